@@ -10,11 +10,13 @@ from waveplace._version import __version__ as __version__
 _HOMES = {
     "Network": "_network",
     "load": "_readers",
+    "load_traffic": "_readers",
 }
 
 if TYPE_CHECKING:
     from waveplace._network import Network as Network
     from waveplace._readers import load as load
+    from waveplace._readers import load_traffic as load_traffic
 else:
     __all__ = sorted([*_HOMES, "WaveplaceError"])
 

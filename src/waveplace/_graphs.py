@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,11 +12,12 @@ from waveplace._draft import Draft
 from waveplace._errors import WaveplaceError, suggest
 from waveplace._geometry import distances, project, triangulate
 from waveplace._network import Network
+from waveplace._vocabulary import attribute, is_true, named
 
 if TYPE_CHECKING:
     import networkx as nx
 
-LENGTH_ATTRIBUTES = ("length", "dist", "distance", "weight")
+_FARTHEST = 1e15  # far beyond any map, and far below where squares overflow
 
 
 def draft_from_networkx(graph: nx.Graph[Any], length: str | None) -> Draft:
@@ -24,43 +25,55 @@ def draft_from_networkx(graph: nx.Graph[Any], length: str | None) -> Draft:
 
     if not isinstance(graph, nx.Graph):
         raise WaveplaceError(f"Expected a NetworkX graph, not {type(graph).__name__}.")
-    used = {name for *_, attributes in graph.edges(data=True) for name in attributes}
+    used = dict.fromkeys(name for *_, attributes in graph.edges(data=True) for name in attributes)
     if length is None:
-        length = next((name for name in LENGTH_ATTRIBUTES if name in used), "length")
+        length = next(iter(named("length", used)), "length")
     elif length not in used:
         raise WaveplaceError(f"No edge has the attribute {length!r}.{suggest(length, used)}")
 
     draft = Draft(name=str(graph.name), directed=graph.is_directed())
     for node, attributes in graph.nodes(data=True):
-        named = {str(name).lower(): value for name, value in attributes.items()}
-        draft.geographic |= "longitude" in named
-        draft.add_node(node, xy=_coordinates(named), junction=bool(named.get("hyperedge")))
+        add_attributed_node(draft, node, None, attributes)
+    draft.geographic = bool(draft.geographic)  # a graph's `pos` is a drawing
     for source, target, attributes in graph.edges(data=True):
         draft.add_link(source, target, attributes.get(length))
-    demands = graph.graph.get("demands", {})
-    if not isinstance(demands, Mapping) or not all(
-        isinstance(row, Mapping) for row in demands.values()
-    ):
-        raise WaveplaceError('graph.graph["demands"] must be {source: {target: load}}.')
-    for source, row in demands.items():
-        for target, load in row.items():
-            draft.add_demand(source, target, load)
+    for source, target, load in nested_demands(graph.graph.get("demands", {})):
+        draft.add_demand(source, target, load)
     return draft
 
 
-def _coordinates(named: Mapping[str, Any]) -> tuple[float, float] | None:
-    for pair in (
-        (named.get("longitude"), named.get("latitude")),
-        (named.get("x"), named.get("y")),
-        named.get("pos"),
+def add_attributed_node(
+    draft: Draft, key: Hashable, label: Hashable, attributes: Mapping[Any, Any]
+) -> None:
+    """Add a node with the coordinates and the junction mark that its attributes hold."""
+    degrees = _point([attribute(attributes, "longitude"), attribute(attributes, "latitude")])
+    plane = _point([attribute(attributes, "x"), attribute(attributes, "y")])
+    either = _point(attributes.get("pos"))
+    if degrees and not draft.geographic:
+        draft.geographic = True
+        draft.coordinates.clear()  # degrees and drawing positions cannot share a map
+    elif either and not plane and not draft.geographic:
+        draft.geographic = None
+    xy = degrees if draft.geographic else plane or either
+    draft.add_node(key, label, xy, is_true(attribute(attributes, "junction")))
+
+
+def nested_demands(demands: object) -> Iterator[tuple[Any, Any, object]]:
+    if not isinstance(demands, Mapping) or not all(
+        isinstance(row, Mapping) for row in demands.values()
     ):
-        try:
-            x, y = map(float, pair or ()) if not isinstance(pair, np.ndarray) else pair.tolist()
-        except (TypeError, ValueError):
-            continue
-        if np.isfinite([x, y]).all():
-            return x, y
-    return None
+        raise WaveplaceError("The graph's demands must have the form {source: {target: load}}.")
+    for source, row in demands.items():
+        for target, load in row.items():
+            yield source, target, load
+
+
+def _point(pair: Any) -> tuple[float, float] | None:
+    try:
+        x, y = map(float, pair.split(",") if isinstance(pair, str) else pair)
+    except (TypeError, ValueError, OverflowError):
+        return None
+    return (x, y) if abs(x) < _FARTHEST and abs(y) < _FARTHEST else None
 
 
 def draft_from_sites(names: Iterable[Hashable], xy: ArrayLike, geographic: bool) -> Draft:
@@ -75,19 +88,32 @@ def draft_from_sites(names: Iterable[Hashable], xy: ArrayLike, geographic: bool)
         )
     draft = Draft(geographic=geographic)
     for label, (x, y) in zip(labels, points.tolist(), strict=True):
-        if not np.isfinite([x, y]).all():
-            raise WaveplaceError(f"Site {label!r} is at ({x}, {y}). Give it finite coordinates.")
-        if geographic and (abs(x) > 360 or abs(y) > 90):
-            raise WaveplaceError(
-                f"Site {label!r} has longitude {x:g} and latitude {y:g}, which is off the globe. "
-                "Check that the two are not swapped, or give plane coordinates as x and y."
-            )
-        draft.add_node(label, xy=(x, y))
+        add_site(draft, label, x, y)
+    link_sites(draft)
+    return draft
+
+
+def add_site(draft: Draft, label: Hashable, x: float, y: float) -> None:
+    if _point((x, y)) is None:
+        raise WaveplaceError(
+            f"Site {label!r} is at ({x}, {y}). Give it finite coordinates, below {_FARTHEST:g}."
+        )
+    if draft.geographic and (abs(x) > 360 or abs(y) > 90):
+        raise WaveplaceError(
+            f"Site {label!r} has longitude {x:g} and latitude {y:g}, which is off the globe. "
+            "Check that the two are not swapped, or give plane coordinates as x and y."
+        )
+    draft.add_node(label, xy=(x, y))
+
+
+def link_sites(draft: Draft) -> None:
+    """Add the Delaunay links of the draft's sites, with their lengths."""
+    labels, geographic = list(draft.coordinates), bool(draft.geographic)
+    points = np.array(list(draft.coordinates.values()))
     sides = np.array(triangulate(labels, project(points) if geographic and labels else points))
     lengths = distances(points[sides[:, 0]], points[sides[:, 1]], geographic)
     for (a, b), length in zip(sides.tolist(), lengths.tolist(), strict=True):
         draft.add_link(labels[a], labels[b], length)
-    return draft
 
 
 def network_to_networkx(network: Network) -> nx.Graph[Any]:

@@ -31,6 +31,7 @@ class Network:
         geographic: Whether coordinates are (longitude, latitude) in degrees.
         demands: The traffic that came with the network, by (source, target); may be empty.
         junctions: Nodes that only join fibres. They get no converter unless named as candidates.
+        ids: Each label by the id that its source used. `largest_component` keeps them all.
         notices: What was merged, dropped or assumed on the way in.
     """
 
@@ -42,6 +43,7 @@ class Network:
     geographic: bool = False
     demands: Mapping[Pair, float] = field(default_factory=dict)
     junctions: tuple[Hashable, ...] = ()
+    ids: Mapping[Hashable, Hashable] = field(default_factory=dict)
     notices: tuple[str, ...] = ()
 
     @staticmethod

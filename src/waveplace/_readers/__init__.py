@@ -1,9 +1,6 @@
-"""Networks by name."""
+"""File input: bytes → `syntax` (text, tree or table) → a format's reader → Draft → Network."""
 
-from waveplace._network import Network
-from waveplace._readers import bundled, topohub
+from waveplace._readers.networks import load
+from waveplace._readers.traffic import load_traffic
 
-
-def load(source: str) -> Network:
-    """Load "kanto", "ibaraki" or a TopoHub key such as "sndlib/germany50"."""
-    return (bundled.read(source) if source in bundled.NAMES else topohub.read(source)).build()
+__all__ = ["load", "load_traffic"]

@@ -1,22 +1,44 @@
 """Networks of the TopoHub package, by key."""
 
 import json
+from functools import cache
 from importlib.resources import files
+from importlib.util import find_spec
+from pathlib import Path
 
 from waveplace._draft import Draft
 from waveplace._errors import import_extra
+from waveplace._readers import node_link
+
+_GROUPS = ("backbone", "caida", "gabriel", "sndlib", "topozoo")
 
 
-def read(key: str) -> Draft:
-    document = json.loads(
-        (files(import_extra("topohub", "topologies")) / f"data/{key}.json").read_bytes()
-    )
-    draft = Draft(name=key, geographic=not key.startswith("gabriel/"))
-    for node in document["nodes"]:
-        draft.add_node(str(node["id"]), node.get("name"), tuple(node["pos"]))
-    for edge in document["edges"]:
-        draft.add_link(str(edge["source"]), str(edge["target"]), edge["dist"])
-    for source, row in document["graph"]["demands"].items():
-        for target, load in row.items():
-            draft.add_demand(source, target, load)
+def keys(wanted: str = "") -> dict[str, Path]:
+    """Return each key's file. TopoHub is required only if `wanted` looks like one of its keys."""
+    group, slash, _ = wanted.partition("/")
+    looks_like_key = slash and group in _GROUPS and not Path(group).is_dir()
+    if not looks_like_key and find_spec("topohub") is None:
+        return {}
+    return _files_under(Path(str(files(import_extra("topohub", "topologies")))) / "data")
+
+
+@cache
+def _files_under(root: Path) -> dict[str, Path]:
+    return {
+        path.relative_to(root).as_posix().removesuffix(".json"): path
+        for path in root.rglob("*.json")
+    }
+
+
+def read(key: str, path: Path) -> Draft:
+    draft = node_link.read(json.loads(path.read_bytes()))
+    draft.name = key
+    group = key.partition("/")[0]
+    # SNDlib's drawings are in whole pixels, which TopoHub measured as if they were degrees.
+    drawn = group == "sndlib" and not any(x % 1 or y % 1 for x, y in draft.coordinates.values())
+    draft.geographic = group != "gabriel" and not drawn
+    if drawn:
+        draft.notices.append(
+            "This network's coordinates are a drawing's, so TopoHub's lengths are not real ones."
+        )
     return draft

@@ -1,0 +1,98 @@
+"""What GML, GraphML and node-link JSON share: nodes and links as bags of attributes."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from waveplace._draft import Draft
+from waveplace._errors import WaveplaceError
+from waveplace._graphs import add_attributed_node, nested_demands
+from waveplace._readers.reading import at
+from waveplace._vocabulary import attribute, is_true, named
+
+_WRAPPERS = ("data", "attributes", "properties", "metadata", "graphics", "position", "location")
+
+
+class Record(NamedTuple):
+    place: str
+    attributes: dict[str, Any]
+
+
+def draft_from_records(
+    graph: dict[str, Any], nodes: Sequence[Record] | None, links: Sequence[Record]
+) -> Draft:
+    """Build a draft; without `nodes`, they are the links' ends."""
+    draft = Draft(name=text_of(attribute(graph, "name")))
+    if graph.get("directed") is not None:
+        draft.directed = is_true(graph["directed"])
+    for place, attributes in nodes or ():
+        with at(place):
+            label = text_of(attribute(attributes, "name"))
+            key = text_of(attribute(attributes, "id")) or label or _missing("node", "id")
+            add_attributed_node(draft, key, label or key, attributes)
+    _add_links(draft, links, listed=nodes is not None)
+    _add_demands(draft, graph.get("demands") or {})
+    return draft
+
+
+def unwrapped(attributes: dict[str, Any]) -> dict[str, Any]:
+    """Lift attributes out of the objects that some programs wrap them in."""
+    lifted = dict(attributes)
+    for wrapper in _WRAPPERS:
+        if isinstance(inner := lifted.get(wrapper), dict):
+            lifted = {**lifted, **{name: inner[name] for name in inner if name not in lifted}}
+    return lifted
+
+
+def text_of(value: object) -> str:
+    """Spell an id or a name the same way wherever it appears; "" if there is none."""
+    if isinstance(value, dict):  # d3 replaces a link's ends by the nodes themselves
+        value = attribute(value, "id")
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    text = "" if value is None else str(value).strip()
+    return text.encode(errors="replace").decode()  # escapes can spell half a character
+
+
+def ends_of(record: Record, kind: str) -> tuple[str, str]:
+    source, target = (
+        text_of(attribute(record.attributes, role)) or _missing(kind, role)
+        for role in ("source", "target")
+    )
+    return source, target
+
+
+def _add_links(draft: Draft, links: Sequence[Record], listed: bool) -> None:
+    used = dict.fromkeys(name for link in links for name in link.attributes)
+    length_name = next(iter(named("length", used)), "")
+    flags = [link.attributes.get("directed", draft.directed) for link in links]
+    mixed = any(map(is_true, flags))
+    draft.directed = mixed or draft.directed
+    for link, flag in zip(links, flags, strict=True):
+        with at(link.place):
+            source, target = ends_of(link, "link")
+            if not listed:
+                draft.add_new_nodes(source, target)
+            length = link.attributes.get(length_name) if length_name else None
+            length = None if length == "" else length
+            draft.add_link(source, target, length)
+            if mixed and not is_true(flag):
+                draft.add_link(target, source, length)
+
+
+def _add_demands(draft: Draft, demands: object) -> None:
+    keys = {label: key for key, label in draft.labels.items()} | {key: key for key in draft.labels}
+    if not isinstance(demands, list):
+        for source, target, load in nested_demands(demands):
+            draft.add_demand(keys.get(source, source), keys.get(target, target), load)
+        return
+    for number, demand in enumerate(demands, 1):
+        record = Record(f"demand {number}", demand if isinstance(demand, dict) else {})
+        with at(record.place):
+            source, target = ends_of(record, "demand")
+            names = named("load", demand) + named("amount", demand)
+            load = demand[names[0]] if names else None
+            draft.add_demand(keys.get(source, source), keys.get(target, target), load)
+
+
+def _missing(kind: str, role: str) -> str:
+    raise WaveplaceError(f"This {kind} has no {role}. Give it one.")

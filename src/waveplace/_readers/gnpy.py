@@ -1,0 +1,117 @@
+"""GNPy topologies: ROADMs are the nodes, and a chain of fibres and amplifiers is one link."""
+
+import re
+from typing import Any
+
+from waveplace._draft import Draft
+from waveplace._errors import WaveplaceError, counted, list_some, suggest
+from waveplace._graphs import add_attributed_node
+from waveplace._readers.attributed import text_of
+from waveplace._readers.reading import at
+from waveplace._readers.syntax.json_tree import member
+from waveplace._vocabulary import to_number
+
+_KM_PER_UNIT = {"km": 1, "m": 1e-3}
+
+
+def topology_in(document: Any) -> dict[str, Any] | None:
+    """Find the elements and connections, which the YANG form wraps in one more object."""
+    for candidate in (document, *document.values()) if isinstance(document, dict) else ():
+        if all(isinstance(member(candidate, key), list) for key in ("elements", "connections")):
+            return dict(candidate)
+    return None
+
+
+def read(document: Any) -> Draft:
+    if (topology := topology_in(document)) is None:
+        raise WaveplaceError('A GNPy topology needs the lists "elements" and "connections".')
+    elements = _by_uid(topology["elements"])
+    following = _following(topology["connections"], elements)
+    draft = Draft(name=text_of(topology.get("network_name")), directed=True)
+    _add_roadms(draft, {uid: each for uid, each in elements.items() if _type(each) == "roadm"})
+    line = {uid for uid, each in elements.items() if _type(each) not in ("roadm", "transceiver")}
+    unused = dict.fromkeys(uid for uid in elements if uid in line and _is_fibre(elements[uid]))
+    for roadm in draft.labels:
+        for first in following[str(roadm)]:
+            *chain, end = _follow(first, following, line)
+            if end in draft.labels:
+                draft.add_link(roadm, end, sum(_km(uid, elements[uid]) for uid in chain))
+                for uid in chain:
+                    unused.pop(uid, None)
+    if unused:
+        draft.notices.append(
+            f"Dropped {counted(len(unused), 'fibre')} on no line between two ROADMs: "
+            f"{list_some(unused, 3)}."
+        )
+    return draft
+
+
+def _by_uid(listed: list[Any]) -> dict[str, Any]:
+    elements = {}
+    for number, element in enumerate(listed, 1):
+        uid = text_of(member(element, "uid"))
+        if not uid or not _type(element) or uid in elements:
+            raise WaveplaceError(f"element {number}: Give it a type, and a uid of its own.")
+        elements[uid] = element
+    return elements
+
+
+def _following(connections: list[Any], elements: dict[str, Any]) -> dict[str, dict[str, None]]:
+    following: dict[str, dict[str, None]] = {uid: {} for uid in elements}
+    for number, connection in enumerate(connections, 1):
+        start, end = (text_of(member(connection, key)) for key in ("from_node", "to_node"))
+        for uid in (start, end):
+            if uid not in elements:
+                raise WaveplaceError(
+                    f"connection {number}: No element has the uid {uid!r}."
+                    f"{suggest(uid, elements)} Correct its from_node or to_node."
+                )
+        following[start][end] = None
+    return following
+
+
+def _add_roadms(draft: Draft, roadms: dict[str, Any]) -> None:
+    if not roadms:
+        raise WaveplaceError("The topology has no ROADM, so no site for a converter. Add some.")
+    places = [member(roadm, "metadata", "location") for roadm in roadms.values()]
+    labels = [city if isinstance(city := member(place, "city"), str) else "" for place in places]
+    if not all(map(text_of, labels)) or len(set(labels)) < len(labels):
+        labels = [re.sub(r"(?i)^roadm[ _-]+(?=.)", "", uid) for uid in roadms]
+    for uid, label, place in zip(roadms, labels, places, strict=True):
+        add_attributed_node(draft, uid, text_of(label), place if isinstance(place, dict) else {})
+    if len(set(draft.coordinates.values())) == 1:  # GNPy puts unplaced elements at 0, 0
+        draft.coordinates.clear()
+
+
+def _follow(uid: str, following: dict[str, dict[str, None]], line: set[str]) -> list[str]:
+    """Return the elements from `uid` to the first that is no part of a line, using them up."""
+    chain = [uid]
+    while uid in line and following[uid]:
+        if len(following[uid]) > 1 or "" in following[uid]:
+            raise WaveplaceError(
+                f"The line forks, merges or loops at {uid!r}. Only a ROADM can join lines."
+            )
+        (after,), following[uid] = following[uid], {"": None}
+        chain.append(uid := after)
+    return chain
+
+
+def _km(uid: str, element: Any) -> float:
+    if not _is_fibre(element):
+        return 0
+    with at(f"element {uid!r}"):
+        unit = text_of(member(element, "params", "length_units")).lower() or "km"
+        if unit not in _KM_PER_UNIT:
+            raise WaveplaceError(f"Unknown length_units {unit!r}. Use km or m.")
+        length = to_number(member(element, "params", "length"), "The length")
+        if length < 0:
+            raise WaveplaceError("The length is negative. Give 0 or more.")
+        return length * _KM_PER_UNIT[unit]
+
+
+def _type(element: Any) -> str:
+    return text_of(member(element, "type")).rpartition(":")[2].lower()
+
+
+def _is_fibre(element: Any) -> bool:
+    return _type(element).endswith("fiber")

@@ -1,0 +1,69 @@
+"""GraphML, yEd's included. NetworkX's parser would expand entities, and keeps no line numbers."""
+
+from typing import Any
+
+from waveplace._draft import Draft
+from waveplace._errors import WaveplaceError
+from waveplace._readers.attributed import Record, draft_from_records
+from waveplace._readers.reading import at
+from waveplace._readers.syntax.xml_tree import Element
+from waveplace._vocabulary import named
+
+
+def read(root: Element) -> Draft:
+    graphs = [child for child in root.children if child.tag == "graph"]
+    if len(graphs) != 1:
+        raise WaveplaceError(f"Found {len(graphs)} <graph> elements. Give exactly one.")
+    graph = graphs[0]
+    for element in graph.find("hyperedge"):
+        raise WaveplaceError(
+            f"{element.place}: A <hyperedge> is no fibre. Replace it by a node and its edges."
+        )
+    keys = list(root.find("key"))
+    names = {key.get("id"): key.get("attr.name", "id") or "" for key in keys}
+
+    def records(tag: str, elements: list[Element], own: tuple[str, ...]) -> list[Record]:
+        defaults = {
+            names[key.get("id")]: default
+            for key in keys
+            if key.get("for") in (tag, "all", None) and (default := key.get("default"))
+        }
+        return [_record(element, names, defaults, own) for element in elements]
+
+    # A node that holds a graph is a group in a drawing, unless an edge ends at it.
+    edges = list(graph.find("edge"))
+    ends = {edge.get(end) for edge in edges for end in ("source", "target")}
+    nodes = [n for n in graph.find("node") if n.get("graph") is None or n.get("id") in ends]
+    about = records("graph", [graph], ())[0].attributes
+    about["directed"] = {"directed": True, "undirected": False}.get(graph.get("edgedefault") or "")
+    return draft_from_records(
+        about, records("node", nodes, ("id",)), records("edge", edges, ("source", "target"))
+    )
+
+
+def _record(
+    element: Element, names: dict[str | None, str], defaults: dict[str, str], own: tuple[str, ...]
+) -> Record:
+    values: dict[str, Any] = dict(defaults)
+    for data in element.children:
+        if data.tag == "data" and not data.children:
+            values[names.get(data.get("key")) or data.get("key") or ""] = data.text
+        elif data.tag == "data":
+            values = _drawn(data) | values
+    for role in own:  # the element's own id and ends outrank data of the same name
+        values = {name: values[name] for name in values if not named(role, [name])}
+        with at(element.place):
+            values[role] = element.require(role)
+    if "directed" in element.attributes:
+        values["directed"] = element.attributes["directed"]
+    return Record(element.place, values)
+
+
+def _drawn(data: Element) -> dict[str, Any]:
+    """Return the label and position that yEd keeps among a node's graphics."""
+    values: dict[str, Any] = {}
+    for shape in data.find("Geometry"):
+        values |= {"x": shape.get("x"), "y": shape.get("y")}
+    for label in data.find("NodeLabel"):
+        values["label"] = values.get("label") or label.text
+    return values

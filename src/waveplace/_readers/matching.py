@@ -1,0 +1,85 @@
+"""Match the nodes of a traffic file to those of a network."""
+
+import re
+from collections.abc import Callable, Hashable, Iterable, Sequence
+
+from waveplace._errors import WaveplaceError, list_some, suggest
+from waveplace._network import Network
+from waveplace._vocabulary import loosely
+
+Match = tuple[list[Hashable], str]  # the network's label for each node of the file, and how
+
+
+def ids_of(network: Network) -> dict[Hashable, Hashable]:
+    """Return the labels by id, with those of the nodes that `largest_component` dropped."""
+    complete = set(network.ids.values()).issuperset(network.nodes)
+    return dict(network.ids) if complete else {node: node for node in network.nodes}
+
+
+def by_position(count: int, network: Network) -> Match:
+    """Match rows without names. Numbered nodes go by number, wherever they first appeared."""
+    ids = ids_of(network)
+    labels = list(ids.values())
+    if count != len(labels):
+        raise WaveplaceError(
+            f"The traffic is for {count} nodes without names, but the network has {len(labels)}. "
+            "Give it one row and one column for each node, or label them."
+        )
+    for names in (labels, list(ids)):
+        if (numbers := _numbers(names)) and max(numbers) - min(numbers) == count - 1:
+            ordered = [label for _, label in sorted(zip(numbers, labels, strict=True))]
+            if ordered != labels:
+                return ordered, f"by position, in order of node number ({list_some(ordered, 3)})"
+            break
+    return labels, f"by position, in the network's order ({list_some(labels, 3)})"
+
+
+def by_names(names: Sequence[str], network: Network, ordered: bool) -> Match:
+    """Match named nodes. `ordered` says that the file has a node list, and so has positions."""
+    ids = ids_of(network)
+    by_label = {label: label for label in ids.values()}
+    for known, spell, how in (
+        (by_label, str, "by name"),
+        (by_label, loosely, "by name, ignoring case and spacing"),
+        (ids, loosely, "by the ids in the network's file"),
+    ):
+        if found := _look_up(names, known, spell):
+            return found, how
+    known_names = set(map(loosely, by_label))
+    unknown = [name for name in names if loosely(name) not in known_names] or list(names)
+    if numbers := _numbers(names):
+        # A partial list that is off by one is more likely a slip than another numbering.
+        trusted = len(names) == len(ids) or len(unknown) == len(names)
+        bases = [b for b in (0, 1) if b <= min(numbers) and max(numbers) < len(ids) + b]
+        if trusted and len(bases) == 1:
+            labels, how = by_position(len(ids), network)
+            return [labels[n - bases[0]] for n in numbers], f"{how}, counting from {bases[0]}"
+        if trusted and bases:
+            raise WaveplaceError(
+                "The nodes are numbers, which may count from 0 or from 1. Use the network's "
+                f"names instead: {list_some(by_label, 3)}."
+            )
+    if ordered and len(unknown) == len(names) == len(ids) and _numbers(by_label):
+        return by_position(len(ids), network)
+    hint = suggest(unknown[0], by_label) or f" Its nodes are {list_some(by_label)}."
+    raise WaveplaceError(
+        f"The network has no node {list_some(map(repr, unknown), 3)}.{hint} "
+        "Use its names, its file's ids or positions, but only one of these."
+    )
+
+
+def _look_up(
+    names: Sequence[str], known: dict[Hashable, Hashable], spell: Callable[[Hashable], str]
+) -> list[Hashable] | None:
+    labels: dict[str, list[Hashable]] = {}
+    for key, label in known.items():
+        labels.setdefault(spell(key), []).append(label)
+    found = [labels.get(spell(name), []) for name in names]
+    return [each[0] for each in found] if all(len(each) == 1 for each in found) else None
+
+
+def _numbers(names: Iterable[Hashable]) -> list[int] | None:
+    """Return the distinct numbers of nodes called "7", "N7" or "Node 7", if all are."""
+    matches = [re.fullmatch(r"(?:node|n)?[ -]?(\d{1,9})", loosely(name)) for name in names]
+    numbers = [int(match[1]) for match in matches if match]
+    return numbers if len(set(numbers)) == len(matches) else None

@@ -1,0 +1,92 @@
+"""`load`: a network by name, by TopoHub key or from a file."""
+
+import os
+from pathlib import Path
+
+from waveplace._checks import one_of
+from waveplace._draft import Draft
+from waveplace._errors import WaveplaceError, suggest
+from waveplace._network import Network
+from waveplace._readers import bundled, formats, matrix, topohub
+from waveplace._readers.grid import Grid
+from waveplace._readers.reading import Reading, at, check_switch
+from waveplace._readers.syntax.files import as_path, neighbours
+
+
+def load(
+    source: str | os.PathLike[str],
+    *,
+    format: str | None = None,
+    largest_component: bool = False,
+    directed: bool | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+    layer: str | None = None,
+) -> Network:
+    """Load "kanto", "ibaraki", a TopoHub key such as "sndlib/germany50", or a file.
+
+    Whatever is merged, dropped or assumed is logged, and kept in the network's `notices`.
+
+    Args:
+        source: A name, a key or a path. A file that exists goes before a name or a key.
+        format: "gml", "graphml", "sndlib", "gnpy", "net2plan", "node-link", "links", "matrix"
+            or "sites". By default it is recognised from the content.
+        largest_component: Keep only the largest connected part.
+        directed: True if each link in the file is one fibre, False if each runs both ways.
+        encoding: The text encoding, such as "cp1252" or "shift_jis".
+        decimal: A table's decimal mark, "." or ",".
+        sheet: The name of the worksheet to read.
+        layer: The name of the Net2Plan layer to read.
+    """
+    path = as_path(source)
+    check_switch("largest_component", largest_component)
+    check_switch("directed", directed)
+    reading = Reading(
+        format=None if format is None else one_of("format", format, formats.NETWORK_FORMATS),
+        directed=directed,
+        encoding=encoding,
+        decimal=decimal,
+        sheet=sheet,
+        layer=layer,
+    )
+    # Unlike Path's methods, these never raise.
+    is_file = os.path.exists(path) and not os.path.isdir(path)  # noqa: PTH110, PTH112
+    draft = _named(source) if isinstance(source, str) and not is_file else None
+    with at(path):
+        draft = draft or _from_file(path, reading)
+        if directed is not None:
+            draft.directed = directed
+        network = draft.build()
+    return network.largest_component() if largest_component else network
+
+
+def _named(name: str) -> Draft | None:
+    if name in bundled.NAMES:
+        return bundled.read(name)
+    keys = topohub.keys(name)
+    if name in keys:
+        return topohub.read(name, keys[name])
+    if os.path.exists(name):  # noqa: PTH110
+        return None
+    ending = [key for key in keys if key.casefold().endswith(f"/{name.casefold()}")]
+    hint = f" Did you mean {ending[0]!r}?" if ending else ""
+    hint = hint or suggest(name, [*keys, *bundled.NAMES, *neighbours(Path(name))])
+    raise WaveplaceError(
+        f"There is no file or network named {name!r}.{hint} Give a path, "
+        f'{" or ".join(bundled.NAMES)}, or a TopoHub key such as "sndlib/germany50".'
+    )
+
+
+def _from_file(path: Path, reading: Reading) -> Draft:
+    draft = formats.read(path, reading)
+    if isinstance(draft, Grid):
+        draft = matrix.read_links(draft, reading)
+    draft.name = draft.name or path.stem
+    draft.notices[:0] = reading.notices
+    if draft.demands and not draft.links:
+        draft.notices.append(
+            "The file holds traffic but no links. Load its network, and give this file to "
+            "load_traffic (--traffic)."
+        )
+    return draft

@@ -1,0 +1,110 @@
+"""Node-link JSON, as NetworkX, d3, Cytoscape, TopoHub and optical simulators write it."""
+
+from typing import Any
+
+from waveplace._draft import Draft
+from waveplace._errors import WaveplaceError, list_some
+from waveplace._readers.attributed import Record, draft_from_records, text_of, unwrapped
+from waveplace._vocabulary import attribute, named
+
+_LINK_LISTS = ("links", "edges", "arcs", "adjacency")
+
+
+def read(document: Any) -> Draft:
+    top = _graph(document)
+    inner = top.get("graph")
+    about = (inner if isinstance(inner, dict) else {}) | top
+    nodes = _nodes(top.get("nodes", top.get("vertices")))
+    kind = next((name for name in _LINK_LISTS if top.get(name)), None)
+    if kind is None and not about.get("demands"):
+        raise WaveplaceError('The JSON lists no links. Put them under "links" or "edges".')
+    listed = _listed(top[kind], kind) if kind else []
+    if kind == "adjacency":
+        listed, about["directed"] = _from_adjacency(listed, nodes or []), True
+    links = [Record(f"link {i}", _link(link)) for i, link in enumerate(listed, 1)]
+    by_position = nodes is not None and _resolve_positions(nodes, links)
+    draft = draft_from_records(about, nodes, links)
+    if by_position:
+        draft.notices.append("Took the links' ends for positions in the node list, from 0.")
+    return draft
+
+
+def _graph(document: Any) -> dict[str, Any]:
+    """Find the object that holds the lists: the document, or one that it wraps."""
+    if isinstance(document, list):
+        return {"links": document}
+    outer = document if isinstance(document, dict) else {}
+    for candidate in (outer, *outer.values()):
+        if isinstance(candidate, dict):
+            members = {key.lower(): value for key, value in candidate.items()}
+            if any(isinstance(members.get(key), list | dict) for key in ("nodes", *_LINK_LISTS)):
+                return {"directed": outer.get("directed")} | members
+    raise WaveplaceError(
+        'The JSON is no network: it needs "nodes" and "links" (or "edges"), or GNPy\'s "elements" '
+        f'and "connections". It has {list_some(map(ascii, outer)) or "no keys"}.'
+    )
+
+
+def _listed(value: object, name: str) -> list[Any]:
+    if not isinstance(value, list | dict):
+        raise WaveplaceError(f'"{name}" must be a list, not {type(value).__name__}.')
+    return list(value.values()) if isinstance(value, dict) else value
+
+
+def _nodes(nodes: object) -> list[Record] | None:
+    if nodes is None:
+        return None
+    listed = _listed(nodes, "nodes")
+    if isinstance(nodes, dict):
+        listed = [
+            {"id": key} | (node if isinstance(node, dict) else {"pos": node})
+            for key, node in nodes.items()
+        ]
+    return [
+        Record(f"node {i}", unwrapped(node) if isinstance(node, dict) else {"id": node})
+        for i, node in enumerate(listed, 1)
+    ]
+
+
+def _link(link: object) -> dict[str, Any]:
+    if isinstance(link, list):
+        if len(link) > 3:
+            raise WaveplaceError("A link as a list must be [source, target, length], or shorter.")
+        link = dict(zip(("source", "target", "length"), link, strict=False))
+        if isinstance(link.get("length"), dict):
+            link["data"] = link.pop("length")
+    return unwrapped(link) if isinstance(link, dict) else {}
+
+
+def _from_adjacency(rows: list[Any], nodes: list[Record]) -> list[Any]:
+    if len(rows) != len(nodes):
+        raise WaveplaceError('"adjacency" must have one list of neighbours for each node.')
+    return [
+        {"source": attribute(node.attributes, "id"), "target": neighbour.get("id")} | neighbour
+        if isinstance(neighbour, dict)
+        else None
+        for node, row in zip(nodes, rows, strict=True)
+        for neighbour in _listed(row, "adjacency")
+    ]
+
+
+def _resolve_positions(nodes: list[Record], links: list[Record]) -> bool:
+    """Older d3 and NetworkX files number the ends of links, though no node has a number for id."""
+    keys = [
+        text_of(attribute(node.attributes, "id")) or text_of(attribute(node.attributes, "name"))
+        for node in nodes
+    ]
+    ends = [
+        (link.attributes, name)
+        for link in links
+        for role in ("source", "target")
+        for name in named(role, link.attributes)[:1]
+    ]
+    numbered = all(type(link[name]) is int and 0 <= link[name] < len(keys) for link, name in ends)
+    if not ends or not numbered or any(key.isdecimal() for key in keys):
+        return False
+    for position, node in enumerate(nodes):
+        node.attributes["id"] = str(position)
+        if not text_of(attribute(node.attributes, "name")):
+            node.attributes["label"] = keys[position]
+    return True

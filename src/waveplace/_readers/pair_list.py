@@ -1,0 +1,170 @@
+"""Lists of node pairs: links with an optional length, or demands with a load."""
+
+import math
+from collections import Counter
+from typing import NamedTuple
+
+from waveplace._draft import Draft
+from waveplace._errors import WaveplaceError, counted, list_some
+from waveplace._readers.columns import Header, find_header, picked
+from waveplace._readers.reading import at
+from waveplace._readers.syntax.numbers import is_number, is_value, read_numbers
+from waveplace._readers.syntax.table import HEADER_ROWS, Row, Table, is_count
+from waveplace._vocabulary import loosely, named
+
+
+class _Layout(NamedTuple):
+    rows: list[Row]
+    ends: tuple[int, int]
+    value: int | None
+
+
+def read_links(table: Table) -> Draft:
+    draft = Draft()
+    for place, source, target, length in _entries(table, draft, "length"):
+        with at(place):
+            draft.add_link(source, target, None if math.isnan(length) else length)
+    _compare_counts(table.counts, draft)
+    spellings: dict[str, list[str]] = {}
+    for name in draft.labels:
+        spellings.setdefault(loosely(name), []).append(repr(name))
+    if alike := [" and ".join(names) for names in spellings.values() if len(names) > 1]:
+        draft.notices.append(
+            f"Kept {list_some(alike, 3)} as different nodes. If they are one, spell it one way."
+        )
+    return draft
+
+
+def read_demands(table: Table) -> Draft:
+    draft = Draft(mirror=False)
+    for place, source, target, load in _entries(table, draft, "load"):
+        with at(place):
+            draft.add_demand(source, target, None if math.isnan(load) else load)
+    return draft
+
+
+def _entries(table: Table, draft: Draft, role: str) -> list[tuple[str, str, str, float]]:
+    """Add the nodes, and return each row's place, ends and value; NaN where it has none."""
+    header = find_header(table, "source", "target")
+    rows, (a, b), column = _headed(header, role) if header else _bare(table, role)
+    if column is None and role == "load":
+        raise WaveplaceError(
+            f"{rows[0].place}: Found no column of loads. Head the columns source, target and load."
+        )
+    values = [math.nan] * len(rows)
+    if column is not None:
+        values = read_numbers(table, picked(rows, column))[:, 0].tolist()
+    for row in rows:
+        with at(row.place):
+            if not (row.cell(a) and row.cell(b)):
+                raise WaveplaceError("This row does not name two nodes. Complete it, or remove it.")
+            draft.add_new_nodes(str(row.cell(a)), str(row.cell(b)))
+    return [
+        (row.place, str(row.cell(a)), str(row.cell(b)), value)
+        for row, value in zip(rows, values, strict=True)
+    ]
+
+
+def _headed(header: Header, role: str) -> _Layout:
+    rows = header.body()
+    column = header.column("length") if role == "length" else header.column("load", "amount")
+    others = [i for i in range(len(header.row.cells)) if i not in header.pair]
+    if column is None and len(others) == 1 and is_number(rows[0].cell(others[0])):
+        name, notices = header.row.cells[others[0]], header.table.reading.notices
+        if role == "load" and not header.has("length"):
+            column = others[0]
+            notices.append(f"Took column {name!r} for the load.")
+        elif role == "length":
+            notices.append(f"Ignored column {name!r}. If it holds lengths, name it length.")
+    return _Layout(rows, header.pair, column)
+
+
+def _bare(table: Table, role: str) -> _Layout:
+    """Lay out a list whose header, if it has one, is not understood."""
+    start = _first_entry(table)
+    above = table.rows[start - 1] if start else None
+    rows = _without_count_line(table.skip(start), table)
+    width = max(len(row.cells) for row in rows)
+    if table.reading.format is None:
+        _refuse_doubtful(rows, width, table)
+    column = 2 if width > 2 else None
+    if above and len(above.cells) == width and table.delimiter != " ":
+        if named("source", above.cells[2:]) or named("target", above.cells[2:]):
+            raise WaveplaceError(f"{above.place}: Head the nodes' columns source and target.")
+        if role == "length" and not named("length", above.cells[2:3]):
+            column = None
+    if above or width > 3:
+        table.reading.notices.append(
+            f"Found no known header, so took columns 1 and 2 from {rows[0].place} on for the nodes"
+            f"{f', and column 3 for the {role}' if column else ''}. To change that, head the "
+            f"columns source, target and {role}."
+        )
+    elif len(rows) > 2 and not _recurs(rows[0], rows[1:]):
+        table.reading.notices.append(
+            f"Took {rows[0].place} for data, though its two nodes appear nowhere else. "
+            "If it is a header, name the columns source and target."
+        )
+    return _Layout(rows, (0, 1), column)
+
+
+def _first_entry(table: Table) -> int:
+    """Count the rows on top that neither look like the rest nor name any of its nodes."""
+
+    def shape(row: Row) -> tuple[object, ...]:
+        return len(row.filled), *map(is_number, row.cells[:3])
+
+    rows = table.rows
+    usual = Counter(map(shape, reversed(rows[:1000]))).most_common(1)[0][0]
+    for index, row in enumerate(rows[:HEADER_ROWS]):
+        if shape(row) == usual or all(map(is_value, row.cells)) or _recurs(row, rows[index + 1 :]):
+            return index
+    return 0
+
+
+def _recurs(row: Row, rows: list[Row]) -> bool:
+    names = set(row.cells[:2]) - {""}
+    return any(not names.isdisjoint(other.cells[:2]) for other in rows)
+
+
+def _without_count_line(rows: list[Row], table: Table) -> list[Row]:
+    """Take off a first line such as `14 21`, if it counts the nodes and links that follow."""
+    first, rest = rows[0], rows[1:]
+    if table.counts or not rest or len(first.filled) != 2 or not all(map(is_count, first.filled)):
+        return rows
+    nodes, links = map(int, first.filled)
+    adds_up = links == len(rest) and nodes == len({cell for row in rest for cell in row.cells[:2]})
+    if not adds_up and not all(len(row.filled) > 2 for row in rest):
+        return rows
+    table.counts += [nodes, links]
+    table.reading.notices.append(
+        f"Took {first.place} for the numbers of nodes and links. If it is a link, put the header "
+        "`source target` above it."
+    )
+    return rest
+
+
+def _refuse_doubtful(rows: list[Row], width: int, table: Table) -> None:
+    """Without a header, a site list and a numbered list look much like a plain one."""
+    firsts, seconds = ([row.cell(column) for row in rows] for column in (0, 1))
+    if len(set(firsts)) < len(rows) or len(rows) < 3 or width < 3:
+        return
+    named_sites = not any(map(is_number, firsts)) and all(map(is_number, seconds))
+    fractions = any(is_number(cell) and not loosely(cell).isdecimal() for cell in seconds)
+    numbered = width > 3 and firsts in (list(map(str, range(i, i + len(rows)))) for i in (0, 1))
+    if named_sites or fractions or numbered:
+        plain = table.reading.option("format", "demands" if table.reading.traffic else "links")
+        raise WaveplaceError(
+            f"{rows[0].place}: Cannot tell what the columns hold. Add a header such as "
+            "`name,latitude,longitude`, `name,x,y` or `id,source,target,length`; or, if the first "
+            f"two columns are nodes, use {plain}."
+        )
+
+
+def _compare_counts(counts: list[int], draft: Draft) -> None:
+    nodes, links = len(draft.labels), len(draft.links)
+    fitting = [(nodes,), (links, 2 * links, links / 2)]
+    if counts != [links] and any(n not in fit for n, fit in zip(counts, fitting, strict=False)):
+        draft.notices.append(
+            f"The file starts with the counts {list_some(counts)}, but lists "
+            f"{counted(nodes, 'node')} and {counted(links, 'link')}. Check that it is complete."
+        )

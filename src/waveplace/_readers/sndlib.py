@@ -1,0 +1,81 @@
+"""SNDlib networks and demand matrices, in the native format and in XML."""
+
+import re
+from collections.abc import Iterator
+
+from waveplace._draft import Draft
+from waveplace._errors import WaveplaceError
+from waveplace._readers.reading import at
+from waveplace._readers.syntax.xml_tree import Element
+from waveplace._vocabulary import to_number
+
+_FORMS = {
+    "NODES": "name ( longitude latitude )",
+    "LINKS": "id ( source target ) ...",
+    "DEMANDS": "id ( source target ) routing_unit demand_value max_path_length",
+}
+
+
+def read_native(text: str) -> Draft:
+    named = re.search(r"(?m)^# network (\S+)", text)
+    draft = Draft(name=named[1] if named else "", geographic=None)
+    for line, section, words in _entries(text):
+        with at(f"line {line}"):
+            match section, words:
+                case "NODES", [name] | [name, "(", ")"]:
+                    draft.add_node(name)
+                case "NODES", [name, "(", x, y, ")"]:
+                    draft.add_node(name, xy=_point(x, y))
+                case "LINKS", [_, "(", source, target, ")", *rest] if rest.count("(") < 2:
+                    draft.add_link(source, target)
+                case "DEMANDS", [_, "(", source, target, ")", _, load, *rest] if len(rest) < 2:
+                    draft.add_demand(source, target, load)
+                case _:
+                    raise WaveplaceError(f"Write each line of {section} as `{_FORMS[section]}`.")
+    return draft
+
+
+def _entries(text: str) -> Iterator[tuple[int, str, list[str]]]:
+    """Yield the line number, section and words of each entry in the sections that matter."""
+    section, opened, depth = "", 0, 0
+    for number, line in enumerate(text.split("\n"), 1):
+        words = re.findall(r"[()]|[^\s()]+", line.partition("#")[0])
+        if not words or (depth == 0 and words[0].startswith("?")):
+            continue
+        if depth == 0:
+            if words[1:] not in (["("], ["(", ")"]):
+                raise WaveplaceError(
+                    f"line {number}: Expected the start of a section, such as `NODES (`, alone on "
+                    "its line. Check the brackets above it."
+                )
+            section, opened = words[0].upper(), number
+        elif section in _FORMS and words != [")"]:
+            yield number, section, words
+        depth += words.count("(") - words.count(")")
+    if depth:
+        raise WaveplaceError(
+            f"line {opened}: The brackets of {section} do not match. "
+            "Check that the file is complete."
+        )
+
+
+def read_xml(root: Element) -> Draft:
+    in_pixels = any(nodes.get("coordinatesType") == "pixel" for nodes in root.find("nodes"))
+    declared = any(nodes.get("coordinatesType") == "geographical" for nodes in root.find("nodes"))
+    draft = Draft(geographic=False if in_pixels else declared or None)
+    for node in root.find("node"):
+        with at(node.place):
+            points = [_point(each.get("x"), each.get("y")) for each in node.find("coordinates")]
+            draft.add_node(node.require("id"), xy=points[0] if points else None)
+    for entry in root.find("link", "demand"):
+        with at(entry.place):
+            ends = entry.require("source"), entry.require("target")
+            if entry.tag == "link":
+                draft.add_link(*ends)
+            else:
+                draft.add_demand(*ends, entry.require("demandValue"))
+    return draft
+
+
+def _point(x: str | None, y: str | None) -> tuple[float, float]:
+    return to_number(x, "The first coordinate"), to_number(y, "The second coordinate")

@@ -1,0 +1,51 @@
+"""A file's bytes."""
+
+import os
+from pathlib import Path
+
+from waveplace._errors import WaveplaceError, suggest
+from waveplace._readers.syntax.limits import check_size
+
+_FOREIGN = {
+    b"\x1f\x8b": "is compressed with gzip. Unpack it first.",
+    b"BZh9": "is compressed with bzip2. Unpack it first.",
+    b"\xfd7zXZ": "is compressed with xz. Unpack it first.",
+    b"\xd0\xcf\x11\xe0": "is an old or encrypted Office file. Save it as plain .xlsx, or as CSV.",
+    b"%PDF": "is a PDF. Copy its table into a CSV file.",
+}
+
+
+def read_bytes(path: Path) -> bytes:
+    data = bytearray()
+    try:
+        check_size(path.stat().st_size)
+        with path.open("rb") as file:
+            while chunk := file.read(2**24):  # a pipe does not know its size
+                check_size(len(data) + len(chunk))
+                data += chunk
+    except FileNotFoundError as error:
+        hint = suggest(path, neighbours(path)) or " Check the path."
+        raise WaveplaceError(f"There is no such file.{hint}") from error
+    except WaveplaceError:
+        raise
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", error)
+        raise WaveplaceError(f"Cannot read it ({reason}). Give a readable file.") from error
+    for signature, advice in _FOREIGN.items():
+        if data.startswith(signature):
+            raise WaveplaceError(f"The file {advice}")
+    return bytes(data)
+
+
+def neighbours(path: Path) -> list[str]:
+    """List the files beside a path that does not exist, as candidates for what was meant."""
+    try:
+        return [str(other) for other in path.parent.iterdir() if other.is_file()]
+    except (OSError, ValueError):
+        return []
+
+
+def as_path(source: object) -> Path:
+    if not isinstance(source, str | os.PathLike):
+        raise WaveplaceError(f"Expected a name or a path, not {type(source).__name__}.")
+    return Path(os.path.expanduser(os.fsdecode(source)))  # noqa: PTH111 (Path's version can raise)

@@ -1,0 +1,98 @@
+"""Rows of text cells, from a text file or a worksheet."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import compress
+from typing import NamedTuple
+
+from waveplace._errors import WaveplaceError, counted
+from waveplace._readers.reading import Reading
+
+HEADER_ROWS = 30  # how far down a header is looked for
+
+
+class Row(NamedTuple):
+    place: str  # such as "line 7"
+    cells: list[str]
+
+    @property
+    def filled(self) -> list[str]:
+        return list(filter(None, self.cells))
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+@dataclass
+class Table:
+    """A table without its titles, empty rows and empty columns.
+
+    Attributes:
+        counts: The numbers that stood alone above it, by custom those of nodes and links.
+        delimiter: What separated the cells; empty for a worksheet.
+    """
+
+    rows: list[Row]
+    counts: list[int]
+    delimiter: str
+    reading: Reading
+
+    def skip(self, count: int) -> list[Row]:
+        """Return the rows after the first `count`, and tell the user of those."""
+        _note_skipped(self.rows[:count], self.reading)
+        return self.rows[count:]
+
+
+def tidy(rows: Iterable[Row], delimiter: str, reading: Reading) -> Table:
+    rows = [row for row in rows if any(row.cells)]
+    top = next((i for i, row in enumerate(rows) if not _stands_alone(row)), None)
+    if top is None:
+        raise WaveplaceError(
+            "Found neither a known format nor a table of two or more columns. Separate the "
+            "columns by commas, semicolons, tabs or spaces."
+        )
+    counts = [int(row.cells[0]) for row in rows[:top] if is_count(row.cells[0])]
+    _note_skipped([row for row in rows[:top] if not is_count(row.cells[0])], reading)
+    rows = rows[top:]
+    if len(rows) > 2 and _is_totals_row(rows[-1]):
+        reading.notices.append(f"Skipped the totals on {rows.pop().place}.")
+    return Table(_without_empty_columns(rows), counts, delimiter, reading)
+
+
+def is_count(cell: str) -> bool:
+    return cell.isdecimal() and len(cell) < 10
+
+
+def is_total(cell: str) -> bool:
+    return re.fullmatch(r"(?i)(?:(?:grand )?totals?|sum|summe|合計):?", cell) is not None
+
+
+def _stands_alone(row: Row) -> bool:
+    """Tell a title or a count from the first row of a sparse matrix."""
+    first, *others = row.filled
+    return not others and (bool(row.cells[0]) or not first[0].isdigit())
+
+
+def _is_totals_row(row: Row) -> bool:
+    first, *others = row.filled
+    return is_total(first) and not any(cell[0].isalpha() for cell in others)
+
+
+def _note_skipped(rows: list[Row], reading: Reading) -> None:
+    if rows:
+        reading.notices.append(
+            f"Skipped {counted(len(rows), 'row')} above the table, from {rows[0].place}: "
+            f"{' '.join(rows[0].filled)[:60]!r}."
+        )
+
+
+def _without_empty_columns(rows: list[Row]) -> list[Row]:
+    empty = set(range(max(len(row.cells) for row in rows)))
+    width = len(empty)
+    for row in rows:
+        empty.difference_update(compress(range(width), row.cells))
+        if not empty:
+            return rows
+    used = [column not in empty for column in range(width)]
+    return [Row(row.place, list(compress(row.cells, used))) for row in rows]

@@ -1,0 +1,131 @@
+"""`load_traffic`: a file of demands, in the labels of a given network."""
+
+import os
+from collections.abc import Hashable
+from itertools import compress, repeat
+
+import numpy as np
+
+from waveplace._checks import one_of
+from waveplace._draft import Draft, listed_one_way, settled
+from waveplace._errors import WaveplaceError, counted, list_some, log
+from waveplace._network import Network, Pair
+from waveplace._readers import formats, matching, matrix
+from waveplace._readers.grid import Grid
+from waveplace._readers.reading import Reading, at, check_switch
+from waveplace._readers.syntax.files import as_path
+from waveplace._readers.syntax.limits import check_memory
+
+
+def load_traffic(
+    path: str | os.PathLike[str],
+    network: Network,
+    *,
+    format: str | None = None,
+    mirror: bool | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+    layer: str | None = None,
+) -> dict[tuple[Hashable, Hashable], float]:
+    """Read a file of traffic as {(source, target): load}, ready for `Problem(traffic=...)`.
+
+    How its nodes were matched to the network's is logged, with whatever else was assumed.
+
+    Args:
+        path: The file.
+        network: The network whose labels the result uses.
+        format: "demands" (a source, target, load list), "matrix", "sndlib", "net2plan" or
+            "node-link". By default it is recognised from the content.
+        mirror: Whether a demand listed in one direction only also flows back. By default lists
+            and matrices are taken as typed, and other formats are mirrored if no pair is listed
+            in both directions.
+        encoding, decimal, sheet, layer: As for `load`.
+    """
+    file = as_path(path)
+    if not isinstance(network, Network):
+        raise WaveplaceError(f"network must be a Network, from load(), not {network!r:.60}.")
+    check_switch("mirror", mirror)
+    reading = Reading(
+        format=None if format is None else one_of("format", format, formats.TRAFFIC_FORMATS),
+        encoding=encoding,
+        decimal=decimal,
+        sheet=sheet,
+        layer=layer,
+        traffic=True,
+    )
+    notices = reading.notices
+    with at(file):
+        content = formats.read(file, reading, len(matching.ids_of(network)))
+        if isinstance(content, Grid):
+            demands, as_typed = _from_matrix(content, network, notices), True
+        else:
+            demands, as_typed = _from_draft(content, network, notices), content.mirror is False
+        demands = _within(network, demands, notices)
+        if not any(demands.values()):
+            raise WaveplaceError("The file holds no traffic between the network's nodes. Add some.")
+    if mirror is None and as_typed:
+        mirror = False
+        if listed_one_way(demands):
+            notices.append(
+                "No pair is listed in both directions, so all traffic flows one way. "
+                "To make it flow both ways, use mirror=True (--mirror)."
+            )
+    demands = settled(demands, mirror, notices)
+    for notice in notices:
+        log.warning("%s: %s", file.name, notice)
+    return demands
+
+
+def _from_draft(draft: Draft, network: Network, notices: list[str]) -> dict[Pair, float]:
+    if not draft.demands:
+        raise WaveplaceError("The file holds no demands. Give a traffic matrix or a demand list.")
+    draft.make_labels_distinct()
+    names = list(map(str, draft.labels.values()))
+    # Only a plain list is taken as typed, and only it has no node list.
+    labels, how = matching.by_names(names, network, ordered=draft.mirror is None)
+    notices.append(f"Matched {counted(len(labels), 'node')} to the network's {how}.")
+    label_of = dict(zip(draft.labels, labels, strict=True))
+    matched = Draft(labels={label: label for label in labels}, notices=notices)
+    matched.demands = [(label_of[a], label_of[b], load) for a, b, load in draft.demands]
+    return matched.summed_demands()
+
+
+def _from_matrix(grid: Grid, network: Network, notices: list[str]) -> dict[Pair, float]:
+    matrix.check_loads(grid)
+    names = list(dict.fromkeys(grid.sources + grid.targets))
+    if grid.labelled:
+        labels, how = matching.by_names(names, network, ordered=True)
+    else:
+        labels, how = matching.by_position(len(names), network)
+    if len(set(labels)) < len(labels):
+        raise WaveplaceError("The matrix spells one node in two ways. Spell each label one way.")
+    notices.append(f"Matched {counted(len(labels), 'node')} to the network's {how}.")
+    label_of = dict(zip(names, labels, strict=True))
+    targets = [label_of[name] for name in grid.targets]
+    check_memory(150 * int(np.count_nonzero(grid.values)))
+    demands: dict[Pair, float] = {}
+    local = 0
+    for name, row in zip(grid.sources, grid.values, strict=True):
+        source, offered = label_of[name], row > 0
+        pairs = zip(repeat(source), compress(targets, offered.tolist()))
+        demands.update(zip(pairs, row[offered].tolist(), strict=True))
+        local += demands.pop((source, source), 0) > 0
+    if local:
+        notices.append(f"Dropped {counted(local, 'demand')} from a node to itself.")
+    return demands
+
+
+def _within(network: Network, demands: dict[Pair, float], notices: list[str]) -> dict[Pair, float]:
+    """Drop the demands of nodes that `largest_component` cut off."""
+    kept = set(network.nodes)
+    cut = [label for label in matching.ids_of(network).values() if label not in kept]
+    if not cut:
+        return demands
+    inside = {pair: load for pair, load in demands.items() if kept.issuperset(pair)}
+    if len(inside) < len(demands):
+        notices.append(
+            f"Dropped {counted(len(demands) - len(inside), 'demand')} of nodes outside the "
+            f"largest component ({list_some(cut, 3)})."
+        )
+    return inside

@@ -1,0 +1,100 @@
+"""What people call things in column headers and attribute names, and how they spell values."""
+
+import math
+import re
+import reprlib
+import unicodedata
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+from typing import Any, TypeVar
+
+from waveplace._errors import WaveplaceError
+
+Name = TypeVar("Name")
+
+_PLACE = "(?:node|site|city|vertex|station|end|point)"
+_END = f"(?:{_PLACE}|id|name|index)*"
+_LINK = "(?:link|edge|fibre|fiber|span|route)?"
+_KM = "(?:in)?(?:kms?|m|mi|miles|met(?:er|re)s|kilomet(?:er|re)s)?"
+_RATE = "(?:value)?(?:in)?(?:erl|erlangs?|[kmgt]bps)?"
+_AXIS = "(?:node|site|pos|position|coord|coordinate|deg|degrees|dd|km|m)*"
+
+# Each role's spellings, the most telling first.
+_SPELLINGS = {
+    "source": (
+        f"{_END}(?:source|src|from|origin|orig|start|ingress|tail){_END}",
+        "von|quelle|origen|origem|origine|始点|起点|送信元",
+        f"{_PLACE}+(?:a|1|i|u)|a{_PLACE}+|u",
+    ),
+    "target": (
+        f"{_END}(?:target|tgt|dst|dest|destination|to|sink|egress|head){_END}",
+        "nach|ziel|destino|終点|宛先",
+        f"{_PLACE}+(?:b|z|2|j|v)|[bz]{_PLACE}+|v|end(?:node|site|city)?",
+    ),
+    "length": (
+        f"{_LINK}(?:length|len){_KM}",
+        f"{_LINK}dist{_KM}",
+        f"{_LINK}distance{_KM}",
+        "kms?|kilomet(?:er|re)s|miles|l(?:ä|ae)nge|entfernung|longueur|dist[aâ]ncia|距離",
+        "weight",
+    ),
+    "load": (
+        "erl|erlangs?",
+        f"(?:offered|traffic)?load{_RATE}",
+        f"(?:offered)?traffic{_RATE}|verkehr|tr[aá]fico|trafic|トラ(?:フィ|ヒ)ック|呼量",
+        f"(?:traffic)?demands?{_RATE}",
+    ),
+    "amount": (f"(?:value|volume|amount|rate|bitrate|bandwidth|flow|weight){_RATE}|[kmgt]bps",),
+    "name": (
+        f"{_PLACE}?(?:label|name)|nom|nombre|nome|名前|名称",
+        "node|site|city|town|location|place|station|ort|stadt|地点|都市",
+    ),
+    "id": (f"{_PLACE}?id", "uid|key|code"),
+    "junction": ("hyperedge",),
+    "longitude": (f"{_AXIS}(?:longitude|long|lon|lng){_AXIS}|längengrad|longitud|経度",),
+    "latitude": (f"{_AXIS}(?:latitude|lat){_AXIS}|breitengrad|latitud|緯度",),
+    "x": (f"{_AXIS}(?:x|easting){_AXIS}",),
+    "y": (f"{_AXIS}(?:y|northing){_AXIS}",),
+}
+
+
+def named(role: str, names: Iterable[Name]) -> list[Name]:
+    """Return the names that spell `role`, the most telling first."""
+    ranks = {name: rank for name in names if (rank := _rank(role, str(name))) is not None}
+    return sorted(ranks, key=ranks.__getitem__)
+
+
+def attribute(attributes: Mapping[Any, Any], role: str) -> Any:
+    """Return the value under the most telling name for `role`, or None."""
+    return next((attributes[name] for name in named(role, attributes)), None)
+
+
+@lru_cache(maxsize=4096)
+def _rank(role: str, name: str) -> int | None:
+    if len(name) > 60:
+        return None
+    squashed = re.sub(r"\(.*\)|\[.*\]|[\W_]", "", loosely(name))
+    spellings = enumerate(_SPELLINGS[role])
+    return next((rank for rank, pattern in spellings if re.fullmatch(pattern, squashed)), None)
+
+
+def loosely(name: object) -> str:
+    """Return a name without what typing varies: case, spacing, a closing stop or ".0"."""
+    text = unicodedata.normalize("NFKC", str(name)).casefold().replace("_", " ")
+    return " ".join(text.split()).removesuffix(".0").rstrip(".")
+
+
+def to_number(value: object, what: str) -> float:
+    """Return a finite number, which a file may have stored as text."""
+    try:
+        number = math.nan if isinstance(value, bool) else float(value)  # type: ignore[arg-type]
+    except (TypeError, ValueError, OverflowError):
+        number = math.nan
+    if not math.isfinite(number):
+        shown = "missing" if value is None else reprlib.repr(value)
+        raise WaveplaceError(f"{what} is {shown}. Give a finite number, such as 12.5.")
+    return number
+
+
+def is_true(flag: object) -> bool:
+    return str(flag).strip().lower() in ("true", "1", "1.0", "yes")
