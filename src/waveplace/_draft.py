@@ -74,6 +74,12 @@ class Draft:
         fibres = self._merged_fibres()
         lengths = {link: length for link, length in fibres.items() if length is not None}
         geographic = self._in_degrees(measured=bool(lengths) or not fibres)
+        unplaced = [label for key, label in self.labels.items() if key not in self.coordinates]
+        if self.coordinates and unplaced:
+            self.notices.append(
+                f"Found no coordinates for {counted(len(unplaced), 'node')}: "
+                f"{list_some(unplaced, 3)}."
+            )
         demands = settled(self.summed_demands(), self.mirror, self.notices)
         for notice in self.notices:
             log.warning(notice)

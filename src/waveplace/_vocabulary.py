@@ -66,7 +66,11 @@ def named(role: str, names: Iterable[Name]) -> list[Name]:
 
 def attribute(attributes: Mapping[Any, Any], role: str) -> Any:
     """Return the value under the most telling name for `role`, or None."""
-    return next((attributes[name] for name in named(role, attributes)), None)
+    names = _named_once(role, tuple(attributes))
+    return attributes[names[0]] if names else None
+
+
+_named_once = lru_cache(maxsize=256)(named)  # the records of a file share their names
 
 
 @lru_cache(maxsize=4096)
@@ -76,6 +80,11 @@ def _rank(role: str, name: str) -> int | None:
     squashed = re.sub(r"\(.*\)|\[.*\]|[\W_]", "", loosely(name))
     spellings = enumerate(_SPELLINGS[role])
     return next((rank for rank, pattern in spellings if re.fullmatch(pattern, squashed)), None)
+
+
+def as_it_looks(text: str) -> str:
+    """Remove differences that the eye cannot see: padding, and how accents and spaces are coded."""
+    return unicodedata.normalize("NFC", text).replace("\u00a0", " ").strip().strip("\0\u200b")
 
 
 def loosely(name: object) -> str:

@@ -7,7 +7,7 @@ from waveplace._draft import Draft
 from waveplace._errors import WaveplaceError
 from waveplace._graphs import add_attributed_node, nested_demands
 from waveplace._readers.reading import at
-from waveplace._vocabulary import attribute, is_true, named
+from waveplace._vocabulary import as_it_looks, attribute, is_true, named
 
 _WRAPPERS = ("data", "attributes", "properties", "metadata", "graphics", "position", "location")
 
@@ -30,7 +30,8 @@ def draft_from_records(
             key = text_of(attribute(attributes, "id")) or label or _missing("node", "id")
             add_attributed_node(draft, key, label or key, attributes)
     _add_links(draft, links, listed=nodes is not None)
-    _add_demands(draft, graph.get("demands") or {})
+    if isinstance(demands := graph.get("demands"), dict | list):  # else a count, or a remark
+        _add_demands(draft, demands)
     return draft
 
 
@@ -49,7 +50,7 @@ def text_of(value: object) -> str:
         value = attribute(value, "id")
     if isinstance(value, float) and value.is_integer():
         value = int(value)
-    text = "" if value is None else str(value).strip()
+    text = "" if value is None else as_it_looks(str(value))
     return text.encode(errors="replace").decode()  # escapes can spell half a character
 
 

@@ -38,7 +38,7 @@ _FAMILIES = {
 }
 _SIGNS = {
     "xml": re.compile(r"\A\s*<(?:[?!]|[\w:]+(?:\s+[\w:]+\s*=|\s*/?>\s*(?:<|\Z)))"),
-    "json": re.compile(r'\A\s*(?:\{|\[\s*(?:[\[\]{"]|\Z))'),
+    "json": re.compile(r'\A(?:\s*+//.*+)*+\s*+(?:\{|\[\s*(?:[\[\]{"]|\Z))'),
     "sndlib": re.compile(r"(?im)^[ \t]*+(?:\?SNDlib|NODES[ \t]*+\([ \t]*+$)"),
     "gml": re.compile(r"(?im)^[ \t]*+graph\s*+\["),
 }

@@ -11,6 +11,7 @@ from waveplace._readers.reading import at
 from waveplace._readers.syntax.json_tree import member
 from waveplace._vocabulary import to_number
 
+_TYPES = ("roadm", "transceiver", "fiber", "ramanfiber", "edfa", "multiband_amplifier", "fused")
 _KM_PER_UNIT = {"km": 1, "m": 1e-3}
 
 
@@ -38,6 +39,10 @@ def read(document: Any) -> Draft:
                 draft.add_link(roadm, end, sum(_km(uid, elements[uid]) for uid in chain))
                 for uid in chain:
                     unused.pop(uid, None)
+    if unknown := dict.fromkeys(t for t in map(_type, elements.values()) if t not in _TYPES):
+        draft.notices.append(
+            f"Took elements of unknown type for parts of a line: {list_some(map(repr, unknown))}."
+        )
     if unused:
         draft.notices.append(
             f"Dropped {counted(len(unused), 'fibre')} on no line between two ROADMs: "
@@ -114,4 +119,4 @@ def _type(element: Any) -> str:
 
 
 def _is_fibre(element: Any) -> bool:
-    return _type(element).endswith("fiber")
+    return _type(element).endswith("fiber") or member(element, "params", "length") is not None

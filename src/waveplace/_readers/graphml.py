@@ -6,6 +6,7 @@ from waveplace._draft import Draft
 from waveplace._errors import WaveplaceError
 from waveplace._readers.attributed import Record, draft_from_records
 from waveplace._readers.reading import at
+from waveplace._readers.syntax import json_tree
 from waveplace._readers.syntax.xml_tree import Element
 from waveplace._vocabulary import named
 
@@ -36,6 +37,9 @@ def read(root: Element) -> Draft:
     nodes = [n for n in graph.find("node") if n.get("graph") is None or n.get("id") in ends]
     about = records("graph", [graph], ())[0].attributes
     about["directed"] = {"directed": True, "undirected": False}.get(graph.get("edgedefault") or "")
+    if str(about.get("demands")).startswith("{"):  # GraphML has no nested values, so JSON serves
+        with at("demands"):
+            about["demands"] = json_tree.parse(about["demands"])
     return draft_from_records(
         about, records("node", nodes, ("id",)), records("edge", edges, ("source", "target"))
     )

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,28 +36,28 @@ def has_labels(table: Table, size: int | None) -> bool:
 def has_bare_values(table: Table, size: int | None) -> bool:
     """Tell a matrix that lacks labels on a side from a list of pairs."""
     width = _width(table)
-    named = _has_row_names(table)
-    rows = [row.cells[named:] for row in table.rows[_first_values(table, named) :]]
+    start, side = _corner(table, width)
+    rows, columns = [row.cells[side:] for row in table.rows[start:]], width - side
     if len(rows) < 2 or not all(map(is_value, rows[-1][:_WIDEST_LIST])):
         return False
+    square = len(rows) == columns
     diagonal = [row[i] for i, row in enumerate(rows) if i < len(row)]
-    square = len(rows) == width - named
-    if width > _WIDEST_LIST + named and (square or not named):
-        return True
     if all(map(_is_nothing, diagonal)) and (square or len(diagonal) > 2):
         return True
-    if len(rows) == width - 1 and width > 3 and _counts_up([row[0] for row in rows]):
-        return all(_is_nothing(row[i + 1]) for i, row in enumerate(rows) if i + 1 < len(row))
-    if not square or size not in (None, len(rows)):
+    if columns > _WIDEST_LIST or _is_triangle(rows):
+        return square or not side
+    if not square or columns < 3 or size not in (None, columns):
         return False
-    pairs = all(len(row) > 1 and row[0] != row[1] and all(map(is_count, row[:2])) for row in rows)
-    if named or not pairs:
-        return named or size is not None or width > 3
-    if size is None and [list(column) for column in zip(*rows, strict=False)] != rows:
+    # What is left is a small square with values on its diagonal.
+    if _has_row_names(table):
+        return True
+    if not all(map(_could_be_pair, table.rows[start:])):
+        return size is not None or columns > 3
+    if side or (size is None and [list(each) for each in zip(*rows, strict=False)] != rows):
         return False
     option, plain = table.reading.option, "demands" if table.reading.traffic else "links"
     raise WaveplaceError(
-        f"{table.rows[0].place}: These {len(rows)} rows could be a matrix or a list of pairs. "
+        f"{table.rows[0].place}: These rows could be a matrix or a list of pairs. "
         f"Say which, with {option('format', 'matrix')} or {option('format', plain)}."
     )
 
@@ -107,7 +108,7 @@ def _header_index(table: Table, size: int | None) -> int | None:
             continue
         shared = set(labels) & {other.cells[0] for other in body}
         if not all(map(is_value, labels)):
-            if 2 * len(shared) >= min(len(labels), len(body)) and not _mostly_values(labels):
+            if 2 * len(shared) >= min(len(labels), len(body)) and not all(map(is_value, shared)):
                 return index
         elif len(shared) == len(labels) == len(body):
             # Any symmetric matrix repeats its first row in its first column.
@@ -121,13 +122,8 @@ def _header_index(table: Table, size: int | None) -> int | None:
 
 def _partly_labelled(table: Table, width: int) -> tuple[list[Row], list[str], list[str]]:
     """Return the rows of a square matrix, its row labels and its column labels."""
-    side = _has_row_names(table)
-    start = _first_values(table, side)
+    start, side = _corner(table, width)
     first, count = table.rows[start], len(table.rows) - start
-    if not side and count == width - 1:
-        side = _counts_up([row.cells[0] for row in table.rows[start:]])
-    if count == width - side + 1 and _counts_up(first.cells[side:]):
-        start, count = start + 1, count - 1
     if count != width - side or count < 2:
         raise WaveplaceError(
             f"{first.place}: The matrix has {count} rows of {width - side} values, but needs one "
@@ -172,14 +168,29 @@ def _has_row_names(table: Table) -> bool:
     return not any(is_value(row.cells[0]) for row in table.rows[-2:])
 
 
-def _first_values(table: Table, side: bool) -> int:
-    """Find the first row of values, below any text and a line such as `14 21`."""
-    width = _width(table)
-    for index, row in enumerate(table.rows[:HEADER_ROWS]):
-        counts = len(row.cells) == 2 < width and len(table.rows) - index - 1 == width - side
-        if _mostly_values(row.filled[side:] or [""]) and not counts:
-            return index
-    return 0
+def _corner(table: Table, width: int) -> tuple[int, bool]:
+    """Return the first row of values, and whether a column of labels stands beside them."""
+    side, rows = _has_row_names(table), table.rows
+    start = 0
+    for index, row in enumerate(rows[:HEADER_ROWS]):
+        holds_counts = len(row.cells) == 2 < width and len(rows) - index - 1 == width - side
+        if _mostly_values(row.filled[side:] or [""]) and not holds_counts:
+            start = index
+            break
+    # A column or a row too many, that counts 1, 2, 3, numbers the nodes.
+    if not side and len(rows) - start == width - 1 > 2:
+        side = _counts_up([row.cells[0] for row in rows[start:]])
+    if len(rows) - start == width - side + 1 > 3 and _counts_up(rows[start].cells[side:]):
+        start += 1
+    return start, side
+
+
+def _is_triangle(rows: list[list[str]]) -> bool:
+    return len(rows) > 2 and all(len(b) == len(a) + 1 for a, b in pairwise(rows))
+
+
+def _could_be_pair(row: Row) -> bool:
+    return row.cell(0) != row.cell(1) and is_count(row.cell(0)) and is_count(row.cell(1))
 
 
 def _mostly_values(cells: list[str]) -> bool:

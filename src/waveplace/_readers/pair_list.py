@@ -89,8 +89,7 @@ def _bare(table: Table, role: str) -> _Layout:
         _refuse_doubtful(rows, width, table)
     column = 2 if width > 2 else None
     if above and len(above.cells) == width and table.delimiter != " ":
-        if named("source", above.cells[2:]) or named("target", above.cells[2:]):
-            raise WaveplaceError(f"{above.place}: Head the nodes' columns source and target.")
+        _refuse_misplaced(above, rows)
         if role == "length" and not named("length", above.cells[2:3]):
             column = None
     if above or width > 3:
@@ -116,9 +115,16 @@ def _first_entry(table: Table) -> int:
     rows = table.rows
     usual = Counter(map(shape, reversed(rows[:1000]))).most_common(1)[0][0]
     for index, row in enumerate(rows[:HEADER_ROWS]):
-        if shape(row) == usual or all(map(is_value, row.cells)) or _recurs(row, rows[index + 1 :]):
+        below = rows[index + 1 :]
+        if table.delimiter == " " and not is_value(row.cells[0]) and _all_numbered(below):
+            continue  # a title such as "Plan 7" names no node 7
+        if shape(row) == usual or all(map(is_value, row.cells)) or _recurs(row, below):
             return index
     return 0
+
+
+def _all_numbered(rows: list[Row]) -> bool:
+    return len(rows) > 2 and all(is_count(cell) for row in rows for cell in row.cells[:2])
 
 
 def _recurs(row: Row, rows: list[Row]) -> bool:
@@ -141,6 +147,19 @@ def _without_count_line(rows: list[Row], table: Table) -> list[Row]:
         "`source target` above it."
     )
     return rest
+
+
+def _refuse_misplaced(header: Row, rows: list[Row]) -> None:
+    """Stop where a half-understood header shows that the nodes are not in columns 1 and 2."""
+    if (
+        any(named(role, header.cells[:2]) for role in ("length", "load"))
+        or any(named(role, header.cells[2:]) for role in ("source", "target"))
+        or all(row.cells[-1] in header.filled for row in rows)
+    ):
+        raise WaveplaceError(
+            f"{header.place}: Cannot find the nodes. In a list, head their two columns source and "
+            "target; in a matrix, put their names in the first row and the first column."
+        )
 
 
 def _refuse_doubtful(rows: list[Row], width: int, table: Table) -> None:

@@ -7,7 +7,7 @@ from waveplace._draft import Draft
 from waveplace._errors import WaveplaceError
 from waveplace._readers.reading import at
 from waveplace._readers.syntax.xml_tree import Element
-from waveplace._vocabulary import to_number
+from waveplace._vocabulary import as_it_looks, to_number
 
 _FORMS = {
     "NODES": "name ( longitude latitude )",
@@ -39,7 +39,7 @@ def _entries(text: str) -> Iterator[tuple[int, str, list[str]]]:
     """Yield the line number, section and words of each entry in the sections that matter."""
     section, opened, depth = "", 0, 0
     for number, line in enumerate(text.split("\n"), 1):
-        words = re.findall(r"[()]|[^\s()]+", line.partition("#")[0])
+        words = re.findall(r"[()]|[^\s()]+", as_it_looks(line.partition("#")[0]))
         if not words or (depth == 0 and words[0].startswith("?")):
             continue
         if depth == 0:

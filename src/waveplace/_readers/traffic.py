@@ -1,7 +1,7 @@
 """`load_traffic`: a file of demands, in the labels of a given network."""
 
 import os
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from itertools import compress, repeat
 
 import numpy as np
@@ -83,10 +83,9 @@ def _from_draft(draft: Draft, network: Network, notices: list[str]) -> dict[Pair
     draft.make_labels_distinct()
     names = list(map(str, draft.labels.values()))
     # Only a plain list is taken as typed, and only it has no node list.
-    labels, how = matching.by_names(names, network, ordered=draft.mirror is None)
-    notices.append(f"Matched {counted(len(labels), 'node')} to the network's {how}.")
-    label_of = dict(zip(draft.labels, labels, strict=True))
-    matched = Draft(labels={label: label for label in labels}, notices=notices)
+    match = matching.by_names(names, network, ordered=draft.mirror is None)
+    label_of = _announced(draft.labels, match, notices)
+    matched = Draft(labels={label: label for label in label_of.values()}, notices=notices)
     matched.demands = [(label_of[a], label_of[b], load) for a, b, load in draft.demands]
     return matched.summed_demands()
 
@@ -95,13 +94,12 @@ def _from_matrix(grid: Grid, network: Network, notices: list[str]) -> dict[Pair,
     matrix.check_loads(grid)
     names = list(dict.fromkeys(grid.sources + grid.targets))
     if grid.labelled:
-        labels, how = matching.by_names(names, network, ordered=True)
+        match = matching.by_names(names, network, ordered=True)
     else:
-        labels, how = matching.by_position(len(names), network)
-    if len(set(labels)) < len(labels):
+        match = matching.by_position(len(names), network)
+    label_of = _announced(names, match, notices)
+    if len(set(label_of.values())) < len(names):
         raise WaveplaceError("The matrix spells one node in two ways. Spell each label one way.")
-    notices.append(f"Matched {counted(len(labels), 'node')} to the network's {how}.")
-    label_of = dict(zip(names, labels, strict=True))
     targets = [label_of[name] for name in grid.targets]
     check_memory(150 * int(np.count_nonzero(grid.values)))
     demands: dict[Pair, float] = {}
@@ -114,6 +112,14 @@ def _from_matrix(grid: Grid, network: Network, notices: list[str]) -> dict[Pair,
     if local:
         notices.append(f"Dropped {counted(local, 'demand')} from a node to itself.")
     return demands
+
+
+def _announced(
+    keys: Iterable[Hashable], match: matching.Match, notices: list[str]
+) -> dict[Hashable, Hashable]:
+    labels, how = match
+    notices.append(f"Matched {counted(len(labels), 'node')} to the network {how}.")
+    return dict(zip(keys, labels, strict=True))
 
 
 def _within(network: Network, demands: dict[Pair, float], notices: list[str]) -> dict[Pair, float]:

@@ -2,7 +2,6 @@
 
 import csv
 import re
-from collections import Counter
 from collections.abc import Iterator
 
 from waveplace._errors import WaveplaceError, list_some
@@ -10,10 +9,11 @@ from waveplace._readers.reading import Reading
 from waveplace._readers.syntax.limits import check_memory
 from waveplace._readers.syntax.numbers import is_number
 from waveplace._readers.syntax.table import Row, Table, tidy
-from waveplace._vocabulary import named
+from waveplace._vocabulary import as_it_looks, named
 
 _DELIMITERS = "\t;|, "  # the least likely to be part of a cell first
-_COMMENT = re.compile(r"[ \t]*(?:#(?![,;|])|%|//)")  # but "#," heads a column of row numbers
+# "#," heads a column of row numbers, and "#N/A" or "#REF!" is a spreadsheet's error.
+_COMMENT = re.compile(r"[ \t]*(?:#(?![,;|]|N/A|[A-Z/0]{3,6}[!?])|%|//)")
 _HEADINGS = (("source", "target"), ("longitude", "latitude"), ("x", "y"))
 _NETWORKX_EDGE = re.compile(r"(\S+ \S+) \{(|'.*)\}")
 
@@ -49,7 +49,7 @@ def _delimiter(lines: list[str]) -> str:
     for mark in _DELIMITERS:
         common = 2 * sum(sum(map(bool, row)) > 1 for row in lower[mark]) > len(lower[mark])
         if common or 2 * len(parted[mark]) > len(sample):
-            return " " if _only_spacing(mark, lower[mark], lower[" "]) else mark
+            return " " if _only_spacing(mark, parted[mark], lower[" "]) else mark
     return max(_DELIMITERS, key=lambda mark: len(parted[mark]))
 
 
@@ -59,8 +59,9 @@ def _only_spacing(mark: str, rows: list[list[str]], spaced: list[list[str]]) -> 
     if len({len(row) for row in spaced}) > 1:
         return False
     if mark == ",":
-        return len(spaced[0]) > 2 and all(is_number(word) for word in words if "," in word)
-    widths = Counter(len(row) for row in rows)
+        decimals = (is_number(word) and word[-1] != "," != word[0] for word in words if "," in word)
+        return len(spaced[0]) > 2 and all(decimals)
+    widths = {len(row) for row in rows}
     return mark == "\t" and (
         (len(widths) > 1 and len(spaced[0]) > 1 and not any(" " in "".join(row) for row in rows))
         or (len(spaced[0]) > min(widths) and all(map(is_number, words)))
@@ -124,4 +125,4 @@ def _rows(lines: list[str], delimiter: str) -> Iterator[Row]:
 
 
 def _stripped(cells: list[str]) -> list[str]:
-    return list(map(str.strip, cells))
+    return list(map(str.strip if "".join(cells).isascii() else as_it_looks, cells))

@@ -70,6 +70,7 @@ def _quickly(cells: list[str], mark: str) -> list[float] | None:
 def _number(cell: str, mark: str, row: Row, table: Table) -> float:
     if isinstance(cell, Stored):
         return float(cell)
+    cell = cell.replace("\uff0e", ".")  # the point that goes with full-width digits
     if _FORMS[mark].fullmatch(cell):
         return float(cell.translate(_TO_PLAIN[mark]))
     if cell.lower() in _WORDS:

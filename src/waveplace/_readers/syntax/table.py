@@ -46,7 +46,8 @@ class Table:
 
 def tidy(rows: Iterable[Row], delimiter: str, reading: Reading) -> Table:
     rows = [row for row in rows if any(row.cells)]
-    top = next((i for i, row in enumerate(rows) if not _stands_alone(row)), None)
+    titled = delimiter == " " and _title_above_counts(rows)
+    top = next((i for i in range(titled, len(rows)) if not _stands_alone(rows[i])), None)
     if top is None:
         raise WaveplaceError(
             "Found neither a known format nor a table of two or more columns. Separate the "
@@ -69,9 +70,16 @@ def is_total(cell: str) -> bool:
 
 
 def _stands_alone(row: Row) -> bool:
-    """Tell a title or a count from the first row of a sparse matrix."""
+    """Tell a title or a count from the first row of a sparse or triangular matrix."""
     first, *others = row.filled
-    return not others and (bool(row.cells[0]) or not first[0].isdigit())
+    return not others and first != "0" and (bool(row.cells[0]) or not first[0].isdigit())
+
+
+def _title_above_counts(rows: list[Row]) -> bool:
+    """Spaces split a title into cells too, but a count below it gives it away."""
+    if len(rows) < 3 or len(rows[1].cells) > 1 or not is_count(rows[1].cells[0]):
+        return False
+    return rows[0].cells[0][:1].isalpha() and not any(rows[0].cells[0] in r.cells for r in rows[1:])
 
 
 def _is_totals_row(row: Row) -> bool:

@@ -14,6 +14,7 @@ _MARKS = {  # UTF-32 first: its little-endian mark starts with that of UTF-16
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_ASCII = bytes(range(128))
 _SAMPLE = 2**16
 
 
@@ -65,17 +66,15 @@ def _strictly(data: bytes, encoding: str, reading: Reading) -> str:
 
 def _unmarked(data: bytes, reading: Reading) -> str:
     # Valid UTF-8 is no accident, so it outranks a declaration that an editor left behind.
-    try:
+    with suppress(UnicodeDecodeError):
         return data.decode("utf-8")
-    except UnicodeDecodeError as error:
-        first = error.start
     if declared := re.match(rb"\s*<\?xml[^>]{0,50}encoding=[\"']([\w.-]+)", data):
         with suppress(LookupError, ValueError):
             return data.decode(_as_windows_writes(declared[1].decode()))
-    start = data.rfind(b"\n", 0, first) + 1
+    start = data.rfind(b"\n", 0, len(data) - len(data.lstrip(_ASCII))) + 1
     encoding = _guess(data[start : start + _SAMPLE])
     text = _strictly(data, encoding, reading)
-    line = data.count(b"\n", 0, first) + 1
+    line = data.count(b"\n", 0, start) + 1
     shown = data[start : start + 400].decode(encoding, "ignore").splitlines()[0].strip()[:60]
     reading.notices.append(
         f"The file is not UTF-8, so it was read as {encoding}; line {line} is {shown!r}. "

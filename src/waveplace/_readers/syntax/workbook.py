@@ -15,6 +15,7 @@ from waveplace._readers.syntax.limits import check_depth, check_memory, check_si
 from waveplace._readers.syntax.numbers import Stored
 from waveplace._readers.syntax.table import Row, Table, tidy
 from waveplace._readers.syntax.xml_tree import guarded_parser
+from waveplace._vocabulary import as_it_looks
 
 SIGNATURE = b"PK\x03\x04"
 MAX_ROWS = 2**20  # Excel's own limit
@@ -139,7 +140,7 @@ def _text(cell: Any) -> str:
     if isinstance(value, bool):
         return Stored(int(value))
     if not isinstance(value, int | float):
-        return "" if value is None else str(value).strip()
+        return "" if value is None else as_it_looks(str(value))
     if value % 1 or abs(value) > 1e15:
         return Stored(value)
     padding = cell.number_format  # "000" shows 7 as 007

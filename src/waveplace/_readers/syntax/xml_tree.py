@@ -9,6 +9,7 @@ from xml.parsers import expat
 
 from waveplace._errors import WaveplaceError
 from waveplace._readers.syntax.limits import check_depth, check_memory
+from waveplace._vocabulary import as_it_looks
 
 
 @dataclass(slots=True)
@@ -27,7 +28,7 @@ class Element:
 
     @property
     def text(self) -> str:
-        return "".join(self.pieces).strip()
+        return as_it_looks("".join(self.pieces))
 
     def find(self, *tags: str) -> Iterator[Element]:
         """Yield the elements with one of these tags, at any depth, in the file's order."""
@@ -41,7 +42,7 @@ class Element:
         """Return the first of these attributes, or else the text of such a child."""
         for name in names:
             if name in self.attributes:
-                return self.attributes[name].strip()
+                return as_it_looks(self.attributes[name])
         return next((child.text for child in self.children if child.tag in names), None)
 
     def require(self, *names: str) -> str:
