@@ -8,15 +8,47 @@ from waveplace._version import __version__ as __version__
 
 # Names load on first use, so that `waveplace --help` need not wait for NumPy.
 _HOMES = {
+    "BlockedPair": "_problem",
+    "GAParams": "_settings",
+    "Generation": "_result",
+    "Interrupted": "_result",
     "Network": "_network",
+    "Problem": "_problem",
+    "Progress": "_progress",
+    "Result": "_result",
     "load": "_readers",
     "load_traffic": "_readers",
+    "solve": "_solve",
+    "Fewest": "_sweep",
+    "Sweep": "_sweep",
+    "fewest_converters": "_sweep",
+    "sweep": "_sweep",
+    "landscape": "_combinations",
+    "rank": "_combinations",
+    "unrank": "_combinations",
+    "reference": "reference",
 }
 
 if TYPE_CHECKING:
+    from waveplace import reference as reference
+    from waveplace._combinations import landscape as landscape
+    from waveplace._combinations import rank as rank
+    from waveplace._combinations import unrank as unrank
     from waveplace._network import Network as Network
+    from waveplace._problem import BlockedPair as BlockedPair
+    from waveplace._problem import Problem as Problem
+    from waveplace._progress import Progress as Progress
     from waveplace._readers import load as load
     from waveplace._readers import load_traffic as load_traffic
+    from waveplace._result import Generation as Generation
+    from waveplace._result import Interrupted as Interrupted
+    from waveplace._result import Result as Result
+    from waveplace._settings import GAParams as GAParams
+    from waveplace._solve import solve as solve
+    from waveplace._sweep import Fewest as Fewest
+    from waveplace._sweep import Sweep as Sweep
+    from waveplace._sweep import fewest_converters as fewest_converters
+    from waveplace._sweep import sweep as sweep
 else:
     __all__ = sorted([*_HOMES, "WaveplaceError"])
 

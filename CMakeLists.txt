@@ -1,0 +1,41 @@
+cmake_minimum_required(VERSION 3.20...4.0)
+project(waveplace LANGUAGES CXX)
+
+option(WAVEPLACE_PYTHON "Build the Python module as well as the core" ON)
+option(WAVEPLACE_WERROR "Treat compiler warnings as errors" OFF)
+set(WAVEPLACE_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+
+if(MSVC)
+  add_compile_options(/W3 /utf-8 /fp:precise $<$<BOOL:${WAVEPLACE_WERROR}>:/WX>)
+else()
+  # Fused multiply-adds would round differently from one processor to the next.
+  add_compile_options(-ffp-contract=off -Wall -Wextra -Wpedantic -Wshadow
+                      $<$<BOOL:${WAVEPLACE_WERROR}>:-Werror>)
+endif()
+if(WAVEPLACE_SANITIZE)
+  add_compile_options(-fsanitize=${WAVEPLACE_SANITIZE} -fno-sanitize-recover=all
+                      -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=${WAVEPLACE_SANITIZE})
+endif()
+
+find_package(Threads REQUIRED)
+file(GLOB core_sources CONFIGURE_DEPENDS cpp/*.cpp)
+add_library(waveplace_core STATIC ${core_sources})
+target_include_directories(waveplace_core PUBLIC cpp)
+target_link_libraries(waveplace_core PUBLIC Threads::Threads)
+
+if(WAVEPLACE_PYTHON)
+  set(PYBIND11_FINDPYTHON ON)
+  find_package(pybind11 CONFIG REQUIRED)
+  file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
+  pybind11_add_module(_core NO_EXTRAS ${binding_sources})
+  target_link_libraries(_core PRIVATE waveplace_core)
+  install(TARGETS _core DESTINATION waveplace)
+endif()

@@ -1,0 +1,49 @@
+#pragma once
+
+#include "control.h"
+
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <span>
+#include <vector>
+
+namespace waveplace {
+
+namespace py = pybind11;
+
+// Arrays of any other type, stride or alignment are copied into this form on the way in.
+template <class T>
+using Array = py::array_t<T, py::array::c_style | py::array::forcecast |
+                                 static_cast<int>(py::detail::npy_api::NPY_ARRAY_ALIGNED_)>;
+
+template <class T>
+std::span<const T> view(const Array<T>& array) {
+    return {array.data(), static_cast<std::size_t>(array.size())};
+}
+
+template <class T>
+std::span<T> writable(Array<T>& array) {
+    return {array.mutable_data(), static_cast<std::size_t>(array.size())};
+}
+
+template <class T>
+Array<T> to_array(const std::vector<T>& values) {
+    return Array<T>(std::ssize(values), values.data());
+}
+
+// Runs `work` while other Python threads go on.
+template <class Work>
+auto without_gil(Work work) {
+    const py::gil_scoped_release released;
+    return work();
+}
+
+using Unlocked = py::call_guard<py::gil_scoped_release>;
+
+void bind_routes(py::module_& module);
+void bind_model(py::module_& module);
+void bind_searches(py::module_& module);
+
+} // namespace waveplace

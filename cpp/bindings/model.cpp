@@ -1,0 +1,49 @@
+#include "bindings.h"
+#include "objective.h"
+#include "require.h"
+
+#include <algorithm>
+#include <limits>
+
+namespace waveplace {
+namespace {
+
+double blocking(const Model& model, const std::vector<int>& converters, int threads) {
+    return model.blocking(mark(model.routes().nodes(), converters), threads);
+}
+
+Array<double> pair_blocking(const Model& model, const std::vector<int>& converters) {
+    const int nodes = model.routes().nodes();
+    Array<double> pairs({nodes, nodes});
+    without_gil([&, out = writable(pairs)] {
+        std::ranges::fill(out, std::numeric_limits<double>::quiet_NaN());
+        model.pair_blocking(mark(nodes, converters), out);
+    });
+    return pairs;
+}
+
+Array<double> score(const Objective& objective, const Array<std::int64_t>& rows, Control& control) {
+    require(rows.ndim() == 2, "rows must be an M x K array");
+    Array<double> scores(rows.shape(0));
+    without_gil(
+        [&, in = view(rows), out = writable(scores)] { score_rows(objective, in, out, control); });
+    control.rethrow();
+    return scores;
+}
+
+} // namespace
+
+void bind_model(py::module_& module) {
+    py::class_<Model>(module, "Model")
+        .def(py::init<std::shared_ptr<Routes>, std::vector<double>, int>())
+        .def("blocking", blocking, Unlocked())
+        .def("pair_blocking", pair_blocking);
+    py::class_<Objective>(module, "Objective")
+        .def(py::init([](const Model& model, const std::vector<int>& candidates,
+                         const std::vector<int>& installed) {
+            return without_gil([&] { return Objective(model, candidates, installed); });
+        }))
+        .def("score", score);
+}
+
+} // namespace waveplace

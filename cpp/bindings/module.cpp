@@ -1,0 +1,44 @@
+#include "bindings.h"
+#include "routing.h"
+#include "scan.h"
+
+#include <memory>
+
+namespace waveplace {
+namespace {
+
+void translate(std::exception_ptr thrown) { // NOLINT(performance-unnecessary-value-param)
+    try {
+        std::rethrow_exception(thrown);
+    } catch (const NoRoute& error) {
+        py::set_error(PyExc_LookupError, py::make_tuple(error.source, error.destination));
+    } catch (const std::invalid_argument& error) {
+        py::set_error(py::module_::import("waveplace").attr("WaveplaceError"), error.what());
+    }
+}
+
+std::unique_ptr<Control> make_control(int threads, double seconds, const py::object& listener) {
+    return std::make_unique<Control>(threads, seconds, [listener](double fraction, double best) {
+        const py::gil_scoped_acquire acquired;
+        if (PyErr_CheckSignals() != 0)
+            throw py::error_already_set();
+        if (!listener.is_none())
+            listener(fraction, best);
+    });
+}
+
+} // namespace
+} // namespace waveplace
+
+PYBIND11_MODULE(_core, module) {
+    using namespace waveplace;
+    py::register_local_exception_translator(translate);
+    module.def("simd", scan_name);
+    py::class_<Control>(module, "Control")
+        .def(py::init(&make_control), py::arg("threads"), py::arg("seconds") = infinity,
+             py::arg("listener") = py::none())
+        .def("rethrow", &Control::rethrow);
+    bind_routes(module);
+    bind_model(module);
+    bind_searches(module);
+}

@@ -1,0 +1,96 @@
+#include "bindings.h"
+#include "combinations.h"
+#include "enumeration.h"
+#include "genetic.h"
+#include "greedy.h"
+#include "local.h"
+#include "relaxation.h"
+#include "require.h"
+#include "rng.h"
+
+#include <numeric>
+
+namespace waveplace {
+namespace {
+
+Array<double> landscape(const Objective& objective, int k, Control& control) {
+    const double count = binomial(objective.sites().size(), k);
+    require(count >= 1 && count < 1e11, "too many combinations to list");
+    Array<double> all(static_cast<py::ssize_t>(count));
+    without_gil([&, out = writable(all)] { enumerate(objective, k, out, control); });
+    control.rethrow();
+    return all;
+}
+
+std::vector<int> shuffled(int count, std::uint64_t seed) {
+    require(count >= 0, "count must not be negative");
+    std::vector<int> order(count);
+    std::iota(order.begin(), order.end(), 0);
+    Rng(seed).shuffle(order);
+    return order;
+}
+
+void bind_genetic(py::module_& module) {
+    py::enum_<Encoding>(module, "Encoding")
+        .value("number", Encoding::number)
+        .value("bits", Encoding::bits);
+    py::enum_<Selection>(module, "Selection")
+        .value("tournament", Selection::tournament)
+        .value("roulette", Selection::roulette)
+        .value("ranking", Selection::ranking);
+    py::enum_<Crossover>(module, "Crossover")
+        .value("uniform", Crossover::uniform)
+        .value("one_point", Crossover::one_point)
+        .value("two_point", Crossover::two_point);
+    py::class_<GeneticSettings>(module, "GeneticSettings")
+        .def(py::init<int, int, double, double, int, Encoding, Selection, Crossover>());
+    py::class_<Evolution>(module, "Evolution")
+        .def_readonly("best", &Evolution::best)
+        .def_readonly("history", &Evolution::history);
+    module.def("evolve", evolve, Unlocked());
+}
+
+void bind_relaxation(py::module_& module) {
+    py::class_<Relaxation>(module, "Relaxation")
+        .def("cut", [](const Relaxation& relaxation, const Array<double>& shares, int threads) {
+            const std::vector<double> x(view(shares).begin(), view(shares).end());
+            const auto cuts = without_gil([&] { return relaxation.cut(x, threads); });
+            return std::pair(
+                to_array(cuts.constant),
+                to_array(cuts.slope).reshape({relaxation.groups(), relaxation.sites()}));
+        });
+    module.def(
+        "relax",
+        [](const Model& model, const std::vector<int>& candidates,
+           const std::vector<int>& installed, double unit, int groups, double most_bytes,
+           Control& control) {
+            const Sites sites(model.routes().nodes(), candidates, installed);
+            return Relaxation::build(model, sites, unit, groups, most_bytes, control);
+        },
+        Unlocked());
+}
+
+} // namespace
+
+void bind_searches(py::module_& module) {
+    py::class_<Found>(module, "Found")
+        .def_readonly("placement", &Found::placement)
+        .def_readonly("blocking", &Found::blocking)
+        .def_readonly("evaluations", &Found::evaluations);
+    module.def("enumeration_seconds", enumeration_seconds);
+    module.def(
+        "enumerate",
+        [](const Objective& objective, int k, Control& control) {
+            return enumerate(objective, k, {}, control);
+        },
+        Unlocked());
+    module.def("landscape", landscape);
+    module.def("greedy", greedy, Unlocked());
+    module.def("descend", descend, Unlocked());
+    module.def("improve", improve, Unlocked());
+    module.def("shuffled", shuffled);
+    bind_genetic(module);
+    bind_relaxation(module);
+}
+
+} // namespace waveplace

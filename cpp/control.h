@@ -1,0 +1,52 @@
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <cstddef>
+#include <exception>
+#include <functional>
+#include <limits>
+#include <thread>
+
+namespace waveplace {
+
+inline constexpr double infinity = std::numeric_limits<double>::infinity();
+
+// How a long call is run: on how many threads, until when, and who hears of its progress.
+class Control {
+public:
+    // Called a few times a second, only on the thread that made the Control. If it throws, the
+    // work stops and the exception waits for rethrow(), so that the best so far is not lost.
+    using Listener = std::function<void(double fraction, double blocking)>;
+
+    explicit Control(int threads = 1, double seconds = infinity, Listener listener = {});
+
+    [[nodiscard]] int threads() const { return threads_; }
+
+    // Any thread may call these three.
+    bool stopped();
+    void report_fraction(double fraction) { fraction_.store(fraction, std::memory_order_relaxed); }
+    void report_blocking(double blocking);
+
+    void rethrow();
+
+private:
+    int threads_;
+    double seconds_;
+    Listener listener_;
+    std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+    std::thread::id owner_ = std::this_thread::get_id();
+    double last_heard_ = 0;
+    std::exception_ptr error_;
+    std::atomic<bool> stopped_ = false;
+    std::atomic<double> fraction_ = 0;
+    std::atomic<double> blocking_ = infinity;
+};
+
+// Runs task(index, worker) for each index below count, handing them out in order, with worker
+// below control.threads(). Returns false if the control stopped it before all had started.
+// Threads live only for the call, so a fork finds none; a call from inside a task runs serially.
+bool parallel_for(std::size_t count, Control& control,
+                  const std::function<void(std::size_t index, int worker)>& task);
+
+} // namespace waveplace

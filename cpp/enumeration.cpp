@@ -1,0 +1,125 @@
+#include "enumeration.h"
+
+#include "combinations.h"
+#include "moves.h"
+#include "pair_walk.h"
+#include "require.h"
+#include "tally.h"
+
+#include <algorithm>
+#include <mutex>
+#include <numeric>
+#include <tuple>
+
+namespace waveplace {
+namespace {
+
+// Hands the combinations of n out to threads, in order.
+class Prefixes {
+public:
+    Prefixes(int n, int length) : n_(n), next_(length) { std::iota(next_.begin(), next_.end(), 0); }
+
+    bool take(std::vector<int>& prefix) {
+        const std::scoped_lock lock(mutex_);
+        if (!any_left_)
+            return false;
+        prefix = next_;
+        any_left_ = next_combination(n_, next_);
+        return true;
+    }
+
+private:
+    int n_;
+    std::vector<int> next_;
+    bool any_left_ = true;
+    std::mutex mutex_;
+};
+
+// Roughly the nanoseconds that price_additions takes.
+double pricing_cost(const Objective& objective) {
+    const Routes& routes = objective.model().routes();
+    return (20 * static_cast<double>(routes.steps())) + (5 * routes.hops());
+}
+
+// Visits every placement that adds one later site to the prefix.
+void complete(const Objective& objective, Placement placement, Tally& tally, Control& control) {
+    const int sites = objective.sites().size();
+    const int first = placement.empty() ? 0 : placement.back() + 1;
+    std::optional<Moves> moves;
+    double scale = 0;
+    if ((sites - first) * objective.cost() > pricing_cost(objective)) {
+        scale = Scorer(objective, control.threads())(placement);
+        moves = price_additions(objective, placement, control);
+        if (!moves)
+            return;
+    }
+    placement.push_back(first);
+    std::size_t at = tally.keeps_all() ? rank(sites, placement) : 0;
+    for (int site = first; site < sites; ++site) {
+        placement.back() = site;
+        double blocking = moves ? scale - moves->gain[site] : 0;
+        if (!moves || tally.needs_score(blocking, scale)) {
+            if (tally.stopped())
+                return;
+            blocking = tally.score(placement);
+        }
+        tally.keep(at++, blocking);
+        tally.count(1);
+    }
+}
+
+} // namespace
+
+double enumeration_seconds(const Objective& objective, int k) {
+    const int sites = objective.sites().size();
+    const double placements = binomial(sites, k);
+    if (PairWalk::suits(objective, k)) {
+        const double prefixes = binomial(sites - 1, PairWalk::depth(objective, k) - 2);
+        return 1e-9 * ((placements / 2) + (prefixes * objective.cost()));
+    }
+    return 1e-9 * std::min(placements * objective.cost(),
+                           binomial(sites - 1, k - 1) * pricing_cost(objective));
+}
+
+Found enumerate(const Objective& objective, int k, std::span<double> all, Control& control) {
+    objective.check({}, k);
+    const int sites = objective.sites().size();
+    const double total = binomial(sites, k);
+    require(all.empty() || static_cast<double>(all.size()) == total, "wrong size of output");
+    std::vector<Tally> tallies(control.threads(), Tally(objective, all, total, control));
+
+    if (k == 0) {
+        tallies[0].keep(0, tallies[0].score({}));
+        tallies[0].count(1);
+    } else if (PairWalk::suits(objective, k)) {
+        // Longer prefixes balance the threads better, but each starts from scratch.
+        const int depth = PairWalk::depth(objective, k);
+        const int length = depth >= 7 ? 2 : std::min(1, depth - 2);
+        Prefixes prefixes(sites - (depth - length), length);
+        const Scan scan = choose_scan();
+        parallel_for(length == 0 ? 1 : tallies.size(), control, [&](std::size_t index, int) {
+            PairWalk walk(objective, k, tallies[index], scan);
+            for (std::vector<int> prefix; !tallies[index].stopped() && prefixes.take(prefix);)
+                walk.run(prefix);
+        });
+    } else {
+        Prefixes prefixes(sites - 1, k - 1);
+        parallel_for(k == 1 ? 1 : tallies.size(), control, [&](std::size_t index, int) {
+            for (std::vector<int> prefix; !tallies[index].stopped() && prefixes.take(prefix);)
+                complete(objective, prefix, tallies[index], control);
+        });
+    }
+
+    Found best;
+    std::uint64_t evaluations = 0;
+    for (const Tally& tally : tallies) {
+        const Found& found = tally.best();
+        evaluations += found.evaluations;
+        if (std::tie(found.blocking, found.placement) < std::tie(best.blocking, best.placement))
+            best = found;
+    }
+    best.evaluations = evaluations;
+    return best;
+}
+
+} // namespace waveplace

@@ -1,0 +1,61 @@
+#pragma once
+
+#include "control.h"
+#include "model.h"
+#include "sites.h"
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <vector>
+
+namespace waveplace {
+
+// A convex function of fractional placements x that never exceeds blocking, and equals it at
+// whole ones. docs/methods.md derives it. In brief:
+//
+// A route blocks as if each run of consecutive candidates on it were an independent hazard, which
+// strikes with a fixed chance unless the run holds a converter. Take the hazards in any order and
+// weigh each by the chance that it is the first to strike: the sum of weight * (1 - x(run)) over
+// any of the runs is a lower bound, and ordering them by x(run) makes it tight at x.
+class Relaxation {
+public:
+    // For each group g of routes and every placement z, blocking(z) >= floor + unit * sum of
+    // max(0, constant[g] - slope[g] . z).
+    struct Cuts {
+        std::vector<double> constant;
+        std::vector<double> slope; // by group and site
+    };
+
+    // Weights are counted in `unit`s of blocking. Far larger ones are capped, which keeps the
+    // bound valid and its numbers within a solver's reach. Empty if it would need more than
+    // `most_bytes`, or if the control stopped it.
+    static std::optional<Relaxation> build(const Model& model, const Sites& sites, double unit,
+                                           int groups, double most_bytes, Control& control);
+
+    [[nodiscard]] int sites() const { return sites_; }
+    [[nodiscard]] int groups() const { return static_cast<int>(groups_.size()); }
+
+    [[nodiscard]] Cuts cut(std::span<const double> x, int threads) const;
+
+private:
+    // Routes that share the path from their first candidate to their last, merged without loss.
+    // Only runs that touch an end differ between them.
+    struct Bundle {
+        std::vector<int> sites;
+        // By (head, tail): the traffic blocked when the first `head` runs from the source's side
+        // and the first `tail` from the destination's side are live, and no others.
+        std::vector<double> blocked;
+        std::vector<double> inner; // by (first, last): the hazard of a run that touches no end
+        double whole = 0;          // the weight of the run of all its candidates, always last
+        double traffic = 0;        // that gets through when every candidate converts
+    };
+    class Bundler;
+    class Cutter;
+
+    int sites_ = 0;
+    std::size_t runs_ = 0;
+    std::vector<std::vector<Bundle>> groups_;
+};
+
+} // namespace waveplace

@@ -1,0 +1,34 @@
+from __future__ import annotations
+
+import click
+
+import waveplace as wp
+from waveplace._cli import options
+from waveplace._cli.terminal import print_facts, print_json, print_line
+from waveplace._errors import list_some
+
+
+@click.command(epilog=options.NETWORK_HELP)
+@options.json_option
+@options.with_network
+def info(network: wp.Network, as_json: bool) -> None:
+    """Describe a network, and what was assumed in reading it."""
+    counts = {
+        "nodes": len(network.nodes),
+        "linked_pairs": network.linked_pairs,
+        "fibres": len(network.links),
+        "components": len(network.components),
+        "demands": len(network.demands),
+        "junctions": len(network.junctions),
+        "nodes_with_coordinates": len(network.coordinates),
+        "fibres_with_length": len(network.lengths),
+    }
+    if as_json:
+        print_json(
+            {"name": network.name, **counts, "labels": network.nodes, "notices": network.notices}
+        )
+        return
+    facts = {name.replace("_", " ").capitalize(): f"{count:,}" for name, count in counts.items()}
+    print_facts({"Network": network.name, **facts, "Labels": list_some(network.nodes, 20)})
+    for notice in network.notices:
+        print_line(f"Note: {notice}")

@@ -1,0 +1,49 @@
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+import waveplace as wp
+from waveplace._cli import options, report
+from waveplace._cli.terminal import INTERRUPTED, print_facts, print_json, say
+
+
+@click.command(epilog=options.NETWORK_HELP)
+@click.option("-k", type=int, required=True, help="How many converters to add.")
+@options.json_option
+@options.pairs_option
+@options.with_problem
+@options.with_search
+def solve(problem: wp.Problem, k: int, search: dict[str, Any], as_json: bool, pairs: int) -> None:
+    """Find the best nodes for K converters. Ctrl-C prints the best so far."""
+    interrupted = False
+    try:
+        result = wp.solve(problem, k, **search)
+    except wp.Interrupted as interrupt:
+        say("Interrupted: this is the best placement so far.")
+        result, interrupted = interrupt.result, True
+    details = report.Details(problem, result.converters, pairs)
+    if as_json:
+        history = [generation._asdict() for generation in result.history]
+        print_json(report.summary(result) | details.document() | {"history": history})
+    else:
+        _print(result, details)
+    if interrupted:
+        raise click.exceptions.Exit(INTERRUPTED)
+
+
+def _print(result: wp.Result, details: report.Details) -> None:
+    search = (
+        f"{result.settings.method}, {result.evaluations:,} placements in {result.runtime:.3g} s"
+    )
+    print_facts(
+        {
+            "Network": report.describe(result.problem),
+            "Converters": ", ".join(map(str, result.converters)) or "none",
+            **details.facts(),
+            "Lower bound": f"{result.lower_bound:.6g} ({report.verdict(result)})",
+            "Search": search + (", cut short" if result.cut_short else ""),
+        }
+    )
+    details.print_tables(result.settings.installed)

@@ -1,0 +1,91 @@
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import click
+
+import waveplace as wp
+from waveplace._cli import options, report
+from waveplace._cli.terminal import INTERRUPTED, print_facts, print_json, print_table, say
+from waveplace._errors import WaveplaceError
+
+
+@click.command(epilog=options.NETWORK_HELP)
+@click.option(
+    "-k",
+    "ks",
+    metavar="LIST",
+    help="Numbers of converters, such as 2,5,10-20; one number means 0 to it. [default: 20]",
+)
+@click.option("--target", type=float, help="Find the fewest converters that reach this blocking.")
+@options.json_option
+@options.with_problem
+@options.with_search
+def sweep(
+    problem: wp.Problem, ks: str | None, target: float | None, search: dict[str, Any], as_json: bool
+) -> None:
+    """Show blocking against K, or the fewest converters that reach a target."""
+    curve = fewest = None
+    try:
+        if ks is not None or target is None:
+            curve = wp.sweep(problem, None if ks is None else _numbers(ks), **search)
+        if target is not None:
+            fewest = wp.fewest_converters(problem, target, **search)
+    except wp.Interrupted as interrupt:
+        say("Interrupted: these are the best placements so far.")
+        so_far = sorted([*interrupt.finished, interrupt.result], key=lambda result: result.k)
+        _show(problem, search, curve.results if curve else so_far, None, as_json)
+        raise click.exceptions.Exit(INTERRUPTED) from None
+    results = curve.results if curve else [fewest.result] if fewest and fewest.result else []
+    _show(problem, search, results, fewest, as_json)
+
+
+def _numbers(text: str) -> int | Iterator[int]:
+    spans = [re.fullmatch(r"\s*(\d{1,9})(?:-(\d{1,9}))?\s*", part) for part in text.split(",")]
+    ends = [(int(span[1]), int(span[2] or span[1])) for span in spans if span]
+    if len(ends) < len(spans) or any(low > high for low, high in ends):
+        raise WaveplaceError(f"Cannot read -k {text!r}. Write it as 10, as 2,5,10 or as 5-20.")
+    if text.strip().isdigit():
+        return int(text)
+    return (k for low, high in ends for k in range(low, high + 1))
+
+
+def _show(
+    problem: wp.Problem,
+    search: dict[str, Any],
+    results: Sequence[wp.Result],
+    fewest: wp.Fewest | None,
+    as_json: bool,
+) -> None:
+    from waveplace._solve import make_space
+
+    space = make_space(problem, **{name: search.get(name) for name in ("candidates", "installed")})
+    ceiling, floor = space.blocking([]), space.floor
+    if as_json:
+        answer = fewest and {
+            "target": fewest.target,
+            "reachable": fewest.result is not None,
+            "result": fewest.result and report.summary(fewest.result),
+            "at_least": fewest.at_least,
+            "proved": fewest.proved,
+        }
+        listed = [report.summary(result) for result in results]
+        print_json({"ceiling": ceiling, "floor": floor, "results": listed, "fewest": answer})
+        return
+    print_facts(
+        {
+            "Network": report.describe(problem),
+            "For scale": f"{ceiling:.6g} with none added, {floor:.6g} with every candidate",
+        }
+        | ({"Target": fewest} if fewest else {})
+    )
+    rows, before = [], set[Any]()
+    for result in results:
+        changes = [f"+{node}" for node in result.added if node not in before]
+        changes += sorted(f"-{node}" for node in before.difference(result.added))
+        proof = "optimal" if result.optimal else f"gap {100 * result.gap:.3g}%"
+        rows.append((result.k, result.blocking, result.lower_bound, proof, ", ".join(changes)))
+        before = set(result.added)
+    print_table("Blocking against K", ["K", "Blocking", "Lower bound", "Proof", "Change"], rows)

@@ -1,0 +1,103 @@
+"""The C++ core. Nodes are positions; sites are indices into a search's candidates."""
+
+from collections.abc import Callable, Sequence
+from typing import ClassVar, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Floats: TypeAlias = NDArray[np.float64]
+_Links: TypeAlias = NDArray[np.int32]
+_Ints: TypeAlias = Sequence[int]
+
+def simd() -> str: ...
+
+class Control:
+    def __init__(
+        self,
+        threads: int,
+        seconds: float = ...,
+        listener: Callable[[float, float], object] | None = None,
+    ) -> None: ...
+    def rethrow(self) -> None: ...
+
+class Routes:
+    @staticmethod
+    def by_hops(links: _Links, traffic: _Floats, control: Control, /) -> Routes: ...
+    @staticmethod
+    def by_length(
+        links: _Links, traffic: _Floats, lengths: _Ints, control: Control, /
+    ) -> Routes: ...
+    @staticmethod
+    def as_supplied(links: _Links, traffic: _Floats, paths: _Ints, sizes: _Ints, /) -> Routes: ...
+    def link_traffic(self) -> _Floats: ...
+    def path(self, source: int, destination: int, /) -> list[int]: ...
+
+class Model:
+    def __init__(self, routes: Routes, loads: Sequence[float], wavelengths: int, /) -> None: ...
+    def blocking(self, converters: _Ints, threads: int, /) -> float: ...
+    def pair_blocking(self, converters: _Ints, /) -> _Floats: ...
+
+class Objective:
+    def __init__(self, model: Model, candidates: _Ints, installed: _Ints, /) -> None: ...
+    def score(self, rows: NDArray[np.integer], control: Control, /) -> _Floats: ...
+
+class Found:
+    placement: list[int]
+    blocking: float
+    evaluations: int
+
+def enumeration_seconds(objective: Objective, k: int, /) -> float: ...
+def enumerate(objective: Objective, k: int, control: Control, /) -> Found: ...
+def landscape(objective: Objective, k: int, control: Control, /) -> _Floats: ...
+def greedy(objective: Objective, k: int, start: _Ints, control: Control, /) -> Found: ...
+def descend(objective: Objective, start: _Ints, control: Control, /) -> Found: ...
+def improve(
+    objective: Objective, start: _Ints, effort: float, seed: int, control: Control, /
+) -> Found: ...
+def shuffled(count: int, seed: int, /) -> list[int]: ...
+
+class Encoding:
+    __members__: ClassVar[dict[str, Encoding]]
+
+class Selection:
+    __members__: ClassVar[dict[str, Selection]]
+
+class Crossover:
+    __members__: ClassVar[dict[str, Crossover]]
+
+class GeneticSettings:
+    def __init__(
+        self,
+        population: int,
+        generations: int,
+        crossover_rate: float,
+        mutation_rate: float,
+        tournament_size: int,
+        encoding: Encoding,
+        selection: Selection,
+        crossover: Crossover,
+        /,
+    ) -> None: ...
+
+class Evolution:
+    best: Found
+    history: list[list[float]]
+
+def evolve(
+    objective: Objective, k: int, settings: GeneticSettings, seed: int, control: Control, /
+) -> Evolution: ...
+
+class Relaxation:
+    def cut(self, x: _Floats, threads: int, /) -> tuple[_Floats, _Floats]: ...
+
+def relax(
+    model: Model,
+    candidates: _Ints,
+    installed: _Ints,
+    unit: float,
+    groups: int,
+    most_bytes: float,
+    control: Control,
+    /,
+) -> Relaxation | None: ...

@@ -1,0 +1,1 @@
+"""The searches. Each method is a function that advances one `Search`."""

@@ -1,0 +1,146 @@
+"""The state that every method shares: its limits, its best placement and its bound."""
+
+import math
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import numpy as np
+
+from waveplace import _core
+from waveplace._checks import whole_number
+from waveplace._choices import AUTO_TIME_LIMIT
+from waveplace._errors import WaveplaceError, log
+from waveplace._limits import thread_count
+from waveplace._problem import Problem
+from waveplace._progress import Listener, Progress
+from waveplace._result import PROOF_TOLERANCE, Generation, Result
+from waveplace._settings import Settings
+
+# Two ways to sum one Γ differ by less than this, so bounds step down by it.
+ROUNDING = 1e-12
+# Below this, terms of Γ underflow, and placements can no longer be told apart.
+SMALLEST_BLOCKING = 1e-280
+
+
+class Space:
+    """A problem's choices under given settings. Searches for several K can share one."""
+
+    def __init__(self, problem: Problem, settings: Settings) -> None:
+        self.problem = problem
+        self.settings = settings
+        self.threads = thread_count(settings.threads)
+        self.nodes = settings.sites(problem.network)
+        self.installed = problem.network._positions(settings.installed, "installed")
+        self.floor = self.blocking(range(self.size))
+        self.greedy_order: list[int] = []
+        self._objective: _core.Objective | None = None
+
+    @property
+    def size(self) -> int:
+        return len(self.nodes)
+
+    @property
+    def objective(self) -> _core.Objective:
+        if self.size == len(self.problem.network.nodes):
+            return self.problem._objective
+        if self._objective is None:
+            self._objective = _core.Objective(self.problem._model, self.nodes, self.installed)
+        return self._objective
+
+    def converters(self, sites: Sequence[int]) -> list[int]:
+        return self.installed + [self.nodes[site] for site in sites]
+
+    def blocking(self, sites: Sequence[int]) -> float:
+        return self.problem._model.blocking(self.converters(sites), self.threads)
+
+    def checked_k(self, k: int) -> int:
+        if isinstance(k, int | np.integer) and not 0 <= k <= self.size:
+            whole = self.size == len(self.problem.network.nodes)
+            limit = "nodes" if whole else "candidates that have no converter yet"
+            raise WaveplaceError(
+                f"k must be from 0 to {self.size}, the number of {limit}, not {k}."
+            )
+        return whole_number("k", k, 0)
+
+
+class Search:
+    """One search for k sites. Sites are indices into `space.nodes`."""
+
+    def __init__(self, space: Space, k: int, listener: Listener) -> None:
+        self.started = time.perf_counter()
+        self.space = space
+        self.k = space.checked_k(k)
+        self.lower_bound = space.floor * (1 - ROUNDING)
+        self.placement: list[int] | None = None
+        self.blocking = math.inf
+        self.evaluations = 0
+        self.history: tuple[Generation, ...] = ()
+        self.cut_short = False
+        self.hint: Sequence[int] = ()  # a good placement of fewer sites
+        self._listener = listener
+        default = AUTO_TIME_LIMIT if space.settings.method == "auto" else math.inf
+        limit = space.settings.time_limit
+        self.time_limit = default if limit is None else limit
+
+    @property
+    def seconds_left(self) -> float:
+        return self.time_limit - (time.perf_counter() - self.started)
+
+    def out_of_time(self) -> bool:
+        """Return whether the time is up. Ask only with work left: it marks the search cut short."""
+        self.cut_short |= self.seconds_left <= 0
+        return self.cut_short
+
+    @contextmanager
+    def stage(self, name: str) -> Iterator[_core.Control]:
+        """Control a call into the core. Ctrl-C is raised on leaving, after its result is kept."""
+        control = _core.Control(
+            self.space.threads,
+            self.seconds_left,
+            lambda fraction, blocking: self.report(name, fraction, blocking),
+        )
+        yield control
+        control.rethrow()
+        self.out_of_time()
+
+    def report(self, stage: str, fraction: float | None, blocking: float = math.inf) -> None:
+        best = min(blocking, self.blocking)
+        fraction = None if fraction is None else min(max(fraction, 0.0), 1.0)
+        self._listener(Progress(stage, fraction, best if best <= 1 else None, self.lower_bound))
+
+    def offer(self, placement: Sequence[int], blocking: float, evaluations: int = 1) -> None:
+        self.evaluations += evaluations
+        if len(placement) == self.k and blocking < self.blocking:
+            self.placement, self.blocking = sorted(placement), blocking
+
+    def take(self, found: _core.Found) -> None:
+        self.offer(found.placement, found.blocking, found.evaluations)
+
+    def raise_bound(self, bound: float) -> None:
+        self.lower_bound = max(self.lower_bound, min(bound, self.blocking) * (1 - ROUNDING))
+
+    def result(self) -> Result:
+        assert self.placement is not None
+        space = self.space
+        blocking = space.blocking(self.placement)
+        only_choice = self.k in (0, space.size)
+        lower_bound = blocking if only_choice else min(self.lower_bound, blocking)
+        if blocking < SMALLEST_BLOCKING and not only_choice:
+            lower_bound = 0.0
+            log.warning(
+                f"Blocking is below {SMALLEST_BLOCKING:g}, too small to compare placements, so none "
+                "is called optimal. Raise the traffic, as with peak_load=0.6 (--peak-load 0.6)."
+            )
+        return Result(
+            converters=space.problem.network._labels(space.converters(self.placement)),
+            blocking=blocking,
+            lower_bound=lower_bound,
+            optimal=only_choice or 0 < lower_bound >= blocking * (1 - PROOF_TOLERANCE),
+            evaluations=self.evaluations,
+            runtime=time.perf_counter() - self.started,
+            cut_short=self.cut_short,
+            history=self.history,
+            settings=space.settings,
+            problem=space.problem,
+        )

@@ -1,0 +1,149 @@
+"""Searches over several K, which share their work."""
+
+import numbers
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from waveplace._checks import real_number
+from waveplace._errors import WaveplaceError, counted
+from waveplace._problem import Problem
+from waveplace._progress import Listener, ProgressOption, listening
+from waveplace._result import Interrupted, Result
+from waveplace._search.methods import run
+from waveplace._search.state import Search, Space
+from waveplace._solve import make_space
+
+DEFAULT_LARGEST_K = 20
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """Γ against K.
+
+    Attributes:
+        results: One for each K, ascending.
+        ceiling: Γ with no converter added.
+        floor: Γ with a converter at every candidate.
+    """
+
+    results: tuple[Result, ...]
+    ceiling: float
+    floor: float
+
+
+@dataclass(frozen=True)
+class Fewest:
+    """The fewest converters found that reach a target.
+
+    Attributes:
+        target: The Γ asked for.
+        result: Their placement; None if not even every candidate together reaches the target.
+        at_least: Fewer than this many are proved not to reach it; None along with `result`.
+        floor: Γ with a converter at every candidate.
+    """
+
+    target: float
+    result: Result | None
+    at_least: int | None
+    floor: float
+
+    @property
+    def proved(self) -> bool:
+        """Whether the answer is certain: no fewer converters reach the target, or none do."""
+        return self.result is None or self.result.k == self.at_least
+
+    def __str__(self) -> str:
+        if self.result is None:
+            return (
+                f"No placement reaches blocking {self.target:g}: a converter at every candidate "
+                f"still gives {self.floor:.6g}. Add wavelengths, or lower the traffic."
+            )
+        fewer = "Fewer cannot" if self.proved else f"Fewer than {self.at_least} cannot"
+        return (
+            f"Adding {counted(self.result.k, 'converter')} reaches the target {self.target:g}, "
+            f"with blocking {self.result.blocking:.6g}. {fewer}."
+        )
+
+
+def sweep(
+    problem: Problem,
+    ks: int | Iterable[int] | None = None,
+    method: str = "auto",
+    *,
+    progress: ProgressOption = None,
+    **options: Any,
+) -> Sweep:
+    """Solve for several K. A single number means every K from 0 to it; the default is 20.
+
+    `options` are those of `solve`, and `time_limit` applies to each K. On Ctrl-C, the
+    `Interrupted` holds the results so far in `finished`.
+    """
+    space = make_space(problem, method=method, **options)
+    if ks is None:
+        ks = min(space.size, DEFAULT_LARGEST_K)
+    if isinstance(ks, numbers.Integral):
+        ks = range(space.checked_k(int(ks)) + 1)
+    if isinstance(ks, int) or not np.iterable(ks):
+        raise WaveplaceError(f"ks must be a whole number or a list of them, not {ks!r}.")
+    wanted = sorted({space.checked_k(k) for k in ks})
+    if not wanted:
+        raise WaveplaceError("ks is empty. List at least one number of converters.")
+    with listening(progress) as listener:
+        series = _Series(space, listener)
+        results = tuple(series.solve(k) for k in wanted)
+    return Sweep(results, space.blocking([]), space.floor)
+
+
+def fewest_converters(
+    problem: Problem,
+    target: float,
+    method: str = "auto",
+    *,
+    progress: ProgressOption = None,
+    **options: Any,
+) -> Fewest:
+    """Find the fewest converters to add so that Γ is at most `target`. Options as for `sweep`."""
+    space = make_space(problem, method=method, **options)
+    target = real_number("target", target, 0, 1)
+    if space.floor > target:
+        return Fewest(target, None, None, space.floor)
+    with listening(progress) as listener:
+        series = _Series(space, listener)
+        # Double K until it is enough, then bisect: Γ never rises with a further converter.
+        too_few, enough = -1, 0
+        while series.solve(enough).blocking > target:
+            too_few, enough = enough, min(max(1, 2 * enough), space.size)
+        while enough - too_few > 1:
+            middle = (too_few + enough) // 2
+            if series.solve(middle).blocking <= target:
+                enough = middle
+            else:
+                too_few = middle
+    ruled_out = [k for k, result in series.results.items() if result.lower_bound > target]
+    return Fewest(target, series.results[enough], max(ruled_out, default=-1) + 1, space.floor)
+
+
+class _Series:
+    """Runs searches in one space, starting each from the nearest smaller answer."""
+
+    def __init__(self, space: Space, listener: Listener) -> None:
+        self._space, self._listener = space, listener
+        self._placements: dict[int, list[int]] = {}
+        self.results: dict[int, Result] = {}
+
+    def solve(self, k: int) -> Result:
+        search = Search(
+            self._space, k, lambda now: self._listener(now._replace(stage=f"K={k}: {now.stage}"))
+        )
+        smaller = max((done for done in self._placements if done < k), default=0)
+        search.hint = self._placements.get(smaller, [])
+        try:
+            self.results[k] = run(search)
+        except Interrupted as interrupt:
+            interrupt.finished = tuple(result for _, result in sorted(self.results.items()))
+            raise
+        self._placements[k] = search.placement or []
+        return self.results[k]
