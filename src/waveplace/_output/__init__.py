@@ -1,0 +1,1 @@
+"""Results on their way to files: one module a format, and one that writes them all."""
