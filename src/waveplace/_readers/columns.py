@@ -56,6 +56,8 @@ class Header:
 def find_header(table: Table, first: str, second: str) -> Header | None:
     """Find the row that names both roles."""
     for index, row in enumerate(table.rows[:HEADER_ROWS]):
+        if any(map(is_number, row.cells)):
+            continue
         names = named(first, row.cells)[:1] + named(second, row.cells)[:1]
         if first == "source" and len(names) < 2:
             names = _lettered_ends(row)
@@ -64,8 +66,7 @@ def find_header(table: Table, first: str, second: str) -> Header | None:
         a, b = map(row.cells.index, names)
         # In a list without a header, `Site A, Site B` is a link, and those names come again.
         others = (other for other in table.rows if other.cells != row.cells)
-        recurs = any(other.cell(a) in names or other.cell(b) in names for other in others)
-        if not recurs and not any(map(is_number, row.cells)):
+        if not any(other.cell(a) in names or other.cell(b) in names for other in others):
             return Header(table, index, (a, b))
     return None
 
