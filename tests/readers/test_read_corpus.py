@@ -98,6 +98,20 @@ TRAFFIC = [
 @pytest.mark.parametrize(("file", "topology", "expected"), TRAFFIC)
 def test_traffic_goes_with_its_topology(file, topology, expected, caplog):
     count, pair, load, how = expected
-    traffic = wp.load_traffic(file, wp.load(topology))
+    network = wp.load(topology)
+    traffic = wp.load_traffic(file, network)
     assert (len(traffic), traffic[pair]) == (count, load)
     assert how in caplog.text
+    assert_converters_help(wp.Problem(network, 8, traffic, peak_load=0.6))
+
+
+@pytest.mark.parametrize("file", TOPOLOGIES)
+def test_every_topology_can_be_solved(file):
+    network = wp.load(CORPUS / file, largest_component=True)
+    assert_converters_help(wp.Problem(network, 8, peak_load=0.6))
+
+
+def assert_converters_help(problem):
+    result = wp.solve(problem, 2, method="greedy", threads=1)
+    assert len(result.converters) == 2
+    assert 0 < result.blocking < problem.blocking([])

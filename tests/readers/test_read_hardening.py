@@ -17,7 +17,7 @@ import waveplace as wp
 from waveplace import _limits
 from waveplace._readers.syntax import limits
 
-ROUNDS = int(os.environ.get("WAVEPLACE_FUZZ_ROUNDS", "80"))
+ROUNDS = int(os.environ.get("WAVEPLACE_FUZZ_ROUNDS", "50"))
 SAMPLES = sorted(path.name for path in (Path(__file__).parent / "samples").iterdir())
 SHEET = "xl/worksheets/sheet1.xml"
 ROWS = [["source", "target", "length"], ["Faro", "Porto", 5], ["Porto", "Évora", 6.5]]

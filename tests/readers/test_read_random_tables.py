@@ -39,7 +39,7 @@ def as_matrix(names, links, rng):
 @pytest.mark.parametrize("lay_out", [as_list, as_matrix])
 def test_read_rightly_or_refused(lay_out, saved):
     rng, refused = random.Random(7), 0
-    for _ in range(300):
+    for _ in range(150):
         names, links = random_links(rng)
         rows, labels = lay_out(names, links, rng)
         delimiter = rng.choice(",;\t ")

@@ -290,6 +290,14 @@ def test_a_workbooks_numbers_need_no_decimal_mark(saved, workbook_bytes):
     assert fibres(wp.load(path)) == both_ways(("A", "B", 1.125), ("B", "C", 2.5))
 
 
+def test_a_workbooks_leading_zeros_stay(tmp_path):
+    book = pytest.importorskip("openpyxl").Workbook()
+    book.active.append([7, 8])
+    book.active["A1"].number_format = "000"
+    book.save(tmp_path / "links.xlsx")
+    assert wp.load(tmp_path / "links.xlsx").nodes == ("007", "8")
+
+
 def test_sheets_are_chosen_by_name(saved, workbook_bytes):
     links, loads = [HEADER, ["A", "B", 5]], [["from", "to", "load"], ["B", "A", 2]]
     path = saved(workbook_bytes(Traffic=loads, Links=links))

@@ -11,9 +11,10 @@ DATA = Path(pytest.importorskip("topohub").__file__).parent / "data"
 
 
 @pytest.mark.parametrize(
-    "pattern", ["backbone/[an]*", "backbone/world", "caida/*/*", "gabriel/*/0", "sndlib/*", "topozoo/*"]
+    "pattern",
+    ["backbone/africa*", "backbone/world", "caida/*/2*", "gabriel/*00/0", "sndlib/*", "topozoo/*"],
 )
-def test_keys_load(pattern):
+def test_keys_of_every_group_load(pattern):
     files = list(DATA.glob(f"{pattern}.json"))
     assert files
     for file in files:

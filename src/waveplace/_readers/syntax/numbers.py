@@ -62,7 +62,9 @@ def _quickly(cells: list[str], mark: str) -> list[float] | None:
     if "_" in text or _OTHER[mark] in text:  # float() would take 1_000
         return None
     try:
-        return list(map(float, cells if mark == "." else (cell.replace(",", ".") for cell in cells)))
+        return list(
+            map(float, cells if mark == "." else (cell.replace(",", ".") for cell in cells))
+        )
     except ValueError:
         return None
 
