@@ -45,5 +45,6 @@ using Unlocked = py::call_guard<py::gil_scoped_release>;
 void bind_routes(py::module_& module);
 void bind_model(py::module_& module);
 void bind_searches(py::module_& module);
+void bind_simulation(py::module_& module);
 
 } // namespace waveplace

@@ -41,4 +41,5 @@ PYBIND11_MODULE(_core, module) {
     bind_routes(module);
     bind_model(module);
     bind_searches(module);
+    bind_simulation(module);
 }

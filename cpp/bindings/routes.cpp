@@ -1,3 +1,4 @@
+#include "balancing.h"
 #include "bindings.h"
 #include "require.h"
 #include "routing.h"
@@ -20,6 +21,12 @@ Routes by_hops(const Array<int>& ends, const Array<double>& traffic, Control& co
     const Demand demand = make_demand(ends, traffic);
     const py::gil_scoped_release released;
     return route_along(demand, control, [&](int to) { return fewest_hops(demand, to); });
+}
+
+Routes balanced(const Array<int>& ends, const Array<double>& traffic, Control& control) {
+    const Demand demand = make_demand(ends, traffic);
+    const py::gil_scoped_release released;
+    return route_balanced(demand, control);
 }
 
 Routes by_length(const Array<int>& ends, const Array<double>& traffic,
@@ -46,6 +53,7 @@ Routes as_supplied(const Array<int>& ends, const Array<double>& traffic,
 void bind_routes(py::module_& module) {
     py::class_<Routes, std::shared_ptr<Routes>>(module, "Routes")
         .def_static("by_hops", by_hops)
+        .def_static("balanced", balanced)
         .def_static("by_length", by_length)
         .def_static("as_supplied", as_supplied)
         .def("link_traffic", [](const Routes& routes) { return to_array(routes.link_traffic()); })

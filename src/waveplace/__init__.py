@@ -18,6 +18,11 @@ _HOMES = {
     "Result": "_result",
     "load": "_readers",
     "load_traffic": "_readers",
+    "Comparison": "_simulation",
+    "Difference": "_simulation",
+    "Simulation": "_simulation",
+    "compare": "_simulation",
+    "simulate": "_simulation",
     "solve": "_solve",
     "Fewest": "_sweep",
     "Sweep": "_sweep",
@@ -44,6 +49,11 @@ if TYPE_CHECKING:
     from waveplace._result import Interrupted as Interrupted
     from waveplace._result import Result as Result
     from waveplace._settings import GAParams as GAParams
+    from waveplace._simulation import Comparison as Comparison
+    from waveplace._simulation import Difference as Difference
+    from waveplace._simulation import Simulation as Simulation
+    from waveplace._simulation import compare as compare
+    from waveplace._simulation import simulate as simulate
     from waveplace._solve import solve as solve
     from waveplace._sweep import Fewest as Fewest
     from waveplace._sweep import Sweep as Sweep

@@ -1,9 +1,11 @@
 """Names and defaults that the CLI shows, kept apart so that `--help` imports nothing heavy."""
 
 METHODS = ("auto", "exact", "exhaustive", "ga", "local", "greedy", "traffic", "degree", "random")
-ROUTINGS = ("hops", "length")
+ROUTINGS = ("hops", "length", "balanced")
+ASSIGNMENTS = ("first-fit", "random")
 ENCODINGS = ("auto", "number", "bits")
 SELECTIONS = ("tournament", "roulette", "ranking")
 CROSSOVERS = ("uniform", "one-point", "two-point")
 
 AUTO_TIME_LIMIT = 60.0
+DEFAULT_CALLS = 1_000_000

@@ -25,6 +25,8 @@ class Routes:
     @staticmethod
     def by_hops(links: _Links, traffic: _Floats, control: Control, /) -> Routes: ...
     @staticmethod
+    def balanced(links: _Links, traffic: _Floats, control: Control, /) -> Routes: ...
+    @staticmethod
     def by_length(
         links: _Links, traffic: _Floats, lengths: _Ints, control: Control, /
     ) -> Routes: ...
@@ -41,6 +43,22 @@ class Model:
 class Objective:
     def __init__(self, model: Model, candidates: _Ints, installed: _Ints, /) -> None: ...
     def score(self, rows: NDArray[np.integer], control: Control, /) -> _Floats: ...
+
+class Simulator:
+    def __init__(
+        self,
+        routes: Routes,
+        placements: Sequence[_Ints],
+        wavelengths: int,
+        erlangs: float,
+        at_random: bool,
+        warm_up: int,
+        seed: int,
+        /,
+    ) -> None: ...
+    def run(self, calls: int, replications: int, control: Control, /) -> None: ...
+    def rows(self) -> NDArray[np.int64]: ...
+    def pairs(self, placement: int, /) -> NDArray[np.int64]: ...
 
 class Found:
     placement: list[int]

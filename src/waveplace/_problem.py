@@ -39,7 +39,8 @@ class Problem:
             {(source, target): erlangs}. By default the network's own demands; if it has none,
             uniform traffic, which needs `peak_load`.
         peak_load: Scale the traffic so that the busiest link has this load per wavelength.
-        routing: "hops", "length", or {(source, target): [nodes]}.
+        routing: "hops"; "length"; "balanced", which is fewest hops with ties spread to even out
+            the link loads; or {(source, target): [nodes]}.
     """
 
     def __init__(
@@ -61,12 +62,12 @@ class Problem:
                 "The network has no demands of its own. Give the Erlangs per pair with traffic= "
                 "(--load or --traffic), or the busiest link's load with peak_load= (--peak-load)."
             )
-        _require_room(network, traffic)
+        self._given_routing = plain_routing(network, routing)
+        _require_room(network, traffic, self._given_routing == "balanced")
         self._network = network
         self._wavelengths = whole_number("wavelengths", wavelengths, 1, MAX_WAVELENGTHS)
         self._given_traffic = plain_traffic(network, traffic)
         self._given_peak = None if peak_load is None else positive_number("peak_load", peak_load)
-        self._given_routing = plain_routing(network, routing)
 
         # The core sees shares of the largest demand, so no level of traffic can overflow it.
         self._shares = traffic_matrix(network, self._given_traffic)
@@ -188,7 +189,7 @@ class Problem:
         cause = (
             f"The busiest link, {source} → {target}, is offered {erlangs:.4g} Erlangs on "
             f"{self._wavelengths} wavelengths, so its load ρ is {self.peak_load:.4g}. "
-            "The model needs ρ < 1 on every link."
+            "The model needs ρ < 1 on every link; only simulate takes an overload."
         )
         if self._given_peak is not None:
             return f"{cause} Use a peak_load (--peak-load) below 1, such as 0.6."
@@ -196,10 +197,21 @@ class Problem:
             fits = f"{_just_below(self._given_traffic / self.peak_load)} Erlangs per pair"
         else:
             fits = f"{_just_below(1 / self.peak_load)} times this one"
+        spread = ' Spreading the routes with routing="balanced" (--routing balanced) may also do.'
         return (
             f"{cause} The largest traffic that fits is {fits}. Lower it, let peak_load=0.6 "
             f"(--peak-load 0.6) scale it, or use at least {math.floor(erlangs) + 1:.12g} wavelengths."
+            f"{'' if self._given_routing == 'balanced' else spread}"
         )
+
+
+def checked_problem(problem: object) -> Problem:
+    if not isinstance(problem, Problem):
+        raise WaveplaceError(
+            f"Expected a Problem, not {type(problem).__name__}. "
+            "Make one with Problem(network, wavelengths, traffic)."
+        )
+    return problem
 
 
 def _just_below(limit: float) -> str:
@@ -207,13 +219,13 @@ def _just_below(limit: float) -> str:
     return f"{float(Context(4, ROUND_FLOOR).plus(Decimal(limit * (1 - 1e-9)))):g}"
 
 
-def _require_room(network: Network, traffic: Traffic) -> None:
+def _require_room(network: Network, traffic: Traffic, balanced: bool) -> None:
     size = len(network.nodes)
     listed = network.demands if traffic is None else traffic
     steps = size * min(size, len(listed) or size) if isinstance(listed, Mapping) else size**2
     matrices = 2 if np.iterable(traffic) and not isinstance(traffic, Mapping) else 1
     require_memory(
-        9 * matrices * size**2 + 16 * steps,
+        (9 * matrices + 12 * balanced) * size**2 + 16 * steps,
         f"Routing a network of {size:,} nodes",
         "Study one region at a time, or use a machine with more memory.",
     )

@@ -82,6 +82,8 @@ def build_routes(
         if routing == "length":
             lengths = _whole_lengths(network)
             return _core.Routes.by_length(network._link_ends, shares, lengths, control)
+        if routing == "balanced":
+            return _core.Routes.balanced(network._link_ends, shares, control)
         return _core.Routes.by_hops(network._link_ends, shares, control)
     except LookupError as error:
         source, target = (network.nodes[position] for position in error.args)

@@ -3,8 +3,7 @@
 from collections.abc import Hashable, Iterable
 from typing import Any
 
-from waveplace._errors import WaveplaceError
-from waveplace._problem import Problem
+from waveplace._problem import Problem, checked_problem
 from waveplace._progress import ProgressOption, listening
 from waveplace._result import Result
 from waveplace._search.methods import run
@@ -61,9 +60,5 @@ def solve(
 
 
 def make_space(problem: Problem, **options: Any) -> Space:
-    if not isinstance(problem, Problem):
-        raise WaveplaceError(
-            f"Expected a Problem, not {type(problem).__name__}. "
-            "Make one with Problem(network, wavelengths, traffic)."
-        )
+    checked_problem(problem)
     return Space(problem, checked_settings(problem.network, **options))

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "rng.h"
+#include "routes.h"
+
+#include <vector>
+
+namespace waveplace {
+
+// Where a route begins: a step of its destination's tree.
+struct RouteStart {
+    int destination;
+    int step;
+};
+
+// Numbers the routes that carry traffic, and draws one in proportion to its traffic, in constant
+// time, by Walker's alias method. Immutable, so threads may share it.
+class Arrivals {
+public:
+    explicit Arrivals(const Routes& routes);
+
+    [[nodiscard]] int routes() const { return static_cast<int>(starts_.size()); }
+    [[nodiscard]] RouteStart start(int route) const { return starts_[route]; }
+
+    int draw(Rng& rng) const {
+        const int route = rng.below(routes());
+        const int other = alias_[route];
+        return rng.chance(keep_[route]) ? route : other;
+    }
+
+private:
+    std::vector<RouteStart> starts_;
+    std::vector<double> keep_;
+    std::vector<int> alias_;
+};
+
+} // namespace waveplace

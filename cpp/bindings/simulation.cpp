@@ -1,0 +1,52 @@
+#include "bindings.h"
+#include "require.h"
+#include "simulator.h"
+
+#include <algorithm>
+#include <array>
+
+namespace waveplace {
+namespace {
+
+Simulator make_simulator(std::shared_ptr<Routes> routes,
+                         const std::vector<std::vector<int>>& placements, int wavelengths,
+                         double erlangs, bool at_random, std::int64_t warm_up, std::uint64_t seed) {
+    const py::gil_scoped_release released;
+    const Assignment assignment = at_random ? Assignment::random : Assignment::first_fit;
+    return {std::move(routes), placements, {wavelengths, erlangs, assignment, warm_up, seed}};
+}
+
+Array<std::int64_t> rows(const Simulator& simulator) {
+    Array<std::int64_t> table({simulator.rows().size(), simulator.placements() + 1});
+    std::int64_t* out = table.mutable_data();
+    for (const auto& [replication, row] : simulator.rows())
+        out = std::ranges::copy(row, out).out;
+    return table;
+}
+
+Array<std::int64_t> pairs(const Simulator& simulator, std::size_t placement) {
+    require(placement < simulator.placements(), "placement out of range");
+    constexpr std::size_t columns = 6;
+    const auto& entries = simulator.pairs(placement).entries();
+    Array<std::int64_t> table({entries.size(), columns});
+    std::int64_t* out = table.mutable_data();
+    for (const auto& sums : entries) {
+        const std::array<std::int64_t, columns> row{
+            simulator.cell(sums.route), sums.calls,           sums.blocked,
+            sums.calls_squared,         sums.blocked_squared, sums.calls_by_blocked};
+        out = std::ranges::copy(row, out).out;
+    }
+    return table;
+}
+
+} // namespace
+
+void bind_simulation(py::module_& module) {
+    py::class_<Simulator>(module, "Simulator")
+        .def(py::init(&make_simulator))
+        .def("run", &Simulator::run, Unlocked())
+        .def("rows", rows)
+        .def("pairs", pairs);
+}
+
+} // namespace waveplace

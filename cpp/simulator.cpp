@@ -1,0 +1,106 @@
+#include "simulator.h"
+
+#include "require.h"
+
+#include <algorithm>
+#include <mutex>
+#include <utility>
+
+namespace waveplace {
+namespace {
+
+constexpr int calls_between_checks = 256;
+
+struct Call {
+    RouteStart start;
+    int wavelength;
+};
+
+std::shared_ptr<const Routes> present(std::shared_ptr<const Routes> routes) {
+    require(routes != nullptr, "there must be routes");
+    return routes;
+}
+
+} // namespace
+
+Simulator::Simulator(std::shared_ptr<const Routes> routes,
+                     const std::vector<std::vector<int>>& placements, SimulationSettings settings)
+    : routes_(present(std::move(routes))), settings_(settings), arrivals_(*routes_) {
+    require(settings.wavelengths >= 1 && settings.wavelengths <= Fibres::most_wavelengths,
+            "wavelengths out of range");
+    require(settings.erlangs >= 0 && settings.erlangs < infinity, "traffic out of range");
+    require(settings.warm_up >= 0, "the warm-up must not be negative");
+    for (const auto& positions : placements) {
+        placements_.push_back(mark(routes_->nodes(), positions));
+        pairs_.emplace_back(arrivals_.routes());
+    }
+}
+
+void Simulator::run(std::int64_t calls, std::int64_t replications, Control& control) {
+    require(replications >= 1 && calls >= replications &&
+                (calls - 1) / replications < longest_replication,
+            "each replication needs from 1 to 2^22 calls");
+    const std::uint64_t first = std::exchange(started_, started_ + replications);
+    std::mutex mutex;
+    double finished = 0;
+    parallel_for(replications, control, [&](std::size_t index, int) {
+        const std::int64_t length =
+            (calls / replications) + (std::cmp_less(index, calls % replications) ? 1 : 0);
+        std::vector<std::vector<Outcome>> outcomes;
+        Row row{length};
+        for (const Converters& converters : placements_) {
+            outcomes.push_back(replicate(converters, first + index, length, control));
+            if (std::ssize(outcomes.back()) < length)
+                return;
+            row.push_back(std::ranges::count_if(outcomes.back(),
+                                                [](Outcome call) { return call.blocked != 0; }));
+        }
+        const std::scoped_lock lock(mutex);
+        for (std::size_t placement = 0; placement < outcomes.size(); ++placement)
+            pairs_[placement].add(outcomes[placement]);
+        rows_.emplace(first + index, std::move(row));
+        control.report_fraction(++finished / static_cast<double>(replications));
+    });
+}
+
+std::int64_t Simulator::cell(int route) const {
+    const auto [destination, step] = arrivals_.start(route);
+    const std::int64_t source = routes_->links()[routes_->trees()[destination][step].link].source;
+    return (source * routes_->nodes()) + destination;
+}
+
+// Holding times are memoryless, so no clock or event queue is needed: with n calls in progress,
+// the next event ends any given one of them with probability 1 / (n + erlangs), and is otherwise
+// an arrival. A blocked call stays on the list, holding nothing, so that the events do not depend
+// on the placement.
+std::vector<Outcome> Simulator::replicate(const Converters& converters, std::uint64_t replication,
+                                          std::int64_t calls, Control& control) const {
+    Rng events(settings_.seed, 2 * replication);
+    Fibres fibres(*routes_, converters, settings_.wavelengths, settings_.assignment,
+                  Rng(settings_.seed, (2 * replication) + 1));
+    std::vector<Call> in_progress;
+    std::vector<Outcome> outcomes;
+    outcomes.reserve(calls);
+    for (std::int64_t arrived = -settings_.warm_up; arrived < calls;) {
+        const auto count = static_cast<double>(std::ssize(in_progress));
+        if (const double event = events.uniform() * (count + settings_.erlangs); event < count) {
+            Call& ending = in_progress[static_cast<std::size_t>(event)];
+            if (ending.wavelength != Fibres::blocked)
+                fibres.release(ending.start, ending.wavelength);
+            ending = in_progress.back();
+            in_progress.pop_back();
+            continue;
+        }
+        const int route = arrivals_.draw(events);
+        const RouteStart start = arrivals_.start(route);
+        const int wavelength = fibres.connect(start);
+        in_progress.push_back({start, wavelength});
+        if (arrived >= 0)
+            outcomes.push_back({static_cast<std::uint32_t>(route), wavelength == Fibres::blocked});
+        if (++arrived % calls_between_checks == 0 && control.stopped())
+            break;
+    }
+    return outcomes;
+}
+
+} // namespace waveplace

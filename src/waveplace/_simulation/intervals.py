@@ -1,0 +1,82 @@
+"""95% intervals from independent replications. Calls within one are correlated in any way."""
+
+import math
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+Floats: TypeAlias = NDArray[np.float64]
+Counts: TypeAlias = NDArray[np.int64]
+
+TAIL = 0.025
+
+
+def burst_size(load: float, wavelengths: int) -> float:
+    """Return about how many calls a link loses each time that it fills up.
+
+    That is 1 / (1 − ρ) for a queue, and near ρ = 1 a link's own fluctuation of √F limits it.
+    """
+    return 1 / max(1 - load, 1 / math.sqrt(wavelengths))
+
+
+@dataclass(frozen=True, eq=False)
+class Replications:
+    """What the intervals of a run share.
+
+    Attributes:
+        calls: The calls of each replication.
+        burst: The blocked calls that come together. Each interval allows for one burst more than
+            was seen, since a run that met few of them says little about their size.
+    """
+
+    calls: Counts
+    burst: float
+
+    def estimate(self, blocked: Counts) -> tuple[float, tuple[float, float]]:
+        """Return the blocking and its interval, from each replication's blocked calls."""
+        calls, lost = self.calls.sum(keepdims=True), blocked.sum(keepdims=True)
+        low, high = self.limits(calls, lost, self._scatter(blocked))
+        return (lost / calls).item(), (low.item(), high.item())
+
+    def difference(self, excess: Counts) -> tuple[float, tuple[float, float]]:
+        """Likewise, from how many more calls one placement blocked than another."""
+        calls = int(self.calls.sum())
+        unseen = -math.log(TAIL) * self._burst_within_one(1.0)
+        spread = special.ndtri(TAIL) * math.sqrt(self._scatter(excess) * self._widening)
+        mean, half = int(excess.sum()) / calls, math.hypot(spread, unseen) / calls
+        return mean, (max(-1.0, mean - half), min(1.0, mean + half))
+
+    def limits(
+        self, calls: Counts, blocked: Counts, scatter: Floats | float, share: Floats | float = 1.0
+    ) -> tuple[Floats, Floats]:
+        """Return Clopper–Pearson limits, with counts scaled down to independent calls.
+
+        `scatter` is the sum over replications of (blocked − blocking × calls)², and `share` is
+        the part of a burst that can fall on these calls.
+        """
+        carried = calls - blocked
+        binomial = blocked / calls * carried
+        variance = np.maximum(scatter * self._widening, binomial)
+        clump = np.divide(variance, binomial, out=np.ones_like(binomial), where=binomial > 0)
+        low = special.betaincinv(blocked / clump, carried / clump + 1, TAIL)
+
+        burst = self._burst_within_one(share)
+        clump = (blocked * clump + burst**2) / (blocked + burst)
+        high = special.betaincinv((blocked + burst) / clump, carried / clump, 1 - TAIL)
+        return np.where(blocked > 0, low, 0.0), np.where(carried > 0, high, 1.0)
+
+    def _burst_within_one(self, share: Floats | float) -> Floats | float:
+        return 1 + (min(self.burst, int(self.calls.max())) - 1) * share
+
+    def _scatter(self, counts: Counts) -> float:
+        return float(np.square(counts - counts.sum() / self.calls.sum() * self.calls).sum())
+
+    @property
+    def _widening(self) -> float:
+        """What turns a scatter into a variance, and a normal interval into Student's."""
+        count = 1 / np.square(self.calls / self.calls.sum()).sum()  # fewer, if lengths differ
+        student = special.stdtrit(count - 1, TAIL) / special.ndtri(TAIL)
+        return float(count / (count - 1) * student**2)

@@ -1,0 +1,46 @@
+"""A run's counts by pair. They are kept only for the pairs that were offered a call."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from waveplace._limits import require_memory
+from waveplace._problem import Problem
+from waveplace._simulation.intervals import Counts, Floats, Replications
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    nodes: int
+    cells: Counts  # places in a flattened N×N array
+    calls: Counts
+    blocked: Counts
+    scatter: Floats
+    share: Floats  # each pair's traffic over the busiest link's
+
+    @staticmethod
+    def from_sums(problem: Problem, sums: Counts) -> "Pairs":
+        cells, calls, blocked, calls_squared, blocked_squared, product = sums.T
+        blocking = blocked / calls
+        return Pairs(
+            len(problem.network.nodes),
+            cells.copy(),
+            calls.copy(),
+            blocked.copy(),
+            blocked_squared - 2 * blocking * product + blocking**2 * calls_squared,
+            problem._shares.ravel()[cells] / problem._routes.link_traffic().max(),
+        )
+
+    def blocking(self) -> Floats:
+        return self._matrix(self.blocked / self.calls)
+
+    def intervals(self, replications: Replications) -> tuple[Floats, Floats]:
+        require_memory(80 * len(self.cells), "Finding each pair's interval", "Use fewer calls.")
+        low, high = replications.limits(self.calls, self.blocked, self.scatter, self.share)
+        return self._matrix(low), self._matrix(high)
+
+    def _matrix(self, values: Floats) -> Floats:
+        require_memory(8 * self.nodes**2, "A table of all pairs", "Study one region at a time.")
+        matrix = np.full((self.nodes, self.nodes), np.nan)
+        matrix.put(self.cells, values)
+        return matrix
