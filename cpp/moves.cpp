@@ -3,136 +3,218 @@
 #include "probability.h"
 
 #include <algorithm>
+#include <array>
+#include <numeric>
 
 namespace waveplace {
 namespace {
 
-// A step under the present placement. "Near" is the next converter on its way (or the
-// destination) and "far" is the one after. A change matters only between a call's last converter
-// and its far one; the rest of its route is a constant factor.
-struct Spot {
-    int next;
-    int near;
-    int column; // its site, or one past the last
-    int slot;   // its converter's slot in the placement, or -1
-    bool converts;
-    double load;
-    double busy_near, busy_far; // that one wavelength is taken, were nothing to convert between
-    double to_near, to_far;     // the blocking that follows from those
-    double clear;               // that a call gets from here to the destination
-    double offered;             // the traffic that starts a segment here
+// One wavelength along a stretch of links. Both chances are kept, since either may be too small
+// to recover from the other.
+struct Stretch {
+    double busy = 0;
+    double free = 1;
+
+    [[nodiscard]] Stretch after(double load) const {
+        constexpr double least_free = 1e-300; // it is divided by; any call is long lost by then
+        return {either(load, busy), std::max(least_free, free * (1 - load))};
+    }
 };
+
+// The same for many steps, as columns that vector instructions can read.
+struct Stretches {
+    std::vector<double> busy, free;
+
+    void resize(std::size_t size) {
+        busy.resize(size);
+        free.resize(size);
+    }
+    void set(int row, Stretch stretch) {
+        busy[row] = stretch.busy;
+        free[row] = stretch.free;
+    }
+};
+
+// A step under the present placement. "Near" is the next converter on its way (or the
+// destination), and "far" is the one after. A change matters to a call only between its last
+// converter and its far one; the rest of its route is a constant factor.
+struct Spot {
+    int near = 0;
+    int site = -1;
+    bool converts = true;
+    Stretch near_way, far_way;
+    double to_near = 0, to_far = 0; // the blocking of each way, as one segment
+    double clear = 1;               // that a call gets from here to the destination
+    double offered = 0;             // the traffic that starts a segment here
+
+    // Its feeders are the steps whose segments pass through it, or end at it if it converts.
+    int feeders = 0;
+    int first_feeder = 0; // they fill consecutive rows
+    int row = 0;
+    double fed = 0;                     // their traffic
+    double lost_near = 0, lost_far = 0; // what it loses on their near and far ways
+};
+
+// Adds weight * ((chance - offset) * scale) ^ exponent for whole blocks of rows, from `row` on.
+template <int Block>
+double sum_powers(const double* weight, const double* chance, int& row, int end, double offset,
+                  double scale, int exponent) {
+    std::array<double, Block> sums{};
+    for (; row + Block <= end; row += Block) {
+        std::array<double, Block> base{}, term{};
+        for (int lane = 0; lane < Block; ++lane) {
+            base[lane] = (chance[row + lane] - offset) * scale;
+            term[lane] = weight[row + lane];
+        }
+        for (int bits = exponent; bits > 1; bits >>= 1) {
+            if ((bits & 1) != 0)
+                for (int lane = 0; lane < Block; ++lane)
+                    term[lane] *= base[lane];
+            for (double& value : base)
+                value *= value;
+        }
+        for (int lane = 0; lane < Block; ++lane)
+            sums[lane] += term[lane] * base[lane];
+    }
+    return std::accumulate(sums.begin() + 1, sums.end(), sums[0]);
+}
 
 class Pricer {
 public:
     Pricer(const Objective& objective, std::span<const int> placement, bool swaps)
         : model_(objective.model()), sites_(objective.sites()),
-          converters_(sites_.converters(placement)), slot_of_(sites_.size() + 1, -1),
-          gain_(slot_of_.size()), loss_(swaps ? placement.size() : 0),
-          overlap_(loss_.size() * gain_.size()) {
-        for (int slot = 0; slot < std::ssize(loss_); ++slot)
+          converters_(sites_.converters(placement)), slot_of_(sites_.size(), -1), swaps_(swaps) {
+        for (int slot = 0; swaps && slot < std::ssize(placement); ++slot)
             slot_of_[placement[slot]] = slot;
     }
 
-    void add(const Tree& tree) {
-        survey(tree);
-        // Backwards, so that a converter has received all its traffic before its turn.
-        for (auto at = std::ssize(tree) - 1; at > 0; --at) {
-            const Spot& start = spots_[at];
-            if (start.offered == 0)
+    // Adds a tree's part of each price, in units of traffic.
+    void add(const Tree& tree, Moves& moves) {
+        look_ahead(tree);
+        gather_feeders(tree);
+        lay_out(tree);
+        for (int at = 1; at < std::ssize(tree); ++at) {
+            const Spot& spot = spots_[at];
+            if (spot.site < 0 || spot.feeders == 0)
                 continue;
-            Spot& near = spots_[start.near];
-            near.offered += start.offered * (1 - start.to_near);
-            if (near.slot < 0)
-                price_cuts(start);
-            else
-                price_cuts_and_moves(start);
-        }
-    }
-
-    void add_to(Moves& total) const {
-        const double scale = 1 / model_.routes().total_traffic();
-        const std::size_t sites = sites_.size();
-        total.gain.resize(sites);
-        total.loss.resize(loss_.size());
-        total.overlap.resize(loss_.size() * sites);
-        for (std::size_t site = 0; site < sites; ++site)
-            total.gain[site] += scale * gain_[site];
-        for (std::size_t slot = 0; slot < loss_.size(); ++slot) {
-            total.loss[slot] += scale * loss_[slot];
-            for (std::size_t site = 0; site < sites; ++site)
-                total.overlap[(slot * sites) + site] +=
-                    scale * overlap_[(slot * gain_.size()) + site];
+            if (!spot.converts)
+                price_cut(spot, moves);
+            else if (swaps_)
+                price_removal(tree, at, moves);
         }
     }
 
 private:
     [[nodiscard]] double blocked(double busy) const { return power(busy, model_.wavelengths()); }
 
-    void survey(const Tree& tree) {
+    void look_ahead(const Tree& tree) {
         spots_.resize(tree.size());
-        spots_[0] = {0, 0, sites_.size(), -1, true, 0, 0, 0, 0, 0, 1, 0};
+        spots_[0] = {};
         for (std::size_t at = 1; at < tree.size(); ++at) {
             const Step& step = tree[at];
             const Spot& next = spots_[step.next];
             const int node = model_.routes().links()[step.link].source;
+            const double load = model_.load(step.link);
             Spot& spot = spots_[at];
-            spot.next = step.next;
             spot.near = next.converts ? step.next : next.near;
-            spot.column = sites_.site_at(node) < 0 ? sites_.size() : sites_.site_at(node);
-            spot.slot = slot_of_[spot.column];
+            spot.site = sites_.site_at(node);
             spot.converts = converters_[node] != 0;
-            spot.load = model_.load(step.link);
-            spot.busy_near = either(spot.load, next.converts ? 0 : next.busy_near);
-            spot.busy_far = either(spot.load, next.converts ? next.busy_near : next.busy_far);
-            spot.to_near = blocked(spot.busy_near);
-            spot.to_far = blocked(spot.busy_far);
+            spot.near_way = (next.converts ? Stretch{} : next.near_way).after(load);
+            spot.to_near = blocked(spot.near_way.busy);
+            if (swaps_) {
+                spot.far_way = (next.converts ? next.near_way : next.far_way).after(load);
+                spot.to_far = blocked(spot.far_way.busy);
+            }
             spot.clear = (1 - spot.to_near) * spots_[spot.near].clear;
-            spot.offered = step.traffic;
+            spot.feeders = 0;
+            spot.fed = spot.lost_near = spot.lost_far = 0;
         }
     }
 
-    void price_cuts(const Spot& start) {
-        const double weight = start.offered * spots_[start.near].clear;
-        double busy = start.load;
-        for (int at = start.next; at != start.near;) {
-            const Spot& cut = spots_[at];
-            gain_[cut.column] += weight * (start.to_near - either(cut.to_near, blocked(busy)));
-            busy = either(cut.load, busy);
-            at = cut.next;
+    void gather_feeders(const Tree& tree) {
+        for (auto at = std::ssize(tree) - 1; at > 0; --at) {
+            Spot& spot = spots_[at];
+            Spot& next = spots_[tree[at].next];
+            spot.offered = tree[at].traffic + (spot.converts ? spot.fed - spot.lost_near : 0);
+            spot.row = next.feeders++; // for now, counted from the next step's first feeder
+            next.fed += spot.offered;
+            next.lost_near += spot.offered * spot.to_near;
+            next.lost_far += spot.offered * spot.to_far;
+            if (!spot.converts) {
+                next.feeders += spot.feeders;
+                next.fed += spot.fed;
+                next.lost_near += spot.lost_near;
+                next.lost_far += spot.lost_far;
+            }
         }
     }
 
-    void price_cuts_and_moves(const Spot& start) {
-        const Spot& near = spots_[start.near];
-        const double weight = start.offered * spots_[near.near].clear;
-        const double weight_before = weight * (1 - near.to_near);
-        const double weight_after = weight * (1 - start.to_near);
-        double* overlap = &overlap_[near.slot * gain_.size()];
-        loss_[near.slot] += weight * (start.to_far - either(start.to_near, near.to_near));
-
-        double busy = start.load;
-        for (int at = start.next; at != start.near;) {
-            const Spot& cut = spots_[at];
-            const double so_far = blocked(busy);
-            const double gain = weight_before * (start.to_near - either(cut.to_near, so_far));
-            gain_[cut.column] += gain;
-            overlap[cut.column] += (weight * (start.to_far - either(cut.to_far, so_far))) - gain;
-            busy = either(cut.load, busy);
-            at = cut.next;
+    void lay_out(const Tree& tree) {
+        offered_.resize(tree.size());
+        near_ways_.resize(tree.size());
+        far_ways_.resize(tree.size());
+        int rows_taken = spots_[0].feeders;
+        for (std::size_t at = 1; at < tree.size(); ++at) {
+            Spot& spot = spots_[at];
+            spot.row += spots_[tree[at].next].first_feeder;
+            spot.first_feeder = spot.converts ? rows_taken : spot.row + 1;
+            rows_taken += spot.converts ? spot.feeders : 0;
+            offered_[spot.row] = spot.offered;
+            near_ways_.set(spot.row, spot.near_way);
+            if (swaps_)
+                far_ways_.set(spot.row, spot.far_way);
         }
-        busy = either(near.load, busy);
-        double busy_after = near.load;
-        for (int at = near.next; at != near.near;) {
-            const Spot& cut = spots_[at];
-            // The near converter's own turn counts this gain.
+    }
+
+    // What the feeders of a spot lose before a cut, given their ways and the part after the cut.
+    [[nodiscard]] double lost_before(const Spot& spot, const Stretches& ways, Stretch after) const {
+        const bool light = after.busy < 0.5;
+        const double* chance = (light ? ways.busy : ways.free).data();
+        const double offset = light ? after.busy : after.free;
+        const double scale = (light ? 1 : -1) / after.free;
+        const int end = spot.first_feeder + spot.feeders;
+        const int exponent = model_.wavelengths();
+        int row = spot.first_feeder;
+        double lost = 0;
+        if (spot.feeders >= 8)
+            lost += sum_powers<8>(offered_.data(), chance, row, end, offset, scale, exponent);
+        return lost + sum_powers<1>(offered_.data(), chance, row, end, offset, scale, exponent);
+    }
+
+    // What the feeders lose in all, when `before` is lost before a cut and `after` blocks past it.
+    static double lost_if_cut(const Spot& spot, double before, double after) {
+        return before + ((spot.fed - before) * after);
+    }
+
+    void price_cut(const Spot& cut, Moves& moves) const {
+        const Spot& near = spots_[cut.near];
+        const double before = lost_before(cut, near_ways_, cut.near_way);
+        const double gain = near.clear * (cut.lost_near - lost_if_cut(cut, before, cut.to_near));
+        moves.gain[cut.site] += gain;
+        if (swaps_ && near.site >= 0) {
+            const double alone =
+                spots_[near.near].clear * (cut.lost_far - lost_if_cut(cut, before, cut.to_far));
+            moves.overlap[(slot_of_[near.site] * moves.gain.size()) + cut.site] += alone - gain;
+        }
+    }
+
+    // Prices taking a converter away, and moving it to each step on the way to the next.
+    void price_removal(const Tree& tree, int at, Moves& moves) const {
+        const Spot& gone = spots_[at];
+        const std::size_t slot = slot_of_[gone.site];
+        const double clear = spots_[gone.near].clear;
+        moves.loss[slot] += clear * (gone.lost_far - lost_if_cut(gone, gone.lost_near, gone.to_near));
+        double busy = 0;
+        for (; tree[at].next != gone.near; at = tree[at].next) {
+            busy = either(model_.load(tree[at].link), busy);
+            const Spot& cut = spots_[tree[at].next];
+            if (cut.site < 0)
+                continue;
+            const double before = lost_before(gone, far_ways_, cut.near_way);
+            const double alone = gone.lost_far - lost_if_cut(gone, before, cut.to_near);
             const double gain =
-                weight_after * (near.to_near - either(cut.to_near, blocked(busy_after)));
-            overlap[cut.column] +=
-                (weight * (start.to_far - either(cut.to_near, blocked(busy)))) - gain;
-            busy = either(cut.load, busy);
-            busy_after = either(cut.load, busy_after);
-            at = cut.next;
+                (gone.fed - gone.lost_near) * (gone.to_near - either(cut.to_near, blocked(busy)));
+            moves.overlap[(slot * moves.gain.size()) + cut.site] += clear * (alone - gain);
         }
     }
 
@@ -140,31 +222,39 @@ private:
     const Sites& sites_;
     Converters converters_;
     std::vector<int> slot_of_;
-    std::vector<double> gain_, loss_, overlap_;
+    bool swaps_;
     std::vector<Spot> spots_;
+    std::vector<double> offered_;
+    Stretches near_ways_, far_ways_;
 };
 
 std::optional<Moves> price(const Objective& objective, std::span<const int> placement, bool swaps,
                            Control& control) {
+    const Routes& routes = objective.model().routes();
+    const std::size_t sites = objective.sites().size();
+    const std::size_t slots = swaps ? placement.size() : 0;
     // Each chunk keeps its own sums, so many converters mean fewer chunks.
     constexpr std::size_t most_sums = std::size_t{1} << 25;
-    const std::size_t sums = (1 + (swaps ? placement.size() : 0)) * (1 + objective.sites().size());
-    const TreeChunks chunks(objective.model().routes(),
-                            std::min<std::size_t>(32, most_sums / sums));
-    std::vector<Pricer> pricers(chunks.size(), Pricer(objective, placement, swaps));
+    const TreeChunks chunks(routes, std::min<std::size_t>(16, most_sums / (1 + (slots * sites))));
+    Moves total{std::vector<double>(sites), std::vector<double>(slots),
+                std::vector<double>(slots * sites)};
+    std::vector<Moves> parts(chunks.size(), total);
     parallel_for(chunks.size(), control, [&](std::size_t chunk, int) {
         constexpr std::size_t steps_worth_a_check = 1000;
+        Pricer pricer(objective, placement, swaps);
         for (const Tree& tree : chunks[chunk]) {
             if (tree.size() >= steps_worth_a_check && control.stopped())
                 return;
-            pricers[chunk].add(tree);
+            pricer.add(tree, parts[chunk]);
         }
     });
     if (control.stopped())
         return std::nullopt;
-    Moves total;
-    for (const Pricer& pricer : pricers)
-        pricer.add_to(total);
+    const double scale = 1 / routes.total_traffic();
+    for (const Moves& part : parts)
+        for (const auto prices : {&Moves::gain, &Moves::loss, &Moves::overlap})
+            for (std::size_t at = 0; at < (total.*prices).size(); ++at)
+                (total.*prices)[at] += scale * (part.*prices)[at];
     return total;
 }
 
