@@ -1,6 +1,9 @@
 """What this process may use, and the sizes past which waveplace refuses."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from waveplace._checks import whole_number
@@ -9,6 +12,9 @@ from waveplace._errors import WaveplaceError
 MAX_NODES = 20_000
 MAX_WAVELENGTHS = 10_000
 MAX_THREADS = 1024
+MAX_CASES = 1_000_000
+
+_thread_share: ContextVar[int | None] = ContextVar("thread_share", default=None)
 
 
 def usable_cores() -> int:
@@ -22,8 +28,18 @@ def usable_cores() -> int:
 
 def thread_count(threads: int | None) -> int:
     if threads is None:
-        return min(usable_cores(), MAX_THREADS)
+        return _thread_share.get() or min(usable_cores(), MAX_THREADS)
     return whole_number("threads", threads, 1, MAX_THREADS)
+
+
+@contextmanager
+def thread_share(threads: int) -> Iterator[None]:
+    """Set the default number of threads for the caller alone, who is one worker of several."""
+    token = _thread_share.set(threads)
+    try:
+        yield
+    finally:
+        _thread_share.reset(token)
 
 
 def free_memory() -> int:
