@@ -16,6 +16,7 @@ _HOMES = {
     "Problem": "_problem",
     "Progress": "_progress",
     "Result": "_result",
+    "Study": "_study",
     "load": "_readers",
     "load_traffic": "_readers",
     "Comparison": "_simulation",
@@ -55,6 +56,7 @@ if TYPE_CHECKING:
     from waveplace._simulation import compare as compare
     from waveplace._simulation import simulate as simulate
     from waveplace._solve import solve as solve
+    from waveplace._study import Study as Study
     from waveplace._sweep import Fewest as Fewest
     from waveplace._sweep import Sweep as Sweep
     from waveplace._sweep import fewest_converters as fewest_converters

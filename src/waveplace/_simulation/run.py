@@ -86,7 +86,7 @@ def compare(
     calls = whole_number("calls", calls, 2, MAX_CALLS)
     seed = checked_seed(seed)
     at_random = one_of("assignment", assignment, ASSIGNMENTS) == "random"
-    precision = None if precision is None else _checked_precision(precision)
+    precision = None if precision is None else checked_precision(precision)
     deadline = start + (math.inf if time_limit is None else checked_time_limit(time_limit))
     most_calls = calls if precision is None else min(PATIENCE * calls, MAX_CALLS)
     plan = Plan(problem)
@@ -172,7 +172,7 @@ def _checked_placements(
     return positions
 
 
-def _checked_precision(precision: float) -> float:
+def checked_precision(precision: float) -> float:
     fraction = real_number("precision", precision)
     if not 0 < fraction < 1:
         raise WaveplaceError(

@@ -1,0 +1,79 @@
+"""The work of one case, wherever it runs."""
+
+from concurrent.futures import CancelledError
+from typing import Any
+
+from waveplace._limits import thread_share
+from waveplace._output.documents import plain_label
+from waveplace._progress import Progress
+from waveplace._result import Result
+from waveplace._settings import GAParams
+from waveplace._solve import solve
+from waveplace._study.cases import Case
+from waveplace._study.rows import Outcome, failure, outcome_of
+from waveplace._study.shared_problem import SharedProblem
+
+
+class Job:
+    """It holds its network and traffic, so a worker needs no files."""
+
+    def __init__(self, case: Case, problem: SharedProblem) -> None:
+        self.case = case
+        self.problem = problem
+        self._abandoned = False
+
+    def run(self, threads: int) -> Outcome:
+        try:
+            with thread_share(threads):
+                return outcome_of(self._measure())
+        except Exception as error:  # whatever it is, the other cases go on
+            return failure(error)
+
+    def abandon(self) -> None:
+        """Make it end soon, if it runs in this process."""
+        self._abandoned = True
+
+    def _measure(self) -> dict[str, Any]:
+        problem, subject, search = self.problem.get(), self.problem.subject, self.case.search
+        result = solve(
+            problem,
+            search.k,
+            search.method,
+            seed=search.seed,
+            time_limit=search.time_limit,
+            candidates=subject.candidates,
+            installed=subject.installed,
+            progress=self._end_if_abandoned,
+            ga=None if search.ga is None else GAParams(**search.ga),
+        )
+        return {
+            "blocking": result.blocking,
+            "lower_bound": result.lower_bound,
+            "optimal": result.optimal,
+            "converters": plain_label(result.converters),
+            "evaluations": result.evaluations,
+            "runtime": result.runtime,
+            "cut_short": result.cut_short,
+            "busiest_link_load": problem.peak_load,
+            **self._simulated(result),
+        }
+
+    def _simulated(self, result: Result) -> dict[str, float]:
+        search = self.case.search
+        if search.simulate is None:
+            return {}
+        from waveplace._simulation import simulate
+
+        run = simulate(
+            result.problem,
+            result.converters,
+            seed=search.seed,
+            progress=self._end_if_abandoned,
+            **search.simulate,
+        )
+        low, high = run.interval
+        return {"simulated": run.blocking, "simulated_low": low, "simulated_high": high}
+
+    def _end_if_abandoned(self, _: Progress) -> None:
+        if self._abandoned:
+            raise CancelledError

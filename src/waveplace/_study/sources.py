@@ -1,0 +1,96 @@
+"""The entries of a study's `networks`: what to read, and how."""
+
+import os
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from waveplace._errors import WaveplaceError
+from waveplace._network import Network
+from waveplace._readers import load, load_traffic
+from waveplace._readers.syntax.files import as_path
+from waveplace._study.keys import table
+from waveplace._study.subject import Subject
+from waveplace._traffic import PlainTraffic, plain_traffic
+
+_FILE_KEYS = ("format", "encoding", "decimal", "sheet", "layer")
+_NETWORK_KEYS = ("largest_component", "directed", *_FILE_KEYS)
+_TRAFFIC_KEYS = ("mirror", *(f"traffic_{key}" for key in _FILE_KEYS))
+_KEYS = ("source", "name", "traffic", "candidates", "installed", *_NETWORK_KEYS, *_TRAFFIC_KEYS)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Source:
+    name: str
+    network: Network | str | os.PathLike[str]
+    network_options: dict[str, Any]
+    traffic: Any
+    traffic_options: dict[str, Any]
+    candidates: tuple[Hashable, ...] | None
+    installed: tuple[Hashable, ...] | None
+
+    def read(self, folder: Path) -> Subject:
+        """Read the files as they are now. Relative paths start at `folder`."""
+        network = self.network
+        if not isinstance(network, Network):
+            network = load(_located(network, folder), **self.network_options)
+        traffic: PlainTraffic
+        if _is_path(self.traffic):
+            traffic = load_traffic(folder / as_path(self.traffic), network, **self.traffic_options)
+        else:
+            traffic = plain_traffic(network, self.traffic)
+        return Subject(network, traffic, self.candidates, self.installed)
+
+
+def checked_source(entry: object) -> Source:
+    given = table("network", entry if isinstance(entry, Mapping) else {"source": entry}, _KEYS)
+    network, traffic = given.get("source"), given.get("traffic")
+    if not isinstance(network, Network | str | os.PathLike):
+        raise WaveplaceError(
+            f"Each network needs a source: a name, a path or a Network, not {network!r:.60}."
+        )
+    default = (network.name or "network") if isinstance(network, Network) else os.fspath(network)
+    if not isinstance(name := given.get("name", default), str):
+        raise WaveplaceError(f"A network's name must be text in quotes, not {name!r:.60}.")
+    return Source(
+        name=name,
+        network=network,
+        network_options=_reading_options(given, _NETWORK_KEYS, "source"),
+        traffic=traffic,
+        traffic_options=_reading_options(given, _TRAFFIC_KEYS, "traffic"),
+        candidates=_nodes("candidates", given.get("candidates")),
+        installed=_nodes("installed", given.get("installed")),
+    )
+
+
+def _reading_options(given: dict[str, Any], keys: Iterable[str], file: str) -> dict[str, Any]:
+    used = [key for key in keys if key in given]
+    if used and not _is_path(given.get(file)):
+        raise WaveplaceError(
+            f"{used[0]} says how to read a file, and this network's {file} is not one. "
+            f"Give a path as its {file}, or remove {used[0]}."
+        )
+    return {key.removeprefix("traffic_"): given[key] for key in used}
+
+
+def _nodes(role: str, nodes: Any) -> tuple[Hashable, ...] | None:
+    if nodes is None:
+        return None
+    if isinstance(nodes, str | bytes) or not np.iterable(nodes):
+        raise WaveplaceError(f"{role} must be a list of nodes: write [{nodes!r}] for one.")
+    return tuple(nodes)
+
+
+def _is_path(value: object) -> bool:
+    return isinstance(value, str | os.PathLike)
+
+
+def _located(source: str | os.PathLike[str], folder: Path) -> str | Path:
+    """Keep a name or a TopoHub key as it is; never let the current folder stand in for `folder`."""
+    path = as_path(source)
+    # Unlike Path's method, this never raises.
+    is_file = any(map(os.path.isfile, (folder / path, path)))
+    return source if isinstance(source, str) and not (is_file or path.suffix) else folder / path
