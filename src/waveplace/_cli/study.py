@@ -1,0 +1,122 @@
+from __future__ import annotations
+
+from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import waveplace as wp
+from waveplace._cli import options
+from waveplace._cli.terminal import INTERRUPTED, print_facts, print_json, print_table, say
+from waveplace._errors import WaveplaceError, counted
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+_ROWS_TO_SHOW = 50
+_PATH = click.Path(path_type=Path, readable=False)
+
+_EXAMPLE = """\b
+FILE is TOML, such as:
+  networks = ["ibaraki", "kanto"]
+  wavelengths = [8, 16]
+  peak_loads = [0.4, 0.6]
+  k = [2, 5]
+  methods = ["auto", "ga"]
+  seeds = "1-3"
+"""
+
+
+@click.command(epilog=_EXAMPLE)
+@click.argument("file", type=_PATH)
+@click.option("--journal", type=_PATH, help="Keep finished cases here. [default: FILE as .jsonl]")
+@click.option("-o", "--output", type=_PATH, help="Write the table to this .csv file.")
+@click.option(
+    "--threads",
+    type=int,
+    help="In all, or for each case with the next two. [default: the usable cores, or 1]",
+)
+@click.option(
+    "--processes", type=click.IntRange(1, 1024), metavar="N", help="Run on N worker processes."
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+@options.json_option
+def study(
+    file: Path,
+    journal: Path | None,
+    output: Path | None,
+    threads: int | None,
+    processes: int | None,
+    scheduler: str | None,
+    as_json: bool,
+) -> None:
+    """Run every combination of networks and settings. A rerun does only what is missing."""
+    from waveplace._study.table_file import check_table_path, write_table
+
+    loaded = wp.Study.load(file)
+    journal = journal or file.with_suffix(".jsonl")
+    if output:
+        check_table_path(output)
+        if output.resolve() == journal.resolve():
+            raise WaveplaceError("--output would replace the journal. Give them different names.")
+    try:
+        with _executor(processes, scheduler) as executor:
+            rows = loaded.run(journal, executor=executor, threads=threads, progress=True)
+    except KeyboardInterrupt:
+        say(f"Interrupted. The finished cases are in {journal}: run this again to do the rest.")
+        raise click.exceptions.Exit(INTERRUPTED) from None
+    if output:
+        write_table(output, rows)
+    failed = sum(row["error"] is not None for row in rows)
+    if as_json:
+        print_json({"cases": len(rows), "failed": failed, "journal": str(journal), "rows": rows})
+    else:
+        facts = {"Cases": f"{len(rows) - failed:,} finished, {failed:,} failed", "Journal": journal}
+        _print(rows, facts | ({"Table": output} if output else {}))
+    if failed == len(rows):
+        raise WaveplaceError(f"Every case failed. The first: {rows[0]['error']}")
+
+
+def _executor(
+    processes: int | None, scheduler: str | None
+) -> AbstractContextManager[Executor | None]:
+    from waveplace._study.cluster import cluster
+    from waveplace._study.processes import Processes
+
+    if scheduler is None:
+        return Processes(processes) if processes else nullcontext()
+    if processes:
+        raise WaveplaceError("--processes and --scheduler both say where to run. Give one of them.")
+    return cluster(scheduler)
+
+
+def _print(rows: list[dict[str, Any]], facts: dict[str, Any]) -> None:
+    """Settings that all rows share go above the table, to keep it narrow."""
+    from waveplace._study.rows import SETTINGS
+
+    varied = [name for name in SETTINGS if any(row[name] != rows[0][name] for row in rows)]
+    shared = [name for name in SETTINGS if name not in varied and rows[0][name] is not None]
+    print_facts({_heading(name): rows[0][name] for name in shared} | facts)
+    simulated = any(row["simulated"] is not None for row in rows)
+    columns = [*varied, "blocking", *["simulated"] * simulated]
+    shown = rows[:_ROWS_TO_SHOW]
+    title = f"The first {len(shown)} of {counted(len(rows), 'row')}; --output or --json gives all"
+    print_table(
+        "Results" if len(shown) == len(rows) else title,
+        [*map(_heading, columns), "Status"],
+        [
+            [*("" if row[name] is None else row[name] for name in columns), _status(row)]
+            for row in shown
+        ],
+    )
+
+
+def _heading(column: str) -> str:
+    return "F" if column == "wavelengths" else column.replace("_", " ").capitalize()
+
+
+def _status(row: dict[str, Any]) -> str:
+    if row["error"] is not None:
+        return "failed"
+    return "optimal" if row["optimal"] else "cut short" if row["cut_short"] else "not proved"

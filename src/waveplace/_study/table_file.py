@@ -1,0 +1,37 @@
+"""A study's rows as a CSV file."""
+
+import csv
+import io
+from collections.abc import Hashable, Iterable
+from pathlib import Path
+
+from waveplace._errors import WaveplaceError
+from waveplace._output.files import format_of, require_writable, write_atomically
+from waveplace._output.tables import csv_text
+from waveplace._study.rows import COLUMNS, SETTINGS, Row
+
+
+def check_table_path(path: Path) -> None:
+    """Refuse, before the study runs, to replace any file but an earlier table."""
+    format_of(path, ["csv"])
+    require_writable(path)
+    if path.exists():
+        header = ",".join(SETTINGS).encode()
+        with path.open("rb") as file:
+            if file.read(len(header)) not in (header, b""):
+                raise WaveplaceError(
+                    f"{path} exists and is not a study's table, so it was left as it is. "
+                    "Choose another name, or remove it."
+                )
+
+
+def write_table(path: Path, rows: Iterable[Row]) -> None:
+    cells = ((row | {"converters": _joined(row["converters"] or ())}).values() for row in rows)
+    write_atomically(path, csv_text(COLUMNS, cells))
+
+
+def _joined(labels: Iterable[Hashable]) -> str:
+    """Join names as `--converters` takes them: with commas, and quoted if they hold one."""
+    text = io.StringIO()
+    csv.writer(text).writerow(labels)
+    return text.getvalue().removesuffix("\r\n")
