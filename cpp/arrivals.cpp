@@ -9,13 +9,16 @@ namespace waveplace {
 Arrivals::Arrivals(const Routes& routes) {
     require(routes.total_traffic() > 0 && routes.total_traffic() < infinity,
             "the routes must carry traffic");
+    require(routes.nodes() <= 1 << 15, "too many nodes");
     starts_.reserve(routes.steps());
     keep_.reserve(routes.steps());
     for (int destination = 0; destination < routes.nodes(); ++destination) {
         const Tree& tree = routes.trees()[destination];
+        std::vector<std::uint16_t> hops(tree.size());
         for (int step = 1; step < std::ssize(tree); ++step) {
+            hops[step] = static_cast<std::uint16_t>(hops[tree[step].next] + 1);
             if (tree[step].traffic > 0) {
-                starts_.push_back({destination, step});
+                starts_.push_back({step, static_cast<std::uint16_t>(destination), hops[step]});
                 keep_.push_back(tree[step].traffic / routes.total_traffic());
             }
         }

@@ -3,14 +3,16 @@
 #include "rng.h"
 #include "routes.h"
 
+#include <cstdint>
 #include <vector>
 
 namespace waveplace {
 
 // Where a route begins: a step of its destination's tree.
 struct RouteStart {
-    int destination;
     int step;
+    std::uint16_t destination;
+    std::uint16_t hops; // Known in advance, a walk's end does not wait for its last load.
 };
 
 // Numbers the routes that carry traffic, and draws one in proportion to its traffic, in constant
@@ -24,8 +26,7 @@ public:
 
     int draw(Rng& rng) const {
         const int route = rng.below(routes());
-        const int other = alias_[route];
-        return rng.chance(keep_[route]) ? route : other;
+        return route + ((alias_[route] - route) * static_cast<int>(!rng.chance(keep_[route])));
     }
 
 private:

@@ -6,7 +6,6 @@
 #include "routes.h"
 
 #include <cstdint>
-#include <span>
 #include <vector>
 
 namespace waveplace {
@@ -25,32 +24,30 @@ public:
 
     // Takes a wavelength on each segment of the route and returns the first, or takes none and
     // returns `blocked`.
-    int connect(RouteStart start);
+    int connect(const RouteStart& start);
 
     // Undoes the connect() that returned `wavelength`.
-    void release(RouteStart start, int wavelength);
+    void release(const RouteStart& start, int wavelength);
 
 private:
     using Word = std::uint64_t;
-    static constexpr int word_bits = 64;
 
-    [[nodiscard]] Word free_on_all(std::span<const int> links, std::size_t word) const;
-    [[nodiscard]] int first_free(std::span<const int> links) const;
-    int random_free(std::span<const int> links);
-    void toggle(RouteStart start, int wavelength);
+    // The words are a compile-time constant in the usual case, which is up to 64 wavelengths.
+    template <class Count>
+    int connect(const RouteStart& start, Count words);
 
     const Routes& routes_;
     std::size_t wavelengths_;
     std::size_t words_;
     Assignment assignment_;
     Rng rng_;
-    std::vector<std::uint8_t> ends_at_converter_; // by link
-    std::vector<Word> free_;                      // by link, a bit for each wavelength
-    // By link and wavelength: what the call there is converted to at the link's end. A call thus
-    // needs to remember only its first wavelength, however long its route.
-    std::vector<std::uint16_t> converted_to_;
-    std::vector<int> segment_;
-    std::vector<Word> common_;
+    std::vector<Word> converts_; // by link: all ones if there is a converter at its end, else 0
+    std::vector<Word> free_;     // by link, a bit for each wavelength
+    // By link and wavelength: what the call there uses on its next link. A call thus needs to
+    // remember only its first wavelength, however long its route.
+    std::vector<std::uint16_t> onward_;
+    std::vector<int> path_;    // by hop of the call in hand: its link
+    std::vector<Word> common_; // by hop, from 1: what is free along its segment so far
 };
 
 } // namespace waveplace

@@ -1,5 +1,6 @@
 #include "simulator.h"
 
+#include "events.h"
 #include "require.h"
 
 #include <algorithm>
@@ -8,8 +9,6 @@
 
 namespace waveplace {
 namespace {
-
-constexpr int calls_between_checks = 256;
 
 struct Call {
     RouteStart start;
@@ -28,7 +27,7 @@ Simulator::Simulator(std::shared_ptr<const Routes> routes,
     : routes_(present(std::move(routes))), settings_(settings), arrivals_(*routes_) {
     require(settings.wavelengths >= 1 && settings.wavelengths <= Fibres::most_wavelengths,
             "wavelengths out of range");
-    require(settings.erlangs >= 0 && settings.erlangs < infinity, "traffic out of range");
+    require(settings.erlangs >= 0 && settings.erlangs <= 1e9, "traffic out of range");
     require(settings.warm_up >= 0, "the warm-up must not be negative");
     for (const auto& positions : placements) {
         placements_.push_back(mark(routes_->nodes(), positions));
@@ -50,7 +49,7 @@ void Simulator::run(std::int64_t calls, std::int64_t replications, Control& cont
         Row row{length};
         for (const Converters& converters : placements_) {
             outcomes.push_back(replicate(converters, first + index, length, control));
-            if (std::ssize(outcomes.back()) < length)
+            if (outcomes.back().empty())
                 return;
             row.push_back(std::ranges::count_if(outcomes.back(),
                                                 [](Outcome call) { return call.blocked != 0; }));
@@ -64,43 +63,44 @@ void Simulator::run(std::int64_t calls, std::int64_t replications, Control& cont
 }
 
 std::int64_t Simulator::cell(int route) const {
-    const auto [destination, step] = arrivals_.start(route);
-    const std::int64_t source = routes_->links()[routes_->trees()[destination][step].link].source;
-    return (source * routes_->nodes()) + destination;
+    const RouteStart start = arrivals_.start(route);
+    const int link = routes_->trees()[start.destination][start.step].link;
+    return (std::int64_t{routes_->links()[link].source} * routes_->nodes()) + start.destination;
 }
 
-// Holding times are memoryless, so no clock or event queue is needed: with n calls in progress,
-// the next event ends any given one of them with probability 1 / (n + erlangs), and is otherwise
-// an arrival. A blocked call stays on the list, holding nothing, so that the events do not depend
-// on the placement.
+// A blocked call stays in progress, holding nothing, so that events do not depend on the placement.
 std::vector<Outcome> Simulator::replicate(const Converters& converters, std::uint64_t replication,
                                           std::int64_t calls, Control& control) const {
-    Rng events(settings_.seed, 2 * replication);
+    Events events(arrivals_, settings_.erlangs, Rng(settings_.seed, 2 * replication));
     Fibres fibres(*routes_, converters, settings_.wavelengths, settings_.assignment,
                   Rng(settings_.seed, (2 * replication) + 1));
     std::vector<Call> in_progress;
     std::vector<Outcome> outcomes;
     outcomes.reserve(calls);
-    for (std::int64_t arrived = -settings_.warm_up; arrived < calls;) {
-        const auto count = static_cast<double>(std::ssize(in_progress));
-        if (const double event = events.uniform() * (count + settings_.erlangs); event < count) {
-            Call& ending = in_progress[static_cast<std::size_t>(event)];
-            if (ending.wavelength != Fibres::blocked)
-                fibres.release(ending.start, ending.wavelength);
-            ending = in_progress.back();
-            in_progress.pop_back();
-            continue;
+    std::int64_t arrived = -settings_.warm_up;
+    while (!control.stopped()) {
+        const Events::Batch& batch = events.next();
+        auto arrival = batch.arrivals.begin();
+        for (const int event : batch.events) {
+            if (event != Events::arrival) {
+                Call& ending = in_progress[event];
+                if (ending.wavelength != Fibres::blocked)
+                    fibres.release(ending.start, ending.wavelength);
+                ending = in_progress.back();
+                in_progress.pop_back();
+                continue;
+            }
+            const auto& [route, start] = *arrival++;
+            const int wavelength = fibres.connect(start);
+            in_progress.push_back({start, wavelength});
+            if (++arrived > 0)
+                outcomes.push_back(
+                    {static_cast<std::uint32_t>(route), wavelength == Fibres::blocked});
+            if (arrived == calls)
+                return outcomes;
         }
-        const int route = arrivals_.draw(events);
-        const RouteStart start = arrivals_.start(route);
-        const int wavelength = fibres.connect(start);
-        in_progress.push_back({start, wavelength});
-        if (arrived >= 0)
-            outcomes.push_back({static_cast<std::uint32_t>(route), wavelength == Fibres::blocked});
-        if (++arrived % calls_between_checks == 0 && control.stopped())
-            break;
     }
-    return outcomes;
+    return {};
 }
 
 } // namespace waveplace

@@ -44,7 +44,7 @@ public:
     [[nodiscard]] std::int64_t cell(int route) const;
 
 private:
-    // Returns fewer than `calls` outcomes only if the control stopped it.
+    // Returns nothing if the control stopped it.
     std::vector<Outcome> replicate(const Converters& converters, std::uint64_t replication,
                                    std::int64_t calls, Control& control) const;
 
