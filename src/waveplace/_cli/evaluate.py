@@ -8,9 +8,7 @@ from waveplace._cli.terminal import print_facts, print_json, print_table
 
 
 @click.command(epilog=options.NETWORK_HELP)
-@click.option(
-    "-c", "--converters", metavar="NODES", multiple=True, help="Names, with commas between."
-)
+@options.converters_option
 @options.json_option
 @options.pairs_option
 @options.with_problem

@@ -23,6 +23,9 @@ NETWORK_HELP = "NETWORK is a file, kanto, ibaraki, or a TopoHub key such as sndl
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
 seed_option = click.option("--seed", type=int, default=0, show_default=True, help="Random seed.")
 threads_option = click.option("--threads", type=int, help="[default: the usable cores]")
+converters_option = click.option(
+    "-c", "--converters", metavar="NODES", multiple=True, help="Names, with commas between."
+)
 pairs_option = click.option(
     "--pairs",
     type=click.IntRange(min=0),

@@ -6,16 +6,20 @@ import click
 
 import waveplace as wp
 from waveplace._cli import options, report
+from waveplace._cli.side_by_side import SideBySide
 from waveplace._cli.terminal import INTERRUPTED, print_facts, print_json, say
 
 
 @click.command(epilog=options.NETWORK_HELP)
 @click.option("-k", type=int, required=True, help="How many converters to add.")
+@click.option("--simulate", is_flag=True, help="Then check the placement by simulated calls.")
 @options.json_option
 @options.pairs_option
 @options.with_problem
 @options.with_search
-def solve(problem: wp.Problem, k: int, search: dict[str, Any], as_json: bool, pairs: int) -> None:
+def solve(
+    problem: wp.Problem, k: int, search: dict[str, Any], simulate: bool, as_json: bool, pairs: int
+) -> None:
     """Find the best nodes for K converters. Ctrl-C prints the best so far."""
     interrupted = False
     try:
@@ -23,12 +27,24 @@ def solve(problem: wp.Problem, k: int, search: dict[str, Any], as_json: bool, pa
     except wp.Interrupted as interrupt:
         say("Interrupted: this is the best placement so far.")
         result, interrupted = interrupt.result, True
+    check = None
+    if simulate and not interrupted:
+        try:
+            check = SideBySide(
+                problem, result.converters, seed=search["seed"], threads=search.get("threads")
+            )
+        except KeyboardInterrupt:
+            say("Interrupted: the placement was not simulated.")
+            interrupted = True
     details = report.Details(problem, result.converters, pairs)
     if as_json:
         history = [generation._asdict() for generation in result.history]
-        print_json(report.summary(result) | details.document() | {"history": history})
+        simulation = {"simulation": check and check.document()} if simulate else {}
+        print_json(report.summary(result) | details.document() | {"history": history} | simulation)
     else:
         _print(result, details)
+        if check:
+            check.print_table()
     if interrupted:
         raise click.exceptions.Exit(INTERRUPTED)
 

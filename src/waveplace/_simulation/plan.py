@@ -7,17 +7,23 @@ import numpy as np
 from waveplace._errors import WaveplaceError
 from waveplace._limits import free_memory, require_memory
 from waveplace._problem import Problem
+from waveplace._simulation.intervals import burst_size
 
 MAX_CALLS = 10**12
 MAX_ERLANGS = 1e7
 FEWEST_REPLICATIONS = 32
+# Blocking can be too rare ever to see, so a run for precision ends at this multiple of `calls`.
+PATIENCE = 1000
 
 
 class Plan:
     """The sizes that suit a problem's load. None depends on the number of threads."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, calls: int, precision: float | None) -> None:
         self._problem = problem
+        self.calls, self.precision = calls, precision
+        self.most_calls = calls if precision is None else min(PATIENCE * calls, MAX_CALLS)
+        self.burst = burst_size(problem.peak_load, problem.wavelengths)
         self.erlangs = float(problem._shares.sum()) * problem._erlangs_a_share
         if self.erlangs > MAX_ERLANGS:
             raise WaveplaceError(
@@ -34,15 +40,16 @@ class Plan:
     def replications(self, calls: int) -> int:
         return max(min(calls, FEWEST_REPLICATIONS), -(-calls // self._longest))
 
-    def threads_that_fit(self, threads: int, placements: int, most_calls: int) -> int:
+    def threads_that_fit(self, threads: int, placements: int) -> int:
         """Return as many of the threads as memory allows. Refuse if it allows not even one."""
         problem = self._problem
         pairs = int(np.count_nonzero(problem._shares))
-        shared = 28 * pairs + placements * (4 * pairs + 160 * min(pairs, most_calls))
+        # Bytes: the table to draw pairs from, and their counts; then one replication's state.
+        shared = 28 * pairs + placements * (4 * pairs + 160 * min(pairs, self.most_calls))
         each = (
-            2.2 * len(problem.network.links) * (problem.wavelengths + 4)
+            2.2 * len(problem.network.links) * (problem.wavelengths + 8)
             + 36 * self.erlangs
-            + 4 * placements * min(self._longest, most_calls)
+            + 4 * placements * min(self._longest, self.most_calls)
         )
         require_memory(
             shared + each, "This simulation", "Use fewer calls, or fewer placements at a time."

@@ -1,24 +1,23 @@
-"""Running a simulation: rounds of replications, until there are enough."""
+"""The two ways to run a simulation: one placement, or several on the same calls."""
 
 import math
 import time
 from collections.abc import Hashable, Iterable, Mapping
 
+import numpy as np
+
 from waveplace import _core
 from waveplace._checks import one_of, real_number, whole_number
 from waveplace._choices import ASSIGNMENTS, DEFAULT_CALLS
-from waveplace._errors import WaveplaceError, log
+from waveplace._errors import WaveplaceError
 from waveplace._limits import thread_count
 from waveplace._problem import Problem, checked_problem
-from waveplace._progress import Listener, Progress, ProgressOption, listening
+from waveplace._progress import ProgressOption, listening
 from waveplace._settings import checked_seed, checked_time_limit
-from waveplace._simulation.intervals import Counts, Replications, burst_size
 from waveplace._simulation.pairs import Pairs
 from waveplace._simulation.plan import MAX_CALLS, Plan
 from waveplace._simulation.results import Comparison, Simulation
-
-# Blocking can be too rare ever to see, so a run for precision ends at this multiple of `calls`.
-PATIENCE = 1000
+from waveplace._simulation.rounds import Rounds
 
 
 def simulate(
@@ -51,9 +50,10 @@ def simulate(
     Raises:
         WaveplaceError: The input cannot be used, or time ran out before there was an estimate.
     """
+    network = checked_problem(problem).network
     return compare(
         problem,
-        [converters],
+        [network._labels(network._positions(converters, "converters"))],
         calls=calls,
         seed=seed,
         assignment=assignment,
@@ -83,93 +83,58 @@ def compare(
     """
     start = time.perf_counter()
     positions = _checked_placements(checked_problem(problem), placements)
-    calls = whole_number("calls", calls, 2, MAX_CALLS)
+    plan = Plan(
+        problem,
+        whole_number("calls", calls, 2, MAX_CALLS),
+        None if precision is None else checked_precision(precision),
+    )
     seed = checked_seed(seed)
     at_random = one_of("assignment", assignment, ASSIGNMENTS) == "random"
-    precision = None if precision is None else checked_precision(precision)
     deadline = start + (math.inf if time_limit is None else checked_time_limit(time_limit))
-    most_calls = calls if precision is None else min(PATIENCE * calls, MAX_CALLS)
-    plan = Plan(problem)
-    threads = plan.threads_that_fit(thread_count(threads), len(positions), most_calls)
-    burst = burst_size(problem.peak_load, problem.wavelengths)
+    threads = plan.threads_that_fit(thread_count(threads), len(positions))
 
     with listening(progress) as listener:
+        routes, wavelengths = problem._routes, problem.wavelengths
         simulator = _core.Simulator(
-            problem._routes, positions, problem.wavelengths, plan.erlangs, at_random,
-            plan.warm_up, seed,
-        )  # fmt: skip
-        done, goal = 0, calls
-        while True:
-            control = _control(threads, deadline, listener, done, goal)
-            simulator.run(goal - done, plan.replications(goal - done), control)
-            control.rethrow()
-            lengths, *blocked = simulator.rows().T
-            replications = Replications(_checked_lengths(lengths, plan), burst)
-            done = int(lengths.sum())
-            wanted = _calls_wanted(replications, blocked[0], precision)
-            if done < goal or done in (wanted, most_calls):
-                break
-            goal = min(wanted, most_calls)
-        listener(Progress("Simulating", done / goal))
-    if wanted > done == most_calls:
-        log.warning(
-            f"Stopped at {done:,} calls, short of the precision asked for. "
-            "Raise calls (--calls) to go on for longer."
+            routes, positions, wavelengths, plan.erlangs, at_random, plan.warm_up, seed
         )
-
+        replications, blocked, cut_short = Rounds(
+            simulator=simulator, plan=plan, threads=threads, deadline=deadline, listener=listener
+        ).run()
     runtime = time.perf_counter() - start
-    runs = []
-    for index, in_each in enumerate(blocked):
-        blocking, interval = replications.estimate(in_each)
-        runs.append(
-            Simulation(
-                converters=problem.network._labels(positions[index]),
-                blocking=blocking,
-                interval=interval,
-                calls=done,
-                blocked=int(in_each.sum()),
-                assignment=assignment,
-                seed=seed,
-                cut_short=done < max(calls, wanted),
-                runtime=runtime,
-                _replications=replications,
-                _blocked_in_each=in_each,
-                _pairs=Pairs.from_sums(problem, simulator.pairs(index)),
-            )
+
+    def result(index: int) -> Simulation:
+        blocking, interval = replications.estimate(blocked[index])
+        return Simulation(
+            converters=problem.network._labels(positions[index]),
+            blocking=blocking,
+            interval=interval,
+            calls=int(replications.calls.sum()),
+            blocked=int(blocked[index].sum()),
+            assignment=assignment,
+            seed=seed,
+            cut_short=cut_short,
+            runtime=runtime,
+            _replications=replications,
+            _blocked_in_each=blocked[index],
+            _pairs=Pairs.from_sums(problem, simulator.pairs(index)),
         )
-    return Comparison(tuple(runs))
 
-
-def _control(
-    threads: int, deadline: float, listener: Listener, done: int, goal: int
-) -> _core.Control:
-    def report(fraction: float, _: float) -> None:
-        listener(Progress("Simulating", (done + fraction * (goal - done)) / goal))
-
-    return _core.Control(threads, deadline - time.perf_counter(), report)
-
-
-def _calls_wanted(replications: Replications, blocked: Counts, precision: float | None) -> int:
-    """Return the total to aim for next; the calls so far if they are enough."""
-    done = int(replications.calls.sum())
-    blocking, (low, high) = replications.estimate(blocked)
-    if precision is None or (high - low) / 2 <= precision * blocking:
-        return done
-    # An early interval is a rough guide, so approach in steps, and aim a little past the mark.
-    too_wide = (high - low) / 2 / max(precision * blocking, (high - low) / 6)
-    return math.ceil(done * 1.1 * too_wide**2)
+    return Comparison(tuple(map(result, range(len(positions)))))
 
 
 def _checked_placements(
     problem: Problem, placements: Iterable[Iterable[Hashable]]
 ) -> list[list[int]]:
-    cure = "Give a list of lists of nodes, such as [[], result.converters]."
-    if isinstance(placements, str | bytes | Mapping) or not isinstance(placements, Iterable):
-        raise WaveplaceError(f"placements cannot be a {type(placements).__name__}. {cure}")
-    positions = [problem.network._positions(nodes, "converters") for nodes in placements]
-    if not positions:
-        raise WaveplaceError(f"There are no placements to compare. {cure}")
-    return positions
+    def is_list(value: object) -> bool:
+        return np.iterable(value) and not isinstance(value, str | bytes)
+
+    listed = list(placements) if is_list(placements) and not isinstance(placements, Mapping) else []
+    if not listed or not all(map(is_list, listed)):
+        raise WaveplaceError(
+            "placements must be a list of lists of nodes, such as [[], result.converters]."
+        )
+    return [problem.network._positions(nodes, "converters") for nodes in listed]
 
 
 def checked_precision(precision: float) -> float:
@@ -179,12 +144,3 @@ def checked_precision(precision: float) -> float:
             f"precision must be above 0 and below 1, not {fraction:g}. Write 0.05 for ±5%."
         )
     return fraction
-
-
-def _checked_lengths(lengths: Counts, plan: Plan) -> Counts:
-    if len(lengths) < 2:
-        raise WaveplaceError(
-            "Time ran out before there was an estimate: that takes two replications, each with "
-            f"a warm-up of {plan.warm_up:,} calls. Raise time_limit (--time-limit)."
-        )
-    return lengths
