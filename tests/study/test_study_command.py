@@ -81,6 +81,7 @@ def test_pandas_reads_the_csv_and_a_rerun_replaces_it(line):
     ("arguments", "message"),
     [
         ("--output line.csv", "not a study's table"),
+        ("--output ~/line.csv", "not a study's table"),
         ("--output t.xlsx", "End the name in .csv"),
         ("--output no/t.csv", "no folder"),
         ("--output t.csv --journal t.csv", "would replace the journal"),
@@ -89,7 +90,9 @@ def test_pandas_reads_the_csv_and_a_rerun_replaces_it(line):
         ("--processes 2 --scheduler tcp://127.0.0.1:1", "Give one of them"),
     ],
 )
-def test_bad_options_change_no_file(arguments, message, tmp_path):
+def test_bad_options_change_no_file(arguments, message, tmp_path, monkeypatch):
+    for home in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(home, str(tmp_path))
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
     done = command(*arguments.split())
     assert (done.exit_code, done.stdout) == (2, "")

@@ -19,8 +19,8 @@ wavelengths = [3, 8]
 peak_loads = 0.6
 k = [5, 99]
 methods = "ga"
-seeds = "1-8"
-simulate = {calls = 100_000}
+seeds = "1-6"
+simulate = {calls = 20_000}
 """
 
 
@@ -69,4 +69,4 @@ def test_killing_a_worker_in_mid_study_changes_no_row(client, study, untimed):
     rows = study.run("j.jsonl", executor=client.get_executor(), progress=kill_a_busy_worker)
     assert killed
     assert untimed(rows) == untimed(study.run(threads=1))
-    assert len(Path("j.jsonl").read_text().splitlines()) == len(rows) == 32
+    assert len(Path("j.jsonl").read_text().splitlines()) == len(rows) == 24

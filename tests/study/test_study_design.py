@@ -1,6 +1,7 @@
 """A study's description: the arguments, the TOML file, and the stored examples."""
 
 import json
+import random
 import shutil
 from pathlib import Path
 
@@ -96,6 +97,8 @@ def test_a_file_as_windows_saves_it(tmp_path, encoding):
         ('{"format": "waveplace-study"}', "journal"),
         ("k = " + "[" * 5000, "broken"),
         ("k = " + "9" * 5000, "broken"),
+        ("a." * 50_000 + "b = 1", "nested more than 100"),
+        ("k =\xa02", "special space"),
         ("", "empty"),
     ],
     ids=lambda value: repr(value[-20:]),
@@ -104,6 +107,22 @@ def test_a_bad_file_is_refused_by_name(tmp_path, text, message):
     (tmp_path / "s.toml").write_text(text, "utf-8")
     with pytest.raises(wp.WaveplaceError, match=f"s.toml: .*{message}"):
         wp.Study.load("s.toml")
+
+
+def test_a_damaged_file_loads_or_is_refused(tmp_path):
+    whole = (STORED / "study-v1/study.toml").read_bytes()
+    scraps = [b"", b"[", b"]", b"{}", b"[]", b'"', b"-", b"nan", b"true", b"1979-05-27", b"\xff"]
+    rng = random.Random(1)
+    verdicts = set()
+    for _ in range(500):
+        start = rng.randrange(len(whole))
+        damaged = whole[:start] + rng.choice(scraps) + whole[start + rng.randrange(5) :]
+        (tmp_path / "s.toml").write_bytes(damaged)
+        try:
+            verdicts.add(type(wp.Study.load("s.toml")))
+        except wp.WaveplaceError as error:
+            verdicts.add(type(error))
+    assert verdicts == {wp.Study, wp.WaveplaceError}
 
 
 def test_paths_are_relative_to_the_file(tmp_path, line, monkeypatch):

@@ -57,9 +57,7 @@ def study(
     loaded = wp.Study.load(file)
     journal = journal or file.with_suffix(".jsonl")
     if output:
-        check_table_path(output)
-        if output.resolve() == journal.resolve():
-            raise WaveplaceError("--output would replace the journal. Give them different names.")
+        check_table_path(output, journal)
     try:
         with _executor(processes, scheduler) as executor:
             rows = loaded.run(journal, executor=executor, threads=threads, progress=True)

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from waveplace._errors import WaveplaceError
 from waveplace._study.design import Design, ProblemSettings, SearchSettings
 from waveplace._study.rows import Outcome, failure
 from waveplace._study.shared_problem import SharedProblem
@@ -24,13 +23,13 @@ class Case(NamedTuple):
 def cases(design: Design, folder: Path) -> Iterator[tuple[Case, SharedProblem | Outcome]]:
     """Yield each case with its problem, or with the failure to read its network.
 
-    Networks are read one by one, as their turn comes, and those of one problem come together.
+    Networks are read one by one, as their turn comes, and a problem's cases come together.
     """
     for source in design.sources:
         try:
             subject = source.read(folder)
             content, unreadable = subject.fingerprint(), None
-        except WaveplaceError as error:
+        except Exception as error:  # whatever it is, the other networks go on
             content, unreadable = f"unreadable {source.name}", failure(error)
         for settings in design.problems():
             key = digest([content, settings._asdict()])

@@ -2,32 +2,42 @@
 
 import csv
 import io
+import os
 from collections.abc import Hashable, Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from waveplace._errors import WaveplaceError
 from waveplace._output.files import format_of, require_writable, write_atomically
 from waveplace._output.tables import csv_text
+from waveplace._readers.syntax.files import as_path
 from waveplace._study.rows import COLUMNS, SETTINGS, Row
 
 
-def check_table_path(path: Path) -> None:
+def check_table_path(path: Path, journal: Path) -> None:
     """Refuse, before the study runs, to replace any file but an earlier table."""
     format_of(path, ["csv"])
     require_writable(path)
-    if path.exists():
-        header = ",".join(SETTINGS).encode()
-        with path.open("rb") as file:
-            if file.read(len(header)) not in (header, b""):
-                raise WaveplaceError(
-                    f"{path} exists and is not a study's table, so it was left as it is. "
-                    "Choose another name, or remove it."
-                )
+    target = as_path(path)
+    if os.path.realpath(target) == os.path.realpath(as_path(journal)):
+        raise WaveplaceError("--output would replace the journal. Give them different names.")
+    if target.exists() and not _is_a_table(target):
+        raise WaveplaceError(
+            f"{path} exists and is not a study's table, so it was left as it is. "
+            "Choose another name, or remove it."
+        )
 
 
 def write_table(path: Path, rows: Iterable[Row]) -> None:
     cells = ((row | {"converters": _joined(row["converters"] or ())}).values() for row in rows)
     write_atomically(path, csv_text(COLUMNS, cells))
+
+
+def _is_a_table(path: Path) -> bool:
+    header = ",".join(SETTINGS).encode()
+    with suppress(OSError), path.open("rb") as file:
+        return file.read(len(header)) in (header, b"")
+    return False
 
 
 def _joined(labels: Iterable[Hashable]) -> str:

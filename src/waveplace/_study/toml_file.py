@@ -11,13 +11,16 @@ from waveplace._checks import whole_number
 from waveplace._errors import WaveplaceError, log
 from waveplace._readers.reading import Reading
 from waveplace._readers.syntax.files import read_bytes
+from waveplace._readers.syntax.limits import check_depth
 from waveplace._readers.syntax.text import decode
 from waveplace._study.keys import table
 
 VERSION = 1
 
+_KEY_PART = re.compile(r"""\.[ \t]*[\w"'-]""")
 _HINTS = {
     r"[\u2018-\u201f]": 'Use plain quotes: "kanto".',
+    r"[^\S \t]": "The line holds a special space, as web pages have. Type its spaces again.",
     r'"[^"]*\\': "In a path, write / in place of \\.",
 }
 _GENERAL_HINT = 'Write each setting once, as k = [2, 5] or methods = ["ga"], with text in quotes.'
@@ -49,10 +52,12 @@ def _text(path: Path) -> str:
 
 class _TomlReading(Reading):
     def option(self, name: str, value: str = "NAME") -> str:
-        return "an editor's Save As, choosing UTF-8"  # a study file has no encoding option
+        return "your editor's Save As"  # a study file has no encoding option
 
 
 def _parse(text: str) -> dict[str, Any]:
+    # tomllib takes quadratic time over a key such as a.b.c.d
+    check_depth(max(len(_KEY_PART.findall(piece)) for piece in re.split(r"[=,\n]", text)))
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
