@@ -15,6 +15,7 @@ from waveplace._errors import WaveplaceError, counted, log
 from waveplace._geometry import distances
 from waveplace._limits import thread_count
 from waveplace._network import Network, Pair
+from waveplace._stopping import stop_if_asked
 from waveplace._traffic import checked_pair
 
 Path: TypeAlias = tuple[Hashable, ...]
@@ -77,7 +78,7 @@ def build_routes(
 ) -> _core.Routes:
     if isinstance(routing, dict):
         return _as_supplied(network, shares, routing)
-    control = _core.Control(thread_count(None))
+    control = _core.Control(thread_count(None), math.inf, stop_if_asked)
     try:
         if routing == "length":
             lengths = _whole_lengths(network)

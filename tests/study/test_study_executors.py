@@ -5,13 +5,21 @@ import os
 import pickle
 import threading
 import weakref
-from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import (
+    CancelledError,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+)
 from pathlib import Path
 
+import networkx as nx
 import pytest
 
 import waveplace as wp
 from waveplace import _core
+from waveplace._stopping import StopFlag
 from waveplace._study.processes import Processes
 
 SPAWN = multiprocessing.get_context("spawn")
@@ -154,6 +162,14 @@ def test_an_executor_that_has_stopped_is_an_error():
 def test_something_else_is_no_executor():
     with pytest.raises(wp.WaveplaceError, match="get_executor"):
         study().run(executor=ThreadPoolExecutor)
+
+
+def test_a_long_routing_can_be_stopped_without_a_signal():
+    grid = wp.Network.from_networkx(nx.grid_2d_graph(35, 35))
+    flag = StopFlag()
+    flag.raised = True
+    with flag.heeded(), pytest.raises(CancelledError):
+        wp.Problem(grid, 8, peak_load=0.5, routing="balanced")
 
 
 def test_an_interrupt_ends_running_searches_and_keeps_finished_ones():

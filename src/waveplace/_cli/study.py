@@ -35,7 +35,8 @@ FILE is TOML, such as:
 @click.option(
     "--threads",
     type=int,
-    help="In all, or for each case with the next two. [default: the usable cores, or 1]",
+    metavar="N",
+    help="Cores to use [default: all usable]; on processes or a cluster, for each case [1].",
 )
 @click.option(
     "--processes", type=click.IntRange(1, 1024), metavar="N", help="Run on N worker processes."

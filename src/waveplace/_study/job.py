@@ -1,14 +1,13 @@
 """The work of one case, wherever it runs."""
 
-from concurrent.futures import CancelledError
 from typing import Any
 
 from waveplace._limits import thread_share
 from waveplace._output.documents import plain_label
-from waveplace._progress import Progress
 from waveplace._result import Result
 from waveplace._settings import GAParams
 from waveplace._solve import solve
+from waveplace._stopping import StopFlag, stop_if_asked
 from waveplace._study.cases import Case
 from waveplace._study.rows import Outcome, failure, outcome_of
 from waveplace._study.shared_problem import SharedProblem
@@ -20,18 +19,18 @@ class Job:
     def __init__(self, case: Case, problem: SharedProblem) -> None:
         self.case = case
         self.problem = problem
-        self._abandoned = False
+        self._stop = StopFlag()
 
     def run(self, threads: int) -> Outcome:
         try:
-            with thread_share(threads):
+            with thread_share(threads), self._stop.heeded():
                 return outcome_of(self._measure())
         except Exception as error:  # whatever it is, the other cases go on
             return failure(error)
 
     def abandon(self) -> None:
         """Make it end soon, if it runs in this process."""
-        self._abandoned = True
+        self._stop.raised = True
 
     def _measure(self) -> dict[str, Any]:
         problem, subject, search = self.problem.get(), self.problem.subject, self.case.search
@@ -43,7 +42,7 @@ class Job:
             time_limit=search.time_limit,
             candidates=subject.candidates,
             installed=subject.installed,
-            progress=self._end_if_abandoned,
+            progress=stop_if_asked,
             ga=None if search.ga is None else GAParams(**search.ga),
         )
         return {
@@ -68,12 +67,8 @@ class Job:
             result.problem,
             result.converters,
             seed=search.seed,
-            progress=self._end_if_abandoned,
+            progress=stop_if_asked,
             **search.simulate,
         )
         low, high = run.interval
         return {"simulated": run.blocking, "simulated_low": low, "simulated_high": high}
-
-    def _end_if_abandoned(self, _: Progress) -> None:
-        if self._abandoned:
-            raise CancelledError

@@ -6,6 +6,7 @@ from typing import Any
 from weakref import WeakValueDictionary
 
 from waveplace._problem import Problem
+from waveplace._stopping import stop_if_asked
 from waveplace._study.design import ProblemSettings
 from waveplace._study.subject import Subject
 
@@ -22,6 +23,7 @@ class SharedProblem:
 
     def get(self) -> Problem:
         with self._lock:
+            stop_if_asked()  # or each waiting thread would begin the abandoned build again
             if self._problem is None:
                 wavelengths, load, peak_load, routing = self._settings
                 self._problem = Problem(
