@@ -1,10 +1,14 @@
 """What a search found."""
 
+from __future__ import annotations
+
+import os
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from waveplace._problem import Problem
+from waveplace._progress import ProgressOption
 from waveplace._settings import Settings
 
 PROOF_TOLERANCE = 1e-6
@@ -61,6 +65,25 @@ class Result:
     def gap(self) -> float:
         """The most by which another placement could lower Γ, as a fraction of it."""
         return 1 - self.lower_bound / self.blocking if self.blocking else 0.0
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a .json, .csv or .graphml file. JSON holds everything, and loads again."""
+        from waveplace._output.saving import save_result
+
+        save_result(self, path)
+
+    @staticmethod
+    def load(path: str | os.PathLike[str]) -> Result:
+        """Read the JSON that `save` wrote, with its problem. No other file is needed."""
+        from waveplace._output.restore import load_result
+
+        return load_result(path)
+
+    def rerun(self, *, progress: ProgressOption = None) -> Result:
+        """Search again, with the same problem, settings and seed."""
+        from waveplace._solve import solve
+
+        return solve(self.problem, self.k, progress=progress, **vars(self.settings))
 
     def __str__(self) -> str:
         verdict = "proved optimal" if self.optimal else f"lower bound {self.lower_bound:.6g}"

@@ -1,6 +1,9 @@
 """Searches over several K, which share their work."""
 
+from __future__ import annotations
+
 import numbers
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -32,6 +35,30 @@ class Sweep:
     results: tuple[Result, ...]
     ceiling: float
     floor: float
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a .json or .csv file. JSON holds everything, and loads again."""
+        from waveplace._output.saving import save_sweep
+
+        save_sweep(self, path)
+
+    @staticmethod
+    def load(path: str | os.PathLike[str]) -> Sweep:
+        """Read the JSON that `save` wrote, with its problem. No other file is needed."""
+        from waveplace._output.restore import load_sweep
+
+        return load_sweep(path)
+
+    def rerun(self, *, progress: ProgressOption = None) -> Sweep:
+        """Search again for each K, with the same problem, settings and seed."""
+        ks = [result.k for result in self.results]
+        return sweep(self._problem, ks, progress=progress, **vars(self.results[0].settings))
+
+    @property
+    def _problem(self) -> Problem:
+        if len({result.problem for result in self.results}) != 1:
+            raise WaveplaceError("A Sweep needs results that share one problem. Use sweep(...).")
+        return self.results[0].problem
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,9 @@
 """Problems and results as plain data, ready for JSON. `restore` is the way back."""
 
+import json
 import math
 from collections.abc import Hashable, Mapping
+from dataclasses import asdict
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,8 +11,29 @@ import numpy as np
 from waveplace._errors import WaveplaceError, counted, list_some, log
 from waveplace._network import Network, Pair
 from waveplace._problem import Problem
+from waveplace._result import Result
+from waveplace._settings import Settings
+from waveplace._sweep import Sweep
+from waveplace._version import __version__
 
 Document: TypeAlias = dict[str, Any]
+
+RESULT_FORMAT = "waveplace-result"
+SWEEP_FORMAT = "waveplace-sweep"
+FORMAT_VERSION = 1
+
+
+def result_document(result: Result) -> Document:
+    return _head(RESULT_FORMAT) | _outcome(result) | {"problem": problem_document(result.problem)}
+
+
+def sweep_document(sweep: Sweep) -> Document:
+    return _head(SWEEP_FORMAT) | {
+        "ceiling": sweep.ceiling,
+        "floor": sweep.floor,
+        "results": [_outcome(result) for result in sweep.results],
+        "problem": problem_document(sweep._problem),
+    }
 
 
 def problem_document(problem: Problem) -> Document:
@@ -45,6 +68,54 @@ def plain_label(label: Hashable) -> Any:
 
 def restored_label(plain: Any) -> Any:
     return tuple(map(restored_label, plain)) if isinstance(plain, list) else plain
+
+
+def json_text(value: object, indent: str = "") -> str:
+    """Lay JSON out with one link, demand or generation a line, so that files compare well."""
+    inner = indent + "  "
+    if isinstance(value, dict) and value:
+        lines = [f"{inner}{_line(key)}: {json_text(value[key], inner)}" for key in value]
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    if isinstance(value, list) and value and isinstance(value[0], list | dict):
+        rows = (json_text(row, inner) if isinstance(row, dict) else _line(row) for row in value)
+        return "[\n" + ",\n".join(inner + row for row in rows) + f"\n{indent}]"
+    return _line(value)
+
+
+def _line(value: object) -> str:
+    # Readers drop byte-order marks, so one inside a name is escaped.
+    return json.dumps(value, ensure_ascii=False, allow_nan=False).replace("\ufeff", "\\ufeff")
+
+
+def _head(format: str) -> Document:
+    return {"format": format, "format_version": FORMAT_VERSION, "waveplace_version": __version__}
+
+
+def _outcome(result: Result) -> Document:
+    return {
+        "k": result.k,
+        "converters": plain_label(result.converters),
+        "blocking": result.blocking,
+        "lower_bound": result.lower_bound,
+        "optimal": result.optimal,
+        "evaluations": result.evaluations,
+        "runtime": result.runtime,
+        "cut_short": result.cut_short,
+        "settings": _settings_document(result.settings),
+        "history": [list(generation) for generation in result.history],
+    }
+
+
+def _settings_document(settings: Settings) -> Document:
+    return {
+        "method": settings.method,
+        "seed": settings.seed,
+        "threads": settings.threads,
+        "time_limit": "inf" if settings.time_limit == math.inf else settings.time_limit,
+        "candidates": plain_label(settings.candidates),
+        "installed": plain_label(settings.installed),
+        "ga": settings.ga and asdict(settings.ga),
+    }
 
 
 def _network_document(network: Network) -> Document:

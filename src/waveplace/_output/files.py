@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from waveplace._errors import WaveplaceError
+from waveplace._readers.syntax.files import as_path
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
@@ -35,7 +36,7 @@ def require_writable(path: FilePath) -> None:
 
 def format_of(path: FilePath, formats: Collection[str]) -> str:
     """Return the one of `formats` that the path's suffix names."""
-    suffix = _as_path(path).suffix.lower().removeprefix(".")
+    suffix = as_path(path).suffix.lower().removeprefix(".")
     if suffix not in formats:
         raise WaveplaceError(
             f"Cannot tell from its name which format to give {path}. "
@@ -45,7 +46,7 @@ def format_of(path: FilePath, formats: Collection[str]) -> str:
 
 
 def make_folder(path: FilePath) -> Path:
-    folder = _as_path(path)
+    folder = as_path(path)
     with _explained(path):
         folder.mkdir(parents=True, exist_ok=True)
     return folder
@@ -55,7 +56,7 @@ def make_folder(path: FilePath) -> Path:
 def _draft_for(path: FilePath) -> Iterator[tuple[Path, Path]]:
     """Yield an empty file beside the real target, links followed, and that target."""
     with _explained(path):
-        target = Path(os.path.realpath(_as_path(path)))
+        target = Path(os.path.realpath(as_path(path)))
         if target.exists() and not target.is_file():
             raise WaveplaceError(f"Cannot write {path}: it is a folder or a device. Name a file.")
         if target.exists() and not os.access(target, os.W_OK):
@@ -81,9 +82,3 @@ def _explained(path: FilePath) -> Iterator[None]:
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise WaveplaceError(f"Cannot write {path} ({reason}). Choose another place.") from error
-
-
-def _as_path(path: object) -> Path:
-    if not isinstance(path, str | os.PathLike):
-        raise WaveplaceError(f"Expected a path, not {type(path).__name__}.")
-    return Path(os.path.expanduser(os.fsdecode(path)))  # noqa: PTH111 (Path's version can raise)

@@ -1,0 +1,69 @@
+"""The network as GraphML, with its converters marked and its links' loads."""
+
+import io
+import json
+import re
+from collections.abc import Hashable
+
+from waveplace._errors import counted, list_some, log
+from waveplace._network import Network
+from waveplace._result import Result
+from waveplace._vocabulary import as_it_looks
+
+_NOT_XML = re.compile(r"[\x00-\x1f\x7f-\x9f\u200b\ud800-\udfff\ufffe\uffff]")
+
+
+def graphml_bytes(result: Result) -> bytes:
+    import networkx as nx
+
+    network, loads = result.problem.network, result.problem.link_loads
+    ids = _node_ids(network)
+    converters, installed = set(result.converters), set(result.settings.installed)
+    graph = network.to_networkx()
+    for node, attributes in graph.nodes(data=True):
+        attributes.update(
+            label=ids[node], converter=node in converters, installed=node in installed
+        )
+    for a, b, attributes in graph.edges(data=True):
+        attributes["load"] = loads[a, b] if graph.is_directed() else max(loads[a, b], loads[b, a])
+    graph.graph.update(
+        name=_xml_text(network.name),
+        wavelengths=result.problem.wavelengths,
+        blocking=result.blocking,
+        lower_bound=result.lower_bound,
+        optimal=result.optimal,
+    )
+    if network.demands:
+        graph.graph["demands"] = _demands_text(network, ids)
+    file = io.BytesIO()
+    nx.write_graphml_xml(nx.relabel_nodes(graph, ids), file)
+    return file.getvalue()
+
+
+def _node_ids(network: Network) -> dict[Hashable, str]:
+    """Spell each label as text that XML can hold, and that stays distinct when read again."""
+    nodes: dict[str, Hashable] = {}
+    for number, node in enumerate(network.nodes, 1):
+        text = _xml_text(node)
+        while not text or text in nodes:
+            text += f"#{number}"
+        nodes[text] = node
+    if changed := [repr(text) for text, node in nodes.items() if text != str(node)]:
+        log.warning(
+            f"Respelled {counted(len(changed), 'label')} for GraphML: {list_some(changed)}."
+        )
+    return {node: text for text, node in nodes.items()}
+
+
+def _xml_text(value: object) -> str:
+    return as_it_looks(_NOT_XML.sub(lambda found: ascii(found[0])[1:-1], str(value)))
+
+
+def _demands_text(network: Network, ids: dict[Hashable, str]) -> str:
+    """GraphML has no nested values, so JSON serves."""
+    nested: dict[str, dict[str, float]] = {}
+    for (source, target), load in network.demands.items():
+        nested.setdefault(ids[source], {})[ids[target]] = load
+        # Without the zero, demands that run one way would be mirrored on loading.
+        nested.setdefault(ids[target], {}).setdefault(ids[source], 0)
+    return json.dumps(nested)

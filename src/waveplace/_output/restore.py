@@ -1,0 +1,214 @@
+"""Saved JSON back into results. Files get edited and cut short, so every value is checked."""
+
+import math
+import reprlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import fields
+from typing import Any
+
+from waveplace._checks import real_number, whole_number
+from waveplace._errors import WaveplaceError
+from waveplace._network import Network, Pair
+from waveplace._output.documents import (
+    FORMAT_VERSION,
+    RESULT_FORMAT,
+    SWEEP_FORMAT,
+    restored_label,
+)
+from waveplace._output.files import FilePath
+from waveplace._problem import Problem
+from waveplace._readers.reading import Reading, at
+from waveplace._readers.syntax import json_tree
+from waveplace._readers.syntax.files import as_path, read_bytes
+from waveplace._readers.syntax.text import decode
+from waveplace._result import PROOF_TOLERANCE, Generation, Result
+from waveplace._settings import GAParams, Settings, checked_settings
+from waveplace._sweep import Sweep
+from waveplace._traffic import checked_pair
+
+_LOADERS = {RESULT_FORMAT: "Result.load", SWEEP_FORMAT: "Sweep.load"}
+_NOTHING = type(None)
+
+
+class _Fields:
+    """A JSON object whose members are asked for by name and type."""
+
+    def __init__(self, members: object) -> None:
+        if not isinstance(members, dict):
+            raise WaveplaceError(f"Expected an object, not {reprlib.repr(members)}.")
+        self._members = members
+
+    def get(self, name: str, *types: type) -> Any:
+        if name not in self._members:
+            raise WaveplaceError(f'"{name}" is missing.')
+        if type(value := self._members[name]) not in types:
+            raise WaveplaceError(f'"{name}" cannot be {reprlib.repr(value)}.')
+        return value
+
+    def part(self, name: str) -> "_Fields":
+        return _Fields(self.get(name, dict))
+
+    def probability(self, name: str) -> float:
+        return _probability(name, self.get(name, int, float))
+
+    def labels(self, name: str) -> tuple[Any, ...]:
+        labels: tuple[Any, ...] = restored_label(self.get(name, list))
+        try:
+            hash(labels)
+        except TypeError:
+            raise WaveplaceError(f'"{name}" cannot hold an object.') from None
+        return labels
+
+    def rows(self, name: str, width: int | None = None) -> tuple[tuple[Any, ...], ...]:
+        for row in (rows := self.labels(name)):
+            if not (isinstance(row, tuple) and row and width in (None, len(row))):
+                raise WaveplaceError(f'"{name}" cannot have the row {reprlib.repr(row)}.')
+        return rows
+
+    def by_pair(self, name: str) -> dict[Pair, float]:
+        return {(a, b): real_number(f'Each of "{name}"', x) for a, b, x in self.rows(name, 3)}
+
+
+def load_result(path: FilePath) -> Result:
+    with _opened(path, RESULT_FORMAT) as saved:
+        return _result(saved, _problem(saved.part("problem")))
+
+
+def load_sweep(path: FilePath) -> Sweep:
+    with _opened(path, SWEEP_FORMAT) as saved:
+        problem = _problem(saved.part("problem"))
+        results = tuple(_result(_Fields(each), problem) for each in saved.get("results", list))
+        if not results:
+            raise WaveplaceError('"results" is empty.')
+        return Sweep(results, saved.probability("ceiling"), saved.probability("floor"))
+
+
+@contextmanager
+def _opened(path: FilePath, format: str) -> Iterator[_Fields]:
+    file = as_path(path)
+    with at(file):
+        text = decode(read_bytes(file), Reading())
+        document = json_tree.parse(text) if text.lstrip().startswith("{") else None
+        _require_format(document, format)
+        try:
+            yield _Fields(document)
+        except WaveplaceError as error:
+            raise WaveplaceError(
+                f"The saved {format.removeprefix('waveplace-')} cannot be restored. {error} "
+                "If the file was damaged, use a copy, or solve and save again."
+            ) from error
+
+
+def _require_format(document: object, format: str) -> None:
+    found = str(json_tree.member(document, "format"))
+    if found not in _LOADERS:
+        raise WaveplaceError(
+            "This is not a saved result. Give a .json file that save() or --output wrote; "
+            "for a network, use load(path)."
+        )
+    if found != format:
+        raise WaveplaceError(f"This is a {found} file. Read it with {_LOADERS[found]}(path).")
+    if (version := json_tree.member(document, "format_version")) != FORMAT_VERSION:
+        raise WaveplaceError(
+            f"The file has format version {reprlib.repr(version)}, and this waveplace reads "
+            f"version {FORMAT_VERSION}. Upgrade to a newer waveplace."
+        )
+
+
+def _result(saved: _Fields, problem: Problem) -> Result:
+    network = problem.network
+    result = Result(
+        converters=network._labels(network._positions(saved.labels("converters"), "converters")),
+        blocking=saved.probability("blocking"),
+        lower_bound=saved.probability("lower_bound"),
+        optimal=saved.get("optimal", bool),
+        evaluations=whole_number("evaluations", saved.get("evaluations", int), 0, 2**128),
+        runtime=real_number("runtime", saved.get("runtime", int, float)),
+        cut_short=saved.get("cut_short", bool),
+        history=tuple(
+            Generation(*(_probability("history", value) for value in row))
+            for row in saved.rows("history", 3)
+        ),
+        settings=_settings(saved.part("settings"), network),
+        problem=problem,
+    )
+    if not result.k == len(result.added) == saved.get("k", int):
+        raise WaveplaceError('"converters" are not "k" nodes and the installed ones.')
+    least = result.blocking * (1 - PROOF_TOLERANCE) if result.optimal else 0
+    if not least <= result.lower_bound <= result.blocking:
+        raise WaveplaceError('"lower_bound" contradicts "blocking" or "optimal".')
+    blocking = problem.blocking(result.converters)
+    if not math.isclose(blocking, result.blocking, rel_tol=1e-8, abs_tol=1e-200):
+        raise WaveplaceError(
+            f'Its converters give blocking {blocking:.9g}, but "blocking" is {result.blocking:.9g}.'
+        )
+    return result
+
+
+def _settings(saved: _Fields, network: Network) -> Settings:
+    time_limit = saved.get("time_limit", int, float, str, _NOTHING)
+    ga = None
+    if saved.get("ga", dict, _NOTHING) is not None:
+        given = saved.part("ga")
+        ga = GAParams(**{f.name: given.get(f.name, int, float, str) for f in fields(GAParams)})
+    return checked_settings(
+        network,
+        method=saved.get("method", str),
+        seed=saved.get("seed", int),
+        threads=saved.get("threads", int, _NOTHING),
+        time_limit=math.inf if time_limit == "inf" else time_limit,
+        candidates=restored_label(saved.get("candidates", list, _NOTHING)),
+        installed=saved.labels("installed"),
+        ga=ga,
+    )
+
+
+def _problem(saved: _Fields) -> Problem:
+    traffic = saved.get("traffic", int, float, dict, _NOTHING)
+    if isinstance(traffic, dict):
+        given = _Fields(traffic)
+        traffic = given.by_pair("pairs") if "pairs" in traffic else given.get("matrix", list)
+    routing = saved.get("routing", str, dict)
+    if isinstance(routing, dict):
+        routing = {(path[0], path[-1]): path for path in _Fields(routing).rows("routes")}
+    return Problem(
+        _network(saved.part("network")),
+        saved.get("wavelengths", int),
+        traffic,
+        peak_load=saved.get("peak_load", int, float, _NOTHING),
+        routing=routing,
+    )
+
+
+def _network(saved: _Fields) -> Network:
+    network = Network(
+        name=saved.get("name", str),
+        nodes=saved.labels("nodes"),
+        links=tuple((source, target) for source, target in saved.rows("links", 2)),
+        lengths=saved.by_pair("lengths"),
+        coordinates={
+            node: (_coordinate(x), _coordinate(y)) for node, x, y in saved.rows("coordinates", 3)
+        },
+        geographic=saved.get("geographic", bool),
+        demands=saved.by_pair("demands"),
+        junctions=saved.labels("junctions"),
+        ids=dict(saved.rows("ids", 2)),
+        notices=tuple(map(str, saved.get("notices", list))),
+    )
+    for role in ("nodes", "coordinates", "junctions"):
+        network._positions(getattr(network, role), f'"{role}"')
+    fibres = {
+        checked_pair(network, link, '"links"') for link in network.links if link[0] != link[1]
+    }
+    if not fibres or len(fibres) < len(network.links) or not fibres.issuperset(network.lengths):
+        raise WaveplaceError('"links" must list each fibre once, between two different nodes.')
+    return network
+
+
+def _probability(name: str, value: object) -> float:
+    return real_number(f'"{name}"', value, 0, 1 + 1e-9)  # a mean of ones can round up
+
+
+def _coordinate(value: object) -> float:
+    return real_number("A coordinate", value, -1e15, 1e15)

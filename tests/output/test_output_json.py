@@ -1,0 +1,183 @@
+"""Saved results load again whole, and damaged ones are refused."""
+
+import copy
+import datetime
+import json
+import math
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import waveplace as wp
+
+STORED = Path(__file__).parents[1] / "stored"
+
+
+def ring(labels):
+    return wp.Network.from_networkx(nx.cycle_graph(labels))
+
+
+def reloaded(saved, folder):
+    saved.save(folder / "saved.json")
+    return type(saved).load(folder / "saved.json")
+
+
+def test_everything_comes_back(ibaraki, tmp_path):
+    result = wp.solve(
+        ibaraki,
+        2,
+        "ga",
+        seed=2**64 - 1,
+        threads=1,
+        time_limit=math.inf,
+        candidates=ibaraki.network.nodes[:9],
+        installed=["Itako"],
+        ga=wp.GAParams(population=6, generations=4, selection="ranking"),
+    )
+    loaded = reloaded(result, tmp_path)
+    assert loaded == result
+    assert (loaded.runtime, len(loaded.history)) == (result.runtime, 5)
+    assert loaded.rerun() == result
+    for name in wp.Network.__dataclass_fields__:
+        assert getattr(loaded.problem.network, name) == getattr(ibaraki.network, name)
+
+
+def test_other_programs_find_the_answer_at_the_top(ibaraki, tmp_path):
+    wp.solve(ibaraki, 2, "exhaustive", seed=7).save(str(tmp_path / "A.JSON"))
+    document = json.loads((tmp_path / "A.JSON").read_text("utf-8"))
+    assert (document["format"], document["format_version"]) == ("waveplace-result", 1)
+    assert document["waveplace_version"] == wp.__version__
+    assert document["converters"] == ["Ishioka", "Tsuchiura"]
+    assert document["blocking"] == pytest.approx(0.037423, abs=1e-6)
+    assert document["lower_bound"] == pytest.approx(0.037423, abs=1e-6)
+    assert (document["optimal"], document["settings"]["seed"]) == (True, 7)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"peak_load": 0.5},
+        {"traffic": np.arange(16).reshape(4, 4) * (1 - np.eye(4)) / 70},
+        {"traffic": {(0, 2): 0.3, (3, 1): 1 / 3}, "peak_load": 0.7},
+        {"traffic": {(0, 1): 0.4}, "routing": {(0, 1): [0, 3, 2, 1]}},
+    ],
+    ids=["uniform", "matrix", "pairs", "own routes"],
+)
+def test_every_form_of_traffic_and_routing(options, tmp_path):
+    problem = wp.Problem(ring(range(4)), 2, **options)
+    loaded = reloaded(wp.solve(problem, 1, "greedy"), tmp_path).problem
+    np.testing.assert_array_equal(loaded.traffic, problem.traffic)
+    assert dict(loaded.routes) == dict(problem.routes)
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        [1, "1", 2.5, (1,), ("a", (2, 3)), (), 10**30],
+        [np.int64(1), np.float32(0.1), np.str_("a"), np.float64(3)],
+        [(np.uint8(2), "b"), (np.int32(2), "c"), "d"],
+        ["東京", "a\nb", '"', "\ud800", " a ", "", "\ufeff"],
+    ],
+    ids=["types", "NumPy", "NumPy in tuples", "text"],
+)
+def test_labels_survive(labels, tmp_path):
+    result = wp.solve(wp.Problem(ring(labels), 2, 0.01), 2, "greedy", installed=labels[:1])
+    loaded = reloaded(result, tmp_path)
+    assert loaded.problem.network.nodes == tuple(labels)
+    assert loaded == result
+
+
+def test_other_labels_become_text_with_a_notice(tmp_path, caplog):
+    problem = wp.Problem(ring([datetime.date(2001, 2, 3), "b", "c"]), 2, 0.1)
+    loaded = reloaded(wp.solve(problem, 3), tmp_path)
+    assert loaded.converters == ("2001-02-03", "b", "c")
+    assert "1 label as text" in caplog.text
+
+
+def test_labels_that_would_merge_are_refused(tmp_path):
+    problem = wp.Problem(ring([datetime.date(2001, 2, 3), "2001-02-03", "c"]), 2, 0.1)
+    with pytest.raises(wp.WaveplaceError, match="alike"):
+        wp.solve(problem, 0).save(tmp_path / "a.json")
+
+
+def test_a_sweep_comes_back(ibaraki, tmp_path):
+    sweep = wp.sweep(ibaraki, [0, 2, 5], "local", seed=3)
+    loaded = reloaded(sweep, tmp_path)
+    assert loaded == sweep
+    assert loaded.rerun() == sweep
+
+
+# The stored files hold the line a-b-c with F=2 and 0.4 Erlangs from a to c, so ρ is 0.2.
+WITHOUT_CONVERTER = (1 - 0.8**2) ** 2
+WITH_CONVERTER = 1 - (1 - 0.2**2) ** 2
+
+
+def test_a_result_of_version_1_keeps_loading():
+    result = wp.Result.load(STORED / "result-v1.json")
+    assert result.problem.network.nodes == ("a", ("b", 1), 3)
+    assert result.converters == (("b", 1),)
+    assert result.blocking == pytest.approx(WITH_CONVERTER)
+    assert (result.settings.seed, result.settings.ga.population, len(result.history)) == (2, 4, 3)
+
+
+def test_a_sweep_of_version_1_keeps_loading():
+    sweep = wp.Sweep.load(STORED / "sweep-v1.json")
+    expected = pytest.approx([WITHOUT_CONVERTER, WITH_CONVERTER])
+    assert [result.blocking for result in sweep.results] == expected
+    assert [sweep.ceiling, sweep.floor] == expected
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"format_version": 1', '"format_version": 2', "version 2.*Upgrade"),
+        ("waveplace-result", "waveplace-sweep", "Sweep.load"),
+        ('"format"', '"formal"', "not a saved result"),
+        ('"seed"', '"weed"', '"seed" is missing'),
+        ('"wavelengths": 2', '"wavelengths": 3', "give blocking"),
+        ('"k": 1', '"k": 2', '"k"'),
+        ('"lower_bound": 0.0', '"lower_bound": 0.9', "contradicts"),
+        ('"k": 1,', '"k": 1', "line 6"),
+    ],
+)
+def test_errors_name_the_file_and_the_cause(old, new, message, tmp_path):
+    (tmp_path / "a.json").write_text((STORED / "result-v1.json").read_text().replace(old, new))
+    with pytest.raises(wp.WaveplaceError, match=rf"a\.json: .*{message}"):
+        wp.Result.load(tmp_path / "a.json")
+
+
+def places(value, path=()):
+    if isinstance(value, dict | list):
+        for key in value if isinstance(value, dict) else range(len(value)):
+            yield (*path, key)
+            yield from places(value[key], (*path, key))
+
+
+@pytest.mark.parametrize(("kind", "name"), [(wp.Result, "result"), (wp.Sweep, "sweep")])
+def test_no_damage_raises_another_error(kind, name, tmp_path):
+    document = json.loads((STORED / f"{name}-v1.json").read_text())
+    refused = tried = 0
+    for *path, last in places(document):
+        for junk in (None, math.nan, "x", [], [[{}]]):
+            parent = damaged = copy.deepcopy(document)
+            for key in path:
+                parent = parent[key]
+            parent[last] = junk
+            (tmp_path / "a.json").write_text(json.dumps(damaged))
+            tried += 1
+            try:
+                kind.load(tmp_path / "a.json")
+            except wp.WaveplaceError:
+                refused += 1
+    assert refused > 0.8 * tried  # the rest are harmless, such as another name
+
+
+def test_unknown_suffixes_and_missing_files(ibaraki, tmp_path):
+    with pytest.raises(wp.WaveplaceError, match=r"\.json or \.csv or \.graphml"):
+        wp.solve(ibaraki, 0).save(tmp_path / "a.txt")
+    with pytest.raises(wp.WaveplaceError, match=r"\.json or \.csv\.$"):
+        wp.sweep(ibaraki, 0).save(tmp_path / "a.graphml")
+    with pytest.raises(wp.WaveplaceError, match="no such file"):
+        wp.Result.load(tmp_path / "a.json")
