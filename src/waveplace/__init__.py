@@ -32,10 +32,12 @@ _HOMES = {
     "landscape": "_combinations",
     "rank": "_combinations",
     "unrank": "_combinations",
+    "plot": "plot",
     "reference": "reference",
 }
 
 if TYPE_CHECKING:
+    from waveplace import plot as plot
     from waveplace import reference as reference
     from waveplace._combinations import landscape as landscape
     from waveplace._combinations import rank as rank

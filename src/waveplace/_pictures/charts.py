@@ -1,0 +1,116 @@
+"""Γ against something: the generation, the combination's number, or K."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+from numpy.typing import ArrayLike, NDArray
+
+from waveplace._pictures.canvas import BLUE, GREY, INK, ORANGE, RED, SKY, legend_below, new_axes
+from waveplace._result import Generation
+from waveplace._search.state import SMALLEST_BLOCKING
+from waveplace._sweep import Sweep
+
+_MOST_DOTS = 10_000
+_COLUMNS = 600
+_WIDEST_LINEAR_RATIO = 30
+
+
+def draw_history(history: Sequence[Generation], ax: Axes | None) -> Axes:
+    best, mean, worst = values = np.array(history).T
+    ax = blocking_axes(ax, "Generation", values)
+    marker = "." if len(history) <= 30 else None
+    ax.plot(best, color=BLUE, marker=marker, label="Best", linewidth=2, zorder=3)
+    ax.plot(mean, color=ORANGE, marker=marker, label="Mean", linestyle="--", zorder=4)
+    ax.plot(worst, color=GREY, marker=marker, label="Worst", linewidth=1)
+    _mark_zeros(ax, np.arange(len(best)), best)
+    legend_below(ax)
+    return ax
+
+
+def draw_landscape(values: NDArray[np.float64], ax: Axes | None) -> Axes:
+    # No picture can show millions of dots, so each column stands for a run of combinations.
+    run = 1 if len(values) <= _MOST_DOTS else -(-len(values) // _COLUMNS)
+    starts = np.arange(0, len(values), run)
+    lows, highs = np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)
+    ax = blocking_axes(ax, "Combination number", [lows, highs])
+    if run == 1:
+        size = 7 if len(values) <= 500 else 2.5
+        ax.plot(starts + 1, values, ".", color=BLUE, markersize=size, label="One placement")
+    else:
+        sizes = np.diff(starts, append=len(values))
+        middles, means = starts + (sizes + 1) / 2, np.add.reduceat(values, starts) / sizes
+        label = f"Range in each run of {run:,}"
+        ax.fill_between(middles, lows, highs, step="mid", color=SKY, linewidth=0, label=label)
+        ax.plot(middles, means, color=BLUE, linewidth=0.8, label="Their mean")
+    lowest = int(values.argmin())
+    label = f"Lowest: {values[lowest]:.6g}, number {lowest + 1:,}"
+    ax.plot(lowest + 1, values[lowest], "o", color=RED, fillstyle="none", markersize=9, label=label)
+    _mark_zeros(ax, starts + 1, lows)
+    legend_below(ax, columns=2)
+    return ax
+
+
+def draw_sweep(sweep: Sweep, ax: Axes | None) -> Axes:
+    ks = np.array([result.k for result in sweep.results])
+    blocking = np.array([result.blocking for result in sweep.results])
+    bounds = np.array([result.lower_bound for result in sweep.results])
+    proved = np.array([result.optimal for result in sweep.results], dtype=bool)
+    ax = blocking_axes(ax, "Converters added, K", [*blocking, sweep.ceiling, sweep.floor])
+    size = 5.5 if len(ks) <= 40 else 3
+    ax.plot(ks, blocking, color=BLUE, linewidth=1.2)
+    for shown, face, label in ((proved, BLUE, "Proved optimal"), (~proved, "white", "Best found")):
+        if shown.any():
+            ax.plot(ks[shown], blocking[shown], "o", color=BLUE, mfc=face, ms=size, label=label)
+    if not proved.all():
+        label = "Gap to the lower bound"
+        ax.vlines(ks[~proved], bounds[~proved], blocking[~proved], SKY, zorder=1, label=label)
+    ax.axhline(sweep.ceiling, color=GREY, linestyle="--", linewidth=1, label="None added")
+    if _is_visible(ax, sweep.floor):
+        ax.axhline(sweep.floor, color=INK, linestyle=":", linewidth=1, label="Every candidate")
+    _mark_zeros(ax, ks, blocking)
+    legend_below(ax, columns=3)
+    return ax
+
+
+def blocking_axes(ax: Axes | None, xlabel: str, values: ArrayLike) -> Axes:
+    """Set up Γ against a count, on a log scale if the values span decades."""
+    ax = ax or new_axes()
+    blocking = np.asarray(values)
+    positive = blocking[blocking >= SMALLEST_BLOCKING]
+    if positive.size and positive.max() > _WIDEST_LINEAR_RATIO * positive.min():
+        margin = (positive.max() / positive.min()) ** 0.05
+        ax.set_yscale("log")
+        ax.set_ylim(positive.min() / margin, positive.max() * margin)
+    elif not positive.size:
+        ax.set_ylim(-0.05, 1)
+    else:
+        ax.ticklabel_format(axis="y", useOffset=False, scilimits=(-3, 3), useMathText=True)
+    ax.set(xlabel=xlabel, ylabel="Blocking Γ")
+    ax.xaxis.set_major_locator(
+        MaxNLocator("auto", integer=True, min_n_ticks=1, steps=[1, 2, 5, 10])
+    )
+    ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(axis="y", color="#e6e6e6", linewidth=0.6)
+    ax.set_axisbelow(True)
+    return ax
+
+
+def _is_visible(ax: Axes, blocking: float) -> bool:
+    return blocking >= SMALLEST_BLOCKING or ax.get_yscale() != "log"
+
+
+def _mark_zeros(ax: Axes, x: NDArray[np.integer], blocking: NDArray[np.float64]) -> None:
+    """A log scale has no place for 0, so show it on the lower edge."""
+    if hidden := [at for at, value in zip(x, blocking, strict=True) if not _is_visible(ax, value)]:
+        ax.plot(
+            hidden,
+            [0] * len(hidden),
+            "v",
+            color=INK,
+            transform=ax.get_xaxis_transform(),
+            clip_on=False,
+            label=f"Below {SMALLEST_BLOCKING:g}",
+        )

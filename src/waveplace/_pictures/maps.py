@@ -1,0 +1,160 @@
+"""The network map."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import ListedColormap
+from numpy.typing import NDArray
+
+from waveplace._errors import counted, list_some, log
+from waveplace._network import Network
+from waveplace._pictures.canvas import GREY, INK, ORANGE, RED, legend_below, new_axes
+from waveplace._pictures.labels import Label, Leaders
+from waveplace._pictures.layout import Points, positions
+from waveplace._pictures.lettering import Lettering, plain
+from waveplace._problem import Problem
+from waveplace._readers import bundled
+
+_MOST_NODES_TO_NAME = 100
+_LOAD_COLOURS = ListedColormap(colormaps["Blues"](np.linspace(0.35, 1, 256)))
+
+
+def draw_map(
+    subject: Network | Problem,
+    converters: Iterable[Hashable],
+    installed: Iterable[Hashable],
+    labels: bool | None,
+    ax: Axes | None,
+) -> Axes:
+    network, problem = (
+        (subject.network, subject) if isinstance(subject, Problem) else (subject, None)
+    )
+    size = len(network.nodes)
+    marked = network._positions(converters, "converters")
+    points = positions(network)
+    ax = ax or new_axes(*_figure_size(points))
+    scale = float(np.clip((20 / size) ** 0.3, 0.25, 1))  # marks shrink as the map fills
+
+    links = _draw_links(ax, network, problem, points, scale)
+    radii = _draw_nodes(
+        ax, network, points, marked, network._positions(installed, "installed"), scale
+    )
+    if labels is not False:
+        others = range(size) if labels or size <= _MOST_NODES_TO_NAME else ()
+        names = _draw_names(ax, network, points, marked, others, 4 + 5.5 * scale)
+        ax.add_collection(Leaders(names, points, radii, links), autolim=False)
+    title = _title(network, problem, network._labels(marked))
+    ax.set_title(title, fontsize="medium", **Lettering([title]).style)
+    room = np.array([0.16, 0.06]) * scale  # for the outermost names
+    ax.update_datalim([-room, points.max(axis=0) + room])
+    ax.margins(0)
+    ax.set_aspect("equal", adjustable="datalim")
+    ax.set_axis_off()
+    return ax
+
+
+def _figure_size(points: Points) -> tuple[float, float]:
+    longer = float(np.clip(2.3 * len(points) ** 0.27, 4.5, 11))
+    width, height = np.maximum(points.max(axis=0), 0.4) * longer
+    return max(width + 2, 6), height + 1
+
+
+def _draw_links(
+    ax: Axes, network: Network, problem: Problem | None, points: Points, scale: float
+) -> Points:
+    """Draw one line for each linked pair, and return the lines' ends."""
+    pairs, pair_of = np.unique(np.sort(network._link_ends, axis=1), axis=0, return_inverse=True)
+    ends: Points = points[pairs]
+    if problem is None:
+        ax.add_collection(LineCollection(list(ends), colors=GREY, linewidths=0.4 + scale))
+        return ends
+    loads = np.zeros(len(pairs))
+    np.maximum.at(loads, pair_of.ravel(), problem._loads)
+    order = loads.argsort(kind="stable")  # busy links go on top
+    peak = problem.peak_load or 1
+    lines = LineCollection(list(ends[order]), array=loads[order], cmap=_LOAD_COLOURS)
+    lines.set(clim=(0, peak), linewidth=0.6 + 0.4 * scale + 3 * loads[order] / peak)
+    ax.add_collection(lines)
+    bar = ax.figure.colorbar(lines, cax=ax.inset_axes((1.01, 0.25, 0.02, 0.5)))
+    bar.set_label("Link load ρ, in the busier direction", fontsize="small")
+    bar.ax.tick_params(labelsize="small")
+    return ends
+
+
+def _draw_nodes(
+    ax: Axes, network: Network, points: Points, marked: list[int], old: list[int], scale: float
+) -> NDArray[np.float64]:
+    """Draw dots, smaller for junctions, and the converters over them. Return each one's radius."""
+    widths: NDArray[np.float64] = np.full(len(points), 1.5 + 5.5 * scale)
+    widths[network._positions(network.junctions, "junctions")] *= 0.6
+    x, y = points.T
+    ax.scatter(x, y, widths**2, color=INK, edgecolors="white", linewidths=0.6 * scale, zorder=3)
+    widths[marked] = width = 6 + 7 * scale
+    style: dict[str, Any] = {"s": width**2 / 2, "edgecolors": INK, "linewidths": 0.6, "zorder": 4}
+    if new := sorted(set(marked).difference(old)):
+        ax.scatter(x[new], y[new], marker="D", color=RED, label="Converter", **style)
+    if old:
+        ax.scatter(x[old], y[old], marker="s", color=ORANGE, label="Already installed", **style)
+    if marked:
+        legend_below(ax, points=0)
+    return widths / 2
+
+
+def _draw_names(
+    ax: Axes,
+    network: Network,
+    points: Points,
+    marked: list[int],
+    others: Iterable[int],
+    size: float,
+) -> list[Label]:
+    names = {node: plain(network.nodes[node]) for node in (*marked, *others)}
+    lettering = Lettering(names.values())
+    if foreign := [node for node, name in names.items() if not lettering.can_draw(name)]:
+        key = list_some(f"#{node + 1} is {names[node]}" for node in foreign)
+        log.warning(
+            f"No installed font has the letters of {counted(len(foreign), 'name')}, so the map "
+            f"gives each node's number instead: {key}. Install a font that has them, such as "
+            "Noto Sans CJK, and clear Matplotlib's cache."
+        )
+        names |= {node: f"#{node + 1}" for node in foreign}
+    important = set(marked)
+    return [
+        Label(
+            node,
+            ax.annotate(
+                name,
+                points[node],
+                xytext=(0, 0),
+                textcoords="offset points",
+                ha="center",
+                va="center",
+                fontsize=max(size + 0.5, 8.5) if node in important else size,
+                color="#a33f00" if node in important else INK,
+                bbox={"boxstyle": "round,pad=0.08", "fc": "white", "ec": "none", "alpha": 0.8},
+                in_layout=False,
+                zorder=5,
+                **lettering.style,
+            ),
+            node in important,
+        )
+        for node, name in names.items()
+    ]
+
+
+def _title(network: Network, problem: Problem | None, converters: Sequence[Hashable]) -> str:
+    facts = [counted(len(network.nodes), "node")]
+    if converters:
+        facts.append(counted(len(converters), "converter"))
+    if problem:
+        facts.append(f"F = {problem.wavelengths}")
+    if problem and problem.peak_load < 1:
+        facts.append(f"Γ = {problem.blocking(converters):.4g}")
+    name = plain(network.name)
+    if name in bundled.NAMES and set(network.nodes) == set(bundled.read(name).labels):
+        name = f"{name.capitalize()} reconstruction"
+    return (f"{name}: " if name and Lettering([name]).can_draw(name) else "") + ", ".join(facts)

@@ -1,0 +1,93 @@
+"""Pictures. Each function draws on the Matplotlib Axes `ax`, or on a new one, and returns it.
+
+New figures do not belong to pyplot, so they need no display and no closing:
+`wp.plot.network(result).figure.savefig("map.png")`. For a window, pass `ax=plt.gca()`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from waveplace._errors import WaveplaceError, import_extra
+from waveplace._network import Network
+from waveplace._problem import Problem
+from waveplace._result import Result
+from waveplace._sweep import Sweep
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+__all__ = ["history", "landscape", "network", "sweep"]
+
+
+def network(
+    subject: Network | Problem | Result,
+    converters: Iterable[Hashable] | None = None,
+    *,
+    labels: bool | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw a map, with converters marked and, for a Problem or Result, links shaded by load.
+
+    Args:
+        subject: What to draw. Without coordinates, the nodes are laid out by their links.
+        converters: The nodes to mark. By default a Result's, and otherwise none.
+        labels: True names every node whose name fits, and False none. By default, networks of
+            up to 100 nodes are named in full, and larger ones at their converters.
+        ax: Where to draw.
+    """
+    _require(subject, ax, Network, Problem, Result)
+    from waveplace._pictures.maps import draw_map
+
+    installed: tuple[Hashable, ...] = ()
+    if isinstance(subject, Result):
+        if converters is None:
+            converters, installed = subject.converters, subject.settings.installed
+        subject = subject.problem
+    return draw_map(subject, () if converters is None else converters, installed, labels, ax)
+
+
+def history(result: Result, *, ax: Axes | None = None) -> Axes:
+    """Draw the best, mean and worst Γ in each generation of the genetic algorithm."""
+    _require(result, ax, Result)
+    from waveplace._pictures.charts import draw_history
+
+    if not result.history:
+        raise WaveplaceError('This result has no generations to draw. Solve with method="ga".')
+    return draw_history(result.history, ax)
+
+
+def landscape(values: ArrayLike, *, ax: Axes | None = None) -> Axes:
+    """Draw Γ against the combination's number, given the array from `waveplace.landscape`."""
+    _require(values, ax, object)
+    from waveplace._pictures.charts import draw_landscape
+
+    try:
+        blocking = np.asarray(values, dtype=np.float64)
+        usable = blocking.ndim == 1 and blocking.min() >= 0 and blocking.max() < np.inf
+    except (TypeError, ValueError, OverflowError):
+        usable = False
+    if not usable:
+        raise WaveplaceError("Expected one blocking for each placement: use landscape(problem, k).")
+    return draw_landscape(blocking, ax)
+
+
+def sweep(sweep: Sweep, *, ax: Axes | None = None) -> Axes:
+    """Draw Γ against K, between its values with no converter added and with all."""
+    _require(sweep, ax, Sweep)
+    from waveplace._pictures.charts import draw_sweep
+
+    return draw_sweep(sweep, ax)
+
+
+def _require(subject: object, ax: object, *kinds: type) -> None:
+    axes = import_extra("matplotlib.axes", "plot")
+    if not isinstance(subject, kinds):
+        wanted = " or ".join(kind.__name__ for kind in kinds)
+        raise WaveplaceError(f"This picture needs a {wanted}, not {type(subject).__name__}.")
+    if ax is not None and not isinstance(ax, axes.Axes):
+        raise WaveplaceError(f"ax must be one Matplotlib Axes, not {type(ax).__name__}.")

@@ -1,0 +1,203 @@
+"""Pictures, judged by what is on the axes after drawing. Any Matplotlib warning fails a test."""
+
+import io
+import sys
+from dataclasses import replace
+from itertools import combinations
+
+import matplotlib as mpl
+import networkx as nx
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from scipy.spatial.distance import pdist
+
+import waveplace as wp
+from waveplace._pictures import lettering
+from waveplace._pictures.layout import positions
+
+
+def drawn(ax):
+    ax.figure.draw_without_rendering()
+    return ax
+
+
+def names(ax):
+    return [text.get_text() for text in drawn(ax).texts if text.get_visible()]
+
+
+def series(ax, label):
+    (found,) = (each for each in (*ax.lines, *ax.collections) if each.get_label().startswith(label))
+    return found
+
+
+def placed(graph, coordinates, geographic=False):
+    return replace(wp.Network.from_networkx(graph), coordinates=coordinates, geographic=geographic)
+
+
+def test_a_map_marks_converters_and_shades_loads():
+    network = placed(nx.path_graph("abc"), {"a": (0, 0), "b": (5, 5), "c": (10, 0)})
+    problem = wp.Problem(network, 2, {("a", "c"): 0.4, ("c", "b"): 1.0})
+    given = Figure().add_subplot()
+    ax = wp.plot.network(wp.solve(problem, 1, "exhaustive", installed=["c"]), ax=given)
+    assert ax is given
+    assert series(ax, "Converter").get_offsets().tolist() == [[0.5, 0.5]]
+    assert series(ax, "Already installed").get_offsets().tolist() == [[1, 0]]
+    links = ax.collections[0]
+    assert links.get_array().tolist() == pytest.approx([0.2, 0.5])
+    assert links.get_segments()[1].tolist() == [[0.5, 0.5], [1, 0]]
+    assert sorted(names(ax)) == ["a", "b", "c"]
+
+
+@pytest.mark.parametrize("inches", [None, (4, 4)])
+def test_names_never_overlap(kanto, inches):
+    given = inches and Figure(inches).add_subplot()
+    ax = wp.plot.network(kanto, ["Kuki", "Tokyo"], ax=given)
+    assert {"Kuki", "Tokyo"} <= set(names(ax))
+    assert len(names(ax)) > (20 if inches else 78)
+    boxes = [text.get_window_extent() for text in ax.texts if text.get_visible()]
+    assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
+
+
+def test_which_nodes_are_named():
+    network = wp.Network.from_networkx(nx.grid_2d_graph(11, 10))
+    assert names(wp.plot.network(network, [(3, 3)])) == ["(3, 3)"]
+    assert names(wp.plot.network(network, [(3, 3)], labels=False)) == []
+    assert len(wp.plot.network(network, labels=True).texts) == 110
+
+
+def test_names_are_never_mathtext():
+    labels = [r"$\nonsense{$", "$x^2$", "_a", "b\0\nc"]
+    ax = wp.plot.network(wp.Network.from_networkx(nx.Graph(nx.cycle_graph(labels), name=labels[0])))
+    with mpl.rc_context({"svg.fonttype": "none"}):
+        ax.figure.savefig(svg := io.StringIO(), format="svg")
+    for text in (*labels[:3], "b c"):
+        assert f">{text}</text>" in svg.getvalue()
+
+
+def test_names_without_a_font_get_numbers_and_one_notice(monkeypatch, caplog):
+    monkeypatch.setattr(lettering, "_regular_families", list)
+    network = wp.Network.from_networkx(nx.cycle_graph(["東京", "Москва", "大阪"]))
+    assert names(wp.plot.network(network)) == ["#1", "Москва", "#3"]
+    (notice,) = caplog.messages
+    assert "#1 is 東京, #3 is 大阪" in notice
+
+
+def test_other_fonts_supply_missing_letters():
+    name = "\u2316"  # in fonts that come with Matplotlib, but not in its default one
+    assert name in names(wp.plot.network(wp.Network.from_networkx(nx.path_graph([name, "b"]))))
+
+
+def test_an_overloaded_network_can_be_drawn(ibaraki):
+    ax = drawn(wp.plot.network(wp.Problem(ibaraki.network, 3, peak_load=2)))
+    assert ax.get_title() == "Ibaraki reconstruction: 14 nodes, F = 3"
+    assert ax.collections[0].get_clim() == (0, 2)
+
+
+@pytest.mark.parametrize(
+    "graph",
+    [
+        nx.path_graph(2),
+        nx.empty_graph(4),
+        nx.star_graph(12),
+        nx.complete_graph(6),
+        nx.disjoint_union(nx.cycle_graph(5), nx.path_graph(3)),
+        nx.balanced_tree(3, 4),
+        nx.grid_2d_graph(40, 41),
+    ],
+    ids=str,
+)
+def test_without_coordinates_nodes_stay_apart(graph):
+    points = positions(wp.Network.from_networkx(graph))
+    assert pdist(points).min() > 0.02 / len(graph) ** 0.5
+
+
+def test_a_ring_is_laid_out_round():
+    points = positions(wp.Network.from_networkx(nx.cycle_graph(12)))
+    assert np.hypot(*(points - points.mean(axis=0)).T) == pytest.approx(0.5, abs=0.03)
+
+
+def test_a_node_without_coordinates_goes_between_its_neighbours():
+    points = positions(placed(nx.path_graph(4), {0: (0, 0), 2: (8, 0), 3: (8, 8)}))
+    assert points[1] - points[0] == pytest.approx([0.5, 0], abs=0.11)
+
+
+def test_degrees_keep_their_shape_across_the_date_line():
+    corners = {0: (179, 59.5), 1: (-179, 59.5), 2: (-179, 60.5)}  # at 60°, longitude counts half
+    points = positions(placed(nx.path_graph(3), corners, geographic=True))
+    assert points == pytest.approx(np.array([[0, 0], [1, 0], [1, 1]]))
+
+
+def test_history(ibaraki):
+    result = wp.solve(ibaraki, 2, "ga", ga=wp.GAParams(generations=5))
+    ax = drawn(wp.plot.history(result))
+    for name in ("best", "mean", "worst"):
+        expected = [[number, getattr(now, name)] for number, now in enumerate(result.history)]
+        assert series(ax, name.title()).get_xydata().tolist() == expected
+
+
+def test_a_landscape_counts_from_1():
+    ax = drawn(wp.plot.landscape([0.3, 0.1, 0.2]))
+    assert series(ax, "One placement").get_xydata().tolist() == [[1, 0.3], [2, 0.1], [3, 0.2]]
+    assert series(ax, "Lowest").get_xydata().tolist() == [[2, 0.1]]
+
+
+def test_a_huge_landscape_keeps_its_extremes():
+    values = np.full(3_000_001, 0.5)
+    values[[1_234_567, -1]] = 0.25, 0.75
+    ax = drawn(wp.plot.landscape(values))
+    band = series(ax, "Range").get_paths()[0].vertices
+    assert len(band) < 5000
+    assert (band[:, 1].min(), band[:, 1].max()) == (0.25, 0.75)
+    assert series(ax, "Lowest").get_xydata().tolist() == [[1_234_568, 0.25]]
+
+
+@pytest.mark.parametrize(
+    ("values", "scale"),
+    [
+        ([0.0, 0.0], "linear"),
+        ([0.4], "linear"),
+        ([1e-120, 2e-120], "linear"),
+        ([1e-120, 0.5], "log"),
+        ([1e-279, 1, 5e-324, 0], "log"),
+    ],
+)
+def test_tiny_blocking_stays_in_view(values, scale):
+    ax = drawn(wp.plot.landscape(values))
+    low, high = ax.get_ylim()
+    assert ax.get_yscale() == scale
+    assert low < values[0] < high
+    if len(values) == 4:
+        assert list(series(ax, "Below").get_xdata()) == [3, 4]
+
+
+def test_a_sweep_tells_proved_from_found(ibaraki):
+    sweep = wp.sweep(ibaraki, [0, 1], "degree")
+    ax = drawn(wp.plot.sweep(sweep))
+    assert series(ax, "Proved optimal").get_xydata().tolist() == [[0, ibaraki.blocking()]]
+    assert series(ax, "Best found").get_xydata().tolist() == [[1, sweep.results[1].blocking]]
+    assert series(ax, "Every candidate").get_ydata()[0] == ibaraki.blocking(ibaraki.network.nodes)
+
+
+@pytest.mark.parametrize(
+    ("draw", "message"),
+    [
+        (lambda problem: wp.plot.network("kanto"), "Network or Problem or Result, not str"),
+        (lambda problem: wp.plot.network(problem, ["Mitoo"]), "Did you mean 'Mito'"),
+        (lambda problem: wp.plot.network(problem, ax=Figure()), "Axes, not Figure"),
+        (lambda problem: wp.plot.history(wp.solve(problem, 0)), 'method="ga"'),
+        (lambda problem: wp.plot.sweep(problem), "Sweep, not Problem"),
+        (lambda problem: wp.plot.landscape(problem), "landscape"),
+        (lambda problem: wp.plot.landscape([]), "landscape"),
+        (lambda problem: wp.plot.landscape([0.1, np.nan]), "landscape"),
+    ],
+)
+def test_bad_input(ibaraki, draw, message):
+    with pytest.raises(wp.WaveplaceError, match=message):
+        draw(ibaraki)
+
+
+def test_a_missing_matplotlib_names_the_extra(ibaraki, monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib.axes", None)
+    with pytest.raises(wp.WaveplaceError, match=r"waveplace\[plot\]"):
+        wp.plot.network(ibaraki)
