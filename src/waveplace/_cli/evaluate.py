@@ -1,9 +1,11 @@
 from __future__ import annotations
 
+from collections.abc import Hashable
+
 import click
 
 import waveplace as wp
-from waveplace._cli import options, report
+from waveplace._cli import files, options, report
 from waveplace._cli.terminal import print_facts, print_json, print_table
 
 
@@ -11,13 +13,21 @@ from waveplace._cli.terminal import print_facts, print_json, print_table
 @options.converters_option
 @options.json_option
 @options.pairs_option
+@files.plot_option("a map")
 @options.with_problem
-def evaluate(problem: wp.Problem, converters: tuple[str, ...], as_json: bool, pairs: int) -> None:
+def evaluate(
+    problem: wp.Problem, converters: tuple[str, ...], as_json: bool, pairs: int, paths: files.Paths
+) -> None:
     """Show the blocking of a given placement."""
     network = problem.network
     nodes = network._labels(
         network._positions(options.named_nodes(network, converters), "--converters")
     )
+    with files.writing(paths, plot=files.picture(lambda: wp.plot.network(problem, nodes))):
+        _show(problem, nodes, as_json, pairs)
+
+
+def _show(problem: wp.Problem, nodes: tuple[Hashable, ...], as_json: bool, pairs: int) -> None:
     details = report.Details(problem, nodes, pairs)
     busiest = sorted(problem.link_loads.items(), key=lambda item: -item[1])[:5]
     if as_json:

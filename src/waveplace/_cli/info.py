@@ -3,16 +3,22 @@ from __future__ import annotations
 import click
 
 import waveplace as wp
-from waveplace._cli import options
+from waveplace._cli import files, options
 from waveplace._cli.terminal import print_facts, print_json, print_line
 from waveplace._errors import list_some
 
 
 @click.command(epilog=options.NETWORK_HELP)
 @options.json_option
+@files.plot_option("a map")
 @options.with_network
-def info(network: wp.Network, as_json: bool) -> None:
+def info(network: wp.Network, as_json: bool, paths: files.Paths) -> None:
     """Describe a network, and what was assumed in reading it."""
+    with files.writing(paths, plot=files.picture(lambda: wp.plot.network(network))):
+        _show(network, as_json)
+
+
+def _show(network: wp.Network, as_json: bool) -> None:
     counts = {
         "nodes": len(network.nodes),
         "linked_pairs": network.linked_pairs,

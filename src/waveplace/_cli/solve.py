@@ -1,13 +1,18 @@
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 import waveplace as wp
-from waveplace._cli import options, report
+from waveplace._choices import RESULT_FORMATS
+from waveplace._cli import files, options, report
 from waveplace._cli.side_by_side import SideBySide
 from waveplace._cli.terminal import INTERRUPTED, print_facts, print_json, say
+from waveplace._errors import WaveplaceError
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
 
 
 @click.command(epilog=options.NETWORK_HELP)
@@ -15,38 +20,66 @@ from waveplace._cli.terminal import INTERRUPTED, print_facts, print_json, say
 @click.option("--simulate", is_flag=True, help="Then check the placement by simulated calls.")
 @options.json_option
 @options.pairs_option
+@files.output_option(RESULT_FORMATS)
+@files.plot_option("a map")
+@files.plot_option("the GA's generations", "--plot-history")
+@files.plot_option("every placement", "--plot-landscape")
 @options.with_problem
 @options.with_search
 def solve(
-    problem: wp.Problem, k: int, search: dict[str, Any], simulate: bool, as_json: bool, pairs: int
+    problem: wp.Problem,
+    k: int,
+    search: dict[str, Any],
+    simulate: bool,
+    as_json: bool,
+    pairs: int,
+    paths: files.Paths,
 ) -> None:
     """Find the best nodes for K converters. Ctrl-C prints the best so far."""
+    if "plot_history" in paths.values() and search["method"] != "ga":
+        raise WaveplaceError("--plot-history draws the genetic algorithm. Add --method ga.")
+    # This goes first, since it is refused if there are too many placements.
+    landscape = _landscape(problem, k, search) if "plot_landscape" in paths.values() else ()
     interrupted = False
     try:
         result = wp.solve(problem, k, **search)
     except wp.Interrupted as interrupt:
         say("Interrupted: this is the best placement so far.")
         result, interrupted = interrupt.result, True
-    check = None
-    if simulate and not interrupted:
-        try:
-            check = SideBySide(
-                problem, result.converters, seed=search["seed"], threads=search.get("threads")
+    with files.writing(
+        paths,
+        output=result.save,
+        plot=files.picture(lambda: wp.plot.network(result)),
+        plot_history=files.picture(lambda: wp.plot.history(result)),
+        plot_landscape=files.picture(lambda: wp.plot.landscape(landscape)),
+    ):
+        check = None
+        if simulate and not interrupted:
+            try:
+                check = SideBySide(
+                    problem, result.converters, seed=search["seed"], threads=search.get("threads")
+                )
+            except KeyboardInterrupt:
+                say("Interrupted: the placement was not simulated.")
+                interrupted = True
+        details = report.Details(problem, result.converters, pairs)
+        if as_json:
+            history = [generation._asdict() for generation in result.history]
+            simulation = {"simulation": check and check.document()} if simulate else {}
+            print_json(
+                report.summary(result) | details.document() | {"history": history} | simulation
             )
-        except KeyboardInterrupt:
-            say("Interrupted: the placement was not simulated.")
-            interrupted = True
-    details = report.Details(problem, result.converters, pairs)
-    if as_json:
-        history = [generation._asdict() for generation in result.history]
-        simulation = {"simulation": check and check.document()} if simulate else {}
-        print_json(report.summary(result) | details.document() | {"history": history} | simulation)
-    else:
-        _print(result, details)
-        if check:
-            check.print_table()
+        else:
+            _print(result, details)
+            if check:
+                check.print_table()
     if interrupted:
         raise click.exceptions.Exit(INTERRUPTED)
+
+
+def _landscape(problem: wp.Problem, k: int, search: dict[str, Any]) -> ArrayLike:
+    shared = {name: search.get(name) for name in ("threads", "candidates", "installed", "progress")}
+    return wp.landscape(problem, k, **shared)
 
 
 def _print(result: wp.Result, details: report.Details) -> None:

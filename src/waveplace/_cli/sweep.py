@@ -7,7 +7,8 @@ from typing import Any
 import click
 
 import waveplace as wp
-from waveplace._cli import options, report
+from waveplace._choices import SWEEP_FORMATS
+from waveplace._cli import files, options, report
 from waveplace._cli.terminal import INTERRUPTED, print_facts, print_json, print_table, say
 from waveplace._errors import WaveplaceError
 
@@ -21,13 +22,21 @@ from waveplace._errors import WaveplaceError
 )
 @click.option("--target", type=float, help="Find the fewest converters that reach this blocking.")
 @options.json_option
+@files.output_option(SWEEP_FORMATS)
+@files.plot_option("blocking against K")
 @options.with_problem
 @options.with_search
 def sweep(
-    problem: wp.Problem, ks: str | None, target: float | None, search: dict[str, Any], as_json: bool
+    problem: wp.Problem,
+    ks: str | None,
+    target: float | None,
+    search: dict[str, Any],
+    as_json: bool,
+    paths: files.Paths,
 ) -> None:
     """Show blocking against K, or the fewest converters that reach a target."""
     curve = fewest = None
+    interrupted = False
     try:
         if ks is not None or target is None:
             curve = wp.sweep(problem, None if ks is None else _numbers(ks), **search)
@@ -35,11 +44,17 @@ def sweep(
             fewest = wp.fewest_converters(problem, target, **search)
     except wp.Interrupted as interrupt:
         say("Interrupted: these are the best placements so far.")
-        so_far = sorted([*interrupt.finished, interrupt.result], key=lambda result: result.k)
-        _show(problem, search, curve.results if curve else so_far, None, as_json)
-        raise click.exceptions.Exit(INTERRUPTED) from None
-    results = curve.results if curve else [fewest.result] if fewest and fewest.result else []
-    _show(problem, search, results, fewest, as_json)
+        found, interrupted = [*interrupt.finished, interrupt.result], True
+    else:
+        found = [fewest.result] if fewest and fewest.result else []
+    curve = curve or _as_sweep(problem, search, found)
+    if paths and not curve.results:
+        say("Wrote no file: no placement reaches the target.")
+        paths = {}
+    with files.writing(paths, output=curve.save, plot=files.picture(lambda: wp.plot.sweep(curve))):
+        _show(problem, curve, fewest, as_json)
+    if interrupted:
+        raise click.exceptions.Exit(INTERRUPTED)
 
 
 def _numbers(text: str) -> int | Iterator[int]:
@@ -52,17 +67,16 @@ def _numbers(text: str) -> int | Iterator[int]:
     return (k for low, high in ends for k in range(low, high + 1))
 
 
-def _show(
-    problem: wp.Problem,
-    search: dict[str, Any],
-    results: Sequence[wp.Result],
-    fewest: wp.Fewest | None,
-    as_json: bool,
-) -> None:
+def _as_sweep(problem: wp.Problem, search: dict[str, Any], found: Sequence[wp.Result]) -> wp.Sweep:
     from waveplace._solve import make_space
 
     space = make_space(problem, **{name: search.get(name) for name in ("candidates", "installed")})
-    ceiling, floor = space.blocking([]), space.floor
+    results = tuple(sorted(found, key=lambda result: result.k))
+    return wp.Sweep(results, space.blocking([]), space.floor)
+
+
+def _show(problem: wp.Problem, curve: wp.Sweep, fewest: wp.Fewest | None, as_json: bool) -> None:
+    results, ceiling, floor = curve.results, curve.ceiling, curve.floor
     if as_json:
         answer = fewest and {
             "target": fewest.target,

@@ -1,0 +1,94 @@
+"""`--output` and `--plot`: paths are checked before the work, and written after it is printed."""
+
+from __future__ import annotations
+
+import functools
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import click
+
+from waveplace._choices import PICTURE_FORMATS
+from waveplace._cli.options import Command
+from waveplace._cli.terminal import say
+from waveplace._errors import WaveplaceError, import_extra
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Writer: TypeAlias = Callable[[str], None]
+Paths: TypeAlias = dict[str, str]  # each file to write, and the option that named it
+
+
+def output_option(formats: Sequence[str]) -> Callable[[Command], Command]:
+    return _file_option(("-o", "--output"), formats, "Save the outcome")
+
+
+def plot_option(what: str, flag: str = "--plot") -> Callable[[Command], Command]:
+    return _file_option((flag,), PICTURE_FORMATS, f"Draw {what}")
+
+
+def picture(draw: Callable[[], Axes]) -> Writer:
+    """Return a writer that draws only if it is used, and only once."""
+    draw = functools.cache(draw)
+
+    def write(path: str) -> None:
+        from waveplace._pictures.canvas import save_picture
+
+        save_picture(draw(), path)
+
+    return write
+
+
+@contextmanager
+def writing(paths: Paths, **writers: Writer) -> Iterator[None]:
+    """Write on leaving, even if printing failed. One file's failure does not stop the others."""
+    try:
+        yield
+    finally:
+        failures = []
+        for path, option in paths.items():
+            try:
+                writers[option](path)
+                say(f"Wrote {path}")
+            except WaveplaceError as error:
+                failures.append(str(error))
+        if failures:
+            raise WaveplaceError(" ".join(failures))
+
+
+def _file_option(
+    flags: tuple[str, ...], formats: Sequence[str], purpose: str
+) -> Callable[[Command], Command]:
+    """Pass the command its checked `paths`. Goes above `with_network` or `with_problem`."""
+    name = flags[-1].removeprefix("--").replace("-", "_")
+    suffixes = ", ".join(f".{format}" for format in formats)
+    option = click.option(*flags, metavar="FILE", multiple=True, help=f"{purpose}: {suffixes}.")
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def run(**options: Any) -> None:
+            paths = options.setdefault("paths", {})
+            for path in options.pop(name):
+                if paths.setdefault(path, name) != name:
+                    raise WaveplaceError(f"{path} is named twice. Give each picture its own file.")
+                _check(path, formats, inputs=(options["source"], options.get("traffic")))
+            command(**options)
+
+        return option(run)
+
+    return decorate
+
+
+def _check(path: str, formats: Sequence[str], inputs: Iterable[str | None]) -> None:
+    from waveplace._output.files import format_of, require_writable
+
+    if format_of(path, formats) in PICTURE_FORMATS:
+        import_extra("matplotlib", "plot")
+    for source in filter(None, inputs):
+        with suppress(OSError):
+            if os.path.samefile(*map(os.path.expanduser, (path, source))):  # noqa: PTH121
+                raise WaveplaceError(f"{path} is an input of this command. Choose another name.")
+    require_writable(path)
