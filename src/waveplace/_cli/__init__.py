@@ -9,6 +9,7 @@ import click
 
 from waveplace._cli.evaluate import evaluate
 from waveplace._cli.info import info
+from waveplace._cli.reproduce import reproduce
 from waveplace._cli.simulate import simulate
 from waveplace._cli.solve import solve
 from waveplace._cli.study import study
@@ -50,7 +51,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[evaluate, info, simulate, solve, study, sweep],
+    commands=[evaluate, info, reproduce, simulate, solve, study, sweep],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="waveplace")

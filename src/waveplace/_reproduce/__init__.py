@@ -1,0 +1,1 @@
+"""The experiments of Siregar, Takagi and Zhang (2001), repeated on the reconstructions."""

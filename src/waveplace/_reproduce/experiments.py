@@ -1,0 +1,126 @@
+"""The computations. Nothing here draws or prints."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from waveplace import _core
+from waveplace._checks import LARGEST_SEED
+from waveplace._combinations import landscape
+from waveplace._problem import Problem
+from waveplace._progress import Listener, Progress
+from waveplace._readers import load
+from waveplace._reproduce import paper
+from waveplace._result import PROOF_TOLERANCE, Result
+from waveplace._settings import GAParams
+from waveplace._solve import solve
+
+GA_RUNS = 30
+NODE_ORDERS = 100
+
+
+class Contest(NamedTuple):
+    """The proved optimum for one K, and the GA's runs. The figures show the first run."""
+
+    optimum: Result
+    runs: list[Result]
+
+    def is_optimum(self, blocking: float) -> bool:
+        return blocking * (1 - PROOF_TOLERANCE) <= self.optimum.lower_bound
+
+    def excess(self, run: Result) -> float:
+        """Return the percentage by which a run ends above the optimum."""
+        return (
+            0.0
+            if self.is_optimum(run.blocking)
+            else 100 * (run.blocking / self.optimum.blocking - 1)
+        )
+
+    @property
+    def hits(self) -> int:
+        return sum(self.is_optimum(run.blocking) for run in self.runs)
+
+
+class TieBreak(NamedTuple):
+    """One order of the nodes. It has no optimum if its routes overload a link."""
+
+    peak_load: float
+    optimum: Result | None
+
+
+@dataclass(frozen=True)
+class TwoConverters:
+    published: paper.TwoConverters
+    problem: Problem
+    contest: Contest
+    bitwise: Contest  # with the encoding that the paper suggests for larger K
+    landscape: NDArray[np.float64]
+    tie_breaks: list[TieBreak]
+
+    @property
+    def name(self) -> str:
+        return self.published.network.capitalize()
+
+    @property
+    def optima_over_orders(self) -> list[Result]:
+        return [order.optimum for order in self.tie_breaks if order.optimum]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    ibaraki: TwoConverters
+    kanto: TwoConverters
+    contests: dict[int, Contest]
+    enumerations: dict[int, Result]
+
+
+class Experiments:
+    def __init__(self, seed: int, threads: int | None, listener: Listener) -> None:
+        self._seed, self._threads, self._listener = seed, threads, listener
+
+    def run(self) -> Outcome:
+        ibaraki, kanto = self._two_converters(paper.IBARAKI), self._two_converters(paper.KANTO)
+        contests = {k: self._contest(kanto.problem, k, paper.LONG_GA) for k in paper.GA_TIMES}
+        enumerations = {
+            k: solve(kanto.problem, k, "exhaustive", threads=self._threads)
+            for k in paper.EXHAUSTIVE_TIMES
+        }
+        return Outcome(ibaraki, kanto, contests, enumerations)
+
+    def _two_converters(self, published: paper.TwoConverters) -> TwoConverters:
+        problem = Problem(load(published.network), paper.WAVELENGTHS, published.erlangs)
+        contest = self._contest(problem, 2, published.ga)
+        bitwise = self._contest(problem, 2, replace(published.ga, encoding="bits"))
+        self._listener(Progress(f"{published.network}: tie-breaks"))
+        orders = [self._tie_break(problem, seed) for seed in self._seeds(NODE_ORDERS)]
+        return TwoConverters(
+            published,
+            problem,
+            contest,
+            bitwise,
+            landscape(problem, 2, threads=self._threads),
+            orders,
+        )
+
+    def _contest(self, problem: Problem, k: int, ga: GAParams) -> Contest:
+        self._listener(Progress(f"{problem.network.name}: K={k}"))
+        runs = [
+            solve(problem, k, "ga", seed=seed, threads=self._threads, ga=ga)
+            for seed in self._seeds(GA_RUNS)
+        ]
+        return Contest(solve(problem, k, "exact", threads=self._threads), runs)
+
+    def _tie_break(self, problem: Problem, seed: int) -> TieBreak:
+        """Among equally short routes the earliest next node wins, so node order settles ties."""
+        nodes = problem.network.nodes
+        shuffled = tuple(nodes[position] for position in _core.shuffled(len(nodes), seed))
+        network = replace(problem.network, nodes=shuffled)
+        rerouted = Problem(network, problem.wavelengths, problem._given_traffic)
+        if rerouted.peak_load >= 1:
+            return TieBreak(rerouted.peak_load, None)
+        return TieBreak(rerouted.peak_load, solve(rerouted, 2, "exhaustive", threads=self._threads))
+
+    def _seeds(self, count: int) -> list[int]:
+        return [(self._seed + step) % (LARGEST_SEED + 1) for step in range(count)]

@@ -1,0 +1,57 @@
+"""Runs the experiments, and writes their figures and tables to a folder."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from waveplace._errors import import_extra
+from waveplace._limits import thread_count
+from waveplace._output.files import FilePath, make_folder, require_writable, write_atomically
+from waveplace._output.tables import csv_text
+from waveplace._progress import Progress, ProgressOption, listening
+from waveplace._reproduce.experiments import Experiments
+from waveplace._reproduce.tables import Table, node_orders, summary_tables
+from waveplace._settings import checked_seed
+from waveplace._version import __version__
+
+CAVEAT = (
+    "The paper lists neither its nodes nor its routes, so these networks are reconstructions, "
+    "and their numbers cannot match it digit for digit."
+)
+
+
+class Report(NamedTuple):
+    tables: list[Table]
+    files: list[Path]
+
+
+def reproduce(
+    directory: FilePath, format: str, seed: int, threads: int | None, progress: ProgressOption
+) -> Report:
+    import_extra("matplotlib", "plot")
+    from waveplace._pictures.canvas import save_picture
+    from waveplace._reproduce.figures import figures
+
+    seed, threads = checked_seed(seed), thread_count(threads)
+    folder = make_folder(directory)
+    require_writable(page := folder / "report.md")
+    pictures = []
+    with listening(progress) as listener:
+        outcome = Experiments(seed, threads, listener).run()
+        listener(Progress("drawing"))
+        for stem, ax in figures(outcome):
+            pictures.append(folder / f"{stem}.{format}")
+            save_picture(ax, pictures[-1])
+
+    tables = summary_tables(outcome)
+    sheets = {folder / f"{table.name}.csv": table for table in (*tables, node_orders(outcome))}
+    for path, table in sheets.items():
+        write_atomically(path, csv_text(table.columns, table.rows))
+    sections = [
+        f"# The paper's experiments, repeated\n\n{CAVEAT}\n",
+        f"Computed by waveplace {__version__} with `--seed {seed} --threads {threads}`.\n",
+        *(f"## {table.title}\n\n{table.markdown()}" for table in tables),
+        "## Figures\n",
+        *(f"{'' if format == 'pdf' else '!'}[{path.stem}]({path.name})\n" for path in pictures),
+    ]
+    write_atomically(page, "\n".join(sections))
+    return Report(tables, [page, *pictures, *sheets])
