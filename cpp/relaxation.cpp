@@ -193,6 +193,14 @@ std::optional<Relaxation> Relaxation::build(const Model& model, const Sites& sit
                                             int groups, double most_bytes, Control& control) {
     require(unit >= 1e-300 && groups >= 1 && groups <= 1024, "bad unit or number of groups");
     const Routes& routes = model.routes();
+    // Routes seldom merge enough to fall below half the size of their own tables.
+    const std::vector<double> routes_by_stops = count_routes_by_stops(routes, sites);
+    double likely_bytes = 0;
+    for (int stops = 0; stops < std::ssize(routes_by_stops); ++stops)
+        likely_bytes += 6 * routes_by_stops[stops] * stops * stops;
+    if (likely_bytes > most_bytes)
+        return std::nullopt;
+
     Bundler bundler;
     RouteStops route(model, sites);
     for (const Tree& tree : routes.trees())
@@ -219,14 +227,14 @@ std::optional<Relaxation> Relaxation::build(const Model& model, const Sites& sit
     return relaxation;
 }
 
-Relaxation::Cuts Relaxation::cut(std::span<const double> x, int threads) const {
+Relaxation::Cuts Relaxation::cut(std::span<const double> x, Control& control) const {
     require(std::ssize(x) == sites_ &&
                 std::ranges::all_of(x, [](double share) { return share >= 0 && share <= 1; }),
             "x must hold a share from 0 to 1 for each site");
     constexpr std::size_t runs_worth_threads = 20'000;
     Cuts cuts{std::vector<double>(groups_.size()), std::vector<double>(groups_.size() * sites_)};
-    Control to_the_end(runs_ < runs_worth_threads ? 1 : threads);
-    parallel_for(groups_.size(), to_the_end, [&](std::size_t group, int) {
+    Control one_thread;
+    parallel_for(groups_.size(), runs_ < runs_worth_threads ? one_thread : control, [&](std::size_t group, int) {
         Cutter cutter(x, std::span(cuts.slope).subspan(group * sites_, sites_));
         for (const Bundle& bundle : groups_[group])
             cutter.add(bundle);

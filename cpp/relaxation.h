@@ -36,7 +36,8 @@ public:
     [[nodiscard]] int sites() const { return sites_; }
     [[nodiscard]] int groups() const { return static_cast<int>(groups_.size()); }
 
-    [[nodiscard]] Cuts cut(std::span<const double> x, int threads) const;
+    // Tight at x, unless the control stopped it: the groups not reached then have a cut of zeros.
+    [[nodiscard]] Cuts cut(std::span<const double> x, Control& control) const;
 
 private:
     // Routes that share the path from their first candidate to their last, merged without loss.

@@ -48,7 +48,7 @@ class Model:
         self.nodes = network.nodes
         self.wavelengths = wavelengths
         self.traffic = {pair: load for pair, load in traffic.items() if load and pair[0] != pair[1]}
-        self.routes = dict(_shortest(network, routing) if isinstance(routing, str) else routing)
+        self.routes = dict(_shortest(network, routing)) if isinstance(routing, str) else routing
 
         carried: dict[Pair, float] = defaultdict(int)
         for pair, load in self.traffic.items():

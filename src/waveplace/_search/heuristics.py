@@ -24,10 +24,15 @@ def local(search: Search, effort: float = 1) -> None:
     if search.hint:
         with search.stage("greedy") as control:
             search.take(_core.greedy(space.objective, search.k, search.hint, control))
+    perturb(search, effort)
+
+
+def perturb(search: Search, effort: float = 1) -> None:
+    """Improve the best placement so far by iterated local search."""
+    objective, seed = search.space.objective, search.space.settings.seed
     if search.placement and not search.out_of_time():
         with search.stage("local search") as control:
-            seed = space.settings.seed
-            search.take(_core.improve(space.objective, search.placement, effort, seed, control))
+            search.take(_core.improve(objective, search.placement, effort, seed, control))
 
 
 def genetic(search: Search) -> None:

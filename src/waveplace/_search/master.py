@@ -5,9 +5,6 @@ from dataclasses import dataclass
 import highspy
 import numpy as np
 from numpy.typing import NDArray
-import os
-
-K = lambda n, d: float(os.environ.get(n, d))
 
 Floats = NDArray[np.float64]
 
@@ -15,8 +12,9 @@ FREE, OUT, IN = -1, 0, 1
 Decisions = NDArray[np.int8]  # by site: FREE, OUT or IN
 
 LARGEST_CUT = 1e4  # larger ones are scaled down, to stay within the solver's tolerances
+LEAST_COEFFICIENT = 1e-9  # HiGHS ignores smaller ones
 LEAST_VIOLATION = 1e-9
-IDLE_SOLVES = K("IDLE", 10)  # a cut that is slack for this long is dropped
+IDLE_SOLVES = 10  # a cut that is slack for this long is dropped
 
 
 @dataclass(frozen=True)
@@ -44,10 +42,10 @@ class Master:
         self._highs = highs = highspy.Highs()
         highs.setOptionValue("output_flag", False)
         highs.setOptionValue("presolve", "off")
-        highs.setOptionValue("primal_feasibility_tolerance", K("TOL",1e-9))
-        highs.setOptionValue("dual_feasibility_tolerance", K("TOL",1e-9))
-        highs.setOptionValue("simplex_dual_edge_weight_strategy", int(K("EW", -1)))
-        highs.setOptionValue("simplex_scale_strategy", int(K("SC", 2)))
+        highs.setOptionValue("primal_feasibility_tolerance", 1e-9)
+        highs.setOptionValue("dual_feasibility_tolerance", 1e-9)
+        # The rows come scaled. HiGHS would fit its own scaling to the first few, and then stall.
+        highs.setOptionValue("simplex_scale_strategy", 0)
         highs.addVars(sites, np.zeros(sites), np.ones(sites))
         for _ in range(groups):
             highs.addCol(1, 0, np.inf, 0, self._columns[:0], np.empty(0))
@@ -60,11 +58,13 @@ class Master:
         rows *= (LARGEST_CUT / np.maximum(constants, LARGEST_CUT))[:, None]
         violation = rows[:, -1].copy()
         if against is not None:
-            violation -= rows[:, :-1] @ against.x + against.estimates
-        groups = np.flatnonzero(violation > max(LEAST_VIOLATION, K("VIOL", 0) * violation.max()))
+            violation -= (rows[:, :-1] * against.x).sum(axis=1) + against.estimates
+        groups = np.flatnonzero(violation > LEAST_VIOLATION)
+        if not len(groups):
+            return 0
         rows = rows[groups]
         matrix = np.column_stack([rows[:, :-1], np.eye(self._groups)[groups]])
-        row, column = np.nonzero(matrix > K("TINY", 1e-9))
+        row, column = np.nonzero(matrix > LEAST_COEFFICIENT)
         self._highs.addRows(
             len(rows),
             rows[:, -1].copy(),
@@ -85,10 +85,9 @@ class Master:
         low, high = (decisions == IN).astype(float), (decisions != OUT).astype(float)
         highs.changeColsBounds(self._sites, self._columns, low, high)
         highs.setOptionValue("time_limit", highs.getRunTime() + max(seconds, 0))
-        highs.setOptionValue("simplex_iteration_limit", 5000)
+        highs.setOptionValue("simplex_iteration_limit", 10 * (self._sites + len(self._rows)) + 100)
         highs.run()
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            print('FAIL',highs.getModelStatus(),highs.getInfo().simplex_iteration_count); highs.writeModel('/tmp/proto/bad.mps')
             highs.clearSolver()
             highs.run()
         solution = highs.getSolution()

@@ -21,6 +21,8 @@ from waveplace._settings import Settings
 ROUNDING = 1e-12
 # Below this, terms of Γ underflow, and placements can no longer be told apart.
 SMALLEST_BLOCKING = 1e-280
+# The stage whose progress is how near the bound has come to the best placement.
+PROOF = "proof"
 
 
 class Space:
@@ -106,7 +108,9 @@ class Search:
 
     def report(self, stage: str, fraction: float | None, blocking: float = math.inf) -> None:
         best = min(blocking, self.blocking)
-        fraction = None if fraction is None else min(max(fraction, 0.0), 1.0)
+        if stage == PROOF:
+            fraction = self.lower_bound / best if best else 1
+        fraction = None if fraction is None else min(fraction, 1.0)
         self._listener(Progress(stage, fraction, best if best <= 1 else None, self.lower_bound))
 
     def offer(self, placement: Sequence[int], blocking: float, evaluations: int = 1) -> None:
