@@ -102,6 +102,12 @@ def test_labels_that_would_merge_are_refused(tmp_path):
         wp.solve(problem, 0).save(tmp_path / "a.json")
 
 
+@pytest.mark.parametrize("wavelengths", [96, 1000])
+def test_tiny_and_zero_blocking_come_back(ibaraki, wavelengths, tmp_path):
+    result = wp.solve(wp.Problem(ibaraki.network, wavelengths, peak_load=0.02), 2, "exhaustive")
+    assert reloaded(result, tmp_path).blocking == result.blocking < 1e-120
+
+
 def test_a_sweep_comes_back(ibaraki, tmp_path):
     sweep = wp.sweep(ibaraki, [0, 2, 5], "local", seed=3)
     loaded = reloaded(sweep, tmp_path)

@@ -39,7 +39,7 @@ def format_of(path: FilePath, formats: Collection[str]) -> str:
     suffix = as_path(path).suffix.lower().removeprefix(".")
     if suffix not in formats:
         raise WaveplaceError(
-            f"Cannot tell from its name which format to give {path}. "
+            f"Cannot tell the format of '{path}' from its suffix. "
             f"End the name in {' or '.join(f'.{name}' for name in formats)}."
         )
     return suffix

@@ -123,4 +123,6 @@ class Experiments:
         return TieBreak(rerouted.peak_load, solve(rerouted, 2, "exhaustive", threads=self._threads))
 
     def _seeds(self, count: int) -> list[int]:
-        return [(self._seed + step) % (LARGEST_SEED + 1) for step in range(count)]
+        """Each seed has its own block of them, so another seed gives a fresh sample."""
+        first = self._seed * max(GA_RUNS, NODE_ORDERS)
+        return [(first + step) % (LARGEST_SEED + 1) for step in range(count)]
