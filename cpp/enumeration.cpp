@@ -35,12 +35,6 @@ private:
     std::mutex mutex_;
 };
 
-// Roughly the nanoseconds that price_additions takes.
-double pricing_cost(const Objective& objective) {
-    const Routes& routes = objective.model().routes();
-    return (20 * static_cast<double>(routes.steps())) + (5 * routes.hops());
-}
-
 // Visits every placement that adds one later site to the prefix.
 void complete(const Objective& objective, Placement placement, Tally& tally, Control& control) {
     const int sites = objective.sites().size();

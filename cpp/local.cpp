@@ -4,8 +4,7 @@
 #include "rng.h"
 
 #include <algorithm>
-#include <cstdlib>
-#include <tuple>
+#include <optional>
 #include <utility>
 
 namespace waveplace {
@@ -14,10 +13,12 @@ namespace {
 // Smaller improvements are rounding.
 constexpr double least_improvement = 1e-13;
 
-double knob(const char* name, double fallback) {
-    const char* v = std::getenv(name);
-    return v ? std::atof(v) : fallback;
-}
+constexpr int most_kicked = 6;
+constexpr std::size_t kicks_a_round = 4; // fixed, so that the result ignores the thread count
+// The search ends after so many kicks in vain, or about so many nanoseconds of pricing.
+constexpr double most_fruitless_kicks = 300;
+constexpr double most_work = 3e9;
+constexpr double usual_passes_a_round = 20;
 
 struct Swap {
     double change;
@@ -90,8 +91,8 @@ public:
             control_.report_blocking(now_.blocking);
     }
 
-    // Moves a few converters, more likely those that are cheap to move, and lets the others adapt
-    // before any may move back.
+    // Moves a few converters at random, more likely to sites that would take over their work.
+    // The others then adapt before any may move back, or descent would simply undo the kick.
     void kick(const Moves& moves, Rng& rng) {
         Placement& placement = now_.placement;
         const int k = static_cast<int>(placement.size());
@@ -99,26 +100,11 @@ public:
         Converters used = mark(sites, placement);
         std::vector<int> vacated;
         std::vector<double> appeal(sites);
-        static const int most = int(knob("KICK", 3));
-        static const int mode = int(knob("MODE", 0));
-        static const int hold = int(knob("HOLD", 1));
-        for (int count = 1 + rng.below(std::min({most, k, sites - k})); count > 0; --count) {
+        for (int count = 1 + rng.below(std::min({most_kicked, k, sites - k})); count > 0; --count) {
             const int slot = rng.below(k);
-            for (int site = 0; site < sites; ++site) {
-                double a = std::max(0.0, moves.loss[slot] - moves.swap(slot, site)) /
-                           (moves.loss[slot] + now_.blocking);
-                if (mode == 1)
-                    a = a * a;
-                if (mode == 2)
-                    a = moves.gain[site] / now_.blocking;
-                if (mode == 3)
-                    a = 1;
-                if (mode == 4) {
-                    a = moves.gain[site] / now_.blocking;
-                    a *= a;
-                }
-                appeal[site] = used[site] != 0 ? 0 : a;
-            }
+            for (int site = 0; site < sites; ++site)
+                appeal[site] =
+                    used[site] != 0 ? 0 : std::max(0.0, moves.loss[slot] - moves.swap(slot, site));
             int site = rng.weighted(appeal);
             while (used[site] != 0)
                 site = rng.below(sites);
@@ -126,8 +112,7 @@ public:
             vacated.push_back(std::exchange(placement[slot], site));
         }
         now_.blocking = score_(placement);
-        for (int i = 0; i < hold && pass(vacated); ++i) {
-        }
+        pass(vacated);
     }
 
 private:
@@ -155,17 +140,16 @@ Found descend(const Objective& objective, Placement start, Control& control) {
 
 Found improve(const Objective& objective, Placement start, double effort, std::uint64_t seed,
               Control& control) {
-    constexpr std::size_t kicks_a_round = 4;
     const Walker first = descended(objective, std::move(start), control);
     Found best = first.now();
     std::optional<Moves> moves = first.moves();
     const auto k = std::ssize(best.placement);
-    if (k <= 1 || k >= objective.sites().size() - 1)
+    if (k <= 1 || k >= objective.sites().size() - 1) // one swap reaches every placement
         return best;
 
-    const double patience = effort * knob("PAT", 200);
-    const double most_passes = effort * knob("WORK", 7e8) / objective.model().routes().hops();
-    double passes = first.passes();
+    const double patience = effort * most_fruitless_kicks;
+    const double most_passes = effort * most_work / pricing_cost(objective);
+    double passes = usual_passes_a_round;
     double fruitless = 0;
     for (std::uint64_t round = 0; moves && passes < most_passes && fruitless < patience; ++round) {
         std::vector<Walker> walkers(kicks_a_round,

@@ -203,7 +203,8 @@ private:
         const Spot& gone = spots_[at];
         const std::size_t slot = slot_of_[gone.site];
         const double clear = spots_[gone.near].clear;
-        moves.loss[slot] += clear * (gone.lost_far - lost_if_cut(gone, gone.lost_near, gone.to_near));
+        moves.loss[slot] +=
+            clear * (gone.lost_far - lost_if_cut(gone, gone.lost_near, gone.to_near));
         double busy = 0;
         for (; tree[at].next != gone.near; at = tree[at].next) {
             busy = either(model_.load(tree[at].link), busy);
@@ -259,6 +260,11 @@ std::optional<Moves> price(const Objective& objective, std::span<const int> plac
 }
 
 } // namespace
+
+double pricing_cost(const Objective& objective) {
+    const Routes& routes = objective.model().routes();
+    return 2000 + (60 * static_cast<double>(routes.steps())) + (1.5 * routes.hops());
+}
 
 std::optional<Moves> price_additions(const Objective& objective, std::span<const int> placement,
                                      Control& control) {

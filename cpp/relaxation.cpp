@@ -234,12 +234,13 @@ Relaxation::Cuts Relaxation::cut(std::span<const double> x, Control& control) co
     constexpr std::size_t runs_worth_threads = 20'000;
     Cuts cuts{std::vector<double>(groups_.size()), std::vector<double>(groups_.size() * sites_)};
     Control one_thread;
-    parallel_for(groups_.size(), runs_ < runs_worth_threads ? one_thread : control, [&](std::size_t group, int) {
-        Cutter cutter(x, std::span(cuts.slope).subspan(group * sites_, sites_));
-        for (const Bundle& bundle : groups_[group])
-            cutter.add(bundle);
-        cuts.constant[group] = cutter.constant;
-    });
+    parallel_for(groups_.size(), runs_ < runs_worth_threads ? one_thread : control,
+                 [&](std::size_t group, int) {
+                     Cutter cutter(x, std::span(cuts.slope).subspan(group * sites_, sites_));
+                     for (const Bundle& bundle : groups_[group])
+                         cutter.add(bundle);
+                     cuts.constant[group] = cutter.constant;
+                 });
     return cuts;
 }
 

@@ -52,13 +52,14 @@ void bind_genetic(py::module_& module) {
 
 void bind_relaxation(py::module_& module) {
     py::class_<Relaxation>(module, "Relaxation")
-        .def("cut", [](const Relaxation& relaxation, const Array<double>& shares, Control& control) {
-            const std::vector<double> x(view(shares).begin(), view(shares).end());
-            const auto cuts = without_gil([&] { return relaxation.cut(x, control); });
-            return std::pair(
-                to_array(cuts.constant),
-                to_array(cuts.slope).reshape({relaxation.groups(), relaxation.sites()}));
-        });
+        .def("cut",
+             [](const Relaxation& relaxation, const Array<double>& shares, Control& control) {
+                 const std::vector<double> x(view(shares).begin(), view(shares).end());
+                 const auto cuts = without_gil([&] { return relaxation.cut(x, control); });
+                 return std::pair(
+                     to_array(cuts.constant),
+                     to_array(cuts.slope).reshape({relaxation.groups(), relaxation.sites()}));
+             });
     module.def(
         "relax",
         [](const Model& model, const std::vector<int>& candidates,
