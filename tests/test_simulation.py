@@ -329,6 +329,12 @@ def test_ctrl_c_stops_even_a_warm_up(threads):
         wp.simulate(link(3, 5e6), threads=threads, progress=lambda _: _thread.interrupt_main())
 
 
+def test_a_long_warm_up_is_announced(caplog):
+    with pytest.raises(wp.WaveplaceError, match="Time ran out"):
+        wp.simulate(link(3, 1e6), time_limit=0)
+    assert "the warm-up alone takes" in caplog.text
+
+
 def test_a_run_that_would_not_fit_in_memory_is_refused(monkeypatch):
     monkeypatch.setattr(_limits, "free_memory", lambda: 10**6)
     with pytest.raises(wp.WaveplaceError, match=r"This simulation needs about .* GB"):

@@ -73,4 +73,6 @@ class SideBySide:
 
 
 def span(low: float, high: float) -> str:
-    return f"{low:.4g} to {high:.4g}"
+    """Write an interval with enough digits to tell its ends apart."""
+    digits = next((n for n in range(4, 17) if f"{low:.{n}g}" != f"{high:.{n}g}"), 4)
+    return f"{low:.{digits}g} to {high:.{digits}g}"

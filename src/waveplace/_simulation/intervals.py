@@ -43,10 +43,10 @@ class Replications:
 
     def difference(self, excess: Counts) -> tuple[float, tuple[float, float]]:
         """Likewise, from how many more calls one placement blocked than another."""
-        calls = int(self.calls.sum())
-        unseen = -math.log(TAIL) * self._burst_within_one(1.0)
-        spread = special.ndtri(TAIL) * math.sqrt(self._scatter(excess) * self._widening)
-        mean, half = int(excess.sum()) / calls, math.hypot(spread, unseen) / calls
+        calls, burst = int(self.calls.sum()), self._burst_within_one(1.0)
+        spread = -special.ndtri(TAIL) * math.sqrt(self._scatter(excess) * self._widening + burst**2)
+        unseen = -math.log(TAIL) * burst  # the upper limit for a count of none
+        mean, half = int(excess.sum()) / calls, float(max(spread, unseen)) / calls
         return mean, (max(-1.0, mean - half), min(1.0, mean + half))
 
     def limits(

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from waveplace._errors import WaveplaceError
+from waveplace._errors import WaveplaceError, log
 from waveplace._limits import free_memory, require_memory
 from waveplace._problem import Problem
 from waveplace._simulation.intervals import burst_size
@@ -12,6 +12,7 @@ from waveplace._simulation.intervals import burst_size
 MAX_CALLS = 10**12
 MAX_ERLANGS = 1e7
 FEWEST_REPLICATIONS = 32
+LONG_WARM_UP = 10**8
 # Blocking can be too rare ever to see, so a run for precision ends at this multiple of `calls`.
 PATIENCE = 1000
 
@@ -36,6 +37,12 @@ class Plan:
         self.warm_up = math.ceil(holding_times * (self.erlangs + 1))
         # Long enough to dwarf the warm-up, and short enough for a time limit to lose little.
         self._longest = min(max(2**15, 4 * self.warm_up), 2**22)
+        if (discarded := self.warm_up * self.replications(calls)) > max(calls, LONG_WARM_UP):
+            log.warning(
+                f"The pairs offer {self.erlangs:,.0f} Erlangs, so the warm-up alone takes "
+                f"{discarded:,} calls. If the traffic is not in Erlangs, let peak_load= "
+                "(--peak-load) scale it."
+            )
 
     def replications(self, calls: int) -> int:
         return max(min(calls, FEWEST_REPLICATIONS), -(-calls // self._longest))
