@@ -200,8 +200,8 @@ class Problem:
         spread = ' Spreading the routes with routing="balanced" (--routing balanced) may also do.'
         return (
             f"{cause} The largest traffic that fits is {fits}. Lower it, let peak_load=0.6 "
-            f"(--peak-load 0.6) scale it, or use at least {math.floor(erlangs) + 1:.12g} wavelengths."
-            f"{'' if self._given_routing == 'balanced' else spread}"
+            f"(--peak-load 0.6) scale it, or use at least {math.floor(erlangs) + 1:.12g} "
+            f"wavelengths.{'' if self._given_routing == 'balanced' else spread}"
         )
 
 
