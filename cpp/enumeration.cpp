@@ -65,6 +65,7 @@ void complete(const Objective& objective, Placement placement, Tally& tally, Con
 } // namespace
 
 double enumeration_seconds(const Objective& objective, int k) {
+    objective.check({}, k);
     const int sites = objective.sites().size();
     const double placements = binomial(sites, k);
     if (PairWalk::suits(objective, k)) {

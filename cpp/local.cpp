@@ -1,6 +1,7 @@
 #include "local.h"
 
 #include "moves.h"
+#include "require.h"
 #include "rng.h"
 
 #include <algorithm>
@@ -140,6 +141,7 @@ Found descend(const Objective& objective, Placement start, Control& control) {
 
 Found improve(const Objective& objective, Placement start, double effort, std::uint64_t seed,
               Control& control) {
+    require(effort >= 0 && effort <= 1, "effort must be from 0 to 1");
     const Walker first = descended(objective, std::move(start), control);
     Found best = first.now();
     std::optional<Moves> moves = first.moves();

@@ -11,7 +11,7 @@ namespace waveplace {
 Found descend(const Objective& objective, Placement start, Control& control);
 
 // Iterated local search: descends, then repeatedly disturbs the best placement and descends
-// again. Its budget is counted in work, not time, and `effort` scales it; 1 is the default.
+// again. Its budget is counted in work, not time, and `effort` is the fraction of it to spend.
 Found improve(const Objective& objective, Placement start, double effort, std::uint64_t seed,
               Control& control);
 

@@ -37,7 +37,7 @@ PYBIND11_MODULE(_core, module) {
     py::class_<Control>(module, "Control")
         .def(py::init(&make_control), py::arg("threads"), py::arg("seconds") = infinity,
              py::arg("listener") = py::none())
-        .def("rethrow", &Control::rethrow);
+        .def("rethrow", [](Control& control) { control.rethrow(); });
     bind_routes(module);
     bind_model(module);
     bind_searches(module);

@@ -4,7 +4,7 @@ import click
 
 import waveplace as wp
 from waveplace._cli import files, options
-from waveplace._cli.terminal import print_facts, print_json, print_line
+from waveplace._cli.terminal import print_facts, print_json
 from waveplace._errors import list_some
 
 
@@ -35,6 +35,6 @@ def _show(network: wp.Network, as_json: bool) -> None:
         )
         return
     facts = {name.replace("_", " ").capitalize(): f"{count:,}" for name, count in counts.items()}
+    if any(notice.startswith("Mirrored") for notice in network.notices):
+        facts["Demands"] += " (mirrored)"
     print_facts({"Network": network.name, **facts, "Labels": list_some(network.nodes, 20)})
-    for notice in network.notices:
-        print_line(f"Note: {notice}")

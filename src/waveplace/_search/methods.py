@@ -26,12 +26,11 @@ def run(search: Search) -> Result:
     try:
         if search.k not in (0, search.space.size) or method == "ga":
             _METHODS[method](search)
+        search.report("done", 1)
     except KeyboardInterrupt:
         search.cut_short = True
         raise Interrupted(_finish(search)) from None
-    result = _finish(search)
-    search.report("done", 1)
-    return result
+    return _finish(search)
 
 
 def _finish(search: Search) -> Result:

@@ -1,0 +1,89 @@
+"""Seeded random problems, and answers found without the code under test."""
+
+import itertools
+import random
+from dataclasses import dataclass
+from fractions import Fraction
+
+import networkx as nx
+import pytest
+
+import waveplace as wp
+
+METHODS = ["auto", "exact", "exhaustive", "ga", "local", "greedy", "traffic", "degree", "random"]
+
+
+def close(expected, rel=1e-9):
+    """Match to a relative tolerance alone: pytest's absolute default would accept any tiny Γ."""
+    return pytest.approx(expected, rel=rel, abs=0)
+
+
+@dataclass
+class Case:
+    network: wp.Network
+    wavelengths: int
+    traffic: dict
+    peak_load: float
+    routing: object
+    rng: random.Random
+
+    def problem(self):
+        return self._build(wp.Problem, self.traffic, self.peak_load)
+
+    def reference(self):
+        return self._build(wp.reference.Model, self.traffic, self.peak_load)
+
+    def exact_reference(self):
+        traffic = {pair: Fraction(load) for pair, load in self.traffic.items()}
+        return self._build(wp.reference.Model, traffic, Fraction(self.peak_load))
+
+    def some_nodes(self):
+        nodes = self.network.nodes
+        return self.rng.sample(nodes, self.rng.randint(0, len(nodes)))
+
+    def _build(self, kind, traffic, peak_load):
+        return kind(
+            self.network, self.wavelengths, traffic, peak_load=peak_load, routing=self.routing
+        )
+
+
+def random_case(seed, nodes=(4, 10)):
+    """Directed or not, meshed or a long chain, dense or sparse traffic, heavy or very light."""
+    rng = random.Random(seed)
+    size = rng.randint(*nodes)
+    labels = rng.sample(range(100, 200), size)
+    graph = nx.DiGraph() if rng.random() < 0.3 else nx.Graph()
+    graph.add_nodes_from(labels)
+    tour = rng.sample(labels, size)
+    (nx.add_cycle if graph.is_directed() or rng.random() < 0.4 else nx.add_path)(graph, tour)
+    graph.add_edges_from(rng.sample(labels, 2) for _ in range(rng.choice([0, 1, size // 2, size])))
+    for edge in graph.edges:
+        graph.edges[edge]["length"] = rng.choice([0.1, 0.2, 0.3, 0.4, 0.7])
+
+    pairs = list(itertools.permutations(labels, 2))
+    if rng.random() < 0.4:
+        pairs = rng.sample(pairs, rng.randint(1, 2 * size))
+    spread = rng.choice([0, 1, 4])
+    traffic = {pair: 10 ** -rng.uniform(0, spread) for pair in pairs}
+    routing = rng.choice(["hops", "hops", "length", "supplied"])
+    if routing == "supplied":
+        routing = {pair: _wandering_route(graph, pair, rng) for pair in pairs}
+    wavelengths, peak_load = rng.choice(
+        [(1, 0.5), (2, 0.99), (3, 0.8), (8, 0.9), (16, 0.6), (40, 0.3), (96, 0.05), (80, 0.004)]
+    )
+    return Case(wp.Network.from_networkx(graph), wavelengths, traffic, peak_load, routing, rng)
+
+
+def brute_force(model, k, candidates=None, installed=()):
+    """Return the reference's Γ for every allowed placement, in the paper's order."""
+    free = [
+        node
+        for node in model.nodes
+        if node not in installed and (candidates is None or node in candidates)
+    ]
+    return [model.blocking([*installed, *chosen]) for chosen in itertools.combinations(free, k)]
+
+
+def _wandering_route(graph, pair, rng):
+    weights = {frozenset(edge): rng.random() ** 4 for edge in graph.edges}
+    return nx.shortest_path(graph, *pair, weight=lambda a, b, _: weights[frozenset((a, b))])
