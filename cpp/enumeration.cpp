@@ -51,13 +51,12 @@ void complete(const Objective& objective, Placement placement, Tally& tally, Con
     std::size_t at = tally.keeps_all() ? rank(sites, placement) : 0;
     for (int site = first; site < sites; ++site) {
         placement.back() = site;
-        double blocking = moves ? scale - moves->gain[site] : 0;
-        if (!moves || tally.needs_score(blocking, scale)) {
-            if (tally.stopped())
-                return;
-            blocking = tally.score(placement);
-        }
-        tally.keep(at++, blocking);
+        if (tally.stopped())
+            return;
+        if (moves)
+            tally.offer(at++, scale - moves->gain[site], scale, [&] { return placement; });
+        else
+            tally.keep(at++, tally.score(placement));
         tally.count(1);
     }
 }

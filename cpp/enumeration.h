@@ -10,9 +10,9 @@ namespace waveplace {
 // Roughly the seconds that one thread would need. It reads no clock, so it is repeatable.
 double enumeration_seconds(const Objective& objective, int k);
 
-// The best of all placements of k sites; of equals, the first in the paper's order. If `all` is
-// not empty, it receives every placement's blocking in that order. The search was complete if
-// its evaluations number C(sites, k).
+// The best of all placements of k sites; of equals, the first in the paper's order. The search was
+// complete if its evaluations number C(sites, k). If `all` is not empty, it instead receives every
+// placement's blocking in that order.
 Found enumerate(const Objective& objective, int k, std::span<double> all, Control& control);
 
 } // namespace waveplace

@@ -3,6 +3,7 @@
 #include "combinations.h"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <numeric>
 
@@ -23,7 +24,12 @@ PairWalk::PairWalk(const Objective& objective, int k, Tally& tally, Scan scan)
     : tables_(*objective.tables()), tally_(tally), scan_(scan), shape_(objective.sites().size()),
       depth_(depth(objective, k)), leaves_out_(depth_ < k), blank_(shape_.blank()),
       levels_(depth_ - 1, {0, 0, std::vector<double>(shape_.padded_size()), blank_}),
-      picks_(depth_) {}
+      picks_(depth_), shared_(shape_.size()) {
+    for (int site = 0; site < shape_.size(); ++site)
+        for (const auto seat : tables_.seats(site))
+            if (std::bit_width(seat.bit) + std::size_t{2} <= tables_.members(seat.table).size())
+                shared_[site].push_back(seat);
+}
 
 void PairWalk::run(std::span<const int> prefix) {
     const int level = static_cast<int>(prefix.size());
@@ -53,12 +59,17 @@ void PairWalk::descend(int level, int first) {
     for (int site = first; site <= shape_.size() - (depth_ - level) && !stopped_; ++site) {
         picks_[level] = site;
         step(level, site);
+        if (level + 1 == depth_ - 2) { // most steps end here, and need no toggling
+            finish(levels_[level + 1], site + 1);
+            continue;
+        }
+        tables_.toggle(selection_, site);
         descend(level + 1, site + 1);
         tables_.toggle(selection_, site);
     }
 }
 
-// Toggles a site, and derives the next level from this one.
+// Derives the next level, in which one more site is toggled.
 void PairWalk::step(int level, int site) {
     const Level& from = levels_[level];
     Level& to = levels_[level + 1];
@@ -67,18 +78,19 @@ void PairWalk::step(int level, int site) {
     if (to.value < Tally::trusted_fraction * to.scale) {
         tables_.toggle(selection_, site);
         recompute(to, site + 1);
+        tables_.toggle(selection_, site);
         return;
     }
     for (int later = site + 1; later < shape_.size(); ++later)
         to.gain[later] = from.gain[later] + from.pair[shape_.at(site, later)];
     const auto start = static_cast<std::ptrdiff_t>(shape_.row_start(site + 1));
     std::copy(from.pair.begin() + start, from.pair.end(), to.pair.begin() + start);
-    for (const auto [table, bit] : tables_.seats(site)) {
-        const std::size_t first_later = std::bit_width(bit);
-        add_table(to, table, first_later, -1);
-        selection_[table] ^= bit;
-        add_table(to, table, first_later, 1);
-    }
+    const double* entries = tables_.entries().data();
+    for (const auto [table, bit] : shared_[site])
+        add_interactions(to, table, std::bit_width(bit),
+                         [entries, toggled = bit](std::uint32_t at) {
+                             return entries[at ^ toggled] - entries[at];
+                         });
 }
 
 void PairWalk::recompute(Level& level, int first) {
@@ -93,22 +105,26 @@ void PairWalk::recompute(Level& level, int first) {
     std::copy(blank_.begin() + start, blank_.end(), level.pair.begin() + start);
     for (std::size_t table = 0; table < selection_.size(); ++table) {
         const auto& members = tables_.members(table);
-        add_table(level, table, std::ranges::lower_bound(members, first) - members.begin(), 1);
+        add_interactions(level, table, std::ranges::lower_bound(members, first) - members.begin(),
+                         [&](std::uint32_t at) { return entries[at]; });
     }
 }
 
-// Adds or takes away the interactions among a table's later members.
-void PairWalk::add_table(Level& level, std::size_t table, std::size_t first_member, double sign) {
+// Adds the interactions among a table's later members, for the entries that entry(position) gives.
+template <class Entry>
+void PairWalk::add_interactions(Level& level, std::size_t table, std::size_t first_member,
+                                Entry entry) {
     const auto& members = tables_.members(table);
-    const double* entries = tables_.entries().data();
     const std::uint32_t neither = selection_[table];
-    for (std::size_t i = first_member; i + 1 < members.size(); ++i) {
-        const std::uint32_t one = neither ^ (1U << i);
-        const double alone = entries[one] - entries[neither];
-        for (std::size_t j = i + 1; j < members.size(); ++j) {
-            const double with_other = entries[one ^ (1U << j)] - entries[neither ^ (1U << j)];
-            level.pair[shape_.at(members[i], members[j])] += sign * (with_other - alone);
-        }
+    const double base = entry(neither);
+    std::array<double, Tables::most_members> alone;
+    for (std::size_t j = first_member; j < members.size(); ++j) {
+        const std::uint32_t one = neither ^ (1U << j);
+        const double with_one = entry(one);
+        alone[j] = with_one - base;
+        for (std::size_t i = first_member; i < j; ++i)
+            level.pair[shape_.at(members[i], members[j])] +=
+                entry(one ^ (1U << i)) - with_one - alone[i];
     }
 }
 
@@ -121,8 +137,8 @@ void PairWalk::finish(const Level& level, int first) {
             for (int v = u + 1; v < shape_.size(); ++v) {
                 const double estimate =
                     level.value + (level.gain[u] + (level.gain[v] + level.pair[shape_.at(u, v)]));
-                tally_.keep(leaves_out_ ? rank_-- : rank_++,
-                            tally_.needs_score(estimate, level.scale) ? score(u, v) : estimate);
+                tally_.offer(leaves_out_ ? rank_-- : rank_++, estimate, level.scale,
+                             [&]() -> const Placement& { return placement(u, v); });
             }
             if (stop_after(left))
                 return;
@@ -143,17 +159,17 @@ bool PairWalk::stop_after(std::size_t work) {
     return stopped_;
 }
 
-double PairWalk::score(int u, int v) {
+const Placement& PairWalk::placement(int u, int v) {
     work_since_check_ += selection_.size();
     picks_[depth_ - 2] = u;
     picks_[depth_ - 1] = v;
     if (!leaves_out_)
-        return tally_.score(picks_);
+        return picks_;
     placement_.clear();
     for (int site = 0; site < shape_.size(); ++site)
         if (!std::ranges::binary_search(picks_, site))
             placement_.push_back(site);
-    return tally_.score(placement_);
+    return placement_;
 }
 
 } // namespace waveplace

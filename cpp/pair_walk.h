@@ -34,10 +34,11 @@ private:
     void descend(int level, int first);
     void step(int level, int site);
     void recompute(Level& level, int first);
-    void add_table(Level& level, std::size_t table, std::size_t first_member, double sign);
+    template <class Entry>
+    void add_interactions(Level& level, std::size_t table, std::size_t first_member, Entry entry);
     void finish(const Level& level, int first);
     bool stop_after(std::size_t work);
-    double score(int u, int v);
+    const Placement& placement(int u, int v);
 
     const Tables& tables_;
     Tally& tally_;
@@ -49,6 +50,7 @@ private:
     std::vector<Level> levels_;
     Tables::Selection selection_;
     std::vector<int> picks_;
+    std::vector<std::vector<Tables::Seat>> shared_; // by site: its seats before two or more others
     Placement placement_;
     std::size_t rank_ = 0;
     std::size_t work_since_check_ = 0;

@@ -11,7 +11,7 @@ namespace waveplace {
 namespace {
 
 // Within these, building takes at most a few tenths of a second and 100 MB.
-constexpr int most_members = 16;
+constexpr int most_members = Tables::most_members;
 constexpr double most_route_entries = 1e7;
 constexpr double most_routes = 5e5;
 

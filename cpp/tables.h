@@ -14,6 +14,8 @@ namespace waveplace {
 // indexed by which of them convert. Every entry is positive, so the sum loses no precision.
 class Tables {
 public:
+    static constexpr int most_members = 16;
+
     // A site's place in one table.
     struct Seat {
         std::uint32_t table;

@@ -24,8 +24,12 @@ public:
         return best_.blocking + (rounding * std::max(scale, best_.blocking));
     }
 
-    [[nodiscard]] bool needs_score(double estimate, double scale) const {
-        return estimate <= cutoff(scale) || (keeps_all() && estimate < trusted_fraction * scale);
+    // Records the placement of this rank, calling make() for it if it must be scored directly.
+    template <class Make>
+    void offer(std::size_t rank, double estimate, double scale, Make make) {
+        const bool doubtful =
+            keeps_all() ? estimate < trusted_fraction * scale : estimate <= cutoff(scale);
+        keep(rank, doubtful ? score(make()) : estimate);
     }
 
     double score(const Placement& placement) {

@@ -124,8 +124,9 @@ def test_junctions_are_chosen_only_when_named():
 
 @pytest.mark.parametrize("method", METHODS)
 def test_threads_do_not_change_the_result(method):
+    # Large enough for every part of the core to use its threads.
     problem = wp.Problem(wp.load("gabriel/175/0"), 40, peak_load=0.6)
-    k = 2 if method == "exhaustive" else 6
+    k = 2 if method in ("exhaustive", "local") else 6
     ga = wp.GAParams(generations=5) if method == "ga" else None
     one, three = (wp.solve(problem, k, method, seed=7, threads=n, ga=ga) for n in (1, 3))
     for name in ("converters", "blocking", "lower_bound", "evaluations", "history"):
@@ -133,12 +134,12 @@ def test_threads_do_not_change_the_result(method):
 
 
 def test_a_ring_is_proved():
-    # Its bound is weak and its optima tie: evenly spaced converters, in any rotation.
-    network = wp.Network.from_networkx(nx.cycle_graph(25))
-    result = wp.solve(wp.Problem(network, 8, peak_load=0.5), 5, "exact")
+    # Its bound is weak, and its optima tie: every rotation is as good, so node 0 may be fixed.
+    problem = wp.Problem(wp.Network.from_networkx(nx.cycle_graph(25)), 8, peak_load=0.5)
+    result = wp.solve(problem, 5, "exact")
+    rows = [(0, *others) for others in itertools.combinations(range(1, 25), 4)]
     assert result.optimal
-    evenly = wp.reference.Model(network, 8, peak_load=0.5).blocking(range(0, 25, 5))
-    assert result.blocking == close(evenly)
+    assert result.blocking == close(problem.blocking_many(rows).min())
 
 
 def test_a_proof_too_large_for_memory_says_so(kanto, monkeypatch, caplog):

@@ -245,7 +245,7 @@ def _integer_rows(rows: ArrayLike) -> NDArray[np.integer]:
         return np.empty(array.shape, np.int64)
     if array.dtype.kind not in "iu":
         raise WaveplaceError(
-            f"{wanted}, not {array.dtype}. For labels, use network.nodes.index(label) or blocking()."
+            f"{wanted}, not {array.dtype}. For labels, use nodes.index(label) or blocking()."
         )
     return array
 

@@ -133,8 +133,8 @@ class Search:
         if blocking < SMALLEST_BLOCKING and not only_choice:
             lower_bound = 0.0
             log.warning(
-                f"Blocking is below {SMALLEST_BLOCKING:g}, too small to compare placements, so none "
-                "is called optimal. Raise the traffic, as with peak_load=0.6 (--peak-load 0.6)."
+                f"Blocking is below {SMALLEST_BLOCKING:g}, too small to compare placements, so "
+                "none is called optimal. Raise the traffic, as with peak_load=0.6 (--peak-load)."
             )
         return Result(
             converters=space.problem.network._labels(space.converters(self.placement)),

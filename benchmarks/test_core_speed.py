@@ -1,0 +1,78 @@
+"""The core against plain Python and pymoo. A unit of work is one placement.
+
+The reference scores each placement in turn, so a sample of 20 gives its time for any number.
+"""
+
+import math
+
+import numpy as np
+import pytest
+from baselines import pymoo_ga, route_tables
+from isolation import isolated
+
+import waveplace as wp
+
+SETTINGS = {
+    "kanto": {"wavelengths": 3, "traffic": 0.01},
+    "sndlib/germany50": {"wavelengths": 16, "peak_load": 0.6},  # its own, uneven demands
+}
+
+
+@pytest.fixture(scope="module", params=SETTINGS)
+def problem(request):
+    return wp.Problem(wp.load(request.param), **SETTINGS[request.param])
+
+
+def random_rows(problem, count, k):
+    keys = np.random.default_rng(0).random((count, len(problem.network.nodes)))
+    return np.ascontiguousarray(np.argsort(keys)[:, :k])
+
+
+def label(benchmark, problem, group, work):
+    benchmark.group = f"{problem.network.name}, {group}"
+    benchmark.extra_info["work"] = work
+
+
+@pytest.mark.parametrize("k", [5, 10])
+def test_reference(benchmark, problem, k):
+    label(benchmark, problem, f"K={k}", 20)
+    model = wp.reference.Model(problem.network, **SETTINGS[problem.network.name])
+    rows = random_rows(problem, 20, k)
+    placements = [[model.nodes[position] for position in row] for row in rows]
+    scores = benchmark(lambda: [model.blocking(placement) for placement in placements])
+    assert scores == pytest.approx(problem.blocking_many(rows), rel=1e-9)
+
+
+def test_blocking_many_one_thread(benchmark, problem):
+    label(benchmark, problem, "K=5", 100_000)
+    scores = benchmark(problem.blocking_many, random_rows(problem, 100_000, 5), threads=1)
+    assert scores.max() <= problem.blocking() * (1 + 1e-9)
+
+
+@pytest.mark.parametrize(("k", "threads"), [(5, 2), (6, 1), (6, 2)])
+def test_enumeration(benchmark, problem, k, threads):
+    label(benchmark, problem, f"K={k}", math.comb(len(problem.network.nodes), k))
+    assert benchmark(wp.solve, problem, k, "exhaustive", threads=threads).optimal
+
+
+def test_ga(benchmark, problem):
+    label(benchmark, problem, "K=10", 8040)
+    assert benchmark(wp.solve, problem, 10, "ga", threads=1).evaluations == 8040
+
+
+def test_pymoo_ga(benchmark, problem):
+    label(benchmark, problem, "K=10", 8040)
+    arguments = list(route_tables(problem)), len(problem.network.nodes), 10
+    best, evaluations = benchmark.pedantic(pymoo_ga, arguments, rounds=3, warmup_rounds=1)
+    assert evaluations == 8040
+    assert wp.solve(problem, 10).lower_bound <= best < problem.blocking()
+
+
+def build_gabriel_500():
+    return wp.Problem(wp.load("gabriel/500/0"), 16, peak_load=0.6).blocking()
+
+
+@pytest.mark.benchmark(group="gabriel/500/0")
+def test_load_build_and_score(benchmark):
+    blocking, benchmark.extra_info["peak MB"] = isolated(build_gabriel_500)
+    assert benchmark(build_gabriel_500) == blocking
