@@ -147,8 +147,18 @@ def hits() -> Rows:
             yield problem.network.name, k, f"{population} × {generations}", encoding, *figures
 
 
+def _two_digits(value: float) -> float:
+    return float(f"{value:.2g}")
+
+
 def _excess(gap: float) -> str:
-    return "0" if gap < 1e-9 else f"{100 * gap:.2g}%" if gap < 0.99 else f"{gap + 1:.2g} times"
+    return (
+        "0"
+        if gap < 1e-9
+        else f"{100 * gap:.2g}%"
+        if gap < 0.99
+        else f"{_two_digits(gap + 1):,g} times"
+    )
 
 
 if __name__ == "__main__":

@@ -4,6 +4,8 @@ The reference scores each placement in turn, so a sample of 20 gives its time fo
 """
 
 import math
+import statistics
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -49,10 +51,28 @@ def test_blocking_many_one_thread(benchmark, problem):
     assert scores.max() <= problem.blocking() * (1 + 1e-9)
 
 
-@pytest.mark.parametrize(("k", "threads"), [(5, 2), (6, 1), (6, 2)])
-def test_enumeration(benchmark, problem, k, threads):
-    label(benchmark, problem, f"K={k}", math.comb(len(problem.network.nodes), k))
-    assert benchmark(wp.solve, problem, k, "exhaustive", threads=threads).optimal
+def test_enumeration_two_threads(benchmark, problem):
+    label(benchmark, problem, "K=5", math.comb(len(problem.network.nodes), 5))
+    assert benchmark(wp.solve, problem, 5, "exhaustive", threads=2).optimal
+
+
+def test_enumeration_one_thread_then_two(benchmark, problem):
+    """They alternate, as a machine's speed drifts. Two searches at once show its own ceiling."""
+    label(benchmark, problem, "K=6", 4 * math.comb(len(problem.network.nodes), 6))
+    ratios = {"speed-up": [], "ceiling": []}
+
+    def search(threads):
+        return wp.solve(problem, 6, "exhaustive", threads=threads)
+
+    def in_turn():
+        one, two = search(1), search(2)
+        assert one.converters == two.converters
+        ratios["speed-up"].append(one.runtime / two.runtime)
+        with ThreadPoolExecutor(2) as pool:
+            ratios["ceiling"].append(sum(one.runtime / x.runtime for x in pool.map(search, [1, 1])))
+
+    benchmark.pedantic(in_turn, rounds=31)
+    benchmark.extra_info |= {name: round(statistics.median(x), 2) for name, x in ratios.items()}
 
 
 def test_ga(benchmark, problem):

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "bundles.h"
 #include "control.h"
 #include "model.h"
 #include "sites.h"
@@ -27,9 +28,7 @@ public:
         std::vector<double> slope; // by group and site
     };
 
-    // Weights are counted in `unit`s of blocking. Far larger ones are capped, which keeps the
-    // bound valid and its numbers within a solver's reach. Empty if it would need more than
-    // `most_bytes`, or if the control stopped it.
+    // Empty if bundle_routes() is.
     static std::optional<Relaxation> build(const Model& model, const Sites& sites, double unit,
                                            int groups, double most_bytes, Control& control);
 
@@ -40,20 +39,6 @@ public:
     [[nodiscard]] Cuts cut(std::span<const double> x, Control& control) const;
 
 private:
-    // Routes that share the path from their first candidate to their last, merged without loss.
-    // Only runs that touch an end differ between them.
-    struct Bundle {
-        std::vector<int> sites;
-        // By (head, tail): the traffic blocked when the first `head` runs from the source's side
-        // and the first `tail` from the destination's side are live, and no others.
-        std::vector<double> blocked;
-        std::vector<double> inner; // by (first, last): the hazard of a run that touches no end
-        double whole = 0;          // the weight of the run of all its candidates, always last
-        double traffic = 0;        // that gets through when every candidate converts
-    };
-    class Bundler;
-    class Cutter;
-
     int sites_ = 0;
     std::size_t runs_ = 0;
     std::vector<std::vector<Bundle>> groups_;

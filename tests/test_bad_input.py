@@ -141,3 +141,9 @@ def test_what_would_not_fit_in_memory_is_refused(monkeypatch, kanto):
 def test_the_limit_on_nodes():
     with refused("20,000"):
         wp.Network.from_networkx(nx.empty_graph(20_001))
+
+
+def test_a_saved_result_is_no_network(ibaraki, tmp_path):
+    wp.solve(ibaraki, 1).save(tmp_path / "result.json")
+    with refused(r"Result\.load"):
+        wp.load(tmp_path / "result.json")

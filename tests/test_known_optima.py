@@ -22,12 +22,17 @@ def build(index, kind=wp.Problem):
     return kind(network, entry["wavelengths"], traffic, peak_load=entry.get("peak_load"))
 
 
-def optima(most_placements=math.inf):
+def optima(most_placements=math.inf, slow_from=math.inf):
     return [
-        pytest.param(index, best, id=f"{entry['network']}-F{entry['wavelengths']}-K{best['k']}")
+        pytest.param(
+            index,
+            best,
+            id=f"{entry['network']}-F{entry['wavelengths']}-K{best['k']}",
+            marks=[pytest.mark.slow] * (count >= slow_from),
+        )
         for index, entry in enumerate(SETTINGS)
         for best in entry["optima"]
-        if math.comb(SIZES[entry["network"]], best["k"]) <= most_placements
+        if (count := math.comb(SIZES[entry["network"]], best["k"])) <= most_placements
     ]
 
 
@@ -47,7 +52,7 @@ def test_listed_placement_has_its_blocking(index, best):
     assert build(index, wp.reference.Model).blocking(converters) == close(best["blocking"])
 
 
-@pytest.mark.parametrize(("index", "best"), optima(most_placements=2e10))
+@pytest.mark.parametrize(("index", "best"), optima(most_placements=2e10, slow_from=1e9))
 def test_enumeration_finds_it(index, best):
     result = wp.solve(build(index), best["k"], "exhaustive")
     assert result.blocking == close(best["blocking"])

@@ -1,4 +1,5 @@
 import networkx as nx
+import numpy as np
 import pytest
 
 import waveplace as wp
@@ -25,6 +26,11 @@ def test_labels_are_the_graphs_own_nodes_in_order():
     assert network.nodes == ((1, 2), "b", 0)
     assert network.links == (((1, 2), "b"), ("b", 0))
     assert nx.utils.edges_equal(network.to_networkx().edges, graph.edges)
+
+
+def test_numpy_numbers_and_tuples_mix_as_labels():
+    graph = nx.Graph([(np.int64(1), (1, 2))])
+    assert wp.Problem(wp.Network.from_networkx(graph), 1, 0.25).blocking() == 0.25
 
 
 def test_largest_component_keeps_its_own_demands():

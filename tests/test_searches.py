@@ -160,3 +160,13 @@ def test_underflow_is_not_called_optimal(method, caplog):
 def test_a_fresh_seed_is_recorded(kanto):
     first = wp.solve(kanto, 5, "random", seed=None)
     assert wp.solve(kanto, 5, "random", seed=first.settings.seed) == first
+
+
+@pytest.mark.usefixtures("bare_tree")
+def test_the_proof_ends_when_converters_gain_next_to_nothing():
+    # One link dominates Γ. What converters can still remove is about the rounding margin.
+    network = wp.Network.from_networkx(nx.path_graph(8))
+    for step in range(60):
+        traffic = {(0, 1): 1.0, (1, 7): 2e-4 * 1.015**step}
+        result = wp.solve(wp.Problem(network, 2, traffic), 2, "exact")
+        assert result.optimal

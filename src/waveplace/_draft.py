@@ -116,7 +116,7 @@ class Draft:
         demands: dict[Pair, float] = {}
         local = repeated = 0
         for source, target, load in self.demands:
-            if source == target:
+            if _same(source, target):
                 local += load > 0
                 continue
             pair = self.labels[source], self.labels[target]
@@ -143,7 +143,7 @@ class Draft:
         loops, parallel = [], []
         for source, target, length in self.links:
             a, b = self.labels[source], self.labels[target]
-            if a == b:
+            if _same(a, b):
                 loops.append(a)
                 continue
             if (a, b) in fibres:
@@ -235,6 +235,11 @@ def _amount(value: object, what: str) -> float:
     if (number := to_number(value, what)) < 0:
         raise WaveplaceError(f"{what} is negative: {number:g}. Give 0 or more.")
     return number
+
+
+def _same(first: Hashable, second: Hashable) -> bool:
+    """Compare as a dict does. With ==, a NumPy number and a tuple would give an array."""
+    return first in {second}
 
 
 def _shortest(first: float | None, second: float | None) -> float | None:

@@ -50,8 +50,8 @@ class Network:
     def from_networkx(graph: nx.Graph[Any], *, length: str | None = None) -> Network:
         """Take a NetworkX graph, directed or not. Its nodes become the labels.
 
-        `length` names the edge attribute that holds lengths; by default it is the first of
-        length, dist, distance and weight that the graph uses.
+        `length` names the edge attribute that holds lengths. By default it is found by its name,
+        such as length, distance, km or weight. Coordinates and `graph["demands"]` come along.
         """
         from waveplace._graphs import draft_from_networkx
 

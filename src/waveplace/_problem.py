@@ -3,7 +3,7 @@
 import math
 from collections.abc import Hashable, Iterable, Mapping
 from decimal import ROUND_FLOOR, Context, Decimal
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -65,6 +65,8 @@ class Problem:
         self._given_routing = plain_routing(network, routing)
         _require_room(network, traffic, self._given_routing == "balanced")
         self._network = network
+        self._made_model: _core.Model | None = None
+        self._made_objective: _core.Objective | None = None
         self._wavelengths = whole_number("wavelengths", wavelengths, 1, MAX_WAVELENGTHS)
         self._given_traffic = plain_traffic(network, traffic)
         self._given_peak = None if peak_load is None else positive_number("peak_load", peak_load)
@@ -172,16 +174,21 @@ class Problem:
         make = partial(Problem, peak_load=self._given_peak, routing=self._given_routing)
         return make, (self._network, self._wavelengths, self._given_traffic)
 
-    @cached_property
+    # Not cached_property: on Python 3.11 it holds a lock, which a fork could leave held.
+    @property
     def _model(self) -> _core.Model:
         """The blocking model. It is made on demand because overloads can still be simulated."""
         if self.peak_load >= 1:
             raise WaveplaceError(self._overload_message())
-        return _core.Model(self._routes, self._loads.tolist(), self._wavelengths)
+        if self._made_model is None:
+            self._made_model = _core.Model(self._routes, self._loads.tolist(), self._wavelengths)
+        return self._made_model
 
-    @cached_property
+    @property
     def _objective(self) -> _core.Objective:
-        return _core.Objective(self._model, range(len(self._network.nodes)), [])
+        if self._made_objective is None:
+            self._made_objective = _core.Objective(self._model, range(len(self._network.nodes)), [])
+        return self._made_objective
 
     def _overload_message(self) -> str:
         source, target = self._network.links[int(self._loads.argmax())]

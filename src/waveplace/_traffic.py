@@ -61,7 +61,7 @@ def _plain_pairs(network: Network, traffic: Mapping[Any, float]) -> dict[Pair, f
     for key, load in traffic.items():
         source, target = checked_pair(network, key, "traffic")
         erlangs = _checked_load(source, target, load)
-        if source != target:
+        if source is not target:  # both are the network's own labels
             pairs[source, target] = erlangs
         else:
             local += erlangs > 0

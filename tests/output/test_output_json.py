@@ -187,3 +187,10 @@ def test_unknown_suffixes_and_missing_files(ibaraki, tmp_path):
         wp.sweep(ibaraki, 0).save(tmp_path / "a.graphml")
     with pytest.raises(wp.WaveplaceError, match="no such file"):
         wp.Result.load(tmp_path / "a.json")
+
+
+@pytest.mark.parametrize("routing", ["balanced", "length"])
+def test_named_routings_still_give_the_routes_that_were_stored(routing):
+    result = wp.Result.load(STORED / f"result-v1-{routing}.json")
+    model = wp.reference.Model(result.problem.network, 4, 0.1, routing=result.problem.routes)
+    assert result.blocking == pytest.approx(model.blocking(result.converters), rel=1e-9)

@@ -39,6 +39,11 @@ def _graph(document: Any) -> dict[str, Any]:
             members = {key.lower(): value for key, value in candidate.items()}
             if any(isinstance(members.get(key), list | dict) for key in ("nodes", *_LINK_LISTS)):
                 return {"directed": outer.get("directed")} | members
+    if str(outer.get("format")).startswith("waveplace-"):
+        raise WaveplaceError(
+            "This is a saved result, not a network. Read it with Result.load or Sweep.load; "
+            "for a network with its converters, save as .graphml."
+        )
     raise WaveplaceError(
         'The JSON is no network: it needs "nodes" and "links" (or "edges"), or GNPy\'s "elements" '
         f'and "connections". It has {list_some(map(ascii, outer)) or "no keys"}.'

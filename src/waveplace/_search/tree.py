@@ -81,7 +81,8 @@ class Tree:
             self._round(solution, polish=visit.bit_count() == 1)
             if node is root:
                 self._decisions[self._free] = node.decisions
-            if self._cutoff < 0.1 or (node is root and self._has_shrunk(root, 0.7, 30)):
+            outgrew_unit = search.blocking - self._floor < self._unit / 10
+            if outgrew_unit or (node is root and self._has_shrunk(root, 0.7, 30)):
                 return Outcome.RESTART
             if node.bound >= self._cutoff or self._enumerate(node):
                 continue
