@@ -60,6 +60,9 @@ Demand::Demand(int nodes, std::vector<Link> links, std::span<const double> traff
                 "a link must join two different nodes of the network");
         entering_[target].push_back(index);
     }
+    // So that routes depend on the order of the nodes, and never on that of the links.
+    for (auto& entering : entering_)
+        std::ranges::stable_sort(entering, {}, [&](int link) { return links_[link].source; });
 }
 
 Directions fewest_hops(const Demand& demand, int destination) {

@@ -147,3 +147,8 @@ def test_a_saved_result_is_no_network(ibaraki, tmp_path):
     wp.solve(ibaraki, 1).save(tmp_path / "result.json")
     with refused(r"Result\.load"):
         wp.load(tmp_path / "result.json")
+
+
+def test_a_result_is_no_list_of_nodes(ibaraki):
+    with refused(r"pass result\.converters"):
+        ibaraki.blocking(wp.solve(ibaraki, 1))

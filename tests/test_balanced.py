@@ -1,5 +1,6 @@
 import pickle
 from collections import Counter
+from dataclasses import replace
 from itertools import pairwise
 
 import networkx as nx
@@ -101,3 +102,10 @@ def test_an_overload_suggests_balancing_unless_it_is_in_use(kanto):
     with pytest.raises(wp.WaveplaceError, match="simulate") as caught:
         wp.Problem(kanto.network, 3, 0.1, routing="balanced").blocking()
     assert "balanced" not in str(caught.value)
+
+
+def test_the_order_of_links_changes_nothing(kanto):
+    backwards = replace(kanto.network, links=kanto.network.links[::-1])
+    one, other = (wp.Problem(n, 3, 0.01, routing="balanced") for n in (kanto.network, backwards))
+    assert dict(one.routes) == dict(other.routes)
+    assert wp.simulate(one, calls=10_000).blocked == wp.simulate(other, calls=10_000).blocked

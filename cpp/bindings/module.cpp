@@ -3,13 +3,14 @@
 #include "scan.h"
 
 #include <memory>
+#include <utility>
 
 namespace waveplace {
 namespace {
 
-void translate(std::exception_ptr thrown) { // NOLINT(performance-unnecessary-value-param)
+void translate(std::exception_ptr thrown) {
     try {
-        std::rethrow_exception(thrown);
+        std::rethrow_exception(std::move(thrown));
     } catch (const NoRoute& error) {
         py::set_error(PyExc_LookupError, py::make_tuple(error.source, error.destination));
     } catch (const std::invalid_argument& error) {
@@ -18,6 +19,7 @@ void translate(std::exception_ptr thrown) { // NOLINT(performance-unnecessary-va
 }
 
 std::unique_ptr<Control> make_control(int threads, double seconds, const py::object& listener) {
+    // NOLINTNEXTLINE(bugprone-exception-escape): only a debug check throws, and we hold the GIL
     return std::make_unique<Control>(threads, seconds, [listener](double fraction, double best) {
         const py::gil_scoped_acquire acquired;
         if (PyErr_CheckSignals() != 0)

@@ -140,7 +140,9 @@ class Network:
     def _positions(self, nodes: Iterable[Hashable], role: str) -> list[int]:
         """Return the sorted positions of distinct nodes; `role` names the argument in errors."""
         if isinstance(nodes, str | bytes) or not np.iterable(nodes):
-            raise WaveplaceError(f"{role} must be a list of nodes: write [{nodes!r}] for one.")
+            is_result = hasattr(nodes, "converters")
+            cure = "pass result.converters" if is_result else f"write [{nodes!r}] for one"
+            raise WaveplaceError(f"{role} must be a list of nodes: {cure}.")
         seen: set[int] = set()
         for node in nodes:
             if (position := self._position(node)) in seen:

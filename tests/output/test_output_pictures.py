@@ -14,7 +14,7 @@ from scipy.spatial.distance import pdist
 
 import waveplace as wp
 from waveplace._pictures import lettering
-from waveplace._pictures.layout import positions
+from waveplace._pictures.layout import positions, uncrowded
 
 
 def drawn(ax):
@@ -201,3 +201,13 @@ def test_a_missing_matplotlib_names_the_extra(ibaraki, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.axes", None)
     with pytest.raises(wp.WaveplaceError, match=r"waveplace\[plot\]"):
         wp.plot.network(ibaraki)
+
+
+def test_a_crowded_corner_is_enlarged_in_order(kanto):
+    assert uncrowded(positions(kanto.network)) is None
+    xy = np.vstack([np.random.default_rng(0).random((20, 2)), [(100, 0), (0, 80)]])
+    network = wp.Network.from_sites(range(22), xy)
+    spread = uncrowded(positions(network))
+    assert np.array_equal(spread.argsort(axis=0), xy.argsort(axis=0))
+    assert np.ptp(spread[:20, 0]) > 0.2
+    assert "Not to scale" in wp.plot.network(network).get_title()

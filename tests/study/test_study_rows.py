@@ -152,3 +152,10 @@ def test_networks_problems_results_and_studies_pickle(ibaraki, untimed):
     assert (network.nodes, network.links) == (ibaraki.network.nodes, ibaraki.network.links)
     study = wp.Study(networks=network, wavelengths=3, loads=0.1, k=2, methods="ga")
     assert untimed(copied(study).run()) == untimed(study.run())
+
+
+def test_numbers_name_the_nodes_of_a_file(tmp_path):
+    (tmp_path / "line.csv").write_text("source,target\n1,2\n2,3\n3,4\n")
+    network = {"source": tmp_path / "line.csv", "installed": [2], "candidates": [3, 4]}
+    study = wp.Study(networks=[network], wavelengths=2, loads=0.1, k=1, time_limit=float("inf"))
+    assert [row["converters"] for row in study.run()] == [("2", "3")]

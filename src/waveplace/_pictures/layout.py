@@ -4,12 +4,14 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import csgraph, linalg
+from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from waveplace._network import Network
 
 Points = NDArray[np.float64]
 
+_CROWDED = 0.12  # the usual distance to a neighbour, against that of a square grid
 _PIVOTS = 50
 _MOST_NODES_TO_RELAX = 1500  # relaxing keeps N×N arrays
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
@@ -31,6 +33,19 @@ def positions(network: Network) -> Points:
         points = _by_hops(links)
     points -= points.min(axis=0)
     return points / (float(points.max()) or 1)
+
+
+def uncrowded(points: Points) -> Points | None:
+    """Stretch the axes where nodes bunch up, keeping their order. None if there is no need."""
+    ranks = np.column_stack([np.searchsorted(np.unique(axis), axis) for axis in points.T])
+    even = ranks / np.maximum(ranks.max(axis=0), 1) * (1, 0.7)
+    for weight in (0, 0.25, 0.5, 0.75):
+        blend: Points = points + weight * (even - points)
+        distinct = np.unique(blend, axis=0)
+        spacing = np.median(KDTree(distinct).query(distinct, k=[2])[0])
+        if spacing * len(distinct) ** 0.5 >= (_CROWDED if weight == 0 else 2 * _CROWDED):
+            break
+    return blend / blend.max() if weight else None
 
 
 def _flattened(degrees: Points) -> Points:

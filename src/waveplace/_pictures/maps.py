@@ -14,7 +14,7 @@ from waveplace._errors import counted, list_some, log
 from waveplace._network import Network
 from waveplace._pictures.canvas import GREY, INK, ORANGE, RED, legend_below, new_axes
 from waveplace._pictures.labels import Label, Leaders
-from waveplace._pictures.layout import Points, positions
+from waveplace._pictures.layout import Points, positions, uncrowded
 from waveplace._pictures.lettering import Lettering, plain
 from waveplace._problem import Problem
 from waveplace._readers import bundled
@@ -36,6 +36,8 @@ def draw_map(
     size = len(network.nodes)
     marked = network._positions(converters, "converters")
     points = positions(network)
+    if (stretched := uncrowded(points)) is not None:
+        points = stretched
     ax = ax or new_axes(*_figure_size(points))
     scale = float(np.clip((20 / size) ** 0.3, 0.25, 1))  # marks shrink as the map fills
 
@@ -48,6 +50,8 @@ def draw_map(
         names = _draw_names(ax, network, points, marked, others, 4 + 5.5 * scale)
         ax.add_collection(Leaders(names, points, radii, links), autolim=False)
     title = _title(network, problem, network._labels(marked))
+    if stretched is not None:
+        title += "\nNot to scale: crowded parts are enlarged"
     ax.set_title(title, fontsize="medium", **Lettering([title]).style)
     room = np.array([0.16, 0.06]) * scale  # for the outermost names
     ax.update_datalim([-room, points.max(axis=0) + room])

@@ -7,11 +7,11 @@ from dataclasses import asdict, fields
 from functools import partial
 from typing import Any, NamedTuple
 
-from waveplace._checks import LARGEST_SEED, one_of, positive_number, real_number, whole_number
+from waveplace._checks import LARGEST_SEED, one_of, positive_number, whole_number
 from waveplace._choices import ASSIGNMENTS, DEFAULT_CALLS, METHODS, ROUTINGS
 from waveplace._errors import WaveplaceError, log
 from waveplace._limits import MAX_WAVELENGTHS
-from waveplace._settings import GAParams
+from waveplace._settings import GAParams, checked_time_limit
 from waveplace._study.keys import axis, check_case_count, listed, table, with_ranges
 from waveplace._study.sources import Source, checked_source
 
@@ -48,7 +48,8 @@ class Design:
             _whole_numbers("seeds", given["seeds"], 0, LARGEST_SEED),
         )
         limit = given["time_limit"]
-        self._time_limit = None if limit is None else real_number("time_limit", limit)
+        # JSON has no infinity, and 30 years will do.
+        self._time_limit = None if limit is None else min(checked_time_limit(limit), 1e9)
         self._ga = _ga_settings(given["ga"], methods)
         self._simulate = _simulation_settings(given["simulate"])
         axes = (self.sources, *self._problem_axes, *self._search_axes)

@@ -42,7 +42,9 @@ class Source:
             traffic = load_traffic(folder / as_path(self.traffic), network, **self.traffic_options)
         else:
             traffic = plain_traffic(network, self.traffic)
-        return Subject(network, traffic, self.candidates, self.installed)
+        return Subject(
+            network, traffic, _labels(self.candidates, network), _labels(self.installed, network)
+        )
 
 
 def checked_source(entry: object) -> Source:
@@ -82,6 +84,14 @@ def _nodes(role: str, nodes: Any) -> tuple[Hashable, ...] | None:
     if isinstance(nodes, str | bytes) or not np.iterable(nodes):
         raise WaveplaceError(f"{role} must be a list of nodes: write [{nodes!r}] for one.")
     return tuple(nodes)
+
+
+def _labels(nodes: tuple[Hashable, ...] | None, network: Network) -> tuple[Hashable, ...] | None:
+    """Let 7 stand for "7": labels from files are text, and nobody quotes numbers in TOML."""
+    known = network._position_of
+    return nodes and tuple(
+        str(node) if type(node) is int and node not in known else node for node in nodes
+    )
 
 
 def _is_path(value: object) -> bool:
