@@ -15,7 +15,7 @@ _DELIMITERS = "\t;|, "  # the least likely to be part of a cell first
 # "#," heads a column of row numbers, and "#N/A" or "#REF!" is a spreadsheet's error.
 _COMMENT = re.compile(r"[ \t]*(?:#(?![,;|]|N/A|[A-Z/0]{3,6}[!?])|%|//)")
 _HEADINGS = (("source", "target"), ("longitude", "latitude"), ("x", "y"))
-_NETWORKX_EDGE = re.compile(r"(\S+ \S+) \{(|'.*)\}")
+_NETWORKX_EDGE = re.compile(r"([^{]+)([\t;|, ])\{(|'.*)\}")
 
 
 def parse(text: str, reading: Reading) -> Table:
@@ -33,11 +33,14 @@ def parse(text: str, reading: Reading) -> Table:
 
 
 def _plain_edge(line: str) -> str:
-    """Reduce NetworkX's `a b {'length': 5}` to `a b 5`."""
+    """Reduce NetworkX's `a b {'length': 5}` to `a b 5`, whatever its delimiter."""
     if not line.endswith("}") or not (edge := _NETWORKX_EDGE.fullmatch(line)):
         return line
-    values = dict(re.findall(r"'(\w+)': (?:np\.\w+\()?([^,)]+)", edge[2]))
-    return " ".join([edge[1], *(values[name] for name in named("length", values)[:1])])
+    ends, delimiter, attributes = edge.groups()
+    if ends.count(delimiter) != 1:
+        return line
+    values = dict(re.findall(r"'(\w+)': (?:np\.\w+\()?([^,)]+)", attributes))
+    return delimiter.join([ends, *(values[name] for name in named("length", values)[:1])])
 
 
 def _delimiter(lines: list[str]) -> str:

@@ -10,6 +10,8 @@ from waveplace._errors import WaveplaceError, counted
 from waveplace._readers.reading import Reading
 
 HEADER_ROWS = 30  # how far down a header is looked for
+_NOTE = re.compile(r"(?i)(?:sources?|notes?|quelle|出典) ?[:\uff1a]")
+_SUMMARY = re.compile(r"(?i)(?:average|avg|mean|median|min(?:imum)?|max(?:imum)?|count)[.:]?")
 
 
 class Row(NamedTuple):
@@ -56,8 +58,10 @@ def tidy(rows: Iterable[Row], delimiter: str, reading: Reading) -> Table:
     counts = [int(row.cells[0]) for row in rows[:top] if is_count(row.cells[0])]
     _note_skipped([row for row in rows[:top] if not is_count(row.cells[0])], reading)
     rows = rows[top:]
+    _drop_footnotes(rows, reading)
     if len(rows) > 2 and _is_totals_row(rows[-1]):
         reading.notices.append(f"Skipped the totals on {rows.pop().place}.")
+        _drop_footnotes(rows, reading)
     return Table(_without_empty_columns(rows), counts, delimiter, reading)
 
 
@@ -85,6 +89,21 @@ def _title_above_counts(rows: list[Row]) -> bool:
 def _is_totals_row(row: Row) -> bool:
     first, *others = row.filled
     return is_total(first) and not any(cell[0].isalpha() for cell in others)
+
+
+def _drop_footnotes(rows: list[Row], reading: Reading) -> None:
+    """Take remarks and averages off the end, unless they start with a name from the table."""
+    for _ in range(min(len(rows) - 2, HEADER_ROWS)):
+        first, *others = (last := rows[-1]).filled
+        remark = not others and (":" in first or first[0] in "*†(" or len(first.split()) > 2)
+        summary = _SUMMARY.fullmatch(first) and not (last.cell(0) and last.cell(1))
+        if not (remark or summary or _NOTE.match(first)):
+            return
+        if any(first in row.cells for row in rows[:-1]):
+            return
+        reading.notices.append(
+            f"Skipped {rows.pop().place} as a footnote: {' '.join(last.filled)[:60]!r}."
+        )
 
 
 def _note_skipped(rows: list[Row], reading: Reading) -> None:
