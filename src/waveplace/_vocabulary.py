@@ -12,7 +12,7 @@ from waveplace._errors import WaveplaceError
 
 Name = TypeVar("Name")
 
-_PLACE = "(?:node|site|city|vertex|station|end|point)"
+_PLACE = "(?:node|site|city|vertex|station|end|point|pop|location|town|router|roadm)"
 _END = f"(?:{_PLACE}|id|name|index)*"
 _LINK = "(?:link|edge|fibre|fiber|span|route)?"
 _KM = "(?:in)?(?:kms?|m|mi|miles|met(?:er|re)s|kilomet(?:er|re)s)?"
@@ -57,6 +57,23 @@ _SPELLINGS = {
     "y": (f"{_AXIS}(?:y|northing){_AXIS}",),
 }
 
+# The words that tell a source's heading from its own target's.
+_OPPOSITES = (
+    ("source|src|origin|orig", "target|tgt|destination|dest|dst|sink"),
+    ("from", "to"),
+    ("start", "end"),
+    ("ingress", "egress"),
+    ("tail", "head"),
+    ("von", "nach"),
+    ("quelle", "ziel"),
+    ("origen|origem|origine", "destino|destination"),
+    ("始|起|送信元", "終|宛先"),
+    ("a", "b|z"),
+    ("1", "2"),
+    ("i", "j"),
+    ("u", "v"),
+)
+
 
 def named(role: str, names: Iterable[Name]) -> list[Name]:
     """Return the names that spell `role`, the most telling first."""
@@ -77,9 +94,24 @@ _named_once = lru_cache(maxsize=256)(named)  # the records of a file share their
 def _rank(role: str, name: str) -> int | None:
     if len(name) > 60:
         return None
-    squashed = re.sub(r"\(.*\)|\[.*\]|[\W_]", "", loosely(name))
+    squashed = _squashed(name)
     spellings = enumerate(_SPELLINGS[role])
     return next((rank for rank, pattern in spellings if re.fullmatch(pattern, squashed)), None)
+
+
+def _squashed(name: str) -> str:
+    return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", loosely(name))
+
+
+def is_plainly(role: str, name: str) -> bool:
+    """Whether a name has the most telling spelling of `role`."""
+    return _rank(role, name) == 0
+
+
+def are_opposites(source: str, target: str) -> bool:
+    """Whether two headings differ only in the end they name, as `From City` and `To City` do."""
+    both = f"{_squashed(source)} {_squashed(target)}"
+    return any(re.fullmatch(rf"(.*)(?:{a})(.*) \1(?:{b})\2", both) for a, b in _OPPOSITES)
 
 
 def as_it_looks(text: str) -> str:

@@ -6,6 +6,7 @@ from pathlib import Path
 from waveplace._draft import Draft
 from waveplace._errors import WaveplaceError
 from waveplace._readers import (
+    frames,
     gml,
     gnpy,
     graphml,
@@ -92,6 +93,7 @@ def _read_xml(root: xml_tree.Element, reading: Reading) -> Draft:
 
 
 def _read_table(table: Table, size: int | None) -> Draft | Grid:
+    table = frames.plain_pivot(table)
     match format := table.reading.format or _table_format(table, size):
         case "matrix":
             return grid.read(table, size)
@@ -107,9 +109,12 @@ def _read_table(table: Table, size: int | None) -> Draft | Grid:
 def _table_format(table: Table, size: int | None) -> str:
     reading = table.reading
     pairs = "demands" if reading.traffic else "links"
-    if grid.has_labels(table, size):
+    if frames.is_indexed_list(table):
+        return pairs
+    header = find_header(table, "source", "target")
+    if not (header and header.stands_over_names()) and grid.has_labels(table, size):
         return "matrix"
-    if header := find_header(table, "source", "target"):
+    if header:
         if pairs == "links" and header.has("load") and not header.has("length"):
             reading.notices.append(
                 f"The header on {header.row.place} names loads and no lengths, so the rows are "

@@ -1,16 +1,20 @@
 """Lists of node pairs: links with an optional length, or demands with a load."""
 
 import math
+import reprlib
 from collections import Counter
 from typing import NamedTuple
 
 from waveplace._draft import Draft
 from waveplace._errors import WaveplaceError, counted, list_some
+from waveplace._readers import frames
 from waveplace._readers.columns import Header, find_header, picked
 from waveplace._readers.reading import at
 from waveplace._readers.syntax.numbers import is_number, is_value, read_numbers
 from waveplace._readers.syntax.table import HEADER_ROWS, Row, Table, is_count
 from waveplace._vocabulary import loosely, named
+
+_ARROWS = frozenset(["-", "--", "–", "—", "->", "-->", "=>", "→", "<->", "<-->", "<=>", "↔"])
 
 
 class _Layout(NamedTuple):
@@ -21,9 +25,15 @@ class _Layout(NamedTuple):
 
 def read_links(table: Table) -> Draft:
     draft = Draft()
-    for place, source, target, length in _entries(table, draft, "length"):
+    entries = _entries(table, draft, "length")
+    for place, source, target, length in entries:
         with at(place):
             draft.add_link(source, target, None if math.isnan(length) else length)
+    if zeros := [place for place, a, b, length in entries if length == 0 and a != b]:
+        draft.notices.append(
+            f"Kept {counted(len(zeros), 'link')} of length 0 ({list_some(zeros, 3)}). "
+            "If 0 means no link, remove such rows."
+        )
     _compare_counts(table.counts, draft)
     spellings: dict[str, list[str]] = {}
     for name in draft.labels:
@@ -45,8 +55,12 @@ def read_demands(table: Table) -> Draft:
 
 def _entries(table: Table, draft: Draft, role: str) -> list[tuple[str, str, str, float]]:
     """Add the nodes, and return each row's place, ends and value; NaN where it has none."""
-    header = find_header(table, "source", "target")
-    rows, (a, b), column = _headed(header, role) if header else _bare(table, role)
+    if frames.is_indexed_list(table):
+        rows, (a, b), column = _indexed(table, role)
+    elif header := find_header(table, "source", "target"):
+        rows, (a, b), column = _headed(header, role)
+    else:
+        rows, (a, b), column = _bare(table, role)
     if column is None and role == "load":
         raise WaveplaceError(
             f"{rows[0].place}: Found no column of loads. Head the columns source, target and load."
@@ -67,7 +81,10 @@ def _entries(table: Table, draft: Draft, role: str) -> list[tuple[str, str, str,
 
 def _headed(header: Header, role: str) -> _Layout:
     rows = header.body()
-    column = header.column("length") if role == "length" else header.column("load", "amount")
+    if not header.table.delimiter:
+        rows = _filled_down(rows, header)
+    _note_second_header(rows, header)
+    column = header.numbers(rows, *(["length"] if role == "length" else ["load", "amount"]))
     others = [i for i in range(len(header.row.cells)) if i not in header.pair]
     if column is None and len(others) == 1 and is_number(rows[0].cell(others[0])):
         name, notices = header.row.cells[others[0]], header.table.reading.notices
@@ -79,31 +96,139 @@ def _headed(header: Header, role: str) -> _Layout:
     return _Layout(rows, header.pair, column)
 
 
+def _filled_down(rows: list[Row], header: Header) -> list[Row]:
+    """In a worksheet, cells that are merged down a column hold their name only in the first."""
+    left, right = sorted(header.pair)
+    filled, places = rows[:1], []
+    for row in rows[1:]:
+        cells = list(row.cells)
+        if cells[right] and not cells[left]:
+            cells[left] = filled[-1].cells[left]
+            places.append(row.place)
+        filled.append(Row(row.place, cells))
+    if places:
+        header.table.reading.notices.append(
+            f"Took {header.row.cells[left]!r} from the row above where it is empty or merged "
+            f"({list_some(places, 3)}). If that is wrong, fill in those cells."
+        )
+    return filled
+
+
+def _note_second_header(rows: list[Row], header: Header) -> None:
+    pairs = picked(rows, *header.pair)
+    uses = Counter(cell for row in pairs for cell in row.cells)
+    for place, ends in pairs[1:]:
+        if uses[ends[0]] == uses[ends[1]] == 1 and named("source", ends) and named("target", ends):
+            header.table.reading.notices.append(
+                f"Took {place} for data, though it reads like a header. If it is one, remove it."
+            )
+
+
+def _indexed(table: Table, role: str) -> _Layout:
+    """Lay out a list under pandas' `,0,1,2`."""
+    header, *rows = table.rows
+    rows = [Row(row.place, row.cells[1:]) for row in rows]
+    column = 2 if len(header.cells) > 3 else None
+    if table.reading.format is None:
+        _refuse_doubtful(rows, len(header.cells) - 1, table)
+    _refuse_words(rows, column, table, role)
+    table.reading.notices.append(
+        f"Took {header.place} for column numbers: 0 and 1 for the nodes"
+        f"{f', and 2 for the {role}' if column else ''}. To change that, head the columns source, "
+        f"target and {role}."
+    )
+    return _Layout(rows, (0, 1), column)
+
+
 def _bare(table: Table, role: str) -> _Layout:
     """Lay out a list whose header, if it has one, is not understood."""
     start = _first_entry(table)
     above = table.rows[start - 1] if start else None
     rows = _without_count_line(table.skip(start), table)
     width = max(len(row.cells) for row in rows)
-    if table.reading.format is None:
-        _refuse_doubtful(rows, width, table)
-    column = 2 if width > 2 else None
-    if above and len(above.cells) == width and table.delimiter != " ":
-        _refuse_misplaced(above, rows)
-        if role == "length" and not named("length", above.cells[2:3]):
-            column = None
-    if above or width > 3:
-        table.reading.notices.append(
-            f"Found no known header, so took columns 1 and 2 from {rows[0].place} on for the nodes"
-            f"{f', and column 3 for the {role}' if column else ''}. To change that, head the "
-            f"columns source, target and {role}."
+    headings = above if above and len(above.cells) == width and table.delimiter != " " else None
+    a, b = ends = _ends(rows, table)
+    column = b + 1 if width > b + 1 else None
+    if ends == (0, 1):
+        if table.reading.format is None:
+            _refuse_doubtful(rows, width, table)
+        if headings and not frames.numbers_columns(headings.cells):
+            _refuse_misplaced(headings, rows)
+    if role == "length" and headings and not frames.numbers_columns(headings.cells):
+        column = column if named("length", [headings.cell(b + 1)]) else None
+    _refuse_words(_split_names(table, start) + rows, column, table, role)
+    notices = table.reading.notices
+    if above or width > 3 or ends != (0, 1):
+        notices.append(
+            f"Found no known header, so took columns {a + 1} and {b + 1} from {rows[0].place} on "
+            f"for the nodes{f', and column {column + 1} for the {role}' if column else ''}. To "
+            f"change that, head the columns source, target and {role}."
         )
-    elif len(rows) > 2 and not _recurs(rows[0], rows[1:]):
-        table.reading.notices.append(
-            f"Took {rows[0].place} for data, though its two nodes appear nowhere else. "
+    if ends == (0, 1) and (doubt := _doubt(rows, table, role, first=not above and width < 4)):
+        notices.append(doubt)
+    return _Layout(rows, ends, column)
+
+
+def _ends(rows: list[Row], table: Table) -> tuple[int, int]:
+    """Return the nodes' columns: the first two, unless as in `A -> B` or `L1,Bern,Basel`."""
+    if not all(row.cell(2) for row in rows):
+        return 0, 1
+    firsts, seconds, thirds = ({row.cells[i] for row in rows} for i in range(3))
+    if seconds <= _ARROWS:
+        return 0, 2
+    ids = len(firsts) == len(rows) and firsts.isdisjoint(seconds | thirds)
+    if table.delimiter == " ":  # or the first word of a name
+        ids = ids and all(cell[-1:].isdigit() for cell in firsts)
+    if ids and not seconds.isdisjoint(thirds) and not any(map(is_value, thirds)):
+        return 1, 2
+    return 0, 1
+
+
+def _doubt(rows: list[Row], table: Table, role: str, first: bool) -> str | None:
+    """Say what else a list could mean. `first` asks whether its first row could be a header."""
+    top = rows[0]
+    # `0 1` is how most lists that count from 0 begin.
+    if frames.numbers_columns(top.cells) and (table.delimiter != " " or len(top.cells) > 2):
+        return (
+            f"Took {top.place} for data, though pandas writes such a header. If it is one, replace "
+            f"it by the headings source, target and {role}; if not, put those above it."
+        )
+    if all(is_number(row.cell(1)) and not is_number(row.cell(0)) for row in rows):
+        return (
+            f"Took {top.cell(0)!r} and {top.cell(1)!r} on {top.place} for two nodes, though column "
+            f"2 holds only numbers. If it is the {role}, give each node a column of its own."
+        )
+    if first and len(rows) > 2 and not _recurs(top, rows[1:]):
+        return (
+            f"Took {top.place} for data, though its two nodes appear nowhere else. "
             "If it is a header, name the columns source and target."
         )
-    return _Layout(rows, (0, 1), column)
+    return None
+
+
+def _split_names(table: Table, start: int) -> list[Row]:
+    """Return the rows such as `New York Boston 300` that passed for titles."""
+    if table.delimiter != " " or not start:
+        return []
+    names = {cell for row in table.rows[start:] for cell in row.cells[:2] if not is_value(cell)}
+    return [
+        row
+        for row in table.rows[:start]
+        if len(row.cells) > 3 and is_number(row.cells[-1]) and row.cells[-2] in names
+    ]
+
+
+def _refuse_words(rows: list[Row], column: int | None, table: Table, role: str) -> None:
+    """Without a header, a word in place of a number shows that the columns are not as assumed."""
+    if column is None:
+        return
+    for row in rows:
+        if not is_value(cell := row.cell(column)) and not cell[0].isdigit():
+            quote = ", and put names with spaces in double quotes" if table.delimiter == " " else ""
+            raise WaveplaceError(
+                f"{row.place}: {reprlib.repr(cell)} is not a number, but stands where the {role} "
+                f"should. Head the columns source, target and {role}{quote}."
+            )
 
 
 def _first_entry(table: Table) -> int:
@@ -113,6 +238,9 @@ def _first_entry(table: Table) -> int:
         return len(row.filled), *map(is_number, row.cells[:3])
 
     rows = table.rows
+    words = (not any(map(is_value, row.cells[:2])) for row in rows[1:])
+    if len(rows) > 1 and frames.numbers_columns(rows[0].cells) and all(words):
+        return 1
     usual = Counter(map(shape, reversed(rows[:1000]))).most_common(1)[0][0]
     for index, row in enumerate(rows[:HEADER_ROWS]):
         below = rows[index + 1 :]
