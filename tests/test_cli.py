@@ -78,7 +78,7 @@ def test_ctrl_c_prints_the_best_so_far(monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(exact, "Tree", interrupt)
+    monkeypatch.setattr(exact, "CutTree", interrupt)
     result = run(f"solve {IBARAKI} -k 2 --json")
     found = json.loads(result.stdout)
     assert (result.exit_code, found["optimal"], found["cut_short"]) == (130, False, True)

@@ -1,6 +1,7 @@
 """Every method against brute force by the reference."""
 
 import itertools
+import math
 from types import SimpleNamespace
 
 import networkx as nx
@@ -8,7 +9,7 @@ import pytest
 from helpers import METHODS, brute_force, close, random_case
 
 import waveplace as wp
-from waveplace._search import exact, state, tree
+from waveplace._search import exact, state, tree, trees
 
 PROVING = ("auto", "exact", "exhaustive")
 
@@ -38,10 +39,11 @@ def check(result, k, options, optimum):
         assert result.lower_bound >= result.blocking * (1 - 1e-6)
 
 
-@pytest.fixture
-def bare_tree(monkeypatch):
+@pytest.fixture(params=["cuts", "tables"])
+def bare_tree(request, monkeypatch):
     """Leave the proof to the bounds: a random start, no polishing and no enumeration."""
     monkeypatch.setattr(exact, "local", lambda search, _: wp._search.rules.at_random(search))
+    monkeypatch.setattr(trees, "PATIENCE", 1 if request.param == "tables" else math.inf)
     monkeypatch.setattr(tree, "QUICK_ENUMERATION", 0)
     monkeypatch.setattr(tree.Tree, "_round", lambda *_, **__: None)
 
@@ -143,7 +145,7 @@ def test_a_ring_is_proved():
 
 
 def test_a_proof_too_large_for_memory_says_so(kanto, monkeypatch, caplog):
-    monkeypatch.setattr(tree, "MOST_BYTES", 1000)
+    monkeypatch.setattr(trees, "MOST_BYTES", 1000)
     result = wp.solve(kanto, 5)
     assert not result.optimal
     assert result.lower_bound == close(0.3097131827719914)
@@ -170,3 +172,21 @@ def test_the_proof_ends_when_converters_gain_next_to_nothing():
         traffic = {(0, 1): 1.0, (1, 7): 2e-4 * 1.015**step}
         result = wp.solve(wp.Problem(network, 2, traffic), 2, "exact")
         assert result.optimal
+
+
+@pytest.mark.parametrize(
+    ("routes", "wavelengths", "load", "k"), [(15, 40, 0.8, 34), (16, 16, 0.6, 10)]
+)
+def test_many_separate_routes_are_proved(routes, wavelengths, load, k):
+    # The cuts' slack adds up over routes. These share no node, so a knapsack gives the optimum.
+    def line(count):
+        traffic = {(5 * route, 5 * route + 5): 1 for route in range(count)}
+        return wp.Network.from_networkx(nx.path_graph(5 * count + 1)), wavelengths, traffic
+
+    one = wp.reference.Model(*line(1), peak_load=load)
+    costs = [min(brute_force(one, used)) for used in range(5)]
+    shares = itertools.combinations_with_replacement(range(5), routes)
+    optimum = min(sum(costs[used] for used in share) for share in shares if sum(share) == k)
+    result = wp.solve(wp.Problem(*line(routes), peak_load=load), k)
+    assert result.optimal
+    assert result.blocking == close(optimum / routes)

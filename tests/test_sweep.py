@@ -40,3 +40,16 @@ def test_an_unreachable_target_is_said_plainly(ibaraki):
 
 def test_a_heuristic_does_not_claim_the_fewest(ibaraki):
     assert not wp.fewest_converters(ibaraki, 0.04, "greedy").proved
+
+
+def test_an_endless_sweep_is_refused_before_any_work(kanto):
+    heard = []
+    with pytest.raises(wp.WaveplaceError, match="too many"):
+        wp.sweep(kanto, [2, 20], "exhaustive", progress=heard.append)
+    assert heard == []
+
+
+@pytest.mark.parametrize("target", [0, -1, 2, 1e-300])
+def test_a_target_must_be_computable(ibaraki, target):
+    with pytest.raises(wp.WaveplaceError, match="from 1e-280 to 1"):
+        wp.fewest_converters(ibaraki, target)

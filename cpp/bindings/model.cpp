@@ -31,6 +31,17 @@ Array<double> score(const Objective& objective, const Array<std::int64_t>& rows,
     return scores;
 }
 
+// Each table's members, and all their entries in the same order; None if there are no tables.
+py::object tables(const Objective& objective) {
+    const Tables* found = objective.tables();
+    if (found == nullptr)
+        return py::none();
+    py::list members;
+    for (std::size_t table = 0; table < found->nothing_chosen().size(); ++table)
+        members.append(found->members(table));
+    return py::make_tuple(members, to_array(found->entries()));
+}
+
 } // namespace
 
 void bind_model(py::module_& module) {
@@ -43,7 +54,8 @@ void bind_model(py::module_& module) {
                          const std::vector<int>& installed) {
             return without_gil([&] { return Objective(model, candidates, installed); });
         }))
-        .def("score", score);
+        .def("score", score)
+        .def("tables", tables);
 }
 
 } // namespace waveplace

@@ -111,4 +111,5 @@ def checked_seed(seed: int | None) -> int:
 
 
 def checked_time_limit(seconds: float) -> float:
-    return math.inf if seconds == math.inf else real_number("time_limit", seconds)
+    is_endless = isinstance(seconds, float) and seconds == math.inf
+    return math.inf if is_endless else real_number("time_limit", seconds)

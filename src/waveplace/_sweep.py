@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numbers
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -15,8 +14,9 @@ from waveplace._errors import WaveplaceError, counted
 from waveplace._problem import Problem
 from waveplace._progress import Listener, ProgressOption, listening
 from waveplace._result import Interrupted, Result
+from waveplace._search.exhaustive import require_an_end
 from waveplace._search.methods import run
-from waveplace._search.state import Search, Space
+from waveplace._search.state import SMALLEST_BLOCKING, Search, Space
 from waveplace._solve import make_space
 
 DEFAULT_LARGEST_K = 20
@@ -111,13 +111,16 @@ def sweep(
     space = make_space(problem, method=method, **options)
     if ks is None:
         ks = min(space.size, DEFAULT_LARGEST_K)
-    if isinstance(ks, numbers.Integral):
-        ks = range(space.checked_k(int(ks)) + 1)
-    if isinstance(ks, int) or not np.iterable(ks):
+    if isinstance(ks, int | np.integer):
+        ks = range(space.checked_k(ks) + 1)
+    if not np.iterable(ks):
         raise WaveplaceError(f"ks must be a whole number or a list of them, not {ks!r}.")
     wanted = sorted({space.checked_k(k) for k in ks})
     if not wanted:
         raise WaveplaceError("ks is empty. List at least one number of converters.")
+    if method == "exhaustive":
+        for k in wanted:
+            require_an_end(space, k)
     with listening(progress) as listener:
         series = _Series(space, listener)
         results = tuple(series.solve(k) for k in wanted)
@@ -134,7 +137,7 @@ def fewest_converters(
 ) -> Fewest:
     """Find the fewest converters to add so that Γ is at most `target`. Options as for `sweep`."""
     space = make_space(problem, method=method, **options)
-    target = real_number("target", target, 0, 1)
+    target = real_number("target", target, SMALLEST_BLOCKING, 1)
     if space.floor > target:
         return Fewest(target, None, None, space.floor)
     with listening(progress) as listener:

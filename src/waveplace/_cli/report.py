@@ -65,6 +65,8 @@ def describe(problem: Problem) -> str:
 def verdict(result: Result) -> str:
     if result.optimal:
         return "proved optimal"
+    if not result.lower_bound:
+        return "not proved"
     return f"not proved; the optimum is at most {100 * result.gap:.3g}% lower"
 
 

@@ -6,7 +6,8 @@ from waveplace._errors import log
 from waveplace._search.heuristics import local, perturb
 from waveplace._search.master import FREE
 from waveplace._search.state import SMALLEST_BLOCKING, Search
-from waveplace._search.tree import Outcome, Tree
+from waveplace._search.tree import Outcome
+from waveplace._search.trees import CutTree, TableTree
 
 # The proof finds good placements of its own, so the local search before it can be brief.
 FIRST_EFFORT = 0.1
@@ -15,11 +16,12 @@ FIRST_EFFORT = 0.1
 def exact(search: Search) -> None:
     local(search, FIRST_EFFORT)
     decisions = np.full(search.space.size, FREE, np.int8)
-    outcome = Outcome.RESTART
-    while outcome is Outcome.RESTART:
+    outcome, stalled = Outcome.RESTART, False
+    while outcome in (Outcome.RESTART, Outcome.STALLED):
         if search.blocking < SMALLEST_BLOCKING or search.out_of_time():
             return
-        outcome = Tree(search, decisions).explore()
+        stalled |= outcome is Outcome.STALLED
+        outcome = (TableTree if stalled else CutTree)(search, decisions).explore()
     if outcome is Outcome.TOO_LARGE:
         log.warning(
             "The routes are too many and too long for a proof to fit in memory, so the lower "

@@ -13,18 +13,22 @@ LONGEST_ENUMERATION = 300.0
 
 def exhaustive(search: Search) -> None:
     space = search.space
-    if space.settings.time_limit is None:
-        refuse_if_endless(
-            space,
-            search.k,
-            'Use method="exact" (--method exact), which proves the optimum without trying them '
-            "all, or give a time_limit (--time-limit) to take the best found by then.",
-        )
+    require_an_end(space, search.k)
     with search.stage("enumeration") as control:
         found = _core.enumerate(space.objective, search.k, control)
         search.take(found)
         if found.evaluations == math.comb(space.size, search.k):
             search.raise_bound(found.blocking)
+
+
+def require_an_end(space: Space, k: int) -> None:
+    if space.settings.time_limit is None:
+        refuse_if_endless(
+            space,
+            k,
+            'Use method="exact" (--method exact), which proves the optimum without trying them '
+            "all, or give a time_limit (--time-limit) to take the best found by then.",
+        )
 
 
 def refuse_if_endless(space: Space, k: int, cure: str) -> None:

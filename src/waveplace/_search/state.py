@@ -36,6 +36,7 @@ class Space:
         self.installed = problem.network._positions(settings.installed, "installed")
         self.floor = self.blocking(range(self.size))
         self.greedy_order: list[int] = []
+        self._noted_underflow = False
         self._objective: _core.Objective | None = None
 
     @property
@@ -47,14 +48,27 @@ class Space:
         if self.size == len(self.problem.network.nodes):
             return self.problem._objective
         if self._objective is None:
-            self._objective = _core.Objective(self.problem._model, self.nodes, self.installed)
+            self._objective = self.narrowed(range(self.size), [])
         return self._objective
+
+    def narrowed(self, free: Sequence[int], fixed: Sequence[int]) -> _core.Objective:
+        """Return the objective over the free sites, with converters at the fixed ones."""
+        nodes = [self.nodes[site] for site in free]
+        return _core.Objective(self.problem._model, nodes, self.converters(fixed))
 
     def converters(self, sites: Sequence[int]) -> list[int]:
         return self.installed + [self.nodes[site] for site in sites]
 
     def blocking(self, sites: Sequence[int]) -> float:
         return self.problem._model.blocking(self.converters(sites), self.threads)
+
+    def note_underflow(self) -> None:
+        if not self._noted_underflow:
+            self._noted_underflow = True
+            log.warning(
+                f"Blocking is below {SMALLEST_BLOCKING:g}, too small to compute or to compare "
+                "placements by. Raise the traffic, as with peak_load=0.6 (--peak-load 0.6)."
+            )
 
     def checked_k(self, k: int) -> int:
         if isinstance(k, int | np.integer) and not 0 <= k <= self.size:
@@ -132,10 +146,8 @@ class Search:
         lower_bound = blocking if only_choice else min(self.lower_bound, blocking)
         if blocking < SMALLEST_BLOCKING and not only_choice:
             lower_bound = 0.0
-            log.warning(
-                f"Blocking is below {SMALLEST_BLOCKING:g}, too small to compare placements, so "
-                "none is called optimal. Raise the traffic, as with peak_load=0.6 (--peak-load)."
-            )
+        if blocking < SMALLEST_BLOCKING:
+            space.note_underflow()
         return Result(
             converters=space.problem.network._labels(space.converters(self.placement)),
             blocking=blocking,

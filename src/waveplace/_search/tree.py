@@ -1,22 +1,20 @@
-"""Branch and bound over the convex relaxation. docs/methods.md explains why its bounds hold."""
+"""Branch and bound. docs/methods.md explains why its bounds hold."""
 
 import enum
 import heapq
 import itertools
 import math
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
 from waveplace import _core
-from waveplace._limits import free_memory
 from waveplace._search.branching import PseudoCosts
-from waveplace._search.master import FREE, IN, OUT, Decisions, Floats, Master, Solution
+from waveplace._search.master import FREE, IN, OUT, Decisions, Master, Solution
 from waveplace._search.state import PROOF, Search
 
-MOST_BYTES = 3e9
-MOST_GROUPS = 48  # each round adds one cut a group: more mean fewer rounds, but larger programs
 QUICK_ENUMERATION = 0.5  # seconds, by the core's estimate
 # What may still be gained when the search ends, as a fraction of what converters can remove.
 PRUNING_TOLERANCE = 3e-7
@@ -27,6 +25,7 @@ ROUNDING_MARGIN = 1e-10
 class Outcome(enum.Enum):
     ENDED = enum.auto()  # with the proof, or at the time limit
     RESTART = enum.auto()  # a new tree would be smaller, or better scaled
+    STALLED = enum.auto()  # the other kind of tree would do better
     TOO_LARGE = enum.auto()
 
 
@@ -38,7 +37,7 @@ class Node:
     branch: tuple[int, int, float] | None = field(compare=False)  # site, side, distance moved
 
 
-class Tree:
+class Tree(ABC):
     """The search among the sites that `decisions` leaves free. It may decide more of them.
 
     Bounds are counted from the floor (every free site converts) in units of the best placement's
@@ -52,8 +51,6 @@ class Tree:
         self._k = search.k - len(self._fixed)
         self._floor = self._space.blocking(self._fixed + self._free.tolist())
         self._unit = search.blocking - self._floor
-        self._groups = max(1, min(MOST_GROUPS, len(self._free) // 2))
-        self._master = Master(len(self._free), self._groups, self._k)
         self._costs = PseudoCosts(len(self._free))
 
     def explore(self) -> Outcome:
@@ -62,8 +59,7 @@ class Tree:
         if self._floor >= self._goal or self._is_leaf(root):
             self._raise_bound(self._goal)
             return Outcome.ENDED
-        relaxation = self._relax()
-        if relaxation is None:
+        if not self._prepare():
             return Outcome.ENDED if search.cut_short else Outcome.TOO_LARGE
 
         open_nodes, ages = [root], itertools.count(-1, -1)
@@ -74,8 +70,10 @@ class Tree:
             self._publish(open_nodes[0].bound)
             if search.out_of_time():
                 break
+            if self._gives_way(visit):
+                return Outcome.STALLED
             node = heapq.heappop(open_nodes)
-            solution = self._tighten(node, relaxation)
+            solution = self._visit(node)
             if solution is None:
                 continue
             self._round(solution, polish=visit.bit_count() == 1)
@@ -111,67 +109,35 @@ class Tree:
     def _raise_bound(self, blocking: float) -> None:
         self._search.raise_bound(blocking * (1 - ROUNDING_MARGIN))
 
-    def _relax(self) -> _core.Relaxation | None:
-        with self._search.stage(PROOF) as control:
-            return _core.relax(
-                self._space.problem._model,
-                [self._space.nodes[site] for site in self._free],
-                self._space.converters(self._fixed),
-                self._unit,
-                self._groups,
-                min(MOST_BYTES, free_memory() / 2),
-                control,
-            )
-
-    def _tighten(self, node: Node, relaxation: _core.Relaxation) -> Solution | None:
-        """Add cuts while they pay. Return the last solution, or None if the node is closed."""
-        is_root, inherited = node.branch is None, node.bound
-        # Early solutions jump about, so the root cuts halfway between them and a good point.
-        centre = np.isin(self._free, self._search.placement or []).astype(float)
-        if is_root:
-            self._cut(relaxation, centre, None)
-        ceiling = math.inf  # no number of cuts can lift the bound above this
-        for _ in range(200 if is_root else 30):
-            if (solution := self._solve(node)) is None:
-                break
-            if is_root:
-                self._publish(node.bound)
-            if self._search.out_of_time() or (is_root and self._has_shrunk(node, 0.4, 100)):
-                break
-            self._master.drop_idle_cuts()
-            for point in ((solution.x + centre) / 2, solution.x) if is_root else (solution.x,):
-                value, added = self._cut(relaxation, point, solution)
-                if value < ceiling:
-                    ceiling, centre = value, point
-                if added:
-                    break
-            worthwhile = (0.05 if is_root else 0.5) * (self._cutoff - node.bound)
-            if not added or ceiling - node.bound < worthwhile:
-                break
+    def _visit(self, node: Node) -> Solution | None:
+        inherited = node.bound
+        solution = self._tighten(node)
         if node.branch:
             self._costs.learn(*node.branch, min(node.bound, self._cutoff) - inherited)
         return solution
 
-    def _solve(self, node: Node) -> Solution | None:
+    def _gives_way(self, visit: int) -> bool:
+        return False
+
+    @abstractmethod
+    def _prepare(self) -> bool:
+        """Build what the bounds need. Return False if it does not fit, or time ran out."""
+
+    @abstractmethod
+    def _tighten(self, node: Node) -> Solution | None:
+        """Raise the node's bound. Return the last solution, or None if the node is closed."""
+
+    def _solve(self, node: Node, master: Master) -> Solution | None:
         """Raise the node's bound, and decide each site whose other choice cannot win."""
         if self._is_leaf(node):
             return None
-        solution = self._master.solve(node.decisions, self._search.seconds_left)
+        solution = master.solve(node.decisions, self._search.seconds_left)
         node.bound = max(node.bound, solution.bound)
         if node.bound >= self._cutoff:
             return None
         decided = (node.decisions == FREE) & (solution.bound + solution.penalties >= self._cutoff)
         node.decisions[decided] = solution.chosen[decided]
         return None if self._is_leaf(node) else solution
-
-    def _cut(
-        self, relaxation: _core.Relaxation, point: Floats, against: Solution | None
-    ) -> tuple[float, int]:
-        """Return the relaxation's value at a point, and how many of its cuts there were new."""
-        with self._search.stage(PROOF) as control:
-            constants, slopes = relaxation.cut(point, control)
-        value = constants.sum() - (slopes * point).sum()
-        return float(value), self._master.add(constants, slopes, against)
 
     def _has_shrunk(self, root: Node, fraction: float, least_size: int) -> bool:
         size = len(self._free)
@@ -206,9 +172,7 @@ class Tree:
         count = math.comb(len(free), k)
         if count > QUICK_ENUMERATION * 1e8:
             return False
-        space = self._space
-        nodes = [space.nodes[site] for site in free]
-        objective = _core.Objective(space.problem._model, nodes, space.converters(fixed))
+        objective = self._space.narrowed(free, fixed)
         if _core.enumeration_seconds(objective, k) > QUICK_ENUMERATION:
             return False
         with self._search.stage(PROOF) as control:
