@@ -126,9 +126,11 @@ def test_junctions_are_chosen_only_when_named():
 
 @pytest.mark.parametrize("method", METHODS)
 def test_threads_do_not_change_the_result(method):
-    # Large enough for every part of the core to use its threads.
-    problem = wp.Problem(wp.load("gabriel/175/0"), 40, peak_load=0.6)
-    k = 2 if method in ("exhaustive", "local") else 6
+    # At 175 nodes every part of the core uses its threads. Kicks do at any size.
+    problem = wp.Problem(
+        wp.load(f"gabriel/{50 if method == 'local' else 175}/0"), 40, peak_load=0.6
+    )
+    k = 2 if method == "exhaustive" else 6
     ga = wp.GAParams(generations=5) if method == "ga" else None
     one, three = (wp.solve(problem, k, method, seed=7, threads=n, ga=ga) for n in (1, 3))
     for name in ("converters", "blocking", "lower_bound", "evaluations", "history"):

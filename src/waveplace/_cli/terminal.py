@@ -16,7 +16,7 @@ def printable(value: object) -> str:
 
 def say(message: object) -> None:
     """Write a line to standard error, above any progress bar."""
-    print(printable(message), file=sys.stderr)
+    print(printable(message), file=sys.stderr, flush=True)
 
 
 def print_line(message: object = "") -> None:
