@@ -152,3 +152,7 @@ class Network:
 
     def _labels(self, positions: Iterable[int]) -> tuple[Hashable, ...]:
         return tuple(self.nodes[position] for position in sorted(positions))
+
+    def _in_node_order(self, nodes: Iterable[Hashable], role: str) -> tuple[Hashable, ...]:
+        """Return the network's own labels for distinct nodes, checked as by `_positions`."""
+        return self._labels(self._positions(nodes, role))

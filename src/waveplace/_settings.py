@@ -86,9 +86,6 @@ def checked_settings(
     installed: Iterable[Hashable] | None = None,
     ga: GAParams | None = None,
 ) -> Settings:
-    def labels(nodes: Iterable[Hashable], role: str) -> tuple[Hashable, ...]:
-        return network._labels(network._positions(nodes, role))
-
     one_of("method", method, METHODS)
     if ga is not None and not isinstance(ga, GAParams):
         raise WaveplaceError(f"ga must be a GAParams, not {type(ga).__name__}: use GAParams(...).")
@@ -99,8 +96,8 @@ def checked_settings(
         seed=checked_seed(seed),
         threads=None if threads is None else thread_count(threads),
         time_limit=None if time_limit is None else checked_time_limit(time_limit),
-        candidates=None if candidates is None else labels(candidates, "candidates"),
-        installed=() if installed is None else labels(installed, "installed"),
+        candidates=None if candidates is None else network._in_node_order(candidates, "candidates"),
+        installed=() if installed is None else network._in_node_order(installed, "installed"),
         ga=(ga or GAParams()) if method == "ga" else None,
     )
 

@@ -20,9 +20,7 @@ def evaluate(
 ) -> None:
     """Show the blocking of a given placement."""
     network = problem.network
-    nodes = network._labels(
-        network._positions(options.named_nodes(network, converters), "--converters")
-    )
+    nodes = network._in_node_order(options.named_nodes(network, converters), "--converters")
     with files.writing(paths, plot=files.picture(lambda: wp.plot.network(problem, nodes))):
         _show(problem, nodes, as_json, pairs)
 

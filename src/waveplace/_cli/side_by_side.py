@@ -12,7 +12,7 @@ from waveplace._cli.terminal import print_line, print_table
 class SideBySide:
     def __init__(self, problem: wp.Problem, converters: Sequence[Hashable], **options: Any) -> None:
         network = problem.network
-        placement = network._labels(network._positions(converters, "--converters"))
+        placement = network._in_node_order(converters, "--converters")
         cases = {"none": (), "placement": placement, "all": network.nodes}
         # The placement goes first, as --precision applies to the first. It may equal another case.
         distinct = list(dict.fromkeys([placement, *cases.values()]))

@@ -119,7 +119,7 @@ def _require_format(document: object, format: str) -> None:
 def _result(saved: _Fields, problem: Problem) -> Result:
     network = problem.network
     result = Result(
-        converters=network._labels(network._positions(saved.labels("converters"), "converters")),
+        converters=network._in_node_order(saved.labels("converters"), "converters"),
         blocking=saved.probability("blocking"),
         lower_bound=saved.probability("lower_bound"),
         optimal=saved.get("optimal", bool),

@@ -53,7 +53,7 @@ def simulate(
     network = checked_problem(problem).network
     return compare(
         problem,
-        [network._labels(network._positions(converters, "converters"))],
+        [network._in_node_order(converters, "converters")],
         calls=calls,
         seed=seed,
         assignment=assignment,
