@@ -143,15 +143,14 @@ class Search:
         space = self.space
         blocking = space.blocking(self.placement)
         only_choice = self.k in (0, space.size)
-        lower_bound = blocking if only_choice else min(self.lower_bound, blocking)
-        if blocking < SMALLEST_BLOCKING and not only_choice:
-            lower_bound = 0.0
+        lower_bound = min(self.lower_bound, blocking)
         if blocking < SMALLEST_BLOCKING:
             space.note_underflow()
+            lower_bound = 0.0
         return Result(
             converters=space.problem.network._labels(space.converters(self.placement)),
             blocking=blocking,
-            lower_bound=lower_bound,
+            lower_bound=blocking if only_choice else lower_bound,
             optimal=only_choice or 0 < lower_bound >= blocking * (1 - PROOF_TOLERANCE),
             evaluations=self.evaluations,
             runtime=time.perf_counter() - self.started,
