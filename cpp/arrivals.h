@@ -12,7 +12,7 @@ namespace waveplace {
 struct RouteStart {
     int step;
     std::uint16_t destination;
-    std::uint16_t hops; // Known in advance, a walk's end does not wait for its last load.
+    std::uint16_t hops;
 };
 
 // Numbers the routes that carry traffic, and draws one in proportion to its traffic, in constant

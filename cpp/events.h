@@ -2,9 +2,12 @@
 
 #include "arrivals.h"
 #include "rng.h"
+#include "routes.h"
 
 #include <array>
 #include <cstddef>
+#include <span>
+#include <vector>
 
 namespace waveplace {
 
@@ -14,44 +17,47 @@ namespace waveplace {
 class Events {
 public:
     static constexpr int arrival = -1;
+    static constexpr std::size_t batch_size = 512;
 
     struct Arrival {
-        int route;
-        RouteStart start;
+        int route = 0;
+        std::span<const int> links;
     };
 
     // Drawn ahead, events cost no mispredicted branch, and their cache misses overlap.
     struct Batch {
-        std::array<int, 512> events;       // `arrival`, or which of the calls in progress ends
-        std::array<Arrival, 512> arrivals; // one for each `arrival`, in order
+        std::array<int, batch_size> events; // `arrival`, or which of the calls in progress ends
+        std::array<Arrival, batch_size> arrivals; // one for each `arrival`, in order
     };
 
-    // `arrivals` must outlive the Events.
-    Events(const Arrivals& arrivals, double erlangs, Rng rng)
-        : arrivals_(arrivals), erlangs_(erlangs), rng_(rng) {}
+    // `routes` and `arrivals` must outlive the Events.
+    Events(const Routes& routes, const Arrivals& arrivals, double erlangs, Rng rng)
+        : routes_(routes), arrivals_(arrivals), erlangs_(erlangs), rng_(rng) {}
 
-    const Batch& next() {
-        std::size_t arrived = 0;
-        for (int& event : batch_.events) {
-            const auto drawn = static_cast<int>(rng_.uniform() * (in_progress_ + erlangs_));
-            const int arrives = drawn >= in_progress_ ? 1 : 0;
-            event = drawn | -arrives;
-            arrived += arrives;
-            in_progress_ += (2 * arrives) - 1;
-        }
-        for (std::size_t at = 0; at < arrived; ++at) {
-            const int route = arrivals_.draw(rng_);
-            batch_.arrivals[at] = {.route = route, .start = arrivals_.start(route)};
-        }
-        return batch_;
-    }
+    // The batch is valid until the next call.
+    const Batch& next();
 
 private:
+    // A route whose links are being listed.
+    struct Walk {
+        const Step* tree;
+        int step;
+        int place; // in links_
+    };
+
+    // Returns how many are arrivals.
+    std::size_t draw_events();
+    void draw_routes(std::size_t count);
+    void list_links(std::size_t count);
+
+    const Routes& routes_;
     const Arrivals& arrivals_;
     double erlangs_;
     Rng rng_;
     int in_progress_ = 0;
     Batch batch_{};
+    std::array<Walk, batch_size> walks_{};
+    std::vector<int> links_; // of the batch's arrivals, end to end
 };
 
 } // namespace waveplace

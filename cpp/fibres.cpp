@@ -6,10 +6,20 @@
 #include <type_traits>
 
 namespace waveplace {
+namespace {
+
+constexpr std::integral_constant<std::size_t, 1> one_word;
+
+template <class Count>
+std::size_t word_of(int link, std::size_t wavelength, Count words) {
+    return (link * words) + (words == 1 ? 0 : wavelength / word_bits);
+}
+
+} // namespace
 
 Fibres::Fibres(const Routes& routes, const Converters& converters, int wavelengths,
                Assignment assignment, Rng rng)
-    : routes_(routes), wavelengths_(wavelengths), words_((wavelengths + word_bits - 1) / word_bits),
+    : wavelengths_(wavelengths), words_((wavelengths + word_bits - 1) / word_bits),
       assignment_(assignment), rng_(rng), onward_(routes.links().size() * wavelengths_) {
     free_.reserve(routes.links().size() * words_);
     for (const Link& link : routes.links()) {
@@ -19,57 +29,58 @@ Fibres::Fibres(const Routes& routes, const Converters& converters, int wavelengt
     }
 }
 
-int Fibres::connect(const RouteStart& start) {
-    if (start.hops > path_.size()) {
-        path_.resize(start.hops);
-        common_.resize((path_.size() + 1) * words_);
-    }
-    return words_ == 1 ? connect(start, std::integral_constant<std::size_t, 1>{})
-                       : connect(start, words_);
+Connection Fibres::connect(std::span<const int> links) {
+    if (const std::size_t size = (links.size() + 1) * words_; size > common_.size())
+        common_.resize(size);
+    return words_ == 1 ? connect(links, one_word) : connect(links, words_);
 }
 
 // Walks out to find what each segment has free, and back to take it. Where a segment ends is as
 // good as random to the processor, so masks stand in for branches.
 template <class Count>
-int Fibres::connect(const RouteStart& start, Count words) {
-    const Step* tree = routes_.trees()[start.destination].data();
+Connection Fibres::connect(std::span<const int> links, Count words) {
     Word* common = common_.data();
     Word afresh = ~Word{0};
-    for (int hop = 0, at = start.step; hop < start.hops; ++hop, at = tree[at].next) {
-        const int link = path_[hop] = tree[at].link;
+    for (const int link : links) {
         Word any = 0;
         for (std::size_t word = 0; word < words; ++word, ++common)
             any |= common[words] = (*common | afresh) & free_[(link * words) + word];
         if (any == 0)
-            return blocked;
+            return {};
         afresh = converts_[link];
     }
 
+    Channel onward;
     Word held = 0;
     Word chooses = ~Word{0};
-    for (int hop = start.hops - 1; hop >= 0; --hop, common -= words) {
-        const int link = path_[hop];
-        const Word onward = held;
+    const auto hops = static_cast<int>(links.size());
+    for (int hop = hops - 1; hop >= 0; --hop, common -= words) {
+        const int link = links[hop];
         chooses |= converts_[link];
         if (words == 1 && assignment_ == Assignment::first_fit)
             held ^= (held ^ std::countr_zero(*common)) & chooses;
         else if (chooses != 0)
             held = assignment_ == Assignment::first_fit ? lowest_bit({common, words})
                                                         : random_bit({common, words}, rng_);
-        free_[(link * words) + (held / word_bits)] ^= Word{1} << (held % word_bits);
-        onward_[(link * wavelengths_) + held] = static_cast<std::uint16_t>(onward);
+        free_[word_of(link, held, words)] ^= Word{1} << (held % word_bits);
+        onward_[(link * wavelengths_) + held] = onward;
+        onward = {.link = link, .wavelength = static_cast<int>(held)};
         chooses = 0;
     }
-    return static_cast<int>(held);
+    return {.first = onward, .hops = hops};
 }
 
-void Fibres::release(const RouteStart& start, int wavelength) {
-    const Step* tree = routes_.trees()[start.destination].data();
-    auto held = static_cast<std::size_t>(wavelength);
-    for (int hop = 0, at = start.step; hop < start.hops; ++hop, at = tree[at].next) {
-        const int link = tree[at].link;
-        free_[(link * words_) + (held / word_bits)] |= Word{1} << (held % word_bits);
-        held = onward_[(link * wavelengths_) + held];
+void Fibres::release(const Connection& connection) {
+    words_ == 1 ? release(connection, one_word) : release(connection, words_);
+}
+
+template <class Count>
+void Fibres::release(const Connection& connection, Count words) {
+    Channel at = connection.first;
+    for (int hop = connection.hops; hop > 0; --hop) {
+        const auto held = static_cast<std::size_t>(at.wavelength);
+        free_[word_of(at.link, held, words)] |= Word{1} << (held % word_bits);
+        at = onward_[(at.link * wavelengths_) + held];
     }
 }
 

@@ -10,11 +10,6 @@
 namespace waveplace {
 namespace {
 
-struct Call {
-    RouteStart start;
-    int wavelength;
-};
-
 std::shared_ptr<const Routes> present(std::shared_ptr<const Routes> routes) {
     require(routes != nullptr, "there must be routes");
     return routes;
@@ -71,10 +66,10 @@ std::int64_t Simulator::cell(int route) const {
 // A blocked call stays in progress, holding nothing, so that events do not depend on the placement.
 std::vector<Outcome> Simulator::replicate(const Converters& converters, std::uint64_t replication,
                                           std::int64_t calls, Control& control) const {
-    Events events(arrivals_, settings_.erlangs, Rng(settings_.seed, 2 * replication));
+    Events events(*routes_, arrivals_, settings_.erlangs, Rng(settings_.seed, 2 * replication));
     Fibres fibres(*routes_, converters, settings_.wavelengths, settings_.assignment,
                   Rng(settings_.seed, (2 * replication) + 1));
-    std::vector<Call> in_progress;
+    std::vector<Connection> in_progress;
     std::vector<Outcome> outcomes;
     outcomes.reserve(calls);
     std::int64_t arrived = -settings_.warm_up;
@@ -83,19 +78,15 @@ std::vector<Outcome> Simulator::replicate(const Converters& converters, std::uin
         auto arrival = batch.arrivals.begin();
         for (const int event : batch.events) {
             if (event != Events::arrival) {
-                Call& ending = in_progress[event];
-                if (ending.wavelength != Fibres::blocked)
-                    fibres.release(ending.start, ending.wavelength);
-                ending = in_progress.back();
+                fibres.release(in_progress[event]);
+                in_progress[event] = in_progress.back();
                 in_progress.pop_back();
                 continue;
             }
-            const auto& [route, start] = *arrival++;
-            const int wavelength = fibres.connect(start);
-            in_progress.push_back({start, wavelength});
+            const auto& [route, links] = *arrival++;
+            const bool blocked = in_progress.emplace_back(fibres.connect(links)).hops == 0;
             if (++arrived > 0)
-                outcomes.push_back(
-                    {static_cast<std::uint32_t>(route), wavelength == Fibres::blocked});
+                outcomes.push_back({static_cast<std::uint32_t>(route), blocked});
             if (arrived == calls)
                 return outcomes;
         }

@@ -54,7 +54,8 @@ class Plan:
         # Bytes: the table to draw pairs from, and their counts; then one replication's state.
         shared = 28 * pairs + placements * (4 * pairs + 160 * min(pairs, self.most_calls))
         each = (
-            2.2 * len(problem.network.links) * (problem.wavelengths + 8)
+            8.2 * len(problem.network.links) * (problem.wavelengths + 2)
+            + 2048 * len(problem.network.nodes)
             + 36 * self.erlangs
             + 4 * placements * min(self._longest, self.most_calls)
         )
