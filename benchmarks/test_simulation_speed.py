@@ -4,6 +4,8 @@ Both use first-fit and discard a warm-up, which is timed but not counted as work
 """
 
 import random
+import statistics
+import time
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import accumulate, pairwise
 
@@ -18,6 +20,7 @@ pytestmark = pytest.mark.benchmark(group="simulation")
 PROBLEM = wp.Problem(wp.load("kanto"), wavelengths=3, traffic=0.01)
 CONVERTERS = wp.solve(PROBLEM, 5, "greedy").converters
 WARM_UP = 750
+CORE_CALLS, SIMPY_CALLS = 2_000_000, 100_000
 
 
 class SimPyModel:
@@ -66,13 +69,21 @@ class SimPyModel:
             fibre.add(wavelength)
 
 
-def test_core(benchmark: BenchmarkFixture) -> None:
-    benchmark.extra_info["work"] = calls = 2_000_000
-    run = benchmark(wp.simulate, PROBLEM, CONVERTERS, calls=calls, threads=1)
-    assert run.calls == calls
+def test_core_then_simpy(benchmark: BenchmarkFixture) -> None:
+    """They alternate, as a machine's speed drifts."""
+    model = SimPyModel(PROBLEM, CONVERTERS)
+    core_rates, ratios = [], []
 
+    def in_turn() -> None:
+        started = time.perf_counter()
+        run = wp.simulate(PROBLEM, CONVERTERS, calls=CORE_CALLS, threads=1)
+        between = time.perf_counter()
+        blocking = model.blocking(SIMPY_CALLS)
+        simpy_rate = SIMPY_CALLS / (time.perf_counter() - between)
+        core_rates.append(run.calls / (between - started))
+        ratios.append(core_rates[-1] / simpy_rate)
+        assert blocking == pytest.approx(run.blocking, rel=0.03)
 
-def test_simpy(benchmark: BenchmarkFixture) -> None:
-    benchmark.extra_info["work"] = calls = 100_000
-    blocking = benchmark(SimPyModel(PROBLEM, CONVERTERS).blocking, calls)
-    assert blocking == pytest.approx(wp.simulate(PROBLEM, CONVERTERS).blocking, rel=0.03)
+    benchmark.pedantic(in_turn, rounds=15)
+    benchmark.extra_info["calls a second"] = round(statistics.median(core_rates))
+    benchmark.extra_info["times SimPy"] = round(statistics.median(ratios))
