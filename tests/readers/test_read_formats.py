@@ -235,6 +235,8 @@ def test_net2plan_layers(samples):
         (gnpy("AfB", "fC"), "forks"),
         (gnpy("Afgf"), "loops"),
         (gnpy("tf"), "no ROADM"),
+        ("c a ring\nc\np edge 3 3\ne 1 2\ne 2 3\ne 3 1\n", "DIMACS"),
+        ("p sp 2 2\r\na 1 2 40\r\na 2 1 40\r\n", "DIMACS"),
         (" \n", "empty"),
         ("hello\n", "two or more columns"),
         (b"\x1f\x8b\x08", "gzip"),
@@ -245,6 +247,10 @@ def test_net2plan_layers(samples):
 def test_faults_are_named(content, message, saved):
     with pytest.raises(wp.WaveplaceError, match=f"input: .*{message}"):
         wp.load(saved(content))
+
+
+def test_nodes_named_c_and_p_are_no_sign_of_dimacs(saved):
+    assert wp.load(saved("c p 3\np q 4\nq c 5\n")).nodes == ("c", "p", "q")
 
 
 @pytest.mark.parametrize(

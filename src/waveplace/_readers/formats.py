@@ -42,6 +42,7 @@ _SIGNS = {
     "json": re.compile(r'\A(?:\s*+//.*+)*+\s*+(?:\{|\[\s*(?:[\[\]{"]|\Z))'),
     "sndlib": re.compile(r"(?im)^[ \t]*+(?:\?SNDlib|NODES[ \t]*+\([ \t]*+$)"),
     "gml": re.compile(r"(?im)^[ \t]*+graph\s*+\["),
+    "dimacs": re.compile(r"\A(?:\s*+c\b.*+)*+\s*+p (?:edges?|col|sp|max|min) +\d+[ \t]+\d+\s"),
 }
 
 
@@ -63,6 +64,11 @@ def read(path: Path, reading: Reading, size: int | None = None) -> Draft | Grid:
             return sndlib.read_native(text)
         case "gml":
             return gml.read(text)
+        case "dimacs":  # as a table, its `e 1 2` would link node e to node 1
+            raise WaveplaceError(
+                "The file is in the DIMACS format, which is not read. Remove its `c` and `p` "
+                "lines, and the letter that starts each link."
+            )
     return _read_table(delimited.parse(text, reading), size)
 
 
