@@ -1,19 +1,45 @@
-"""After the timings, print how each group's entries compare for each unit of work."""
+"""Times the core and its baselines in turn, and prints what each benchmark found."""
 
-from collections import defaultdict
+import statistics
+import time
+
+import pytest
+
+LEAST_SECONDS = 0.1
+
+
+def seconds_a_unit(work):
+    started, units = time.perf_counter(), 0
+    while (seconds := time.perf_counter() - started) < LEAST_SECONDS:
+        units += work()
+    return seconds / units
+
+
+@pytest.fixture
+def race(benchmark):
+    """Each entrant returns the units of work that it did. They alternate, as a machine drifts."""
+
+    def run(core, rounds=15, **baselines):
+        entrants = {"core": core, **baselines}
+        times = {name: [] for name in entrants}
+
+        def in_turn():
+            for name, work in entrants.items():
+                times[name].append(seconds_a_unit(work))
+
+        benchmark.pedantic(in_turn, rounds=rounds)
+        for name, seconds in times.items():
+            benchmark.extra_info[f"{name}, ns a unit"] = round(1e9 * statistics.median(seconds), 2)
+        for name in baselines:
+            ratios = (slow / fast for slow, fast in zip(times[name], times["core"], strict=True))
+            benchmark.extra_info[f"times {name}"] = round(statistics.median(ratios))
+
+    return run
 
 
 def pytest_terminal_summary(terminalreporter, config):
-    groups = defaultdict(dict)
+    terminalreporter.section("medians")
     for timing in config._benchmarksession.benchmarks:
-        name = timing.name.removeprefix("test_")
-        groups[timing.group][name] = timing.stats.median, timing.extra_info
-    for group, entries in groups.items():
-        terminalreporter.section(f"{group}: medians")
-        each = {name: seconds / info.get("work", 1) for name, (seconds, info) in entries.items()}
-        for name, (seconds, info) in entries.items():
-            notes = "".join(f", {key} {value:,}" for key, value in info.items())
-            terminalreporter.line(
-                f"{name:58} {seconds:8.4f} s, {each[name]:9.3g} s a unit, "
-                f"{max(each.values()) / each[name]:12,.2f} times the slowest{notes}"
-            )
+        terminalreporter.line(timing.name.removeprefix("test_"))
+        for key, value in timing.extra_info.items():
+            terminalreporter.line(f"    {key}: {value:,}")

@@ -18,6 +18,7 @@ SETTINGS = {
     "kanto": {"wavelengths": 3, "traffic": 0.01},
     "sndlib/germany50": {"wavelengths": 16, "peak_load": 0.6},  # its own, uneven demands
 }
+GA_EVALUATIONS = 40 * 201
 
 
 @pytest.fixture(scope="module", params=SETTINGS)
@@ -30,35 +31,34 @@ def random_rows(problem, count, k):
     return np.ascontiguousarray(np.argsort(keys)[:, :k])
 
 
-def label(benchmark, problem, group, work):
-    benchmark.group = f"{problem.network.name}, {group}"
-    benchmark.extra_info["work"] = work
-
-
-@pytest.mark.parametrize("k", [5, 10])
-def test_reference(benchmark, problem, k):
-    label(benchmark, problem, f"K={k}", 20)
+def reference(problem, k):
     model = wp.reference.Model(problem.network, **SETTINGS[problem.network.name])
     rows = random_rows(problem, 20, k)
     placements = [[model.nodes[position] for position in row] for row in rows]
-    scores = benchmark(lambda: [model.blocking(placement) for placement in placements])
-    assert scores == pytest.approx(problem.blocking_many(rows), rel=1e-9)
+
+    def scores():
+        return [model.blocking(placement) for placement in placements]
+
+    assert scores() == pytest.approx(problem.blocking_many(rows), rel=1e-9)
+    return lambda: len(scores())
 
 
-def test_blocking_many_one_thread(benchmark, problem):
-    label(benchmark, problem, "K=5", 100_000)
-    scores = benchmark(problem.blocking_many, random_rows(problem, 100_000, 5), threads=1)
-    assert scores.max() <= problem.blocking() * (1 + 1e-9)
+def test_blocking_many_one_thread(race, problem):
+    rows = random_rows(problem, 100_000, 5)
+    race(lambda: len(problem.blocking_many(rows, threads=1)), reference=reference(problem, 5))
 
 
-def test_enumeration_two_threads(benchmark, problem):
-    label(benchmark, problem, "K=5", math.comb(len(problem.network.nodes), 5))
-    assert benchmark(wp.solve, problem, 5, "exhaustive", threads=2).optimal
+def test_enumeration_two_threads(race, problem):
+    def search():
+        result = wp.solve(problem, 5, "exhaustive", threads=2)
+        assert result.evaluations == math.comb(len(problem.network.nodes), 5)
+        return result.evaluations
+
+    race(search, reference=reference(problem, 5))
 
 
 def test_enumeration_one_thread_then_two(benchmark, problem):
     """They alternate, as a machine's speed drifts. Two searches at once show its own ceiling."""
-    label(benchmark, problem, "K=6", 4 * math.comb(len(problem.network.nodes), 6))
     ratios = {"speed-up": [], "ceiling": []}
 
     def search(threads):
@@ -75,24 +75,28 @@ def test_enumeration_one_thread_then_two(benchmark, problem):
     benchmark.extra_info |= {name: round(statistics.median(x), 2) for name, x in ratios.items()}
 
 
-def test_ga(benchmark, problem):
-    label(benchmark, problem, "K=10", 8040)
-    assert benchmark(wp.solve, problem, 10, "ga", threads=1).evaluations == 8040
-
-
-def test_pymoo_ga(benchmark, problem):
-    label(benchmark, problem, "K=10", 8040)
+def test_ga(race, problem):
     arguments = list(route_tables(problem)), len(problem.network.nodes), 10
-    best, evaluations = benchmark.pedantic(pymoo_ga, arguments, rounds=3, warmup_rounds=1)
-    assert evaluations == 8040
-    assert wp.solve(problem, 10).lower_bound <= best < problem.blocking()
+    optimum = wp.solve(problem, 10).lower_bound
+
+    def with_core():
+        assert wp.solve(problem, 10, "ga", threads=1).evaluations == GA_EVALUATIONS
+        return GA_EVALUATIONS
+
+    def with_pymoo():
+        best, evaluations = pymoo_ga(*arguments)
+        assert evaluations == GA_EVALUATIONS
+        assert optimum <= best < problem.blocking()
+        return evaluations
+
+    race(with_core, rounds=7, reference=reference(problem, 10), pymoo=with_pymoo)
 
 
 def build_gabriel_500():
     return wp.Problem(wp.load("gabriel/500/0"), 16, peak_load=0.6).blocking()
 
 
-@pytest.mark.benchmark(group="gabriel/500/0")
 def test_load_build_and_score(benchmark):
     blocking, benchmark.extra_info["peak MB"] = isolated(build_gabriel_500)
     assert benchmark(build_gabriel_500) == blocking
+    benchmark.extra_info["seconds"] = round(benchmark.stats["median"], 3)

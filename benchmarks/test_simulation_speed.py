@@ -1,26 +1,20 @@
 """The simulator against a plain SimPy model, on Kanto with five converters, on one thread.
 
-Both use first-fit and discard a warm-up, which is timed but not counted as work.
+Both use first-fit and discard a warm-up, which is timed but not counted. A unit of work is a call.
 """
 
 import random
-import statistics
-import time
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import accumulate, pairwise
 
 import pytest
 import simpy
-from pytest_benchmark.fixture import BenchmarkFixture
 
 import waveplace as wp
-
-pytestmark = pytest.mark.benchmark(group="simulation")
 
 PROBLEM = wp.Problem(wp.load("kanto"), wavelengths=3, traffic=0.01)
 CONVERTERS = wp.solve(PROBLEM, 5, "greedy").converters
 WARM_UP = 750
-CORE_CALLS, SIMPY_CALLS = 2_000_000, 100_000
 
 
 class SimPyModel:
@@ -69,21 +63,14 @@ class SimPyModel:
             fibre.add(wavelength)
 
 
-def test_core_then_simpy(benchmark: BenchmarkFixture) -> None:
-    """They alternate, as a machine's speed drifts."""
+def test_simulation(race):
     model = SimPyModel(PROBLEM, CONVERTERS)
-    core_rates, ratios = [], []
+    expected = wp.simulate(PROBLEM, CONVERTERS).blocking
 
-    def in_turn() -> None:
-        started = time.perf_counter()
-        run = wp.simulate(PROBLEM, CONVERTERS, calls=CORE_CALLS, threads=1)
-        between = time.perf_counter()
-        blocking = model.blocking(SIMPY_CALLS)
-        simpy_rate = SIMPY_CALLS / (time.perf_counter() - between)
-        core_rates.append(run.calls / (between - started))
-        ratios.append(core_rates[-1] / simpy_rate)
-        assert blocking == pytest.approx(run.blocking, rel=0.03)
+    def with_simpy(calls=100_000):
+        assert model.blocking(calls) == pytest.approx(expected, rel=0.03)
+        return calls
 
-    benchmark.pedantic(in_turn, rounds=15)
-    benchmark.extra_info["calls a second"] = round(statistics.median(core_rates))
-    benchmark.extra_info["times SimPy"] = round(statistics.median(ratios))
+    race(
+        lambda: wp.simulate(PROBLEM, CONVERTERS, calls=2_000_000, threads=1).calls, SimPy=with_simpy
+    )
