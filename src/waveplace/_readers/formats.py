@@ -114,7 +114,7 @@ def _read_table(table: Table, size: int | None) -> Draft | Grid:
 
 def _table_format(table: Table, size: int | None) -> str:
     reading = table.reading
-    pairs = "demands" if reading.traffic else "links"
+    pairs = reading.list_format
     if frames.is_indexed_list(table):
         return pairs
     header = find_header(table, "source", "target")

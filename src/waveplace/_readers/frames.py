@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from waveplace._errors import WaveplaceError
 from waveplace._readers.syntax.limits import check_memory
 from waveplace._readers.syntax.numbers import is_value
 from waveplace._readers.syntax.table import Row, Table, is_count
@@ -36,11 +35,7 @@ def is_indexed_list(table: Table) -> bool:
         return False
     if len(rows) < columns:
         return True
-    option, plain = table.reading.option, "demands" if table.reading.traffic else "links"
-    raise WaveplaceError(
-        f"{header.place}: These rows could be a matrix or a numbered list of pairs. "
-        f"Say which, with {option('format', 'matrix')} or {option('format', plain)}."
-    )
+    raise table.reading.matrix_or_list(header.place, "numbered list")
 
 
 def plain_pivot(table: Table) -> Table:

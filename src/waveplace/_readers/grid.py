@@ -55,11 +55,7 @@ def has_bare_values(table: Table, size: int | None) -> bool:
         return size is not None or columns > 3
     if side or (size is None and [list(each) for each in zip(*rows, strict=False)] != rows):
         return False
-    option, plain = table.reading.option, "demands" if table.reading.traffic else "links"
-    raise WaveplaceError(
-        f"{table.rows[0].place}: These rows could be a matrix or a list of pairs. "
-        f"Say which, with {option('format', 'matrix')} or {option('format', plain)}."
-    )
+    raise table.reading.matrix_or_list(table.rows[0].place, "list")
 
 
 def read(table: Table, size: int | None = None) -> Grid:

@@ -299,7 +299,7 @@ def _refuse_doubtful(rows: list[Row], width: int, table: Table) -> None:
     fractions = any(is_number(cell) and not loosely(cell).isdecimal() for cell in seconds)
     numbered = width > 3 and firsts in (list(map(str, range(i, i + len(rows)))) for i in (0, 1))
     if named_sites or fractions or numbered:
-        plain = table.reading.option("format", "demands" if table.reading.traffic else "links")
+        plain = table.reading.option("format", table.reading.list_format)
         raise WaveplaceError(
             f"{rows[0].place}: Cannot tell what the columns hold. Add a header such as "
             "`name,latitude,longitude`, `name,x,y` or `id,source,target,length`; or, if the first "

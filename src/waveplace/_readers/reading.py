@@ -29,6 +29,17 @@ class Reading:
         """Spell an option for a message, as Python and as the command line take it."""
         return f'{name}="{value}" (--{"traffic-" if self.traffic else ""}{name} {value})'
 
+    @property
+    def list_format(self) -> str:
+        """The format that a list of node pairs has here."""
+        return "demands" if self.traffic else "links"
+
+    def matrix_or_list(self, place: str, list_kind: str) -> WaveplaceError:
+        return WaveplaceError(
+            f"{place}: These rows could be a matrix or a {list_kind} of pairs. Say which, with "
+            f"{self.option('format', 'matrix')} or {self.option('format', self.list_format)}."
+        )
+
 
 def check_switch(name: str, value: object) -> None:
     if value not in (None, True, False):
