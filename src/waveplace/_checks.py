@@ -1,8 +1,10 @@
-"""Checks for scalar arguments, so that every bad value gets the same kind of message."""
+"""Checks for arguments, so that every bad value gets the same kind of message."""
 
 import math
 import numbers
 from collections.abc import Collection
+
+import numpy as np
 
 from waveplace._errors import WaveplaceError, suggest
 
@@ -38,6 +40,11 @@ def positive_number(name: str, value: object) -> float:
     if number == 0:
         raise WaveplaceError(f"{name} must be above 0.")
     return number
+
+
+def is_list(value: object) -> bool:
+    """Whether a value holds several items. Text is one item, though it can be iterated."""
+    return np.iterable(value) and not isinstance(value, str | bytes)
 
 
 def one_of(name: str, value: object, choices: Collection[str]) -> str:

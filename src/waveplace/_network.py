@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from waveplace._checks import is_list
 from waveplace._errors import WaveplaceError, counted, list_some, log, suggest
 
 if TYPE_CHECKING:
@@ -139,7 +140,7 @@ class Network:
 
     def _positions(self, nodes: Iterable[Hashable], role: str) -> list[int]:
         """Return the sorted positions of distinct nodes; `role` names the argument in errors."""
-        if isinstance(nodes, str | bytes) or not np.iterable(nodes):
+        if not is_list(nodes):
             is_result = hasattr(nodes, "converters")
             cure = "pass result.converters" if is_result else f"write [{nodes!r}] for one"
             raise WaveplaceError(f"{role} must be a list of nodes: {cure}.")

@@ -4,10 +4,8 @@ import math
 import time
 from collections.abc import Hashable, Iterable, Mapping
 
-import numpy as np
-
 from waveplace import _core
-from waveplace._checks import one_of, real_number, whole_number
+from waveplace._checks import is_list, one_of, real_number, whole_number
 from waveplace._choices import ASSIGNMENTS, DEFAULT_CALLS
 from waveplace._errors import WaveplaceError
 from waveplace._limits import thread_count
@@ -126,9 +124,6 @@ def compare(
 def _checked_placements(
     problem: Problem, placements: Iterable[Iterable[Hashable]]
 ) -> list[list[int]]:
-    def is_list(value: object) -> bool:
-        return np.iterable(value) and not isinstance(value, str | bytes)
-
     listed = list(placements) if is_list(placements) and not isinstance(placements, Mapping) else []
     if not listed or not all(map(is_list, listed)):
         raise WaveplaceError(

@@ -5,8 +5,7 @@ import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from typing import Any, TypeVar
 
-import numpy as np
-
+from waveplace._checks import is_list
 from waveplace._errors import WaveplaceError, suggest
 from waveplace._limits import MAX_CASES
 
@@ -38,7 +37,7 @@ def axis(name: str, values: object, check: Callable[[Any], T]) -> tuple[T, ...]:
 
 
 def listed(name: str, values: Any) -> list[Any]:
-    if isinstance(values, str | bytes | Mapping) or not np.iterable(values):
+    if isinstance(values, Mapping) or not is_list(values):
         return [values]
     items = list(itertools.islice(values, MAX_CASES + 1))
     if not items:

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
+from waveplace._checks import is_list
 from waveplace._errors import WaveplaceError
 from waveplace._network import Network
 from waveplace._readers import load, load_traffic
@@ -81,7 +80,7 @@ def _reading_options(given: dict[str, Any], keys: Iterable[str], file: str) -> d
 def _nodes(role: str, nodes: Any) -> tuple[Hashable, ...] | None:
     if nodes is None:
         return None
-    if isinstance(nodes, str | bytes) or not np.iterable(nodes):
+    if not is_list(nodes):
         raise WaveplaceError(f"{role} must be a list of nodes: write [{nodes!r}] for one.")
     return tuple(nodes)
 
