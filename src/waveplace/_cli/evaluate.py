@@ -33,12 +33,6 @@ def _show(problem: wp.Problem, nodes: tuple[Hashable, ...], as_json: bool, pairs
         head = {"converters": nodes, "blocking": details.blocking}
         print_json(head | details.document() | {"busiest_links": links})
         return
-    print_facts(
-        {
-            "Network": report.describe(problem),
-            "Converters": ", ".join(map(str, nodes)) or "none",
-            **details.facts(),
-        }
-    )
+    print_facts(report.heading(problem, nodes) | details.facts())
     details.print_tables()
     print_table("Busiest links", ["From", "To", "Load"], [(*link, load) for link, load in busiest])

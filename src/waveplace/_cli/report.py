@@ -62,6 +62,10 @@ def describe(problem: Problem) -> str:
     )
 
 
+def heading(problem: Problem, converters: Sequence[Hashable]) -> dict[str, object]:
+    return {"Network": describe(problem), "Converters": ", ".join(map(str, converters)) or "none"}
+
+
 def verdict(result: Result) -> str:
     if result.optimal:
         return "proved optimal"

@@ -43,12 +43,7 @@ def simulate(
     if as_json:
         print_json(both.document() | {"worst_pairs": worst})
         return
-    print_facts(
-        {
-            "Network": report.describe(problem),
-            "Converters": ", ".join(map(str, both.run.converters)) or "none",
-        }
-    )
+    print_facts(report.heading(problem, both.run.converters))
     both.print_table()
     print_table(
         "Pairs that most surely block",

@@ -88,8 +88,7 @@ def _print(result: wp.Result, details: report.Details) -> None:
     )
     print_facts(
         {
-            "Network": report.describe(result.problem),
-            "Converters": ", ".join(map(str, result.converters)) or "none",
+            **report.heading(result.problem, result.converters),
             **details.facts(),
             "Lower bound": f"{result.lower_bound:.6g} ({report.verdict(result)})",
             "Search": search + (", cut short" if result.cut_short else ""),

@@ -11,6 +11,7 @@ from waveplace import plot
 from waveplace._pictures.canvas import BLUE, GREY, INK, RED, SKY, legend_below, new_axes
 from waveplace._pictures.charts import blocking_axes
 from waveplace._reproduce.experiments import NODE_ORDERS, Outcome, TwoConverters
+from waveplace._reproduce.tables import sorted_names
 
 
 def figures(outcome: Outcome) -> Iterator[tuple[str, Axes]]:
@@ -65,7 +66,7 @@ def _name_level(ax: Axes, k: int, blocking: float, align: str) -> None:
 def _tie_breaks(case: TwoConverters) -> Axes:
     """Show the optimum under each node order, in one row for each pair that is ever optimal."""
     optima = case.optima_over_orders
-    pairs = [", ".join(sorted(map(str, result.converters))) for result in optima]
+    pairs = [sorted_names(result.converters) for result in optima]
     rows = [pair for pair, _ in Counter(pairs).most_common()]
     ax = new_axes(6.4, 1.9 + 0.2 * len(rows))
     blocking = [result.blocking for result in optima]

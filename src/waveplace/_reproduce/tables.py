@@ -39,7 +39,7 @@ def summary_tables(outcome: Outcome) -> list[Table]:
 def node_orders(outcome: Outcome) -> Table:
     columns = ("network", "order", "peak_load", "optimum", "converters")
     rows = [
-        (case.name, number, peak, best and best.blocking, best and _names(best.converters))
+        (case.name, number, peak, best and best.blocking, best and sorted_names(best.converters))
         for case in (outcome.ibaraki, outcome.kanto)
         for number, (peak, best) in enumerate(case.tie_breaks, 1)
     ]
@@ -67,8 +67,8 @@ def _compared(case: TwoConverters) -> Iterator[Row]:
     yield "Optimal Γ", published.optimum, contest.optimum.blocking
     yield (
         "Optimal nodes",
-        published.converters and _names(published.converters),
-        _names(contest.optimum.converters),
+        published.converters and sorted_names(published.converters),
+        sorted_names(contest.optimum.converters),
     )
     yield "Their combination number", published.combination, int(case.landscape.argmin()) + 1
     if published.converters:
@@ -146,7 +146,7 @@ def _tie_breaks(outcome: Outcome) -> Table:
 def _spread(case: TwoConverters) -> dict[str, object]:
     optima = case.optima_over_orders
     values = [result.blocking for result in optima]
-    pairs = Counter(_names(result.converters) for result in optima)
+    pairs = Counter(sorted_names(result.converters) for result in optima)
     nodes = Counter(node for result in optima for node in result.converters)
     spread: dict[str, object] = {
         "Orders with ρ < 1 on every link": len(optima),
@@ -158,11 +158,11 @@ def _spread(case: TwoConverters) -> dict[str, object]:
         "Commonest node (orders)": "{} ({})".format(*nodes.most_common(1)[0]),
     }
     if case.published.converters:
-        spread["Orders that give the paper's pair"] = pairs[_names(case.published.converters)]
+        spread["Orders that give the paper's pair"] = pairs[sorted_names(case.published.converters)]
     return spread
 
 
-def _names(nodes: Iterable[Hashable]) -> str:
+def sorted_names(nodes: Iterable[Hashable]) -> str:
     return ", ".join(sorted(map(str, nodes)))
 
 
