@@ -1,4 +1,4 @@
-"""Seeded random problems, and answers found without the code under test."""
+"""What tests share: the command line, problems, and answers found without the code under test."""
 
 import itertools
 import random
@@ -7,8 +7,10 @@ from fractions import Fraction
 
 import networkx as nx
 import pytest
+from click.testing import CliRunner
 
 import waveplace as wp
+from waveplace._cli import main
 
 METHODS = ["auto", "exact", "exhaustive", "ga", "local", "greedy", "traffic", "degree", "random"]
 
@@ -16,6 +18,14 @@ METHODS = ["auto", "exact", "exhaustive", "ga", "local", "greedy", "traffic", "d
 def close(expected, rel=1e-9):
     """Match to a relative tolerance alone: pytest's absolute default would accept any tiny Γ."""
     return pytest.approx(expected, rel=rel, abs=0)
+
+
+def run(command):
+    return CliRunner().invoke(main, command, catch_exceptions=False)
+
+
+def line(size, wavelengths, traffic):
+    return wp.Problem(wp.Network.from_networkx(nx.path_graph(size)), wavelengths, traffic)
 
 
 @dataclass

@@ -3,17 +3,11 @@ import subprocess
 import sys
 
 import pytest
-from click.testing import CliRunner
-from helpers import close
+from helpers import close, run
 
-from waveplace._cli import main
 from waveplace._search import exact
 
 IBARAKI = "ibaraki --wavelengths 3 --load 0.1"
-
-
-def run(command):
-    return CliRunner().invoke(main, command, catch_exceptions=False)
 
 
 def document(command):

@@ -4,13 +4,9 @@ from fractions import Fraction
 import networkx as nx
 import numpy as np
 import pytest
-from helpers import close, random_case
+from helpers import close, line, random_case
 
 import waveplace as wp
-
-
-def line(size, wavelengths, traffic):
-    return wp.Problem(wp.Network.from_networkx(nx.path_graph(size)), wavelengths, traffic)
 
 
 def paper_equations(model, converters):

@@ -11,6 +11,7 @@ from itertools import pairwise, product
 import networkx as nx
 import numpy as np
 import pytest
+from helpers import line
 from scipy import stats
 
 import waveplace as wp
@@ -18,10 +19,6 @@ from waveplace import _core, _limits
 
 RULES = ["first-fit", "random"]
 LINE_TRAFFIC = {(0, 1): 0.8, (1, 2): 0.5, (0, 2): 1.0}
-
-
-def line(nodes, wavelengths, traffic):
-    return wp.Problem(wp.Network.from_networkx(nx.path_graph(nodes)), wavelengths, traffic)
 
 
 def link(wavelengths, erlangs):

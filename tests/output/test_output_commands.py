@@ -6,10 +6,9 @@ import sys
 from pathlib import Path
 
 import pytest
-from click.testing import CliRunner
+from helpers import run
 
 import waveplace as wp
-from waveplace._cli import main
 
 IBARAKI = "ibaraki -F 3 --load 0.1"
 SIGNATURES = {".png": b"\x89PNG", ".svg": b"<?xml", ".pdf": b"%PDF"}
@@ -18,10 +17,6 @@ SIGNATURES = {".png": b"\x89PNG", ".svg": b"<?xml", ".pdf": b"%PDF"}
 @pytest.fixture(autouse=True)
 def _in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-
-def run(line):
-    return CliRunner().invoke(main, line, catch_exceptions=False)
 
 
 def test_solve_writes_several_files_and_prints_one_document():
