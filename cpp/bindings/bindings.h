@@ -1,6 +1,6 @@
 #pragma once
 
-#include "control.h"
+#include "support/control.h"
 
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
@@ -45,6 +45,8 @@ using Unlocked = py::call_guard<py::gil_scoped_release>;
 void bind_routes(py::module_& module);
 void bind_model(py::module_& module);
 void bind_searches(py::module_& module);
+void bind_proof(py::module_& module);
+void bind_forecast(py::module_& module);
 void bind_simulation(py::module_& module);
 
 } // namespace waveplace

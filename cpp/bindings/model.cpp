@@ -1,6 +1,6 @@
-#include "bindings.h"
-#include "objective.h"
-#include "require.h"
+#include "bindings/bindings.h"
+#include "model/objective.h"
+#include "support/require.h"
 
 #include <algorithm>
 #include <limits>
@@ -46,13 +46,13 @@ py::object tables(const Objective& objective) {
 
 void bind_model(py::module_& module) {
     py::class_<Model>(module, "Model")
-        .def(py::init<std::shared_ptr<Routes>, std::vector<double>, int>())
+        .def(py::init<std::shared_ptr<Routes>, std::vector<double>, Optics>())
         .def("blocking", blocking, Unlocked())
         .def("pair_blocking", pair_blocking);
     py::class_<Objective>(module, "Objective")
-        .def(py::init([](const Model& model, const std::vector<int>& candidates,
+        .def(py::init([](const Model& model, const std::vector<int>& positions,
                          const std::vector<int>& installed) {
-            return without_gil([&] { return Objective(model, candidates, installed); });
+            return without_gil([&] { return Objective(model, positions, installed); });
         }))
         .def("score", score)
         .def("tables", tables);

@@ -1,6 +1,6 @@
-#include "bindings.h"
-#include "routing.h"
-#include "scan.h"
+#include "bindings/bindings.h"
+#include "routing/routing.h"
+#include "search/scan.h"
 
 #include <memory>
 #include <utility>
@@ -43,5 +43,7 @@ PYBIND11_MODULE(_core, module) {
     bind_routes(module);
     bind_model(module);
     bind_searches(module);
+    bind_proof(module);
+    bind_forecast(module);
     bind_simulation(module);
 }

@@ -1,7 +1,9 @@
-#include "balancing.h"
-#include "bindings.h"
-#include "require.h"
-#include "routing.h"
+#include "bindings/bindings.h"
+#include "routing/alternates.h"
+#include "routing/balancing.h"
+#include "routing/optics.h"
+#include "routing/routing.h"
+#include "support/require.h"
 
 #include <algorithm>
 
@@ -51,6 +53,9 @@ Routes as_supplied(const Array<int>& ends, const Array<double>& traffic,
 } // namespace
 
 void bind_routes(py::module_& module) {
+    py::class_<Optics>(module, "Optics")
+        .def(py::init<int, std::vector<int>, std::vector<std::int64_t>, std::int64_t>());
+    py::class_<Alternates, std::shared_ptr<Alternates>>(module, "Alternates");
     py::class_<Routes, std::shared_ptr<Routes>>(module, "Routes")
         .def_static("by_hops", by_hops)
         .def_static("balanced", balanced)

@@ -1,12 +1,11 @@
-#include "bindings.h"
-#include "combinations.h"
-#include "enumeration.h"
-#include "genetic.h"
-#include "greedy.h"
-#include "local.h"
-#include "relaxation.h"
-#include "require.h"
-#include "rng.h"
+#include "bindings/bindings.h"
+#include "search/combinations.h"
+#include "search/enumeration.h"
+#include "search/genetic.h"
+#include "search/greedy.h"
+#include "search/local.h"
+#include "support/require.h"
+#include "support/rng.h"
 
 #include <numeric>
 
@@ -14,7 +13,7 @@ namespace waveplace {
 namespace {
 
 Array<double> landscape(const Objective& objective, int k, Control& control) {
-    const double count = binomial(objective.sites().size(), k);
+    const double count = binomial(objective.candidates().size(), k);
     require(count >= 1 && count < 1e11, "too many combinations to list");
     Array<double> all(static_cast<py::ssize_t>(count));
     without_gil([&, out = writable(all)] { enumerate(objective, k, out, control); });
@@ -50,27 +49,6 @@ void bind_genetic(py::module_& module) {
     module.def("evolve", evolve, Unlocked());
 }
 
-void bind_relaxation(py::module_& module) {
-    py::class_<Relaxation>(module, "Relaxation")
-        .def("cut",
-             [](const Relaxation& relaxation, const Array<double>& shares, Control& control) {
-                 const std::vector<double> x(view(shares).begin(), view(shares).end());
-                 const auto cuts = without_gil([&] { return relaxation.cut(x, control); });
-                 return std::pair(
-                     to_array(cuts.constant),
-                     to_array(cuts.slope).reshape({relaxation.groups(), relaxation.sites()}));
-             });
-    module.def(
-        "relax",
-        [](const Model& model, const std::vector<int>& candidates,
-           const std::vector<int>& installed, double unit, int groups, double most_bytes,
-           Control& control) {
-            const Sites sites(model.routes().nodes(), candidates, installed);
-            return Relaxation::build(model, sites, unit, groups, most_bytes, control);
-        },
-        Unlocked());
-}
-
 } // namespace
 
 void bind_searches(py::module_& module) {
@@ -91,7 +69,6 @@ void bind_searches(py::module_& module) {
     module.def("improve", improve, Unlocked());
     module.def("shuffled", shuffled);
     bind_genetic(module);
-    bind_relaxation(module);
 }
 
 } // namespace waveplace

@@ -1,6 +1,6 @@
-#include "bindings.h"
-#include "require.h"
-#include "simulator.h"
+#include "bindings/bindings.h"
+#include "simulation/simulator.h"
+#include "support/require.h"
 
 #include <algorithm>
 #include <array>

@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from waveplace._errors import WaveplaceError, import_extra
+from waveplace._answers.solve import Result
+from waveplace._answers.sweep import Sweep
+from waveplace._base.errors import WaveplaceError, import_extra
 from waveplace._network import Network
 from waveplace._problem import Problem
-from waveplace._result import Result
-from waveplace._sweep import Sweep
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

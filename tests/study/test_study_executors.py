@@ -19,7 +19,7 @@ import pytest
 
 import waveplace as wp
 from waveplace import _core
-from waveplace._stopping import StopFlag
+from waveplace._base.progress import StopFlag
 from waveplace._study.processes import Processes
 
 SPAWN = multiprocessing.get_context("spawn")
@@ -69,7 +69,7 @@ def thread_counts(monkeypatch):
     """The number of threads that each call into the core is given."""
     counts, control = set(), _core.Control
     monkeypatch.setattr(_core, "Control", lambda n, *rest: counts.add(n) or control(n, *rest))
-    monkeypatch.setattr("waveplace._limits.usable_cores", lambda: 6)
+    monkeypatch.setattr("waveplace._base.limits.usable_cores", lambda: 6)
     return counts
 
 

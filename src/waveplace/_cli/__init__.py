@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from waveplace._base.errors import WaveplaceError, log
 from waveplace._cli.evaluate import evaluate
 from waveplace._cli.info import info
 from waveplace._cli.reproduce import reproduce
@@ -15,7 +16,6 @@ from waveplace._cli.solve import solve
 from waveplace._cli.study import study
 from waveplace._cli.sweep import sweep
 from waveplace._cli.terminal import INTERRUPTED, printable, say
-from waveplace._errors import WaveplaceError, log
 from waveplace._version import __version__
 
 

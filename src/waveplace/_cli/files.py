@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import click
 
-from waveplace._choices import PICTURE_FORMATS
+from waveplace._base.choices import PICTURE_FORMATS
+from waveplace._base.errors import WaveplaceError, import_extra
 from waveplace._cli.options import Command
 from waveplace._cli.terminal import say
-from waveplace._errors import WaveplaceError, import_extra
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -83,7 +83,7 @@ def _file_option(
 
 
 def _check(path: str, formats: Sequence[str], inputs: Iterable[str | None]) -> None:
-    from waveplace._output.files import format_of, require_writable
+    from waveplace._base.paths import format_of, require_writable
 
     if format_of(path, formats) in PICTURE_FORMATS:
         import_extra("matplotlib", "plot")

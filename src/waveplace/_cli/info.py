@@ -3,9 +3,9 @@ from __future__ import annotations
 import click
 
 import waveplace as wp
+from waveplace._base.errors import list_some
 from waveplace._cli import files, options
 from waveplace._cli.terminal import print_facts, print_json
-from waveplace._errors import list_some
 
 
 @click.command(epilog=options.NETWORK_HELP)

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import click
 
 import waveplace as wp
-from waveplace import _choices
-from waveplace._errors import WaveplaceError
+from waveplace._base import choices
+from waveplace._base.errors import WaveplaceError
 
 if TYPE_CHECKING:
     from waveplace._network import Network
@@ -53,7 +53,7 @@ _PROBLEM = (
     click.option("--peak-load", type=float, help="Scale traffic to this ρ on the busiest link."),
     click.option(
         "--routing",
-        type=click.Choice(_choices.ROUTINGS),
+        type=click.Choice(choices.ROUTINGS),
         default="hops",
         show_default=True,
         help="How routes are chosen.",
@@ -70,7 +70,7 @@ _TRAFFIC_FILE = (
 _SEARCH = (
     click.option(
         "--method",
-        type=click.Choice(_choices.METHODS),
+        type=click.Choice(choices.METHODS),
         default="auto",
         show_default=True,
         help="How to search.",
@@ -81,7 +81,7 @@ _SEARCH = (
         "--time-limit",
         type=float,
         metavar="SECONDS",
-        help=f"For each search. [default: {_choices.AUTO_TIME_LIMIT:g} for auto, else none]",
+        help=f"For each search. [default: {choices.AUTO_TIME_LIMIT:g} for auto, else none]",
     ),
     seed_option,
     threads_option,
@@ -89,11 +89,9 @@ _SEARCH = (
     click.option("--generations", type=int, help="GA: generations. [default: 200]"),
     click.option("--crossover-rate", type=float, help="GA: for each pair. [default: 0.6]"),
     click.option("--mutation-rate", type=float, help="GA: for each bit. [default: 0.00333]"),
-    click.option(
-        "--ga-encoding", type=click.Choice(_choices.ENCODINGS), help="GA: what bits mean."
-    ),
-    click.option("--selection", type=click.Choice(_choices.SELECTIONS), help="GA: of parents."),
-    click.option("--crossover", type=click.Choice(_choices.CROSSOVERS), help="GA: of genes."),
+    click.option("--ga-encoding", type=click.Choice(choices.ENCODINGS), help="GA: what bits mean."),
+    click.option("--selection", type=click.Choice(choices.SELECTIONS), help="GA: of parents."),
+    click.option("--crossover", type=click.Choice(choices.CROSSOVERS), help="GA: of genes."),
     click.option("--tournament-size", type=int, help="GA: entrants. [default: 2]"),
 )
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from waveplace._cli.terminal import print_table
 
 if TYPE_CHECKING:
+    from waveplace._answers.solve import Result
     from waveplace._problem import Problem
-    from waveplace._result import Result
 
 
 class Details:

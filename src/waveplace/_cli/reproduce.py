@@ -2,7 +2,7 @@ from __future__ import annotations
 
 import click
 
-from waveplace._choices import PICTURE_FORMATS
+from waveplace._base.choices import PICTURE_FORMATS
 from waveplace._cli import options
 from waveplace._cli.terminal import print_json, print_line, print_table, say
 

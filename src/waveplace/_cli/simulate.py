@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 import waveplace as wp
-from waveplace import _choices
+from waveplace._base import choices
 from waveplace._cli import options, report
 from waveplace._cli.side_by_side import SideBySide, span
 from waveplace._cli.terminal import print_facts, print_json, print_table
@@ -16,14 +16,14 @@ from waveplace._cli.terminal import print_facts, print_json, print_table
 @click.option(
     "--calls",
     type=int,
-    default=_choices.DEFAULT_CALLS,
+    default=choices.DEFAULT_CALLS,
     show_default=True,
     help="How many calls to count.",
 )
 @click.option("--precision", type=float, help="Go on until this close, as 0.01 for ±1%.")
 @click.option(
     "--assignment",
-    type=click.Choice(_choices.ASSIGNMENTS),
+    type=click.Choice(choices.ASSIGNMENTS),
     default="first-fit",
     show_default=True,
     help="Which free wavelength a call takes.",

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import waveplace as wp
-from waveplace._choices import RESULT_FORMATS
+from waveplace._base.choices import RESULT_FORMATS
+from waveplace._base.errors import WaveplaceError
 from waveplace._cli import files, options, report
 from waveplace._cli.side_by_side import SideBySide
 from waveplace._cli.terminal import INTERRUPTED, print_facts, print_json, say
-from waveplace._errors import WaveplaceError
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

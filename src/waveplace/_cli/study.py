@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import waveplace as wp
+from waveplace._base.errors import WaveplaceError, counted
 from waveplace._cli import options
 from waveplace._cli.terminal import INTERRUPTED, print_facts, print_json, print_table, say
-from waveplace._errors import WaveplaceError, counted
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -7,10 +7,10 @@ from typing import Any
 import click
 
 import waveplace as wp
-from waveplace._choices import SWEEP_FORMATS
+from waveplace._base.choices import SWEEP_FORMATS
+from waveplace._base.errors import WaveplaceError
 from waveplace._cli import files, options, report
 from waveplace._cli.terminal import INTERRUPTED, print_facts, print_json, print_table, say
-from waveplace._errors import WaveplaceError
 
 
 @click.command(epilog=options.NETWORK_HELP)
@@ -68,11 +68,13 @@ def _numbers(text: str) -> int | Iterator[int]:
 
 
 def _as_sweep(problem: wp.Problem, search: dict[str, Any], found: Sequence[wp.Result]) -> wp.Sweep:
-    from waveplace._solve import make_space
+    from waveplace._search.state import checked_candidates
 
-    space = make_space(problem, **{name: search.get(name) for name in ("candidates", "installed")})
+    candidates = checked_candidates(
+        problem, **{name: search.get(name) for name in ("candidates", "installed")}
+    )
     results = tuple(sorted(found, key=lambda result: result.k))
-    return wp.Sweep(results, space.blocking([]), space.floor)
+    return wp.Sweep(results, candidates.blocking([]), candidates.floor)
 
 
 def _show(problem: wp.Problem, curve: wp.Sweep, fewest: wp.Fewest | None, as_json: bool) -> None:

@@ -2,18 +2,17 @@
 
 import json
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from waveplace._errors import WaveplaceError, counted, list_some, log
+from waveplace._base.errors import WaveplaceError, counted, list_some, log
 from waveplace._network import Network, Pair
 from waveplace._problem import Problem
-from waveplace._result import Result
-from waveplace._settings import Settings
-from waveplace._sweep import Sweep
+from waveplace._search.finding import Finding
+from waveplace._search.settings import Settings
 from waveplace._version import __version__
 
 Document: TypeAlias = dict[str, Any]
@@ -23,16 +22,18 @@ SWEEP_FORMAT = "waveplace-sweep"
 FORMAT_VERSION = 1
 
 
-def result_document(result: Result) -> Document:
+def result_document(result: Finding) -> Document:
     return _head(RESULT_FORMAT) | _outcome(result) | {"problem": problem_document(result.problem)}
 
 
-def sweep_document(sweep: Sweep) -> Document:
+def sweep_document(
+    problem: Problem, results: Sequence[Finding], ceiling: float, floor: float
+) -> Document:
     return _head(SWEEP_FORMAT) | {
-        "ceiling": sweep.ceiling,
-        "floor": sweep.floor,
-        "results": [_outcome(result) for result in sweep.results],
-        "problem": problem_document(sweep._problem),
+        "ceiling": ceiling,
+        "floor": floor,
+        "results": [_outcome(result) for result in results],
+        "problem": problem_document(problem),
     }
 
 
@@ -91,7 +92,7 @@ def _head(format: str) -> Document:
     return {"format": format, "format_version": FORMAT_VERSION, "waveplace_version": __version__}
 
 
-def _outcome(result: Result) -> Document:
+def _outcome(result: Finding) -> Document:
     return {
         "k": result.k,
         "converters": plain_label(result.converters),

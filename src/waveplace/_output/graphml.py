@@ -5,15 +5,15 @@ import json
 import re
 from collections.abc import Hashable
 
-from waveplace._errors import counted, list_some, log
+from waveplace._base.errors import counted, list_some, log
 from waveplace._network import Network
-from waveplace._result import Result
-from waveplace._vocabulary import as_it_looks
+from waveplace._network.vocabulary import as_it_looks
+from waveplace._search.finding import Finding
 
 _NOT_XML = re.compile(r"[\x00-\x1f\x7f-\x9f\u200b\ud800-\udfff\ufffe\uffff]")
 
 
-def graphml_bytes(result: Result) -> bytes:
+def graphml_bytes(result: Finding) -> bytes:
     import networkx as nx
 
     network, loads = result.problem.network, result.problem.link_loads

@@ -7,25 +7,19 @@ from contextlib import contextmanager
 from dataclasses import fields
 from typing import Any
 
-from waveplace._checks import real_number, whole_number
-from waveplace._errors import WaveplaceError
+from waveplace._base.checks import real_number, whole_number
+from waveplace._base.errors import WaveplaceError
+from waveplace._base.paths import FilePath, as_path
 from waveplace._network import Network, Pair
-from waveplace._output.documents import (
-    FORMAT_VERSION,
-    RESULT_FORMAT,
-    SWEEP_FORMAT,
-    restored_label,
-)
-from waveplace._output.files import FilePath
+from waveplace._output.documents import FORMAT_VERSION, RESULT_FORMAT, SWEEP_FORMAT, restored_label
 from waveplace._problem import Problem
+from waveplace._problem.traffic import checked_pair
 from waveplace._readers.reading import Reading, at
 from waveplace._readers.syntax import json_tree
-from waveplace._readers.syntax.files import as_path, read_bytes
+from waveplace._readers.syntax.files import read_bytes
 from waveplace._readers.syntax.text import decode
-from waveplace._result import PROOF_TOLERANCE, Generation, Result
-from waveplace._settings import GAParams, Settings, checked_settings
-from waveplace._sweep import Sweep
-from waveplace._traffic import checked_pair
+from waveplace._search.finding import PROOF_TOLERANCE, Finding, Generation
+from waveplace._search.settings import GAParams, Settings, checked_settings
 
 _LOADERS = {RESULT_FORMAT: "Result.load", SWEEP_FORMAT: "Sweep.load"}
 _NOTHING = type(None)
@@ -70,18 +64,18 @@ class _Fields:
         return {(a, b): real_number(f'Each of "{name}"', x) for a, b, x in self.rows(name, 3)}
 
 
-def load_result(path: FilePath) -> Result:
+def load_result(path: FilePath) -> Finding:
     with _opened(path, RESULT_FORMAT) as saved:
         return _result(saved, _problem(saved.part("problem")))
 
 
-def load_sweep(path: FilePath) -> Sweep:
+def load_sweep(path: FilePath) -> tuple[tuple[Finding, ...], float, float]:
     with _opened(path, SWEEP_FORMAT) as saved:
         problem = _problem(saved.part("problem"))
         results = tuple(_result(_Fields(each), problem) for each in saved.get("results", list))
         if not results:
             raise WaveplaceError('"results" is empty.')
-        return Sweep(results, saved.probability("ceiling"), saved.probability("floor"))
+        return results, saved.probability("ceiling"), saved.probability("floor")
 
 
 @contextmanager
@@ -116,9 +110,9 @@ def _require_format(document: object, format: str) -> None:
         )
 
 
-def _result(saved: _Fields, problem: Problem) -> Result:
+def _result(saved: _Fields, problem: Problem) -> Finding:
     network = problem.network
-    result = Result(
+    result = Finding(
         converters=network._in_node_order(saved.labels("converters"), "converters"),
         blocking=saved.probability("blocking"),
         lower_bound=saved.probability("lower_bound"),

@@ -1,17 +1,17 @@
 """What goes into a result's file, by its suffix."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 
-from waveplace._choices import RESULT_FORMATS, SWEEP_FORMATS
+from waveplace._base.choices import RESULT_FORMATS, SWEEP_FORMATS
+from waveplace._base.paths import FilePath, format_of, write_atomically
 from waveplace._output.documents import json_text, result_document, sweep_document
-from waveplace._output.files import FilePath, format_of, write_atomically
 from waveplace._output.graphml import graphml_bytes
 from waveplace._output.tables import csv_text
-from waveplace._result import Result
-from waveplace._sweep import Sweep
+from waveplace._problem import Problem
+from waveplace._search.finding import Finding
 
 
-def save_result(result: Result, path: FilePath) -> None:
+def save_result(result: Finding, path: FilePath) -> None:
     match format_of(path, RESULT_FORMATS):
         case "json":
             write_atomically(path, json_text(result_document(result)) + "\n")
@@ -21,15 +21,19 @@ def save_result(result: Result, path: FilePath) -> None:
             write_atomically(path, graphml_bytes(result))
 
 
-def save_sweep(sweep: Sweep, path: FilePath) -> None:
+def save_sweep(
+    problem: Problem, results: Sequence[Finding], ceiling: float, floor: float, path: FilePath
+) -> None:
     match format_of(path, SWEEP_FORMATS):
         case "json":
-            write_atomically(path, json_text(sweep_document(sweep)) + "\n")
+            write_atomically(
+                path, json_text(sweep_document(problem, results, ceiling, floor)) + "\n"
+            )
         case "csv":
-            write_atomically(path, _row_for_each_k(sweep))
+            write_atomically(path, _row_for_each_k(results))
 
 
-def _row_for_each_node(result: Result) -> str:
+def _row_for_each_node(result: Finding) -> str:
     network = result.problem.network
     converters, installed = set(result.converters), set(result.settings.installed)
     axes = ("longitude", "latitude") if network.geographic else ("x", "y")
@@ -46,13 +50,13 @@ def _row_for_each_node(result: Result) -> str:
     )
 
 
-def _row_for_each_k(sweep: Sweep) -> str:
+def _row_for_each_k(results: Sequence[Finding]) -> str:
     fields = ("k", "blocking", "lower_bound", "optimal", "evaluations", "runtime", "cut_short")
     return csv_text(
         (*fields, "converters"),
         (
             (*(getattr(result, name) for name in fields), _listed(result.converters))
-            for result in sweep.results
+            for result in results
         ),
     )
 

@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.transforms import ScaledTranslation
 
-from waveplace._choices import PICTURE_FORMATS
-from waveplace._output.files import FilePath, format_of, write_atomically
+from waveplace._base.choices import PICTURE_FORMATS
+from waveplace._base.paths import FilePath, format_of, write_atomically
 
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, SKY, ORANGE, RED = "#0072b2", "#56b4e9", "#e69f00", "#d55e00"

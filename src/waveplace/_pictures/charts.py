@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 from numpy.typing import ArrayLike, NDArray
 
+from waveplace._answers.sweep import Sweep
 from waveplace._pictures.canvas import BLUE, GREY, INK, ORANGE, RED, SKY, legend_below, new_axes
-from waveplace._result import Generation
+from waveplace._search.finding import Generation
 from waveplace._search.state import SMALLEST_BLOCKING
-from waveplace._sweep import Sweep
 
 _MOST_DOTS = 10_000
 _COLUMNS = 600

@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap
 from numpy.typing import NDArray
 
-from waveplace._errors import counted, list_some, log
+from waveplace._base.errors import counted, list_some, log
 from waveplace._network import Network
 from waveplace._pictures.canvas import GREY, INK, ORANGE, RED, legend_below, new_axes
 from waveplace._pictures.labels import Label, Leaders

@@ -1,4 +1,4 @@
-"""File input: bytes → `syntax` (text, tree or table) → a format's reader → Draft → Network."""
+"""Files in: one module for each format, over the syntax that they share."""
 
 from waveplace._readers.networks import load
 from waveplace._readers.traffic import load_traffic

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from waveplace._draft import Draft
-from waveplace._errors import WaveplaceError
-from waveplace._graphs import add_attributed_node, nested_demands
+from waveplace._base.errors import WaveplaceError
+from waveplace._network.builder import NetworkBuilder
+from waveplace._network.graphs import add_attributed_node, nested_demands
+from waveplace._network.vocabulary import as_it_looks, attribute, is_true, named
 from waveplace._readers.reading import at
-from waveplace._vocabulary import as_it_looks, attribute, is_true, named
 
 _WRAPPERS = ("data", "attributes", "properties", "metadata", "graphics", "position", "location")
 
@@ -17,22 +17,22 @@ class Record(NamedTuple):
     attributes: dict[str, Any]
 
 
-def draft_from_records(
+def builder_from_records(
     graph: dict[str, Any], nodes: Sequence[Record] | None, links: Sequence[Record]
-) -> Draft:
-    """Build a draft; without `nodes`, they are the links' ends."""
-    draft = Draft(name=text_of(attribute(graph, "name")))
+) -> NetworkBuilder:
+    """Build a builder; without `nodes`, they are the links' ends."""
+    builder = NetworkBuilder(name=text_of(attribute(graph, "name")))
     if graph.get("directed") is not None:
-        draft.directed = is_true(graph["directed"])
+        builder.directed = is_true(graph["directed"])
     for place, attributes in nodes or ():
         with at(place):
             label = text_of(attribute(attributes, "name"))
             key = text_of(attribute(attributes, "id")) or label or _missing("node", "id")
-            add_attributed_node(draft, key, label or key, attributes)
-    _add_links(draft, links, listed=nodes is not None)
+            add_attributed_node(builder, key, label or key, attributes)
+    _add_links(builder, links, listed=nodes is not None)
     if isinstance(demands := graph.get("demands"), dict | list):  # else a count, or a remark
-        _add_demands(draft, demands)
-    return draft
+        _add_demands(builder, demands)
+    return builder
 
 
 def unwrapped(attributes: dict[str, Any]) -> dict[str, Any]:
@@ -62,29 +62,31 @@ def ends_of(record: Record, kind: str) -> tuple[str, str]:
     return source, target
 
 
-def _add_links(draft: Draft, links: Sequence[Record], listed: bool) -> None:
+def _add_links(builder: NetworkBuilder, links: Sequence[Record], listed: bool) -> None:
     used = dict.fromkeys(name for link in links for name in link.attributes)
     length_name = next(iter(named("length", used)), "")
-    flags = [link.attributes.get("directed", draft.directed) for link in links]
+    flags = [link.attributes.get("directed", builder.directed) for link in links]
     mixed = any(map(is_true, flags))
-    draft.directed = mixed or draft.directed
+    builder.directed = mixed or builder.directed
     for link, flag in zip(links, flags, strict=True):
         with at(link.place):
             source, target = ends_of(link, "link")
             if not listed:
-                draft.add_new_nodes(source, target)
+                builder.add_new_nodes(source, target)
             length = link.attributes.get(length_name) if length_name else None
             length = None if length == "" else length
-            draft.add_link(source, target, length)
+            builder.add_link(source, target, length)
             if mixed and not is_true(flag):
-                draft.add_link(target, source, length)
+                builder.add_link(target, source, length)
 
 
-def _add_demands(draft: Draft, demands: object) -> None:
-    keys = {label: key for key, label in draft.labels.items()} | {key: key for key in draft.labels}
+def _add_demands(builder: NetworkBuilder, demands: object) -> None:
+    keys = {label: key for key, label in builder.labels.items()} | {
+        key: key for key in builder.labels
+    }
     if not isinstance(demands, list):
         for source, target, load in nested_demands(demands):
-            draft.add_demand(keys.get(source, source), keys.get(target, target), load)
+            builder.add_demand(keys.get(source, source), keys.get(target, target), load)
         return
     for number, demand in enumerate(demands, 1):
         record = Record(f"demand {number}", demand if isinstance(demand, dict) else {})
@@ -92,7 +94,7 @@ def _add_demands(draft: Draft, demands: object) -> None:
             source, target = ends_of(record, "demand")
             names = named("load", demand) + named("amount", demand)
             load = demand[names[0]] if names else None
-            draft.add_demand(keys.get(source, source), keys.get(target, target), load)
+            builder.add_demand(keys.get(source, source), keys.get(target, target), load)
 
 
 def _missing(kind: str, role: str) -> str:

@@ -3,19 +3,19 @@
 import csv
 from importlib.resources import files
 
-from waveplace._draft import Draft
+from waveplace._network.builder import NetworkBuilder
 
 NAMES = ("ibaraki", "kanto")
 
 
-def read(name: str) -> Draft:
-    draft = Draft(name=name, geographic=True)
+def read(name: str) -> NetworkBuilder:
+    builder = NetworkBuilder(name=name, geographic=True)
     for site in _rows("kanto-sites.csv"):
         if name == "kanto" or site["prefecture"] == "Ibaraki":
-            draft.add_node(site["name"], xy=(float(site["longitude"]), float(site["latitude"])))
+            builder.add_node(site["name"], xy=(float(site["longitude"]), float(site["latitude"])))
     for link in _rows(f"{name}-links.csv"):
-        draft.add_link(link["source"], link["target"])
-    return draft
+        builder.add_link(link["source"], link["target"])
+    return builder
 
 
 def _rows(file: str) -> list[dict[str, str]]:

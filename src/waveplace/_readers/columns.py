@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 from itertools import product
 
-from waveplace._errors import WaveplaceError, list_some
+from waveplace._base.errors import WaveplaceError, list_some
+from waveplace._network.vocabulary import are_opposites, is_plainly, loosely, named
 from waveplace._readers.syntax.numbers import is_number, is_value
 from waveplace._readers.syntax.table import HEADER_ROWS, Row, Table, is_count
-from waveplace._vocabulary import are_opposites, is_plainly, loosely, named
 
 _LETTER_PAIRS = (("a", "b"), ("a", "z"), ("s", "t"), ("s", "d"), ("i", "j"))
 _MOST_RIVALS = 8  # columns weighed for each end

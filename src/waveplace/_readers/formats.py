@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
-from waveplace._draft import Draft
-from waveplace._errors import WaveplaceError
+from waveplace._base.errors import WaveplaceError
+from waveplace._network.builder import NetworkBuilder
 from waveplace._readers import (
     frames,
     gml,
@@ -46,7 +46,7 @@ _SIGNS = {
 }
 
 
-def read(path: Path, reading: Reading, size: int | None = None) -> Draft | Grid:
+def read(path: Path, reading: Reading, size: int | None = None) -> NetworkBuilder | Grid:
     """Read a file. A matrix stays a Grid, since only the caller knows what it stands for."""
     data = read_bytes(path)
     if data.startswith(workbook.SIGNATURE):
@@ -81,7 +81,7 @@ def _family(text: str, format: str | None) -> str:
     return _FAMILIES.get(format, "table")
 
 
-def _read_xml(root: xml_tree.Element, reading: Reading) -> Draft:
+def _read_xml(root: xml_tree.Element, reading: Reading) -> NetworkBuilder:
     format = reading.format
     if format is None and root.tag == "network":
         format = "sndlib" if root.get("networkStructure") is not None else "net2plan"
@@ -98,7 +98,7 @@ def _read_xml(root: xml_tree.Element, reading: Reading) -> Draft:
     )
 
 
-def _read_table(table: Table, size: int | None) -> Draft | Grid:
+def _read_table(table: Table, size: int | None) -> NetworkBuilder | Grid:
     table = frames.plain_pivot(table)
     match format := table.reading.format or _table_format(table, size):
         case "matrix":

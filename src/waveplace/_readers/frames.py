@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
+from waveplace._network.vocabulary import named
 from waveplace._readers.syntax.limits import check_memory
 from waveplace._readers.syntax.numbers import is_value
 from waveplace._readers.syntax.table import Row, Table, is_count
-from waveplace._vocabulary import named
 
 
 def numbers_columns(cells: list[str]) -> bool:

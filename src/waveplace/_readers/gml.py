@@ -4,22 +4,22 @@ import html
 import re
 from typing import Any
 
-from waveplace._draft import Draft
-from waveplace._errors import WaveplaceError
-from waveplace._readers.attributed import Record, draft_from_records, unwrapped
+from waveplace._base.errors import WaveplaceError
+from waveplace._network.builder import NetworkBuilder
+from waveplace._readers.attributed import Record, builder_from_records, unwrapped
 from waveplace._readers.syntax.limits import check_depth, check_memory
 
 _TOKEN = re.compile(r'#.*|"[^"]*"?|[\[\]\n]|[^\s\[\]"]+')
 _ENTITY = re.compile(r"&#?\w{1,10};")
 
 
-def read(text: str) -> Draft:
+def read(text: str) -> NetworkBuilder:
     check_memory(20 * len(text))
     graphs = _blocks(_parse(text), "graph")
     if len(graphs) != 1:
         raise WaveplaceError(f"Found {len(graphs)} `graph [ ... ]` blocks. Give exactly one.")
     graph = graphs[0]
-    return draft_from_records(_plain(graph), _records(graph, "node"), _records(graph, "edge"))
+    return builder_from_records(_plain(graph), _records(graph, "node"), _records(graph, "edge"))
 
 
 class _Block(list[tuple[str, Any]]):

@@ -3,13 +3,13 @@
 import re
 from typing import Any
 
-from waveplace._draft import Draft
-from waveplace._errors import WaveplaceError, counted, list_some, suggest
-from waveplace._graphs import add_attributed_node
+from waveplace._base.errors import WaveplaceError, counted, list_some, suggest
+from waveplace._network.builder import NetworkBuilder
+from waveplace._network.graphs import add_attributed_node
+from waveplace._network.vocabulary import to_number
 from waveplace._readers.attributed import text_of
 from waveplace._readers.reading import at
 from waveplace._readers.syntax.json_tree import member
-from waveplace._vocabulary import to_number
 
 _TYPES = ("roadm", "transceiver", "fiber", "ramanfiber", "edfa", "multiband_amplifier", "fused")
 _KM_PER_UNIT = {"km": 1, "m": 1e-3}
@@ -23,32 +23,32 @@ def topology_in(document: Any) -> dict[str, Any] | None:
     return None
 
 
-def read(document: Any) -> Draft:
+def read(document: Any) -> NetworkBuilder:
     if (topology := topology_in(document)) is None:
         raise WaveplaceError('A GNPy topology needs the lists "elements" and "connections".')
     elements = _by_uid(topology["elements"])
     following = _following(topology["connections"], elements)
-    draft = Draft(name=text_of(topology.get("network_name")), directed=True)
-    _add_roadms(draft, {uid: each for uid, each in elements.items() if _type(each) == "roadm"})
+    builder = NetworkBuilder(name=text_of(topology.get("network_name")), directed=True)
+    _add_roadms(builder, {uid: each for uid, each in elements.items() if _type(each) == "roadm"})
     line = {uid for uid, each in elements.items() if _type(each) not in ("roadm", "transceiver")}
     unused = dict.fromkeys(uid for uid in elements if uid in line and _is_fibre(elements[uid]))
-    for roadm in draft.labels:
+    for roadm in builder.labels:
         for first in following[str(roadm)]:
             *chain, end = _follow(first, following, line)
-            if end in draft.labels:
-                draft.add_link(roadm, end, sum(_km(uid, elements[uid]) for uid in chain))
+            if end in builder.labels:
+                builder.add_link(roadm, end, sum(_km(uid, elements[uid]) for uid in chain))
                 for uid in chain:
                     unused.pop(uid, None)
     if unknown := dict.fromkeys(t for t in map(_type, elements.values()) if t not in _TYPES):
-        draft.notices.append(
+        builder.notices.append(
             f"Took elements of unknown type for parts of a line: {list_some(map(repr, unknown))}."
         )
     if unused:
-        draft.notices.append(
+        builder.notices.append(
             f"Dropped {counted(len(unused), 'fibre')} on no line between two ROADMs: "
             f"{list_some(unused, 3)}."
         )
-    return draft
+    return builder
 
 
 def _by_uid(listed: list[Any]) -> dict[str, Any]:
@@ -75,7 +75,7 @@ def _following(connections: list[Any], elements: dict[str, Any]) -> dict[str, di
     return following
 
 
-def _add_roadms(draft: Draft, roadms: dict[str, Any]) -> None:
+def _add_roadms(builder: NetworkBuilder, roadms: dict[str, Any]) -> None:
     if not roadms:
         raise WaveplaceError("The topology has no ROADM, so no site for a converter. Add some.")
     places = [member(roadm, "metadata", "location") for roadm in roadms.values()]
@@ -83,9 +83,9 @@ def _add_roadms(draft: Draft, roadms: dict[str, Any]) -> None:
     if not all(map(text_of, labels)) or len(set(labels)) < len(labels):
         labels = [re.sub(r"(?i)^roadm[ _-]+(?=.)", "", uid) for uid in roadms]
     for uid, label, place in zip(roadms, labels, places, strict=True):
-        add_attributed_node(draft, uid, text_of(label), place if isinstance(place, dict) else {})
-    if len(set(draft.coordinates.values())) == 1:  # GNPy puts unplaced elements at 0, 0
-        draft.coordinates.clear()
+        add_attributed_node(builder, uid, text_of(label), place if isinstance(place, dict) else {})
+    if len(set(builder.coordinates.values())) == 1:  # GNPy puts unplaced elements at 0, 0
+        builder.coordinates.clear()
 
 
 def _follow(uid: str, following: dict[str, dict[str, None]], line: set[str]) -> list[str]:

@@ -2,16 +2,16 @@
 
 from typing import Any
 
-from waveplace._draft import Draft
-from waveplace._errors import WaveplaceError
-from waveplace._readers.attributed import Record, draft_from_records
+from waveplace._base.errors import WaveplaceError
+from waveplace._network.builder import NetworkBuilder
+from waveplace._network.vocabulary import named
+from waveplace._readers.attributed import Record, builder_from_records
 from waveplace._readers.reading import at
 from waveplace._readers.syntax import json_tree
 from waveplace._readers.syntax.xml_tree import Element
-from waveplace._vocabulary import named
 
 
-def read(root: Element) -> Draft:
+def read(root: Element) -> NetworkBuilder:
     graphs = [child for child in root.children if child.tag == "graph"]
     if len(graphs) != 1:
         raise WaveplaceError(f"Found {len(graphs)} <graph> elements. Give exactly one.")
@@ -40,7 +40,7 @@ def read(root: Element) -> Draft:
     if str(about.get("demands")).startswith("{"):  # GraphML has no nested values, so JSON serves
         with at("demands"):
             about["demands"] = json_tree.parse(about["demands"])
-    return draft_from_records(
+    return builder_from_records(
         about, records("node", nodes, ("id",)), records("edge", edges, ("source", "target"))
     )
 

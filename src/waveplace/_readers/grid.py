@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from waveplace._errors import WaveplaceError, list_some
+from waveplace._base.errors import WaveplaceError, list_some
 from waveplace._readers.syntax.numbers import BLANKS, is_number, is_value, read_numbers
 from waveplace._readers.syntax.table import HEADER_ROWS, Row, Table, is_count, is_total
 

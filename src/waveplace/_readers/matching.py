@@ -3,9 +3,9 @@
 import re
 from collections.abc import Callable, Hashable, Iterable, Sequence
 
-from waveplace._errors import WaveplaceError, list_some, suggest
+from waveplace._base.errors import WaveplaceError, list_some, suggest
 from waveplace._network import Network
-from waveplace._vocabulary import loosely
+from waveplace._network.vocabulary import loosely
 
 Match = tuple[list[Hashable], str]  # the network's label for each node of the file, and how
 

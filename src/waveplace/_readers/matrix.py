@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from waveplace._draft import Draft
-from waveplace._errors import WaveplaceError, counted, list_some
+from waveplace._base.errors import WaveplaceError, counted, list_some
+from waveplace._network.builder import NetworkBuilder
 from waveplace._readers.grid import Grid
 from waveplace._readers.reading import Reading
 from waveplace._readers.syntax.limits import check_memory
@@ -12,28 +12,28 @@ from waveplace._readers.syntax.limits import check_memory
 _NEARLY_FULL = 0.9
 
 
-def read_links(grid: Grid, reading: Reading) -> Draft:
-    draft = Draft(directed=True)
-    draft.add_new_nodes(*grid.sources)
+def read_links(grid: Grid, reading: Reading) -> NetworkBuilder:
+    builder = NetworkBuilder(directed=True)
+    builder.add_new_nodes(*grid.sources)
     values = _in_row_order(grid)
     linked = np.isfinite(values) & (values > 0)  # 0, -1, inf and blank all say "no link"
     values = np.where(linked, values, 0)
     check_memory(600 * int(linked.sum()))
     if not grid.labelled:
-        draft.notices.append("The matrix has no labels, so its nodes are numbered from 1.")
+        builder.notices.append("The matrix has no labels, so its nodes are numbered from 1.")
     measured = bool((values[linked] != 1).any())
     size = len(values)
     if size > 3 and linked.sum() - linked.trace() >= _NEARLY_FULL * size * (size - 1):
         if reading.format is None and measured and (values != values.T).any():
-            return _as_traffic(draft, grid, values, reading)
-        draft.notices.append(
+            return _as_traffic(builder, grid, values, reading)
+        builder.notices.append(
             "Took the matrix for links, though it joins nearly every pair. Write 0 where there "
             "is no link; if it holds traffic, give it to load_traffic (--traffic)."
         )
-    values = _directions(draft, grid, values, reading)
+    values = _directions(builder, grid, values, reading)
     for i, j in np.argwhere(values).tolist():
-        draft.add_link(grid.sources[i], grid.sources[j], values[i, j] if measured else None)
-    return draft
+        builder.add_link(grid.sources[i], grid.sources[j], values[i, j] if measured else None)
+    return builder
 
 
 def check_loads(grid: Grid) -> None:
@@ -58,30 +58,32 @@ def _in_row_order(grid: Grid) -> NDArray[np.float64]:
     return grid.values
 
 
-def _as_traffic(draft: Draft, grid: Grid, values: NDArray[np.float64], reading: Reading) -> Draft:
-    draft.mirror = False
-    draft.notices.append(
+def _as_traffic(
+    builder: NetworkBuilder, grid: Grid, values: NDArray[np.float64], reading: Reading
+) -> NetworkBuilder:
+    builder.mirror = False
+    builder.notices.append(
         "Took the matrix for traffic, since nearly every cell is filled and it is not symmetric. "
         f"If it holds links, use {reading.option('format', 'matrix')}."
     )
     for i, j in np.argwhere(values).tolist():
-        draft.add_demand(grid.sources[i], grid.sources[j], values[i, j])
-    return draft
+        builder.add_demand(grid.sources[i], grid.sources[j], values[i, j])
+    return builder
 
 
 def _directions(
-    draft: Draft, grid: Grid, values: NDArray[np.float64], reading: Reading
+    builder: NetworkBuilder, grid: Grid, values: NDArray[np.float64], reading: Reading
 ) -> NDArray[np.float64]:
     """Settle whether cells are fibres or two-way links, and return those to add."""
     differing = np.argwhere(values > values.T).tolist()
     if reading.directed:
         return values
     if not differing:
-        draft.directed = False
+        builder.directed = False
         return np.triu(values)
     if not (np.triu(values, 1).any() and np.tril(values, -1).any()):
-        draft.directed = False
-        draft.notices.append(
+        builder.directed = False
+        builder.notices.append(
             "Only one triangle of the matrix is filled, so each link is taken to run both ways. "
             "For one-way links, use directed=True (--directed)."
         )
@@ -91,11 +93,11 @@ def _directions(
     )
     found = f"The matrix is not symmetric in {counted(len(differing), 'pair')} of cells: {cells}."
     if reading.directed is None:
-        draft.notices.append(
+        builder.notices.append(
             f"{found} Each cell is taken for one fibre. To make every link two-way, use "
             "directed=False (--undirected)."
         )
         return values
-    draft.notices.append(f"{found} Each pair is one two-way link, of the shorter length.")
+    builder.notices.append(f"{found} Each pair is one two-way link, of the shorter length.")
     both = np.minimum(values, values.T)
     return np.triu(np.where(both > 0, both, np.maximum(values, values.T)))

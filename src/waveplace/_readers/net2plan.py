@@ -1,33 +1,35 @@
 """Net2Plan's .n2p designs: the early layout, by position, and the later one with ids and layers."""
 
-from waveplace._draft import Draft
-from waveplace._errors import WaveplaceError, list_some, suggest
-from waveplace._graphs import add_attributed_node
+from waveplace._base.errors import WaveplaceError, list_some, suggest
+from waveplace._network.builder import NetworkBuilder
+from waveplace._network.graphs import add_attributed_node
+from waveplace._network.vocabulary import is_true
 from waveplace._readers.reading import Reading, at
 from waveplace._readers.syntax.xml_tree import Element
-from waveplace._vocabulary import is_true
 
 
-def read(root: Element, reading: Reading) -> Draft:
-    draft = Draft(name=root.get("name") or "", directed=True)
+def read(root: Element, reading: Reading) -> NetworkBuilder:
+    builder = NetworkBuilder(name=root.get("name") or "", directed=True)
     for position, node in enumerate(root.find("node")):
         with at(node.place):
             key = (node.get("id") if root.get("version") else None) or str(position)
             xy = node.get("xCoord"), node.get("yCoord")
-            add_attributed_node(draft, key, node.get("name") or key, {"pos": xy})
-    if len(set(draft.coordinates.values())) == 1:  # nodes that were never placed are all at 0, 0
-        draft.coordinates.clear()
+            add_attributed_node(builder, key, node.get("name") or key, {"pos": xy})
+    if len(set(builder.coordinates.values())) == 1:  # nodes that were never placed are all at 0, 0
+        builder.coordinates.clear()
     for entry in _layer(root, reading).find("link", "demand", "demandEntry"):
         with at(entry.place):
             if entry.tag == "link":
                 ends = entry.require("originNodeId"), entry.require("destinationNodeId")
-                draft.add_link(*ends, entry.get("lengthInKm", "linkLengthInKm"))
+                builder.add_link(*ends, entry.get("lengthInKm", "linkLengthInKm"))
             else:
                 ends = entry.require("ingressNodeId"), entry.require("egressNodeId")
-                draft.add_demand(*ends, entry.require("offeredTraffic", "offeredTrafficInErlangs"))
+                builder.add_demand(
+                    *ends, entry.require("offeredTraffic", "offeredTrafficInErlangs")
+                )
     if any(root.find("multicastDemand")):
-        draft.notices.append("Dropped the multicast demands.")
-    return draft
+        builder.notices.append("Dropped the multicast demands.")
+    return builder
 
 
 def _layer(root: Element, reading: Reading) -> Element:

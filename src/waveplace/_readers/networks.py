@@ -3,14 +3,15 @@
 import os
 from pathlib import Path
 
-from waveplace._checks import one_of
-from waveplace._draft import Draft
-from waveplace._errors import WaveplaceError, suggest
+from waveplace._base.checks import one_of
+from waveplace._base.errors import WaveplaceError, suggest
+from waveplace._base.paths import as_path
 from waveplace._network import Network
+from waveplace._network.builder import NetworkBuilder
 from waveplace._readers import bundled, formats, matrix, topohub
 from waveplace._readers.grid import Grid
 from waveplace._readers.reading import Reading, at, check_switch
-from waveplace._readers.syntax.files import as_path, neighbours
+from waveplace._readers.syntax.files import neighbours
 
 
 def load(
@@ -52,16 +53,16 @@ def load(
     )
     # Unlike Path's methods, these never raise.
     is_file = os.path.exists(path) and not os.path.isdir(path)  # noqa: PTH110, PTH112
-    draft = _named(source) if isinstance(source, str) and not is_file else None
+    builder = _named(source) if isinstance(source, str) and not is_file else None
     with at(path):
-        draft = draft or _from_file(path, reading)
+        builder = builder or _from_file(path, reading)
         if directed is not None:
-            draft.directed = directed
-        network = draft.build()
+            builder.directed = directed
+        network = Network(**builder.fields())
     return network.largest_component() if largest_component else network
 
 
-def _named(name: str) -> Draft | None:
+def _named(name: str) -> NetworkBuilder | None:
     if name in bundled.NAMES:
         return bundled.read(name)
     keys = topohub.keys(name)
@@ -78,15 +79,15 @@ def _named(name: str) -> Draft | None:
     )
 
 
-def _from_file(path: Path, reading: Reading) -> Draft:
-    draft = formats.read(path, reading)
-    if isinstance(draft, Grid):
-        draft = matrix.read_links(draft, reading)
-    draft.name = draft.name or path.stem
-    draft.notices[:0] = reading.notices
-    if draft.demands and not draft.links:
-        draft.notices.append(
+def _from_file(path: Path, reading: Reading) -> NetworkBuilder:
+    builder = formats.read(path, reading)
+    if isinstance(builder, Grid):
+        builder = matrix.read_links(builder, reading)
+    builder.name = builder.name or path.stem
+    builder.notices[:0] = reading.notices
+    if builder.demands and not builder.links:
+        builder.notices.append(
             "The file holds traffic but no links. Load its network, and give this file to "
             "load_traffic (--traffic)."
         )
-    return draft
+    return builder

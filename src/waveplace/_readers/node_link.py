@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from waveplace._draft import Draft
-from waveplace._errors import WaveplaceError, list_some
-from waveplace._readers.attributed import Record, draft_from_records, text_of, unwrapped
-from waveplace._vocabulary import attribute, named
+from waveplace._base.errors import WaveplaceError, list_some
+from waveplace._network.builder import NetworkBuilder
+from waveplace._network.vocabulary import attribute, named
+from waveplace._readers.attributed import Record, builder_from_records, text_of, unwrapped
 
 _LINK_LISTS = ("links", "edges", "arcs", "adjacency")
 
 
-def read(document: Any) -> Draft:
+def read(document: Any) -> NetworkBuilder:
     top = _graph(document)
     inner = top.get("graph")
     about = (inner if isinstance(inner, dict) else {}) | top
@@ -23,10 +23,10 @@ def read(document: Any) -> Draft:
         listed, about["directed"] = _from_adjacency(listed, nodes or []), True
     links = [Record(f"link {i}", _link(link)) for i, link in enumerate(listed, 1)]
     by_position = nodes is not None and _resolve_positions(nodes, links)
-    draft = draft_from_records(about, nodes, links)
+    builder = builder_from_records(about, nodes, links)
     if by_position:
-        draft.notices.append("Took the links' ends for positions in the node list, from 0.")
-    return draft
+        builder.notices.append("Took the links' ends for positions in the node list, from 0.")
+    return builder
 
 
 def _graph(document: Any) -> dict[str, Any]:

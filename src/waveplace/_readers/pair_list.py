@@ -5,14 +5,14 @@ import reprlib
 from collections import Counter
 from typing import NamedTuple
 
-from waveplace._draft import Draft
-from waveplace._errors import WaveplaceError, counted, list_some
+from waveplace._base.errors import WaveplaceError, counted, list_some
+from waveplace._network.builder import NetworkBuilder
+from waveplace._network.vocabulary import loosely, named
 from waveplace._readers import frames
 from waveplace._readers.columns import Header, find_header, picked
 from waveplace._readers.reading import at
 from waveplace._readers.syntax.numbers import is_number, is_value, read_numbers
 from waveplace._readers.syntax.table import HEADER_ROWS, Row, Table, is_count
-from waveplace._vocabulary import loosely, named
 
 _ARROWS = frozenset(["-", "--", "–", "—", "->", "-->", "=>", "→", "<->", "<-->", "<=>", "↔"])
 
@@ -23,37 +23,37 @@ class _Layout(NamedTuple):
     value: int | None
 
 
-def read_links(table: Table) -> Draft:
-    draft = Draft()
-    entries = _entries(table, draft, "length")
+def read_links(table: Table) -> NetworkBuilder:
+    builder = NetworkBuilder()
+    entries = _entries(table, builder, "length")
     for place, source, target, length in entries:
         with at(place):
-            draft.add_link(source, target, None if math.isnan(length) else length)
+            builder.add_link(source, target, None if math.isnan(length) else length)
     if zeros := [place for place, a, b, length in entries if length == 0 and a != b]:
-        draft.notices.append(
+        builder.notices.append(
             f"Kept {counted(len(zeros), 'link')} of length 0 ({list_some(zeros, 3)}). "
             "If 0 means no link, remove such rows."
         )
-    _compare_counts(table.counts, draft)
+    _compare_counts(table.counts, builder)
     spellings: dict[str, list[str]] = {}
-    for name in draft.labels:
+    for name in builder.labels:
         spellings.setdefault(loosely(name), []).append(repr(name))
     if alike := [" and ".join(names) for names in spellings.values() if len(names) > 1]:
-        draft.notices.append(
+        builder.notices.append(
             f"Kept {list_some(alike, 3)} as different nodes. If they are one, spell it one way."
         )
-    return draft
+    return builder
 
 
-def read_demands(table: Table) -> Draft:
-    draft = Draft(mirror=False)
-    for place, source, target, load in _entries(table, draft, "load"):
+def read_demands(table: Table) -> NetworkBuilder:
+    builder = NetworkBuilder(mirror=False)
+    for place, source, target, load in _entries(table, builder, "load"):
         with at(place):
-            draft.add_demand(source, target, None if math.isnan(load) else load)
-    return draft
+            builder.add_demand(source, target, None if math.isnan(load) else load)
+    return builder
 
 
-def _entries(table: Table, draft: Draft, role: str) -> list[tuple[str, str, str, float]]:
+def _entries(table: Table, builder: NetworkBuilder, role: str) -> list[tuple[str, str, str, float]]:
     """Add the nodes, and return each row's place, ends and value; NaN where it has none."""
     if frames.is_indexed_list(table):
         rows, (a, b), column = _indexed(table, role)
@@ -72,7 +72,7 @@ def _entries(table: Table, draft: Draft, role: str) -> list[tuple[str, str, str,
         with at(row.place):
             if not (row.cell(a) and row.cell(b)):
                 raise WaveplaceError("This row does not name two nodes. Complete it, or remove it.")
-            draft.add_new_nodes(str(row.cell(a)), str(row.cell(b)))
+            builder.add_new_nodes(str(row.cell(a)), str(row.cell(b)))
     return [
         (row.place, str(row.cell(a)), str(row.cell(b)), value)
         for row, value in zip(rows, values, strict=True)
@@ -307,11 +307,11 @@ def _refuse_doubtful(rows: list[Row], width: int, table: Table) -> None:
         )
 
 
-def _compare_counts(counts: list[int], draft: Draft) -> None:
-    nodes, links = len(draft.labels), len(draft.links)
+def _compare_counts(counts: list[int], builder: NetworkBuilder) -> None:
+    nodes, links = len(builder.labels), len(builder.links)
     fitting = [(nodes,), (links, 2 * links, links / 2)]
     if counts != [links] and any(n not in fit for n, fit in zip(counts, fitting, strict=False)):
-        draft.notices.append(
+        builder.notices.append(
             f"The file starts with the counts {list_some(counts)}, but lists "
             f"{counted(nodes, 'node')} and {counted(links, 'link')}. Check that it is complete."
         )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from waveplace._errors import WaveplaceError
+from waveplace._base.errors import WaveplaceError
 
 
 @dataclass(kw_only=True)

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator
 
-from waveplace._draft import Draft
-from waveplace._errors import WaveplaceError
+from waveplace._base.errors import WaveplaceError
+from waveplace._network.builder import NetworkBuilder
+from waveplace._network.vocabulary import as_it_looks, to_number
 from waveplace._readers.reading import at
 from waveplace._readers.syntax.xml_tree import Element
-from waveplace._vocabulary import as_it_looks, to_number
 
 _FORMS = {
     "NODES": "name ( longitude latitude )",
@@ -16,23 +16,23 @@ _FORMS = {
 }
 
 
-def read_native(text: str) -> Draft:
+def read_native(text: str) -> NetworkBuilder:
     named = re.search(r"(?m)^# network (\S+)", text)
-    draft = Draft(name=named[1] if named else "", geographic=None)
+    builder = NetworkBuilder(name=named[1] if named else "", geographic=None)
     for line, section, words in _entries(text):
         with at(f"line {line}"):
             match section, words:
                 case "NODES", [name] | [name, "(", ")"]:
-                    draft.add_node(name)
+                    builder.add_node(name)
                 case "NODES", [name, "(", x, y, ")"]:
-                    draft.add_node(name, xy=_point(x, y))
+                    builder.add_node(name, xy=_point(x, y))
                 case "LINKS", [_, "(", source, target, ")", *rest] if rest.count("(") < 2:
-                    draft.add_link(source, target)
+                    builder.add_link(source, target)
                 case "DEMANDS", [_, "(", source, target, ")", _, load, *rest] if len(rest) < 2:
-                    draft.add_demand(source, target, load)
+                    builder.add_demand(source, target, load)
                 case _:
                     raise WaveplaceError(f"Write each line of {section} as `{_FORMS[section]}`.")
-    return draft
+    return builder
 
 
 def _entries(text: str) -> Iterator[tuple[int, str, list[str]]]:
@@ -59,22 +59,22 @@ def _entries(text: str) -> Iterator[tuple[int, str, list[str]]]:
         )
 
 
-def read_xml(root: Element) -> Draft:
+def read_xml(root: Element) -> NetworkBuilder:
     in_pixels = any(nodes.get("coordinatesType") == "pixel" for nodes in root.find("nodes"))
     declared = any(nodes.get("coordinatesType") == "geographical" for nodes in root.find("nodes"))
-    draft = Draft(geographic=False if in_pixels else declared or None)
+    builder = NetworkBuilder(geographic=False if in_pixels else declared or None)
     for node in root.find("node"):
         with at(node.place):
             points = [_point(each.get("x"), each.get("y")) for each in node.find("coordinates")]
-            draft.add_node(node.require("id"), xy=points[0] if points else None)
+            builder.add_node(node.require("id"), xy=points[0] if points else None)
     for entry in root.find("link", "demand"):
         with at(entry.place):
             ends = entry.require("source"), entry.require("target")
             if entry.tag == "link":
-                draft.add_link(*ends)
+                builder.add_link(*ends)
             else:
-                draft.add_demand(*ends, entry.require("demandValue"))
-    return draft
+                builder.add_demand(*ends, entry.require("demandValue"))
+    return builder
 
 
 def _point(x: str | None, y: str | None) -> tuple[float, float]:

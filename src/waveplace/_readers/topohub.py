@@ -6,8 +6,8 @@ from importlib.resources import files
 from importlib.util import find_spec
 from pathlib import Path
 
-from waveplace._draft import Draft
-from waveplace._errors import import_extra
+from waveplace._base.errors import import_extra
+from waveplace._network.builder import NetworkBuilder
 from waveplace._readers import node_link
 
 _GROUPS = ("backbone", "caida", "gabriel", "sndlib", "topozoo")
@@ -30,15 +30,15 @@ def _files_under(root: Path) -> dict[str, Path]:
     }
 
 
-def read(key: str, path: Path) -> Draft:
-    draft = node_link.read(json.loads(path.read_bytes()))
-    draft.name = key
+def read(key: str, path: Path) -> NetworkBuilder:
+    builder = node_link.read(json.loads(path.read_bytes()))
+    builder.name = key
     group = key.partition("/")[0]
     # SNDlib's drawings are in whole pixels, which TopoHub measured as if they were degrees.
-    drawn = group == "sndlib" and not any(x % 1 or y % 1 for x, y in draft.coordinates.values())
-    draft.geographic = group != "gabriel" and not drawn
+    drawn = group == "sndlib" and not any(x % 1 or y % 1 for x, y in builder.coordinates.values())
+    builder.geographic = group != "gabriel" and not drawn
     if drawn:
-        draft.notices.append(
+        builder.notices.append(
             "This network's coordinates are a drawing's, so TopoHub's lengths are not real ones."
         )
-    return draft
+    return builder

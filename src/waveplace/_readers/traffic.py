@@ -6,14 +6,14 @@ from itertools import compress, repeat
 
 import numpy as np
 
-from waveplace._checks import one_of
-from waveplace._draft import Draft, listed_one_way, settled
-from waveplace._errors import WaveplaceError, counted, list_some, log
+from waveplace._base.checks import one_of
+from waveplace._base.errors import WaveplaceError, counted, list_some, log
+from waveplace._base.paths import as_path
 from waveplace._network import Network, Pair
+from waveplace._network.builder import NetworkBuilder, listed_one_way, settled
 from waveplace._readers import formats, matching, matrix
 from waveplace._readers.grid import Grid
 from waveplace._readers.reading import Reading, at, check_switch
-from waveplace._readers.syntax.files import as_path
 from waveplace._readers.syntax.limits import check_memory
 
 
@@ -60,7 +60,7 @@ def load_traffic(
         if isinstance(content, Grid):
             demands, as_typed = _from_matrix(content, network, notices), True
         else:
-            demands, as_typed = _from_draft(content, network, notices), content.mirror is False
+            demands, as_typed = _from_builder(content, network, notices), content.mirror is False
         demands = _within(network, demands, notices)
         if not any(demands.values()):
             raise WaveplaceError("The file holds no traffic between the network's nodes. Add some.")
@@ -77,16 +77,18 @@ def load_traffic(
     return demands
 
 
-def _from_draft(draft: Draft, network: Network, notices: list[str]) -> dict[Pair, float]:
-    if not draft.demands:
+def _from_builder(
+    builder: NetworkBuilder, network: Network, notices: list[str]
+) -> dict[Pair, float]:
+    if not builder.demands:
         raise WaveplaceError("The file holds no demands. Give a traffic matrix or a demand list.")
-    draft.make_labels_distinct()
-    names = list(map(str, draft.labels.values()))
+    builder.make_labels_distinct()
+    names = list(map(str, builder.labels.values()))
     # Only a plain list is taken as typed, and only it has no node list.
-    match = matching.by_names(names, network, ordered=draft.mirror is None)
-    label_of = _announced(draft.labels, match, notices)
-    matched = Draft(labels={label: label for label in label_of.values()}, notices=notices)
-    matched.demands = [(label_of[a], label_of[b], load) for a, b, load in draft.demands]
+    match = matching.by_names(names, network, ordered=builder.mirror is None)
+    label_of = _announced(builder.labels, match, notices)
+    matched = NetworkBuilder(labels={label: label for label in label_of.values()}, notices=notices)
+    matched.demands = [(label_of[a], label_of[b], load) for a, b, load in builder.demands]
     return matched.summed_demands()
 
 

@@ -7,15 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from waveplace import _core
-from waveplace._checks import LARGEST_SEED
-from waveplace._combinations import landscape
+from waveplace._answers.landscape import landscape
+from waveplace._answers.solve import Result, solve
+from waveplace._base.checks import LARGEST_SEED
+from waveplace._base.progress import Listener, Progress
 from waveplace._problem import Problem
-from waveplace._progress import Listener, Progress
 from waveplace._readers import load
 from waveplace._reproduce import paper
-from waveplace._result import PROOF_TOLERANCE, Result
-from waveplace._settings import GAParams
-from waveplace._solve import solve
+from waveplace._search.finding import PROOF_TOLERANCE
+from waveplace._search.settings import GAParams
 
 GA_RUNS = 30
 NODE_ORDERS = 100

@@ -3,14 +3,14 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from waveplace._errors import import_extra
-from waveplace._limits import thread_count
-from waveplace._output.files import FilePath, make_folder, require_writable, write_atomically
+from waveplace._base.checks import checked_seed
+from waveplace._base.errors import import_extra
+from waveplace._base.limits import thread_count
+from waveplace._base.paths import FilePath, make_folder, require_writable, write_atomically
+from waveplace._base.progress import Progress, ProgressOption, listening
 from waveplace._output.tables import csv_text
-from waveplace._progress import Progress, ProgressOption, listening
 from waveplace._reproduce.experiments import Experiments
 from waveplace._reproduce.tables import Table, node_orders, summary_tables
-from waveplace._settings import checked_seed
 from waveplace._version import __version__
 
 CAVEAT = (

@@ -1,45 +1,49 @@
-"""Searches that are fast, and prove nothing."""
+"""Searches and rules of thumb that are fast, and prove nothing. Ties go to the earliest node."""
+
+import numpy as np
+from numpy.typing import NDArray
 
 from waveplace import _core
-from waveplace._limits import require_memory
-from waveplace._result import Generation
-from waveplace._search.rules import by_traffic
+from waveplace._base.limits import require_memory
+from waveplace._search.finding import Generation
+from waveplace._search.settings import GAParams
 from waveplace._search.state import Search
-from waveplace._settings import GAParams
 
 
 def greedy(search: Search) -> None:
-    space = search.space
+    candidates = search.candidates
     with search.stage("greedy") as control:
-        found = _core.greedy(space.objective, search.k, space.greedy_order[: search.k], control)
+        found = _core.greedy(
+            candidates.objective, search.k, candidates.greedy_order[: search.k], control
+        )
         search.take(found)
-    if not search.cut_short and search.k > len(space.greedy_order):
-        space.greedy_order = found.placement
+    if not search.cut_short and search.k > len(candidates.greedy_order):
+        candidates.greedy_order = found.placement
 
 
 def local(search: Search, effort: float = 1) -> None:
-    space = search.space
+    candidates = search.candidates
     by_traffic(search)
     greedy(search)
     if search.hint:
         with search.stage("greedy") as control:
-            search.take(_core.greedy(space.objective, search.k, search.hint, control))
+            search.take(_core.greedy(candidates.objective, search.k, search.hint, control))
     perturb(search, effort)
 
 
 def perturb(search: Search, effort: float = 1) -> None:
     """Improve the best placement so far by iterated local search."""
-    objective, seed = search.space.objective, search.space.settings.seed
+    objective, seed = search.candidates.objective, search.candidates.settings.seed
     if search.placement and not search.out_of_time():
         with search.stage("local search") as control:
             search.take(_core.improve(objective, search.placement, effort, seed, control))
 
 
 def genetic(search: Search) -> None:
-    space = search.space
-    params = space.settings.ga or GAParams()
+    candidates = search.candidates
+    params = candidates.settings.ga or GAParams()
     require_memory(
-        2 * params.population * (space.size + 64) + 300 * params.generations,
+        2 * params.population * (candidates.size + 64) + 300 * params.generations,
         "The genetic algorithm",
         "Use a smaller population, or fewer generations.",
     )
@@ -54,6 +58,33 @@ def genetic(search: Search) -> None:
         _core.Crossover.__members__[params.crossover.replace("-", "_")],
     )
     with search.stage("genetic algorithm") as control:
-        evolution = _core.evolve(space.objective, search.k, settings, space.settings.seed, control)
+        evolution = _core.evolve(
+            candidates.objective, search.k, settings, candidates.settings.seed, control
+        )
         search.take(evolution.best)
         search.history = tuple(map(Generation._make, evolution.history))
+
+
+def by_traffic(search: Search) -> None:
+    """Choose the nodes with the most outgoing traffic, transit included."""
+    problem = search.candidates.problem
+    sources = problem.network._link_ends[:, 0]
+    outgoing = np.bincount(sources, problem._routes.link_traffic(), len(problem.network.nodes))
+    _choose_highest(search, np.round(outgoing / outgoing.max(), 12))
+
+
+def by_degree(search: Search) -> None:
+    """Choose the nodes with the most neighbours, whichever way the links run."""
+    network = search.candidates.problem.network
+    pairs = np.unique(np.sort(network._link_ends, axis=1), axis=0)
+    _choose_highest(search, np.bincount(pairs.ravel(), minlength=len(network.nodes)))
+
+
+def at_random(search: Search) -> None:
+    chosen = _core.shuffled(search.candidates.size, search.candidates.settings.seed)[: search.k]
+    search.offer(chosen, search.candidates.blocking(chosen))
+
+
+def _choose_highest(search: Search, score_by_node: NDArray[np.number]) -> None:
+    chosen = np.argsort(-score_by_node[search.candidates.nodes], kind="stable")[: search.k].tolist()
+    search.offer(chosen, search.candidates.blocking(chosen))

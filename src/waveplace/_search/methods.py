@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from waveplace._result import Interrupted, Result
-from waveplace._search import heuristics, rules
-from waveplace._search.exact import exact
+from waveplace._search import heuristics
 from waveplace._search.exhaustive import exhaustive
+from waveplace._search.finding import Finding
+from waveplace._search.proof.exact import exact
 from waveplace._search.state import Search
 
 _METHODS: dict[str, Callable[[Search], None]] = {
@@ -15,25 +15,21 @@ _METHODS: dict[str, Callable[[Search], None]] = {
     "ga": heuristics.genetic,
     "local": heuristics.local,
     "greedy": heuristics.greedy,
-    "traffic": rules.by_traffic,
-    "degree": rules.by_degree,
-    "random": rules.at_random,
+    "traffic": heuristics.by_traffic,
+    "degree": heuristics.by_degree,
+    "random": heuristics.at_random,
 }
 
 
-def run(search: Search) -> Result:
-    method = search.space.settings.method
+def run(search: Search) -> tuple[Finding, bool]:
+    """Return the best that the search found, and whether Ctrl-C stopped it."""
+    method, interrupted = search.candidates.settings.method, False
     try:
-        if search.k not in (0, search.space.size) or method == "ga":
+        if search.k not in (0, search.candidates.size) or method == "ga":
             _METHODS[method](search)
         search.report("done", 1)
     except KeyboardInterrupt:
-        search.cut_short = True
-        raise Interrupted(_finish(search)) from None
-    return _finish(search)
-
-
-def _finish(search: Search) -> Result:
+        search.cut_short = interrupted = True
     if search.placement is None:  # there was no choice, or no time for the first step
-        rules.by_traffic(search)
-    return search.result()
+        heuristics.by_traffic(search)
+    return search.finding(), interrupted

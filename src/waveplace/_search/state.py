@@ -4,18 +4,19 @@ import math
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 
 from waveplace import _core
-from waveplace._checks import whole_number
-from waveplace._choices import AUTO_TIME_LIMIT
-from waveplace._errors import WaveplaceError, log
-from waveplace._limits import thread_count
-from waveplace._problem import Problem
-from waveplace._progress import Listener, Progress
-from waveplace._result import PROOF_TOLERANCE, Generation, Result
-from waveplace._settings import Settings
+from waveplace._base.checks import whole_number
+from waveplace._base.choices import AUTO_TIME_LIMIT
+from waveplace._base.errors import WaveplaceError, log
+from waveplace._base.limits import thread_count
+from waveplace._base.progress import Listener, Progress
+from waveplace._problem import Problem, checked_problem
+from waveplace._search.finding import PROOF_TOLERANCE, Finding, Generation
+from waveplace._search.settings import Settings, checked_settings
 
 # Two ways to sum one Γ differ by less than this, so bounds step down by it.
 ROUNDING = 1e-12
@@ -25,14 +26,14 @@ SMALLEST_BLOCKING = 1e-280
 PROOF = "proof"
 
 
-class Space:
+class Candidates:
     """A problem's choices under given settings. Searches for several K can share one."""
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self.problem = problem
         self.settings = settings
         self.threads = thread_count(settings.threads)
-        self.nodes = settings.sites(problem.network)
+        self.nodes = settings.choosable(problem.network)
         self.installed = problem.network._positions(settings.installed, "installed")
         self.floor = self.blocking(range(self.size))
         self.greedy_order: list[int] = []
@@ -52,15 +53,15 @@ class Space:
         return self._objective
 
     def narrowed(self, free: Sequence[int], fixed: Sequence[int]) -> _core.Objective:
-        """Return the objective over the free sites, with converters at the fixed ones."""
-        nodes = [self.nodes[site] for site in free]
+        """Return the objective over the free chosen, with converters at the fixed ones."""
+        nodes = [self.nodes[candidate] for candidate in free]
         return _core.Objective(self.problem._model, nodes, self.converters(fixed))
 
-    def converters(self, sites: Sequence[int]) -> list[int]:
-        return self.installed + [self.nodes[site] for site in sites]
+    def converters(self, chosen: Sequence[int]) -> list[int]:
+        return self.installed + [self.nodes[candidate] for candidate in chosen]
 
-    def blocking(self, sites: Sequence[int]) -> float:
-        return self.problem._model.blocking(self.converters(sites), self.threads)
+    def blocking(self, chosen: Sequence[int]) -> float:
+        return self.problem._model.blocking(self.converters(chosen), self.threads)
 
     def note_underflow(self) -> None:
         if not self._noted_underflow:
@@ -81,22 +82,22 @@ class Space:
 
 
 class Search:
-    """One search for k sites. Sites are indices into `space.nodes`."""
+    """One search for k chosen. Sites are indices into `candidates.nodes`."""
 
-    def __init__(self, space: Space, k: int, listener: Listener) -> None:
+    def __init__(self, candidates: Candidates, k: int, listener: Listener) -> None:
         self.started = time.perf_counter()
-        self.space = space
-        self.k = space.checked_k(k)
-        self.lower_bound = space.floor * (1 - ROUNDING)
+        self.candidates = candidates
+        self.k = candidates.checked_k(k)
+        self.lower_bound = candidates.floor * (1 - ROUNDING)
         self.placement: list[int] | None = None
         self.blocking = math.inf
         self.evaluations = 0
         self.history: tuple[Generation, ...] = ()
         self.cut_short = False
-        self.hint: Sequence[int] = ()  # a good placement of fewer sites
+        self.hint: Sequence[int] = ()  # a good placement of fewer chosen
         self._listener = listener
-        default = AUTO_TIME_LIMIT if space.settings.method == "auto" else math.inf
-        limit = space.settings.time_limit
+        default = AUTO_TIME_LIMIT if candidates.settings.method == "auto" else math.inf
+        limit = candidates.settings.time_limit
         self.time_limit = default if limit is None else limit
 
     @property
@@ -112,7 +113,7 @@ class Search:
     def stage(self, name: str) -> Iterator[_core.Control]:
         """Control a call into the core. Ctrl-C is raised on leaving, after its result is kept."""
         control = _core.Control(
-            self.space.threads,
+            self.candidates.threads,
             self.seconds_left,
             lambda fraction, blocking: self.report(name, fraction, blocking),
         )
@@ -138,17 +139,17 @@ class Search:
     def raise_bound(self, bound: float) -> None:
         self.lower_bound = max(self.lower_bound, min(bound, self.blocking) * (1 - ROUNDING))
 
-    def result(self) -> Result:
+    def finding(self) -> Finding:
         assert self.placement is not None
-        space = self.space
-        blocking = space.blocking(self.placement)
-        only_choice = self.k in (0, space.size)
+        candidates = self.candidates
+        blocking = candidates.blocking(self.placement)
+        only_choice = self.k in (0, candidates.size)
         lower_bound = min(self.lower_bound, blocking)
         if blocking < SMALLEST_BLOCKING:
-            space.note_underflow()
+            candidates.note_underflow()
             lower_bound = 0.0
-        return Result(
-            converters=space.problem.network._labels(space.converters(self.placement)),
+        return Finding(
+            converters=candidates.problem.network._labels(candidates.converters(self.placement)),
             blocking=blocking,
             lower_bound=blocking if only_choice else lower_bound,
             optimal=only_choice or 0 < lower_bound >= blocking * (1 - PROOF_TOLERANCE),
@@ -156,6 +157,11 @@ class Search:
             runtime=time.perf_counter() - self.started,
             cut_short=self.cut_short,
             history=self.history,
-            settings=space.settings,
-            problem=space.problem,
+            settings=candidates.settings,
+            problem=candidates.problem,
         )
+
+
+def checked_candidates(problem: Problem, **options: Any) -> Candidates:
+    checked_problem(problem)
+    return Candidates(problem, checked_settings(problem.network, **options))

@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from waveplace._base.errors import public
+
 Floats: TypeAlias = NDArray[np.float64]
 Counts: TypeAlias = NDArray[np.int64]
 
@@ -22,6 +24,7 @@ def burst_size(load: float, wavelengths: int) -> float:
     return 1 / max(1 - load, 1 / math.sqrt(wavelengths))
 
 
+@public
 @dataclass(frozen=True, eq=False)
 class Replications:
     """What the intervals of a run share.

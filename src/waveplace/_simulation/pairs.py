@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from waveplace._limits import require_memory
+from waveplace._base.errors import public
+from waveplace._base.limits import require_memory
 from waveplace._problem import Problem
 from waveplace._simulation.intervals import Counts, Floats, Replications
 
 
+@public
 @dataclass(frozen=True, eq=False)
 class Pairs:
     nodes: int

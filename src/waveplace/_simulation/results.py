@@ -4,12 +4,13 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from waveplace._checks import whole_number
-from waveplace._errors import list_some
+from waveplace._base.checks import whole_number
+from waveplace._base.errors import list_some, public
 from waveplace._simulation.intervals import Counts, Floats, Replications
 from waveplace._simulation.pairs import Pairs
 
 
+@public
 @dataclass(frozen=True, kw_only=True)
 class Simulation:
     """The blocking that simulated calls met under one placement.
@@ -55,6 +56,7 @@ class Simulation:
         )
 
 
+@public
 class Difference(NamedTuple):
     """One placement's blocking minus another's, and its 95% (low, high)."""
 
@@ -62,6 +64,7 @@ class Difference(NamedTuple):
     interval: tuple[float, float]
 
 
+@public
 @dataclass(frozen=True)
 class Comparison:
     """Several placements, simulated on the same calls.

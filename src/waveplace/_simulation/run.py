@@ -5,17 +5,23 @@ import time
 from collections.abc import Hashable, Iterable, Mapping
 
 from waveplace import _core
-from waveplace._checks import is_list, one_of, real_number, whole_number
-from waveplace._choices import ASSIGNMENTS, DEFAULT_CALLS
-from waveplace._errors import WaveplaceError
-from waveplace._limits import thread_count
+from waveplace._base.checks import (
+    checked_seed,
+    checked_time_limit,
+    is_list,
+    one_of,
+    real_number,
+    whole_number,
+)
+from waveplace._base.choices import ASSIGNMENTS, DEFAULT_CALLS
+from waveplace._base.errors import WaveplaceError
+from waveplace._base.limits import thread_count
+from waveplace._base.progress import ProgressOption, listening
 from waveplace._problem import Problem, checked_problem
-from waveplace._progress import ProgressOption, listening
-from waveplace._settings import checked_seed, checked_time_limit
 from waveplace._simulation.pairs import Pairs
-from waveplace._simulation.plan import MAX_CALLS, Plan
 from waveplace._simulation.results import Comparison, Simulation
 from waveplace._simulation.rounds import Rounds
+from waveplace._simulation.sizing import MAX_CALLS, Sizing
 
 
 def simulate(
@@ -81,7 +87,7 @@ def compare(
     """
     start = time.perf_counter()
     positions = _checked_placements(checked_problem(problem), placements)
-    plan = Plan(
+    sizing = Sizing(
         problem,
         whole_number("calls", calls, 2, MAX_CALLS),
         None if precision is None else checked_precision(precision),
@@ -89,15 +95,19 @@ def compare(
     seed = checked_seed(seed)
     at_random = one_of("assignment", assignment, ASSIGNMENTS) == "random"
     deadline = start + (math.inf if time_limit is None else checked_time_limit(time_limit))
-    threads = plan.threads_that_fit(thread_count(threads), len(positions))
+    threads = sizing.threads_that_fit(thread_count(threads), len(positions))
 
     with listening(progress) as listener:
         routes, wavelengths = problem._routes, problem.wavelengths
         simulator = _core.Simulator(
-            routes, positions, wavelengths, plan.erlangs, at_random, plan.warm_up, seed
+            routes, positions, wavelengths, sizing.erlangs, at_random, sizing.warm_up, seed
         )
         replications, blocked, cut_short = Rounds(
-            simulator=simulator, plan=plan, threads=threads, deadline=deadline, listener=listener
+            simulator=simulator,
+            sizing=sizing,
+            threads=threads,
+            deadline=deadline,
+            listener=listener,
         ).run()
     runtime = time.perf_counter() - start
 

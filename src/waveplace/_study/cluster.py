@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
 
-from waveplace._errors import WaveplaceError, import_extra, log
+from waveplace._base.errors import WaveplaceError, import_extra, log
 
 _SECONDS_TO_CONNECT = 10
 

@@ -7,11 +7,17 @@ from dataclasses import asdict, fields
 from functools import partial
 from typing import Any, NamedTuple
 
-from waveplace._checks import LARGEST_SEED, one_of, positive_number, whole_number
-from waveplace._choices import ASSIGNMENTS, DEFAULT_CALLS, METHODS, ROUTINGS
-from waveplace._errors import WaveplaceError, log
-from waveplace._limits import MAX_WAVELENGTHS
-from waveplace._settings import GAParams, checked_time_limit
+from waveplace._base.checks import (
+    LARGEST_SEED,
+    checked_time_limit,
+    one_of,
+    positive_number,
+    whole_number,
+)
+from waveplace._base.choices import ASSIGNMENTS, DEFAULT_CALLS, METHODS, ROUTINGS
+from waveplace._base.errors import WaveplaceError, log
+from waveplace._base.limits import MAX_WAVELENGTHS
+from waveplace._search.settings import GAParams
 from waveplace._study.keys import axis, check_case_count, listed, table, with_ranges
 from waveplace._study.sources import Source, checked_source
 
@@ -113,8 +119,8 @@ def _simulation_settings(simulate: object) -> dict[str, Any] | None:
     if simulate is False or simulate is None:
         return None
     # These import SciPy, which other studies need not wait for.
-    from waveplace._simulation.plan import MAX_CALLS
     from waveplace._simulation.run import checked_precision
+    from waveplace._simulation.sizing import MAX_CALLS
 
     defaults: dict[str, Any] = {
         "calls": DEFAULT_CALLS,

@@ -6,8 +6,8 @@ from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecu
 from contextlib import contextmanager
 from queue import Empty, SimpleQueue
 
-from waveplace._errors import WaveplaceError, log
-from waveplace._limits import thread_count
+from waveplace._base.errors import WaveplaceError, log
+from waveplace._base.limits import thread_count
 from waveplace._study.capacity import Capacity
 from waveplace._study.cases import Case
 from waveplace._study.job import Job

@@ -2,12 +2,11 @@
 
 from typing import Any
 
-from waveplace._limits import thread_share
+from waveplace._answers.solve import Result, solve
+from waveplace._base.limits import thread_share
+from waveplace._base.progress import StopFlag, stop_if_asked
 from waveplace._output.documents import plain_label
-from waveplace._result import Result
-from waveplace._settings import GAParams
-from waveplace._solve import solve
-from waveplace._stopping import StopFlag, stop_if_asked
+from waveplace._search.settings import GAParams
 from waveplace._study.cases import Case
 from waveplace._study.rows import Outcome, failure, outcome_of
 from waveplace._study.shared_problem import SharedProblem

@@ -9,7 +9,7 @@ from functools import partial
 from io import FileIO
 from pathlib import Path
 
-from waveplace._errors import WaveplaceError, counted, list_some, log
+from waveplace._base.errors import WaveplaceError, counted, list_some, log
 from waveplace._readers.reading import at
 from waveplace._study import records
 from waveplace._study.cases import Case

@@ -5,9 +5,9 @@ import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from typing import Any, TypeVar
 
-from waveplace._checks import is_list
-from waveplace._errors import WaveplaceError, suggest
-from waveplace._limits import MAX_CASES
+from waveplace._base.checks import is_list
+from waveplace._base.errors import WaveplaceError, suggest
+from waveplace._base.limits import MAX_CASES
 
 T = TypeVar("T")
 

@@ -6,7 +6,7 @@ import sys
 from io import FileIO
 from weakref import WeakSet
 
-from waveplace._errors import WaveplaceError, log
+from waveplace._base.errors import WaveplaceError, log
 
 _locked: WeakSet[FileIO] = WeakSet()
 

@@ -3,7 +3,7 @@
 import codecs
 import json
 
-from waveplace._errors import WaveplaceError
+from waveplace._base.errors import WaveplaceError
 from waveplace._study.cases import Case
 from waveplace._study.rows import Outcome, outcome_of
 from waveplace._study.subject import digest

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
-from waveplace._errors import WaveplaceError
+from waveplace._base.errors import WaveplaceError
 
 Row: TypeAlias = dict[str, Any]
 Outcome: TypeAlias = dict[str, Any]

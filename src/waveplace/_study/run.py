@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from concurrent.futures import Executor
 from pathlib import Path
 
-from waveplace._errors import counted, log
+from waveplace._base.errors import counted, log
+from waveplace._base.progress import Listener, Progress
 from waveplace._output.documents import restored_label
-from waveplace._progress import Listener, Progress
 from waveplace._study.cases import Case, cases
 from waveplace._study.design import Design
 from waveplace._study.dispatch import Dispatcher

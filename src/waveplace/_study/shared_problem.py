@@ -5,8 +5,8 @@ from collections import deque
 from typing import Any
 from weakref import WeakValueDictionary
 
+from waveplace._base.progress import stop_if_asked
 from waveplace._problem import Problem
-from waveplace._stopping import stop_if_asked
 from waveplace._study.design import ProblemSettings
 from waveplace._study.subject import Subject
 

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from waveplace._checks import is_list
-from waveplace._errors import WaveplaceError
+from waveplace._base.checks import is_list
+from waveplace._base.errors import WaveplaceError
+from waveplace._base.paths import as_path
 from waveplace._network import Network
+from waveplace._problem.traffic import PlainTraffic, plain_traffic
 from waveplace._readers import load, load_traffic
-from waveplace._readers.syntax.files import as_path
 from waveplace._study.keys import table
 from waveplace._study.subject import Subject
-from waveplace._traffic import PlainTraffic, plain_traffic
 
 _FILE_KEYS = ("format", "encoding", "decimal", "sheet", "layer")
 _NETWORK_KEYS = ("largest_component", "directed", *_FILE_KEYS)

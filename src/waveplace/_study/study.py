@@ -9,13 +9,13 @@ from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from waveplace._errors import WaveplaceError, counted
-from waveplace._limits import thread_count
+from waveplace._base.errors import WaveplaceError, counted, public
+from waveplace._base.limits import thread_count
+from waveplace._base.paths import as_path
+from waveplace._base.progress import ProgressOption, listening
 from waveplace._network import Network
-from waveplace._progress import ProgressOption, listening
 from waveplace._readers.reading import at
-from waveplace._readers.syntax.files import as_path
-from waveplace._settings import GAParams
+from waveplace._search.settings import GAParams
 from waveplace._study.design import Design
 from waveplace._study.journal import open_journal
 from waveplace._study.run import Run
@@ -25,6 +25,7 @@ NetworkEntry: TypeAlias = Network | str | os.PathLike[str] | Mapping[str, Any]
 WholeNumbers: TypeAlias = int | str | Iterable[int | str]
 
 
+@public
 class Study:
     """Every combination of some networks and settings. `len(study)` counts these cases.
 

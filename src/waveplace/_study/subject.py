@@ -9,7 +9,7 @@ import numpy as np
 
 from waveplace._network import Network, Pair
 from waveplace._output.documents import plain_label
-from waveplace._traffic import PlainTraffic
+from waveplace._problem.traffic import PlainTraffic
 
 
 class Subject(NamedTuple):

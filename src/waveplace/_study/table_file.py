@@ -7,10 +7,9 @@ from collections.abc import Hashable, Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from waveplace._errors import WaveplaceError
-from waveplace._output.files import format_of, require_writable, write_atomically
+from waveplace._base.errors import WaveplaceError
+from waveplace._base.paths import as_path, format_of, require_writable, write_atomically
 from waveplace._output.tables import csv_text
-from waveplace._readers.syntax.files import as_path
 from waveplace._study.rows import COLUMNS, SETTINGS, Row
 
 

@@ -7,8 +7,8 @@ from inspect import Parameter
 from pathlib import Path
 from typing import Any
 
-from waveplace._checks import whole_number
-from waveplace._errors import WaveplaceError, log
+from waveplace._base.checks import whole_number
+from waveplace._base.errors import WaveplaceError, log
 from waveplace._readers.reading import Reading
 from waveplace._readers.syntax.files import read_bytes
 from waveplace._readers.syntax.limits import check_depth

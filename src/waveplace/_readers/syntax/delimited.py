@@ -4,12 +4,12 @@ import csv
 import re
 from collections.abc import Iterator
 
-from waveplace._errors import WaveplaceError, list_some
+from waveplace._base.errors import WaveplaceError, list_some
+from waveplace._network.vocabulary import as_it_looks, named
 from waveplace._readers.reading import Reading
 from waveplace._readers.syntax.limits import check_memory
 from waveplace._readers.syntax.numbers import is_number
 from waveplace._readers.syntax.table import Row, Table, tidy
-from waveplace._vocabulary import as_it_looks, named
 
 _DELIMITERS = "\t;|, "  # the least likely to be part of a cell first
 # "#," heads a column of row numbers, and "#N/A" or "#REF!" is a spreadsheet's error.

@@ -1,9 +1,8 @@
 """A file's bytes."""
 
-import os
 from pathlib import Path
 
-from waveplace._errors import WaveplaceError, suggest
+from waveplace._base.errors import WaveplaceError, suggest
 from waveplace._readers.syntax.limits import check_size
 
 _FOREIGN = {
@@ -43,9 +42,3 @@ def neighbours(path: Path) -> list[str]:
         return [str(other) for other in path.parent.iterdir() if other.is_file()]
     except (OSError, ValueError):
         return []
-
-
-def as_path(source: object) -> Path:
-    if not isinstance(source, str | os.PathLike):
-        raise WaveplaceError(f"Expected a name or a path, not {type(source).__name__}.")
-    return Path(os.path.expanduser(os.fsdecode(source)))  # noqa: PTH111 (Path's version can raise)

@@ -5,7 +5,7 @@ import re
 from itertools import accumulate
 from typing import Any
 
-from waveplace._errors import WaveplaceError
+from waveplace._base.errors import WaveplaceError
 from waveplace._readers.syntax.limits import check_depth, check_memory
 
 _ALL_BUT_BRACKETS = re.compile(r'(?:"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++)++', re.DOTALL)

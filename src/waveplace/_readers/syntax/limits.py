@@ -1,7 +1,7 @@
 """The sizes past which a file is refused."""
 
-from waveplace._errors import WaveplaceError
-from waveplace._limits import require_memory
+from waveplace._base.errors import WaveplaceError
+from waveplace._base.limits import require_memory
 
 MAX_BYTES = 1_000_000_000
 MAX_DEPTH = 100

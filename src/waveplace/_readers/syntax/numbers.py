@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from waveplace._errors import WaveplaceError
+from waveplace._base.errors import WaveplaceError
 from waveplace._readers.syntax.table import Row, Table
 
 BLANKS = frozenset(["", "-", "--", "–", "—"])

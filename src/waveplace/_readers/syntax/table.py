@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import compress
 from typing import NamedTuple
 
-from waveplace._errors import WaveplaceError, counted
+from waveplace._base.errors import WaveplaceError, counted
 from waveplace._readers.reading import Reading
 
 HEADER_ROWS = 30  # how far down a header is looked for

@@ -4,7 +4,7 @@ import codecs
 import re
 from contextlib import suppress
 
-from waveplace._errors import WaveplaceError
+from waveplace._base.errors import WaveplaceError
 from waveplace._readers.reading import Reading
 
 _MARKS = {  # UTF-32 first: its little-endian mark starts with that of UTF-16

@@ -9,13 +9,13 @@ from contextlib import closing, suppress
 from typing import Any
 from xml.parsers.expat import ExpatError
 
-from waveplace._errors import WaveplaceError, import_extra, list_some, suggest
+from waveplace._base.errors import WaveplaceError, import_extra, list_some, suggest
+from waveplace._network.vocabulary import as_it_looks
 from waveplace._readers.reading import Reading
 from waveplace._readers.syntax.limits import check_depth, check_memory, check_size
 from waveplace._readers.syntax.numbers import Stored
 from waveplace._readers.syntax.table import Row, Table, tidy
 from waveplace._readers.syntax.xml_tree import guarded_parser
-from waveplace._vocabulary import as_it_looks
 
 SIGNATURE = b"PK\x03\x04"
 MAX_ROWS = 2**20  # Excel's own limit

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from typing import NoReturn
 from xml.parsers import expat
 
-from waveplace._errors import WaveplaceError
+from waveplace._base.errors import WaveplaceError
+from waveplace._network.vocabulary import as_it_looks
 from waveplace._readers.syntax.limits import check_depth, check_memory
-from waveplace._vocabulary import as_it_looks
 
 
 @dataclass(slots=True)

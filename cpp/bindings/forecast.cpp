@@ -1,0 +1,7 @@
+#include "bindings/bindings.h"
+
+namespace waveplace {
+
+void bind_forecast(py::module_& /*module*/) {}
+
+} // namespace waveplace

@@ -1,0 +1,61 @@
+#include "model/objective.h"
+
+#include "support/require.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace waveplace {
+
+Objective::Objective(Model model, std::vector<int> positions, std::span<const int> installed)
+    : model_(std::move(model)),
+      candidates_(model_.routes().nodes(), std::move(positions), installed),
+      tables_(Tables::build(model_, candidates_)) {}
+
+double Objective::cost() const {
+    return tables_ ? 50 + static_cast<double>(tables_->nothing_chosen().size())
+                   : 4 * static_cast<double>(model_.routes().steps());
+}
+
+void Objective::check(std::span<const int> placement, int k) const {
+    require(std::ssize(placement) <= k && k <= candidates_.size(), "k out of range");
+    mark(candidates_.size(), placement);
+}
+
+double Scorer::operator()(std::span<const int> placement) {
+    const Tables* tables = objective_->tables();
+    if (tables == nullptr)
+        return objective_->model().blocking(objective_->candidates().converters(placement),
+                                            threads_);
+    selection_ = tables->nothing_chosen();
+    for (const int candidate : placement)
+        tables->toggle(selection_, candidate);
+    return tables->sum(selection_);
+}
+
+void score_rows(const Objective& objective, std::span<const std::int64_t> rows,
+                std::span<double> scores, Control& control) {
+    if (scores.empty())
+        return;
+    const std::size_t k = rows.size() / scores.size();
+    const int candidates = objective.candidates().size();
+    const auto batch = static_cast<std::size_t>(1 + (1e6 / objective.cost()));
+    const std::size_t batches = (scores.size() + batch - 1) / batch;
+    parallel_for(batches, control, [&](std::size_t index, int) {
+        Scorer score(objective);
+        Placement placement(k);
+        std::vector<std::size_t> last_row(candidates, scores.size());
+        for (auto row = index * batch; row < std::min(scores.size(), (index + 1) * batch); ++row) {
+            for (std::size_t column = 0; column < k; ++column) {
+                const std::int64_t candidate = rows[(row * k) + column];
+                require(candidate >= 0 && candidate < candidates &&
+                            std::exchange(last_row[candidate], row) != row,
+                        "each row must hold distinct node positions");
+                placement[column] = static_cast<int>(candidate);
+            }
+            scores[row] = score(placement);
+        }
+    });
+}
+
+} // namespace waveplace

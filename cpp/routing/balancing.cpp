@@ -1,0 +1,118 @@
+#include "routing/balancing.h"
+
+#include <numeric>
+#include <utility>
+#include <vector>
+
+namespace waveplace {
+namespace {
+
+constexpr int most_passes = 20;
+constexpr double gain_worth_another_pass = 1e-4; // as a share of the sum of squares
+constexpr double rounding = 1e-9;
+
+// The load that all destinations put on each link, and the moves that even it out.
+class Balancer {
+public:
+    explicit Balancer(const Demand& demand)
+        : demand_(demand), loads_(demand.links().size()), hops_(demand.nodes()),
+          flow_(demand.nodes()) {}
+
+    void add(const Directions& way) {
+        trace(way);
+        for (const int node : way.order)
+            if (way.link[node] >= 0)
+                loads_[way.link[node]] += flow_[node];
+    }
+
+    // Turns each node onto an equally short link wherever that lowers the sum of squares.
+    void improve(Directions& way) {
+        trace(way);
+        for (const int next : way.order) {
+            for (const int link : demand_.entering(next)) {
+                const int node = demand_.links()[link].source;
+                if (hops_[node] > hops_[next] && link != way.link[node] && gains(way, node, link))
+                    turn(way, node, link);
+            }
+        }
+    }
+
+    [[nodiscard]] double sum_of_squares() const {
+        return std::inner_product(loads_.begin(), loads_.end(), loads_.begin(), 0.0);
+    }
+
+private:
+    [[nodiscard]] int target(int link) const { return demand_.links()[link].target; }
+
+    // Finds each node's distance to the destination, and the traffic that leaves it on the way.
+    void trace(const Directions& way) {
+        const int destination = way.order.front();
+        for (const int node : way.order) {
+            hops_[node] = node == destination ? 0 : hops_[target(way.link[node])] + 1;
+            flow_[node] = demand_.traffic(node, destination);
+        }
+        for (auto rank = std::ssize(way.order) - 1; rank > 0; --rank)
+            flow_[target(way.link[way.order[rank]])] += flow_[way.order[rank]];
+    }
+
+    // Calls visit(old link, new link) along two equally short paths from a node until they meet.
+    template <class Visit>
+    void along_both(const Directions& way, int old_link, int new_link, Visit visit) const {
+        while (old_link != new_link) {
+            visit(old_link, new_link);
+            old_link = way.link[target(old_link)];
+            new_link = way.link[target(new_link)];
+        }
+    }
+
+    // Moving f from load a to load b changes the sum of squares by 2f(b + f - a). A node without
+    // traffic turns to the lighter path too, which readies it for traffic from further out.
+    [[nodiscard]] bool gains(const Directions& way, int node, int link) const {
+        double before = 0;
+        double after = 0;
+        along_both(way, way.link[node], link, [&](int old_link, int new_link) {
+            before += loads_[old_link];
+            after += loads_[new_link] + flow_[node];
+        });
+        return after < before * (1 - rounding);
+    }
+
+    void turn(Directions& way, int node, int link) {
+        const double moved = flow_[node];
+        along_both(way, way.link[node], link, [&](int old_link, int new_link) {
+            loads_[old_link] -= moved;
+            loads_[new_link] += moved;
+            flow_[target(old_link)] -= moved;
+            flow_[target(new_link)] += moved;
+        });
+        way.link[node] = link;
+    }
+
+    const Demand& demand_;
+    std::vector<double> loads_; // by link
+    std::vector<int> hops_;     // by node, for the destination in hand
+    std::vector<double> flow_;  // likewise
+};
+
+} // namespace
+
+Routes route_balanced(const Demand& demand, Control& control) {
+    Balancer balancer(demand);
+    std::vector<Directions> ways(demand.nodes());
+    for (int destination = 0; destination < demand.nodes() && !control.stopped(); ++destination) {
+        ways[destination] = fewest_hops(demand, destination);
+        balancer.add(ways[destination]);
+    }
+    for (int pass = 0; pass < most_passes; ++pass) {
+        const double before = balancer.sum_of_squares();
+        for (Directions& way : ways)
+            if (!control.stopped())
+                balancer.improve(way);
+        if (balancer.sum_of_squares() >= before * (1 - gain_worth_another_pass))
+            break;
+    }
+    // A stopped control runs no task here, so it never meets directions that are missing.
+    return route_along(demand, control, [&](int to) { return std::move(ways[to]); });
+}
+
+} // namespace waveplace

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "routing/routes.h"
+#include "routing/routing.h"
+#include "support/control.h"
+
+namespace waveplace {
+
+// Fewest hops, and one tree a destination, with ties spread so as to lower the sum of squared link
+// loads. It starts from fewest_hops and never raises that sum. Throws as route_along does.
+Routes route_balanced(const Demand& demand, Control& control);
+
+} // namespace waveplace

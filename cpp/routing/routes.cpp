@@ -1,0 +1,54 @@
+#include "routing/routes.h"
+
+#include "support/require.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace waveplace {
+
+Routes::Routes(std::vector<Link> links, std::vector<Tree> trees)
+    : links_(std::move(links)), trees_(std::move(trees)), link_traffic_(links_.size()) {
+    std::vector<double> carried;
+    std::vector<int> steps_behind;
+    for (const Tree& tree : trees_) {
+        carried.assign(tree.size(), 0);
+        steps_behind.assign(tree.size(), 0);
+        for (auto at = std::ssize(tree) - 1; at > 0; --at) {
+            const Step& step = tree[at];
+            carried[at] += step.traffic;
+            carried[step.next] += carried[at];
+            link_traffic_[step.link] += carried[at];
+            steps_behind[step.next] += ++steps_behind[at];
+            hops_ += steps_behind[at];
+        }
+        total_traffic_ += carried[0];
+        steps_ += tree.size();
+    }
+}
+
+std::vector<int> Routes::path(int source, int destination) const {
+    require(destination >= 0 && destination < nodes(), "destination out of range");
+    const Tree& tree = trees_[destination];
+    const auto start = std::ranges::find_if(tree, [&](const Step& step) {
+        return step.traffic > 0 && links_[step.link].source == source;
+    });
+    if (start == tree.end())
+        return {};
+    std::vector<int> visited{source};
+    for (auto at = start - tree.begin(); at != 0; at = tree[at].next)
+        visited.push_back(links_[tree[at].link].target);
+    return visited;
+}
+
+TreeChunks::TreeChunks(const Routes& routes, std::size_t most) : trees_(routes.trees()) {
+    constexpr std::size_t steps_worth_a_thread = 15'000;
+    count_ = std::max<std::size_t>(1, std::min(routes.steps() / steps_worth_a_thread, most));
+}
+
+std::span<const Tree> TreeChunks::operator[](std::size_t chunk) const {
+    const std::size_t first = trees_.size() * chunk / count_;
+    return trees_.subspan(first, (trees_.size() * (chunk + 1) / count_) - first);
+}
+
+} // namespace waveplace

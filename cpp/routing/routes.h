@@ -1,0 +1,67 @@
+#pragma once
+
+#include "support/control.h"
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+namespace waveplace {
+
+struct Link {
+    int source;
+    int target;
+};
+
+// One hop towards a tree's destination. It stands at its link's source node.
+struct Step {
+    int next;       // the step that follows, always earlier in the tree
+    int link;       // -1 for step 0, which stands for the destination itself
+    double traffic; // of the route that starts here; 0 if routes only pass through
+};
+
+// The routes to one destination, sharing their common tails. Memory therefore grows with the
+// number of routes and not with their length. Supplied routes may visit a node in several steps.
+using Tree = std::vector<Step>;
+
+// Every route that carries traffic: one tree for each node, in node order. Immutable.
+class Routes {
+public:
+    Routes(std::vector<Link> links, std::vector<Tree> trees);
+
+    [[nodiscard]] int nodes() const { return static_cast<int>(trees_.size()); }
+    [[nodiscard]] const std::vector<Link>& links() const { return links_; }
+    [[nodiscard]] const std::vector<Tree>& trees() const { return trees_; }
+    [[nodiscard]] const std::vector<double>& link_traffic() const { return link_traffic_; }
+    [[nodiscard]] double total_traffic() const { return total_traffic_; }
+    [[nodiscard]] std::size_t steps() const { return steps_; }
+    // The sum of every step's distance to its destination: the size of a walk along all routes.
+    [[nodiscard]] double hops() const { return hops_; }
+
+    // The nodes from source to destination; empty if that pair has no traffic.
+    [[nodiscard]] std::vector<int> path(int source, int destination) const;
+
+private:
+    std::vector<Link> links_;
+    std::vector<Tree> trees_;
+    std::vector<double> link_traffic_;
+    double total_traffic_ = 0;
+    std::size_t steps_ = 0;
+    double hops_ = 0;
+};
+
+// Splits the trees into runs that threads can share. The split ignores the number of threads,
+// so that sums are taken in one order and round the same way.
+class TreeChunks {
+public:
+    explicit TreeChunks(const Routes& routes, std::size_t most = 64);
+
+    [[nodiscard]] std::size_t size() const { return count_; }
+    [[nodiscard]] std::span<const Tree> operator[](std::size_t chunk) const;
+
+private:
+    std::span<const Tree> trees_;
+    std::size_t count_;
+};
+
+} // namespace waveplace

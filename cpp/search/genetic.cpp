@@ -1,0 +1,241 @@
+#include "search/genetic.h"
+
+#include "search/combinations.h"
+#include "support/require.h"
+#include "support/rng.h"
+
+#include <algorithm>
+#include <numeric>
+#include <optional>
+
+namespace waveplace {
+namespace {
+
+using Genes = CombinationNumbers::Bits;
+
+struct Individual {
+    Genes genes;
+    double blocking = infinity;
+};
+
+// What genes mean (section 4.1), and how they are made feasible (section 4.3).
+class Code {
+public:
+    Code(Encoding encoding, int candidates, int k) : candidates_(candidates), k_(k) {
+        if (encoding == Encoding::number)
+            numbers_.emplace(candidates, k);
+    }
+
+    [[nodiscard]] int length() const { return numbers_ ? numbers_->bits() : candidates_; }
+
+    void repair(Genes& genes, Rng& rng) {
+        if (numbers_) {
+            numbers_->wrap(genes);
+            return;
+        }
+        for (int ones = std::accumulate(genes.begin(), genes.end(), 0); ones != k_;) {
+            std::uint8_t& gene = genes[rng.below(candidates_)];
+            const std::uint8_t wanted = ones < k_ ? 1 : 0;
+            ones += wanted - gene;
+            gene = wanted;
+        }
+    }
+
+    const Placement& decode(const Genes& genes) {
+        if (numbers_) {
+            numbers_->unrank(genes, placement_);
+            return placement_;
+        }
+        placement_.clear();
+        for (int candidate = 0; candidate < candidates_; ++candidate)
+            if (genes[candidate] != 0)
+                placement_.push_back(candidate);
+        return placement_;
+    }
+
+private:
+    int candidates_;
+    int k_;
+    std::optional<CombinationNumbers> numbers_;
+    Placement placement_;
+};
+
+class Breeder {
+public:
+    Breeder(const Objective& objective, int k, const GeneticSettings& settings, std::uint64_t seed,
+            Control& control)
+        : settings_(settings), control_(control), rng_(seed), score_(objective, control.threads()),
+          code_(settings.encoding, objective.candidates().size(), k),
+          slow_(objective.cost() * settings.population > 1e6) {}
+
+    Evolution run() {
+        population_.resize(settings_.population);
+        if (!populate())
+            return result_;
+        for (int generation = 1; generation <= settings_.generations; ++generation) {
+            control_.report_fraction(static_cast<double>(generation) / settings_.generations);
+            if (control_.stopped() || !breed())
+                break;
+        }
+        return result_;
+    }
+
+private:
+    bool populate() {
+        for (Individual& individual : population_) {
+            individual.genes.resize(code_.length());
+            for (auto& gene : individual.genes)
+                gene = rng_.bits() >> 63;
+            code_.repair(individual.genes, rng_);
+            individual.blocking = score(individual.genes);
+            ++result_.best.evaluations;
+            if (slow_ && control_.stopped())
+                return false;
+        }
+        record();
+        return true;
+    }
+
+    // The selected parents form the next generation, each giving way to its child if that is
+    // better.
+    bool breed() {
+        const std::vector<int> selected = select();
+        parents_.resize(population_.size());
+        for (std::size_t place = 0; place < selected.size(); ++place)
+            parents_[place] = population_[selected[place]];
+        for (std::size_t place = 0; place < parents_.size(); place += 2) {
+            const std::size_t mate = (place + 1) % parents_.size();
+            child_ = parents_[place].genes;
+            sibling_ = parents_[mate].genes;
+            if (rng_.chance(settings_.crossover_rate))
+                cross();
+            challenge(parents_[place], child_);
+            if (mate > place)
+                challenge(parents_[mate], sibling_);
+            if (slow_ && control_.stopped())
+                return false;
+        }
+        population_.swap(parents_);
+        record();
+        return true;
+    }
+
+    std::vector<int> select() {
+        const int size = settings_.population;
+        const auto blocking = [&](int index) { return population_[index].blocking; };
+        std::vector<int> ranked(size);
+        std::iota(ranked.begin(), ranked.end(), 0);
+        std::ranges::stable_sort(ranked, {}, blocking);
+        // Each place's running total of fitness, for the two methods that spin a wheel.
+        std::vector<double> wheel(size);
+        for (int place = 0; place < size; ++place)
+            wheel[place] = settings_.selection == Selection::ranking
+                               ? size - place
+                               : blocking(ranked.back()) - blocking(ranked[place]);
+        std::partial_sum(wheel.begin(), wheel.end(), wheel.begin());
+
+        std::vector<int> selected(size);
+        for (int& parent : selected)
+            parent =
+                ranked[settings_.selection == Selection::tournament ? tournament() : spin(wheel)];
+        if (std::ranges::find(selected, ranked[0]) == selected.end())
+            *std::ranges::max_element(selected, {}, blocking) = ranked[0];
+        return selected;
+    }
+
+    int tournament() {
+        int winner = settings_.population;
+        for (int entrant = 0; entrant < settings_.tournament_size; ++entrant)
+            winner = std::min(winner, rng_.below(settings_.population));
+        return winner;
+    }
+
+    int spin(const std::vector<double>& wheel) {
+        const auto hit = std::ranges::upper_bound(wheel, rng_.uniform() * wheel.back());
+        return hit == wheel.end() ? rng_.below(settings_.population)
+                                  : static_cast<int>(hit - wheel.begin());
+    }
+
+    void cross() {
+        const int length = code_.length();
+        if (settings_.crossover == Crossover::uniform) {
+            std::uint64_t coins = 0;
+            for (int gene = 0; gene < length; ++gene, coins >>= 1) {
+                if (gene % 64 == 0)
+                    coins = rng_.bits();
+                const auto differs =
+                    static_cast<std::uint8_t>((child_[gene] ^ sibling_[gene]) & coins);
+                child_[gene] ^= differs;
+                sibling_[gene] ^= differs;
+            }
+        } else if (length >= 2) {
+            const int first = 1 + rng_.below(length - 1);
+            int second = length;
+            if (settings_.crossover == Crossover::two_point && length >= 3) {
+                second = 1 + rng_.below(length - 2);
+                second += second >= first ? 1 : 0;
+            }
+            for (int gene = std::min(first, second); gene < std::max(first, second); ++gene)
+                std::swap(child_[gene], sibling_[gene]);
+        }
+    }
+
+    void challenge(Individual& parent, Genes& child) {
+        Rng rng = rng_; // a local copy stays in registers, which writes to bytes would prevent
+        const double rate = settings_.mutation_rate;
+        for (auto& gene : child)
+            if (rng.chance(rate))
+                gene ^= 1;
+        rng_ = rng;
+        code_.repair(child, rng_);
+        ++result_.best.evaluations;
+        if (child == parent.genes)
+            return;
+        if (const double blocking = score(child); blocking < parent.blocking)
+            parent = {child, blocking};
+    }
+
+    double score(const Genes& genes) {
+        const Placement& placement = code_.decode(genes);
+        const double blocking = score_(placement);
+        if (blocking < result_.best.blocking) {
+            result_.best.placement = placement;
+            result_.best.blocking = blocking;
+            control_.report_blocking(blocking);
+        }
+        return blocking;
+    }
+
+    void record() {
+        const auto [best, worst] =
+            std::ranges::minmax_element(population_, {}, &Individual::blocking);
+        double sum = 0;
+        for (const Individual& individual : population_)
+            sum += individual.blocking;
+        const double mean = std::clamp(sum / settings_.population, best->blocking, worst->blocking);
+        result_.history.push_back({best->blocking, mean, worst->blocking});
+    }
+
+    const GeneticSettings& settings_;
+    Control& control_;
+    Rng rng_;
+    Scorer score_;
+    Code code_;
+    bool slow_; // a generation takes too long to go without checking the control
+    std::vector<Individual> population_, parents_;
+    Genes child_, sibling_;
+    Evolution result_;
+};
+
+} // namespace
+
+Evolution evolve(const Objective& objective, int k, const GeneticSettings& settings,
+                 std::uint64_t seed, Control& control) {
+    objective.check({}, k);
+    require(settings.population >= 2 && settings.tournament_size >= 1 &&
+                settings.tournament_size <= settings.population,
+            "the population must be at least 2, and no smaller than a tournament");
+    return Breeder(objective, k, settings, seed, control).run();
+}
+
+} // namespace waveplace

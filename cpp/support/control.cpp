@@ -1,0 +1,113 @@
+#include "support/control.h"
+
+#include "support/require.h"
+
+#include <algorithm>
+#include <condition_variable>
+#include <mutex>
+#include <system_error>
+#include <utility>
+#include <vector>
+
+namespace waveplace {
+namespace {
+
+constexpr std::chrono::duration<double> listening_interval{0.05};
+
+thread_local bool inside_task = false;
+
+} // namespace
+
+Control::Control(int threads, double seconds, Listener listener)
+    : threads_(threads), seconds_(seconds), listener_(std::move(listener)) {
+    require(threads >= 1 && threads <= 1024, "threads must be from 1 to 1024");
+}
+
+bool Control::stopped() {
+    if (stopped_.load(std::memory_order_relaxed))
+        return true;
+    const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start_;
+    if (elapsed.count() >= seconds_)
+        stopped_ = true;
+    if (listener_ && std::this_thread::get_id() == owner_ &&
+        elapsed.count() - last_heard_ >= listening_interval.count()) {
+        last_heard_ = elapsed.count();
+        try {
+            listener_(fraction_, blocking_);
+        } catch (const std::exception&) {
+            error_ = std::current_exception();
+            stopped_ = true;
+        }
+    }
+    return stopped_.load(std::memory_order_relaxed);
+}
+
+void Control::report_blocking(double blocking) {
+    double best = blocking_;
+    while (blocking < best && !blocking_.compare_exchange_weak(best, blocking)) {
+    }
+}
+
+void Control::rethrow() {
+    if (error_)
+        std::rethrow_exception(std::exchange(error_, nullptr));
+}
+
+bool parallel_for(std::size_t count, Control& control,
+                  const std::function<void(std::size_t, int)>& task) {
+    const auto workers = std::min<std::size_t>(inside_task ? 1 : control.threads(), count);
+    if (workers <= 1) {
+        for (std::size_t index = 0; index < count; ++index) {
+            if (control.stopped())
+                return false;
+            task(index, 0);
+        }
+        return true;
+    }
+
+    std::atomic<std::size_t> next = 0;
+    std::mutex mutex;
+    std::condition_variable done;
+    std::size_t finished = 0;
+    std::exception_ptr failure;
+    const auto work = [&](int worker) {
+        std::exception_ptr error;
+        inside_task = true;
+        try {
+            for (std::size_t index = 0; !control.stopped() && (index = next++) < count;)
+                task(index, worker);
+        } catch (const std::exception&) {
+            error = std::current_exception();
+            next = count;
+        }
+        inside_task = false;
+        const std::scoped_lock lock(mutex);
+        failure = failure ? failure : error;
+        ++finished;
+        done.notify_one();
+    };
+
+    std::vector<std::thread> threads;
+    threads.reserve(workers);
+    while (threads.size() + 1 < workers) {
+        try {
+            threads.emplace_back(work, static_cast<int>(threads.size()) + 1);
+        } catch (const std::system_error&) {
+            break; // Fewer threads give the same result.
+        }
+    }
+    work(0);
+    // Keep listening for Ctrl-C while the others finish.
+    for (bool all_done = false; !all_done; control.stopped()) {
+        std::unique_lock lock(mutex);
+        all_done =
+            done.wait_for(lock, listening_interval, [&] { return finished > threads.size(); });
+    }
+    for (auto& thread : threads)
+        thread.join();
+    if (failure)
+        std::rethrow_exception(failure);
+    return next >= count;
+}
+
+} // namespace waveplace

@@ -1,0 +1,72 @@
+"""Placements in the paper's order. As in the paper, nodes and combinations count from 1."""
+
+import math
+from collections.abc import Hashable, Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from waveplace import _core
+from waveplace._base.checks import whole_number
+from waveplace._base.errors import WaveplaceError
+from waveplace._base.limits import MAX_NODES, require_memory
+from waveplace._base.progress import Progress, ProgressOption, listening
+from waveplace._problem import Problem
+from waveplace._search.exhaustive import refuse_if_endless
+from waveplace._search.state import checked_candidates
+
+
+def landscape(
+    problem: Problem,
+    k: int,
+    *,
+    threads: int | None = None,
+    candidates: Iterable[Hashable] | None = None,
+    installed: Iterable[Hashable] | None = None,
+    progress: ProgressOption = None,
+) -> NDArray[np.float64]:
+    """Return Γ for every placement of k converters; combination number j is at index j − 1.
+
+    Combinations are taken from the nodes that `solve` could choose, in node order.
+    """
+    choice = checked_candidates(
+        problem, threads=threads, candidates=candidates, installed=installed
+    )
+    k = choice.checked_k(k)
+    cure = "Lower k, give fewer candidates, or score a sample with blocking_many."
+    refuse_if_endless(choice, k, cure)
+    require_memory(8 * math.comb(choice.size, k), "Listing every placement", cure)
+    with listening(progress) as listener:
+        control = _core.Control(
+            choice.threads, listener=lambda done, _: listener(Progress("enumeration", min(done, 1)))
+        )
+        return _core.landscape(choice.objective, k, control)
+
+
+def rank(nodes: Iterable[int], n: int) -> int:
+    """Return the number of a combination of nodes 1 to n: rank([33, 39], 82) is 2102."""
+    n = whole_number("n", n, 0, MAX_NODES)
+    if not np.iterable(nodes):
+        raise WaveplaceError(f"nodes must be a list of node numbers, not {nodes!r}.")
+    chosen = sorted(whole_number("A node's number", node, 1, n) for node in nodes)
+    if len(set(chosen)) < len(chosen):
+        raise WaveplaceError(f"A node is repeated in {chosen}. List each node once.")
+    later = sum(math.comb(n - node, len(chosen) - place) for place, node in enumerate(chosen))
+    return math.comb(n, len(chosen)) - later
+
+
+def unrank(number: int, n: int, k: int) -> tuple[int, ...]:
+    """Return the k nodes of a combination number: unrank(2102, 82, 2) is (33, 39)."""
+    n = whole_number("n", n, 0, MAX_NODES)
+    k = whole_number("k", k, 0, n)
+    number = whole_number("number", number, 1, math.comb(n, k))
+    chosen: list[int] = []
+    for node in range(1, n + 1):
+        if len(chosen) == k:
+            break
+        with_node = math.comb(n - node, k - len(chosen) - 1)
+        if number <= with_node:
+            chosen.append(node)
+        else:
+            number -= with_node
+    return tuple(chosen)

@@ -1,0 +1,1 @@
+"""Errors, checks, limits, progress and paths: what every other stage uses."""

@@ -1,0 +1,66 @@
+"""Checks for arguments, so that every bad value gets the same kind of message."""
+
+import math
+import numbers
+import secrets
+from collections.abc import Collection
+
+import numpy as np
+
+from waveplace._base.errors import WaveplaceError, suggest
+
+LARGEST_SEED = 2**64 - 1
+
+
+def whole_number(name: str, value: object, low: int, high: int = 2**31 - 1) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise WaveplaceError(f"{name} must be a whole number, not {value!r}.")
+    number = int(value)
+    if not low <= number <= high:
+        limit = f"at least {low}" if number < low else f"at most {high:,}"
+        raise WaveplaceError(f"{name} must be {limit}, not {number}.")
+    return number
+
+
+def real_number(name: str, value: object, low: float = 0, high: float = math.inf) -> float:
+    """Return a finite number from `low` to `high`, both included."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise WaveplaceError(f"{name} must be a number, not {value!r}.")
+    try:
+        number = float(value)
+    except OverflowError:
+        number = math.inf
+    if not (math.isfinite(number) and low <= number <= high):
+        span = f"at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
+        raise WaveplaceError(f"{name} must be finite and {span}, not {number:g}.")
+    return number
+
+
+def positive_number(name: str, value: object) -> float:
+    number = real_number(name, value)
+    if number == 0:
+        raise WaveplaceError(f"{name} must be above 0.")
+    return number
+
+
+def is_list(value: object) -> bool:
+    """Whether a value holds several items. Text is one item, though it can be iterated."""
+    return np.iterable(value) and not isinstance(value, str | bytes)
+
+
+def one_of(name: str, value: object, choices: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise WaveplaceError(
+            f"Unknown {name} {value!r}.{suggest(value, choices)} Choose from: {', '.join(choices)}."
+        )
+    return value
+
+
+def checked_seed(seed: int | None) -> int:
+    """Return the seed, or a fresh one for None, so that every run can be repeated."""
+    return secrets.randbits(32) if seed is None else whole_number("seed", seed, 0, LARGEST_SEED)
+
+
+def checked_time_limit(seconds: float) -> float:
+    is_endless = isinstance(seconds, float) and seconds == math.inf
+    return math.inf if is_endless else real_number("time_limit", seconds)

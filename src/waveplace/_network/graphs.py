@@ -1,0 +1,117 @@
+"""Networks from Python objects (NetworkX graphs, site coordinates)."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from waveplace._base.errors import WaveplaceError, suggest
+from waveplace._network.builder import NetworkBuilder
+from waveplace._network.geometry import distances, project, triangulate
+from waveplace._network.vocabulary import attribute, is_true, named
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+_FARTHEST = 1e15  # far beyond any map, and far below where squares overflow
+
+
+def builder_from_networkx(graph: nx.Graph[Any], length: str | None) -> NetworkBuilder:
+    import networkx as nx
+
+    if not isinstance(graph, nx.Graph):
+        raise WaveplaceError(f"Expected a NetworkX graph, not {type(graph).__name__}.")
+    used = dict.fromkeys(name for *_, attributes in graph.edges(data=True) for name in attributes)
+    if length is None:
+        length = next(iter(named("length", used)), "length")
+    elif length not in used:
+        raise WaveplaceError(f"No edge has the attribute {length!r}.{suggest(length, used)}")
+
+    builder = NetworkBuilder(name=str(graph.name), directed=graph.is_directed())
+    for node, attributes in graph.nodes(data=True):
+        add_attributed_node(builder, node, None, attributes)
+    builder.geographic = bool(builder.geographic)  # a graph's `pos` is a drawing
+    for source, target, attributes in graph.edges(data=True):
+        builder.add_link(source, target, attributes.get(length))
+    for source, target, load in nested_demands(graph.graph.get("demands", {})):
+        builder.add_demand(source, target, load)
+    return builder
+
+
+def add_attributed_node(
+    builder: NetworkBuilder, key: Hashable, label: Hashable, attributes: Mapping[Any, Any]
+) -> None:
+    """Add a node with the coordinates and the junction mark that its attributes hold."""
+    degrees = _point([attribute(attributes, "longitude"), attribute(attributes, "latitude")])
+    plane = _point([attribute(attributes, "x"), attribute(attributes, "y")])
+    either = _point(attributes.get("pos"))
+    if degrees and not builder.geographic:
+        builder.geographic = True
+        builder.coordinates.clear()  # degrees and drawing positions cannot share a map
+    elif either and not plane and not builder.geographic:
+        builder.geographic = None
+    xy = degrees if builder.geographic else plane or either
+    builder.add_node(key, label, xy, is_true(attribute(attributes, "junction")))
+
+
+def nested_demands(demands: object) -> Iterator[tuple[Any, Any, object]]:
+    if not isinstance(demands, Mapping) or not all(
+        isinstance(row, Mapping) for row in demands.values()
+    ):
+        raise WaveplaceError("The graph's demands must have the form {source: {target: load}}.")
+    for source, row in demands.items():
+        for target, load in row.items():
+            yield source, target, load
+
+
+def _point(pair: Any) -> tuple[float, float] | None:
+    try:
+        x, y = map(float, pair.split(",") if isinstance(pair, str) else pair)
+    except (TypeError, ValueError, OverflowError):
+        return None
+    return (x, y) if abs(x) < _FARTHEST and abs(y) < _FARTHEST else None
+
+
+def builder_from_sites(
+    names: Iterable[Hashable], xy: ArrayLike, geographic: bool
+) -> NetworkBuilder:
+    labels = names.tolist() if isinstance(names, np.ndarray) else list(names)
+    try:
+        points = np.array(xy, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise WaveplaceError(f"Site coordinates must be numbers: {error}.") from error
+    if points.shape != (len(labels), 2):
+        raise WaveplaceError(
+            f"{len(labels)} sites need coordinates of shape ({len(labels)}, 2), not {points.shape}."
+        )
+    builder = NetworkBuilder(geographic=geographic)
+    for label, (x, y) in zip(labels, points.tolist(), strict=True):
+        add_site(builder, label, x, y)
+    link_sites(builder)
+    return builder
+
+
+def add_site(builder: NetworkBuilder, label: Hashable, x: float, y: float) -> None:
+    if _point((x, y)) is None:
+        raise WaveplaceError(
+            f"Site {label!r} is at ({x}, {y}). Give it finite coordinates, below {_FARTHEST:g}."
+        )
+    if builder.geographic and (abs(x) > 360 or abs(y) > 90):
+        raise WaveplaceError(
+            f"Site {label!r} has longitude {x:g} and latitude {y:g}, which is off the globe. "
+            "Check that the two are not swapped, or give plane coordinates as x and y."
+        )
+    builder.add_node(label, xy=(x, y))
+
+
+def link_sites(builder: NetworkBuilder) -> None:
+    """Add the Delaunay links of the builder's sites, with their lengths."""
+    labels, geographic = list(builder.coordinates), bool(builder.geographic)
+    points = np.array(list(builder.coordinates.values()))
+    sides = np.array(triangulate(labels, project(points) if geographic and labels else points))
+    lengths = distances(points[sides[:, 0]], points[sides[:, 1]], geographic)
+    for (a, b), length in zip(sides.tolist(), lengths.tolist(), strict=True):
+        builder.add_link(labels[a], labels[b], length)

@@ -1,0 +1,170 @@
+"""The network: nodes, fibres and whatever else its source knew about them."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from waveplace._base.checks import is_list
+from waveplace._base.errors import WaveplaceError, counted, list_some, log, public, suggest
+from waveplace._network.builder import Pair
+from waveplace._network.graphs import builder_from_networkx, builder_from_sites
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+@public
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Network:
+    """A directed graph of fibres. Make one with `load`, `from_networkx` or `from_sites`.
+
+    Attributes:
+        name: What the source calls it; may be empty.
+        nodes: The labels, in input order.
+        links: One (source, target) for each fibre, so an undirected link appears twice.
+        lengths: The length of each link that has one.
+        coordinates: The (x, y) of each node that has them.
+        geographic: Whether coordinates are (longitude, latitude) in degrees.
+        demands: The traffic that came with the network, by (source, target); may be empty.
+        junctions: Nodes that only join fibres. They get no converter unless named as candidates.
+        ids: Each label by the id that its source used. `largest_component` keeps them all.
+        notices: What was merged, dropped or assumed on the way in.
+    """
+
+    name: str = ""
+    nodes: tuple[Hashable, ...]
+    links: tuple[Pair, ...]
+    lengths: Mapping[Pair, float] = field(default_factory=dict)
+    coordinates: Mapping[Hashable, tuple[float, float]] = field(default_factory=dict)
+    geographic: bool = False
+    demands: Mapping[Pair, float] = field(default_factory=dict)
+    junctions: tuple[Hashable, ...] = ()
+    ids: Mapping[Hashable, Hashable] = field(default_factory=dict)
+    notices: tuple[str, ...] = ()
+
+    @staticmethod
+    def from_networkx(graph: nx.Graph[Any], *, length: str | None = None) -> Network:
+        """Take a NetworkX graph, directed or not. Its nodes become the labels.
+
+        `length` names the edge attribute that holds lengths. By default it is found by its name,
+        such as length, distance, km or weight. Coordinates and `graph["demands"]` come along.
+        """
+        return Network(**builder_from_networkx(graph, length).fields())
+
+    @staticmethod
+    def from_sites(
+        names: Iterable[Hashable], xy: ArrayLike, *, geographic: bool = False
+    ) -> Network:
+        """Link sites by Delaunay triangulation of their plane coordinates.
+
+        With `geographic`, rows are (longitude, latitude) in degrees, and are projected first.
+        """
+        return Network(**builder_from_sites(names, xy, geographic).fields())
+
+    def to_networkx(self) -> nx.Graph[Any]:
+        """Return a Graph if every link is the same both ways, and otherwise a DiGraph."""
+        import networkx as nx
+
+        fibres = {link: self.lengths.get(link) for link in self.links}
+        symmetric = all(fibres.get((b, a), -1) == length for (a, b), length in fibres.items())
+        graph: nx.Graph[Any] = nx.Graph(name=self.name) if symmetric else nx.DiGraph(name=self.name)
+        graph.add_nodes_from(self.nodes)
+        graph.add_edges_from(self.links)
+        axes = ("longitude", "latitude") if self.geographic else ("x", "y")
+        for node, xy in self.coordinates.items():
+            graph.nodes[node].update(zip(axes, xy, strict=True))
+        for node in self.junctions:
+            graph.nodes[node]["hyperedge"] = True
+        for link, length in self.lengths.items():
+            graph.edges[link]["length"] = length
+        for (source, target), load in self.demands.items():
+            graph.graph.setdefault("demands", {}).setdefault(source, {})[target] = load
+        return graph
+
+    @property
+    def linked_pairs(self) -> int:
+        """The number of unordered pairs of nodes that a link joins."""
+        return len({frozenset(link) for link in self.links})
+
+    @cached_property
+    def components(self) -> tuple[tuple[Hashable, ...], ...]:
+        """The connected parts, whatever the links' directions; the largest first."""
+        import networkx as nx
+
+        graph: nx.Graph[Hashable] = nx.Graph()
+        graph.add_nodes_from(self.nodes)
+        graph.add_edges_from(self.links)
+        parts = sorted(nx.connected_components(graph), key=len, reverse=True)
+        return tuple(tuple(sorted(part, key=self._position)) for part in parts)
+
+    def largest_component(self) -> Network:
+        """Return the largest connected part, with the demands that stay inside it."""
+        if len(self.components) <= 1:
+            return self
+        kept = set(self.components[0])
+        demands = {pair: load for pair, load in self.demands.items() if kept.issuperset(pair)}
+        dropped = [node for node in self.nodes if node not in kept]
+        lost = len(self.demands) - len(demands)
+        notice = (
+            f"Kept the largest of {len(self.components)} components, and dropped "
+            f"{counted(len(dropped), 'node')} ({list_some(dropped)})"
+            + (f" and {counted(lost, 'demand')}." if lost else ".")
+        )
+        log.warning(notice)
+        return replace(
+            self,
+            nodes=self.components[0],
+            links=tuple(link for link in self.links if link[0] in kept),
+            lengths={link: value for link, value in self.lengths.items() if link[0] in kept},
+            coordinates={node: xy for node, xy in self.coordinates.items() if node in kept},
+            demands=demands,
+            junctions=tuple(node for node in self.junctions if node in kept),
+            notices=(*self.notices, notice),
+        )
+
+    def __repr__(self) -> str:
+        name = f" {self.name!r}" if self.name else ""
+        return f"<Network{name}: {len(self.nodes)} nodes, {len(self.links)} fibres>"
+
+    @cached_property
+    def _position_of(self) -> dict[Hashable, int]:
+        return {node: position for position, node in enumerate(self.nodes)}
+
+    @cached_property
+    def _link_ends(self) -> NDArray[np.int32]:
+        """The (L, 2) node positions of the links."""
+        ends = [(self._position(source), self._position(target)) for source, target in self.links]
+        return np.array(ends, dtype=np.int32).reshape(-1, 2)
+
+    def _position(self, node: Hashable) -> int:
+        try:
+            return self._position_of[node]
+        except (KeyError, TypeError):
+            hint = suggest(node, self.nodes) or f" The nodes are {list_some(self.nodes)}."
+            raise WaveplaceError(f"Unknown node {node!r}.{hint}") from None
+
+    def _positions(self, nodes: Iterable[Hashable], role: str) -> list[int]:
+        """Return the sorted positions of distinct nodes; `role` names the argument in errors."""
+        if not is_list(nodes):
+            is_result = hasattr(nodes, "converters")
+            cure = "pass result.converters" if is_result else f"write [{nodes!r}] for one"
+            raise WaveplaceError(f"{role} must be a list of nodes: {cure}.")
+        seen: set[int] = set()
+        for node in nodes:
+            if (position := self._position(node)) in seen:
+                raise WaveplaceError(f"Node {node!r} is repeated in {role}. List each node once.")
+            seen.add(position)
+        return sorted(seen)
+
+    def _labels(self, positions: Iterable[int]) -> tuple[Hashable, ...]:
+        return tuple(self.nodes[position] for position in sorted(positions))
+
+    def _in_node_order(self, nodes: Iterable[Hashable], role: str) -> tuple[Hashable, ...]:
+        """Return the network's own labels for distinct nodes, checked as by `_positions`."""
+        return self._labels(self._positions(nodes, role))

@@ -1,0 +1,141 @@
+"""What people call things in column headers and attribute names, and how they spell values."""
+
+import math
+import re
+import reprlib
+import unicodedata
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+from typing import Any, TypeVar
+
+from waveplace._base.errors import WaveplaceError
+
+Name = TypeVar("Name")
+
+_PLACE = "(?:node|site|city|vertex|station|end|point|pop|location|town|router|roadm)"
+_END = f"(?:{_PLACE}|id|name|index)*"
+_LINK = "(?:link|edge|fibre|fiber|span|route)?"
+_KM = "(?:in)?(?:kms?|m|mi|miles|met(?:er|re)s|kilomet(?:er|re)s)?"
+_RATE = "(?:value)?(?:in)?(?:erl|erlangs?|[kmgt]bps)?"
+_AXIS = "(?:node|site|pos|position|coord|coordinate|deg|degrees|dd|km|m)*"
+
+# Each role's spellings, the most telling first.
+_SPELLINGS = {
+    "source": (
+        f"{_END}(?:source|src|from|origin|orig|start|ingress|tail){_END}",
+        "von|quelle|origen|origem|origine|始点|起点|送信元",
+        f"{_PLACE}+(?:a|1|i|u)|a{_PLACE}+|u",
+    ),
+    "target": (
+        f"{_END}(?:target|tgt|dst|dest|destination|to|sink|egress|head){_END}",
+        "nach|ziel|destino|終点|宛先",
+        f"{_PLACE}+(?:b|z|2|j|v)|[bz]{_PLACE}+|v|end(?:node|site|city)?",
+    ),
+    "length": (
+        f"{_LINK}(?:length|len){_KM}",
+        f"{_LINK}dist{_KM}",
+        f"{_LINK}distance{_KM}",
+        "kms?|kilomet(?:er|re)s|miles|l(?:ä|ae)nge|entfernung|longueur|dist[aâ]ncia|距離",
+        "weight",
+    ),
+    "load": (
+        "erl|erlangs?",
+        f"(?:offered|traffic)?load{_RATE}",
+        f"(?:offered)?traffic{_RATE}|verkehr|tr[aá]fico|trafic|トラ(?:フィ|ヒ)ック|呼量",
+        f"(?:traffic)?demands?{_RATE}",
+    ),
+    "amount": (f"(?:value|volume|amount|rate|bitrate|bandwidth|flow|weight){_RATE}|[kmgt]bps",),
+    "name": (
+        f"{_PLACE}?(?:label|name)|nom|nombre|nome|名前|名称",
+        "node|site|city|town|location|place|station|ort|stadt|地点|都市",
+    ),
+    "id": (f"{_PLACE}?id", "uid|key|code"),
+    "junction": ("hyperedge",),
+    "longitude": (f"{_AXIS}(?:longitude|long|lon|lng){_AXIS}|längengrad|longitud|経度",),
+    "latitude": (f"{_AXIS}(?:latitude|lat){_AXIS}|breitengrad|latitud|緯度",),
+    "x": (f"{_AXIS}(?:x|easting){_AXIS}",),
+    "y": (f"{_AXIS}(?:y|northing){_AXIS}",),
+}
+
+# The words that tell a source's heading from its own target's.
+_OPPOSITES = (
+    ("source|src|origin|orig", "target|tgt|destination|dest|dst|sink"),
+    ("from", "to"),
+    ("start", "end"),
+    ("ingress", "egress"),
+    ("tail", "head"),
+    ("von", "nach"),
+    ("quelle", "ziel"),
+    ("origen|origem|origine", "destino|destination"),
+    ("始|起|送信元", "終|宛先"),
+    ("a", "b|z"),
+    ("1", "2"),
+    ("i", "j"),
+    ("u", "v"),
+)
+
+
+def named(role: str, names: Iterable[Name]) -> list[Name]:
+    """Return the names that spell `role`, the most telling first."""
+    ranks = {name: rank for name in names if (rank := _rank(role, str(name))) is not None}
+    return sorted(ranks, key=ranks.__getitem__)
+
+
+def attribute(attributes: Mapping[Any, Any], role: str) -> Any:
+    """Return the value under the most telling name for `role`, or None."""
+    names = _named_once(role, tuple(attributes))
+    return attributes[names[0]] if names else None
+
+
+_named_once = lru_cache(maxsize=256)(named)  # the records of a file share their names
+
+
+@lru_cache(maxsize=4096)
+def _rank(role: str, name: str) -> int | None:
+    if len(name) > 60:
+        return None
+    squashed = _squashed(name)
+    spellings = enumerate(_SPELLINGS[role])
+    return next((rank for rank, pattern in spellings if re.fullmatch(pattern, squashed)), None)
+
+
+def _squashed(name: str) -> str:
+    return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", loosely(name))
+
+
+def is_plainly(role: str, name: str) -> bool:
+    """Whether a name has the most telling spelling of `role`."""
+    return _rank(role, name) == 0
+
+
+def are_opposites(source: str, target: str) -> bool:
+    """Whether two headings differ only in the end they name, as `From City` and `To City` do."""
+    both = f"{_squashed(source)} {_squashed(target)}"
+    return any(re.fullmatch(rf"(.*)(?:{a})(.*) \1(?:{b})\2", both) for a, b in _OPPOSITES)
+
+
+def as_it_looks(text: str) -> str:
+    """Remove differences that the eye cannot see: padding, and how accents and spaces are coded."""
+    return unicodedata.normalize("NFC", text).replace("\u00a0", " ").strip().strip("\0\u200b")
+
+
+def loosely(name: object) -> str:
+    """Return a name without what typing varies: case, spacing, a closing stop or ".0"."""
+    text = unicodedata.normalize("NFKC", str(name)).casefold().replace("_", " ")
+    return " ".join(text.split()).removesuffix(".0").rstrip(".")
+
+
+def to_number(value: object, what: str) -> float:
+    """Return a finite number, which a file may have stored as text."""
+    try:
+        number = math.nan if isinstance(value, bool) else float(value)  # type: ignore[arg-type]
+    except (TypeError, ValueError, OverflowError):
+        number = math.nan
+    if not math.isfinite(number):
+        shown = "missing" if value is None else reprlib.repr(value)
+        raise WaveplaceError(f"{what} is {shown}. Give a finite number, such as 12.5.")
+    return number
+
+
+def is_true(flag: object) -> bool:
+    return str(flag).strip().lower() in ("true", "1", "1.0", "yes")

@@ -1,0 +1,122 @@
+"""Every form of `traffic`, checked and turned into one matrix."""
+
+import numbers
+from collections.abc import Hashable, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from waveplace._base.checks import real_number
+from waveplace._base.errors import WaveplaceError, counted, log
+from waveplace._network import Network, Pair
+
+Traffic: TypeAlias = float | ArrayLike | Mapping[Any, float] | None
+PlainTraffic: TypeAlias = float | NDArray[np.float64] | dict[Pair, float] | None
+
+_FORMS = "a number, an N×N array or {(source, target): erlangs}"
+
+
+def plain_traffic(network: Network, traffic: Traffic) -> PlainTraffic:
+    """Return a checked copy, in built-in types, that the caller can no longer change."""
+    if traffic is None:
+        return None
+    if isinstance(traffic, numbers.Number):
+        return real_number("traffic", traffic)
+    if isinstance(traffic, Mapping):
+        return _plain_pairs(network, traffic)
+    return _plain_array(network, traffic)
+
+
+def traffic_matrix(network: Network, traffic: PlainTraffic) -> NDArray[np.float64]:
+    """Return a new N×N matrix. Without traffic or demands, it is uniform at an arbitrary level."""
+    size = len(network.nodes)
+    if traffic is None:
+        traffic = _plain_pairs(network, network.demands) or 1.0
+    if isinstance(traffic, dict):
+        matrix = np.zeros((size, size))
+        for (source, target), load in traffic.items():
+            matrix[network._position(source), network._position(target)] = load
+    else:
+        matrix = np.full((size, size), traffic, dtype=np.float64)
+    np.fill_diagonal(matrix, 0)
+    if not matrix.any():
+        raise WaveplaceError(
+            "The traffic is all zero, so there are no calls to block. "
+            "Give at least one pair of different nodes a load above 0."
+        )
+    return matrix
+
+
+def checked_pair(network: Network, key: object, role: str) -> Pair:
+    """Return the network's own labels for a (source, target) key."""
+    if not (isinstance(key, tuple) and len(key) == 2):
+        raise WaveplaceError(f"The keys of {role} must be (source, target) pairs, not {key!r}.")
+    return network.nodes[network._position(key[0])], network.nodes[network._position(key[1])]
+
+
+def _plain_pairs(network: Network, traffic: Mapping[Any, float]) -> dict[Pair, float]:
+    pairs: dict[Pair, float] = {}
+    local = 0
+    for key, load in traffic.items():
+        source, target = checked_pair(network, key, "traffic")
+        erlangs = _checked_load(source, target, load)
+        if source is not target:  # both are the network's own labels
+            pairs[source, target] = erlangs
+        else:
+            local += erlangs > 0
+    _note_local_traffic(local)
+    return pairs
+
+
+def _plain_array(network: Network, traffic: Any) -> float | NDArray[np.float64]:
+    size = len(network.nodes)
+    if hasattr(traffic, "reindex") and hasattr(traffic, "columns"):
+        traffic = _in_node_order(network, traffic)
+    if np.ma.is_masked(traffic):
+        raise WaveplaceError("traffic has masked entries. Fill them, as with traffic.filled(0).")
+    try:
+        array = np.asarray(traffic)
+        if array.dtype.kind not in "biufO":
+            raise TypeError(array.dtype)
+        with np.errstate(over="ignore"):
+            matrix = array.astype(np.float64, order="C")
+    except (TypeError, ValueError, OverflowError) as error:
+        hint = " To read a file, use load_traffic(path, network)." * isinstance(traffic, str)
+        raise WaveplaceError(f"traffic must be {_FORMS}, in real numbers.{hint}") from error
+    if matrix.ndim == 0:
+        return real_number("traffic", float(matrix))
+    if matrix.shape != (size, size):
+        raise WaveplaceError(
+            f"The traffic matrix has shape {matrix.shape}, and the network has {size} nodes. "
+            f"Give a {size}×{size} matrix, in node order."
+        )
+    for row, column in np.argwhere(~(np.isfinite(matrix) & (matrix >= 0)))[:1]:
+        _checked_load(network.nodes[row], network.nodes[column], matrix[row, column])
+    _note_local_traffic(int(np.count_nonzero(matrix.diagonal())))
+    np.fill_diagonal(matrix, 0)
+    return matrix
+
+
+def _in_node_order(network: Network, frame: Any) -> Any:
+    """Read a DataFrame by its labels; by position only if it has none of its own."""
+    rows, columns, nodes = list(frame.index), list(frame.columns), list(network.nodes)
+    if set(rows) == set(columns) == set(nodes):
+        return frame.loc[nodes, nodes]
+    if rows != list(range(len(rows))) or columns != list(range(len(columns))):
+        raise WaveplaceError(
+            "The traffic table's row and column labels are not the network's nodes. "
+            "Correct them, or pass table.to_numpy() to match by position."
+        )
+    return frame
+
+
+def _checked_load(source: Hashable, target: Hashable, load: object) -> float:
+    return real_number(f"The traffic from {source!r} to {target!r}", load)
+
+
+def _note_local_traffic(count: int) -> None:
+    if count:
+        log.warning(
+            f"Ignored the traffic from {counted(count, 'node')} to itself: it uses no link."
+        )

@@ -1,0 +1,1 @@
+"""The plain-Python twins of the core, which `waveplace.reference` makes public."""

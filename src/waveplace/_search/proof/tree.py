@@ -1,0 +1,182 @@
+"""Branch and bound. docs/methods.md explains why its bounds hold."""
+
+import enum
+import heapq
+import itertools
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from waveplace import _core
+from waveplace._search.proof.branching import PseudoCosts
+from waveplace._search.proof.master import FREE, IN, OUT, Decisions, Master, Solution
+from waveplace._search.state import PROOF, Search
+
+QUICK_ENUMERATION = 0.5  # seconds, by the core's estimate
+# What may still be gained when the search ends, as a fraction of what converters can remove.
+PRUNING_TOLERANCE = 3e-7
+# The relaxation's own rounding error is far below this fraction of Γ.
+ROUNDING_MARGIN = 1e-10
+
+
+class Outcome(enum.Enum):
+    ENDED = enum.auto()  # with the proof, or at the time limit
+    RESTART = enum.auto()  # a new tree would be smaller, or better scaled
+    STALLED = enum.auto()  # the other kind of tree would do better
+    TOO_LARGE = enum.auto()
+
+
+@dataclass(order=True)
+class Node:
+    bound: float
+    age: int
+    decisions: Decisions = field(compare=False)
+    branch: tuple[int, int, float] | None = field(compare=False)  # site, side, distance moved
+
+
+class Tree(ABC):
+    """The search among the sites that `decisions` leaves free. It may decide more of them.
+
+    Bounds are counted from the floor (every free site converts) in units of the best placement's
+    excess over it, so the solver sees numbers near 1 however small Γ is.
+    """
+
+    def __init__(self, search: Search, decisions: Decisions) -> None:
+        self._search, self._candidates, self._decisions = search, search.candidates, decisions
+        self._free = np.flatnonzero(decisions == FREE)
+        self._fixed: list[int] = np.flatnonzero(decisions == IN).tolist()
+        self._k = search.k - len(self._fixed)
+        self._floor = self._candidates.blocking(self._fixed + self._free.tolist())
+        self._unit = search.blocking - self._floor
+        self._costs = PseudoCosts(len(self._free))
+
+    def explore(self) -> Outcome:
+        search = self._search
+        root = Node(0, 0, self._decisions[self._free], None)
+        if self._floor >= self._goal or self._is_leaf(root):
+            self._raise_bound(self._goal)
+            return Outcome.ENDED
+        if not self._prepare():
+            return Outcome.ENDED if search.cut_short else Outcome.TOO_LARGE
+
+        open_nodes, ages = [root], itertools.count(-1, -1)
+        for visit in itertools.count(1):
+            if not open_nodes or open_nodes[0].bound >= self._cutoff:
+                self._raise_bound(self._goal)
+                break
+            self._publish(open_nodes[0].bound)
+            if search.out_of_time():
+                break
+            if self._gives_way(visit):
+                return Outcome.STALLED
+            node = heapq.heappop(open_nodes)
+            solution = self._visit(node)
+            if solution is None:
+                continue
+            self._round(solution, polish=visit.bit_count() == 1)
+            if node is root:
+                self._decisions[self._free] = node.decisions
+            outgrew_unit = search.blocking - self._floor < self._unit / 10
+            if outgrew_unit or (node is root and self._has_shrunk(root, 0.7, 30)):
+                return Outcome.RESTART
+            if node.bound >= self._cutoff or self._enumerate(node):
+                continue
+            site = self._costs.choose(solution.x, node.decisions)
+            for side in (OUT, IN):
+                branch = (site, side, abs(side - solution.x[site]))
+                child = Node(node.bound, next(ages), node.decisions.copy(), branch)
+                child.decisions[site] = side
+                heapq.heappush(open_nodes, child)
+        return Outcome.ENDED
+
+    @property
+    def _goal(self) -> float:
+        """The bound on Γ that ends the search."""
+        best = self._search.blocking
+        return best - PRUNING_TOLERANCE * max(0, best - self._floor) - ROUNDING_MARGIN * best
+
+    @property
+    def _cutoff(self) -> float:
+        return (self._goal - self._floor) / self._unit
+
+    def _publish(self, bound: float) -> None:
+        self._raise_bound(min(self._goal, self._floor + self._unit * bound))
+        self._search.report(PROOF, None)
+
+    def _raise_bound(self, blocking: float) -> None:
+        self._search.raise_bound(blocking * (1 - ROUNDING_MARGIN))
+
+    def _visit(self, node: Node) -> Solution | None:
+        inherited = node.bound
+        solution = self._tighten(node)
+        if node.branch:
+            self._costs.learn(*node.branch, min(node.bound, self._cutoff) - inherited)
+        return solution
+
+    def _gives_way(self, visit: int) -> bool:
+        return False
+
+    @abstractmethod
+    def _prepare(self) -> bool:
+        """Build what the bounds need. Return False if it does not fit, or time ran out."""
+
+    @abstractmethod
+    def _tighten(self, node: Node) -> Solution | None:
+        """Raise the node's bound. Return the last solution, or None if the node is closed."""
+
+    def _solve(self, node: Node, master: Master) -> Solution | None:
+        """Raise the node's bound, and decide each site whose other choice cannot win."""
+        if self._is_leaf(node):
+            return None
+        solution = master.solve(node.decisions, self._search.seconds_left)
+        node.bound = max(node.bound, solution.bound)
+        if node.bound >= self._cutoff:
+            return None
+        decided = (node.decisions == FREE) & (solution.bound + solution.penalties >= self._cutoff)
+        node.decisions[decided] = solution.chosen[decided]
+        return None if self._is_leaf(node) else solution
+
+    def _has_shrunk(self, root: Node, fraction: float, least_size: int) -> bool:
+        size = len(self._free)
+        return size > least_size and bool(np.sum(root.decisions == FREE) < fraction * size)
+
+    def _is_leaf(self, node: Node) -> bool:
+        """Return whether one placement is left, and if so offer it."""
+        for chosen in (node.decisions == IN, node.decisions != OUT):
+            if np.count_nonzero(chosen) == self._k:
+                self._offer(chosen)
+                node.bound = math.inf
+                return True
+        return False
+
+    def _offer(self, chosen: NDArray[np.bool_] | NDArray[np.intp]) -> list[int]:
+        sites: list[int] = self._fixed + self._free[chosen].tolist()
+        self._search.offer(sites, self._candidates.blocking(sites))
+        return sites
+
+    def _round(self, solution: Solution, polish: bool) -> None:
+        before = self._search.blocking
+        sites = self._offer(np.argsort(-solution.x, kind="stable")[: self._k])
+        if polish or self._search.blocking < before:
+            with self._search.stage(PROOF) as control:
+                self._search.take(_core.descend(self._candidates.objective, sites, control))
+
+    def _enumerate(self, node: Node) -> bool:
+        """Try all of a node's placements if that is quick. It saves rings, whose bound is weak."""
+        free = self._free[node.decisions == FREE].tolist()
+        fixed = self._fixed + self._free[node.decisions == IN].tolist()
+        k = self._search.k - len(fixed)
+        count = math.comb(len(free), k)
+        if count > QUICK_ENUMERATION * 1e8:
+            return False
+        objective = self._candidates.narrowed(free, fixed)
+        if _core.enumeration_seconds(objective, k) > QUICK_ENUMERATION:
+            return False
+        with self._search.stage(PROOF) as control:
+            found = _core.enumerate(objective, k, control)
+            sites = fixed + [free[index] for index in found.placement]
+            self._search.offer(sites, found.blocking, found.evaluations)
+        return found.evaluations == count

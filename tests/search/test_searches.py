@@ -1,0 +1,195 @@
+"""Every method against brute force by the reference."""
+
+import itertools
+import math
+from types import SimpleNamespace
+
+import networkx as nx
+import pytest
+from helpers import METHODS, brute_force, close, random_case
+
+import waveplace as wp
+from waveplace._search import state
+from waveplace._search.proof import exact, tree, trees
+
+PROVING = ("auto", "exact", "exhaustive")
+
+
+def random_question(seed, nodes=(4, 9)):
+    case = random_case(seed, nodes)
+    rng, labels = case.rng, case.network.nodes
+    installed = rng.sample(labels, rng.choice([0, 0, 1, 2]))
+    candidates = rng.sample(labels, len(labels) - 1) if rng.random() < 0.3 else None
+    free = len(set(candidates or labels) - set(installed))
+    k = rng.choice([rng.randint(0, free), free // 2, free // 3])
+    options = {"candidates": candidates, "installed": installed}
+    return case, k, options, min(brute_force(case.reference(), k, **options))
+
+
+def check(result, k, options, optimum):
+    assert result.lower_bound <= optimum * (1 + 1e-12)
+    assert optimum <= result.blocking * (1 + 1e-12)
+    assert result.blocking == result.problem.blocking(result.converters)
+    assert len(result.added) == result.k == k
+    assert set(options["installed"]) <= set(result.converters)
+    assert set(result.added) <= set(options["candidates"] or result.problem.network.nodes)
+    assert list(result.converters) == sorted(
+        result.converters, key=result.problem.network.nodes.index
+    )
+    if result.optimal:
+        assert result.lower_bound >= result.blocking * (1 - 1e-6)
+
+
+@pytest.fixture(params=["cuts", "tables"])
+def bare_tree(request, monkeypatch):
+    """Leave the proof to the bounds: a random start, no polishing and no enumeration."""
+    monkeypatch.setattr(exact, "local", lambda search, _: wp._search.heuristics.at_random(search))
+    monkeypatch.setattr(trees, "PATIENCE", 1 if request.param == "tables" else math.inf)
+    monkeypatch.setattr(tree, "QUICK_ENUMERATION", 0)
+    monkeypatch.setattr(tree.Tree, "_round", lambda *_, **__: None)
+
+
+@pytest.mark.parametrize("seed", range(300))
+def test_every_method_brackets_the_optimum(seed):
+    case, k, options, optimum = random_question(seed)
+    problem = case.problem()
+    for method in METHODS:
+        result = wp.solve(problem, k, method, seed=seed, threads=1, **options)
+        check(result, k, options, optimum)
+        if method in PROVING and optimum > state.SMALLEST_BLOCKING:
+            assert result.optimal
+            assert result.blocking == close(optimum)
+        check(wp.solve(problem, k, method, time_limit=0, **options), k, options, optimum)
+
+
+@pytest.mark.usefixtures("bare_tree")
+@pytest.mark.parametrize("seed", range(300, 450))
+def test_bounds_alone_reach_the_optimum(seed):
+    case, k, options, optimum = random_question(seed, nodes=(7, 11))
+    result = wp.solve(case.problem(), k, "exact", **options)
+    check(result, k, options, optimum)
+    assert result.optimal
+    assert result.blocking == close(optimum, rel=1e-6)
+
+
+@pytest.mark.usefixtures("bare_tree")
+@pytest.mark.parametrize("seed", range(450, 490))
+def test_the_bound_holds_wherever_time_runs_out(seed, monkeypatch):
+    case, k, options, optimum = random_question(seed, nodes=(8, 11))
+    problem = case.problem()
+    for readings in range(2, 40, 4):
+        # A clock that ticks once each time that it is read.
+        ticks = SimpleNamespace(perf_counter=itertools.count().__next__)
+        monkeypatch.setattr(state, "time", ticks)
+        check(wp.solve(problem, k, "exact", time_limit=readings, **options), k, options, optimum)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_greedy_adds_the_best_node_each_time(seed):
+    case = random_case(seed, nodes=(5, 14))
+    problem, reference = case.problem(), case.reference()
+    before = ()
+    for k in range(1, 5):
+        result = wp.solve(problem, k, "greedy")
+        assert set(before) < set(result.converters)
+        assert result.blocking == close(min(brute_force(reference, 1, installed=before)))
+        before = result.converters
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_descent_ends_where_no_swap_helps(seed):
+    case = random_case(seed, nodes=(6, 12))
+    nodes, reference = case.network.nodes, case.reference()
+    start = case.rng.sample(range(len(nodes)), 3)
+    found = wp._core.descend(case.problem()._objective, start, wp._core.Control(1))
+    chosen = {nodes[site] for site in found.placement}
+    swapped = [chosen - {out} | {new} for out in chosen for new in set(nodes) - chosen]
+    assert reference.blocking(chosen) <= min(map(reference.blocking, swapped)) * (1 + 1e-9)
+
+
+def test_rules_of_thumb():
+    # Node 0 has the most neighbours; all the traffic leaves 4, and most of it passes 5.
+    graph = nx.Graph([(0, 1), (0, 2), (0, 3), (3, 4), (4, 5), (5, 6)])
+    problem = wp.Problem(wp.Network.from_networkx(graph), 4, {(4, 6): 1, (4, 1): 0.5})
+    assert wp.solve(problem, 2, "degree").converters == (0, 3)
+    assert wp.solve(problem, 2, "traffic").converters == (4, 5)
+    drawn = {wp.solve(problem, 1, "random", seed=seed).converters for seed in range(60)}
+    assert len(drawn) == 7
+
+
+def test_junctions_are_chosen_only_when_named():
+    graph = nx.path_graph(3)
+    graph.nodes[1]["hyperedge"] = 1
+    problem = wp.Problem(wp.Network.from_networkx(graph), 2, 0.1)
+    assert wp.solve(problem, 1).converters != (1,)
+    assert wp.solve(problem, 1, candidates=[0, 1]).converters == (1,)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_threads_do_not_change_the_result(method):
+    # At 175 nodes every part of the core uses its threads. Kicks do at any size.
+    problem = wp.Problem(
+        wp.load(f"gabriel/{50 if method == 'local' else 175}/0"), 40, peak_load=0.6
+    )
+    k = 2 if method == "exhaustive" else 6
+    ga = wp.GAParams(generations=5) if method == "ga" else None
+    one, three = (wp.solve(problem, k, method, seed=7, threads=n, ga=ga) for n in (1, 3))
+    for name in ("converters", "blocking", "lower_bound", "evaluations", "history"):
+        assert getattr(one, name) == getattr(three, name)
+
+
+def test_a_ring_is_proved():
+    # Its bound is weak, and its optima tie: every rotation is as good, so node 0 may be fixed.
+    problem = wp.Problem(wp.Network.from_networkx(nx.cycle_graph(25)), 8, peak_load=0.5)
+    result = wp.solve(problem, 5, "exact")
+    rows = [(0, *others) for others in itertools.combinations(range(1, 25), 4)]
+    assert result.optimal
+    assert result.blocking == close(problem.blocking_many(rows).min())
+
+
+def test_a_proof_too_large_for_memory_says_so(kanto, monkeypatch, caplog):
+    monkeypatch.setattr(trees, "MOST_BYTES", 1000)
+    result = wp.solve(kanto, 5)
+    assert not result.optimal
+    assert result.lower_bound == close(0.3097131827719914)
+    assert "fewer candidates" in caplog.text
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_underflow_is_not_called_optimal(method, caplog):
+    result = wp.solve(wp.Problem(wp.load("ibaraki"), 400, peak_load=0.01), 2, method)
+    assert (result.blocking, result.optimal, result.gap) == (0, False, 0)
+    assert "too small" in caplog.text
+
+
+def test_a_fresh_seed_is_recorded(kanto):
+    first = wp.solve(kanto, 5, "random", seed=None)
+    assert wp.solve(kanto, 5, "random", seed=first.settings.seed) == first
+
+
+@pytest.mark.usefixtures("bare_tree")
+def test_the_proof_ends_when_converters_gain_next_to_nothing():
+    # One link dominates Γ. What converters can still remove is about the rounding margin.
+    network = wp.Network.from_networkx(nx.path_graph(8))
+    for step in range(60):
+        traffic = {(0, 1): 1.0, (1, 7): 2e-4 * 1.015**step}
+        result = wp.solve(wp.Problem(network, 2, traffic), 2, "exact")
+        assert result.optimal
+
+
+@pytest.mark.parametrize(
+    ("routes", "wavelengths", "load", "k"), [(15, 40, 0.8, 34), (16, 16, 0.6, 10)]
+)
+def test_many_separate_routes_are_proved(routes, wavelengths, load, k):
+    # The cuts' slack adds up over routes. These share no node, so a knapsack gives the optimum.
+    def line(count):
+        traffic = {(5 * route, 5 * route + 5): 1 for route in range(count)}
+        return wp.Network.from_networkx(nx.path_graph(5 * count + 1)), wavelengths, traffic
+
+    one = wp.reference.Model(*line(1), peak_load=load)
+    costs = [min(brute_force(one, used)) for used in range(5)]
+    shares = itertools.combinations_with_replacement(range(5), routes)
+    optimum = min(sum(costs[used] for used in share) for share in shares if sum(share) == k)
+    result = wp.solve(wp.Problem(*line(routes), peak_load=load), k)
+    assert result.optimal
+    assert result.blocking == close(optimum / routes)
