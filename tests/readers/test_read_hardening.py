@@ -14,7 +14,6 @@ from pathlib import Path
 import pytest
 
 import waveplace as wp
-from waveplace._base import limits
 from waveplace._readers.syntax import limits
 
 ROUNDS = int(os.environ.get("WAVEPLACE_FUZZ_ROUNDS", "50"))
@@ -64,7 +63,7 @@ def test_size_limits(saved, workbook_bytes, monkeypatch):
 
 
 def test_what_would_not_fit_in_memory_is_refused(saved, monkeypatch):
-    monkeypatch.setattr(limits, "free_memory", lambda: 10**6)
+    monkeypatch.setattr("waveplace._base.limits.free_memory", lambda: 10**6)
     with pytest.raises(wp.WaveplaceError, match="GB of memory"):
         wp.load(saved("a,b\n" * 10**6))
 

@@ -1,3 +1,5 @@
+"""`waveplace info`: what a network holds."""
+
 from __future__ import annotations
 
 import click

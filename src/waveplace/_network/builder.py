@@ -16,9 +16,10 @@ Fibres = dict[Pair, float | None]
 
 @dataclass
 class NetworkBuilder:
-    """A network as its source lists it. Nodes are known by key, and may have a label besides.
+    """Collects nodes, links and demands as a source lists them, faults and repeats included.
 
-    `directed` and `geographic` are None where the source does not say.
+    A node is known by the source's key, and may have a label besides. `directed`, `geographic`
+    and `mirror` (whether a demand also flows back) are None where the source does not say.
     """
 
     name: str = ""
@@ -69,7 +70,7 @@ class NetworkBuilder:
         self.demands.append((source, target, _amount(load, what)))
 
     def fields(self) -> dict[str, Any]:
-        """Return the arguments of `Network`, and log the notices."""
+        """Merge and orient what was collected, log the notices, and return `Network`'s fields."""
         if not self.labels:
             raise WaveplaceError("The network has no nodes. Give it at least two, and a link.")
         self.make_labels_distinct()
@@ -82,7 +83,7 @@ class NetworkBuilder:
                 f"Found no coordinates for {counted(len(unplaced), 'node')}: "
                 f"{list_some(unplaced, 3)}."
             )
-        demands = settled(self.summed_demands(), self.mirror, self.notices)
+        demands = mirrored(self.summed_demands(), self.mirror, self.notices)
         for notice in self.notices:
             log.warning(notice)
         return dict(  # noqa: C408
@@ -212,10 +213,10 @@ class NetworkBuilder:
         return degrees
 
 
-def settled(
+def mirrored(
     demands: dict[Pair, float], mirror: bool | None, notices: list[str]
 ) -> dict[Pair, float]:
-    """Drop zeros, and mirror on request; with None, if no pair is listed in both directions."""
+    """Drop zeros, and add each missing reverse demand. None does so if all are missing."""
     if mirror or (mirror is None and listed_one_way(demands)):
         back = {(b, a): load for (a, b), load in demands.items() if (b, a) not in demands}
         reason = "" if mirror else "no pair is listed in both directions, so "

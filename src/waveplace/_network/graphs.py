@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 _FARTHEST = 1e15  # far beyond any map, and far below where squares overflow
 
 
-def builder_from_networkx(graph: nx.Graph[Any], length: str | None) -> NetworkBuilder:
+def read_networkx(graph: nx.Graph[Any], length: str | None) -> NetworkBuilder:
     import networkx as nx
 
     if not isinstance(graph, nx.Graph):
@@ -75,9 +75,7 @@ def _point(pair: Any) -> tuple[float, float] | None:
     return (x, y) if abs(x) < _FARTHEST and abs(y) < _FARTHEST else None
 
 
-def builder_from_sites(
-    names: Iterable[Hashable], xy: ArrayLike, geographic: bool
-) -> NetworkBuilder:
+def read_sites(names: Iterable[Hashable], xy: ArrayLike, geographic: bool) -> NetworkBuilder:
     labels = names.tolist() if isinstance(names, np.ndarray) else list(names)
     try:
         points = np.array(xy, dtype=np.float64)

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from waveplace._base.checks import is_list
 from waveplace._base.errors import WaveplaceError, counted, list_some, log, public, suggest
 from waveplace._network.builder import Pair
-from waveplace._network.graphs import builder_from_networkx, builder_from_sites
+from waveplace._network.graphs import read_networkx, read_sites
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -52,23 +52,50 @@ class Network:
     def from_networkx(graph: nx.Graph[Any], *, length: str | None = None) -> Network:
         """Take a NetworkX graph, directed or not. Its nodes become the labels.
 
-        `length` names the edge attribute that holds lengths. By default it is found by its name,
-        such as length, distance, km or weight. Coordinates and `graph["demands"]` come along.
+        Args:
+            graph: The graph. Its nodes' coordinates and `graph.graph["demands"]` come along.
+            length: The edge attribute that holds lengths. By default it is found by its name,
+                such as length, distance, km or weight.
+
+        Returns:
+            The network. An undirected edge becomes one fibre each way.
+
+        Raises:
+            WaveplaceError: No edge has the attribute `length`, or a length or demand is not valid.
+
+        Example:
+            >>> import networkx as nx
+            >>> import waveplace as wp
+            >>> wp.Network.from_networkx(nx.cycle_graph(5))
+            <Network: 5 nodes, 10 fibres>
         """
-        return Network(**builder_from_networkx(graph, length).fields())
+        return Network(**read_networkx(graph, length).fields())
 
     @staticmethod
     def from_sites(
         names: Iterable[Hashable], xy: ArrayLike, *, geographic: bool = False
     ) -> Network:
-        """Link sites by Delaunay triangulation of their plane coordinates.
+        """Link each site to its natural neighbours, by Delaunay triangulation.
 
-        With `geographic`, rows are (longitude, latitude) in degrees, and are projected first.
+        Args:
+            names: The sites' labels.
+            xy: One row of two coordinates for each site.
+            geographic: Whether the rows are (longitude, latitude) in degrees.
+
+        Returns:
+            The network, with straight-line lengths, or great-circle km if `geographic`.
+
+        Raises:
+            WaveplaceError: There are fewer than three sites, two coincide, or all are on a line.
         """
-        return Network(**builder_from_sites(names, xy, geographic).fields())
+        return Network(**read_sites(names, xy, geographic).fields())
 
     def to_networkx(self) -> nx.Graph[Any]:
-        """Return a Graph if every link is the same both ways, and otherwise a DiGraph."""
+        """Convert to NetworkX, with the coordinates, lengths and demands.
+
+        Returns:
+            A Graph if every link is the same both ways, and otherwise a DiGraph.
+        """
         import networkx as nx
 
         fibres = {link: self.lengths.get(link) for link in self.links}
@@ -104,7 +131,11 @@ class Network:
         return tuple(tuple(sorted(part, key=self._position)) for part in parts)
 
     def largest_component(self) -> Network:
-        """Return the largest connected part, with the demands that stay inside it."""
+        """Keep only the largest connected part, and log what that drops.
+
+        Returns:
+            That part with the demands that stay inside it, or this network if it is connected.
+        """
         if len(self.components) <= 1:
             return self
         kept = set(self.components[0])

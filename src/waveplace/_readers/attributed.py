@@ -17,10 +17,10 @@ class Record(NamedTuple):
     attributes: dict[str, Any]
 
 
-def builder_from_records(
+def read_records(
     graph: dict[str, Any], nodes: Sequence[Record] | None, links: Sequence[Record]
 ) -> NetworkBuilder:
-    """Build a builder; without `nodes`, they are the links' ends."""
+    """Collect a graph's nodes, links and demands. Without `nodes`, the links' ends serve."""
     builder = NetworkBuilder(name=text_of(attribute(graph, "name")))
     if graph.get("directed") is not None:
         builder.directed = is_true(graph["directed"])

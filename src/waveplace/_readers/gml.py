@@ -6,7 +6,7 @@ from typing import Any
 
 from waveplace._base.errors import WaveplaceError
 from waveplace._network.builder import NetworkBuilder
-from waveplace._readers.attributed import Record, builder_from_records, unwrapped
+from waveplace._readers.attributed import Record, read_records, unwrapped
 from waveplace._readers.syntax.limits import check_depth, check_memory
 
 _TOKEN = re.compile(r'#.*|"[^"]*"?|[\[\]\n]|[^\s\[\]"]+')
@@ -19,7 +19,7 @@ def read(text: str) -> NetworkBuilder:
     if len(graphs) != 1:
         raise WaveplaceError(f"Found {len(graphs)} `graph [ ... ]` blocks. Give exactly one.")
     graph = graphs[0]
-    return builder_from_records(_plain(graph), _records(graph, "node"), _records(graph, "edge"))
+    return read_records(_plain(graph), _records(graph, "node"), _records(graph, "edge"))
 
 
 class _Block(list[tuple[str, Any]]):

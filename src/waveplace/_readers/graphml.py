@@ -5,7 +5,7 @@ from typing import Any
 from waveplace._base.errors import WaveplaceError
 from waveplace._network.builder import NetworkBuilder
 from waveplace._network.vocabulary import named
-from waveplace._readers.attributed import Record, builder_from_records
+from waveplace._readers.attributed import Record, read_records
 from waveplace._readers.reading import at
 from waveplace._readers.syntax import json_tree
 from waveplace._readers.syntax.xml_tree import Element
@@ -40,7 +40,7 @@ def read(root: Element) -> NetworkBuilder:
     if str(about.get("demands")).startswith("{"):  # GraphML has no nested values, so JSON serves
         with at("demands"):
             about["demands"] = json_tree.parse(about["demands"])
-    return builder_from_records(
+    return read_records(
         about, records("node", nodes, ("id",)), records("edge", edges, ("source", "target"))
     )
 

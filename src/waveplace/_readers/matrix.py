@@ -9,7 +9,7 @@ from waveplace._readers.grid import Grid
 from waveplace._readers.reading import Reading
 from waveplace._readers.syntax.limits import check_memory
 
-_NEARLY_FULL = 0.9
+_NEARLY_FULL = 0.9  # fibres rarely join this share of all pairs, and traffic usually does
 
 
 def read_links(grid: Grid, reading: Reading) -> NetworkBuilder:

@@ -39,6 +39,17 @@ def load(
         decimal: A table's decimal mark, "." or ",".
         sheet: The name of the worksheet to read.
         layer: The name of the Net2Plan layer to read.
+
+    Returns:
+        The network, with its nodes in the order of the source.
+
+    Raises:
+        WaveplaceError: There is no such file or name, or the content is faulty or ambiguous.
+
+    Example:
+        >>> import waveplace as wp
+        >>> wp.load("ibaraki")
+        <Network 'ibaraki': 14 nodes, 66 fibres>
     """
     path = as_path(source)
     check_switch("largest_component", largest_component)

@@ -5,7 +5,7 @@ from typing import Any
 from waveplace._base.errors import WaveplaceError, list_some
 from waveplace._network.builder import NetworkBuilder
 from waveplace._network.vocabulary import attribute, named
-from waveplace._readers.attributed import Record, builder_from_records, text_of, unwrapped
+from waveplace._readers.attributed import Record, read_records, text_of, unwrapped
 
 _LINK_LISTS = ("links", "edges", "arcs", "adjacency")
 
@@ -23,7 +23,7 @@ def read(document: Any) -> NetworkBuilder:
         listed, about["directed"] = _from_adjacency(listed, nodes or []), True
     links = [Record(f"link {i}", _link(link)) for i, link in enumerate(listed, 1)]
     by_position = nodes is not None and _resolve_positions(nodes, links)
-    builder = builder_from_records(about, nodes, links)
+    builder = read_records(about, nodes, links)
     if by_position:
         builder.notices.append("Took the links' ends for positions in the node list, from 0.")
     return builder

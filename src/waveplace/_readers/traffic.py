@@ -10,7 +10,7 @@ from waveplace._base.checks import one_of
 from waveplace._base.errors import WaveplaceError, counted, list_some, log
 from waveplace._base.paths import as_path
 from waveplace._network import Network, Pair
-from waveplace._network.builder import NetworkBuilder, listed_one_way, settled
+from waveplace._network.builder import NetworkBuilder, listed_one_way, mirrored
 from waveplace._readers import formats, matching, matrix
 from waveplace._readers.grid import Grid
 from waveplace._readers.reading import Reading, at, check_switch
@@ -41,6 +41,12 @@ def load_traffic(
             and matrices are taken as typed, and other formats are mirrored if no pair is listed
             in both directions.
         encoding, decimal, sheet, layer: As for `load`.
+
+    Returns:
+        The load of each ordered pair that offers any, by the network's own labels.
+
+    Raises:
+        WaveplaceError: The file cannot be read, holds no traffic, or names an unknown node.
     """
     file = as_path(path)
     if not isinstance(network, Network):
@@ -60,7 +66,7 @@ def load_traffic(
         if isinstance(content, Grid):
             demands, as_typed = _from_matrix(content, network, notices), True
         else:
-            demands, as_typed = _from_builder(content, network, notices), content.mirror is False
+            demands, as_typed = _from_demands(content, network, notices), content.mirror is False
         demands = _within(network, demands, notices)
         if not any(demands.values()):
             raise WaveplaceError("The file holds no traffic between the network's nodes. Add some.")
@@ -71,13 +77,13 @@ def load_traffic(
                 "No pair is listed in both directions, so all traffic flows one way. "
                 "To make it flow both ways, use mirror=True (--mirror)."
             )
-    demands = settled(demands, mirror, notices)
+    demands = mirrored(demands, mirror, notices)
     for notice in notices:
         log.warning("%s: %s", file.name, notice)
     return demands
 
 
-def _from_builder(
+def _from_demands(
     builder: NetworkBuilder, network: Network, notices: list[str]
 ) -> dict[Pair, float]:
     if not builder.demands:

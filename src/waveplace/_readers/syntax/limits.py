@@ -17,6 +17,7 @@ def check_size(size: int, what: str = "The file") -> None:
 
 
 def check_memory(size: int) -> None:
+    """Callers estimate `size` from the rough cost in bytes of a cell, a row or an element."""
     require_memory(size, "Reading the file", "Free some memory, or use a smaller file.")
 
 

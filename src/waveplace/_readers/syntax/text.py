@@ -15,7 +15,7 @@ _MARKS = {  # UTF-32 first: its little-endian mark starts with that of UTF-16
     codecs.BOM_UTF8: "utf-8",
 }
 _ASCII = bytes(range(128))
-_SAMPLE = 2**16
+_SAMPLE = 2**16  # bytes from which an encoding is guessed
 
 
 def decode(data: bytes, reading: Reading) -> str:
