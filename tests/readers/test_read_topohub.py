@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import waveplace as wp
+from waveplace._readers import networks
 
 DATA = Path(pytest.importorskip("topohub").__file__).parent / "data"
 
@@ -48,3 +49,27 @@ def test_demands_are_mirrored():
 def test_the_nearest_key_is_suggested(typed):
     with pytest.raises(wp.WaveplaceError, match="Did you mean 'sndlib/germany50'"):
         wp.load(typed)
+
+
+@pytest.mark.parametrize("typed", ["nsfnet", "NSFNET", "nsf-net", "sndlib/nsfnet", "NSF14"])
+def test_nsfnet_points_to_the_usual_network(typed, caplog):
+    with pytest.raises(wp.WaveplaceError, match="sndlib/nobel-us"):
+        wp.load(typed)
+    networks(typed)
+    assert "sndlib/nobel-us" in caplog.text
+
+
+def test_names_are_listed_with_their_sizes():
+    everything = networks()
+    assert len(everything) == 2 + len(list(DATA.rglob("*.json")))
+    assert everything["ibaraki"] == {"nodes": 14, "links": 33}
+    assert networks("Nobel-US") == {"sndlib/nobel-us": {"nodes": 14, "links": 21}}
+    assert len(networks("sndlib/*")) == 26
+    assert list(networks("gabriel/*5/0"))[:3] == ["gabriel/5/0", "gabriel/15/0", "gabriel/25/0"]
+    assert networks("atlantis") == {}
+
+
+@pytest.mark.parametrize("name", ["ta1", "ta2", "zib54", "polska"])
+def test_lost_demands_are_reported(name):
+    notices = " ".join(wp.load(f"sndlib/{name}").notices)
+    assert (f"SNDlib's own file, {name}.txt" in notices) == (name != "polska")

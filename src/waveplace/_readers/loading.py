@@ -4,11 +4,11 @@ import os
 from pathlib import Path
 
 from waveplace._base.checks import one_of
-from waveplace._base.errors import WaveplaceError, suggest
+from waveplace._base.errors import WaveplaceError
 from waveplace._base.paths import as_path
 from waveplace._network import Network
 from waveplace._network.builder import NetworkBuilder
-from waveplace._readers import bundled, formats, matrix, topohub
+from waveplace._readers import catalogue, formats, matrix
 from waveplace._readers.grid import Grid
 from waveplace._readers.reading import Reading, at, check_switch
 from waveplace._readers.syntax.files import neighbours
@@ -74,20 +74,14 @@ def load(
 
 
 def _named(name: str) -> NetworkBuilder | None:
-    if name in bundled.NAMES:
-        return bundled.read(name)
-    keys = topohub.keys(name)
-    if name in keys:
-        return topohub.read(name, keys[name])
-    if os.path.exists(name):  # noqa: PTH110
-        return None
-    ending = [key for key in keys if key.casefold().endswith(f"/{name.casefold()}")]
-    hint = f" Did you mean {ending[0]!r}?" if ending else ""
-    hint = hint or suggest(name, [*keys, *bundled.NAMES, *neighbours(Path(name))])
-    raise WaveplaceError(
-        f"There is no file or network named {name!r}.{hint} Give a path, "
-        f'{" or ".join(bundled.NAMES)}, or a TopoHub key such as "sndlib/germany50".'
-    )
+    builder = catalogue.read(name)
+    if builder is None and not os.path.exists(name):  # noqa: PTH110
+        raise WaveplaceError(
+            f"There is no file or network named {name!r}."
+            f"{catalogue.hint(name, neighbours(Path(name)))} Give a path, or a name that "
+            "`waveplace networks` lists, such as kanto or sndlib/germany50."
+        )
+    return builder
 
 
 def _from_file(path: Path, reading: Reading) -> NetworkBuilder:
