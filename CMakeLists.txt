@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.20...4.0)
 project(waveplace LANGUAGES CXX)
 
 option(WAVEPLACE_PYTHON "Build the Python module as well as the core" ON)
+option(WAVEPLACE_UNITY "Compile the core as one unit, which makes a cold build faster" ON)
 option(WAVEPLACE_WERROR "Treat compiler warnings as errors" OFF)
 set(WAVEPLACE_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
@@ -31,6 +32,8 @@ list(FILTER core_sources EXCLUDE REGEX "/cpp/bindings/[^/]*$")
 add_library(waveplace_core STATIC ${core_sources})
 target_include_directories(waveplace_core PUBLIC cpp)
 target_link_libraries(waveplace_core PUBLIC Threads::Threads)
+set_target_properties(waveplace_core PROPERTIES UNITY_BUILD ${WAVEPLACE_UNITY}
+                                                UNITY_BUILD_BATCH_SIZE 0)
 
 if(WAVEPLACE_PYTHON)
   set(PYBIND11_FINDPYTHON ON)

@@ -48,15 +48,15 @@ void RouteStops::measure() {
     blocking_.resize(stops * stops);
     for (std::size_t from = 0; from < stops; ++from) {
         double behind = 0;
-        double busy = 0;
+        Segment segment;
         blocking_[(from * stops) + from] = 0;
         for (std::size_t to = from + 1; to < stops; ++to) {
             for (int hop = hops_to_[to - 1]; hop < hops_to_[to]; ++hop) {
                 if (candidates_->is_installed(links[links_[hop]].source))
-                    behind = either(behind, power(std::exchange(busy, 0), model_->wavelengths()));
-                busy = either(model_->load(links_[hop]), busy);
+                    behind = either(behind, model_->segment_blocking(std::exchange(segment, {})));
+                segment = model_->extended(segment, links_[hop]);
             }
-            blocking_[(from * stops) + to] = either(behind, power(busy, model_->wavelengths()));
+            blocking_[(from * stops) + to] = either(behind, model_->segment_blocking(segment));
         }
     }
 }

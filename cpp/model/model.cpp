@@ -1,6 +1,5 @@
 #include "model/model.h"
 
-#include "support/probability.h"
 #include "support/require.h"
 
 #include <algorithm>
@@ -12,8 +11,8 @@ namespace {
 
 // What lies ahead of a call that arrives at a step.
 struct Ahead {
-    double busy;     // that one wavelength is taken somewhere before the next converter
-    double blocking; // from that converter on
+    Segment segment;     // up to the next converter
+    double blocking = 0; // from that converter on
 };
 
 // Calls visit(step, blocking of a call that starts there) for each step of the tree.
@@ -22,14 +21,14 @@ void score_tree(const Model& model, const Tree& tree, const Converters& converte
                 std::vector<Ahead>& ahead, Visit visit) {
     const auto& links = model.routes().links();
     ahead.resize(std::max(ahead.size(), tree.size()));
-    ahead[0] = {.busy = 0, .blocking = 0};
+    ahead[0] = {};
     for (std::size_t at = 1; at < tree.size(); ++at) {
         const Step step = tree[at];
         const Ahead next = ahead[step.next];
-        const double busy = either(model.load(step.link), next.busy);
-        const double blocking = either(next.blocking, power(busy, model.wavelengths()));
+        const Segment segment = model.extended(next.segment, step.link);
+        const double blocking = either(next.blocking, model.segment_blocking(segment));
         const bool converts = converters[links[step.link].source] != 0;
-        ahead[at] = converts ? Ahead{0, blocking} : Ahead{busy, next.blocking};
+        ahead[at] = converts ? Ahead{{}, blocking} : Ahead{segment, next.blocking};
         visit(step, blocking);
     }
 }
@@ -47,7 +46,8 @@ Converters mark(int nodes, std::span<const int> positions) {
 }
 
 Model::Model(std::shared_ptr<const Routes> routes, std::vector<double> loads, Optics optics)
-    : routes_(std::move(routes)), loads_(std::move(loads)), optics_(std::move(optics)) {
+    : routes_(std::move(routes)), loads_(std::move(loads)), optics_(std::move(optics)),
+      limits_reach_(std::ranges::any_of(optics_.length, [](auto length) { return length > 0; })) {
     require(routes_ && routes_->total_traffic() > 0 && routes_->total_traffic() < infinity,
             "the routes must carry traffic");
     optics_.check(routes_->links().size());

@@ -12,25 +12,28 @@ namespace {
 // One wavelength along a stretch of links. Both chances are kept, since either may be too small
 // to recover from the other.
 struct Stretch {
-    double busy = 0;
+    Segment segment;
     double free = 1;
 
-    [[nodiscard]] Stretch after(double load) const {
+    [[nodiscard]] Stretch after(const Model& model, int link) const {
         constexpr double least_free = 1e-300; // it is divided by; any call is long lost by then
-        return {either(load, busy), std::max(least_free, free * (1 - load))};
+        return {model.extended(segment, link), std::max(least_free, free * (1 - model.load(link)))};
     }
 };
 
 // The same for many steps, as columns that vector instructions can read.
 struct Stretches {
     std::vector<double> busy, free;
+    std::vector<std::int64_t> length;
 
     void resize(std::size_t size) {
         busy.resize(size);
         free.resize(size);
+        length.resize(size);
     }
     void set(int row, Stretch stretch) {
-        busy[row] = stretch.busy;
+        busy[row] = stretch.segment.busy;
+        length[row] = stretch.segment.length;
         free[row] = stretch.free;
     }
 };
@@ -106,8 +109,6 @@ public:
     }
 
 private:
-    [[nodiscard]] double blocked(double busy) const { return power(busy, model_.wavelengths()); }
-
     void look_ahead(const Tree& tree) {
         spots_.resize(tree.size());
         spots_[0] = {};
@@ -115,16 +116,16 @@ private:
             const Step& step = tree[at];
             const Spot& next = spots_[step.next];
             const int node = model_.routes().links()[step.link].source;
-            const double load = model_.load(step.link);
             Spot& spot = spots_[at];
             spot.near = next.converts ? step.next : next.near;
             spot.candidate = candidates_.candidate_at(node);
             spot.converts = converters_[node] != 0;
-            spot.near_way = (next.converts ? Stretch{} : next.near_way).after(load);
-            spot.to_near = blocked(spot.near_way.busy);
+            spot.near_way = (next.converts ? Stretch{} : next.near_way).after(model_, step.link);
+            spot.to_near = model_.segment_blocking(spot.near_way.segment);
             if (swaps_) {
-                spot.far_way = (next.converts ? next.near_way : next.far_way).after(load);
-                spot.to_far = blocked(spot.far_way.busy);
+                spot.far_way =
+                    (next.converts ? next.near_way : next.far_way).after(model_, step.link);
+                spot.to_far = model_.segment_blocking(spot.far_way.segment);
             }
             spot.clear = (1 - spot.to_near) * spots_[spot.near].clear;
             spot.feeders = 0;
@@ -169,15 +170,20 @@ private:
 
     // What the feeders of a spot lose before a cut, given their ways and the part after the cut.
     [[nodiscard]] double lost_before(const Spot& spot, const Stretches& ways, Stretch after) const {
-        const bool light = after.busy < 0.5;
+        const bool light = after.segment.busy < 0.5;
         const double* chance = (light ? ways.busy : ways.free).data();
-        const double offset = light ? after.busy : after.free;
+        const double offset = light ? after.segment.busy : after.free;
         const double scale = (light ? 1 : -1) / after.free;
         const int end = spot.first_feeder + spot.feeders;
         const int exponent = model_.wavelengths();
         int row = spot.first_feeder;
         double lost = 0;
-        if (spot.feeders >= 8)
+        if (model_.limits_reach())
+            for (; row < end; ++row)
+                lost += offered_[row] *
+                        model_.segment_blocking({(chance[row] - offset) * scale,
+                                                 ways.length[row] - after.segment.length});
+        else if (spot.feeders >= 8)
             lost += sum_powers<8>(offered_.data(), chance, row, end, offset, scale, exponent);
         return lost + sum_powers<1>(offered_.data(), chance, row, end, offset, scale, exponent);
     }
@@ -207,16 +213,17 @@ private:
         const double clear = spots_[gone.near].clear;
         moves.loss[slot] +=
             clear * (gone.lost_far - lost_if_cut(gone, gone.lost_near, gone.to_near));
-        double busy = 0;
+        Segment between;
         for (; tree[at].next != gone.near; at = tree[at].next) {
-            busy = either(model_.load(tree[at].link), busy);
+            between = model_.extended(between, tree[at].link);
             const Spot& cut = spots_[tree[at].next];
             if (cut.candidate < 0)
                 continue;
             const double before = lost_before(gone, far_ways_, cut.near_way);
             const double alone = gone.lost_far - lost_if_cut(gone, before, cut.to_near);
             const double gain =
-                (gone.fed - gone.lost_near) * (gone.to_near - either(cut.to_near, blocked(busy)));
+                (gone.fed - gone.lost_near) *
+                (gone.to_near - either(cut.to_near, model_.segment_blocking(between)));
             moves.overlap[(slot * moves.gain.size()) + cut.candidate] += clear * (alone - gain);
         }
     }
