@@ -38,7 +38,13 @@ def network(
         converters: The nodes to mark. By default a Result's, and otherwise none.
         labels: True names every node whose name fits, and False none. By default, networks of
             up to 100 nodes are named in full, and larger ones at their converters.
-        ax: Where to draw.
+        ax: The Matplotlib Axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The Axes that were drawn on.
+
+    Raises:
+        WaveplaceError: Matplotlib is not installed, or a converter is not a node.
     """
     _require(subject, ax, Network, Problem, Result)
     from waveplace._pictures.maps import draw_map
@@ -52,7 +58,18 @@ def network(
 
 
 def history(result: Result, *, ax: Axes | None = None) -> Axes:
-    """Draw the best, mean and worst Γ in each generation of the genetic algorithm."""
+    """Draw the best, mean and worst Γ in each generation of the genetic algorithm.
+
+    Args:
+        result: From `solve` with method "ga".
+        ax: The Matplotlib Axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The Axes that were drawn on.
+
+    Raises:
+        WaveplaceError: Matplotlib is not installed, or the result is of another method.
+    """
     _require(result, ax, Result)
     from waveplace._pictures.charts import draw_history
 
@@ -62,7 +79,18 @@ def history(result: Result, *, ax: Axes | None = None) -> Axes:
 
 
 def landscape(values: ArrayLike, *, ax: Axes | None = None) -> Axes:
-    """Draw Γ against the combination's number, given the array from `waveplace.landscape`."""
+    """Draw the Γ of every placement against its number in the list of combinations.
+
+    Args:
+        values: The array from `waveplace.landscape`.
+        ax: The Matplotlib Axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The Axes that were drawn on.
+
+    Raises:
+        WaveplaceError: Matplotlib is not installed, or the values are not such an array.
+    """
     _require(values, ax, object)
     from waveplace._pictures.charts import draw_landscape
 
@@ -77,7 +105,18 @@ def landscape(values: ArrayLike, *, ax: Axes | None = None) -> Axes:
 
 
 def sweep(sweep: Sweep, *, ax: Axes | None = None) -> Axes:
-    """Draw Γ against K, between its values with no converter added and with all."""
+    """Draw Γ against K, between its values with no converter added and with all.
+
+    Args:
+        sweep: From `waveplace.sweep`.
+        ax: The Matplotlib Axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The Axes that were drawn on.
+
+    Raises:
+        WaveplaceError: Matplotlib is not installed, or `sweep` is something else.
+    """
     _require(sweep, ax, Sweep)
     from waveplace._pictures.charts import draw_sweep
 

@@ -114,7 +114,7 @@ def test_a_missing_extra_names_its_install_command(monkeypatch):
 
 def test_a_scheduler_that_is_not_there(monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr("waveplace._study.cluster._SECONDS_TO_CONNECT", 0.2)
+    monkeypatch.setattr("waveplace._study.executors._SECONDS_TO_CONNECT", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         done = command("--scheduler", f"tcp://127.0.0.1:{deaf.getsockname()[1]}")

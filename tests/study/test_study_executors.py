@@ -20,7 +20,7 @@ import pytest
 import waveplace as wp
 from waveplace import _core
 from waveplace._base.progress import StopFlag
-from waveplace._study.processes import Processes
+from waveplace._study.executors import Processes
 
 SPAWN = multiprocessing.get_context("spawn")
 PATIENCE = 60  # seconds after which a wait counts as a hang
@@ -38,7 +38,7 @@ class ByPickle(Executor):
 def dying_at_k_1(pool_class):
     class Dying(pool_class):
         def submit(self, function, *arguments):
-            if function.__self__.case.search.k == 1:
+            if function.__self__.case.search["k"] == 1:
                 return super().submit(os._exit, 1)
             return super().submit(function, *arguments)
 
@@ -60,7 +60,7 @@ def alive_at_each_build(monkeypatch):
         counts.append(len(alive))
         return problem
 
-    monkeypatch.setattr("waveplace._study.shared_problem.Problem", build)
+    monkeypatch.setattr("waveplace._study.cases.Problem", build)
     return counts
 
 

@@ -3,7 +3,8 @@
 import math
 import numbers
 import secrets
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -54,6 +55,20 @@ def one_of(name: str, value: object, choices: Collection[str]) -> str:
             f"Unknown {name} {value!r}.{suggest(value, choices)} Choose from: {', '.join(choices)}."
         )
     return value
+
+
+def table_of(name: str, value: object, keys: Collection[str]) -> dict[str, Any]:
+    """Return a copy of a study's table of settings, which may have no other keys than these."""
+    if not isinstance(value, Mapping):
+        raise WaveplaceError(f"{name} must be a table of settings, not {value!r:.60}.")
+    for key in value:
+        if key not in keys:
+            misplaced = " In TOML, the study's own keys go above any [table]." * (name != "study")
+            raise WaveplaceError(
+                f"Unknown {name} key {key!r}.{suggest(key, keys) or misplaced} "
+                f"Choose from: {', '.join(keys)}."
+            )
+    return dict(value)
 
 
 def checked_seed(seed: int | None) -> int:

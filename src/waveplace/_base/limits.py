@@ -14,6 +14,8 @@ MAX_WAVELENGTHS = 10_000
 MAX_THREADS = 1024
 MAX_CASES = 1_000_000
 
+_ALWAYS_FREE = 2**26  # bytes: asking the system about less would cost more than it saves
+
 _thread_share: ContextVar[int | None] = ContextVar("thread_share", default=None)
 
 
@@ -58,7 +60,7 @@ def free_memory() -> int:
 
 def require_memory(size: float, what: str, cure: str) -> None:
     """Refuse, before allocating, what would not fit."""
-    if size > 2**26 and size > (free := free_memory()):
+    if size > _ALWAYS_FREE and size > (free := free_memory()):
         raise WaveplaceError(
             f"{what} needs about {size / 1e9:,.1f} GB of memory, "
             f"and {free / 1e9:,.1f} GB is free. {cure}"

@@ -16,20 +16,20 @@ FilePath: TypeAlias = str | os.PathLike[str]
 def write_atomically(path: FilePath, data: bytes | str) -> None:
     """Replace the file in one step. Text is written as UTF-8, with its line ends unchanged."""
     content = data.encode(errors="backslashreplace") if isinstance(data, str) else data
-    with _draft_for(path) as (draft, target):
-        with draft.open("wb") as file:
+    with _temporary_beside(path) as (temporary, target):
+        with temporary.open("wb") as file:
             if target.exists():
                 with suppress(OSError):  # some file systems keep no permissions
-                    shutil.copymode(target, draft)
+                    shutil.copymode(target, temporary)
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(target)
+        temporary.replace(target)
 
 
 def require_writable(path: FilePath) -> None:
     """Raise now what `write_atomically` would raise after a long search, and change nothing."""
-    with _draft_for(path):
+    with _temporary_beside(path):
         pass
 
 
@@ -52,7 +52,7 @@ def make_folder(path: FilePath) -> Path:
 
 
 @contextmanager
-def _draft_for(path: FilePath) -> Iterator[tuple[Path, Path]]:
+def _temporary_beside(path: FilePath) -> Iterator[tuple[Path, Path]]:
     """Yield an empty file beside the real target, links followed, and that target."""
     with _explained(path):
         target = Path(os.path.realpath(as_path(path)))
@@ -64,12 +64,12 @@ def _draft_for(path: FilePath) -> Iterator[tuple[Path, Path]]:
             raise WaveplaceError(
                 f"Cannot write {path}: there is no folder {target.parent}. Create it first."
             )
-        draft = target.with_name(f".waveplace-{secrets.token_hex(8)}.tmp")
-        draft.touch(exist_ok=False)
+        temporary = target.with_name(f".waveplace-{secrets.token_hex(8)}.tmp")
+        temporary.touch(exist_ok=False)
         try:
-            yield draft, target
+            yield temporary, target
         finally:
-            draft.unlink(missing_ok=True)
+            temporary.unlink(missing_ok=True)
 
 
 @contextmanager

@@ -12,7 +12,14 @@ from waveplace._base.errors import WaveplaceError, public
 
 @public
 class Progress(NamedTuple):
-    """Where a long call stands. A value that is not known yet is None."""
+    """Where a long call stands. A value that is not known yet is None.
+
+    Attributes:
+        stage: What it is doing, in words.
+        fraction: How much of that is done, from 0 to 1.
+        blocking: The blocking of the best placement, or the estimate, so far.
+        lower_bound: The blocking that no placement can go below, as far as is proved.
+    """
 
     stage: str
     fraction: float | None = None

@@ -18,7 +18,7 @@ _ROWS_TO_SHOW = 50
 _PATH = click.Path(path_type=Path, readable=False)
 
 _EXAMPLE = """\b
-FILE is TOML, such as:
+FILE lists the networks and settings in TOML, for example:
   networks = ["ibaraki", "kanto"]
   wavelengths = [8, 16]
   peak_loads = [0.4, 0.6]
@@ -36,7 +36,8 @@ FILE is TOML, such as:
     "--threads",
     type=int,
     metavar="N",
-    help="Cores to use [default: all usable]; on processes or a cluster, for each case [1].",
+    help="Use N cores. With --processes or --scheduler, this is the number for each case. "
+    "[default: all cores, or 1 for each case]",
 )
 @click.option(
     "--processes", type=click.IntRange(1, 1024), metavar="N", help="Run on N worker processes."
@@ -52,8 +53,12 @@ def study(
     scheduler: str | None,
     as_json: bool,
 ) -> None:
-    """Run every combination of networks and settings. A rerun does only what is missing."""
-    from waveplace._study.table_file import check_table_path, write_table
+    """Run every combination of some networks and settings.
+
+    Each combination is called a case. Finished cases are kept in a file, the journal, so running
+    the study again does only those that are missing.
+    """
+    from waveplace._study.rows import check_table_path, write_table
 
     loaded = wp.Study.load(file)
     journal = journal or file.with_suffix(".jsonl")
@@ -80,8 +85,7 @@ def study(
 def _executor(
     processes: int | None, scheduler: str | None
 ) -> AbstractContextManager[Executor | None]:
-    from waveplace._study.cluster import cluster
-    from waveplace._study.processes import Processes
+    from waveplace._study.executors import Processes, cluster
 
     if scheduler is None:
         return Processes(processes) if processes else nullcontext()

@@ -12,9 +12,9 @@ from waveplace._pictures.canvas import BLUE, GREY, INK, ORANGE, RED, SKY, legend
 from waveplace._search.finding import Generation
 from waveplace._search.state import SMALLEST_BLOCKING
 
-_MOST_DOTS = 10_000
-_COLUMNS = 600
-_WIDEST_LINEAR_RATIO = 30
+_MOST_DOTS = 10_000  # more would merge into a blot, and bloat a PDF
+_COLUMNS = 600  # about one for each pixel of a chart's width
+_WIDEST_LINEAR_RATIO = 30  # past this, a linear scale would flatten the smaller values
 
 
 def draw_history(history: Sequence[Generation], ax: Axes | None) -> Axes:

@@ -16,8 +16,11 @@ from waveplace._pictures.layout import Points
 Boxes = NDArray[np.float64]  # rows of left, bottom, right, top
 
 _DIRECTIONS = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1))
-_REACHES = (0.5, 9, 18, 30, 48)  # points from the node's edge; past the first, a line leads there
-_ELBOW_ROOM = 4  # a name this near another node could be taken for that node's
+_DISTANCES = (0.5, 9, 18, 30, 48)  # points from the node's edge; past the first, a line leads there
+_ELBOW_ROOM = 4  # points: a name this near another node could be taken for that node's
+# What a place for a name costs, in points of distance from its node. These were set by eye.
+_CROSSING_COST, _NEIGHBOUR_COST = 30, 2
+_LINK_SAMPLES = 5000  # dots along all links together, by which names find the links that they hide
 
 
 class Label(NamedTuple):
@@ -27,7 +30,7 @@ class Label(NamedTuple):
 
 
 class Leaders(LineCollection):
-    """The lines from nodes to their names. Drawing them first moves each name to a free spot.
+    """The lines from nodes to their names. Drawing them first moves each name to a free place.
 
     Earlier labels choose first. An important one may stand further off, or cover a plain node.
     One that finds no room is hidden.
@@ -38,7 +41,7 @@ class Leaders(LineCollection):
     ) -> None:
         super().__init__([], colors=INK, linewidths=0.5, zorder=2.5, in_layout=False)
         self._labels, self._points, self._radii = labels, points, radii
-        samples = int(np.clip(5000 // (len(links) + 1), 3, 60))
+        samples = int(np.clip(_LINK_SAMPLES // (len(links) + 1), 3, 60))
         self._on_links = np.linspace(links[:, 0], links[:, 1], samples).reshape(-1, 2)
 
     def draw(self, renderer: RendererBase) -> None:
@@ -82,12 +85,12 @@ class _Page:
 
     def place(self, node: int, half: Points, important: bool) -> tuple[float, float] | None:
         """Claim the best free box of this half size, and return its offset from the node."""
-        spots = np.array(
-            [(r, *way) for r, way in product(_REACHES[: None if important else 2], _DIRECTIONS)]
+        offsets = np.array(
+            [(r, *way) for r, way in product(_DISTANCES[: None if important else 2], _DIRECTIONS)]
         )
-        reach, ways, centre = spots[:, 0], spots[:, 1:], self._centres[node]
+        distance, ways, centre = offsets[:, 0], offsets[:, 1:], self._centres[node]
         headings = ways / np.hypot(*ways.T)[:, None]
-        tips = centre + headings * (self._radii[node] + reach)[:, None]
+        tips = centre + headings * (self._radii[node] + distance)[:, None]
         middles = tips + ways * half
         boxes = _around(middles, half)
         others = np.delete(self._nodes, node, axis=0)
@@ -102,10 +105,10 @@ class _Page:
         crossed = _overlaps(_around(leaders.reshape(-1, 2), 0), taken).reshape(12, -1)
         roomy = _around(middles, half + _ELBOW_ROOM)
         near = _overlaps(roomy, others) + _overlaps(roomy, taken)
-        cost = 30 * crossed.any(axis=0) + reach + 2 * (covered + near)
+        cost = _CROSSING_COST * crossed.any(axis=0) + distance + _NEIGHBOUR_COST * (covered + near)
         best = np.where(free, cost + np.sqrt(_overlaps(boxes, self._links)), np.inf).argmin()
         self._take(boxes[best])
-        if reach[best] > _REACHES[0]:
+        if distance[best] > _DISTANCES[0]:
             self.leaders.append(np.array([centre, tips[best]]))
             self._take(_around(leaders[:, best], 0.5))
         x, y = middles[best] - centre

@@ -12,7 +12,7 @@ from waveplace._network import Network
 Points = NDArray[np.float64]
 
 _CROWDED = 0.12  # the usual distance to a neighbour, against that of a square grid
-_PIVOTS = 50
+_PIVOTS = 50  # nodes whose distances give the overall shape; more change it little
 _MOST_NODES_TO_RELAX = 1500  # relaxing keeps N×N arrays
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 

@@ -1,4 +1,4 @@
-"""Studies: TOML file → Design → Subjects → Cases → Jobs on an executor → journal → rows."""
+"""Studies: a design's lists → cases → jobs on an executor → the journal → rows."""
 
 from waveplace._study.study import Study
 

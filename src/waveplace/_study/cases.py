@@ -1,23 +1,66 @@
-"""The product of a design's lists, each case with an identity that comes from its content."""
+"""The cases of a design, each with an identity that comes from its content, and their problems."""
 
+import threading
+from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
+from weakref import WeakValueDictionary
 
-from waveplace._study.design import Design, ProblemSettings, SearchSettings
+from waveplace._base.progress import stop_if_asked
+from waveplace._problem import Problem
+from waveplace._study.design import CaseSettings, Design
 from waveplace._study.rows import Outcome, failure
-from waveplace._study.shared_problem import SharedProblem
-from waveplace._study.subject import digest
+from waveplace._study.sources import LoadedNetwork, digest
 
 
 class Case(NamedTuple):
     id: str
     network: str
-    problem: ProblemSettings
-    search: SearchSettings
+    problem: CaseSettings
+    search: CaseSettings
 
-    def settings(self) -> dict[str, Any]:
-        return {"network": self.network, **self.problem._asdict(), **self.search._asdict()}
+    def settings(self) -> CaseSettings:
+        return {"network": self.network, **self.problem, **self.search}
+
+
+class SharedProblem:
+    """A Problem that is built when its first case starts, and freed after its last.
+
+    Threads share the object itself. Another process gets what it is made of, and keeps one copy.
+    """
+
+    def __init__(self, key: str, loaded: LoadedNetwork, settings: CaseSettings) -> None:
+        self.loaded = loaded
+        self._key = key
+        self._settings = settings
+        self._lock = threading.Lock()
+        self._problem: Problem | None = None
+
+    def get(self) -> Problem:
+        with self._lock:
+            stop_if_asked()  # or each waiting thread would begin the abandoned build again
+            if self._problem is None:
+                keywords = dict(self._settings)
+                traffic = keywords.pop("load") or self.loaded.traffic
+                self._problem = Problem(self.loaded.network, traffic=traffic, **keywords)
+            _ = self._problem._model  # made on demand, so threads would each make their own
+            return self._problem
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _received, (self._key, self.loaded, self._settings)
+
+
+_in_use: WeakValueDictionary[str, SharedProblem] = WeakValueDictionary()
+# A worker may drop one case before it receives the next, so something must hold on in between.
+_recent: deque[SharedProblem] = deque(maxlen=2)
+
+
+def _received(key: str, loaded: LoadedNetwork, settings: CaseSettings) -> SharedProblem:
+    problem = _in_use.setdefault(key, SharedProblem(key, loaded, settings))
+    if problem not in tuple(_recent):
+        _recent.append(problem)
+    return problem
 
 
 def cases(design: Design, folder: Path) -> Iterator[tuple[Case, SharedProblem | Outcome]]:
@@ -27,12 +70,12 @@ def cases(design: Design, folder: Path) -> Iterator[tuple[Case, SharedProblem | 
     """
     for source in design.sources:
         try:
-            subject = source.read(folder)
-            content, unreadable = subject.fingerprint(), None
+            loaded = source.read(folder)
+            content, unreadable = loaded.fingerprint(), None
         except Exception as error:  # whatever it is, the other networks go on
             content, unreadable = f"unreadable {source.name}", failure(error)
         for settings in design.problems():
-            key = digest([content, settings._asdict()])
-            problem = unreadable or SharedProblem(key, subject, settings)
+            key = digest([content, settings])
+            problem = unreadable or SharedProblem(key, loaded, settings)
             for search in design.searches():
-                yield Case(digest([key, search._asdict()]), source.name, settings, search), problem
+                yield Case(digest([key, search]), source.name, settings, search), problem

@@ -2,14 +2,13 @@
 
 from typing import Any
 
-from waveplace._answers.solve import Result, solve
+from waveplace._answers.solve import solve
 from waveplace._base.limits import thread_share
 from waveplace._base.progress import StopFlag, stop_if_asked
 from waveplace._output.documents import plain_label
 from waveplace._search.settings import GAParams
-from waveplace._study.cases import Case
+from waveplace._study.cases import Case, SharedProblem
 from waveplace._study.rows import Outcome, failure, outcome_of
-from waveplace._study.shared_problem import SharedProblem
 
 
 class Job:
@@ -32,42 +31,26 @@ class Job:
         self._stop.raised = True
 
     def _measure(self) -> dict[str, Any]:
-        problem, subject, search = self.problem.get(), self.problem.subject, self.case.search
+        problem, loaded, search = self.problem.get(), self.problem.loaded, self.case.search
+        common = {"seed": search["seed"], "progress": stop_if_asked}
         result = solve(
             problem,
-            search.k,
-            search.method,
-            seed=search.seed,
-            time_limit=search.time_limit,
-            candidates=subject.candidates,
-            installed=subject.installed,
-            progress=stop_if_asked,
-            ga=None if search.ga is None else GAParams(**search.ga),
+            search["k"],
+            search["method"],
+            time_limit=search["time_limit"],
+            candidates=loaded.candidates,
+            installed=loaded.installed,
+            ga=search["ga"] and GAParams(**search["ga"]),
+            **common,
         )
-        return {
-            "blocking": result.blocking,
-            "lower_bound": result.lower_bound,
-            "optimal": result.optimal,
+        found = vars(result) | {
             "converters": plain_label(result.converters),
-            "evaluations": result.evaluations,
-            "runtime": result.runtime,
-            "cut_short": result.cut_short,
             "busiest_link_load": problem.peak_load,
-            **self._simulated(result),
         }
+        if search["simulate"]:
+            from waveplace._simulation import simulate
 
-    def _simulated(self, result: Result) -> dict[str, float]:
-        search = self.case.search
-        if search.simulate is None:
-            return {}
-        from waveplace._simulation import simulate
-
-        run = simulate(
-            result.problem,
-            result.converters,
-            seed=search.seed,
-            progress=stop_if_asked,
-            **search.simulate,
-        )
-        low, high = run.interval
-        return {"simulated": run.blocking, "simulated_low": low, "simulated_high": high}
+            run = simulate(problem, result.converters, **search["simulate"], **common)
+            found["simulated"] = run.blocking
+            found["simulated_low"], found["simulated_high"] = run.interval
+        return found

@@ -1,9 +1,16 @@
-"""The columns of a study's table."""
+"""A study's table: its columns, and its CSV file."""
 
-from collections.abc import Mapping
+import csv
+import io
+import os
+from collections.abc import Hashable, Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
 from typing import Any, TypeAlias
 
 from waveplace._base.errors import WaveplaceError
+from waveplace._base.paths import as_path, format_of, require_writable, write_atomically
+from waveplace._output.tables import csv_text
 
 Row: TypeAlias = dict[str, Any]
 Outcome: TypeAlias = dict[str, Any]
@@ -34,3 +41,36 @@ def outcome_of(values: Mapping[str, Any]) -> Outcome:
 def failure(error: BaseException) -> Outcome:
     explained = isinstance(error, WaveplaceError)
     return outcome_of({"error": str(error) if explained else f"{type(error).__name__}: {error}"})
+
+
+def check_table_path(path: Path, journal: Path) -> None:
+    """Refuse, before the study runs, to replace any file but an earlier table."""
+    format_of(path, ["csv"])
+    require_writable(path)
+    target = as_path(path)
+    if os.path.realpath(target) == os.path.realpath(as_path(journal)):
+        raise WaveplaceError("--output would replace the journal. Give them different names.")
+    if target.exists() and not _is_a_table(target):
+        raise WaveplaceError(
+            f"{path} exists and is not a study's table, so it was left as it is. "
+            "Choose another name, or remove it."
+        )
+
+
+def write_table(path: Path, rows: Iterable[Row]) -> None:
+    cells = ((row | {"converters": _joined(row["converters"] or ())}).values() for row in rows)
+    write_atomically(path, csv_text(COLUMNS, cells))
+
+
+def _is_a_table(path: Path) -> bool:
+    header = ",".join(SETTINGS).encode()
+    with suppress(OSError), path.open("rb") as file:
+        return file.read(len(header)) in (header, b"")
+    return False
+
+
+def _joined(labels: Iterable[Hashable]) -> str:
+    """Join names as `--converters` takes them: with commas, and quoted if they hold one."""
+    text = io.StringIO()
+    csv.writer(text).writerow(labels)
+    return text.getvalue().removesuffix("\r\n")

@@ -1,24 +1,38 @@
-"""One run of a study: what the journal has is skipped, and the rest is done."""
+"""One run of a study: cases that the journal lacks go to an executor, a few at a time."""
 
+import itertools
+import time
 from collections.abc import Iterator
-from concurrent.futures import Executor
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
+from queue import Empty, SimpleQueue
 
-from waveplace._base.errors import counted, log
+from waveplace._base.errors import WaveplaceError, counted, log
+from waveplace._base.limits import thread_count
 from waveplace._base.progress import Listener, Progress
 from waveplace._output.documents import restored_label
-from waveplace._study.cases import Case, cases
+from waveplace._study.cases import Case, SharedProblem, cases
 from waveplace._study.design import Design
-from waveplace._study.dispatch import Dispatcher
 from waveplace._study.job import Job
 from waveplace._study.journal import Journal
-from waveplace._study.rows import COLUMNS, Outcome, Row
-from waveplace._study.shared_problem import SharedProblem
+from waveplace._study.rows import COLUMNS, Outcome, Row, failure
 
 _FAILURES_TO_SHOW = 5
+# Enough jobs to keep an executor busy. More would only cost memory, and time to cancel.
+_JOBS_A_WORKER = 2  # one that runs, and one that waits
+_JOBS_IN_TRANSIT = 32  # to and from a cluster
+_JOBS_IF_UNKNOWN = 1024
+_SECONDS_BETWEEN_COUNTS = 2.0
+_LOST = (
+    "A worker process died while this case was under way, perhaps for lack of memory. "
+    "Run the study again to retry it, with fewer workers if it happens again."
+)
 
 
 class Run:
+    """It records each outcome as it arrives, and reports progress, on the caller's thread."""
+
     def __init__(self, design: Design, folder: Path, journal: Journal, listener: Listener) -> None:
         self._design = design
         self._folder = folder
@@ -29,14 +43,15 @@ class Run:
         self._waiting: set[str] = set()
         self._reused = 0
         self._errors: set[str] = set()
+        self._under_way: dict[Future[Outcome], Job] = {}
+        self._done: SimpleQueue[Future[Outcome]] = SimpleQueue()
 
     def rows(self, executor: Executor | None, threads: int) -> list[Row]:
-        dispatcher = Dispatcher(self._record, self._report)
         self._report()
         if executor is None:
-            dispatcher.run_here(self._jobs(), threads)
+            self._run_here(self._jobs(), threads)
         else:
-            dispatcher.run_on(executor, self._jobs(), threads)
+            self._run_on(executor, self._jobs(), threads)
         self._report()
         rows = [self._row(case) for case in self._cases]
         if self._reused:
@@ -59,6 +74,71 @@ class Run:
             else:
                 self._record(case, problem)
 
+    def _run_here(self, jobs: Iterator[Job], cores: int) -> None:
+        """Give each case one core, or several if there are fewer cases than cores."""
+        first = list(itertools.islice(jobs, cores))
+        if not (workers := len(first)):
+            return
+        # Popping, because a list that kept these jobs would keep their problems alive.
+        jobs = itertools.chain((first.pop(0) for _ in range(workers)), jobs)
+        pool = ThreadPoolExecutor(workers, thread_name_prefix="waveplace-study")
+        try:
+            self._run_on(pool, jobs, cores // workers)
+        finally:
+            pool.shutdown(wait=False)
+
+    def _run_on(self, executor: Executor, jobs: Iterator[Job], threads: int) -> None:
+        try:
+            refused = self._feed(executor, jobs, threads)
+        except KeyboardInterrupt:
+            self._salvage()
+            raise
+        finally:
+            for future, job in self._under_way.items():
+                job.abandon()
+                future.cancel()
+        if refused:
+            log.warning("The executor is broken, so the remaining cases run in this process.")
+            self._run_here(itertools.chain([refused], jobs), thread_count(None))
+
+    def _feed(self, executor: Executor, jobs: Iterator[Job], threads: int) -> Job | None:
+        """Run all jobs, or return the first that a broken executor refuses."""
+        limit = _JobLimit(executor)
+        job, broken = next(jobs, None), False
+        while self._under_way or (job and not broken):
+            with _blaming_the_executor():
+                has_room = len(self._under_way) < limit.jobs()
+            if job and has_room and not broken and self._done.empty():
+                broken = not self._submit(executor, job, threads)
+                job = job if broken else next(jobs, None)
+            else:
+                self._collect_one()
+        return job
+
+    def _submit(self, executor: Executor, job: Job, threads: int) -> bool:
+        with _blaming_the_executor():
+            try:
+                future = executor.submit(job.run, threads)
+            except BrokenExecutor:
+                return False
+        self._under_way[future] = job
+        future.add_done_callback(self._done.put)
+        return True
+
+    def _collect_one(self) -> None:
+        try:
+            future = self._done.get(timeout=0.1)
+        except Empty:  # time to count the workers again, and for Windows to notice Ctrl-C
+            return
+        self._record(self._under_way[future].case, _outcome(future))
+        del self._under_way[future]
+        self._report()
+
+    def _salvage(self) -> None:
+        for future, job in self._under_way.items():
+            if future.done() and not future.cancelled() and future.exception() is None:
+                self._record(job.case, future.result())
+
     def _record(self, case: Case, outcome: Outcome) -> None:
         self._journal.append(case, outcome)
         self._waiting.discard(case.id)
@@ -78,3 +158,44 @@ class Run:
         values = case.settings() | self._journal.outcomes[case.id] | {"case": case.id}
         values["converters"] = restored_label(values["converters"])
         return {column: values[column] for column in COLUMNS}
+
+
+class _JobLimit:
+    """Executors have no public way to tell their size, so this looks where the usual ones do."""
+
+    def __init__(self, executor: Executor) -> None:
+        workers = getattr(executor, "_max_workers", None)
+        self._dask_threads = getattr(getattr(executor, "_client", None), "nthreads", None)
+        self._jobs = _JOBS_A_WORKER * workers if isinstance(workers, int) else _JOBS_IF_UNKNOWN
+        self._next_count = 0.0
+
+    def jobs(self) -> int:
+        """A cluster grows and shrinks, and asking it again also shows if it is gone."""
+        if self._dask_threads and time.monotonic() >= self._next_count:
+            self._jobs = _JOBS_A_WORKER * sum(self._dask_threads().values()) + _JOBS_IN_TRANSIT
+            self._next_count = time.monotonic() + _SECONDS_BETWEEN_COUNTS
+        return self._jobs
+
+
+def _outcome(future: Future[Outcome]) -> Outcome:
+    if future.cancelled():
+        raise _stopped("it cancelled a case")
+    error = future.exception()
+    if isinstance(error, BrokenExecutor):
+        return failure(WaveplaceError(_LOST))
+    return failure(error) if isinstance(error, Exception) else future.result()
+
+
+@contextmanager
+def _blaming_the_executor() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:  # each kind of executor has its own
+        raise _stopped(error) from error
+
+
+def _stopped(reason: object) -> WaveplaceError:
+    return WaveplaceError(
+        f"The executor has stopped ({reason}). Start it again, then rerun the study: "
+        "a journal keeps the finished cases."
+    )

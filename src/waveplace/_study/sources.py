@@ -1,88 +1,124 @@
-"""The entries of a study's `networks`: what to read, and how."""
+"""The entries of a study's `networks`: what to read, and the digest of what was read."""
 
+import hashlib
+import json
 import os
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from waveplace._base.checks import is_list
+import numpy as np
+
+from waveplace._base.checks import is_list, table_of
 from waveplace._base.errors import WaveplaceError
 from waveplace._base.paths import as_path
-from waveplace._network import Network
+from waveplace._network import Network, Pair
+from waveplace._output.documents import plain_label
 from waveplace._problem.traffic import PlainTraffic, plain_traffic
 from waveplace._readers import load, load_traffic
-from waveplace._study.keys import table
-from waveplace._study.subject import Subject
 
 _FILE_KEYS = ("format", "encoding", "decimal", "sheet", "layer")
-_NETWORK_KEYS = ("largest_component", "directed", *_FILE_KEYS)
-_TRAFFIC_KEYS = ("mirror", *(f"traffic_{key}" for key in _FILE_KEYS))
-_KEYS = ("source", "name", "traffic", "candidates", "installed", *_NETWORK_KEYS, *_TRAFFIC_KEYS)
+# The keys that say how to read each of an entry's two files.
+_READING_KEYS = {
+    "source": ("largest_component", "directed", *_FILE_KEYS),
+    "traffic": ("mirror", *(f"traffic_{key}" for key in _FILE_KEYS)),
+}
+_KEYS = ("source", "name", "traffic", "candidates", "installed", *sum(_READING_KEYS.values(), ()))
 
 
-@dataclass(frozen=True, kw_only=True)
-class Source:
-    name: str
-    network: Network | str | os.PathLike[str]
-    network_options: dict[str, Any]
-    traffic: Any
-    traffic_options: dict[str, Any]
+class LoadedNetwork(NamedTuple):
+    """An entry with its files read."""
+
+    network: Network
+    traffic: PlainTraffic
     candidates: tuple[Hashable, ...] | None
     installed: tuple[Hashable, ...] | None
 
-    def read(self, folder: Path) -> Subject:
-        """Read the files as they are now. Relative paths start at `folder`."""
+    def fingerprint(self) -> str:
+        """Digest all that can change a result: not the network's name, path or notices.
+
+        Stored journals depend on this. If it changes, every study runs again from the start.
+        """
         network = self.network
+        traffic = network.demands if self.traffic is None else self.traffic
+        return digest(
+            {
+                "nodes": plain_label(network.nodes),
+                "links": network._link_ends.tolist(),
+                "lengths": self._by_position(network.lengths),
+                "coordinates": sorted(
+                    (network._position(node), float(x), float(y))
+                    for node, (x, y) in network.coordinates.items()
+                ),
+                "geographic": bool(network.geographic),
+                "junctions": self._positions(network.junctions, "junctions"),
+                "traffic": self._plain(traffic),
+                "candidates": self._positions(self.candidates, "candidates"),
+                "installed": self._positions(self.installed or (), "installed"),
+            }
+        )
+
+    def _plain(self, traffic: PlainTraffic | Mapping[Pair, float]) -> object:
+        if isinstance(traffic, np.ndarray):
+            return hashlib.sha256(traffic.astype("<f8").tobytes()).hexdigest()
+        return self._by_position(traffic) if isinstance(traffic, Mapping) else traffic
+
+    def _by_position(self, values: Mapping[Pair, float]) -> list[tuple[int, int, float]]:
+        position = self.network._position
+        return sorted((position(a), position(b), float(x)) for (a, b), x in values.items())
+
+    def _positions(self, nodes: Iterable[Hashable] | None, role: str) -> list[int] | None:
+        return None if nodes is None else self.network._positions(nodes, role)
+
+
+class Source:
+    """One entry of `networks`, checked but not yet read."""
+
+    def __init__(self, entry: object) -> None:
+        given = entry if isinstance(entry, Mapping) else {"source": entry}
+        self.entry = entry = table_of("network", given, _KEYS)
+        network = entry.get("source")
+        if not isinstance(network, Network | str | os.PathLike):
+            raise WaveplaceError(
+                f"Each network needs a source: a name, a path or a Network, not {network!r:.60}."
+            )
+        own = (network.name or "network") if isinstance(network, Network) else os.fspath(network)
+        if not isinstance(name := entry.get("name", own), str):
+            raise WaveplaceError(f"A network's name must be text in quotes, not {name!r:.60}.")
+        self.name = name
+        for file, keys in _READING_KEYS.items():
+            if (used := [key for key in keys if key in entry]) and not _is_path(entry.get(file)):
+                raise WaveplaceError(
+                    f"{used[0]} says how to read a file, and this network's {file} is not one. "
+                    f"Give a path as its {file}, or remove {used[0]}."
+                )
+        for role in ("candidates", "installed"):
+            if (nodes := entry.get(role)) is not None and not is_list(nodes):
+                raise WaveplaceError(f"{role} must be a list of nodes: write [{nodes!r}] for one.")
+            entry[role] = None if nodes is None else tuple(nodes)
+
+    def read(self, folder: Path) -> LoadedNetwork:
+        """Read the files as they are now. Relative paths start at `folder`."""
+        network, traffic = self.entry["source"], self.entry.get("traffic")
         if not isinstance(network, Network):
-            network = load(_located(network, folder), **self.network_options)
-        traffic: PlainTraffic
-        if _is_path(self.traffic):
-            traffic = load_traffic(folder / as_path(self.traffic), network, **self.traffic_options)
+            network = load(_located(network, folder), **self._options("source"))
+        if _is_path(traffic):
+            traffic = load_traffic(folder / as_path(traffic), network, **self._options("traffic"))
         else:
-            traffic = plain_traffic(network, self.traffic)
-        return Subject(
-            network, traffic, _labels(self.candidates, network), _labels(self.installed, network)
+            traffic = plain_traffic(network, traffic)
+        candidates, installed = self.entry["candidates"], self.entry["installed"]
+        return LoadedNetwork(
+            network, traffic, _labels(candidates, network), _labels(installed, network)
         )
 
-
-def checked_source(entry: object) -> Source:
-    given = table("network", entry if isinstance(entry, Mapping) else {"source": entry}, _KEYS)
-    network, traffic = given.get("source"), given.get("traffic")
-    if not isinstance(network, Network | str | os.PathLike):
-        raise WaveplaceError(
-            f"Each network needs a source: a name, a path or a Network, not {network!r:.60}."
-        )
-    default = (network.name or "network") if isinstance(network, Network) else os.fspath(network)
-    if not isinstance(name := given.get("name", default), str):
-        raise WaveplaceError(f"A network's name must be text in quotes, not {name!r:.60}.")
-    return Source(
-        name=name,
-        network=network,
-        network_options=_reading_options(given, _NETWORK_KEYS, "source"),
-        traffic=traffic,
-        traffic_options=_reading_options(given, _TRAFFIC_KEYS, "traffic"),
-        candidates=_nodes("candidates", given.get("candidates")),
-        installed=_nodes("installed", given.get("installed")),
-    )
+    def _options(self, file: str) -> dict[str, Any]:
+        used = (key for key in _READING_KEYS[file] if key in self.entry)
+        return {key.removeprefix("traffic_"): self.entry[key] for key in used}
 
 
-def _reading_options(given: dict[str, Any], keys: Iterable[str], file: str) -> dict[str, Any]:
-    used = [key for key in keys if key in given]
-    if used and not _is_path(given.get(file)):
-        raise WaveplaceError(
-            f"{used[0]} says how to read a file, and this network's {file} is not one. "
-            f"Give a path as its {file}, or remove {used[0]}."
-        )
-    return {key.removeprefix("traffic_"): given[key] for key in used}
-
-
-def _nodes(role: str, nodes: Any) -> tuple[Hashable, ...] | None:
-    if nodes is None:
-        return None
-    if not is_list(nodes):
-        raise WaveplaceError(f"{role} must be a list of nodes: write [{nodes!r}] for one.")
-    return tuple(nodes)
+def digest(content: object) -> str:
+    """Return 128 bits, in hexadecimal, that are the same on every platform for the same JSON."""
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:32]
 
 
 def _labels(nodes: tuple[Hashable, ...] | None, network: Network) -> tuple[Hashable, ...] | None:
