@@ -7,9 +7,10 @@
 namespace waveplace {
 namespace {
 
-constexpr int most_passes = 20;
-constexpr double gain_worth_another_pass = 1e-4; // as a share of the sum of squares
-constexpr double rounding = 1e-9;
+// Later passes gain little, so the search ends once one gains this share of the sum of squares.
+constexpr double gain_worth_another_pass = 1e-4;
+constexpr int most_passes = 20;   // bounds the time where the gains dwindle slowly
+constexpr double rounding = 1e-9; // a smaller gain may be rounding error, and could cycle
 
 // The load that all destinations put on each link, and the moves that even it out.
 class Balancer {
@@ -91,7 +92,7 @@ private:
     const Demand& demand_;
     std::vector<double> loads_; // by link
     std::vector<int> hops_;     // by node, for the destination in hand
-    std::vector<double> flow_;  // likewise
+    std::vector<double> flow_;  // by node: the traffic that leaves it for that destination
 };
 
 } // namespace

@@ -14,6 +14,7 @@ from waveplace._base.checks import positive_number, whole_number
 from waveplace._base.errors import WaveplaceError, public
 from waveplace._base.limits import MAX_WAVELENGTHS, require_memory, thread_count
 from waveplace._network import Network, Pair
+from waveplace._problem.batches import bad_row, integer_rows
 from waveplace._problem.routing import Path, RouteMap, Routing, build_routes, plain_routing
 from waveplace._problem.traffic import Traffic, plain_traffic, traffic_matrix
 
@@ -43,6 +44,16 @@ class Problem:
         peak_load: Scale the traffic so that the busiest link has this load per wavelength.
         routing: "hops"; "length"; "balanced", which is fewest hops with ties spread to even out
             the link loads; or {(source, target): [nodes]}.
+
+    Raises:
+        WaveplaceError: An argument is invalid, or a pair has traffic and no route. The methods
+            that compute Γ also raise it for an unknown node, and for a link with ρ ≥ 1.
+
+    Example:
+        >>> import waveplace as wp
+        >>> problem = wp.Problem(wp.load("ibaraki"), wavelengths=3, traffic=0.1)
+        >>> problem.blocking(["Tsuchiura"]) < problem.blocking()
+        True
     """
 
     def __init__(
@@ -120,27 +131,33 @@ class Problem:
         return float(self._loads.max())
 
     def blocking(self, converters: Iterable[Hashable] = ()) -> float:
-        """Return Γ, the traffic-weighted mean blocking, with converters at these nodes."""
+        """Return Γ, the mean blocking in the paper's model, with converters at these nodes."""
         return self._model.blocking(self._network._positions(converters, "converters"), 1)
 
     def blocking_many(self, rows: ArrayLike, threads: int | None = None) -> NDArray[np.float64]:
-        """Return Γ for each row of an (M, K) integer array of node positions, counted from 0."""
-        positions = _integer_rows(rows)
+        """Return Γ for each of many placements, far faster than `blocking` would.
+
+        Args:
+            rows: An (M, K) integer array. Each row holds the positions in `network.nodes`,
+                counted from 0, of one placement's converters.
+            threads: How many threads to use. By default there is one for each core.
+        """
+        positions = integer_rows(rows)
         require_memory(8 * (positions.size + len(positions)), "This batch", "Score it in parts.")
         objective, control = self._objective, _core.Control(thread_count(threads))
         try:
             return objective.score(positions, control)
         except WaveplaceError:
-            raise _bad_row(positions, len(self._network.nodes)) from None
+            raise bad_row(positions, len(self._network.nodes)) from None
 
     def pair_blocking(self, converters: Iterable[Hashable] = ()) -> NDArray[np.float64]:
-        """Return each pair's blocking as an N×N array, with NaN where there is no traffic."""
+        """Return each pair's part of Γ: an N×N array of blocking, NaN where there is no traffic."""
         return self._model.pair_blocking(self._network._positions(converters, "converters"))
 
     def worst_pairs(
         self, converters: Iterable[Hashable] = (), count: int = 10
     ) -> list[BlockedPair]:
-        """Return the pairs that are most likely to be blocked, the worst first."""
+        """Return the `count` pairs that the paper's model blocks most often, the worst first."""
         count = min(whole_number("count", count, 0), len(self.routes))
         blocking = np.nan_to_num(self.pair_blocking(converters), copy=False, nan=-1).ravel()
         shares = self._shares.ravel()
@@ -182,7 +199,7 @@ class Problem:
     # Not cached_property: on Python 3.11 it holds a lock, which a fork could leave held.
     @property
     def _model(self) -> _core.Model:
-        """The blocking model. It is made on demand because overloads can still be simulated."""
+        """The paper's model. It is made on demand because overloads can still be simulated."""
         if self.peak_load >= 1:
             raise WaveplaceError(self._overload_message())
         if self._made_model is None:
@@ -201,7 +218,7 @@ class Problem:
         cause = (
             f"The busiest link, {source} → {target}, is offered {erlangs:.4g} Erlangs on "
             f"{self._wavelengths} wavelengths, so its load ρ is {self.peak_load:.4g}. "
-            "The model needs ρ < 1 on every link; only simulate takes an overload."
+            "The paper's model needs ρ < 1 on every link, though an overload can be simulated."
         )
         if self._given_peak is not None:
             return f"{cause} Use a peak_load (--peak-load) below 1, such as 0.6."
@@ -209,7 +226,7 @@ class Problem:
             fits = f"{_just_below(self._given_traffic / self.peak_load)} Erlangs per pair"
         else:
             fits = f"{_just_below(1 / self.peak_load)} times this one"
-        spread = ' Spreading the routes with routing="balanced" (--routing balanced) may also do.'
+        spread = ' Spreading the routes with routing="balanced" (--routing balanced) may help.'
         return (
             f"{cause} The largest traffic that fits is {fits}. Lower it, let peak_load=0.6 "
             f"(--peak-load 0.6) scale it, or use at least {math.floor(erlangs) + 1:.12g} "
@@ -240,37 +257,4 @@ def _require_room(network: Network, traffic: Traffic, balanced: bool) -> None:
         (9 * matrices + 12 * balanced) * size**2 + 16 * steps,
         f"Routing a network of {size:,} nodes",
         "Study one region at a time, or use a machine with more memory.",
-    )
-
-
-def _integer_rows(rows: ArrayLike) -> NDArray[np.integer]:
-    wanted = "blocking_many needs an (M, K) array of integer node positions"
-    if np.ma.is_masked(rows):
-        raise WaveplaceError(f"{wanted}, without masked entries.")
-    try:
-        array = np.asarray(rows)
-    except ValueError as error:
-        raise WaveplaceError(f"{wanted}, with rows of one length.") from error
-    if array.ndim != 2:
-        raise WaveplaceError(f"{wanted}, not shape {array.shape}. Write [row] for one placement.")
-    if array.size == 0:
-        return np.empty(array.shape, np.int64)
-    if array.dtype.kind not in "iu":
-        raise WaveplaceError(
-            f"{wanted}, not {array.dtype}. For labels, use nodes.index(label) or blocking()."
-        )
-    return array
-
-
-def _bad_row(rows: NDArray[np.integer], nodes: int) -> WaveplaceError:
-    outside = (rows < 0) | (rows >= nodes)
-    if outside.any():
-        row, column = np.argwhere(outside)[0]
-        return WaveplaceError(
-            f"Row {row} holds position {rows[row, column]}. Positions run from 0 to {nodes - 1}."
-        )
-    ordered = np.sort(rows, axis=1)
-    row, column = np.argwhere(ordered[:, 1:] == ordered[:, :-1])[0]
-    return WaveplaceError(
-        f"Position {ordered[row, column]} is repeated in row {row}. List each node once."
     )
