@@ -2,6 +2,7 @@
 #include "routing/alternates.h"
 #include "routing/balancing.h"
 #include "routing/optics.h"
+#include "routing/reach.h"
 #include "routing/routing.h"
 #include "support/require.h"
 
@@ -25,10 +26,11 @@ Routes by_hops(const Array<int>& ends, const Array<double>& traffic, Control& co
     return route_along(demand, control, [&](int to) { return fewest_hops(demand, to); });
 }
 
-Routes balanced(const Array<int>& ends, const Array<double>& traffic, Control& control) {
+Routes balanced(const Array<int>& ends, const Array<double>& traffic, const Optics& optics,
+                Control& control) {
     const Demand demand = make_demand(ends, traffic);
     const py::gil_scoped_release released;
-    return route_balanced(demand, control);
+    return route_balanced(demand, optics, control);
 }
 
 Routes by_length(const Array<int>& ends, const Array<double>& traffic,
@@ -50,6 +52,11 @@ Routes as_supplied(const Array<int>& ends, const Array<double>& traffic,
     return route_as_supplied(demand, paths, sizes);
 }
 
+Array<std::int64_t> out_of_reach(const Routes& routes, const Optics& optics,
+                                 const std::vector<int>& converters) {
+    return to_array(without_gil([&] { return pairs_out_of_reach(routes, optics, converters); }));
+}
+
 } // namespace
 
 void bind_routes(py::module_& module) {
@@ -61,6 +68,7 @@ void bind_routes(py::module_& module) {
         .def_static("balanced", balanced)
         .def_static("by_length", by_length)
         .def_static("as_supplied", as_supplied)
+        .def("out_of_reach", out_of_reach)
         .def("link_traffic", [](const Routes& routes) { return to_array(routes.link_traffic()); })
         .def("path", [](const Routes& routes, int from, int to) { return routes.path(from, to); });
 }

@@ -15,15 +15,15 @@ constexpr double rounding = 1e-9; // a smaller gain may be rounding error, and c
 // The load that all destinations put on each link, and the moves that even it out.
 class Balancer {
 public:
-    explicit Balancer(const Demand& demand)
-        : demand_(demand), loads_(demand.links().size()), hops_(demand.nodes()),
-          flow_(demand.nodes()) {}
+    Balancer(const Demand& demand, const Optics& optics)
+        : demand_(demand), fibre_(optics.fibre), loads_(demand.links().size()),
+          hops_(demand.nodes()), flow_(demand.nodes()) {}
 
     void add(const Directions& way) {
         trace(way);
         for (const int node : way.order)
             if (way.link[node] >= 0)
-                loads_[way.link[node]] += flow_[node];
+                loads_[fibre_[way.link[node]]] += flow_[node];
     }
 
     // Turns each node onto an equally short link wherever that lowers the sum of squares.
@@ -72,8 +72,8 @@ private:
         double before = 0;
         double after = 0;
         along_both(way, way.link[node], link, [&](int old_link, int new_link) {
-            before += loads_[old_link];
-            after += loads_[new_link] + flow_[node];
+            before += loads_[fibre_[old_link]];
+            after += loads_[fibre_[new_link]] + flow_[node];
         });
         return after < before * (1 - rounding);
     }
@@ -81,8 +81,8 @@ private:
     void turn(Directions& way, int node, int link) {
         const double moved = flow_[node];
         along_both(way, way.link[node], link, [&](int old_link, int new_link) {
-            loads_[old_link] -= moved;
-            loads_[new_link] += moved;
+            loads_[fibre_[old_link]] -= moved;
+            loads_[fibre_[new_link]] += moved;
             flow_[target(old_link)] -= moved;
             flow_[target(new_link)] += moved;
         });
@@ -90,15 +90,17 @@ private:
     }
 
     const Demand& demand_;
-    std::vector<double> loads_; // by link
+    const std::vector<int>& fibre_;
+    std::vector<double> loads_; // by fibre
     std::vector<int> hops_;     // by node, for the destination in hand
     std::vector<double> flow_;  // by node: the traffic that leaves it for that destination
 };
 
 } // namespace
 
-Routes route_balanced(const Demand& demand, Control& control) {
-    Balancer balancer(demand);
+Routes route_balanced(const Demand& demand, const Optics& optics, Control& control) {
+    optics.check(demand.links().size());
+    Balancer balancer(demand, optics);
     std::vector<Directions> ways(demand.nodes());
     for (int destination = 0; destination < demand.nodes() && !control.stopped(); ++destination) {
         ways[destination] = fewest_hops(demand, destination);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "routing/optics.h"
 #include "routing/routes.h"
 #include "routing/routing.h"
 #include "support/control.h"
@@ -8,6 +9,6 @@ namespace waveplace {
 
 // Fewest hops, and one tree a destination, with ties spread so as to lower the sum of squared link
 // loads. It starts from fewest_hops and never raises that sum. Throws as route_along does.
-Routes route_balanced(const Demand& demand, Control& control);
+Routes route_balanced(const Demand& demand, const Optics& optics, Control& control);
 
 } // namespace waveplace

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Hashable, Iterable, Mapping
-from decimal import ROUND_FLOOR, Context, Decimal
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -15,6 +14,8 @@ from waveplace._base.errors import WaveplaceError, public
 from waveplace._base.limits import MAX_WAVELENGTHS, require_memory, thread_count
 from waveplace._network import Network, Pair
 from waveplace._problem.batches import bad_row, integer_rows
+from waveplace._problem.optics import link_fibres, link_lengths, whole_reach
+from waveplace._problem.overload import overload_error
 from waveplace._problem.routing import Path, RouteMap, Routing, build_routes, plain_routing
 from waveplace._problem.traffic import Traffic, plain_traffic, traffic_matrix
 
@@ -40,10 +41,15 @@ class Problem:
         wavelengths: F, the wavelengths on each fibre.
         traffic: Erlangs per ordered pair: a number, an N×N array in node order, or
             {(source, target): erlangs}. By default the network's own demands; if it has none,
-            uniform traffic, which needs `peak_load`.
+            uniform traffic, which needs `peak_load` or `total_load`.
         peak_load: Scale the traffic so that the busiest link has this load per wavelength.
+        total_load: Scale the traffic so that all pairs together offer these Erlangs.
+        line_rate: The traffic is in Gbps, and one wavelength carries this many Gbps.
         routing: "hops"; "length"; "balanced", which is fewest hops with ties spread to even out
             the link loads; or {(source, target): [nodes]}.
+        duplex: Whether a call holds its wavelength in both directions of each link.
+        reach: The greatest length that light can travel without a converter to regenerate it,
+            in the unit of the network's lengths. By default there is no limit.
 
     Raises:
         WaveplaceError: An argument is invalid, or a pair has traffic and no route. The methods
@@ -63,51 +69,71 @@ class Problem:
         traffic: Traffic = None,
         *,
         peak_load: float | None = None,
+        total_load: float | None = None,
+        line_rate: float | None = None,
         routing: Routing = "hops",
+        duplex: bool = False,
+        reach: float | None = None,
     ) -> None:
         if not isinstance(network, Network):
             raise WaveplaceError(
                 f"Problem needs a Network, not {type(network).__name__}. "
                 "Make one with load(name) or Network.from_networkx(graph)."
             )
-        if traffic is None and peak_load is None and not network.demands:
+        if peak_load is not None and total_load is not None:
+            raise WaveplaceError(
+                "peak_load (--peak-load) and total_load (--total-load) both set the level of "
+                "the traffic. Give only one of them."
+            )
+        if traffic is None and peak_load is None and total_load is None and not network.demands:
             raise WaveplaceError(
                 "The network has no demands of its own. Give the Erlangs per pair with traffic= "
-                "(--load or --traffic), or the busiest link's load with peak_load= (--peak-load)."
+                "(--load or --traffic), the Erlangs of all pairs with total_load= (--total-load), "
+                "or the busiest link's load with peak_load= (--peak-load)."
             )
-        self._given_routing = plain_routing(network, routing)
-        _require_room(network, traffic, self._given_routing == "balanced")
+        if not isinstance(duplex, bool | np.bool_):
+            raise WaveplaceError(f"duplex must be True or False, not {duplex!r}.")
         self._network = network
-        self._made_model: _core.Model | None = None
-        self._made_objective: _core.Objective | None = None
         self._wavelengths = whole_number("wavelengths", wavelengths, 1, MAX_WAVELENGTHS)
+        self._given_peak = _optional("peak_load", peak_load)
+        self._given_total = _optional("total_load", total_load)
+        self._line_rate = _optional("line_rate", line_rate)
+        self._given_routing = plain_routing(network, routing)
+        self._duplex = bool(duplex)
+        self._reach = _optional("reach", reach)
+        _require_room(network, traffic, self._given_routing == "balanced")
         self._given_traffic = plain_traffic(network, traffic)
-        self._given_peak = None if peak_load is None else positive_number("peak_load", peak_load)
 
         # The core sees shares of the largest demand, so no level of traffic can overflow it.
         self._shares = traffic_matrix(network, self._given_traffic)
-        self._erlangs_a_share = float(self._shares.max())
-        self._shares /= self._erlangs_a_share
-        self._routes = build_routes(network, self._shares, self._given_routing)
-        links = len(network.links)
-        self._optics = _core.Optics(self._wavelengths, range(links), [0] * links, 0)
+        self._largest_demand = float(self._shares.max())
+        self._shares /= self._largest_demand
+        self._total_shares = float(self._shares.sum())
+
+        self._fibres = link_fibres(network, self._duplex)
+        if self._reach is not None:
+            self._lengths = link_lengths(network, "A reach", "leave out reach (--reach)")
+        elif self._given_routing == "length":
+            cure = 'use routing="hops" (--routing hops)'
+            self._lengths = link_lengths(network, "Routing by length", cure)
+        else:
+            self._lengths = np.zeros(len(network.links))
+        self._optics = self._make_optics()
+        self._routes = build_routes(
+            network, self._shares, self._given_routing, self._lengths, self._optics
+        )
         self._alternates: _core.Alternates | None = None
-        carried = self._routes.link_traffic()
-        with np.errstate(over="ignore"):
-            if self._given_peak is None:
-                self._loads = carried * self._erlangs_a_share / self._wavelengths
-            else:
-                self._loads = carried / carried.max() * self._given_peak
-                self._erlangs_a_share = self._given_peak * self._wavelengths / float(carried.max())
-        if not math.isfinite(self.peak_load * self._wavelengths):
-            raise WaveplaceError("The traffic is too large to add up. Give it in Erlangs.")
+        self._require_links_in_reach()
+        self._scale_traffic()
 
     @property
     def network(self) -> Network:
+        """The network, as it was given."""
         return self._network
 
     @property
     def wavelengths(self) -> int:
+        """F, the number of wavelengths on each fibre."""
         return self._wavelengths
 
     @property
@@ -122,13 +148,39 @@ class Problem:
 
     @property
     def link_loads(self) -> dict[Pair, float]:
-        """A new dict of each fibre's load per wavelength, ρ."""
+        """A new dict of each fibre's load per wavelength, ρ. Duplex adds both directions'."""
         return dict(zip(self._network.links, self._loads.tolist(), strict=True))
 
     @property
     def peak_load(self) -> float:
         """The busiest fibre's load per wavelength."""
         return float(self._loads.max())
+
+    @property
+    def total_load(self) -> float:
+        """The Erlangs that all pairs together offer, after any scaling."""
+        return self._given_total or self._total_shares * self._erlangs_a_share
+
+    @property
+    def line_rate(self) -> float | None:
+        """The Gbps that a wavelength carries, or None if the traffic was given in Erlangs."""
+        return self._line_rate
+
+    @property
+    def duplex(self) -> bool:
+        """Whether a call holds its wavelength in both directions of each link."""
+        return self._duplex
+
+    @property
+    def reach(self) -> float | None:
+        """The greatest length of a segment between converters, or None for no limit."""
+        return self._reach
+
+    def out_of_reach(self, converters: Iterable[Hashable] = ()) -> list[Pair]:
+        """Return the pairs whose first route these converters leave with too long a segment."""
+        positions = self._network._positions(converters, "converters")
+        nodes, pairs = self._network.nodes, self._routes.out_of_reach(self._optics, positions)
+        return [(nodes[at // len(nodes)], nodes[at % len(nodes)]) for at in pairs.tolist()]
 
     def blocking(self, converters: Iterable[Hashable] = ()) -> float:
         """Return Γ, the mean blocking in the paper's model, with converters at these nodes."""
@@ -193,15 +245,76 @@ class Problem:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Routes are cheaper to find again than to send.
-        make = partial(Problem, peak_load=self._given_peak, routing=self._given_routing)
+        make = partial(Problem, **self._keywords)
         return make, (self._network, self._wavelengths, self._given_traffic)
+
+    @property
+    def _keywords(self) -> dict[str, Any]:
+        """The keyword arguments as given. Options that are off are left out, as files expect."""
+        options = {
+            "total_load": self._given_total,
+            "line_rate": self._line_rate,
+            "duplex": self._duplex,
+            "reach": self._reach,
+        }
+        in_use = {name: value for name, value in options.items() if value}
+        return {"peak_load": self._given_peak, "routing": self._given_routing, **in_use}
+
+    def _varied(self, total_load: float | None = None, wavelengths: int | None = None) -> "Problem":
+        """Return a copy that shares the routes. Its Erlangs change only with `total_load`."""
+        varied = object.__new__(Problem)
+        vars(varied).update(vars(self))
+        varied._given_peak = None
+        varied._given_total = _optional("total_load", total_load) or self.total_load
+        if wavelengths is not None:
+            varied._wavelengths = whole_number("wavelengths", wavelengths, 1, MAX_WAVELENGTHS)
+            varied._optics = varied._make_optics()
+        varied._scale_traffic()
+        return varied
+
+    def _make_optics(self) -> _core.Optics:
+        lengths, reach = whole_reach(self._lengths, self._reach)
+        return _core.Optics(self._wavelengths, self._fibres, lengths, reach)
+
+    def _scale_traffic(self) -> None:
+        """Set the Erlangs that a share stands for, and the link loads that follow."""
+        carried = np.bincount(self._fibres, self._routes.link_traffic())[self._fibres]
+        if self._given_peak is not None:
+            self._erlangs_a_share = self._given_peak * self._wavelengths / float(carried.max())
+            self._loads = carried / carried.max() * self._given_peak
+        else:
+            if self._given_total is not None:
+                self._erlangs_a_share = self._given_total / self._total_shares
+            else:
+                self._erlangs_a_share = self._largest_demand / (self._line_rate or 1)
+            with np.errstate(over="ignore", invalid="ignore"):
+                self._loads = carried * self._erlangs_a_share / self._wavelengths
+        if not math.isfinite(self.peak_load * self._wavelengths):
+            raise WaveplaceError("The traffic is too large to add up. Give it in Erlangs.")
+        self._made_model: _core.Model | None = None
+        self._made_objective: _core.Objective | None = None
+
+    def _require_links_in_reach(self) -> None:
+        lengths, reach = whole_reach(self._lengths, self._reach)
+        unusable = (np.array(lengths) > reach) & (self._routes.link_traffic() > 0)
+        if unusable.any():
+            link = int(np.argmax(self._lengths * unusable))
+            source, target = self._network.links[link]
+            raise WaveplaceError(
+                f"The link from {source!r} to {target!r} is {self._lengths[link]:.12g} long, so "
+                f"light with a reach of {self._reach:.12g} cannot cross it, but calls are routed "
+                "over it. Raise the reach (--reach), or add a node along that link."
+            )
 
     # Not cached_property: on Python 3.11 it holds a lock, which a fork could leave held.
     @property
     def _model(self) -> _core.Model:
         """The paper's model. It is made on demand because overloads can still be simulated."""
         if self.peak_load >= 1:
-            raise WaveplaceError(self._overload_message())
+            link = self._network.links[int(self._loads.argmax())]
+            raise overload_error(
+                link, self.peak_load, self._wavelengths, self._given_traffic, self._keywords
+            )
         if self._made_model is None:
             self._made_model = _core.Model(self._routes, self._loads.tolist(), self._optics)
         return self._made_model
@@ -211,27 +324,6 @@ class Problem:
         if self._made_objective is None:
             self._made_objective = _core.Objective(self._model, range(len(self._network.nodes)), [])
         return self._made_objective
-
-    def _overload_message(self) -> str:
-        source, target = self._network.links[int(self._loads.argmax())]
-        erlangs = self.peak_load * self._wavelengths
-        cause = (
-            f"The busiest link, {source} → {target}, is offered {erlangs:.4g} Erlangs on "
-            f"{self._wavelengths} wavelengths, so its load ρ is {self.peak_load:.4g}. "
-            "The paper's model needs ρ < 1 on every link, though an overload can be simulated."
-        )
-        if self._given_peak is not None:
-            return f"{cause} Use a peak_load (--peak-load) below 1, such as 0.6."
-        if isinstance(self._given_traffic, float):
-            fits = f"{_just_below(self._given_traffic / self.peak_load)} Erlangs per pair"
-        else:
-            fits = f"{_just_below(1 / self.peak_load)} times this one"
-        spread = ' Spreading the routes with routing="balanced" (--routing balanced) may help.'
-        return (
-            f"{cause} The largest traffic that fits is {fits}. Lower it, let peak_load=0.6 "
-            f"(--peak-load 0.6) scale it, or use at least {math.floor(erlangs) + 1:.12g} "
-            f"wavelengths.{'' if self._given_routing == 'balanced' else spread}"
-        )
 
 
 def checked_problem(problem: object) -> Problem:
@@ -243,9 +335,8 @@ def checked_problem(problem: object) -> Problem:
     return problem
 
 
-def _just_below(limit: float) -> str:
-    """Round down, so that the figure shown really fits."""
-    return f"{float(Context(4, ROUND_FLOOR).plus(Decimal(limit * (1 - 1e-9)))):g}"
+def _optional(name: str, value: float | None) -> float | None:
+    return None if value is None else positive_number(name, value)
 
 
 def _require_room(network: Network, traffic: Traffic, balanced: bool) -> None:

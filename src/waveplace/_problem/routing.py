@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 from waveplace import _core
 from waveplace._base.checks import one_of
 from waveplace._base.choices import ROUTINGS
-from waveplace._base.errors import WaveplaceError, counted, log
+from waveplace._base.errors import WaveplaceError, counted
 from waveplace._base.limits import thread_count
 from waveplace._base.progress import stop_if_asked
 from waveplace._network import Network, Pair
-from waveplace._network.geometry import distances
+from waveplace._problem.optics import Lengths, whole_lengths
 from waveplace._problem.traffic import checked_pair
 
 Path: TypeAlias = tuple[Hashable, ...]
@@ -74,18 +74,22 @@ def plain_routing(network: Network, routing: Routing) -> PlainRouting:
 
 
 def build_routes(
-    network: Network, shares: NDArray[np.float64], routing: PlainRouting
+    network: Network,
+    shares: NDArray[np.float64],
+    routing: PlainRouting,
+    lengths: Lengths,
+    optics: _core.Optics,
 ) -> _core.Routes:
     if isinstance(routing, dict):
         return _as_supplied(network, shares, routing)
     control = _core.Control(thread_count(None), math.inf, stop_if_asked)
+    ends = network._link_ends
     try:
         if routing == "length":
-            lengths = _whole_lengths(network)
-            return _core.Routes.by_length(network._link_ends, shares, lengths, control)
+            return _core.Routes.by_length(ends, shares, whole_lengths(lengths), control)
         if routing == "balanced":
-            return _core.Routes.balanced(network._link_ends, shares, control)
-        return _core.Routes.by_hops(network._link_ends, shares, control)
+            return _core.Routes.balanced(ends, shares, optics, control)
+        return _core.Routes.by_hops(ends, shares, control)
     except LookupError as error:
         source, target = (network.nodes[position] for position in error.args)
         raise _unconnected(network, source, target) from None
@@ -107,26 +111,6 @@ def _as_supplied(
         links += (index_of[link] for link in pairwise(paths[source, target]))
         sizes.append(len(paths[source, target]) - 1)
     return _core.Routes.as_supplied(network._link_ends, shares, links, sizes)
-
-
-def _whole_lengths(network: Network) -> list[int]:
-    """Round to 12 digits of the longest link, so that 0.1 + 0.2 ties with 0.3."""
-    lengths = dict(network.lengths)
-    missing = [link for link in network.links if link not in lengths]
-    for a, b in missing:
-        if a not in network.coordinates or b not in network.coordinates:
-            raise WaveplaceError(
-                f"Routing by length needs the length of link {a!r} to {b!r}, or coordinates for "
-                'both its ends. Add them, or use routing="hops" (--routing hops).'
-            )
-    if missing:
-        ends = np.array([[network.coordinates[node] for node in link] for link in missing])
-        measured = distances(ends[:, 0], ends[:, 1], network.geographic)
-        lengths.update(zip(missing, measured.tolist(), strict=True))
-        log.warning(f"Measured {counted(len(missing), 'fibre')} without a length from coordinates.")
-    longest = max(lengths.values(), default=0)
-    scale = 10.0 ** min(300, 11 - math.floor(math.log10(longest or 1)))
-    return [round(lengths[link] * scale) for link in network.links]
 
 
 def _unconnected(network: Network, source: Hashable, target: Hashable) -> WaveplaceError:

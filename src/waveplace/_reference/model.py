@@ -3,52 +3,69 @@
 from __future__ import annotations
 
 import heapq
+import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from itertools import pairwise, permutations
-from typing import TYPE_CHECKING
+from itertools import pairwise, product
+from typing import TYPE_CHECKING, Any
 
 from waveplace._base.errors import WaveplaceError
+from waveplace._network.geometry import EARTH_RADIUS_KM
 
 if TYPE_CHECKING:
     from waveplace._network import Network, Pair
 
 
 class Model:
-    """Section 2: routes, link loads and blocking. Arguments as for `Problem`.
+    """Routes, link loads and blocking, as in section 2 of the paper.
 
-    `traffic` is a number or a mapping, and `routing` is "hops", "length" or a mapping. Given
-    Fractions, it computes in exact arithmetic.
+    The arguments are those of `Problem`, except that `routing` must be "hops", "length" or the
+    routes themselves, such as `problem.routes`. Γ uses first routes only, so `alternates` has no
+    effect. Given Fractions, the model computes in exact arithmetic.
+
+    Raises:
+        WaveplaceError: A pair has traffic and no route, or a link has a load ρ ≥ 1.
     """
 
     __module__ = "waveplace.reference"
+    reach: float | None = None  # the default also serves pickles that hold no reach
 
     def __init__(
         self,
         network: Network,
         wavelengths: int,
-        traffic: float | Mapping[Pair, float] | None = None,
+        traffic: Any = None,
         *,
         peak_load: float | None = None,
+        total_load: float | None = None,
+        line_rate: float | None = None,
         routing: str | Mapping[Pair, Sequence[Hashable]] = "hops",
+        alternates: object = 0,
+        duplex: bool = False,
+        reach: float | None = None,
     ) -> None:
-        if traffic is None:
-            traffic = network.demands or 1
-        if not isinstance(traffic, Mapping):
-            traffic = dict.fromkeys(permutations(network.nodes, 2), traffic)
         self.nodes = network.nodes
         self.wavelengths = wavelengths
-        self.traffic = {pair: load for pair, load in traffic.items() if load and pair[0] != pair[1]}
+        self.reach = reach
+        offered = _by_pair(network, traffic).items()
+        self.traffic = {pair: load for pair, load in offered if load and pair[0] != pair[1]}
         self.routes = dict(_shortest(network, routing)) if isinstance(routing, str) else routing
 
         carried: dict[Pair, float] = defaultdict(int)
         for pair, load in self.traffic.items():
             if pair not in self.routes:
                 raise WaveplaceError(f"No route joins {pair}. Connect them, or drop their traffic.")
-            for link in pairwise(self.routes[pair]):
-                carried[link] += load
-        scale = 1 if peak_load is None else peak_load * wavelengths / max(carried.values())
+            for a, b in pairwise(self.routes[pair]):
+                carried[a, b] += load
+                if duplex:
+                    carried[b, a] += load
+        if peak_load is not None:
+            scale = peak_load * wavelengths / max(carried.values())
+        elif total_load is not None:
+            scale = total_load / sum(self.traffic.values())
+        else:
+            scale = 1 if line_rate is None else 1 / line_rate
         self.link_loads = {link: load * scale / wavelengths for link, load in carried.items()}
         if max(self.link_loads.values()) >= 1:
             raise WaveplaceError("The model needs ρ < 1 on every link. Lower the traffic.")
@@ -56,14 +73,32 @@ class Model:
             pair: [(link[0], self.link_loads[link]) for link in pairwise(self.routes[pair])]
             for pair in self.traffic
         }
+        self._lengths = {link: _length(network, *link) for link in carried} if reach else {}
+
+    def out_of_reach(self, converters: Iterable[Hashable] = ()) -> list[Pair]:
+        """Return the pairs whose route these converters leave with too long a segment."""
+        if self.reach is None:
+            return []
+        converters = set(converters)
+        pairs = []
+        for pair in self.traffic:
+            travelled = 0.0
+            for link in pairwise(self.routes[pair]):
+                travelled = self._lengths[link] + (0 if link[0] in converters else travelled)
+                if travelled > self.reach * (1 + 1e-12):  # 0.1 + 0.2 is within a reach of 0.3
+                    pairs.append(pair)
+                    break
+        return pairs
 
     def blocking(self, converters: Iterable[Hashable] = ()) -> float:
-        """Equations 2 to 5. Blocking itself is carried, since 1 − success would round away."""
+        """Return Γ with converters at these nodes, by the paper's equations 2 to 5."""
         converters = set(converters)
         wavelengths = self.wavelengths
+        too_far = set(self.out_of_reach(converters))
         lost: float = 0
+        # Blocking itself is carried, since 1 − success would round away.
         for pair, load in self.traffic.items():
-            blocked: float = 0  # in an earlier segment
+            blocked: float = 1 if too_far and pair in too_far else 0  # before this segment
             busy: float = 0  # one wavelength, somewhere in this segment
             for node, rho in self._hops[pair]:
                 if node in converters:
@@ -74,6 +109,38 @@ class Model:
         return lost / sum(self.traffic.values())
 
 
+def _by_pair(network: Network, traffic: Any) -> Mapping[Pair, float]:
+    """Turn a number, a matrix or a labelled table into a load for each pair."""
+    nodes = list(network.nodes)
+    if traffic is None:
+        traffic = network.demands or 1
+    if isinstance(traffic, Mapping):
+        return traffic
+    if hasattr(traffic, "columns"):  # a DataFrame, read by its labels if they are the nodes
+        is_labelled = set(traffic.index) == set(traffic.columns) == set(nodes)
+        traffic = (traffic.loc[nodes, nodes] if is_labelled else traffic).to_numpy()
+    if hasattr(traffic, "tolist"):
+        traffic = traffic.tolist()
+    if not isinstance(traffic, Iterable):
+        return dict.fromkeys(product(nodes, nodes), traffic)
+    loads = [load for row in traffic for load in row]
+    return dict(zip(product(nodes, nodes), loads, strict=True))
+
+
+def _length(network: Network, a: Hashable, b: Hashable) -> float:
+    """Return a link's own length, or else the distance between its ends."""
+    if (a, b) in network.lengths:
+        return network.lengths[a, b]
+    if not network.coordinates.keys() >= {a, b}:
+        raise WaveplaceError(f"The link {(a, b)} needs a length, or coordinates for its ends.")
+    if not network.geographic:
+        return math.dist(network.coordinates[a], network.coordinates[b])
+    lon1, lat1, lon2, lat2 = map(math.radians, (*network.coordinates[a], *network.coordinates[b]))
+    haversine = math.sin((lat2 - lat1) / 2) ** 2
+    haversine += math.cos(lat1) * math.cos(lat2) * math.sin((lon2 - lon1) / 2) ** 2
+    return 2 * EARTH_RADIUS_KM * math.asin(math.sqrt(min(haversine, 1)))
+
+
 def _shortest(network: Network, routing: str) -> Iterator[tuple[Pair, Sequence[Hashable]]]:
     """Dijkstra from each destination. Ties go to fewer hops, then to the earliest next node."""
     if routing not in ("hops", "length"):
@@ -82,7 +149,7 @@ def _shortest(network: Network, routing: str) -> Iterator[tuple[Pair, Sequence[H
     position = {node: at for at, node in enumerate(nodes)}
     entering = defaultdict(list)
     for source, target in network.links:
-        cost = Fraction(str(network.lengths[source, target])) if routing == "length" else 0
+        cost = Fraction(str(_length(network, source, target))) if routing == "length" else 0
         entering[position[target]].append((position[source], cost))
     for destination in range(len(nodes)):
         paths: dict[int, tuple[Hashable, ...]] = {}

@@ -1,0 +1,70 @@
+"""What the equipment allows: shared fibres under duplex, and the lengths that reach limits."""
+
+import math
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from waveplace._base.errors import WaveplaceError, counted, log
+from waveplace._network import Network
+from waveplace._network.geometry import distances
+
+Lengths: TypeAlias = NDArray[np.float64]
+
+
+def link_fibres(network: Network, duplex: bool) -> list[int]:
+    """Return, for each link, the link whose wavelengths it uses."""
+    if not duplex:
+        return list(range(len(network.links)))
+    index_of = {link: index for index, link in enumerate(network.links)}
+    for a, b in network.links:
+        if (b, a) not in index_of:
+            raise WaveplaceError(
+                f"A duplex call needs both directions of each link, but the link from {a!r} to "
+                f"{b!r} is one-way. Add the missing direction, load the file with directed=False "
+                "(--undirected), or leave out duplex (--duplex)."
+            )
+    return [min(index_of[a, b], index_of[b, a]) for a, b in network.links]
+
+
+def link_lengths(network: Network, purpose: str, otherwise: str) -> Lengths:
+    """Return each link's length, measured from coordinates where the network has none."""
+    lengths = dict(network.lengths)
+    missing = [link for link in network.links if link not in lengths]
+    for a, b in missing:
+        if a not in network.coordinates or b not in network.coordinates:
+            raise WaveplaceError(
+                f"{purpose} needs the length of link {a!r} to {b!r}, or coordinates for "
+                f"both its ends. Add them, or {otherwise}."
+            )
+    if missing:
+        ends = np.array([[network.coordinates[node] for node in link] for link in missing])
+        measured = distances(ends[:, 0], ends[:, 1], network.geographic)
+        lengths.update(zip(missing, measured.tolist(), strict=True))
+        log.warning(f"Measured {counted(len(missing), 'fibre')} without a length from coordinates.")
+    return np.array([lengths[link] for link in network.links], dtype=np.float64)
+
+
+def whole_lengths(lengths: Lengths) -> list[int]:
+    """Round to 12 digits of the longest link, so that 0.1 + 0.2 ties with 0.3."""
+    scale = _scale_to_12_digits(lengths.max(initial=0))
+    return [round(length * scale) for length in lengths.tolist()]
+
+
+def whole_reach(lengths: Lengths, reach: float | None) -> tuple[list[int], int]:
+    """Return the lengths and the reach in whole units, to 12 digits of the reach.
+
+    Lengths round down, so that links which add up to the reach are within it. The thousandth of
+    a unit keeps a decimal such as 0.3 whole, though its float lies just below it.
+    """
+    if reach is None:
+        return [0] * len(lengths), 0
+    scale = _scale_to_12_digits(reach)
+    limit = round(reach * scale)
+    units = [math.floor(min(length * scale, limit + 1) + 1e-3) for length in lengths.tolist()]
+    return units, limit
+
+
+def _scale_to_12_digits(value: float) -> float:
+    return 10.0 ** min(300, 11 - math.floor(math.log10(value or 1)))

@@ -1,0 +1,45 @@
+"""The error for a load that the paper's model cannot take, with the cures that apply."""
+
+import math
+from collections.abc import Mapping
+from decimal import ROUND_FLOOR, Context, Decimal
+from typing import Any
+
+from waveplace._base.errors import WaveplaceError
+from waveplace._network import Pair
+from waveplace._problem.traffic import PlainTraffic
+
+
+def overload_error(
+    link: Pair, load: float, wavelengths: int, traffic: PlainTraffic, keywords: Mapping[str, Any]
+) -> WaveplaceError:
+    """Word the error for the busiest link's load. The rest is as the Problem was given it."""
+    erlangs = load * wavelengths
+    cause = (
+        f"The busiest link, {link[0]} → {link[1]}, is offered {erlangs:.4g} Erlangs on "
+        f"{wavelengths} wavelengths, so its load ρ is {load:.4g}. The paper's model needs ρ < 1 "
+        "on every link, though an overload can be forecast or simulated."
+    )
+    if keywords["peak_load"] is not None:
+        return WaveplaceError(f"{cause} Use a peak_load (--peak-load) below 1, such as 0.6.")
+    if "total_load" in keywords:
+        fits = f"{_just_below(keywords['total_load'] / load)} Erlangs in total"
+    elif isinstance(traffic, float):
+        unit = "Gbps" if "line_rate" in keywords else "Erlangs"
+        fits = f"{_just_below(traffic / load)} {unit} per pair"
+    else:
+        fits = f"{_just_below(1 / load)} times this one"
+    cures = (
+        f"The largest traffic that fits is {fits}. Lower it, let peak_load=0.6 (--peak-load 0.6) "
+        f"scale it, or use at least {math.floor(erlangs) + 1:.12g} wavelengths."
+    )
+    if keywords["routing"] != "balanced":
+        cures += ' Spreading the routes with routing="balanced" (--routing balanced) may help.'
+    if not keywords.keys() & {"total_load", "line_rate"}:
+        cures += " If the traffic is in Gbps, give a wavelength's Gbps as line_rate (--line-rate)."
+    return WaveplaceError(f"{cause} {cures}")
+
+
+def _just_below(limit: float) -> str:
+    """Round down, so that the figure shown really fits."""
+    return f"{float(Context(4, ROUND_FLOOR).plus(Decimal(limit * (1 - 1e-9)))):g}"
