@@ -53,3 +53,9 @@ def test_an_endless_sweep_is_refused_before_any_work(kanto):
 def test_a_target_must_be_computable(ibaraki, target):
     with pytest.raises(wp.WaveplaceError, match="from 1e-280 to 1"):
         wp.fewest_converters(ibaraki, target)
+
+
+@pytest.mark.parametrize("function", [wp.sweep, wp.fewest_converters, wp.landscape])
+def test_a_misspelt_keyword_is_reported_in_the_callers_terms(ibaraki, function):
+    with pytest.raises(TypeError, match=rf"^{function.__name__}\(\) .* 'thread'"):
+        function(ibaraki, 1, thread=1)

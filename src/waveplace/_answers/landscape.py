@@ -25,9 +25,17 @@ def landscape(
     installed: Iterable[Hashable] | None = None,
     progress: ProgressOption = None,
 ) -> NDArray[np.float64]:
-    """Return Γ for every placement of k converters; combination number j is at index j − 1.
+    """Compute Γ, the blocking in the paper's model, for every placement of k converters.
 
-    Combinations are taken from the nodes that `solve` could choose, in node order.
+    Args:
+        problem, k, threads, candidates, installed, progress: As for `solve`.
+
+    Returns:
+        An array with combination number j (see `rank`) at index j − 1. The combinations are
+        taken from the nodes that `solve` could choose, in node order.
+
+    Raises:
+        WaveplaceError: An argument cannot be used, or there are too many placements to list.
     """
     choice = checked_candidates(
         problem, threads=threads, candidates=candidates, installed=installed
@@ -44,7 +52,14 @@ def landscape(
 
 
 def rank(nodes: Iterable[int], n: int) -> int:
-    """Return the number of a combination of nodes 1 to n: rank([33, 39], 82) is 2102."""
+    """Return the place of a combination of `nodes`, numbered 1 to `n`, in dictionary order.
+
+    Raises:
+        WaveplaceError: A node is repeated, or is not a number from 1 to n.
+
+    >>> rank([33, 39], 82)
+    2102
+    """
     n = whole_number("n", n, 0, MAX_NODES)
     if not np.iterable(nodes):
         raise WaveplaceError(f"nodes must be a list of node numbers, not {nodes!r}.")
@@ -56,7 +71,14 @@ def rank(nodes: Iterable[int], n: int) -> int:
 
 
 def unrank(number: int, n: int, k: int) -> tuple[int, ...]:
-    """Return the k nodes of a combination number: unrank(2102, 82, 2) is (33, 39)."""
+    """Return the `k` nodes, numbered 1 to `n`, whose `rank` is `number`.
+
+    Raises:
+        WaveplaceError: No combination of k nodes out of n has that number.
+
+    >>> unrank(2102, 82, 2)
+    (33, 39)
+    """
     n = whole_number("n", n, 0, MAX_NODES)
     k = whole_number("k", k, 0, n)
     number = whole_number("number", number, 1, math.comb(n, k))

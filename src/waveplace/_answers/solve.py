@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
+from waveplace._base.choices import RESULT_FORMATS
 from waveplace._base.errors import public
-from waveplace._base.paths import FilePath
+from waveplace._base.paths import FilePath, format_of, write_atomically
 from waveplace._base.progress import ProgressOption, listening
-from waveplace._output.restore import load_result
-from waveplace._output.saving import save_result
+from waveplace._output.documents import finding_document, save_json
+from waveplace._output.graphml import graphml_bytes
+from waveplace._output.restore import opened, restored_finding, restored_problem
+from waveplace._output.tables import row_for_each_node
 from waveplace._problem import Problem
 from waveplace._search.finding import Finding
 from waveplace._search.methods import run
-from waveplace._search.settings import GAParams
-from waveplace._search.state import Search, checked_candidates
+from waveplace._search.settings import GAParams, Settings
+from waveplace._search.state import Candidates, Search, checked_candidates
 
 
 @public
@@ -24,28 +27,43 @@ class Result(Finding):
 
     Attributes:
         converters: The labels of all converters, installed ones included, in node order.
-        blocking: Their Γ; equal to `problem.blocking(converters)`.
+        blocking: Their Γ, the blocking in the paper's model: `problem.blocking(converters)`.
         lower_bound: No allowed placement of as many converters has a lower Γ.
         optimal: Whether that proves the placement best, to a relative 1e-6.
         evaluations: How many placements the search judged.
-        runtime: Its seconds, by the clock.
-        cut_short: Whether a time limit or Ctrl-C ended it.
-        history: For the genetic algorithm, each generation from the initial one; else empty.
+        runtime: How many seconds the search took.
+        cut_short: Whether a time limit or Ctrl-C ended the search.
+        history: Each generation of the genetic algorithm. Other methods leave it empty.
         settings: The method, seed, threads, time_limit, candidates, installed and ga asked for.
-        problem: What was solved.
+        problem: The problem that was solved.
     """
 
     def save(self, path: FilePath) -> None:
-        """Write a .json, .csv or .graphml file. JSON holds everything, and loads again."""
-        save_result(self, path)
+        """Write the result to a file, which is replaced in one step.
+
+        Args:
+            path: It ends in .json, .csv or .graphml. JSON holds everything, and loads again.
+
+        Raises:
+            WaveplaceError: The suffix is unknown, or the file cannot be written.
+        """
+        if (format := format_of(path, RESULT_FORMATS)) == "json":
+            save_json(path, "result", finding_document(self), self.problem)
+        else:
+            write_atomically(path, (row_for_each_node if format == "csv" else graphml_bytes)(self))
 
     @staticmethod
     def load(path: FilePath) -> Result:
-        """Read the JSON that `save` wrote, with its problem. No other file is needed."""
-        return Result(**vars(load_result(path)))
+        """Return the result, with its problem, from the JSON file that `save` wrote at `path`.
+
+        Raises:
+            WaveplaceError: The file is missing, damaged, or of a newer format version.
+        """
+        with opened(path, "result") as saved:
+            return Result(**vars(restored_finding(saved, restored_problem(saved.part("problem")))))
 
     def rerun(self, *, progress: ProgressOption = None) -> Result:
-        """Search again, with the same problem, settings and seed."""
+        """Repeat the search with the same settings. `progress` and errors are as for `solve`."""
         return solve(self.problem, self.k, progress=progress, **vars(self.settings))
 
 
@@ -54,7 +72,7 @@ class Interrupted(KeyboardInterrupt):
     """Ctrl-C stopped a search.
 
     Attributes:
-        result: The best that it had found.
+        result: The best placement that the search had found.
         finished: In a sweep, the results for the other K so far.
     """
 
@@ -77,7 +95,7 @@ def solve(
     progress: ProgressOption = None,
     ga: GAParams | None = None,
 ) -> Result:
-    """Find the k nodes where converters cut blocking most.
+    """Find the k nodes where converters cut Γ, the blocking in the paper's model, most.
 
     Args:
         problem: The network, wavelengths, traffic and routes.
@@ -87,29 +105,34 @@ def solve(
             "traffic", "degree" and "random".
         seed: One seed gives one result on any number of threads, unless the search is cut short.
             None draws a fresh seed, which the result records.
-        threads: By default, the cores that this process may use.
+        threads: How many threads to use. By default, one for each usable core.
         time_limit: Seconds after which to return the best so far.
         candidates: The only nodes that may be chosen. By default, all but junctions.
-        installed: Nodes that already convert; k more are added.
+        installed: Nodes that already have a converter. The search adds k more.
         progress: True for a bar on a terminal, or a function to call with each `Progress`.
         ga: Settings for method "ga".
 
+    Returns:
+        The best placement found, with a lower bound and whether that proves it optimal.
+
     Raises:
-        WaveplaceError: The input cannot be used.
+        WaveplaceError: An argument cannot be used, or a link is overloaded.
         Interrupted: On Ctrl-C. It is a KeyboardInterrupt that holds the best result so far.
+
+    >>> import waveplace as wp
+    >>> result = wp.solve(wp.Problem(wp.load("ibaraki"), wavelengths=3, traffic=0.1), k=2)
+    >>> result.converters, round(result.blocking, 6), result.optimal
+    (('Ishioka', 'Tsuchiura'), 0.037423, True)
     """
-    choice = checked_candidates(
-        problem,
-        method=method,
-        seed=seed,
-        threads=threads,
-        time_limit=time_limit,
-        candidates=candidates,
-        installed=installed,
-        ga=ga,
-    )
+    choice = checked_choice(problem, method, seed, threads, time_limit, candidates, installed, ga)
     with listening(progress) as listener:
         return answer(Search(choice, k, listener))
+
+
+def checked_choice(problem: Problem, *settings: object) -> Candidates:
+    """Check the arguments that all searches share, given in the order of the fields of Settings."""
+    names = (field.name for field in fields(Settings))
+    return checked_candidates(problem, **dict(zip(names, settings, strict=True)))
 
 
 def answer(search: Search) -> Result:

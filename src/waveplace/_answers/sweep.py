@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from waveplace._answers.solve import Interrupted, Result, answer
+from waveplace._answers.solve import Interrupted, Result, answer, checked_choice
 from waveplace._base.checks import real_number
+from waveplace._base.choices import SWEEP_FORMATS
 from waveplace._base.errors import WaveplaceError, counted, public
+from waveplace._base.paths import FilePath, format_of, write_atomically
 from waveplace._base.progress import Listener, ProgressOption, listening
-from waveplace._output.restore import load_sweep
-from waveplace._output.saving import save_sweep
+from waveplace._output.documents import finding_document, save_json
+from waveplace._output.restore import Fields, opened, restored_finding, restored_problem
+from waveplace._output.tables import row_for_each_k
 from waveplace._problem import Problem
 from waveplace._search.exhaustive import require_an_end
-from waveplace._search.state import SMALLEST_BLOCKING, Candidates, Search, checked_candidates
+from waveplace._search.settings import GAParams
+from waveplace._search.state import SMALLEST_BLOCKING, Candidates, Search
 
 DEFAULT_LARGEST_K = 20
 
@@ -25,10 +27,10 @@ DEFAULT_LARGEST_K = 20
 @public
 @dataclass(frozen=True)
 class Sweep:
-    """Γ against K.
+    """Γ, the blocking in the paper's model, against K, the number of converters added.
 
     Attributes:
-        results: One for each K, ascending.
+        results: A `Result` for each K, from the smallest K up.
         ceiling: Γ with no converter added.
         floor: Γ with a converter at every candidate.
     """
@@ -37,18 +39,29 @@ class Sweep:
     ceiling: float
     floor: float
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a .json or .csv file. JSON holds everything, and loads again."""
-        save_sweep(self._problem, self.results, self.ceiling, self.floor, path)
+    def save(self, path: FilePath) -> None:
+        """Write a .json file, which loads again, or a .csv. Errors are as for `Result.save`."""
+        problem = self._problem
+        if format_of(path, SWEEP_FORMATS) == "json":
+            results = [finding_document(result) for result in self.results]
+            members = {"ceiling": self.ceiling, "floor": self.floor, "results": results}
+            save_json(path, "sweep", members, problem)
+        else:
+            write_atomically(path, row_for_each_k(self.results))
 
     @staticmethod
-    def load(path: str | os.PathLike[str]) -> Sweep:
-        """Read the JSON that `save` wrote, with its problem. No other file is needed."""
-        findings, ceiling, floor = load_sweep(path)
-        return Sweep(tuple(Result(**vars(each)) for each in findings), ceiling, floor)
+    def load(path: FilePath) -> Sweep:
+        """Return the sweep that `save` wrote as JSON at `path`. Errors are as for `Result.load`."""
+        with opened(path, "sweep") as saved:
+            problem = restored_problem(saved.part("problem"))
+            found = [restored_finding(Fields(each), problem) for each in saved.get("results", list)]
+            if not found:
+                raise WaveplaceError('"results" is empty.')
+            results = tuple(Result(**vars(each)) for each in found)
+            return Sweep(results, saved.probability("ceiling"), saved.probability("floor"))
 
     def rerun(self, *, progress: ProgressOption = None) -> Sweep:
-        """Search again for each K, with the same problem, settings and seed."""
+        """Repeat the sweep with the same settings. `progress` and errors are as for `sweep`."""
         ks = [result.k for result in self.results]
         return sweep(self._problem, ks, progress=progress, **vars(self.results[0].settings))
 
@@ -66,8 +79,8 @@ class Fewest:
 
     Attributes:
         target: The Γ asked for.
-        result: Their placement; None if not even every candidate together reaches the target.
-        at_least: Fewer than this many are proved not to reach it; None along with `result`.
+        result: Their placement, or None if even a converter at every candidate misses the target.
+        at_least: It is proved that at least this many are needed. It is None if `result` is.
         floor: Γ with a converter at every candidate.
     """
 
@@ -87,7 +100,7 @@ class Fewest:
                 f"No placement reaches blocking {self.target:g}: a converter at every candidate "
                 f"still gives {self.floor:.6g}. Add wavelengths, or lower the traffic."
             )
-        fewer = "Fewer cannot" if self.proved else f"Fewer than {self.at_least} cannot"
+        fewer = "No smaller number does" if self.proved else f"It takes at least {self.at_least}"
         return (
             f"Adding {counted(self.result.k, 'converter')} reaches the target {self.target:g}, "
             f"with blocking {self.result.blocking:.6g}. {fewer}."
@@ -99,31 +112,52 @@ def sweep(
     ks: int | Iterable[int] | None = None,
     method: str = "auto",
     *,
+    seed: int | None = 0,
+    threads: int | None = None,
+    time_limit: float | None = None,
+    candidates: Iterable[Hashable] | None = None,
+    installed: Iterable[Hashable] | None = None,
     progress: ProgressOption = None,
-    **options: Any,
+    ga: GAParams | None = None,
 ) -> Sweep:
-    """Solve for several K. A single number means every K from 0 to it; the default is 20.
+    """Solve for several numbers of converters, starting each search from the one before.
 
-    `options` are those of `solve`, and `time_limit` applies to each K. On Ctrl-C, the
-    `Interrupted` holds the results so far in `finished`.
+    Args:
+        problem: The network, wavelengths, traffic and routes.
+        ks: A list of the K to solve for, or one number n for every K from 0 to n. The default
+            is 20, or the number of candidates if that is smaller.
+        method, seed, threads, time_limit, candidates, installed, progress, ga: As for `solve`.
+            The time limit applies to each K.
+
+    Returns:
+        A result for each K, and Γ with no converter added and with one at every candidate.
+
+    Raises:
+        WaveplaceError: An argument cannot be used, or a link is overloaded.
+        Interrupted: On Ctrl-C. Its `finished` holds the results for the earlier K.
+
+    >>> import waveplace as wp
+    >>> curve = wp.sweep(wp.Problem(wp.load("ibaraki"), 3, 0.1), [0, 2])
+    >>> [round(result.blocking, 4) for result in curve.results]
+    [0.0575, 0.0374]
     """
-    candidates = checked_candidates(problem, method=method, **options)
+    choice = checked_choice(problem, method, seed, threads, time_limit, candidates, installed, ga)
     if ks is None:
-        ks = min(candidates.size, DEFAULT_LARGEST_K)
+        ks = min(choice.size, DEFAULT_LARGEST_K)
     if isinstance(ks, int | np.integer):
-        ks = range(candidates.checked_k(ks) + 1)
+        ks = range(choice.checked_k(ks) + 1)
     if not np.iterable(ks):
         raise WaveplaceError(f"ks must be a whole number or a list of them, not {ks!r}.")
-    wanted = sorted({candidates.checked_k(k) for k in ks})
+    wanted = sorted({choice.checked_k(k) for k in ks})
     if not wanted:
         raise WaveplaceError("ks is empty. List at least one number of converters.")
     if method == "exhaustive":
         for k in wanted:
-            require_an_end(candidates, k)
+            require_an_end(choice, k)
     with listening(progress) as listener:
-        series = _Series(candidates, listener)
+        series = _Series(choice, listener)
         results = tuple(series.solve(k) for k in wanted)
-    return Sweep(results, candidates.blocking([]), candidates.floor)
+    return Sweep(results, choice.blocking([]), choice.floor)
 
 
 def fewest_converters(
@@ -131,20 +165,41 @@ def fewest_converters(
     target: float,
     method: str = "auto",
     *,
+    seed: int | None = 0,
+    threads: int | None = None,
+    time_limit: float | None = None,
+    candidates: Iterable[Hashable] | None = None,
+    installed: Iterable[Hashable] | None = None,
     progress: ProgressOption = None,
-    **options: Any,
+    ga: GAParams | None = None,
 ) -> Fewest:
-    """Find the fewest converters to add so that Γ is at most `target`. Options as for `sweep`."""
-    candidates = checked_candidates(problem, method=method, **options)
+    """Find the fewest converters that bring Γ, the blocking in the paper's model, to a target.
+
+    Args:
+        problem: The network, wavelengths, traffic and routes.
+        target: The highest Γ to accept.
+        method, seed, threads, time_limit, candidates, installed, progress, ga: As for `sweep`.
+
+    Returns:
+        The placement, if any reaches the target, and whether it is proved to be the smallest.
+
+    Raises:
+        WaveplaceError, Interrupted: As for `sweep`.
+
+    >>> import waveplace as wp
+    >>> wp.fewest_converters(wp.Problem(wp.load("ibaraki"), 3, 0.1), 0.04).result.k
+    2
+    """
+    choice = checked_choice(problem, method, seed, threads, time_limit, candidates, installed, ga)
     target = real_number("target", target, SMALLEST_BLOCKING, 1)
-    if candidates.floor > target:
-        return Fewest(target, None, None, candidates.floor)
+    if choice.floor > target:
+        return Fewest(target, None, None, choice.floor)
     with listening(progress) as listener:
-        series = _Series(candidates, listener)
+        series = _Series(choice, listener)
         # Double K until it is enough, then bisect: Γ never rises with a further converter.
         too_few, enough = -1, 0
         while series.solve(enough).blocking > target:
-            too_few, enough = enough, min(max(1, 2 * enough), candidates.size)
+            too_few, enough = enough, min(max(1, 2 * enough), choice.size)
         while enough - too_few > 1:
             middle = (too_few + enough) // 2
             if series.solve(middle).blocking <= target:
@@ -152,11 +207,11 @@ def fewest_converters(
             else:
                 too_few = middle
     ruled_out = [k for k, result in series.results.items() if result.lower_bound > target]
-    return Fewest(target, series.results[enough], max(ruled_out, default=-1) + 1, candidates.floor)
+    return Fewest(target, series.results[enough], max(ruled_out, default=-1) + 1, choice.floor)
 
 
 class _Series:
-    """Runs searches in one candidates, starting each from the nearest smaller answer."""
+    """Runs searches among the same candidates, starting each from the nearest smaller answer."""
 
     def __init__(self, candidates: Candidates, listener: Listener) -> None:
         self._candidates, self._listener = candidates, listener

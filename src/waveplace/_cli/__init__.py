@@ -41,7 +41,9 @@ class _Commands(click.Group):
         except WaveplaceError as error:
             raise _BadInput(printable(error)) from error
         except MemoryError as error:
-            raise _BadInput("Out of memory. Use a smaller network, or a larger machine.") from error
+            raise _BadInput(
+                "Memory ran out. Use a smaller network, or a larger machine."
+            ) from error
         except KeyboardInterrupt:
             say("Interrupted.")
             ctx.exit(INTERRUPTED)

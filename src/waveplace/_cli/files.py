@@ -8,11 +8,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-import click
-
 from waveplace._base.choices import PICTURE_FORMATS
 from waveplace._base.errors import WaveplaceError, import_extra
-from waveplace._cli.options import Command
+from waveplace._cli.options import Command, Decorator, option
 from waveplace._cli.terminal import say
 
 if TYPE_CHECKING:
@@ -22,12 +20,12 @@ Writer: TypeAlias = Callable[[str], None]
 Paths: TypeAlias = dict[str, str]  # each file to write, and the option that named it
 
 
-def output_option(formats: Sequence[str]) -> Callable[[Command], Command]:
-    return _file_option(("-o", "--output"), formats, "Save the outcome")
+def output_option(formats: Sequence[str]) -> Decorator:
+    return _file_option("-o --output", formats, "Save the result")
 
 
-def plot_option(what: str, flag: str = "--plot") -> Callable[[Command], Command]:
-    return _file_option((flag,), PICTURE_FORMATS, f"Draw {what}")
+def plot_option(what: str, flag: str = "--plot") -> Decorator:
+    return _file_option(flag, PICTURE_FORMATS, f"Draw {what}")
 
 
 def picture(draw: Callable[[], Axes]) -> Writer:
@@ -49,9 +47,9 @@ def writing(paths: Paths, **writers: Writer) -> Iterator[None]:
         yield
     finally:
         failures = []
-        for path, option in paths.items():
+        for path, name in paths.items():
             try:
-                writers[option](path)
+                writers[name](path)
                 say(f"Wrote {path}")
             except WaveplaceError as error:
                 failures.append(str(error))
@@ -59,13 +57,11 @@ def writing(paths: Paths, **writers: Writer) -> Iterator[None]:
             raise WaveplaceError(" ".join(failures))
 
 
-def _file_option(
-    flags: tuple[str, ...], formats: Sequence[str], purpose: str
-) -> Callable[[Command], Command]:
+def _file_option(flags: str, formats: Sequence[str], purpose: str) -> Decorator:
     """Pass the command its checked `paths`. Goes above `with_network` or `with_problem`."""
-    name = flags[-1].removeprefix("--").replace("-", "_")
+    name = flags.partition("--")[2].replace("-", "_")
     suffixes = ", ".join(f".{format}" for format in formats)
-    option = click.option(*flags, metavar="FILE", multiple=True, help=f"{purpose}: {suffixes}.")
+    add = option(flags, "FILE", f"{purpose} in this file ({suffixes}).", multiple=True)
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
@@ -77,7 +73,7 @@ def _file_option(
                 _check(path, formats, inputs=(options["source"], options.get("traffic")))
             command(**options)
 
-        return option(run)
+        return add(run)
 
     return decorate
 

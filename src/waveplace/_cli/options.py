@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import functools
 from collections.abc import Callable, Hashable, Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import click
 
@@ -13,86 +13,103 @@ import waveplace as wp
 from waveplace._base import choices
 from waveplace._base.errors import WaveplaceError
 
-if TYPE_CHECKING:
-    from waveplace._network import Network
-
 Command: TypeAlias = Callable[..., None]
+Decorator: TypeAlias = Callable[[Command], Command]
+Options: TypeAlias = dict[str, Any]
 
 NETWORK_HELP = "NETWORK is a file, kanto, ibaraki, or a TopoHub key such as sndlib/germany50."
 
-json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
-seed_option = click.option("--seed", type=int, default=0, show_default=True, help="Random seed.")
-threads_option = click.option("--threads", type=int, help="[default: the usable cores]")
-converters_option = click.option(
-    "-c", "--converters", metavar="NODES", multiple=True, help="Names, with commas between."
-)
-pairs_option = click.option(
-    "--pairs",
-    type=click.IntRange(min=0),
-    default=5,
-    show_default=True,
-    help="How many of the worst pairs to list.",
-)
 
-_DECIMAL = click.Choice([".", ","])
+def option(flags: str, kind: Any, help: str, **more: Any) -> Decorator:
+    """`kind` is a type, a tuple of choices, or the word that stands for a text in the help."""
+    if isinstance(kind, str):
+        kind, more["metavar"] = str, kind
+    kind = click.Choice(kind) if isinstance(kind, tuple) else kind
+    return click.option(*flags.split(), type=kind, help=help, show_default=True, **more)
+
+
+def _gathered(group: str, prefix: str = "") -> Callable[..., Decorator]:
+    """Return an `option` whose values, where given, reach the command in one dict, `group`."""
+
+    def keep(context: click.Context, parameter: click.Parameter, value: object) -> None:
+        given = context.params.setdefault(group, {})
+        if value is not None:
+            given[str(parameter.name).removeprefix(prefix)] = value
+
+    return functools.partial(option, expose_value=False, callback=keep)
+
+
+def _file_options(add: Callable[..., Decorator], start: str, file: str) -> list[Decorator]:
+    return [
+        add(f"{start}format", "NAME", f"Read the {file} in this format, whatever it looks like."),
+        add(f"{start}encoding", "NAME", f"Read the {file} in this text encoding, such as cp1252."),
+        add(f"{start}decimal", (".", ","), f"Take this as the decimal mark in the {file}."),
+        add(f"{start}sheet", "NAME", f"Read this worksheet of the {file}."),
+        add(f"{start}layer", "NAME", f"Read this Net2Plan layer of the {file}."),
+    ]
+
+
+def _nodes_option(flags: str, help: str) -> Decorator:
+    return option(flags, "NODES", f"{help} Put commas between the names.", multiple=True)
+
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+seed_option = option("--seed", int, "Start the random numbers from this seed.", default=0)
+threads_option = option("--threads", int, "Use this many threads. [default: one for each core]")
+pairs_option = option("--pairs", click.IntRange(0), "List this many of the worst pairs.", default=5)
+converters_option = _nodes_option("-c --converters", "Put converters at these nodes.")
+candidates_option = _nodes_option("--candidates", "Choose only among these nodes.")
+installed_option = _nodes_option("--installed", "These nodes already have a converter.")
+
+_reading, _demands = _gathered("reading"), _gathered("demands", "traffic_")
+_setting, _ga = _gathered("setting"), _gathered("ga", "ga_")
 
 _NETWORK = (
     click.argument("source", metavar="NETWORK"),
-    click.option("--format", metavar="NAME", help="The file's format. [default: by its content]"),
-    click.option("--largest-component", is_flag=True, help="Keep the largest connected part."),
-    click.option("--directed/--undirected", default=None, help="Whether links run one way."),
-    click.option("--encoding", metavar="NAME", help="The file's text encoding."),
-    click.option("--decimal", type=_DECIMAL, help="The file's decimal mark."),
-    click.option("--sheet", metavar="NAME", help="The worksheet to read."),
-    click.option("--layer", metavar="NAME", help="The Net2Plan layer to read."),
+    _reading("--largest-component", None, "Keep only the largest connected part.", is_flag=True),
+    _reading("--directed/--undirected", None, "Read links as one-way, or two-way.", default=None),
+    *_file_options(_reading, "--", "network file"),
 )
 _PROBLEM = (
-    click.option("-F", "--wavelengths", type=int, required=True, help="Wavelengths on a fibre."),
-    click.option("--load", type=float, help="Erlangs for each ordered pair of nodes."),
-    click.option("--traffic", metavar="FILE", help="A matrix or list of Erlangs by pair."),
-    click.option("--peak-load", type=float, help="Scale traffic to this ρ on the busiest link."),
-    click.option(
-        "--routing",
-        type=click.Choice(choices.ROUTINGS),
-        default="hops",
-        show_default=True,
-        help="How routes are chosen.",
-    ),
+    _setting("-F --wavelengths", int, "Give each fibre this many wavelengths.", required=True),
+    option("--load", float, "Offer this many Erlangs from each node to each other node."),
+    option("--traffic", "FILE", "Read each pair's Erlangs from this matrix or list."),
+    _setting("--peak-load", float, "Scale the busiest link to this many Erlangs per wavelength."),
+    _setting("--routing", choices.ROUTINGS, "Choose each pair's route this way.", default="hops"),
 )
 _TRAFFIC_FILE = (
-    click.option("--mirror/--no-mirror", default=None, help="Whether demands also flow back."),
-    click.option("--traffic-format", metavar="NAME", help="As --format, for the traffic file."),
-    click.option("--traffic-encoding", metavar="NAME", help="Likewise."),
-    click.option("--traffic-decimal", type=_DECIMAL, help="Likewise."),
-    click.option("--traffic-sheet", metavar="NAME", help="Likewise."),
-    click.option("--traffic-layer", metavar="NAME", help="Likewise."),
+    _demands("--mirror/--no-mirror", None, "Let each demand also flow back, or not.", default=None),
+    *_file_options(_demands, "--traffic-", "traffic file"),
 )
 _SEARCH = (
-    click.option(
+    option(
         "--method",
-        type=click.Choice(choices.METHODS),
+        choices.METHODS,
+        "Search by this method; ga is the genetic algorithm.",
         default="auto",
-        show_default=True,
-        help="How to search.",
     ),
-    click.option("--candidates", metavar="NODES", multiple=True, help="Choose only among these."),
-    click.option("--installed", metavar="NODES", multiple=True, help="These already convert."),
-    click.option(
+    candidates_option,
+    installed_option,
+    option(
         "--time-limit",
-        type=float,
-        metavar="SECONDS",
-        help=f"For each search. [default: {choices.AUTO_TIME_LIMIT:g} for auto, else none]",
+        float,
+        "Stop each search after this many seconds, with its best so far. "
+        f"[default: {choices.AUTO_TIME_LIMIT:g} for auto, and no limit for other methods]",
     ),
     seed_option,
     threads_option,
-    click.option("--population", type=int, help="GA: individuals. [default: 40]"),
-    click.option("--generations", type=int, help="GA: generations. [default: 200]"),
-    click.option("--crossover-rate", type=float, help="GA: for each pair. [default: 0.6]"),
-    click.option("--mutation-rate", type=float, help="GA: for each bit. [default: 0.00333]"),
-    click.option("--ga-encoding", type=click.Choice(choices.ENCODINGS), help="GA: what bits mean."),
-    click.option("--selection", type=click.Choice(choices.SELECTIONS), help="GA: of parents."),
-    click.option("--crossover", type=click.Choice(choices.CROSSOVERS), help="GA: of genes."),
-    click.option("--tournament-size", type=int, help="GA: entrants. [default: 2]"),
+    _ga("--population", int, "With ga, keep this many placements in a generation. [default: 40]"),
+    _ga("--generations", int, "With ga, breed this many generations. [default: 200]"),
+    _ga("--crossover-rate", float, "With ga, cross two parents with this chance. [default: 0.6]"),
+    _ga("--mutation-rate", float, "With ga, flip each bit with this chance. [default: 0.00333]"),
+    _ga("--ga-encoding", choices.ENCODINGS, "With ga, encode each placement this way."),
+    _ga("--selection", choices.SELECTIONS, "With ga, choose the parents this way."),
+    _ga("--crossover", choices.CROSSOVERS, "With ga, mix the parents' bits this way."),
+    _ga(
+        "--tournament-size",
+        int,
+        "With ga, take each parent as the best of this many placements. [default: 2]",
+    ),
 )
 
 
@@ -100,8 +117,7 @@ def with_network(command: Command) -> Command:
     """Pass the command its `network`."""
 
     @functools.wraps(command)
-    def run(source: str, **options: Any) -> None:
-        reading = _take(options, "format largest_component directed encoding decimal sheet layer")
+    def run(source: str, reading: Options, **options: Any) -> None:
         command(network=wp.load(source, **reading), **options)
 
     return _decorate(run, _NETWORK)
@@ -111,22 +127,14 @@ def with_problem(command: Command) -> Command:
     """Pass the command its `problem`."""
 
     @functools.wraps(command)
-    def run(network: Network, load: float | None, traffic: str | None, **options: Any) -> None:
-        reading = _take(
-            options,
-            "mirror traffic_format traffic_encoding traffic_decimal traffic_sheet traffic_layer",
-            prefix="traffic_",
-        )
-        if load is not None and traffic is not None:
+    def run(network: wp.Network, demands: Options, setting: Options, **options: Any) -> None:
+        load, file = options.pop("load"), options.pop("traffic")
+        if load is not None and file is not None:
             raise WaveplaceError("--load and --traffic both set the traffic. Give one of them.")
-        if reading and traffic is None:
+        if demands and file is None:
             raise WaveplaceError("--mirror and the --traffic-… options need --traffic FILE.")
-        problem = wp.Problem(
-            network,
-            traffic=load if traffic is None else wp.load_traffic(traffic, network, **reading),
-            **_take(options, "wavelengths peak_load routing"),
-        )
-        command(problem=problem, **options)
+        traffic = load if file is None else wp.load_traffic(file, network, **demands)
+        command(problem=wp.Problem(network, traffic=traffic, **setting), **options)
 
     return _decorate(with_network(_decorate(run, _TRAFFIC_FILE)), _PROBLEM)
 
@@ -135,24 +143,18 @@ def with_search(command: Command) -> Command:
     """Pass the command its `search`: keyword arguments for `solve`. Goes below `with_problem`."""
 
     @functools.wraps(command)
-    def run(problem: wp.Problem, **options: Any) -> None:
-        search = _take(options, "method seed threads time_limit") | {"progress": True}
+    def run(problem: wp.Problem, ga: Options, **options: Any) -> None:
+        search = {name: options.pop(name) for name in ("method", "seed", "threads", "time_limit")}
         for name in ("candidates", "installed"):
-            if texts := options.pop(name):
-                search[name] = named_nodes(problem.network, texts)
-        if ga := _take(
-            options,
-            "population generations crossover_rate mutation_rate ga_encoding selection "
-            "crossover tournament_size",
-            prefix="ga_",
-        ):
-            search["ga"] = wp.GAParams(**ga)
+            texts = options.pop(name)
+            search[name] = named_nodes(problem.network, texts) if texts else None
+        search.update(progress=True, ga=wp.GAParams(**ga) if ga else None)
         command(problem=problem, search=search, **options)
 
     return _decorate(run, _SEARCH)
 
 
-def named_nodes(network: Network, texts: Sequence[str]) -> list[Hashable]:
+def named_nodes(network: wp.Network, texts: Sequence[str]) -> list[Hashable]:
     """Read an option's values: each is one node's name, or several with commas between."""
     names: list[Hashable] = []
     for text in texts:
@@ -164,13 +166,7 @@ def named_nodes(network: Network, texts: Sequence[str]) -> list[Hashable]:
     return names
 
 
-def _take(options: dict[str, Any], names: str, prefix: str = "") -> dict[str, Any]:
-    """Remove the named options, and return those that were given."""
-    taken = {name.removeprefix(prefix): options.pop(name) for name in names.split()}
-    return {name: value for name, value in taken.items() if value is not None}
-
-
-def _decorate(command: Command, options: Sequence[Callable[[Command], Command]]) -> Command:
+def _decorate(command: Command, options: Sequence[Decorator]) -> Command:
     for option in reversed(options):
         command = option(command)
     return command

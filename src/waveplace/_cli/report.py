@@ -3,19 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from typing import TYPE_CHECKING
 
+import waveplace as wp
 from waveplace._cli.terminal import print_table
-
-if TYPE_CHECKING:
-    from waveplace._answers.solve import Result
-    from waveplace._problem import Problem
 
 
 class Details:
     """What each converter contributes, and which pairs still block most."""
 
-    def __init__(self, problem: Problem, converters: Sequence[Hashable], pairs: int) -> None:
+    def __init__(self, problem: wp.Problem, converters: Sequence[Hashable], pairs: int) -> None:
         self.blocking = problem.blocking(converters)
         self.ceiling = problem.blocking()
         self.floor = problem.blocking(problem.network.nodes)
@@ -54,7 +50,7 @@ class Details:
         )
 
 
-def describe(problem: Problem) -> str:
+def describe(problem: wp.Problem) -> str:
     network = problem.network
     return (
         f"{network.name}: {len(network.nodes):,} nodes, {problem.wavelengths} wavelengths, "
@@ -62,11 +58,11 @@ def describe(problem: Problem) -> str:
     )
 
 
-def heading(problem: Problem, converters: Sequence[Hashable]) -> dict[str, object]:
+def heading(problem: wp.Problem, converters: Sequence[Hashable]) -> dict[str, object]:
     return {"Network": describe(problem), "Converters": ", ".join(map(str, converters)) or "none"}
 
 
-def verdict(result: Result) -> str:
+def verdict(result: wp.Result) -> str:
     if result.optimal:
         return "proved optimal"
     if not result.lower_bound:
@@ -74,18 +70,22 @@ def verdict(result: Result) -> str:
     return f"not proved; the optimum is at most {100 * result.gap:.3g}% lower"
 
 
-def summary(result: Result) -> dict[str, object]:
+def summary(result: wp.Result) -> dict[str, object]:
     """The fields of a result that `--json` prints."""
     return {
         "k": result.k,
         "converters": result.converters,
         "added": result.added,
-        "blocking": result.blocking,
-        "lower_bound": result.lower_bound,
-        "optimal": result.optimal,
+        **result._figures,
         "method": result.settings.method,
         "seed": result.settings.seed,
         "evaluations": result.evaluations,
         "runtime": result.runtime,
         "cut_short": result.cut_short,
     }
+
+
+def span(low: float, high: float) -> str:
+    """Write an interval with enough digits to tell its ends apart."""
+    digits = next((n for n in range(4, 17) if f"{low:.{n}g}" != f"{high:.{n}g}"), 4)
+    return f"{low:.{digits}g} to {high:.{digits}g}"

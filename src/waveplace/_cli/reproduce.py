@@ -9,20 +9,14 @@ from waveplace._cli.terminal import print_json, print_line, print_table, say
 
 @click.command()
 @click.argument("directory", metavar="DIR")
-@click.option(
-    "--format",
-    type=click.Choice(PICTURE_FORMATS),
-    default="png",
-    show_default=True,
-    help="Of the figures.",
-)
+@options.option("--format", PICTURE_FORMATS, "Draw the figures in this format.", default="png")
 @options.seed_option
 @options.threads_option
 @options.json_option
 def reproduce(directory: str, format: str, seed: int, threads: int | None, as_json: bool) -> None:
     """Repeat the paper's experiments on the reconstructed networks.
 
-    Writes Figures 1 to 6, Table 1 and a comparison with the paper's numbers to the folder DIR.
+    This writes Figures 1 to 6, Table 1 and a comparison with the paper to the folder DIR.
     """
     from waveplace._reproduce import report
 
@@ -34,4 +28,4 @@ def reproduce(directory: str, format: str, seed: int, threads: int | None, as_js
         print_line(report.CAVEAT)
         for table in tables:
             print_table(table.title, list(table.columns.values()), table.shown())
-    say(f"Wrote {len(files)} files; start with {files[0]}")
+    say(f"Wrote {len(files)} files. Start with {files[0]}")

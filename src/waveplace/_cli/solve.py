@@ -1,6 +1,6 @@
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -8,22 +8,19 @@ import waveplace as wp
 from waveplace._base.choices import RESULT_FORMATS
 from waveplace._base.errors import WaveplaceError
 from waveplace._cli import files, options, report
-from waveplace._cli.side_by_side import SideBySide
+from waveplace._cli.simulate import SideBySide
 from waveplace._cli.terminal import INTERRUPTED, print_facts, print_json, say
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
 
 
 @click.command(epilog=options.NETWORK_HELP)
-@click.option("-k", type=int, required=True, help="How many converters to add.")
-@click.option("--simulate", is_flag=True, help="Then check the placement by simulated calls.")
+@click.option("-k", type=int, required=True, help="Add this many converters.")
+@click.option("--simulate", is_flag=True, help="Then check the placement by simulating calls.")
 @options.json_option
 @options.pairs_option
 @files.output_option(RESULT_FORMATS)
 @files.plot_option("a map")
-@files.plot_option("the GA's generations", "--plot-history")
-@files.plot_option("every placement", "--plot-landscape")
+@files.plot_option("Γ in each generation of --method ga", "--plot-history")
+@files.plot_option("Γ for every placement", "--plot-landscape")
 @options.with_problem
 @options.with_search
 def solve(
@@ -38,8 +35,9 @@ def solve(
     """Find the best nodes for K converters. Ctrl-C prints the best so far."""
     if "plot_history" in paths.values() and search["method"] != "ga":
         raise WaveplaceError("--plot-history draws the genetic algorithm. Add --method ga.")
-    # This goes first, since it is refused if there are too many placements.
-    landscape = _landscape(problem, k, search) if "plot_landscape" in paths.values() else ()
+    # The landscape goes first, since it is refused if there are too many placements.
+    shared = {name: search[name] for name in ("threads", "candidates", "installed", "progress")}
+    landscape = wp.landscape(problem, k, **shared) if "plot_landscape" in paths.values() else ()
     interrupted = False
     try:
         result = wp.solve(problem, k, **search)
@@ -57,7 +55,7 @@ def solve(
         if simulate and not interrupted:
             try:
                 check = SideBySide(
-                    problem, result.converters, seed=search["seed"], threads=search.get("threads")
+                    problem, result.converters, seed=search["seed"], threads=search["threads"]
                 )
             except KeyboardInterrupt:
                 say("Interrupted: the placement was not simulated.")
@@ -75,11 +73,6 @@ def solve(
                 check.print_table()
     if interrupted:
         raise click.exceptions.Exit(INTERRUPTED)
-
-
-def _landscape(problem: wp.Problem, k: int, search: dict[str, Any]) -> ArrayLike:
-    shared = {name: search.get(name) for name in ("threads", "candidates", "installed", "progress")}
-    return wp.landscape(problem, k, **shared)
 
 
 def _print(result: wp.Result, details: report.Details) -> None:

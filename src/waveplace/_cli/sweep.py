@@ -14,13 +14,13 @@ from waveplace._cli.terminal import INTERRUPTED, print_facts, print_json, print_
 
 
 @click.command(epilog=options.NETWORK_HELP)
-@click.option(
-    "-k",
-    "ks",
-    metavar="LIST",
-    help="Numbers of converters, such as 2,5,10-20; one number means 0 to it. [default: 20]",
+@options.option(
+    "-k ks",
+    "LIST",
+    "Solve for these numbers of converters, such as 2,5,10-20. A single number N stands for "
+    "every number from 0 to N. [default: 20]",
 )
-@click.option("--target", type=float, help="Find the fewest converters that reach this blocking.")
+@options.option("--target", float, "Find the fewest converters that bring Γ down to this value.")
 @options.json_option
 @files.output_option(SWEEP_FORMATS)
 @files.plot_option("blocking against K")
@@ -71,7 +71,7 @@ def _as_sweep(problem: wp.Problem, search: dict[str, Any], found: Sequence[wp.Re
     from waveplace._search.state import checked_candidates
 
     candidates = checked_candidates(
-        problem, **{name: search.get(name) for name in ("candidates", "installed")}
+        problem, candidates=search["candidates"], installed=search["installed"]
     )
     results = tuple(sorted(found, key=lambda result: result.k))
     return wp.Sweep(results, candidates.blocking([]), candidates.floor)

@@ -1,1 +1,1 @@
-"""Results on their way to files: one module a format, and one that writes them all."""
+"""Plain data on its way to and from files: JSON, CSV and GraphML."""

@@ -2,38 +2,46 @@
 
 import json
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping
 from dataclasses import asdict
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from waveplace._base.errors import WaveplaceError, counted, list_some, log
+from waveplace._base.paths import FilePath, write_atomically
 from waveplace._network import Network, Pair
 from waveplace._problem import Problem
 from waveplace._search.finding import Finding
-from waveplace._search.settings import Settings
 from waveplace._version import __version__
 
 Document: TypeAlias = dict[str, Any]
-
-RESULT_FORMAT = "waveplace-result"
-SWEEP_FORMAT = "waveplace-sweep"
 FORMAT_VERSION = 1
 
 
-def result_document(result: Finding) -> Document:
-    return _head(RESULT_FORMAT) | _outcome(result) | {"problem": problem_document(result.problem)}
+def save_json(path: FilePath, kind: str, members: Document, problem: Problem) -> None:
+    """Write a file of format waveplace-`kind`: its version, the members, and their problem."""
+    head = {"format": f"waveplace-{kind}", "format_version": FORMAT_VERSION}
+    body = {"waveplace_version": __version__, **members, "problem": problem_document(problem)}
+    write_atomically(path, json_text(head | body) + "\n")
 
 
-def sweep_document(
-    problem: Problem, results: Sequence[Finding], ceiling: float, floor: float
-) -> Document:
-    return _head(SWEEP_FORMAT) | {
-        "ceiling": ceiling,
-        "floor": floor,
-        "results": [_outcome(result) for result in results],
-        "problem": problem_document(problem),
+def finding_document(result: Finding) -> Document:
+    settings = result.settings
+    return {
+        "k": result.k,
+        "converters": plain_label(result.converters),
+        **result._figures,
+        "evaluations": result.evaluations,
+        "runtime": result.runtime,
+        "cut_short": result.cut_short,
+        "settings": asdict(settings)
+        | {
+            "time_limit": "inf" if settings.time_limit == math.inf else settings.time_limit,
+            "candidates": plain_label(settings.candidates),
+            "installed": plain_label(settings.installed),
+        },
+        "history": [list(generation) for generation in result.history],
     }
 
 
@@ -86,37 +94,6 @@ def json_text(value: object, indent: str = "") -> str:
 def _line(value: object) -> str:
     # Readers drop byte-order marks, so one inside a name is escaped.
     return json.dumps(value, ensure_ascii=False, allow_nan=False).replace("\ufeff", "\\ufeff")
-
-
-def _head(format: str) -> Document:
-    return {"format": format, "format_version": FORMAT_VERSION, "waveplace_version": __version__}
-
-
-def _outcome(result: Finding) -> Document:
-    return {
-        "k": result.k,
-        "converters": plain_label(result.converters),
-        "blocking": result.blocking,
-        "lower_bound": result.lower_bound,
-        "optimal": result.optimal,
-        "evaluations": result.evaluations,
-        "runtime": result.runtime,
-        "cut_short": result.cut_short,
-        "settings": _settings_document(result.settings),
-        "history": [list(generation) for generation in result.history],
-    }
-
-
-def _settings_document(settings: Settings) -> Document:
-    return {
-        "method": settings.method,
-        "seed": settings.seed,
-        "threads": settings.threads,
-        "time_limit": "inf" if settings.time_limit == math.inf else settings.time_limit,
-        "candidates": plain_label(settings.candidates),
-        "installed": plain_label(settings.installed),
-        "ga": settings.ga and asdict(settings.ga),
-    }
 
 
 def _network_document(network: Network) -> Document:

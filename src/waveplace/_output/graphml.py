@@ -26,13 +26,8 @@ def graphml_bytes(result: Finding) -> bytes:
         )
     for a, b, attributes in graph.edges(data=True):
         attributes["load"] = loads[a, b] if graph.is_directed() else max(loads[a, b], loads[b, a])
-    graph.graph.update(
-        name=_xml_text(network.name),
-        wavelengths=result.problem.wavelengths,
-        blocking=result.blocking,
-        lower_bound=result.lower_bound,
-        optimal=result.optimal,
-    )
+    graph.graph.update(name=_xml_text(network.name), wavelengths=result.problem.wavelengths)
+    graph.graph.update(result._figures)
     if network.demands:
         graph.graph["demands"] = _demands_text(network, ids)
     file = io.BytesIO()
@@ -60,7 +55,7 @@ def _xml_text(value: object) -> str:
 
 
 def _demands_text(network: Network, ids: dict[Hashable, str]) -> str:
-    """GraphML has no nested values, so JSON serves."""
+    """Write the demands as JSON, because GraphML has no nested values."""
     nested: dict[str, dict[str, float]] = {}
     for (source, target), load in network.demands.items():
         nested.setdefault(ids[source], {})[ids[target]] = load

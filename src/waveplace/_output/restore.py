@@ -5,13 +5,14 @@ import reprlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import fields
+from types import NoneType
 from typing import Any
 
 from waveplace._base.checks import real_number, whole_number
 from waveplace._base.errors import WaveplaceError
 from waveplace._base.paths import FilePath, as_path
 from waveplace._network import Network, Pair
-from waveplace._output.documents import FORMAT_VERSION, RESULT_FORMAT, SWEEP_FORMAT, restored_label
+from waveplace._output.documents import FORMAT_VERSION, restored_label
 from waveplace._problem import Problem
 from waveplace._problem.traffic import checked_pair
 from waveplace._readers.reading import Reading, at
@@ -21,11 +22,10 @@ from waveplace._readers.syntax.text import decode
 from waveplace._search.finding import PROOF_TOLERANCE, Finding, Generation
 from waveplace._search.settings import GAParams, Settings, checked_settings
 
-_LOADERS = {RESULT_FORMAT: "Result.load", SWEEP_FORMAT: "Sweep.load"}
-_NOTHING = type(None)
+_LOADERS = {f"waveplace-{name.lower()}": f"{name}.load" for name in ("Result", "Sweep", "Plan")}
 
 
-class _Fields:
+class Fields:
     """A JSON object whose members are asked for by name and type."""
 
     def __init__(self, members: object) -> None:
@@ -40,8 +40,8 @@ class _Fields:
             raise WaveplaceError(f'"{name}" cannot be {reprlib.repr(value)}.')
         return value
 
-    def part(self, name: str) -> "_Fields":
-        return _Fields(self.get(name, dict))
+    def part(self, name: str) -> "Fields":
+        return Fields(self.get(name, dict))
 
     def probability(self, name: str) -> float:
         return _probability(name, self.get(name, int, float))
@@ -64,44 +64,31 @@ class _Fields:
         return {(a, b): real_number(f'Each of "{name}"', x) for a, b, x in self.rows(name, 3)}
 
 
-def load_result(path: FilePath) -> Finding:
-    with _opened(path, RESULT_FORMAT) as saved:
-        return _result(saved, _problem(saved.part("problem")))
-
-
-def load_sweep(path: FilePath) -> tuple[tuple[Finding, ...], float, float]:
-    with _opened(path, SWEEP_FORMAT) as saved:
-        problem = _problem(saved.part("problem"))
-        results = tuple(_result(_Fields(each), problem) for each in saved.get("results", list))
-        if not results:
-            raise WaveplaceError('"results" is empty.')
-        return results, saved.probability("ceiling"), saved.probability("floor")
-
-
 @contextmanager
-def _opened(path: FilePath, format: str) -> Iterator[_Fields]:
+def opened(path: FilePath, kind: str) -> Iterator[Fields]:
+    """Open what `save_json` wrote. An error in the block is reported as damage to that file."""
     file = as_path(path)
     with at(file):
         text = decode(read_bytes(file), Reading())
         document = json_tree.parse(text) if text.lstrip().startswith("{") else None
-        _require_format(document, format)
+        _require_format(document, kind)
         try:
-            yield _Fields(document)
+            yield Fields(document)
         except WaveplaceError as error:
             raise WaveplaceError(
-                f"The saved {format.removeprefix('waveplace-')} cannot be restored. {error} "
+                f"The saved {kind} cannot be restored. {error} "
                 "If the file was damaged, use a copy, or solve and save again."
             ) from error
 
 
-def _require_format(document: object, format: str) -> None:
+def _require_format(document: object, kind: str) -> None:
     found = str(json_tree.member(document, "format"))
     if found not in _LOADERS:
         raise WaveplaceError(
-            "This is not a saved result. Give a .json file that save() or --output wrote; "
-            "for a network, use load(path)."
+            f"This is not a saved {kind}. Give a .json file that save() or --output wrote. "
+            "To read a network, use load(path)."
         )
-    if found != format:
+    if found != f"waveplace-{kind}":
         raise WaveplaceError(f"This is a {found} file. Read it with {_LOADERS[found]}(path).")
     if (version := json_tree.member(document, "format_version")) != FORMAT_VERSION:
         raise WaveplaceError(
@@ -110,7 +97,7 @@ def _require_format(document: object, format: str) -> None:
         )
 
 
-def _result(saved: _Fields, problem: Problem) -> Finding:
+def restored_finding(saved: Fields, problem: Problem) -> Finding:
     network = problem.network
     result = Finding(
         converters=network._in_node_order(saved.labels("converters"), "converters"),
@@ -140,42 +127,42 @@ def _result(saved: _Fields, problem: Problem) -> Finding:
     return result
 
 
-def _settings(saved: _Fields, network: Network) -> Settings:
-    time_limit = saved.get("time_limit", int, float, str, _NOTHING)
+def _settings(saved: Fields, network: Network) -> Settings:
+    time_limit = saved.get("time_limit", int, float, str, NoneType)
     ga = None
-    if saved.get("ga", dict, _NOTHING) is not None:
+    if saved.get("ga", dict, NoneType) is not None:
         given = saved.part("ga")
         ga = GAParams(**{f.name: given.get(f.name, int, float, str) for f in fields(GAParams)})
     return checked_settings(
         network,
         method=saved.get("method", str),
         seed=saved.get("seed", int),
-        threads=saved.get("threads", int, _NOTHING),
+        threads=saved.get("threads", int, NoneType),
         time_limit=math.inf if time_limit == "inf" else time_limit,
-        candidates=restored_label(saved.get("candidates", list, _NOTHING)),
+        candidates=restored_label(saved.get("candidates", list, NoneType)),
         installed=saved.labels("installed"),
         ga=ga,
     )
 
 
-def _problem(saved: _Fields) -> Problem:
-    traffic = saved.get("traffic", int, float, dict, _NOTHING)
+def restored_problem(saved: Fields) -> Problem:
+    traffic = saved.get("traffic", int, float, dict, NoneType)
     if isinstance(traffic, dict):
-        given = _Fields(traffic)
+        given = Fields(traffic)
         traffic = given.by_pair("pairs") if "pairs" in traffic else given.get("matrix", list)
     routing = saved.get("routing", str, dict)
     if isinstance(routing, dict):
-        routing = {(path[0], path[-1]): path for path in _Fields(routing).rows("routes")}
+        routing = {(path[0], path[-1]): path for path in Fields(routing).rows("routes")}
     return Problem(
         _network(saved.part("network")),
         saved.get("wavelengths", int),
         traffic,
-        peak_load=saved.get("peak_load", int, float, _NOTHING),
+        peak_load=saved.get("peak_load", int, float, NoneType),
         routing=routing,
     )
 
 
-def _network(saved: _Fields) -> Network:
+def _network(saved: Fields) -> Network:
     network = Network(
         name=saved.get("name", str),
         nodes=saved.labels("nodes"),

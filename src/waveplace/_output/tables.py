@@ -4,7 +4,10 @@ import csv
 import io
 import numbers
 import re
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
+from operator import attrgetter
+
+from waveplace._search.finding import Finding
 
 # Spreadsheets also take the full-width signs, and skip white space before them.
 _FORMULA = re.compile(r"[\t\r]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20]")
@@ -15,6 +18,31 @@ def csv_text(header: Iterable[str], rows: Iterable[Iterable[object]]) -> str:
     text = io.StringIO()
     csv.writer(text).writerows(map(_cell, row) for row in (header, *rows))
     return text.getvalue()
+
+
+def joined(nodes: Iterable[Hashable], separator: str) -> str:
+    """Join names as `--converters` reads them: quoted if they hold a comma, quote or line end."""
+    return separator.join(
+        '"' + name.replace('"', '""') + '"' if set(',"\r\n') & set(name) else name
+        for name in map(str, nodes)
+    )
+
+
+def row_for_each_node(result: Finding) -> str:
+    network = result.problem.network
+    converters, installed = set(result.converters), set(result.settings.installed)
+    axes = ("longitude", "latitude") if network.geographic else ("x", "y")
+    rows = []
+    for node in network.nodes:
+        xy = network.coordinates.get(node, (None, None))
+        rows.append((node, node in converters, node in installed, *xy, *result._figures.values()))
+    return csv_text(("node", "converter", "installed", *axes, *result._figures), rows)
+
+
+def row_for_each_k(results: Iterable[Finding]) -> str:
+    names = ("k", "blocking", "lower_bound", "optimal", "evaluations", "runtime", "cut_short")
+    rows = ((*attrgetter(*names)(each), joined(each.converters, ", ")) for each in results)
+    return csv_text((*names, "converters"), rows)
 
 
 def _cell(value: object) -> str:

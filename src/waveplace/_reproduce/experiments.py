@@ -17,8 +17,8 @@ from waveplace._reproduce import paper
 from waveplace._search.finding import PROOF_TOLERANCE
 from waveplace._search.settings import GAParams
 
-GA_RUNS = 30
-NODE_ORDERS = 100
+GA_RUNS = 30  # seeds for each setting, so that no single lucky run decides
+NODE_ORDERS = 100  # enough to leave about 30 orders that do not overload Kanto
 
 
 class Contest(NamedTuple):
@@ -32,11 +32,8 @@ class Contest(NamedTuple):
 
     def excess(self, run: Result) -> float:
         """Return the percentage by which a run ends above the optimum."""
-        return (
-            0.0
-            if self.is_optimum(run.blocking)
-            else 100 * (run.blocking / self.optimum.blocking - 1)
-        )
+        ratio = 1.0 if self.is_optimum(run.blocking) else run.blocking / self.optimum.blocking
+        return 100 * (ratio - 1)
 
     @property
     def hits(self) -> int:
@@ -95,14 +92,8 @@ class Experiments:
         bitwise = self._contest(problem, 2, replace(published.ga, encoding="bits"))
         self._listener(Progress(f"{published.network}: tie-breaks"))
         orders = [self._tie_break(problem, seed) for seed in self._seeds(NODE_ORDERS)]
-        return TwoConverters(
-            published,
-            problem,
-            contest,
-            bitwise,
-            landscape(problem, 2, threads=self._threads),
-            orders,
-        )
+        every_pair = landscape(problem, 2, threads=self._threads)
+        return TwoConverters(published, problem, contest, bitwise, every_pair, orders)
 
     def _contest(self, problem: Problem, k: int, ga: GAParams) -> Contest:
         self._listener(Progress(f"{problem.network.name}: K={k}"))

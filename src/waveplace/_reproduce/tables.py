@@ -47,17 +47,10 @@ def node_orders(outcome: Outcome) -> Table:
 
 
 def _comparison(outcome: Outcome) -> Table:
-    return Table(
-        "comparison",
-        "Two converters: the paper and the reconstructions",
-        {
-            "network": "Network",
-            "quantity": "Quantity",
-            "paper": "Paper",
-            "reconstruction": "Reconstruction",
-        },
-        [(case.name, *row) for case in (outcome.ibaraki, outcome.kanto) for row in _compared(case)],
-    )
+    columns = {name: name.title() for name in ("network", "quantity", "paper", "reconstruction")}
+    cases = (outcome.ibaraki, outcome.kanto)
+    rows = [(case.name, *row) for case in cases for row in _compared(case)]
+    return Table("comparison", "Two converters: the paper and the reconstructions", columns, rows)
 
 
 def _compared(case: TwoConverters) -> Iterator[Row]:
@@ -65,11 +58,8 @@ def _compared(case: TwoConverters) -> Iterator[Row]:
     history = contest.runs[0].history
     yield "Γ with no converters", None, case.problem.blocking()
     yield "Optimal Γ", published.optimum, contest.optimum.blocking
-    yield (
-        "Optimal nodes",
-        published.converters and sorted_names(published.converters),
-        sorted_names(contest.optimum.converters),
-    )
+    pair = published.converters and sorted_names(published.converters)
+    yield "Optimal nodes", pair, sorted_names(contest.optimum.converters)
     yield "Their combination number", published.combination, int(case.landscape.argmin()) + 1
     if published.converters:
         blocking = case.problem.blocking(published.converters)

@@ -10,12 +10,12 @@ from waveplace._base.errors import public
 from waveplace._problem import Problem
 from waveplace._search.settings import Settings
 
-PROOF_TOLERANCE = 1e-6
+PROOF_TOLERANCE = 1e-6  # a bound within this fraction of Γ is a proof; LP solvers get no closer
 
 
 @public
 class Generation(NamedTuple):
-    """The blocking of one generation of the genetic algorithm."""
+    """The lowest, mean and highest Γ in one generation of the genetic algorithm."""
 
     best: float
     mean: float
@@ -45,13 +45,18 @@ class Finding:
 
     @property
     def k(self) -> int:
-        """How many it chose."""
+        """The number of converters that the search chose."""
         return len(self.converters) - len(self.settings.installed)
 
     @property
     def gap(self) -> float:
         """The most by which another placement could lower Γ, as a fraction of it."""
         return 1 - self.lower_bound / self.blocking if self.blocking else 0.0
+
+    @property
+    def _figures(self) -> dict[str, object]:
+        """What every file and document says of the placement."""
+        return {"blocking": self.blocking, "lower_bound": self.lower_bound, "optimal": self.optimal}
 
     def __str__(self) -> str:
         verdict = "proved optimal" if self.optimal else f"lower bound {self.lower_bound:.6g}"
