@@ -3,9 +3,10 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
-import highspy
 import numpy as np
 from numpy.typing import NDArray
+
+from waveplace._search.highs import Solver
 
 Floats = NDArray[np.float64]
 
@@ -32,13 +33,14 @@ class Master(ABC):
     def __init__(self, sites: int, k: int) -> None:
         self._sites, self._k = sites, k
         self._columns = np.arange(sites, dtype=np.int32)
-        self._highs = highs = highspy.Highs()
-        highs.setOptionValue("output_flag", False)
-        highs.setOptionValue("presolve", "off")
-        highs.setOptionValue("primal_feasibility_tolerance", 1e-9)
-        highs.setOptionValue("dual_feasibility_tolerance", 1e-9)
-        # The rows come scaled. HiGHS would fit its own scaling to the first few, and then stall.
-        highs.setOptionValue("simplex_scale_strategy", 0)
+        self.solver = Solver(
+            presolve="off",
+            primal_feasibility_tolerance=1e-9,
+            dual_feasibility_tolerance=1e-9,
+            # The rows come scaled. HiGHS would fit its own scaling to the first few, and stall.
+            simplex_scale_strategy=0,
+        )
+        self._highs = highs = self.solver.highs
         highs.addVars(sites, np.zeros(sites), np.ones(sites))
         highs.addRow(k, k, sites, self._columns, np.ones(sites))
 
@@ -47,12 +49,11 @@ class Master(ABC):
         highs = self._highs
         low, high = (decisions == IN).astype(float), (decisions != OUT).astype(float)
         highs.changeColsBounds(self._sites, self._columns, low, high)
-        highs.setOptionValue("time_limit", highs.getRunTime() + max(seconds, 0))
         highs.setOptionValue("simplex_iteration_limit", 10 * (self._sites + highs.getNumRow()))
-        highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        deadline = highs.getRunTime() + seconds
+        if not self.solver.run(seconds):
             highs.clearSolver()
-            highs.run()
+            self.solver.run(deadline - highs.getRunTime())
         solution = highs.getSolution()
         values = _finite(solution.col_value, highs.getNumCol())
         constant, prices = self._underestimate(_finite(solution.row_dual, highs.getNumRow())[1:])

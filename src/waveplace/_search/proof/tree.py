@@ -44,6 +44,8 @@ class Tree(ABC):
     excess over it, so the solver sees numbers near 1 however small Γ is.
     """
 
+    _master: Master
+
     def __init__(self, search: Search, decisions: Decisions) -> None:
         self._search, self._candidates, self._decisions = search, search.candidates, decisions
         self._free = np.flatnonzero(decisions == FREE)
@@ -61,7 +63,11 @@ class Tree(ABC):
             return Outcome.ENDED
         if not self._prepare():
             return Outcome.ENDED if search.cut_short else Outcome.TOO_LARGE
+        with self._master.solver:
+            return self._branch(root)
 
+    def _branch(self, root: Node) -> Outcome:
+        search = self._search
         open_nodes, ages = [root], itertools.count(-1, -1)
         for visit in itertools.count(1):
             if not open_nodes or open_nodes[0].bound >= self._cutoff:

@@ -19,6 +19,8 @@ MOST_ENTRIES = 10_000  # past this, each program takes too long to repay its tig
 
 
 class CutTree(Tree):
+    _master: CutMaster
+
     def _prepare(self) -> bool:
         groups = max(1, min(MOST_GROUPS, len(self._free) // 2))
         with self._search.stage(PROOF) as control:
