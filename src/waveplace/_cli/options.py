@@ -17,7 +17,7 @@ Command: TypeAlias = Callable[..., None]
 Decorator: TypeAlias = Callable[[Command], Command]
 Options: TypeAlias = dict[str, Any]
 
-NETWORK_HELP = "NETWORK is a file, kanto, ibaraki, or a TopoHub key such as sndlib/germany50."
+NETWORK_HELP = "NETWORK is a file, or a name that `waveplace networks` lists, such as kanto."
 
 
 def option(flags: str, kind: Any, help: str, **more: Any) -> Decorator:
