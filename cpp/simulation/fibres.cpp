@@ -2,6 +2,7 @@
 
 #include "support/bits.h"
 
+#include <algorithm>
 #include <bit>
 #include <type_traits>
 
@@ -11,60 +12,79 @@ namespace {
 constexpr std::integral_constant<std::size_t, 1> one_word;
 
 template <class Count>
-std::size_t word_of(int link, std::size_t wavelength, Count words) {
-    return (link * words) + (words == 1 ? 0 : wavelength / word_bits);
+std::size_t word_of(int fibre, std::size_t wavelength, Count words) {
+    return (fibre * words) + (words == 1 ? 0 : wavelength / word_bits);
 }
 
 } // namespace
 
-Fibres::Fibres(const Routes& routes, const Converters& converters, int wavelengths,
-               Assignment assignment, Rng rng)
-    : wavelengths_(wavelengths), words_((wavelengths + word_bits - 1) / word_bits),
-      assignment_(assignment), rng_(rng), onward_(routes.links().size() * wavelengths_) {
-    free_.reserve(routes.links().size() * words_);
-    for (const Link& link : routes.links()) {
-        converts_.push_back(converters[link.target] != 0 ? ~Word{0} : 0);
+Fibres::Fibres(const Optics& optics, Assignment assignment, Rng rng)
+    : optics_(optics), wavelengths_(optics.wavelengths),
+      words_((wavelengths_ + word_bits - 1) / word_bits), assignment_(assignment), rng_(rng),
+      onward_(optics.fibre.size() * wavelengths_), common_(words_) {
+    free_.reserve(optics.fibre.size() * words_);
+    for (int link = 0; link < std::ssize(optics.fibre); ++link) {
+        shares_fibres_ |= optics.fibre[link] != link;
         free_.insert(free_.end(), words_, ~Word{0});
         free_.back() >>= (words_ * word_bits) - wavelengths_;
     }
 }
 
-Connection Fibres::connect(std::span<const int> links) {
-    if (const std::size_t size = (links.size() + 1) * words_; size > common_.size())
+Connection Fibres::connect(Path path, const Cuts& cuts) {
+    if (const std::size_t size = (path.size() + 1) * words_; size > common_.size())
         common_.resize(size);
-    return words_ == 1 ? connect(links, one_word) : connect(links, words_);
+    const auto own = [](int link) { return link; };
+    const auto shared = [fibre = optics_.fibre.data()](int link) { return fibre[link]; };
+    if (words_ == 1)
+        return shares_fibres_ ? connect(path, cuts.data(), one_word, shared)
+                              : connect(path, cuts.data(), one_word, own);
+    return connect(path, cuts.data(), words_, shared);
 }
 
 // Walks out to find what each segment has free, and back to take it. Where a segment ends is as
 // good as random to the processor, so masks stand in for branches.
-template <class Count>
-Connection Fibres::connect(std::span<const int> links, Count words) {
+template <class Count, class FibreOf>
+Connection Fibres::connect(Path path, const Word* cuts, Count words, FibreOf fibre_of) {
     Word* common = common_.data();
-    Word afresh = ~Word{0};
-    for (const int link : links) {
+    Word afresh = cut;
+    Word fewest = cut;
+    int full = -1;
+    for (const int link : path) {
         Word any = 0;
-        for (std::size_t word = 0; word < words; ++word, ++common)
-            any |= common[words] = (*common | afresh) & free_[(link * words) + word];
-        if (any == 0)
-            return {};
-        afresh = converts_[link];
+        Word any_here = 0;
+        for (std::size_t word = 0; word < words; ++word, ++common) {
+            const Word here = free_[(fibre_of(link) * words) + word];
+            any_here |= here;
+            any |= common[words] = (*common | afresh) & here;
+        }
+        if (any_here == 0) {
+            full = link;
+            fewest = 0;
+            break;
+        }
+        fewest = std::min(fewest, any);
+        afresh = cuts[link];
+    }
+    if (fewest == 0) {
+        full_link_ = full;
+        return {};
     }
 
     Channel onward;
     Word held = 0;
-    Word chooses = ~Word{0};
-    const auto hops = static_cast<int>(links.size());
+    Word chooses = cut;
+    const auto hops = static_cast<int>(path.size());
     for (int hop = hops - 1; hop >= 0; --hop, common -= words) {
-        const int link = links[hop];
-        chooses |= converts_[link];
+        const int fibre = fibre_of(path[hop]);
+        chooses |= cuts[path[hop]];
         if (words == 1 && assignment_ == Assignment::first_fit)
             held ^= (held ^ std::countr_zero(*common)) & chooses;
         else if (chooses != 0)
             held = assignment_ == Assignment::first_fit ? lowest_bit({common, words})
                                                         : random_bit({common, words}, rng_);
-        free_[word_of(link, held, words)] ^= Word{1} << (held % word_bits);
-        onward_[(link * wavelengths_) + held] = onward;
-        onward = {.link = link, .wavelength = static_cast<int>(held)};
+        free_[word_of(fibre, held, words)] ^= Word{1} << (held % word_bits);
+        onward_[(fibre * wavelengths_) + held] = onward;
+        onward = {.fibre = fibre, .wavelength = static_cast<int>(held)};
         chooses = 0;
     }
     return {.first = onward, .hops = hops};
@@ -79,9 +99,34 @@ void Fibres::release(const Connection& connection, Count words) {
     Channel at = connection.first;
     for (int hop = connection.hops; hop > 0; --hop) {
         const auto held = static_cast<std::size_t>(at.wavelength);
-        free_[word_of(at.link, held, words)] |= Word{1} << (held % word_bits);
-        at = onward_[(at.link * wavelengths_) + held];
+        free_[word_of(at.fibre, held, words)] |= Word{1} << (held % word_bits);
+        at = onward_[(at.fibre * wavelengths_) + held];
     }
+}
+
+int Fibres::full_link(Path path) const {
+    for (const int link : path) {
+        const auto words = std::span(free_).subspan(optics_.fibre[link] * words_, words_);
+        if (std::ranges::all_of(words, [](Word word) { return word == 0; }))
+            return link;
+    }
+    return -1;
+}
+
+int Fibres::longest_segment(Path path, int step) {
+    const auto hops = static_cast<int>(path.size());
+    std::int64_t length = 0;
+    for (int covered = 0; covered < hops; ++covered) {
+        const int link = path[step > 0 ? covered : hops - 1 - covered];
+        Word any = 0;
+        for (std::size_t word = 0; word < words_; ++word)
+            any |= common_[word] =
+                (covered == 0 ? cut : common_[word]) & free_[(optics_.fibre[link] * words_) + word];
+        length += optics_.length[link];
+        if (any == 0 || length > optics_.reach)
+            return covered;
+    }
+    return hops;
 }
 
 } // namespace waveplace

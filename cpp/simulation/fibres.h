@@ -1,7 +1,6 @@
 #pragma once
 
-#include "model/model.h"
-#include "routing/routes.h"
+#include "routing/optics.h"
 #include "support/rng.h"
 
 #include <cstdint>
@@ -12,9 +11,12 @@ namespace waveplace {
 
 enum class Assignment : std::uint8_t { first_fit, random };
 
-// One wavelength of one link.
+// The links of a route, from its source.
+using Path = std::span<const int>;
+
+// One wavelength of one fibre.
 struct Channel {
-    int link = 0;
+    int fibre = 0;
     int wavelength = 0;
 };
 
@@ -22,42 +24,52 @@ struct Channel {
 struct Connection {
     Channel first;
     int hops = 0;
+    int units = -1; // its converter units, as Pools lists them
 };
 
-// Which wavelengths are free on each link, as calls come and go.
+// Which wavelengths are free on each fibre, as calls come and go.
 class Fibres {
 public:
-    static constexpr int most_wavelengths = 1 << 16;
+    using Word = std::uint64_t;
+    // By link: all ones if a segment ends with it, else 0.
+    using Cuts = std::vector<Word>;
+    static constexpr Word cut = ~Word{0};
 
-    // `rng` serves random assignment.
-    Fibres(const Routes& routes, const Converters& converters, int wavelengths,
-           Assignment assignment, Rng rng);
+    // `optics` must outlive the Fibres. `rng` serves random assignment.
+    Fibres(const Optics& optics, Assignment assignment, Rng rng);
 
-    // Takes a wavelength on each segment of the route, or none if a segment has none free.
-    Connection connect(std::span<const int> links);
-
+    // Takes a wavelength on each segment of the path, or none if a segment has none free.
+    Connection connect(Path path, const Cuts& cuts);
     void release(const Connection& connection);
 
-private:
-    using Word = std::uint64_t;
+    // The first link that had no free wavelength when connect() last failed, or -1.
+    [[nodiscard]] int full_link() const { return full_link_; }
+    // Likewise, for any path.
+    [[nodiscard]] int full_link(Path path) const;
+    // How many links one segment could cover, on one wavelength and within reach, from the
+    // path's start (step 1) or back from its end (step -1).
+    int longest_segment(Path path, int step);
 
+private:
     // The words are a compile-time constant in the usual case, which is up to 64 wavelengths.
-    template <class Count>
-    Connection connect(std::span<const int> links, Count words);
+    template <class Count, class FibreOf>
+    Connection connect(Path path, const Word* cuts, Count words, FibreOf fibre_of);
     template <class Count>
     void release(const Connection& connection, Count words);
 
+    const Optics& optics_;
     std::size_t wavelengths_;
     std::size_t words_;
+    bool shares_fibres_ = false;
     Assignment assignment_;
     Rng rng_;
-    std::vector<Word> converts_; // by link: all ones if there is a converter at its end, else 0
-    std::vector<Word> free_;     // by link, a bit for each wavelength
-    // By link and wavelength: the next channel of the call there. A call thus needs to remember
+    int full_link_ = -1;
+    std::vector<Word> free_; // by fibre, a bit for each wavelength
+    // By fibre and wavelength: the next channel of the call there. A call thus needs to remember
     // only its first channel, and ends without a second look at its route.
     std::vector<Channel> onward_;
-    std::vector<Word>
-        common_; // by hop of the call in hand, from 1: what is free along its segment so far
+    // By hop of the call in hand, from 1: what is free along its segment so far.
+    std::vector<Word> common_;
 };
 
 } // namespace waveplace

@@ -22,6 +22,8 @@ _HOMES = {
     "load_traffic": "_readers",
     "Comparison": "_simulation",
     "Difference": "_simulation",
+    "PoolUse": "_simulation",
+    "networks": "_readers",
     "Simulation": "_simulation",
     "compare": "_simulation",
     "simulate": "_simulation",
@@ -65,10 +67,12 @@ if TYPE_CHECKING:
     from waveplace._problem import Problem as Problem
     from waveplace._readers import load as load
     from waveplace._readers import load_traffic as load_traffic
+    from waveplace._readers import networks as networks
     from waveplace._search.finding import Generation as Generation
     from waveplace._search.settings import GAParams as GAParams
     from waveplace._simulation import Comparison as Comparison
     from waveplace._simulation import Difference as Difference
+    from waveplace._simulation import PoolUse as PoolUse
     from waveplace._simulation import Simulation as Simulation
     from waveplace._simulation import compare as compare
     from waveplace._simulation import simulate as simulate

@@ -1,7 +1,7 @@
 """The C++ core. A node is its position in the network, and a candidate its index in a search."""
 
 from collections.abc import Callable, Sequence
-from typing import ClassVar, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,13 +30,16 @@ class Routes:
     @staticmethod
     def by_hops(links: _Links, traffic: _Floats, control: Control, /) -> Routes: ...
     @staticmethod
-    def balanced(links: _Links, traffic: _Floats, control: Control, /) -> Routes: ...
+    def balanced(
+        links: _Links, traffic: _Floats, optics: Optics, control: Control, /
+    ) -> Routes: ...
     @staticmethod
     def by_length(
         links: _Links, traffic: _Floats, lengths: _Ints, control: Control, /
     ) -> Routes: ...
     @staticmethod
     def as_supplied(links: _Links, traffic: _Floats, paths: _Ints, sizes: _Ints, /) -> Routes: ...
+    def out_of_reach(self, optics: Optics, converters: _Ints, /) -> NDArray[np.int64]: ...
     def link_traffic(self) -> _Floats: ...
     def path(self, source: int, destination: int, /) -> list[int]: ...
 
@@ -54,17 +57,33 @@ class Simulator:
     def __init__(
         self,
         routes: Routes,
-        placements: Sequence[_Ints],
-        wavelengths: int,
+        optics: Optics,
+        alternates: Alternates | None,
         erlangs: float,
         at_random: bool,
         warm_up: int,
         seed: int,
+        detail: int,
         /,
     ) -> None: ...
-    def run(self, calls: int, replications: int, control: Control, /) -> None: ...
+    def add(self, sites: _Ints, units: _Ints | None, /) -> None: ...
+    def run(self, first: int, calls: int, replications: int, control: Control, /) -> None: ...
     def rows(self) -> NDArray[np.int64]: ...
     def pairs(self, placement: int, /) -> NDArray[np.int64]: ...
+    def account(self, placement: int, /) -> tuple[Any, ...]: ...
+
+def long_stretches(routes: Routes, optics: Optics, control: Control, /) -> list[list[int]]: ...
+def forecast(
+    routes: Routes,
+    alternates: Alternates | None,
+    optics: Optics,
+    erlangs: float,
+    positions: _Ints,
+    by_pair: bool,
+    most_rounds: int,
+    control: Control,
+    /,
+) -> tuple[float, bool, _Floats]: ...
 
 class Found:
     placement: list[int]

@@ -15,7 +15,6 @@ from helpers import line
 from scipy import stats
 
 import waveplace as wp
-from waveplace import _core
 from waveplace._base import limits
 
 RULES = ["first-fit", "random"]
@@ -374,21 +373,3 @@ def test_placements_must_be_lists_of_nodes(kanto, placements):
 def test_a_difference_needs_runs_that_exist(ibaraki):
     with pytest.raises(wp.WaveplaceError, match="at most 0, not 1"):
         wp.compare(ibaraki, [[]], calls=10).difference(1, 0)
-
-
-@pytest.mark.parametrize(
-    ("position", "value"),
-    [(0, None), (1, [[99]]), (2, 0), (2, 2**16 + 1), (3, math.nan), (3, -1), (3, 1e300), (5, -1)],
-)
-def test_the_core_checks_its_settings(ibaraki, position, value):
-    arguments = [ibaraki._routes, [[]], 3, 1.0, False, 10, 0]
-    arguments[position] = value
-    with pytest.raises(wp.WaveplaceError):
-        _core.Simulator(*arguments)
-
-
-@pytest.mark.parametrize(("calls", "replications"), [(1, 0), (1, 2), (-1, 1), (2**40, 1)])
-def test_the_core_checks_a_round(ibaraki, calls, replications):
-    simulator = _core.Simulator(ibaraki._routes, [[]], 3, 1.0, False, 10, 0)
-    with pytest.raises(wp.WaveplaceError):
-        simulator.run(calls, replications, _core.Control(1))

@@ -45,7 +45,7 @@ class Replications:
         return (lost / calls).item(), (low.item(), high.item())
 
     def difference(self, excess: Counts) -> tuple[float, tuple[float, float]]:
-        """Likewise, from how many more calls one placement blocked than another."""
+        """Return a difference and its interval, from how many more calls one case blocked."""
         calls, burst = int(self.calls.sum()), self._burst_within_one(1.0)
         spread = -special.ndtri(TAIL) * math.sqrt(self._scatter(excess) * self._widening + burst**2)
         unseen = -math.log(TAIL) * burst  # the upper limit for a count of none

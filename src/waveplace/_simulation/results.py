@@ -1,13 +1,39 @@
 """What a simulation found."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from waveplace._base.checks import whole_number
-from waveplace._base.errors import list_some, public
+from waveplace._base.errors import counted, list_some, public
+from waveplace._network import Pair
+from waveplace._problem import Problem
+from waveplace._simulation.equipment import Account, Equipment
 from waveplace._simulation.intervals import Counts, Floats, Replications
 from waveplace._simulation.pairs import Pairs
+
+CAUSES = ("reach", "full_link", "no_common_wavelength", "no_free_unit")  # in the core's order
+
+
+@public
+class PoolUse(NamedTuple):
+    """How one site's converter units were used.
+
+    Attributes:
+        units: How many the site has.
+        mean: How many were in use, on average over time.
+        percentile_99: The number in use that was not exceeded for 99% of the time.
+        peak: The most that were in use at once.
+        exhausted: The share of the time for which none was free.
+    """
+
+    units: int
+    mean: float
+    percentile_99: int
+    peak: int
+    exhausted: float
 
 
 @public
@@ -25,6 +51,13 @@ class Simulation:
         seed: The seed that repeats the run.
         cut_short: Whether it ended before the calls or the precision asked for.
         runtime: Its seconds, by the clock; in a comparison, for all placements together.
+        pools: The converter units at each site, or None if the converters were unlimited.
+        pool_use: A `PoolUse` for each site that has a pool.
+        choices: The share of all calls that was carried on the first route, on the second, and
+            so on.
+        losses: The blocked calls by cause: "full_link", "no_common_wavelength", "no_free_unit"
+            and "reach". Converters cannot save a call that meets a full link.
+        full_links: The calls that were lost at each full link, the worst link first.
     """
 
     converters: tuple[Hashable, ...]
@@ -36,9 +69,18 @@ class Simulation:
     seed: int
     cut_short: bool
     runtime: float = field(compare=False)
+    pools: Mapping[Hashable, int] | None = field(default=None, hash=False)
+    pool_use: Mapping[Hashable, PoolUse] = field(default_factory=dict, repr=False, compare=False)
+    choices: tuple[float, ...] = field(default=(), repr=False, compare=False)
+    losses: Mapping[str, int] = field(default_factory=dict, repr=False, compare=False)
+    full_links: Mapping[Pair, int] = field(default_factory=dict, repr=False, compare=False)
     _replications: Replications = field(repr=False, compare=False)
     _blocked_in_each: Counts = field(repr=False, compare=False)
     _pairs: Pairs = field(repr=False, compare=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Pickles of version 0.1 did not record these.
+        vars(self).update({"pool_use": {}, "losses": {}, "full_links": {}} | state)
 
     def pair_blocking(self) -> Floats:
         """Return each pair's blocking as an N×N array, with NaN where no call was offered."""
@@ -78,7 +120,14 @@ class Comparison:
     def difference(self, first: int, second: int) -> Difference:
         """Return the blocking of runs[first] minus that of runs[second].
 
-        If the interval lies below 0, the first placement is the better one.
+        Args:
+            first, second: Indices into `runs`.
+
+        Returns:
+            The difference and its interval. If that lies below 0, the first placement is better.
+
+        Raises:
+            WaveplaceError: There is no such run.
         """
         count = len(self.runs)
         a, b = (
@@ -100,9 +149,42 @@ class Comparison:
         return "\n".join(lines)
 
 
+def usage(problem: Problem, equipment: Equipment, account: Account, calls: int) -> dict[str, Any]:
+    """Return the fields of a Simulation that say what calls used, and why they were lost."""
+    network, pools = problem.network, equipment.pools(problem.network)
+    on_first = calls - sum(account.losses) - sum(account.choices)
+    losses = dict(zip(CAUSES, account.losses, strict=True))
+    losses["reach"] = losses.pop("reach")  # the rarest cause goes last
+    lost_at = np.bincount(problem._fibres, account.full_links, len(network.links)).astype(int)
+    worst = np.argsort(-lost_at, kind="stable")[: np.count_nonzero(lost_at)]
+    return {
+        "pools": pools,
+        "pool_use": {
+            site: _pool_use(units, account.levels[network._position(site)] or [calls])
+            for site, units in (pools or {}).items()
+        },
+        "choices": tuple(count / calls for count in (on_first, *account.choices)),
+        "losses": losses,
+        "full_links": {network.links[link]: int(lost_at[link]) for link in worst},
+    }
+
+
+def _pool_use(units: int, levels: list[int]) -> PoolUse:
+    shares = np.array(levels) / sum(levels)
+    return PoolUse(
+        units=units,
+        mean=float(shares @ np.arange(len(shares))),
+        percentile_99=int(np.searchsorted(np.cumsum(shares), 0.99)),
+        peak=len(shares) - 1,
+        exhausted=float(shares[units:].sum()),
+    )
+
+
 def _with_interval(value: float, interval: tuple[float, float]) -> str:
     return f"{value:.4g} (95%: {interval[0]:.4g} to {interval[1]:.4g})"
 
 
 def _named(run: Simulation) -> str:
+    if run.pools:
+        return list_some((f"{site} ({counted(n, 'unit')})" for site, n in run.pools.items()), 10)
     return list_some(run.converters, 10) or "none"

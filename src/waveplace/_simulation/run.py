@@ -2,32 +2,44 @@
 
 import math
 import time
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Sequence
 
 from waveplace import _core
 from waveplace._base.checks import (
     checked_seed,
     checked_time_limit,
-    is_list,
     one_of,
     real_number,
     whole_number,
 )
 from waveplace._base.choices import ASSIGNMENTS, DEFAULT_CALLS
-from waveplace._base.errors import WaveplaceError
+from waveplace._base.errors import WaveplaceError, log
 from waveplace._base.limits import thread_count
-from waveplace._base.progress import ProgressOption, listening
+from waveplace._base.progress import Listener, Progress, ProgressOption, listening
 from waveplace._problem import Problem, checked_problem
+from waveplace._simulation.equipment import (
+    Account,
+    Detail,
+    PoolsOption,
+    checked_equipment,
+    make_simulator,
+    one_equipment,
+)
+from waveplace._simulation.intervals import Counts, Replications
 from waveplace._simulation.pairs import Pairs
-from waveplace._simulation.results import Comparison, Simulation
-from waveplace._simulation.rounds import Rounds
+from waveplace._simulation.results import Comparison, Simulation, usage
 from waveplace._simulation.sizing import MAX_CALLS, Sizing
+
+_STAGE = "Simulating"
+# Blocking can be too rare ever to see, so a run for precision ends at this multiple of `calls`.
+_PATIENCE = 1000
 
 
 def simulate(
     problem: Problem,
     converters: Iterable[Hashable] = (),
     *,
+    pools: PoolsOption = None,
     calls: int = DEFAULT_CALLS,
     seed: int | None = 0,
     assignment: str = "first-fit",
@@ -41,6 +53,8 @@ def simulate(
     Args:
         problem: The network, wavelengths, traffic and routes. It may be overloaded.
         converters: The nodes that convert.
+        pools: The converter units at each of those nodes: one number, or {site: units}. Calls
+            then convert only when they must. By default, converters are unlimited.
         calls: How many calls to count, after a warm-up that suits the load.
         seed: One seed gives one result on any number of threads, unless time runs out.
             None draws a fresh seed, which the result records.
@@ -49,15 +63,27 @@ def simulate(
             blocking, as 0.01 for ±1%. It gives up at 1,000 times `calls`.
         threads: By default, the cores that this process may use.
         time_limit: Seconds after which to return the estimate so far.
-        progress: True for a bar on a terminal, or a function to call with each `Progress`.
+        progress: True for a progress bar, or a function to call with each `Progress`.
+
+    Returns:
+        The blocking with its 95% interval, why calls were lost, and what they used.
 
     Raises:
         WaveplaceError: The input cannot be used, or time ran out before there was an estimate.
+
+    Example:
+        >>> import waveplace as wp
+        >>> problem = wp.Problem(wp.load("kanto"), wavelengths=3, traffic=0.01)
+        >>> run = wp.simulate(problem, ["Kuki"], pools=2, calls=100_000)
+        >>> run.pool_use["Kuki"].peak
+        2
     """
     network = checked_problem(problem).network
+    equipment = one_equipment(network, converters, pools)
     return compare(
         problem,
-        [network._in_node_order(converters, "converters")],
+        [network._labels(equipment.sites)],
+        pools=equipment.pools(network),
         calls=calls,
         seed=seed,
         assignment=assignment,
@@ -72,6 +98,7 @@ def compare(
     problem: Problem,
     placements: Iterable[Iterable[Hashable]],
     *,
+    pools: PoolsOption | Sequence[PoolsOption] = None,
     calls: int = DEFAULT_CALLS,
     seed: int | None = 0,
     assignment: str = "first-fit",
@@ -82,64 +109,73 @@ def compare(
 ) -> Comparison:
     """Simulate several placements on the same calls, so that small differences show.
 
-    `placements` is a list of lists of nodes. The other arguments are as for `simulate`, and
-    `precision` applies to the first placement.
+    Args:
+        problem: The network, wavelengths, traffic and routes. It may be overloaded.
+        placements: A list of lists of nodes.
+        pools: One number or {site: units} for all placements, or a list with one of those, or
+            None, for each placement.
+        calls, seed, assignment, threads, time_limit, progress: As for `simulate`.
+        precision: As for `simulate`. It applies to the first placement.
+
+    Returns:
+        A `Simulation` for each placement, and the differences between them.
+
+    Raises:
+        WaveplaceError: The input cannot be used, or time ran out before there was an estimate.
     """
     start = time.perf_counter()
-    positions = _checked_placements(checked_problem(problem), placements)
-    sizing = Sizing(
-        problem,
-        whole_number("calls", calls, 2, MAX_CALLS),
-        None if precision is None else checked_precision(precision),
-    )
+    network = checked_problem(problem).network
+    cases = checked_equipment(network, placements, pools)
+    calls = whole_number("calls", calls, 2, MAX_CALLS)
+    precision = None if precision is None else checked_precision(precision)
+    most_calls = calls if precision is None else min(_PATIENCE * calls, MAX_CALLS)
+    sizing = Sizing(problem)
+    sizing.note_long_warm_up(calls)
     seed = checked_seed(seed)
     at_random = one_of("assignment", assignment, ASSIGNMENTS) == "random"
     deadline = start + (math.inf if time_limit is None else checked_time_limit(time_limit))
-    threads = sizing.threads_that_fit(thread_count(threads), len(positions))
+    threads = sizing.threads_that_fit(thread_count(threads), len(cases), most_calls)
+    simulator = make_simulator(sizing, cases, seed, Detail.PAIRS, at_random)
 
     with listening(progress) as listener:
-        routes, wavelengths = problem._routes, problem.wavelengths
-        simulator = _core.Simulator(
-            routes, positions, wavelengths, sizing.erlangs, at_random, sizing.warm_up, seed
-        )
-        replications, blocked, cut_short = Rounds(
-            simulator=simulator,
-            sizing=sizing,
-            threads=threads,
-            deadline=deadline,
-            listener=listener,
-        ).run()
+        counted, goal = (0, 0), calls
+        while True:
+            replications, blocked = _advance(
+                simulator, sizing, counted, goal, threads, deadline, listener
+            )
+            counted = len(replications.calls), (done := int(replications.calls.sum()))
+            wanted = goal if done < goal else _calls_wanted(replications, blocked[0], precision)
+            if done < goal or done in (wanted, most_calls):
+                break
+            goal = min(wanted, most_calls)
+        if done == wanted:
+            listener(Progress(_STAGE, 1.0))
+        elif done == most_calls:
+            log.warning(
+                f"Stopped at {done:,} calls, short of the precision asked for. "
+                "Raise calls (--calls) to go on for longer."
+            )
     runtime = time.perf_counter() - start
 
     def result(index: int) -> Simulation:
         blocking, interval = replications.estimate(blocked[index])
         return Simulation(
-            converters=problem.network._labels(positions[index]),
+            converters=network._labels(cases[index].sites),
             blocking=blocking,
             interval=interval,
-            calls=int(replications.calls.sum()),
+            calls=done,
             blocked=int(blocked[index].sum()),
             assignment=assignment,
             seed=seed,
-            cut_short=cut_short,
+            cut_short=done < wanted,
             runtime=runtime,
+            **usage(problem, cases[index], Account(*simulator.account(index)), done),
             _replications=replications,
             _blocked_in_each=blocked[index],
             _pairs=Pairs.from_sums(problem, simulator.pairs(index)),
         )
 
-    return Comparison(tuple(map(result, range(len(positions)))))
-
-
-def _checked_placements(
-    problem: Problem, placements: Iterable[Iterable[Hashable]]
-) -> list[list[int]]:
-    listed = list(placements) if is_list(placements) and not isinstance(placements, Mapping) else []
-    if not listed or not all(map(is_list, listed)):
-        raise WaveplaceError(
-            "placements must be a list of lists of nodes, such as [[], result.converters]."
-        )
-    return [problem.network._positions(nodes, "converters") for nodes in listed]
+    return Comparison(tuple(map(result, range(len(cases)))))
 
 
 def checked_precision(precision: float) -> float:
@@ -149,3 +185,42 @@ def checked_precision(precision: float) -> float:
             f"precision must be above 0 and below 1, not {fraction:g}. Write 0.05 for ±5%."
         )
     return fraction
+
+
+def _advance(
+    simulator: _core.Simulator,
+    sizing: Sizing,
+    counted: tuple[int, int],
+    goal: int,
+    threads: int,
+    deadline: float,
+    listener: Listener,
+) -> tuple[Replications, list[Counts]]:
+    """Go on from the `counted` replications and calls to `goal` calls, or to the deadline."""
+    first, done = counted
+
+    def report(fraction: float, _: float) -> None:
+        listener(Progress(_STAGE, (done + fraction * (goal - done)) / goal))
+
+    control = _core.Control(threads, deadline - time.perf_counter(), report)
+    simulator.run(first, goal - done, sizing.replications(goal - done), control)
+    control.rethrow()
+    calls, *blocked = simulator.rows().T
+    if len(calls) < 2:
+        raise WaveplaceError(
+            "Time ran out before there was an estimate: that takes two replications, each with "
+            f"a warm-up of {sizing.warm_up:,} calls. Raise time_limit (--time-limit)."
+        )
+    return Replications(calls, sizing.burst), blocked
+
+
+def _calls_wanted(replications: Replications, blocked: Counts, precision: float | None) -> int:
+    """Return the total to aim for next; the calls so far if they are enough."""
+    done = int(replications.calls.sum())
+    blocking, (low, high) = replications.estimate(blocked)
+    half = (high - low) / 2
+    if precision is None or half <= precision * blocking:
+        return done
+    # An early interval is a rough guide, so approach in steps, and aim a little past the mark.
+    too_wide = half / max(precision * blocking, half / 3)
+    return math.ceil(done * 1.1 * too_wide**2)

@@ -13,30 +13,28 @@ MAX_CALLS = 10**12
 MAX_ERLANGS = 1e7
 FEWEST_REPLICATIONS = 32
 LONG_WARM_UP = 10**8
-# Blocking can be too rare ever to see, so a run for precision ends at this multiple of `calls`.
-PATIENCE = 1000
 
 
 class Sizing:
     """The sizes that suit a problem's load. None depends on the number of threads."""
 
-    def __init__(self, problem: Problem, calls: int, precision: float | None) -> None:
-        self._problem = problem
-        self.calls, self.precision = calls, precision
-        self.most_calls = calls if precision is None else min(PATIENCE * calls, MAX_CALLS)
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
         self.burst = burst_size(problem.peak_load, problem.wavelengths)
-        self.erlangs = float(problem._shares.sum()) * problem._erlangs_a_share
+        self.erlangs = problem.total_load
         if self.erlangs > MAX_ERLANGS:
             raise WaveplaceError(
                 f"The pairs offer {self.erlangs:.4g} Erlangs in all, and the simulator takes at "
-                f"most {MAX_ERLANGS:,.0f}. Give the traffic in Erlangs, or let peak_load= "
-                "(--peak-load) scale it."
+                f"most {MAX_ERLANGS:,.0f}. Give the traffic in Erlangs, or scale it with "
+                "line_rate (--line-rate), total_load (--total-load) or peak_load (--peak-load)."
             )
         # An empty network fills as 1 − exp(−t), and more wavelengths feel a smaller shortfall.
         holding_times = 10 + math.log(problem.wavelengths)
         self.warm_up = math.ceil(holding_times * (self.erlangs + 1))
         # Long enough to dwarf the warm-up, and short enough for a time limit to lose little.
-        self._longest = min(max(2**15, 4 * self.warm_up), 2**22)
+        self.longest = min(max(2**15, 4 * self.warm_up), 2**22)
+
+    def note_long_warm_up(self, calls: int) -> None:
         if (discarded := self.warm_up * self.replications(calls)) > max(calls, LONG_WARM_UP):
             log.warning(
                 f"The pairs offer {self.erlangs:,.0f} Erlangs, so the warm-up alone takes "
@@ -45,19 +43,19 @@ class Sizing:
             )
 
     def replications(self, calls: int) -> int:
-        return max(min(calls, FEWEST_REPLICATIONS), -(-calls // self._longest))
+        return max(min(calls, FEWEST_REPLICATIONS), -(-calls // self.longest))
 
-    def threads_that_fit(self, threads: int, placements: int) -> int:
+    def threads_that_fit(self, threads: int, placements: int, calls: int) -> int:
         """Return as many of the threads as memory allows. Refuse if it allows not even one."""
-        problem = self._problem
+        problem = self.problem
         pairs = int(np.count_nonzero(problem._shares))
         # Bytes: the table to draw pairs from, and their counts; then one replication's state.
-        shared = 28 * pairs + placements * (4 * pairs + 160 * min(pairs, self.most_calls))
+        shared = 28 * pairs + placements * (4 * pairs + 160 * min(pairs, calls))
         each = (
             8.2 * len(problem.network.links) * (problem.wavelengths + 2)
             + 2048 * len(problem.network.nodes)
             + 36 * self.erlangs
-            + 4 * placements * min(self._longest, self.most_calls)
+            + 4 * placements * min(self.longest, calls)
         )
         require_memory(
             shared + each, "This simulation", "Use fewer calls, or fewer placements at a time."
