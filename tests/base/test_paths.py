@@ -5,6 +5,7 @@ import errno
 import io
 import os
 import stat
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -67,6 +68,12 @@ def test_a_pipe_is_not_replaced(tmp_path):
 def test_bad_paths_are_known_in_advance(tmp_path, name, message):
     with pytest.raises(wp.WaveplaceError, match=message):
         require_writable(tmp_path / name)
+
+
+def test_a_long_name_is_known_where_exists_never_raises(tmp_path, monkeypatch):
+    monkeypatch.setattr(Path, "exists", os.path.exists)  # as from Python 3.14
+    with pytest.raises(wp.WaveplaceError, match="Cannot write"):
+        require_writable(tmp_path / ("a" * 999))
 
 
 def test_checking_a_path_leaves_nothing_behind(tmp_path):

@@ -4,8 +4,8 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from pathlib import Path
 
+from waveplace._base import cgroups
 from waveplace._base.checks import whole_number
 from waveplace._base.errors import WaveplaceError
 
@@ -20,12 +20,9 @@ _thread_share: ContextVar[int | None] = ContextVar("thread_share", default=None)
 
 
 def usable_cores() -> int:
-    """Count the cores that the affinity mask and a container's quota leave to this process."""
+    """Count the cores that the affinity mask and any quota leave to this process."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    match _cgroup_numbers("cpu.max"):
-        case [quota, period]:
-            return max(1, min(cores or 1, -(-quota // period)))
-    return cores or 1
+    return min([cores or 1, *cgroups.core_limits()])
 
 
 def thread_count(threads: int | None) -> int:
@@ -49,8 +46,7 @@ def free_memory() -> int:
     import psutil
 
     used = psutil.Process().memory_info()
-    room = [psutil.virtual_memory().available]
-    room += [limit - used.rss for limit in _cgroup_numbers("memory.max")]
+    room = [psutil.virtual_memory().available, *cgroups.memory_left(used.rss)]
     if hasattr(psutil, "RLIMIT_AS"):
         address_space = psutil.Process().rlimit(psutil.RLIMIT_AS)[0]
         if address_space != psutil.RLIM_INFINITY:
@@ -65,10 +61,3 @@ def require_memory(size: float, what: str, cure: str) -> None:
             f"{what} needs about {size / 1e9:,.1f} GB of memory, "
             f"and {free / 1e9:,.1f} GB is free. {cure}"
         )
-
-
-def _cgroup_numbers(name: str) -> list[int]:
-    try:
-        return [int(word) for word in Path("/sys/fs/cgroup", name).read_text("ascii").split()]
-    except (OSError, ValueError):  # not Linux, or "max": no limit
-        return []

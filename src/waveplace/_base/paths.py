@@ -3,6 +3,7 @@
 import os
 import secrets
 import shutil
+import stat
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -56,10 +57,14 @@ def _temporary_beside(path: FilePath) -> Iterator[tuple[Path, Path]]:
     """Yield an empty file beside the real target, links followed, and that target."""
     with _explained(path):
         target = Path(os.path.realpath(as_path(path)))
-        if target.exists() and not target.is_file():
-            raise WaveplaceError(f"Cannot write {path}: it is a folder or a device. Name a file.")
-        if target.exists() and not os.access(target, os.W_OK):
-            raise WaveplaceError(f"Cannot write {path}: it is read-only. Choose another name.")
+        with suppress(FileNotFoundError, NotADirectoryError):
+            # Path.exists() would hide that a name is too long, from Python 3.14.
+            if not stat.S_ISREG(target.stat().st_mode):
+                raise WaveplaceError(
+                    f"Cannot write {path}: it is a folder or a device. Name a file."
+                )
+            if not os.access(target, os.W_OK):
+                raise WaveplaceError(f"Cannot write {path}: it is read-only. Choose another name.")
         if not target.parent.is_dir():
             raise WaveplaceError(
                 f"Cannot write {path}: there is no folder {target.parent}. Create it first."
