@@ -1,6 +1,6 @@
 """Pictures. Each function draws on the Matplotlib Axes `ax`, or on a new one, and returns it.
 
-New figures do not belong to pyplot, so they need no display and no closing:
+In a notebook, a new figure shows itself. Elsewhere it needs no display and no closing:
 `wp.plot.network(result).figure.savefig("map.png")`. For a window, pass `ax=plt.gca()`.
 """
 

@@ -9,6 +9,7 @@ import matplotlib as mpl
 import networkx as nx
 import numpy as np
 import pytest
+from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from scipy.spatial.distance import pdist
 
@@ -211,3 +212,66 @@ def test_a_crowded_corner_is_enlarged_in_order(kanto):
     assert np.array_equal(spread.argsort(axis=0), xy.argsort(axis=0))
     assert np.ptp(spread[:20, 0]) > 0.2
     assert "Not to scale" in wp.plot.network(network).get_title()
+
+
+def marks(ax):
+    """The centre of every node's mark, in points."""
+    dots = [each for each in drawn(ax).collections if isinstance(each, PathCollection)]
+    centres = np.vstack([each.get_offsets() for each in dots])
+    return ax.transData.transform(centres) * 72 / ax.figure.dpi
+
+
+@pytest.mark.parametrize("heap", [2, 3, 12])
+@pytest.mark.parametrize("inches", [None, (3.5, 3.5)])
+def test_nodes_and_converters_at_one_place_all_show(heap, inches):
+    corners = {heap: (0, 0), heap + 1: (9, 0), heap + 2: (0, 9), heap + 3: (9, 9)}
+    network = placed(nx.cycle_graph(heap + 4), dict.fromkeys(range(heap), (4, 4)) | corners)
+    ax = wp.plot.network(network, range(heap), ax=inches and Figure(inches).add_subplot())
+    diamond_side = series(ax, "Converter").get_sizes()[0] ** 0.5
+    assert len(marks(ax)) == heap + 4
+    assert pdist(marks(ax)).min() > diamond_side
+
+
+def test_the_globe_is_cut_where_no_link_crosses():
+    # The widest gap, from 0° to 150°, has a link across it.
+    places = {0: (-100, 0), 1: (0, 0), 2: (150, 0), 3: (-160, 0)}
+    x = positions(placed(nx.path_graph(4), places, geographic=True))[:, 0]
+    assert x == pytest.approx(np.array([0, 100, 250, 300]) / 300)
+
+
+def test_a_link_goes_the_short_way_round_the_globe():
+    places = {0: (-120, 30), 1: (-10, 0), 2: (100, -30)}
+    ax = wp.plot.network(placed(nx.cycle_graph(3), places, geographic=True))
+    *inner, east, west = ax.collections[0].get_segments()
+    assert [np.ptp(line[:, 0]) for line in inner] == pytest.approx([0.5, 0.5])
+    assert (east[0, 0], west[0, 0]) == (1, 0)
+    assert east[1, 0] > 1 > 0 > west[1, 0]
+    assert east[0, 1] < east[1, 1] == west[1, 1] < west[0, 1]
+
+
+def assert_fits(ax):
+    page = drawn(ax).figure.bbox
+    for part in (ax.title, ax.get_legend(), *[ax.xaxis.label, ax.yaxis.label] * ax.axison):
+        box = part.get_window_extent()
+        assert page.x0 <= box.x0 <= box.x1 <= page.x1
+        assert page.y0 <= box.y0 <= box.y1 <= page.y1
+
+
+@pytest.mark.parametrize("name", ["ibaraki", "W" * 60, "a network with a long name, $5 each"])
+def test_a_title_fits_a_journals_column(ibaraki, name):
+    problem = wp.Problem(replace(ibaraki.network, name=name), 3, 0.1)
+    result = wp.solve(problem, 2, installed=["Mito"])
+    assert_fits(wp.plot.network(result, ax=Figure((3.5, 3), layout="constrained").add_subplot()))
+
+
+def test_a_title_fits_a_figure_that_is_made_smaller(ibaraki):
+    ax = wp.plot.network(ibaraki, ["Mito"])
+    ax.figure.set_size_inches(3.5, 3)
+    assert_fits(ax)
+
+
+def test_a_pdf_embeds_truetype_fonts(ibaraki):
+    wp.plot.network(ibaraki).figure.savefig(pdf := io.BytesIO(), format="pdf")
+    assert b"/FontFile2" in pdf.getvalue()
+    assert b"/Type3" not in pdf.getvalue()
+    assert mpl.rcParams["pdf.fonttype"] == 3

@@ -14,6 +14,7 @@ Points = NDArray[np.float64]
 _CROWDED = 0.12  # the usual distance to a neighbour, against that of a square grid
 _PIVOTS = 50  # nodes whose distances give the overall shape; more change it little
 _MOST_NODES_TO_RELAX = 1500  # relaxing keeps N×N arrays
+_MOST_PUSHES = 60  # enough to part a heap of a few dozen nodes
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 
 
@@ -23,16 +24,59 @@ def positions(network: Network) -> Points:
     sources, targets = network._link_ends.T
     fibres = sparse.coo_matrix((np.ones(len(sources)), (sources, targets)), shape=(size, size))
     links = (fibres + fibres.T).tocsr().sign()
-    known = np.array([node in network.coordinates for node in network.nodes])
-    if 2 * known.sum() >= size and len(set(network.coordinates.values())) > 1:
-        given = np.array(
-            [network.coordinates[n] for n in network.nodes if n in network.coordinates]
-        )
-        points = _filled_in(links, known, _flattened(given) if network.geographic else given)
+    given = _coordinates(network)
+    if (known := ~np.isnan(given[:, 0])).any():
+        if network.geographic:  # keep shapes true at the middle latitude
+            given[:, 0] *= np.cos(np.radians(given[known, 1].min() + given[known, 1].max()) / 2)
+        points = _filled_in(links, known, given[known])
     else:
         points = _by_hops(links)
     points -= points.min(axis=0)
     return points / (float(points.max()) or 1)
+
+
+def link_lines(
+    network: Network, points: Points, pairs: NDArray[np.int32], margin: float
+) -> tuple[Points, NDArray[np.int_]]:
+    """Return the ends of the lines that show these links, and the link that each line shows.
+
+    A link whose short way round the globe leaves the map has a line out to each side.
+    """
+    span = np.diff(_coordinates(network)[pairs, 0]).ravel()
+    leaves = (abs(span) > 180) & network.geographic
+    west, east = points[np.where(span[:, None] > 0, pairs, pairs[:, ::-1])[leaves].T]
+    left, right = points[:, 0].min() - margin, points[:, 0].max() + margin
+    outward, inward = right - east[:, 0], west[:, 0] - left
+    height = east[:, 1] + (west[:, 1] - east[:, 1]) * outward / (outward + inward)
+    lines = [points[pairs[~leaves]]] + [
+        np.stack([start, np.column_stack([np.full_like(height, edge), height])], axis=1)
+        for start, edge in ((east, right), (west, left))
+    ]
+    shown = [np.flatnonzero(which) for which in (~leaves, leaves, leaves)]
+    return np.concatenate(lines), np.concatenate(shown)
+
+
+def separated(points: Points, radii: NDArray[np.float64]) -> Points:
+    """Push apart the nodes whose marks, of these radii, would hide each other."""
+    points = points.copy()
+    for _ in range(_MOST_PUSHES):
+        pairs = KDTree(points).query_pairs(2 * radii.max(), output_type="ndarray")
+        first, second = pairs.T
+        # Nodes at the very same place need a direction to part in.
+        apart = (
+            points[second]
+            - points[first]
+            + 1e-9 * np.diff(_nudges(len(points))[pairs], axis=1)[:, 0]
+        )
+        distance = np.hypot(*apart.T)
+        overlap = np.maximum(radii[first] + radii[second] - distance, 0)
+        if overlap.max(initial=0) < 0.02 * radii.min():
+            break
+        push = np.zeros_like(points)
+        np.add.at(push, pairs, (apart * (overlap / distance / 2)[:, None])[:, None] * [[-1], [1]])
+        # The many pushes on a node in a heap must not throw it far.
+        points += push / np.maximum(np.hypot(*push.T) / radii, 1)[:, None]
+    return points
 
 
 def uncrowded(points: Points) -> Points | None:
@@ -48,13 +92,31 @@ def uncrowded(points: Points) -> Points | None:
     return blend / blend.max() if weight else None
 
 
-def _flattened(degrees: Points) -> Points:
-    """Cut the globe where it has no nodes, and keep shapes true at the middle latitude."""
-    longitude, latitude = degrees[:, 0] % 360, degrees[:, 1]
-    ordered = np.sort(longitude)
-    west = ordered[np.diff(ordered, prepend=ordered[-1] - 360).argmax()]
-    squeeze = np.cos(np.radians(latitude.min() + latitude.max()) / 2)
-    return np.column_stack([(longitude - west) % 360 * squeeze, latitude])
+def _coordinates(network: Network) -> Points:
+    """Return a row for each node, NaN where it has no place, and all NaN if too few have one."""
+    given = network.coordinates
+    if 2 * len(given) < len(network.nodes) or len(set(given.values())) < 2:
+        given = {}
+    rows = np.array([given.get(node, (np.nan, np.nan)) for node in network.nodes], dtype=float)
+    if given and network.geographic:
+        rows[:, 0] = _from_western_edge(rows[:, 0] % 360, network._link_ends)
+    return rows
+
+
+def _from_western_edge(longitudes: Points, links: NDArray[np.int32]) -> Points:
+    """Cut the globe in the widest gap between nodes that no link crosses, or else the widest."""
+    edges = np.unique(longitudes[~np.isnan(longitudes)])
+    gaps = np.diff(edges, prepend=edges[-1] - 360)
+    ends = np.sort(longitudes[links], axis=1)
+    ends = ends[~np.isnan(ends[:, 1])]
+    # A link crosses the gaps between its ends or, if the other way round is shorter, the rest.
+    around = ends[:, 1] - ends[:, 0] > 180
+    changes = np.zeros(len(edges) + 1)
+    np.add.at(
+        changes, np.searchsorted(edges, ends) + 1, np.where(around[:, None], [-1, 1], [1, -1])
+    )
+    crossings = around.sum() + np.cumsum(changes)[:-1]
+    return np.asarray((longitudes - edges[(gaps + 360 * (crossings == 0)).argmax()]) % 360)
 
 
 def _filled_in(links: sparse.csr_matrix, known: NDArray[np.bool_], given: Points) -> Points:

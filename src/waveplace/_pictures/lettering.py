@@ -1,9 +1,13 @@
-"""Names as plain text, in fonts that have their letters."""
+"""Names and titles as plain text that fits, in fonts that have their letters."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from matplotlib import font_manager, rcParams
+from matplotlib.axes import Axes
+from matplotlib.textpath import text_to_path
+
+from waveplace._pictures.canvas import is_narrow, size_in_points
 
 _LONGEST = 40
 
@@ -36,6 +40,30 @@ class Lettering:
     def style(self) -> dict[str, Any]:
         """Text properties under which a `$` or a backslash is only itself."""
         return {"fontfamily": self._families, "parse_math": False, "usetex": False}
+
+
+def set_title(ax: Axes, lines: Sequence[Sequence[str]]) -> None:
+    """Give each list of phrases a line, or more where the axes are narrow. No phrase is split."""
+    lettering = Lettering(phrase for line in lines for phrase in line)
+    room = size_in_points(ax)[0]
+    size = "small" if is_narrow(ax) else "medium"
+    font = ax.set_title("", fontsize=size, **lettering.style).get_fontproperties()
+
+    def width(text: str) -> float:
+        return text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
+
+    packed = []
+    for first, *rest in filter(None, lines):
+        packed.append(first)
+        for phrase in rest:
+            if width(joined := f"{packed[-1]} {phrase}") <= room:
+                packed[-1] = joined
+            else:
+                packed.append(phrase)
+    text = "\n".join(packed)
+    # Matplotlib's wrapping serves a figure that is made smaller later, but it reads $ as maths.
+    ax.title.set(text=text, wrap="$" not in text)
+    ax.title.set_fontsize(font.get_size_in_points() * min(1, room / max(map(width, packed))))
 
 
 def _regular_families() -> list[str]:

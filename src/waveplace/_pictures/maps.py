@@ -8,14 +8,21 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap
-from numpy.typing import NDArray
 
 from waveplace._base.errors import counted, list_some, log
 from waveplace._network import Network
-from waveplace._pictures.canvas import GREY, INK, ORANGE, RED, legend_below, new_axes
+from waveplace._pictures.canvas import (
+    GREY,
+    INK,
+    ORANGE,
+    RED,
+    legend_below,
+    new_axes,
+    size_in_points,
+)
 from waveplace._pictures.labels import Label, Leaders
-from waveplace._pictures.layout import Points, positions, uncrowded
-from waveplace._pictures.lettering import Lettering, plain
+from waveplace._pictures.layout import Points, link_lines, positions, separated, uncrowded
+from waveplace._pictures.lettering import Lettering, plain, set_title
 from waveplace._problem import Problem
 from waveplace._readers import bundled
 
@@ -40,21 +47,23 @@ def draw_map(
         points = stretched
     ax = ax or new_axes(*_figure_size(points))
     scale = float(np.clip((20 / size) ** 0.3, 0.25, 1))  # marks shrink as the map fills
+    room = np.array([0.16, 0.06]) * scale  # around the nodes, for the outermost names
 
-    links = _draw_links(ax, network, problem, points, scale)
-    radii = _draw_nodes(
-        ax, network, points, marked, network._positions(installed, "installed"), scale
-    )
+    widths = np.full(size, 1.5 + 5.5 * scale)  # of the marks, in points
+    widths[network._positions(network.junctions, "junctions")] *= 0.6
+    widths[marked] = 6 + 7 * scale
+    points_a_unit = (size_in_points(ax) / (points.max(axis=0) + 2 * room)).min()
+    points = separated(points, 0.6 * widths / points_a_unit)  # a little more than each radius
+
+    links = _draw_links(ax, network, problem, points, scale, margin=room[0])
+    _draw_nodes(ax, points, widths, marked, network._positions(installed, "installed"), scale)
     if labels is not False:
         others = range(size) if labels or size <= _MOST_NODES_TO_NAME else ()
         names = _draw_names(ax, network, points, marked, others, 4 + 5.5 * scale)
-        ax.add_collection(Leaders(names, points, radii, links), autolim=False)
-    title = _title(network, problem, network._labels(marked))
-    if stretched is not None:
-        title += "\nNot to scale: crowded parts are enlarged"
-    ax.set_title(title, fontsize="medium", **Lettering([title]).style)
-    room = np.array([0.16, 0.06]) * scale  # for the outermost names
-    ax.update_datalim([-room, points.max(axis=0) + room])
+        ax.add_collection(Leaders(names, points, widths / 2, links), autolim=False)
+    remark = [] if stretched is None else ["Not to scale:", "crowded parts are enlarged"]
+    set_title(ax, [*_title(network, problem, network._labels(marked)), remark])
+    ax.update_datalim([points.min(axis=0) - room, points.max(axis=0) + room])
     ax.margins(0)
     ax.set_aspect("equal", adjustable="datalim")
     ax.set_axis_off()
@@ -68,44 +77,44 @@ def _figure_size(points: Points) -> tuple[float, float]:
 
 
 def _draw_links(
-    ax: Axes, network: Network, problem: Problem | None, points: Points, scale: float
+    ax: Axes, network: Network, problem: Problem | None, points: Points, scale: float, margin: float
 ) -> Points:
-    """Draw one line for each linked pair, and return the lines' ends."""
+    """Draw both fibres of a link as one, and return the ends of the lines."""
     pairs, pair_of = np.unique(np.sort(network._link_ends, axis=1), axis=0, return_inverse=True)
-    ends: Points = points[pairs]
+    ends, shown = link_lines(network, points, pairs, margin)
     if problem is None:
         ax.add_collection(LineCollection(list(ends), colors=GREY, linewidths=0.4 + scale))
         return ends
     loads = np.zeros(len(pairs))
     np.maximum.at(loads, pair_of.ravel(), problem._loads)
+    loads = loads[shown]
     order = loads.argsort(kind="stable")  # busy links go on top
     peak = problem.peak_load or 1
     lines = LineCollection(list(ends[order]), array=loads[order], cmap=_LOAD_COLOURS)
     lines.set(clim=(0, peak), linewidth=0.6 + 0.4 * scale + 3 * loads[order] / peak)
     ax.add_collection(lines)
     bar = ax.figure.colorbar(lines, cax=ax.inset_axes((1.01, 0.25, 0.02, 0.5)))
-    bar.set_label("Link load ρ, in the busier direction", fontsize="small")
+    direction = "both directions" if problem.duplex else "busier direction"
+    bar.set_label(f"Link load ρ, {direction}", fontsize="small")
     bar.ax.tick_params(labelsize="small")
     return ends
 
 
 def _draw_nodes(
-    ax: Axes, network: Network, points: Points, marked: list[int], old: list[int], scale: float
-) -> NDArray[np.float64]:
-    """Draw dots, smaller for junctions, and the converters over them. Return each one's radius."""
-    widths: NDArray[np.float64] = np.full(len(points), 1.5 + 5.5 * scale)
-    widths[network._positions(network.junctions, "junctions")] *= 0.6
+    ax: Axes, points: Points, widths: Points, marked: list[int], old: list[int], scale: float
+) -> None:
+    """Draw a dot for each node, or a larger mark if it converts."""
     x, y = points.T
-    ax.scatter(x, y, widths**2, color=INK, edgecolors="white", linewidths=0.6 * scale, zorder=3)
-    widths[marked] = width = 6 + 7 * scale
-    style: dict[str, Any] = {"s": width**2 / 2, "edgecolors": INK, "linewidths": 0.6, "zorder": 4}
+    dots = np.delete(np.column_stack([x, y, widths**2]), marked, axis=0).T
+    ax.scatter(*dots, color=INK, edgecolors="white", linewidths=0.6 * scale, zorder=3)
+    area = widths.max() ** 2 / 2
+    style: dict[str, Any] = {"s": area, "edgecolors": INK, "linewidths": 0.6, "zorder": 4}
     if new := sorted(set(marked).difference(old)):
         ax.scatter(x[new], y[new], marker="D", color=RED, label="Converter", **style)
     if old:
         ax.scatter(x[old], y[old], marker="s", color=ORANGE, label="Already installed", **style)
     if marked:
         legend_below(ax, points=0)
-    return widths / 2
 
 
 def _draw_names(
@@ -150,15 +159,28 @@ def _draw_names(
     ]
 
 
-def _title(network: Network, problem: Problem | None, converters: Sequence[Hashable]) -> str:
-    facts = [counted(len(network.nodes), "node")]
-    if converters:
-        facts.append(counted(len(converters), "converter"))
-    if problem:
-        facts.append(f"F = {problem.wavelengths}")
-    if problem and problem.peak_load < 1:
-        facts.append(f"Γ = {problem.blocking(converters):.4g}")
+def _title(
+    network: Network, problem: Problem | None, converters: Sequence[Hashable]
+) -> list[list[str]]:
+    """Return the phrases of each line."""
     name = plain(network.name)
     if name in bundled.NAMES and set(network.nodes) == set(bundled.read(name).labels):
         name = f"{name.capitalize()} reconstruction"
-    return (f"{name}: " if name and Lettering([name]).can_draw(name) else "") + ", ".join(facts)
+    facts = [counted(len(network.nodes), "node")]
+    if converters:
+        facts.append(counted(len(converters), "converter"))
+    figures = []
+    if problem:
+        facts.append(f"F = {problem.wavelengths}")
+        facts += ["duplex"] * problem.duplex + [f"reach {problem.reach or 0:g}"] * bool(
+            problem.reach
+        )
+        if problem.peak_load < 1:
+            figures.append(f"model Γ = {problem.blocking(converters):.4g}")
+    named = bool(name) and Lettering([name]).can_draw(name)
+    return [_phrases(name if named else "", facts), _phrases("Blocking", figures)]
+
+
+def _phrases(heading: str, items: list[str]) -> list[str]:
+    start = [f"{heading}:"] if heading and items else []
+    return [*start, *(f"{item}," for item in items[:-1]), *items[-1:]]
