@@ -114,7 +114,7 @@ def test_a_missing_extra_names_its_install_command(monkeypatch):
 
 def test_a_scheduler_that_is_not_there(monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr("waveplace._study.executors._SECONDS_TO_CONNECT", 0.2)
+    monkeypatch.setattr("waveplace._study.cluster._SECONDS_TO_CONNECT", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         done = command("--scheduler", f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
@@ -141,7 +141,7 @@ def test_a_script_needs_no_main_guard():
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 @pytest.mark.parametrize("where", ["--threads", "--processes"])
-@pytest.mark.parametrize("ending", ["SIGINT", "SIGKILL"])
+@pytest.mark.parametrize("ending", ["SIGINT", "SIGTERM", "SIGKILL"])
 def test_an_ended_command_leaves_its_finished_cases_and_no_process(where, ending, solved):
     Path("s.toml").write_text(ENDLESS)
     journal = Path("s.jsonl")
@@ -162,8 +162,8 @@ def test_an_ended_command_leaves_its_finished_cases_and_no_process(where, ending
             process.kill()
     wait_until(lambda: all(map(has_ended, workers)))
     assert "Traceback" not in said
-    if ending == "SIGINT":
-        assert process.returncode == 130
+    if ending != "SIGKILL":
+        assert process.returncode == 128 + signal.Signals[ending]
         assert "run this again" in said
 
     Path("s.toml").write_text(ENDLESS.replace("30", "2"))

@@ -42,6 +42,7 @@ TOML = 'networks = ["ibaraki"]\nwavelengths = 3\nloads = 0.1\nk = [1, 2]\n'
         ({"simulate": {"precision": 5}}, "below 1"),
         ({"simulate": {"assignment": "firstfit"}}, "Did you mean 'first-fit'"),
         ({"simulate": "yes"}, "table of settings"),
+        ({"networks": "nothing*"}, "No file or named network matches"),
         ({"networks": [3]}, "needs a source"),
         ({"networks": {"name": "x"}}, "needs a source"),
         ({"networks": ["kanto", "kanto"]}, "Two networks are called 'kanto'"),
@@ -161,3 +162,23 @@ def test_the_stored_version_1_study_still_computes_what_it_stored(tmp_path):
     stored = {record["case"]: record["blocking"] for record in map(json.loads, lines)}
     rows = wp.Study.load(STORED / "study-v1/study.toml").run()
     assert {row["case"]: row["blocking"] for row in rows} == pytest.approx(stored, 1e-9, 0)
+
+
+def test_a_wildcard_stands_for_named_networks():
+    pytest.importorskip("topohub")
+    assert len(wp.Study(**SMALL | {"networks": ["sndlib/*", "kanto"]})) == 26 + 1
+    entry = {"source": "sndlib/nobel-??", "name": "core"}
+    rows = wp.Study(networks=entry, wavelengths=4, peak_loads=0.5, k=0).run()
+    assert [row["network"] for row in rows] == ["core: sndlib/nobel-eu", "core: sndlib/nobel-us"]
+
+
+def test_a_wildcard_stands_for_files_beside_the_study(tmp_path, line):
+    (tmp_path / "far/data").mkdir(parents=True)
+    for name in ("b.csv", "a[1].csv", "notes.txt"):
+        shutil.copy(line, tmp_path / "far/data" / name)
+    (tmp_path / "far/s.toml").write_text(TOML.replace("ibaraki", "data/*.csv").replace(", 2", ""))
+    rows = wp.Study.load("far/s.toml").run()
+    assert [(row["network"], row["error"]) for row in rows] == [
+        ("data/a[1].csv", None),
+        ("data/b.csv", None),
+    ]

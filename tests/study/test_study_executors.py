@@ -12,6 +12,7 @@ from concurrent.futures import (
     ProcessPoolExecutor,
     ThreadPoolExecutor,
 )
+from dataclasses import replace
 from pathlib import Path
 
 import networkx as nx
@@ -20,7 +21,7 @@ import pytest
 import waveplace as wp
 from waveplace import _core
 from waveplace._base.progress import StopFlag
-from waveplace._study.executors import Processes
+from waveplace._study.processes import Processes
 
 SPAWN = multiprocessing.get_context("spawn")
 PATIENCE = 60  # seconds after which a wait counts as a hang
@@ -186,3 +187,28 @@ def test_an_interrupt_ends_running_searches_and_keeps_finished_ones():
             assert not thread.is_alive()
     (line,) = Path("j.jsonl").read_text().splitlines()
     assert '"k": 1,' in line
+
+
+@pytest.mark.parametrize("where", [{"threads": 2}, {"executor": ByPickle()}], ids=list)
+def test_each_notice_names_its_network_once(where, caplog):
+    Path("loop.csv").write_text("source,target\nA,B\nB,C\nC,C\n")
+    unmeasured = replace(wp.load("kanto"), lengths={})
+    caplog.clear()
+    networks = ["loop.csv", {"source": unmeasured, "name": "east"}]
+    changes = {"loads": 0.001, "k": 1, "methods": "degree", "routings": ["hops", "length"]}
+    study(networks=networks, wavelengths=[3, 4], **changes).run(**where)
+    notices = [text for text in caplog.messages if "failed" not in text]
+    assert [text.partition(": ")[0] for text in notices] == ["loop.csv", "east"]
+    assert "from coordinates" in notices[1]
+
+
+def test_a_worker_of_another_release_records_no_result(monkeypatch):
+    class Upgraded(Executor):
+        def submit(self, function, *arguments):
+            with monkeypatch.context() as there, ThreadPoolExecutor() as pool:
+                there.setattr("waveplace._study.job.__version__", "99")
+                return pool.submit(function, *arguments)
+
+    (row,) = study(k=1).run(executor=Upgraded())
+    assert row["blocking"] is None
+    assert "its worker has 99" in row["error"]

@@ -85,13 +85,14 @@ def study(
 def _executor(
     processes: int | None, scheduler: str | None
 ) -> AbstractContextManager[Executor | None]:
-    from waveplace._study.executors import Processes, cluster
+    from waveplace._study.cluster import connected
+    from waveplace._study.processes import Processes
 
     if scheduler is None:
         return Processes(processes) if processes else nullcontext()
     if processes:
         raise WaveplaceError("--processes and --scheduler both say where to run. Give one of them.")
-    return cluster(scheduler)
+    return connected(scheduler)
 
 
 def _print(rows: list[dict[str, Any]], facts: dict[str, Any]) -> None:

@@ -2,11 +2,12 @@
 
 import threading
 from collections import deque
-from collections.abc import Iterator
-from pathlib import Path
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
+from waveplace._base.errors import notices_to
 from waveplace._base.progress import stop_if_asked
 from waveplace._problem import Problem
 from waveplace._study.design import CaseSettings, Design
@@ -63,14 +64,18 @@ def _received(key: str, loaded: LoadedNetwork, settings: CaseSettings) -> Shared
     return problem
 
 
-def cases(design: Design, folder: Path) -> Iterator[tuple[Case, SharedProblem | Outcome]]:
+def cases(
+    design: Design, notify: Callable[[str, str], None]
+) -> Iterator[tuple[Case, SharedProblem | Outcome]]:
     """Yield each case with its problem, or with the failure to read its network.
 
     Networks are read one by one, as their turn comes, and a problem's cases come together.
+    `notify` is given a network's name with each notice that reading it raises.
     """
     for source in design.sources:
         try:
-            loaded = source.read(folder)
+            with notices_to(partial(notify, source.name)):
+                loaded = source.read(design.folder)
             content, unreadable = loaded.fingerprint(), None
         except Exception as error:  # whatever it is, the other networks go on
             content, unreadable = f"unreadable {source.name}", failure(error)

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict, fields
 from functools import partial
+from pathlib import Path
 from typing import Any, TypeAlias
 
 from waveplace._base.checks import (
@@ -50,8 +51,9 @@ _ENDLESS = 1e9  # seconds, which stand for no time limit because JSON has no inf
 class Design:
     """The arguments of `Study`. Once checked, as `arguments`, they are plain and repeatable."""
 
-    def __init__(self, given: Mapping[str, Any]) -> None:
-        self.sources = _sources(given["networks"])
+    def __init__(self, given: Mapping[str, Any], folder: Path) -> None:
+        self.folder = folder  # where relative paths start
+        self.sources = _sources(given["networks"], folder)
         lists = {name: _checked_list(name, given[name]) for name in _CHECKS}
         self.size = len(self.sources) * math.prod(len(values or [0]) for values in lists.values())
         _check_case_count(self.size)
@@ -96,9 +98,10 @@ def _released_entry(source: Any) -> dict[str, Any]:
     return {"source": source.network, **entry, **source.network_options}
 
 
-def _sources(networks: object) -> tuple[Source, ...]:
+def _sources(networks: object, folder: Path) -> tuple[Source, ...]:
     by_name: dict[str, Source] = {}
-    for source in map(Source, _listed("networks", networks)):
+    entries = map(Source, _listed("networks", networks))
+    for source in (each for entry in entries for each in entry.expanded(folder)):
         if by_name.setdefault(source.name, source) is not source:
             raise WaveplaceError(
                 f"Two networks are called {source.name!r}, so their rows would look alike. "

@@ -1,16 +1,14 @@
 """A study's table: its columns, and its CSV file."""
 
-import csv
-import io
 import os
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from waveplace._base.errors import WaveplaceError
 from waveplace._base.paths import as_path, format_of, require_writable, write_atomically
-from waveplace._output.tables import csv_text
+from waveplace._output.tables import csv_text, joined
 
 Row: TypeAlias = dict[str, Any]
 Outcome: TypeAlias = dict[str, Any]
@@ -58,7 +56,7 @@ def check_table_path(path: Path, journal: Path) -> None:
 
 
 def write_table(path: Path, rows: Iterable[Row]) -> None:
-    cells = ((row | {"converters": _joined(row["converters"] or ())}).values() for row in rows)
+    cells = ((row | {"converters": joined(row["converters"] or (), ",")}).values() for row in rows)
     write_atomically(path, csv_text(COLUMNS, cells))
 
 
@@ -67,10 +65,3 @@ def _is_a_table(path: Path) -> bool:
     with suppress(OSError), path.open("rb") as file:
         return file.read(len(header)) in (header, b"")
     return False
-
-
-def _joined(labels: Iterable[Hashable]) -> str:
-    """Join names as `--converters` takes them: with commas, and quoted if they hold one."""
-    text = io.StringIO()
-    csv.writer(text).writerow(labels)
-    return text.getvalue().removesuffix("\r\n")

@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from pathlib import Path
+from functools import partial
 from queue import Empty, SimpleQueue
 
 from waveplace._base.errors import WaveplaceError, counted, log
@@ -13,8 +13,9 @@ from waveplace._base.limits import thread_count
 from waveplace._base.progress import Listener, Progress
 from waveplace._output.documents import restored_label
 from waveplace._study.cases import Case, SharedProblem, cases
+from waveplace._study.cluster import Cluster, is_cluster
 from waveplace._study.design import Design
-from waveplace._study.job import Job
+from waveplace._study.job import Job, Report
 from waveplace._study.journal import Journal
 from waveplace._study.rows import COLUMNS, Outcome, Row, failure
 
@@ -30,12 +31,33 @@ _LOST = (
 )
 
 
+class _JobLimit:
+    """Executors have no public way to tell their size, so this looks where the usual ones do."""
+
+    def __init__(self, executor: Executor) -> None:
+        workers = getattr(executor, "_max_workers", None)
+        self._executor = executor
+        self._jobs = _JOBS_A_WORKER * workers if isinstance(workers, int) else _JOBS_IF_UNKNOWN
+        self._next_count = 0.0
+
+    def jobs(self) -> int:
+        if time.monotonic() >= self._next_count:
+            self.count_workers()
+        return self._jobs
+
+    def count_workers(self) -> None:
+        """A cluster grows and shrinks, and asking it again also shows if it is gone."""
+        if isinstance(self._executor, Cluster):
+            with _blaming_the_executor():
+                self._jobs = _JOBS_A_WORKER * self._executor.checked_threads() + _JOBS_IN_TRANSIT
+        self._next_count = time.monotonic() + _SECONDS_BETWEEN_COUNTS
+
+
 class Run:
     """It records each outcome as it arrives, and reports progress, on the caller's thread."""
 
-    def __init__(self, design: Design, folder: Path, journal: Journal, listener: Listener) -> None:
+    def __init__(self, design: Design, journal: Journal, listener: Listener) -> None:
         self._design = design
-        self._folder = folder
         self._journal = journal
         self._listener = listener
         self._cases: list[Case] = []
@@ -43,14 +65,16 @@ class Run:
         self._waiting: set[str] = set()
         self._reused = 0
         self._errors: set[str] = set()
-        self._under_way: dict[Future[Outcome], Job] = {}
-        self._done: SimpleQueue[Future[Outcome]] = SimpleQueue()
+        self._notices: dict[tuple[str, str], object] = {}
+        self._under_way: dict[Future[Report], Job] = {}
+        self._done: SimpleQueue[Future[Report]] = SimpleQueue()
 
     def rows(self, executor: Executor | None, threads: int) -> list[Row]:
         self._report()
         if executor is None:
             self._run_here(self._jobs(), threads)
         else:
+            executor = Cluster(executor) if is_cluster(executor) else executor
             self._run_on(executor, self._jobs(), threads)
         self._report()
         rows = [self._row(case) for case in self._cases]
@@ -61,7 +85,7 @@ class Run:
         return rows
 
     def _jobs(self) -> Iterator[Job]:
-        for case, problem in cases(self._design, self._folder):
+        for case, problem in cases(self._design, self._notify):
             self._cases.append(case)
             if case.id in self._started:  # one network under two names
                 continue
@@ -70,7 +94,7 @@ class Run:
             elif isinstance(problem, SharedProblem):
                 self._started.add(case.id)
                 self._waiting.add(case.id)
-                yield Job(case, problem)
+                yield Job(case, problem, partial(self._notify, case.network))
             else:
                 self._record(case, problem)
 
@@ -106,13 +130,12 @@ class Run:
         limit = _JobLimit(executor)
         job, broken = next(jobs, None), False
         while self._under_way or (job and not broken):
-            with _blaming_the_executor():
-                has_room = len(self._under_way) < limit.jobs()
+            has_room = len(self._under_way) < limit.jobs()
             if job and has_room and not broken and self._done.empty():
                 broken = not self._submit(executor, job, threads)
                 job = job if broken else next(jobs, None)
             else:
-                self._collect_one()
+                self._collect_one(limit)
         return job
 
     def _submit(self, executor: Executor, job: Job, threads: int) -> bool:
@@ -125,19 +148,34 @@ class Run:
         future.add_done_callback(self._done.put)
         return True
 
-    def _collect_one(self) -> None:
+    def _collect_one(self, limit: _JobLimit) -> None:
         try:
             future = self._done.get(timeout=0.1)
         except Empty:  # time to count the workers again, and for Windows to notice Ctrl-C
             return
-        self._record(self._under_way[future].case, _outcome(future))
+        if future.cancelled():
+            raise _stopped("it cancelled a case, as Dask does when its scheduler is lost")
+        if future.exception():
+            limit.count_workers()  # one that lacks this release is a fault of the whole run
+        self._take(self._under_way[future].case, _report_of(future))
         del self._under_way[future]
         self._report()
 
     def _salvage(self) -> None:
         for future, job in self._under_way.items():
             if future.done() and not future.cancelled() and future.exception() is None:
-                self._record(job.case, future.result())
+                self._take(job.case, future.result())
+
+    def _take(self, case: Case, report: Report) -> None:
+        self._record(case, report.outcome)
+        for notice in report.notices:
+            self._notify(case.network, notice)
+
+    def _notify(self, network: str, notice: str) -> None:
+        """Log each notice once for each network, whichever thread raises it first."""
+        mine = object()
+        if self._notices.setdefault((network, notice), mine) is mine:
+            log.warning("%s: %s", network, notice)
 
     def _record(self, case: Case, outcome: Outcome) -> None:
         self._journal.append(case, outcome)
@@ -160,36 +198,19 @@ class Run:
         return {column: values[column] for column in COLUMNS}
 
 
-class _JobLimit:
-    """Executors have no public way to tell their size, so this looks where the usual ones do."""
-
-    def __init__(self, executor: Executor) -> None:
-        workers = getattr(executor, "_max_workers", None)
-        self._dask_threads = getattr(getattr(executor, "_client", None), "nthreads", None)
-        self._jobs = _JOBS_A_WORKER * workers if isinstance(workers, int) else _JOBS_IF_UNKNOWN
-        self._next_count = 0.0
-
-    def jobs(self) -> int:
-        """A cluster grows and shrinks, and asking it again also shows if it is gone."""
-        if self._dask_threads and time.monotonic() >= self._next_count:
-            self._jobs = _JOBS_A_WORKER * sum(self._dask_threads().values()) + _JOBS_IN_TRANSIT
-            self._next_count = time.monotonic() + _SECONDS_BETWEEN_COUNTS
-        return self._jobs
-
-
-def _outcome(future: Future[Outcome]) -> Outcome:
-    if future.cancelled():
-        raise _stopped("it cancelled a case")
+def _report_of(future: Future[Report]) -> Report:
     error = future.exception()
     if isinstance(error, BrokenExecutor):
-        return failure(WaveplaceError(_LOST))
-    return failure(error) if isinstance(error, Exception) else future.result()
+        error = WaveplaceError(_LOST)
+    return Report(failure(error), []) if isinstance(error, Exception) else future.result()
 
 
 @contextmanager
 def _blaming_the_executor() -> Iterator[None]:
     try:
         yield
+    except WaveplaceError:
+        raise
     except Exception as error:  # each kind of executor has its own
         raise _stopped(error) from error
 

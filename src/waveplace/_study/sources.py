@@ -1,5 +1,6 @@
 """The entries of a study's `networks`: what to read, and the digest of what was read."""
 
+import glob
 import hashlib
 import json
 import os
@@ -15,7 +16,7 @@ from waveplace._base.paths import as_path
 from waveplace._network import Network, Pair
 from waveplace._output.documents import plain_label
 from waveplace._problem.traffic import PlainTraffic, plain_traffic
-from waveplace._readers import load, load_traffic
+from waveplace._readers import load, load_traffic, networks
 
 _FILE_KEYS = ("format", "encoding", "decimal", "sheet", "layer")
 # The keys that say how to read each of an entry's two files.
@@ -96,6 +97,22 @@ class Source:
             if (nodes := entry.get(role)) is not None and not is_list(nodes):
                 raise WaveplaceError(f"{role} must be a list of nodes: write [{nodes!r}] for one.")
             entry[role] = None if nodes is None else tuple(nodes)
+
+    def expanded(self, folder: Path) -> list["Source"]:
+        """Return an entry for each file, or else each named network, that a wildcard matches."""
+        pattern = self.entry["source"]
+        is_pattern = isinstance(pattern, str) and ("*" in pattern or "?" in pattern)
+        if not is_pattern or os.path.isfile(folder / as_path(pattern)):  # noqa: PTH113
+            return [self]
+        paths = glob.glob(str(as_path(pattern)), root_dir=folder)  # noqa: PTH207 (may be absolute)
+        files = sorted(Path(path).as_posix() for path in paths if (folder / path).is_file())
+        if not (matches := files or list(networks(pattern))):
+            raise WaveplaceError(
+                f"No file or named network matches {pattern!r}. "
+                "`waveplace networks` lists the names."
+            )
+        label = f"{self.name}: " if "name" in self.entry else ""
+        return [Source({**self.entry, "source": each, "name": label + each}) for each in matches]
 
     def read(self, folder: Path) -> LoadedNetwork:
         """Read the files as they are now. Relative paths start at `folder`."""

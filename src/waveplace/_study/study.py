@@ -89,8 +89,7 @@ class Study:
         ga: GAParams | Mapping[str, Any] | None = None,
         simulate: bool | Mapping[str, Any] = False,
     ) -> None:
-        self._design = Design(locals())
-        self._folder = Path.cwd()
+        self._design = Design(locals(), Path.cwd())
 
     @staticmethod
     def load(path: str | os.PathLike[str]) -> Study:
@@ -106,9 +105,9 @@ class Study:
             WaveplaceError: The file cannot be read, or a setting in it cannot be used.
         """
         file = as_path(path)
+        study = Study.__new__(Study)
         with at(file):
-            study = Study(**_read_arguments(file))
-        study._folder = file.absolute().parent
+            study._set_up(_read_arguments(file), file.absolute().parent)
         return study
 
     def run(
@@ -145,7 +144,7 @@ class Study:
         threads = thread_count(1 if threads is None and executor is not None else threads)
         path = None if journal is None else as_path(journal)
         with listening(progress) as listener, open_journal(path) as opened:
-            return Run(self._design, self._folder, opened, listener).rows(executor, threads)
+            return Run(self._design, opened, listener).rows(executor, threads)
 
     def __len__(self) -> int:
         return self._design.size
@@ -155,11 +154,16 @@ class Study:
         return f"<Study: {counted(len(self), 'case')} on {networks}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"arguments": self._design.arguments, "_folder": self._folder}
+        return {"arguments": self._design.arguments, "_folder": self._design.folder}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         arguments = state.get("arguments") or released_arguments(state["_design"])
-        self._design, self._folder = Study(**arguments)._design, state["_folder"]
+        self._set_up(arguments, state["_folder"])
+
+    def _set_up(self, arguments: dict[str, Any], folder: Path) -> None:
+        bound = inspect.signature(Study).bind(**arguments)
+        bound.apply_defaults()
+        self._design = Design(bound.arguments, folder)
 
 
 def _read_arguments(path: Path) -> dict[str, Any]:
