@@ -2,11 +2,10 @@
 #include "routing/alternates.h"
 #include "routing/balancing.h"
 #include "routing/optics.h"
+#include "routing/optimising.h"
 #include "routing/reach.h"
 #include "routing/routing.h"
 #include "support/require.h"
-
-#include <algorithm>
 
 namespace waveplace {
 namespace {
@@ -36,20 +35,64 @@ Routes balanced(const Array<int>& ends, const Array<double>& traffic, const Opti
 Routes by_length(const Array<int>& ends, const Array<double>& traffic,
                  const std::vector<std::int64_t>& lengths, Control& control) {
     const Demand demand = make_demand(ends, traffic);
-    const auto can_be_summed = [](std::int64_t length) {
-        return length >= 0 && length < 1LL << 47;
-    };
-    require(lengths.size() == demand.links().size() && std::ranges::all_of(lengths, can_be_summed),
-            "each link needs a length from 0 to 2^47");
+    check_lengths(lengths, demand.links().size());
     const py::gil_scoped_release released;
     return route_along(demand, control, [&](int to) { return least_length(demand, lengths, to); });
 }
 
-Routes as_supplied(const Array<int>& ends, const Array<double>& traffic,
-                   const std::vector<int>& paths, const std::vector<int>& sizes) {
+Routes optimised(const Array<int>& ends, const Array<double>& traffic, const Optics& optics,
+                 Control& control) {
     const Demand demand = make_demand(ends, traffic);
     const py::gil_scoped_release released;
-    return route_as_supplied(demand, paths, sizes);
+    return route_optimised(demand, optics, control);
+}
+
+Paths make_paths(const Array<int>& links, const Array<int>& sizes) {
+    return {.links = {links.data(), links.data() + links.size()},
+            .sizes = {sizes.data(), sizes.data() + sizes.size()}};
+}
+
+Routes as_supplied(const Array<int>& ends, const Array<double>& traffic, const Array<int>& links,
+                   const Array<int>& sizes) {
+    const Demand demand = make_demand(ends, traffic);
+    const Paths paths = make_paths(links, sizes);
+    const py::gil_scoped_release released;
+    return route_as_supplied(demand, paths);
+}
+
+// The links and sizes from which as_supplied makes these routes again.
+py::tuple packed_routes(const Routes& routes) {
+    Paths all;
+    for (int destination = 0; destination < routes.nodes(); ++destination)
+        routes.paths_to(destination).for_each([&](std::span<const int> route) { all.add(route); });
+    return py::make_tuple(to_array(all.links), to_array(all.sizes));
+}
+
+Alternates shortest_alternates(const Array<int>& ends, const Array<double>& traffic,
+                               const Routes& routes, const std::vector<std::int64_t>& lengths,
+                               int count, double most_bytes, Control& control) {
+    const Demand demand = make_demand(ends, traffic);
+    const py::gil_scoped_release released;
+    return find_alternates(demand, routes, lengths, count, most_bytes, control);
+}
+
+Alternates supplied_alternates(const Array<int>& ends, const Array<double>& traffic,
+                               const Array<int>& links, const Array<int>& sizes) {
+    return alternates_as_supplied(make_demand(ends, traffic), make_paths(links, sizes));
+}
+
+// The links of each of a pair's alternates.
+py::list alternate_links(const Alternates& alternates, int source, int destination) {
+    const int nodes = alternates.nodes;
+    require(source >= 0 && source < nodes && destination >= 0 && destination < nodes,
+            "node out of range");
+    const std::size_t pair = (static_cast<std::size_t>(source) * nodes) + destination;
+    py::list routes;
+    for (int choice = 0; choice < alternates.count(pair); ++choice) {
+        const std::span<const int> links = alternates.route(pair, choice);
+        routes.append(std::vector(links.begin(), links.end()));
+    }
+    return routes;
 }
 
 Array<std::int64_t> out_of_reach(const Routes& routes, const Optics& optics,
@@ -62,12 +105,17 @@ Array<std::int64_t> out_of_reach(const Routes& routes, const Optics& optics,
 void bind_routes(py::module_& module) {
     py::class_<Optics>(module, "Optics")
         .def(py::init<int, std::vector<int>, std::vector<std::int64_t>, std::int64_t>());
-    py::class_<Alternates, std::shared_ptr<Alternates>>(module, "Alternates");
+    py::class_<Alternates, std::shared_ptr<Alternates>>(module, "Alternates")
+        .def_static("shortest", shortest_alternates)
+        .def_static("as_supplied", supplied_alternates)
+        .def("links", alternate_links);
     py::class_<Routes, std::shared_ptr<Routes>>(module, "Routes")
         .def_static("by_hops", by_hops)
         .def_static("balanced", balanced)
+        .def_static("optimised", optimised)
         .def_static("by_length", by_length)
         .def_static("as_supplied", as_supplied)
+        .def("packed", packed_routes)
         .def("out_of_reach", out_of_reach)
         .def("link_traffic", [](const Routes& routes) { return to_array(routes.link_traffic()); })
         .def("path", [](const Routes& routes, int from, int to) { return routes.path(from, to); });

@@ -1,10 +1,16 @@
 #pragma once
 
+#include "routing/routes.h"
+#include "support/control.h"
+
 #include <cstddef>
+#include <cstdint>
 #include <span>
 #include <vector>
 
 namespace waveplace {
+
+class Demand;
 
 // The routes that each pair tries, in order, when its first route fails. Immutable.
 struct Alternates {
@@ -22,5 +28,14 @@ struct Alternates {
         return std::span(links).subspan(first_link[at], first_link[at + 1] - first_link[at]);
     }
 };
+
+// For each pair with traffic, the `count` shortest loop-free routes other than its first, or as
+// many as there are. Ties go to fewer hops, and then to the route whose nodes, read from the
+// source, come earliest in node order. Throws std::bad_alloc rather than exceed `most_bytes`.
+Alternates find_alternates(const Demand& demand, const Routes& routes,
+                           std::span<const std::int64_t> lengths, int count, double most_bytes,
+                           Control& control);
+
+Alternates alternates_as_supplied(const Demand& demand, const Paths& paths);
 
 } // namespace waveplace

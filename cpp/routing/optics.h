@@ -5,14 +5,21 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 namespace waveplace {
 
+// Lengths are whole numbers, and small enough that 2^15 of them can be summed.
+inline void check_lengths(std::span<const std::int64_t> lengths, std::size_t links) {
+    const auto is_length = [](std::int64_t value) { return value >= 0 && value < 1LL << 47; };
+    require(lengths.size() == links && std::ranges::all_of(lengths, is_length),
+            "each link needs a length from 0 to 2^47");
+}
+
 // What the equipment lets a call do on each link. Γ, the forecast and the simulator share it.
 struct Optics {
     static constexpr int most_wavelengths = 1 << 16;
-    static constexpr std::int64_t longest = std::int64_t{1} << 47; // 2^15 of them can be summed
 
     int wavelengths;
     // By link: the link whose wavelengths it uses. That is the link itself, except that duplex
@@ -25,12 +32,18 @@ struct Optics {
 
     void check(std::size_t links) const {
         const auto is_link = [&](int link) { return static_cast<std::size_t>(link) < links; };
-        const auto is_length = [](std::int64_t value) { return value >= 0 && value < longest; };
         require(wavelengths >= 1 && wavelengths <= most_wavelengths, "wavelengths out of range");
         require(fibre.size() == links && std::ranges::all_of(fibre, is_link),
                 "each link needs a fibre");
-        require(length.size() == links && std::ranges::all_of(length, is_length) && reach >= 0,
-                "each link needs a length from 0 to 2^47");
+        require(reach >= 0, "the reach must not be negative");
+        check_lengths(length, links);
+    }
+
+    // By link: its length, or -1 if that is beyond the reach.
+    [[nodiscard]] std::vector<std::int64_t> lengths_in_reach() const {
+        std::vector<std::int64_t> usable = length;
+        std::ranges::replace_if(usable, [&](std::int64_t value) { return value > reach; }, -1);
+        return usable;
     }
 };
 

@@ -41,6 +41,23 @@ std::vector<int> Routes::path(int source, int destination) const {
     return visited;
 }
 
+Paths Routes::paths_to(int destination) const {
+    const Tree& tree = trees_[destination];
+    std::vector<int> start(nodes());
+    for (int at = 1; at < std::ssize(tree); ++at)
+        if (tree[at].traffic > 0)
+            start[links_[tree[at].link].source] = at;
+    Paths paths;
+    std::vector<int> route;
+    for (int at : start) {
+        for (route.clear(); at != 0; at = tree[at].next)
+            route.push_back(tree[at].link);
+        if (!route.empty())
+            paths.add(route);
+    }
+    return paths;
+}
+
 TreeChunks::TreeChunks(const Routes& routes, std::size_t most) : trees_(routes.trees()) {
     constexpr std::size_t steps_worth_a_thread = 15'000;
     count_ = std::max<std::size_t>(1, std::min(routes.steps() / steps_worth_a_thread, most));

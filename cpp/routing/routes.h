@@ -11,6 +11,28 @@ namespace waveplace {
 struct Link {
     int source;
     int target;
+
+    bool operator==(const Link&) const = default;
+};
+
+// Any number of routes, written out in full.
+struct Paths {
+    std::vector<int> links; // of one route after another, each from its source
+    std::vector<int> sizes; // by route: how many links it has
+
+    void add(std::span<const int> route) {
+        links.insert(links.end(), route.begin(), route.end());
+        sizes.push_back(static_cast<int>(route.size()));
+    }
+
+    template <class Visit>
+    void for_each(Visit visit) const {
+        std::span<const int> rest = links;
+        for (const int size : sizes) {
+            visit(rest.first(size));
+            rest = rest.subspan(size);
+        }
+    }
 };
 
 // One hop towards a tree's destination. It stands at its link's source node.
@@ -40,6 +62,8 @@ public:
 
     // The nodes from source to destination; empty if that pair has no traffic.
     [[nodiscard]] std::vector<int> path(int source, int destination) const;
+    // The routes to one destination, by source.
+    [[nodiscard]] Paths paths_to(int destination) const;
 
 private:
     std::vector<Link> links_;

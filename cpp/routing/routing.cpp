@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <queue>
 #include <tuple>
-#include <unordered_map>
 #include <utility>
 
 namespace waveplace {
@@ -54,6 +53,7 @@ Demand::Demand(int nodes, std::vector<Link> links, std::span<const double> traff
     require(std::ranges::all_of(traffic, [](double load) { return load >= 0 && load < infinity; }),
             "traffic must be finite and not negative");
     entering_.resize(nodes);
+    leaving_.resize(nodes);
     for (int index = 0; index < std::ssize(links_); ++index) {
         const auto [source, target] = links_[index];
         require(source >= 0 && source < nodes && target >= 0 && target < nodes && source != target,
@@ -63,6 +63,35 @@ Demand::Demand(int nodes, std::vector<Link> links, std::span<const double> traff
     // So that routes depend on the order of the nodes, and never on that of the links.
     for (auto& entering : entering_)
         std::ranges::stable_sort(entering, {}, [&](int link) { return links_[link].source; });
+    for (const auto& entering : entering_)
+        for (const int link : entering)
+            leaving_[links_[link].source].push_back(link);
+}
+
+int Demand::link(int from, int to) const {
+    return *std::ranges::find(leaving_[from], to, [&](int link) { return links_[link].target; });
+}
+
+void Demand::check(const Paths& paths) const {
+    std::size_t links = 0;
+    for (const int size : paths.sizes) {
+        require(size >= 1, "a route needs at least one link");
+        links += size;
+    }
+    const auto is_link = [&](int link) { return link >= 0 && link < std::ssize(links_); };
+    require(links == paths.links.size() && std::ranges::all_of(paths.links, is_link),
+            "the routes must be made of the network's links");
+    std::vector<const int*> visitor(nodes()); // by node: the last route that came by
+    paths.for_each([&](std::span<const int> route) {
+        int node = ends(route).source;
+        visitor[node] = route.data();
+        for (const int link : route) {
+            require(links_[link].source == node && visitor[links_[link].target] != route.data(),
+                    "a route must be a path without loops");
+            node = links_[link].target;
+            visitor[node] = route.data();
+        }
+    });
 }
 
 Directions fewest_hops(const Demand& demand, int destination) {
@@ -94,7 +123,7 @@ Directions least_length(const Demand& demand, std::span<const std::int64_t> leng
     const auto settle = [&](int node, std::int64_t length, int hops) {
         found.order.push_back(node);
         for (const int link : demand.entering(node))
-            if (is_open(demand.links()[link].source))
+            if (lengths[link] >= 0 && is_open(demand.links()[link].source))
                 offers.emplace(length + lengths[link], hops + 1, node, link);
     };
     settle(destination, 0, 0);
@@ -127,38 +156,34 @@ Routes route_along(const Demand& demand, Control& control,
     return {demand.links(), std::move(trees)};
 }
 
-Routes route_as_supplied(const Demand& demand, std::span<const int> paths,
-                         std::span<const int> sizes) {
-    const auto& links = demand.links();
+Routes route_as_supplied(const Demand& demand, const Paths& paths) {
+    demand.check(paths);
     std::vector<Tree> trees(demand.nodes(), {{.next = 0, .link = -1, .traffic = 0}});
-    std::vector<std::unordered_map<std::int64_t, int>> step_before(demand.nodes());
-    std::vector<int> visitor(demand.nodes(), -1);
-    for (int route = 0; route < std::ssize(sizes); ++route) {
-        require(sizes[route] >= 1 && sizes[route] <= std::ssize(paths), "bad route size");
-        const auto path = paths.first(sizes[route]);
-        paths = paths.subspan(path.size());
-        require(std::ranges::all_of(path, [&](int i) { return i >= 0 && i < std::ssize(links); }),
-                "link out of range");
-        const int destination = links[path.back()].target;
+    // By destination and step: the steps that lead into it form a list.
+    struct Branches {
+        int first = 0;
+        int sibling = 0;
+    };
+    std::vector<std::vector<Branches>> branches(demand.nodes(), std::vector<Branches>(1));
+    paths.for_each([&](std::span<const int> route) {
+        const auto [source, destination] = demand.ends(route);
         Tree& tree = trees[destination];
-        int node = destination;
+        std::vector<Branches>& into = branches[destination];
         int at = 0;
-        visitor[node] = route;
-        for (auto hop = std::ssize(path) - 1; hop >= 0; --hop) {
-            const int link = path[hop];
-            require(links[link].target == node && visitor[links[link].source] != route,
-                    "a route must be a path without loops");
-            node = links[link].source;
-            visitor[node] = route;
-            const auto [entry, is_new] = step_before[destination].try_emplace(
-                (at * std::ssize(links)) + link, static_cast<int>(tree.size()));
-            if (is_new)
-                tree.push_back({.next = at, .link = link, .traffic = 0});
-            at = entry->second;
+        for (auto link = route.rbegin(); link != route.rend(); ++link) {
+            int step = into[at].first;
+            while (step != 0 && tree[step].link != *link)
+                step = into[step].sibling;
+            if (step == 0) {
+                step = static_cast<int>(tree.size());
+                tree.push_back({.next = at, .link = *link, .traffic = 0});
+                into.push_back({.first = 0, .sibling = std::exchange(into[at].first, step)});
+            }
+            at = step;
         }
-        tree[at].traffic = demand.traffic(node, destination);
-    }
-    return {links, std::move(trees)};
+        tree[at].traffic = demand.traffic(source, destination);
+    });
+    return {demand.links(), std::move(trees)};
 }
 
 } // namespace waveplace

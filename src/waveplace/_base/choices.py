@@ -1,7 +1,8 @@
 """Names and defaults that the CLI shows, kept apart so that `--help` imports nothing heavy."""
 
 METHODS = ("auto", "exact", "exhaustive", "ga", "local", "greedy", "traffic", "degree", "random")
-ROUTINGS = ("hops", "length", "balanced")
+ROUTINGS = ("hops", "length", "balanced", "optimised")
+ROUTING_SPELLINGS = {"optimized": "optimised"}
 ASSIGNMENTS = ("first-fit", "random")
 ENCODINGS = ("auto", "number", "bits")
 SELECTIONS = ("tournament", "roulette", "ranking")

@@ -33,8 +33,9 @@ def overload_error(
         f"The largest traffic that fits is {fits}. Lower it, let peak_load=0.6 (--peak-load 0.6) "
         f"scale it, or use at least {math.floor(erlangs) + 1:.12g} wavelengths."
     )
-    if keywords["routing"] != "balanced":
-        cures += ' Spreading the routes with routing="balanced" (--routing balanced) may help.'
+    if keywords["routing"] != "optimised":
+        wider = "optimised" if keywords["routing"] == "balanced" else "balanced"
+        cures += f' Spreading the routes with routing="{wider}" (--routing {wider}) may help.'
     if not keywords.keys() & {"total_load", "line_rate"}:
         cures += " If the traffic is in Gbps, give a wavelength's Gbps as line_rate (--line-rate)."
     return WaveplaceError(f"{cause} {cures}")

@@ -1,8 +1,9 @@
 """A network with its wavelengths, traffic and routes: all that blocking depends on."""
 
 import math
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import partial
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,10 +14,25 @@ from waveplace._base.checks import positive_number, whole_number
 from waveplace._base.errors import WaveplaceError, public
 from waveplace._base.limits import MAX_WAVELENGTHS, require_memory, thread_count
 from waveplace._network import Network, Pair
+from waveplace._problem.alternates import (
+    AlternateMap,
+    Alternates,
+    plain_alternates,
+    shortest_alternates,
+    supplied_alternates,
+)
 from waveplace._problem.batches import bad_row, integer_rows
-from waveplace._problem.optics import link_fibres, link_lengths, whole_reach
+from waveplace._problem.forecast import run_forecast
+from waveplace._problem.optics import link_fibres, link_lengths, whole_lengths, whole_reach
 from waveplace._problem.overload import overload_error
-from waveplace._problem.routing import Path, RouteMap, Routing, build_routes, plain_routing
+from waveplace._problem.routing import (
+    PackedRoutes,
+    Path,
+    RouteMap,
+    Routing,
+    build_routes,
+    plain_routing,
+)
 from waveplace._problem.traffic import Traffic, plain_traffic, traffic_matrix
 
 
@@ -32,7 +48,7 @@ class BlockedPair(NamedTuple):
 
 @public
 class Problem:
-    """A network with F wavelengths on each fibre, its traffic, and one fixed route a pair.
+    """A network with F wavelengths on each fibre, its traffic, and each pair's routes.
 
     A Problem never changes, and threads may share it.
 
@@ -45,8 +61,11 @@ class Problem:
         peak_load: Scale the traffic so that the busiest link has this load per wavelength.
         total_load: Scale the traffic so that all pairs together offer these Erlangs.
         line_rate: The traffic is in Gbps, and one wavelength carries this many Gbps.
-        routing: "hops"; "length"; "balanced", which is fewest hops with ties spread to even out
-            the link loads; or {(source, target): [nodes]}.
+        routing: Each pair's first route. "hops" and "length" take the shortest. "balanced" takes
+            fewest hops, and spreads ties to even out the link loads. "optimised" seeks the routes
+            that lose the fewest calls, even if they are longer. Or {(source, target): [nodes]}.
+        alternates: The routes that a simulated call tries, in order, when its first route fails:
+            how many of the shortest, or {(source, target): [[nodes], ...]}. Γ ignores them.
         duplex: Whether a call holds its wavelength in both directions of each link.
         reach: The greatest length that light can travel without a converter to regenerate it,
             in the unit of the network's lengths. By default there is no limit.
@@ -72,6 +91,7 @@ class Problem:
         total_load: float | None = None,
         line_rate: float | None = None,
         routing: Routing = "hops",
+        alternates: Alternates = 0,
         duplex: bool = False,
         reach: float | None = None,
     ) -> None:
@@ -99,6 +119,7 @@ class Problem:
         self._given_total = _optional("total_load", total_load)
         self._line_rate = _optional("line_rate", line_rate)
         self._given_routing = plain_routing(network, routing)
+        self._given_alternates = plain_alternates(network, alternates)
         self._duplex = bool(duplex)
         self._reach = _optional("reach", reach)
         _require_room(network, traffic, self._given_routing == "balanced")
@@ -119,10 +140,9 @@ class Problem:
         else:
             self._lengths = np.zeros(len(network.links))
         self._optics = self._make_optics()
-        self._routes = build_routes(
-            network, self._shares, self._given_routing, self._lengths, self._optics
-        )
-        self._alternates: _core.Alternates | None = None
+        plain = vars(self).pop("_stored_routes", self._given_routing)
+        self._routes = build_routes(network, self._shares, plain, self._lengths, self._optics)
+        self._alternates = self._make_alternates()
         self._require_links_in_reach()
         self._scale_traffic()
 
@@ -143,8 +163,15 @@ class Problem:
 
     @property
     def routes(self) -> Mapping[Pair, Path]:
-        """The nodes along each route, for the pairs that have traffic."""
+        """The nodes along each first route, for the pairs that have traffic."""
         return RouteMap(self._network, self._routes, self._shares)
+
+    @property
+    def alternates(self) -> Mapping[Pair, tuple[Path, ...]]:
+        """Each pair's further routes, in the order that calls try them. Empty if not asked for."""
+        if self._alternates is None:
+            return {}
+        return AlternateMap(self._network, self._alternates, self._shares)
 
     @property
     def link_loads(self) -> dict[Pair, float]:
@@ -206,6 +233,20 @@ class Problem:
         """Return each pair's part of Γ: an N×N array of blocking, NaN where there is no traffic."""
         return self._model.pair_blocking(self._network._positions(converters, "converters"))
 
+    def forecast(self, converters: Iterable[Hashable] = ()) -> float:
+        """Return an analytic estimate of the share of calls that are lost, with these converters.
+
+        Unlike Γ, it is meant to match a first-fit simulation, and it takes overloads and
+        alternates. Each site has unlimited converters. A notice says if it does not settle.
+        """
+        positions = self._network._positions(converters, "converters")
+        return run_forecast(*self._offered, positions).blocking
+
+    def pair_forecast(self, converters: Iterable[Hashable] = ()) -> NDArray[np.float64]:
+        """Return each pair's `forecast` as an N×N array, with NaN where there is no traffic."""
+        positions = self._network._positions(converters, "converters")
+        return run_forecast(*self._offered, positions, by_pair=True).pairs
+
     def worst_pairs(
         self, converters: Iterable[Hashable] = (), count: int = 10
     ) -> list[BlockedPair]:
@@ -244,9 +285,26 @@ class Problem:
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # Routes are cheaper to find again than to send.
-        make = partial(Problem, **self._keywords)
-        return make, (self._network, self._wavelengths, self._given_traffic)
+        arguments = self._network, self._wavelengths, self._given_traffic
+        if self._given_routing == "optimised":  # slow to find, and a later release may differ
+            return partial(Problem._restored, self._routes.packed(), **self._keywords), arguments
+        # Other routes are cheaper to find again than to send.
+        return partial(Problem, **self._keywords), arguments
+
+    @classmethod
+    def _restored(
+        cls,
+        routes: Mapping[Pair, Sequence[Hashable]] | PackedRoutes,
+        network: Network,
+        *arguments: Any,
+        **keywords: Any,
+    ) -> "Problem":
+        """Make a Problem with the first routes that its routing once gave. Pickles call this."""
+        problem = object.__new__(cls)
+        stored = plain_routing(network, routes) if isinstance(routes, Mapping) else routes
+        vars(problem)["_stored_routes"] = stored
+        cls.__init__(problem, network, *arguments, **keywords)
+        return problem
 
     @property
     def _keywords(self) -> dict[str, Any]:
@@ -254,6 +312,7 @@ class Problem:
         options = {
             "total_load": self._given_total,
             "line_rate": self._line_rate,
+            "alternates": self._given_alternates,
             "duplex": self._duplex,
             "reach": self._reach,
         }
@@ -276,6 +335,31 @@ class Problem:
         lengths, reach = whole_reach(self._lengths, self._reach)
         return _core.Optics(self._wavelengths, self._fibres, lengths, reach)
 
+    def _make_alternates(self) -> _core.Alternates | None:
+        given, routed = self._given_alternates, (self._network, self._shares, self._routes)
+        if not given:
+            return None
+        if isinstance(given, dict):
+            return supplied_alternates(*routed, given)
+        lengths = self._lengths * (self._given_routing == "length")
+        return shortest_alternates(*routed, given, whole_lengths(lengths))
+
+    def _require_links_in_reach(self) -> None:
+        """Refuse a pair that no converters could serve, as all its routes have too long a link."""
+        lengths, reach = whole_reach(self._lengths, self._reach)
+        links = self._network.links
+        too_long = {link: at for at, link in enumerate(links) if lengths[at] > reach}
+        for pair in self.out_of_reach(self._network.nodes) if too_long else ():
+            if any(too_long.keys().isdisjoint(pairwise(r)) for r in self.alternates.get(pair, ())):
+                continue
+            a, b = next(link for link in pairwise(self.routes[pair]) if link in too_long)
+            raise WaveplaceError(
+                f"The link from {a!r} to {b!r} is {self._lengths[too_long[a, b]]:.12g} long, which "
+                f"is beyond the reach of {self._reach:.12g}, but calls from {pair[0]!r} to "
+                f"{pair[1]!r} must use it. Raise the reach (--reach), add a node along that link, "
+                'or let routing="optimised" (--routing optimised) look for a way round it.'
+            )
+
     def _scale_traffic(self) -> None:
         """Set the Erlangs that a share stands for, and the link loads that follow."""
         carried = np.bincount(self._fibres, self._routes.link_traffic())[self._fibres]
@@ -294,17 +378,9 @@ class Problem:
         self._made_model: _core.Model | None = None
         self._made_objective: _core.Objective | None = None
 
-    def _require_links_in_reach(self) -> None:
-        lengths, reach = whole_reach(self._lengths, self._reach)
-        unusable = (np.array(lengths) > reach) & (self._routes.link_traffic() > 0)
-        if unusable.any():
-            link = int(np.argmax(self._lengths * unusable))
-            source, target = self._network.links[link]
-            raise WaveplaceError(
-                f"The link from {source!r} to {target!r} is {self._lengths[link]:.12g} long, so "
-                f"light with a reach of {self._reach:.12g} cannot cross it, but calls are routed "
-                "over it. Raise the reach (--reach), or add a node along that link."
-            )
+    @property
+    def _offered(self) -> tuple[_core.Routes, _core.Alternates | None, _core.Optics, float]:
+        return self._routes, self._alternates, self._optics, self._erlangs_a_share
 
     # Not cached_property: on Python 3.11 it holds a lock, which a fork could leave held.
     @property

@@ -1,18 +1,18 @@
 """Every form of `routing`, checked and turned into the core's routes."""
 
 import math
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set
 from itertools import pairwise
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from waveplace import _core
-from waveplace._base.checks import one_of
-from waveplace._base.choices import ROUTINGS
+from waveplace._base.checks import is_list, one_of
+from waveplace._base.choices import ROUTING_SPELLINGS, ROUTINGS
 from waveplace._base.errors import WaveplaceError, counted
-from waveplace._base.limits import thread_count
+from waveplace._base.limits import require_memory, thread_count
 from waveplace._base.progress import stop_if_asked
 from waveplace._network import Network, Pair
 from waveplace._problem.optics import Lengths, whole_lengths
@@ -21,21 +21,16 @@ from waveplace._problem.traffic import checked_pair
 Path: TypeAlias = tuple[Hashable, ...]
 Routing: TypeAlias = str | Mapping[Any, Sequence[Hashable]]
 PlainRouting: TypeAlias = str | dict[Pair, Path]
+PackedRoutes: TypeAlias = tuple[NDArray[np.int32], NDArray[np.int32]]
+
+_Value = TypeVar("_Value")
 
 
-class RouteMap(Mapping[Pair, Path]):
-    """The nodes along the route of each pair that has traffic, looked up on demand."""
+class PairMap(Mapping[Pair, _Value]):
+    """A value for each pair that has traffic, looked up on demand."""
 
-    def __init__(self, network: Network, routes: _core.Routes, shares: NDArray[np.float64]):
-        self._network, self._routes, self._shares = network, routes, shares
-
-    def __getitem__(self, pair: Pair) -> Path:
-        position_of = self._network._position_of
-        is_pair = isinstance(pair, tuple) and len(pair) == 2 and position_of.keys() >= set(pair)
-        path = self._routes.path(position_of[pair[0]], position_of[pair[1]]) if is_pair else []
-        if not path:
-            raise KeyError(pair)
-        return tuple(self._network.nodes[position] for position in path)
+    def __init__(self, network: Network, shares: NDArray[np.float64]) -> None:
+        self._network, self._shares = network, shares
 
     def __iter__(self) -> Iterator[Pair]:
         nodes = self._network.nodes
@@ -45,6 +40,25 @@ class RouteMap(Mapping[Pair, Path]):
     def __len__(self) -> int:
         return int(np.count_nonzero(self._shares))
 
+    def _positions(self, pair: Pair) -> tuple[int, int]:
+        position_of = self._network._position_of
+        if isinstance(pair, tuple) and len(pair) == 2 and position_of.keys() >= set(pair):
+            positions = position_of[pair[0]], position_of[pair[1]]
+            if self._shares[positions]:
+                return positions
+        raise KeyError(pair)
+
+
+class RouteMap(PairMap[Path]):
+    """The nodes along the first route of each pair that has traffic."""
+
+    def __init__(self, network: Network, routes: _core.Routes, shares: NDArray[np.float64]):
+        super().__init__(network, shares)
+        self._routes = routes
+
+    def __getitem__(self, pair: Pair) -> Path:
+        return tuple(self._network.nodes[at] for at in self._routes.path(*self._positions(pair)))
+
     def __repr__(self) -> str:
         return f"<{counted(len(self), 'route')}, by (source, target)>"
 
@@ -52,65 +66,96 @@ class RouteMap(Mapping[Pair, Path]):
 def plain_routing(network: Network, routing: Routing) -> PlainRouting:
     """Return a checked copy that the caller can no longer change."""
     if not isinstance(routing, Mapping):
-        return one_of("routing", routing, ROUTINGS)
+        return routing_name(routing)
     links = set(network.links)
     paths = {}
     for key, nodes in routing.items():
-        source, target = checked_pair(network, key, "routing")
-        name = f"the route from {source!r} to {target!r}"
-        listed = list(nodes) if np.iterable(nodes) and not isinstance(nodes, str) else nodes
-        network._positions(listed, name)
-        path = tuple(network.nodes[network._position(node)] for node in listed)
-        if path[:1] != (source,) or path[-1:] != (target,):
-            raise WaveplaceError(f"List {name} from end to end, both included, not as {path}.")
-        for a, b in pairwise(path):
-            if (a, b) not in links:
-                raise WaveplaceError(
-                    f"No link runs from {a!r} to {b!r}, but {name} goes that way. "
-                    "List every node that it passes."
-                )
-        paths[source, target] = path
+        pair = checked_pair(network, key, "routing")
+        paths[pair] = checked_path(network, links, pair, nodes)
     return paths
+
+
+def routing_name(name: object) -> str:
+    """Return a known routing's name, in the one spelling that results and journals hold."""
+    respelt = ROUTING_SPELLINGS.get(name, name) if isinstance(name, str) else name
+    return one_of("routing", respelt, ROUTINGS)
+
+
+def checked_path(network: Network, links: Set[Pair], pair: Pair, nodes: Iterable[Hashable]) -> Path:
+    """Return a pair's route in the network's own labels, if it follows links and has no loop."""
+    name = f"the route from {pair[0]!r} to {pair[1]!r}"
+    listed = list(nodes) if is_list(nodes) else nodes
+    network._positions(listed, name)
+    path = tuple(network.nodes[network._position(node)] for node in listed)
+    if path[:1] + path[-1:] != pair:
+        raise WaveplaceError(f"List {name} from end to end, both included, not as {path}.")
+    for a, b in pairwise(path):
+        if (a, b) not in links:
+            raise WaveplaceError(
+                f"No link runs from {a!r} to {b!r}, but {name} goes that way. "
+                "List every node that it passes."
+            )
+    return path
+
+
+def packed(network: Network, paths: Sequence[Path]) -> PackedRoutes:
+    """Return routes as the core takes them: all their links, and how many each route has."""
+    index_of = {link: index for index, link in enumerate(network.links)}
+    links = [index_of[link] for path in paths for link in pairwise(path)]
+    return np.array(links, np.int32), np.array([len(path) - 1 for path in paths], np.int32)
 
 
 def build_routes(
     network: Network,
     shares: NDArray[np.float64],
-    routing: PlainRouting,
+    routing: PlainRouting | PackedRoutes,
     lengths: Lengths,
     optics: _core.Optics,
 ) -> _core.Routes:
-    if isinstance(routing, dict):
-        return _as_supplied(network, shares, routing)
-    control = _core.Control(thread_count(None), math.inf, stop_if_asked)
     ends = network._link_ends
+    if isinstance(routing, dict):
+        routing = packed(network, _paths_with_traffic(network, shares, routing))
+    if isinstance(routing, tuple):
+        return _core.Routes.as_supplied(ends, shares, *routing)
+    control = _core.Control(thread_count(None), math.inf, stop_if_asked)
     try:
         if routing == "length":
             return _core.Routes.by_length(ends, shares, whole_lengths(lengths), control)
         if routing == "balanced":
             return _core.Routes.balanced(ends, shares, optics, control)
-        return _core.Routes.by_hops(ends, shares, control)
+        by_hops = _core.Routes.by_hops(ends, shares, control)
     except LookupError as error:
-        source, target = (network.nodes[position] for position in error.args)
-        raise _unconnected(network, source, target) from None
+        raise _unconnected(network, *(network.nodes[at] for at in error.args)) from None
+    if routing == "hops":
+        return by_hops
+    # Each route is held in full, twice, and may share few steps with the others.
+    hops = by_hops.link_traffic().sum() / shares.sum()
+    require_memory(
+        np.count_nonzero(shares) * (100 + 20 * hops),
+        f"Optimising the routes of {len(network.nodes):,} nodes",
+        'Use routing="balanced" (--routing balanced), or give traffic to fewer pairs.',
+    )
+    try:
+        return _core.Routes.optimised(ends, shares, optics, control)
+    except LookupError as error:
+        source, target = (network.nodes[at] for at in error.args)
+        raise WaveplaceError(
+            f"Every route from {source!r} to {target!r} has a link that is longer than the reach. "
+            "Raise the reach (--reach), add a node along such a link, or remove that traffic."
+        ) from None
 
 
-def _as_supplied(
+def _paths_with_traffic(
     network: Network, shares: NDArray[np.float64], paths: dict[Pair, Path]
-) -> _core.Routes:
-    index_of = {link: index for index, link in enumerate(network.links)}
-    links: list[int] = []
-    sizes = []
-    for row, column in np.argwhere(shares).tolist():
-        source, target = network.nodes[row], network.nodes[column]
+) -> list[Path]:
+    pairs = [(network.nodes[row], network.nodes[column]) for row, column in np.argwhere(shares)]
+    for source, target in pairs:
         if (source, target) not in paths:
             raise WaveplaceError(
                 f"There is traffic from {source!r} to {target!r}, but no route for it. "
                 "Supply a route for each pair that has traffic, one for each direction."
             )
-        links += (index_of[link] for link in pairwise(paths[source, target]))
-        sizes.append(len(paths[source, target]) - 1)
-    return _core.Routes.as_supplied(network._link_ends, shares, links, sizes)
+    return [paths[pair] for pair in pairs]
 
 
 def _unconnected(network: Network, source: Hashable, target: Hashable) -> WaveplaceError:

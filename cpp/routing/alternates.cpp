@@ -1,0 +1,219 @@
+#include "routing/alternates.h"
+
+#include "routing/optics.h"
+#include "routing/routing.h"
+#include "support/require.h"
+
+#include <algorithm>
+#include <atomic>
+#include <new>
+#include <numeric>
+#include <tuple>
+#include <utility>
+
+namespace waveplace {
+namespace {
+
+// Lists the loop-free routes to one destination in order: by length, then by hops, then by the
+// positions of their nodes, read from the source. This is Yen's method in Lawler's form. The
+// routes not yet listed are split into families that begin alike, and a family's best route is
+// sought only once its lower bound is the least.
+class RouteLister {
+public:
+    RouteLister(const Demand& demand, std::span<const std::int64_t> lengths, int destination)
+        : demand_(demand), lengths_(lengths), destination_(destination),
+          way_(least_length(demand, lengths, destination)), left_(demand.nodes()),
+          visited_(demand.nodes()) {
+        for (const int node : std::span(way_.order).subspan(1))
+            left_[node] = plus(left_[demand.links()[way_.link[node]].target], way_.link[node]);
+    }
+
+    void start(int source) {
+        families_.clear();
+        push(families_, {.bound = left_[source], .nodes = {source}, .shared = 1});
+        listed_ = {};
+    }
+
+    // The nodes of the next route, or none when all have been listed.
+    const std::vector<int>& next() {
+        branch();
+        listed_ = {};
+        while (!families_.empty() && listed_.nodes.empty()) {
+            Beginning family = pop(families_);
+            if (family.nodes.back() == destination_)
+                listed_ = std::move(family);
+            else
+                complete(std::move(family));
+        }
+        return listed_.nodes;
+    }
+
+private:
+    using Distance = std::pair<std::int64_t, int>; // length, hops
+
+    struct Beginning {
+        Distance bound; // no route that begins with these nodes is shorter
+        std::vector<int> nodes;
+        std::size_t shared = 0; // how many of the nodes all routes of its family share
+    };
+    using Heap = std::vector<Beginning>;
+
+    static bool is_later(const Beginning& a, const Beginning& b) {
+        return std::tie(b.bound, b.nodes) < std::tie(a.bound, a.nodes);
+    }
+    static void push(Heap& heap, Beginning beginning) {
+        heap.push_back(std::move(beginning));
+        std::push_heap(heap.begin(), heap.end(), is_later);
+    }
+    static Beginning pop(Heap& heap) {
+        std::pop_heap(heap.begin(), heap.end(), is_later);
+        Beginning first = std::move(heap.back());
+        heap.pop_back();
+        return first;
+    }
+
+    [[nodiscard]] Distance plus(Distance distance, int link) const {
+        return {distance.first + lengths_[link], distance.second + 1};
+    }
+
+    // The bound of a beginning that goes on along a link.
+    [[nodiscard]] Distance bound_after(Distance bound, int link) const {
+        const auto [from, to] = demand_.links()[link];
+        return plus({bound.first - left_[from].first + left_[to].first,
+                     bound.second - left_[from].second + left_[to].second},
+                    link);
+    }
+
+    // Pushes each way to go on from these nodes to one that is not yet visited.
+    void extend(Heap& heap, std::span<const int> nodes, Distance bound) const {
+        for (const int link : demand_.leaving(nodes.back())) {
+            const int node = demand_.links()[link].target;
+            if (visited_[node] == search_ || (way_.link[node] < 0 && node != destination_))
+                continue;
+            std::vector<int> longer(nodes.size() + 1, node);
+            std::ranges::copy(nodes, longer.begin());
+            push(heap, {bound_after(bound, link), std::move(longer), nodes.size() + 1});
+        }
+    }
+
+    // Splits the rest of the last route's family by where its routes leave that route.
+    void branch() {
+        const std::span<const int> nodes = listed_.nodes;
+        if (nodes.empty())
+            return;
+        visited_[nodes[0]] = ++search_;
+        Distance bound = left_[nodes[0]];
+        for (std::size_t at = 1; at < nodes.size(); ++at) {
+            visited_[nodes[at]] = search_;
+            if (at >= listed_.shared)
+                extend(families_, nodes.first(at), bound);
+            bound = bound_after(bound, demand_.link(nodes[at - 1], nodes[at]));
+        }
+    }
+
+    // Finds a family's best route by A*, and returns it to the families, if it has any.
+    void complete(Beginning family) {
+        const std::size_t shared = family.shared;
+        ++search_;
+        for (const int node : family.nodes)
+            visited_[node] = search_;
+        frontier_.clear();
+        extend(frontier_, family.nodes, family.bound);
+        while (!frontier_.empty()) {
+            Beginning best = pop(frontier_);
+            if (best.nodes.back() == destination_) {
+                best.shared = shared;
+                push(families_, std::move(best));
+                return;
+            }
+            if (std::exchange(visited_[best.nodes.back()], search_) != search_)
+                extend(frontier_, best.nodes, best.bound);
+        }
+    }
+
+    const Demand& demand_;
+    std::span<const std::int64_t> lengths_;
+    int destination_;
+    Directions way_;
+    std::vector<Distance> left_;         // by node: its least distance to the destination
+    std::vector<std::uint64_t> visited_; // by node: the last search that came by
+    std::uint64_t search_ = 0;
+    Heap families_;
+    Heap frontier_;
+    Beginning listed_;
+};
+
+// Files the routes by pair. The routes of one pair keep their order.
+Alternates file_by_pair(const Demand& demand, std::span<const Paths> parts) {
+    const std::size_t nodes = demand.nodes();
+    const auto each_route = [&](const auto& visit) {
+        for (const Paths& part : parts)
+            part.for_each([&](std::span<const int> route) {
+                const auto [source, destination] = demand.ends(route);
+                visit((source * nodes) + destination, route);
+            });
+    };
+    Alternates filed;
+    filed.nodes = demand.nodes();
+    filed.link_count = demand.links().size();
+    filed.first_route.resize((nodes * nodes) + 1);
+    each_route([&](std::size_t pair, auto) { ++filed.first_route[pair + 1]; });
+    std::partial_sum(filed.first_route.begin(), filed.first_route.end(), filed.first_route.begin());
+
+    filed.first_link.resize(filed.first_route.back() + 1);
+    std::vector<std::size_t> next = filed.first_route;
+    each_route(
+        [&](std::size_t pair, auto route) { filed.first_link[++next[pair]] = route.size(); });
+    std::partial_sum(filed.first_link.begin(), filed.first_link.end(), filed.first_link.begin());
+
+    filed.links.resize(filed.first_link.back());
+    next = filed.first_route;
+    each_route([&](std::size_t pair, auto route) {
+        std::ranges::copy(route, &filed.links[filed.first_link[next[pair]++]]);
+    });
+    return filed;
+}
+
+} // namespace
+
+Alternates find_alternates(const Demand& demand, const Routes& routes,
+                           std::span<const std::int64_t> lengths, int count, double most_bytes,
+                           Control& control) {
+    require(routes.nodes() == demand.nodes() && routes.links() == demand.links(),
+            "the routes must be of this network");
+    check_lengths(lengths, demand.links().size());
+    std::vector<Paths> found(demand.nodes());
+    std::atomic<std::size_t> bytes = 0;
+    const bool complete = parallel_for(found.size(), control, [&](std::size_t destination, int) {
+        RouteLister lister(demand, lengths, static_cast<int>(destination));
+        routes.paths_to(static_cast<int>(destination)).for_each([&](std::span<const int> first) {
+            lister.start(demand.ends(first).source);
+            std::vector<int> links;
+            for (int kept = 0; kept < count && !control.stopped();) {
+                const std::vector<int>& nodes = lister.next();
+                if (nodes.empty())
+                    break;
+                links.clear();
+                for (std::size_t at = 1; at < nodes.size(); ++at)
+                    links.push_back(demand.link(nodes[at - 1], nodes[at]));
+                if (std::ranges::equal(links, first))
+                    continue;
+                found[destination].add(links);
+                ++kept;
+                // It is held as found, in vectors up to twice its size, and again as filed.
+                if (static_cast<double>(bytes += 3 * sizeof(int) * nodes.size()) > most_bytes)
+                    throw std::bad_alloc();
+            }
+        });
+    });
+    control.rethrow();
+    require(complete && !control.stopped(), "routing was stopped");
+    return file_by_pair(demand, found);
+}
+
+Alternates alternates_as_supplied(const Demand& demand, const Paths& paths) {
+    demand.check(paths);
+    return file_by_pair(demand, {&paths, 1});
+}
+
+} // namespace waveplace

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "routing/optics.h"
+#include "routing/routes.h"
+#include "routing/routing.h"
+#include "support/control.h"
+
+namespace waveplace {
+
+// Routes that lose few calls, found by a deterministic local search. They depend on the shape of
+// the traffic and not on its level. No route has a link beyond the reach, and a pair whose shortest
+// route is within n times the reach stays within it. Throws as route_along does.
+Routes route_optimised(const Demand& demand, const Optics& optics, Control& control);
+
+} // namespace waveplace

@@ -1,0 +1,99 @@
+"""Every form of `alternates`, checked and turned into the core's further routes."""
+
+import math
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from waveplace import _core
+from waveplace._base.checks import is_list, whole_number
+from waveplace._base.errors import WaveplaceError, counted, log
+from waveplace._base.limits import free_memory, require_memory, thread_count
+from waveplace._base.progress import stop_if_asked
+from waveplace._network import Network, Pair
+from waveplace._problem.routing import PairMap, Path, RouteMap, checked_path, packed
+from waveplace._problem.traffic import checked_pair
+
+Alternates: TypeAlias = int | Mapping[Any, Iterable[Sequence[Hashable]]] | None
+PlainAlternates: TypeAlias = int | dict[Pair, tuple[Path, ...]]
+
+
+class AlternateMap(PairMap[tuple[Path, ...]]):
+    """The nodes along each alternate of each pair that has traffic."""
+
+    def __init__(self, network: Network, found: _core.Alternates, shares: NDArray[np.float64]):
+        super().__init__(network, shares)
+        self._found = found
+
+    def __getitem__(self, pair: Pair) -> tuple[Path, ...]:
+        links, routes = self._network.links, self._found.links(*self._positions(pair))
+        return tuple((links[route[0]][0], *(links[at][1] for at in route)) for route in routes)
+
+    def __repr__(self) -> str:
+        return f"<The alternates of {counted(len(self), 'pair')}, by (source, target)>"
+
+
+def plain_alternates(network: Network, alternates: Alternates) -> PlainAlternates:
+    """Return a checked copy that the caller can no longer change."""
+    if not isinstance(alternates, Mapping):
+        return 0 if alternates is None else whole_number("alternates", alternates, 0)
+    links = set(network.links)
+    plain = {}
+    for key, given in alternates.items():
+        pair = checked_pair(network, key, "alternates")
+        routes = list(given) if is_list(given) else None
+        if routes is None or not all(is_list(route) for route in routes):
+            raise WaveplaceError(
+                f"The alternates from {pair[0]!r} to {pair[1]!r} must be a list of routes, each "
+                "a list of nodes. Write [[nodes]] for one route."
+            )
+        plain[pair] = tuple(checked_path(network, links, pair, route) for route in routes)
+    return plain
+
+
+def supplied_alternates(
+    network: Network,
+    shares: NDArray[np.float64],
+    routes: _core.Routes,
+    alternates: dict[Pair, tuple[Path, ...]],
+) -> _core.Alternates:
+    """Keep the alternates of the pairs that have traffic, but no route twice."""
+    first_routes = RouteMap(network, routes, shares)
+    kept: list[Path] = []
+    repeats = 0
+    for pair, paths in alternates.items():
+        if first := first_routes.get(pair):
+            _, *further = dict.fromkeys([first, *paths])
+            kept += further
+            repeats += len(paths) - len(further)
+    if repeats:
+        log.warning(f"Ignored {counted(repeats, 'alternate')} that repeated an earlier route.")
+    return _core.Alternates.as_supplied(network._link_ends, shares, *packed(network, kept))
+
+
+def shortest_alternates(
+    network: Network,
+    shares: NDArray[np.float64],
+    routes: _core.Routes,
+    count: int,
+    lengths: Sequence[int],
+) -> _core.Alternates:
+    """Find up to `count` further routes for each pair. Lengths that are all 0 mean by hops."""
+    pairs, threads = np.count_nonzero(shares), thread_count(None)
+    hops = routes.link_traffic().sum() / shares.sum()
+    # Two indexes by pair; each route as found and as filed; and each thread's unlisted routes.
+    size = 16 * shares.size + count * (
+        pairs * (12 + 12 * hops) + threads * hops * (200 + 12 * hops)
+    )
+    what = f"Keeping {counted(count, 'alternate')} for each of {counted(pairs, 'pair')}"
+    cure = "Ask for fewer alternates (--alternates), or give traffic to fewer pairs."
+    require_memory(size, what, cure)
+    control = _core.Control(threads, math.inf, stop_if_asked)
+    try:  # Alternates can be far longer than first routes, so the core also counts as it goes.
+        return _core.Alternates.shortest(
+            network._link_ends, shares, routes, lengths, count, free_memory(), control
+        )
+    except MemoryError:
+        raise WaveplaceError(f"{what} needs more memory than is free. {cure}") from None

@@ -1,0 +1,88 @@
+"""Alternate routes, held to a list of all loop-free routes."""
+
+import pickle
+from fractions import Fraction
+from itertools import pairwise
+
+import networkx as nx
+import pytest
+
+import waveplace as wp
+from helpers import random_case
+from waveplace._base.limits import thread_share
+
+SQUARE = wp.Network.from_networkx(nx.cycle_graph("abcd"))
+
+
+def all_routes_in_order(network, pair, by_length):
+    def rank(path):
+        length = sum(Fraction(str(network.lengths[link])) for link in pairwise(path))
+        return length * by_length, len(path), [network.nodes.index(node) for node in path]
+
+    return sorted(map(tuple, nx.all_simple_paths(nx.DiGraph(network.links), *pair)), key=rank)
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_alternates_are_the_shortest_other_routes_with_ties_in_node_order(seed):
+    case = random_case(seed, nodes=(4, 8))
+    routing = [case.routing, "length", "balanced", "optimised"][seed % 4]
+    count = case.rng.choice([1, 2, 5, 1000])
+    problem = wp.Problem(case.network, 8, case.traffic, routing=routing, alternates=count)
+    assert list(problem.alternates) == list(problem.routes)
+    for pair, first in problem.routes.items():
+        others = all_routes_in_order(case.network, pair, routing == "length")
+        others.remove(first)
+        assert problem.alternates[pair] == tuple(others[:count])
+
+
+def test_alternates_are_the_same_on_any_threads_and_in_a_pickle(ibaraki):
+    found = []
+    for threads in (1, 3):
+        with thread_share(threads):
+            problem = wp.Problem(ibaraki.network, 3, 0.1, alternates=3)
+        found.append(dict(problem.alternates))
+    assert found[0] == found[1] == pickle.loads(pickle.dumps(problem)).alternates
+    assert problem.blocking() == wp.Problem(ibaraki.network, 3, 0.1).blocking()
+    assert wp.Problem(ibaraki.network, 3, 0.1, alternates=problem.alternates).alternates == found[0]
+
+
+def test_supplied_alternates_are_kept_once_and_only_where_there_is_traffic(caplog):
+    given = {("a", "b"): [list("adcb"), list("ab"), list("adcb")], ("c", "d"): [list("cbad")]}
+    problem = wp.Problem(SQUARE, 2, {("a", "b"): 1, ("b", "c"): 1}, alternates=given)
+    assert problem.alternates == {("a", "b"): (tuple("adcb"),), ("b", "c"): ()}
+    assert "Ignored 2 alternates" in caplog.text
+    assert wp.Problem(SQUARE, 2, 0.1).alternates == {}
+
+
+def test_a_long_link_is_allowed_if_an_alternate_avoids_it():
+    graph = nx.Graph([(0, 1, {"length": 1}), (1, 2, {"length": 1}), (0, 2, {"length": 5})])
+    network = wp.Network.from_networkx(graph)
+    problem = wp.Problem(network, 2, 0.1, reach=3, alternates=1)
+    assert problem.out_of_reach([0, 1, 2]) == [(0, 2), (2, 0)]
+    with pytest.raises(wp.WaveplaceError, match="0 to 2 is 5 long"):
+        wp.Problem(network, 2, 0.1, reach=3, alternates={(0, 1): [[0, 2, 1]]})
+
+
+@pytest.mark.parametrize(
+    ("alternates", "message"),
+    [
+        (-1, "at least 0"),
+        (1.5, "whole number"),
+        (True, "whole number"),
+        (2**31 - 1, "GB of memory.*fewer alternates"),
+        ({"a": []}, r"\(source, target\) pairs"),
+        ({("a", "b"): list("adcb")}, r"Write \[\[nodes\]\]"),
+        ({("a", "b"): [list("acb")]}, "No link runs from 'a' to 'c'"),
+        ({("a", "b"): [list("adab")]}, "repeated"),
+        ({("a", "b"): [list("adc")]}, "from end to end"),
+    ],
+)
+def test_bad_alternates(alternates, message):
+    with pytest.raises(wp.WaveplaceError, match=message):
+        wp.Problem(SQUARE, 2, 0.1, alternates=alternates)
+
+
+def test_alternates_that_outgrow_their_estimate_are_refused(monkeypatch):
+    monkeypatch.setattr("waveplace._problem.alternates.free_memory", lambda: 100)
+    with pytest.raises(wp.WaveplaceError, match="more memory than is free"):
+        wp.Problem(SQUARE, 2, 0.1, alternates=1)
