@@ -24,6 +24,8 @@ _HOMES = {
     "Difference": "_simulation",
     "PoolUse": "_simulation",
     "networks": "_readers",
+    "Capacity": "_planning.capacity",
+    "capacity": "_planning.capacity",
     "Simulation": "_simulation",
     "compare": "_simulation",
     "simulate": "_simulation",
@@ -63,6 +65,8 @@ if TYPE_CHECKING:
     from waveplace._answers.sweep import sweep as sweep
     from waveplace._base.progress import Progress as Progress
     from waveplace._network import Network as Network
+    from waveplace._planning.capacity import Capacity as Capacity
+    from waveplace._planning.capacity import capacity as capacity
     from waveplace._problem import BlockedPair as BlockedPair
     from waveplace._problem import Problem as Problem
     from waveplace._readers import load as load

@@ -1,0 +1,1 @@
+"""Searches that are judged by simulated calls: capacity, load curves and plans."""
