@@ -46,30 +46,33 @@ public:
 
     double constant = 0;
 
-    void add(const Bundle& bundle) {
-        const int size = static_cast<int>(bundle.candidates.size());
-        order_runs(bundle);
+    // With the runs in order, and p the chance that each strikes:
+    //   weight(run) = traffic · p(run) · ∏ over earlier runs of (1 − p)
+    //   constant = Σ weight(run), and slope(candidate) = Σ weight(run) over the runs that hold it
+    void add(const MergedRoutes& merged) {
+        const int size = static_cast<int>(merged.candidates.size());
+        order_runs(merged);
         int head = 0;
         int tail = 0;
         double inner_clear = 1;
         for (const std::uint64_t run : runs_) {
             const int first = static_cast<int>(run & field);
             const int last = first + static_cast<int>((run >> field_bits) & field);
-            const double before = bundle.blocked[(head * size) + tail];
+            const double before = merged.blocked[(head * size) + tail];
             double weight = inner_clear;
             if (first > 0 && last < size - 1) {
-                const double strikes = bundle.inner[(last * (last - 1) / 2) + first - 1];
-                weight *= (bundle.traffic - before) * strikes;
+                const double strikes = merged.inner[(last * (last - 1) / 2) + first - 1];
+                weight *= (merged.traffic - before) * strikes;
                 inner_clear *= 1 - strikes;
             } else if (last - first == size - 1) {
-                weight *= bundle.whole;
+                weight *= merged.whole;
             } else {
                 ++(first == 0 ? head : tail);
-                weight *= bundle.blocked[(head * size) + tail] - before;
+                weight *= merged.blocked[(head * size) + tail] - before;
             }
             constant += weight;
             for (int at = first; at <= last; ++at)
-                slope_[bundle.candidates[at]] += weight;
+                slope_[merged.candidates[at]] += weight;
         }
     }
 
@@ -79,17 +82,18 @@ private:
 
     // The runs with x(run) < 1, packed as (x(run), length, first) so that one sort orders them
     // and puts each after the runs inside it.
-    void order_runs(const Bundle& bundle) {
+    void order_runs(const MergedRoutes& merged) {
         constexpr double one = 1U << 30;
-        const std::size_t size = bundle.candidates.size();
+        const std::size_t size = merged.candidates.size();
         shares_.resize(size);
         for (std::size_t at = 0; at < size; ++at)
-            shares_[at] = static_cast<std::uint64_t>(x_[bundle.candidates[at]] * one);
+            shares_[at] = static_cast<std::uint64_t>(x_[merged.candidates[at]] * one);
         runs_.clear();
         for (std::size_t first = 0; first < size; ++first) {
             std::uint64_t share = 0;
             for (std::size_t last = first; last < size; ++last) {
                 share += shares_[last];
+                // A run within rounding of a whole converter would add nothing at x.
                 if (share >= static_cast<std::uint64_t>(one) - 64)
                     break;
                 runs_.push_back((((share << field_bits) | (last - first)) << field_bits) | first);
@@ -109,17 +113,17 @@ std::optional<Relaxation> Relaxation::build(const Model& model, const Candidates
                                             double unit, int groups, double most_bytes,
                                             Control& control) {
     require(unit >= 1e-300 && groups >= 1 && groups <= 1024, "bad unit or number of groups");
-    auto bundles = bundle_routes(model, candidates, unit, most_bytes, control);
-    if (!bundles)
+    auto all = merge_routes(model, candidates, unit, most_bytes, control);
+    if (!all)
         return std::nullopt;
     Relaxation relaxation;
     relaxation.candidates_ = candidates.size();
     relaxation.groups_.resize(groups);
     const std::vector<int> group_of = group_candidates(model.routes(), candidates, groups);
-    for (Bundle& bundle : *bundles) {
-        relaxation.runs_ += bundle.blocked.size() / 2;
-        const int middle = bundle.candidates[bundle.candidates.size() / 2];
-        relaxation.groups_[group_of[middle]].push_back(std::move(bundle));
+    for (MergedRoutes& merged : *all) {
+        relaxation.runs_ += merged.blocked.size() / 2;
+        const int middle = merged.candidates[merged.candidates.size() / 2];
+        relaxation.groups_[group_of[middle]].push_back(std::move(merged));
     }
     return relaxation;
 }
@@ -128,7 +132,7 @@ Relaxation::Cuts Relaxation::cut(std::span<const double> x, Control& control) co
     require(std::ssize(x) == candidates_ &&
                 std::ranges::all_of(x, [](double share) { return share >= 0 && share <= 1; }),
             "x must hold a share from 0 to 1 for each candidate");
-    constexpr std::size_t runs_worth_threads = 20'000;
+    constexpr std::size_t runs_worth_threads = 20'000; // fewer are done before a thread starts
     Cuts cuts{std::vector<double>(groups_.size()),
               std::vector<double>(groups_.size() * candidates_)};
     Control one_thread;
@@ -136,8 +140,8 @@ Relaxation::Cuts Relaxation::cut(std::span<const double> x, Control& control) co
                  [&](std::size_t group, int) {
                      Cutter cutter(x,
                                    std::span(cuts.slope).subspan(group * candidates_, candidates_));
-                     for (const Bundle& bundle : groups_[group])
-                         cutter.add(bundle);
+                     for (const MergedRoutes& merged : groups_[group])
+                         cutter.add(merged);
                      cuts.constant[group] = cutter.constant;
                  });
     return cuts;

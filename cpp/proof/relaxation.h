@@ -2,7 +2,7 @@
 
 #include "model/candidates.h"
 #include "model/model.h"
-#include "proof/bundles.h"
+#include "proof/hazards.h"
 #include "support/control.h"
 
 #include <cstddef>
@@ -13,7 +13,7 @@
 namespace waveplace {
 
 // A convex function of fractional placements x that never exceeds blocking, and equals it at
-// whole ones. docs/methods.md derives it. In brief:
+// whole ones. docs/proof.md derives it. In brief:
 //
 // A route blocks as if each run of consecutive candidates on it were an independent hazard, which
 // strikes with a fixed chance unless the run holds a converter. Take the hazards in any order and
@@ -28,7 +28,7 @@ public:
         std::vector<double> slope; // by group and candidate
     };
 
-    // Empty if bundle_routes() is.
+    // Empty if merge_routes() is.
     static std::optional<Relaxation> build(const Model& model, const Candidates& candidates,
                                            double unit, int groups, double most_bytes,
                                            Control& control);
@@ -42,7 +42,7 @@ public:
 private:
     int candidates_ = 0;
     std::size_t runs_ = 0;
-    std::vector<std::vector<Bundle>> groups_;
+    std::vector<std::vector<MergedRoutes>> groups_;
 };
 
 } // namespace waveplace

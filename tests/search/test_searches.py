@@ -10,7 +10,7 @@ from helpers import METHODS, brute_force, close, random_case
 
 import waveplace as wp
 from waveplace._search import state
-from waveplace._search.proof import exact, tree, trees
+from waveplace._search.proof import cuts, exact, tree
 
 PROVING = ("auto", "exact", "exhaustive")
 
@@ -44,7 +44,7 @@ def check(result, k, options, optimum):
 def bare_tree(request, monkeypatch):
     """Leave the proof to the bounds: a random start, no polishing and no enumeration."""
     monkeypatch.setattr(exact, "local", lambda search, _: wp._search.heuristics.at_random(search))
-    monkeypatch.setattr(trees, "PATIENCE", 1 if request.param == "tables" else math.inf)
+    monkeypatch.setattr(cuts, "PATIENCE", 1 if request.param == "tables" else math.inf)
     monkeypatch.setattr(tree, "QUICK_ENUMERATION", 0)
     monkeypatch.setattr(tree.Tree, "_round", lambda *_, **__: None)
 
@@ -102,7 +102,7 @@ def test_descent_ends_where_no_swap_helps(seed):
     nodes, reference = case.network.nodes, case.reference()
     start = case.rng.sample(range(len(nodes)), 3)
     found = wp._core.descend(case.problem()._objective, start, wp._core.Control(1))
-    chosen = {nodes[site] for site in found.placement}
+    chosen = {nodes[candidate] for candidate in found.placement}
     swapped = [chosen - {out} | {new} for out in chosen for new in set(nodes) - chosen]
     assert reference.blocking(chosen) <= min(map(reference.blocking, swapped)) * (1 + 1e-9)
 
@@ -148,7 +148,7 @@ def test_a_ring_is_proved():
 
 
 def test_a_proof_too_large_for_memory_says_so(kanto, monkeypatch, caplog):
-    monkeypatch.setattr(trees, "MOST_BYTES", 1000)
+    monkeypatch.setattr(cuts, "MOST_BYTES", 1000)
     result = wp.solve(kanto, 5)
     assert not result.optimal
     assert result.lower_bound == close(0.3097131827719914)

@@ -53,7 +53,7 @@ class Candidates:
         return self._objective
 
     def narrowed(self, free: Sequence[int], fixed: Sequence[int]) -> _core.Objective:
-        """Return the objective over the free chosen, with converters at the fixed ones."""
+        """Return the objective over the free candidates, with converters at the fixed ones."""
         nodes = [self.nodes[candidate] for candidate in free]
         return _core.Objective(self.problem._model, nodes, self.converters(fixed))
 
@@ -67,8 +67,8 @@ class Candidates:
         if not self._noted_underflow:
             self._noted_underflow = True
             log.warning(
-                f"Blocking is below {SMALLEST_BLOCKING:g}, too small to compute or to compare "
-                "placements by. Raise the traffic, as with peak_load=0.6 (--peak-load 0.6)."
+                f"The blocking is below {SMALLEST_BLOCKING:g}, which is too small to tell "
+                "placements apart. Raise the traffic, as with peak_load=0.6 (--peak-load 0.6)."
             )
 
     def checked_k(self, k: int) -> int:
@@ -82,7 +82,7 @@ class Candidates:
 
 
 class Search:
-    """One search for k chosen. Sites are indices into `candidates.nodes`."""
+    """One search for k converters. A placement lists indices into `candidates.nodes`."""
 
     def __init__(self, candidates: Candidates, k: int, listener: Listener) -> None:
         self.started = time.perf_counter()
@@ -94,7 +94,7 @@ class Search:
         self.evaluations = 0
         self.history: tuple[Generation, ...] = ()
         self.cut_short = False
-        self.hint: Sequence[int] = ()  # a good placement of fewer chosen
+        self.hint: Sequence[int] = ()  # a good placement of fewer converters
         self._listener = listener
         default = AUTO_TIME_LIMIT if candidates.settings.method == "auto" else math.inf
         limit = candidates.settings.time_limit

@@ -11,28 +11,28 @@ from waveplace._search.highs import Solver
 Floats = NDArray[np.float64]
 
 FREE, OUT, IN = -1, 0, 1
-Decisions = NDArray[np.int8]  # by site: FREE, OUT or IN
+Decisions = NDArray[np.int8]  # by candidate: FREE, OUT or IN
 
 
 @dataclass(frozen=True)
 class Solution:
-    x: Floats  # each site's share of a converter
+    x: Floats  # each candidate's share of a converter
     rest: Floats  # the program's other variables
     bound: float
-    penalties: Floats  # by free site: how far the bound rises if it is decided against `chosen`
+    penalties: Floats  # by free candidate: the bound's rise if it is decided against `chosen`
     chosen: NDArray[np.bool_]
 
 
 class Master(ABC):
-    """A program whose first variables are the sites' shares x, and whose first row is sum(x) = k.
+    """A program that starts with the candidates' shares x, and the row sum(x) = k.
 
     The solver only proposes multipliers. The bound is then computed from them directly, so it
     holds whatever the solver's tolerances did.
     """
 
-    def __init__(self, sites: int, k: int) -> None:
-        self._sites, self._k = sites, k
-        self._columns = np.arange(sites, dtype=np.int32)
+    def __init__(self, size: int, k: int) -> None:
+        self._size, self._k = size, k
+        self._columns = np.arange(size, dtype=np.int32)
         self.solver = Solver(
             presolve="off",
             primal_feasibility_tolerance=1e-9,
@@ -41,15 +41,16 @@ class Master(ABC):
             simplex_scale_strategy=0,
         )
         self._highs = highs = self.solver.highs
-        highs.addVars(sites, np.zeros(sites), np.ones(sites))
-        highs.addRow(k, k, sites, self._columns, np.ones(sites))
+        highs.addVars(size, np.zeros(size), np.ones(size))
+        highs.addRow(k, k, size, self._columns, np.ones(size))
 
     def solve(self, decisions: Decisions, seconds: float) -> Solution:
-        """Solve for decisions that leave a real choice among the free sites."""
+        """Solve for decisions that leave a real choice among the free candidates."""
         highs = self._highs
         low, high = (decisions == IN).astype(float), (decisions != OUT).astype(float)
-        highs.changeColsBounds(self._sites, self._columns, low, high)
-        highs.setOptionValue("simplex_iteration_limit", 10 * (self._sites + highs.getNumRow()))
+        highs.changeColsBounds(self._size, self._columns, low, high)
+        # A warm start that takes this many pivots is cycling, and a cold one gets out of it.
+        highs.setOptionValue("simplex_iteration_limit", 10 * (self._size + highs.getNumRow()))
         deadline = highs.getRunTime() + seconds
         if not self.solver.run(seconds):
             highs.clearSolver()
@@ -64,10 +65,11 @@ class Master(ABC):
         wanted = self._k - np.count_nonzero(chosen)
         chosen[ranked[:wanted]] = True
         last_in, first_out = prices[ranked[wanted - 1 : wanted + 1]]
+        # Thousands of terms, each good to 1e-16, stay within this.
         rounding = 1e-12 * (abs(constant) + np.abs(prices).sum())
         return Solution(
-            x=np.clip(values[: self._sites], low, high),
-            rest=values[self._sites :],
+            x=np.clip(values[: self._size], low, high),
+            rest=values[self._size :],
             bound=float(constant - prices[chosen].sum() - rounding),
             penalties=np.where(chosen, prices - first_out, last_in - prices),
             chosen=chosen,

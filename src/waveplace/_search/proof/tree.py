@@ -1,6 +1,7 @@
-"""Branch and bound. docs/methods.md explains why its bounds hold."""
+"""Branch and bound. docs/proof.md explains why its bounds hold."""
 
-import enum
+from __future__ import annotations
+
 import heapq
 import itertools
 import math
@@ -11,22 +12,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from waveplace import _core
-from waveplace._search.proof.branching import PseudoCosts
-from waveplace._search.proof.master import FREE, IN, OUT, Decisions, Master, Solution
-from waveplace._search.state import PROOF, Search
+from waveplace._search.proof.master import FREE, IN, OUT, Decisions, Floats, Master, Solution
+from waveplace._search.state import PROOF, SMALLEST_BLOCKING, Search
 
-QUICK_ENUMERATION = 0.5  # seconds, by the core's estimate
+QUICK_ENUMERATION = 0.5  # seconds, by the core's estimate: about what a few nodes' bounds cost
 # What may still be gained when the search ends, as a fraction of what converters can remove.
 PRUNING_TOLERANCE = 3e-7
 # The relaxation's own rounding error is far below this fraction of Γ.
 ROUNDING_MARGIN = 1e-10
-
-
-class Outcome(enum.Enum):
-    ENDED = enum.auto()  # with the proof, or at the time limit
-    RESTART = enum.auto()  # a new tree would be smaller, or better scaled
-    STALLED = enum.auto()  # the other kind of tree would do better
-    TOO_LARGE = enum.auto()
+# A tree starts again, with bounds built afresh, once the best placement's excess has fallen to
+# this fraction of a unit, where the solver's tolerances would begin to show,
+LEAST_EXCESS = 0.1
+# or once its root leaves only this fraction of the candidates free. Up to FEW, that saves nothing.
+SHRUNK, FEW = 0.7, 30
 
 
 @dataclass(order=True)
@@ -34,14 +32,35 @@ class Node:
     bound: float
     age: int
     decisions: Decisions = field(compare=False)
-    branch: tuple[int, int, float] | None = field(compare=False)  # site, side, distance moved
+    branch: tuple[int, int, float] | None = field(compare=False)  # candidate, side, x moved
+
+
+class PseudoCosts:
+    """Learns how far the bound rises, per unit of x moved, when a candidate is put out or in."""
+
+    def __init__(self, size: int) -> None:
+        self._rises, self._counts = np.zeros((2, 2, size))
+
+    def learn(self, candidate: int, side: int, moved: float, rise: float) -> None:
+        self._rises[side, candidate] += rise / max(moved, 1e-3)  # a tiny move says little
+        self._counts[side, candidate] += 1
+
+    def choose(self, x: Floats, decisions: Decisions) -> int:
+        """Return the free candidate that promises the most on both sides."""
+        seen = np.maximum(self._counts.sum(axis=1, keepdims=True), 1)
+        usual = self._rises.sum(axis=1, keepdims=True) / seen + 1e-9  # never 0, so that x counts
+        if_out, if_in = (self._rises + usual) / (self._counts + 1)
+        promise = if_out * x * if_in * (1 - x)
+        free = np.flatnonzero(decisions == FREE)
+        # Where x is whole, the bound fell short by rounding alone: settle the chosen ones first.
+        return int(free[np.argmax(promise[free] if promise[free].any() else x[free])])
 
 
 class Tree(ABC):
-    """The search among the sites that `decisions` leaves free. It may decide more of them.
+    """The search among the candidates that `decisions` leaves free. It may decide more of them.
 
-    Bounds are counted from the floor (every free site converts) in units of the best placement's
-    excess over it, so the solver sees numbers near 1 however small Γ is.
+    Bounds are counted from the floor, which is Γ when every free candidate converts. Their unit is
+    the best placement's excess over the floor, so they are near 1 however small Γ is.
     """
 
     _master: Master
@@ -55,18 +74,20 @@ class Tree(ABC):
         self._unit = search.blocking - self._floor
         self._costs = PseudoCosts(len(self._free))
 
-    def explore(self) -> Outcome:
-        search = self._search
+    def explore(self) -> Tree | None:
+        """Search until the proof or the time limit, or return a better tree to carry on with."""
         root = Node(0, 0, self._decisions[self._free], None)
+        if self._search.blocking < SMALLEST_BLOCKING or self._search.out_of_time():
+            return None
         if self._floor >= self._goal or self._is_leaf(root):
             self._raise_bound(self._goal)
-            return Outcome.ENDED
+            return None
         if not self._prepare():
-            return Outcome.ENDED if search.cut_short else Outcome.TOO_LARGE
+            return None
         with self._master.solver:
             return self._branch(root)
 
-    def _branch(self, root: Node) -> Outcome:
+    def _branch(self, root: Node) -> Tree | None:
         search = self._search
         open_nodes, ages = [root], itertools.count(-1, -1)
         for visit in itertools.count(1):
@@ -76,27 +97,30 @@ class Tree(ABC):
             self._publish(open_nodes[0].bound)
             if search.out_of_time():
                 break
-            if self._gives_way(visit):
-                return Outcome.STALLED
+            if successor := self._gives_way(visit):
+                return successor
             node = heapq.heappop(open_nodes)
-            solution = self._visit(node)
+            inherited = node.bound
+            solution = self._tighten(node)
+            if node.branch:
+                self._costs.learn(*node.branch, min(node.bound, self._cutoff) - inherited)
             if solution is None:
                 continue
-            self._round(solution, polish=visit.bit_count() == 1)
+            self._round(solution, polish=visit.bit_count() == 1)  # at visits 1, 2, 4, 8, ...
             if node is root:
                 self._decisions[self._free] = node.decisions
-            outgrew_unit = search.blocking - self._floor < self._unit / 10
-            if outgrew_unit or (node is root and self._has_shrunk(root, 0.7, 30)):
-                return Outcome.RESTART
+            outgrew_unit = search.blocking - self._floor < LEAST_EXCESS * self._unit
+            if outgrew_unit or (node is root and self._has_shrunk(root, SHRUNK, FEW)):
+                return type(self)(search, self._decisions)
             if node.bound >= self._cutoff or self._enumerate(node):
                 continue
-            site = self._costs.choose(solution.x, node.decisions)
+            candidate = self._costs.choose(solution.x, node.decisions)
             for side in (OUT, IN):
-                branch = (site, side, abs(side - solution.x[site]))
+                branch = (candidate, side, abs(side - solution.x[candidate]))
                 child = Node(node.bound, next(ages), node.decisions.copy(), branch)
-                child.decisions[site] = side
+                child.decisions[candidate] = side
                 heapq.heappush(open_nodes, child)
-        return Outcome.ENDED
+        return None
 
     @property
     def _goal(self) -> float:
@@ -115,15 +139,9 @@ class Tree(ABC):
     def _raise_bound(self, blocking: float) -> None:
         self._search.raise_bound(blocking * (1 - ROUNDING_MARGIN))
 
-    def _visit(self, node: Node) -> Solution | None:
-        inherited = node.bound
-        solution = self._tighten(node)
-        if node.branch:
-            self._costs.learn(*node.branch, min(node.bound, self._cutoff) - inherited)
-        return solution
-
-    def _gives_way(self, visit: int) -> bool:
-        return False
+    def _gives_way(self, visit: int) -> Tree | None:
+        """Return a tree of another kind, if it would do better from this visit on."""
+        return None
 
     @abstractmethod
     def _prepare(self) -> bool:
@@ -134,7 +152,7 @@ class Tree(ABC):
         """Raise the node's bound. Return the last solution, or None if the node is closed."""
 
     def _solve(self, node: Node, master: Master) -> Solution | None:
-        """Raise the node's bound, and decide each site whose other choice cannot win."""
+        """Raise the node's bound, and decide each candidate whose other choice cannot win."""
         if self._is_leaf(node):
             return None
         solution = master.solve(node.decisions, self._search.seconds_left)
@@ -159,23 +177,24 @@ class Tree(ABC):
         return False
 
     def _offer(self, chosen: NDArray[np.bool_] | NDArray[np.intp]) -> list[int]:
-        sites: list[int] = self._fixed + self._free[chosen].tolist()
-        self._search.offer(sites, self._candidates.blocking(sites))
-        return sites
+        placement: list[int] = self._fixed + self._free[chosen].tolist()
+        self._search.offer(placement, self._candidates.blocking(placement))
+        return placement
 
     def _round(self, solution: Solution, polish: bool) -> None:
         before = self._search.blocking
-        sites = self._offer(np.argsort(-solution.x, kind="stable")[: self._k])
+        placement = self._offer(np.argsort(-solution.x, kind="stable")[: self._k])
         if polish or self._search.blocking < before:
             with self._search.stage(PROOF) as control:
-                self._search.take(_core.descend(self._candidates.objective, sites, control))
+                self._search.take(_core.descend(self._candidates.objective, placement, control))
 
     def _enumerate(self, node: Node) -> bool:
-        """Try all of a node's placements if that is quick. It saves rings, whose bound is weak."""
+        """Try all of a node's placements if that is quick."""
         free = self._free[node.decisions == FREE].tolist()
         fixed = self._fixed + self._free[node.decisions == IN].tolist()
         k = self._search.k - len(fixed)
         count = math.comb(len(free), k)
+        # Spare building the objective where even 10 ns a placement would be too slow.
         if count > QUICK_ENUMERATION * 1e8:
             return False
         objective = self._candidates.narrowed(free, fixed)
@@ -183,6 +202,6 @@ class Tree(ABC):
             return False
         with self._search.stage(PROOF) as control:
             found = _core.enumerate(objective, k, control)
-            sites = fixed + [free[index] for index in found.placement]
-            self._search.offer(sites, found.blocking, found.evaluations)
+            placement = fixed + [free[index] for index in found.placement]
+            self._search.offer(placement, found.blocking, found.evaluations)
         return found.evaluations == count

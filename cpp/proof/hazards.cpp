@@ -1,4 +1,4 @@
-#include "proof/bundles.h"
+#include "proof/hazards.h"
 
 #include "support/probability.h"
 
@@ -10,10 +10,12 @@
 namespace waveplace {
 namespace {
 
+// In units. One such run rules a placement out, so more would only strain the solver.
 constexpr double largest_weight = 100;
 
 // The chance that the run of stops first..last strikes: what the segment around it blocks beyond
 // its shorter runs. It is never negative, since -log(success) is convex in a segment's load.
+//   1 − p = (1 − both)(1 − within) / ((1 − left)(1 − right))
 double hazard(const RouteStops& route, int first, int last) {
     const double both = route.blocking(first - 1, last + 1);
     const double left = route.blocking(first - 1, last);
@@ -35,9 +37,9 @@ struct HashLinks {
     }
 };
 
-class Bundler {
+class RouteMerger {
 public:
-    std::vector<Bundle> bundles;
+    std::vector<MergedRoutes> all;
     double bytes = 0;
 
     // `weight` is the route's share of the traffic, in units.
@@ -60,32 +62,33 @@ public:
             heads_[length] = either(heads_[length - 1], capped(1, length));
             tails_[length] = either(tails_[length - 1], capped(size + 1 - length, size));
         }
-        Bundle& bundle = bundle_of(route);
+        MergedRoutes& merged = merged_with(route);
         for (int head = 0; head < size; ++head)
             for (int tail = 0; tail < size; ++tail)
-                bundle.blocked[(head * size) + tail] += weight * either(heads_[head], tails_[tail]);
-        bundle.whole += weight * (1 - heads_.back()) * (1 - tails_.back()) * capped(1, size);
-        bundle.traffic += weight;
+                merged.blocked[(head * size) + tail] += weight * either(heads_[head], tails_[tail]);
+        merged.whole += weight * (1 - heads_.back()) * (1 - tails_.back()) * capped(1, size);
+        merged.traffic += weight;
     }
 
 private:
-    Bundle& bundle_of(const RouteStops& route) {
+    MergedRoutes& merged_with(const RouteStops& route) {
         key_.assign(route.inner_links().begin(), route.inner_links().end());
         key_.push_back(route.candidates().front());
-        const auto [entry, is_new] = index_.try_emplace(key_, bundles.size());
+        const auto [entry, is_new] = index_.try_emplace(key_, all.size());
         if (is_new) {
             const int size = route.size();
-            Bundle& bundle = bundles.emplace_back();
-            bundle.candidates = route.candidates();
-            bundle.blocked.resize(static_cast<std::size_t>(size) * size);
-            bundle.inner.reserve(static_cast<std::size_t>(size - 1) * std::max(0, size - 2) / 2);
+            MergedRoutes& merged = all.emplace_back();
+            merged.candidates = route.candidates();
+            merged.blocked.resize(static_cast<std::size_t>(size) * size);
+            merged.inner.reserve(static_cast<std::size_t>(size - 1) * std::max(0, size - 2) / 2);
             for (int last = 2; last < size; ++last)
                 for (int first = 2; first <= last; ++first)
-                    bundle.inner.push_back(hazard(route, first, last));
-            bytes += 250 + (8 * static_cast<double>(bundle.blocked.size() + bundle.inner.size() +
-                                                    key_.size()));
+                    merged.inner.push_back(hazard(route, first, last));
+            constexpr double overhead = 250; // of four vectors and an entry in the index
+            bytes += overhead + (8 * static_cast<double>(merged.blocked.size() +
+                                                         merged.inner.size() + key_.size()));
         }
-        return bundles[entry->second];
+        return all[entry->second];
     }
 
     std::unordered_map<std::vector<int>, std::size_t, HashLinks> index_;
@@ -95,8 +98,9 @@ private:
 
 } // namespace
 
-std::optional<std::vector<Bundle>> bundle_routes(const Model& model, const Candidates& candidates,
-                                                 double unit, double most_bytes, Control& control) {
+std::optional<std::vector<MergedRoutes>> merge_routes(const Model& model,
+                                                      const Candidates& candidates, double unit,
+                                                      double most_bytes, Control& control) {
     const Routes& routes = model.routes();
     // Routes seldom merge enough to fall below half the size of their own tables.
     const std::vector<double> routes_by_stops = count_routes_by_stops(routes, candidates);
@@ -106,22 +110,22 @@ std::optional<std::vector<Bundle>> bundle_routes(const Model& model, const Candi
     if (likely_bytes > most_bytes)
         return std::nullopt;
 
-    Bundler bundler;
+    RouteMerger merger;
     RouteStops route(model, candidates);
     for (const Tree& tree : routes.trees())
         for (int start = 1; start < std::ssize(tree); ++start) {
-            if (bundler.bytes > most_bytes || (start % 64 == 1 && control.stopped()))
+            if (merger.bytes > most_bytes || (start % 64 == 1 && control.stopped()))
                 return std::nullopt;
             if (tree[start].traffic > 0) {
                 route.follow(tree, start);
-                bundler.add(route, tree[start].traffic / routes.total_traffic() / unit);
+                merger.add(route, tree[start].traffic / routes.total_traffic() / unit);
             }
         }
 
-    for (Bundle& bundle : bundler.bundles)
-        for (double& strikes : bundle.inner)
-            strikes = std::min(strikes, largest_weight / bundle.traffic);
-    return std::move(bundler.bundles);
+    for (MergedRoutes& merged : merger.all)
+        for (double& strikes : merged.inner)
+            strikes = std::min(strikes, largest_weight / merged.traffic);
+    return std::move(merger.all);
 }
 
 } // namespace waveplace

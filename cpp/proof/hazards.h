@@ -11,7 +11,7 @@ namespace waveplace {
 
 // Routes that share the path from their first candidate to their last, merged without loss.
 // Only runs that touch an end differ between them.
-struct Bundle {
+struct MergedRoutes {
     std::vector<int> candidates;
     // By (head, tail): the traffic blocked when the first `head` runs from the source's side
     // and the first `tail` from the destination's side are live, and no others.
@@ -24,7 +24,8 @@ struct Bundle {
 // The hazards of every route that passes a candidate. Traffic is counted in `unit`s of blocking.
 // Far larger weights are capped, which keeps bounds valid and their numbers within a solver's
 // reach. Empty if it would need more than `most_bytes`, or if the control stopped it.
-std::optional<std::vector<Bundle>> bundle_routes(const Model& model, const Candidates& candidates,
-                                                 double unit, double most_bytes, Control& control);
+std::optional<std::vector<MergedRoutes>> merge_routes(const Model& model,
+                                                      const Candidates& candidates, double unit,
+                                                      double most_bytes, Control& control);
 
 } // namespace waveplace

@@ -1,0 +1,73 @@
+"""The bound from the tables of short routes: tighter than the cuts, but twice the size each hop."""
+
+from functools import cached_property
+
+import numpy as np
+
+from waveplace._search.proof.master import Floats, Master, Solution
+from waveplace._search.proof.tree import Node, Tree
+
+LARGEST_COST = 100  # capping keeps the bound valid, and the numbers within the solver's reach
+MOST_ENTRIES = 10_000  # past this, each program takes too long to repay its tighter bound
+
+
+class TableMaster(Master):
+    """A table lists the blocking of some routes for each subset of the candidates on them.
+
+    Each table takes the cheapest weighted mean of its entries in which every one of those
+    candidates, its members, converts for the share x of the weight.
+    """
+
+    def __init__(
+        self, size: int, k: int, members: list[list[int]], entries: Floats, unit: float
+    ) -> None:
+        super().__init__(size, k)
+        sizes = np.array([2 ** len(table) for table in members])
+        self._starts = np.cumsum(sizes) - sizes
+        table_of = np.repeat(np.arange(len(members)), sizes)
+        all_convert = entries[self._starts + sizes - 1][table_of]
+        self._costs = np.clip((entries - all_convert) / unit, 0, LARGEST_COST)
+        self._add_variables(self._costs)
+
+        # Each member of each table has a row: the weight of the entries where it converts is x.
+        self._candidate_of_row = np.array([each for table in members for each in table], np.intp)
+        converting = [
+            start + np.flatnonzero(np.arange(count) >> bit & 1)
+            for table, start, count in zip(members, self._starts, sizes, strict=True)
+            for bit in range(len(table))
+        ]
+        rows = np.arange(len(converting))
+        self._entry = np.concatenate([rows[:0], *converting])
+        self._row = np.repeat(rows, [len(each) for each in converting])
+        row = np.append(self._row, rows)
+        order = np.argsort(row, kind="stable")
+        column = np.append(size + self._entry, self._candidate_of_row)[order]
+        value = np.append(np.ones(len(self._row)), -np.ones(len(rows)))[order]
+        self._add_rows(np.zeros(len(rows)), np.zeros(len(rows)), row[order], column, value)
+        ones = np.ones(len(members))
+        self._add_rows(ones, ones, table_of, size + np.arange(len(entries)), np.ones(len(entries)))
+
+    def _underestimate(self, duals: Floats) -> tuple[float, Floats]:
+        """Charge each table for its converters, and let it take its cheapest pattern."""
+        charges = -duals[: len(self._candidate_of_row)]
+        charged = self._costs + np.bincount(self._entry, charges[self._row], len(self._costs))
+        cheapest = np.minimum.reduceat(charged, self._starts).sum()
+        prices = np.bincount(self._candidate_of_row, charges, self._size).astype(float)
+        return float(cheapest - 1e-12 * np.abs(charges).sum()), prices
+
+
+class TableTree(Tree):
+    @cached_property
+    def _tables(self) -> tuple[list[list[int]], Floats] | None:
+        return self._candidates.narrowed(self._free.tolist(), self._fixed).tables()
+
+    def is_small(self) -> bool:
+        return self._tables is not None and len(self._tables[1]) <= MOST_ENTRIES
+
+    def _prepare(self) -> bool:
+        assert self._tables is not None  # they only shrink as candidates are decided
+        self._master = TableMaster(len(self._free), self._k, *self._tables, self._unit)
+        return True
+
+    def _tighten(self, node: Node) -> Solution | None:
+        return self._solve(node, self._master)
