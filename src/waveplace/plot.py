@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from waveplace._answers.solve import Result
 from waveplace._answers.sweep import Sweep
+from waveplace._base.checks import positive_number
 from waveplace._base.errors import WaveplaceError, import_extra
 from waveplace._network import Network
 from waveplace._problem import Problem
@@ -104,23 +105,24 @@ def landscape(values: ArrayLike, *, ax: Axes | None = None) -> Axes:
     return draw_landscape(blocking, ax)
 
 
-def sweep(sweep: Sweep, *, ax: Axes | None = None) -> Axes:
-    """Draw Γ against K, between its values with no converter added and with all.
+def sweep(sweep: Sweep, *, target: float | None = None, ax: Axes | None = None) -> Axes:
+    """Draw blocking against K: Γ, which the search lowers, and the forecast for real calls.
 
     Args:
         sweep: From `waveplace.sweep`.
+        target: A blocking at which to draw a line.
         ax: The Matplotlib Axes to draw on. By default, those of a new figure.
 
     Returns:
         The Axes that were drawn on.
 
     Raises:
-        WaveplaceError: Matplotlib is not installed, or `sweep` is something else.
+        WaveplaceError: Matplotlib is not installed, or an argument is of the wrong kind.
     """
     _require(sweep, ax, Sweep)
     from waveplace._pictures.charts import draw_sweep
 
-    return draw_sweep(sweep, ax)
+    return draw_sweep(sweep, None if target is None else positive_number("target", target), ax)
 
 
 def _require(subject: object, ax: object, *kinds: type) -> None:

@@ -9,6 +9,7 @@ import matplotlib as mpl
 import networkx as nx
 import numpy as np
 import pytest
+from helpers import line
 from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from scipy.spatial.distance import pdist
@@ -91,7 +92,9 @@ def test_other_fonts_supply_missing_letters():
 
 def test_an_overloaded_network_can_be_drawn(ibaraki):
     ax = drawn(wp.plot.network(wp.Problem(ibaraki.network, 3, peak_load=2)))
-    assert ax.get_title() == "Ibaraki reconstruction: 14 nodes, F = 3"
+    assert ax.get_title().startswith(
+        "Ibaraki reconstruction: 14 nodes, F = 3\nBlocking: forecast 0."
+    )
     assert ax.collections[0].get_clim() == (0, 2)
 
 
@@ -175,9 +178,29 @@ def test_tiny_blocking_stays_in_view(values, scale):
 def test_a_sweep_tells_proved_from_found(ibaraki):
     sweep = wp.sweep(ibaraki, [0, 1], "degree")
     ax = drawn(wp.plot.sweep(sweep))
-    assert series(ax, "Proved optimal").get_xydata().tolist() == [[0, ibaraki.blocking()]]
-    assert series(ax, "Best found").get_xydata().tolist() == [[1, sweep.results[1].blocking]]
-    assert series(ax, "Every candidate").get_ydata()[0] == ibaraki.blocking(ibaraki.network.nodes)
+    assert series(ax, "Paper's model Γ, proved").get_xydata().tolist() == [[0, ibaraki.blocking()]]
+    assert series(ax, "Paper's model Γ, best found").get_xydata().tolist() == [
+        [1, sweep.results[1].blocking]
+    ]
+    assert series(ax, "Γ with every").get_ydata()[0] == ibaraki.blocking(ibaraki.network.nodes)
+
+
+def test_a_sweep_shows_the_forecast_and_a_distant_target():
+    problem = line(2, 2, 1.0)  # one link, on which the forecast is Erlang B
+    given = Figure((3.5, 3.5), layout="constrained").add_subplot()
+    ax = wp.plot.sweep(wp.sweep(problem, 1), target=1e-5, ax=given)
+    assert series(ax, "Forecast").get_ydata() == pytest.approx([0.2, 0.2])
+    assert series(ax, "Paper's").get_ydata() == pytest.approx([0.25, 0.25])
+    assert ax.get_ylim()[0] < series(ax, "Target").get_ydata()[0] == 1e-5
+    assert_fits(ax)
+
+
+def test_a_duplex_map_adds_both_directions():
+    problem = wp.Problem(line(2, 1, 1).network, 2, {(0, 1): 0.75, (1, 0): 0.25}, duplex=True)
+    ax = wp.plot.network(problem)
+    assert ax.collections[0].get_array().tolist() == [0.5]
+    assert "both directions" in ax.child_axes[0].get_ylabel()
+    assert ax.get_title().endswith("duplex\nBlocking: model Γ = 0.25, forecast 0.2")
 
 
 @pytest.mark.parametrize(
@@ -243,7 +266,7 @@ def test_a_link_goes_the_short_way_round_the_globe():
     places = {0: (-120, 30), 1: (-10, 0), 2: (100, -30)}
     ax = wp.plot.network(placed(nx.cycle_graph(3), places, geographic=True))
     *inner, east, west = ax.collections[0].get_segments()
-    assert [np.ptp(line[:, 0]) for line in inner] == pytest.approx([0.5, 0.5])
+    assert [np.ptp(ends[:, 0]) for ends in inner] == pytest.approx([0.5, 0.5])
     assert (east[0, 0], west[0, 0]) == (1, 0)
     assert east[1, 0] > 1 > 0 > west[1, 0]
     assert east[0, 1] < east[1, 1] == west[1, 1] < west[0, 1]
@@ -251,7 +274,8 @@ def test_a_link_goes_the_short_way_round_the_globe():
 
 def assert_fits(ax):
     page = drawn(ax).figure.bbox
-    for part in (ax.title, ax.get_legend(), *[ax.xaxis.label, ax.yaxis.label] * ax.axison):
+    texts = [text for text in (ax.title, ax.xaxis.label, ax.yaxis.label) if text.get_text()]
+    for part in (ax.get_legend(), *texts):
         box = part.get_window_extent()
         assert page.x0 <= box.x0 <= box.x1 <= page.x1
         assert page.y0 <= box.y0 <= box.y1 <= page.y1

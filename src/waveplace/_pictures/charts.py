@@ -52,30 +52,47 @@ def draw_landscape(values: NDArray[np.float64], ax: Axes | None) -> Axes:
     return ax
 
 
-def draw_sweep(sweep: Sweep, ax: Axes | None) -> Axes:
-    ks = np.array([result.k for result in sweep.results])
-    blocking = np.array([result.blocking for result in sweep.results])
-    bounds = np.array([result.lower_bound for result in sweep.results])
-    proved = np.array([result.optimal for result in sweep.results], dtype=bool)
-    ax = blocking_axes(ax, "Converters added, K", [*blocking, sweep.ceiling, sweep.floor])
+def draw_sweep(sweep: Sweep, target: float | None, ax: Axes | None) -> Axes:
+    results = sweep.results
+    ks = np.array([result.k for result in results])
+    blocking = np.array([result.blocking for result in results])
+    bounds = np.array([result.lower_bound for result in results])
+    proved = np.array([result.optimal for result in results], dtype=bool)
+    forecasts = np.array([result.problem.forecast(result.converters) for result in results])
+    levels = [sweep.ceiling, sweep.floor, target or np.nan]
+    ax = blocking_axes(ax, "Converters added, K", [*blocking, *forecasts, *levels], "Blocking")
     size = 5.5 if len(ks) <= 40 else 3
+    if not np.isnan(forecasts).all():
+        label = "Forecast for real calls"
+        ax.plot(ks, forecasts, "s-", color=ORANGE, linewidth=1.2, ms=0.8 * size, label=label)
     ax.plot(ks, blocking, color=BLUE, linewidth=1.2)
-    for shown, face, label in ((proved, BLUE, "Proved optimal"), (~proved, "white", "Best found")):
+    for shown, face, verdict in (
+        (proved, BLUE, "proved optimal"),
+        (~proved, "white", "best found"),
+    ):
         if shown.any():
+            label = f"Paper's model Γ, {verdict}"
             ax.plot(ks[shown], blocking[shown], "o", color=BLUE, mfc=face, ms=size, label=label)
     if not proved.all():
-        label = "Gap to the lower bound"
+        label = "Gap to Γ's lower bound"
         ax.vlines(ks[~proved], bounds[~proved], blocking[~proved], SKY, zorder=1, label=label)
-    ax.axhline(sweep.ceiling, color=GREY, linestyle="--", linewidth=1, label="None added")
+    ax.axhline(sweep.ceiling, color=GREY, linestyle="--", linewidth=1, label="Γ with none added")
     if _is_visible(ax, sweep.floor):
-        ax.axhline(sweep.floor, color=INK, linestyle=":", linewidth=1, label="Every candidate")
+        ax.axhline(sweep.floor, color=INK, ls=":", linewidth=1, label="Γ with every candidate")
+    if target:
+        ax.axhline(target, color=RED, linestyle="-.", linewidth=1.2, label=f"Target: {target:g}")
     _mark_zeros(ax, ks, blocking)
     legend_below(ax, columns=3)
     return ax
 
 
-def blocking_axes(ax: Axes | None, xlabel: str, values: ArrayLike) -> Axes:
-    """Set up Γ against a count, on a log scale if the values span decades."""
+def blocking_axes(
+    ax: Axes | None,
+    xlabel: str,
+    values: ArrayLike,
+    ylabel: str = "Blocking in the paper's model, Γ",
+) -> Axes:
+    """Set up blocking against a count, on a log scale if the values span decades."""
     ax = ax or new_axes()
     blocking = np.asarray(values)
     positive = blocking[blocking >= SMALLEST_BLOCKING]
@@ -87,7 +104,7 @@ def blocking_axes(ax: Axes | None, xlabel: str, values: ArrayLike) -> Axes:
         ax.set_ylim(-0.05, 1)
     else:
         ax.ticklabel_format(axis="y", useOffset=False, scilimits=(-3, 3), useMathText=True)
-    ax.set(xlabel=xlabel, ylabel="Blocking Γ")
+    ax.set(xlabel=xlabel, ylabel=ylabel)
     ax.xaxis.set_major_locator(
         MaxNLocator("auto", integer=True, min_n_ticks=1, steps=[1, 2, 5, 10])
     )

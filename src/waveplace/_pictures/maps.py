@@ -177,6 +177,7 @@ def _title(
         )
         if problem.peak_load < 1:
             figures.append(f"model Γ = {problem.blocking(converters):.4g}")
+        figures.append(f"forecast {problem.forecast(converters):.3g}")
     named = bool(name) and Lettering([name]).can_draw(name)
     return [_phrases(name if named else "", facts), _phrases("Blocking", figures)]
 
