@@ -62,8 +62,9 @@ def test_json_is_one_document_and_notices_go_to_standard_error():
 def test_the_table_shows_the_settings_that_vary():
     words = [line.split() for line in command().stdout.splitlines()]
     assert ["Network", "line.csv"] in words
-    assert ["K", "Blocking", "Status"] in words
-    assert words[-2:] == [["1", "1.33333e-120", "optimal"], ["9", "failed"]]
+    assert ["K", "Model", "Γ", "Forecast", "Status"] in words
+    assert words[-2][:2] + words[-2][3:] == ["1", "1.33333e-120", "optimal"]
+    assert words[-1] == ["9", "failed"]
 
 
 def test_pandas_reads_the_csv_and_a_rerun_replaces_it(line):

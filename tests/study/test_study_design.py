@@ -43,6 +43,17 @@ TOML = 'networks = ["ibaraki"]\nwavelengths = 3\nloads = 0.1\nk = [1, 2]\n'
         ({"simulate": {"assignment": "firstfit"}}, "Did you mean 'first-fit'"),
         ({"simulate": "yes"}, "table of settings"),
         ({"networks": "nothing*"}, "No file or named network matches"),
+        ({"total_loads": 5}, "loads and total_loads both"),
+        ({"k": None}, "has no k"),
+        ({"duplex": "yes"}, "true or false"),
+        ({"reach": [0]}, "above 0"),
+        ({"alternates": -1}, "at least 0"),
+        ({"alternates": "all"}, "whole number"),
+        ({"pools": 4}, "simulate = true"),
+        ({"pools": -1, "simulate": True}, "at least 0"),
+        ({"capacity": True}, r"targets = \[0.001\]"),
+        ({"targets": 0.01}, "otherwise leave it out"),
+        ({"targets": 5, "capacity": True}, "Write 0.001 for 0.1%"),
         ({"networks": [3]}, "needs a source"),
         ({"networks": {"name": "x"}}, "needs a source"),
         ({"networks": ["kanto", "kanto"]}, "Two networks are called 'kanto'"),
@@ -87,7 +98,7 @@ def test_a_file_as_windows_saves_it(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (f"version = 2\nnovelty = 1\n{TOML}", "version 2, and this waveplace reads up to 1"),
+        (f"version = 3\nnovelty = 1\n{TOML}", "version 3, and this waveplace reads up to 2"),
         (f"version = 'one'\n{TOML}", "whole number"),
         (f"{TOML}method = 'ga'", "Did you mean 'methods'"),
         (TOML.replace("k = [1, 2]", ""), "has no k"),
@@ -153,8 +164,10 @@ def test_the_stored_version_1_study_finds_its_stored_journal_complete(tmp_path, 
     assert journal.read_bytes() == before
     stored = {record["case"]: record for record in map(json.loads, before.splitlines())}
     assert len(rows) == len(stored) == 8
-    for row in json.loads(json.dumps(rows)):
-        assert row.items() <= stored[row["case"]].items()
+    fresh = wp.Study.load("copy/study.toml").run()
+    for row, again in zip(json.loads(json.dumps(rows)), fresh, strict=True):
+        assert dict(list(row.items())[:21]).items() <= stored[row["case"]].items()
+        assert 0 < row["forecast"] == again["forecast"]
 
 
 def test_the_stored_version_1_study_still_computes_what_it_stored(tmp_path):

@@ -15,6 +15,13 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 _ROWS_TO_SHOW = 50
+_FIGURES = ("blocking", "forecast", "simulated", "capacity", "out_of_reach")
+_HEADINGS = {
+    "wavelengths": "F",
+    "blocking": "Model Γ",
+    "capacity": "Capacity (Erlangs)",
+    "out_of_reach": "Pairs out of reach",
+}
 _PATH = click.Path(path_type=Path, readable=False)
 
 _EXAMPLE = """\b
@@ -97,13 +104,15 @@ def _executor(
 
 def _print(rows: list[dict[str, Any]], facts: dict[str, Any]) -> None:
     """Settings that all rows share go above the table, to keep it narrow."""
-    from waveplace._study.rows import SETTINGS
+    from waveplace._study.rows import OPTIONS, SETTINGS
 
     varied = [name for name in SETTINGS if any(row[name] != rows[0][name] for row in rows)]
-    shared = [name for name in SETTINGS if name not in varied and rows[0][name] is not None]
+    shared = [
+        name for name in SETTINGS if name not in varied and rows[0][name] != OPTIONS.get(name)
+    ]
     print_facts({_heading(name): rows[0][name] for name in shared} | facts)
-    simulated = any(row["simulated"] is not None for row in rows)
-    columns = [*varied, "blocking", *["simulated"] * simulated]
+    figures = [name for name in _FIGURES if any(row[name] is not None for row in rows)]
+    columns = [*varied, *figures]
     shown = rows[:_ROWS_TO_SHOW]
     title = f"The first {len(shown)} of {counted(len(rows), 'row')}; --output or --json gives all"
     print_table(
@@ -117,10 +126,12 @@ def _print(rows: list[dict[str, Any]], facts: dict[str, Any]) -> None:
 
 
 def _heading(column: str) -> str:
-    return "F" if column == "wavelengths" else column.replace("_", " ").capitalize()
+    return _HEADINGS.get(column) or column.replace("_", " ").capitalize()
 
 
 def _status(row: dict[str, Any]) -> str:
     if row["error"] is not None:
         return "failed"
+    if row["blocking"] is None:
+        return "overloaded"
     return "optimal" if row["optimal"] else "cut short" if row["cut_short"] else "not proved"

@@ -45,7 +45,8 @@ class SharedProblem:
                 keywords = dict(self._settings)
                 traffic = keywords.pop("load") or self.loaded.traffic
                 self._problem = Problem(self.loaded.network, traffic=traffic, **keywords)
-            _ = self._problem._model  # made on demand, so threads would each make their own
+            if self._problem.peak_load < 1:
+                _ = self._problem._model  # made on demand, so threads would each make their own
             return self._problem
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -3,11 +3,13 @@
 import itertools
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import asdict, fields
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
 
 from waveplace._base.checks import (
     LARGEST_SEED,
@@ -18,33 +20,66 @@ from waveplace._base.checks import (
     table_of,
     whole_number,
 )
-from waveplace._base.choices import ASSIGNMENTS, DEFAULT_CALLS, METHODS, ROUTINGS
+from waveplace._base.choices import ASSIGNMENTS, DEFAULT_CALLS, METHODS
 from waveplace._base.errors import WaveplaceError, log
 from waveplace._base.limits import MAX_CASES, MAX_WAVELENGTHS
+from waveplace._problem.routing import routing_name
 from waveplace._search.settings import GAParams
+from waveplace._study.rows import OPTIONS
 from waveplace._study.sources import Source
 
 CaseSettings: TypeAlias = dict[str, Any]
 
-# Each setting that varies, with the argument of `Study` that lists its values.
+
+class _List(NamedTuple):
+    """An argument of `Study` that lists the values of a setting."""
+
+    argument: str
+    check: Callable[[str, Any], object]
+    ranged: bool = False  # whether it takes "1-30"
+    optional: bool = True  # whether None may stand for the list
+
+
+def _or_unlimited(check: Callable[[str, Any], object]) -> Callable[[str, Any], object]:
+    """TOML has no None to put in a list, but it has inf."""
+    return lambda name, x: None if x is None or np.array_equal(x, math.inf) else check(name, x)
+
+
+def _switch(name: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise WaveplaceError(f"{name} must be true or false, not {value!r}.")
+    return bool(value)
+
+
+def _target(_: str, value: float) -> float:
+    from waveplace._planning.capacity import checked_target  # which imports SciPy
+
+    return checked_target(value)
+
+
+_count = partial(whole_number, low=0)
+# The settings that vary, in the order in which rows run through them.
 _PROBLEM_LISTS = {
-    "wavelengths": "wavelengths",
-    "load": "loads",
-    "peak_load": "peak_loads",
-    "routing": "routings",
+    "wavelengths": _List(
+        "wavelengths", partial(whole_number, low=1, high=MAX_WAVELENGTHS), True, optional=False
+    ),
+    "load": _List("loads", positive_number),
+    "peak_load": _List("peak_loads", positive_number),
+    "total_load": _List("total_loads", positive_number),
+    "line_rate": _List("line_rate", positive_number),
+    "routing": _List("routings", lambda _, name: routing_name(name), optional=False),
+    "alternates": _List("alternates", _count, ranged=True),
+    "duplex": _List("duplex", _switch),
+    "reach": _List("reach", _or_unlimited(positive_number)),
 }
-_SEARCH_LISTS = {"k": "k", "method": "methods", "seed": "seeds"}
-_RANGED = ("wavelengths", "k", "seeds")
-_OPTIONAL = ("loads", "peak_loads")
-_CHECKS: dict[str, Callable[[Any], object]] = {
-    "wavelengths": partial(whole_number, "wavelengths", low=1, high=MAX_WAVELENGTHS),
-    "loads": partial(positive_number, "loads"),
-    "peak_loads": partial(positive_number, "peak_loads"),
-    "routings": partial(one_of, "routing", choices=ROUTINGS),
-    "k": partial(whole_number, "k", low=0),
-    "methods": partial(one_of, "method", choices=METHODS),
-    "seeds": partial(whole_number, "seeds", low=0, high=LARGEST_SEED),
+_SEARCH_LISTS = {
+    "k": _List("k", lambda name, k: k if _is_all(k) else _count(name, k), ranged=True),
+    "method": _List("methods", lambda _, name: one_of("method", name, METHODS), optional=False),
+    "seed": _List("seeds", partial(_count, high=LARGEST_SEED), ranged=True, optional=False),
+    "pools": _List("pools", _or_unlimited(_count), ranged=True),
+    "target": _List("targets", _target),
 }
+_LISTS = _PROBLEM_LISTS | _SEARCH_LISTS
 _ENDLESS = 1e9  # seconds, which stand for no time limit because JSON has no infinity
 
 
@@ -54,29 +89,68 @@ class Design:
     def __init__(self, given: Mapping[str, Any], folder: Path) -> None:
         self.folder = folder  # where relative paths start
         self.sources = _sources(given["networks"], folder)
-        lists = {name: _checked_list(name, given[name]) for name in _CHECKS}
-        self.size = len(self.sources) * math.prod(len(values or [0]) for values in lists.values())
-        _check_case_count(self.size)
-        _check_traffic_level(lists, self.sources)
+        lists = {each.argument: _values(each, given[each.argument]) for each in _LISTS.values()}
         limit = given["time_limit"]
         self.arguments: dict[str, Any] = lists | {
             "networks": [source.entry for source in self.sources],
             "time_limit": None if limit is None else min(checked_time_limit(limit), _ENDLESS),
             "ga": _ga_settings(given["ga"], "ga" in (lists["methods"] or ())),
             "simulate": _simulation_settings(given["simulate"]),
+            "capacity": _switch("capacity", given["capacity"]),
         }
+        _check_traffic_level(self.arguments, self.sources)
+        _check_purposes(self.arguments)
+        self.size = len(self.sources) * sum(
+            math.prod(
+                len(self._listed(name)) for name in (*_PROBLEM_LISTS, "k", *self._for(method))
+            )
+            for method in self._listed("method")
+        )
+        _check_case_count(self.size)
 
     def problems(self) -> Iterator[CaseSettings]:
         return self._combinations(_PROBLEM_LISTS)
 
     def searches(self) -> Iterator[CaseSettings]:
         fixed = {name: self.arguments[name] for name in ("time_limit", "ga", "simulate")}
-        for search in self._combinations(_SEARCH_LISTS):
-            yield search | fixed | ({} if search["method"] == "ga" else {"ga": None})
+        fixed |= {"with_capacity": True} if self.arguments["capacity"] else {}
+        for search in self._combinations(["k", "method"]):
+            unused = {} if search["method"] == "ga" else {"ga": None}
+            for rest in self._combinations(self._for(search["method"])):
+                yield search | rest | fixed | unused
 
-    def _combinations(self, lists: Mapping[str, str]) -> Iterator[CaseSettings]:
-        for values in itertools.product(*(self.arguments[n] or [None] for n in lists.values())):
-            yield dict(zip(lists, values, strict=True))
+    def version(self) -> int:
+        """Return the earliest version of the study's format that can say all this."""
+        each = ({name: value} for name in _LISTS for value in self._listed(name))
+        return max(map(version_for, each))
+
+    def _for(self, method: str) -> list[str]:
+        """Return the further settings that a method's cases vary. A plan sizes its own pools."""
+        if method == "plan":
+            return ["seed", "target"]
+        return ["seed", "pools", *["target"] * self.arguments["capacity"]]
+
+    def _listed(self, setting: str) -> tuple[Any, ...]:
+        return self.arguments[_LISTS[setting].argument] or (OPTIONS.get(setting),)
+
+    def _combinations(self, settings: Collection[str]) -> Iterator[CaseSettings]:
+        for values in itertools.product(*map(self._listed, settings)):
+            yield _in_use(dict(zip(settings, values, strict=True)))
+
+
+def _in_use(settings: CaseSettings) -> CaseSettings:
+    """Leave out the options that are off, so that a case keeps the identity it had before them."""
+    return {name: x for name, x in settings.items() if name not in OPTIONS or x != OPTIONS[name]}
+
+
+def version_for(settings: CaseSettings) -> int:
+    """Return 2 if a reader of version 1 would not understand these settings, and else 1."""
+    is_new = _is_all(settings.get("k")) or settings.get("routing") == "optimised"
+    return 2 if is_new or _in_use(settings).keys() & OPTIONS else 1
+
+
+def _is_all(k: object) -> bool:
+    return isinstance(k, str) and k == "all"
 
 
 def released_arguments(design: Any) -> dict[str, Any]:
@@ -100,7 +174,7 @@ def _released_entry(source: Any) -> dict[str, Any]:
 
 def _sources(networks: object, folder: Path) -> tuple[Source, ...]:
     by_name: dict[str, Source] = {}
-    entries = map(Source, _listed("networks", networks))
+    entries = map(Source, _items("networks", networks))
     for source in (each for entry in entries for each in entry.expanded(folder)):
         if by_name.setdefault(source.name, source) is not source:
             raise WaveplaceError(
@@ -110,18 +184,19 @@ def _sources(networks: object, folder: Path) -> tuple[Source, ...]:
     return tuple(by_name.values())
 
 
-def _checked_list(name: str, values: object) -> tuple[object, ...] | None:
-    if values is None and name in _OPTIONAL:
+def _values(kind: _List, values: object) -> tuple[object, ...] | None:
+    if values is None and kind.optional:
         return None
+    name = kind.argument
     checked: dict[object, None] = {}
-    for value in _listed(name, _with_ranges(name, values) if name in _RANGED else values):
-        if (value := _CHECKS[name](value)) in checked:
+    for value in _items(name, _with_ranges(name, values) if kind.ranged else values):
+        if (value := kind.check(name, value)) in checked:
             raise WaveplaceError(f"{name} lists {value!r} twice. List each value once.")
         checked[value] = None
     return tuple(checked)
 
 
-def _listed(name: str, values: Any) -> list[Any]:
+def _items(name: str, values: Any) -> list[Any]:
     """Return the items of a list, or the one value that stands for a list."""
     if isinstance(values, Mapping) or not is_list(values):
         return [values]
@@ -134,8 +209,8 @@ def _listed(name: str, values: Any) -> list[Any]:
 
 def _with_ranges(name: str, values: object) -> Iterator[object]:
     """Spell out each range such as "1-30", since TOML has none of its own."""
-    for value in _listed(name, values):
-        if not isinstance(value, str):
+    for value in _items(name, values):
+        if not isinstance(value, str) or _is_all(value):
             yield value
             continue
         ends = re.fullmatch(r"\s*(\d{1,20})\s*[-–]\s*(\d{1,20})\s*", value)
@@ -155,17 +230,38 @@ def _check_case_count(count: int) -> None:
         )
 
 
-def _check_traffic_level(lists: Mapping[str, object], sources: tuple[Source, ...]) -> None:
-    if lists["loads"] and lists["peak_loads"]:
+def _check_traffic_level(arguments: Mapping[str, Any], sources: tuple[Source, ...]) -> None:
+    levels = [name for name in ("loads", "peak_loads", "total_loads") if arguments[name]]
+    if len(levels) > 1:
         raise WaveplaceError(
-            "loads and peak_loads both set the level of traffic. Give one of them."
+            f"{levels[0]} and {levels[1]} both set the level of traffic. Give one of them."
         )
     for source in sources:
-        if lists["loads"] and source.entry.get("traffic") is not None:
+        if arguments["loads"] and source.entry.get("traffic") is not None:
             raise WaveplaceError(
                 f"loads would replace the traffic of {source.name!r} by uniform traffic. "
-                "Scale it with peak_loads instead, or remove one of the two."
+                "Scale it with peak_loads or total_loads instead, or remove one of the two."
             )
+
+
+def _check_purposes(arguments: Mapping[str, Any]) -> None:
+    """Refuse a setting that would change nothing, and the lack of one that is needed."""
+    plans, searches = "plan" in arguments["methods"], arguments["methods"] != ("plan",)
+    if searches and not arguments["k"]:
+        raise WaveplaceError(
+            "The study has no k. Give the numbers of converters to add, as k = [2, 5], and in "
+            'TOML put that line above any [table]. Only method "plan" finds the number itself.'
+        )
+    if (plans or arguments["capacity"]) != bool(arguments["targets"]):
+        raise WaveplaceError(
+            'targets lists the blocking that method "plan" and capacity = true aim at, as in '
+            "targets = [0.001]. Give it if the study uses either, and otherwise leave it out."
+        )
+    if arguments["pools"] and not (searches and (arguments["simulate"] or arguments["capacity"])):
+        raise WaveplaceError(
+            'pools limit the converters that simulated calls meet, and method "plan" sizes its '
+            "own. Use them with another method and simulate = true or capacity = true."
+        )
 
 
 def _ga_settings(ga: object, is_used: bool) -> dict[str, Any] | None:

@@ -19,12 +19,13 @@ from weakref import WeakSet
 from waveplace._base.errors import WaveplaceError, counted, list_some, log
 from waveplace._readers.reading import at
 from waveplace._study.cases import Case
+from waveplace._study.design import version_for
 from waveplace._study.rows import Outcome, outcome_of
 from waveplace._study.sources import digest
 from waveplace._version import __version__
 
 FORMAT = "waveplace-study"
-VERSION = 1
+VERSION = 2
 
 _OPENING = json.dumps({"format": FORMAT}).encode().removesuffix(b"}")
 _LONGEST_LINE = 2**24  # bytes: far more than any record, so that another file is not read whole
@@ -140,7 +141,7 @@ def _encode(case: Case, outcome: Outcome) -> bytes:
     """Write plain ASCII, which no editor's code page can spoil."""
     record = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": version_for(case.settings()),
         **case.settings(),
         **outcome,
         "case": case.id,

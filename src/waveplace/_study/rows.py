@@ -8,37 +8,51 @@ from typing import Any, TypeAlias
 
 from waveplace._base.errors import WaveplaceError
 from waveplace._base.paths import as_path, format_of, require_writable, write_atomically
+from waveplace._output.documents import restored_label
 from waveplace._output.tables import csv_text, joined
 
 Row: TypeAlias = dict[str, Any]
 Outcome: TypeAlias = dict[str, Any]
 
-SETTINGS = ("network", "wavelengths", "load", "peak_load", "routing", "k", "method", "seed")
-OUTCOME = (
-    "blocking",
-    "lower_bound",
-    "optimal",
-    "converters",
-    "evaluations",
-    "runtime",
-    "cut_short",
-    "busiest_link_load",
-    "simulated",
-    "simulated_low",
-    "simulated_high",
-    "error",
+_FIRST_SETTINGS = ("network", "wavelengths", "load", "peak_load", "routing", "k", "method", "seed")
+# Settings that came with version 2 of the formats, and their values when they are not in use.
+OPTIONS: dict[str, object] = {
+    "total_load": None,
+    "line_rate": None,
+    "alternates": 0,
+    "duplex": False,
+    "reach": None,
+    "pools": None,
+    "target": None,
+}
+SETTINGS = (*_FIRST_SETTINGS, *OPTIONS)
+_FIRST_OUTCOME = (
+    *("blocking", "lower_bound", "optimal", "converters", "evaluations", "runtime", "cut_short"),
+    *("busiest_link_load", "simulated", "simulated_low", "simulated_high", "error"),
 )
-COLUMNS = (*SETTINGS, *OUTCOME, "case")
+_LATER_OUTCOME = (
+    *("forecast", "out_of_reach", "capacity", "capacity_low", "capacity_high"),
+    *("meets", "verdict", "pool_sizes"),
+)
+# New columns go at the end, for programs that read the CSV file by position.
+COLUMNS = (*_FIRST_SETTINGS, *_FIRST_OUTCOME, "case", *_LATER_OUTCOME, *OPTIONS)
+_LISTS = ("converters", "pool_sizes")
 
 
 def outcome_of(values: Mapping[str, Any]) -> Outcome:
     """Pick the outcome's columns. Those without a value are None."""
-    return {column: values.get(column) for column in OUTCOME}
+    return {column: values.get(column) for column in (*_FIRST_OUTCOME, *_LATER_OUTCOME)}
 
 
 def failure(error: BaseException) -> Outcome:
     explained = isinstance(error, WaveplaceError)
     return outcome_of({"error": str(error) if explained else f"{type(error).__name__}: {error}"})
+
+
+def row_of(values: Mapping[str, Any]) -> Row:
+    """Make a row of a case's settings and outcome, as a journal holds them."""
+    row = {column: values.get(column, OPTIONS.get(column)) for column in COLUMNS}
+    return row | {column: restored_label(row[column]) for column in _LISTS}
 
 
 def check_table_path(path: Path, journal: Path) -> None:
@@ -56,12 +70,12 @@ def check_table_path(path: Path, journal: Path) -> None:
 
 
 def write_table(path: Path, rows: Iterable[Row]) -> None:
-    cells = ((row | {"converters": joined(row["converters"] or (), ",")}).values() for row in rows)
-    write_atomically(path, csv_text(COLUMNS, cells))
+    flat = (row | {name: joined(row[name] or (), ",") for name in _LISTS} for row in rows)
+    write_atomically(path, csv_text(COLUMNS, (row.values() for row in flat)))
 
 
 def _is_a_table(path: Path) -> bool:
-    header = ",".join(SETTINGS).encode()
+    header = ",".join(_FIRST_SETTINGS).encode()
     with suppress(OSError), path.open("rb") as file:
         return file.read(len(header)) in (header, b"")
     return False

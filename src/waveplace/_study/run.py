@@ -11,13 +11,12 @@ from queue import Empty, SimpleQueue
 from waveplace._base.errors import WaveplaceError, counted, log
 from waveplace._base.limits import thread_count
 from waveplace._base.progress import Listener, Progress
-from waveplace._output.documents import restored_label
 from waveplace._study.cases import Case, SharedProblem, cases
 from waveplace._study.cluster import Cluster, is_cluster
 from waveplace._study.design import Design
 from waveplace._study.job import Job, Report
 from waveplace._study.journal import Journal
-from waveplace._study.rows import COLUMNS, Outcome, Row, failure
+from waveplace._study.rows import Outcome, Row, failure, row_of
 
 _FAILURES_TO_SHOW = 5
 # Enough jobs to keep an executor busy. More would only cost memory, and time to cancel.
@@ -77,7 +76,8 @@ class Run:
             executor = Cluster(executor) if is_cluster(executor) else executor
             self._run_on(executor, self._jobs(), threads)
         self._report()
-        rows = [self._row(case) for case in self._cases]
+        outcomes = self._journal.outcomes
+        rows = [row_of(c.settings() | outcomes[c.id] | {"case": c.id}) for c in self._cases]
         if self._reused:
             log.warning(f"The journal already had {self._of_all(self._reused)}.")
         if failed := sum(row["error"] is not None for row in rows):
@@ -89,14 +89,17 @@ class Run:
             self._cases.append(case)
             if case.id in self._started:  # one network under two names
                 continue
+            if not isinstance(problem, SharedProblem):
+                self._record(case, problem)
+                continue
+            job = Job(case, problem, partial(self._notify, case.network))
             if self._journal.is_finished(case):
                 self._reused += 1
-            elif isinstance(problem, SharedProblem):
+                job.complete(self._journal.outcomes[case.id])
+            else:
                 self._started.add(case.id)
                 self._waiting.add(case.id)
-                yield Job(case, problem, partial(self._notify, case.network))
-            else:
-                self._record(case, problem)
+                yield job
 
     def _run_here(self, jobs: Iterator[Job], cores: int) -> None:
         """Give each case one core, or several if there are fewer cases than cores."""
@@ -191,11 +194,6 @@ class Run:
 
     def _of_all(self, count: int) -> str:
         return f"{count:,} of {counted(self._design.size, 'case')}"
-
-    def _row(self, case: Case) -> Row:
-        values = case.settings() | self._journal.outcomes[case.id] | {"case": case.id}
-        values["converters"] = restored_label(values["converters"])
-        return {column: values[column] for column in COLUMNS}
 
 
 def _report_of(future: Future[Report]) -> Report:

@@ -29,7 +29,7 @@ from waveplace._study.run import Run
 NetworkEntry: TypeAlias = Network | str | os.PathLike[str] | Mapping[str, Any]
 WholeNumbers: TypeAlias = int | str | Iterable[int | str]
 
-VERSION = 1
+VERSION = 2
 
 _KEY_PART = re.compile(r"""\.[ \t]*[\w"'-]""")
 _HINTS = {
@@ -48,21 +48,31 @@ class Study:
     `len(study)` counts the cases.
 
     Args:
-        networks: Each is a Network, anything that `load` takes, or a dict with that as "source"
-            and any of "name", "traffic" (a file, or as for `Problem`), "candidates", "installed",
-            the options of `load`, "mirror", and "traffic_format" and its like for `load_traffic`.
+        networks: Each is a Network, anything that `load` takes, or a pattern such as "sndlib/*".
+            It may also be a dict with that as "source" and any of "name", "traffic" (a file, or
+            as for `Problem`), "candidates", "installed", the options of `load`, "mirror", and
+            "traffic_format" and its like for `load_traffic`.
         wavelengths: Values of F, the number of wavelengths on each fibre.
-        k: Numbers of converters to add.
+        k: Numbers of converters to add; "all" means one at every candidate. With method "plan"
+            alone it may be left out, and each plan then finds the fewest.
         loads: Erlangs per ordered pair, for uniform traffic.
-        peak_loads: Loads per wavelength of the busiest link, to which each network's traffic is
-            scaled. Give these or `loads`, not both.
+        peak_loads: Instead, loads per wavelength on the busiest link, to scale the traffic to.
+        total_loads: Instead, Erlangs that all pairs together offer, to scale the traffic to.
+        line_rate: The Gbps that a wavelength carries, if the traffic is in Gbps.
         routings: Names of routings, as for `Problem`.
-        methods: Names of methods, as for `solve`.
+        alternates: How many further routes each pair may try.
+        duplex: Whether a call holds its wavelength in both directions.
+        reach: The greatest lengths between converters. None or `inf` means no limit.
+        methods: Names of methods, as for `solve`, or "plan" to let `plan` choose the sites.
         seeds: Seeds, each for the search and for the simulation.
-        time_limit: Seconds for each search.
+        time_limit: Seconds for each search, each plan and each capacity.
         ga: Settings for method "ga": a GAParams, or a dict of its arguments.
         simulate: True to simulate each placement, or a dict of the "calls", "assignment" and
             "precision" to do it with.
+        pools: Converter units at each site, for `simulate` and `capacity`. None or `inf` means
+            no limit.
+        capacity: True to find the total load at which each placement meets each target.
+        targets: The blocking that method "plan" and `capacity` aim at.
 
     Raises:
         WaveplaceError: An argument cannot be used. Networks are not read until `run`.
@@ -79,15 +89,23 @@ class Study:
         *,
         networks: NetworkEntry | Iterable[NetworkEntry],
         wavelengths: WholeNumbers,
-        k: WholeNumbers,
+        k: WholeNumbers | None = None,
         loads: float | Iterable[float] | None = None,
         peak_loads: float | Iterable[float] | None = None,
+        total_loads: float | Iterable[float] | None = None,
+        line_rate: float | Iterable[float] | None = None,
         routings: str | Iterable[str] = "hops",
+        alternates: WholeNumbers = 0,
+        duplex: bool | Iterable[bool] = False,
+        reach: float | Iterable[float | None] | None = None,
         methods: str | Iterable[str] = "auto",
         seeds: WholeNumbers = 0,
         time_limit: float | None = None,
         ga: GAParams | Mapping[str, Any] | None = None,
         simulate: bool | Mapping[str, Any] = False,
+        pools: int | str | Iterable[float | str | None] | None = None,
+        capacity: bool = False,
+        targets: float | Iterable[float] | None = None,
     ) -> None:
         self._design = Design(locals(), Path.cwd())
 
@@ -107,7 +125,13 @@ class Study:
         file = as_path(path)
         study = Study.__new__(Study)
         with at(file):
-            study._set_up(_read_arguments(file), file.absolute().parent)
+            version, arguments = _read_toml(file)
+            study._set_up(arguments, file.absolute().parent)
+        if version < (needed := study._design.version()):
+            log.warning(
+                f"{file.name} says version = {version}, but has settings that came with version "
+                f"{needed}. Write version = {needed}, so that older releases ask for an upgrade."
+            )
         return study
 
     def run(
@@ -166,7 +190,8 @@ class Study:
         self._design = Design(bound.arguments, folder)
 
 
-def _read_arguments(path: Path) -> dict[str, Any]:
+def _read_toml(path: Path) -> tuple[int, dict[str, Any]]:
+    """Return the version of its format, and the arguments of `Study`."""
     parameters = inspect.signature(Study).parameters
     document = _parse(_text(path))
     if (version := whole_number("version", document.pop("version", VERSION), 1)) > VERSION:
@@ -180,7 +205,7 @@ def _read_arguments(path: Path) -> dict[str, Any]:
             raise WaveplaceError(
                 f"The study has no {name}. Add a line {name} = [...], above any [table]."
             )
-    return arguments
+    return version, arguments
 
 
 def _text(path: Path) -> str:

@@ -1,0 +1,113 @@
+"""Studies of networks as they are run: the options that came with version 2 of the formats."""
+
+import json
+import math
+import pickle
+from pathlib import Path
+
+import networkx as nx
+import pytest
+from helpers import close
+
+import waveplace as wp
+
+ONE_LINK = wp.Network.from_networkx(nx.path_graph(2))
+RING = nx.cycle_graph(5)
+nx.set_edge_attributes(RING, 100, "length")
+BASE = {"networks": wp.Network.from_networkx(RING), "wavelengths": 4, "k": 1}
+
+
+def erlang_b(erlangs, servers):
+    terms = [erlangs**n / math.factorial(n) for n in range(servers + 1)]
+    return terms[-1] / sum(terms)
+
+
+@pytest.mark.parametrize(
+    ("options", "erlangs"),
+    [
+        ({"loads": 1}, 1),
+        ({"total_loads": 3}, 1.5),
+        ({"loads": 200, "line_rate": 100}, 2),
+        ({"loads": 1, "duplex": True}, 2),
+    ],
+)
+def test_one_link_has_the_model_and_erlang_b(options, erlangs):
+    (row,) = wp.Study(networks=ONE_LINK, wavelengths=4, k=0, **options).run()
+    assert row["blocking"] == close((erlangs / 4) ** 4)
+    assert row["forecast"] == close(erlang_b(erlangs, 4), 1e-6)
+
+
+def test_each_row_equals_direct_calls():
+    lists = {"routings": ["hops", "optimized"], "alternates": "0-1", "duplex": [False, True]}
+    lists |= {"reach": [150, math.inf], "pools": [1, None], "simulate": {"calls": 500}}
+    study = pickle.loads(pickle.dumps(wp.Study(**BASE, total_loads=4, **lists)))
+    rows = study.run()
+    assert len(study) == len({row["case"] for row in rows}) == 32
+    for row in rows:
+        keywords = {name: row[name] for name in ("routing", "alternates", "duplex", "reach")}
+        problem = wp.Problem(BASE["networks"], 4, total_load=4, **keywords)
+        result = wp.solve(problem, 1)
+        run = wp.simulate(problem, result.converters, calls=500, pools=row["pools"])
+        assert (row["blocking"], row["simulated"]) == (result.blocking, run.blocking)
+        # Ten pairs are two hops apart, and one converter serves two of them.
+        assert row["out_of_reach"] == (row["reach"] and 8)
+
+
+def test_all_means_every_candidate_of_each_network():
+    some = {"source": BASE["networks"], "name": "some", "candidates": [0, 1], "installed": [1, 4]}
+    rows = wp.Study(networks=["ibaraki", some], wavelengths=4, peak_loads=0.5, k=[0, "all"]).run()
+    assert [row["k"] for row in rows] == [0, "all"] * 2
+    assert [rows[1]["converters"], rows[3]["converters"]] == [wp.load("ibaraki").nodes, (0, 1, 4)]
+
+
+def test_an_overload_is_simulated_without_the_model(line, caplog):
+    study = wp.Study(networks=line, wavelengths=2, loads=3, k=1, simulate={"calls": 2000})
+    (row,) = study.run()
+    run = wp.simulate(wp.Problem(wp.load(line), 2, 3), ["B"], calls=2000)
+    assert (row["converters"], row["simulated"], row["error"]) == (("B",), run.blocking, None)
+    assert (row["blocking"], row["lower_bound"], row["optimal"]) == (None, None, None)
+    assert row["busiest_link_load"] == 3
+    assert row["forecast"] == close(run.blocking, 0.1)
+    assert "line.csv: Some cases overload a link" in caplog.text
+
+
+def test_the_capacity_of_one_link_inverts_erlang_b():
+    targets = [erlang_b(2, 4), erlang_b(3, 4)]
+    study = wp.Study(networks=ONE_LINK, wavelengths=4, loads=9, k=0, capacity=True, targets=targets)
+    for row, erlangs in zip(study.run("j.jsonl"), (2, 3), strict=True):
+        assert row["capacity_low"] < row["capacity"] < row["capacity_high"]
+        assert row["capacity"] == close(2 * erlangs, 0.03)
+
+
+def versions():
+    return [json.loads(line)["version"] for line in Path("j.jsonl").read_text().splitlines()]
+
+
+@pytest.mark.parametrize(
+    "option",
+    [
+        {"total_loads": 2, "loads": None},
+        {"line_rate": 2},
+        {"routings": "optimised"},
+        {"alternates": 1},
+        {"duplex": True},
+        {"reach": 500},
+        {"k": "all"},
+        {"pools": 0},
+        {"capacity": True, "targets": 0.3},
+    ],
+    ids=str,
+)
+def test_only_a_case_with_a_new_option_has_version_2(option):
+    plain = BASE | {"loads": 0.1, "simulate": {"calls": 100}}
+    defaults = {"alternates": 0, "duplex": False, "reach": math.inf, "pools": [None]}
+    for change in ({}, defaults, option, option):
+        assert wp.Study(**plain | change).run("j.jsonl")[0]["error"] is None
+    assert versions() == [1, 2]
+
+
+@pytest.mark.parametrize(("line", "warned"), [("duplex = true", True), ("duplex = false", False)])
+def test_a_file_of_version_1_with_a_new_option_gets_a_notice(line, warned, caplog):
+    Path("s.toml").write_text(f'version = 1\nnetworks = "kanto"\nwavelengths = 3\nk = 1\n{line}')
+    wp.Study.load("s.toml")
+    assert ("Write version = 2" in caplog.text) == warned
