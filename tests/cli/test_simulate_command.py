@@ -39,8 +39,12 @@ def test_json_holds_what_the_library_finds(kanto):
 def test_model_and_simulation_stand_side_by_side(kanto):
     rows = table_rows(run(f"simulate {KANTO} -c Kuki --calls 5000").stdout)
     assert list(rows) == ["none", "placement", "all"]
-    expected = [kanto.blocking(["Kuki"]), wp.simulate(kanto, ["Kuki"], calls=5000).blocking]
-    assert [float(cell) for cell in rows["placement"][:2]] == pytest.approx(expected, rel=1e-3)
+    expected = [
+        f"{kanto.blocking(['Kuki']):.4g}",
+        f"{kanto.forecast(['Kuki']):.3g}",
+        f"{wp.simulate(kanto, ['Kuki'], calls=5000).blocking:.4g}",
+    ]
+    assert rows["placement"][:3] == expected
 
 
 def test_an_overload_is_simulated_without_the_model():
@@ -78,7 +82,7 @@ def test_solve_simulates_its_placement(ibaraki):
     simulated = wp.simulate(ibaraki, document["converters"], seed=3).blocking
     assert document["simulation"]["blocking"] == simulated
     assert document["simulation"]["model"] == document["blocking"]
-    assert table_rows(run(command).stdout)["placement"][1] == f"{simulated:.4g}"
+    assert table_rows(run(command).stdout)["placement"][2] == f"{simulated:.4g}"
 
 
 def test_ctrl_c_in_the_simulation_keeps_the_placement(monkeypatch):

@@ -138,7 +138,7 @@ def test_a_sweep_of_version_1_keeps_loading():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format_version": 1', '"format_version": 2', "version 2.*Upgrade"),
+        ('"format_version": 1', '"format_version": 3', "version 3.*Upgrade"),
         ("waveplace-result", "waveplace-sweep", "Sweep.load"),
         ('"format"', '"formal"', "not a saved result"),
         ('"seed"', '"weed"', '"seed" is missing'),
@@ -161,9 +161,11 @@ def places(value, path=()):
             yield from places(value[key], (*path, key))
 
 
-@pytest.mark.parametrize(("kind", "name"), [(wp.Result, "result"), (wp.Sweep, "sweep")])
+@pytest.mark.parametrize(
+    ("kind", "name"), [(wp.Result, "result-v1"), (wp.Sweep, "sweep-v1"), (wp.Sweep, "sweep-v2")]
+)
 def test_no_damage_raises_another_error(kind, name, tmp_path):
-    document = json.loads((STORED / f"{name}-v1.json").read_text())
+    document = json.loads((STORED / f"{name}.json").read_text())
     refused = tried = 0
     for *path, last in places(document):
         for junk in (None, math.nan, "x", [], [[{}]]):
@@ -194,3 +196,62 @@ def test_named_routings_still_give_the_routes_that_were_stored(routing):
     result = wp.Result.load(STORED / f"result-v1-{routing}.json")
     model = wp.reference.Model(result.problem.network, 4, 0.1, routing=result.problem.routes)
     assert result.blocking == pytest.approx(model.blocking(result.converters), rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"total_load": 1.5},
+        {"line_rate": 2},
+        {"duplex": True},
+        {"reach": 1.5},
+        {"alternates": 1},
+        {"alternates": {(0, 1): [[0, 2, 1], [0, 3, 2, 1]], (3, 0): [[3, 2, 0]]}},
+        {"routing": "optimized"},
+    ],
+    ids=str,
+)
+def test_a_new_option_comes_back_from_version_2(options, tmp_path):
+    graph = nx.Graph([(0, 1), (1, 2), (2, 3), (3, 0), (0, 2)])
+    nx.set_edge_attributes(graph, 1, "length")
+    problem = wp.Problem(wp.Network.from_networkx(graph), 2, 0.1, **options)
+    for saved in (wp.solve(problem, 1, "greedy"), wp.sweep(problem, 1, "greedy")):
+        loaded = reloaded(saved, tmp_path)
+        assert json.loads((tmp_path / "saved.json").read_text())["format_version"] == 2
+        assert loaded == saved
+    again = loaded.results[0].problem
+    for name in ("total_load", "line_rate", "duplex", "reach", "routes", "alternates"):
+        assert getattr(again, name) == getattr(problem, name)
+
+
+def test_options_that_are_off_leave_version_1(tmp_path):
+    problem = wp.Problem(ring(range(4)), 2, 0.1, duplex=False, alternates=0, reach=None)
+    wp.solve(problem, 0).save(tmp_path / "a.json")
+    assert json.loads((tmp_path / "a.json").read_text())["format_version"] == 1
+
+
+# These files hold the ring a-b-c-d, with links of length 100, F=2, and duplex calls of 0.4 Erlangs
+# from a to c. The route is a-d-c, and the reach is 150, so d must convert.
+def test_a_result_of_version_2_keeps_loading():
+    result = wp.Result.load(STORED / "result-v2.json")
+    problem = result.problem
+    assert (result.converters, result.blocking) == (("d",), pytest.approx(WITH_CONVERTER))
+    assert (problem.total_load, problem.line_rate, problem.duplex) == (0.4, 100, True)
+    assert problem.alternates["a", "c"] == (("a", "b", "c"),)
+    assert result.simulation["pools"] == {"d": 1}
+
+
+def test_a_sweep_of_version_2_keeps_loading():
+    sweep = wp.Sweep.load(STORED / "sweep-v2.json")
+    assert [result.blocking for result in sweep.results] == pytest.approx([1, WITH_CONVERTER])
+    assert [result.out_of_reach for result in sweep.results] == [[("a", "c")], []]
+    assert sweep.results[0].problem.alternates["a", "c"] == (("a", "b", "c"),)
+
+
+def test_optimised_routes_are_read_and_not_searched_for_again(tmp_path):
+    document = json.loads((STORED / "result-v2.json").read_text())
+    for middle in "bd":  # equally good, so a search would give the same one both times
+        document["converters"], document["problem"]["routes"] = [middle], [["a", middle, "c"]]
+        (tmp_path / "a.json").write_text(json.dumps(document))
+        again = reloaded(wp.Result.load(tmp_path / "a.json"), tmp_path)
+        assert again.problem.routes["a", "c"] == ("a", middle, "c")

@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 
 from waveplace._base.choices import RESULT_FORMATS
-from waveplace._base.errors import public
+from waveplace._base.errors import list_some, public
 from waveplace._base.paths import FilePath, format_of, write_atomically
 from waveplace._base.progress import ProgressOption, listening
-from waveplace._output.documents import finding_document, save_json
+from waveplace._output.documents import Document, finding_document, plain_label, save_json
 from waveplace._output.graphml import graphml_bytes
-from waveplace._output.restore import opened, restored_finding, restored_problem
+from waveplace._output.restore import (
+    opened,
+    restored_finding,
+    restored_problem,
+    restored_simulation,
+)
 from waveplace._output.tables import row_for_each_node
 from waveplace._problem import Problem
 from waveplace._search.finding import Finding
@@ -36,7 +41,24 @@ class Result(Finding):
         history: Each generation of the genetic algorithm. Other methods leave it empty.
         settings: The method, seed, threads, time_limit, candidates, installed and ga asked for.
         problem: The problem that was solved.
+        simulation: In a file from `waveplace solve --simulate`, what the simulated calls met, as
+            a dict with the keys of `waveplace simulate --json`. Otherwise it is None.
     """
+
+    simulation: Document | None = field(default=None, repr=False, compare=False)
+
+    def __str__(self) -> str:
+        verdict = "proved optimal" if self.optimal else f"lower bound {self.lower_bound:.6g}"
+        routes = ", on first routes only" * ("alternates" in self.problem._keywords)
+        lines = [
+            f"Blocking {self.blocking:.6g} ({verdict}) in the paper's model Γ{routes}, "
+            f"by {self.settings.method} in {self.runtime:.3g} s",
+            f"Forecast for real calls: {self.forecast:.3g}",
+            f"Converters: {', '.join(map(str, self.converters)) or 'none'}",
+        ]
+        if pairs := self.out_of_reach:
+            lines.append(f"Out of reach: {list_some(f'{a} → {b}' for a, b in pairs)}")
+        return "\n".join(lines)
 
     def save(self, path: FilePath) -> None:
         """Write the result to a file, which is replaced in one step.
@@ -47,10 +69,21 @@ class Result(Finding):
         Raises:
             WaveplaceError: The suffix is unknown, or the file cannot be written.
         """
-        if (format := format_of(path, RESULT_FORMATS)) == "json":
-            save_json(path, "result", finding_document(self), self.problem)
-        else:
-            write_atomically(path, (row_for_each_node if format == "csv" else graphml_bytes)(self))
+        format = format_of(path, RESULT_FORMATS)
+        if format == "json":
+            members = finding_document(self)
+            if self.problem.reach is not None:
+                members["out_of_reach"] = plain_label(tuple(self.out_of_reach))
+            if self.simulation:
+                members["simulation"] = self.simulation
+            save_json(path, "result", members, self.problem)
+            return
+        figures = self._figures
+        if self.simulation:
+            blocking, (low, high) = self.simulation["blocking"], self.simulation["interval"]
+            figures.update(simulated=blocking, simulated_low=low, simulated_high=high)
+        export = row_for_each_node if format == "csv" else graphml_bytes
+        write_atomically(path, export(self, figures))
 
     @staticmethod
     def load(path: FilePath) -> Result:
@@ -60,7 +93,8 @@ class Result(Finding):
             WaveplaceError: The file is missing, damaged, or of a newer format version.
         """
         with opened(path, "result") as saved:
-            return Result(**vars(restored_finding(saved, restored_problem(saved.part("problem")))))
+            finding = restored_finding(saved, restored_problem(saved.part("problem")))
+            return Result(**vars(finding), simulation=restored_simulation(saved))
 
     def rerun(self, *, progress: ProgressOption = None) -> Result:
         """Repeat the search with the same settings. `progress` and errors are as for `solve`."""
@@ -113,7 +147,8 @@ def solve(
         ga: Settings for method "ga".
 
     Returns:
-        The best placement found, with a lower bound and whether that proves it optimal.
+        The best placement found, with a lower bound and whether that proves it optimal. Like Γ,
+        the search uses each pair's first route only.
 
     Raises:
         WaveplaceError: An argument cannot be used, or a link is overloaded.
@@ -131,7 +166,7 @@ def solve(
 
 def checked_choice(problem: Problem, *settings: object) -> Candidates:
     """Check the arguments that all searches share, given in the order of the fields of Settings."""
-    names = (field.name for field in fields(Settings))
+    names = (each.name for each in fields(Settings))
     return checked_candidates(problem, **dict(zip(names, settings, strict=True)))
 
 

@@ -39,6 +39,14 @@ class Sweep:
     ceiling: float
     floor: float
 
+    def __str__(self) -> str:
+        rows = (
+            f"K={result.k}: Γ {result.blocking:.6g} ({'' if result.optimal else 'not '}proved "
+            f"optimal), forecast {result.forecast:.3g}"
+            for result in self.results
+        )
+        return "\n".join(["Blocking in the paper's model (Γ), and forecast for real calls", *rows])
+
     def save(self, path: FilePath) -> None:
         """Write a .json file, which loads again, or a .csv. Errors are as for `Result.save`."""
         problem = self._problem
@@ -94,16 +102,24 @@ class Fewest:
         """Whether the answer is certain: no fewer converters reach the target, or none do."""
         return self.result is None or self.result.k == self.at_least
 
+    @property
+    def forecast(self) -> float | None:
+        """An estimate of the blocking that real calls meet with `result`, if there is one."""
+        return self.result.forecast if self.result else None
+
     def __str__(self) -> str:
-        if self.result is None:
+        if (result := self.result) is None:
             return (
-                f"No placement reaches blocking {self.target:g}: a converter at every candidate "
-                f"still gives {self.floor:.6g}. Add wavelengths, or lower the traffic."
+                f"No placement reaches blocking {self.target:g} in the paper's model: a converter "
+                f"at every candidate still gives Γ = {self.floor:.6g}. Add wavelengths or "
+                "candidates, or lower the traffic."
             )
         fewer = "No smaller number does" if self.proved else f"It takes at least {self.at_least}"
         return (
-            f"Adding {counted(self.result.k, 'converter')} reaches the target {self.target:g}, "
-            f"with blocking {self.result.blocking:.6g}. {fewer}."
+            f"In the paper's model, adding {counted(result.k, 'converter')} reaches the target "
+            f"{self.target:g}, with Γ = {result.blocking:.6g}. {f'{fewer}. ' if result.k else ''}"
+            f"The forecast for real calls is {result.forecast:.3g}, which "
+            f"{'misses' if result.forecast > self.target else 'also meets'} the target."
         )
 
 
@@ -174,6 +190,8 @@ def fewest_converters(
     ga: GAParams | None = None,
 ) -> Fewest:
     """Find the fewest converters that bring Γ, the blocking in the paper's model, to a target.
+
+    Real calls can meet a very different blocking. To meet a target with those, use `plan`.
 
     Args:
         problem: The network, wavelengths, traffic and routes.

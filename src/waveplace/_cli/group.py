@@ -112,7 +112,7 @@ def _sigterm_as_ctrl_c() -> Iterator[None]:
         yield
     except click.exceptions.Exit as stop:
         if received and stop.exit_code == INTERRUPTED:
-            stop.exit_code = TERMINATED
+            raise click.exceptions.Exit(TERMINATED) from None
         raise
     finally:
         signal.signal(signal.SIGTERM, before or signal.SIG_DFL)

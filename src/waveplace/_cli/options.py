@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import functools
+import re
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, TypeAlias
 
@@ -49,17 +50,39 @@ def _file_options(add: Callable[..., Decorator], start: str, file: str) -> list[
     ]
 
 
+class _Routings(click.Choice[str]):
+    def normalize_choice(self, choice: object, ctx: click.Context | None) -> str:
+        return super().normalize_choice(choices.ROUTING_SPELLINGS.get(str(choice), choice), ctx)
+
+
+def _limit_threads(context: click.Context, _: click.Parameter, threads: int | None) -> int | None:
+    """Make the limit hold for the whole command, routing and forecasts included."""
+    if threads is not None:
+        from waveplace._base.limits import thread_count, thread_share
+
+        context.with_resource(thread_share(thread_count(threads)))
+    return threads
+
+
 def _nodes_option(flags: str, help: str) -> Decorator:
     return option(flags, "NODES", f"{help} Put commas between the names.", multiple=True)
 
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
 seed_option = option("--seed", int, "Start the random numbers from this seed.", default=0)
-threads_option = option("--threads", int, "Use this many threads. [default: one for each core]")
+threads_option = option(
+    "--threads", int, "Use this many threads. [default: one for each core]", callback=_limit_threads
+)
 pairs_option = option("--pairs", click.IntRange(0), "List this many of the worst pairs.", default=5)
 converters_option = _nodes_option("-c --converters", "Put converters at these nodes.")
 candidates_option = _nodes_option("--candidates", "Choose only among these nodes.")
 installed_option = _nodes_option("--installed", "These nodes already have a converter.")
+pools_option = option(
+    "--pools",
+    "UNITS",
+    "Give each converter site only this many units, which its calls share. Write one number for "
+    "all sites, or SITE=UNITS,SITE=UNITS for each. [default: unlimited]",
+)
 
 _reading, _demands = _gathered("reading"), _gathered("demands", "traffic_")
 _setting, _ga = _gathered("setting"), _gathered("ga", "ga_")
@@ -74,8 +97,23 @@ _PROBLEM = (
     _setting("-F --wavelengths", int, "Give each fibre this many wavelengths.", required=True),
     option("--load", float, "Offer this many Erlangs from each node to each other node."),
     option("--traffic", "FILE", "Read each pair's Erlangs from this matrix or list."),
+    _setting("--total-load", float, "Scale the traffic so that all pairs offer this many Erlangs."),
     _setting("--peak-load", float, "Scale the busiest link to this many Erlangs per wavelength."),
-    _setting("--routing", choices.ROUTINGS, "Choose each pair's route this way.", default="hops"),
+    _setting("--line-rate", float, "Read the traffic as Gbps, of which a wavelength carries this."),
+    _setting(
+        "--routing",
+        _Routings(choices.ROUTINGS),
+        "Give each pair the route with the fewest hops, the shortest length, the fewest hops with "
+        "balanced loads, or the one that is optimised to lose the fewest calls.",
+        default="hops",
+    ),
+    _setting("--alternates", int, "Let a blocked call try this many further routes."),
+    _setting("--duplex", None, "Let a call hold its wavelength in both directions.", is_flag=True),
+    _setting(
+        "--reach",
+        float,
+        "Let light travel at most this far between converters, in the unit of the link lengths.",
+    ),
 )
 _TRAFFIC_FILE = (
     _demands("--mirror/--no-mirror", None, "Let each demand also flow back, or not.", default=None),
@@ -164,6 +202,25 @@ def named_nodes(network: wp.Network, texts: Sequence[str]) -> list[Hashable]:
             rows = csv.reader(text.splitlines(), skipinitialspace=True)
             names += (name.strip() for row in rows for name in row if name.strip())
     return names
+
+
+def named_pools(network: wp.Network, text: str | None) -> int | dict[Hashable, int] | None:
+    """Read the value of `--pools`."""
+    if text is None:
+        return None
+    units = r"\s*([+-]?\d{1,18})\s*"
+    if re.fullmatch(units, text):
+        return int(text)
+    # Each entry ends at its number, so a name may hold commas and equals signs.
+    entry = rf"(.+?)={units}(?:,|$)"
+    entries = re.findall(entry, text)
+    if not entries or re.sub(entry, "", text).strip():
+        raise WaveplaceError(
+            f"Cannot read --pools {text!r}. Write it as 12, or as Kuki=12,Oyama=8."
+        )
+    sites = [name if name in network._position_of else name.strip(' "') for name, _ in entries]
+    network._positions(sites, "--pools")
+    return {site: int(count) for site, (_, count) in zip(sites, entries, strict=True)}
 
 
 def _decorate(command: Command, options: Sequence[Decorator]) -> Command:

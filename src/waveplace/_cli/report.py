@@ -1,65 +1,124 @@
-"""What the commands say about a placement."""
+"""What the commands say about a placement. Each figure is named: Γ, forecast or simulated."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 
 import waveplace as wp
+from waveplace._base.errors import counted, list_some
 from waveplace._cli.terminal import print_table
+
+MODEL, FORECAST = "Model Γ", "Forecast"
+_ROUNDING = 1e-9  # the relative precision of Γ
 
 
 class Details:
-    """What each converter contributes, and which pairs still block most."""
+    """A placement's Γ and forecast, what each converter contributes, and which pairs block most."""
 
     def __init__(self, problem: wp.Problem, converters: Sequence[Hashable], pairs: int) -> None:
-        self.blocking = problem.blocking(converters)
-        self.ceiling = problem.blocking()
-        self.floor = problem.blocking(problem.network.nodes)
-        self._without = problem.contributions(converters)
-        self._pairs = problem.worst_pairs(converters, pairs)
+        self._problem, self._converters = problem, converters
+        self.blocking = model(problem, converters)
+        self._ends = {"none": (), "all": problem.network.nodes}
+        self._end_models = {name: model(problem, nodes) for name, nodes in self._ends.items()}
+        self._end_forecasts: dict[str, float] = {}
+        self._without = {} if self.blocking is None else problem.contributions(converters)
+        self._pairs = [] if self.blocking is None else problem.worst_pairs(converters, pairs)
 
-    def facts(self) -> dict[str, object]:
-        return {
-            "Blocking": self.blocking,
-            "For scale": f"{self.ceiling:.6g} with no converters, {self.floor:.6g} with all",
+    def forecast_ends(self) -> None:
+        """Add the forecasts with no converters and with all, which an interrupted search skips."""
+        self._end_forecasts = {name: self._problem.forecast(at) for name, at in self._ends.items()}
+
+    def gains_nothing(self, node: Hashable) -> bool:
+        """Whether Γ is the same without this converter."""
+        blocking = self.blocking or 0  # a Γ that underflows to 0 can show no gain
+        return blocking > 0 and self._without[node] <= blocking * (1 + _ROUNDING)
+
+    def facts(self, forecast: float) -> dict[str, object]:
+        facts: dict[str, object] = {
+            MODEL: "none, because the paper's model needs a load below 1 on every link"
+            if self.blocking is None
+            else f"{self.blocking:.6g} is the blocking in the paper's model",
+            FORECAST: f"{forecast:.3g} is an estimate of the blocking that real calls meet",
         }
+        for name, blocking in self._end_models.items():
+            if text := both(blocking, self._end_forecasts.get(name)):
+                facts[f"With {name}"] = text
+        return facts | reach_facts(self._problem, self._converters)
 
     def document(self) -> dict[str, object]:
         return {
-            "blocking_with_none": self.ceiling,
-            "blocking_with_all": self.floor,
+            **{f"blocking_with_{name}": self._end_models[name] for name in self._ends},
+            **{f"forecast_with_{name}": self._end_forecasts.get(name) for name in self._ends},
             "contributions": [
                 {"node": node, "blocking_without": value} for node, value in self._without.items()
             ],
             "worst_pairs": [pair._asdict() for pair in self._pairs],
+            "out_of_reach": self._problem.out_of_reach(self._converters),
         }
 
     def print_tables(self, installed: Sequence[Hashable] = ()) -> None:
+        def name(node: Hashable) -> str:
+            marks = ["installed"] * (node in installed) + ["no gain"] * self.gains_nothing(node)
+            return f"{node} ({', '.join(marks)})" if marks else str(node)
+
+        ranked = sorted(self._without.items(), key=lambda item: -item[1])
         print_table(
-            "What each converter contributes",
-            ["Node", "Blocking without it"],
-            [
-                (f"{node} (installed)" if node in installed else str(node), value)
-                for node, value in sorted(self._without.items(), key=lambda item: -item[1])
-            ],
+            "What each converter contributes, in the paper's model",
+            ["Node", "Γ without it"],
+            [(name(node), value) for node, value in ranked],
         )
         print_table(
-            "Pairs that block most",
+            "Pairs that block most, in the paper's model",
             ["From", "To", "Blocking", "% of blocked traffic"],
             [(*pair[:3], float(f"{100 * pair.share:.3g}")) for pair in self._pairs],
         )
 
 
+def model(problem: wp.Problem, converters: Sequence[Hashable]) -> float | None:
+    """Return Γ, or None for an overloaded network, which has none."""
+    return problem.blocking(converters) if problem.peak_load < 1 else None
+
+
+def both(blocking: float | None, forecast: float | None) -> str:
+    """Name a Γ and a forecast, or whichever of them is known."""
+    figures = {"Γ {:.6g}": blocking, "forecast {:.3g}": forecast}
+    return ", ".join(form.format(value) for form, value in figures.items() if value is not None)
+
+
 def describe(problem: wp.Problem) -> str:
     network = problem.network
+    total = (
+        f"{problem.total_load:,.0f}" if problem.total_load >= 1000 else f"{problem.total_load:.4g}"
+    )
     return (
         f"{network.name}: {len(network.nodes):,} nodes, {problem.wavelengths} wavelengths, "
-        f"busiest link at load {problem.peak_load:.3g}"
-    )
+        f"{total} Erlangs, busiest link at load {problem.peak_load:.3g}"
+    ).removeprefix(": ")
+
+
+def setting(problem: wp.Problem) -> dict[str, object]:
+    """Return the lines that say what network and calls the figures are for."""
+    given = problem._keywords
+    calls = [f"{problem.line_rate or 0:g} Gbps each"] * bool(problem.line_rate)
+    calls += ["duplex"] * problem.duplex + [f"reach {problem.reach or 0:g}"] * bool(problem.reach)
+    routes = [given["routing"]] * (given["routing"] != "hops")
+    if count := given.get("alternates"):
+        routes.append(f"up to {counted(count, 'alternate')} a pair (Γ uses first routes only)")
+    facts = {"Network": describe(problem), "Calls": ", ".join(calls), "Routes": ", ".join(routes)}
+    return {name: text for name, text in facts.items() if text}
 
 
 def heading(problem: wp.Problem, converters: Sequence[Hashable]) -> dict[str, object]:
-    return {"Network": describe(problem), "Converters": ", ".join(map(str, converters)) or "none"}
+    return setting(problem) | {"Converters": ", ".join(map(str, converters)) or "none"}
+
+
+def reach_facts(problem: wp.Problem, converters: Sequence[Hashable]) -> dict[str, object]:
+    if problem.reach is None:
+        return {}
+    pairs = problem.out_of_reach(converters)
+    names = list_some(f"{source} → {target}" for source, target in pairs)
+    route = " on the first route" if "alternates" in problem._keywords else ""
+    return {"Out of reach": f"{counted(len(pairs), 'pair')}{route}: {names}" if pairs else "none"}
 
 
 def verdict(result: wp.Result) -> str:

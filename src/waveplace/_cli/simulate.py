@@ -1,3 +1,5 @@
+"""`waveplace simulate`: counted calls, beside Γ and the forecast."""
+
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
@@ -7,14 +9,25 @@ import click
 
 import waveplace as wp
 from waveplace._base import choices
+from waveplace._base.errors import WaveplaceError
 from waveplace._cli import options, report
 from waveplace._cli.options import option
 from waveplace._cli.report import span
 from waveplace._cli.terminal import print_facts, print_json, print_line, print_table
 
+# Each cause of a lost call, and what would save such a call.
+_CAUSES = {
+    "full_link": ("A link was full", "more wavelengths or routes"),
+    "no_common_wavelength": ("No common wavelength was free", "more converter sites"),
+    "no_free_unit": ("No converter unit was free", "larger pools"),
+    "reach": ("A segment was beyond the reach", "more converter sites"),
+}
+_LINKS_TO_SHOW = 5
+
 
 @click.command(epilog=options.NETWORK_HELP)
 @options.converters_option
+@options.pools_option
 @option("--calls", int, "Count this many calls.", default=choices.DEFAULT_CALLS)
 @option("--precision", float, "Go on until the interval is this narrow; 0.01 means ±1%.")
 @option("--assignment", choices.ASSIGNMENTS, "Assign wavelengths this way.", default="first-fit")
@@ -25,16 +38,31 @@ from waveplace._cli.terminal import print_facts, print_json, print_line, print_t
 @options.pairs_option
 @options.with_problem
 def simulate(
-    problem: wp.Problem, converters: tuple[str, ...], as_json: bool, pairs: int, **settings: Any
+    problem: wp.Problem,
+    converters: tuple[str, ...],
+    pools: str | None,
+    as_json: bool,
+    pairs: int,
+    **settings: Any,
 ) -> None:
-    """Measure the blocking of a placement by simulating calls."""
-    both = SideBySide(problem, options.named_nodes(problem.network, converters), **settings)
+    """Measure the blocking of a placement by simulating calls.
+
+    The count stands beside Γ, the blocking in the paper's model, and beside the forecast, an
+    estimate that needs no simulation.
+    """
+    nodes = options.named_nodes(problem.network, converters)
+    units = options.named_pools(problem.network, pools)
+    if units is not None and not nodes:
+        raise WaveplaceError("--pools needs sites with converters. Name them with --converters.")
+    both = SideBySide(problem, nodes, units, **settings)
     worst = _worst_pairs(problem, both.run, pairs) if pairs else []
     if as_json:
-        print_json(both.document() | {"worst_pairs": worst})
+        print_json(
+            both.document() | {"worst_pairs": worst, "out_of_reach": problem.out_of_reach(nodes)}
+        )
         return
-    print_facts(report.heading(problem, both.run.converters))
-    both.print_table()
+    print_facts(report.heading(problem, both.run.converters) | report.reach_facts(problem, nodes))
+    both.print_tables()
     print_table(
         "Pairs that block most, ranked by the low end of the interval",
         ["From", "To", "Simulated", "95% interval"],
@@ -46,68 +74,144 @@ def simulate(
 
 
 class SideBySide:
-    """The model beside simulated calls, for a placement, for no converters and for all."""
+    """Γ, the forecast and simulated calls, for a placement, for no converters and for all."""
 
-    def __init__(self, problem: wp.Problem, converters: Sequence[Hashable], **options: Any) -> None:
-        network = problem.network
-        placement = network._in_node_order(converters, "--converters")
-        cases = {"none": (), "placement": placement, "all": network.nodes}
-        # The placement goes first, as --precision applies to the first. It may equal another case.
-        distinct = list(dict.fromkeys([placement, *cases.values()]))
+    def __init__(
+        self,
+        problem: wp.Problem,
+        converters: Sequence[Hashable],
+        pools: int | dict[Hashable, int] | None,
+        **settings: Any,
+    ) -> None:
+        placement = problem.network._in_node_order(converters, "--converters")
+        # The placement goes first, as --precision applies to the first.
+        cases = {"placement": (placement, pools if placement else None), "none": ((), None)}
+        if cases["placement"][1] is not None:
+            cases["unlimited"] = (placement, None)
+        cases["all"] = (problem.network.nodes, None)
+        listed = list(cases.values())
+        distinct = [case for at, case in enumerate(listed) if case not in listed[:at]]
+        placements, units = zip(*distinct, strict=True)
         self._problem = problem
-        self._comparison = wp.compare(problem, distinct, progress=True, **options)
-        self._index = {name: distinct.index(nodes) for name, nodes in cases.items()}
+        self._comparison = wp.compare(
+            problem, placements, pools=list(units), progress=True, **settings
+        )
+        self._index = {name: distinct.index(case) for name, case in cases.items()}
+        self._forecasts = {nodes: problem.forecast(nodes) for nodes in dict.fromkeys(placements)}
         self.run = self._comparison.runs[0]
 
-    def document(self) -> dict[str, object]:
+    def document(self) -> dict[str, Any]:
         run = self.run
+        names = ("calls", "assignment", "seed", "runtime", "cut_short")
         return {
             "converters": run.converters,
             **self._case("placement"),
-            "calls": run.calls,
-            "assignment": run.assignment,
-            "seed": run.seed,
-            "runtime": run.runtime,
-            "cut_short": run.cut_short,
-            "with_none": self._case("none"),
-            "with_all": self._case("all"),
+            **{name: getattr(run, name) for name in names},
+            **{f"with_{name}": self._case(name) for name in self._index if name != "placement"},
+            "pools": run.pools and {str(site): units for site, units in run.pools.items()},
+            "pool_use": [{"site": site, **use._asdict()} for site, use in run.pool_use.items()],
+            "full_links": [
+                {"source": a, "target": b, "blocked": calls}
+                for (a, b), calls in run.full_links.items()
+            ],
         }
 
-    def print_table(self) -> None:
+    def print_tables(self) -> None:
+        self._print_blocking()
         run = self.run
-        names = ["none", "all"] if len(self._comparison.runs) == 2 else list(self._index)
+        print_table(
+            "Why the simulated calls were lost",
+            ["Cause", "Calls", "%", "What would help"],
+            [
+                (cause, run.losses[key], _percent(run.losses[key] / run.blocked), cure)
+                for key, (cause, cure) in _CAUSES.items()
+                if run.losses[key]
+            ],
+        )
+        links = list(run.full_links.items())[:_LINKS_TO_SHOW]
+        print_table(
+            "Full links that lost most calls",
+            ["From", "To", "Calls", "% of lost calls"],
+            [(*link, calls, _percent(calls / run.blocked)) for link, calls in links],
+        )
+        routes = ["first", *(f"alternate {number}" for number in range(1, len(run.choices)))]
+        print_table(
+            "Routes that carried the calls",
+            ["Route", "% of offered calls"],
+            zip(routes, map(_percent, run.choices), strict=True) if routes[1:] else (),
+        )
+        print_table(
+            "Converter units in use",
+            ["Site", "Units", "Mean", "99th percentile", "Peak", "None free, % of time"],
+            [
+                (site, units, round(mean, 2), percentile, peak, _percent(exhausted))
+                for site, (units, mean, percentile, peak, exhausted) in run.pool_use.items()
+            ],
+        )
+
+    def _print_blocking(self) -> None:
+        run, problem, index = self.run, self._problem, self._index
+        # A case that equals an earlier one gets no row of its own.
+        named = {
+            index[name]: name for name in ("placement", "unlimited", "all", "none") if name in index
+        }
         rows = []
-        for name in names:
+        for name in ("none", "placement", "unlimited", "all"):
+            if name not in named.values():
+                continue
             case = self._case(name)
             change = case["change"]
+            has_pools = name == "placement" and run.pools is not None
             rows.append(
                 (
                     name,
-                    "n/a" if case["model"] is None else f"{case['model']:.4g}",
+                    "n/a" if has_pools or case["model"] is None else f"{case['model']:.4g}",
+                    "n/a" if has_pools else f"{case['forecast']:.3g}",
                     f"{case['blocking']:.4g}",
                     span(*case["interval"]),
-                    f"{change['blocking']:+.4g} ({span(*change['interval'])})" if change else "",
+                    _with_margin(**change) if change else "",
                 )
             )
         print_table(
             f"Blocking in {run.calls:,} simulated calls, {run.assignment}"
             + (", cut short" if run.cut_short else ""),
-            ["Converters", "Model", "Simulated", "95% interval", "Change from none"],
+            [
+                "Converters",
+                report.MODEL,
+                report.FORECAST,
+                "Simulated",
+                "95% interval",
+                "Change from none",
+            ],
             rows,
         )
-        if self._problem.peak_load >= 1:
-            print_line("The model does not apply: it needs a load below 1 on every link.")
+        print_line("Γ is the paper's model, and the forecast is an estimate for first-fit calls.")
+        if problem.peak_load >= 1:
+            print_line("The paper's model does not apply: it needs a load below 1 on every link.")
+        if run.pools is not None:
+            print_line("Only the placement has pools. In the rows below it, units never run out.")
 
     def _case(self, name: str) -> dict[str, Any]:
-        problem, index, none = self._problem, self._index[name], self._index["none"]
+        index, none = self._index[name], self._index["none"]
         run = self._comparison.runs[index]
         return {
-            "model": problem.blocking(run.converters) if problem.peak_load < 1 else None,
+            "model": report.model(self._problem, run.converters),
+            "forecast": self._forecasts[run.converters],
             "blocking": run.blocking,
             "interval": run.interval,
             "blocked": run.blocked,
             "change": None if index == none else self._comparison.difference(index, none)._asdict(),
+            "choices": run.choices,
+            "losses": dict(run.losses),
         }
+
+
+def _with_margin(blocking: float, interval: tuple[float, float]) -> str:
+    return f"{blocking:+.3g} ± {max(blocking - interval[0], interval[1] - blocking):.2g}"
+
+
+def _percent(share: float) -> float:
+    return float(f"{100 * share:.4g}")
 
 
 def _worst_pairs(problem: wp.Problem, run: wp.Simulation, count: int) -> list[dict[str, Any]]:

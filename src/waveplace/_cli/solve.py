@@ -1,12 +1,15 @@
+"""`waveplace solve`: the best placement of K converters."""
+
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import click
 
 import waveplace as wp
 from waveplace._base.choices import RESULT_FORMATS
-from waveplace._base.errors import WaveplaceError
+from waveplace._base.errors import WaveplaceError, list_some, log
 from waveplace._cli import files, options, report
 from waveplace._cli.simulate import SideBySide
 from waveplace._cli.terminal import INTERRUPTED, print_facts, print_json, say
@@ -15,6 +18,7 @@ from waveplace._cli.terminal import INTERRUPTED, print_facts, print_json, say
 @click.command(epilog=options.NETWORK_HELP)
 @click.option("-k", type=int, required=True, help="Add this many converters.")
 @click.option("--simulate", is_flag=True, help="Then check the placement by simulating calls.")
+@options.pools_option
 @options.json_option
 @options.pairs_option
 @files.output_option(RESULT_FORMATS)
@@ -28,11 +32,22 @@ def solve(
     k: int,
     search: dict[str, Any],
     simulate: bool,
+    pools: str | None,
     as_json: bool,
     pairs: int,
     paths: files.Paths,
 ) -> None:
-    """Find the best nodes for K converters. Ctrl-C prints the best so far."""
+    """Find the best nodes for K converters.
+
+    The best nodes are those with the lowest Γ, which is the blocking in the paper's model. Beside
+    it stands a forecast of the blocking that real calls meet. Ctrl-C prints the best so far.
+    """
+    units = options.named_pools(problem.network, pools)
+    if units is not None and not (simulate and isinstance(units, int) and units >= 0):
+        raise WaveplaceError(
+            "With solve, --pools takes one number, 0 or more, and needs --simulate, because Γ "
+            "takes converters to be unlimited. To size each pool, use `waveplace plan`."
+        )
     if "plot_history" in paths.values() and search["method"] != "ga":
         raise WaveplaceError("--plot-history draws the genetic algorithm. Add --method ga.")
     # The landscape goes first, since it is refused if there are too many placements.
@@ -46,31 +61,34 @@ def solve(
         result, interrupted = interrupt.result, True
     with files.writing(
         paths,
-        output=result.save,
+        output=lambda path: result.save(path),  # the result may yet gain its simulation
         plot=files.picture(lambda: wp.plot.network(result)),
         plot_history=files.picture(lambda: wp.plot.history(result)),
         plot_landscape=files.picture(lambda: wp.plot.landscape(landscape)),
     ):
-        check = None
-        if simulate and not interrupted:
-            try:
-                check = SideBySide(
-                    problem, result.converters, seed=search["seed"], threads=search["threads"]
-                )
-            except KeyboardInterrupt:
-                say("Interrupted: the placement was not simulated.")
-                interrupted = True
-        details = report.Details(problem, result.converters, pairs)
-        if as_json:
-            history = [generation._asdict() for generation in result.history]
-            simulation = {"simulation": check and check.document()} if simulate else {}
-            print_json(
-                report.summary(result) | details.document() | {"history": history} | simulation
+        details, check = report.Details(problem, result.converters, pairs), None
+        if idle := list(filter(details.gains_nothing, result.added)):
+            log.warning(
+                f"A converter at {list_some(idle)} gains nothing: Γ is the same without "
+                f"{'any one of them' if idle[1:] else 'it'}. Try a smaller -k."
             )
+        try:
+            if not interrupted:
+                details.forecast_ends()
+            if simulate and not interrupted:
+                check = SideBySide(problem, result.converters, units, seed=search["seed"])
+                result = replace(result, simulation=check.document())
+        except KeyboardInterrupt:
+            say("Interrupted: the search had ended, but its placement was not checked.")
+            interrupted = True
+        if as_json:
+            history = {"history": [generation._asdict() for generation in result.history]}
+            simulation = {"simulation": result.simulation} if simulate else {}
+            print_json(report.summary(result) | details.document() | history | simulation)
         else:
             _print(result, details)
             if check:
-                check.print_table()
+                check.print_tables()
     if interrupted:
         raise click.exceptions.Exit(INTERRUPTED)
 
@@ -82,8 +100,8 @@ def _print(result: wp.Result, details: report.Details) -> None:
     print_facts(
         {
             **report.heading(result.problem, result.converters),
-            **details.facts(),
-            "Lower bound": f"{result.lower_bound:.6g} ({report.verdict(result)})",
+            **details.facts(result.forecast),
+            "Lower bound": f"Γ ≥ {result.lower_bound:.6g} ({report.verdict(result)})",
             "Search": search + (", cut short" if result.cut_short else ""),
         }
     )

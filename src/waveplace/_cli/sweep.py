@@ -1,16 +1,24 @@
+"""`waveplace sweep`: blocking against K, and the fewest converters for a target."""
+
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any
 
 import click
 
 import waveplace as wp
 from waveplace._base.choices import SWEEP_FORMATS
-from waveplace._base.errors import WaveplaceError
+from waveplace._base.errors import WaveplaceError, log
 from waveplace._cli import files, options, report
 from waveplace._cli.terminal import INTERRUPTED, print_facts, print_json, print_table, say
+
+if TYPE_CHECKING:
+    from waveplace._search.state import Candidates
+
+_CHART_POINTS = 20  # each costs a search
+_PLAN = "To meet a target with real calls, checked by simulation, use `waveplace plan`."
 
 
 @click.command(epilog=options.NETWORK_HELP)
@@ -34,25 +42,39 @@ def sweep(
     as_json: bool,
     paths: files.Paths,
 ) -> None:
-    """Show blocking against K, or the fewest converters that reach a target."""
+    """Show blocking against K, or the fewest converters for a target.
+
+    K is the number of converters added. Placements and targets are judged by Γ, the blocking in
+    the paper's model, and beside it stands a forecast of the blocking that real calls meet.
+    To meet a target with real calls, use `waveplace plan`.
+    """
+    from waveplace._search.state import checked_candidates
+
+    choice = checked_candidates(
+        problem, candidates=search["candidates"], installed=search["installed"]
+    )
     curve = fewest = None
+    further: Iterable[wp.Result] = ()  # for the chart, or all that an interrupt left
     interrupted = False
     try:
         if ks is not None or target is None:
             curve = wp.sweep(problem, None if ks is None else _numbers(ks), **search)
         if target is not None:
             fewest = wp.fewest_converters(problem, target, **search)
+        if fewest and not curve and "plot" in paths.values():
+            further = wp.sweep(problem, _chart_numbers(fewest, choice.size), **search).results
     except wp.Interrupted as interrupt:
         say("Interrupted: these are the best placements so far.")
-        found, interrupted = [*interrupt.finished, interrupt.result], True
-    else:
-        found = [fewest.result] if fewest and fewest.result else []
-    curve = curve or _as_sweep(problem, search, found)
-    if paths and not curve.results:
-        say("Wrote no file: no placement reaches the target.")
-        paths = {}
-    with files.writing(paths, output=curve.save, plot=files.picture(lambda: wp.plot.sweep(curve))):
-        _show(problem, curve, fewest, as_json)
+        further, interrupted = [*interrupt.finished, interrupt.result], True
+    found = [fewest.result] if fewest and fewest.result else []
+    chart = curve or _as_sweep(choice, [*further, *found])
+    curve = curve or (_as_sweep(choice, found) if fewest else chart)
+    if "output" in paths.values() and not curve.results:
+        say("Wrote no file for --output: no placement reaches the target.")
+        paths = {path: name for path, name in paths.items() if name != "output"}
+    plot = files.picture(lambda: wp.plot.sweep(chart, target=target))
+    with files.writing(paths, output=curve.save, plot=plot):
+        _show(choice, curve, fewest, as_json)
     if interrupted:
         raise click.exceptions.Exit(INTERRUPTED)
 
@@ -67,18 +89,28 @@ def _numbers(text: str) -> int | Iterator[int]:
     return (k for low, high in ends for k in range(low, high + 1))
 
 
-def _as_sweep(problem: wp.Problem, search: dict[str, Any], found: Sequence[wp.Result]) -> wp.Sweep:
-    from waveplace._search.state import checked_candidates
-
-    candidates = checked_candidates(
-        problem, candidates=search["candidates"], installed=search["installed"]
-    )
-    results = tuple(sorted(found, key=lambda result: result.k))
-    return wp.Sweep(results, candidates.blocking([]), candidates.floor)
+def _chart_numbers(fewest: wp.Fewest, size: int) -> range | None:
+    """Return the K that show the curve crossing its target, or None for the usual ones."""
+    if fewest.result is None:
+        return None
+    last = min(size, fewest.result.k * 5 // 4 + 2)
+    return range(0, last + 1, 1 + last // (_CHART_POINTS + 1))
 
 
-def _show(problem: wp.Problem, curve: wp.Sweep, fewest: wp.Fewest | None, as_json: bool) -> None:
-    results, ceiling, floor = curve.results, curve.ceiling, curve.floor
+def _as_sweep(choice: Candidates, found: Iterable[wp.Result]) -> wp.Sweep:
+    by_k = {result.k: result for result in found}
+    return wp.Sweep(tuple(by_k[k] for k in sorted(by_k)), choice.blocking([]), choice.floor)
+
+
+def _show(choice: Candidates, curve: wp.Sweep, fewest: wp.Fewest | None, as_json: bool) -> None:
+    problem = choice.problem
+    every = problem.network._labels(choice.converters(range(choice.size)))
+    ends = {
+        "ceiling": problem.forecast(choice.settings.installed),
+        "floor": problem.forecast(every),
+    }
+    if doubt := fewest and _disagreement(fewest, **ends):
+        log.warning(f"The forecast disagrees with the paper's model: {doubt}. {_PLAN}")
     if as_json:
         answer = fewest and {
             "target": fewest.target,
@@ -86,22 +118,56 @@ def _show(problem: wp.Problem, curve: wp.Sweep, fewest: wp.Fewest | None, as_jso
             "result": fewest.result and report.summary(fewest.result),
             "at_least": fewest.at_least,
             "proved": fewest.proved,
+            "forecast": fewest.forecast,
+            "forecast_agrees": not doubt,
         }
-        listed = [report.summary(result) for result in results]
-        print_json({"ceiling": ceiling, "floor": floor, "results": listed, "fewest": answer})
+        listed = [report.summary(result) for result in curve.results]
+        head = {"ceiling": curve.ceiling, "floor": curve.floor, "forecast": ends}
+        print_json(head | {"results": listed, "fewest": answer})
         return
-    print_facts(
-        {
-            "Network": report.describe(problem),
-            "For scale": f"{ceiling:.6g} with none added, {floor:.6g} with every candidate",
-        }
-        | ({"Target": fewest} if fewest else {})
-    )
+    facts = report.setting(problem)
+    facts["None added"] = report.both(curve.ceiling, ends["ceiling"])
+    facts["Every candidate"] = report.both(curve.floor, ends["floor"])
+    if fewest:
+        facts["Target"] = f"{fewest} {_PLAN}"
+        facts |= report.reach_facts(problem, fewest.result.converters if fewest.result else every)
+    print_facts(facts)
+    _print_curve(curve, has_reach=problem.reach is not None)
+
+
+def _disagreement(fewest: wp.Fewest, ceiling: float, floor: float) -> str | None:
+    """Say how the forecast contradicts the answer, given its values with no and all candidates."""
+    result, target = fewest.result, fewest.target
+    if floor > target:
+        everywhere = f"real calls miss the target even with every candidate, at about {floor:.3g}"
+        return everywhere if result and result.forecast > target else None
+    if result is None:
+        return f"with every candidate, real calls do meet the target, at about {floor:.3g}"
+    if result.forecast > target:
+        return f"with these converters, real calls miss the target, at about {result.forecast:.3g}"
+    if not result.k:
+        return None
+    without = result.problem.contributions(result.converters)
+    weakest = min(result.added, key=without.__getitem__)
+    fewer = result.problem.forecast([node for node in result.converters if node != weakest])
+    if min(fewer, ceiling) <= target:
+        return f"real calls meet the target with {'none' if ceiling <= target else 'fewer'} added"
+    return None
+
+
+def _print_curve(curve: wp.Sweep, has_reach: bool) -> None:
     rows, before = [], set[Any]()
-    for result in results:
+    for result in curve.results:
         changes = [f"+{node}" for node in result.added if node not in before]
         changes += sorted(f"-{node}" for node in before.difference(result.added))
         proof = "optimal" if result.optimal else f"gap {100 * result.gap:.3g}%"
-        rows.append((result.k, result.blocking, result.lower_bound, proof, ", ".join(changes)))
+        figures = (result.blocking, float(f"{result.forecast:.3g}"), result.lower_bound, proof)
+        beyond = [len(result.out_of_reach)] * has_reach
+        rows.append((result.k, *figures, *beyond, ", ".join(changes)))
         before = set(result.added)
-    print_table("Blocking against K", ["K", "Blocking", "Lower bound", "Proof", "Change"], rows)
+    header = ["K", report.MODEL, report.FORECAST, "Bound on Γ", "Proof"]
+    print_table(
+        "Blocking against K: Γ in the paper's model, and the forecast for real calls",
+        [*header, *["Pairs out of reach"] * has_reach, "Change"],
+        rows,
+    )

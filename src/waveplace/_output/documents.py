@@ -2,8 +2,9 @@
 
 import json
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import asdict
+from itertools import chain
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -16,13 +17,22 @@ from waveplace._search.finding import Finding
 from waveplace._version import __version__
 
 Document: TypeAlias = dict[str, Any]
-FORMAT_VERSION = 1
+
+FORMAT_VERSIONS = (1, 2)
+_PROBLEM_OF_VERSION_1 = {"wavelengths", "peak_load", "routing", "traffic", "network"}
 
 
 def save_json(path: FilePath, kind: str, members: Document, problem: Problem) -> None:
-    """Write a file of format waveplace-`kind`: its version, the members, and their problem."""
-    head = {"format": f"waveplace-{kind}", "format_version": FORMAT_VERSION}
-    body = {"waveplace_version": __version__, **members, "problem": problem_document(problem)}
+    """Write a file of format waveplace-`kind`: its version, the members, and their problem.
+
+    The version is the oldest that can hold it, so that older releases read all that they can
+    understand, and refuse the rest.
+    """
+    defined = problem_document(problem)
+    has_pools = members.get("simulation", {}).get("pools") is not None
+    version = 2 if has_pools or defined.keys() - _PROBLEM_OF_VERSION_1 else 1
+    head = {"format": f"waveplace-{kind}", "format_version": version}
+    body = {"waveplace_version": __version__, **members, "problem": defined}
     write_atomically(path, json_text(head | body) + "\n")
 
 
@@ -52,16 +62,15 @@ def problem_document(problem: Problem) -> Document:
         traffic = {"matrix": traffic.tolist()}
     elif isinstance(traffic, dict):
         traffic = {"pairs": _by_pair(traffic)}
-    routing: object = problem._given_routing
-    if isinstance(routing, dict):
-        routing = {"routes": [plain_label(path) for path in routing.values()]}
-    return {
-        "wavelengths": problem.wavelengths,
-        "peak_load": problem._given_peak,
-        "routing": routing,
-        "traffic": traffic,
-        "network": _network_document(problem.network),
-    }
+    given = problem._keywords
+    if isinstance(routing := given["routing"], dict):
+        given["routing"] = {"routes": _routes(routing.values())}
+    elif routing == "optimised":  # a later release may find other routes
+        given["routes"] = _routes(problem.routes.values())
+    if isinstance(alternates := given.get("alternates"), dict):
+        given["alternates"] = {"routes": _routes(chain.from_iterable(alternates.values()))}
+    network = _network_document(problem.network)
+    return {"wavelengths": problem.wavelengths, **given, "traffic": traffic, "network": network}
 
 
 def plain_label(label: Hashable) -> Any:
@@ -112,6 +121,10 @@ def _network_document(network: Network) -> Document:
         "ids": plain_label(tuple(network.ids.items())),
         "notices": list(network.notices),
     }
+
+
+def _routes(paths: Iterable[Hashable]) -> list[list[Any]]:
+    return [plain_label(path) for path in paths]
 
 
 def _by_pair(values: Mapping[Pair, float]) -> list[list[Any]]:

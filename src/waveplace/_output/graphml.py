@@ -3,7 +3,7 @@
 import io
 import json
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 
 from waveplace._base.errors import counted, list_some, log
 from waveplace._network import Network
@@ -13,7 +13,7 @@ from waveplace._search.finding import Finding
 _NOT_XML = re.compile(r"[\x00-\x1f\x7f-\x9f\u200b\ud800-\udfff\ufffe\uffff]")
 
 
-def graphml_bytes(result: Finding) -> bytes:
+def graphml_bytes(result: Finding, figures: Mapping[str, object]) -> bytes:
     import networkx as nx
 
     network, loads = result.problem.network, result.problem.link_loads
@@ -27,7 +27,7 @@ def graphml_bytes(result: Finding) -> bytes:
     for a, b, attributes in graph.edges(data=True):
         attributes["load"] = loads[a, b] if graph.is_directed() else max(loads[a, b], loads[b, a])
     graph.graph.update(name=_xml_text(network.name), wavelengths=result.problem.wavelengths)
-    graph.graph.update(result._figures)
+    graph.graph.update(figures)
     if network.demands:
         graph.graph["demands"] = _demands_text(network, ids)
     file = io.BytesIO()

@@ -12,7 +12,7 @@ from waveplace._base.checks import real_number, whole_number
 from waveplace._base.errors import WaveplaceError
 from waveplace._base.paths import FilePath, as_path
 from waveplace._network import Network, Pair
-from waveplace._output.documents import FORMAT_VERSION, restored_label
+from waveplace._output.documents import FORMAT_VERSIONS, Document, restored_label
 from waveplace._problem import Problem
 from waveplace._problem.traffic import checked_pair
 from waveplace._readers.reading import Reading, at
@@ -23,6 +23,14 @@ from waveplace._search.finding import PROOF_TOLERANCE, Finding, Generation
 from waveplace._search.settings import GAParams, Settings, checked_settings
 
 _LOADERS = {f"waveplace-{name.lower()}": f"{name}.load" for name in ("Result", "Sweep", "Plan")}
+# The options of a Problem that are saved only when they are in use, and their types in JSON.
+_OPTIONS: dict[str, tuple[type, ...]] = {
+    "total_load": (int, float),
+    "line_rate": (int, float),
+    "duplex": (bool,),
+    "reach": (int, float),
+    "alternates": (int, dict),
+}
 
 
 class Fields:
@@ -32,6 +40,9 @@ class Fields:
         if not isinstance(members, dict):
             raise WaveplaceError(f"Expected an object, not {reprlib.repr(members)}.")
         self._members = members
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._members
 
     def get(self, name: str, *types: type) -> Any:
         if name not in self._members:
@@ -59,6 +70,13 @@ class Fields:
             if not (isinstance(row, tuple) and row and width in (None, len(row))):
                 raise WaveplaceError(f'"{name}" cannot have the row {reprlib.repr(row)}.')
         return rows
+
+    def routes(self) -> dict[Pair, list[tuple[Any, ...]]]:
+        """Return the rows of "routes", in their order, by the pair that they connect."""
+        routes: dict[Pair, list[tuple[Any, ...]]] = {}
+        for path in self.rows("routes"):
+            routes.setdefault((path[0], path[-1]), []).append(path)
+        return routes
 
     def by_pair(self, name: str) -> dict[Pair, float]:
         return {(a, b): real_number(f'Each of "{name}"', x) for a, b, x in self.rows(name, 3)}
@@ -90,10 +108,10 @@ def _require_format(document: object, kind: str) -> None:
         )
     if found != f"waveplace-{kind}":
         raise WaveplaceError(f"This is a {found} file. Read it with {_LOADERS[found]}(path).")
-    if (version := json_tree.member(document, "format_version")) != FORMAT_VERSION:
+    if (version := json_tree.member(document, "format_version")) not in FORMAT_VERSIONS:
         raise WaveplaceError(
             f"The file has format version {reprlib.repr(version)}, and this waveplace reads "
-            f"version {FORMAT_VERSION}. Upgrade to a newer waveplace."
+            f"versions up to {FORMAT_VERSIONS[-1]}. Upgrade to a newer waveplace."
         )
 
 
@@ -127,6 +145,16 @@ def restored_finding(saved: Fields, problem: Problem) -> Finding:
     return result
 
 
+def restored_simulation(saved: Fields) -> Document | None:
+    if "simulation" not in saved:
+        return None
+    run = saved.part("simulation")
+    run.probability("blocking")
+    if len([_probability("interval", end) for end in run.get("interval", list)]) != 2:
+        raise WaveplaceError('"interval" must hold its two ends.')
+    return dict(saved.get("simulation", dict))
+
+
 def _settings(saved: Fields, network: Network) -> Settings:
     time_limit = saved.get("time_limit", int, float, str, NoneType)
     ga = None
@@ -148,18 +176,23 @@ def _settings(saved: Fields, network: Network) -> Settings:
 def restored_problem(saved: Fields) -> Problem:
     traffic = saved.get("traffic", int, float, dict, NoneType)
     if isinstance(traffic, dict):
-        given = Fields(traffic)
-        traffic = given.by_pair("pairs") if "pairs" in traffic else given.get("matrix", list)
-    routing = saved.get("routing", str, dict)
-    if isinstance(routing, dict):
-        routing = {(path[0], path[-1]): path for path in Fields(routing).rows("routes")}
-    return Problem(
-        _network(saved.part("network")),
-        saved.get("wavelengths", int),
-        traffic,
-        peak_load=saved.get("peak_load", int, float, NoneType),
-        routing=routing,
-    )
+        part = Fields(traffic)
+        traffic = part.by_pair("pairs") if "pairs" in part else part.get("matrix", list)
+    arguments = (_network(saved.part("network")), saved.get("wavelengths", int), traffic)
+    given = {name: saved.get(name, *types) for name, types in _OPTIONS.items() if name in saved}
+    given["peak_load"] = saved.get("peak_load", int, float, NoneType)
+    given["routing"] = saved.get("routing", str, dict)
+    if isinstance(given["routing"], dict):
+        given["routing"] = _first_routes(saved.part("routing"))
+    if isinstance(given.get("alternates"), dict):
+        given["alternates"] = saved.part("alternates").routes()
+    if given["routing"] == "optimised":
+        return Problem._restored(_first_routes(saved), *arguments, **given)
+    return Problem(*arguments, **given)
+
+
+def _first_routes(saved: Fields) -> dict[Pair, tuple[Any, ...]]:
+    return {pair: paths[-1] for pair, paths in saved.routes().items()}
 
 
 def _network(saved: Fields) -> Network:

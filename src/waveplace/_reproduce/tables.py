@@ -72,7 +72,7 @@ def _compared(case: TwoConverters) -> Iterator[Row]:
     reached = (number for number, now in enumerate(history) if contest.is_optimum(now.best))
     yield "GA, optimum in generation", published.optimum_in_generation, next(reached, "not reached")
     yield f"GA, runs of {GA_RUNS} that reach it", None, contest.hits
-    yield "The same, with one bit a node", None, case.bitwise.hits
+    yield "GA with a bit for each node, runs that reach it", None, case.bitwise.hits
 
 
 def _optima(outcome: Outcome) -> Table:

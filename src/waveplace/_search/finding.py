@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from waveplace._base.errors import public
+from waveplace._base.limits import thread_count, thread_share
+from waveplace._network import Pair
 from waveplace._problem import Problem
 from waveplace._search.settings import Settings
 
@@ -54,13 +56,24 @@ class Finding:
         return 1 - self.lower_bound / self.blocking if self.blocking else 0.0
 
     @property
+    def forecast(self) -> float:
+        """An estimate of the blocking that real calls meet. It is computed on first use."""
+        # Not cached_property: on Python 3.11 it holds a lock, which a fork could leave held.
+        if "_forecast" not in vars(self):
+            with thread_share(thread_count(self.settings.threads)):
+                vars(self)["_forecast"] = self.problem.forecast(self.converters)
+        return float(vars(self)["_forecast"])
+
+    @property
+    def out_of_reach(self) -> list[Pair]:
+        """The pairs whose first route these converters leave with a segment beyond the reach."""
+        return self.problem.out_of_reach(self.converters)
+
+    @property
     def _figures(self) -> dict[str, object]:
         """What every file and document says of the placement."""
-        return {"blocking": self.blocking, "lower_bound": self.lower_bound, "optimal": self.optimal}
-
-    def __str__(self) -> str:
-        verdict = "proved optimal" if self.optimal else f"lower bound {self.lower_bound:.6g}"
-        return (
-            f"Blocking {self.blocking:.6g} ({verdict}), by {self.settings.method} in "
-            f"{self.runtime:.3g} s\nConverters: {', '.join(map(str, self.converters)) or 'none'}"
-        )
+        names = ("blocking", "lower_bound", "optimal", "forecast")
+        figures = {name: getattr(self, name) for name in names}
+        if self.problem.reach is not None:
+            figures["pairs_out_of_reach"] = len(self.out_of_reach)
+        return figures

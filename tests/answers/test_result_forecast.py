@@ -1,0 +1,38 @@
+"""Results give their forecast on demand, and say which figure is which."""
+
+import pickle
+from pathlib import Path
+
+from helpers import close, line
+
+import waveplace as wp
+
+# One link of two wavelengths with one Erlang each way: Γ is (1/2)², and Erlang B is 1/5.
+LINK = (2, 2, 1.0)
+
+
+def test_the_forecast_is_computed_only_when_asked_for_and_only_once(monkeypatch):
+    calls, forecast = [], wp.Problem.forecast
+    monkeypatch.setattr(wp.Problem, "forecast", lambda *given: calls.append(1) or forecast(*given))
+    result = wp.solve(line(*LINK), 1)
+    assert calls == []
+    assert [result.forecast, result.forecast] == close([0.2, 0.2], rel=1e-6)
+    assert calls == [1]
+
+
+def test_results_name_both_figures():
+    problem = line(*LINK)
+    assert "0.25 (proved optimal) in the paper's model" in str(wp.solve(problem, 0))
+    assert "Forecast for real calls: 0.2\n" in str(wp.solve(problem, 0))
+    assert "K=0: Γ 0.25 (proved optimal), forecast 0.2" in str(wp.sweep(problem, 0))
+    assert "0.2, which also meets the target" in str(wp.fewest_converters(problem, 0.3))
+    # At half that load Γ is 1/16, and Erlang B is 1/13.
+    assert "0.0769, which misses the target" in str(wp.fewest_converters(line(2, 2, 0.5), 0.07))
+    assert wp.fewest_converters(problem, 0.1).forecast is None
+
+
+def test_a_result_pickled_by_the_first_release_has_a_forecast():
+    stored = Path(__file__).parents[1] / "stored" / "pickles-v1" / "result.pickle"
+    result = pickle.loads(stored.read_bytes())
+    assert result.forecast == result.problem.forecast(result.converters)
+    assert (result.out_of_reach, result.simulation) == ([], None)
