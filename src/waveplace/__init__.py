@@ -26,6 +26,9 @@ _HOMES = {
     "networks": "_readers",
     "Capacity": "_planning.capacity",
     "capacity": "_planning.capacity",
+    "Outlook": "_planning.proposal",
+    "Plan": "_answers.plan",
+    "plan": "_answers.plan",
     "Simulation": "_simulation",
     "compare": "_simulation",
     "simulate": "_simulation",
@@ -56,6 +59,8 @@ if TYPE_CHECKING:
     from waveplace._answers.landscape import landscape as landscape
     from waveplace._answers.landscape import rank as rank
     from waveplace._answers.landscape import unrank as unrank
+    from waveplace._answers.plan import Plan as Plan
+    from waveplace._answers.plan import plan as plan
     from waveplace._answers.solve import Interrupted as Interrupted
     from waveplace._answers.solve import Result as Result
     from waveplace._answers.solve import solve as solve
@@ -67,6 +72,7 @@ if TYPE_CHECKING:
     from waveplace._network import Network as Network
     from waveplace._planning.capacity import Capacity as Capacity
     from waveplace._planning.capacity import capacity as capacity
+    from waveplace._planning.proposal import Outlook as Outlook
     from waveplace._problem import BlockedPair as BlockedPair
     from waveplace._problem import Problem as Problem
     from waveplace._readers import load as load

@@ -1,0 +1,254 @@
+"""From a problem and a target to a plan: its sites, its pools, and a check on fresh calls."""
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from waveplace._base.checks import whole_number
+from waveplace._base.errors import WaveplaceError, counted
+from waveplace._base.limits import thread_count
+from waveplace._base.progress import Listener, Progress
+from waveplace._planning import outlooks
+from waveplace._planning.capacity import checked_limit
+from waveplace._planning.cover import ReachCover
+from waveplace._planning.judge import Judge, is_safely_below
+from waveplace._planning.pools import PoolSizes
+from waveplace._planning.proposal import Proposal
+from waveplace._planning.sites import AMPLE, Sites, SiteSearch
+from waveplace._problem import Problem
+from waveplace._search.methods import run
+from waveplace._search.settings import Settings
+from waveplace._search.state import Search, checked_candidates
+from waveplace._simulation.equipment import Equipment
+from waveplace._simulation.trials import Effort, Estimate, OutOfTimeError, Trials, stream
+
+# The share of the time limit by which each stage must end, so that the later ones get their turn.
+COVER_ENDS, SITES_END, POOLS_END, CHECK_ENDS = 0.2, 0.58, 0.72, 0.87
+# The share of the time limit for one proof of Γ's optimum, and of the calls for choosing sites.
+PROOF_SHARE, SITES_SHARE = 0.05, 0.5
+# The check on fresh calls takes at least and at most this many tests' work.
+CHECK_TESTS = 0.5, 8
+
+
+class Planner:
+    """One run of `plan`. Whenever it is stopped, `equipment` is the best so far."""
+
+    def __init__(
+        self, problem: Problem, target: float, k: int | None, settings: Settings, listener: Listener
+    ) -> None:
+        self._started, self._seconds = time.perf_counter(), checked_limit(settings.time_limit)
+        self._problem, self._target, self._settings = problem, target, settings
+        self._candidates = settings.choosable(problem.network)
+        self._installed = frozenset(problem.network._positions(settings.installed, "installed"))
+        self._k = None if k is None else whole_number("k", k, 0, len(self._candidates))
+        self._effort = Effort(thread_count(settings.threads), tick=self._report)
+        self._judge = Judge(problem, target, settings.seed, self._effort, self._seconds)
+        self._cover = ReachCover(problem, self._candidates, self._installed)
+        self._listener, self._stage_name = listener, ""
+        self._starts: dict[int, list[Sites]] = {}
+        self._search = self._new_search(pooled=False)
+        self._search.best = self._cover.sites
+        self._checks: dict[Equipment, Trials] = {}
+        self._cut_short = self._proofs_are_slow = self.interrupted = False
+
+    def proposal(self) -> Proposal:
+        with self._stage("Finding the sites that the reach needs", COVER_ENDS):
+            self._cover.minimise(self._effort.seconds_left)
+            self._search.best = self._cover.sites
+        self._cut_short |= not self._cover.proved
+        for_reach = len(self._cover.sites - self._installed)
+        if self._k is not None and self._k < for_reach:
+            raise WaveplaceError(
+                f"It takes {counted(for_reach, 'new site')} to put every pair within reach, and k "
+                f"is {self._k}. Raise k, or leave it out to have the fewest sites found."
+            )
+        with self._stage("Choosing sites", SITES_END):
+            if self._k is None:
+                self._choose_fewest()
+            else:
+                self._choose_best(self._k)
+        equipment, estimate = self._settle()
+        outlook = outlooks.Outlooks(self._judge, self._installed, self._search.everywhere)
+        verdict, by_forecast = self._verdict(equipment, estimate)
+        with self._stage("Finding the capacities", 1):
+            outlook.measure(equipment, estimate, impossible=verdict == "impossible")
+        self._listener(Progress("done", 1.0))
+        network = self._problem.network
+        return Proposal(
+            verdict=verdict,
+            by_forecast=by_forecast,
+            target=self._target,
+            converters=network._labels(equipment.sites),
+            pools=equipment.pools(network) if equipment.sites else {},
+            blocking=estimate.blocking,
+            interval=(estimate.low, estimate.high),
+            calls=estimate.calls,
+            **outlook.fields(equipment),
+            for_reach=None if self._problem.reach is None else for_reach,
+            for_reach_proved=self._cover.proved,
+            cut_short=self._cut_short or outlook.cut_short,
+            runtime=time.perf_counter() - self._started,
+            k=self._k,
+            settings=self._settings,
+            problem=self._problem,
+        )
+
+    def _choose_fewest(self) -> None:
+        """Prefer no converters to pools, and pools to unlimited converters."""
+        judge, unlimited = self._judge, self._search
+        if not self._cover.sites and self._is_met(Equipment(())):
+            return
+        searches = [self._new_search(pooled=True), unlimited] if judge.countable else [unlimited]
+        for search in searches:
+            if search.passes(self._cover.sites) or self._passes_everywhere(search):
+                self._search, search.best = search, search.everywhere
+                search.find_fewest(SITES_SHARE * judge.budget)
+                return
+        # Neither is sure to do, so the check gets the one with the better chance.
+        unlimited.best = unlimited.everywhere
+        if judge.countable:
+            pooled, other = (judge.trials.estimate(s.case(s.best), 0).blocking for s in searches)
+            self._search = searches[0] if pooled < min(other, self._target) else unlimited
+
+    def _passes_everywhere(self, search: SiteSearch) -> bool:
+        """When converters everywhere only just meet the target, it takes longer tests to tell."""
+        judge, case = self._judge, search.case(search.everywhere)
+        if judge.passes(case) or not judge.countable:
+            return judge.passes(case)
+        if judge.trials.estimate(case, 0).blocking < self._target:
+            judge.test *= 3
+            if judge.passes(case):
+                return True
+            judge.test /= 3
+        return False
+
+    def _choose_best(self, k: int) -> None:
+        """Rank by unlimited converters, and then see whether pools there would do."""
+        judge, unlimited, pooled = self._judge, self._search, self._new_search(pooled=True)
+        unlimited.find_best(k, 1.2 * SITES_SHARE * judge.budget)
+        pooled.best = unlimited.best
+        if judge.countable and pooled.passes(pooled.best):
+            self._search = pooled
+
+    def _settle(self) -> tuple[Equipment, Estimate]:
+        """Check the plan on fresh calls. If it falls short there, try a little more equipment."""
+        for equipment in self._ever_more():
+            estimate = self._check(equipment)
+            if estimate.high < self._target or self._effort.seconds_left <= 0 or self.interrupted:
+                break
+        return equipment, estimate
+
+    def _ever_more(self) -> Iterator[Equipment]:
+        search, judge = self._search, self._judge
+        case = search.case(search.best)
+        if case.units is not None:
+            with self._without_deadline():
+                sizes = PoolSizes(judge, case, 0)
+            smallest = sizes.largest
+            with self._stage("Sizing the pools", POOLS_END):
+                sizes = PoolSizes(judge, case, judge.test)
+                smallest = sizes.largest
+                for smallest in sizes.ever_smaller():  # noqa: B007
+                    pass
+            yield smallest
+            case = sizes.largest
+        yield case
+        if self._k is not None:
+            yield Equipment(case.sites)
+        elif judge.countable and search.best not in (frozenset(), search.everywhere):
+            with self._stage("Adding a site", CHECK_ENDS):
+                case = search.case(search.grown(search.best, 1))
+                case = case if case.units is None else PoolSizes(judge, case, judge.test).largest
+            if AMPLE not in (case.units or ()):
+                yield case
+
+    def _is_met(self, equipment: Equipment) -> bool:
+        if not self._judge.countable:
+            return self._judge.passes(equipment)
+        return self._fresh_estimate(equipment, CHECK_TESTS[1] / 2).high < self._target
+
+    def _check(self, equipment: Equipment) -> Estimate:
+        with self._stage("Checking on fresh calls", CHECK_ENDS):
+            self._fresh_estimate(equipment, CHECK_TESTS[1] if self._judge.countable else 1)
+        with self._without_deadline():
+            return self._fresh(equipment).estimate(equipment, 0)
+
+    def _fresh_estimate(self, equipment: Equipment, most_tests: float) -> Estimate:
+        """Simulate until the verdict is plain. A stricter rule for stopping early keeps it fair."""
+        test, target = self._judge.test, self._target
+
+        def is_plain(now: Estimate) -> bool:
+            is_above = now.low - (now.blocking - now.low) / 2 > target
+            is_sharp = now.calls >= CHECK_TESTS[0] * test or now.high < 1.05 * now.blocking
+            return is_sharp and (is_above or is_safely_below(now, target))
+
+        return self._fresh(equipment).until(equipment, is_plain, most_tests * test)
+
+    def _fresh(self, equipment: Equipment) -> Trials:
+        """Each case that is checked gets calls of its own, which no choice has depended on."""
+        seed = stream(self._settings.seed, outlooks.STREAMS + len(self._checks))
+        return self._checks.setdefault(equipment, Trials(self._problem, seed, self._effort))
+
+    def _verdict(self, equipment: Equipment, estimate: Estimate) -> tuple[str, bool]:
+        """Return the verdict, and whether it is the forecast's because simulation cannot tell."""
+        meets, undecided = estimate.high < self._target, estimate.low <= self._target
+        if by_forecast := not meets and undecided and not self._judge.countable:
+            meets = self._judge.passes(equipment)
+        if meets:
+            kind = "unlimited" if equipment.units is None else "pools"
+            return kind if equipment.sites else "none_needed", by_forecast
+        if undecided and not by_forecast:
+            return "too_close", False
+        is_everywhere = self._search.everywhere == set(equipment.sites)
+        return "impossible" if is_everywhere else "missed", by_forecast
+
+    def _new_search(self, *, pooled: bool) -> SiteSearch:
+        choice = self._candidates, self._installed
+        return SiteSearch(self._judge, self._cover, *choice, self._starts_for, pooled=pooled)
+
+    def _starts_for(self, k: int) -> list[Sites]:
+        """Return Γ's optimum and the rules of thumb, at a load that the paper's model can take."""
+        if k not in self._starts:
+            problem, peak = self._problem, self._problem.peak_load
+            if not 0.2 <= peak < 1:
+                problem = problem._varied(problem.total_load / peak * min(max(peak, 0.2), 0.95))
+            first = "greedy" if self._proofs_are_slow else "auto"
+            self._starts[k] = [self._solve(problem, k, m) for m in (first, "traffic", "degree")]
+        return self._starts[k]
+
+    def _solve(self, problem: Problem, k: int, method: str) -> Sites:
+        seconds = max(0, min(PROOF_SHARE * self._seconds, self._effort.seconds_left))
+        options: dict[str, Any] = vars(self._settings) | {"method": method, "time_limit": seconds}
+        search = Search(checked_candidates(problem, **options), k, lambda _: self._report())
+        finding, interrupted = run(search)
+        if interrupted:
+            raise KeyboardInterrupt
+        if finding.cut_short:
+            self._cut_short = self._proofs_are_slow = True
+        return frozenset(problem.network._positions(finding.converters, "converters"))
+
+    @contextmanager
+    def _stage(self, name: str, ends: float) -> Iterator[None]:
+        """Let the work in the block go on until its share of the time is up, or until Ctrl-C."""
+        self._stage_name = name
+        self._effort.deadline = self._started + (0 if self.interrupted else ends * self._seconds)
+        try:
+            yield
+        except OutOfTimeError:
+            self._cut_short = True
+        except KeyboardInterrupt:
+            self._cut_short = self.interrupted = True
+
+    @contextmanager
+    def _without_deadline(self) -> Iterator[None]:
+        """There is no plan at all without the shortest of simulations, however late it is."""
+        deadline, self._effort.deadline = self._effort.deadline, math.inf
+        yield
+        self._effort.deadline = deadline
+
+    def _report(self) -> None:
+        spent = (time.perf_counter() - self._started) / (self._seconds or 1)
+        done = max(spent, self._effort.calls / self._judge.budget)
+        self._listener(Progress(self._stage_name, min(done, 0.99)))

@@ -1,0 +1,163 @@
+"""The search for sites: from several starts, by additions, removals and swaps of one site."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from waveplace._planning.cover import ReachCover
+from waveplace._planning.judge import Judge
+from waveplace._simulation.equipment import Equipment
+
+Sites: TypeAlias = frozenset[int]  # node positions, the installed ones included
+
+AMPLE = 2**30  # units that no site will ever run out of
+SWAPS_IN_A_RACE = 8
+TESTS_IN_A_RACE = 3
+# A large placement grows and shrinks by about this share of its sites at a time.
+STRIDE = 1 / 6
+
+
+class SiteSearch:
+    """Finds sites for ample pools, which calls use sparingly, or for unlimited converters.
+
+    Attributes:
+        best: The answer so far, for when the search is cut short.
+    """
+
+    def __init__(
+        self,
+        judge: Judge,
+        cover: ReachCover,
+        candidates: Sequence[int],
+        installed: Sites,
+        starts: Callable[[int], list[Sites]],
+        *,
+        pooled: bool,
+    ) -> None:
+        self._judge, self._cover, self._starts = judge, cover, starts
+        self._candidates, self._installed, self._pooled = candidates, installed, pooled
+        self.everywhere = self.best = installed.union(candidates)
+
+    def case(self, sites: Sites) -> Equipment:
+        pools = (AMPLE,) * len(sites) if self._pooled and sites else None
+        return Equipment(tuple(sorted(sites)), pools)
+
+    def passes(self, sites: Sites) -> bool:
+        return self._judge.passes(self.case(sites))
+
+    def find_fewest(self, most_calls: float) -> None:
+        """Add sites until they pass, and then remove as many as possible. `everywhere` passes."""
+        sites = self._cover.sites
+        while not self.passes(sites):
+            sites = self.grown(sites, self._stride(sites))
+        self.best, stride, improved = sites, self._stride(sites), False
+        while len(self.best) > len(self._cover.sites) and self._judge.effort.calls < most_calls:
+            stride = min(stride, len(self.best) - len(self._cover.sites))
+            rivals = [self._shrunk(self.best, stride), *self._starts_of(len(self.best) - stride)]
+            if not (rivals := [each for each in rivals if len(each) < len(self.best)]):
+                break
+            fewer = self._race(rivals, TESTS_IN_A_RACE / 3)
+            if tried_hard := stride == 1 and not self.passes(fewer):
+                fewer = self._improved(fewer, most_calls, until=self.passes)
+            if self.passes(fewer):
+                self.best, improved = fewer, tried_hard
+            elif (stride := stride // 2) == 0:
+                break
+        # Better sites leave more room under the target, and so need smaller pools.
+        better = self._race([self.best, *self._starts_of(len(self.best))], TESTS_IN_A_RACE / 2)
+        if not improved:
+            better = self._improved(better, most_calls)
+        if self.passes(better):
+            self.best = better
+
+    def find_best(self, k: int, most_calls: float) -> None:
+        """Find the k sites to add that block least."""
+        size, sites = len(self._installed) + k, self._cover.sites
+        filler = [node for node in self._candidates if node not in sites]
+        self.best = sites.union(filler[: size - len(sites)])
+        starts = self._starts_of(size)
+        self.best = next(iter(starts), self.best)
+        while len(sites) < size:
+            sites = self.grown(sites, min(self._stride(sites), size - len(sites)))
+        self.best = self._race([*starts, sites], 2 * TESTS_IN_A_RACE)
+        self.best = self._improved(self.best, most_calls, tests=2 * TESTS_IN_A_RACE, keep=True)
+
+    def grown(self, sites: Sites, count: int) -> Sites:
+        """Add the sites that would have saved the most blocked calls; on a tie, the busiest."""
+        saved = self._by_node(self._judge.prices(self.case(sites)).saved_by)
+        problem = self._judge.problem
+        sources = problem.network._link_ends[:, 0]
+        through = np.bincount(sources, problem._routes.link_traffic(), len(saved))
+        free = [node for node in self._candidates if node not in sites]
+        return sites.union(sorted(free, key=lambda node: (-saved[node], -through[node]))[:count])
+
+    def _shrunk(self, sites: Sites, count: int) -> Sites:
+        """Remove the sites that the fewest calls needed, or none if the reach forbids it."""
+        needed = self._by_node(self._judge.prices(self.case(sites)).needed)
+        fewer = sites
+        for site in sorted(sites - self._installed, key=lambda site: (needed[site], site)):
+            if self._cover.is_served_by(fewer - {site}):
+                fewer -= {site}
+            if len(fewer) == len(sites) - count:
+                return fewer
+        return sites
+
+    def _improved(
+        self,
+        sites: Sites,
+        most_calls: float,
+        until: Callable[[Sites], bool] = lambda _: False,
+        tests: float = TESTS_IN_A_RACE,
+        keep: bool = False,
+    ) -> Sites:
+        """Race the sites against their most promising swaps, for as long as one wins."""
+        met = {sites}
+        while self._judge.effort.calls < most_calls and not until(sites):
+            sites = self._race([sites, *self._swaps(sites)], tests)
+            if keep:
+                self.best = sites
+            if sites in met:
+                break
+            met.add(sites)
+        return sites
+
+    def _swaps(self, sites: Sites) -> list[Sites]:
+        prices = self._judge.prices(self.case(sites))
+        movable = sorted(sites - self._installed)
+        free = [node for node in self._candidates if node not in sites]
+        if not movable or not free:
+            return []
+        # calls lost by a swap = needed[out] − stand_in[out][in] − saved_by[in]
+        stand_in = np.array([self._by_node(prices.stand_in[site]) for site in movable])
+        needed, saved = self._by_node(prices.needed), self._by_node(prices.saved_by)
+        lost = needed[movable, None] - stand_in[:, free] - saved[free]
+        swaps: list[Sites] = []
+        together, moves = sites, 0
+        for cell in np.argsort(lost, axis=None, kind="stable")[: 50 * SWAPS_IN_A_RACE]:
+            old, new = movable[cell // len(free)], free[cell % len(free)]
+            if not self._cover.is_served_by(swapped := sites - {old} | {new}):
+                continue
+            swaps.append(swapped)
+            # In a large placement one swap gains too little to see, so gainful ones go together.
+            if lost.flat[cell] < 0 and old in together and new not in together:
+                together, moves = together - {old} | {new}, moves + 1
+            if len(swaps) == SWAPS_IN_A_RACE - 1:
+                break
+        return [*swaps, together] if moves > 1 and self._cover.is_served_by(together) else swaps
+
+    def _race(self, rivals: Iterable[Sites], tests: float) -> Sites:
+        return frozenset(self._judge.best([self.case(each) for each in rivals], tests).sites)
+
+    def _starts_of(self, size: int) -> list[Sites]:
+        starts = self._starts(size - len(self._installed))
+        return [sites for sites in starts if self._cover.is_served_by(sites)]
+
+    def _stride(self, sites: Sites) -> int:
+        return max(1, int(STRIDE * (len(sites) - len(self._installed))))
+
+    def _by_node(self, counts: list[int]) -> NDArray[np.int64]:
+        return np.pad(
+            np.array(counts, np.int64), (0, len(self._judge.problem.network.nodes) - len(counts))
+        )
