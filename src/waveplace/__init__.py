@@ -29,6 +29,9 @@ _HOMES = {
     "Outlook": "_planning.proposal",
     "Plan": "_answers.plan",
     "plan": "_answers.plan",
+    "Curve": "_answers.curve",
+    "CurvePoint": "_answers.curve",
+    "curve": "_answers.curve",
     "Simulation": "_simulation",
     "compare": "_simulation",
     "simulate": "_simulation",
@@ -56,6 +59,9 @@ for _former in ("_progress", "_result", "_settings", "_sweep"):
 if TYPE_CHECKING:
     from waveplace import plot as plot
     from waveplace import reference as reference
+    from waveplace._answers.curve import Curve as Curve
+    from waveplace._answers.curve import CurvePoint as CurvePoint
+    from waveplace._answers.curve import curve as curve
     from waveplace._answers.landscape import landscape as landscape
     from waveplace._answers.landscape import rank as rank
     from waveplace._answers.landscape import unrank as unrank

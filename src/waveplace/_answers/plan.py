@@ -26,7 +26,7 @@ class Plan(Proposal):
     Attributes:
         verdict: "none_needed"; "pools" or "unlimited", for the converters that meet the target;
             "too_close" to call; "missed" by the best sites found; or "impossible", if even
-            converters everywhere miss it. The figures below are then for converters everywhere.
+            converters everywhere miss it. Without k, the plan then has converters everywhere.
         by_forecast: Whether the verdict is the forecast's, as the target is too rare to count.
         target: The blocking asked for.
         converters: The sites, installed ones included, in node order.

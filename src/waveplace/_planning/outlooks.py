@@ -33,25 +33,32 @@ class Outlooks:
         self._full_links: dict[Pair, float] = {}
         self._wavelengths: int | None = None
         self._rerouted: Capacity | None = None
+        self.is_impossible = False  # whether converters everywhere miss the target too
 
     @property
     def cut_short(self) -> bool:
         return any(each.cut_short for each in self._capacities.values())
 
-    def measure(self, plan: Equipment, estimate: Estimate, *, impossible: bool) -> None:
+    def measure(self, plan: Equipment, estimate: Estimate, *, missed: bool) -> None:
         judge = self._judge
         self._estimates[plan] = estimate
+        self.is_impossible = missed and plan == self._all
         for case in (self._none, self._all):
             if case not in self._estimates:
                 self._estimates[case] = self._trials.until(
                     case, lambda now: now.high < 1.1 * now.blocking, judge.test / 2
                 )
-        if impossible:
-            self._full_links = self._worst_links(plan, min(estimate.calls, judge.test))
+        everywhere = self._estimates[self._all]
+        is_missed = everywhere.low > judge.target or not (
+            judge.countable or judge.passes(self._all)
+        )
+        self.is_impossible |= missed and is_missed
+        if self.is_impossible:
+            self._full_links = self._worst_links(self._all, min(everywhere.calls, judge.test))
         for case in self._estimates:
             self._capacities[case] = self._capacity(judge.problem, case)
-        if impossible:
-            self._wavelengths = self._wavelengths_needed(plan)
+        if self.is_impossible:
+            self._wavelengths = self._wavelengths_needed(self._all)
         if (rerouted := self._with_optimised_routes()) is not None:
             theirs, ours = self._capacity(rerouted, self._none), self._capacities[plan]
             if min(theirs.interval or [theirs.total_load]) > max(

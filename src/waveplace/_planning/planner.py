@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from waveplace._base.checks import whole_number
 from waveplace._base.errors import WaveplaceError, counted
@@ -16,11 +15,10 @@ from waveplace._planning.cover import ReachCover
 from waveplace._planning.judge import Judge, is_safely_below
 from waveplace._planning.pools import PoolSizes
 from waveplace._planning.proposal import Proposal
-from waveplace._planning.sites import AMPLE, Sites, SiteSearch
+from waveplace._planning.sites import AMPLE, SiteSearch
+from waveplace._planning.starts import Starts
 from waveplace._problem import Problem
-from waveplace._search.methods import run
 from waveplace._search.settings import Settings
-from waveplace._search.state import Search, checked_candidates
 from waveplace._simulation.equipment import Equipment
 from waveplace._simulation.trials import Effort, Estimate, OutOfTimeError, Trials, stream
 
@@ -47,11 +45,11 @@ class Planner:
         self._judge = Judge(problem, target, settings.seed, self._effort, self._seconds)
         self._cover = ReachCover(problem, self._candidates, self._installed)
         self._listener, self._stage_name = listener, ""
-        self._starts: dict[int, list[Sites]] = {}
+        self._starts = Starts(problem, settings, self._effort, PROOF_SHARE * self._seconds)
         self._search = self._new_search(pooled=False)
         self._search.best = self._cover.sites
         self._checks: dict[Equipment, Trials] = {}
-        self._cut_short = self._proofs_are_slow = self.interrupted = False
+        self._cut_short = self.interrupted = False
 
     def proposal(self) -> Proposal:
         with self._stage("Finding the sites that the reach needs", COVER_ENDS):
@@ -73,7 +71,9 @@ class Planner:
         outlook = outlooks.Outlooks(self._judge, self._installed, self._search.everywhere)
         verdict, by_forecast = self._verdict(equipment, estimate)
         with self._stage("Finding the capacities", 1):
-            outlook.measure(equipment, estimate, impossible=verdict == "impossible")
+            outlook.measure(equipment, estimate, missed=verdict == "missed")
+        if verdict == "missed" and outlook.is_impossible:
+            verdict = "impossible"
         self._listener(Progress("done", 1.0))
         network = self._problem.network
         return Proposal(
@@ -88,7 +88,7 @@ class Planner:
             **outlook.fields(equipment),
             for_reach=None if self._problem.reach is None else for_reach,
             for_reach_proved=self._cover.proved,
-            cut_short=self._cut_short or outlook.cut_short,
+            cut_short=self._cut_short or self._starts.cut_short or outlook.cut_short,
             runtime=time.perf_counter() - self._started,
             k=self._k,
             settings=self._settings,
@@ -201,33 +201,11 @@ class Planner:
             return kind if equipment.sites else "none_needed", by_forecast
         if undecided and not by_forecast:
             return "too_close", False
-        is_everywhere = self._search.everywhere == set(equipment.sites)
-        return "impossible" if is_everywhere else "missed", by_forecast
+        return "missed", by_forecast
 
     def _new_search(self, *, pooled: bool) -> SiteSearch:
         choice = self._candidates, self._installed
-        return SiteSearch(self._judge, self._cover, *choice, self._starts_for, pooled=pooled)
-
-    def _starts_for(self, k: int) -> list[Sites]:
-        """Return Γ's optimum and the rules of thumb, at a load that the paper's model can take."""
-        if k not in self._starts:
-            problem, peak = self._problem, self._problem.peak_load
-            if not 0.2 <= peak < 1:
-                problem = problem._varied(problem.total_load / peak * min(max(peak, 0.2), 0.95))
-            first = "greedy" if self._proofs_are_slow else "auto"
-            self._starts[k] = [self._solve(problem, k, m) for m in (first, "traffic", "degree")]
-        return self._starts[k]
-
-    def _solve(self, problem: Problem, k: int, method: str) -> Sites:
-        seconds = max(0, min(PROOF_SHARE * self._seconds, self._effort.seconds_left))
-        options: dict[str, Any] = vars(self._settings) | {"method": method, "time_limit": seconds}
-        search = Search(checked_candidates(problem, **options), k, lambda _: self._report())
-        finding, interrupted = run(search)
-        if interrupted:
-            raise KeyboardInterrupt
-        if finding.cut_short:
-            self._cut_short = self._proofs_are_slow = True
-        return frozenset(problem.network._positions(finding.converters, "converters"))
+        return SiteSearch(self._judge, self._cover, *choice, self._starts, pooled=pooled)
 
     @contextmanager
     def _stage(self, name: str, ends: float) -> Iterator[None]:

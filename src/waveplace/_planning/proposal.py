@@ -86,7 +86,7 @@ class Proposal:
 
     @property
     def _named_sites(self) -> list[str]:
-        if self.verdict == "impossible":
+        if self.verdict == "impossible" and self.k is None:
             return []
         if self.pools is None:
             return [str(node) for node in self.converters]
@@ -122,11 +122,14 @@ class Proposal:
             )
         if self.full_links:
             links = (f"{a} → {b} ({share:.0%})" for (a, b), share in self.full_links.items())
-            lines.append(f"Most simulated calls were lost on full links: {', '.join(links)}.")
+            lines.append(
+                f"With converters everywhere, simulated calls were lost on these full links: {', '.join(links)}."
+            )
         if self.verdict == "impossible":
             cures = []
-            if self.capacity and self.capacity.total_load:
-                cures.append(f"a total load of at most {self.capacity.total_load:.4g} Erlangs")
+            most = self.with_all and self.with_all.capacity
+            if most and most.total_load:
+                cures.append(f"a total load of at most {most.total_load:.4g} Erlangs")
             if self.wavelengths_needed:
                 cures.append(f"{self.wavelengths_needed} wavelengths on each fibre")
             if cures:
