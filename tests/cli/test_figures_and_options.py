@@ -203,3 +203,18 @@ def test_solve_saves_its_simulation(pools, version):
     for export in (row, nx.read_graphml("a.graphml").graph):
         names = ("forecast", "simulated", "simulated_low", "simulated_high")
         assert [float(export[name]) for name in names] == expected
+
+
+def test_ctrl_c_among_the_forecasts_loses_no_placement(monkeypatch):
+    def forecast_only_without_converters(_, converters):
+        if converters:
+            raise KeyboardInterrupt
+        return 0.5
+
+    monkeypatch.setattr(wp.Problem, "forecast", forecast_only_without_converters)
+    command = "sweep line.csv -F 4 --load 0.5 -k 2 -o a.json -o a.csv"
+    assert "+B" in run(command).stdout
+    done = run(f"{command} --json")
+    assert done.exit_code == 130
+    for text in (done.stdout, Path("a.json").read_text()):
+        assert [result["forecast"] for result in json.loads(text)["results"]] == [0.5, None, None]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, fields
+from typing import Any
 
 from waveplace._base.choices import RESULT_FORMATS
 from waveplace._base.errors import list_some, public
@@ -106,11 +107,11 @@ class Interrupted(KeyboardInterrupt):
     """Ctrl-C stopped a search.
 
     Attributes:
-        result: The best placement that the search had found.
+        result: The best that the search had found: a `Result`, or from `plan`, a `Plan`.
         finished: In a sweep, the results for the other K so far.
     """
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Any) -> None:
         super().__init__(result)
         self.result = result
         self.finished: tuple[Result, ...] = ()

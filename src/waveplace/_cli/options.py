@@ -161,8 +161,8 @@ def with_network(command: Command) -> Command:
     return _decorate(run, _NETWORK)
 
 
-def with_problem(command: Command) -> Command:
-    """Pass the command its `problem`."""
+def with_problem(command: Command, *, any_load: bool = False) -> Command:
+    """Pass the command its `problem`. With `any_load`, the level of traffic need not be given."""
 
     @functools.wraps(command)
     def run(network: wp.Network, demands: Options, setting: Options, **options: Any) -> None:
@@ -172,9 +172,14 @@ def with_problem(command: Command) -> Command:
         if demands and file is None:
             raise WaveplaceError("--mirror and the --traffic-… options need --traffic FILE.")
         traffic = load if file is None else wp.load_traffic(file, network, **demands)
+        if any_load and traffic is None and not network.demands and "peak_load" not in setting:
+            setting.setdefault("total_load", 1)
         command(problem=wp.Problem(network, traffic=traffic, **setting), **options)
 
     return _decorate(with_network(_decorate(run, _TRAFFIC_FILE)), _PROBLEM)
+
+
+with_problem_at_any_load = functools.partial(with_problem, any_load=True)
 
 
 def with_search(command: Command) -> Command:

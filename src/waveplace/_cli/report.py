@@ -85,27 +85,25 @@ def both(blocking: float | None, forecast: float | None) -> str:
     return ", ".join(form.format(value) for form, value in figures.items() if value is not None)
 
 
-def describe(problem: wp.Problem) -> str:
-    network = problem.network
-    total = (
-        f"{problem.total_load:,.0f}" if problem.total_load >= 1000 else f"{problem.total_load:.4g}"
-    )
-    return (
-        f"{network.name}: {len(network.nodes):,} nodes, {problem.wavelengths} wavelengths, "
-        f"{total} Erlangs, busiest link at load {problem.peak_load:.3g}"
-    ).removeprefix(": ")
+def describe(problem: wp.Problem, load: bool = True) -> str:
+    network, total = problem.network, problem.total_load
+    text = f"{network.name}: {len(network.nodes):,} nodes, {problem.wavelengths} wavelengths"
+    if load:
+        erlangs = f"{total:,.0f}" if total >= 1000 else f"{total:.4g}"
+        text += f", {erlangs} Erlangs, busiest link at load {problem.peak_load:.3g}"
+    return text.removeprefix(": ")
 
 
-def setting(problem: wp.Problem) -> dict[str, object]:
+def setting(problem: wp.Problem, load: bool = True) -> dict[str, object]:
     """Return the lines that say what network and calls the figures are for."""
     given = problem._keywords
-    calls = [f"{problem.line_rate or 0:g} Gbps each"] * bool(problem.line_rate)
-    calls += ["duplex"] * problem.duplex + [f"reach {problem.reach or 0:g}"] * bool(problem.reach)
+    forms = {"line_rate": "{:g} Gbps each", "duplex": "duplex", "reach": "reach {:g}"}
+    calls = [form.format(given[name]) for name, form in forms.items() if name in given]
     routes = [given["routing"]] * (given["routing"] != "hops")
     if count := given.get("alternates"):
         routes.append(f"up to {counted(count, 'alternate')} a pair (Γ uses first routes only)")
-    facts = {"Network": describe(problem), "Calls": ", ".join(calls), "Routes": ", ".join(routes)}
-    return {name: text for name, text in facts.items() if text}
+    facts = {"Network": [describe(problem, load)], "Calls": calls, "Routes": routes}
+    return {name: ", ".join(parts) for name, parts in facts.items() if parts}
 
 
 def heading(problem: wp.Problem, converters: Sequence[Hashable]) -> dict[str, object]:

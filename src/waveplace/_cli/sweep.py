@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import re
-from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any
+import time
+from collections.abc import Hashable, Iterable, Iterator
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import click
 
@@ -17,7 +19,10 @@ from waveplace._cli.terminal import INTERRUPTED, print_facts, print_json, print_
 if TYPE_CHECKING:
     from waveplace._search.state import Candidates
 
+Ends: TypeAlias = dict[str, float | None]  # the forecasts with no candidate, and with every one
+
 _CHART_POINTS = 20  # each costs a search
+_SECONDS_TO_SPARE = 2.0  # for forecasts after an interrupt: a scheduler soon kills the job
 _PLAN = "To meet a target with real calls, checked by simulation, use `waveplace plan`."
 
 
@@ -72,9 +77,15 @@ def sweep(
     if "output" in paths.values() and not curve.results:
         say("Wrote no file for --output: no placement reaches the target.")
         paths = {path: name for path, name in paths.items() if name != "output"}
+    ends: Ends = {"ceiling": None, "floor": None}
+    try:
+        _forecast(choice, curve, ends, _SECONDS_TO_SPARE if interrupted else math.inf)
+    except KeyboardInterrupt:
+        say("Interrupted: the searches had ended, but some forecasts are missing.")
+        interrupted = True
     plot = files.picture(lambda: wp.plot.sweep(chart, target=target))
     with files.writing(paths, output=curve.save, plot=plot):
-        _show(choice, curve, fewest, as_json)
+        _show(choice, curve, ends, fewest, as_json)
     if interrupted:
         raise click.exceptions.Exit(INTERRUPTED)
 
@@ -102,14 +113,30 @@ def _as_sweep(choice: Candidates, found: Iterable[wp.Result]) -> wp.Sweep:
     return wp.Sweep(tuple(by_k[k] for k in sorted(by_k)), choice.blocking([]), choice.floor)
 
 
-def _show(choice: Candidates, curve: wp.Sweep, fewest: wp.Fewest | None, as_json: bool) -> None:
-    problem = choice.problem
-    every = problem.network._labels(choice.converters(range(choice.size)))
-    ends = {
-        "ceiling": problem.forecast(choice.settings.installed),
-        "floor": problem.forecast(every),
-    }
-    if doubt := fewest and _disagreement(fewest, **ends):
+def _every(choice: Candidates) -> tuple[Hashable, ...]:
+    return choice.problem.network._labels(choice.converters(range(choice.size)))
+
+
+def _forecast(choice: Candidates, curve: wp.Sweep, ends: Ends, seconds: float) -> None:
+    """Forecast the results and the two ends, or as many of them as the time allows."""
+    deadline = time.monotonic() + seconds
+    for result in curve.results:
+        result._hurry()
+    for result in curve.results:
+        if time.monotonic() < deadline:
+            _ = result.forecast
+    for name, nodes in (("ceiling", choice.settings.installed), ("floor", _every(choice))):
+        if time.monotonic() < deadline:
+            ends[name] = choice.problem.forecast(nodes)
+
+
+def _show(
+    choice: Candidates, curve: wp.Sweep, ends: Ends, fewest: wp.Fewest | None, as_json: bool
+) -> None:
+    problem, ceiling, floor, doubt = choice.problem, ends["ceiling"], ends["floor"], None
+    if fewest and ceiling is not None and floor is not None:
+        doubt = _disagreement(fewest, ceiling, floor)
+    if doubt:
         log.warning(f"The forecast disagrees with the paper's model: {doubt}. {_PLAN}")
     if as_json:
         answer = fewest and {
@@ -119,18 +146,19 @@ def _show(choice: Candidates, curve: wp.Sweep, fewest: wp.Fewest | None, as_json
             "at_least": fewest.at_least,
             "proved": fewest.proved,
             "forecast": fewest.forecast,
-            "forecast_agrees": not doubt,
+            "forecast_agrees": None if floor is None else not doubt,
         }
         listed = [report.summary(result) for result in curve.results]
         head = {"ceiling": curve.ceiling, "floor": curve.floor, "forecast": ends}
         print_json(head | {"results": listed, "fewest": answer})
         return
     facts = report.setting(problem)
-    facts["None added"] = report.both(curve.ceiling, ends["ceiling"])
-    facts["Every candidate"] = report.both(curve.floor, ends["floor"])
+    facts["None added"] = report.both(curve.ceiling, ceiling)
+    facts["Every candidate"] = report.both(curve.floor, floor)
     if fewest:
         facts["Target"] = f"{fewest} {_PLAN}"
-        facts |= report.reach_facts(problem, fewest.result.converters if fewest.result else every)
+        nodes = fewest.result.converters if fewest.result else _every(choice)
+        facts |= report.reach_facts(problem, nodes)
     print_facts(facts)
     _print_curve(curve, has_reach=problem.reach is not None)
 
@@ -161,7 +189,8 @@ def _print_curve(curve: wp.Sweep, has_reach: bool) -> None:
         changes = [f"+{node}" for node in result.added if node not in before]
         changes += sorted(f"-{node}" for node in before.difference(result.added))
         proof = "optimal" if result.optimal else f"gap {100 * result.gap:.3g}%"
-        figures = (result.blocking, float(f"{result.forecast:.3g}"), result.lower_bound, proof)
+        forecast = "" if result._forecast_to_show is None else float(f"{result.forecast:.3g}")
+        figures = (result.blocking, forecast, result.lower_bound, proof)
         beyond = [len(result.out_of_reach)] * has_reach
         rows.append((result.k, *figures, *beyond, ", ".join(changes)))
         before = set(result.added)

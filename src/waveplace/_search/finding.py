@@ -69,11 +69,19 @@ class Finding:
         """The pairs whose first route these converters leave with a segment beyond the reach."""
         return self.problem.out_of_reach(self.converters)
 
+    def _hurry(self) -> None:
+        """Let files and tables do without the forecast, unless it is known already."""
+        vars(self)["_is_hurried"] = True
+
+    @property
+    def _forecast_to_show(self) -> float | None:
+        return vars(self).get("_forecast") if "_is_hurried" in vars(self) else self.forecast
+
     @property
     def _figures(self) -> dict[str, object]:
         """What every file and document says of the placement."""
-        names = ("blocking", "lower_bound", "optimal", "forecast")
-        figures = {name: getattr(self, name) for name in names}
+        figures = {name: getattr(self, name) for name in ("blocking", "lower_bound", "optimal")}
+        figures["forecast"] = self._forecast_to_show
         if self.problem.reach is not None:
             figures["pairs_out_of_reach"] = len(self.out_of_reach)
         return figures
