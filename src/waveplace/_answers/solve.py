@@ -42,6 +42,10 @@ class Result(Finding):
         history: Each generation of the genetic algorithm. Other methods leave it empty.
         settings: The method, seed, threads, time_limit, candidates, installed and ga asked for.
         problem: The problem that was solved.
+        forecast: An estimate of the blocking that real calls meet, computed on first use.
+        out_of_reach: The pairs whose first route still has a segment beyond the reach.
+        added, k, gap: The converters that the search chose, their number, and the largest
+            fraction by which another placement could lower Γ.
         simulation: In a file from `waveplace solve --simulate`, what the simulated calls met, as
             a dict with the keys of `waveplace simulate --json`. Otherwise it is None.
     """
@@ -98,7 +102,7 @@ class Result(Finding):
             return Result(**vars(finding), simulation=restored_simulation(saved))
 
     def rerun(self, *, progress: ProgressOption = None) -> Result:
-        """Repeat the search with the same settings. `progress` and errors are as for `solve`."""
+        """Return a new result for the same settings. `progress` and errors are as for `solve`."""
         return solve(self.problem, self.k, progress=progress, **vars(self.settings))
 
 

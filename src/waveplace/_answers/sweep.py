@@ -48,7 +48,11 @@ class Sweep:
         return "\n".join(["Blocking in the paper's model (Γ), and forecast for real calls", *rows])
 
     def save(self, path: FilePath) -> None:
-        """Write a .json file, which loads again, or a .csv. Errors are as for `Result.save`."""
+        """Write the sweep to `path`, which ends in .json (this loads again) or .csv.
+
+        Raises:
+            WaveplaceError: The suffix is unknown, or the file cannot be written.
+        """
         problem = self._problem
         if format_of(path, SWEEP_FORMATS) == "json":
             results = [finding_document(result) for result in self.results]
@@ -59,7 +63,11 @@ class Sweep:
 
     @staticmethod
     def load(path: FilePath) -> Sweep:
-        """Return the sweep that `save` wrote as JSON at `path`. Errors are as for `Result.load`."""
+        """Return the sweep, with its problem, from the JSON file that `save` wrote at `path`.
+
+        Raises:
+            WaveplaceError: The file is missing, damaged, or of a newer format version.
+        """
         with opened(path, "sweep") as saved:
             problem = restored_problem(saved.part("problem"))
             found = [restored_finding(Fields(each), problem) for each in saved.get("results", list)]
@@ -69,7 +77,7 @@ class Sweep:
             return Sweep(results, saved.probability("ceiling"), saved.probability("floor"))
 
     def rerun(self, *, progress: ProgressOption = None) -> Sweep:
-        """Repeat the sweep with the same settings. `progress` and errors are as for `sweep`."""
+        """Return a new sweep with the same settings. `progress` and errors are as for `sweep`."""
         ks = [result.k for result in self.results]
         return sweep(self._problem, ks, progress=progress, **vars(self.results[0].settings))
 
