@@ -12,7 +12,7 @@ import pytest
 from helpers import run
 
 import waveplace as wp
-from waveplace._cli import terminal
+from waveplace._cli import main, terminal
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and ptys")
 COMMAND = [sys.executable, "-m", "waveplace"]
@@ -102,6 +102,12 @@ def test_no_word_is_broken_at_80_columns(printing, on_terminal):
     lines = on_terminal(printing)
     assert max(map(len, lines)) <= 80
     assert {word.strip(":;─") for line in lines for word in line.split()} - {""} == set(WORDS)
+
+
+def test_a_long_usage_error_is_broken_between_words(on_terminal):
+    lines = on_terminal(lambda: pytest.raises(SystemExit, main, ["solve", "--method", "best"]))
+    assert max(map(len, lines)) <= 80
+    assert "'exhaustive', 'ga', 'local', 'greedy', 'traffic', 'degree', 'random'" in " ".join(lines)
 
 
 def test_lines_stay_whole_in_a_pipe(capsys):

@@ -13,7 +13,7 @@ from typing import IO, Any, TextIO
 import click
 
 from waveplace._base.errors import WaveplaceError, log
-from waveplace._cli.terminal import INTERRUPTED, say
+from waveplace._cli.terminal import INTERRUPTED, fitted, say
 
 TERMINATED = 143  # the shell's status for SIGTERM
 
@@ -35,6 +35,9 @@ class Commands(click.Group):
                 except KeyboardInterrupt:
                     say("Interrupted.")
                     ctx.exit(INTERRUPTED)
+        except click.UsageError as error:
+            message = fitted(f"Error: {error.format_message()}", sys.stderr)
+            raise click.UsageError(message.removeprefix("Error: "), error.ctx) from error
         except WaveplaceError as error:
             raise _Failure(str(error)) from error
         except MemoryError as error:

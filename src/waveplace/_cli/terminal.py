@@ -24,11 +24,11 @@ def say(message: object) -> None:
     """Write a line to standard error, above any progress bar. Losing it must not stop the work."""
     if sys.stderr is not None:
         with suppress(OSError):
-            print(_fitted(printable(message), sys.stderr), file=sys.stderr, flush=True)
+            print(fitted(printable(message), sys.stderr), file=sys.stderr, flush=True)
 
 
 def print_line(message: object = "") -> None:
-    _print(_fitted(printable(message), sys.stdout))
+    _print(fitted(printable(message), sys.stdout))
 
 
 def print_json(document: Mapping[str, object]) -> None:
@@ -39,7 +39,7 @@ def print_facts(facts: Mapping[str, object]) -> None:
     """Print "name  value" lines."""
     width = max(map(len, facts))
     for name, value in facts.items():
-        text = _fitted(_cell(value), sys.stdout, indent=width + len(_GAP))
+        text = fitted(_cell(value), sys.stdout, indent=width + len(_GAP))
         _print(click.style(name.ljust(width), bold=True) + _GAP + text)
 
 
@@ -52,7 +52,7 @@ def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[objec
 
     if not (listed := list(rows)):
         return
-    _print("\n" + click.style(_fitted(printable(title), sys.stdout), bold=True))
+    _print("\n" + click.style(fitted(printable(title), sys.stdout), bold=True))
     cells = [[_cell(value) for value in row] for row in listed]
     room = _columns(sys.stdout) or _PIPED_TABLE_WIDTH
     widths = _column_widths([header, *cells], room - len(_GAP) * (len(header) - 1))
@@ -96,7 +96,7 @@ def _columns(stream: TextIO | None) -> int | None:
     return None
 
 
-def _fitted(text: str, stream: TextIO | None, indent: int = 0) -> str:
+def fitted(text: str, stream: TextIO | None, indent: int = 0) -> str:
     """Break lines between words on a terminal. Elsewhere they stay whole, to be searched."""
     if (columns := _columns(stream)) is None:
         return text
