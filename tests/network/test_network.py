@@ -60,3 +60,38 @@ def test_demands_listed_both_ways_are_not_mirrored():
 def test_bad_sites(names, xy, message):
     with pytest.raises(wp.WaveplaceError, match=message):
         wp.Network.from_sites(names, xy)
+
+
+@pytest.mark.parametrize(
+    ("fields", "message"),
+    [
+        ({"nodes": ["a", "b", "a"]}, "node 'a' is repeated"),
+        ({"nodes": [["a"], "b"]}, "cannot serve"),
+        ({"nodes": 5}, "must be a list"),
+        ({"links": [("a", "c")]}, "links names 'c'"),
+        ({"links": [("a", "a")]}, "to itself"),
+        ({"links": [("a", "b"), ("a", "b")]}, "repeated"),
+        ({"links": [("a", "b", 5)]}, "pair of two"),
+        ({"lengths": {("a", "b"): -1}}, "negative"),
+        ({"lengths": [5]}, "must be a dict"),
+        ({"demands": {("a", "c"): 1}}, "demands names 'c'"),
+        ({"demands": {("a", "b"): "much"}}, "finite number"),
+        ({"coordinates": {"a": (1, float("inf"))}}, "finite number"),
+        ({"junctions": ["c"]}, "junctions names 'c'"),
+    ],
+)
+def test_a_network_checks_its_fields(fields, message):
+    with pytest.raises(wp.WaveplaceError, match=message):
+        wp.Network(**{"nodes": ("a", "b"), "links": [("a", "b")]} | fields)
+
+
+def test_a_network_takes_lists_and_tables_for_a_larger_one(caplog):
+    network = wp.Network(
+        nodes=range(2),
+        links=[[0, 1], [1, 0]],
+        lengths={(0, 1): 5, (1, 0): float("nan"), (1, 2): 7},
+        coordinates={0: np.array([1, 2])},
+    )
+    assert (network.nodes, network.links) == ((0, 1), ((0, 1), (1, 0)))
+    assert (network.lengths, network.coordinates) == ({(0, 1): 5}, {0: (1, 2)})
+    assert "lengths of (1, 2)" in caplog.text

@@ -309,3 +309,105 @@ def test_plain_files_need_no_heavy_module(samples):
     command = [sys.executable, "-c", script, samples / "links.csv"]
     modules = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
     assert not {"networkx", "scipy", "openpyxl", "charset_normalizer"} & set(modules)
+
+
+@pytest.mark.parametrize(
+    ("content", "name"),
+    [
+        ('*Network x\n*vertices 2\n1 "A"\n2 "B"\n*Arcs\n1 2 5', "Pajek"),
+        ("t # 0\nv 0 1\nv 1 1\nv 2 1\ne 0 1 1\ne 1 2 1", "DIMACS"),
+        ("e 1 2\ne 2 3\ne 3 1", "DIMACS"),
+        ("graph G {\n a -- b;\n b -- c;\n}", "DOT"),
+        ("%%MatrixMarket matrix coordinate real\n3 3 2\n1 2 5\n2 3 7", "Matrix Market"),
+        ("1 A\n2 B\n3 C\n#\n1 2\n2 3", "Trivial Graph"),
+        ("nodes:\n  - id: a\n  - id: b", "YAML"),
+        ("A: B C\nB: A\nC: A", "adjacency list"),
+        ("1: 2, 3\n2: 1, 3\n3: 1, 2", "adjacency list"),
+        ("A -> B, C\nB -> C, D", "adjacency list"),
+        ("A B C\nB A C\nC A B", "adjacency list"),
+        ("1 2 4\n2 1 3\n3 2 4\n4 3 1", "adjacency list"),
+        ("1,2,3\n2,1,3,4\n3,1,2\n4,2", "adjacency list"),
+        ("\n".join(nx.generate_adjlist(nx.cycle_graph(5))), "adjacency list"),
+        ("\n".join(nx.generate_adjlist(nx.petersen_graph())), "adjacency list"),
+        ("\n".join(nx.generate_multiline_adjlist(nx.cycle_graph(5))), "adjacency list"),
+        ("% ring\nA = [0 1 1; 1 0 1; 1 1 0];", "MATLAB"),
+        ("[0,1,1;\n1,0,1;\n1,1,0]", "MATLAB"),
+        ("[[0 1 1]\n [1 0 1]\n [1 1 0]]", "Python"),
+        ("array([[0, 1],\n       [1, 0]])", "Python"),
+        ("edges = [(1, 2),\n (2, 3)]", "Python"),
+        ("[('A', 'B', 5), ('B', 'C', 7)]", "Python"),
+        ('[("A", "B"), ("B", "C")]', "Python"),
+        ("(1, 2)\n(2, 3)", "Python"),
+        ("{'A': ['B', 'C'], 'B': ['C']}", "Python"),
+        ("G.add_edge(1, 2)\nG.add_edge(2, 3)", "Python"),
+        ("1 2;\n2 3;\n3 1;", "program code"),
+    ],
+)
+def test_other_formats_are_refused_by_name(content, name, saved):
+    with pytest.raises(wp.WaveplaceError, match=name):
+        wp.load(saved(content))
+
+
+@pytest.mark.parametrize(
+    "names",
+    [("(old) Bern", "Basel", "Chur (GR)"), ("[a]", "[b]", "[c]"), ("r1:0", "r2:0", "r3:1"), "eac"],
+)
+def test_odd_names_are_no_sign_of_another_format(names, saved):
+    a, b, c = names
+    assert wp.load(saved(f"{a},{b}\n{b},{c}")).nodes == tuple(names)
+
+
+def test_nested_json_lists_follow_the_rule_for_tables(saved):
+    matrix = wp.load(saved("[[0,5,0,0],[5,0,7,0],[0,7,0,2],[0,0,2,0]]"))
+    assert matrix.lengths == wp.load(saved("[[1,2,5],[2,3,7],[3,4,2]]")).lengths
+    assert matrix.lengths["3", "2"] == 7
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        {"nodes": [{"node_id": "b", "id": "a"}, {"ID": "a", "id": "b"}], "links": [["a", "b"]]},
+        {"links": [{"src": "b", "dst": "a", "source": "a", "target": "b"}]},
+        {"links": [{"from_city": "X", "to_city": "Y", "src": "a", "dst": "b"}]},
+        {"nodes": [{"id": "a"}, {"id": "b"}], "adjacency": [[{"id": "b", "source": "map"}], []]},
+    ],
+)
+def test_a_formats_own_keys_outrank_attributes(document, saved):
+    network = wp.load(saved(json.dumps(document)), directed=True)
+    assert (network.nodes, network.links) == (("a", "b"), (("a", "b"),))
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        lambda graph: "\n".join(nx.generate_gml(graph)),
+        lambda graph: "\n".join(nx.generate_graphml(graph)),
+        lambda graph: "\n".join(nx.generate_edgelist(graph)),
+        lambda graph: json.dumps(nx.node_link_data(graph, edges="edges")),
+        None,
+    ],
+)
+def test_a_nan_length_is_missing(write, saved):
+    graph = nx.Graph([("a", "b", {"length": float("nan")}), ("b", "c", {"length": 7.0})])
+    network = wp.load(saved(write(graph))) if write else wp.Network.from_networkx(graph)
+    assert (network.linked_pairs, network.lengths) == (2, {("b", "c"): 7, ("c", "b"): 7})
+
+
+def test_a_nan_span_leaves_a_gnpy_link_without_length(saved):
+    network = wp.load(saved(gnpy("AfgB").replace("10", "NaN", 1)))
+    assert (network.links, network.lengths) == ((("A", "B"),), {})
+
+
+@pytest.mark.parametrize(
+    ("outer", "inner", "back"), [("directed", "undirected", "ba"), ("undirected", "directed", "cb")]
+)
+def test_a_nested_graph_has_its_own_edgedefault(outer, inner, back, saved):
+    network = wp.load(
+        saved(f"""<graphml><graph edgedefault="{outer}">
+          <node id="group"><graph edgedefault="{inner}">
+            <node id="a"/><node id="b"/><edge source="a" target="b"/>
+          </graph></node>
+          <node id="c"/><edge source="b" target="c"/>
+        </graph></graphml>""")
+    )
+    assert set(network.links) == {("a", "b"), ("b", "c"), tuple(back)}

@@ -158,7 +158,7 @@ NAMED = both_ways(("A", "B", 10), ("B", "C", 20))
         (
             "Site A,Site B\nSite B,x",
             both_ways(("Site A", "Site B", None), ("Site B", "x", None)),
-            "",
+            "could be a header",
         ),
         ("A,B\nb,C", both_ways(("A", "B", None), ("b", "C", None)), "'B' and 'b'"),
         ("A,B,10\nB,A,11", {("A", "B"): 10, ("B", "A"): 11}, "both directions"),

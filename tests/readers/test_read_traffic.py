@@ -118,3 +118,24 @@ def test_bad_arguments(samples, towns):
         wp.load_traffic(samples / "traffic-list.csv", "kanto")
     with pytest.raises(wp.WaveplaceError, match=r"Did you mean .*traffic-list\.csv"):
         wp.load_traffic(samples / "trafic-list.csv", towns)
+
+
+@pytest.mark.parametrize(
+    ("content", "noticed"),
+    [
+        ("from,to,Gbps\nFaro,Porto,100", True),
+        ("from,to,Traffic (Gb/s)\nFaro,Porto,100", True),
+        ("from,to,Size [Mbit/s],Owner\nFaro,Porto,100,me", True),
+        ("from,to,demand_tbps\nFaro,Porto,100", True),
+        ("Gbps,Faro,Porto\nFaro,0,100\nPorto,0,0", True),
+        (
+            '{"nodes":["Faro","Porto"],"demands":[{"src":"Faro","dst":"Porto","Gbps":100}]}',
+            True,
+        ),
+        ("from,to,Erlangs,Gbps\nFaro,Porto,100,7", False),
+        ("from,to,load\nFaro,Porto,100", False),
+    ],
+)
+def test_bit_rates_are_not_taken_for_erlangs_in_silence(content, noticed, saved, towns, caplog):
+    assert wp.load_traffic(saved(content), towns, mirror=False) == {("Faro", "Porto"): 100}
+    assert ("line_rate (--line-rate)" in caplog.text) == noticed

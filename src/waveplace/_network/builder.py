@@ -8,7 +8,7 @@ from typing import Any
 
 from waveplace._base.errors import WaveplaceError, counted, list_some, log, suggest
 from waveplace._base.limits import MAX_NODES
-from waveplace._network.vocabulary import to_number
+from waveplace._network.vocabulary import is_missing, to_number
 
 Pair = tuple[Hashable, Hashable]
 Fibres = dict[Pair, float | None]
@@ -32,6 +32,7 @@ class NetworkBuilder:
     demands: list[tuple[Hashable, Hashable, float]] = field(default_factory=list)
     mirror: bool | None = None
     notices: list[str] = field(default_factory=list)
+    demand_notices: list[str] = field(default_factory=list)  # these hold for traffic files too
 
     def add_node(
         self,
@@ -62,12 +63,12 @@ class NetworkBuilder:
     def add_link(self, source: Hashable, target: Hashable, length: object = None) -> None:
         self._require_nodes(source, target, "link")
         what = f"The length of link {source} to {target}"
-        self.links.append((source, target, None if length is None else _amount(length, what)))
+        self.links.append((source, target, None if is_missing(length) else amount(length, what)))
 
     def add_demand(self, source: Hashable, target: Hashable, load: object) -> None:
         self._require_nodes(source, target, "demand")
         what = f"The demand from {source} to {target}"
-        self.demands.append((source, target, _amount(load, what)))
+        self.demands.append((source, target, amount(load, what)))
 
     def fields(self) -> dict[str, Any]:
         """Merge and orient what was collected, log the notices, and return `Network`'s fields."""
@@ -84,6 +85,7 @@ class NetworkBuilder:
                 f"{list_some(unplaced, 3)}."
             )
         demands = mirrored(self.summed_demands(), self.mirror, self.notices)
+        self.notices += self.demand_notices
         for notice in self.notices:
             log.warning(notice)
         return dict(  # noqa: C408
@@ -234,7 +236,7 @@ def listed_one_way(demands: dict[Pair, float]) -> bool:
     return any(demands.values()) and not any((b, a) in demands for a, b in demands)
 
 
-def _amount(value: object, what: str) -> float:
+def amount(value: object, what: str) -> float:
     if (number := to_number(value, what)) < 0:
         raise WaveplaceError(f"{what} is negative: {number:g}. Give 0 or more.")
     return number

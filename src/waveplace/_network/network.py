@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from waveplace._base.checks import is_list
 from waveplace._base.errors import WaveplaceError, counted, list_some, log, public, suggest
 from waveplace._network.builder import Pair
+from waveplace._network.checks import checked_fields
 from waveplace._network.graphs import read_networkx, read_sites
 
 if TYPE_CHECKING:
@@ -35,6 +36,10 @@ class Network:
         junctions: Nodes that only join fibres. They get no converter unless named as candidates.
         ids: Each label by the id that its source used. `largest_component` keeps them all.
         notices: What was merged, dropped or assumed on the way in.
+
+    Raises:
+        WaveplaceError: A node or link is repeated, a link joins a node to itself, a field names
+            an unknown node, or a length, demand or coordinate is not a valid number.
     """
 
     name: str = ""
@@ -47,6 +52,9 @@ class Network:
     junctions: tuple[Hashable, ...] = ()
     ids: Mapping[Hashable, Hashable] = field(default_factory=dict)
     notices: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        vars(self).update(checked_fields(vars(self)))
 
     @staticmethod
     def from_networkx(graph: nx.Graph[Any], *, length: str | None = None) -> Network:

@@ -13,8 +13,12 @@ from waveplace._base.errors import WaveplaceError
 Name = TypeVar("Name")
 
 _PLACE = "(?:node|site|city|vertex|station|end|point|pop|location|town|router|roadm)"
-_END = f"(?:{_PLACE}|id|name|index)*"
+_END = f"(?:{_PLACE}|id|name|index|code)*"
 _LINK = "(?:link|edge|fibre|fiber|span|route)?"
+_KIND = (
+    "(?:total|overall|actual|real|measured|estimated|physical|optical|geographic|requested|required"
+    "|link|edge|fibre|fiber|span|route|path|cable|duct|line|section|segment|service|data|of)*"
+)
 _KM = "(?:in)?(?:kms?|m|mi|miles|met(?:er|re)s|kilomet(?:er|re)s)?"
 _RATE = "(?:value)?(?:in)?(?:erl|erlangs?|[kmgt]bps)?"
 _AXIS = "(?:node|site|pos|position|coord|coordinate|deg|degrees|dd|km|m)*"
@@ -24,12 +28,12 @@ _SPELLINGS = {
     "source": (
         f"{_END}(?:source|src|from|origin|orig|start|ingress|tail){_END}",
         "von|quelle|origen|origem|origine|始点|起点|送信元",
-        f"{_PLACE}+(?:a|1|i|u)|a{_PLACE}+|u",
+        f"{_PLACE}{_END}(?:a|1|i|u){_END}|a{_PLACE}{_END}|u",
     ),
     "target": (
         f"{_END}(?:target|tgt|dst|dest|destination|to|sink|egress|head){_END}",
         "nach|ziel|destino|終点|宛先",
-        f"{_PLACE}+(?:b|z|2|j|v)|[bz]{_PLACE}+|v|end(?:node|site|city)?",
+        f"{_PLACE}{_END}(?:b|z|2|j|v){_END}|[bz]{_PLACE}{_END}|v|end(?:node|site|city)?",
     ),
     "length": (
         f"{_LINK}(?:length|len){_KM}",
@@ -37,6 +41,7 @@ _SPELLINGS = {
         f"{_LINK}distance{_KM}",
         "kms?|kilomet(?:er|re)s|miles|l(?:ä|ae)nge|entfernung|longueur|dist[aâ]ncia|距離",
         "weight",
+        f"{_KIND}(?:length|len|dist|distance|kms?){_KIND}{_KM}",
     ),
     "load": (
         "erl|erlangs?",
@@ -44,7 +49,12 @@ _SPELLINGS = {
         f"(?:offered)?traffic{_RATE}|verkehr|tr[aá]fico|trafic|トラ(?:フィ|ヒ)ック|呼量",
         f"(?:traffic)?demands?{_RATE}",
     ),
-    "amount": (f"(?:value|volume|amount|rate|bitrate|bandwidth|flow|weight){_RATE}|[kmgt]bps",),
+    "amount": (
+        f"(?:value|volume|amount|rate|bitrate|bandwidth|flow|weight){_RATE}|[kmgt]bps",
+        f"{_KIND}(?:volume|rate|bitrate|bandwidth|load|traffic|demand){_RATE}",
+        ".*(?:[kmgt]b(?:ps|its?|itps|s)|erlangs?)",
+    ),
+    "link": (f"(?=.){_LINK}(?:id|name|code|no|nr|number)?",),
     "name": (
         f"{_PLACE}?(?:label|name)|nom|nombre|nome|名前|名称",
         "node|site|city|town|location|place|station|ort|stadt|地点|都市",
@@ -56,6 +66,11 @@ _SPELLINGS = {
     "x": (f"{_AXIS}(?:x|easting){_AXIS}",),
     "y": (f"{_AXIS}(?:y|northing){_AXIS}",),
 }
+
+MISSING = frozenset(["", "nan", "na", "<na>", "n/a", "null", "none"])
+_BIT_RATE = re.compile(
+    r"(?i)[kmgt]i?b(?:ps|its?|/s)|\b(?:bps|bits?/s)|(?:bit|data).?rate|bandwidth"
+)
 
 # The words that tell a source's heading from its own target's.
 _OPPOSITES = (
@@ -83,20 +98,29 @@ def named(role: str, names: Iterable[Name]) -> list[Name]:
 
 def attribute(attributes: Mapping[Any, Any], role: str) -> Any:
     """Return the value under the most telling name for `role`, or None."""
-    names = _named_once(role, tuple(attributes))
-    return attributes[names[0]] if names else None
+    name = attribute_name(role, tuple(attributes))
+    return None if name is None else attributes[name]
 
 
-_named_once = lru_cache(maxsize=256)(named)  # the records of a file share their names
+@lru_cache(maxsize=256)  # the records of a file share their names
+def attribute_name(role: str, names: tuple[Any, ...]) -> Any:
+    found = named(role, names)
+    if role in ("id", "source", "target"):
+        # A format's own `id` or `src` outranks an attribute such as `node_id` or `from_city`.
+        found.sort(key=lambda name: (name != role, _rank(role, str(name)), len(str(name))))
+    return found[0] if found else None
 
 
 @lru_cache(maxsize=4096)
 def _rank(role: str, name: str) -> int | None:
     if len(name) > 60:
         return None
-    squashed = _squashed(name)
-    spellings = enumerate(_SPELLINGS[role])
-    return next((rank for rank, pattern in spellings if re.fullmatch(pattern, squashed)), None)
+    # Brackets mostly hold a unit, but in `Node (A)` or `Size (Gbps)` they hold the meaning.
+    for squashed in (_squashed(name), re.sub(r"[\W_]", "", loosely(name))):
+        for rank, pattern in enumerate(_SPELLINGS[role]):
+            if re.fullmatch(pattern, squashed):
+                return rank
+    return None
 
 
 def _squashed(name: str) -> str:
@@ -112,6 +136,11 @@ def are_opposites(source: str, target: str) -> bool:
     """Whether two headings differ only in the end they name, as `From City` and `To City` do."""
     both = f"{_squashed(source)} {_squashed(target)}"
     return any(re.fullmatch(rf"(.*)(?:{a})(.*) \1(?:{b})\2", both) for a, b in _OPPOSITES)
+
+
+def are_axes(first: str, second: str) -> bool:
+    """Whether two headings name a source and a target, in either order."""
+    return all(named(role, [first, second]) for role in ("source", "target"))
 
 
 def as_it_looks(text: str) -> str:
@@ -135,6 +164,21 @@ def to_number(value: object, what: str) -> float:
         shown = "missing" if value is None else reprlib.repr(value)
         raise WaveplaceError(f"{what} is {shown}. Give a finite number, such as 12.5.")
     return number
+
+
+def is_missing(value: object) -> bool:
+    """Whether a value says that there is none, as None, NaN and their spellings do."""
+    return value is None or str(value).strip().lstrip("+-").lower() in MISSING
+
+
+def bit_rate_notice(heading: str) -> list[str]:
+    """Return the notice for loads under this heading, if it names a bit rate."""
+    if not _BIT_RATE.search(heading) or re.search(r"(?i)\berl", heading):
+        return []
+    return [
+        f"The loads under {heading!r} look like bit rates. They count as Erlangs unless you give "
+        "the rate of one wavelength, in the same unit, as line_rate (--line-rate)."
+    ]
 
 
 def is_true(flag: object) -> bool:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from waveplace._base.errors import WaveplaceError
 from waveplace._network.builder import NetworkBuilder
 from waveplace._network.graphs import add_attributed_node, nested_demands
-from waveplace._network.vocabulary import as_it_looks, attribute, is_true, named
+from waveplace._network.vocabulary import as_it_looks, attribute, bit_rate_notice, is_true, named
 from waveplace._readers.reading import at
 
 _WRAPPERS = ("data", "attributes", "properties", "metadata", "graphics", "position", "location")
@@ -66,7 +66,7 @@ def _add_links(builder: NetworkBuilder, links: Sequence[Record], listed: bool) -
     used = dict.fromkeys(name for link in links for name in link.attributes)
     length_name = next(iter(named("length", used)), "")
     flags = [link.attributes.get("directed", builder.directed) for link in links]
-    mixed = any(map(is_true, flags))
+    mixed = bool(builder.directed) or any(map(is_true, flags))
     builder.directed = mixed or builder.directed
     for link, flag in zip(links, flags, strict=True):
         with at(link.place):
@@ -74,7 +74,6 @@ def _add_links(builder: NetworkBuilder, links: Sequence[Record], listed: bool) -
             if not listed:
                 builder.add_new_nodes(source, target)
             length = link.attributes.get(length_name) if length_name else None
-            length = None if length == "" else length
             builder.add_link(source, target, length)
             if mixed and not is_true(flag):
                 builder.add_link(target, source, length)
@@ -94,6 +93,7 @@ def _add_demands(builder: NetworkBuilder, demands: object) -> None:
             source, target = ends_of(record, "demand")
             names = named("load", demand) + named("amount", demand)
             load = demand[names[0]] if names else None
+            builder.demand_notices = bit_rate_notice(names[0]) if names else []
             builder.add_demand(keys.get(source, source), keys.get(target, target), load)
 
 

@@ -1,15 +1,31 @@
 """A table's header: which row it is, and which column holds what."""
 
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import product
+from typing import NamedTuple
 
 from waveplace._base.errors import WaveplaceError, list_some
 from waveplace._network.vocabulary import are_opposites, is_plainly, loosely, named
-from waveplace._readers.syntax.numbers import is_number, is_value
-from waveplace._readers.syntax.table import HEADER_ROWS, Row, Table, is_count
+from waveplace._readers.syntax.numbers import are_values, is_number
+from waveplace._readers.syntax.table import HEADER_ROWS, Row, Table, counts_up
 
 _LETTER_PAIRS = (("a", "b"), ("a", "z"), ("s", "t"), ("s", "d"), ("i", "j"))
 _MOST_RIVALS = 8  # columns weighed for each end
+_OTHER_ROLES = ("length", "load", "amount", "link")
+
+
+class Columns(NamedTuple):
+    """Where a list has its nodes and its values.
+
+    `heading` tells of a header that was not recognised: "numbers", as pandas writes, or "unknown".
+    """
+
+    rows: list[Row]
+    ends: tuple[int, int]
+    value: int | None
+    heading: str = ""
 
 
 @dataclass
@@ -32,16 +48,17 @@ class Header:
     def has(self, role: str) -> bool:
         return bool(named(role, self.row.cells))
 
-    def stands_over_names(self) -> bool:
-        """Whether its two columns mostly hold words, as those of a matrix cannot."""
-        below = picked(self.table.rows[self.index + 1 :][:100], *self.pair)
-        pairs = [row.cells for row in below if all(row.cells)]
-        return 2 * sum(not any(map(is_value, cells)) for cells in pairs) > len(pairs)
+    @property
+    def is_unmistakable(self) -> bool:
+        """Whether the headings are not ones that nodes go by too, as `Node 1,Node 2` are."""
+        a, b = (self.row.cells[column] for column in self.pair)
+        plain = is_plainly("source", a) and is_plainly("target", b)
+        return plain or any(map(self.has, _OTHER_ROLES))
 
     def column(self, *roles: str) -> int | None:
         """Return the column for the first role that has one, and say so if others would do."""
         for role in roles:
-            if columns := _columns(role, self.row):
+            if columns := columns_for(role, self.row):
                 return self._first(columns, role)
         return None
 
@@ -51,12 +68,12 @@ class Header:
         def numbers_rows(column: int) -> bool:
             # `Demand` may head ids as well as loads; `km` and `Erlangs` cannot.
             measure = roles[0] == "length" or is_plainly("load", self.row.cells[column])
-            return not measure and _is_counter([row.cell(column) for row in rows])
+            return not measure and counts_up([row.cell(column) for row in rows], len(rows) > 2)
 
         def is_text(column: int) -> bool:
             return not any(is_number(cell := r.cell(column)) or cell[:1].isdigit() for r in rows)
 
-        columns = list(dict.fromkeys(i for role in roles for i in _columns(role, self.row)))
+        columns = list(dict.fromkeys(i for role in roles for i in columns_for(role, self.row)))
         if not columns:
             return None
         columns.sort(key=lambda column: (is_text(column), numbers_rows(column)))
@@ -73,9 +90,21 @@ class Header:
             )
         return columns[0]
 
+    def note_unused(self, used: int | None, advice: str = "") -> None:
+        """Name the columns other than the pair and `used`."""
+        cells = enumerate(self.row.cells)
+        if unused := [repr(cell) for i, cell in cells if cell and i not in (*self.pair, used)]:
+            self.table.reading.notices.append(
+                f"Ignored column{'s' * (len(unused) > 1)} {list_some(unused, 12)}.{advice}"
+            )
+
     def body(self) -> list[Row]:
         header, *rows = self.table.skip(self.index)
-        rows = [row for row in rows if not _repeats(row, header)]  # joined files do
+        # Joined files repeat their header. Between nodes of those names, such a row is a link.
+        kept = [row for row in rows if not _repeats(row, header)]
+        names = {row.cell(column) for row in kept for column in self.pair}
+        if len(header.filled) > 2 or names.isdisjoint(header.filled):
+            rows = kept
         if self.rivals:
             took, *others = (
                 f"{header.cells[a]!r} and {header.cells[b]!r}" for a, b in [self.pair, *self.rivals]
@@ -96,10 +125,19 @@ class Header:
 
 
 def find_header(table: Table, first: str, second: str) -> Header | None:
-    """Find the row that names both roles."""
+    """Find the first row that names both roles."""
+    return next(_headers(table, first, second), None)
+
+
+def find_ends(table: Table) -> Header | None:
+    """Find the row that heads a list's two columns of nodes, and is not itself an entry."""
+    return next((h for h in _headers(table, "source", "target") if not _is_entry(h)), None)
+
+
+def _headers(table: Table, first: str, second: str) -> Iterator[Header]:
     for index, row in enumerate(table.rows[:HEADER_ROWS]):
-        firsts, seconds = (_columns(role, row)[:_MOST_RIVALS] for role in (first, second))
-        pairs = list(product(firsts, seconds))
+        firsts, seconds = (columns_for(role, row)[:_MOST_RIVALS] for role in (first, second))
+        pairs = [(a, b) for a, b in product(firsts, seconds) if a != b]
         if any(map(is_number, row.cells)):  # data or a title, unless as in `source,target,2030`
             pairs = [
                 (a, b)
@@ -111,35 +149,53 @@ def find_header(table: Table, first: str, second: str) -> Header | None:
             ]
         elif first == "source" and not pairs and (letters := _lettered_ends(row)):
             pairs = [(row.cells.index(letters[0]), row.cells.index(letters[1]))]
-        if not pairs:
-            continue
-        header = Header(table, index, pairs[0])
         if first == "source" and len(pairs) > 1:
-            header.pair, *header.rivals = _fitting_ends(pairs, row, table.rows[index + 1 :])
-        a, b = header.pair
-        names = row.cells[a], row.cells[b]
-        # In a list without a header, `Site A, Site B` is a link, and those names come again.
-        again = (other for other in table.rows if other.cell(a) in names or other.cell(b) in names)
-        if all(_repeats(other, row) for other in again):
-            return header
-    return None
+            pair, *rivals = _fitting_ends(pairs, row, table.rows[index + 1 :])
+            yield Header(table, index, pair, rivals)
+        elif pairs:
+            yield Header(table, index, pairs[0])
 
 
-def _columns(role: str, header: Row) -> list[int]:
+def _is_entry(header: Header) -> bool:
+    """Whether a row such as `Site A,Site B` is a link: its names are nodes, and it has that form."""
+    table, row = header.table, header.row
+    rest = [other for other in table.rows if not _repeats(other, row)]
+    uses = Counter(other.cell(column) for other in (row, *rest) for column in header.pair)
+
+    def names_node(other: Row) -> bool:
+        return any(uses[c] > 1 or table.reading.is_node(c) for c in map(other.cell, header.pair))
+
+    def has_form(other: Row) -> bool:
+        columns = (i for i in range(len(row.cells)) if i not in header.pair)
+        numeric = (i for i in columns if any(is_number(r.cell(i)) for r in rest[-HEADER_ROWS:]))
+        return len(other.filled) == len(row.filled) and are_values(list(map(other.cell, numeric)))
+
+    if any(has_form(above) and names_node(above) for above in table.rows[: header.index]):
+        return True
+    if not (names_node(row) and has_form(row)):
+        return False
+    a, b = map(row.cell, header.pair)
+    others = [cell for i, cell in enumerate(row.cells) if i not in header.pair]
+    if others and are_values(others) and any(others):
+        return True
+    if any(named(role, others) for role in _OTHER_ROLES):
+        return False
+    if not (is_plainly("source", a) and is_plainly("target", b) and are_opposites(a, b)):
+        return True
+    table.reading.notices.append(
+        f"Took {row.place} for a header, though a node has the name of a heading. If it is a "
+        "link, put a header above it."
+    )
+    return False
+
+
+def columns_for(role: str, header: Row) -> list[int]:
     names = named(role, header.cells)
     return [i for name in names for i, cell in enumerate(header.cells) if cell == name]
 
 
 def _repeats(row: Row, header: Row) -> bool:
     return all(loosely(row.cell(i)) == loosely(cell) for i, cell in enumerate(header.cells))
-
-
-def _is_counter(cells: list[str]) -> bool:
-    if not all(map(is_count, cells)):
-        return False
-    first = int(cells[0])
-    steps = all(int(cell) == number for number, cell in enumerate(cells, first))
-    return steps and (first < 2 or len(cells) > 2)
 
 
 def _fitting_ends(

@@ -1,28 +1,28 @@
 """Recognise a file's format by its content, and hand it to that format's reader."""
 
 import re
+from json import JSONDecodeError
 from pathlib import Path
 
 from waveplace._base.errors import WaveplaceError
 from waveplace._network.builder import NetworkBuilder
 from waveplace._readers import (
+    foreign,
     frames,
     gml,
     gnpy,
+    gnpy_workbook,
     graphml,
-    grid,
+    layouts,
     net2plan,
     node_link,
-    pair_list,
-    sites,
     sndlib,
 )
-from waveplace._readers.columns import find_header
 from waveplace._readers.grid import Grid
 from waveplace._readers.reading import Reading
 from waveplace._readers.syntax import delimited, json_tree, workbook, xml_tree
 from waveplace._readers.syntax.files import read_bytes
-from waveplace._readers.syntax.table import Table
+from waveplace._readers.syntax.table import Row, tidy
 from waveplace._readers.syntax.text import decode
 
 NETWORK_FORMATS = (
@@ -41,43 +41,42 @@ _SIGNS = {
     "xml": re.compile(r"\A\s*<(?:[?!]|[\w:]+(?:\s+[\w:]+\s*=|\s*/?>\s*(?:<|\Z)))"),
     "json": re.compile(r'\A(?:\s*+//.*+)*+\s*+(?:\{|\[\s*(?:[\[\]{"]|\Z))'),
     "sndlib": re.compile(r"(?im)^[ \t]*+(?:\?SNDlib|NODES[ \t]*+\([ \t]*+$)"),
-    "gml": re.compile(r"(?im)^[ \t]*+graph\s*+\["),
-    "dimacs": re.compile(r"\A(?:\s*+c\b.*+)*+\s*+p (?:edges?|col|sp|max|min) +\d+[ \t]+\d+\s"),
+    "gml": re.compile(r'(?im)^(?:[ \t]*+\w++[ \t]++(?:"[^"\n]*+"|[\w.]++))*+[ \t]*+graph\s*+\['),
 }
 
 
-def read(path: Path, reading: Reading, size: int | None = None) -> NetworkBuilder | Grid:
-    """Read a file. A matrix stays a Grid, since only the caller knows what it stands for."""
-    data = read_bytes(path)
-    if data.startswith(workbook.SIGNATURE):
-        return _read_table(workbook.parse(data, reading), size)
+def read(source: object, reading: Reading) -> NetworkBuilder | Grid:
+    """Read a path or a DataFrame. A matrix stays a Grid: only the caller knows what it holds."""
+    if not isinstance(source, Path):
+        return layouts.read(frames.parse(source, reading))
+    data = read_bytes(source)
+    if data.startswith(workbook.SIGNATURES):
+        return _read_workbook(data, reading)
     text = decode(data, reading)
     del data
     match _family(text, reading.format):
         case "xml":
             return _read_xml(xml_tree.parse(text), reading)
         case "json":
-            document = json_tree.parse(text)
-            is_gnpy = reading.format == "gnpy" if reading.format else gnpy.topology_in(document)
-            return gnpy.read(document) if is_gnpy else node_link.read(document)
+            return _read_json(text, reading)
         case "sndlib":
             return sndlib.read_native(text)
         case "gml":
             return gml.read(text)
-        case "dimacs":  # as a table, its `e 1 2` would link node e to node 1
-            raise WaveplaceError(
-                "The file is in the DIMACS format, which is not read. Remove its `c` and `p` "
-                "lines, and the letter that starts each link."
-            )
-    return _read_table(delimited.parse(text, reading), size)
+    if reading.format is None:
+        foreign.refuse(text)
+    return layouts.read(delimited.parse(text, reading))
 
 
 def _family(text: str, format: str | None) -> str:
     start = text[:100_000]
-    if format is None:
-        return next((family for family, sign in _SIGNS.items() if sign.search(start)), "table")
+    found = next((family for family, sign in _SIGNS.items() if sign.search(start)), "table")
     if format == "sndlib":
         return "xml" if start.lstrip().startswith("<") else "sndlib"
+    if format is None or (
+        found == "json" and re.match(r"\s*\[\s*\[", start) and format not in _FAMILIES
+    ):
+        return found
     return _FAMILIES.get(format, "table")
 
 
@@ -98,36 +97,41 @@ def _read_xml(root: xml_tree.Element, reading: Reading) -> NetworkBuilder:
     )
 
 
-def _read_table(table: Table, size: int | None) -> NetworkBuilder | Grid:
-    table = frames.plain_pivot(table)
-    match format := table.reading.format or _table_format(table, size):
-        case "matrix":
-            return grid.read(table, size)
-        case "sites":
-            return sites.read(table)
-        case "links":
-            return pair_list.read_links(table)
-        case "demands":
-            return pair_list.read_demands(table)
-    raise WaveplaceError(f"A workbook cannot be read as {format}. Leave the format out.")
+def _read_json(text: str, reading: Reading) -> NetworkBuilder | Grid:
+    try:
+        document = json_tree.parse(text)
+    except WaveplaceError as error:
+        if isinstance(error.__cause__, JSONDecodeError) and '":' not in text:
+            foreign.refuse(text)
+        raise
+    if reading.format == "gnpy" or (reading.format is None and gnpy.topology_in(document)):
+        return gnpy.read(document)
+    if reading.format != "node-link" and (rows := _as_rows(document)):
+        return layouts.read(tidy(rows, ",", reading))
+    return node_link.read(document)
 
 
-def _table_format(table: Table, size: int | None) -> str:
-    reading = table.reading
-    pairs = reading.list_format
-    if frames.is_indexed_list(table):
-        return pairs
-    header = find_header(table, "source", "target")
-    if not (header and header.stands_over_names()) and grid.has_labels(table, size):
-        return "matrix"
-    if header:
-        if pairs == "links" and header.has("load") and not header.has("length"):
-            reading.notices.append(
-                f"The header on {header.row.place} names loads and no lengths, so the rows are "
-                f"taken for demands. If they are links, use {reading.option('format', 'links')}."
-            )
-            return "demands"
-        return pairs
-    if sites.header_of(table):
-        return "sites"
-    return "matrix" if grid.has_bare_values(table, size) else pairs
+def _as_rows(document: object) -> list[Row]:
+    """Return a list of lists with only numbers in them as a table: it may be a matrix."""
+    if not isinstance(document, list) or not all(isinstance(row, list) for row in document):
+        return []
+    if not all(isinstance(cell, int | float | None) for row in document for cell in row):
+        return []
+    return [
+        Row(f"row {i}", list(map(workbook.cell_text, row))) for i, row in enumerate(document, 1)
+    ]
+
+
+def _read_workbook(data: bytes, reading: Reading) -> NetworkBuilder | Grid:
+    with workbook.opened(data) as book:
+        whole = (reading.sheet or "Links").lower() == "links" and not reading.traffic
+        if whole and reading.format in (None, "gnpy"):
+            if network := gnpy_workbook.read(book, reading):
+                return network
+            if reading.format:
+                raise WaveplaceError(
+                    "A GNPy workbook needs a sheet Nodes with the column City, and a sheet Links "
+                    "with the columns Node A and Node Z."
+                )
+        table = workbook.parse(book, reading)
+    return layouts.read(table)

@@ -1,12 +1,13 @@
 """GNPy topologies: ROADMs are the nodes, and a chain of fibres and amplifiers is one link."""
 
+import math
 import re
 from typing import Any
 
 from waveplace._base.errors import WaveplaceError, counted, list_some, suggest
 from waveplace._network.builder import NetworkBuilder
 from waveplace._network.graphs import add_attributed_node
-from waveplace._network.vocabulary import to_number
+from waveplace._network.vocabulary import is_missing, to_number
 from waveplace._readers.attributed import text_of
 from waveplace._readers.reading import at
 from waveplace._readers.syntax.json_tree import member
@@ -108,7 +109,10 @@ def _km(uid: str, element: Any) -> float:
         unit = text_of(member(element, "params", "length_units")).lower() or "km"
         if unit not in _KM_PER_UNIT:
             raise WaveplaceError(f"Unknown length_units {unit!r}. Use km or m.")
-        length = to_number(member(element, "params", "length"), "The length")
+        stated = member(element, "params", "length")
+        if stated is not None and is_missing(stated):
+            return math.nan  # which leaves the whole link without a length
+        length = to_number(stated, "The length")
         if length < 0:
             raise WaveplaceError("The length is negative. Give 0 or more.")
         return length * _KM_PER_UNIT[unit]

@@ -10,6 +10,8 @@ from waveplace._readers.reading import at
 from waveplace._readers.syntax import json_tree
 from waveplace._readers.syntax.xml_tree import Element
 
+_DIRECTED: dict[str | None, bool] = {"directed": True, "undirected": False}
+
 
 def read(root: Element) -> NetworkBuilder:
     graphs = [child for child in root.children if child.tag == "graph"]
@@ -33,10 +35,14 @@ def read(root: Element) -> NetworkBuilder:
 
     # A node that holds a graph is a group in a drawing, unless an edge ends at it.
     edges = list(graph.find("edge"))
+    for nested in reversed(list(graph.find("graph"))):  # the innermost graph has the say
+        if (default := _DIRECTED.get(nested.get("edgedefault"))) is not None:
+            for edge in nested.find("edge"):
+                edge.attributes.setdefault("directed", str(default))
     ends = {edge.get(end) for edge in edges for end in ("source", "target")}
     nodes = [n for n in graph.find("node") if n.get("graph") is None or n.get("id") in ends]
     about = records("graph", [graph], ())[0].attributes
-    about["directed"] = {"directed": True, "undirected": False}.get(graph.get("edgedefault") or "")
+    about["directed"] = _DIRECTED.get(graph.get("edgedefault"))
     if str(about.get("demands")).startswith("{"):  # GraphML has no nested values, so JSON serves
         with at("demands"):
             about["demands"] = json_tree.parse(about["demands"])

@@ -1,206 +1,251 @@
-"""Where a matrix lies in a table: its labels, if it has any, and its values."""
+"""The matrix layout: where the labels lie, if there are any, and where the values."""
 
 from collections import Counter
-from dataclasses import dataclass
-from itertools import pairwise
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from waveplace._base.errors import WaveplaceError, list_some
-from waveplace._readers.syntax.numbers import BLANKS, is_number, is_value, read_numbers
-from waveplace._readers.syntax.table import HEADER_ROWS, Row, Table, is_count, is_total
-
-_WIDEST_LIST = 6  # a wider table of bare numbers is a matrix, even a faulty one
+from waveplace._network.vocabulary import are_axes, named
+from waveplace._readers.fit import HEADER, Fit, Grade, refusal
+from waveplace._readers.syntax.numbers import (
+    BLANKS,
+    are_values,
+    is_nothing,
+    is_number,
+    read_numbers,
+)
+from waveplace._readers.syntax.table import (
+    HEADER_ROWS,
+    Row,
+    Table,
+    counts_up,
+    is_count,
+    is_total,
+    node_name,
+)
 
 
 @dataclass
 class Grid:
-    """A matrix as typed. Without labels, rows and columns are numbered from 1."""
+    """A matrix as typed. Without labels, rows and columns are numbered from 1.
+
+    A pivot table has no row for a node that sends nothing, and likewise no column.
+    """
 
     sources: list[str]
     targets: list[str]
     places: list[str]
     values: NDArray[np.float64]
     labelled: bool
+    pivot: bool = False
 
     def cell(self, i: int, j: int) -> str:
         return f"row {self.sources[i]}, column {self.targets[j]} ({self.places[i]})"
 
 
-def has_labels(table: Table, size: int | None) -> bool:
-    """Whether the same names run along the top and down the side."""
-    return _header_index(table, size) is not None
+def fit(table: Table) -> Fit:
+    """Return the best of the ways to see a matrix in the table."""
+    best = max(_fits(table), key=lambda each: each.rank)
+    if trimmed := _without_totals(table):
+        other = max(_fits(trimmed), key=lambda each: each.rank)
+        # A node may be called SUM, but then the diagonal is as empty in its row as in the others.
+        corner, blanks = table.rows[-1].cells[-1], not all(table.rows[-2].cells)
+        is_node = best.grade == Grade.STRICT and is_nothing(corner) and (corner or blanks)
+        if other.rank >= best.rank and not is_node:
+            table.reading.notices.append("Skipped the totals, headed 'Total', 'Sum' or 'All'.")
+            return other
+    return best
 
 
-def has_bare_values(table: Table, size: int | None) -> bool:
-    """Tell a matrix that lacks labels on a side from a list of pairs."""
-    width = _width(table)
-    start, side = _corner(table, width)
-    rows, columns = [row.cells[side:] for row in table.rows[start:]], width - side
-    if len(rows) < 2 or not all(map(is_value, rows[-1][:_WIDEST_LIST])):
-        return False
-    square = len(rows) == columns
-    diagonal = [row[i] for i, row in enumerate(rows) if i < len(row)]
-    if all(map(_is_nothing, diagonal)) and (square or len(diagonal) > 2):
-        return True
-    if columns > _WIDEST_LIST or _is_triangle(rows):
-        return square or not side
-    if not square or columns < 3 or size not in (None, columns):
-        return False
-    # What is left is a small square with values on its diagonal.
-    if _has_row_names(table):
-        return True
-    if not all(map(_could_be_pair, table.rows[start:])):
-        return size is not None or columns > 3
-    if side or (size is None and [list(each) for each in zip(*rows, strict=False)] != rows):
-        return False
-    raise table.reading.matrix_or_list(table.rows[0].place, "list")
-
-
-def read(table: Table, size: int | None = None) -> Grid:
-    """Read a matrix. `size` is the number of nodes, where that is known beforehand."""
-    width = _width(table)
-    if (index := _header_index(table, size)) is not None:
-        header, *rows = table.skip(index)
-        sources, targets = [row.cells[0] for row in rows], header.cells[1 - width :]
-        if is_number(header.cells[0]) and len(header.cells) == width:
-            table.reading.notices.append(
-                f"Took {header.place} and the first column for node numbers. If they are values, "
-                "put the nodes' names above and beside the matrix."
-            )
-    else:
-        rows, sources, targets = _partly_labelled(table, width)
-    side = bool(sources)
-    if len(targets) > 2 and is_total(targets[-1]):
-        table.reading.notices.append("Skipped the column of totals.")
-        targets, width = targets[:-1], width - 1
-        rows = [Row(row.place, row.cells[:width]) for row in rows]
-    names = sources or targets or [str(number) for number in range(1, len(rows) + 1)]
-    for labels in (sources, targets):
-        _require_distinct(labels, rows[0])
-    values = read_numbers(table, _filled_out(rows, side, width - side), blank=0)
-    return Grid(
-        sources=list(map(str, names)),
-        targets=list(map(str, targets or names)),
-        places=[row.place for row in rows],
-        values=values,
-        labelled=bool(sources or targets),
+def _fits(table: Table) -> Iterator[Fit]:
+    rows = table.rows
+    # Titles come first, so the lower rows give the width; for a triangle, the last one does.
+    lengths = Counter(len(row.cells) for row in rows[len(rows) // 2 :])
+    width = max(lengths, key=lambda length: (lengths[length], length))
+    for index in range(min(len(rows) - 1, HEADER_ROWS)):
+        if both := _labelled_twice(table, index, width):
+            yield both
+            break
+    for side in (0, 1):
+        if square := _square(table, side, width - side):
+            yield square
+    first = next((i for i, row in enumerate(rows) if are_values(row.cells[1:])), 0)
+    side = int(not are_values(rows[-1].cells[:1]))
+    # An empty diagonal in a block that is not square shows a matrix that lost or gained a row.
+    diagonal = [row.cell(i + side) for i, row in enumerate(rows[first:][: width - side])]
+    damaged = len(diagonal) > 2 and all(map(is_nothing, diagonal))
+    yield refusal(
+        f"{rows[first].place}: The matrix has {len(rows) - first} rows of {width - side} values, "
+        "but needs one row and one column for each node. If it is a list of pairs, head its "
+        "columns source and target.",
+        Grade.FLAWED if damaged else Grade.NONE,
+        damaged,
     )
 
 
-def _header_index(table: Table, size: int | None) -> int | None:
-    width = _width(table)
-    last = table.rows[-1].cells[1:]
-    if (
-        width < 3
-        or not _mostly_values(last)
-        or (width < 5 and not is_value(table.rows[-1].cell(1)))
-    ):
+def _labelled_twice(table: Table, index: int, width: int) -> Fit | None:
+    """Try row `index` for the columns' labels, with the rows' labels down the side."""
+    header, *body = table.rows[index:]
+    corner, *targets = header.cells if len(header.filled) == width else ["", *header.filled]
+    if len(targets) != width - 1 or not BLANKS.isdisjoint(targets):
         return None
-    for index, row in enumerate(table.rows[:HEADER_ROWS]):
-        labels, body = row.cells[1 - width :], table.rows[index + 1 :]
-        if len(row.cells) not in (width - 1, width) or len(body) < 2 or not all(labels):
-            continue
-        shared = set(labels) & {other.cells[0] for other in body}
-        if not all(map(is_value, labels)):
-            if 2 * len(shared) >= min(len(labels), len(body)) and not all(map(is_value, shared)):
-                return index
-        elif len(shared) == len(labels) == len(body):
-            # Any symmetric matrix repeats its first row in its first column.
-            corner = row.cells[0] if len(row.cells) == width else None
-            if corner is None or not (is_number(corner) or corner == body[0].cell(1)):
-                return index
-            if len(labels) == size or (size != width and width > 3 and _counts_up(labels)):
-                return index
-    return None
+    # pandas writes a pivot table's `target,A,B` over `source,,`, or the other way round.
+    axis = body[0].cells[0]
+    if body[0].filled == [axis] and are_axes(corner, axis) and axis not in targets and body[1:]:
+        return Fit(Grade.STRICT, 2 * HEADER, partial(_read_pivot, table, index, targets))
+    sources = [row.cells[0] for row in body]
+    numeric = [are_values(row.cells[1:]) for row in body[:HEADER_ROWS]]
+    if width < 3 or len(body) < 2 or 2 * sum(numeric) <= len(numeric):
+        return None
+    if any(are_values(row.cells[1:]) for row in table.rows[:index] if len(row.filled) == width):
+        return None  # the rows above are more of the same, and no titles
+    if are_values(targets) and len(set(targets)) < len(targets):
+        return None
+    same, evidence = sorted(sources) == sorted(targets), HEADER
+    if not same:  # traffic may leave nodes out; in a network, reading will name the slip
+        overlap = 2 * len(set(sources) & set(targets)) >= min(len(sources), len(targets))
+        known = all(map(table.reading.is_node, sources + targets))
+        listed = corner or (targets[0] == "0" and counts_up(targets))
+        if not (known and not listed if are_values(targets) else known or overlap):
+            return None
+    elif are_values(header.cells) and (is_number(corner) or corner == body[0].cell(1)):
+        # Any symmetric matrix repeats its first row in its first column, as labels do.
+        size = table.reading.size
+        numbered = counts_up(targets, anywhere=not is_number(corner)) and width > 3
+        if not (len(targets) == size if size in (width, width - 1) else numbered):
+            if is_number(corner) or not all(map(is_count, targets)):
+                return None
+            evidence = 0
+    column = {name: j for j, name in enumerate(targets, 1)}
+    order = [column[name] for name in sources] if same else []
+    signs = _signs([[row.cell(j) for j in order] for row in body]) if same else None
+    strict = same and _is_block(body, 1, len(targets)) and (bool(signs) or not corner)
+    read = partial(_read, table, index, body, sources, targets)
+    return Fit(Grade.STRICT if strict else Grade.FLAWED, evidence + (signs or 0), read)
 
 
-def _partly_labelled(table: Table, width: int) -> tuple[list[Row], list[str], list[str]]:
-    """Return the rows of a square matrix, its row labels and its column labels."""
-    start, side = _corner(table, width)
-    first, count = table.rows[start], len(table.rows) - start
-    if count != width - side or count < 2:
-        raise WaveplaceError(
-            f"{first.place}: The matrix has {count} rows of {width - side} values, but needs one "
-            "row and one column for each node. If it is a list of pairs, head its columns source "
-            "and target."
+def _square(table: Table, side: int, count: int) -> Fit | None:
+    """Try the last `count` rows for the values, with labels on at most one side."""
+    above, body = table.rows[:-count], table.rows[-count:]
+    if count < 2 or len(body) < count or len(above) > HEADER_ROWS:
+        return None
+    sources = [row.cells[0] for row in body] if side else []
+    top = above[-1].filled if above else []
+    headed = len(top) == count or (side and len(top) == count + 1)
+    above = above[: len(above) - headed]
+    if any(len(row.filled) >= count and are_values(row.cells[2:] or row.cells) for row in above):
+        return None  # the rows above are more of the same, and no titles
+    names = top[-count:] if headed and (not side or counts_up(sources)) else sources
+    if len(set(names)) < len(names) or not BLANKS.isdisjoint(names):
+        return None
+    signs = _signs([row.cells[side:] for row in body])
+    known = not (are_values(names) or (side and headed)) and all(map(table.reading.is_node, names))
+    evidence = (signs or 0) + HEADER * known
+    block = _is_block(body, side, count)
+    sized = bool(names) or table.reading.size in (None, count)
+    strict = block and sized and signs is not None and not (side and headed)
+    if not (side or are_values(body[-1].cells[:1])):
+        return None
+    if not (strict or (signs and count > 2)):
+        # With no pattern in the values, only a full block under plain labels passes for a matrix.
+        full = table.reading.traffic or (count > 2 and all(all(row.cells) for row in body))
+        plain = not names or counts_up(names) or not are_values(names)
+        if not (block and sized and full and plain) or (side and headed):
+            return None
+    sources, targets = ([], names) if names != sources else (sources, [])
+    body = [Row(row.place, row.cells[side:]) for row in body] if targets else body
+    read = partial(_read, table, len(above) + bool(sources and headed), body, sources, targets)
+    return Fit(Grade.STRICT if strict else Grade.FLAWED, evidence, read)
+
+
+def _signs(cells: list[list[str]]) -> int | None:
+    """Count 1 for an empty diagonal and 1 more for symmetry; 0 for symmetry alone; else None."""
+
+    def cell(i: int, j: int) -> str:
+        return cells[i][j] if j < len(cells[i]) else ""
+
+    count = len(cells)
+    empty = all(is_nothing(cell(i, i)) for i in range(count))
+    symmetric = all(cell(i, j) == cell(j, i) for i in range(count) for j in range(i))
+    if count == 2:  # two links at a node called 0 make an empty diagonal too
+        return 1 if empty and symmetric else None
+    return 1 + symmetric if empty else 0 if symmetric else None
+
+
+def _is_block(rows: list[Row], side: int, count: int) -> bool:
+    return not _uneven(rows, side, count) and all(are_values(row.cells[side:]) for row in rows)
+
+
+def _uneven(rows: list[Row], side: int, count: int) -> Row | None:
+    """Return a row without `count` values. Only a lower triangle may leave the rest out."""
+    if all(len(row.cells) - side in (i, i + 1) for i, row in enumerate(rows)):
+        return None
+    return next((row for row in rows if len(row.cells) - side != count), None)
+
+
+def _without_totals(table: Table) -> Table | None:
+    """Return the table less a last row and a last column that are headed like totals, if any."""
+
+    def heads_totals(cell: str) -> bool:
+        return is_total(cell) and not table.reading.is_node(cell)
+
+    rows = table.rows
+    if len(rows) > 2 and heads_totals(rows[-1].cells[0]):
+        rows = rows[:-1]
+    width = len(rows[-1].cells)
+    if width > 2 and any(heads_totals(row.cells[-1]) for row in rows[:HEADER_ROWS]):
+        rows = [
+            Row(place, cells[: -1 if heads_totals(cells[-1]) else width - 1])
+            for place, cells in rows
+        ]
+    rows = [row for row in rows if any(row.cells)]
+    return replace(table, rows=rows) if rows and rows != table.rows else None
+
+
+def _read_pivot(table: Table, index: int, labels: list[str]) -> Grid:
+    axis, *body = table.rows[index + 1 :]
+    grid = _read(table, index, body, [row.cells[0] for row in body], labels)
+    if named("target", axis.cells[:1]):
+        table.reading.notices.append(f"Took the rows for the targets, as {axis.place} says.")
+        grid = Grid(grid.targets, grid.sources, [axis.place] * len(labels), grid.values.T, True)
+    return replace(grid, pivot=True)
+
+
+def _read(table: Table, top: int, body: list[Row], sources: list[str], targets: list[str]) -> Grid:
+    """Read the values. The rows before `top` are titles, and row `top` holds any `targets`."""
+    first, notices = table.skip(top)[0], table.reading.notices
+    side, count = bool(sources), len(targets or body)
+    if targets and not sources:
+        notices.append(f"Took the nodes' names from {first.place}.")
+    elif targets and is_number(first.cells[0]) and len(first.filled) > count:
+        notices.append(
+            f"Took {first.place} and the first column for node numbers. If they are values, put "
+            "the nodes' names above and beside the matrix."
         )
-    above = table.rows[start - 1].filled if start else []
-    headed = not side and len(above) == width
-    rows = table.skip(start - headed)[headed:]
-    if headed:
-        table.reading.notices.append(f"Took the nodes' names from {table.rows[start - 1].place}.")
-    return rows, [row.cells[0] for row in rows] if side else [], above if headed else []
-
-
-def _filled_out(rows: list[Row], side: bool, count: int) -> list[Row]:
-    """Return `count` values a row. Only a lower triangle may leave the rest of a row out."""
-    triangle = all(len(row.cells) - side in (i, i + 1) for i, row in enumerate(rows))
-    for row in rows:
-        if len(row.cells) - side != count and not triangle:
+    for labels in (sources, targets):
+        if faulty := [repr(name) for name, uses in Counter(labels).items() if uses > 1 or not name]:
             raise WaveplaceError(
-                f"{row.place}: This row has {len(row.cells) - side} values, and the matrix has "
-                f"{count} columns. Give every row one value for each node."
+                f"{first.place}: The matrix that starts here has empty or repeated labels: "
+                f"{list_some(faulty)}. Name each row and each column once."
             )
-    return [Row(row.place, (row.cells[side:] + [""] * count)[:count]) for row in rows]
-
-
-def _require_distinct(labels: list[str], first: Row) -> None:
-    if faulty := [repr(name) for name, uses in Counter(labels).items() if uses > 1 or not name]:
+    if row := _uneven(body, side, count):
         raise WaveplaceError(
-            f"{first.place}: The matrix that starts here has empty or repeated labels: "
-            f"{list_some(faulty)}. Name each row and each column once."
+            f"{row.place}: This row has {len(row.cells) - side} values, and the matrix has "
+            f"{count} columns. Give every row one value for each node."
         )
-
-
-def _width(table: Table) -> int:
-    """The usual length of the lower rows, clear of titles; for a triangle, of its last row."""
-    lengths = [len(row.cells) for row in table.rows[len(table.rows) // 2 :]]
-    return max(set(lengths), key=lambda length: (lengths.count(length), length))
-
-
-def _has_row_names(table: Table) -> bool:
-    return not any(is_value(row.cells[0]) for row in table.rows[-2:])
-
-
-def _corner(table: Table, width: int) -> tuple[int, bool]:
-    """Return the first row of values, and whether a column of labels stands beside them."""
-    side, rows = _has_row_names(table), table.rows
-    start = 0
-    for index, row in enumerate(rows[:HEADER_ROWS]):
-        holds_counts = len(row.cells) == 2 < width and len(rows) - index - 1 == width - side
-        if _mostly_values(row.filled[side:] or [""]) and not holds_counts:
-            start = index
-            break
-    # A column or a row too many, that counts 1, 2, 3, numbers the nodes.
-    if not side and len(rows) - start == width - 1 > 2:
-        side = _counts_up([row.cells[0] for row in rows[start:]])
-    if len(rows) - start == width - side + 1 > 3 and _counts_up(rows[start].cells[side:]):
-        start += 1
-    return start, side
-
-
-def _is_triangle(rows: list[list[str]]) -> bool:
-    return len(rows) > 2 and all(len(b) == len(a) + 1 for a, b in pairwise(rows))
-
-
-def _could_be_pair(row: Row) -> bool:
-    return row.cell(0) != row.cell(1) and is_count(row.cell(0)) and is_count(row.cell(1))
-
-
-def _mostly_values(cells: list[str]) -> bool:
-    return 2 * sum(map(is_value, cells[:100])) > len(cells[:100])
-
-
-def _is_nothing(cell: str) -> bool:
-    """Whether a cell says "no link": blank, zero, -1 or a word for no number."""
-    return cell in BLANKS or cell == "-1" or (is_value(cell) and not _has_size(cell))
-
-
-def _has_size(cell: str) -> bool:
-    return any(digit in cell.lower().partition("e")[0] for digit in "123456789")
-
-
-def _counts_up(cells: list[str]) -> bool:
-    return any(cells == list(map(str, range(i, i + len(cells)))) for i in (0, 1))
+    for title in table.rows[: top + 1] if table.reading.traffic else ():
+        table.reading.note_bit_rate(title.cells[0])
+    names = [node_name(name, first) for name in sources or targets]
+    cells = [Row(row.place, (row.cells[side:] + [""] * count)[:count]) for row in body]
+    names = names or [str(number) for number in range(1, count + 1)]
+    return Grid(
+        sources=names,
+        targets=[node_name(name, first) for name in targets] or names,
+        places=[row.place for row in body],
+        values=read_numbers(table, cells, blank=0),
+        labelled=bool(sources or targets),
+    )

@@ -1,5 +1,7 @@
 """`load`: a network by name, by TopoHub key or from a file."""
 
+from __future__ import annotations
+
 import os
 from pathlib import Path
 
@@ -8,14 +10,15 @@ from waveplace._base.errors import WaveplaceError
 from waveplace._base.paths import as_path
 from waveplace._network import Network
 from waveplace._network.builder import NetworkBuilder
-from waveplace._readers import catalogue, formats, matrix
+from waveplace._readers import catalogue, formats, frames, matrix
+from waveplace._readers.frames import DataFrame
 from waveplace._readers.grid import Grid
 from waveplace._readers.reading import Reading, at, check_switch
 from waveplace._readers.syntax.files import neighbours
 
 
 def load(
-    source: str | os.PathLike[str],
+    source: str | os.PathLike[str] | DataFrame,
     *,
     format: str | None = None,
     largest_component: bool = False,
@@ -25,12 +28,13 @@ def load(
     sheet: str | None = None,
     layer: str | None = None,
 ) -> Network:
-    """Load "kanto", "ibaraki", a TopoHub key such as "sndlib/germany50", or a file.
+    """Load a network by name, from a file, or from a pandas DataFrame.
 
     Whatever is merged, dropped or assumed is logged, and kept in the network's `notices`.
 
     Args:
-        source: A name, a key or a path. A file that exists goes before a name or a key.
+        source: A path; a name that `networks` lists, such as "kanto" or "sndlib/germany50"; or a
+            DataFrame of links, of sites or of a matrix. A file that exists goes before a name.
         format: "gml", "graphml", "sndlib", "gnpy", "net2plan", "node-link", "links", "matrix"
             or "sites". By default it is recognised from the content.
         largest_component: Keep only the largest connected part.
@@ -51,7 +55,6 @@ def load(
         >>> wp.load("ibaraki")
         <Network 'ibaraki': 14 nodes, 66 fibres>
     """
-    path = as_path(source)
     check_switch("largest_component", largest_component)
     check_switch("directed", directed)
     reading = Reading(
@@ -62,14 +65,23 @@ def load(
         sheet=sheet,
         layer=layer,
     )
+    if frames.is_frame(source):
+        with at("The DataFrame"):
+            return _finished(_read(source, reading), directed, largest_component)
+    path = as_path(source)
     # Unlike Path's methods, these never raise.
     is_file = os.path.exists(path) and not os.path.isdir(path)  # noqa: PTH110, PTH112
     builder = _named(source) if isinstance(source, str) and not is_file else None
     with at(path):
-        builder = builder or _from_file(path, reading)
-        if directed is not None:
-            builder.directed = directed
-        network = Network(**builder.fields())
+        builder = builder or _read(path, reading)
+        builder.name = builder.name or path.stem
+        return _finished(builder, directed, largest_component)
+
+
+def _finished(builder: NetworkBuilder, directed: bool | None, largest_component: bool) -> Network:
+    if directed is not None:
+        builder.directed = directed
+    network = Network(**builder.fields())
     return network.largest_component() if largest_component else network
 
 
@@ -84,11 +96,10 @@ def _named(name: str) -> NetworkBuilder | None:
     return builder
 
 
-def _from_file(path: Path, reading: Reading) -> NetworkBuilder:
-    builder = formats.read(path, reading)
+def _read(source: object, reading: Reading) -> NetworkBuilder:
+    builder = formats.read(source, reading)
     if isinstance(builder, Grid):
         builder = matrix.read_links(builder, reading)
-    builder.name = builder.name or path.stem
     builder.notices[:0] = reading.notices
     if builder.demands and not builder.links:
         builder.notices.append(

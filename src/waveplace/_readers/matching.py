@@ -68,6 +68,14 @@ def by_names(names: Sequence[str], network: Network, ordered: bool) -> Match:
     )
 
 
+def fits(names: Iterable[str], network: Network) -> bool:
+    """Whether a list with these nodes could be traffic for the network."""
+    try:
+        return bool(by_names(list(names), network, ordered=False))
+    except WaveplaceError:
+        return False
+
+
 def _look_up(
     names: Sequence[str], known: dict[Hashable, Hashable], spell: Callable[[Hashable], str]
 ) -> list[Hashable] | None:

@@ -14,8 +14,9 @@ _NEARLY_FULL = 0.9  # fibres rarely join this share of all pairs, and traffic us
 
 def read_links(grid: Grid, reading: Reading) -> NetworkBuilder:
     builder = NetworkBuilder(directed=True)
+    _make_square(grid)
     builder.add_new_nodes(*grid.sources)
-    values = _in_row_order(grid)
+    values = grid.values
     linked = np.isfinite(values) & (values > 0)  # 0, -1, inf and blank all say "no link"
     values = np.where(linked, values, 0)
     check_memory(600 * int(linked.sum()))
@@ -46,16 +47,20 @@ def check_loads(grid: Grid) -> None:
             )
 
 
-def _in_row_order(grid: Grid) -> NDArray[np.float64]:
-    if unmatched := sorted(set(grid.sources) ^ set(grid.targets)):
+def _make_square(grid: Grid) -> None:
+    """Give the columns the order of the rows, and fill in those that a pivot table leaves out."""
+    if (unmatched := sorted(set(grid.sources) ^ set(grid.targets))) and not grid.pivot:
         raise WaveplaceError(
             f"The matrix that starts on {grid.places[0]} has only a row or only a column for "
             f"{list_some(map(repr, unmatched))}. Give each node both, spelled alike."
         )
-    column = {name: j for j, name in enumerate(grid.targets)}
-    grid.values = grid.values[:, [column[name] for name in grid.sources]]
-    grid.targets = grid.sources
-    return grid.values
+    position = {name: i for i, name in enumerate(dict.fromkeys(grid.sources + grid.targets))}
+    check_memory(8 * len(position) ** 2)
+    values = np.zeros((len(position), len(position)))
+    values[: len(grid.sources), [position[name] for name in grid.targets]] = grid.values
+    grid.places += grid.places[:1] * (len(position) - len(grid.sources))
+    grid.sources = grid.targets = list(position)
+    grid.values = values
 
 
 def _as_traffic(

@@ -4,7 +4,7 @@ from typing import Any
 
 from waveplace._base.errors import WaveplaceError, list_some
 from waveplace._network.builder import NetworkBuilder
-from waveplace._network.vocabulary import attribute, named
+from waveplace._network.vocabulary import attribute, attribute_name
 from waveplace._readers.attributed import Record, read_records, text_of, unwrapped
 
 _LINK_LISTS = ("links", "edges", "arcs", "adjacency")
@@ -85,7 +85,7 @@ def _from_adjacency(rows: list[Any], nodes: list[Record]) -> list[Any]:
     if len(rows) != len(nodes):
         raise WaveplaceError('"adjacency" must have one list of neighbours for each node.')
     return [
-        {"source": attribute(node.attributes, "id"), "target": neighbour.get("id")} | neighbour
+        neighbour | {"source": attribute(node.attributes, "id"), "target": neighbour.get("id")}
         if isinstance(neighbour, dict)
         else None
         for node, row in zip(nodes, rows, strict=True)
@@ -103,7 +103,7 @@ def _resolve_positions(nodes: list[Record], links: list[Record]) -> bool:
         (link.attributes, name)
         for link in links
         for role in ("source", "target")
-        for name in named(role, link.attributes)[:1]
+        if (name := attribute_name(role, tuple(link.attributes)))
     ]
     numbered = all(type(link[name]) is int and 0 <= link[name] < len(keys) for link, name in ends)
     if not ends or not numbered or any(key.isdecimal() for key in keys):

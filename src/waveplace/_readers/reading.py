@@ -3,8 +3,12 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from waveplace._base.errors import WaveplaceError
+from waveplace._network import Network
+from waveplace._network.vocabulary import bit_rate_notice, loosely
+from waveplace._readers.matching import ids_of
 
 
 @dataclass(kw_only=True)
@@ -15,7 +19,7 @@ class Reading:
     sheet: str | None = None
     layer: str | None = None
     directed: bool | None = None
-    traffic: bool = False
+    network: Network | None = None  # given if the file is traffic for it
     notices: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -30,15 +34,24 @@ class Reading:
         return f'{name}="{value}" (--{"traffic-" if self.traffic else ""}{name} {value})'
 
     @property
-    def list_format(self) -> str:
-        """The format that a list of node pairs has here."""
-        return "demands" if self.traffic else "links"
+    def traffic(self) -> bool:
+        return self.network is not None
 
-    def matrix_or_list(self, place: str, list_kind: str) -> WaveplaceError:
-        return WaveplaceError(
-            f"{place}: These rows could be a matrix or a {list_kind} of pairs. Say which, with "
-            f"{self.option('format', 'matrix')} or {self.option('format', self.list_format)}."
-        )
+    @property
+    def size(self) -> int | None:
+        """The number of nodes that traffic must have if it does not name them."""
+        return len(ids_of(self.network)) if self.network else None
+
+    def is_node(self, name: str) -> bool:
+        """Whether the network that the traffic is for has a node of this name."""
+        return loosely(name) in self._nodes
+
+    def note_bit_rate(self, heading: str) -> None:
+        self.notices += bit_rate_notice(heading)
+
+    @cached_property
+    def _nodes(self) -> set[str]:
+        return set(map(loosely, ids_of(self.network).values() if self.network else ()))
 
 
 def check_switch(name: str, value: object) -> None:

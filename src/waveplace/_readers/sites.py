@@ -1,28 +1,42 @@
-"""Site lists: names with coordinates, linked by triangulation."""
+"""The sites layout: names with coordinates, linked by triangulation."""
+
+from functools import partial
+
+import numpy as np
 
 from waveplace._base.errors import WaveplaceError, counted
 from waveplace._network.builder import NetworkBuilder
 from waveplace._network.graphs import add_site, link_sites
-from waveplace._readers.columns import Header, find_header, picked
+from waveplace._readers.columns import Header, find_ends, find_header, picked
+from waveplace._readers.fit import HEADER, Fit, Grade, refusal
 from waveplace._readers.reading import at
 from waveplace._readers.syntax.numbers import is_number, read_numbers
-from waveplace._readers.syntax.table import Table
+from waveplace._readers.syntax.table import Table, is_total, node_name
 
 
-def header_of(table: Table) -> Header | None:
-    return find_header(table, "longitude", "latitude") or find_header(table, "x", "y")
-
-
-def read(table: Table) -> NetworkBuilder:
-    if (header := header_of(table)) is None:
-        raise WaveplaceError(
+def fit(table: Table) -> Fit:
+    header = find_header(table, "longitude", "latitude") or find_header(table, "x", "y")
+    if header is None or (table.reading.format is None and find_ends(table)):
+        return refusal(
             f"{table.rows[0].place}: A site list needs a header that names its coordinates: "
             "`name,latitude,longitude` or `name,x,y`."
         )
-    rows = header.body()
+    points = picked(table.rows[header.index + 1 :], *header.pair)
+    placed = [all(map(is_number, point.cells)) for point in points]
+    grade = Grade.STRICT if all(placed) else Grade.FLAWED if any(placed) else Grade.NONE
+    # Nodes may be called X and Y, so those two alone are weak evidence.
+    evidence = HEADER if any(map(header.has, ("name", "id", "longitude"))) else 1
+    return Fit(grade, evidence, partial(_read, header))
+
+
+def _read(header: Header) -> NetworkBuilder:
+    table, rows = header.table, header.body()
     geographic = header.has("longitude") and header.has("latitude")
     builder = NetworkBuilder(directed=False, geographic=geographic)
     points = read_numbers(table, picked(rows, *header.pair), small=geographic).tolist()
+    if is_total(rows[-1].filled[0]) and _are_totals(points):
+        table.reading.notices.append(f"Skipped the totals on {rows.pop().place}.")
+        points.pop()
     column = header.column("name", "id")
     if column is None:
         others = (i for i in range(len(header.row.cells)) if i not in header.pair)
@@ -31,9 +45,11 @@ def read(table: Table) -> NetworkBuilder:
             "No column is headed name, so the sites are "
             + ("numbered from 1." if column is None else f"named by column {column + 1}.")
         )
+    header.note_unused(column)
     for number, (row, (x, y)) in enumerate(zip(rows, points, strict=True), 1):
+        name = str(number) if column is None else node_name(row.cell(column), row)
         with at(row.place):
-            if not (name := str(number if column is None else row.cell(column))):
+            if not name:
                 raise WaveplaceError("This site has no name. Give it one.")
             add_site(builder, name, x, y)
     link_sites(builder)
@@ -42,3 +58,11 @@ def read(table: Table) -> NetworkBuilder:
         f"{counted(len(builder.links), 'link')}."
     )
     return builder
+
+
+def _are_totals(points: list[list[float]]) -> bool:
+    """Whether the last point is missing, or is the sum of more others than a square's corner is."""
+    *others, last = points
+    if np.isnan(last).any():
+        return bool(others)
+    return len(others) > 3 and np.allclose(np.sum(others, axis=0), last, rtol=1e-3)

@@ -11,14 +11,15 @@ from waveplace._base.errors import WaveplaceError, counted, list_some, log
 from waveplace._base.paths import as_path
 from waveplace._network import Network, Pair
 from waveplace._network.builder import NetworkBuilder, listed_one_way, mirrored
-from waveplace._readers import formats, matching, matrix
+from waveplace._readers import formats, frames, matching, matrix
+from waveplace._readers.frames import DataFrame
 from waveplace._readers.grid import Grid
 from waveplace._readers.reading import Reading, at, check_switch
 from waveplace._readers.syntax.limits import check_memory
 
 
 def load_traffic(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | DataFrame,
     network: Network,
     *,
     format: str | None = None,
@@ -33,7 +34,7 @@ def load_traffic(
     How its nodes were matched to the network's is logged, with whatever else was assumed.
 
     Args:
-        path: The file.
+        path: The file, or a pandas DataFrame of demands or of a matrix.
         network: The network whose labels the result uses.
         format: "demands" (a source, target, load list), "matrix", "sndlib", "net2plan" or
             "node-link". By default it is recognised from the content.
@@ -48,7 +49,7 @@ def load_traffic(
     Raises:
         WaveplaceError: The file cannot be read, holds no traffic, or names an unknown node.
     """
-    file = as_path(path)
+    file = None if frames.is_frame(path) else as_path(path)
     if not isinstance(network, Network):
         raise WaveplaceError(f"network must be a Network, from load(), not {network!r:.60}.")
     check_switch("mirror", mirror)
@@ -58,11 +59,11 @@ def load_traffic(
         decimal=decimal,
         sheet=sheet,
         layer=layer,
-        traffic=True,
+        network=network,
     )
     notices = reading.notices
-    with at(file):
-        content = formats.read(file, reading, len(matching.ids_of(network)))
+    with at(file or "The DataFrame"):
+        content = formats.read(file or path, reading)
         if isinstance(content, Grid):
             demands, as_typed = _from_matrix(content, network, notices), True
         else:
@@ -79,7 +80,7 @@ def load_traffic(
             )
     demands = mirrored(demands, mirror, notices)
     for notice in notices:
-        log.warning("%s: %s", file.name, notice)
+        log.warning("%s: %s", file.name if file else "The DataFrame", notice)
     return demands
 
 
@@ -88,6 +89,7 @@ def _from_demands(
 ) -> dict[Pair, float]:
     if not builder.demands:
         raise WaveplaceError("The file holds no demands. Give a traffic matrix or a demand list.")
+    notices += builder.demand_notices
     builder.make_labels_distinct()
     names = list(map(str, builder.labels.values()))
     # Only a plain list is taken as typed, and only it has no node list.

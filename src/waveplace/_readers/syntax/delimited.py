@@ -9,11 +9,11 @@ from waveplace._network.vocabulary import as_it_looks, named
 from waveplace._readers.reading import Reading
 from waveplace._readers.syntax.limits import check_memory
 from waveplace._readers.syntax.numbers import is_number
-from waveplace._readers.syntax.table import Row, Table, tidy
+from waveplace._readers.syntax.table import ERROR, Row, Table, tidy
 
 _DELIMITERS = "\t;|, "  # the least likely to be part of a cell first
 # "#," heads a column of row numbers, and "#N/A" or "#REF!" is a spreadsheet's error.
-_COMMENT = re.compile(r"[ \t]*(?:#(?![,;|]|N/A|[A-Z/0]{3,6}[!?])|%|//)")
+_COMMENT = re.compile(rf"[ \t]*(?!{ERROR.pattern})(?:#(?![,;|])|%|//)")
 _HEADINGS = (("source", "target"), ("longitude", "latitude"), ("x", "y"))
 _NETWORKX_EDGE = re.compile(r"([^{]+)([\t;|, ])\{(|'.*)\}")
 

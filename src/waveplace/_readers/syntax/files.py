@@ -9,7 +9,6 @@ _FOREIGN = {
     b"\x1f\x8b": "is compressed with gzip. Unpack it first.",
     b"BZh9": "is compressed with bzip2. Unpack it first.",
     b"\xfd7zXZ": "is compressed with xz. Unpack it first.",
-    b"\xd0\xcf\x11\xe0": "is an old or encrypted Office file. Save it as plain .xlsx, or as CSV.",
     b"%PDF": "is a PDF. Copy its table into a CSV file.",
 }
 

@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from waveplace._base.errors import WaveplaceError
+from waveplace._network.vocabulary import MISSING
 from waveplace._readers.syntax.table import Row, Table
 
 BLANKS = frozenset(["", "-", "--", "–", "—"])
-_UNKNOWN = dict.fromkeys(["nan", "na", "n/a", "null", "none"], math.nan)
+_UNKNOWN = dict.fromkeys(MISSING, math.nan)
 _WORDS = _UNKNOWN | dict.fromkeys(["inf", "infinity", "∞"], math.inf)
 _OTHER = {".": ",", ",": "."}
 _SPACES = " \u00a0\u202f\u2009'\u2019"
@@ -42,6 +43,16 @@ def is_number(cell: str) -> bool:
 def is_value(cell: str) -> bool:
     """Whether a cell holds a number, or one of the ways to say that there is none."""
     return cell in BLANKS or cell.lower() in _WORDS or is_number(cell)
+
+
+def are_values(cells: list[str]) -> bool:
+    return bool(_quickly(cells, ".")) or all(map(is_value, set(cells)))
+
+
+def is_nothing(cell: str) -> bool:
+    """Whether a cell says "no link": blank, zero, -1 or a word for no number."""
+    digits = cell.lower().partition("e")[0]
+    return cell in ("-1", "-1.0") or (is_value(cell) and not re.search("[1-9]", digits))
 
 
 def read_numbers(

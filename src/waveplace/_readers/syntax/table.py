@@ -10,6 +10,7 @@ from waveplace._base.errors import WaveplaceError, counted
 from waveplace._readers.reading import Reading
 
 HEADER_ROWS = 30  # how far down a header is looked for
+ERROR = re.compile(r"#(?:N/A|NV\b|[A-Z/0]{3,9}[!?])")  # such as #REF! or #DIV/0!
 _NOTE = re.compile(r"(?i)(?:sources?|notes?|quelle|出典) ?[:\uff1a]")
 _SUMMARY = re.compile(r"(?i)(?:average|avg|mean|median|min(?:imum)?|max(?:imum)?|count)[.:]?")
 
@@ -59,9 +60,6 @@ def tidy(rows: Iterable[Row], delimiter: str, reading: Reading) -> Table:
     _note_skipped([row for row in rows[:top] if not is_count(row.cells[0])], reading)
     rows = rows[top:]
     _drop_footnotes(rows, reading)
-    if len(rows) > 2 and _is_totals_row(rows[-1]):
-        reading.notices.append(f"Skipped the totals on {rows.pop().place}.")
-        _drop_footnotes(rows, reading)
     return Table(_without_empty_columns(rows), counts, delimiter, reading)
 
 
@@ -69,8 +67,24 @@ def is_count(cell: str) -> bool:
     return cell.isdecimal() and len(cell) < 10
 
 
+def counts_up(cells: list[str], anywhere: bool = False) -> bool:
+    """Whether cells count 1, 2, 3 or 0, 1, 2; with `anywhere`, from any number."""
+    first = int(cells[0]) if cells and is_count(cells[0]) else -1
+    steps = all(is_count(cell) and int(cell) == n for n, cell in enumerate(cells, first))
+    return steps and first >= 0 and (anywhere or first < 2)
+
+
+def node_name(cell: str, row: Row) -> str:
+    if ERROR.fullmatch(cell):
+        raise WaveplaceError(
+            f"{row.place}: {cell!r} is a spreadsheet's error, and no node. Correct the formula "
+            "that gave it, or remove the row."
+        )
+    return str(cell)
+
+
 def is_total(cell: str) -> bool:
-    return re.fullmatch(r"(?i)(?:(?:grand )?totals?|sum|summe|合計):?", cell) is not None
+    return re.fullmatch(r"(?i)(?:(?:grand )?totals?|sum|all|summe|合計):?", cell) is not None
 
 
 def _stands_alone(row: Row) -> bool:
@@ -84,11 +98,6 @@ def _title_above_counts(rows: list[Row]) -> bool:
     if len(rows) < 3 or len(rows[1].cells) > 1 or not is_count(rows[1].cells[0]):
         return False
     return rows[0].cells[0][:1].isalpha() and not any(rows[0].cells[0] in r.cells for r in rows[1:])
-
-
-def _is_totals_row(row: Row) -> bool:
-    first, *others = row.filled
-    return is_total(first) and not any(cell[0].isalpha() for cell in others)
 
 
 def _drop_footnotes(rows: list[Row], reading: Reading) -> None:

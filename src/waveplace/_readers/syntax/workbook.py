@@ -1,12 +1,14 @@
-"""Tables in Excel workbooks."""
+"""Tables in Excel workbooks: .xlsx, and the older .xls."""
 
 import io
+import math
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
-from contextlib import closing, suppress
-from typing import Any
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from numbers import Integral, Real
+from typing import Any, NamedTuple
 from xml.parsers.expat import ExpatError
 
 from waveplace._base.errors import WaveplaceError, import_extra, list_some, suggest
@@ -17,27 +19,110 @@ from waveplace._readers.syntax.numbers import Stored
 from waveplace._readers.syntax.table import Row, Table, tidy
 from waveplace._readers.syntax.xml_tree import guarded_parser
 
-SIGNATURE = b"PK\x03\x04"
+SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # of .xlsx and of .xls
 MAX_ROWS = 2**20  # Excel's own limit
 MAX_CELLS = 50_000_000
 _NETWORK_SHEET = re.compile(r"(?i)link|edge|topolog|network|adjacen")
-_TRAFFIC_SHEET = re.compile(r"(?i)traffic|demand|load")
+_TRAFFIC_SHEET = re.compile(r"(?i)traffic|demand|load|^service$")
+_ESCAPE = re.compile(r"_x((?![Dd][89A-Fa-f])[0-9A-Fa-f]{4})_")  # as in _x000D_, a carriage return
 
 
-def parse(data: bytes, reading: Reading) -> Table:
+class Workbook(NamedTuple):
+    """The names of all sheets and of the visible ones, and ways to get at a sheet by its name."""
+
+    names: list[str]
+    visible: list[str]
+    scan: Callable[[str], Iterator[Row]]
+    check: Callable[[str, list[Row]], None] = lambda name, rows: None
+
+    def rows(self, name: str) -> list[Row]:
+        """Return a sheet's rows, all equally long."""
+        with _explained():
+            self.check(name, rows := list(self.scan(name)))
+        width = max((len(row.cells) for row in rows), default=0)
+        _check_cells(width * len(rows))
+        return [Row(row.place, row.cells + [""] * (width - len(row.cells))) for row in rows]
+
+    def holds_table(self, name: str) -> bool:
+        with _explained():
+            wide = (row for row in self.scan(name) if len(row.filled) > 1)
+            return all(next(wide, None) for _ in range(2))
+
+
+@contextmanager
+def opened(data: bytes) -> Iterator[Workbook]:
+    with ExitStack() as stack:
+        with _explained():
+            book = _open_xlsx(data, stack) if data.startswith(SIGNATURES[0]) else _open_xls(data)
+        yield book
+
+
+def parse(book: Workbook, reading: Reading) -> Table:
+    return tidy(book.rows(_choose(book, reading)), "", reading)
+
+
+def cell_text(value: object, number_format: str = "") -> str:
+    """Return a stored value as a table's cell."""
+    if isinstance(value, str):
+        return as_it_looks(_ESCAPE.sub(lambda code: chr(int(code[1], 16)), value))
+    if not isinstance(value, Real):
+        return "" if value is None else as_it_looks(str(value))
+    if not isinstance(value, Integral) and (float(value) % 1 or abs(float(value)) > 1e15):
+        return Stored(value)
+    digits = 0 if number_format.strip("0") else len(number_format)  # "000" shows 7 as 007
+    return Stored(str(math.floor(value)).zfill(digits))
+
+
+@contextmanager
+def _explained() -> Iterator[None]:
     try:
-        _inspect(data)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of styles and extensions, which hold no data
-            rows = _read(data, reading)
+            yield
     except WaveplaceError:
         raise
-    except Exception as error:  # openpyxl passes on whatever a damaged part provokes
+    except Exception as error:  # both libraries pass on whatever a damaged part provokes
         raise WaveplaceError(
-            f"The file is a zip archive, but no readable workbook ({error}). "
-            "Unpack it, or save it again as .xlsx or CSV."
+            f"The file is a zip archive or an Office file, but no readable workbook ({error}). "
+            "Unpack it, or save it again as .xlsx or CSV, without a password."
         ) from error
-    return tidy(rows, "", reading)
+
+
+def _open_xlsx(data: bytes, stack: ExitStack) -> Workbook:
+    _inspect(data)
+    load = import_extra("openpyxl", "excel").load_workbook
+    book = stack.enter_context(closing(load(io.BytesIO(data), read_only=True, data_only=True)))
+
+    def scan(name: str) -> Iterator[Row]:
+        for place, cells in _cells(book[name]):
+            yield Row(place, [cell_text(cell.value, cell.number_format or "") for cell in cells])
+
+    def check(name: str, rows: list[Row]) -> None:
+        if not all(all(row.cells) for row in rows):
+            with closing(load(io.BytesIO(data), read_only=True)) as formulas:
+                _refuse_uncalculated(formulas[name], rows)
+
+    visible = [sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible"]
+    return Workbook([sheet.title for sheet in book.worksheets], visible, scan, check)
+
+
+def _open_xls(data: bytes) -> Workbook:
+    xlrd = import_extra("xlrd", "excel")
+    book = xlrd.open_workbook(
+        file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+    )
+
+    def text(cell: Any) -> str:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return str(xlrd.error_text_from_code[cell.value])
+        shown = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+        return cell_text(cell.value, (shown and shown.format_str) or "")
+
+    def scan(name: str) -> Iterator[Row]:
+        for number, cells in enumerate(book.sheet_by_name(name).get_rows(), 1):
+            yield Row(f"row {number}", list(map(text, cells)))
+
+    return Workbook(book.sheet_names(), [s.name for s in book.sheets() if not s.visibility], scan)
 
 
 def _inspect(data: bytes) -> None:
@@ -63,21 +148,8 @@ def _inspect_xml(stream: Any) -> None:
         parser.Parse(chunk)
 
 
-def _read(data: bytes, reading: Reading) -> list[Row]:
-    load = import_extra("openpyxl", "excel").load_workbook
-    with closing(load(io.BytesIO(data), read_only=True, data_only=True)) as book:
-        name = _choose(book.worksheets, reading)
-        rows = list(_rows(book[name]))
-    if not all(all(row.cells) for row in rows):
-        with closing(load(io.BytesIO(data), read_only=True)) as book:
-            _refuse_uncalculated(book[name], rows)
-    width = max((len(row.cells) for row in rows), default=0)
-    _check_cells(width * len(rows))
-    return [Row(row.place, row.cells + [""] * (width - len(row.cells))) for row in rows]
-
-
-def _choose(sheets: list[Any], reading: Reading) -> str:
-    names: list[str] = [sheet.title for sheet in sheets]
+def _choose(book: Workbook, reading: Reading) -> str:
+    names = book.names
     if reading.sheet is not None:
         if reading.sheet not in names:
             raise WaveplaceError(
@@ -87,7 +159,7 @@ def _choose(sheets: list[Any], reading: Reading) -> str:
         return reading.sheet
     if len(names) == 1:
         return names[0]
-    tables = [sheet.title for sheet in sheets if _holds_table(sheet)] or names[:1]
+    tables = list(filter(book.holds_table, book.visible)) or names[:1]
     fitting = tables
     if len(tables) > 1:
         fitting = [
@@ -107,11 +179,6 @@ def _choose(sheets: list[Any], reading: Reading) -> str:
     return str(fitting[0])
 
 
-def _holds_table(sheet: Any) -> bool:
-    wide = (row for row in _rows(sheet) if len(row.filled) > 1)
-    return sheet.sheet_state == "visible" and all(next(wide, None) for _ in range(2))
-
-
 def _cells(sheet: Any) -> Iterator[tuple[str, Any]]:
     sheet.reset_dimensions()  # the stated size may be wrong, or vast
     count = 0
@@ -129,22 +196,6 @@ def _check_cells(count: int) -> None:
             "limit. Delete what lies outside the table, or save it as CSV."
         )
     check_memory(8 * count)
-
-
-def _rows(sheet: Any) -> Iterator[Row]:
-    return (Row(place, [_text(cell) for cell in cells]) for place, cells in _cells(sheet))
-
-
-def _text(cell: Any) -> str:
-    value = cell.value
-    if isinstance(value, bool):
-        return Stored(int(value))
-    if not isinstance(value, int | float):
-        return "" if value is None else as_it_looks(str(value))
-    if value % 1 or abs(value) > 1e15:
-        return Stored(value)
-    padding = cell.number_format  # "000" shows 7 as 007
-    return Stored(str(int(value)).zfill(0 if padding.strip("0") else len(padding)))
 
 
 def _refuse_uncalculated(sheet: Any, rows: list[Row]) -> None:

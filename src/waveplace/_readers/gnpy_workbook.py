@@ -1,0 +1,137 @@
+"""GNPy's workbooks: the sheets Nodes, Links and Service. As in its JSON, ROADMs are the nodes."""
+
+import math
+from dataclasses import replace
+
+from waveplace._base.errors import WaveplaceError, counted, list_some, suggest
+from waveplace._network.builder import NetworkBuilder
+from waveplace._network.graphs import add_attributed_node
+from waveplace._readers.columns import columns_for, picked
+from waveplace._readers.reading import Reading, at
+from waveplace._readers.syntax.numbers import read_numbers
+from waveplace._readers.syntax.table import HEADER_ROWS, Row, Table, node_name
+from waveplace._readers.syntax.workbook import Workbook
+
+_Span = tuple[int, str, float]  # a row of Links, the site that it leads to, and its km that way
+
+
+def read(book: Workbook, reading: Reading) -> NetworkBuilder | None:
+    """Return the network, or None if the workbook is not laid out as GNPy's are."""
+    links = _sheet(book, "links", reading, "node a", "node z")
+    nodes = links and _sheet(book, "nodes", reading, "city")
+    if not (links and nodes):
+        return None
+    with at("sheet Nodes"):
+        sites = _sites(nodes)
+    with at("sheet Links"):
+        spans = _spans(links, list(sites))
+    # GNPy's rule: a site that is not typed ROADM amplifies or splices, if it has two neighbours.
+    passed = {
+        city for city, (kind, _) in sites.items() if kind != "ROADM" and len(spans[city]) == 2
+    }
+    passed = passed if len(passed) < len(sites) else set()
+    builder = NetworkBuilder(directed=True, mirror=False)
+    for city, (_, place) in sites.items():
+        if city not in passed:
+            add_attributed_node(builder, city, city, place)
+    if len(set(builder.coordinates.values())) == 1:  # GNPy puts unplaced sites at 0, 0
+        builder.coordinates.clear()
+    for roadm in builder.labels:
+        for row, end, km in spans[str(roadm)]:
+            while end in passed:
+                row, end, more = next(span for span in spans[end] if span[0] != row)
+                km += more
+            builder.add_link(roadm, end, km)
+    if passed:
+        builder.notices.append(
+            f"Joined the spans through {counted(len(passed), 'amplifier or splice site')}, where "
+            f"no converter can go: {list_some((city for city in sites if city in passed), 3)}. To "
+            "keep one as a node, give it the type ROADM."
+        )
+    if kept := [
+        city for city in sites if sites[city][0] in ("ILA", "FUSED") and city not in passed
+    ]:
+        builder.notices.append(
+            f"Took {list_some(kept, 3)} for ROADMs: an ILA or FUSED site must lie on a line "
+            "between two others."
+        )
+    _add_services(builder, book, reading)
+    return builder
+
+
+def _sheet(book: Workbook, title: str, reading: Reading, *headings: str) -> Table | None:
+    """Return the sheet from its header on, with that header in lower case."""
+    name = next((name for name in book.names if name.strip().lower() == title), None)
+    rows = [row for row in book.rows(name) if any(row.cells)] if name else []
+    for index, row in enumerate(rows[:HEADER_ROWS]):
+        if set(headings).issubset(cells := [cell.lower() for cell in row.cells]):
+            return Table([Row(row.place, cells), *rows[index + 1 :]], [], "", reading)
+    return None
+
+
+def _sites(table: Table) -> dict[str, tuple[str, dict[str, float]]]:
+    """Return each site's type and coordinates."""
+    (_, headings), *rows = table.rows
+    rows = [row for row in rows if row.cell(headings.index("city"))]
+    axes = [axis for axis in ("longitude", "latitude") if axis in headings]
+    if not rows:
+        raise WaveplaceError("There are no sites below the header. Add some.")
+    points = read_numbers(table, picked(rows, *map(headings.index, axes)), small=True).tolist()
+    sites = {}
+    for row, point in zip(rows, points, strict=True):
+        cells = dict(zip(headings, row.cells, strict=True))
+        if (city := node_name(cells["city"], row)) in sites:
+            raise WaveplaceError(f"{row.place}: {city!r} is repeated. List each site once.")
+        sites[city] = cells.get("type", "").upper(), dict(zip(axes, point, strict=True))
+    return sites
+
+
+def _spans(table: Table, cities: list[str]) -> dict[str, list[_Span]]:
+    """Return the spans that leave each site. A second column of distances is for Z to A."""
+    header, *rows = table.rows
+    ends = header.cells.index("node a"), header.cells.index("node z")
+    rows = [row for row in rows if any(map(row.cell, ends))]
+    if not rows:
+        raise WaveplaceError("There are no links below the header. Add some.")
+    distances = read_numbers(table, picked(rows, *columns_for("length", header)[:2])).tolist()
+    spans: dict[str, list[_Span]] = {city: [] for city in cities}
+    for number, (row, kms) in enumerate(zip(rows, distances, strict=True)):
+        a, z = (node_name(row.cell(end), row) for end in ends)
+        for city in (a, z):
+            if city not in spans:
+                raise WaveplaceError(
+                    f"{row.place}: {city!r} is not in the sheet Nodes.{suggest(city, cities)} Add "
+                    "it there, or read this sheet alone with "
+                    f"{table.reading.option('format', 'links')}."
+                )
+        if any(km < 0 for km in kms):
+            raise WaveplaceError(f"{row.place}: The distance is negative. Give 0 or more.")
+        east, west = [*kms, math.nan, math.nan][:2]
+        if a != z:
+            spans[a].append((number, z, east))
+            spans[z].append((number, a, east if math.isnan(west) else west))
+    return spans
+
+
+def _add_services(builder: NetworkBuilder, book: Workbook, reading: Reading) -> None:
+    """Take the sheet Service for the demands. A fault in it does not keep the network from use."""
+    table = _sheet(book, "service", replace(reading, notices=[]), "source", "destination")
+    if table is None or len(table.rows) < 2:
+        return
+    header, *rows = table.rows
+    try:
+        if not (columns := columns_for("amount", header)):
+            raise WaveplaceError("It has no column headed path bandwidth.")
+        loads = read_numbers(table, picked(rows, columns[0]))[:, 0].tolist()
+        ends = [header.cells.index(heading) for heading in ("source", "destination")]
+        for (place, (source, target)), load in zip(picked(rows, *ends), loads, strict=True):
+            with at(place):
+                builder.add_demand(str(source), str(target), load)
+    except WaveplaceError as error:
+        builder.demands.clear()
+        builder.notices.append(
+            f"Left out the sheet Service, so the network has no demands: {error}"
+        )
+    else:
+        builder.notices.append("Took the sheet Service for the demands, each in one direction.")
+        reading.note_bit_rate(header.cells[columns[0]])

@@ -1,0 +1,80 @@
+"""GNPy's workbooks, and what only a workbook's cells can hold."""
+
+import pytest
+
+import waveplace as wp
+
+NODES = [
+    ["Our network"],
+    [],
+    ["City", "Latitude", "Longitude", "Type"],
+    ["A", 45, 5, "ROADM"],
+    ["hut", 45.5, 5, "ILA"],
+    ["splice", 45.7, 5, "fused"],
+    ["B", 46, 6, "ROADM"],
+    ["untyped", None, None, None],
+    ["C", 47, 7, "ILA"],
+]
+LINKS = [
+    [None, None, "east cable", None, "west cable"],
+    ["Node A", "Node Z", "Distance (km)", "Fiber type", "Distance (km)"],
+    ["A", "hut", 80, "SSMF", 81],
+    ["splice", "hut", 10],
+    ["splice", "B", 5],
+    ["B", "untyped", 20],
+    ["untyped", "C", 30],
+]
+SERVICE = [
+    ["route id", "Source", "Destination", "System: spacing", "path bandwidth"],
+    [0, "A", "C", 50, 100],
+    [1, "A", "C", 50, 300],
+]
+
+
+def test_gnpy_spans_are_joined_between_roadms(saved, workbook_bytes):
+    path = saved(workbook_bytes(Nodes=NODES, Links=LINKS))
+    network = wp.load(path)
+    assert network.nodes == ("A", "B", "C")  # GNPy too makes a ROADM of an ILA at a line's end
+    assert network.lengths == {("A", "B"): 95, ("B", "A"): 96, ("B", "C"): 50, ("C", "B"): 50}
+    assert (network.geographic, network.coordinates["A"]) == (True, (5, 45))
+    for words in ("3 amplifier or splice sites", "Took C for"):
+        assert words in " ".join(network.notices)
+    assert wp.load(path, format="gnpy").lengths == network.lengths
+    assert "hut" in wp.load(path, format="links").nodes
+
+
+def test_gnpy_services_are_traffic(saved, workbook_bytes, caplog):
+    path = saved(workbook_bytes(Nodes=NODES, Links=LINKS, Service=SERVICE))
+    network = wp.load(path)
+    assert "--line-rate" in " ".join(network.notices)
+    caplog.clear()
+    assert wp.load_traffic(path, network) == network.demands == {("A", "C"): 400}
+    assert "--line-rate" in caplog.text
+
+
+def test_a_faulty_service_sheet_leaves_the_network_usable(saved, workbook_bytes):
+    service = [*SERVICE, [2, "A", "hut", 50, 100]]
+    network = wp.load(saved(workbook_bytes(Nodes=NODES, Links=LINKS, Service=service)))
+    assert not network.demands
+    assert "row 4: A demand names node 'hut'" in network.notices[-1]
+
+
+@pytest.mark.parametrize(
+    ("sheets", "message"),
+    [
+        ({"Nodes": NODES, "Links": [*LINKS, ["C", "hutt", 5]]}, "Links: row 8: .*mean 'hut'"),
+        ({"Nodes": [*NODES, ["A"]], "Links": LINKS}, "Nodes: row 10: 'A' is repeated"),
+        ({"Data": [["from", "to"], ["A", "B"], ["#REF!", "B"]]}, "row 3: '#REF!' is a spread"),
+        ({"Data": [["#N/A", "B", 1], ["B", "C", 2]]}, "row 1: '#N/A' is a spread"),
+        ({"Data": [["A", "#NAME?", "C"], [0, 1, 1], [1, 0, 1], [1, 1, 0]]}, "'#NAME.' is a spread"),
+        ({"Data": [["name", "x", "y"], ["#DIV/0!", 0, 1]]}, "row 2: '#DIV/0!' is a spread"),
+    ],
+)
+def test_faults_are_named(sheets, message, saved, workbook_bytes):
+    with pytest.raises(wp.WaveplaceError, match=message):
+        wp.load(saved(workbook_bytes(**sheets)))
+
+
+def test_escapes_are_decoded(saved, workbook_bytes):
+    rows = [["from_x000D_", "to"], ["A_x000D_\n", "B_x0020_C"], ["A", "D_x1_"]]
+    assert wp.load(saved(workbook_bytes(Data=rows))).nodes == ("A", "B C", "D_x1_")
