@@ -12,7 +12,7 @@ from waveplace._readers.syntax.table import HEADER_ROWS, Row, Table, counts_up, 
 
 WIDEST = 6  # so many columns of bare numbers may still be a list, and more are a matrix
 _ARROWS = frozenset(["-", "--", "–", "—", "->", "-->", "=>", "→", "<->", "<-->", "<=>", "↔"])
-_SYNTAX = re.compile(r"[:;,]$|[{}]|->|^[^(\[]*[)\]]|[(\[][^)\]]*$")  # not seen in a node's name
+_SYNTAX = re.compile(r"[:;,]$|[{}]|->|^[^(\[]*[)\]]|[(\[][^()\[\]]*$")  # not seen in a node's name
 
 
 def columns(table: Table, role: str) -> Columns:

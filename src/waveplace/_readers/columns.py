@@ -157,7 +157,7 @@ def _headers(table: Table, first: str, second: str) -> Iterator[Header]:
 
 
 def _is_entry(header: Header) -> bool:
-    """Whether a row such as `Site A,Site B` is a link: its names are nodes, and it has that form."""
+    """Whether a row such as `Site A,Site B` is a link: it names a node, and has a link's form."""
     table, row = header.table, header.row
     rest = [other for other in table.rows if not _repeats(other, row)]
     uses = Counter(other.cell(column) for other in (row, *rest) for column in header.pair)

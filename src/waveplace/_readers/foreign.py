@@ -27,7 +27,7 @@ _SIGNS = {
     "YAML": (r"(?im)^[ \t]*+(?:nodes|links|edges):\s*\n[ \t]*+- ", "Save it as JSON instead."),
     "program code, such as Python or MATLAB brackets": (
         r"(?m)^[ \t]*+(?:[\w.]++[ \t]*+(?::?=|<-)[ \t]*+[\w.]*+[\[({]|\w++\.add_\w++\()"
-        r"|\A(?:\s*+[#%].*+)*+\s*+(?:(?:np\.)?(?:array|matrix)\(|[\[({][\s\[({]*+[-\d'\x22][^\n]*?[\s,;])"
+        r"|\A(?:\s*+[#%].*+)*+\s*+(?:(?:np\.)?(?:array|matrix)\(|[\[({][\s\[({]*+[-\d'\x22][^\s,;]*+[\s,;])"
         r"(?s:.*)[\])}][;,]?\s*+\Z",
         "Keep only the values, one row on each line, without brackets or quotation marks.",
     ),
@@ -40,6 +40,7 @@ _SIGNS = {
 
 def refuse(text: str) -> None:
     """Raise if the text is plainly in one of these formats."""
+    text = text[:100_000] + text[100_000:][-100:]  # the signs are at the start and the very end
     for name, (sign, cure) in _SIGNS.items():
         if re.search(sign, text, re.MULTILINE):
             raise WaveplaceError(f"The file is {name}, which is not read. {cure}")
