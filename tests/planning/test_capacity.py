@@ -1,0 +1,121 @@
+"""Capacities and load curves, against Erlang B."""
+
+import csv
+
+import networkx as nx
+import numpy as np
+import pytest
+from helpers import close, line
+from scipy import optimize, stats
+
+import waveplace as wp
+
+
+def erlang_b(wavelengths, erlangs):
+    return stats.poisson.pmf(wavelengths, erlangs) / stats.poisson.cdf(wavelengths, erlangs)
+
+
+def erlangs_at(wavelengths, target):
+    return optimize.brentq(lambda load: erlang_b(wavelengths, load) - target, 1e-9, 4 * wavelengths)
+
+
+def regenerated():
+    graph = nx.path_graph(3)
+    nx.set_edge_attributes(graph, 10, "length")
+    return wp.Problem(wp.Network.from_networkx(graph), 60, {(0, 2): 1}, reach=15)
+
+
+@pytest.mark.parametrize(("wavelengths", "target"), [(1, 0.05), (8, 0.01), (40, 1e-3), (80, 0.5)])
+@pytest.mark.parametrize("level", [1e-6, 1e6])
+def test_one_link_carries_what_erlang_b_says(wavelengths, target, level):
+    found = wp.capacity(line(2, wavelengths, {(0, 1): level}), target=target)
+    low, high = found.interval
+    assert found.total_load == close(erlangs_at(wavelengths, target), 0.02)
+    assert low < found.total_load < high < 1.0203 * low
+    assert not found.cut_short
+
+
+def test_about_95_percent_of_intervals_hold_the_exact_load():
+    problem, exact = line(2, 10, {(0, 1): 1}), erlangs_at(10, 0.05)
+    ends = [wp.capacity(problem, target=0.05, seed=seed).interval for seed in range(40)]
+    assert sum(low <= exact <= high for low, high in ends) >= 35
+
+
+def test_a_pool_can_be_what_limits_the_load():
+    found = wp.capacity(regenerated(), [1], 0.01, pools=5)
+    assert found.total_load == close(erlangs_at(5, 0.01), 0.02)
+
+
+@pytest.mark.parametrize("target", [0.01, 1e-12])
+def test_nothing_is_carried_out_of_reach(target):
+    assert wp.capacity(regenerated(), [], target).total_load == 0
+
+
+def test_a_target_too_rare_to_count_goes_by_the_forecast(caplog):
+    found = wp.capacity(line(2, 40, {(0, 1): 1}), target=1e-12)
+    exact = optimize.brentq(lambda load: np.log(erlang_b(40, load) / 1e-12), 1, 40)
+    assert (found.total_load, found.interval) == (close(exact, 1e-3), None)
+    assert "forecast" in caplog.text
+    assert "(forecast)" in str(found)
+
+
+def test_a_seed_gives_one_capacity_on_any_number_of_threads(ibaraki):
+    assert len({wp.capacity(ibaraki, target=0.1, threads=threads) for threads in (1, 3)}) == 1
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"target": 0}, "Write 0.001"),
+        ({"target": 5}, "Write 0.001"),
+        ({"target": "1%"}, "must be a number"),
+        ({"time_limit": 0}, "Raise time_limit"),
+        ({"pools": {"Mito": 1}}, "no converter"),
+    ],
+)
+def test_bad_arguments_to_capacity_are_explained(kanto, options, message):
+    with pytest.raises(wp.WaveplaceError, match=message):
+        wp.capacity(kanto, **options)
+
+
+def test_a_curve_of_one_link_is_erlang_b(tmp_path):
+    curve = wp.curve(line(2, 16, {(0, 1): 1}), {"=bare": []}, precision=0.2)
+    assert 0.5e-4 < erlang_b(16, curve.points[0].total_load) < 2e-4
+    assert 0.06 < erlang_b(16, curve.points[-1].total_load) < 0.16
+    for point in curve.points:
+        exact = erlang_b(16, point.total_load)
+        assert abs(point.blocking - exact) < point.high - point.low <= 0.4 * point.blocking
+        assert point.forecast == close(exact, 1e-6)
+    curve.save(tmp_path / "curve.csv")
+    rows = list(csv.DictReader((tmp_path / "curve.csv").read_text("utf-8").splitlines()))
+    assert [float(row["simulated_blocking"]) for row in rows] == [p.blocking for p in curve.points]
+    assert rows[0]["placement"] == "'=bare"
+
+
+def test_the_default_curves_are_none_the_optimum_and_all(ibaraki):
+    curve = wp.curve(ibaraki, loads=[30, 20])
+    optimum = wp.solve(ibaraki, 2).converters
+    assert list(curve.placements.values()) == [(), optimum, ibaraki.network.nodes]
+    assert [point.total_load for point in curve.points] == [20, 30] * 3
+    assert curve == wp.curve(ibaraki, loads=[20, 30], threads=1)
+
+
+def test_a_curve_with_no_time_still_has_every_point(ibaraki):
+    curve = wp.curve(ibaraki, [[], []], loads=[20], time_limit=0)
+    assert curve.cut_short
+    assert [point.placement for point in curve.points] == ["No converters (1)", "No converters (2)"]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"loads": []}, "loads is empty"),
+        ({"loads": [-1]}, "Each of loads"),
+        ({"placements": [[]], "k": 2}, "Leave one of them out"),
+        ({"placements": "Mito"}, "list of lists"),
+        ({"k": 99}, "k must be from 0 to 14"),
+    ],
+)
+def test_bad_arguments_to_curve_are_explained(ibaraki, options, message):
+    with pytest.raises(wp.WaveplaceError, match=message):
+        wp.curve(ibaraki, **options)

@@ -1,0 +1,200 @@
+"""Plans whose right answer is known: from Erlang B, from brute force, or by construction."""
+
+import _thread
+import csv
+import json
+import pickle
+from itertools import combinations
+from pathlib import Path
+
+import networkx as nx
+import pytest
+from helpers import close, line, random_case, run
+from scipy import stats
+
+import waveplace as wp
+from waveplace._planning.cover import ReachCover
+
+STORED = Path(__file__).parents[1] / "stored"
+QUICK = {"time_limit": 30}
+
+
+def erlang_b(wavelengths, erlangs):
+    return stats.poisson.pmf(wavelengths, erlangs) / stats.poisson.cdf(wavelengths, erlangs)
+
+
+def chain(size, wavelengths, traffic, **options):
+    graph = nx.path_graph(size)
+    nx.set_edge_attributes(graph, 10, "length")
+    return wp.Problem(wp.Network.from_networkx(graph), wavelengths, traffic, **options)
+
+
+def crossing():
+    """Only at node 2 do busy links meet, so only a converter there can help."""
+    return line(6, 8, {(0, 5): 1, (1, 2): 3.5, (2, 3): 3.5})
+
+
+@pytest.fixture(scope="module")
+def regenerators():
+    return wp.plan(chain(5, 60, {(0, 4): 5}, reach=20), 0.03, **QUICK)
+
+
+def test_no_converters_are_needed_on_a_light_network():
+    plan = wp.plan(line(4, 8, 0.5), 0.05, **QUICK)
+    assert (plan.verdict, plan.meets, plan.converters, plan.pools) == ("none_needed", True, (), {})
+    assert "No converters are needed" in str(plan)
+
+
+def test_the_pool_is_the_smallest_that_erlang_b_allows(regenerators):
+    plan = regenerators
+    assert erlang_b(10, 5) < 0.03 < erlang_b(9, 5)
+    assert (plan.verdict, plan.meets, plan.pools) == ("pools", True, {2: 10})
+    assert (plan.for_reach, plan.for_reach_proved) == (1, True)
+    assert abs(plan.blocking - erlang_b(10, 5)) < plan.interval[1] - plan.interval[0]
+    assert erlang_b(10, plan.capacity.total_load) == close(0.03, 0.15)
+    assert (plan.with_none.blocking, plan.with_none.capacity.total_load) == (1, 0)
+
+
+def test_the_one_site_that_helps_is_found():
+    problem = crossing()
+    none, one = (r.blocking for r in wp.compare(problem, [[], [2]], pools=8).runs)
+    plan = wp.plan(problem, one + 0.6 * (none - one), **QUICK)
+    assert (plan.verdict, plan.converters) == ("pools", (2,))
+    again = wp.simulate(problem, plan.converters, pools=plan.pools, seed=99)
+    assert again.interval[1] < plan.target
+
+
+def test_candidates_and_installed_sites_are_respected():
+    plan = wp.plan(crossing(), 0.3, k=1, candidates=[3, 4], installed=[1], **QUICK)
+    assert plan.installed == (1,)
+    assert plan.added in [(3,), (4,)]
+    assert set(plan.pools) == set(plan.converters) == {1, *plan.added}
+
+
+def test_k_sites_that_miss_are_said_to():
+    problem = chain(7, 8, 0.3)
+    one, everywhere = (r.blocking for r in wp.compare(problem, [[3], range(7)]).runs)
+    plan = wp.plan(problem, (one + everywhere) / 2, k=1, **QUICK)
+    assert (plan.verdict, plan.meets, plan.converters) == ("missed", False, (3,))
+
+
+def test_an_overloaded_link_is_named_with_its_cures():
+    plan = wp.plan(line(4, 8, {(0, 3): 1e-3, (1, 2): 10}), 0.02, **QUICK)
+    assert (plan.verdict, plan.meets, list(plan.full_links)) == ("impossible", False, [(1, 2)])
+    assert erlang_b(17, 10) < 0.02 < erlang_b(16, 10)
+    assert plan.wavelengths_needed == 17
+    assert erlang_b(8, plan.with_all.capacity.total_load) == close(0.02, 0.15)
+    assert "17 wavelengths" in str(plan)
+
+
+def test_a_target_on_the_mark_is_too_close_to_call():
+    plan = wp.plan(line(2, 2, {(0, 1): 1}), erlang_b(2, 1), **QUICK)
+    assert (plan.verdict, plan.meets) == ("too_close", False)
+
+
+def test_better_routes_are_pointed_out():
+    network = wp.Network.from_networkx(nx.cycle_graph(4))
+    problem = wp.Problem(network, 8, {(0, 2): 4, (0, 1): 4})
+    plan = wp.plan(problem, 0.05, **QUICK)
+    # Apart, each of the two demands has links of its own.
+    assert erlang_b(8, plan.with_optimised_routes.total_load / 2) == close(0.05, 0.15)
+    assert "Optimised routes" in str(plan)
+
+
+def test_a_rare_target_goes_by_the_forecast_and_is_not_claimed():
+    plan = wp.plan(chain(5, 40, {(0, 4): 5}, reach=20), 1e-12, time_limit=10)
+    assert (plan.verdict, plan.by_forecast, plan.meets) == ("unlimited", True, False)
+    assert (plan.converters, plan.capacity.interval) == ((2,), None)
+    assert "forecast" in str(plan)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_cover_is_as_small_as_brute_force_finds(seed):
+    case = random_case(seed)
+    reach, nodes = case.rng.choice([0.7, 0.8, 1.1]), case.network.nodes
+    options = {"routing": case.routing, "reach": reach, "peak_load": 0.5}
+    exact = wp.reference.Model(case.network, 4, case.traffic, **options)
+    fewest = next(
+        k
+        for k in range(len(nodes))
+        if any(not exact.out_of_reach(sites) for sites in combinations(nodes, k))
+    )
+    cover = ReachCover(wp.Problem(case.network, 4, case.traffic, **options), range(len(nodes)), [])
+    cover.minimise(60)
+    assert (len(cover.sites), cover.proved) == (fewest, True)
+    assert not exact.out_of_reach([nodes[site] for site in cover.sites])
+
+
+def test_a_seed_gives_one_plan_on_any_number_of_threads():
+    one, many = (wp.plan(chain(7, 4, 0.2), 0.16, threads=n, **QUICK) for n in (1, 3))
+    assert one.converters
+    assert (one.pools, one.interval, one.capacity) == (many.pools, many.interval, many.capacity)
+
+
+def test_ctrl_c_keeps_the_best_so_far(kanto):
+    def press_once(_, pressed=[]):  # noqa: B006
+        if not pressed:
+            pressed.append(_thread.interrupt_main())
+
+    with pytest.raises(wp.Interrupted) as stop:
+        wp.plan(kanto, 0.4, k=3, progress=press_once)
+    plan = stop.value.result
+    assert (len(plan.converters), plan.cut_short) == (3, True)
+    assert plan.blocking == close(wp.simulate(kanto, plan.converters).blocking, 0.02)
+
+
+def test_no_time_still_gives_a_checked_plan(ibaraki):
+    plan = wp.plan(ibaraki, 0.001, time_limit=0)
+    assert (plan.cut_short, plan.meets) == (True, False)
+    assert plan.interval[0] < plan.blocking < plan.interval[1]
+
+
+def test_a_plan_saves_loads_and_reruns(regenerators, tmp_path):
+    regenerators.save(tmp_path / "plan.json")
+    loaded = wp.Plan.load(tmp_path / "plan.json")
+    assert loaded == regenerators == loaded.rerun() == pickle.loads(pickle.dumps(loaded))
+    loaded.save(tmp_path / "plan.csv")
+    rows = csv.DictReader((tmp_path / "plan.csv").read_text("utf-8").splitlines())
+    assert [row["units"] for row in rows] == ["0", "0", "10", "0", "0"]
+
+
+@pytest.mark.parametrize("path", sorted(STORED.glob("plan-*.json")), ids=lambda path: path.name)
+def test_stored_plans_open_whole(path, tmp_path):
+    wp.Plan.load(path).save(tmp_path / "again.json")
+    before, after = (json.loads(p.read_text("utf-8")) for p in (path, tmp_path / "again.json"))
+    assert after | {"waveplace_version": 0} == before | {"waveplace_version": 0}
+
+
+def test_a_damaged_plan_is_refused_by_name(regenerators, tmp_path):
+    regenerators.save(path := tmp_path / "plan.json")
+    saved = json.loads(path.read_text("utf-8"))
+    for name in saved.keys() - {"waveplace_version", "added"}:
+        for value in ("x", [[{}]], {"a": 1}):
+            path.write_text(json.dumps(saved | {name: value}), "utf-8")
+            with pytest.raises(wp.WaveplaceError, match=r"plan\.json"):
+                wp.Plan.load(path)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"target": 0}, "Write 0.001"),
+        ({"k": 9}, "k must be at most 5"),
+        ({"k": 0}, "It takes 1 new site to put every pair within reach"),
+        ({"candidates": [0, 1]}, "Add one of them to the candidates"),
+        ({"installed": [7]}, "Unknown node"),
+    ],
+)
+def test_bad_arguments_are_explained(options, message):
+    with pytest.raises(wp.WaveplaceError, match=message):
+        wp.plan(chain(5, 8, 0.1, reach=20), **{"target": 0.01} | options)
+
+
+def test_the_commands_print_tables_and_json():
+    command = "plan ibaraki -F 4 --total-load 30 --target 0.2 -k 1 --time-limit 5"
+    assert "Everywhere" in run(command).stdout
+    document = json.loads(run(f"{command} --json").stdout)
+    assert list(document["pools"]) == document["converters"]
+    command = "curve ibaraki -F 4 --loads 30,40 -c Tsuchiura --pools 2"
+    assert "Your sites: Tsuchiura" in run(command).stdout
+    assert len(json.loads(run(f"{command} --json").stdout)["points"]) == 6
