@@ -38,7 +38,7 @@ Array<std::int64_t> rows(const Simulator& simulator) {
     Array<std::int64_t> table({simulator.rows().size(), simulator.placements() + 1});
     std::int64_t* out = table.mutable_data();
     for (const auto& [replication, row] : simulator.rows())
-        out = std::ranges::copy(row, out).out;
+        out = std::copy(row.begin(), row.end(), out);
     return table;
 }
 
@@ -52,7 +52,7 @@ Array<std::int64_t> pairs(const Simulator& simulator, std::size_t placement) {
         const std::array<std::int64_t, columns> row{
             simulator.cell(sums.route), sums.calls,           sums.blocked,
             sums.calls_squared,         sums.blocked_squared, sums.calls_by_blocked};
-        out = std::ranges::copy(row, out).out;
+        out = std::copy(row.begin(), row.end(), out);
     }
     return table;
 }

@@ -11,7 +11,8 @@ Admission::Admission(const Routes& routes, const Optics& optics, const Alternate
       fibres_(fibres), pools_(equipment.units, clock), chosen_(routes.links().size()) {
     for (const Link& link : routes.links())
         at_converters_.push_back(equipment.converts[link.target] != 0 ? Fibres::cut : 0);
-    has_reach_ = std::ranges::any_of(optics.length, [](std::int64_t length) { return length > 0; });
+    has_reach_ = std::any_of(optics.length.begin(), optics.length.end(),
+                             [](std::int64_t length) { return length > 0; });
     has_options_ = has_reach_ || alternates != nullptr || !equipment.units.empty();
     open_account();
 }

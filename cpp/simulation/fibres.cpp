@@ -107,7 +107,7 @@ void Fibres::release(const Connection& connection, Count words) {
 int Fibres::full_link(Path path) const {
     for (const int link : path) {
         const auto words = std::span(free_).subspan(optics_.fibre[link] * words_, words_);
-        if (std::ranges::all_of(words, [](Word word) { return word == 0; }))
+        if (std::all_of(words.begin(), words.end(), [](Word word) { return word == 0; }))
             return link;
     }
     return -1;

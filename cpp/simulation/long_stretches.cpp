@@ -22,7 +22,7 @@ std::vector<std::vector<int>> long_stretches(const Routes& routes, const Optics&
                 length += optics.length[tree[at].link];
             }
             if (length > optics.reach && length - first <= optics.reach) {
-                std::ranges::sort(inner);
+                std::sort(inner.begin(), inner.end());
                 found.insert(inner);
             }
         }

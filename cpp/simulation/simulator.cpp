@@ -70,7 +70,8 @@ void Simulator::run(std::int64_t first, std::int64_t calls, std::int64_t replica
         std::vector<Replication>& all = unfinished[index];
         all.resize(count);
         all[task % count] = std::move(done);
-        if (std::ranges::none_of(all, [](const auto& each) { return each.outcomes.empty(); })) {
+        if (std::none_of(all.begin(), all.end(),
+                         [](const auto& each) { return each.outcomes.empty(); })) {
             record(first + index, all);
             unfinished.erase(index);
             control.report_fraction(++finished / static_cast<double>(replications));

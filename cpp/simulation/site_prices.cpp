@@ -41,7 +41,7 @@ bool SitePrices::can_carry() {
         // A rescuer is a node that light from both ends can get to.
         for (int hop = std::max(1, hops - cover(path, -1)); hop <= from_source; ++hop) {
             const int node = routes_.links()[path[hop]].source;
-            if (std::ranges::find(rescuers_, node) == rescuers_.end())
+            if (std::find(rescuers_.begin(), rescuers_.end(), node) == rescuers_.end())
                 rescuers_.push_back(node);
         }
     }

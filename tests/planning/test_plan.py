@@ -16,7 +16,15 @@ import waveplace as wp
 from waveplace._planning.cover import ReachCover
 
 STORED = Path(__file__).parents[1] / "stored"
-QUICK = {"time_limit": 30}
+QUICK = {"time_limit": 1000}
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _short_simulations():
+    """Plans size their work for 20 million calls, and are never cut short by a busy machine."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("waveplace._planning.judge.calls_a_second", lambda _: 20_000)
+        yield
 
 
 def erlang_b(wavelengths, erlangs):
@@ -35,7 +43,7 @@ def crossing():
 
 
 @pytest.fixture(scope="module")
-def regenerators():
+def regenerators(_short_simulations):
     return wp.plan(chain(5, 60, {(0, 4): 5}, reach=20), 0.03, **QUICK)
 
 
@@ -58,7 +66,7 @@ def test_the_pool_is_the_smallest_that_erlang_b_allows(regenerators):
 def test_the_one_site_that_helps_is_found():
     problem = crossing()
     none, one = (r.blocking for r in wp.compare(problem, [[], [2]], pools=8).runs)
-    plan = wp.plan(problem, one + 0.6 * (none - one), **QUICK)
+    plan = wp.plan(problem, one + 0.6 * (none - one), time_limit=4000)
     assert (plan.verdict, plan.converters) == ("pools", (2,))
     again = wp.simulate(problem, plan.converters, pools=plan.pools, seed=99)
     assert again.interval[1] < plan.target
@@ -102,7 +110,7 @@ def test_better_routes_are_pointed_out():
 
 
 def test_a_rare_target_goes_by_the_forecast_and_is_not_claimed():
-    plan = wp.plan(chain(5, 40, {(0, 4): 5}, reach=20), 1e-12, time_limit=10)
+    plan = wp.plan(chain(5, 40, {(0, 4): 5}, reach=20), 1e-12, **QUICK)
     assert (plan.verdict, plan.by_forecast, plan.meets) == ("unlimited", True, False)
     assert (plan.converters, plan.capacity.interval) == ((2,), None)
     assert "forecast" in str(plan)
@@ -126,7 +134,7 @@ def test_the_cover_is_as_small_as_brute_force_finds(seed):
 
 
 def test_a_seed_gives_one_plan_on_any_number_of_threads():
-    one, many = (wp.plan(chain(7, 4, 0.2), 0.16, threads=n, **QUICK) for n in (1, 3))
+    one, many = (wp.plan(chain(7, 4, 0.2), 0.145, threads=n, **QUICK) for n in (1, 3))
     assert one.converters
     assert (one.pools, one.interval, one.capacity) == (many.pools, many.interval, many.capacity)
 
@@ -134,7 +142,8 @@ def test_a_seed_gives_one_plan_on_any_number_of_threads():
 def test_ctrl_c_keeps_the_best_so_far(kanto):
     def press_once(_, pressed=[]):  # noqa: B006
         if not pressed:
-            pressed.append(_thread.interrupt_main())
+            pressed.append(True)
+            _thread.interrupt_main()
 
     with pytest.raises(wp.Interrupted) as stop:
         wp.plan(kanto, 0.4, k=3, progress=press_once)
@@ -191,7 +200,7 @@ def test_bad_arguments_are_explained(options, message):
 
 
 def test_the_commands_print_tables_and_json():
-    command = "plan ibaraki -F 4 --total-load 30 --target 0.2 -k 1 --time-limit 5"
+    command = "plan ibaraki -F 4 --total-load 30 --target 0.2 -k 1 --time-limit 100"
     assert "Everywhere" in run(command).stdout
     document = json.loads(run(f"{command} --json").stdout)
     assert list(document["pools"]) == document["converters"]

@@ -128,9 +128,9 @@ def ring(**options):
     return wp.Problem(wp.Network.from_networkx(graph), 2, traffic, routing=routes, **options)
 
 
-def assert_share(simulated, exact):
-    """A million calls give a standard error below 0.0007, and less for a rare event."""
-    assert abs(simulated - exact) <= 0.006 * np.sqrt(exact)
+def assert_share(simulated, exact, calls_in_a_row=2):
+    """Within 4.2 standard errors of a million calls, of which so many meet much the same fate."""
+    assert abs(simulated - exact) <= 4.2 * np.sqrt(exact * calls_in_a_row / 1e6)
 
 
 @pytest.mark.parametrize(
@@ -164,8 +164,10 @@ def test_calls_follow_their_markov_chain(options, converters, pools):
         assert_share(share, chain.share(lambda _, __, met, outcome=outcome: met == outcome))
     for site, use in run.pool_use.items():
         levels = chain.levels(site)
-        assert_share(use.mean, levels @ np.arange(len(levels)))
-        assert_share(use.exhausted, levels[pools[site] :].sum())
+        # A unit that is held for an exponential time is seen by this many calls in a row.
+        seen_by = 1 + 2 * problem.total_load
+        assert_share(use.mean, levels @ np.arange(len(levels)), seen_by)
+        assert_share(use.exhausted, levels[pools[site] :].sum(), seen_by)
         assert use.peak == len(levels) - 1
         assert use.percentile_99 == np.searchsorted(np.cumsum(levels), 0.99)
 

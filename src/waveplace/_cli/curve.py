@@ -7,7 +7,7 @@ import click
 import waveplace as wp
 from waveplace._base.choices import AUTO_TIME_LIMIT
 from waveplace._base.errors import WaveplaceError, list_some
-from waveplace._cli import files, options
+from waveplace._cli import files, options, report
 from waveplace._cli.terminal import print_json, print_line, print_table, say
 
 
@@ -70,9 +70,7 @@ def _loads(text: str | None) -> list[float] | None:
 
 
 def _print(curve: wp.Curve) -> None:
-    from waveplace._cli.report import describe
-
-    print_line(describe(curve.problem).partition(", busiest")[0])
+    print_line(report.describe(curve.problem, load=False))
     for name, sites in curve.placements.items():
         is_partial = 0 < len(sites) < len(curve.problem.network.nodes)
         print_table(

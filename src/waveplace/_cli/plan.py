@@ -35,7 +35,7 @@ from waveplace._cli.terminal import (
 @files.plot_option("a map with the size of each pool")
 @options.with_problem
 def plan(problem: wp.Problem, as_json: bool, paths: files.Paths, **asked: Any) -> None:
-    """Find what to install, and where, for simulated calls to meet a blocking target.
+    """Find what to install for calls to meet a blocking target.
 
     The plan names the fewest sites that were found to do, and the converter units at each.
     Ctrl-C prints the best so far.
@@ -46,7 +46,7 @@ def plan(problem: wp.Problem, as_json: bool, paths: files.Paths, **asked: Any) -
         asked[name] = options.named_nodes(problem.network, asked[name]) if asked[name] else None
     interrupted = False
     try:
-        found: Any = wp.plan(problem, progress=True, **asked)
+        found = wp.plan(problem, progress=True, **asked)
     except wp.Interrupted as interrupt:
         say("Interrupted: this is the best plan so far.")
         found, interrupted = interrupt.result, True
@@ -63,8 +63,7 @@ def plan(problem: wp.Problem, as_json: bool, paths: files.Paths, **asked: Any) -
 
 
 def _print(plan: wp.Plan) -> None:
-    facts: dict[str, object] = {"Network": report.describe(plan.problem)}
-    facts["Verdict"] = plan._conclusion
+    facts = report.setting(plan.problem) | {"Verdict": plan._conclusion}
     if plan._named_sites:
         facts["Sites"] = ", ".join(plan._named_sites)
     print_facts(facts)

@@ -28,6 +28,7 @@ class Judge:
         budget: The calls that the whole plan may simulate.
         test: The most calls for one test against the target.
         countable: Whether the target is frequent enough to simulate. If not, the forecast judges.
+        good_enough: A blocking that passes on a whole test, however near the target it is.
     """
 
     def __init__(
@@ -39,8 +40,13 @@ class Judge:
         self.budget = min(max(seconds, shortest), longest) * rate
         self.test = min(BLOCKED_IN_A_TEST / target, self.budget / TESTS_IN_A_PLAN)
         self.countable = self.test * target >= FEWEST_IN_A_TEST or target >= 1e-3
+        self.good_enough = 0.0
         self.trials = self._ranking = Trials(problem, seed, effort)
         self._prices: dict[Equipment, Account] = {}
+
+    def look_closer(self) -> None:
+        """Make the tests longer: three times, or more if the budget has room."""
+        self.test = max(3 * self.test, self.budget / TESTS_IN_A_PLAN)
 
     def passes(self, case: Equipment, problem: Problem | None = None) -> bool:
         """Return whether the case meets the target with enough room for fresh calls to agree."""
@@ -52,9 +58,11 @@ class Judge:
         def is_clear(now: Estimate) -> bool:
             # By the end of the test, the interval will have shrunk with the root of the calls.
             room = _room(now) * math.sqrt(min(1, now.calls / self.test))
-            return is_safely_below(now, self.target) or now.low + room > self.target
+            is_above = now.low > max(self.target - room, self.good_enough)
+            return is_above or is_safely_below(now, self.target)
 
-        return is_safely_below(trials.until(case, is_clear, self.test), self.target)
+        estimate = trials.until(case, is_clear, self.test)
+        return is_safely_below(estimate, self.target) or estimate.blocking < self.good_enough
 
     def best(self, cases: Sequence[Equipment], tests: float) -> Equipment:
         """Race the cases for about this many tests' work: each round drops the worse half.

@@ -101,28 +101,27 @@ class Planner:
         if not self._cover.sites and self._is_met(Equipment(())):
             return
         searches = [self._new_search(pooled=True), unlimited] if judge.countable else [unlimited]
-        for search in searches:
-            if search.passes(self._cover.sites) or self._passes_everywhere(search):
-                self._search, search.best = search, search.everywhere
-                search.find_fewest(SITES_SHARE * judge.budget)
-                return
-        # Neither is sure to do, so the check gets the one with the better chance.
-        unlimited.best = unlimited.everywhere
-        if judge.countable:
-            pooled, other = (judge.trials.estimate(s.case(s.best), 0).blocking for s in searches)
-            self._search = searches[0] if pooled < min(other, self._target) else unlimited
+        hopeful = (s for s in searches if s.passes(self._cover.sites) or s.passes(s.everywhere))
+        search = next(hopeful, None) or self._barely_enough(searches)
+        self._search = search or unlimited
+        self._search.best = self._search.everywhere
+        if search:
+            search.find_fewest(self._effort.calls + SITES_SHARE * judge.budget)
 
-    def _passes_everywhere(self, search: SiteSearch) -> bool:
-        """When converters everywhere only just meet the target, it takes longer tests to tell."""
-        judge, case = self._judge, search.case(search.everywhere)
-        if judge.passes(case) or not judge.countable:
-            return judge.passes(case)
-        if judge.trials.estimate(case, 0).blocking < self._target:
-            judge.test *= 3
-            if judge.passes(case):
-                return True
-            judge.test /= 3
-        return False
+    def _barely_enough(self, searches: list[SiteSearch]) -> SiteSearch | None:
+        """When converters everywhere are close to the target, aim to do about as well as they."""
+        judge = self._judge
+        if not judge.countable:
+            return None
+        cases = [search.case(search.everywhere) for search in searches]
+        if all(judge.trials.estimate(case, 0).low > self._target for case in cases):
+            return None
+        judge.look_closer()
+        for search, case in zip(searches, cases, strict=True):
+            if (least := judge.trials.estimate(case, judge.test).blocking) < self._target:
+                judge.good_enough = least + (self._target - least) / 3
+                return search
+        return None
 
     def _choose_best(self, k: int) -> None:
         """Rank by unlimited converters, and then see whether pools there would do."""

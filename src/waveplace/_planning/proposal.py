@@ -123,7 +123,8 @@ class Proposal:
         if self.full_links:
             links = (f"{a} → {b} ({share:.0%})" for (a, b), share in self.full_links.items())
             lines.append(
-                f"With converters everywhere, simulated calls were lost on these full links: {', '.join(links)}."
+                "With converters everywhere, simulated calls were lost on these full links: "
+                f"{', '.join(links)}."
             )
         if self.verdict == "impossible":
             cures = []
