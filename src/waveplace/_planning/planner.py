@@ -66,7 +66,13 @@ class Planner:
             if self._k is None:
                 self._choose_fewest()
             else:
-                self._choose_best(self._k)
+                self._search.find_best(self._k, SITES_SHARE * self._judge.budget)
+        if self._k is not None and self._judge.countable:
+            # Those sites were ranked with unlimited converters. Pools there may do as well.
+            with self._stage("Sizing the pools", POOLS_END):
+                pooled = self._new_search(pooled=True)
+                if pooled.passes(self._search.best):
+                    pooled.best, self._search = self._search.best, pooled
         equipment, estimate = self._settle()
         outlook = outlooks.Outlooks(self._judge, self._installed, self._search.everywhere)
         verdict, by_forecast = self._verdict(equipment, estimate)
@@ -122,14 +128,6 @@ class Planner:
                 judge.good_enough = least + (self._target - least) / 3
                 return search
         return None
-
-    def _choose_best(self, k: int) -> None:
-        """Rank by unlimited converters, and then see whether pools there would do."""
-        judge, unlimited, pooled = self._judge, self._search, self._new_search(pooled=True)
-        unlimited.find_best(k, 1.2 * SITES_SHARE * judge.budget)
-        pooled.best = unlimited.best
-        if judge.countable and pooled.passes(pooled.best):
-            self._search = pooled
 
     def _settle(self) -> tuple[Equipment, Estimate]:
         """Check the plan on fresh calls. If it falls short there, try a little more equipment."""

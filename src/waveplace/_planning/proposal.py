@@ -115,6 +115,8 @@ class Proposal:
     @property
     def _advice(self) -> list[str]:
         lines = []
+        if self.added and self.with_none and self.with_none.interval[1] < self.target:
+            lines.append("Calls would also meet the target with no converters added.")
         if self.for_reach:
             lines.append(
                 f"The reach alone needs {counted(self.for_reach, 'new site')}, "
