@@ -12,6 +12,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from waveplace._answers.curve import Curve
+from waveplace._answers.plan import Plan
 from waveplace._answers.solve import Result
 from waveplace._answers.sweep import Sweep
 from waveplace._base.checks import positive_number
@@ -22,21 +24,24 @@ from waveplace._problem import Problem
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["history", "landscape", "network", "sweep"]
+__all__ = ["curve", "history", "landscape", "network", "sweep"]
 
 
 def network(
-    subject: Network | Problem | Result,
+    subject: Network | Problem | Result | Plan,
     converters: Iterable[Hashable] | None = None,
     *,
     labels: bool | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw a map, with converters marked and, for a Problem or Result, links shaded by load.
+    """Draw a map, with converters marked and, if there is traffic, links shaded by load.
+
+    A plan's map gives the size of each pool. If no placement can meet its target, the map marks
+    the links that lose the most calls instead.
 
     Args:
         subject: What to draw. Without coordinates, the nodes are laid out by their links.
-        converters: The nodes to mark. By default a Result's, and otherwise none.
+        converters: The nodes to mark. By default those of a Result or a Plan, and otherwise none.
         labels: True names every node whose name fits, and False none. By default, networks of
             up to 100 nodes are named in full, and larger ones at their converters.
         ax: The Matplotlib Axes to draw on. By default, those of a new figure.
@@ -47,15 +52,10 @@ def network(
     Raises:
         WaveplaceError: Matplotlib is not installed, or a converter is not a node.
     """
-    _require(subject, ax, Network, Problem, Result)
+    _require(subject, ax, Network, Problem, Result, Plan)
     from waveplace._pictures.maps import draw_map
 
-    installed: tuple[Hashable, ...] = ()
-    if isinstance(subject, Result):
-        if converters is None:
-            converters, installed = subject.converters, subject.settings.installed
-        subject = subject.problem
-    return draw_map(subject, () if converters is None else converters, installed, labels, ax)
+    return draw_map(subject, converters, labels, ax)
 
 
 def history(result: Result, *, ax: Axes | None = None) -> Axes:
@@ -123,6 +123,27 @@ def sweep(sweep: Sweep, *, target: float | None = None, ax: Axes | None = None) 
     from waveplace._pictures.charts import draw_sweep
 
     return draw_sweep(sweep, None if target is None else positive_number("target", target), ax)
+
+
+def curve(curve: Curve, *, ax: Axes | None = None) -> Axes:
+    """Draw blocking against total load: simulated points with their intervals, and forecast lines.
+
+    A new figure is 3.5 inches wide, as a journal's column is, and can be printed in grey.
+
+    Args:
+        curve: From `waveplace.curve`.
+        ax: The Matplotlib Axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The Axes that were drawn on.
+
+    Raises:
+        WaveplaceError: Matplotlib is not installed, or `curve` is something else.
+    """
+    _require(curve, ax, Curve)
+    from waveplace._pictures.charts import draw_curve
+
+    return draw_curve(curve, ax)
 
 
 def _require(subject: object, ax: object, *kinds: type) -> None:

@@ -206,11 +206,12 @@ def test_a_duplex_map_adds_both_directions():
 @pytest.mark.parametrize(
     ("draw", "message"),
     [
-        (lambda problem: wp.plot.network("kanto"), "Network or Problem or Result, not str"),
+        (lambda problem: wp.plot.network("kanto"), "Network or Problem or Result or Plan, not str"),
         (lambda problem: wp.plot.network(problem, ["Mitoo"]), "Did you mean 'Mito'"),
         (lambda problem: wp.plot.network(problem, ax=Figure()), "Axes, not Figure"),
         (lambda problem: wp.plot.history(wp.solve(problem, 0)), 'method="ga"'),
         (lambda problem: wp.plot.sweep(problem), "Sweep, not Problem"),
+        (lambda problem: wp.plot.curve(problem), "Curve, not Problem"),
         (lambda problem: wp.plot.landscape(problem), "landscape"),
         (lambda problem: wp.plot.landscape([]), "landscape"),
         (lambda problem: wp.plot.landscape([0.1, np.nan]), "landscape"),
@@ -299,3 +300,54 @@ def test_a_pdf_embeds_truetype_fonts(ibaraki):
     assert b"/FontFile2" in pdf.getvalue()
     assert b"/Type3" not in pdf.getvalue()
     assert mpl.rcParams["pdf.fonttype"] == 3
+
+
+@pytest.fixture(scope="module")
+def plan():
+    """Four nodes in a line, whose reach needs converters at both inner ones."""
+    graph = nx.path_graph("abcd")
+    nx.set_edge_attributes(graph, 100, "length")
+    return wp.plan(wp.Problem(wp.Network.from_networkx(graph), 8, 0.5, reach=150), 0.05)
+
+
+def test_a_plans_map_gives_each_pool(plan):
+    b, c = plan.pools["b"], plan.pools["c"]
+    ax = wp.plot.network(plan)
+    assert sorted(names(ax)) == ["a", f"b ({b})", f"c ({c})", "d"]
+    assert "Meets the target of 0.05" in ax.get_title()
+    assert f"simulated {plan.blocking:.3g} with {b + c} units at 2 sites" in ax.get_title()
+    assert names(wp.plot.network(plan, labels=False)) == [f"({b})", f"({c})"]
+    assert sorted(names(wp.plot.network(plan, ["b"]))) == list("abcd")
+
+
+def test_an_impossible_plan_shows_the_full_links_and_no_sites(plan):
+    futile = replace(plan, verdict="impossible", pools=None, full_links={("b", "c"): 0.6})
+    ax = drawn(wp.plot.network(futile))
+    assert [text.get_text() for text in ax.get_legend().texts] == ["Links that lose most calls"]
+    at = {text.get_text(): list(text.xy) for text in ax.texts}
+    assert series(ax, "Links that").get_segments()[0].tolist() == [at["b"], at["c"]]
+    assert "No placement meets" in ax.get_title()
+
+
+def test_a_curve_has_points_with_intervals_and_lines(ibaraki):
+    odd = r"_$\all{$"
+    points = (
+        wp.CurvePoint("none", 10, 0.01, 0.008, 0.013, 0.012, 1000),
+        wp.CurvePoint("none", 20, 0.1, 0.09, 0.11, 0.12, 1000),
+        wp.CurvePoint(odd, 10, 0, 0, 0.003, 1e-30, 1000),
+        wp.CurvePoint(odd, 20, 0.05, 0.04, 0.06, 0.055, 1000),
+    )
+    placements = {"none": (), odd: ()}
+    curve = wp.Curve(points=points, placements=placements, seed=0, cut_short=False, problem=ibaraki)
+    ax = wp.plot.curve(curve)
+    assert_fits(ax)
+    assert (ax.figure.get_figwidth(), ax.get_yscale()) == (3.5, "log")
+    assert 1e-4 < ax.get_ylim()[0] < 0.003
+    assert series(ax, "Forecast: none").get_xydata().tolist() == [[10, 0.012], [20, 0.12]]
+    assert series(ax, f"Upper limit: {odd}").get_xydata().tolist() == [[10, 0.003]]
+    (dots, _, (bars,)), (other_dots, *_) = ax.containers
+    assert dots.get_xydata().tolist() == [[10, 0.01], [20, 0.1]]
+    assert bars.get_segments()[0][:, 1] == pytest.approx([0.008, 0.013])
+    assert other_dots.get_xydata().tolist() == [[20, 0.05]]
+    keys = ax.get_legend().legend_handles  # which must differ in grey too
+    assert len({key.get_marker() for key in keys}) == len({key.get_ls() for key in keys}) == 2

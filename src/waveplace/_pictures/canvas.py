@@ -29,10 +29,10 @@ class _Figure(Figure):
             super().savefig(fname, **options)
 
 
-def new_axes(width: float = 6.4, height: float = 4.2) -> Axes:
+def new_axes(width: float = 6.4, height: float = 4.2, dpi: int = 150) -> Axes:
     """Only a notebook's figures go through pyplot, which shows and closes them after the cell."""
     padded = ConstrainedLayoutEngine(w_pad=0.1, h_pad=0.1)
-    options: dict[str, Any] = {"figsize": (width, height), "dpi": 150, "layout": padded}
+    options: dict[str, Any] = {"figsize": (width, height), "dpi": dpi, "layout": padded}
     if in_notebook():
         from matplotlib import pyplot
 
@@ -41,8 +41,8 @@ def new_axes(width: float = 6.4, height: float = 4.2) -> Axes:
 
 
 def size_in_points(ax: Axes) -> tuple[float, float]:
-    width, height = ax.bbox.size * 72 / ax.figure.dpi
-    return width, height
+    points = 72 / ax.figure.dpi
+    return ax.bbox.width * points, ax.bbox.height * points
 
 
 def is_narrow(ax: Axes) -> bool:
@@ -50,7 +50,7 @@ def is_narrow(ax: Axes) -> bool:
     return size_in_points(ax)[0] < 252
 
 
-def legend_below(ax: Axes, points: float = 34, columns: int = 4) -> None:
+def legend_below(ax: Axes, points: float = 34, columns: int = 4, **options: Any) -> None:
     """Put the legend outside the axes, where it can hide nothing, in as many columns as fit."""
     down = ScaledTranslation(0, -points / 72, ax.figure.dpi_scale_trans)
     for count in range(columns, 0, -1):
@@ -63,6 +63,7 @@ def legend_below(ax: Axes, points: float = 34, columns: int = 4) -> None:
             fontsize="small",
             borderaxespad=0,
             columnspacing=1.2,
+            **options,
         )
         if legend.get_window_extent().width <= 1.1 * ax.bbox.width:  # the margins give some room
             return

@@ -1,20 +1,30 @@
-"""Γ against something: the generation, the combination's number, or K."""
+"""Blocking against something: the generation, the combination's number, K, or the load."""
 
 from collections.abc import Sequence
+from itertools import cycle
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 from numpy.typing import ArrayLike, NDArray
 
+from waveplace._answers.curve import Curve
 from waveplace._answers.sweep import Sweep
+from waveplace._pictures import titles
 from waveplace._pictures.canvas import BLUE, GREY, INK, ORANGE, RED, SKY, legend_below, new_axes
+from waveplace._pictures.lettering import Lettering, plain, set_title
 from waveplace._search.finding import Generation
 from waveplace._search.state import SMALLEST_BLOCKING
 
 _MOST_DOTS = 10_000  # more would merge into a blot, and bloat a PDF
 _COLUMNS = 600  # about one for each pixel of a chart's width
 _WIDEST_LINEAR_RATIO = 30  # past this, a linear scale would flatten the smaller values
+# Marks and dashes tell curves apart in grey. The lengths differ, so combinations seldom repeat.
+_COLOURS = (INK, RED, BLUE, GREY, ORANGE)
+_MARKERS = "os^DPX"
+_DASHES = ("-", "--", ":", "-.")
 
 
 def draw_history(history: Sequence[Generation], ax: Axes | None) -> Axes:
@@ -58,13 +68,12 @@ def draw_sweep(sweep: Sweep, target: float | None, ax: Axes | None) -> Axes:
     blocking = np.array([result.blocking for result in results])
     bounds = np.array([result.lower_bound for result in results])
     proved = np.array([result.optimal for result in results], dtype=bool)
-    forecasts = np.array([result.problem.forecast(result.converters) for result in results])
+    forecasts = np.array([result.forecast for result in results])
     levels = [sweep.ceiling, sweep.floor, target or np.nan]
     ax = blocking_axes(ax, "Converters added, K", [*blocking, *forecasts, *levels], "Blocking")
     size = 5.5 if len(ks) <= 40 else 3
-    if not np.isnan(forecasts).all():
-        label = "Forecast for real calls"
-        ax.plot(ks, forecasts, "s-", color=ORANGE, linewidth=1.2, ms=0.8 * size, label=label)
+    label = "Forecast for real calls"
+    ax.plot(ks, forecasts, "s-", color=ORANGE, linewidth=1.2, ms=0.8 * size, label=label)
     ax.plot(ks, blocking, color=BLUE, linewidth=1.2)
     for shown, face, verdict in (
         (proved, BLUE, "proved optimal"),
@@ -81,8 +90,49 @@ def draw_sweep(sweep: Sweep, target: float | None, ax: Axes | None) -> Axes:
         ax.axhline(sweep.floor, color=INK, ls=":", linewidth=1, label="Γ with every candidate")
     if target:
         ax.axhline(target, color=RED, linestyle="-.", linewidth=1.2, label=f"Target: {target:g}")
+    if any(result.problem._alternates for result in results):
+        set_title(ax, [["Γ leaves out", "the alternate routes"]])
     _mark_zeros(ax, ks, blocking)
     legend_below(ax, columns=3)
+    return ax
+
+
+def draw_curve(curve: Curve, ax: Axes | None) -> Axes:
+    ax = ax or new_axes(3.5, 3.5, dpi=300)  # a journal's column
+    keys, limits = {}, []
+    styles = zip(cycle(_COLOURS), cycle(_MARKERS), cycle(_DASHES))
+    for name, (colour, marker, dashes) in zip(curve.placements, styles, strict=False):
+        own = [point for point in curve.points if point.placement == name]
+        loads, blocking, low, high, forecast = np.array([point[1:6] for point in own]).T
+        seen = blocking > 0
+        look: dict[str, Any] = {"color": colour, "ms": 4, "mfc": "none", "mew": 0.9, "lw": 1}
+        ax.plot(loads, forecast, linestyle=dashes, label=f"Forecast: {name}", **look)
+        spread = np.abs([low, high] - blocking)[:, seen]
+        label = f"Simulated: {name}"
+        ax.errorbar(loads[seen], blocking[seen], spread, fmt=marker, capsize=2, label=label, **look)
+        ax.plot(loads[~seen], high[~seen], "v", color=colour, ms=4, label=f"Upper limit: {name}")
+        keys[name] = Line2D([], [], marker=marker, linestyle=dashes, **look)
+        limits += [*high, *np.maximum(low, blocking / 4)[seen]]
+    # The forecast may run on for decades below anything that calls can show.
+    ax.set(yscale="log", ylim=(min(limits) / 2, min(2 * max(limits), 1.2)))
+    ax.set_xlabel("Total load (Erlangs)", fontsize="small")
+    ax.set_ylabel("Blocking", fontsize="small")
+    ax.tick_params(which="both", labelsize="small")
+    _tidy(ax)
+    note = ["Points: simulated (95%).", "Lines: forecast."]
+    note += ["▼ Upper limit: no call was lost."] * any(not p.blocking for p in curve.points)
+    set_title(ax, [titles.setting(curve.problem.network, curve.problem), note])
+    names = [plain(name) for name in keys]
+    legend_below(
+        ax,
+        points=32,
+        columns=3,
+        handles=list(keys.values()),
+        labels=[f" {name}".replace("$", r"\$") for name in names],  # neither hidden nor maths
+        prop={"family": Lettering(names).style["fontfamily"], "size": "small"},
+        handlelength=2.6,
+        handletextpad=0.2,
+    )
     return ax
 
 
@@ -109,10 +159,14 @@ def blocking_axes(
         MaxNLocator("auto", integer=True, min_n_ticks=1, steps=[1, 2, 5, 10])
     )
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    _tidy(ax)
+    return ax
+
+
+def _tidy(ax: Axes) -> None:
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(axis="y", color="#e6e6e6", linewidth=0.6)
     ax.set_axisbelow(True)
-    return ax
 
 
 def _is_visible(ax: Axes, blocking: float) -> bool:

@@ -1,7 +1,7 @@
 """The network map."""
 
-from collections.abc import Hashable, Iterable, Sequence
-from typing import Any
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib import colormaps
@@ -9,13 +9,17 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap
 
+from waveplace._answers.plan import Plan
+from waveplace._answers.solve import Result
 from waveplace._base.errors import counted, list_some, log
-from waveplace._network import Network
+from waveplace._network import Network, Pair
+from waveplace._pictures import titles
 from waveplace._pictures.canvas import (
     GREY,
     INK,
     ORANGE,
     RED,
+    is_narrow,
     legend_below,
     new_axes,
     size_in_points,
@@ -24,24 +28,66 @@ from waveplace._pictures.labels import Label, Leaders
 from waveplace._pictures.layout import Points, link_lines, positions, separated, uncrowded
 from waveplace._pictures.lettering import Lettering, plain, set_title
 from waveplace._problem import Problem
-from waveplace._readers import bundled
 
 _MOST_NODES_TO_NAME = 100
 _LOAD_COLOURS = ListedColormap(colormaps["Blues"](np.linspace(0.35, 1, 256)))
 
 
+class _Overlay(NamedTuple):
+    """What a map shows on top of the network."""
+
+    title: list[list[str]]
+    converters: Sequence[Hashable]
+    installed: Sequence[Hashable] = ()
+    pools: Mapping[Hashable, int] = {}
+    full_links: Collection[Pair] = ()
+
+
 def draw_map(
-    subject: Network | Problem,
-    converters: Iterable[Hashable],
-    installed: Iterable[Hashable],
+    subject: Network | Problem | Result | Plan,
+    converters: Iterable[Hashable] | None,
     labels: bool | None,
     ax: Axes | None,
 ) -> Axes:
-    network, problem = (
-        (subject.network, subject) if isinstance(subject, Problem) else (subject, None)
-    )
+    if isinstance(subject, Result | Plan) and converters is not None:
+        subject = subject.problem  # the rest is about other converters
+    problem = subject.problem if isinstance(subject, Result | Plan) else subject
+    if isinstance(problem, Network):
+        return _draw(problem, None, _placement(problem, None, converters), labels, ax)
+    if isinstance(subject, Plan):
+        overlay = _plan(subject)
+    elif isinstance(subject, Result):
+        title = titles.of_placement(problem.network, problem, subject.converters, subject.forecast)
+        overlay = _Overlay(title, subject.converters, subject.settings.installed)
+    else:
+        overlay = _placement(problem.network, problem, converters)
+    return _draw(problem.network, problem, overlay, labels, ax)
+
+
+def _placement(
+    network: Network, problem: Problem | None, converters: Iterable[Hashable] | None
+) -> _Overlay:
+    nodes = network._in_node_order(() if converters is None else converters, "converters")
+    return _Overlay(titles.of_placement(network, problem, nodes, None), nodes)
+
+
+def _plan(plan: Plan) -> _Overlay:
+    # Converters everywhere that still miss the target are nothing to install.
+    is_futile = plan.verdict == "impossible" and plan.k is None
+    sites, installed = ((), ()) if is_futile else (plan.converters, plan.installed)
+    title = titles.of_plan(plan, len(sites))
+    return _Overlay(title, sites, installed, {} if is_futile else plan.pools or {}, plan.full_links)
+
+
+def _draw(
+    network: Network,
+    problem: Problem | None,
+    overlay: _Overlay,
+    labels: bool | None,
+    ax: Axes | None,
+) -> Axes:
     size = len(network.nodes)
-    marked = network._positions(converters, "converters")
+    marked = network._positions(overlay.converters, "converters")
     points = positions(network)
     if (stretched := uncrowded(points)) is not None:
         points = stretched
@@ -56,13 +102,20 @@ def draw_map(
     points = separated(points, 0.6 * widths / points_a_unit)  # a little more than each radius
 
     links = _draw_links(ax, network, problem, points, scale, margin=room[0])
-    _draw_nodes(ax, points, widths, marked, network._positions(installed, "installed"), scale)
-    if labels is not False:
-        others = range(size) if labels or size <= _MOST_NODES_TO_NAME else ()
-        names = _draw_names(ax, network, points, marked, others, 4 + 5.5 * scale)
-        ax.add_collection(Leaders(names, points, widths / 2, links), autolim=False)
+    _draw_nodes(ax, network, points, widths, overlay, scale)
+    if overlay.full_links:
+        pairs = np.array([[network._position(end) for end in link] for link in overlay.full_links])
+        ends, label = link_lines(network, points, pairs, room[0])[0], "Links that lose most calls"
+        ax.add_collection(LineCollection(list(ends), colors=RED, lw=8, zorder=0.5, label=label))
+    if marked or overlay.full_links:
+        legend_below(ax, points=0)
+    if names := _names(network, marked, overlay.pools, labels):
+        texts = _draw_names(
+            ax, names, points, marked, min(4 + 5.5 * scale, 7 if is_narrow(ax) else 10)
+        )
+        ax.add_collection(Leaders(texts, points, widths / 2, links), autolim=False)
     remark = [] if stretched is None else ["Not to scale:", "crowded parts are enlarged"]
-    set_title(ax, [*_title(network, problem, network._labels(marked)), remark])
+    set_title(ax, [*overlay.title, remark])
     ax.update_datalim([points.min(axis=0) - room, points.max(axis=0) + room])
     ax.margins(0)
     ax.set_aspect("equal", adjustable="datalim")
@@ -101,31 +154,47 @@ def _draw_links(
 
 
 def _draw_nodes(
-    ax: Axes, points: Points, widths: Points, marked: list[int], old: list[int], scale: float
+    ax: Axes, network: Network, points: Points, widths: Points, overlay: _Overlay, scale: float
 ) -> None:
     """Draw a dot for each node, or a larger mark if it converts."""
+    marked = network._positions(overlay.converters, "converters")
+    old = network._positions(overlay.installed, "installed")
     x, y = points.T
     dots = np.delete(np.column_stack([x, y, widths**2]), marked, axis=0).T
     ax.scatter(*dots, color=INK, edgecolors="white", linewidths=0.6 * scale, zorder=3)
     area = widths.max() ** 2 / 2
     style: dict[str, Any] = {"s": area, "edgecolors": INK, "linewidths": 0.6, "zorder": 4}
     if new := sorted(set(marked).difference(old)):
-        ax.scatter(x[new], y[new], marker="D", color=RED, label="Converter", **style)
+        ax.scatter(
+            x[new],
+            y[new],
+            marker="D",
+            color=RED,
+            label="Converter" + " (units)" * bool(overlay.pools),
+            **style,
+        )
     if old:
         ax.scatter(x[old], y[old], marker="s", color=ORANGE, label="Already installed", **style)
-    if marked:
-        legend_below(ax, points=0)
+
+
+def _names(
+    network: Network, marked: list[int], pools: Mapping[Hashable, int], labels: bool | None
+) -> dict[int, tuple[str, str]]:
+    """Return the name and the pool size to write at each node, the converters' first."""
+    size = len(network.nodes)
+    others = range(size) if labels or size <= _MOST_NODES_TO_NAME else ()
+    named = () if labels is False else (*marked, *others)
+    names = {node: (plain(network.nodes[node]), "") for node in named}
+    for site, units in pools.items():
+        node = network._position(site)
+        names[node] = ("" if labels is False else plain(site), f" ({units})")
+    return names
 
 
 def _draw_names(
-    ax: Axes,
-    network: Network,
-    points: Points,
-    marked: list[int],
-    others: Iterable[int],
-    size: float,
+    ax: Axes, texts: dict[int, tuple[str, str]], points: Points, marked: list[int], size: float
 ) -> list[Label]:
-    names = {node: plain(network.nodes[node]) for node in (*marked, *others)}
+    names = {node: name for node, (name, _) in texts.items()}
     lettering = Lettering(names.values())
     if foreign := [node for node, name in names.items() if not lettering.can_draw(name)]:
         key = list_some(f"#{node + 1} is {names[node]}" for node in foreign)
@@ -140,13 +209,15 @@ def _draw_names(
         Label(
             node,
             ax.annotate(
-                name,
+                (name + texts[node][1]).strip(),
                 points[node],
                 xytext=(0, 0),
                 textcoords="offset points",
                 ha="center",
                 va="center",
-                fontsize=max(size + 0.5, 8.5) if node in important else size,
+                fontsize=max(size + 0.5, 7.5 if is_narrow(ax) else 8.5)
+                if node in important
+                else size,
                 color="#a33f00" if node in important else INK,
                 bbox={"boxstyle": "round,pad=0.08", "fc": "white", "ec": "none", "alpha": 0.8},
                 in_layout=False,
@@ -157,31 +228,3 @@ def _draw_names(
         )
         for node, name in names.items()
     ]
-
-
-def _title(
-    network: Network, problem: Problem | None, converters: Sequence[Hashable]
-) -> list[list[str]]:
-    """Return the phrases of each line."""
-    name = plain(network.name)
-    if name in bundled.NAMES and set(network.nodes) == set(bundled.read(name).labels):
-        name = f"{name.capitalize()} reconstruction"
-    facts = [counted(len(network.nodes), "node")]
-    if converters:
-        facts.append(counted(len(converters), "converter"))
-    figures = []
-    if problem:
-        facts.append(f"F = {problem.wavelengths}")
-        facts += ["duplex"] * problem.duplex + [f"reach {problem.reach or 0:g}"] * bool(
-            problem.reach
-        )
-        if problem.peak_load < 1:
-            figures.append(f"model Γ = {problem.blocking(converters):.4g}")
-        figures.append(f"forecast {problem.forecast(converters):.3g}")
-    named = bool(name) and Lettering([name]).can_draw(name)
-    return [_phrases(name if named else "", facts), _phrases("Blocking", figures)]
-
-
-def _phrases(heading: str, items: list[str]) -> list[str]:
-    start = [f"{heading}:"] if heading and items else []
-    return [*start, *(f"{item}," for item in items[:-1]), *items[-1:]]

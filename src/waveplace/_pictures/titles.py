@@ -1,0 +1,70 @@
+"""What the title of a picture says, as phrases between which a line may break."""
+
+from collections.abc import Hashable, Sequence
+
+from waveplace._answers.plan import Plan
+from waveplace._base.errors import counted
+from waveplace._network import Network
+from waveplace._pictures.lettering import Lettering, plain
+from waveplace._problem import Problem
+from waveplace._readers import bundled
+
+_VERDICTS = {
+    "too_close": "Too close to the target of {} to call",
+    "missed": "Misses the target of {}",
+    "impossible": "No placement meets the target of {}",
+}
+
+
+def setting(network: Network, problem: Problem | None, *facts: str) -> list[str]:
+    """Name the network, and follow these facts with the problem's options."""
+    name = plain(network.name)
+    if name in bundled.NAMES and set(network.nodes) == set(bundled.read(name).labels):
+        name = f"{name.capitalize()} reconstruction"
+    options = []
+    if problem:
+        options = [f"F = {problem.wavelengths}", *["duplex"] * problem.duplex]
+        options += [f"reach {problem.reach:g}"] if problem.reach else []
+        options += ["alternate routes"] if problem._alternates else []
+    return _phrases(name if Lettering([name]).can_draw(name) else "", [*facts, *options])
+
+
+def of_placement(
+    network: Network,
+    problem: Problem | None,
+    converters: Sequence[Hashable],
+    forecast: float | None,
+) -> list[list[str]]:
+    sizes = [counted(len(network.nodes), "node")]
+    sizes += [counted(len(converters), "converter")] if converters else []
+    figures = []
+    if problem and problem.peak_load < 1:
+        routes = " on first routes" if problem._alternates else ""
+        figures.append(f"model Γ = {problem.blocking(converters):.4g}{routes}")
+    if problem:
+        figures.append(f"forecast {forecast or problem.forecast(converters):.3g}")
+    return [setting(network, problem, *sizes), _phrases("Blocking", figures)]
+
+
+def of_plan(plan: Plan, sites: int) -> list[list[str]]:
+    """`sites` counts those on the map, which shows none of the converters everywhere that fail."""
+    units = sum((plan.pools or {}).values())
+    equipment = f"{counted(units, 'unit') if plan.pools else 'unlimited units'} at "
+    equipment += counted(sites, "site")
+    if not sites:
+        equipment = "converters everywhere" if plan.converters else "no converters"
+    figure = (
+        f"forecast {plan.forecast:.3g}" if plan.by_forecast else f"simulated {plan.blocking:.3g}"
+    )
+    verdict = _VERDICTS.get(plan.verdict, "Meets the target of {}").format(f"{plan.target:g}")
+    problem = plan.problem
+    return [
+        setting(problem.network, problem, f"{problem.total_load:,.5g} Erlangs"),
+        [verdict],
+        [f"Blocking: {figure}", f"with {equipment}"],
+    ]
+
+
+def _phrases(heading: str, items: list[str]) -> list[str]:
+    start = [f"{heading}:"] if heading and items else []
+    return [*start, *(f"{item}," for item in items[:-1]), *items[-1:]]
