@@ -3,6 +3,7 @@
 import json
 import math
 import pickle
+import shutil
 from pathlib import Path
 
 import networkx as nx
@@ -77,6 +78,42 @@ def test_the_capacity_of_one_link_inverts_erlang_b():
     for row, erlangs in zip(study.run("j.jsonl"), (2, 3), strict=True):
         assert row["capacity_low"] < row["capacity"] < row["capacity_high"]
         assert row["capacity"] == close(2 * erlangs, 0.03)
+
+
+def test_a_plans_row_equals_a_direct_plan():
+    entry = {"source": BASE["networks"], "installed": [0]}
+    options = {"wavelengths": 8, "total_loads": 10, "reach": 150}
+    (row,) = wp.Study(networks=entry, methods="plan", targets=0.05, **options).run("j.jsonl")
+    problem = wp.Problem(BASE["networks"], 8, total_load=10, reach=150)
+    plan = wp.plan(problem, 0.05, installed=[0])
+    # Each node of the ring is the middle of a route that is too long.
+    assert (row["k"], row["converters"], row["meets"]) == (None, (0, 1, 2, 3, 4), True)
+    assert dict(zip(row["converters"], row["pool_sizes"], strict=True)) == plan.pools
+    assert (row["simulated"], row["capacity"]) == (plan.blocking, plan.capacity.total_load)
+    assert (row["blocking"], row["optimal"]) == (problem.blocking(range(5)), None)
+    assert versions() == [2]
+
+
+def test_a_method_varies_only_the_settings_that_it_uses():
+    lists = {"methods": ["auto", "plan"], "pools": [1, 2, 3], "targets": [0.3, 0.2]}
+    study = wp.Study(**BASE | {"k": 0}, loads=0.5, simulate={"calls": 100}, **lists)
+    rows = [(row["method"], row["pools"], row["target"]) for row in study.run()]
+    assert rows == [("auto", n, None) for n in (1, 2, 3)] + [("plan", None, x) for x in (0.3, 0.2)]
+    assert len(study) == 5
+
+
+def test_the_stored_version_2_study_finds_its_stored_journal_complete(tmp_path):
+    shutil.copytree(Path(__file__).parents[1] / "stored/study-v2", tmp_path / "copy")
+    journal = tmp_path / "copy/study.jsonl"
+    before = journal.read_bytes()
+    rows = wp.Study.load("copy/study.toml").run(journal)
+    assert journal.read_bytes() == before
+    stored = {record["case"]: record for record in map(json.loads, before.splitlines())}
+    assert len(rows) == len(stored) == 12
+    for row in json.loads(json.dumps(rows)):
+        assert all(stored[row["case"]].get(name, value) == value for name, value in row.items())
+    assert rows[4]["verdict"] == "pools"
+    assert len(rows[4]["pool_sizes"]) == len(rows[4]["converters"]) == 5
 
 
 def versions():

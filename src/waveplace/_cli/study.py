@@ -22,6 +22,7 @@ _HEADINGS = {
     "capacity": "Capacity (Erlangs)",
     "out_of_reach": "Pairs out of reach",
 }
+_VERDICTS = {"too_close": "too close to call", "missed": "missed", "impossible": "cannot be met"}
 _PATH = click.Path(path_type=Path, readable=False)
 
 _EXAMPLE = """\b
@@ -118,11 +119,15 @@ def _print(rows: list[dict[str, Any]], facts: dict[str, Any]) -> None:
     print_table(
         "Results" if len(shown) == len(rows) else title,
         [*map(_heading, columns), "Status"],
-        [
-            [*("" if row[name] is None else row[name] for name in columns), _status(row)]
-            for row in shown
-        ],
+        [[*(_cell(row, name) for name in columns), _status(row)] for row in shown],
     )
+
+
+def _cell(row: dict[str, Any], column: str) -> object:
+    if row[column] is not None:
+        return row[column]
+    is_limit = column == "reach" or (column == "pools" and row["method"] != "plan")
+    return "unlimited" if is_limit else ""
 
 
 def _heading(column: str) -> str:
@@ -132,6 +137,10 @@ def _heading(column: str) -> str:
 def _status(row: dict[str, Any]) -> str:
     if row["error"] is not None:
         return "failed"
+    if row["verdict"]:
+        return (
+            _VERDICTS.get(row["verdict"]) or f"met with {counted(len(row['converters']), 'site')}"
+        )
     if row["blocking"] is None:
         return "overloaded"
     return "optimal" if row["optimal"] else "cut short" if row["cut_short"] else "not proved"

@@ -74,7 +74,9 @@ _PROBLEM_LISTS = {
 }
 _SEARCH_LISTS = {
     "k": _List("k", lambda name, k: k if _is_all(k) else _count(name, k), ranged=True),
-    "method": _List("methods", lambda _, name: one_of("method", name, METHODS), optional=False),
+    "method": _List(
+        "methods", lambda _, name: one_of("method", name, (*METHODS, "plan")), optional=False
+    ),
     "seed": _List("seeds", partial(_count, high=LARGEST_SEED), ranged=True, optional=False),
     "pools": _List("pools", _or_unlimited(_count), ranged=True),
     "target": _List("targets", _target),
@@ -112,12 +114,18 @@ class Design:
         return self._combinations(_PROBLEM_LISTS)
 
     def searches(self) -> Iterator[CaseSettings]:
-        fixed = {name: self.arguments[name] for name in ("time_limit", "ga", "simulate")}
-        fixed |= {"with_capacity": True} if self.arguments["capacity"] else {}
         for search in self._combinations(["k", "method"]):
-            unused = {} if search["method"] == "ga" else {"ga": None}
-            for rest in self._combinations(self._for(search["method"])):
-                yield search | rest | fixed | unused
+            method, given = search["method"], self.arguments
+            fixed = {
+                "time_limit": given["time_limit"],
+                "ga": given["ga"] if method == "ga" else None,
+                # A plan has its own simulation and capacity.
+                "simulate": None if method == "plan" else given["simulate"],
+            }
+            if given["capacity"] and method != "plan":
+                fixed["with_capacity"] = True
+            for rest in self._combinations(self._for(method)):
+                yield search | rest | fixed
 
     def version(self) -> int:
         """Return the earliest version of the study's format that can say all this."""

@@ -16,10 +16,10 @@ from waveplace._study.design import version_for
 from waveplace._study.rows import Outcome, failure, outcome_of
 from waveplace._version import __version__
 
-_SCALED_PEAK_LOAD = 0.9  # heavy, as the real load is, but short of where all segments block alike
+_PLAN_COLUMNS = ("converters", "forecast", "meets", "verdict", "runtime", "cut_short")
 _OVERLOADED = (
     "Some cases overload a link, so the paper's model gives them no Γ. Their converters were "
-    f"placed with the traffic scaled down to a peak load of {_SCALED_PEAK_LOAD}, and their other "
+    "placed with the traffic scaled down to a peak load of %.2g, and their other "
     "figures are for the full traffic."
 )
 
@@ -74,40 +74,58 @@ class Job:
 
     def _measure(self) -> dict[str, Any]:
         problem, search = self.problem.get(), self.case.search
-        found = self._solve(problem)
-        converters = found["converters"]
-        calls = {"pools": found["pools"], "seed": search["seed"], "progress": stop_if_asked}
-        if search["simulate"]:
-            from waveplace._simulation import simulate
-
-            run = simulate(problem, converters, **search["simulate"], **calls)
-            found |= _estimate("simulated", run.blocking, run.interval)
-        if search.get("with_capacity"):
-            from waveplace._planning.capacity import capacity
-
-            limit = search["time_limit"]
-            most = capacity(problem, converters, search["target"], time_limit=limit, **calls)
-            found |= _estimate("capacity", most.total_load, most.interval)
-            found["cut_short"] |= most.cut_short
-        with suppress(WaveplaceError):
-            found["forecast"] = problem.forecast(converters)
+        found = self._plan(problem) if search["method"] == "plan" else self._solve(problem)
         return found | {
-            "converters": plain_label(converters),
+            "converters": plain_label(found["converters"]),
             "busiest_link_load": problem.peak_load,
-            "out_of_reach": problem.reach and len(problem.out_of_reach(converters)),
+            "out_of_reach": problem.reach and len(problem.out_of_reach(found["converters"])),
         }
 
     def _solve(self, problem: Problem) -> dict[str, Any]:
         search = self.case.search
-        # Γ refuses an overload, which calls can still be simulated in.
-        is_scaled = problem.peak_load >= 1 and (search["simulate"] or "with_capacity" in search)
-        if is_scaled:
-            log.warning(_OVERLOADED)
-            problem = problem._varied(problem.total_load * _SCALED_PEAK_LOAD / problem.peak_load)
+        has_calls = search["simulate"] or "with_capacity" in search
+        searched = problem
+        if has_calls and problem.peak_load >= 1:  # Γ refuses it, but calls can be simulated
+            from waveplace._planning.starts import within_model
+
+            searched = within_model(problem)
+            log.warning(_OVERLOADED, searched.peak_load)
         ga = search["ga"] and GAParams(**search["ga"])
-        result = solve(problem, self._k(), search["method"], ga=ga, **self._search_options())
-        unknown = dict.fromkeys(("blocking", "lower_bound", "optimal") if is_scaled else ())
-        return vars(result) | unknown | {"pools": search.get("pools")}
+        result = solve(searched, self._k(), search["method"], ga=ga, **self._search_options())
+        found = vars(result) | {"forecast": problem.forecast(result.converters)}
+        if searched is not problem:
+            found |= dict.fromkeys(("blocking", "lower_bound", "optimal"))
+        return self._with_calls(problem, found) if has_calls else found
+
+    def _with_calls(self, problem: Problem, found: dict[str, Any]) -> dict[str, Any]:
+        # These import SciPy, which other studies need not wait for.
+        from waveplace._planning.capacity import capacity
+        from waveplace._simulation import simulate
+
+        search, converters = self.case.search, found["converters"]
+        calls = {"pools": search.get("pools"), "seed": search["seed"], "progress": stop_if_asked}
+        if search["simulate"]:
+            run = simulate(problem, converters, **search["simulate"], **calls)
+            found |= _estimate("simulated", run.blocking, run.interval)
+        if "with_capacity" in search:
+            limit = search["time_limit"]
+            most = capacity(problem, converters, search["target"], time_limit=limit, **calls)
+            found |= _estimate("capacity", most.total_load, most.interval)
+            found["cut_short"] |= most.cut_short
+        return found
+
+    def _plan(self, problem: Problem) -> dict[str, Any]:
+        from waveplace._answers.plan import plan
+
+        found = plan(problem, self.case.search["target"], k=self._k(), **self._search_options())
+        most, pools = found.capacity, found.pools
+        return {
+            **{name: getattr(found, name) for name in _PLAN_COLUMNS},
+            "blocking": problem.blocking(found.converters) if problem.peak_load < 1 else None,
+            "pool_sizes": None if pools is None else [pools[site] for site in found.converters],
+            **_estimate("simulated", found.blocking, found.interval),
+            **(_estimate("capacity", most.total_load, most.interval) if most else {}),
+        }
 
     def _k(self) -> Any:
         network, _, candidates, installed = self.problem.loaded
