@@ -105,7 +105,11 @@ def test_no_word_is_broken_at_80_columns(printing, on_terminal):
 
 
 def test_a_long_usage_error_is_broken_between_words(on_terminal):
-    lines = on_terminal(lambda: pytest.raises(SystemExit, main, ["solve", "--method", "best"]))
+    def misuse():
+        with pytest.raises(SystemExit):
+            main(["solve", "--method", "best"])
+
+    lines = on_terminal(misuse)
     assert max(map(len, lines)) <= 80
     assert "'exhaustive', 'ga', 'local', 'greedy', 'traffic', 'degree', 'random'" in " ".join(lines)
 

@@ -14,7 +14,6 @@ from waveplace._base.paths import FilePath, as_path
 from waveplace._network import Network, Pair
 from waveplace._output.documents import FORMAT_VERSIONS, Document, restored_label
 from waveplace._problem import Problem
-from waveplace._problem.traffic import checked_pair
 from waveplace._readers.reading import Reading, at
 from waveplace._readers.syntax import json_tree
 from waveplace._readers.syntax.files import read_bytes
@@ -210,13 +209,10 @@ def _network(saved: Fields) -> Network:
         ids=dict(saved.rows("ids", 2)),
         notices=tuple(map(str, saved.get("notices", list))),
     )
-    for role in ("nodes", "coordinates", "junctions"):
-        network._positions(getattr(network, role), f'"{role}"')
-    fibres = {
-        checked_pair(network, link, '"links"') for link in network.links if link[0] != link[1]
-    }
-    if not fibres or len(fibres) < len(network.links) or not fibres.issuperset(network.lengths):
-        raise WaveplaceError('"links" must list each fibre once, between two different nodes.')
+    # A Network checks the rest itself, but only drops these.
+    for name in ("lengths", "coordinates"):
+        if len(getattr(network, name)) != len(saved.rows(name, 3)):
+            raise WaveplaceError(f'A row of "{name}" is repeated, or belongs to no link or node.')
     return network
 
 
