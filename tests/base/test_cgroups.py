@@ -31,11 +31,11 @@ def machine(tmp_path, monkeypatch):
         for name, content in (described | files).items():
             (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / name).write_text(str(content))
-        cgroups._groups.cache_clear()
+        cgroups.core_limits.cache_clear()
         return limits.usable_cores(), limits.free_memory() / GB
 
     yield left
-    cgroups._groups.cache_clear()
+    cgroups.core_limits.cache_clear()
 
 
 def test_version_2_takes_the_tightest_enclosing_limit(machine):

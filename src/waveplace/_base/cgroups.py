@@ -22,14 +22,16 @@ _MEMORY_FILES = (
 )
 
 
-def core_limits() -> Iterator[int]:
-    """Yield each quota of processor time, as a number of cores, rounded up."""
+@cache  # every search and forecast asks, and many take less time than reading these files
+def core_limits() -> list[int]:
+    """Return each quota of processor time, as a number of cores, rounded up."""
+    limits = []
     for group in _groups("cpu"):
-        match _numbers(group / "cpu.max") or _numbers(
-            group / "cpu.cfs_quota_us", group / "cpu.cfs_period_us"
-        ):
+        version_1 = group / "cpu.cfs_quota_us", group / "cpu.cfs_period_us"
+        match _numbers(group / "cpu.max") or _numbers(*version_1):
             case [quota, period] if quota > 0 and period > 0:
-                yield -(-quota // period)
+                limits.append(-(-quota // period))
+    return limits
 
 
 def memory_left(own_use: int) -> Iterator[int]:
@@ -42,7 +44,6 @@ def memory_left(own_use: int) -> Iterator[int]:
                 yield limit - max(own_use, sum(_numbers(group / use_file)) - cached)
 
 
-@cache
 def _groups(resource: str) -> list[Path]:
     """Return the folders of this process's groups for a resource, and of all that enclose them."""
     own = {}
@@ -51,7 +52,7 @@ def _groups(resource: str) -> list[Path]:
         if not resources or resource in resources.split(","):
             own["cgroup" if resources else "cgroup2"] = Path(path)
     folders = []
-    for line in _text(_PROCESS / "mountinfo").split("\n")[:-1]:
+    for line in _text(_PROCESS / "mountinfo").split("\n")[:-1]:  # see proc(5) for the fields
         root, mount, *_, kind, _, options = line.split(" ")[3:]
         if kind in own and (kind == "cgroup2" or resource in options.split(",")):
             # A container mounts only its own branch of the tree, from `root` down.

@@ -24,7 +24,7 @@ _WIDEST_LINEAR_RATIO = 30  # past this, a linear scale would flatten the smaller
 # Marks and dashes tell curves apart in grey. The lengths differ, so combinations seldom repeat.
 _COLOURS = (INK, RED, BLUE, GREY, ORANGE)
 _MARKERS = "os^DPX"
-_DASHES = ("-", "--", ":", "-.")
+_DASHES: tuple[Any, ...] = ("-", "--", ":", "-.")
 
 
 def draw_history(history: Sequence[Generation], ax: Axes | None) -> Axes:

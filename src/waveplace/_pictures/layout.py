@@ -14,6 +14,7 @@ Points = NDArray[np.float64]
 _CROWDED = 0.12  # the usual distance to a neighbour, against that of a square grid
 _PIVOTS = 50  # nodes whose distances give the overall shape; more change it little
 _MOST_NODES_TO_RELAX = 1500  # relaxing keeps N×N arrays
+_NEIGHBOURS = 8  # a mark itself, and more than the six that can touch it
 _MOST_PUSHES = 60  # enough to part a heap of a few dozen nodes
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 
@@ -58,24 +59,18 @@ def link_lines(
 
 def separated(points: Points, radii: NDArray[np.float64]) -> Points:
     """Push apart the nodes whose marks, of these radii, would hide each other."""
-    points = points.copy()
+    nodes = np.arange(len(points))[:, None]
+    partings = 1e-9 * _nudges(len(points))  # nodes at the very same place need a direction
     for _ in range(_MOST_PUSHES):
-        pairs = KDTree(points).query_pairs(2 * radii.max(), output_type="ndarray")
-        first, second = pairs.T
-        # Nodes at the very same place need a direction to part in.
-        apart = (
-            points[second]
-            - points[first]
-            + 1e-9 * np.diff(_nudges(len(points))[pairs], axis=1)[:, 0]
-        )
-        distance = np.hypot(*apart.T)
-        overlap = np.maximum(radii[first] + radii[second] - distance, 0)
-        if overlap.max(initial=0) < 0.02 * radii.min():
+        near = KDTree(points).query(points, range(1, min(len(points), _NEIGHBOURS) + 1))[1]
+        away = points[nodes] - points[near] + (partings[nodes] - partings[near])
+        distance = np.where(near == nodes, np.inf, np.linalg.norm(away, axis=2))
+        overlap = np.maximum(radii[nodes] + radii[near] - distance, 0)
+        if overlap.max() < 0.02 * radii.min():
             break
-        push = np.zeros_like(points)
-        np.add.at(push, pairs, (apart * (overlap / distance / 2)[:, None])[:, None] * [[-1], [1]])
+        push = (away * (overlap / distance / 2)[:, :, None]).sum(axis=1)
         # The many pushes on a node in a heap must not throw it far.
-        points += push / np.maximum(np.hypot(*push.T) / radii, 1)[:, None]
+        points = points + push / np.maximum(np.hypot(*push.T) / radii, 1)[:, None]
     return points
 
 

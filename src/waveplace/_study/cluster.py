@@ -31,8 +31,6 @@ def connected(address: str) -> Iterator[Executor]:
                 "`dask scheduler`, and give the address that it prints, such as tcp://HOST:8786."
             ) from error
         with client:
-            if not client.nthreads():
-                log.warning(f"Waiting for workers. Start them with: dask worker {address}")
             yield client.get_executor(pure=False)
 
 
@@ -72,11 +70,14 @@ class Cluster(Executor):
         """Count the workers' threads, and check the release on each machine that is new."""
         threads: dict[str, int] = self._client.nthreads()
         if not self._checked:
+            address = self._client.scheduler.address
             try:
                 release = self._client.run_on_scheduler(*_ASK_RELEASE)
             except (ImportError, AttributeError) as error:
                 release = error
-            self._check("scheduler", {self._client.scheduler.address: release})
+            self._check("scheduler", {address: release})
+            if not threads:
+                log.warning(f"Waiting for workers. Start them with: dask worker {address}")
         if new := list(threads.keys() - self._checked):
             self._check("worker", self._client.run(*_ASK_RELEASE, workers=new, on_error="return"))
         return sum(threads.values())
