@@ -37,7 +37,7 @@ Connection Admission::admit_by_all_rules(Path first) {
     list_routes(first, paths_);
     const std::size_t routes = paths_.size();
     for (std::size_t trial = 1; trial < (has_pools ? 2 : 1) * routes; ++trial) {
-        const std::size_t choice = trial % routes;
+        const std::size_t choice = trial < routes ? trial : trial - routes;
         const Connection connection = trial < routes ? connect_within_reach(paths_[choice], cuts)
                                                      : connect_sparingly(paths_[choice]);
         if (connection.hops > 0) {

@@ -9,7 +9,13 @@
 namespace waveplace {
 namespace {
 
-constexpr std::integral_constant<std::size_t, 1> one_word;
+// Calls work(words), with a compile-time constant in the usual cases: up to 128 wavelengths.
+template <class Work>
+auto with_word_count(std::size_t words, Work work) {
+    if (words == 1)
+        return work(std::integral_constant<std::size_t, 1>{});
+    return words == 2 ? work(std::integral_constant<std::size_t, 2>{}) : work(words);
+}
 
 template <class Count>
 std::size_t word_of(int fibre, std::size_t wavelength, Count words) {
@@ -35,10 +41,10 @@ Connection Fibres::connect(Path path, const Cuts& cuts) {
         common_.resize(size);
     const auto own = [](int link) { return link; };
     const auto shared = [fibre = optics_.fibre.data()](int link) { return fibre[link]; };
-    if (words_ == 1)
-        return shares_fibres_ ? connect(path, cuts.data(), one_word, shared)
-                              : connect(path, cuts.data(), one_word, own);
-    return connect(path, cuts.data(), words_, shared);
+    return with_word_count(words_, [&](auto words) {
+        return shares_fibres_ ? connect(path, cuts.data(), words, shared)
+                              : connect(path, cuts.data(), words, own);
+    });
 }
 
 // Walks out to find what each segment has free, and back to take it. Where a segment ends is as
@@ -91,7 +97,7 @@ Connection Fibres::connect(Path path, const Word* cuts, Count words, FibreOf fib
 }
 
 void Fibres::release(const Connection& connection) {
-    words_ == 1 ? release(connection, one_word) : release(connection, words_);
+    with_word_count(words_, [&](auto words) { release(connection, words); });
 }
 
 template <class Count>

@@ -51,7 +51,6 @@ public:
     int longest_segment(Path path, int step);
 
 private:
-    // The words are a compile-time constant in the usual case, which is up to 64 wavelengths.
     template <class Count, class FibreOf>
     Connection connect(Path path, const Word* cuts, Count words, FibreOf fibre_of);
     template <class Count>
