@@ -1,26 +1,59 @@
 #include "bindings/bindings.h"
 #include "proof/relaxation.h"
+#include "proof/ring.h"
 
 namespace waveplace {
+namespace {
+
+// What is left to decide in one tree of the proof.
+struct Subproblem {
+    Subproblem(Model whole, const std::vector<int>& free, const std::vector<int>& installed)
+        : model(std::move(whole)), candidates(model.routes().nodes(), free, installed) {}
+
+    Model model;
+    Candidates candidates;
+};
+
+py::tuple cut_at(const Relaxation& relaxation, const Array<double>& shares, Control& control) {
+    const std::vector<double> x(view(shares).begin(), view(shares).end());
+    const Cuts cuts = without_gil([&] { return relaxation.cut(x, control); });
+    return py::make_tuple(
+        to_array(cuts.constant),
+        to_array(cuts.slope).reshape({relaxation.groups(), relaxation.candidates()}));
+}
+
+} // namespace
 
 void bind_proof(py::module_& module) {
-    py::class_<Relaxation>(module, "Relaxation")
-        .def("cut",
-             [](const Relaxation& relaxation, const Array<double>& shares, Control& control) {
-                 const std::vector<double> x(view(shares).begin(), view(shares).end());
-                 const auto cuts = without_gil([&] { return relaxation.cut(x, control); });
-                 return std::pair(
-                     to_array(cuts.constant),
-                     to_array(cuts.slope).reshape({relaxation.groups(), relaxation.candidates()}));
-             });
-    module.def(
-        "relax",
-        [](const Model& model, const std::vector<int>& positions, const std::vector<int>& installed,
-           double unit, int groups, double most_bytes, Control& control) {
-            const Candidates candidates(model.routes().nodes(), positions, installed);
-            return Relaxation::build(model, candidates, unit, groups, most_bytes, control);
-        },
-        Unlocked());
+    py::class_<Relaxation>(module, "Relaxation").def("cut", cut_at);
+    py::class_<Subproblem>(module, "Subproblem")
+        .def(py::init<Model, const std::vector<int>&, const std::vector<int>&>())
+        .def(
+            "routes_by_stops",
+            [](const Subproblem& self) {
+                return count_routes_by_stops(self.model.routes(), self.candidates);
+            },
+            Unlocked())
+        .def(
+            "relax_by_route",
+            [](const Subproblem& self, double unit, int groups, double bytes, Control& control) {
+                return relax_by_route(self.model, self.candidates, unit, groups, bytes, control);
+            },
+            Unlocked())
+        .def(
+            "relax_by_run",
+            [](const Subproblem& self, double unit, int groups, double bytes,
+               const std::vector<double>& near, Control& control) {
+                return relax_by_run(self.model, self.candidates, unit, groups, bytes, near,
+                                    control);
+            },
+            Unlocked())
+        .def(
+            "solve_ring",
+            [](const Subproblem& self, int k, double goal, double work, Control& control) {
+                return solve_ring(self.model, self.candidates, k, goal, work, control);
+            },
+            Unlocked());
 }
 
 } // namespace waveplace

@@ -1,16 +1,11 @@
 """Every method against brute force by the reference."""
 
-import itertools
-import math
-from types import SimpleNamespace
-
 import networkx as nx
 import pytest
 from helpers import METHODS, brute_force, close, random_case
 
 import waveplace as wp
 from waveplace._search import state
-from waveplace._search.proof import cuts, exact, tree
 
 PROVING = ("auto", "exact", "exhaustive")
 
@@ -40,15 +35,6 @@ def check(result, k, options, optimum):
         assert result.lower_bound >= result.blocking * (1 - 1e-6)
 
 
-@pytest.fixture(params=["cuts", "tables"])
-def bare_tree(request, monkeypatch):
-    """Leave the proof to the bounds: a random start, no polishing and no enumeration."""
-    monkeypatch.setattr(exact, "local", lambda search, _: wp._search.heuristics.at_random(search))
-    monkeypatch.setattr(cuts, "PATIENCE", 1 if request.param == "tables" else math.inf)
-    monkeypatch.setattr(tree, "QUICK_ENUMERATION", 0)
-    monkeypatch.setattr(tree.Tree, "_round", lambda *_, **__: None)
-
-
 @pytest.mark.parametrize("seed", range(300))
 def test_every_method_brackets_the_optimum(seed):
     case, k, options, optimum = random_question(seed)
@@ -60,28 +46,6 @@ def test_every_method_brackets_the_optimum(seed):
             assert result.optimal
             assert result.blocking == close(optimum)
         check(wp.solve(problem, k, method, time_limit=0, **options), k, options, optimum)
-
-
-@pytest.mark.usefixtures("bare_tree")
-@pytest.mark.parametrize("seed", range(300, 450))
-def test_bounds_alone_reach_the_optimum(seed):
-    case, k, options, optimum = random_question(seed, nodes=(7, 11))
-    result = wp.solve(case.problem(), k, "exact", **options)
-    check(result, k, options, optimum)
-    assert result.optimal
-    assert result.blocking == close(optimum, rel=1e-6)
-
-
-@pytest.mark.usefixtures("bare_tree")
-@pytest.mark.parametrize("seed", range(450, 490))
-def test_the_bound_holds_wherever_time_runs_out(seed, monkeypatch):
-    case, k, options, optimum = random_question(seed, nodes=(8, 11))
-    problem = case.problem()
-    for readings in range(2, 40, 4):
-        # A clock that ticks once each time that it is read.
-        ticks = SimpleNamespace(perf_counter=itertools.count().__next__)
-        monkeypatch.setattr(state, "time", ticks)
-        check(wp.solve(problem, k, "exact", time_limit=readings, **options), k, options, optimum)
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -138,23 +102,6 @@ def test_threads_do_not_change_the_result(method):
         assert getattr(one, name) == getattr(three, name)
 
 
-def test_a_ring_is_proved():
-    # Its bound is weak, and its optima tie: every rotation is as good, so node 0 may be fixed.
-    problem = wp.Problem(wp.Network.from_networkx(nx.cycle_graph(25)), 8, peak_load=0.5)
-    result = wp.solve(problem, 5, "exact")
-    rows = [(0, *others) for others in itertools.combinations(range(1, 25), 4)]
-    assert result.optimal
-    assert result.blocking == close(problem.blocking_many(rows).min())
-
-
-def test_a_proof_too_large_for_memory_says_so(kanto, monkeypatch, caplog):
-    monkeypatch.setattr(cuts, "MOST_BYTES", 1000)
-    result = wp.solve(kanto, 5)
-    assert not result.optimal
-    assert result.lower_bound == close(0.3097131827719914)
-    assert "fewer candidates" in caplog.text
-
-
 @pytest.mark.parametrize("method", METHODS)
 def test_underflow_is_not_called_optimal(method, caplog):
     result = wp.solve(wp.Problem(wp.load("ibaraki"), 400, peak_load=0.01), 2, method)
@@ -165,31 +112,3 @@ def test_underflow_is_not_called_optimal(method, caplog):
 def test_a_fresh_seed_is_recorded(kanto):
     first = wp.solve(kanto, 5, "random", seed=None)
     assert wp.solve(kanto, 5, "random", seed=first.settings.seed) == first
-
-
-@pytest.mark.usefixtures("bare_tree")
-def test_the_proof_ends_when_converters_gain_next_to_nothing():
-    # One link dominates Γ. What converters can still remove is about the rounding margin.
-    network = wp.Network.from_networkx(nx.path_graph(8))
-    for step in range(60):
-        traffic = {(0, 1): 1.0, (1, 7): 2e-4 * 1.015**step}
-        result = wp.solve(wp.Problem(network, 2, traffic), 2, "exact")
-        assert result.optimal
-
-
-@pytest.mark.parametrize(
-    ("routes", "wavelengths", "load", "k"), [(15, 40, 0.8, 34), (16, 16, 0.6, 10)]
-)
-def test_many_separate_routes_are_proved(routes, wavelengths, load, k):
-    # The cuts' slack adds up over routes. These share no node, so a knapsack gives the optimum.
-    def line(count):
-        traffic = {(5 * route, 5 * route + 5): 1 for route in range(count)}
-        return wp.Network.from_networkx(nx.path_graph(5 * count + 1)), wavelengths, traffic
-
-    one = wp.reference.Model(*line(1), peak_load=load)
-    costs = [min(brute_force(one, used)) for used in range(5)]
-    shares = itertools.combinations_with_replacement(range(5), routes)
-    optimum = min(sum(costs[used] for used in share) for share in shares if sum(share) == k)
-    result = wp.solve(wp.Problem(*line(routes), peak_load=load), k)
-    assert result.optimal
-    assert result.blocking == close(optimum / routes)

@@ -1,25 +1,36 @@
 """The bound from the relaxation's cuts. It suits routes of any length."""
 
-import math
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from waveplace import _core
-from waveplace._base.errors import log
 from waveplace._base.limits import free_memory
-from waveplace._search.heuristics import perturb
-from waveplace._search.proof.master import Floats, Master, Solution
+from waveplace._search.proof.master import FREE, IN, Floats, Master, Solution
 from waveplace._search.proof.tables import TableTree
-from waveplace._search.proof.tree import Node, Tree
+from waveplace._search.proof.tree import Node, Tree, subproblem
 from waveplace._search.state import PROOF
 
 LARGEST_CUT = 1e4  # larger ones are scaled down, to stay within the solver's tolerances
 LEAST_COEFFICIENT = 1e-9  # HiGHS ignores smaller ones
 LEAST_VIOLATION = 1e-9  # the solver takes less for satisfied
-IDLE_SOLVES = 10  # a cut that is slack for this long is dropped
-MOST_BYTES = 3e9
+IDLE_SOLVES = 4  # a cut that is slack for this long is dropped, to keep the program small
+MOST_BYTES = 2.5e9  # for a relaxation, so that a whole search stays within about 4 GB
 MOST_GROUPS = 48  # each round adds one cut a group: more mean fewer rounds, but larger programs
 PATIENCE = 24  # cuts prove most problems within this many nodes
+
+
+class Rounds(NamedTuple):
+    """How a node adds cuts. The values below were the quickest over meshes and long routes."""
+
+    most: int
+    step: float  # solutions jump about, so cut only this far from the centre towards each
+    worthwhile: float  # stop when cuts can close less than this share of the node's gap
+
+
+AT_ROOT = Rounds(200, 0.5, 0.05)  # its bound decides candidates for the whole tree
+BELOW_ROOT = Rounds(30, 0.25, 0.5)  # branching soon gains more than further cuts would
 
 
 class CutMaster(Master):
@@ -77,31 +88,32 @@ class CutMaster(Master):
 
 
 class CutTree(Tree):
+    """Each cut orders every route's runs afresh, which makes it exact at any whole placement."""
+
     _master: CutMaster
 
-    def _prepare(self) -> bool:
-        groups = max(1, min(MOST_GROUPS, len(self._free) // 2))
+    @property
+    def _groups(self) -> int:
+        return max(1, min(MOST_GROUPS, len(self._free) // 2))
+
+    def fits(self) -> bool:
+        """Return False only if the relaxation is known to be too large for the memory."""
+        return not self.has_work() or self._relaxation is not None or self._search.cut_short
+
+    @cached_property
+    def _relaxation(self) -> _core.Relaxation | None:
+        """None if it does not fit in memory, or if time ran out."""
         with self._search.stage(PROOF) as control:
-            relaxation = _core.relax(
-                self._candidates.problem._model,
-                [self._candidates.nodes[candidate] for candidate in self._free],
-                self._candidates.converters(self._fixed),
-                self._unit,
-                groups,
-                min(MOST_BYTES, free_memory() / 2),
-                control,
-            )
-        if relaxation is None:
-            if not self._search.cut_short:
-                log.warning(
-                    "The routes are too many and too long for a proof to fit in memory. For a "
-                    "proof, name fewer candidates (--candidates)."
-                )
-                perturb(self._search)
-            return False
-        self._relaxation = relaxation
-        self._master = CutMaster(len(self._free), self._k, groups)
-        return True
+            return self._relax(min(MOST_BYTES, free_memory() / 2), control)
+
+    def _relax(self, most_bytes: float, control: _core.Control) -> _core.Relaxation | None:
+        return subproblem(self._search, self._decisions).relax_by_route(
+            self._unit, self._groups, most_bytes, control
+        )
+
+    def _prepare(self) -> bool:
+        self._master = CutMaster(len(self._free), self._k, self._groups)
+        return self._relaxation is not None
 
     def _gives_way(self, visit: int) -> Tree | None:
         if visit != PATIENCE:
@@ -111,33 +123,38 @@ class CutTree(Tree):
 
     def _tighten(self, node: Node) -> Solution | None:
         """Add cuts while they pay."""
-        is_root = node.branch is None
-        # Early solutions jump about, so the root cuts halfway between them and a good point.
-        if is_root:
-            centre = np.isin(self._free, self._search.placement or []).astype(float)
-            self._cut(centre, None)
-        ceiling = math.inf  # no number of cuts can lift the bound above this
-        for _ in range(200 if is_root else 30):
+        is_root = node is self._root
+        rounds = AT_ROOT if is_root else BELOW_ROOT
+        self._recentre(node)
+        ceiling, _ = self._cut(node.centre, None)  # no cuts can lift the bound above this
+        for _ in range(rounds.most):
             if (solution := self._solve(node, self._master)) is None:
                 break
             if is_root:
                 self._publish(node.bound)
+            # Once most of many candidates are decided, a new tree costs less than more rounds.
             if self._search.out_of_time() or (is_root and self._has_shrunk(node, 0.4, 100)):
                 break
             self._master.drop_idle_cuts()
-            for point in ((solution.x + centre) / 2, solution.x) if is_root else (solution.x,):
+            for point in ((1 - rounds.step) * node.centre + rounds.step * solution.x, solution.x):
                 value, added = self._cut(point, solution)
                 if value < ceiling:
-                    ceiling, centre = value, point
+                    ceiling, node.centre = value, point
                 if added:
                     break
-            worthwhile = (0.05 if is_root else 0.5) * (self._cutoff - node.bound)
-            if not added or ceiling - node.bound < worthwhile:
+            if not added or ceiling - node.bound < rounds.worthwhile * (self._cutoff - node.bound):
                 break
         return solution
 
+    def _recentre(self, node: Node) -> None:
+        """Fit the centre to the node's decisions, with at most k converters in all."""
+        free, fixed = node.decisions == FREE, node.decisions == IN
+        scale = (self._k - fixed.sum()) / max(node.centre[free].sum(), 1e-9)
+        node.centre = np.where(free, np.minimum(scale * node.centre, 1), fixed)
+
     def _cut(self, point: Floats, against: Solution | None) -> tuple[float, int]:
         """Return the relaxation's value at a point, and how many of its cuts there were new."""
+        assert self._relaxation is not None
         with self._search.stage(PROOF) as control:
             constants, slopes = self._relaxation.cut(point, control)
         value = constants.sum() - (slopes * point).sum()

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from waveplace._search.heuristics import local
-from waveplace._search.proof.cuts import CutTree
+from waveplace._search.heuristics import by_traffic, greedy, local
+from waveplace._search.proof.fixed_weights import first_tree, is_large
 from waveplace._search.proof.master import FREE
 from waveplace._search.proof.tree import Tree
 from waveplace._search.state import Search
@@ -13,7 +13,12 @@ FIRST_EFFORT = 0.1
 
 
 def exact(search: Search) -> None:
-    local(search, FIRST_EFFORT)
-    tree: Tree | None = CutTree(search, np.full(search.candidates.size, FREE, np.int8))
+    decisions = np.full(search.candidates.size, FREE, np.int8)
+    if is_large(search, decisions):  # the first bound then leads further than swaps, and sooner
+        by_traffic(search)
+        greedy(search)
+    else:
+        local(search, FIRST_EFFORT)
+    tree: Tree | None = first_tree(search, decisions)
     while tree:
         tree = tree.explore()

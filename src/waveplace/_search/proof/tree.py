@@ -25,6 +25,10 @@ ROUNDING_MARGIN = 1e-10
 LEAST_EXCESS = 0.1
 # or once its root leaves only this fraction of the candidates free. Up to FEW, that saves nothing.
 SHRUNK, FEW = 0.7, 30
+# The program for rings gives up after this many steps of arithmetic, about a minute of one core.
+MOST_RING_WORK = 5e10
+# It is good to 1e-13, which is the rounding margin of this Γ. Below it the cuts are tight anyway.
+LEAST_RING_BLOCKING = 1e-3
 
 
 @dataclass(order=True)
@@ -33,6 +37,7 @@ class Node:
     age: int
     decisions: Decisions = field(compare=False)
     branch: tuple[int, int, float] | None = field(compare=False)  # candidate, side, x moved
+    centre: Floats = field(compare=False)  # the best fractional placement known here or above
 
 
 class PseudoCosts:
@@ -56,6 +61,14 @@ class PseudoCosts:
         return int(free[np.argmax(promise[free] if promise[free].any() else x[free])])
 
 
+def subproblem(search: Search, decisions: Decisions) -> _core.Subproblem:
+    """Return the choice that the decisions leave, for the core."""
+    candidates = search.candidates
+    free = [candidates.nodes[candidate] for candidate in np.flatnonzero(decisions == FREE)]
+    fixed = candidates.converters(np.flatnonzero(decisions == IN).tolist())
+    return _core.Subproblem(candidates.problem._model, free, fixed)
+
+
 class Tree(ABC):
     """The search among the candidates that `decisions` leaves free. It may decide more of them.
 
@@ -73,22 +86,27 @@ class Tree(ABC):
         self._floor = self._candidates.blocking(self._fixed + self._free.tolist())
         self._unit = search.blocking - self._floor
         self._costs = PseudoCosts(len(self._free))
+        best = np.isin(self._free, search.placement or []).astype(float)
+        self._root = Node(0, 0, decisions[self._free], None, best)
+
+    def has_work(self) -> bool:
+        """Return whether there is a choice left, and time for it. If there is none, end the proof."""
+        if self._search.blocking < SMALLEST_BLOCKING or self._search.out_of_time():
+            return False
+        if self._floor >= self._goal or self._is_leaf(self._root):
+            self._raise_bound(self._goal)
+            return False
+        return True
 
     def explore(self) -> Tree | None:
         """Search until the proof or the time limit, or return a better tree to carry on with."""
-        root = Node(0, 0, self._decisions[self._free], None)
-        if self._search.blocking < SMALLEST_BLOCKING or self._search.out_of_time():
-            return None
-        if self._floor >= self._goal or self._is_leaf(root):
-            self._raise_bound(self._goal)
-            return None
-        if not self._prepare():
+        if not self.has_work() or not self._prepare():
             return None
         with self._master.solver:
-            return self._branch(root)
+            return self._branch()
 
-    def _branch(self, root: Node) -> Tree | None:
-        search = self._search
+    def _branch(self) -> Tree | None:
+        search, root = self._search, self._root
         open_nodes, ages = [root], itertools.count(-1, -1)
         for visit in itertools.count(1):
             if not open_nodes or open_nodes[0].bound >= self._cutoff:
@@ -111,13 +129,15 @@ class Tree(ABC):
                 self._decisions[self._free] = node.decisions
             outgrew_unit = search.blocking - self._floor < LEAST_EXCESS * self._unit
             if outgrew_unit or (node is root and self._has_shrunk(root, SHRUNK, FEW)):
-                return type(self)(search, self._decisions)
+                return self._afresh()
             if node.bound >= self._cutoff or self._enumerate(node):
+                continue
+            if node is root and self._solve_ring():
                 continue
             candidate = self._costs.choose(solution.x, node.decisions)
             for side in (OUT, IN):
                 branch = (candidate, side, abs(side - solution.x[candidate]))
-                child = Node(node.bound, next(ages), node.decisions.copy(), branch)
+                child = Node(node.bound, next(ages), node.decisions.copy(), branch, node.centre)
                 child.decisions[candidate] = side
                 heapq.heappush(open_nodes, child)
         return None
@@ -139,13 +159,17 @@ class Tree(ABC):
     def _raise_bound(self, blocking: float) -> None:
         self._search.raise_bound(blocking * (1 - ROUNDING_MARGIN))
 
+    def _afresh(self) -> Tree:
+        """Return a new tree for the candidates that are still free."""
+        return type(self)(self._search, self._decisions)
+
     def _gives_way(self, visit: int) -> Tree | None:
         """Return a tree of another kind, if it would do better from this visit on."""
         return None
 
     @abstractmethod
     def _prepare(self) -> bool:
-        """Build what the bounds need. Return False if it does not fit, or time ran out."""
+        """Build what the bounds need. Return False if time ran out."""
 
     @abstractmethod
     def _tighten(self, node: Node) -> Solution | None:
@@ -187,6 +211,20 @@ class Tree(ABC):
         if polish or self._search.blocking < before:
             with self._search.stage(PROOF) as control:
                 self._search.take(_core.descend(self._candidates.objective, placement, control))
+
+    def _solve_ring(self) -> bool:
+        """Settle a ring or a chain by a dynamic program, and return whether that succeeded."""
+        search = self._search
+        if search.blocking < LEAST_RING_BLOCKING:
+            return False
+        free, fixed = (np.flatnonzero(self._decisions == side) for side in (FREE, IN))
+        with search.stage(PROOF) as control:
+            ring = subproblem(search, self._decisions)
+            better = ring.solve_ring(search.k - len(fixed), self._goal, MOST_RING_WORK, control)
+            if better:
+                placement = [*fixed.tolist(), *free[better].tolist()]
+                search.offer(placement, self._candidates.blocking(placement))
+        return better is not None and search.blocking >= LEAST_RING_BLOCKING
 
     def _enumerate(self, node: Node) -> bool:
         """Try all of a node's placements if that is quick."""
