@@ -25,7 +25,9 @@ def describe(name, thing):
             yield from describe(f"{name}.{member}", getattr(thing, member))
     elif inspect.isclass(thing):
         yield f"{name}{signature(thing)}" if "__init__" in vars(thing) else name
-        members = {*vars(thing), *getattr(thing, "__dataclass_fields__", ())}
+        ours = [base for base in thing.__mro__ if base.__module__.startswith("waveplace")]
+        members = {member for base in ours for member in vars(base)}
+        members |= {*getattr(thing, "__dataclass_fields__", ())}
         for member in sorted(member for member in members if not member.startswith("_")):
             yield from describe(f"{name}.{member}", getattr(thing, member, dataclasses.MISSING))
     else:
