@@ -97,7 +97,7 @@ def test_a_plans_row_equals_a_direct_plan():
 def test_a_method_varies_only_the_settings_that_it_uses():
     lists = {"methods": ["auto", "plan"], "pools": [1, 2, 3], "targets": [0.3, 0.2]}
     study = wp.Study(**BASE | {"k": 0}, loads=0.5, simulate={"calls": 100}, **lists)
-    rows = [(row["method"], row["pools"], row["target"]) for row in study.run()]
+    rows = [row["error"] or (row["method"], row["pools"], row["target"]) for row in study.run()]
     assert rows == [("auto", n, None) for n in (1, 2, 3)] + [("plan", None, x) for x in (0.3, 0.2)]
     assert len(study) == 5
 

@@ -47,7 +47,7 @@ class _JobLimit:
     def count_workers(self) -> None:
         """A cluster grows and shrinks, and asking it again also shows if it is gone."""
         if isinstance(self._executor, Cluster):
-            with _blaming_the_executor():
+            with _blaming_the_executor("its Dask scheduler does not answer"):
                 self._jobs = _JOBS_A_WORKER * self._executor.checked_threads() + _JOBS_IN_TRANSIT
         self._next_count = time.monotonic() + _SECONDS_BETWEEN_COUNTS
 
@@ -204,13 +204,13 @@ def _report_of(future: Future[Report]) -> Report:
 
 
 @contextmanager
-def _blaming_the_executor() -> Iterator[None]:
+def _blaming_the_executor(reason: str = "") -> Iterator[None]:
     try:
         yield
     except WaveplaceError:
         raise
     except Exception as error:  # each kind of executor has its own
-        raise _stopped(error) from error
+        raise _stopped(reason or error) from error
 
 
 def _stopped(reason: object) -> WaveplaceError:
