@@ -72,7 +72,7 @@ def test_ctrl_c_prints_the_best_so_far(monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(exact, "CutTree", interrupt)
+    monkeypatch.setattr(exact, "first_tree", interrupt)
     result = run(f"solve {IBARAKI} -k 2 --json")
     found = json.loads(result.stdout)
     assert (result.exit_code, found["optimal"], found["cut_short"]) == (130, False, True)
