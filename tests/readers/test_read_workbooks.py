@@ -14,6 +14,7 @@ NODES = [
     ["B", 46, 6, "ROADM"],
     ["untyped", None, None, None],
     ["C", 47, 7, "ILA"],
+    ["Total", 229.2, 28],
 ]
 LINKS = [
     [None, None, "east cable", None, "west cable"],
@@ -37,7 +38,7 @@ def test_gnpy_spans_are_joined_between_roadms(saved, workbook_bytes):
     assert network.nodes == ("A", "B", "C")  # GNPy too makes a ROADM of an ILA at a line's end
     assert network.lengths == {("A", "B"): 95, ("B", "A"): 96, ("B", "C"): 50, ("C", "B"): 50}
     assert (network.geographic, network.coordinates["A"]) == (True, (5, 45))
-    for words in ("3 amplifier or splice sites", "Took C for"):
+    for words in ("3 amplifier or splice sites", "Took C for", "no ROADM: Total"):
         assert words in " ".join(network.notices)
     assert wp.load(path, format="gnpy").lengths == network.lengths
     assert "hut" in wp.load(path, format="links").nodes
@@ -63,7 +64,7 @@ def test_a_faulty_service_sheet_leaves_the_network_usable(saved, workbook_bytes)
     ("sheets", "message"),
     [
         ({"Nodes": NODES, "Links": [*LINKS, ["C", "hutt", 5]]}, "Links: row 8: .*mean 'hut'"),
-        ({"Nodes": [*NODES, ["A"]], "Links": LINKS}, "Nodes: row 10: 'A' is repeated"),
+        ({"Nodes": [*NODES, ["A"]], "Links": LINKS}, "Nodes: row 11: 'A' is repeated"),
         ({"Data": [["from", "to"], ["A", "B"], ["#REF!", "B"]]}, "row 3: '#REF!' is a spread"),
         ({"Data": [["#N/A", "B", 1], ["B", "C", 2]]}, "row 1: '#N/A' is a spread"),
         ({"Data": [["A", "#NAME?", "C"], [0, 1, 1], [1, 0, 1], [1, 1, 0]]}, "'#NAME.' is a spread"),

@@ -61,12 +61,16 @@ def columns(table: Table, role: str) -> Columns:
 def _first_entry(table: Table) -> int:
     """Count the titles: rows on top that differ in width from the rest, and name no node."""
     rows = table.rows
-    usual = Counter(len(row.filled) for row in reversed(rows)).most_common(1)[0][0]
+    lower = rows[len(rows) // 2 :]
+    usual = Counter(len(row.filled) for row in reversed(lower)).most_common(1)[0][0]
+    # Above pairs of numbers, two words that come nowhere else are a title too.
+    numbered = usual == 2 and all(map(is_number, _names(lower, (0, 1))))
     for index, row in enumerate(rows[:HEADER_ROWS]):
-        if len(row.filled) == usual or are_values(row.cells):
+        as_wide = len(row.filled) == usual
+        if are_values(row.cells) or (as_wide and not numbered):
             return index
         names = _names(rows[index + 1 :], (0, 1))
-        if table.delimiter == " ":  # the title "Plan 7" names no node 7
+        if table.delimiter == " " and not as_wide:  # the title "Plan 7" names no node 7
             names = {name for name in names if not is_count(name)}
         split_name = is_number(row.cells[-1]) and row.cell(len(row.cells) - 2) in names
         if split_name or not names.isdisjoint(row.cells[:2]):
@@ -99,8 +103,7 @@ def _is_header(top: Row, below: list[Row], ends: tuple[int, int], table: Table) 
     if third:
         is_word = not (is_value(third) or third[0].isdigit() or third in names)
         return is_word and is_value(below[0].cell(ends[1] + 1))
-    measure = any(named(role, own[1:]) for role in ("length", "load"))
-    return not any(map(is_number, own)) and all(map(is_number, _names(below, ends[measure:])))
+    return any(named(role, own[1:]) for role in ("length", "load"))
 
 
 def _without_count_line(rows: list[Row], table: Table) -> list[Row]:
@@ -200,7 +203,7 @@ def _doubt(rows: list[Row], ends: tuple[int, int], table: Table, role: str) -> s
     return None
 
 
-def _names(rows: list[Row], ends: tuple[int, ...]) -> set[str]:
+def _names(rows: list[Row], ends: tuple[int, int]) -> set[str]:
     return {row.cell(end) for row in rows for end in ends} - {""}
 
 

@@ -25,6 +25,9 @@ def read(book: Workbook, reading: Reading) -> NetworkBuilder | None:
         sites = _sites(nodes)
     with at("sheet Links"):
         spans = _spans(links, list(sites))
+    if unused := [city for city, (kind, _) in sites.items() if kind != "ROADM" and not spans[city]]:
+        reading.notices.append(f"Dropped sites with no link and no ROADM: {list_some(unused, 3)}.")
+        sites = {city: site for city, site in sites.items() if spans[city] or site[0] == "ROADM"}
     # GNPy's rule: a site that is not typed ROADM amplifies or splices, if it has two neighbours.
     passed = {
         city for city, (kind, _) in sites.items() if kind != "ROADM" and len(spans[city]) == 2

@@ -98,34 +98,40 @@ def _labelled_twice(table: Table, index: int, width: int) -> Fit | None:
     if body[0].filled == [axis] and are_axes(corner, axis) and axis not in targets and body[1:]:
         return Fit(Grade.STRICT, 2 * HEADER, partial(_read_pivot, table, index, targets))
     sources = [row.cells[0] for row in body]
-    numeric = [are_values(row.cells[1:]) for row in body[:HEADER_ROWS]]
+    numeric = [are_values(row.cells[1:3]) for row in body[:HEADER_ROWS]]
     if width < 3 or len(body) < 2 or 2 * sum(numeric) <= len(numeric):
         return None
     if any(are_values(row.cells[1:]) for row in table.rows[:index] if len(row.filled) == width):
         return None  # the rows above are more of the same, and no titles
     if are_values(targets) and len(set(targets)) < len(targets):
         return None
-    same, evidence = sorted(sources) == sorted(targets), HEADER
+    same = sorted(sources) == sorted(targets)
     if not same:  # traffic may leave nodes out; in a network, reading will name the slip
         overlap = 2 * len(set(sources) & set(targets)) >= min(len(sources), len(targets))
         known = all(map(table.reading.is_node, sources + targets))
         listed = corner or (targets[0] == "0" and counts_up(targets))
-        if not (known and not listed if are_values(targets) else known or overlap):
+        fitting = known and not listed if are_values(targets[:2]) else known or overlap
+        if not fitting or any(len(row.filled) == width for row in table.rows[:index]):
             return None
     elif are_values(header.cells) and (is_number(corner) or corner == body[0].cell(1)):
         # Any symmetric matrix repeats its first row in its first column, as labels do.
         size = table.reading.size
         numbered = counts_up(targets, anywhere=not is_number(corner)) and width > 3
         if not (len(targets) == size if size in (width, width - 1) else numbered):
-            if is_number(corner) or not all(map(is_count, targets)):
+            if is_number(corner) or width < 4 or not all(map(is_count, targets)):
                 return None
-            evidence = 0
+            if not any(name.startswith("0") for name in targets):  # no value is written 007
+                message = (
+                    f"{header.place}: This row and the first column could be node numbers or values. "
+                    "In the corner, write the word node if they are numbers of nodes, or else 0."
+                )
+                return refusal(message, Grade.STRICT, 2 * HEADER)
     column = {name: j for j, name in enumerate(targets, 1)}
     order = [column[name] for name in sources] if same else []
     signs = _signs([[row.cell(j) for j in order] for row in body]) if same else None
     strict = same and _is_block(body, 1, len(targets)) and (bool(signs) or not corner)
     read = partial(_read, table, index, body, sources, targets)
-    return Fit(Grade.STRICT if strict else Grade.FLAWED, evidence + (signs or 0), read)
+    return Fit(Grade.STRICT if strict else Grade.FLAWED, HEADER + (signs or 0), read)
 
 
 def _square(table: Table, side: int, count: int) -> Fit | None:
@@ -139,7 +145,7 @@ def _square(table: Table, side: int, count: int) -> Fit | None:
     above = above[: len(above) - headed]
     if any(len(row.filled) >= count and are_values(row.cells[2:] or row.cells) for row in above):
         return None  # the rows above are more of the same, and no titles
-    names = top[-count:] if headed and (not side or counts_up(sources)) else sources
+    names = top[-count:] if len(top) == count and (not side or counts_up(sources)) else sources
     if len(set(names)) < len(names) or not BLANKS.isdisjoint(names):
         return None
     signs = _signs([row.cells[side:] for row in body])

@@ -11,8 +11,14 @@ from waveplace._readers import bare_list, matching
 from waveplace._readers.columns import Columns, Header, find_ends, picked
 from waveplace._readers.fit import HEADER, Fit, Grade, refusal
 from waveplace._readers.reading import at
-from waveplace._readers.syntax.numbers import BLANKS, is_nothing, is_number, read_numbers
-from waveplace._readers.syntax.table import Row, Table, is_total, node_name
+from waveplace._readers.syntax.numbers import (
+    BLANKS,
+    are_values,
+    is_nothing,
+    is_number,
+    read_numbers,
+)
+from waveplace._readers.syntax.table import ERROR, Row, Table, is_total, node_name
 
 
 def fit(table: Table) -> Fit:
@@ -37,10 +43,25 @@ def fit(table: Table) -> Fit:
     pairs = [(row.cell(a), row.cell(b)) for row in rows]
     if reading.network and not matching.fits(set().union(*pairs), reading.network):
         return Fit(Grade.FOREIGN if not evidence else Grade.FLAWED, evidence, read)
-    strict = all(pair[0] != pair[1] and BLANKS.isdisjoint(pair) for pair in pairs)
+    flaws = [pair[0] == pair[1] or not BLANKS.isdisjoint(pair) for pair in pairs]
     if not evidence:  # a matrix has zeros, where a list would have no row
         third = min({0, 1, 2} - {a, b}) if value is None else value
-        strict &= not any(cell and is_nothing(cell) for cell in (row.cell(third) for row in rows))
+        zeros = [bool(row.cell(third)) and is_nothing(row.cell(third)) for row in rows]
+        flaws = [flaw or zero for flaw, zero in zip(flaws, zeros, strict=True)]
+        numeric = len(rows[-1].cells) > 3 and are_values(rows[-1].cells[:3])
+        if numeric and 2 * sum(flaws) >= len(rows) and not (reading.format or reading.traffic):
+            errors = any(ERROR.fullmatch(end) for pair in pairs for end in pair)
+            return (
+                Fit(Grade.FLAWED, 0, read)
+                if errors
+                else refusal(
+                    f"{rows[0].place}: These rows have too many zeros for a list of links, and are no "
+                    "square of numbers as a matrix is. Look for a stray row, column or cell; or, for a "
+                    f"list, use {reading.option('format', 'links')}.",
+                    Grade.FLAWED,
+                )
+            )
+    strict = not any(flaws)
     if heading == "unknown":
         return Fit(Grade.FLAWED, strict, read)
     evidence = HEADER if heading == "numbers" else evidence
@@ -75,6 +96,15 @@ def _read(table: Table, columns: Columns, role: str) -> NetworkBuilder:
 
 def _headed(header: Header, role: str) -> Columns:
     rows, reading = header.body(), header.table.reading
+    if (
+        rows[1:]
+        and BLANKS.issuperset(map(rows[0].cell, header.pair))
+        and not any(map(is_number, rows[0].cells))
+    ):
+        reading.notices.append(f"Skipped {rows[0].place} as a row of units.")
+        units = rows.pop(0)
+        if role == "load":
+            reading.note_bit_rate(" ".join(units.filled))
     if not header.table.delimiter:
         rows = _filled_down(rows, header)
     _note_second_header(rows, header)

@@ -23,9 +23,12 @@ def fit(table: Table) -> Fit:
         )
     points = picked(table.rows[header.index + 1 :], *header.pair)
     placed = [all(map(is_number, point.cells)) for point in points]
-    grade = Grade.STRICT if all(placed) else Grade.FLAWED if any(placed) else Grade.NONE
     # Nodes may be called X and Y, so those two alone are weak evidence.
     evidence = HEADER if any(map(header.has, ("name", "id", "longitude"))) else 1
+    near = evidence == HEADER or any(placed)
+    titled = all(len(row.filled) != len(header.row.filled) for row in table.rows[: header.index])
+    strict = placed and all(placed) and (titled or evidence == HEADER)
+    grade = Grade.STRICT if strict else Grade.FLAWED if near else Grade.NONE
     return Fit(grade, evidence, partial(_read, header))
 
 

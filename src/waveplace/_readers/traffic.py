@@ -108,7 +108,7 @@ def _from_matrix(grid: Grid, network: Network, notices: list[str]) -> dict[Pair,
     else:
         match = matching.by_position(len(names), network)
     label_of = _announced(names, match, notices)
-    if len(set(label_of.values())) < len(names):
+    if any(len(set(map(label_of.get, side))) < len(side) for side in (grid.sources, grid.targets)):
         raise WaveplaceError("The matrix spells one node in two ways. Spell each label one way.")
     targets = [label_of[name] for name in grid.targets]
     check_memory(150 * int(np.count_nonzero(grid.values)))

@@ -95,7 +95,7 @@ def _stands_alone(row: Row) -> bool:
 
 def _title_above_counts(rows: list[Row]) -> bool:
     """Spaces split a title into cells too, but a count below it gives it away."""
-    if len(rows) < 3 or len(rows[1].cells) > 1 or not is_count(rows[1].cells[0]):
+    if len(rows) < 3 or len(rows[1].cells) > 1 or not is_count(rows[1].cells[0].lstrip("0")):
         return False
     return rows[0].cells[0][:1].isalpha() and not any(rows[0].cells[0] in r.cells for r in rows[1:])
 
