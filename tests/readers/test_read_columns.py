@@ -66,6 +66,11 @@ def abc(saved):
         ("from,to,km\nA,B,10\nB,C,20\nTotal,2,30", KM, "totals on line 4"),
         ("A,B,10\nB,C,20\nSUM,B,30", KM | {("B", "SUM"): 30}, ""),
         ("from,to,length\n,,km\nA,B,10\nB,C,20", KM, "line 2 as a row of units"),
+        (
+            "From,To\nfrom,to\nfrom,B\nB,to",
+            dict.fromkeys([("from", "to"), ("B", "from"), ("B", "to")]),
+            "",
+        ),
         ("A -> B\nB -> C", PLAIN, "columns 1 and 3"),
         ("A - B 10\nB - C 20", KM, "column 4 for the length"),
     ],

@@ -148,6 +148,7 @@ def as_it_looks(text: str) -> str:
     return unicodedata.normalize("NFC", text).replace("\u00a0", " ").strip().strip("\0\u200b")
 
 
+@lru_cache(maxsize=2**15, typed=True)  # a table names each node many times
 def loosely(name: object) -> str:
     """Return a name without what typing varies: case, spacing, a closing stop or ".0"."""
     text = unicodedata.normalize("NFKC", str(name)).casefold().replace("_", " ")

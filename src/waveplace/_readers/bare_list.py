@@ -147,20 +147,23 @@ def _refuse_misplaced(header: Row, rows: list[Row], ends: tuple[int, int]) -> No
 
 def _refuse_other_layouts(rows: list[Row], first: int, table: Table) -> None:
     """Raise if the rows are better explained as something that is not read without a header."""
-    cells = [row.cells[first:] or [""] for row in rows]
+    cells = [row.cells[first:] if first else row.cells for row in rows]
     firsts, seconds = ([row.cell(first + i) for row in rows] for i in (0, 1))
     widths = {len(row.filled) - first for row in rows}
     once = len(set(firsts)) == len(rows)  # each row is about a node or a link of its own
-    neighbours = {(row[0], cell) for row in cells for cell in row[1:] if cell} if once else set()
+    wide = min(widths) > WIDEST and are_values(cells[-1])
+    neighbours = (
+        {(row[0], c) for row in cells for c in row[1:] if c} if once and not wide else set()
+    )
     mutual = max(widths) > 2 and all((b, a) in neighbours and a != b for a, b in neighbours)
     named_elsewhere = {b for _, b in neighbours} <= {*firsts, *seconds}
     ragged = len(widths) > 1 and (named_elsewhere or max(widths) - min(widths) > 1)
-    if once and (mutual or ragged) and not any(is_total(cell) for cell in firsts[-1:]):
+    if wide:
+        found = "a matrix that lacks a row or a column for some node"
+    elif once and (mutual or ragged) and not any(is_total(cell) for cell in firsts[-1:]):
         found = "an adjacency list, with all of a node's neighbours on one row"
     elif odd := next(filter(_SYNTAX.search, sorted({*firsts, *seconds} - _ARROWS)), None):
         found = f"program code or an adjacency list, to judge by {reprlib.repr(odd)}"
-    elif min(widths) > WIDEST and are_values(cells[-1]):
-        found = "a matrix that lacks a row or a column for some node"
     elif once and len(rows) > 2 and min(widths) > 3 and counts_up(firsts):
         found = "a numbered list, which needs a header such as `id,source,target,length`"
     elif (

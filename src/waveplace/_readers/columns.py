@@ -101,10 +101,8 @@ class Header:
     def body(self) -> list[Row]:
         header, *rows = self.table.skip(self.index)
         # Joined files repeat their header. Between nodes of those names, such a row is a link.
-        kept = [row for row in rows if not _repeats(row, header)]
-        names = {row.cell(column) for row in kept for column in self.pair}
-        if len(header.filled) > 2 or names.isdisjoint(header.filled):
-            rows = kept
+        names = {row.cell(i) for row in rows if not _repeats(row, header) for i in self.pair}
+        rows = [row for row in rows if not _repeats(row, header) or names.issuperset(row.filled)]
         if self.rivals:
             took, *others = (
                 f"{header.cells[a]!r} and {header.cells[b]!r}" for a, b in [self.pair, *self.rivals]

@@ -69,6 +69,8 @@ def _fits(table: Table) -> Iterator[Fit]:
     for index in range(min(len(rows) - 1, HEADER_ROWS)):
         if both := _labelled_twice(table, index, width):
             yield both
+            if both.rank > (Grade.STRICT, HEADER):
+                return
             break
     for side in (0, 1):
         if square := _square(table, side, width - side):
@@ -122,8 +124,8 @@ def _labelled_twice(table: Table, index: int, width: int) -> Fit | None:
                 return None
             if not any(name.startswith("0") for name in targets):  # no value is written 007
                 message = (
-                    f"{header.place}: This row and the first column could be node numbers or values. "
-                    "In the corner, write the word node if they are numbers of nodes, or else 0."
+                    f"{header.place}: This row and the first column could be node numbers or "
+                    "values. In the corner, write the word node for the former, or else 0."
                 )
                 return refusal(message, Grade.STRICT, 2 * HEADER)
     column = {name: j for j, name in enumerate(targets, 1)}

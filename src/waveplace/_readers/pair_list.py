@@ -38,34 +38,33 @@ def fit(table: Table) -> Fit:
         wide = not header and len(table.rows[-1].cells) > bare_list.WIDEST
         return refusal(str(error), Grade.FOREIGN if wide else Grade.FLAWED, evidence)
     columns = columns._replace(rows=_without_totals(columns, table))
-    rows, (a, b), value, heading = columns
     read = partial(_read, table, columns, role)
-    pairs = [(row.cell(a), row.cell(b)) for row in rows]
-    if reading.network and not matching.fits(set().union(*pairs), reading.network):
-        return Fit(Grade.FOREIGN if not evidence else Grade.FLAWED, evidence, read)
-    flaws = [pair[0] == pair[1] or not BLANKS.isdisjoint(pair) for pair in pairs]
-    if not evidence:  # a matrix has zeros, where a list would have no row
-        third = min({0, 1, 2} - {a, b}) if value is None else value
-        zeros = [bool(row.cell(third)) and is_nothing(row.cell(third)) for row in rows]
-        flaws = [flaw or zero for flaw, zero in zip(flaws, zeros, strict=True)]
-        numeric = len(rows[-1].cells) > 3 and are_values(rows[-1].cells[:3])
-        if numeric and 2 * sum(flaws) >= len(rows) and not (reading.format or reading.traffic):
-            errors = any(ERROR.fullmatch(end) for pair in pairs for end in pair)
-            return (
-                Fit(Grade.FLAWED, 0, read)
-                if errors
-                else refusal(
-                    f"{rows[0].place}: These rows have too many zeros for a list of links, and are no "
-                    "square of numbers as a matrix is. Look for a stray row, column or cell; or, for a "
-                    f"list, use {reading.option('format', 'links')}.",
-                    Grade.FLAWED,
-                )
-            )
-    strict = not any(flaws)
-    if heading == "unknown":
-        return Fit(Grade.FLAWED, strict, read)
-    evidence = HEADER if heading == "numbers" else evidence
-    return Fit(Grade.STRICT if strict else Grade.FLAWED, evidence, read)
+    names = {row.cell(end) for row in columns.rows for end in columns.ends}
+    if reading.network and not matching.fits(names, reading.network):
+        return Fit(Grade.FLAWED if evidence else Grade.FOREIGN, evidence, read)
+    flaws, last = _flawed_rows(columns, zeros=not evidence), columns.rows[-1].cells
+    like_matrix = len(last) > 3 and are_values(last[:3]) and 2 * flaws >= len(columns.rows)
+    settled = evidence or reading.format or reading.traffic or any(map(ERROR.fullmatch, names))
+    if like_matrix and not settled:
+        return refusal(
+            f"{columns.rows[0].place}: These rows have too many zeros for a list of links, and are "
+            "no square of numbers as a matrix is. Look for a stray row, column or cell; or, for a "
+            f"list, use {reading.option('format', 'links')}.",
+            Grade.FLAWED,
+        )
+    if columns.heading == "unknown":  # a row had to be skipped, so the fit is not strict
+        return Fit(Grade.FLAWED, not flaws, read)
+    evidence = HEADER if columns.heading == "numbers" else evidence
+    return Fit(Grade.FLAWED if flaws else Grade.STRICT, evidence, read)
+
+
+def _flawed_rows(columns: Columns, zeros: bool) -> int:
+    """Count the rows without two different nodes; with `zeros`, also those of value 0."""
+    rows, (a, b), value, _ = columns
+    third = min({0, 1, 2} - {a, b}) if value is None else value
+    nothing = set(filter(is_nothing, {row.cell(third) for row in rows} - {""})) if zeros else set()
+    cells = ((row.cell(a), row.cell(b), row.cell(third)) for row in rows)
+    return sum(s == t or s in BLANKS or t in BLANKS or v in nothing for s, t, v in cells)
 
 
 def _read(table: Table, columns: Columns, role: str) -> NetworkBuilder:
