@@ -117,6 +117,7 @@ struct Label {
     std::vector<double> open;
     int position = 0;
     int parent = -1;
+    double most = 0, least = 0; // carried in the end: with the converters left, and with none
 };
 
 // Places converters from the origin onwards. At each position and for each number of converters
@@ -168,7 +169,7 @@ public:
                             positions.clear();
                             for (int at = next.parent; at > 0; at = trail[at].second)
                                 positions.push_back(trail[at].first);
-                        } else if (to < n_ && at_best(next, left - 1) > carried) {
+                        } else if (to < n_) {
                             admit(next, left - 1, fronts[to][left - 1]);
                         }
                     }
@@ -296,6 +297,8 @@ private:
 
     // Whether one label does as well as another even if each kind's chance is the worst for it.
     bool beats(const Label& one, const Label& other, int left) {
+        if (one.most < other.most || one.least < other.least)
+            return false;
         const std::vector<double>& most = best_open_[one.position][left];
         const std::vector<double>& least = best_open_[one.position][0];
         double lead = one.carried - other.carried;
@@ -307,7 +310,12 @@ private:
         return lead >= 0;
     }
 
-    void admit(const Label& label, int left, std::vector<Label>& front) {
+    void admit(Label& label, int left, std::vector<Label>& front) {
+        label.most = at_best(label, left);
+        if (label.most <= carried)
+            return;
+        label.least = at_best(label, 0);
+        work_ += 2 * static_cast<double>(front.size());
         if (std::any_of(front.begin(), front.end(),
                         [&](const Label& old) { return beats(old, label, left); }))
             return;

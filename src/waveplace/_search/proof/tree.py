@@ -90,7 +90,7 @@ class Tree(ABC):
         self._root = Node(0, 0, decisions[self._free], None, best)
 
     def has_work(self) -> bool:
-        """Return whether there is a choice left, and time for it. If there is none, end the proof."""
+        """Return whether a choice is left, and time for it. With no choice, end the proof."""
         if self._search.blocking < SMALLEST_BLOCKING or self._search.out_of_time():
             return False
         if self._floor >= self._goal or self._is_leaf(self._root):
