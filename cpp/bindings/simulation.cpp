@@ -27,6 +27,12 @@ void add_placement(Simulator& simulator, const std::vector<int>& sites,
     simulator.add(sites, units ? &*units : nullptr);
 }
 
+// Not bound as a member pointer, since pybind11 would then let None stand for the simulator.
+void run_replications(Simulator& simulator, std::int64_t first, std::int64_t calls,
+                      std::int64_t replications, Control& control) {
+    simulator.run(first, calls, replications, control);
+}
+
 py::tuple account(const Simulator& simulator, std::size_t placement) {
     require(placement < simulator.placements(), "placement out of range");
     const Account& sums = simulator.account(placement);
@@ -63,7 +69,7 @@ void bind_simulation(py::module_& module) {
     py::class_<Simulator>(module, "Simulator")
         .def(py::init(&make_simulator))
         .def("add", add_placement)
-        .def("run", &Simulator::run, Unlocked())
+        .def("run", run_replications, Unlocked())
         .def("rows", rows)
         .def("pairs", pairs)
         .def("account", account);

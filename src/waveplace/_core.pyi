@@ -24,8 +24,6 @@ class Control:
 class Optics:
     def __init__(self, wavelengths: int, fibre: _Ints, length: _Ints, reach: int, /) -> None: ...
 
-class Alternates: ...
-
 class Routes:
     @staticmethod
     def by_hops(links: _Links, traffic: _Floats, control: Control, /) -> Routes: ...
@@ -38,10 +36,33 @@ class Routes:
         links: _Links, traffic: _Floats, lengths: _Ints, control: Control, /
     ) -> Routes: ...
     @staticmethod
-    def as_supplied(links: _Links, traffic: _Floats, paths: _Ints, sizes: _Ints, /) -> Routes: ...
+    def optimised(
+        links: _Links, traffic: _Floats, optics: Optics, control: Control, /
+    ) -> Routes: ...
+    @staticmethod
+    def as_supplied(links: _Links, traffic: _Floats, paths: _Links, sizes: _Links, /) -> Routes: ...
+    def packed(self) -> tuple[_Links, _Links]: ...
     def out_of_reach(self, optics: Optics, converters: _Ints, /) -> NDArray[np.int64]: ...
     def link_traffic(self) -> _Floats: ...
     def path(self, source: int, destination: int, /) -> list[int]: ...
+
+class Alternates:
+    @staticmethod
+    def shortest(
+        links: _Links,
+        traffic: _Floats,
+        routes: Routes,
+        lengths: _Ints,
+        count: int,
+        most_bytes: float,
+        control: Control,
+        /,
+    ) -> Alternates: ...
+    @staticmethod
+    def as_supplied(
+        links: _Links, traffic: _Floats, paths: _Links, sizes: _Links, /
+    ) -> Alternates: ...
+    def links(self, source: int, destination: int, /) -> list[list[int]]: ...
 
 class Model:
     def __init__(self, routes: Routes, loads: Sequence[float], optics: Optics, /) -> None: ...
@@ -134,13 +155,21 @@ def evolve(
 class Relaxation:
     def cut(self, x: _Floats, control: Control, /) -> tuple[_Floats, _Floats]: ...
 
-def relax(
-    model: Model,
-    candidates: _Ints,
-    installed: _Ints,
-    unit: float,
-    groups: int,
-    most_bytes: float,
-    control: Control,
-    /,
-) -> Relaxation | None: ...
+class Subproblem:
+    def __init__(self, model: Model, free: _Ints, installed: _Ints, /) -> None: ...
+    def routes_by_stops(self) -> list[float]: ...
+    def relax_by_route(
+        self, unit: float, groups: int, most_bytes: float, control: Control, /
+    ) -> Relaxation | None: ...
+    def relax_by_run(
+        self,
+        unit: float,
+        groups: int,
+        most_bytes: float,
+        near: Sequence[float],
+        control: Control,
+        /,
+    ) -> Relaxation | None: ...
+    def solve_ring(
+        self, k: int, goal: float, most_work: float, control: Control, /
+    ) -> list[int] | None: ...

@@ -1,13 +1,10 @@
 """Whatever reaches the core gives a right answer or an exception."""
 
-import contextlib
-
 import numpy as np
 import pytest
 from helpers import close
 
 import waveplace as wp
-from waveplace import _core
 
 ROWS = np.array([[0, 3, 5], [13, 2, 7], [4, 1, 9], [6, 8, 10]])
 
@@ -66,39 +63,3 @@ def test_empty_batches(ibaraki):
 def test_bad_rows(ibaraki, rows, message):
     with pytest.raises(wp.WaveplaceError, match=message):
         ibaraki.blocking_many(rows)
-
-
-def test_the_core_checks_its_own_arguments(ibaraki):
-    """Replace each argument of each valid call by rubbish. A crash would end the test run."""
-    ends, shares, routes = ibaraki.network._link_ends, ibaraki._shares, ibaraki._routes
-    model, objective, control = ibaraki._model, ibaraki._objective, _core.Control(2)
-    relaxation = _core.relax(model, range(14), [], 0.01, 2, 1e9, control)
-    kinds = _core.Encoding.number, _core.Selection.ranking, _core.Crossover.two_point
-    calls = [
-        (_core.Routes.by_hops, ends, shares, control),
-        (_core.Routes.by_length, ends, shares, [1] * 66, control),
-        (_core.Routes.as_supplied, ends, shares, [0], [1]),
-        (_core.Routes.path, routes, 0, 1),
-        (_core.Model, routes, [0.5] * 66, ibaraki._optics),
-        (_core.Model.blocking, model, [1], 1),
-        (_core.Model.pair_blocking, model, [1]),
-        (_core.Objective, model, [1, 2], [3]),
-        (_core.Objective.score, objective, ROWS, control),
-        (_core.enumeration_seconds, objective, 2),
-        (_core.enumerate, objective, 2, control),
-        (_core.landscape, objective, 2, control),
-        (_core.greedy, objective, 2, [1], control),
-        (_core.descend, objective, [1, 2], control),
-        (_core.improve, objective, [1, 2], 0.01, 0, control),
-        (_core.evolve, objective, 2, _core.GeneticSettings(3, 2, 0.5, 0.5, 2, *kinds), 0, control),
-        (_core.relax, model, [1, 2], [3], 0.01, 2, 1e9, control),
-        (_core.Relaxation.cut, relaxation, np.zeros(14), control),
-    ]
-    rubbish = [None, "x", -1, 0, 99, -(2**31), 2**64, np.nan, -np.inf, [], [-1], [99], [1, 1]]
-    rubbish += [np.full(shape, fill) for shape in [(66, 2), (14, 14), 14, 66] for fill in (-1, 99)]
-    for function, *arguments in calls:
-        assert function(*arguments) is not None
-        for place in range(len(arguments)):
-            for value in rubbish:
-                with contextlib.suppress(TypeError, ValueError, LookupError, RuntimeError):
-                    function(*arguments[:place], value, *arguments[place + 1 :])

@@ -1,0 +1,163 @@
+"""The core checks its own arguments: it refuses all rubbish but the values that are valid too.
+
+A crash would end the test run.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+
+from waveplace import _core
+
+RUBBISH = {
+    repr(value).replace(" ", ""): value
+    for value in [None, "x", -1, 0, 99, -(2**31), 2**64, np.nan, -np.inf, [], [-1], [99], [1, 1]]
+} | {
+    f"{fill}x{shape}".replace(" ", ""): np.full(shape, fill)
+    for shape in [(66, 2), (14, 14), 14, 66]
+    for fill in (-1, 99)
+}
+HUGE = str(2**64)
+
+
+class Or(NamedTuple):
+    """A valid argument, and the names of the rubbish that is valid in its place."""
+
+    value: object
+    also: str
+
+
+def valid_calls(problem):
+    ends, routes, optics = problem.network._link_ends, problem._routes, problem._optics
+    model, objective, control = problem._model, problem._objective, _core.Control(2)
+    traffic, lengths = Or(problem._shares, "99x(14,14)"), Or([1] * 66, "99x66")
+    some, seed, threads = Or([1], "[]"), Or(0, "0 99"), Or(1, "99")
+    most_bytes = Or(1e9, f"99 {HUGE}")
+    alternates = Or(None, "None")
+    kinds = _core.Encoding.number, _core.Selection.ranking, _core.Crossover.two_point
+    breeding = _core.GeneticSettings(3, 2, 0.5, 0.5, 2, *kinds)
+    part = _core.Subproblem(model, range(14), [])
+    simulation = routes, optics, None, 1.0, False, 10, 0, 1
+    simulator, unused = _core.Simulator(*simulation), _core.Simulator(*simulation)
+    simulator.add([], None)
+    return [
+        (_core.Routes.by_hops, ends, traffic, control),
+        (_core.Routes.by_length, ends, traffic, lengths, control),
+        (_core.Routes.balanced, ends, traffic, optics, control),
+        (_core.Routes.optimised, ends, traffic, optics, control),
+        (_core.Routes.as_supplied, ends, traffic, Or([0], "0"), [1]),
+        (_core.Routes.path, routes, Or(0, "0"), Or(1, "0")),
+        (_core.Routes.out_of_reach, routes, optics, some),
+        (
+            _core.Alternates.shortest,
+            ends,
+            traffic,
+            routes,
+            lengths,
+            Or(1, "99"),
+            most_bytes,
+            control,
+        ),
+        (_core.Alternates.as_supplied, ends, traffic, Or([0], "0"), [1]),
+        (_core.Model, routes, [0.5] * 66, optics),
+        (_core.Model.blocking, model, some, threads),
+        (_core.Model.pair_blocking, model, some),
+        (
+            _core.forecast,
+            routes,
+            alternates,
+            optics,
+            Or(0.1, f"0 99 {HUGE}"),
+            some,
+            False,
+            Or(9, "99"),
+            control,
+        ),
+        (_core.Objective, model, Or([1, 2], "[]"), Or([3], "[]")),
+        (_core.Objective.score, objective, np.array([[0, 1]]), control),
+        (_core.enumeration_seconds, objective, Or(2, "0")),
+        (_core.enumerate, objective, Or(2, "0"), control),
+        (_core.landscape, objective, Or(2, "0"), control),
+        (_core.greedy, objective, 2, some, control),
+        (_core.descend, objective, some, control),
+        (_core.improve, objective, some, Or(0.01, "0"), seed, _core.Control(1, 0)),
+        (_core.evolve, objective, Or(2, "0"), breeding, seed, control),
+        (_core.Subproblem, model, Or([1, 2], "[]"), Or([3], "[]")),
+        (
+            _core.Subproblem.relax_by_route,
+            part,
+            Or(0.01, f"99 {HUGE}"),
+            Or(2, "99"),
+            most_bytes,
+            control,
+        ),
+        (
+            _core.Subproblem.relax_by_run,
+            part,
+            Or(0.01, f"99 {HUGE}"),
+            Or(2, "99"),
+            most_bytes,
+            [0.1] * 14,
+            control,
+        ),
+        (_core.Relaxation.cut, part.relax_by_route(0.01, 2, 1e9, control), np.zeros(14), control),
+        (
+            _core.Simulator,
+            routes,
+            optics,
+            alternates,
+            Or(1.0, "0 99"),
+            False,
+            seed,
+            seed,
+            Or(1, "0"),
+        ),
+        (_core.Simulator.add, unused, [1], Or([2], "None [99]")),
+        (_core.Simulator.run, simulator, seed, Or(50, "99"), 2, control),
+        (_core.Simulator.pairs, simulator, Or(0, "0")),
+        (_core.Simulator.account, simulator, Or(0, "0")),
+        (_core.long_stretches, routes, optics, control),
+    ]
+
+
+def is_accepted(function, arguments):
+    try:
+        # A relaxation that does not fit is refused by returning none.
+        return function(*arguments) is not None or "relax" not in function.__name__
+    except (TypeError, ValueError, LookupError, MemoryError, RuntimeError):
+        return False
+
+
+def test_the_core_refuses_rubbish(ibaraki):
+    surprises = {}
+    for function, *listed in valid_calls(ibaraki):
+        arguments = [each.value if isinstance(each, Or) else each for each in listed]
+        function(*arguments)
+        for place, each in enumerate(listed):
+            accepted = {
+                name
+                for name, value in RUBBISH.items()
+                if is_accepted(function, [*arguments[:place], value, *arguments[place + 1 :]])
+            }
+            # As in Python, anything with a truth value may stand for a flag.
+            if each is not False and (wrong := accepted - set(getattr(each, "also", "").split())):
+                surprises[function.__name__, place] = sorted(wrong)
+    assert surprises == {}
+
+
+@pytest.mark.parametrize(
+    "optics",
+    [
+        (0, [0] * 66, [0] * 66, 0),
+        (3, [66] * 66, [0] * 66, 0),
+        (3, [0], [0], 0),
+        (3, [0] * 66, [-1] * 66, 0),
+    ],
+)
+def test_optics_that_do_not_fit_are_refused_wherever_they_are_used(ibaraki, optics):
+    for function, *listed in valid_calls(ibaraki):
+        if any(each is ibaraki._optics for each in listed):
+            values = [each.value if isinstance(each, Or) else each for each in listed]
+            wrong = [_core.Optics(*optics) if x is ibaraki._optics else x for x in values]
+            assert not is_accepted(function, wrong), function
