@@ -49,8 +49,8 @@ HELD_OUT = {
 WAVELENGTHS = (3, 4, 6, 8, 12, 16, 24, 32, 40, 64, 80, 96, 160)
 ROUTINGS = ("hops", "length", "balanced", "optimised")
 BLOCKING = (1e-4, 0.3)  # A case whose simulated blocking lies outside this is left out.
-PRECISION = 0.035
-MOST_CALLS = 12_000_000
+PRECISION = 0.05
+MOST_CALLS = 8_000_000
 
 
 @dataclass(frozen=True)

@@ -1,31 +1,22 @@
 #pragma once
 
-#include "routing/alternates.h"
-#include "routing/optics.h"
-#include "routing/routes.h"
+#include "forecast/calls.h"
 #include "support/control.h"
 
-#include <cstdint>
 #include <span>
 
-namespace waveplace {
+namespace waveplace::forecast {
 
-// The calls whose blocking is wanted.
-struct Calls {
-    const Routes& routes;
-    const Alternates* alternates; // null if each pair has one route
-    const Optics& optics;
-    double erlangs;                           // for each unit of the routes' traffic
-    std::span<const std::uint8_t> converters; // by node: 1 where there is one
-};
-
-struct Forecast {
+struct Estimate {
     double blocking;
-    bool settled;
+    double unsettled; // the largest change in any hazard that the last round still asked for
 };
 
-// Estimates the share of first-fit calls that are lost. Unless `pairs` is empty, it also fills
-// the entries of that row-major N x N array whose pairs have traffic.
-Forecast forecast(const Calls& calls, int most_rounds, std::span<double> pairs, Control& control);
+// Estimates the share of first-fit calls that are lost, by a reduced-load fixed point: the links'
+// hazards thin the traffic, and the thinned traffic sets the hazards. docs/trust.md has the
+// method. Unless `pairs` is empty, each pair with traffic has its blocking written into that
+// row-major N x N array.
+Estimate estimate(const Calls& calls, const Fitted& fitted, int most_rounds,
+                  std::span<double> pairs, Control& control);
 
-} // namespace waveplace
+} // namespace waveplace::forecast

@@ -1,0 +1,129 @@
+#include "forecast/walk.h"
+
+#include "forecast/overflow.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace waveplace::forecast {
+namespace {
+
+// Offers the calls of one destination after another.
+class Walker {
+public:
+    Walker(const Passage& passage, const Fitted& fitted, std::span<double> pairs, Flows& flows)
+        : passage_(passage), routes_(passage.calls.routes), pairs_(pairs), flows_(flows),
+          overflow_(passage, fitted) {}
+
+    // With one route a pair, two passes over the tree serve all of its routes.
+    void offer_to_tree(std::size_t destination) {
+        const Tree& tree = routes_.trees()[destination];
+        onward_.resize(tree.size() + 1);
+        carried_.assign(tree.size(), 0);
+        behind_.assign(tree.size(), 0);
+        for (std::size_t at = 1; at < tree.size(); ++at) {
+            const Step step = tree[at];
+            onward_[at] = passage_.prepend(step.link, onward_[step.next]);
+            const double hazard = onward_[at].hazard;
+            const double passes = std::exp(-hazard);
+            carried_[at] = step.traffic * passes;
+            // The series keeps the precision of a small result, and is quicker than expm1.
+            record(step, destination, hazard < 1e-5 ? hazard * (1 - (hazard / 2)) : 1 - passes);
+        }
+        for (auto at = std::ssize(tree) - 1; at > 0; --at) {
+            const Onward& onward = onward_[at];
+            const int next = tree[at].next;
+            carried_[next] += carried_[at];
+            behind_[next] += onward.joined ? behind_[at] + (carried_[at] * onward.passed) : 0;
+            flows_.carried[onward.turn] += carried_[at];
+            flows_.ahead[onward.link] += carried_[at] * onward.ahead;
+            flows_.behind[onward.link] += behind_[at];
+        }
+    }
+
+    void offer_with_alternates(std::size_t destination) {
+        const Tree& tree = routes_.trees()[destination];
+        for (const Step& start : tree) {
+            if (start.traffic <= 0)
+                continue;
+            links_.clear();
+            for (Step step = start; step.link >= 0; step = tree[step.next])
+                links_.push_back(step.link);
+            record(start, destination,
+                   overflow_.offer(start.traffic, pair(start, destination), links_, flows_));
+        }
+    }
+
+private:
+    [[nodiscard]] std::size_t pair(const Step& start, std::size_t destination) const {
+        return (routes_.links()[start.link].source * routes_.trees().size()) + destination;
+    }
+
+    void record(const Step& start, std::size_t destination, double blocking) {
+        flows_.lost += start.traffic * blocking;
+        if (!pairs_.empty() && start.traffic > 0)
+            pairs_[pair(start, destination)] = blocking;
+    }
+
+    const Passage& passage_;
+    const Routes& routes_;
+    std::span<double> pairs_;
+    Flows& flows_;
+    Overflow overflow_;
+    std::vector<Onward> onward_;           // by step
+    std::vector<double> carried_, behind_; // by step, summed over the routes through it
+    std::vector<int> links_;
+};
+
+void add(Flows& sum, const Flows& part) {
+    for (const auto list : {&Flows::carried, &Flows::ahead, &Flows::behind})
+        for (std::size_t at = 0; at < (sum.*list).size(); ++at)
+            (sum.*list)[at] += (part.*list)[at];
+    sum.lost += part.lost;
+}
+
+void add_opposite_directions(Flows& flows, const Turns& turns) {
+    const Flows one_way = flows;
+    for (int turn = 0; turn < turns.size(); ++turn) {
+        const auto [link, next] = turns[turn];
+        const int back = turns.opposite(link);
+        if (back >= 0 && next < 0) {
+            flows.carried[link] += one_way.carried[back];
+            flows.ahead[link] += one_way.behind[back];
+            flows.behind[link] += one_way.ahead[back];
+        } else if (back >= 0) {
+            flows.carried[turn] += one_way.carried[turns.find(turns.opposite(next), back)];
+        }
+    }
+}
+
+} // namespace
+
+Flows walk_routes(const Passage& passage, const Fitted& fitted, std::span<double> pairs,
+                  Control& control) {
+    const Turns& turns = passage.turns;
+    const Routes& routes = passage.calls.routes;
+    const std::vector<double> by_link(turns.links());
+    Flows flows{.carried = std::vector<double>(turns.size()), .ahead = by_link, .behind = by_link};
+    // Each chunk has sums of its own, which should take little memory beside its trees.
+    const TreeChunks chunks(routes, std::min<std::size_t>(64, routes.steps() / 8 / turns.size()));
+    std::vector<Flows> parts(chunks.size(), flows);
+    parallel_for(chunks.size(), control, [&](std::size_t chunk, int) {
+        Walker walker(passage, fitted, pairs, parts[chunk]);
+        for (const Tree& tree : chunks[chunk]) {
+            const auto destination = static_cast<std::size_t>(&tree - routes.trees().data());
+            if (passage.calls.alternates == nullptr)
+                walker.offer_to_tree(destination);
+            else if (!control.stopped())
+                walker.offer_with_alternates(destination);
+        }
+    });
+    for (const Flows& part : parts)
+        add(flows, part);
+    for (int turn = turns.links(); turn < turns.size(); ++turn)
+        flows.carried[turns[turn].link] += flows.carried[turn];
+    add_opposite_directions(flows, turns);
+    return flows;
+}
+
+} // namespace waveplace::forecast
