@@ -137,6 +137,7 @@ private:
 Estimate estimate(const Calls& calls, const Fitted& fitted, int most_rounds,
                   std::span<double> pairs, Control& control) {
     check(calls);
+    require(most_rounds >= 1, "it needs at least one round");
     Rounds rounds(calls, fitted, control);
     FixedPoint search;
     std::vector<double> hazards = rounds.no_hazards();
