@@ -1,5 +1,7 @@
 #include "proof/relaxation.h"
 
+#include "support/require.h"
+
 #include <algorithm>
 #include <cstdint>
 #include <unordered_map>
@@ -206,6 +208,7 @@ private:
 std::unique_ptr<Relaxation> relax_by_route(const Model& model, const Candidates& candidates,
                                            double unit, int groups, double most_bytes,
                                            Control& control) {
+    require(most_bytes > 0, "most_bytes must be positive");
     const Routes& routes = model.routes();
     auto relaxation = std::make_unique<RouteRelaxation>(routes, candidates, unit, groups);
     RouteMerger merger;

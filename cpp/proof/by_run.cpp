@@ -1,5 +1,7 @@
 #include "proof/relaxation.h"
 
+#include "support/require.h"
+
 #include <algorithm>
 #include <bit>
 #include <cmath>
@@ -267,6 +269,7 @@ private:
 std::unique_ptr<Relaxation> relax_by_run(const Model& model, const Candidates& candidates,
                                          double unit, int groups, double most_bytes,
                                          std::span<const double> near, Control& control) {
+    require(most_bytes > 0, "most_bytes must be positive");
     const Routes& routes = model.routes();
     auto relaxation = std::make_unique<RunRelaxation>(routes, candidates, unit, groups, near);
     // Paths are numbered by ints. Those of single links always fit.

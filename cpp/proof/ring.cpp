@@ -8,6 +8,8 @@
 #include <atomic>
 #include <cmath>
 #include <cstddef>
+#include <functional>
+#include <numeric>
 #include <utility>
 #include <vector>
 
@@ -55,8 +57,8 @@ private:
 // segments does not matter, so the routes that go either way round are both read from low to high.
 struct Line {
     struct Way {
-        Square share; // [s][d]: of all traffic. If d < s, the route runs s..n and then 0..d
-        Square clear; // [a][b]: that a call gets from a to b with no new converter between
+        Square share;   // [s][d]: of all traffic. If d < s, the route runs s..n and then 0..d
+        Square blocked; // [a][b]: the blocking from a to b, with no new converter between
     };
 
     Line(const Model& model, const Candidates& candidates, const std::vector<int>& order,
@@ -81,13 +83,14 @@ struct Line {
         }
         for (int way = 0; way < 2; ++way)
             for (int from = 0; from < n; ++from) {
-                double behind = 1;
+                double behind = 0;
                 Segment segment;
                 for (int at = from; at < n && link_after[way][at] >= 0; ++at) {
                     if (candidates.is_installed(node_at(at)))
-                        behind *= 1 - model.segment_blocking(std::exchange(segment, {}));
+                        behind = either(behind, model.segment_blocking(std::exchange(segment, {})));
                     segment = model.extended(segment, link_after[way][at]);
-                    ways[way].clear[from][at + 1] = behind * (1 - model.segment_blocking(segment));
+                    ways[way].blocked[from][at + 1] =
+                        either(behind, model.segment_blocking(segment));
                 }
             }
         for (int destination = 0; destination < n; ++destination)
@@ -105,73 +108,63 @@ struct Line {
     std::array<Way, 2> ways;
 };
 
-// All that matters about the converters up to some position c. The share of calls that succeed is
-//   carried + Σ open[i] · (the chance of getting through what lies past c, for calls of kind i)
-//           + what the routes that lie wholly past c carry.
-// For each way round, the kinds of open call are:
+// All that matters about the converters up to some position c. The blocking of a placement is
+//   lost + Σ open[i] · (the blocking that calls of kind i meet past c)
+//        + what the routes that lie wholly past c lose.
+// For each way round, the kinds of call that are still open are:
 //   to(d):   those that have come as far as c, and end at d;
 //   from(s): those that start at s ≥ c and cross the origin, and whose part after it is clear;
-//   around:  those that cross the origin and pass c too. This holds the chance of 0..c alone.
+//   around:  those that cross the origin and pass c too. This holds the success of 0..c alone.
 struct Label {
-    double carried = 0;
+    double lost = 0;
     std::vector<double> open;
     int position = 0;
     int parent = -1;
-    double most = 0, least = 0; // carried in the end: with the converters left, and with none
+    double at_best = 0, at_worst = 0; // its blocking, if each kind meets its least or its most
 };
 
 // Places converters from the origin onwards. At each position and for each number of converters
-// left, it keeps only the labels that may yet reach the goal, and that no other label beats.
+// left, it keeps only the labels that may yet end below the goal, and that no other label beats.
 class Sweep {
 public:
     // `allowed` tells, by position, where a converter may go.
-    Sweep(Line line, std::vector<char> allowed, int k)
-        : line_(std::move(line)), n_(line_.n), k_(k), allowed_(std::move(allowed)),
-          best_open_(n_ + 1), best_rest_(n_ + 1, std::vector<double>(k + 1)) {
+    Sweep(Line line, std::vector<char> allowed, int k, double goal)
+        : blocking(goal), line_(std::move(line)), n_(line_.n), k_(k), allowed_(std::move(allowed)),
+          ahead_(n_ + 1) {
         allowed_.front() = 1;
         allowed_.push_back(1);
     }
 
-    double carried = 0; // by the best placement found
+    double blocking; // of the best placement found, or else the goal
     std::vector<int> positions;
 
     // Returns false if `go_on`, which is told of the work as it is done, says to stop.
-    template <class GoOn>
-    bool run(double goal, GoOn go_on) {
-        if (!look_ahead(go_on))
+    bool run(const std::function<bool(double)>& go_on) {
+        if (!bound_open_calls(go_on) || !bound_the_rest(go_on))
             return false;
-        carried = goal;
         // By position and converters left.
         std::vector fronts(n_ + 1, std::vector<std::vector<Label>>(k_ + 1));
         Label next{.open = std::vector<double>(kinds(0))};
         next.open[around(0)] = next.open[around(1)] = 1;
         fronts[0][k_].push_back(next);
-        std::vector<std::pair<int, int>> trail; // the position and parent of each extended label
-        for (int from = 0; from < n_; ++from) {
-            const auto here = std::move(fronts[from]);
-            const int first = static_cast<int>(trail.size());
+        for (int a = 0; a < n_; ++a) {
+            const auto here = std::move(fronts[a]);
+            const int first = static_cast<int>(trail_.size());
             for (const auto& front : here)
                 for (const Label& label : front)
-                    trail.emplace_back(from, label.parent);
-            for (int to = from + 1; to <= n_ && first < std::ssize(trail); ++to) {
-                if (allowed_[to] == 0)
+                    trail_.emplace_back(a, label.parent);
+            for (int b = a + 1; b <= n_ && first < std::ssize(trail_); ++b) {
+                if (allowed_[b] == 0)
                     continue;
-                const Hop hop = hop_between(from, to);
+                const Hop hop = hop_between(a, b);
                 next.parent = first - 1;
                 for (int left = 0; left <= k_; ++left)
                     for (const Label& label : here[left]) {
                         ++next.parent;
-                        if ((left == 0) != (to == n_))
-                            continue;
-                        extend(label, hop, next);
-                        if (to == n_ && next.carried > carried) {
-                            carried = next.carried;
-                            positions.clear();
-                            for (int at = next.parent; at > 0; at = trail[at].second)
-                                positions.push_back(trail[at].first);
-                        } else if (to < n_) {
-                            admit(next, left - 1, fronts[to][left - 1]);
-                        }
+                        if (left == 0 && b == n_)
+                            finish(extend(label, hop, next));
+                        else if (left > 0 && b < n_)
+                            admit(extend(label, hop, next), left - 1, fronts[b][left - 1]);
                     }
                 if (!go_on(std::exchange(work_, 0)))
                     return false;
@@ -181,11 +174,21 @@ public:
     }
 
 private:
-    // What one segment adds whatever came before it.
+    // What a segment adds to any label. `to` kinds come from the routes that start in it. `from`
+    // kinds, like the last two members, come from `around`, and are per unit of it.
     struct Hop {
         int start;
-        Label fresh; // of the routes that start in it, and per unit of `around`, those that end
-        std::array<double, 2> both{}; // per unit of `around`: the routes that end, then start in it
+        Label fresh;
+        std::array<double, 2> lost_around{};
+        std::array<double, 2> ends_and_starts{}; // carried, of routes that end, then start, in it
+    };
+
+    // What lies past one position.
+    struct Ahead {
+        std::vector<std::vector<double>> least; // by converters left and kind: the blocking met
+        std::vector<double> most;               // by kind, in any placement below the goal
+        std::vector<double> rest;               // by converters left: the least that the rest lose
+        std::array<double, 2> around{};         // the traffic of that kind
     };
 
     // The kinds are laid out from the far end, so a label holds only those that it needs.
@@ -197,65 +200,138 @@ private:
     Hop hop_between(int a, int b) {
         Hop hop{.start = a, .fresh = {.open = std::vector<double>(kinds(b)), .position = b}};
         for (int way = 0; way < 2; ++way) {
-            const auto& [share, clear] = line_.ways[way];
+            const auto& [share, blocked] = line_.ways[way];
+            hop.lost_around[way] = ahead_[b].around[way] * blocked[a][b];
             for (int s = a; s < b; ++s) {
-                for (int d = a + 1; d < s; ++d)
-                    hop.both[way] += share[s][d] * clear[a][d] * clear[s][b];
-                for (int d = s + 1; d <= b; ++d)
-                    hop.fresh.carried += share[s][d] * clear[s][d];
+                for (int d = a + 1; d < s; ++d) {
+                    const double both = either(blocked[a][d], blocked[s][b]);
+                    hop.lost_around[way] += share[s][d] * both;
+                    hop.ends_and_starts[way] += share[s][d] * (1 - both);
+                }
+                double lost = 0;
+                for (int d = s + 1; d <= n_; ++d)
+                    lost += share[s][d] * blocked[s][std::min(d, b)];
+                hop.fresh.lost += lost;
                 for (int d = b + 1; d <= n_; ++d)
-                    hop.fresh.open[to(way, d)] += share[s][d] * clear[s][b];
+                    hop.fresh.open[to(way, d)] += share[s][d] * (1 - blocked[s][b]);
             }
-            for (int s = b; s < n_; ++s)
-                for (int d = a + 1; d <= b; ++d)
-                    hop.fresh.open[from(way, s)] += share[s][d] * clear[a][d];
+            for (int s = b; s < n_; ++s) {
+                double lost = 0;
+                double carried = 0;
+                for (int d = a + 1; d <= b; ++d) {
+                    lost += share[s][d] * blocked[a][d];
+                    carried += share[s][d] * (1 - blocked[a][d]);
+                }
+                hop.lost_around[way] += lost;
+                hop.fresh.open[from(way, s)] = carried;
+            }
         }
-        work_ += 4.0 * (b - a) * (n_ - a);
+        work_ += 6.0 * (b - a) * (n_ - a);
         return hop;
     }
 
-    void extend(const Label& label, const Hop& hop, Label& next) {
+    Label& extend(const Label& label, const Hop& hop, Label& next) {
         const int a = hop.start;
         const int b = next.position = hop.fresh.position;
-        next.carried = label.carried + hop.fresh.carried;
+        double lost = label.lost + hop.fresh.lost;
         next.open.assign(kinds(b), 0);
         for (int way = 0; way < 2; ++way) {
-            const Square& clear = line_.ways[way].clear;
+            const Square& blocked = line_.ways[way].blocked;
+            const double whole = blocked[a][b];
             const double so_far = label.open[around(way)];
-            double to_origin = so_far * hop.both[way];
+            double to_origin = so_far * hop.ends_and_starts[way];
+            double passing = 0;
             for (int at = a; at < b; ++at) {
-                next.carried += label.open[to(way, at + 1)] * clear[a][at + 1];
-                to_origin += label.open[from(way, at)] * clear[at][b];
+                lost += (label.open[to(way, at + 1)] * blocked[a][at + 1]) +
+                        (label.open[from(way, at)] * blocked[at][b]);
+                to_origin += label.open[from(way, at)] * (1 - blocked[at][b]);
             }
             for (int at = b; at < n_; ++at) {
                 const int ending = to(way, at + 1);
                 const int starting = from(way, at);
-                next.open[ending] = (label.open[ending] * clear[a][b]) + hop.fresh.open[ending];
+                passing += label.open[ending];
+                next.open[ending] = (label.open[ending] * (1 - whole)) + hop.fresh.open[ending];
                 next.open[starting] = label.open[starting] + (so_far * hop.fresh.open[starting]);
             }
-            (b == n_ ? next.carried : next.open[to(way, n_)]) += to_origin;
-            next.open[around(way)] = so_far * clear[a][b];
+            lost += (passing * whole) + (so_far * hop.lost_around[way]);
+            next.open[to(way, n_)] += to_origin;
+            next.open[around(way)] = so_far * (1 - whole);
         }
+        next.lost = lost;
         work_ += 2.0 * kinds(a);
+        return next;
     }
 
-    // Bounds what lies past each position, by letting each route choose its own converters.
-    template <class GoOn>
-    bool look_ahead(GoOn go_on) {
-        std::array<Square, 2> best{line_.ways[0].clear, line_.ways[1].clear};
+    // The least blocking comes from letting each route choose its own converters.
+    bool bound_open_calls(const std::function<bool(double)>& go_on) {
+        std::array<Square, 2> best{line_.ways[0].blocked, line_.ways[1].blocked};
         for (int left = 0; left <= k_; ++left) {
             for (int way = 0; way < 2 && left > 0; ++way)
-                for (int a = 0; a < n_; ++a) // rows past a still have one converter fewer
-                    for (int cut = a + 1; cut < n_; ++cut)
-                        for (int b = cut + 1; b <= n_ && allowed_[cut] != 0; ++b)
-                            best[way][a][b] = std::max(
-                                best[way][a][b], line_.ways[way].clear[a][cut] * best[way][cut][b]);
-            for (int at = 0; at < n_; ++at)
-                best_open_[at].push_back(chances(at, best));
+                for (int a = 0; a < n_; ++a) // the rows past a still have one converter fewer
+                    for (int cut = a + 1; cut < n_; ++cut) {
+                        const double before = line_.ways[way].blocked[a][cut];
+                        const double* after = best[way][cut];
+                        double* row = best[way][a];
+                        for (int b = allowed_[cut] != 0 ? cut + 1 : n_ + 1; b <= n_; ++b)
+                            row[b] = std::min(row[b], either(before, after[b]));
+                    }
+            for (int c = 0; c < n_; ++c)
+                if (allowed_[c] != 0)
+                    ahead_[c].least.push_back(met_past(c, best));
             if (!go_on(std::pow(n_, 3)))
                 return false;
         }
+        for (int c = 0; c < n_; ++c)
+            if (allowed_[c] != 0)
+                bound_from_above(c);
+        return true;
+    }
+
+    // By kind of call open at c: the blocking that it meets, given that of each stretch.
+    [[nodiscard]] std::vector<double> met_past(int c, const std::array<Square, 2>& blocked) const {
+        std::vector<double> met(kinds(c));
+        for (int way = 0; way < 2; ++way)
+            for (int s = c; s < n_; ++s) {
+                met[to(way, s + 1)] = blocked[way][c][s + 1];
+                const double last_part = met[from(way, s)] = blocked[way][s][n_];
+                double lost = 0;
+                for (int d = c + 1; d < s; ++d)
+                    lost += line_.ways[way].share[s][d] * either(blocked[way][c][d], last_part);
+                met[around(way)] += lost;
+            }
+        return met;
+    }
+
+    // A kind meets the most with no further converter. But a placement below the goal loses less
+    // than the goal on either side of c, so it has open ≥ traffic − goal and met ≤ goal / open.
+    // At light load that is far less, and lets one label beat nearly all others.
+    void bound_from_above(int c) {
+        Ahead& ahead = ahead_[c];
+        std::vector<double> traffic(kinds(c));
+        for (int way = 0; way < 2; ++way) {
+            for (int s = 0; s < n_; ++s)
+                for (int d = 1; d <= n_; ++d) {
+                    const double share = line_.ways[way].share[s][d];
+                    if (s < c && (d > c || d < s))
+                        traffic[to(way, d < s ? n_ : d)] += share;
+                    else if (d < s)
+                        (d > c ? ahead.around[way] : traffic[from(way, s)]) += share;
+                }
+            traffic[around(way)] = ahead.around[way];
+        }
+        ahead.most = ahead.least[0];
+        for (int kind = 0; kind < kinds(c); ++kind)
+            if (const double open = traffic[kind] - blocking; open > blocking) {
+                const double scale = kind <= around(1) ? traffic[kind] : 1;
+                ahead.most[kind] = std::min(ahead.most[kind], scale * blocking / open);
+            }
+    }
+
+    // The routes that start in each segment choose the converters after it for themselves.
+    bool bound_the_rest(const std::function<bool(double)>& go_on) {
         for (int a = n_ - 1; a >= 0; --a) {
+            std::vector<double>& rest = ahead_[a].rest;
+            rest.assign(k_ + 1, infinity);
             for (int b = a + 1; b <= n_ && allowed_[a] != 0; ++b) {
                 if (allowed_[b] == 0)
                     continue;
@@ -263,8 +339,8 @@ private:
                 for (int s = b; s < n_; ++s) // these count under `around`
                     fresh.open[from(0, s)] = fresh.open[from(1, s)] = 0;
                 for (int left = b == n_ ? 0 : 1; left <= k_; ++left)
-                    best_rest_[a][left] = std::max(
-                        best_rest_[a][left], b == n_ ? fresh.carried : at_best(fresh, left - 1));
+                    rest[left] =
+                        std::min(rest[left], b == n_ ? fresh.lost : at_best(fresh, left - 1));
             }
             if (!go_on(std::exchange(work_, 0)))
                 return false;
@@ -272,65 +348,59 @@ private:
         return true;
     }
 
-    // By kind of call open at c: its chance, given the chance of each stretch.
-    [[nodiscard]] std::vector<double> chances(int c, const std::array<Square, 2>& clear) const {
-        std::vector<double> chance(kinds(c));
-        for (int way = 0; way < 2; ++way)
-            for (int s = c; s < n_; ++s) {
-                chance[to(way, s + 1)] = clear[way][c][s + 1];
-                chance[from(way, s)] = clear[way][s][n_];
-                for (int d = c + 1; d < s; ++d)
-                    chance[around(way)] +=
-                        line_.ways[way].share[s][d] * clear[way][c][d] * clear[way][s][n_];
-            }
-        return chance;
+    double total(const Label& label, const std::vector<double>& met) {
+        work_ += static_cast<double>(met.size());
+        return label.lost + std::transform_reduce(met.begin(), met.end(), label.open.begin(), 0.0);
     }
 
     double at_best(const Label& label, int left) {
-        const std::vector<double>& chance = best_open_[label.position][left];
-        double sum = label.carried + best_rest_[label.position][left];
-        for (std::size_t kind = 0; kind < chance.size(); ++kind)
-            sum += label.open[kind] * chance[kind];
-        work_ += static_cast<double>(chance.size());
-        return sum;
+        const Ahead& ahead = ahead_[label.position];
+        return total(label, ahead.least[left]) + ahead.rest[left];
     }
 
-    // Whether one label does as well as another even if each kind's chance is the worst for it.
-    bool beats(const Label& one, const Label& other, int left) {
-        if (one.most < other.most || one.least < other.least)
+    // Whether one label is within `slack` of another even if each kind meets the worst for it.
+    bool beats(const Label& one, const Label& other, int left, double slack) {
+        if (one.at_best > other.at_best + slack || one.at_worst > other.at_worst + slack)
             return false;
-        const std::vector<double>& most = best_open_[one.position][left];
-        const std::vector<double>& least = best_open_[one.position][0];
-        double lead = one.carried - other.carried;
-        for (std::size_t kind = 0; kind < most.size(); ++kind) {
+        const Ahead& ahead = ahead_[one.position];
+        double excess = one.lost - other.lost;
+        for (std::size_t kind = 0; kind < ahead.most.size(); ++kind) {
             const double more = one.open[kind] - other.open[kind];
-            lead += std::min(more * most[kind], more * least[kind]);
+            excess += more * (more > 0 ? ahead.most[kind] : ahead.least[left][kind]);
         }
-        work_ += static_cast<double>(most.size());
-        return lead >= 0;
+        work_ += static_cast<double>(ahead.most.size());
+        return excess <= slack;
     }
 
     void admit(Label& label, int left, std::vector<Label>& front) {
-        label.most = at_best(label, left);
-        if (label.most <= carried)
+        if (label.lost >= blocking || (label.at_best = at_best(label, left)) >= blocking)
             return;
-        label.least = at_best(label, 0);
+        label.at_worst = total(label, ahead_[label.position].most);
         work_ += 2 * static_cast<double>(front.size());
-        if (std::any_of(front.begin(), front.end(),
-                        [&](const Label& old) { return beats(old, label, left); }))
-            return;
-        std::erase_if(front, [&](const Label& old) { return beats(label, old, left); });
+        // On an even ring many labels differ by rounding alone, and one of them is enough.
+        const double slack = 1e-13 * label.at_best;
+        for (const Label& old : front)
+            if (beats(old, label, left, slack))
+                return;
+        std::erase_if(front, [&](const Label& old) { return beats(label, old, left, 0); });
         front.push_back(label);
+    }
+
+    void finish(const Label& label) {
+        if (label.lost >= blocking)
+            return;
+        blocking = label.lost;
+        positions.clear();
+        for (int at = label.parent; at > 0; at = trail_[at].second)
+            positions.push_back(trail_[at].first);
     }
 
     Line line_;
     int n_;
     int k_;
     std::vector<char> allowed_;
-    // By position and converters left: the best chance of each kind of open call, and the most
-    // that the routes wholly past that position can carry.
-    std::vector<std::vector<std::vector<double>>> best_open_;
-    std::vector<std::vector<double>> best_rest_;
+    std::vector<Ahead> ahead_;               // by position
+    std::vector<std::pair<int, int>> trail_; // the position and parent of each label extended
     double work_ = 0;
 };
 
@@ -339,6 +409,7 @@ private:
 std::optional<Placement> solve_ring(const Model& model, const Candidates& candidates, int k,
                                     double goal, double most_work, Control& control) {
     require(k >= 1 && k < candidates.size(), "k out of range");
+    require(goal >= 0 && most_work >= 0, "the goal and the work must not be negative");
     const Routes& routes = model.routes();
     const std::vector<int> order = ring_order(routes);
     const int n = static_cast<int>(order.size());
@@ -358,32 +429,34 @@ std::optional<Placement> solve_ring(const Model& model, const Candidates& candid
     if (static_cast<double>(origins.size()) * std::pow(n, 3) * k > most_work)
         return std::nullopt;
 
-    std::vector<std::pair<double, Placement>> found(origins.size());
+    std::vector<std::pair<double, Placement>> found(origins.size(), {goal, {}});
     std::atomic<long long> work = 0; // whether it passes the limit does not depend on the threads
     std::atomic<std::size_t> finished = 0;
     parallel_for(origins.size(), control, [&](std::size_t index, int) {
+        if (static_cast<double>(work) > most_work)
+            return;
         const int origin = origins[index];
         std::vector<char> allowed(n);
         for (int at = 0; origin + at < n; ++at)
             allowed[at] = candidates.candidate_at(order[origin + at]) >= 0 ? 1 : 0;
-        Sweep sweep(Line(model, candidates, order, origin), allowed, is_chain ? k : k - 1);
-        if (!sweep.run(1 - goal, [&](double steps) {
+        Sweep sweep(Line(model, candidates, order, origin), allowed, is_chain ? k : k - 1, goal);
+        if (!sweep.run([&](double steps) {
                 return static_cast<double>(work += std::llround(steps)) <= most_work &&
                        !control.stopped();
             }))
             return;
         ++finished;
-        if (sweep.carried <= 1 - goal)
+        if (sweep.blocking >= goal)
             return;
         if (!is_chain)
             sweep.positions.push_back(0);
-        found[index].first = sweep.carried;
+        found[index].first = sweep.blocking;
         for (const int at : sweep.positions)
             found[index].second.push_back(candidates.candidate_at(order[origin + at]));
     });
     if (finished < origins.size())
         return std::nullopt;
-    return std::max_element(found.begin(), found.end())->second;
+    return std::min_element(found.begin(), found.end())->second;
 }
 
 } // namespace waveplace

@@ -134,7 +134,7 @@ def test_cuts_hold_everywhere_and_touch_where_they_are_made(seed):
     assert by_run[at] == pytest.approx(truth[at], abs=0.01 * unit)  # it drops its lightest runs
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(200))
 def test_rings_and_chains_are_solved_by_their_dynamic_program(seed):
     rng = random.Random(seed)
     size = rng.randint(4, 12)
@@ -147,12 +147,12 @@ def test_rings_and_chains_are_solved_by_their_dynamic_program(seed):
     # Either way round, however long.
     routes = {pair: rng.choice(list(nx.all_simple_paths(graph, *pair))) for pair in traffic}
     options = {
-        "peak_load": rng.choice([0.4, 0.7, 0.95]),
+        "peak_load": rng.choice([0.004, 0.1, 0.4, 0.7, 0.95]),
         "routing": rng.choice(["hops", routes]),
         "reach": rng.choice([None, None, 5, 9]),
         "duplex": seed % 5 > 0 and rng.random() < 0.5,
     }
-    given = wp.Network.from_networkx(graph), rng.choice([1, 4, 12]), traffic
+    given = wp.Network.from_networkx(graph), rng.choice([1, 4, 12, 40]), traffic
     problem, reference = wp.Problem(*given, **options), wp.reference.Model(*given, **options)
     order, held = rng.sample(range(size), size), rng.randint(0, 1)
     installed, free = order[:held], order[held + rng.randint(0, 1) :]
@@ -160,11 +160,11 @@ def test_rings_and_chains_are_solved_by_their_dynamic_program(seed):
     optimum = min(brute_force(reference, k, free, installed))
 
     ring, control = subproblem(problem, free, installed), _core.Control(2)
-    for goal in (1.1, optimum + 1e-12):
+    for goal in (1.1, optimum * (1 + 1e-10)):
         best = [free[candidate] for candidate in ring.solve_ring(k, goal, 1e9, control)]
         assert len(set(best)) == k
-        assert reference.blocking(installed + best) == pytest.approx(optimum, abs=1e-13)
-    assert ring.solve_ring(k, optimum - 1e-12, 1e9, control) == []
+        assert reference.blocking(installed + best) == close(optimum, rel=1e-11)
+    assert ring.solve_ring(k, optimum * (1 - 1e-10), 1e9, control) == []
     assert ring.solve_ring(k, 1.1, size**3, control) is None
 
 

@@ -29,7 +29,7 @@ class Rounds(NamedTuple):
     worthwhile: float  # stop when cuts can close less than this share of the node's gap
 
 
-AT_ROOT = Rounds(200, 0.5, 0.05)  # its bound decides candidates for the whole tree
+AT_ROOT = Rounds(60, 0.5, 0.05)  # its bound decides candidates for the whole tree
 BELOW_ROOT = Rounds(30, 0.25, 0.5)  # branching soon gains more than further cuts would
 
 
@@ -104,7 +104,7 @@ class CutTree(Tree):
     def _relaxation(self) -> _core.Relaxation | None:
         """None if it does not fit in memory, or if time ran out."""
         with self._search.stage(PROOF) as control:
-            return self._relax(min(MOST_BYTES, free_memory() / 2), control)
+            return self._relax(max(1, min(MOST_BYTES, free_memory() / 2)), control)
 
     def _relax(self, most_bytes: float, control: _core.Control) -> _core.Relaxation | None:
         return subproblem(self._search, self._decisions).relax_by_route(

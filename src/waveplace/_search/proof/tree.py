@@ -27,8 +27,6 @@ LEAST_EXCESS = 0.1
 SHRUNK, FEW = 0.7, 30
 # The program for rings gives up after this many steps of arithmetic, about a minute of one core.
 MOST_RING_WORK = 5e10
-# It is good to 1e-13, which is the rounding margin of this Γ. Below it the cuts are tight anyway.
-LEAST_RING_BLOCKING = 1e-3
 
 
 @dataclass(order=True)
@@ -215,8 +213,6 @@ class Tree(ABC):
     def _solve_ring(self) -> bool:
         """Settle a ring or a chain by a dynamic program, and return whether that succeeded."""
         search = self._search
-        if search.blocking < LEAST_RING_BLOCKING:
-            return False
         free, fixed = (np.flatnonzero(self._decisions == side) for side in (FREE, IN))
         with search.stage(PROOF) as control:
             ring = subproblem(search, self._decisions)
@@ -224,7 +220,7 @@ class Tree(ABC):
             if better:
                 placement = [*fixed.tolist(), *free[better].tolist()]
                 search.offer(placement, self._candidates.blocking(placement))
-        return better is not None and search.blocking >= LEAST_RING_BLOCKING
+        return better is not None
 
     def _enumerate(self, node: Node) -> bool:
         """Try all of a node's placements if that is quick."""
