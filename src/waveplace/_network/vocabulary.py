@@ -113,10 +113,10 @@ def attribute_name(role: str, names: tuple[Any, ...]) -> Any:
 
 @lru_cache(maxsize=4096)
 def _rank(role: str, name: str) -> int | None:
-    if len(name) > 60:
+    if len(name) > 60 or not any(map(str.isalpha, name)):
         return None
     # Brackets mostly hold a unit, but in `Node (A)` or `Size (Gbps)` they hold the meaning.
-    for squashed in (_squashed(name), re.sub(r"[\W_]", "", loosely(name))):
+    for squashed in dict.fromkeys([_squashed(name), re.sub(r"[\W_]", "", loosely(name))]):
         for rank, pattern in enumerate(_SPELLINGS[role]):
             if re.fullmatch(pattern, squashed):
                 return rank

@@ -1,7 +1,7 @@
 """The matrix layout: where the labels lie, if there are any, and where the values."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -129,8 +129,7 @@ def _labelled_twice(table: Table, index: int, width: int) -> Fit | None:
                 )
                 return refusal(message, Grade.STRICT, 2 * HEADER)
     column = {name: j for j, name in enumerate(targets, 1)}
-    order = [column[name] for name in sources] if same else []
-    signs = _signs([[row.cell(j) for j in order] for row in body]) if same else None
+    signs = _signs(body, [column[name] for name in sources]) if same else None
     strict = same and _is_block(body, 1, len(targets)) and (bool(signs) or not corner)
     read = partial(_read, table, index, body, sources, targets)
     return Fit(Grade.STRICT if strict else Grade.FLAWED, HEADER + (signs or 0), read)
@@ -150,7 +149,7 @@ def _square(table: Table, side: int, count: int) -> Fit | None:
     names = top[-count:] if len(top) == count and (not side or counts_up(sources)) else sources
     if len(set(names)) < len(names) or not BLANKS.isdisjoint(names):
         return None
-    signs = _signs([row.cells[side:] for row in body])
+    signs = _signs(body, range(side, side + count))
     known = not (are_values(names) or (side and headed)) and all(map(table.reading.is_node, names))
     evidence = (signs or 0) + HEADER * known
     block = _is_block(body, side, count)
@@ -170,13 +169,13 @@ def _square(table: Table, side: int, count: int) -> Fit | None:
     return Fit(Grade.STRICT if strict else Grade.FLAWED, evidence, read)
 
 
-def _signs(cells: list[list[str]]) -> int | None:
+def _signs(rows: list[Row], columns: Sequence[int]) -> int | None:
     """Count 1 for an empty diagonal and 1 more for symmetry; 0 for symmetry alone; else None."""
 
     def cell(i: int, j: int) -> str:
-        return cells[i][j] if j < len(cells[i]) else ""
+        return rows[i].cell(columns[j])
 
-    count = len(cells)
+    count = len(rows)
     empty = all(is_nothing(cell(i, i)) for i in range(count))
     symmetric = all(cell(i, j) == cell(j, i) for i in range(count) for j in range(i))
     if count == 2:  # two links at a node called 0 make an empty diagonal too
