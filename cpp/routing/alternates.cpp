@@ -15,22 +15,31 @@ namespace waveplace {
 namespace {
 
 // Lists the loop-free routes to one destination in order: by length, then by hops, then by the
-// positions of their nodes, read from the source. This is Yen's method in Lawler's form. The
-// routes not yet listed are split into families that begin alike, and a family's best route is
-// sought only once its lower bound is the least.
+// links shared with the first route, then by the positions of their nodes, read from the source.
+// This is Yen's method in Lawler's form. The routes not yet listed are split into families that
+// begin alike, and a family's best route is sought only once its lower bound is the least.
 class RouteLister {
 public:
     RouteLister(const Demand& demand, std::span<const std::int64_t> lengths, int destination)
         : demand_(demand), lengths_(lengths), destination_(destination),
           way_(least_length(demand, lengths, destination)), left_(demand.nodes()),
-          visited_(demand.nodes()) {
-        for (const int node : std::span(way_.order).subspan(1))
-            left_[node] = plus(left_[demand.links()[way_.link[node]].target], way_.link[node]);
+          visited_(demand.nodes()), on_first_(lengths.size()) {
+        for (const int node : std::span(way_.order).subspan(1)) {
+            const int link = way_.link[node];
+            const auto [length, hops] = left_[demand.links()[link].target];
+            left_[node] = {length + lengths[link], hops + 1};
+        }
     }
 
-    void start(int source) {
+    // Starts again, for the pair whose first route this is.
+    void start(std::span<const int> first) {
+        for (const int link : std::exchange(first_, first))
+            on_first_[link] = 0;
+        for (const int link : first)
+            on_first_[link] = 1;
+        const int source = demand_.ends(first).source;
         families_.clear();
-        push(families_, {.bound = left_[source], .nodes = {source}, .shared = 1});
+        push(families_, {.bound = bound_at(source), .nodes = {source}, .shared = 1});
         listed_ = {};
     }
 
@@ -49,7 +58,7 @@ public:
     }
 
 private:
-    using Distance = std::pair<std::int64_t, int>; // length, hops
+    using Distance = std::tuple<std::int64_t, int, int>; // length, hops, links of the first route
 
     struct Beginning {
         Distance bound; // no route that begins with these nodes is shorter
@@ -72,16 +81,16 @@ private:
         return first;
     }
 
-    [[nodiscard]] Distance plus(Distance distance, int link) const {
-        return {distance.first + lengths_[link], distance.second + 1};
+    [[nodiscard]] Distance bound_at(int source) const {
+        return {left_[source].first, left_[source].second, 0};
     }
 
     // The bound of a beginning that goes on along a link.
     [[nodiscard]] Distance bound_after(Distance bound, int link) const {
+        const auto [length, hops, overlap] = bound;
         const auto [from, to] = demand_.links()[link];
-        return plus({bound.first - left_[from].first + left_[to].first,
-                     bound.second - left_[from].second + left_[to].second},
-                    link);
+        return {length + lengths_[link] + left_[to].first - left_[from].first,
+                hops + 1 + left_[to].second - left_[from].second, overlap + on_first_[link]};
     }
 
     // Pushes each way to go on from these nodes to one that is not yet visited.
@@ -91,7 +100,7 @@ private:
             if (visited_[node] == search_ || (way_.link[node] < 0 && node != destination_))
                 continue;
             std::vector<int> longer(nodes.size() + 1, node);
-            std::ranges::copy(nodes, longer.begin());
+            std::copy(nodes.begin(), nodes.end(), longer.begin());
             push(heap, {bound_after(bound, link), std::move(longer), nodes.size() + 1});
         }
     }
@@ -102,7 +111,7 @@ private:
         if (nodes.empty())
             return;
         visited_[nodes[0]] = ++search_;
-        Distance bound = left_[nodes[0]];
+        Distance bound = bound_at(nodes[0]);
         for (std::size_t at = 1; at < nodes.size(); ++at) {
             visited_[nodes[at]] = search_;
             if (at >= listed_.shared)
@@ -135,9 +144,11 @@ private:
     std::span<const std::int64_t> lengths_;
     int destination_;
     Directions way_;
-    std::vector<Distance> left_;         // by node: its least distance to the destination
-    std::vector<std::uint64_t> visited_; // by node: the last search that came by
+    std::vector<std::pair<std::int64_t, int>> left_; // by node: least length and hops to go
+    std::vector<std::uint64_t> visited_;             // by node: the last search that came by
     std::uint64_t search_ = 0;
+    std::span<const int> first_;
+    std::vector<int> on_first_; // by link: 1 or 0
     Heap families_;
     Heap frontier_;
     Beginning listed_;
@@ -169,7 +180,7 @@ Alternates file_by_pair(const Demand& demand, std::span<const Paths> parts) {
     filed.links.resize(filed.first_link.back());
     next = filed.first_route;
     each_route([&](std::size_t pair, auto route) {
-        std::ranges::copy(route, &filed.links[filed.first_link[next[pair]++]]);
+        std::copy(route.begin(), route.end(), &filed.links[filed.first_link[next[pair]++]]);
     });
     return filed;
 }
@@ -181,13 +192,14 @@ Alternates find_alternates(const Demand& demand, const Routes& routes,
                            Control& control) {
     require(routes.nodes() == demand.nodes() && routes.links() == demand.links(),
             "the routes must be of this network");
+    require(count >= 1 && most_bytes >= 0, "the count must be positive, and so must the memory");
     check_lengths(lengths, demand.links().size());
     std::vector<Paths> found(demand.nodes());
     std::atomic<std::size_t> bytes = 0;
     const bool complete = parallel_for(found.size(), control, [&](std::size_t destination, int) {
         RouteLister lister(demand, lengths, static_cast<int>(destination));
         routes.paths_to(static_cast<int>(destination)).for_each([&](std::span<const int> first) {
-            lister.start(demand.ends(first).source);
+            lister.start(first);
             std::vector<int> links;
             for (int kept = 0; kept < count && !control.stopped();) {
                 const std::vector<int>& nodes = lister.next();
@@ -196,7 +208,7 @@ Alternates find_alternates(const Demand& demand, const Routes& routes,
                 links.clear();
                 for (std::size_t at = 1; at < nodes.size(); ++at)
                     links.push_back(demand.link(nodes[at - 1], nodes[at]));
-                if (std::ranges::equal(links, first))
+                if (std::equal(links.begin(), links.end(), first.begin(), first.end()))
                     continue;
                 found[destination].add(links);
                 ++kept;

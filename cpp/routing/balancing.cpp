@@ -9,8 +9,8 @@ namespace {
 
 // Later passes gain little, so the search ends once one gains this share of the sum of squares.
 constexpr double gain_worth_another_pass = 1e-4;
-constexpr int most_passes = 20;   // bounds the time where the gains dwindle slowly
-constexpr double rounding = 1e-9; // a smaller gain may be rounding error, and could cycle
+constexpr int most_balancings = 20; // bounds the time where the gains dwindle slowly
+constexpr double least_gain = 1e-9; // a smaller gain may be rounding error, and could cycle
 
 // The load that all destinations put on each link, and the moves that even it out.
 class Balancer {
@@ -75,7 +75,7 @@ private:
             before += loads_[fibre_[old_link]];
             after += loads_[fibre_[new_link]] + flow_[node];
         });
-        return after < before * (1 - rounding);
+        return after < before * (1 - least_gain);
     }
 
     void turn(Directions& way, int node, int link) {
@@ -106,7 +106,7 @@ Routes route_balanced(const Demand& demand, const Optics& optics, Control& contr
         ways[destination] = fewest_hops(demand, destination);
         balancer.add(ways[destination]);
     }
-    for (int pass = 0; pass < most_passes; ++pass) {
+    for (int pass = 0; pass < most_balancings; ++pass) {
         const double before = balancer.sum_of_squares();
         for (Directions& way : ways)
             if (!control.stopped())

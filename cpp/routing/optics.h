@@ -13,7 +13,7 @@ namespace waveplace {
 // Lengths are whole numbers, and small enough that 2^15 of them can be summed.
 inline void check_lengths(std::span<const std::int64_t> lengths, std::size_t links) {
     const auto is_length = [](std::int64_t value) { return value >= 0 && value < 1LL << 47; };
-    require(lengths.size() == links && std::ranges::all_of(lengths, is_length),
+    require(lengths.size() == links && std::all_of(lengths.begin(), lengths.end(), is_length),
             "each link needs a length from 0 to 2^47");
 }
 
@@ -33,7 +33,7 @@ struct Optics {
     void check(std::size_t links) const {
         const auto is_link = [&](int link) { return static_cast<std::size_t>(link) < links; };
         require(wavelengths >= 1 && wavelengths <= most_wavelengths, "wavelengths out of range");
-        require(fibre.size() == links && std::ranges::all_of(fibre, is_link),
+        require(fibre.size() == links && std::all_of(fibre.begin(), fibre.end(), is_link),
                 "each link needs a fibre");
         require(reach >= 0, "the reach must not be negative");
         check_lengths(length, links);
@@ -42,7 +42,8 @@ struct Optics {
     // By link: its length, or -1 if that is beyond the reach.
     [[nodiscard]] std::vector<std::int64_t> lengths_in_reach() const {
         std::vector<std::int64_t> usable = length;
-        std::ranges::replace_if(usable, [&](std::int64_t value) { return value > reach; }, -1);
+        std::replace_if(
+            usable.begin(), usable.end(), [&](std::int64_t value) { return value > reach; }, -1);
         return usable;
     }
 };

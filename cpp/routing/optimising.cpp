@@ -1,5 +1,7 @@
 #include "routing/optimising.h"
 
+#include "routing/balancing.h"
+#include "routing/congestion.h"
 #include "support/require.h"
 
 #include <algorithm>
@@ -11,40 +13,42 @@
 namespace waveplace {
 namespace {
 
-constexpr int most_reroutings = 30;
-constexpr double gain_worth_rerouting = 1e-4; // as a share of the cost
-constexpr double cost_rounding = 1e-9;        // a smaller gain may be rounding error
+// The gains dwindle fast, and beyond these limits they no longer show in simulation.
+constexpr int most_reroutings = 15;
+constexpr double gain_worth_rerouting = 1e-3;
+constexpr double price_rounding = 1e-9; // a smaller gain may be rounding error
 
-// Moves one pair at a time to the route that adds least to the cost, Σ (fibre load)⁴.
+// Moves one pair at a time to its cheapest route. The price of a link depends on the link before
+// it, so the searches label links and not nodes.
 class Rerouter {
 public:
-    Rerouter(const Demand& demand, const Optics& optics, const Routes& shortest)
-        : demand_(demand), optics_(optics), usable_(optics.lengths_in_reach()),
-          flows_(demand.nodes()), loads_(usable_.size()), least_length_(demand.nodes()),
-          estimate_(demand.nodes()), labels_(demand.nodes()) {
-        for (int destination = 0; destination < demand.nodes(); ++destination)
-            shortest.paths_to(destination).for_each([&](std::span<const int> route) {
-                // Whole numbers add up exactly, and hide the rounding that scaling traffic brings.
-                const double share = demand.traffic(demand.ends(route).source, destination);
-                const double traffic = std::max(1.0, std::round(share * 0x1p20));
-                flows_[destination].push_back({{route.begin(), route.end()}, traffic});
-                carry(route, traffic);
+    // Starts from balanced routes, but from the shortest where the reach rules those out.
+    Rerouter(const Demand& demand, const Optics& optics, Control& control)
+        : demand_(demand), lengths_(optics.lengths_in_reach()), congestion_(demand, optics),
+          flows_(demand.nodes()), least_length_(demand.nodes()), estimate_(lengths_.size()),
+          labels_(lengths_.size()), visited_(demand.nodes()) {
+        const Routes balanced = route_balanced(demand, optics, control);
+        for (int destination = 0; destination < demand.nodes() && !control.stopped();
+             ++destination) {
+            const Directions way = measure(destination);
+            balanced.paths_to(destination).for_each([&](std::span<const int> route) {
+                add_flow(route, way, std::max<std::int64_t>(optics.reach, 1));
             });
+        }
     }
 
-    void improve(int destination) {
-        if (flows_[destination].empty())
-            return;
-        survey(destination);
-        for (Flow& flow : flows_[destination])
-            reroute(flow);
-    }
-
-    [[nodiscard]] double cost() const {
-        double sum = 0;
-        for (const double load : loads_)
-            sum += load * load * load * load;
-        return sum;
+    // Offers each pair a new route. Returns the share of the total price that this saved.
+    double improve(Control& control) {
+        paid_ = saved_ = 0;
+        for (int destination = 0; destination < demand_.nodes(); ++destination) {
+            if (flows_[destination].empty() || control.stopped())
+                continue;
+            congestion_.rescale();
+            survey(destination);
+            for (Flow& flow : flows_[destination])
+                reroute(flow);
+        }
+        return paid_ > 0 ? saved_ / paid_ : 0;
     }
 
     [[nodiscard]] Paths paths() const {
@@ -59,34 +63,20 @@ private:
     struct Flow {
         std::vector<int> route;
         double traffic;
+        std::int64_t longest; // the length that its route may have
     };
+    // The cheapest way found from the source to the end of a link.
     struct Label {
-        double cost = infinity;
+        double price = infinity;
         std::int64_t length = 0;
-        int link = -1;
+        int before = -1;
     };
 
-    void carry(std::span<const int> route, double traffic) {
-        for (const int link : route)
-            loads_[optics_.fibre[link]] += traffic;
-    }
+    [[nodiscard]] int source(int link) const { return demand_.links()[link].source; }
+    [[nodiscard]] int target(int link) const { return demand_.links()[link].target; }
 
-    // The rise in cost for each unit of traffic added: (b⁴ − a⁴) / (b − a), without cancellation.
-    [[nodiscard]] double price(int link, double traffic) const {
-        const double a = loads_[optics_.fibre[link]];
-        const double b = a + traffic;
-        return (a + b) * (a * a + b * b);
-    }
-
-    [[nodiscard]] double price(std::span<const int> route, double traffic) const {
-        double sum = 0;
-        for (const int link : route)
-            sum += price(link, traffic);
-        return sum;
-    }
-
-    void push(double key, int node) {
-        heap_.emplace_back(key, node);
+    void push(double key, int link) {
+        heap_.emplace_back(key, link);
         std::push_heap(heap_.begin(), heap_.end(), std::greater<>());
     }
     std::pair<double, int> pop() {
@@ -96,110 +86,146 @@ private:
         return first;
     }
 
-    // Finds each node's least length and least price to the destination, which guide the search.
-    void survey(int destination) {
-        const Directions way = least_length(demand_, usable_, destination);
+    // Finds each node's least length to a destination, over the links that are within reach.
+    Directions measure(int destination) {
+        Directions way = least_length(demand_, lengths_, destination);
         least_length_[destination] = 0;
         for (const int node : std::span(way.order).subspan(1))
-            least_length_[node] =
-                usable_[way.link[node]] + least_length_[demand_.links()[way.link[node]].target];
+            least_length_[node] = lengths_[way.link[node]] + least_length_[target(way.link[node])];
+        return way;
+    }
 
-        std::ranges::fill(estimate_, infinity);
+    void add_flow(std::span<const int> route, const Directions& shortest, std::int64_t reach) {
+        const auto [from, to] = demand_.ends(route);
+        if (shortest.link[from] < 0)
+            throw NoRoute(from, to);
+        // Whole numbers add up exactly, and hide the rounding that scaling the traffic brings.
+        const double traffic = std::round(std::min(demand_.traffic(from, to), 1.0) * 0x1p20);
+        const std::int64_t spans = 1 + (std::max<std::int64_t>(least_length_[from] - 1, 0) / reach);
+        Flow flow{{route.begin(), route.end()}, std::max(traffic, 1.0), spans * reach};
+        if (!is_allowed(route, flow.longest)) {
+            flow.route.clear();
+            for (int node = from; node != to; node = target(shortest.link[node]))
+                flow.route.push_back(shortest.link[node]);
+        }
+        congestion_.carry(flow.route, flow.traffic);
+        flows_[to].push_back(std::move(flow));
+    }
+
+    // Whether a route has no loop, no link beyond the reach, and at most this length.
+    bool is_allowed(std::span<const int> route, std::int64_t longest) {
+        visited_[source(route.front())] = ++visit_;
+        for (const int link : route) {
+            longest -= lengths_[link];
+            if (lengths_[link] < 0 || longest < 0 ||
+                std::exchange(visited_[target(link)], visit_) == visit_)
+                return false;
+        }
+        return true;
+    }
+
+    // Finds the least lengths and prices to a destination, which then guide each pair's search.
+    void survey(int destination) {
+        measure(destination);
+        std::fill(estimate_.begin(), estimate_.end(), infinity);
         heap_.clear();
-        push(estimate_[destination] = 0, destination);
+        const auto offer = [&](int link, double estimate) {
+            if (lengths_[link] >= 0 && estimate < estimate_[link])
+                push(estimate_[link] = estimate, link);
+        };
+        for (const int link : demand_.entering(destination))
+            offer(link, 0);
         while (!heap_.empty()) {
-            const auto [estimate, node] = pop();
-            if (estimate > estimate_[node])
+            const auto [estimate, link] = pop();
+            if (estimate > estimate_[link])
                 continue;
-            for (const int link : demand_.entering(node)) {
-                const int from = demand_.links()[link].source;
-                if (usable_[link] >= 0 && estimate + price(link, 0) < estimate_[from])
-                    push(estimate_[from] = estimate + price(link, 0), from);
-            }
+            for (const int before : demand_.entering(source(link)))
+                if (estimate < estimate_[before] && source(before) != target(link))
+                    offer(before, estimate + congestion_.price(before, link, 1));
         }
     }
 
-    // An A* search for a cheaper route.
+    // Seeks a cheaper route by A*.
     void reroute(Flow& flow) {
-        const auto [source, destination] = demand_.ends(flow.route);
-        const double surveyed = price(flow.route, 0);
-        carry(flow.route, -flow.traffic);
-        double to_beat = price(flow.route, flow.traffic);
-        const double slack = surveyed - to_beat; // the estimates count the flow's own load
-        to_beat *= 1 - cost_rounding;
-        const std::int64_t reach = std::max<std::int64_t>(optics_.reach, 1);
-        const std::int64_t longest =
-            reach * (1 + (std::max<std::int64_t>(least_length_[source] - 1, 0) / reach));
+        const Link ends = demand_.ends(flow.route);
+        const double surveyed = congestion_.price(flow.route, 1);
+        congestion_.carry(flow.route, -flow.traffic);
+        const double present = congestion_.price(flow.route, flow.traffic);
+        // The survey counted the flow's own load, so its estimates can be this much too high.
+        const double slack = std::max(0.0, surveyed - present);
+        double best = present * (1 - price_rounding);
 
-        heap_.clear();
-        labels_[source].cost = 0;
-        labelled_.assign(1, source);
-        push(estimate_[source], source);
-        while (!heap_.empty() && heap_.front().first - slack < to_beat) {
-            const auto [key, node] = pop();
-            if (node == destination || key > labels_[node].cost + estimate_[node])
-                continue;
+        const auto go_on = [&](int node, int before, Label from) {
             for (const int link : demand_.leaving(node)) {
-                const int next = demand_.links()[link].target;
-                const Label label{labels_[node].cost + price(link, flow.traffic),
-                                  labels_[node].length + usable_[link], link};
-                if (usable_[link] < 0 || label.cost >= labels_[next].cost ||
-                    label.cost + std::max(0.0, estimate_[next] - slack) >= to_beat ||
-                    label.length + least_length_[next] > longest)
+                const double ahead = std::max(0.0, estimate_[link] - slack);
+                const std::int64_t length = from.length + lengths_[link];
+                if (from.price + ahead >= best ||
+                    length + least_length_[target(link)] > flow.longest ||
+                    target(link) == (before < 0 ? node : source(before)))
                     continue;
-                labels_[next] = label;
-                labelled_.push_back(next);
-                push(label.cost + estimate_[next], next);
-                if (next == destination) {
-                    to_beat = label.cost;
-                    adopt(flow, destination, longest);
-                }
+                const double price = from.price + congestion_.price(before, link, flow.traffic);
+                if (price + ahead >= best || price >= labels_[link].price)
+                    continue;
+                labels_[link] = {.price = price, .length = length, .before = before};
+                labelled_.push_back(link);
+                if (target(link) != ends.target)
+                    push(price + estimate_[link], link);
+                else if (adopt(flow, link))
+                    best = price;
             }
+        };
+        heap_.clear();
+        go_on(ends.source, -1, {.price = 0});
+        while (!heap_.empty() && heap_.front().first - slack < best) {
+            const auto [key, link] = pop();
+            if (key <= labels_[link].price + estimate_[link])
+                go_on(target(link), link, labels_[link]);
         }
-        for (const int node : labelled_)
-            labels_[node] = {};
-        carry(flow.route, flow.traffic);
+        for (const int link : labelled_)
+            labels_[link] = {};
+        labelled_.clear();
+        congestion_.carry(flow.route, flow.traffic);
+        paid_ += flow.traffic * present;
+        saved_ += flow.traffic * (present - best);
     }
 
-    // Takes the route that the labels trace. A label on it may have been replaced by a longer one.
-    void adopt(Flow& flow, int node, std::int64_t longest) {
+    // Takes the route that the labels trace back from a link, if it is allowed.
+    bool adopt(Flow& flow, int link) {
         traced_.clear();
-        for (; labels_[node].link >= 0; node = demand_.links()[labels_[node].link].source) {
-            traced_.push_back(labels_[node].link);
-            longest -= usable_[labels_[node].link];
-        }
-        if (longest >= 0)
-            flow.route.assign(traced_.rbegin(), traced_.rend());
+        for (; link >= 0; link = labels_[link].before)
+            traced_.push_back(link);
+        std::reverse(traced_.begin(), traced_.end());
+        if (!is_allowed(traced_, flow.longest))
+            return false;
+        flow.route = traced_;
+        return true;
     }
 
     const Demand& demand_;
-    const Optics& optics_;
-    std::vector<std::int64_t> usable_;       // by link: its length, or -1 beyond the reach
-    std::vector<std::vector<Flow>> flows_;   // by destination
-    std::vector<double> loads_;              // by fibre
+    std::vector<std::int64_t> lengths_; // by link; -1 beyond the reach
+    Congestion congestion_;
+    std::vector<std::vector<Flow>> flows_; // by destination
+    double paid_ = 0;
+    double saved_ = 0;
+
     std::vector<std::int64_t> least_length_; // by node, to the destination in hand
-    std::vector<double> estimate_;           // by node: the least price to that destination
-    std::vector<Label> labels_;              // by node: the cheapest way found from the source
+    std::vector<double> estimate_;           // by link: the least price from its end to there
+    std::vector<Label> labels_;              // by link
     std::vector<int> labelled_;
-    std::vector<int> traced_;
     std::vector<std::pair<double, int>> heap_;
+    std::vector<int> traced_;
+    std::vector<std::uint64_t> visited_; // by node: the last route that came by
+    std::uint64_t visit_ = 0;
 };
 
 } // namespace
 
 Routes route_optimised(const Demand& demand, const Optics& optics, Control& control) {
     optics.check(demand.links().size());
-    const std::vector<std::int64_t> lengths = optics.lengths_in_reach();
-    Rerouter rerouter(demand, optics, route_along(demand, control, [&](int destination) {
-                          return least_length(demand, lengths, destination);
-                      }));
-    for (int pass = 0; pass < most_reroutings; ++pass) {
-        const double before = rerouter.cost();
-        for (int destination = 0; destination < demand.nodes() && !control.stopped(); ++destination)
-            rerouter.improve(destination);
-        if (rerouter.cost() >= before * (1 - gain_worth_rerouting))
+    Rerouter rerouter(demand, optics, control);
+    for (int pass = 0; pass < most_reroutings; ++pass)
+        if (rerouter.improve(control) < gain_worth_rerouting)
             break;
-    }
     control.rethrow();
     require(!control.stopped(), "routing was stopped");
     return route_as_supplied(demand, rerouter.paths());

@@ -11,7 +11,8 @@ std::vector<std::int64_t> pairs_out_of_reach(const Routes& routes, const Optics&
     optics.check(routes.links().size());
     std::vector<char> converts(routes.nodes());
     for (const int node : converters) {
-        require(node >= 0 && node < routes.nodes(), "converters must be nodes of the network");
+        require(node >= 0 && node < routes.nodes() && converts[node] == 0,
+                "converters must be distinct nodes of the network");
         converts[node] = 1;
     }
     std::vector<std::int64_t> pairs;
@@ -29,7 +30,7 @@ std::vector<std::int64_t> pairs_out_of_reach(const Routes& routes, const Optics&
                 pairs.push_back((std::int64_t{node} * routes.nodes()) + destination);
         }
     }
-    std::ranges::sort(pairs);
+    std::sort(pairs.begin(), pairs.end());
     return pairs;
 }
 

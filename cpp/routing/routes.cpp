@@ -28,9 +28,10 @@ Routes::Routes(std::vector<Link> links, std::vector<Tree> trees)
 }
 
 std::vector<int> Routes::path(int source, int destination) const {
-    require(destination >= 0 && destination < nodes(), "destination out of range");
+    require(source >= 0 && source < nodes() && destination >= 0 && destination < nodes(),
+            "node out of range");
     const Tree& tree = trees_[destination];
-    const auto start = std::ranges::find_if(tree, [&](const Step& step) {
+    const auto start = std::find_if(tree.begin(), tree.end(), [&](const Step& step) {
         return step.traffic > 0 && links_[step.link].source == source;
     });
     if (start == tree.end())

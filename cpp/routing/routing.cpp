@@ -50,7 +50,8 @@ Demand::Demand(int nodes, std::vector<Link> links, std::span<const double> traff
     : links_(std::move(links)), traffic_(traffic) {
     require(nodes >= 1 && traffic.size() == static_cast<std::size_t>(nodes) * nodes,
             "traffic must be an N x N array");
-    require(std::ranges::all_of(traffic, [](double load) { return load >= 0 && load < infinity; }),
+    require(std::all_of(traffic.begin(), traffic.end(),
+                        [](double load) { return load >= 0 && load < infinity; }),
             "traffic must be finite and not negative");
     entering_.resize(nodes);
     leaving_.resize(nodes);
@@ -62,14 +63,17 @@ Demand::Demand(int nodes, std::vector<Link> links, std::span<const double> traff
     }
     // So that routes depend on the order of the nodes, and never on that of the links.
     for (auto& entering : entering_)
-        std::ranges::stable_sort(entering, {}, [&](int link) { return links_[link].source; });
+        std::sort(entering.begin(), entering.end(), [&](int a, int b) {
+            return std::pair(links_[a].source, a) < std::pair(links_[b].source, b);
+        });
     for (const auto& entering : entering_)
         for (const int link : entering)
             leaving_[links_[link].source].push_back(link);
 }
 
 int Demand::link(int from, int to) const {
-    return *std::ranges::find(leaving_[from], to, [&](int link) { return links_[link].target; });
+    return *std::find_if(leaving_[from].begin(), leaving_[from].end(),
+                         [&](int link) { return links_[link].target == to; });
 }
 
 void Demand::check(const Paths& paths) const {
@@ -79,7 +83,8 @@ void Demand::check(const Paths& paths) const {
         links += size;
     }
     const auto is_link = [&](int link) { return link >= 0 && link < std::ssize(links_); };
-    require(links == paths.links.size() && std::ranges::all_of(paths.links, is_link),
+    require(links == paths.links.size() &&
+                std::all_of(paths.links.begin(), paths.links.end(), is_link),
             "the routes must be made of the network's links");
     std::vector<const int*> visitor(nodes()); // by node: the last route that came by
     paths.for_each([&](std::span<const int> route) {

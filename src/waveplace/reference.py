@@ -6,7 +6,8 @@ Nothing here uses the C++ core or NumPy, and little is checked: it is a baseline
     converters, blocking = reference.exhaustive(model, 2)
 """
 
+from waveplace._reference.forecast import forecast
 from waveplace._reference.model import Model
 from waveplace._reference.searches import exhaustive, genetic
 
-__all__ = ["Model", "exhaustive", "genetic"]
+__all__ = ["Model", "exhaustive", "forecast", "genetic"]

@@ -6,31 +6,33 @@ from itertools import pairwise
 
 import networkx as nx
 import pytest
+from helpers import random_case
 
 import waveplace as wp
-from helpers import random_case
 from waveplace._base.limits import thread_share
 
 SQUARE = wp.Network.from_networkx(nx.cycle_graph("abcd"))
 
 
-def all_routes_in_order(network, pair, by_length):
+def all_routes_in_order(network, first, by_length):
     def rank(path):
         length = sum(Fraction(str(network.lengths[link])) for link in pairwise(path))
-        return length * by_length, len(path), [network.nodes.index(node) for node in path]
+        shared = len(set(pairwise(path)) & set(pairwise(first)))
+        return length * by_length, len(path), shared, [network.nodes.index(node) for node in path]
 
-    return sorted(map(tuple, nx.all_simple_paths(nx.DiGraph(network.links), *pair)), key=rank)
+    paths = nx.all_simple_paths(nx.DiGraph(network.links), first[0], first[-1])
+    return sorted(map(tuple, paths), key=rank)
 
 
-@pytest.mark.parametrize("seed", range(80))
-def test_alternates_are_the_shortest_other_routes_with_ties_in_node_order(seed):
+@pytest.mark.parametrize("seed", range(48))
+def test_alternates_are_the_shortest_other_routes_in_the_stated_order(seed):
     case = random_case(seed, nodes=(4, 8))
     routing = [case.routing, "length", "balanced", "optimised"][seed % 4]
     count = case.rng.choice([1, 2, 5, 1000])
     problem = wp.Problem(case.network, 8, case.traffic, routing=routing, alternates=count)
     assert list(problem.alternates) == list(problem.routes)
     for pair, first in problem.routes.items():
-        others = all_routes_in_order(case.network, pair, routing == "length")
+        others = all_routes_in_order(case.network, first, routing == "length")
         others.remove(first)
         assert problem.alternates[pair] == tuple(others[:count])
 

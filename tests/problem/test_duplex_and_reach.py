@@ -5,9 +5,9 @@ import pickle
 
 import networkx as nx
 import pytest
+from helpers import close, random_case
 
 import waveplace as wp
-from helpers import close, random_case
 
 KINDS = [wp.Problem, wp.reference.Model]
 

@@ -1,5 +1,7 @@
 import itertools
+import re
 from fractions import Fraction
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -159,3 +161,14 @@ def test_routes_can_be_given_back(ibaraki):
     assert again.blocking(["Tsuchiura"]) == close(0.043939356394076895)
     assert ("Mito", "Mito") not in again.routes
     assert len(again.routes) == 14 * 13
+
+
+def test_the_worked_example_in_the_manual():
+    page = (Path(__file__).parents[2] / "docs" / "model.md").read_text("utf-8")
+    rows = [row.split("|")[2:5] for row in re.findall(r"(?m)^\| (?:\w to \w|All).*", page)]
+    erlangs, *columns = ([float(cell.split()[-1]) for cell in c] for c in zip(*rows, strict=True))
+    pairs = [(0, 1), (1, 2), (0, 2)]
+    problem = line(3, 2, dict(zip(pairs, erlangs[:3], strict=True)))
+    for converters, column in zip([[], [1]], columns, strict=True):
+        by_pair = problem.pair_blocking(converters)
+        assert [*(by_pair[pair] for pair in pairs), problem.blocking(converters)] == close(column)

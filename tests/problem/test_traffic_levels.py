@@ -5,9 +5,9 @@ import pickle
 import networkx as nx
 import numpy as np
 import pytest
+from helpers import close
 
 import waveplace as wp
-from helpers import close
 
 LINE = wp.Network.from_networkx(nx.path_graph("abc"))
 MATRIX = [[0, 1, 3], [0, 0, 4], [2, 0, 0]]

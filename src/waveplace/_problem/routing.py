@@ -128,10 +128,11 @@ def build_routes(
         raise _unconnected(network, *(network.nodes[at] for at in error.args)) from None
     if routing == "hops":
         return by_hops
-    # Each route is held in full, twice, and may share few steps with the others.
+    # Each route is held in full, twice, and may share few steps. Each turn has a load.
     hops = by_hops.link_traffic().sum() / shares.sum()
+    turns = np.bincount(ends[:, 0], minlength=len(shares))[ends[:, 1]].sum()
     require_memory(
-        np.count_nonzero(shares) * (100 + 20 * hops),
+        np.count_nonzero(shares) * (100 + 20 * hops) + 8 * turns,
         f"Optimising the routes of {len(network.nodes):,} nodes",
         'Use routing="balanced" (--routing balanced), or give traffic to fewer pairs.',
     )
