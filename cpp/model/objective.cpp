@@ -13,6 +13,7 @@ Objective::Objective(Model model, std::vector<int> positions, std::span<const in
       tables_(Tables::build(model_, candidates_)) {}
 
 double Objective::cost() const {
+    // Measured: about 1 ns for each table, or 4 ns for each step of the routes.
     return tables_ ? 50 + static_cast<double>(tables_->nothing_chosen().size())
                    : 4 * static_cast<double>(model_.routes().steps());
 }
@@ -39,6 +40,7 @@ void score_rows(const Objective& objective, std::span<const std::int64_t> rows,
         return;
     const std::size_t k = rows.size() / scores.size();
     const int candidates = objective.candidates().size();
+    // Each task takes about a millisecond.
     const auto batch = static_cast<std::size_t>(1 + (1e6 / objective.cost()));
     const std::size_t batches = (scores.size() + batch - 1) / batch;
     parallel_for(batches, control, [&](std::size_t index, int) {

@@ -13,7 +13,7 @@
 namespace waveplace {
 
 // A sum of differences may be wrong by this fraction of its largest term. Searches score
-// directly whatever lies within it.
+// directly whatever lies within it. It is 10^5 roundings, which leaves a wide margin.
 inline constexpr double rounding = 1e-11;
 
 struct Found {

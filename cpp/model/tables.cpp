@@ -78,7 +78,7 @@ std::optional<Tables> Tables::build(const Model& model, const Candidates& candid
         }
 
     Tables tables;
-    tables.seats_.resize(candidates.size());
+    tables.memberships_.resize(candidates.size());
     for (const auto& [members, values] : by_set)
         tables.absorb(members, values);
     return tables;
@@ -88,12 +88,13 @@ std::optional<Tables> Tables::build(const Model& model, const Candidates& candid
 void Tables::absorb(const std::vector<int>& set, const std::vector<double>& values) {
     std::size_t host = members_.size();
     if (!set.empty())
-        for (const Seat seat : seats_[set.front()])
-            if (std::ranges::includes(members_[seat.table], set))
-                host = seat.table;
+        for (const Membership member : memberships_[set.front()])
+            if (std::ranges::includes(members_[member.table], set))
+                host = member.table;
     if (host == members_.size()) {
         for (const int candidate : set)
-            seats_[candidate].push_back({static_cast<std::uint32_t>(host), bit_of(set, candidate)});
+            memberships_[candidate].push_back(
+                {static_cast<std::uint32_t>(host), bit_of(set, candidate)});
         members_.push_back(set);
         starts_.push_back(static_cast<std::uint32_t>(entries_.size()));
         entries_.insert(entries_.end(), values.begin(), values.end());

@@ -17,7 +17,7 @@ public:
     static constexpr int most_members = 16;
 
     // A candidate's place in one table.
-    struct Seat {
+    struct Membership {
         std::uint32_t table;
         std::uint32_t bit;
     };
@@ -33,12 +33,14 @@ public:
     [[nodiscard]] const std::vector<int>& members(std::size_t table) const {
         return members_[table];
     }
-    [[nodiscard]] const std::vector<Seat>& seats(int candidate) const { return seats_[candidate]; }
+    [[nodiscard]] const std::vector<Membership>& memberships(int candidate) const {
+        return memberships_[candidate];
+    }
     [[nodiscard]] const Selection& nothing_chosen() const { return starts_; }
 
     void toggle(Selection& selection, int candidate) const {
-        for (const Seat seat : seats_[candidate])
-            selection[seat.table] ^= seat.bit;
+        for (const Membership member : memberships_[candidate])
+            selection[member.table] ^= member.bit;
     }
     [[nodiscard]] double sum(const Selection& selection) const;
 
@@ -48,7 +50,7 @@ private:
     std::vector<double> entries_;
     Selection starts_;
     std::vector<std::vector<int>> members_;
-    std::vector<std::vector<Seat>> seats_;
+    std::vector<std::vector<Membership>> memberships_;
 };
 
 } // namespace waveplace

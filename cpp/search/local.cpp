@@ -14,11 +14,13 @@ namespace {
 // Smaller improvements are rounding.
 constexpr double least_improvement = 1e-13;
 
+// Converters that one kick may move: enough to leave a local optimum, yet quick to descend from.
 constexpr int most_kicked = 6;
 constexpr std::size_t kicks_a_round = 4; // fixed, so that the result ignores the thread count
 // The search ends after so many kicks in vain, or about so many nanoseconds of pricing.
 constexpr double most_fruitless_kicks = 300;
 constexpr double most_work = 3e9;
+// Counted as spent from the start, so that no round begins that the budget cannot pay for.
 constexpr double usual_passes_a_round = 20;
 
 struct Swap {
@@ -43,9 +45,9 @@ std::vector<Swap> promising_swaps(const Moves& moves, const Found& now, const Co
 }
 
 // A placement on its way downhill.
-class Walker {
+class Descent {
 public:
-    Walker(const Objective& objective, Found start, Control& control)
+    Descent(const Objective& objective, Found start, Control& control)
         : objective_(objective), control_(control), score_(objective, control.threads()),
           now_(std::move(start)) {}
 
@@ -128,12 +130,12 @@ private:
     int passes_ = 0;
 };
 
-Walker descended(const Objective& objective, Placement start, Control& control) {
+Descent descended(const Objective& objective, Placement start, Control& control) {
     objective.check(start, static_cast<int>(start.size()));
     const double blocking = Scorer(objective, control.threads())(start);
-    Walker walker(objective, {std::move(start), blocking, 1}, control);
-    walker.descend();
-    return walker;
+    Descent descent(objective, {std::move(start), blocking, 1}, control);
+    descent.descend();
+    return descent;
 }
 
 } // namespace
@@ -145,7 +147,7 @@ Found descend(const Objective& objective, Placement start, Control& control) {
 Found improve(const Objective& objective, Placement start, double effort, std::uint64_t seed,
               Control& control) {
     require(effort >= 0 && effort <= 1, "effort must be from 0 to 1");
-    const Walker first = descended(objective, std::move(start), control);
+    const Descent first = descended(objective, std::move(start), control);
     Found best = first.now();
     std::optional<Moves> moves = first.moves();
     const auto k = std::ssize(best.placement);
@@ -157,21 +159,21 @@ Found improve(const Objective& objective, Placement start, double effort, std::u
     double passes = usual_passes_a_round;
     double fruitless = 0;
     for (std::uint64_t round = 0; moves && passes < most_passes && fruitless < patience; ++round) {
-        std::vector<Walker> walkers(kicks_a_round,
-                                    {objective, {best.placement, best.blocking}, control});
-        const bool complete = parallel_for(walkers.size(), control, [&](std::size_t index, int) {
+        std::vector<Descent> descents(kicks_a_round,
+                                      {objective, {best.placement, best.blocking}, control});
+        const bool complete = parallel_for(descents.size(), control, [&](std::size_t index, int) {
             Rng rng(seed, (round * kicks_a_round) + index);
-            walkers[index].kick(*moves, rng);
-            walkers[index].descend(best.blocking);
+            descents[index].kick(*moves, rng);
+            descents[index].descend(best.blocking);
         });
         fruitless += kicks_a_round;
-        for (const Walker& walker : walkers) {
-            passes += walker.passes();
-            best.evaluations += walker.now().evaluations;
-            if (walker.now().blocking < best.blocking * (1 - least_improvement)) {
-                best.placement = walker.now().placement;
-                best.blocking = walker.now().blocking;
-                moves = walker.moves();
+        for (const Descent& descent : descents) {
+            passes += descent.passes();
+            best.evaluations += descent.now().evaluations;
+            if (descent.now().blocking < best.blocking * (1 - least_improvement)) {
+                best.placement = descent.now().placement;
+                best.blocking = descent.now().blocking;
+                moves = descent.moves();
                 fruitless = 0;
             }
         }

@@ -41,21 +41,22 @@ struct Stretches {
 // A step under the present placement. "Near" is the next converter on its way (or the
 // destination), and "far" is the one after. A change matters to a call only between its last
 // converter and its far one; the rest of its route is a constant factor.
-struct Spot {
+struct StepState {
     int near = 0;
     int candidate = -1;
     bool converts = true;
-    Stretch near_way, far_way;
-    double to_near = 0, to_far = 0; // the blocking of each way, as one segment
-    double clear = 1;               // that a call gets from here to the destination
-    double offered = 0;             // the traffic that starts a segment here
+    Stretch near_stretch, far_stretch;
+    double near_blocking = 0, far_blocking = 0; // of each stretch, as one segment
+    double success = 1;                         // that a call gets from here to the destination
+    double offered = 0;                         // the traffic that starts a segment here
 
-    // Its feeders are the steps whose segments pass through it, or end at it if it converts.
-    int feeders = 0;
-    int first_feeder = 0; // they fill consecutive rows
+    // The upstream steps are those whose segments pass through this one, or end at it if it
+    // converts.
+    int upstream = 0;
+    int first_upstream = 0; // they fill consecutive rows
     int row = 0;
-    double fed = 0;                     // their traffic
-    double lost_near = 0, lost_far = 0; // what it loses on their near and far ways
+    double arriving = 0;                // their traffic
+    double lost_near = 0, lost_far = 0; // what it loses on their near and far stretches
 };
 
 // Adds weight * ((chance - offset) * scale) ^ exponent for whole blocks of rows, from `row` on.
@@ -82,9 +83,9 @@ double sum_powers(const double* weight, const double* chance, int& row, int end,
     return std::accumulate(sums.begin() + 1, sums.end(), sums[0]);
 }
 
-class Pricer {
+class MovePricer {
 public:
-    Pricer(const Objective& objective, std::span<const int> placement, bool swaps)
+    MovePricer(const Objective& objective, std::span<const int> placement, bool swaps)
         : model_(objective.model()), candidates_(objective.candidates()),
           converters_(candidates_.converters(placement)), slot_of_(candidates_.size(), -1),
           swaps_(swaps) {
@@ -95,14 +96,14 @@ public:
     // Adds a tree's part of each price, in units of traffic.
     void add(const Tree& tree, Moves& moves) {
         look_ahead(tree);
-        gather_feeders(tree);
+        gather_upstream(tree);
         lay_out(tree);
         for (int at = 1; at < std::ssize(tree); ++at) {
-            const Spot& spot = spots_[at];
-            if (spot.candidate < 0 || spot.feeders == 0)
+            const StepState& here = states_[at];
+            if (here.candidate < 0 || here.upstream == 0)
                 continue;
-            if (!spot.converts)
-                price_cut(spot, moves);
+            if (!here.converts)
+                price_cut(here, moves);
             else if (swaps_)
                 price_removal(tree, at, moves);
         }
@@ -110,121 +111,131 @@ public:
 
 private:
     void look_ahead(const Tree& tree) {
-        spots_.resize(tree.size());
-        spots_[0] = {};
+        states_.resize(tree.size());
+        states_[0] = {};
         for (std::size_t at = 1; at < tree.size(); ++at) {
             const Step& step = tree[at];
-            const Spot& next = spots_[step.next];
+            const StepState& next = states_[step.next];
             const int node = model_.routes().links()[step.link].source;
-            Spot& spot = spots_[at];
-            spot.near = next.converts ? step.next : next.near;
-            spot.candidate = candidates_.candidate_at(node);
-            spot.converts = converters_[node] != 0;
-            spot.near_way = (next.converts ? Stretch{} : next.near_way).after(model_, step.link);
-            spot.to_near = model_.segment_blocking(spot.near_way.segment);
+            StepState& here = states_[at];
+            here.near = next.converts ? step.next : next.near;
+            here.candidate = candidates_.candidate_at(node);
+            here.converts = converters_[node] != 0;
+            here.near_stretch =
+                (next.converts ? Stretch{} : next.near_stretch).after(model_, step.link);
+            here.near_blocking = model_.segment_blocking(here.near_stretch.segment);
             if (swaps_) {
-                spot.far_way =
-                    (next.converts ? next.near_way : next.far_way).after(model_, step.link);
-                spot.to_far = model_.segment_blocking(spot.far_way.segment);
+                here.far_stretch =
+                    (next.converts ? next.near_stretch : next.far_stretch).after(model_, step.link);
+                here.far_blocking = model_.segment_blocking(here.far_stretch.segment);
             }
-            spot.clear = (1 - spot.to_near) * spots_[spot.near].clear;
-            spot.feeders = 0;
-            spot.fed = spot.lost_near = spot.lost_far = 0;
+            here.success = (1 - here.near_blocking) * states_[here.near].success;
+            here.upstream = 0;
+            here.arriving = here.lost_near = here.lost_far = 0;
         }
     }
 
-    void gather_feeders(const Tree& tree) {
+    void gather_upstream(const Tree& tree) {
         for (auto at = std::ssize(tree) - 1; at > 0; --at) {
-            Spot& spot = spots_[at];
-            Spot& next = spots_[tree[at].next];
-            spot.offered = tree[at].traffic + (spot.converts ? spot.fed - spot.lost_near : 0);
-            spot.row = next.feeders++; // for now, counted from the next step's first feeder
-            next.fed += spot.offered;
-            next.lost_near += spot.offered * spot.to_near;
-            next.lost_far += spot.offered * spot.to_far;
-            if (!spot.converts) {
-                next.feeders += spot.feeders;
-                next.fed += spot.fed;
-                next.lost_near += spot.lost_near;
-                next.lost_far += spot.lost_far;
+            StepState& here = states_[at];
+            StepState& next = states_[tree[at].next];
+            here.offered = tree[at].traffic + (here.converts ? here.arriving - here.lost_near : 0);
+            here.row = next.upstream++; // for now, counted from the next step's first upstream row
+            next.arriving += here.offered;
+            next.lost_near += here.offered * here.near_blocking;
+            next.lost_far += here.offered * here.far_blocking;
+            if (!here.converts) {
+                next.upstream += here.upstream;
+                next.arriving += here.arriving;
+                next.lost_near += here.lost_near;
+                next.lost_far += here.lost_far;
             }
         }
     }
 
     void lay_out(const Tree& tree) {
         offered_.resize(tree.size());
-        near_ways_.resize(tree.size());
-        far_ways_.resize(tree.size());
-        int rows_taken = spots_[0].feeders;
+        near_stretchs_.resize(tree.size());
+        far_stretchs_.resize(tree.size());
+        int rows_taken = states_[0].upstream;
         for (std::size_t at = 1; at < tree.size(); ++at) {
-            Spot& spot = spots_[at];
-            spot.row += spots_[tree[at].next].first_feeder;
-            spot.first_feeder = spot.converts ? rows_taken : spot.row + 1;
-            rows_taken += spot.converts ? spot.feeders : 0;
-            offered_[spot.row] = spot.offered;
-            near_ways_.set(spot.row, spot.near_way);
+            StepState& here = states_[at];
+            here.row += states_[tree[at].next].first_upstream;
+            here.first_upstream = here.converts ? rows_taken : here.row + 1;
+            rows_taken += here.converts ? here.upstream : 0;
+            offered_[here.row] = here.offered;
+            near_stretchs_.set(here.row, here.near_stretch);
             if (swaps_)
-                far_ways_.set(spot.row, spot.far_way);
+                far_stretchs_.set(here.row, here.far_stretch);
         }
     }
 
-    // What the feeders of a spot lose before a cut, given their ways and the part after the cut.
-    [[nodiscard]] double lost_before(const Spot& spot, const Stretches& ways, Stretch after) const {
+    // What the upstream steps lose before a cut: Σ offered × blocking(from the step to the cut).
+    // Each step's stretch runs on past the cut, so the part `after` it is divided out:
+    //   busy before = (busy − busy after) / free after = (free after − free) / free after.
+    // The form that subtracts the smaller numbers is the more precise.
+    [[nodiscard]] double lost_before(const StepState& here, const Stretches& stretches,
+                                     Stretch after) const {
         const bool light = after.segment.busy < 0.5;
-        const double* chance = (light ? ways.busy : ways.free).data();
+        const double* chance = (light ? stretches.busy : stretches.free).data();
         const double offset = light ? after.segment.busy : after.free;
         const double scale = (light ? 1 : -1) / after.free;
-        const int end = spot.first_feeder + spot.feeders;
+        const int end = here.first_upstream + here.upstream;
         const int exponent = model_.wavelengths();
-        int row = spot.first_feeder;
+        int row = here.first_upstream;
         double lost = 0;
         if (model_.limits_reach())
             for (; row < end; ++row)
                 lost += offered_[row] *
                         model_.segment_blocking({(chance[row] - offset) * scale,
-                                                 ways.length[row] - after.segment.length});
-        else if (spot.feeders >= 8)
+                                                 stretches.length[row] - after.segment.length});
+        else if (here.upstream >= 8)
             lost += sum_powers<8>(offered_.data(), chance, row, end, offset, scale, exponent);
         return lost + sum_powers<1>(offered_.data(), chance, row, end, offset, scale, exponent);
     }
 
-    // What the feeders lose in all, when `before` is lost before a cut and `after` blocks past it.
-    static double lost_if_cut(const Spot& spot, double before, double after) {
-        return before + ((spot.fed - before) * after);
+    // What the upstream steps lose in all, if `before` is lost before a cut and the rest then
+    // meets blocking `after`.
+    static double lost_if_cut(const StepState& here, double before, double after) {
+        return before + ((here.arriving - before) * after);
     }
 
-    void price_cut(const Spot& cut, Moves& moves) const {
-        const Spot& near = spots_[cut.near];
-        const double before = lost_before(cut, near_ways_, cut.near_way);
-        const double gain = near.clear * (cut.lost_near - lost_if_cut(cut, before, cut.to_near));
+    // A new converter saves success(near) × (lost_near − lost_if_cut). Were the near converter
+    // gone, the same would hold with far for near, and the difference is the overlap.
+    void price_cut(const StepState& cut, Moves& moves) const {
+        const StepState& near = states_[cut.near];
+        const double before = lost_before(cut, near_stretchs_, cut.near_stretch);
+        const double gain =
+            near.success * (cut.lost_near - lost_if_cut(cut, before, cut.near_blocking));
         moves.gain[cut.candidate] += gain;
         if (swaps_ && near.candidate >= 0) {
-            const double alone =
-                spots_[near.near].clear * (cut.lost_far - lost_if_cut(cut, before, cut.to_far));
+            const double alone = states_[near.near].success *
+                                 (cut.lost_far - lost_if_cut(cut, before, cut.far_blocking));
             moves.overlap[(slot_of_[near.candidate] * moves.gain.size()) + cut.candidate] +=
                 alone - gain;
         }
     }
 
-    // Prices taking a converter away, and moving it to each step on the way to the next.
+    // Taking a converter away costs success(near) × (lost_far − lost_if_cut). A converter between
+    // it and the next then saves `alone`, where beside it that one would save only `gain`.
     void price_removal(const Tree& tree, int at, Moves& moves) const {
-        const Spot& gone = spots_[at];
+        const StepState& gone = states_[at];
         const std::size_t slot = slot_of_[gone.candidate];
-        const double clear = spots_[gone.near].clear;
+        const double success = states_[gone.near].success;
         moves.loss[slot] +=
-            clear * (gone.lost_far - lost_if_cut(gone, gone.lost_near, gone.to_near));
+            success * (gone.lost_far - lost_if_cut(gone, gone.lost_near, gone.near_blocking));
         Segment between;
         for (; tree[at].next != gone.near; at = tree[at].next) {
             between = model_.extended(between, tree[at].link);
-            const Spot& cut = spots_[tree[at].next];
+            const StepState& cut = states_[tree[at].next];
             if (cut.candidate < 0)
                 continue;
-            const double before = lost_before(gone, far_ways_, cut.near_way);
-            const double alone = gone.lost_far - lost_if_cut(gone, before, cut.to_near);
+            const double before = lost_before(gone, far_stretchs_, cut.near_stretch);
+            const double alone = gone.lost_far - lost_if_cut(gone, before, cut.near_blocking);
             const double gain =
-                (gone.fed - gone.lost_near) *
-                (gone.to_near - either(cut.to_near, model_.segment_blocking(between)));
-            moves.overlap[(slot * moves.gain.size()) + cut.candidate] += clear * (alone - gain);
+                (gone.arriving - gone.lost_near) *
+                (gone.near_blocking - either(cut.near_blocking, model_.segment_blocking(between)));
+            moves.overlap[(slot * moves.gain.size()) + cut.candidate] += success * (alone - gain);
         }
     }
 
@@ -233,9 +244,9 @@ private:
     Converters converters_;
     std::vector<int> slot_of_;
     bool swaps_;
-    std::vector<Spot> spots_;
+    std::vector<StepState> states_;
     std::vector<double> offered_;
-    Stretches near_ways_, far_ways_;
+    Stretches near_stretchs_, far_stretchs_;
 };
 
 std::optional<Moves> price(const Objective& objective, std::span<const int> placement, bool swaps,
@@ -243,7 +254,7 @@ std::optional<Moves> price(const Objective& objective, std::span<const int> plac
     const Routes& routes = objective.model().routes();
     const std::size_t candidates = objective.candidates().size();
     const std::size_t slots = swaps ? placement.size() : 0;
-    // Each chunk keeps its own sums, so many converters mean fewer chunks.
+    // Each chunk keeps its own sums, so many converters mean fewer chunks: 256 MB in all.
     constexpr std::size_t most_sums = std::size_t{1} << 25;
     const TreeChunks chunks(routes,
                             std::min<std::size_t>(16, most_sums / (1 + (slots * candidates))));
@@ -251,8 +262,8 @@ std::optional<Moves> price(const Objective& objective, std::span<const int> plac
                 std::vector<double>(slots * candidates)};
     std::vector<Moves> parts(chunks.size(), total);
     parallel_for(chunks.size(), control, [&](std::size_t chunk, int) {
-        constexpr std::size_t steps_worth_a_check = 1000;
-        Pricer pricer(objective, placement, swaps);
+        constexpr std::size_t steps_worth_a_check = 1000; // so the clock costs next to nothing
+        MovePricer pricer(objective, placement, swaps);
         for (const Tree& tree : chunks[chunk]) {
             if (tree.size() >= steps_worth_a_check && control.stopped())
                 return;
@@ -273,6 +284,7 @@ std::optional<Moves> price(const Objective& objective, std::span<const int> plac
 
 double pricing_cost(const Objective& objective) {
     const Routes& routes = objective.model().routes();
+    // Measured: a fixed part, a part for each step, and one for each term of lost_before.
     return 2000 + (60 * static_cast<double>(routes.steps())) + (1.5 * routes.hops());
 }
 

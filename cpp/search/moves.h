@@ -15,8 +15,8 @@ namespace waveplace {
 struct Moves {
     std::vector<double> gain; // by candidate: the fall in blocking if it is added
     std::vector<double> loss; // by slot of the placement: the rise if that converter goes
-    std::vector<double>
-        overlap; // by slot and candidate: the extra gain once that converter has gone
+    // By slot and candidate: the extra gain once that converter has gone.
+    std::vector<double> overlap;
 
     // The change in blocking if the converter in `slot` moved to `candidate`. It leaves out only
     // that more blocking elsewhere on a route lessens the gain, so it never overstates the result.

@@ -14,7 +14,7 @@ int PairWalk::depth(const Objective& objective, int k) {
 }
 
 bool PairWalk::suits(const Objective& objective, int k) {
-    constexpr double most_entries = 1e7; // for each thread
+    constexpr double most_entries = 1e7; // 80 MB for each thread
     const double candidates = objective.candidates().size();
     const int picks = depth(objective, k);
     return objective.tables() != nullptr && picks >= 2 &&
@@ -28,9 +28,9 @@ PairWalk::PairWalk(const Objective& objective, int k, Tally& tally, Scan scan)
       levels_(depth_ - 1, {0, 0, std::vector<double>(shape_.padded_size()), blank_}),
       picks_(depth_), shared_(shape_.size()) {
     for (int candidate = 0; candidate < shape_.size(); ++candidate)
-        for (const auto seat : tables_.seats(candidate))
-            if (std::bit_width(seat.bit) + std::size_t{2} <= tables_.members(seat.table).size())
-                shared_[candidate].push_back(seat);
+        for (const auto member : tables_.memberships(candidate))
+            if (std::bit_width(member.bit) + std::size_t{2} <= tables_.members(member.table).size())
+                shared_[candidate].push_back(member);
 }
 
 void PairWalk::run(std::span<const int> prefix) {
@@ -101,7 +101,7 @@ void PairWalk::recompute(Level& level, int first) {
     level.scale = level.value = tables_.sum(selection_);
     for (int candidate = first; candidate < shape_.size(); ++candidate) {
         level.gain[candidate] = 0;
-        for (const auto [table, bit] : tables_.seats(candidate))
+        for (const auto [table, bit] : tables_.memberships(candidate))
             level.gain[candidate] += entries[selection_[table] ^ bit] - entries[selection_[table]];
     }
     const auto start = static_cast<std::ptrdiff_t>(shape_.row_start(first));
@@ -148,7 +148,7 @@ void PairWalk::finish(const Level& level, int first) {
         }
     }
     tally_.count(pairs);
-    stop_after(pairs + 100);
+    stop_after(pairs + 100); // reaching this level cost about as much as 100 placements
 }
 
 // Reading the clock costs as much as dozens of placements, so it is read rarely.

@@ -51,8 +51,8 @@ private:
     std::vector<Level> levels_;
     Tables::Selection selection_;
     std::vector<int> picks_;
-    std::vector<std::vector<Tables::Seat>>
-        shared_; // by candidate: its seats before two or more others
+    std::vector<std::vector<Tables::Membership>>
+        shared_; // by candidate: its tables with two or more later members
     Placement placement_;
     std::size_t rank_ = 0;
     std::size_t work_since_check_ = 0;

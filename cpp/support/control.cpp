@@ -12,6 +12,7 @@
 namespace waveplace {
 namespace {
 
+// Often enough for Ctrl-C to feel immediate, and rare enough that taking the GIL costs nothing.
 constexpr std::chrono::duration<double> listening_interval{0.05};
 
 thread_local bool inside_task = false;

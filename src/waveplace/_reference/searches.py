@@ -1,22 +1,20 @@
 """The paper's exhaustive search and genetic algorithm."""
 
-from __future__ import annotations
-
 import math
 import random
 from collections.abc import Hashable, Sequence
 from itertools import combinations
-from typing import TYPE_CHECKING
 
 from waveplace._base.errors import WaveplaceError
 from waveplace._reference.model import Model
 
-if TYPE_CHECKING:
-    pass
-
 
 def exhaustive(model: Model, k: int) -> tuple[tuple[Hashable, ...], float]:
-    """Section 2.3: score every combination. Return the best, and its blocking."""
+    """Score every placement of `k` converters under `model`, as in the paper's section 2.3.
+
+    Returns:
+        The best placement, and its blocking Γ.
+    """
     best = min(combinations(model.nodes, k), key=model.blocking)
     return best, model.blocking(best)
 
@@ -32,9 +30,15 @@ def genetic(
     encoding: str = "bits",
     seed: int = 0,
 ) -> tuple[tuple[Hashable, ...], float, list[tuple[float, float, float]]]:
-    """Section 4. Return the best placement, its blocking, and each generation's best, mean, worst.
+    """Place `k` converters under `model` by the genetic algorithm of the paper's section 4.
 
-    `encoding` is "bits" (one a node) or "number" (the combination's number).
+    The keywords are those of `GAParams`, and `seed` fixes the random draws.
+
+    Returns:
+        The best placement, its blocking Γ, and the best, mean and worst Γ of each generation.
+
+    Raises:
+        WaveplaceError: If `encoding` is neither "bits" nor "number".
     """
     if encoding not in ("bits", "number"):
         raise WaveplaceError(f'encoding must be "bits" or "number", not {encoding!r}.')

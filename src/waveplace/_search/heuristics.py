@@ -1,5 +1,7 @@
 """Searches and rules of thumb that are fast, and prove nothing. Ties go to the earliest node."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,23 +13,17 @@ from waveplace._search.state import Search
 
 
 def greedy(search: Search) -> None:
-    candidates = search.candidates
-    with search.stage("greedy") as control:
-        found = _core.greedy(
-            candidates.objective, search.k, candidates.greedy_order[: search.k], control
-        )
-        search.take(found)
-    if not search.cut_short and search.k > len(candidates.greedy_order):
-        candidates.greedy_order = found.placement
+    known = search.candidates.greedy_order  # searches for other K began with the same choices
+    placement = _fill_greedily(search, known[: search.k])
+    if not search.cut_short and search.k > len(known):
+        search.candidates.greedy_order = placement
 
 
 def local(search: Search, effort: float = 1) -> None:
-    candidates = search.candidates
     by_traffic(search)
     greedy(search)
     if search.hint:
-        with search.stage("greedy") as control:
-            search.take(_core.greedy(candidates.objective, search.k, search.hint, control))
+        _fill_greedily(search, search.hint)
     perturb(search, effort)
 
 
@@ -42,7 +38,7 @@ def perturb(search: Search, effort: float = 1) -> None:
 def genetic(search: Search) -> None:
     candidates = search.candidates
     params = candidates.settings.ga or GAParams()
-    require_memory(
+    require_memory(  # two generations of a byte a gene, and a row of history for each
         2 * params.population * (candidates.size + 64) + 300 * params.generations,
         "The genetic algorithm",
         "Use a smaller population, or fewer generations.",
@@ -70,7 +66,7 @@ def by_traffic(search: Search) -> None:
     problem = search.candidates.problem
     sources = problem.network._link_ends[:, 0]
     outgoing = np.bincount(sources, problem._routes.link_traffic(), len(problem.network.nodes))
-    _choose_highest(search, np.round(outgoing / outgoing.max(), 12))
+    _choose_highest(search, np.round(outgoing / outgoing.max(), 12))  # rounding breaks no tie
 
 
 def by_degree(search: Search) -> None:
@@ -83,6 +79,13 @@ def by_degree(search: Search) -> None:
 def at_random(search: Search) -> None:
     chosen = _core.shuffled(search.candidates.size, search.candidates.settings.seed)[: search.k]
     search.offer(chosen, search.candidates.blocking(chosen))
+
+
+def _fill_greedily(search: Search, start: Sequence[int]) -> list[int]:
+    with search.stage("greedy") as control:
+        found = _core.greedy(search.candidates.objective, search.k, start, control)
+        search.take(found)
+    return found.placement
 
 
 def _choose_highest(search: Search, score_by_node: NDArray[np.number]) -> None:

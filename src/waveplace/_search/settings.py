@@ -21,16 +21,19 @@ from waveplace._network import Network
 class GAParams:
     """Settings of the paper's genetic algorithm. The defaults are its Kanto settings.
 
-    Attributes:
-        population: Individuals in each generation.
-        generations: How many follow the initial one.
-        crossover_rate: The chance that a pair of parents is crossed.
+    Args:
+        population: The number of individuals in each generation. Each stands for a placement.
+        generations: The number of generations that follow the initial one.
+        crossover_rate: The chance that a pair of parents exchanges bits.
         mutation_rate: The chance that each bit of a child flips.
-        encoding: "number" (the combination's number), "bits" (one a node), or "auto": the
-            first for up to 2 converters, and otherwise the second.
-        selection: "tournament", "roulette" or "ranking".
-        crossover: "uniform", "one-point" or "two-point".
-        tournament_size: Entrants in each tournament.
+        encoding: What the bits mean: the placement's "number" in the paper's order, or "bits",
+            one for each node. "auto" takes "number" for up to 2 converters, and else "bits".
+        selection: How parents are chosen: "tournament", "roulette" or "ranking".
+        crossover: Which bits parents exchange: "uniform", "one-point" or "two-point".
+        tournament_size: The number of individuals that compete in each tournament.
+
+    Raises:
+        WaveplaceError: If a number is out of range, or a name is not one of those above.
     """
 
     population: int = 40
@@ -96,7 +99,7 @@ def checked_settings(
     if ga is not None and not isinstance(ga, GAParams):
         raise WaveplaceError(f"ga must be a GAParams, not {type(ga).__name__}: use GAParams(...).")
     if ga is not None and method != "ga":
-        log.warning(f'Ignored the GA settings: they apply to method "ga", not "{method}".')
+        log.warning(f'Ignored the GA settings, since they apply to method "ga", not "{method}".')
     return Settings(
         method=method,
         seed=checked_seed(seed),
