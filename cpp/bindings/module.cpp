@@ -1,6 +1,6 @@
 #include "bindings/bindings.h"
 #include "routing/routing.h"
-#include "search/scan.h"
+#include "support/lanes.h"
 
 #include <memory>
 #include <utility>
@@ -35,7 +35,7 @@ std::unique_ptr<Control> make_control(int threads, double seconds, const py::obj
 PYBIND11_MODULE(_core, module) {
     using namespace waveplace;
     py::register_local_exception_translator(translate);
-    module.def("simd", scan_name);
+    module.def("simd", simd_name);
     py::class_<Control>(module, "Control")
         .def(py::init(&make_control), py::arg("threads"), py::arg("seconds") = infinity,
              py::arg("listener") = py::none())

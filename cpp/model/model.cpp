@@ -3,35 +3,37 @@
 #include "support/require.h"
 
 #include <algorithm>
-#include <numeric>
 #include <utility>
 
 namespace waveplace {
 namespace {
 
-// What lies ahead of a call that arrives at a step.
-struct Ahead {
-    Segment segment;     // up to the next converter
-    double blocking = 0; // from that converter on
-};
+// Adds up the traffic that is lost on some trees, under each lane's placement.
+struct LostTraffic {
+    const Model& model;
+    std::span<const Tree> trees;
+    std::span<const Converters> batch;
+    std::size_t window; // only so many steps are remembered, which keeps them in the nearest cache
+    double* lost;
 
-// Calls visit(step, blocking of a call that starts there) for each step of the tree.
-template <class Visit>
-void score_tree(const Model& model, const Tree& tree, const Converters& converters,
-                std::vector<Ahead>& ahead, Visit visit) {
-    const auto& links = model.routes().links();
-    ahead.resize(std::max(ahead.size(), tree.size()));
-    ahead[0] = {};
-    for (std::size_t at = 1; at < tree.size(); ++at) {
-        const Step step = tree[at];
-        const Ahead next = ahead[step.next];
-        const Segment segment = model.extended(next.segment, step.link);
-        const double blocking = either(next.blocking, model.segment_blocking(segment));
-        const bool converts = converters[links[step.link].source] != 0;
-        ahead[at] = converts ? Ahead{{}, blocking} : Ahead{segment, next.blocking};
-        visit(step, blocking);
+    template <class L>
+    WAVEPLACE_INLINE void run() const {
+        const Link* links = model.routes().links().data();
+        const auto masks = converter_masks<L>(batch);
+        std::vector<Ahead<L>> ahead(window);
+        const std::size_t wrap = window - 1;
+        typename L::Real total = 0;
+        for (const Tree& tree : trees) {
+            ahead[0] = {};
+            typename L::Real sum = 0;
+            std::size_t at = 0;
+            for (const auto [next, link, traffic] : std::span(tree).subspan(1))
+                sum = sum + traffic * model.step_back(link, masks[links[link].source], ahead[next & wrap], ahead[++at & wrap]);
+            total = total + sum;
+        }
+        store_lanes(total, lost);
     }
-}
+};
 
 } // namespace
 
@@ -54,35 +56,52 @@ Model::Model(std::shared_ptr<const Routes> routes, std::vector<double> loads, Op
     require(loads_.size() == routes_->links().size() &&
                 std::ranges::all_of(loads_, [](double rho) { return rho >= 0 && rho < 1; }),
             "each link needs a load below 1");
+    for (const Tree& tree : routes_->trees())
+        for (std::size_t at = 1; at < tree.size(); ++at)
+            while (at - tree[at].next >= window_)
+                window_ *= 2;
 }
 
 double Model::blocking(const Converters& converters, int threads) const {
+    double score = 0;
+    blocking({&converters, 1}, {&score, 1}, threads);
+    return score;
+}
+
+void Model::blocking(std::span<const Converters> batch, std::span<double> scores, int threads) const {
+    const int lanes = batch.size() == 1 ? 1 : batch_size;
     const TreeChunks chunks(*routes_);
-    std::vector<double> blocked(chunks.size());
+    std::vector<double> lost(chunks.size() * lanes);
     Control to_the_end(threads);
     parallel_for(chunks.size(), to_the_end, [&](std::size_t chunk, int) {
-        std::vector<Ahead> ahead;
-        for (const Tree& tree : chunks[chunk]) {
-            double sum = 0;
-            score_tree(*this, tree, converters, ahead,
-                       [&](const Step& step, double blocking) { sum += step.traffic * blocking; });
-            blocked[chunk] += sum;
-        }
+        const LostTraffic kernel{*this, chunks[chunk], batch, window_, &lost[chunk * lanes]};
+        if (lanes == 1)
+            kernel.run<OneLane>();
+        else
+            vectorised<batch_size>(simd(), kernel);
     });
-    const double total = std::accumulate(blocked.begin(), blocked.end(), 0.0);
-    return std::min(1.0, total / routes_->total_traffic());
+    for (std::size_t lane = 0; lane < batch.size(); ++lane) {
+        double total = 0;
+        for (std::size_t chunk = 0; chunk < chunks.size(); ++chunk)
+            total += lost[(chunk * lanes) + lane];
+        scores[lane] = std::min(1.0, total / routes_->total_traffic());
+    }
 }
 
 void Model::pair_blocking(const Converters& converters, std::span<double> pairs) const {
     const std::size_t nodes = routes_->trees().size();
-    std::vector<Ahead> ahead;
-    for (std::size_t destination = 0; destination < nodes; ++destination)
-        score_tree(*this, routes_->trees()[destination], converters, ahead,
-                   [&](const Step& step, double blocking) {
-                       const int source = routes_->links()[step.link].source;
-                       if (step.traffic > 0)
-                           pairs[(source * nodes) + destination] = blocking;
-                   });
+    std::vector<Ahead<OneLane>> ahead;
+    for (std::size_t destination = 0; destination < nodes; ++destination) {
+        const Tree& tree = routes_->trees()[destination];
+        ahead.resize(std::max(ahead.size(), tree.size()));
+        for (std::size_t at = 1; at < tree.size(); ++at) {
+            const auto [next, link, traffic] = tree[at];
+            const int source = routes_->links()[link].source;
+            const double blocking = step_back(link, -converters[source], ahead[next], ahead[at]);
+            if (traffic > 0)
+                pairs[(source * nodes) + destination] = blocking;
+        }
+    }
 }
 
 } // namespace waveplace

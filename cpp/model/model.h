@@ -3,8 +3,10 @@
 #include "routing/optics.h"
 #include "routing/routes.h"
 #include "support/control.h"
+#include "support/lanes.h"
 #include "support/probability.h"
 
+#include <array>
 #include <cstdint>
 #include <memory>
 #include <span>
@@ -17,10 +19,23 @@ using Converters = std::vector<std::uint8_t>;
 
 Converters mark(int nodes, std::span<const int> positions);
 
+// Placements that one pass over the routes can score. Even the widest registers then work in
+// pairs, so that one computes while the other waits for its last result.
+inline constexpr int batch_size = 16;
+
 // Consecutive links that a call must cross on one wavelength.
-struct Segment {
-    double busy = 0; // the chance that a given wavelength is taken on some link: 1 − ∏(1 − ρ)
-    std::int64_t length = 0;
+template <class L>
+struct SegmentIn {
+    typename L::Real busy = 0; // that a given wavelength is taken on some link: 1 − ∏(1 − ρ)
+    typename L::Whole length = 0;
+};
+using Segment = SegmentIn<OneLane>;
+
+// What lies ahead of a call that arrives at a step.
+template <class L>
+struct Ahead {
+    SegmentIn<L> segment;          // up to the next converter
+    typename L::Real blocking = 0; // from that converter on
 };
 
 // The paper's blocking model over fixed routes. Immutable, so threads may share it.
@@ -35,16 +50,43 @@ public:
     [[nodiscard]] const Optics& optics() const { return optics_; }
     [[nodiscard]] bool limits_reach() const { return limits_reach_; }
 
-    [[nodiscard]] Segment extended(Segment segment, int link) const {
-        return {either(loads_[link], segment.busy), segment.length + optics_.length[link]};
+    template <class L = OneLane>
+    [[nodiscard]] WAVEPLACE_INLINE SegmentIn<L> extended(const SegmentIn<L>& segment, int link) const {
+        SegmentIn<L> longer{either(loads_[link], segment.busy)};
+        if (limits_reach_)
+            longer.length = segment.length + optics_.length[link];
+        return longer;
     }
+
     // A segment blocks with probability busy^F, and always if it is longer than the reach.
-    [[nodiscard]] double segment_blocking(Segment segment) const {
-        return segment.length > optics_.reach ? 1 : power(segment.busy, optics_.wavelengths);
+    template <class L = OneLane>
+    [[nodiscard]] WAVEPLACE_INLINE typename L::Real segment_blocking(const SegmentIn<L>& segment) const {
+        using Real = typename L::Real;
+        const Real blocking = power(segment.busy, optics_.wavelengths);
+        if (!limits_reach_)
+            return blocking;
+        return choose((optics_.reach - segment.length) >> 63, Real(1), blocking); // by the sign
+    }
+
+    // Returns the blocking of a call that starts on a link with `next` beyond it, and sets `here`
+    // for the calls that arrive there. `converts` has all bits set where the link's source does.
+    template <class L>
+    WAVEPLACE_INLINE typename L::Real step_back(int link, const typename L::Whole& converts,
+                                                const Ahead<L>& next, Ahead<L>& here) const {
+        using Real = typename L::Real;
+        const SegmentIn<L> segment = extended(next.segment, link);
+        const Real blocking = either(next.blocking, segment_blocking(segment));
+        here.blocking = choose(converts, blocking, next.blocking);
+        here.segment.busy = choose(converts, Real(0), segment.busy);
+        if (limits_reach_)
+            here.segment.length = choose(converts, typename L::Whole(0), segment.length);
+        return blocking;
     }
 
     // The traffic-weighted mean blocking, in one pass over the steps.
     [[nodiscard]] double blocking(const Converters& converters, int threads = 1) const;
+    // The same, to the bit, for up to batch_size placements in about the time of two.
+    void blocking(std::span<const Converters> batch, std::span<double> scores, int threads) const;
 
     // Fills the entries of a row-major N x N array whose pairs have traffic.
     void pair_blocking(const Converters& converters, std::span<double> pairs) const;
@@ -54,6 +96,20 @@ private:
     std::vector<double> loads_;
     Optics optics_;
     bool limits_reach_;
+    std::size_t window_ = 1; // a power of two: no step lies this far after its next one
 };
+
+// By node: all bits set in the lanes whose placement converts there. Spare lanes have none.
+template <class L>
+std::vector<typename L::Whole> converter_masks(std::span<const Converters> batch) {
+    std::vector<typename L::Whole> masks(batch.front().size());
+    for (std::size_t node = 0; node < masks.size(); ++node) {
+        std::array<std::int64_t, L::count> lanes{};
+        for (std::size_t lane = 0; lane < batch.size() && lane < lanes.size(); ++lane)
+            lanes[lane] = -batch[lane][node];
+        load_lanes(masks[node], lanes.data());
+    }
+    return masks;
+}
 
 } // namespace waveplace

@@ -13,9 +13,9 @@ Objective::Objective(Model model, std::vector<int> positions, std::span<const in
       tables_(Tables::build(model_, candidates_)) {}
 
 double Objective::cost() const {
-    // Measured: about 1 ns for each table, or 4 ns for each step of the routes.
+    // Measured: about 1 ns for each table, or for each step of the routes.
     return tables_ ? 50 + static_cast<double>(tables_->nothing_chosen().size())
-                   : 4 * static_cast<double>(model_.routes().steps());
+                   : static_cast<double>(model_.routes().steps());
 }
 
 void Objective::check(std::span<const int> placement, int k) const {
@@ -34,28 +34,47 @@ double Scorer::operator()(std::span<const int> placement) {
     return tables->sum(selection_);
 }
 
+std::span<const double> Scorer::operator()(std::span<const Placement> placements) {
+    const std::span scores(scores_.data(), placements.size());
+    if (placements.size() == 1) {
+        scores[0] = (*this)(placements[0]);
+    } else if (!placements.empty()) {
+        std::vector<Converters> converters(placements.size());
+        for (std::size_t lane = 0; lane < placements.size(); ++lane)
+            converters[lane] = objective_->candidates().converters(placements[lane]);
+        objective_->model().blocking(converters, scores, threads_);
+    }
+    return scores;
+}
+
 void score_rows(const Objective& objective, std::span<const std::int64_t> rows,
                 std::span<double> scores, Control& control) {
     if (scores.empty())
         return;
     const std::size_t k = rows.size() / scores.size();
     const int candidates = objective.candidates().size();
-    // Each task takes about a millisecond.
-    const auto batch = static_cast<std::size_t>(1 + (1e6 / objective.cost()));
-    const std::size_t batches = (scores.size() + batch - 1) / batch;
-    parallel_for(batches, control, [&](std::size_t index, int) {
+    // Each task takes about a millisecond, in whole batches.
+    const auto task = batch_size * static_cast<std::size_t>(1 + (1e6 / batch_size / objective.cost()));
+    parallel_for((scores.size() + task - 1) / task, control, [&](std::size_t index, int) {
         Scorer score(objective);
-        Placement placement(k);
+        std::vector<Placement> batch(score.batch(), Placement(k));
         std::vector<std::size_t> last_row(candidates, scores.size());
-        for (auto row = index * batch; row < std::min(scores.size(), (index + 1) * batch); ++row) {
-            for (std::size_t column = 0; column < k; ++column) {
-                const std::int64_t candidate = rows[(row * k) + column];
-                require(candidate >= 0 && candidate < candidates &&
-                            std::exchange(last_row[candidate], row) != row,
-                        "each row must hold distinct node positions");
-                placement[column] = static_cast<int>(candidate);
+        const std::size_t end = std::min(scores.size(), (index + 1) * task);
+        for (std::size_t row = index * task; row < end;) {
+            std::size_t done = row;
+            batch.resize(std::min(batch.size(), end - row));
+            for (Placement& placement : batch) {
+                for (std::size_t column = 0; column < k; ++column) {
+                    const std::int64_t candidate = rows[(row * k) + column];
+                    require(candidate >= 0 && candidate < candidates &&
+                                std::exchange(last_row[candidate], row) != row,
+                            "each row must hold distinct node positions");
+                    placement[column] = static_cast<int>(candidate);
+                }
+                ++row;
             }
-            scores[row] = score(placement);
+            for (const double blocking : score(batch))
+                scores[done++] = blocking;
         }
     });
 }

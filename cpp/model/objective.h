@@ -5,6 +5,7 @@
 #include "model/tables.h"
 #include "support/control.h"
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -31,7 +32,7 @@ public:
     [[nodiscard]] const Candidates& candidates() const { return candidates_; }
     // Null where routes are too long for tables.
     [[nodiscard]] const Tables* tables() const { return tables_ ? &*tables_ : nullptr; }
-    // Roughly the nanoseconds that one score takes.
+    // Roughly the nanoseconds that one score takes, in a full batch.
     [[nodiscard]] double cost() const;
 
     // Throws unless the placement is of distinct candidates, and at most k <= candidates().size()
@@ -51,11 +52,16 @@ public:
         : objective_(&objective), threads_(threads) {}
 
     double operator()(std::span<const int> placement);
+    // The same scores, for at most batch() placements.
+    std::span<const double> operator()(std::span<const Placement> placements);
+    // How many placements are best scored together.
+    [[nodiscard]] std::size_t batch() const { return objective_->tables() != nullptr ? 1 : batch_size; }
 
 private:
     const Objective* objective_;
     int threads_;
     Tables::Selection selection_;
+    std::array<double, batch_size> scores_{};
 };
 
 // Scores each row of a row-major array of candidates. Throws for a row that is no placement.

@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <numeric>
 #include <optional>
+#include <utility>
 
 namespace waveplace {
 namespace {
@@ -41,23 +42,21 @@ public:
         }
     }
 
-    const Placement& decode(const Genes& genes) {
+    void decode(const Genes& genes, Placement& placement) {
         if (numbers_) {
-            numbers_->unrank(genes, placement_);
-            return placement_;
+            numbers_->unrank(genes, placement);
+            return;
         }
-        placement_.clear();
+        placement.clear();
         for (int candidate = 0; candidate < candidates_; ++candidate)
             if (genes[candidate] != 0)
-                placement_.push_back(candidate);
-        return placement_;
+                placement.push_back(candidate);
     }
 
 private:
     int candidates_;
     int k_;
     std::optional<CombinationNumbers> numbers_;
-    Placement placement_;
 };
 
 class Breeder {
@@ -66,7 +65,8 @@ public:
             Control& control)
         : settings_(settings), control_(control), rng_(seed), score_(objective, control.threads()),
           code_(settings.encoding, objective.candidates().size(), k),
-          slow_(objective.cost() * settings.population > 1e6) {}
+          slow_(objective.cost() * settings.population > 1e6), entries_(score_.batch()),
+          placements_(score_.batch()) {}
 
     Evolution run() {
         population_.resize(settings_.population);
@@ -81,17 +81,25 @@ public:
     }
 
 private:
+    // Genes that wait for their score, and the individual that they replace if they are better.
+    struct Entry {
+        Genes genes;
+        Individual* rival = nullptr;
+    };
+
     bool populate() {
         for (Individual& individual : population_) {
             individual.genes.resize(code_.length());
             for (auto& gene : individual.genes)
                 gene = rng_.bits() >> 63;
             code_.repair(individual.genes, rng_);
-            individual.blocking = score(individual.genes);
+            child_ = individual.genes;
+            enter(individual, child_);
             ++result_.best.evaluations;
-            if (slow_ && control_.stopped())
+            if (interrupted())
                 return false;
         }
+        judge();
         record();
         return true;
     }
@@ -105,6 +113,8 @@ private:
             parents_[place] = population_[selected[place]];
         for (std::size_t place = 0; place < parents_.size(); place += 2) {
             const std::size_t mate = (place + 1) % parents_.size();
+            if (mate == 0)
+                judge(); // in an odd population, the first may already have given way
             child_ = parents_[place].genes;
             sibling_ = parents_[mate].genes;
             if (rng_.chance(settings_.crossover_rate))
@@ -112,9 +122,10 @@ private:
             challenge(parents_[place], child_);
             if (mate > place)
                 challenge(parents_[mate], sibling_);
-            if (slow_ && control_.stopped())
+            if (interrupted())
                 return false;
         }
+        judge();
         population_.swap(parents_);
         record();
         return true;
@@ -189,21 +200,39 @@ private:
         rng_ = rng;
         code_.repair(child, rng_);
         ++result_.best.evaluations;
-        if (child == parent.genes)
-            return;
-        if (const double blocking = score(child); blocking < parent.blocking)
-            parent = {child, blocking};
+        if (child != parent.genes)
+            enter(parent, child);
     }
 
-    double score(const Genes& genes) {
-        const Placement& placement = code_.decode(genes);
-        const double blocking = score_(placement);
-        if (blocking < result_.best.blocking) {
-            result_.best.placement = placement;
-            result_.best.blocking = blocking;
-            control_.report_blocking(blocking);
+    // No random draw within a generation depends on a score, so scores can wait for a full batch.
+    void enter(Individual& rival, Genes& genes) {
+        code_.decode(genes, placements_[entered_]);
+        entries_[entered_].genes.swap(genes);
+        entries_[entered_].rival = &rival;
+        if (++entered_ == entries_.size())
+            judge();
+    }
+
+    void judge() {
+        const auto scores = score_(std::span(placements_).first(std::exchange(entered_, 0)));
+        for (std::size_t at = 0; at < scores.size(); ++at) {
+            if (scores[at] < result_.best.blocking) {
+                result_.best.placement = placements_[at];
+                result_.best.blocking = scores[at];
+                control_.report_blocking(scores[at]);
+            }
+            if (Individual& rival = *entries_[at].rival; scores[at] < rival.blocking) {
+                rival.genes.swap(entries_[at].genes);
+                rival.blocking = scores[at];
+            }
         }
-        return blocking;
+    }
+
+    bool interrupted() {
+        if (!slow_ || !control_.stopped())
+            return false;
+        judge();
+        return true;
     }
 
     void record() {
@@ -221,9 +250,12 @@ private:
     Rng rng_;
     Scorer score_;
     Code code_;
-    bool slow_; // a generation takes too long to go without checking the control
+    bool slow_; // a generation takes over a millisecond, too long to go without checking the control
     std::vector<Individual> population_, parents_;
     Genes child_, sibling_;
+    std::vector<Entry> entries_;
+    std::vector<Placement> placements_; // by entry
+    std::size_t entered_ = 0;
     Evolution result_;
 };
 

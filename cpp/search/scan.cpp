@@ -1,17 +1,15 @@
 #include "search/scan.h"
 
 #include "support/control.h"
+#include "support/lanes.h"
 
 #include <algorithm>
 #include <array>
-#include <cstdlib>
-#include <string_view>
 
 #if defined(__x86_64__) && defined(__GNUC__)
 #define WAVEPLACE_AVX2 __attribute__((target("avx2")))
 #elif defined(_M_X64) && !defined(__clang__) && !defined(_M_ARM64EC)
 #define WAVEPLACE_AVX2
-#include <intrin.h>
 #endif
 #ifdef WAVEPLACE_AVX2
 #include <immintrin.h>
@@ -50,18 +48,6 @@ WAVEPLACE_AVX2 double scan_avx2(const Triangle& shape, const double* gain, const
     _mm256_storeu_pd(lanes.data(), least);
     return std::min(std::min(lanes[0], lanes[1]), std::min(lanes[2], lanes[3]));
 }
-
-bool has_avx2() {
-#ifdef __GNUC__
-    return __builtin_cpu_supports("avx2") != 0;
-#else
-    std::array<int, 4> basic{}, extended{};
-    __cpuid(basic.data(), 1);
-    __cpuidex(extended.data(), 7, 0);
-    const bool system_saves_registers = (basic[2] >> 27 & 1) != 0 && (_xgetbv(0) & 6) == 6;
-    return system_saves_registers && (extended[1] >> 5 & 1) != 0;
-#endif
-}
 #endif
 
 } // namespace
@@ -81,15 +67,10 @@ std::vector<double> Triangle::blank() const {
 
 Scan choose_scan() {
 #ifdef WAVEPLACE_AVX2
-    const char* wanted = std::getenv("WAVEPLACE_SIMD");
-    if (has_avx2() && (wanted == nullptr || std::string_view(wanted) != "portable"))
+    if (simd() != Simd::portable)
         return scan_avx2;
 #endif
     return scan_portable;
-}
-
-const char* scan_name() {
-    return choose_scan() == scan_portable ? "portable" : "avx2";
 }
 
 } // namespace waveplace

@@ -31,8 +31,7 @@ private:
 // The least gain[u] + (gain[v] + pair[u, v]) over first <= u < v.
 using Scan = double (*)(const Triangle& shape, const double* gain, const double* pair, int first);
 
-// AVX2 where the processor has it, unless WAVEPLACE_SIMD=portable. Both give the same bits.
+// With AVX2 where simd() allows it. Both versions give the same bits.
 Scan choose_scan();
-const char* scan_name();
 
 } // namespace waveplace

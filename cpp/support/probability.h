@@ -1,22 +1,27 @@
 #pragma once
 
+#include "support/lanes.h"
+
 namespace waveplace {
 
 // The chance of at least one of two independent events. Unlike 1 - (1 - a) * (1 - b), it keeps
 // its relative precision however small both are.
-inline double either(double a, double b) {
+template <class A, class B>
+WAVEPLACE_INLINE auto either(const A& a, const B& b) {
     return a + b * (1 - a);
 }
 
 // Repeated squaring: faster than std::pow, and the same on every platform. Needs exponent >= 1.
-inline double power(double base, int exponent) {
+template <class Real>
+WAVEPLACE_INLINE Real power(const Real& value, int exponent) {
+    Real base = value;
     for (; (exponent & 1) == 0; exponent >>= 1)
-        base *= base;
-    double result = base;
+        base = base * base;
+    Real result = base;
     while ((exponent >>= 1) != 0) {
-        base *= base;
+        base = base * base;
         if ((exponent & 1) != 0)
-            result *= base;
+            result = result * base;
     }
     return result;
 }
