@@ -16,7 +16,7 @@ Array<double> pair_blocking(const Model& model, const std::vector<int>& converte
     const int nodes = model.routes().nodes();
     Array<double> pairs({nodes, nodes});
     without_gil([&, out = writable(pairs)] {
-        std::ranges::fill(out, std::numeric_limits<double>::quiet_NaN());
+        std::fill(out.begin(), out.end(), std::numeric_limits<double>::quiet_NaN());
         model.pair_blocking(mark(nodes, converters), out);
     });
     return pairs;

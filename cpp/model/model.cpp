@@ -28,7 +28,8 @@ struct LostTraffic {
             typename L::Real sum = 0;
             std::size_t at = 0;
             for (const auto [next, link, traffic] : std::span(tree).subspan(1))
-                sum = sum + traffic * model.step_back(link, masks[links[link].source], ahead[next & wrap], ahead[++at & wrap]);
+                sum = sum + traffic * model.step_back(link, masks[links[link].source],
+                                                      ahead[next & wrap], ahead[++at & wrap]);
             total = total + sum;
         }
         store_lanes(total, lost);
@@ -49,12 +50,14 @@ Converters mark(int nodes, std::span<const int> positions) {
 
 Model::Model(std::shared_ptr<const Routes> routes, std::vector<double> loads, Optics optics)
     : routes_(std::move(routes)), loads_(std::move(loads)), optics_(std::move(optics)),
-      limits_reach_(std::ranges::any_of(optics_.length, [](auto length) { return length > 0; })) {
+      limits_reach_(std::any_of(optics_.length.begin(), optics_.length.end(),
+                                [](auto length) { return length > 0; })) {
     require(routes_ && routes_->total_traffic() > 0 && routes_->total_traffic() < infinity,
             "the routes must carry traffic");
     optics_.check(routes_->links().size());
     require(loads_.size() == routes_->links().size() &&
-                std::ranges::all_of(loads_, [](double rho) { return rho >= 0 && rho < 1; }),
+                std::all_of(loads_.begin(), loads_.end(),
+                            [](double rho) { return rho >= 0 && rho < 1; }),
             "each link needs a load below 1");
     for (const Tree& tree : routes_->trees())
         for (std::size_t at = 1; at < tree.size(); ++at)
@@ -68,7 +71,8 @@ double Model::blocking(const Converters& converters, int threads) const {
     return score;
 }
 
-void Model::blocking(std::span<const Converters> batch, std::span<double> scores, int threads) const {
+void Model::blocking(std::span<const Converters> batch, std::span<double> scores,
+                     int threads) const {
     const int lanes = batch.size() == 1 ? 1 : batch_size;
     const TreeChunks chunks(*routes_);
     std::vector<double> lost(chunks.size() * lanes);

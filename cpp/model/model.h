@@ -51,7 +51,8 @@ public:
     [[nodiscard]] bool limits_reach() const { return limits_reach_; }
 
     template <class L = OneLane>
-    [[nodiscard]] WAVEPLACE_INLINE SegmentIn<L> extended(const SegmentIn<L>& segment, int link) const {
+    [[nodiscard]] WAVEPLACE_INLINE SegmentIn<L> extended(const SegmentIn<L>& segment,
+                                                         int link) const {
         SegmentIn<L> longer{either(loads_[link], segment.busy)};
         if (limits_reach_)
             longer.length = segment.length + optics_.length[link];
@@ -60,7 +61,8 @@ public:
 
     // A segment blocks with probability busy^F, and always if it is longer than the reach.
     template <class L = OneLane>
-    [[nodiscard]] WAVEPLACE_INLINE typename L::Real segment_blocking(const SegmentIn<L>& segment) const {
+    [[nodiscard]] WAVEPLACE_INLINE typename L::Real
+    segment_blocking(const SegmentIn<L>& segment) const {
         using Real = typename L::Real;
         const Real blocking = power(segment.busy, optics_.wavelengths);
         if (!limits_reach_)

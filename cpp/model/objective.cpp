@@ -3,9 +3,18 @@
 #include "support/require.h"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 namespace waveplace {
+
+std::vector<int> by_falling(std::span<const double> values) {
+    std::vector<int> order(values.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::sort(order.begin(), order.end(),
+              [&](int a, int b) { return values[a] != values[b] ? values[a] > values[b] : a < b; });
+    return order;
+}
 
 Objective::Objective(Model model, std::vector<int> positions, std::span<const int> installed)
     : model_(std::move(model)),
@@ -13,9 +22,9 @@ Objective::Objective(Model model, std::vector<int> positions, std::span<const in
       tables_(Tables::build(model_, candidates_)) {}
 
 double Objective::cost() const {
-    // Measured: about 1 ns for each table, or for each step of the routes.
+    // Measured: about 1 ns for each table, or with AVX2, 2 ns for each step of the routes.
     return tables_ ? 50 + static_cast<double>(tables_->nothing_chosen().size())
-                   : static_cast<double>(model_.routes().steps());
+                   : 2 * static_cast<double>(model_.routes().steps());
 }
 
 void Objective::check(std::span<const int> placement, int k) const {
@@ -54,7 +63,8 @@ void score_rows(const Objective& objective, std::span<const std::int64_t> rows,
     const std::size_t k = rows.size() / scores.size();
     const int candidates = objective.candidates().size();
     // Each task takes about a millisecond, in whole batches.
-    const auto task = batch_size * static_cast<std::size_t>(1 + (1e6 / batch_size / objective.cost()));
+    const auto task =
+        batch_size * static_cast<std::size_t>(1 + (1e6 / batch_size / objective.cost()));
     parallel_for((scores.size() + task - 1) / task, control, [&](std::size_t index, int) {
         Scorer score(objective);
         std::vector<Placement> batch(score.batch(), Placement(k));

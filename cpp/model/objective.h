@@ -17,6 +17,12 @@ namespace waveplace {
 // directly whatever lies within it. It is 10^5 roundings, which leaves a wide margin.
 inline constexpr double rounding = 1e-11;
 
+// A pass over the routes reads the clock at trees this large, so that it costs next to nothing.
+inline constexpr std::size_t steps_worth_a_check = 500;
+
+// The indices of some values, from the largest value down. Of equals, the earliest comes first.
+std::vector<int> by_falling(std::span<const double> values);
+
 struct Found {
     Placement placement;
     double blocking = infinity;
@@ -55,7 +61,9 @@ public:
     // The same scores, for at most batch() placements.
     std::span<const double> operator()(std::span<const Placement> placements);
     // How many placements are best scored together.
-    [[nodiscard]] std::size_t batch() const { return objective_->tables() != nullptr ? 1 : batch_size; }
+    [[nodiscard]] std::size_t batch() const {
+        return objective_->tables() != nullptr ? 1 : batch_size;
+    }
 
 private:
     const Objective* objective_;

@@ -27,7 +27,7 @@ bool small_enough(const std::vector<double>& routes_by_stops) {
 }
 
 std::uint32_t bit_of(const std::vector<int>& members, int candidate) {
-    return 1U << (std::ranges::lower_bound(members, candidate) - members.begin());
+    return 1U << (std::lower_bound(members.begin(), members.end(), candidate) - members.begin());
 }
 
 // Adds a route's weighted blocking, under every pattern of its candidates, to a table.
@@ -68,7 +68,7 @@ std::optional<Tables> Tables::build(const Model& model, const Candidates& candid
             route.follow(tree, start);
             route.measure();
             set = route.candidates();
-            std::ranges::sort(set);
+            std::sort(set.begin(), set.end());
             PatternAdder adder{
                 route, tree[start].traffic / routes.total_traffic(), {}, by_set[set]};
             adder.values.resize(std::size_t{1} << set.size());
@@ -89,7 +89,8 @@ void Tables::absorb(const std::vector<int>& set, const std::vector<double>& valu
     std::size_t host = members_.size();
     if (!set.empty())
         for (const Membership member : memberships_[set.front()])
-            if (std::ranges::includes(members_[member.table], set))
+            if (const auto& all = members_[member.table];
+                std::includes(all.begin(), all.end(), set.begin(), set.end()))
                 host = member.table;
     if (host == members_.size()) {
         for (const int candidate : set)

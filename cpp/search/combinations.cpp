@@ -65,8 +65,8 @@ CombinationNumbers::CombinationNumbers(int n, int k) : n_(n), k_(k) {
 void CombinationNumbers::wrap(Bits& number) {
     const Digits count = ways(k_, n_ - k_);
     read(number);
-    if (std::ranges::all_of(value_, [](std::uint32_t digit) { return digit == 0; }))
-        std::ranges::copy(count, value_.begin());
+    if (std::all_of(value_.begin(), value_.end(), [](std::uint32_t digit) { return digit == 0; }))
+        std::copy(count.begin(), count.end(), value_.begin());
     else if (!try_subtract(count))
         return;
     for (int bit = 0; bit < bits_; ++bit)
@@ -89,7 +89,7 @@ CombinationNumbers::Digits CombinationNumbers::ways(int take, int skip) const {
 }
 
 void CombinationNumbers::read(const Bits& number) {
-    std::ranges::fill(value_, 0);
+    std::fill(value_.begin(), value_.end(), 0);
     for (int bit = 0; bit < bits_; ++bit)
         value_[bit / 32] |= std::uint32_t{number[bits_ - 1 - bit]} << (bit % 32);
 }

@@ -1,8 +1,10 @@
 #include "search/enumeration.h"
 
 #include "search/combinations.h"
+#include "search/gains.h"
 #include "search/moves.h"
-#include "search/pair_walk.h"
+#include "search/route_walk.h"
+#include "search/table_walk.h"
 #include "search/tally.h"
 #include "support/require.h"
 
@@ -39,12 +41,12 @@ private:
 void complete(const Objective& objective, Placement placement, Tally& tally, Control& control) {
     const int candidates = objective.candidates().size();
     const int first = placement.empty() ? 0 : placement.back() + 1;
-    std::optional<Moves> moves;
+    std::optional<Gains> gains;
     double scale = 0;
     if ((candidates - first) * objective.cost() > pricing_cost(objective)) {
         scale = Scorer(objective, control.threads())(placement);
-        moves = price_additions(objective, placement, control);
-        if (!moves)
+        gains = price_additions(objective, placement, control);
+        if (!gains)
             return;
     }
     placement.push_back(first);
@@ -53,12 +55,25 @@ void complete(const Objective& objective, Placement placement, Tally& tally, Con
         placement.back() = candidate;
         if (tally.stopped())
             return;
-        if (moves)
-            tally.offer(at++, scale - moves->gain[candidate], scale, [&] { return placement; });
+        if (gains)
+            tally.offer(at++, scale - (*gains)[candidate], scale, [&] { return placement; });
         else
-            tally.keep(at++, tally.score(placement));
+            tally.score(at++, placement);
         tally.count(1);
     }
+}
+
+// Roughly the nanoseconds that complete() takes for all prefixes.
+double completing_cost(const Objective& objective, int k) {
+    const int candidates = objective.candidates().size();
+    return std::min(binomial(candidates, k) * objective.cost(),
+                    binomial(candidates - 1, k - 1) * pricing_cost(objective));
+}
+
+// Infinite where there is no pair to price, or where tables score the few placements at once.
+double route_walk_cost(const Objective& objective, int k) {
+    const bool suits = k >= 2 && completing_cost(objective, k) > pricing_cost(objective);
+    return suits ? RouteWalk(objective, k, false).cost() : infinity;
 }
 
 } // namespace
@@ -67,12 +82,12 @@ double enumeration_seconds(const Objective& objective, int k) {
     objective.check({}, k);
     const int candidates = objective.candidates().size();
     const double placements = binomial(candidates, k);
-    if (PairWalk::suits(objective, k)) {
-        const double prefixes = binomial(candidates - 1, PairWalk::depth(objective, k) - 2);
+    if (TableWalk::suits(objective, k)) {
+        const double prefixes = binomial(candidates - 1, TableWalk::depth(objective, k) - 2);
+        // Measured: half a nanosecond to scan a placement, and about one score to reach a prefix.
         return 1e-9 * ((placements / 2) + (prefixes * objective.cost()));
     }
-    return 1e-9 * std::min(placements * objective.cost(),
-                           binomial(candidates - 1, k - 1) * pricing_cost(objective));
+    return 1e-9 * std::min(route_walk_cost(objective, k), completing_cost(objective, k));
 }
 
 Found enumerate(const Objective& objective, int k, std::span<double> all, Control& control) {
@@ -83,19 +98,23 @@ Found enumerate(const Objective& objective, int k, std::span<double> all, Contro
     std::vector<Tally> tallies(control.threads(), Tally(objective, all, total, control));
 
     if (k == 0) {
-        tallies[0].keep(0, tallies[0].score({}));
+        tallies[0].score(0, {});
         tallies[0].count(1);
-    } else if (PairWalk::suits(objective, k)) {
+    } else if (TableWalk::suits(objective, k)) {
         // Longer prefixes balance the threads better, but each starts from scratch.
-        const int depth = PairWalk::depth(objective, k);
+        const int depth = TableWalk::depth(objective, k);
         const int length = depth >= 7 ? 2 : std::min(1, depth - 2);
         Prefixes prefixes(candidates - (depth - length), length);
         const Scan scan = choose_scan();
         parallel_for(length == 0 ? 1 : tallies.size(), control, [&](std::size_t index, int) {
-            PairWalk walk(objective, k, tallies[index], scan);
+            TableWalk walk(objective, k, tallies[index], scan);
             for (std::vector<int> prefix; !tallies[index].stopped() && prefixes.take(prefix);)
                 walk.run(prefix);
         });
+    } else if (route_walk_cost(objective, k) < completing_cost(objective, k)) {
+        RouteWalk walk(objective, k, !all.empty());
+        parallel_for(std::min(tallies.size(), walk.most_threads()), control,
+                     [&](std::size_t index, int) { walk.run(tallies[index], control); });
     } else {
         Prefixes prefixes(candidates - 1, k - 1);
         parallel_for(k == 1 ? 1 : tallies.size(), control, [&](std::size_t index, int) {
@@ -106,8 +125,8 @@ Found enumerate(const Objective& objective, int k, std::span<double> all, Contro
 
     Found best;
     std::uint64_t evaluations = 0;
-    for (const Tally& tally : tallies) {
-        const Found& found = tally.best();
+    for (Tally& tally : tallies) {
+        const Found& found = tally.finish();
         evaluations += found.evaluations;
         if (std::tie(found.blocking, found.placement) < std::tie(best.blocking, best.placement))
             best = found;

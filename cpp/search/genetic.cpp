@@ -134,9 +134,10 @@ private:
     std::vector<int> select() {
         const int size = settings_.population;
         const auto blocking = [&](int index) { return population_[index].blocking; };
+        const auto better = [&](int a, int b) { return blocking(a) < blocking(b); };
         std::vector<int> ranked(size);
         std::iota(ranked.begin(), ranked.end(), 0);
-        std::ranges::stable_sort(ranked, {}, blocking);
+        std::stable_sort(ranked.begin(), ranked.end(), better);
         // Each place's running total of fitness, for the two methods that spin a wheel.
         std::vector<double> wheel(size);
         for (int place = 0; place < size; ++place)
@@ -149,8 +150,8 @@ private:
         for (int& parent : selected)
             parent =
                 ranked[settings_.selection == Selection::tournament ? tournament() : spin(wheel)];
-        if (std::ranges::find(selected, ranked[0]) == selected.end())
-            *std::ranges::max_element(selected, {}, blocking) = ranked[0];
+        if (std::find(selected.begin(), selected.end(), ranked[0]) == selected.end())
+            *std::max_element(selected.begin(), selected.end(), better) = ranked[0];
         return selected;
     }
 
@@ -162,7 +163,8 @@ private:
     }
 
     int spin(const std::vector<double>& wheel) {
-        const auto hit = std::ranges::upper_bound(wheel, rng_.uniform() * wheel.back());
+        const auto hit =
+            std::upper_bound(wheel.begin(), wheel.end(), rng_.uniform() * wheel.back());
         return hit == wheel.end() ? rng_.below(settings_.population)
                                   : static_cast<int>(hit - wheel.begin());
     }
@@ -236,8 +238,9 @@ private:
     }
 
     void record() {
-        const auto [best, worst] =
-            std::ranges::minmax_element(population_, {}, &Individual::blocking);
+        const auto [best, worst] = std::minmax_element(
+            population_.begin(), population_.end(),
+            [](const Individual& a, const Individual& b) { return a.blocking < b.blocking; });
         double sum = 0;
         for (const Individual& individual : population_)
             sum += individual.blocking;
@@ -250,7 +253,8 @@ private:
     Rng rng_;
     Scorer score_;
     Code code_;
-    bool slow_; // a generation takes over a millisecond, too long to go without checking the control
+    bool
+        slow_; // a generation takes over a millisecond, too long to go without checking the control
     std::vector<Individual> population_, parents_;
     Genes child_, sibling_;
     std::vector<Entry> entries_;

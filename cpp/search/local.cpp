@@ -1,6 +1,8 @@
 #include "search/local.h"
 
+#include "search/gains.h"
 #include "search/moves.h"
+#include "search/plateau.h"
 #include "support/require.h"
 #include "support/rng.h"
 
@@ -40,7 +42,7 @@ std::vector<Swap> promising_swaps(const Moves& moves, const Found& now, const Co
                 barred[candidate] == 0 && change < threshold)
                 swaps.push_back({change, slot, candidate});
     }
-    std::ranges::sort(swaps);
+    std::sort(swaps.begin(), swaps.end());
     return swaps;
 }
 
@@ -121,6 +123,30 @@ public:
         pass(vacated);
     }
 
+    // A kick for the plateaus that a reach makes, where a route needs several converters at once.
+    // It removes up to `most`, and puts each back by its gain and its credit, both roughly weighed.
+    void rebuild(int most, Rng& rng) {
+        Placement placement = now_.placement;
+        const int count = 2 + rng.below(most - 1);
+        rng.shuffle(placement);
+        placement.resize(placement.size() - count);
+        for (int left = count; left > 0; --left, ++passes_) {
+            auto appeal = price_additions(objective_, placement, control_);
+            if (!appeal)
+                return;
+            const Gains credits = reach_credits(objective_, placement, left, control_);
+            const double noise = rng.uniform();
+            for (std::size_t candidate = 0; candidate < credits.size(); ++candidate)
+                (*appeal)[candidate] =
+                    ((*appeal)[candidate] + credits[candidate]) * (1 - (noise * rng.uniform()));
+            for (const int candidate : placement)
+                (*appeal)[candidate] = -infinity;
+            placement.push_back(by_falling(*appeal).front());
+        }
+        now_.placement = placement;
+        now_.blocking = score_(placement);
+    }
+
 private:
     const Objective& objective_;
     Control& control_;
@@ -156,6 +182,8 @@ Found improve(const Objective& objective, Placement start, double effort, std::u
 
     const double patience = effort * most_fruitless_kicks;
     const double most_passes = effort * most_work / pricing_cost(objective);
+    const auto most_rebuilt =
+        static_cast<int>(std::clamp<double>(most_passes / usual_passes_a_round, 2, k));
     double passes = usual_passes_a_round;
     double fruitless = 0;
     for (std::uint64_t round = 0; moves && passes < most_passes && fruitless < patience; ++round) {
@@ -163,7 +191,10 @@ Found improve(const Objective& objective, Placement start, double effort, std::u
                                       {objective, {best.placement, best.blocking}, control});
         const bool complete = parallel_for(descents.size(), control, [&](std::size_t index, int) {
             Rng rng(seed, (round * kicks_a_round) + index);
-            descents[index].kick(*moves, rng);
+            if (objective.model().limits_reach() && index % 2 == 1)
+                descents[index].rebuild(most_rebuilt, rng);
+            else
+                descents[index].kick(*moves, rng);
             descents[index].descend(best.blocking);
         });
         fruitless += kicks_a_round;

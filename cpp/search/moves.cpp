@@ -85,11 +85,10 @@ double sum_powers(const double* weight, const double* chance, int& row, int end,
 
 class MovePricer {
 public:
-    MovePricer(const Objective& objective, std::span<const int> placement, bool swaps)
+    MovePricer(const Objective& objective, std::span<const int> placement)
         : model_(objective.model()), candidates_(objective.candidates()),
-          converters_(candidates_.converters(placement)), slot_of_(candidates_.size(), -1),
-          swaps_(swaps) {
-        for (int slot = 0; swaps && slot < std::ssize(placement); ++slot)
+          converters_(candidates_.converters(placement)), slot_of_(candidates_.size(), -1) {
+        for (int slot = 0; slot < std::ssize(placement); ++slot)
             slot_of_[placement[slot]] = slot;
     }
 
@@ -104,7 +103,7 @@ public:
                 continue;
             if (!here.converts)
                 price_cut(here, moves);
-            else if (swaps_)
+            else
                 price_removal(tree, at, moves);
         }
     }
@@ -124,11 +123,9 @@ private:
             here.near_stretch =
                 (next.converts ? Stretch{} : next.near_stretch).after(model_, step.link);
             here.near_blocking = model_.segment_blocking(here.near_stretch.segment);
-            if (swaps_) {
-                here.far_stretch =
-                    (next.converts ? next.near_stretch : next.far_stretch).after(model_, step.link);
-                here.far_blocking = model_.segment_blocking(here.far_stretch.segment);
-            }
+            here.far_stretch =
+                (next.converts ? next.near_stretch : next.far_stretch).after(model_, step.link);
+            here.far_blocking = model_.segment_blocking(here.far_stretch.segment);
             here.success = (1 - here.near_blocking) * states_[here.near].success;
             here.upstream = 0;
             here.arriving = here.lost_near = here.lost_far = 0;
@@ -165,8 +162,7 @@ private:
             rows_taken += here.converts ? here.upstream : 0;
             offered_[here.row] = here.offered;
             near_stretchs_.set(here.row, here.near_stretch);
-            if (swaps_)
-                far_stretchs_.set(here.row, here.far_stretch);
+            far_stretchs_.set(here.row, here.far_stretch);
         }
     }
 
@@ -208,7 +204,7 @@ private:
         const double gain =
             near.success * (cut.lost_near - lost_if_cut(cut, before, cut.near_blocking));
         moves.gain[cut.candidate] += gain;
-        if (swaps_ && near.candidate >= 0) {
+        if (near.candidate >= 0) {
             const double alone = states_[near.near].success *
                                  (cut.lost_far - lost_if_cut(cut, before, cut.far_blocking));
             moves.overlap[(slot_of_[near.candidate] * moves.gain.size()) + cut.candidate] +=
@@ -243,17 +239,24 @@ private:
     const Candidates& candidates_;
     Converters converters_;
     std::vector<int> slot_of_;
-    bool swaps_;
     std::vector<StepState> states_;
     std::vector<double> offered_;
     Stretches near_stretchs_, far_stretchs_;
 };
 
-std::optional<Moves> price(const Objective& objective, std::span<const int> placement, bool swaps,
-                           Control& control) {
+} // namespace
+
+double pricing_cost(const Objective& objective) {
+    const Routes& routes = objective.model().routes();
+    // Measured: a fixed part, a part for each step, and one for each term of lost_before.
+    return 2000 + (60 * static_cast<double>(routes.steps())) + (1.5 * routes.hops());
+}
+
+std::optional<Moves> price_swaps(const Objective& objective, std::span<const int> placement,
+                                 Control& control) {
     const Routes& routes = objective.model().routes();
     const std::size_t candidates = objective.candidates().size();
-    const std::size_t slots = swaps ? placement.size() : 0;
+    const std::size_t slots = placement.size();
     // Each chunk keeps its own sums, so many converters mean fewer chunks: 256 MB in all.
     constexpr std::size_t most_sums = std::size_t{1} << 25;
     const TreeChunks chunks(routes,
@@ -262,8 +265,7 @@ std::optional<Moves> price(const Objective& objective, std::span<const int> plac
                 std::vector<double>(slots * candidates)};
     std::vector<Moves> parts(chunks.size(), total);
     parallel_for(chunks.size(), control, [&](std::size_t chunk, int) {
-        constexpr std::size_t steps_worth_a_check = 1000; // so the clock costs next to nothing
-        MovePricer pricer(objective, placement, swaps);
+        MovePricer pricer(objective, placement);
         for (const Tree& tree : chunks[chunk]) {
             if (tree.size() >= steps_worth_a_check && control.stopped())
                 return;
@@ -278,24 +280,6 @@ std::optional<Moves> price(const Objective& objective, std::span<const int> plac
             for (std::size_t at = 0; at < (total.*prices).size(); ++at)
                 (total.*prices)[at] += scale * (part.*prices)[at];
     return total;
-}
-
-} // namespace
-
-double pricing_cost(const Objective& objective) {
-    const Routes& routes = objective.model().routes();
-    // Measured: a fixed part, a part for each step, and one for each term of lost_before.
-    return 2000 + (60 * static_cast<double>(routes.steps())) + (1.5 * routes.hops());
-}
-
-std::optional<Moves> price_additions(const Objective& objective, std::span<const int> placement,
-                                     Control& control) {
-    return price(objective, placement, false, control);
-}
-
-std::optional<Moves> price_swaps(const Objective& objective, std::span<const int> placement,
-                                 Control& control) {
-    return price(objective, placement, true, control);
 }
 
 } // namespace waveplace

@@ -28,9 +28,7 @@ struct Moves {
 // Roughly the nanoseconds that one pass takes.
 double pricing_cost(const Objective& objective);
 
-// Both are empty if the control stopped them. The first fills `gain` alone.
-std::optional<Moves> price_additions(const Objective& objective, std::span<const int> placement,
-                                     Control& control);
+// Empty if the control stopped it.
 std::optional<Moves> price_swaps(const Objective& objective, std::span<const int> placement,
                                  Control& control);
 

@@ -26,7 +26,7 @@ double scan_portable(const Triangle& shape, const double* gain, const double* pa
         for (int v = Triangle::first_column(u); v < end; v += Triangle::block)
             for (int lane = 0; lane < Triangle::block; ++lane)
                 least[lane] = std::min(gain[u] + (gain[v + lane] + *pair++), least[lane]);
-    return std::ranges::min(least);
+    return *std::min_element(least.begin(), least.end());
 }
 
 #ifdef WAVEPLACE_AVX2

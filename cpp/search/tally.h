@@ -6,17 +6,19 @@
 #include <algorithm>
 #include <cstdint>
 #include <span>
+#include <vector>
 
 namespace waveplace {
 
 // One thread's account of an enumeration. Walks offer it estimates; it decides which of them are
-// too close to call, and keeps the best direct score.
+// too close to call, and keeps the best direct score. The alignment keeps threads' writes apart.
 class alignas(128) Tally {
 public:
-    Tally(const Objective& objective, std::span<double> all, double total, Control& control)
-        : score_(objective), all_(all), total_(total), control_(&control) {}
+    // An estimate at least this fraction of its largest term is right to a relative 1e-9.
+    static constexpr double trusted_fraction = 1e-3;
 
-    [[nodiscard]] const Found& best() const { return best_; }
+    Tally(const Objective& objective, std::span<double> all, double total, Control& control);
+
     [[nodiscard]] bool keeps_all() const { return !all_.empty(); }
 
     // Estimates above this cannot win, when they were summed from terms as large as `scale`.
@@ -27,45 +29,33 @@ public:
     // Records the placement of this rank, calling make() for it if it must be scored directly.
     template <class Make>
     void offer(std::size_t rank, double estimate, double scale, Make make) {
-        const bool doubtful =
-            keeps_all() ? estimate < trusted_fraction * scale : estimate <= cutoff(scale);
-        keep(rank, doubtful ? score(make()) : estimate);
+        if (keeps_all() ? estimate < trusted_fraction * scale : estimate <= cutoff(scale))
+            score(rank, make());
+        else if (keeps_all())
+            all_[rank] = estimate;
     }
 
-    double score(const Placement& placement) {
-        const double blocking = score_(placement);
-        if (blocking < best_.blocking ||
-            (blocking == best_.blocking && placement < best_.placement)) {
-            best_.placement = placement;
-            best_.blocking = blocking;
-            control_->report_blocking(blocking);
-        }
-        return blocking;
-    }
-
-    void keep(std::size_t rank, double blocking) {
-        if (keeps_all())
-            all_[rank] = blocking;
-    }
-
-    void count(std::uint64_t placements) { best_.evaluations += placements; }
+    // Scores it directly, once a batch is full. A stopped tally neither scores nor counts.
+    void score(std::size_t rank, const Placement& placement);
+    void count(std::uint64_t placements) { best_.evaluations += stopped_ ? 0 : placements; }
 
     // Reports progress too, taking the other threads to have kept pace with this one.
-    bool stopped() {
-        const auto done = static_cast<double>(best_.evaluations);
-        control_->report_fraction(done * control_->threads() / total_);
-        return control_->stopped();
-    }
+    bool stopped();
 
-    // An estimate at least this fraction of its largest term is right to a relative 1e-9.
-    static constexpr double trusted_fraction = 1e-3;
+    // Scores the placements that still wait.
+    const Found& finish();
 
 private:
     Scorer score_;
+    double batch_cost_;
     std::span<double> all_;
     double total_;
     Control* control_;
     Found best_;
+    std::vector<Placement> waiting_;
+    std::vector<std::size_t> ranks_; // of those that wait
+    double cost_since_check_ = 0;
+    bool stopped_ = false;
 };
 
 } // namespace waveplace

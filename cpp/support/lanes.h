@@ -42,7 +42,9 @@ WAVEPLACE_INLINE void store_lanes(const Part& part, T* to) {
     std::memcpy(to, &part, sizeof part);
 }
 template <class Part, class T>
-WAVEPLACE_INLINE void broadcast(Part& part, T value) requires(sizeof(Part) <= 16) {
+WAVEPLACE_INLINE void broadcast(Part& part, T value)
+    requires(sizeof(Part) <= 16)
+{
     part = value - Part{};
 }
 // Overwrites the lanes where all of the mask's bits are set. Its other lanes must have none.
@@ -77,7 +79,7 @@ __attribute__((target("avx512f"))) void broadcast(typename Register<T, 8>::type&
 template <class T, int Width, int Count>
 struct alignas(8 * Width) Lanes {
     using Half = typename std::conditional_t<Count == 2 * Width, Register<T, Width>,
-                                    std::type_identity<Lanes<T, Width, Count / 2>>>::type;
+                                             std::type_identity<Lanes<T, Width, Count / 2>>>::type;
     using Mask = Lanes<std::int64_t, Width, Count>;
     Half low, high;
 

@@ -13,13 +13,13 @@ namespace waveplace {
 // far, each later candidate's effect and each later pair's interaction. The last two levels are
 // then one vectorised scan. For k above half the candidates it walks the candidates to leave out
 // instead.
-class PairWalk {
+class TableWalk {
 public:
     // How many candidates the walk picks.
     static int depth(const Objective& objective, int k);
     static bool suits(const Objective& objective, int k);
 
-    PairWalk(const Objective& objective, int k, Tally& tally, Scan scan);
+    TableWalk(const Objective& objective, int k, Tally& tally, Scan scan);
 
     // Visits every combination of depth() picks that starts with these, at most depth() - 2.
     void run(std::span<const int> prefix);

@@ -1,4 +1,4 @@
-#include "search/pair_walk.h"
+#include "search/table_walk.h"
 
 #include "search/combinations.h"
 
@@ -9,11 +9,11 @@
 
 namespace waveplace {
 
-int PairWalk::depth(const Objective& objective, int k) {
+int TableWalk::depth(const Objective& objective, int k) {
     return std::min(k, objective.candidates().size() - k);
 }
 
-bool PairWalk::suits(const Objective& objective, int k) {
+bool TableWalk::suits(const Objective& objective, int k) {
     constexpr double most_entries = 1e7; // 80 MB for each thread
     const double candidates = objective.candidates().size();
     const int picks = depth(objective, k);
@@ -21,7 +21,7 @@ bool PairWalk::suits(const Objective& objective, int k) {
            picks * candidates * candidates / 2 <= most_entries;
 }
 
-PairWalk::PairWalk(const Objective& objective, int k, Tally& tally, Scan scan)
+TableWalk::TableWalk(const Objective& objective, int k, Tally& tally, Scan scan)
     : tables_(*objective.tables()), tally_(tally), scan_(scan),
       shape_(objective.candidates().size()), depth_(depth(objective, k)), leaves_out_(depth_ < k),
       blank_(shape_.blank()),
@@ -33,10 +33,10 @@ PairWalk::PairWalk(const Objective& objective, int k, Tally& tally, Scan scan)
                 shared_[candidate].push_back(member);
 }
 
-void PairWalk::run(std::span<const int> prefix) {
+void TableWalk::run(std::span<const int> prefix) {
     const int level = static_cast<int>(prefix.size());
     const int first = prefix.empty() ? 0 : prefix.back() + 1;
-    std::ranges::copy(prefix, picks_.begin());
+    std::copy(prefix.begin(), prefix.end(), picks_.begin());
     std::iota(picks_.begin() + level, picks_.end(), first);
     if (tally_.keeps_all()) {
         // The sets left out come in the reverse order of the sets kept.
@@ -53,7 +53,7 @@ void PairWalk::run(std::span<const int> prefix) {
     descend(level, first);
 }
 
-void PairWalk::descend(int level, int first) {
+void TableWalk::descend(int level, int first) {
     if (level == depth_ - 2) {
         finish(levels_[level], first);
         return;
@@ -73,7 +73,7 @@ void PairWalk::descend(int level, int first) {
 }
 
 // Derives the next level, in which one more candidate is toggled.
-void PairWalk::step(int level, int candidate) {
+void TableWalk::step(int level, int candidate) {
     const Level& from = levels_[level];
     Level& to = levels_[level + 1];
     to.value = from.value + from.gain[candidate];
@@ -96,7 +96,7 @@ void PairWalk::step(int level, int candidate) {
                          });
 }
 
-void PairWalk::recompute(Level& level, int first) {
+void TableWalk::recompute(Level& level, int first) {
     const auto& entries = tables_.entries();
     level.scale = level.value = tables_.sum(selection_);
     for (int candidate = first; candidate < shape_.size(); ++candidate) {
@@ -108,15 +108,16 @@ void PairWalk::recompute(Level& level, int first) {
     std::copy(blank_.begin() + start, blank_.end(), level.pair.begin() + start);
     for (std::size_t table = 0; table < selection_.size(); ++table) {
         const auto& members = tables_.members(table);
-        add_interactions(level, table, std::ranges::lower_bound(members, first) - members.begin(),
+        add_interactions(level, table,
+                         std::lower_bound(members.begin(), members.end(), first) - members.begin(),
                          [&](std::uint32_t at) { return entries[at]; });
     }
 }
 
 // Adds the interactions among a table's later members, for the entries that entry(position) gives.
 template <class Entry>
-void PairWalk::add_interactions(Level& level, std::size_t table, std::size_t first_member,
-                                Entry entry) {
+void TableWalk::add_interactions(Level& level, std::size_t table, std::size_t first_member,
+                                 Entry entry) {
     const auto& members = tables_.members(table);
     const std::uint32_t neither = selection_[table];
     const double base = entry(neither);
@@ -131,7 +132,7 @@ void PairWalk::add_interactions(Level& level, std::size_t table, std::size_t fir
     }
 }
 
-void PairWalk::finish(const Level& level, int first) {
+void TableWalk::finish(const Level& level, int first) {
     const std::size_t left = shape_.size() - first;
     const std::size_t pairs = left * (left - 1) / 2;
     const double least = level.value + scan_(shape_, level.gain.data(), level.pair.data(), first);
@@ -152,7 +153,7 @@ void PairWalk::finish(const Level& level, int first) {
 }
 
 // Reading the clock costs as much as dozens of placements, so it is read rarely.
-bool PairWalk::stop_after(std::size_t work) {
+bool TableWalk::stop_after(std::size_t work) {
     constexpr std::size_t work_worth_a_check = 100'000;
     work_since_check_ += work;
     if (work_since_check_ > work_worth_a_check) {
@@ -162,15 +163,14 @@ bool PairWalk::stop_after(std::size_t work) {
     return stopped_;
 }
 
-const Placement& PairWalk::placement(int u, int v) {
-    work_since_check_ += selection_.size();
+const Placement& TableWalk::placement(int u, int v) {
     picks_[depth_ - 2] = u;
     picks_[depth_ - 1] = v;
     if (!leaves_out_)
         return picks_;
     placement_.clear();
     for (int candidate = 0; candidate < shape_.size(); ++candidate)
-        if (!std::ranges::binary_search(picks_, candidate))
+        if (!std::binary_search(picks_.begin(), picks_.end(), candidate))
             placement_.push_back(candidate);
     return placement_;
 }
