@@ -29,7 +29,7 @@ endif()
 find_package(Threads REQUIRED)
 file(GLOB core_sources CONFIGURE_DEPENDS cpp/*/*.cpp)
 list(FILTER core_sources EXCLUDE REGEX "/cpp/bindings/[^/]*$")
-add_library(waveplace_core STATIC ${core_sources})
+add_library(waveplace_core OBJECT ${core_sources})
 target_include_directories(waveplace_core PUBLIC cpp)
 target_link_libraries(waveplace_core PUBLIC Threads::Threads)
 set_target_properties(waveplace_core PROPERTIES UNITY_BUILD ${WAVEPLACE_UNITY}
@@ -38,11 +38,17 @@ set_target_properties(waveplace_core PROPERTIES UNITY_BUILD ${WAVEPLACE_UNITY}
 if(WAVEPLACE_PYTHON)
   set(PYBIND11_FINDPYTHON ON)
   find_package(pybind11 CONFIG REQUIRED)
+  # pybind11's templates are slow to compile, so they are read once and not optimised. No loop in
+  # the bindings is hot.
   file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
-  pybind11_add_module(_core NO_EXTRAS ${binding_sources})
-  target_link_libraries(_core PRIVATE waveplace_core)
-  # pybind11's headers take most of the build, so they are read once. No loop here is hot.
-  set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-  target_compile_options(_core PRIVATE $<$<NOT:$<BOOL:${MSVC}>>:-O0>)
+  add_library(waveplace_bindings OBJECT ${binding_sources})
+  target_link_libraries(waveplace_bindings PRIVATE waveplace_core pybind11::module)
+  set_target_properties(waveplace_bindings PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  target_compile_options(waveplace_bindings PRIVATE $<IF:$<BOOL:${MSVC}>,/bigobj,-O0>)
+
+  # Of a function that both instantiate, the linker keeps the first copy: the optimised one.
+  pybind11_add_module(_core NO_EXTRAS $<TARGET_OBJECTS:waveplace_core>
+                      $<TARGET_OBJECTS:waveplace_bindings>)
+  target_link_libraries(_core PRIVATE Threads::Threads)
   install(TARGETS _core DESTINATION waveplace)
 endif()
