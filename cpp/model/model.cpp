@@ -79,10 +79,12 @@ void Model::blocking(std::span<const Converters> batch, std::span<double> scores
     Control to_the_end(threads);
     parallel_for(chunks.size(), to_the_end, [&](std::size_t chunk, int) {
         const LostTraffic kernel{*this, chunks[chunk], batch, window_, &lost[chunk * lanes]};
-        if (lanes == 1)
+        if (lanes > 1)
+            vectorised<batch_size>(simd(), kernel);
+        else if (limits_reach_)
             kernel.run<OneLane>();
         else
-            vectorised<batch_size>(simd(), kernel);
+            kernel.run<OneLaneWithoutReach>();
     });
     for (std::size_t lane = 0; lane < batch.size(); ++lane) {
         double total = 0;

@@ -23,6 +23,9 @@ Converters mark(int nodes, std::span<const int> positions);
 // pairs, so that one computes while the other waits for its last result.
 inline constexpr int batch_size = 16;
 
+// Leaving out the tests for a reach makes a lone score a fifth faster.
+struct OneLaneWithoutReach : OneLane {};
+
 // Consecutive links that a call must cross on one wavelength.
 template <class L>
 struct SegmentIn {
@@ -54,7 +57,7 @@ public:
     [[nodiscard]] WAVEPLACE_INLINE SegmentIn<L> extended(const SegmentIn<L>& segment,
                                                          int link) const {
         SegmentIn<L> longer{either(loads_[link], segment.busy)};
-        if (limits_reach_)
+        if (checks_reach<L>())
             longer.length = segment.length + optics_.length[link];
         return longer;
     }
@@ -65,7 +68,7 @@ public:
     segment_blocking(const SegmentIn<L>& segment) const {
         using Real = typename L::Real;
         const Real blocking = power(segment.busy, optics_.wavelengths);
-        if (!limits_reach_)
+        if (!checks_reach<L>())
             return blocking;
         return choose((optics_.reach - segment.length) >> 63, Real(1), blocking); // by the sign
     }
@@ -80,7 +83,7 @@ public:
         const Real blocking = either(next.blocking, segment_blocking(segment));
         here.blocking = choose(converts, blocking, next.blocking);
         here.segment.busy = choose(converts, Real(0), segment.busy);
-        if (limits_reach_)
+        if (checks_reach<L>())
             here.segment.length = choose(converts, typename L::Whole(0), segment.length);
         return blocking;
     }
@@ -94,6 +97,11 @@ public:
     void pair_blocking(const Converters& converters, std::span<double> pairs) const;
 
 private:
+    template <class L>
+    [[nodiscard]] WAVEPLACE_INLINE bool checks_reach() const {
+        return !std::is_same_v<L, OneLaneWithoutReach> && limits_reach_;
+    }
+
     std::shared_ptr<const Routes> routes_;
     std::vector<double> loads_;
     Optics optics_;

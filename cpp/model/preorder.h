@@ -15,6 +15,8 @@ public:
     std::vector<double> transit; // by step: the traffic that passes through it
 
     void assign(const Tree& tree);
+    // Where that tree's step now is.
+    [[nodiscard]] int place(int step) const { return branches_[step].place; }
 
 private:
     struct Branch {

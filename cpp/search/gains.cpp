@@ -13,26 +13,30 @@ namespace {
 //   gain(u) = lost(u) − before(u) − (transit(u) − before(u)) × b(u).
 class GainPricer {
 public:
-    // With `added` at -1 it prices the gains themselves, and otherwise their changes.
-    GainPricer(const Objective& objective, std::span<const int> placement, int added, Gains& gains)
+    // Adds to `gains` those under the second placement, less any under the first.
+    GainPricer(const Objective& objective, std::span<const Converters, 2> placements, Gains& gains)
         : model_(objective.model()), links_(model_.routes().links()),
-          candidates_(objective.candidates()), converters_(candidates_.converters(placement)),
-          added_node_(added < 0 ? -1 : candidates_.node(added)), gains_(gains) {}
+          candidates_(objective.candidates()), converters_(placements[0]),
+          masks_(converter_masks<Both>(placements)), gains_(gains) {}
 
-    void add(const Tree& tree) {
-        if (added_node_ < 0) {
-            price(tree, 1);
-            return;
+    // For all of a tree's routes, where the two placements are the same.
+    void add_whole(const Tree& tree) {
+        tree_.assign(tree);
+        find_before();
+        add_gains(0, 0);
+    }
+
+    // For the routes through the one node that the second placement adds.
+    void add_change(const Tree& tree, GainUpdater::Index& index, int node) {
+        if (index.step.empty())
+            make_index(tree, index);
+        const auto first = index.node.begin();
+        for (auto at = first; (at = std::find(at, index.node.end(), node)) != index.node.end();
+             ++at) {
+            const int cut = keep_routes_through(tree, std::span(index.step).subspan(at - first));
+            find_before();
+            add_gains(cut, 1);
         }
-        for (int at = 1; at < std::ssize(tree); ++at)
-            if (links_[tree[at].link].source == added_node_) {
-                const int cut = keep_routes_through(tree, at);
-                price(part_, -1);
-                converters_[added_node_] = 1;
-                restart_at(cut);
-                add_gains(1);
-                converters_[added_node_] = 0;
-            }
     }
 
     // Finds before() for each step, from the sources on. The open segments lie on a stack, one to a
@@ -96,93 +100,100 @@ private:
         }
     }
 
-    void price(const Tree& tree, double sign) {
-        tree_.assign(tree);
+    void find_before() {
+        const std::size_t size = tree_.steps.size();
         for (auto* column : {&before_, &settled_, &offered_, &busy_})
-            column->assign(tree.size() + batch_size, 0);
-        length_.assign(tree.size() + batch_size, 0);
-        top_before_.resize(tree.size());
+            column->assign(size + batch_size, 0);
+        length_.assign(size + batch_size, 0);
+        top_before_.resize(size);
         vectorised<batch_size>(simd_, *this);
-        add_gains(sign);
     }
 
-    void add_gains(double sign) {
-        const std::size_t size = tree_.steps.size();
-        scored_.resize(std::max(scored_.size(), size));
-        double lost = 0;
-        for (std::size_t at = 1; at < size; ++at) {
+    // The steps before `cut` lead from the new converter to the destination. Only there does
+    // before() differ between the placements.
+    void add_gains(int cut, double weight_of_first) {
+        const int size = static_cast<int>(tree_.steps.size());
+        scored_.resize(std::max(scored_.size(), tree_.steps.size()));
+        Both::Real lost = 0;
+        for (int at = 1; at < size; ++at) {
             const auto [next, link, traffic] = tree_.steps[at];
             Scored& here = scored_[at];
-            here.blocking = model_.step_back(link, -converters_[links_[link].source],
-                                             scored_[next].ahead, here.ahead);
-            here.running_loss = lost += traffic * here.blocking;
+            here.blocking = model_.step_back(link, masks_[links_[link].source], scored_[next].ahead,
+                                             here.ahead);
+            here.running_loss = lost = lost + traffic * here.blocking;
         }
-        for (std::size_t at = 1; at < size; ++at) {
+        const auto add = [&](int at, const Both::Real& before) {
             const int candidate = candidates_.candidate_at(links_[tree_.steps[at].link].source);
-            if (candidate < 0)
-                continue;
-            const double now = scored_[tree_.end[at] - 1].running_loss - scored_[at].running_loss;
-            const double arriving = tree_.transit[at] - before_[at];
-            gains_[candidate] += sign * (now - before_[at] - (arriving * scored_[at].blocking));
-        }
-    }
-
-    // Copies the routes that pass through a step into part_, and returns that step's place there.
-    // The steps before it form the one path to the destination, in part_ and in its preorder alike.
-    int keep_routes_through(const Tree& tree, int step) {
-        int cut = 0;
-        for (int at = step; at != 0; at = tree[at].next)
-            ++cut;
-        kept_.resize(std::max(kept_.size(), tree.size()));
-        place_.assign(tree.size(), 0);
-        place_[step] = cut;
-        int count = 0;
-        for (int at = step + 1; at < std::ssize(tree);
-             ++at) { // a branch would often be mispredicted
-            const int passes = place_[tree[at].next] != 0 ? 1 : 0;
-            kept_[count] = at;
-            count += passes;
-            place_[at] = passes * (cut + count);
-        }
-        part_.resize(cut + 1 + count);
-        for (int at = step, place = cut; at != 0; at = tree[at].next, --place)
-            part_[place] = {place - 1, tree[at].link, 0};
-        for (int index = 0; index < count; ++index) {
-            const auto [next, link, traffic] = tree[kept_[index]];
-            part_[cut + 1 + index] = {place_[next], link, traffic};
-        }
-        return cut;
-    }
-
-    // Corrects before() along that path, for a new converter at its start.
-    void restart_at(int cut) {
-        double lost = before_[cut];
+            const Both::Real gain = scored_[tree_.end[at] - 1].running_loss -
+                                    scored_[at].running_loss - before -
+                                    (tree_.transit[at] - before) * scored_[at].blocking;
+            if (candidate >= 0)
+                gains_[candidate] += gain.high - (weight_of_first * gain.low);
+        };
+        for (int at = std::max(1, cut); at < size; ++at)
+            add(at, before_[at]);
+        double settled = before_[cut];
         Segment segment;
         for (int at = cut - 1; at > 0; --at) {
             segment = model_.extended(segment, tree_.steps[at + 1].link);
-            before_[at] = lost + ((tree_.transit[cut] - lost) * model_.segment_blocking(segment));
+            const double before =
+                settled + ((tree_.transit[cut] - settled) * model_.segment_blocking(segment));
+            add(at, {before_[at], before});
             if (converts(at)) {
-                lost = before_[at];
+                settled = before;
                 segment = {};
             }
         }
     }
 
+    void make_index(const Tree& tree, GainUpdater::Index& index) {
+        tree_.assign(tree);
+        index.step.resize(tree.size());
+        index.node.assign(tree.size(), -1);
+        for (int at = 1; at < std::ssize(tree); ++at) {
+            index.step[tree_.place(at)] = at;
+            index.node[tree_.place(at)] = links_[tree[at].link].source;
+        }
+    }
+
+    // Takes steps in preorder, keeps the routes that pass through the first, and returns its new
+    // place. The places before it hold the one path from there to the destination.
+    int keep_routes_through(const Tree& tree, std::span<const int> steps) {
+        int cut = 0;
+        for (int at = steps[0]; at != 0; at = tree[at].next)
+            ++cut;
+        part_.resize(cut + 1);
+        for (int at = steps[0], place = cut; at != 0; at = tree[at].next, --place)
+            part_[place] = {place - 1, tree[at].link, 0};
+        place_.resize(std::max(place_.size(), tree.size()));
+        place_[steps[0]] = cut;
+        for (const int at : steps.subspan(1)) {
+            const auto [next, link, traffic] = tree[at];
+            if (next < steps[0]) // it joins the path beyond the cut
+                break;
+            place_[at] = static_cast<int>(part_.size());
+            part_.push_back({place_[next], link, traffic});
+        }
+        tree_.assign(part_);
+        return cut;
+    }
+
+    using Both = ManyLanes<1, 2>; // a lane for each placement
     struct Scored {
-        Ahead<OneLane> ahead;
-        double blocking = 0;
-        double running_loss = 0;
+        Ahead<Both> ahead;
+        Both::Real blocking = 0;
+        Both::Real running_loss = 0;
     };
 
     const Model& model_;
     std::span<const Link> links_;
     const Candidates& candidates_;
-    Converters converters_;
-    int added_node_;
+    const Converters& converters_;
+    std::vector<Both::Whole> masks_;
     Gains& gains_;
     Simd simd_ = simd();
     Tree part_;
-    std::vector<int> kept_, place_;
+    std::vector<int> place_;
     Preorder tree_;
     // By step. `settled_` is the part of before() that is lost on segments that have ended.
     std::vector<double> before_, settled_;
@@ -193,20 +204,22 @@ private:
     std::vector<std::int64_t> length_;
 };
 
-} // namespace
-
-std::optional<Gains> price_changes(const Objective& objective, std::span<const int> placement,
-                                   int added, Control& control) {
+// Shares the trees among threads, and sums what add(pricer, tree's number) prices.
+template <class Add>
+std::optional<Gains> sum_over_trees(const Objective& objective, std::span<const int> first,
+                                    std::span<const int> second, Control& control, Add add) {
     const Routes& routes = objective.model().routes();
+    const Candidates& candidates = objective.candidates();
+    const std::array placements{candidates.converters(first), candidates.converters(second)};
     const TreeChunks chunks(routes);
-    Gains total(objective.candidates().size());
+    Gains total(candidates.size());
     std::vector<Gains> parts(chunks.size(), total);
     parallel_for(chunks.size(), control, [&](std::size_t chunk, int) {
-        GainPricer pricer(objective, placement, added, parts[chunk]);
+        GainPricer pricer(objective, placements, parts[chunk]);
         for (const Tree& tree : chunks[chunk]) {
             if (tree.size() >= steps_worth_a_check && control.stopped())
                 return;
-            pricer.add(tree);
+            add(pricer, &tree - routes.trees().data());
         }
     });
     if (control.stopped())
@@ -217,9 +230,29 @@ std::optional<Gains> price_changes(const Objective& objective, std::span<const i
     return total;
 }
 
+} // namespace
+
 std::optional<Gains> price_additions(const Objective& objective, std::span<const int> placement,
                                      Control& control) {
-    return price_changes(objective, placement, -1, control);
+    const auto& trees = objective.model().routes().trees();
+    return sum_over_trees(
+        objective, placement, placement, control,
+        [&](GainPricer& pricer, std::size_t tree) { pricer.add_whole(trees[tree]); });
+}
+
+GainUpdater::GainUpdater(const Objective& objective)
+    : objective_(objective), indexes_(objective.model().routes().trees().size()) {}
+
+void GainUpdater::update(std::span<const int> placement, Gains& gains, Control& control) {
+    const auto& trees = objective_.model().routes().trees();
+    const int node = objective_.candidates().node(placement.back());
+    const auto changes =
+        sum_over_trees(objective_, placement.first(placement.size() - 1), placement, control,
+                       [&](GainPricer& pricer, std::size_t tree) {
+                           pricer.add_change(trees[tree], indexes_[tree], node);
+                       });
+    for (std::size_t candidate = 0; changes && candidate < gains.size(); ++candidate)
+        gains[candidate] += (*changes)[candidate];
 }
 
 } // namespace waveplace

@@ -54,17 +54,15 @@ Found greedy(const Objective& objective, int k, Placement start, Control& contro
     Found found{std::move(start), 0, 1};
     Placement& placement = found.placement;
     std::optional<Gains> gains;
+    GainUpdater updater(objective);
     double priced_at = 0;
     std::vector<int> ranked;
     while (std::ssize(placement) < k) {
         if (found.blocking <= least_fraction_to_update * priced_at) {
             priced_at = found.blocking = score(placement);
             gains = price_additions(objective, placement, control);
-        } else if (const auto changes =
-                       price_changes(objective, std::span(placement).first(placement.size() - 1),
-                                     placement.back(), control)) {
-            for (std::size_t candidate = 0; candidate < changes->size(); ++candidate)
-                (*gains)[candidate] += (*changes)[candidate];
+        } else {
+            updater.update(placement, *gains, control);
         }
         if (!gains || control.stopped())
             break;

@@ -68,7 +68,7 @@ double RouteWalk::cost() const {
         if (upstream_[order_[pick]] > 0)
             steps += batches_before(pick) * upstream_[order_[pick]];
     // Measured with AVX2. Other widths are not told apart, so every machine chooses alike.
-    return (steps * (lanes_ == 1 ? 15 : 50)) + (3 * binomial(picks, length + 2));
+    return (steps * (lanes_ == 1 ? 30 : 50)) + (3 * binomial(picks, length + 2));
 }
 
 // Prefixes come in order of their last pick, so those of one batch leave nearly the same pairs.

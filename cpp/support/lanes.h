@@ -32,6 +32,11 @@ struct Register {
 #endif
 };
 
+template <class T>
+struct Register<T, 1> {
+    using type = T;
+};
+
 // These work on a register or on a lone number, and Lanes has its own.
 template <class Part, class T>
 WAVEPLACE_INLINE void load_lanes(Part& part, const T* from) {
