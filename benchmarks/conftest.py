@@ -19,7 +19,7 @@ def seconds_a_unit(work):
 def race(benchmark):
     """Each entrant returns the units of work that it did. They alternate, as a machine drifts."""
 
-    def run(core, rounds=15, **baselines):
+    def run(core, rounds=5, **baselines):
         entrants = {"core": core, **baselines}
         times = {name: [] for name in entrants}
 

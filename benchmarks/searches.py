@@ -1,6 +1,6 @@
 """Measures the searches on two threads, and prints Markdown tables.
 
-python benchmarks/searches.py [ladder] [heavy] [gaps] [growth] [hits]
+python benchmarks/searches.py [large] [solver] [gaps] [hits]
 """
 
 import logging
@@ -10,7 +10,6 @@ import sys
 import time
 from collections.abc import Iterator
 from importlib.resources import files
-from types import SimpleNamespace
 
 from baselines import merged_tables, table_milp
 from isolation import isolated
@@ -19,7 +18,6 @@ import waveplace as wp
 
 THREADS = 2
 TIME_LIMIT = 120.0
-MOST_MILP_ENTRIES = 2_000_000
 PAPER_KS = (2, 3, 5, 10, 20, 50)
 HEURISTICS = ("local", "greedy", "ga", "traffic", "degree", "random")
 
@@ -32,68 +30,47 @@ def kanto() -> wp.Problem:
     return wp.Problem(wp.load("kanto"), 3, 0.01)
 
 
-def uniform(key: str, wavelengths: int, peak_load: float) -> wp.Problem:
-    return wp.Problem(wp.load(key), wavelengths, 1, peak_load=peak_load)
+def uniform(key: str) -> wp.Problem:
+    return wp.Problem(wp.load(key), 16, 1, peak_load=0.6)
 
 
-def run(key: str, wavelengths: int, peak_load: float, k: int, method: str) -> SimpleNamespace:
-    """Time loading, routing and searching together."""
+def run(key: str, k: int, method: str) -> tuple[str, str, str]:
+    """Return Γ, the seconds to load and route, and the seconds to search."""
     started = time.perf_counter()
-    problem = uniform(key, wavelengths, peak_load)
+    problem = uniform(key)
+    routed = time.perf_counter()
     result = wp.solve(problem, k, method, threads=THREADS, time_limit=TIME_LIMIT)
-    return SimpleNamespace(
-        blocking=result.blocking,
-        proof="proved" if result.optimal else f"gap {result.gap:.2%}",
-        seconds=time.perf_counter() - started,
-    )
+    searched = time.perf_counter()
+    return f"{result.blocking:.6g}", f"{routed - started:.2g}", f"{searched - routed:.3g}"
 
 
-def milp(problem: wp.Problem, ks: tuple[int, ...]) -> str:
-    """Time the solver alone, and check that it agrees."""
-    if 2 ** (max(map(len, problem.routes.values())) - 2) * 100 > MOST_MILP_ENTRIES:
-        return "tables too large"
-    tables, seconds = merged_tables(problem), 0.0
-    for k in ks:
-        unit = wp.solve(problem, k, "greedy").blocking
-        started = time.perf_counter()
-        optimum = table_milp(tables, len(problem.network.nodes), k, unit, TIME_LIMIT)
-        seconds += time.perf_counter() - started
-        if optimum is None:
-            return f"unfinished in {seconds:.0f} s"
-        assert math.isclose(optimum, wp.solve(problem, k, "exact").blocking, rel_tol=1e-5)
-    return f"{seconds:.3g} s"
-
-
-def prove_kanto() -> tuple[bool, float]:
-    started = time.perf_counter()
-    problem = kanto()
-    proved = all(wp.solve(problem, k, "exact", threads=THREADS).optimal for k in PAPER_KS)
-    return proved, time.perf_counter() - started
-
-
-def ladder(wavelengths: int = 16, peak_load: float = 0.6) -> Rows:
-    yield "Network", "K", "Method", "Γ", "Proof", "Seconds", "MB", "Table MILP"
-    if wavelengths == 16:
-        (proved, seconds), memory = isolated(prove_kanto)
-        proof = "all proved" if proved else "not all proved"
-        ks = ", ".join(map(str, PAPER_KS))
-        yield "kanto", ks, "exact", "", proof, f"{seconds:.2f}", memory, milp(kanto(), PAPER_KS)
+def large() -> Rows:
+    yield "Network", "K", "Method", "Γ", "Loading and routing, s", "Search, s", "MB"
     for key, k, methods in [
-        ("gabriel/100/0", 10, ["exact"]),
-        ("gabriel/200/0", 10, ["exact"]),
-        ("gabriel/500/0", 20, ["local", "exact"]),
+        ("gabriel/100/0", 10, ["local"]),
+        ("gabriel/200/0", 10, ["local"]),
+        ("gabriel/500/0", 20, ["greedy", "local"]),
         ("backbone/world", 50, ["traffic", "greedy", "local"]),
     ]:
         for method in methods:
-            got, memory = isolated(run, key, wavelengths, peak_load, k, method)
-            proves = method == "exact"
-            beside = milp(uniform(key, wavelengths, peak_load), (k,)) if proves else ""
-            figures = f"{got.blocking:.6g}", got.proof * proves, f"{got.seconds:.3g}", memory
-            yield key, k, method, *figures, beside
+            figures, memory = isolated(run, key, k, method)
+            yield key, k, method, *figures, memory
 
 
-def heavy() -> Rows:
-    return ladder(3, 0.8)
+def solver() -> Rows:
+    """`exact` beside a MILP over tables, of which only the solver is timed. They must agree."""
+    yield "Network", "K", "`exact`, s", "Table MILP, s"
+    for problem, ks in (kanto(), PAPER_KS), (uniform("gabriel/100/0"), (10,)):
+        tables, exact, milp = merged_tables(problem), 0.0, 0.0
+        for k in ks:
+            best = wp.solve(problem, k, "exact", threads=THREADS)
+            exact += best.runtime
+            started = time.perf_counter()
+            optimum = table_milp(tables, len(problem.network.nodes), k, best.blocking, TIME_LIMIT)
+            milp += time.perf_counter() - started
+            assert best.optimal
+            assert math.isclose(optimum, best.blocking, rel_tol=1e-5)
+        yield problem.network.name, ", ".join(map(str, ks)), f"{exact:.2g}", f"{milp:.3g}"
 
 
 def gaps() -> Rows:
@@ -116,21 +93,6 @@ def gaps() -> Rows:
             hits = f"{sum(gap < 1e-6 for gap in excess)} of {len(excess)}"
             sizes = (_excess(pick(excess)) for pick in (statistics.median, max))
             yield wavelengths, peak_load, method, hits, *sizes
-
-
-def growth() -> Rows:
-    yield "Nodes", "K", "`local`, s", "MB", "above `exact` by", "`exact`, s", "MB", "Proof"
-    for nodes in (50, 100, 200, 300, 400, 500):
-        case = f"gabriel/{nodes}/0", 16, 0.6, 10
-        (local, local_memory), (exact, exact_memory) = (
-            isolated(run, *case, method) for method in ("local", "exact")
-        )
-        heuristic = (
-            f"{local.seconds:.2f}",
-            local_memory,
-            _excess(local.blocking / exact.blocking - 1),
-        )
-        yield nodes, 10, *heuristic, f"{exact.seconds:.2f}", exact_memory, exact.proof
 
 
 def hits() -> Rows:
@@ -162,7 +124,7 @@ def _excess(gap: float) -> str:
 
 
 if __name__ == "__main__":
-    tables = {table.__name__: table for table in (ladder, heavy, gaps, growth, hits)}
+    tables = {table.__name__: table for table in (large, solver, gaps, hits)}
     for name in sys.argv[1:] or tables:
         print(f"\n{name}\n")
         for number, row in enumerate(tables[name]()):

@@ -1,0 +1,51 @@
+import json
+import math
+
+import pytest
+from helpers import close, run
+
+from waveplace import reference
+from waveplace._search import timing
+
+
+@pytest.fixture(autouse=True)
+def briefly(monkeypatch):
+    monkeypatch.setattr(timing, "LONG_ENOUGH", 0.01)
+
+
+def document(arguments):
+    result = run(f"benchmark {arguments} --json")
+    assert result.exit_code == 0, result.output
+    return json.loads(result.stdout)
+
+
+def test_it_takes_the_papers_problem_by_default():
+    result = run("benchmark")
+    assert result.exit_code == 0
+    for words in ("kanto, 82 nodes", "3 wavelengths", "the same", "genetic", "extrapolated"):
+        assert words in result.stdout
+
+
+def test_it_counts_the_work_that_it_timed():
+    found = document("ibaraki -F 4 --load 0.05 --duplex --threads 2")
+    assert (found["wavelengths"], found["agree"]) == (4, True)
+    scoring, enumeration, genetic = found["timings"]
+    assert (scoring["threads"], enumeration["threads"], genetic["threads"]) == (1, 2, 1)
+    assert enumeration["placements"] == math.comb(14, enumeration["k"])
+    assert genetic["placements"] == 40 * 201
+
+
+def test_a_large_problem_is_sampled_and_says_so(monkeypatch):
+    monkeypatch.setattr(timing, "MOST_PAIRS", 100)
+    monkeypatch.setattr(timing, "SAMPLED_PAIRS", 91)
+    found = document("ibaraki")
+    assert (found["wavelengths"], found["peak_load"], found["agree"]) == (16, close(0.6), True)
+    assert "91 random pairs, so its time is also multiplied by 2 " in found["extrapolated"]
+
+
+def test_a_disagreement_fails(monkeypatch):
+    right = reference.Model.blocking
+    monkeypatch.setattr(reference.Model, "blocking", lambda *given: right(*given) * (1 + 1e-8))
+    result = run("benchmark ibaraki")
+    assert result.exit_code == 1
+    assert "DIFFERENT" in result.stdout
