@@ -2,6 +2,7 @@
 
 import click
 
+from waveplace._cli.benchmark import benchmark
 from waveplace._cli.curve import curve
 from waveplace._cli.evaluate import evaluate
 from waveplace._cli.group import Commands
@@ -18,7 +19,19 @@ from waveplace._version import __version__
 
 @click.group(
     cls=Commands,
-    commands=[curve, evaluate, info, networks, plan, reproduce, simulate, solve, study, sweep],
+    commands=[
+        benchmark,
+        curve,
+        evaluate,
+        info,
+        networks,
+        plan,
+        reproduce,
+        simulate,
+        solve,
+        study,
+        sweep,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="waveplace")
