@@ -48,8 +48,9 @@ HELD_OUT = {
 }
 WAVELENGTHS = (3, 4, 6, 8, 12, 16, 24, 32, 40, 64, 80, 96, 160)
 ROUTINGS = ("hops", "length", "balanced", "optimised")
+PLACEMENTS = ("none", "some", "all")
 BLOCKING = (1e-4, 0.3)  # A case whose simulated blocking lies outside this is left out.
-PRECISION = 0.05
+PRECISION = 0.05  # half the 95% interval, unless that takes more than MOST_CALLS
 MOST_CALLS = 8_000_000
 
 
@@ -120,7 +121,7 @@ def draw(networks: dict, number: int, with_alternates: bool = False) -> Case:
     shape = one_of("mesh", "mesh", "mesh", "ring", "mesh" if with_alternates else "tree")
     name, size, routing = one_of(*networks[shape]), one_of(*WAVELENGTHS), one_of(*ROUTINGS)
     kind = one_of("uniform", "uniform", "gravity", "scattered")
-    placement, duplex = one_of("none", "some", "all"), rng.random() < 0.15
+    placement, duplex = one_of(*PLACEMENTS), rng.random() < 0.15
     alternates = one_of(1, 2, 2, 3) if with_alternates else 0
     network = network_named(name)
     nodes = len(network.nodes)
@@ -147,9 +148,10 @@ def draw(networks: dict, number: int, with_alternates: bool = False) -> Case:
 
 
 def simulated(case: Case, folder: Path) -> wp.Simulation:
-    """Simulate the case, unless the folder holds a run with the same links' loads."""
+    """Simulate the case, unless the folder holds a run with the same loads and alternates."""
     loads = [f"{load:.9g}" for load in case.problem.link_loads.values()]
-    identity = repr((str(case), case.alternates, case.converters, loads))
+    others = dict(case.problem.alternates) or case.alternates
+    identity = repr((str(case), others, case.converters, loads))
     path = folder / hashlib.sha256(identity.encode()).hexdigest()[:16]
     if not path.exists():
         run = wp.simulate(case.problem, case.converters, calls=300_000, threads=1)
@@ -163,12 +165,18 @@ def simulated(case: Case, folder: Path) -> wp.Simulation:
 
 
 def measured(
-    networks: dict, count: int, folder: Path, with_alternates: bool = False
+    networks: dict,
+    count: int,
+    folder: Path,
+    with_alternates: bool = False,
+    placements: tuple[str, ...] = PLACEMENTS,
 ) -> Iterator[tuple[Case, wp.Simulation]]:
     """Yield those of the first `count` cases whose simulated blocking lies within BLOCKING."""
     logging.disable(logging.WARNING)  # The notices are about demands, which are not used here.
     for number in range(count):
         case = draw(networks, number, with_alternates)
+        if case.placement not in placements:
+            continue
         run = simulated(case, folder)
         if BLOCKING[0] <= run.blocking <= BLOCKING[1]:
             yield case, run

@@ -14,10 +14,13 @@ namespace waveplace::forecast {
 namespace {
 
 // The search ends when no hazard is further than this from what the flows cause.
-constexpr double settled = 1e-9;
+constexpr double settled = 1e-7;
 // Beyond this many Erlangs a wavelength, every call is as good as lost, and products could
 // overflow.
 constexpr double heaviest_load = 1e9;
+// The seeming load includes most of the calls that a link's own clashes turn away. With all of them,
+// no overload could ever fill a crowded link, and the search would crawl.
+constexpr double clash_undone = 0.75;
 // A mean rivalry below this is rounding error, or else belongs to links too light to matter.
 constexpr double least_rivalry = 1e-9;
 
@@ -76,53 +79,78 @@ public:
         return std::min(1.0, flows_.lost / passage_.calls.routes.total_traffic());
     }
 
-    // The hazards that the flows cause. `met` are the ones that were last offered.
-    [[nodiscard]] std::vector<double> caused(const std::vector<double>& met) const {
+    // The hazards that the flows cause. `met` are the ones that were last offered. Links whose
+    // hazards are below `negligible` times the greatest are treated less exactly.
+    [[nodiscard]] std::vector<double> caused(const std::vector<double>& met,
+                                             double negligible) const {
         const int size = passage_.calls.optics.wavelengths;
-        const std::vector<double>& carried = flows_.carried;
-        const auto undo = [&](double erlangs, double hazard) {
-            return std::min(heaviest_load * size, erlangs * std::exp(hazard));
-        };
-        std::vector<double> offered(links_); // what the rest of the network lets through
-        for (int link = 0; link < links_; ++link)
-            offered[link] = undo(passage_.calls.erlangs * carried[link], met[link]);
-        const auto factors = neighbour_factors(turns_, carried, offered, size, control_);
-        // The mean factor of each link's calls, so that a chain of like links counts only once.
-        std::vector<double> counted(factors.begin(), factors.begin() + links_);
-        for (int turn = links_; turn < turns_.size(); ++turn) {
-            const int link = turns_[turn].link;
-            counted[link] += share(carried[turn], carried[link]) * (factors[turn] - factors[link]);
+        std::vector<Alone> alone(links_);
+        solve_each(links_, size, control_, [&](int link) {
+            alone[link] = solve_alone(link, met[link], met[turns_.size() + link]);
+        });
+        std::vector<double> offered;
+        double greatest = 0;
+        for (const Alone& link : alone) {
+            offered.push_back(link.offered);
+            greatest = std::max(greatest, std::min(link.odds, 1.0));
         }
+        std::vector<bool> matters(links_);
+        for (int link = 0; link < links_; ++link)
+            matters[link] = alone[link].odds + alone[link].clash >= negligible * greatest;
+        const std::vector<double>& carried = flows_.carried;
+        const auto factors = neighbour_factors(turns_, carried, offered, matters, size, control_);
 
         std::vector<double> hazards = no_hazards();
-        std::vector<double> odds(links_);
-        solve_each(links_, size, control_, [&](int link) {
-            const int clash = turns_.size() + link;
-            const Crowding& crowd = crowding_[link];
-            odds[link] = erlang_odds(offered[link], size);
-            const double busy = offered[link] / (1 + odds[link]) / size;
-            const double growth = crowd.inflation * busy;
-            const double wanted = undo(offered[link], met[clash]);
-            const double seeming = wanted * (1 + growth);
-            const double crowded = erlang_hazard(seeming, size);
-            const double triangle =
-                erlang_hazard(wanted * crowd.triangle * (1 + (fitted_.triangle * growth)), size);
-            const double weight = std::max(0.0, counted[link]);
-            if (growth > 0)
-                hazards[clash] =
-                    weight * (crowded - std::log1p(odds[link]) + (crowd.triangle_share * triangle));
-            if (passage_.calls.alternates != nullptr)
-                hazards[clash + links_] =
-                    weight *
-                    (erlang_hazard(seeming + (fitted_.surge * std::sqrt(seeming * size)), size) -
-                     crowded);
-        });
-        for (int turn = 0; turn < turns_.size(); ++turn)
-            hazards[turn] = std::log1p(odds[turns_[turn].link] * factors[turn]);
+        // The mean factor of each link's calls, so that a chain of like links counts only once.
+        std::vector<double> counted(factors.begin(), factors.begin() + links_);
+        for (int turn = 0; turn < turns_.size(); ++turn) {
+            const int link = turns_[turn].link;
+            counted[link] += share(carried[turn], carried[link]) * (factors[turn] - factors[link]);
+            hazards[turn] = turn > link && factors[turn] == factors[link]
+                                ? hazards[link]
+                                : std::log1p(alone[link].odds * factors[turn]);
+        }
+        for (int link = 0; link < links_; ++link) {
+            const double factor = std::max(0.0, counted[link]);
+            hazards[turns_.size() + link] = factor * alone[link].clash;
+            hazards[turns_.size() + links_ + link] = factor * alone[link].surge;
+        }
         return hazards;
     }
 
 private:
+    // A link as an Erlang system of its own.
+    struct Alone {
+        double offered = 0; // the Erlangs that the rest of the network lets through
+        double odds = 0;    // of being full
+        double clash = 0;
+        double surge = 0;
+    };
+
+    // With H for Erlang's hazard, clash = H(seeming load) - H(offered load).
+    [[nodiscard]] Alone solve_alone(int link, double full, double clash) const {
+        const int size = passage_.calls.optics.wavelengths;
+        const auto before = [&](double hazard, double erlangs) {
+            return std::min(heaviest_load * size, erlangs * std::exp(hazard));
+        };
+        Alone alone{.offered = before(full, passage_.calls.erlangs * flows_.carried[link])};
+        alone.odds = erlang_odds(alone.offered, size);
+        const Crowding& crowd = crowding_[link];
+        const double growth = crowd.inflation * alone.offered / (1 + alone.odds) / size;
+        const double wanted = before(clash_undone * clash, alone.offered);
+        const double seeming = wanted * (1 + growth);
+        const double crowded = erlang_hazard(seeming, size);
+        const double triangle = wanted * crowd.triangle * (1 + (fitted_.triangle * growth));
+        if (growth > 0)
+            alone.clash = crowded - std::log1p(alone.odds) +
+                          (crowd.triangle_share * erlang_hazard(triangle, size));
+        if (passage_.calls.alternates != nullptr) {
+            const double burst = fitted_.surge * std::sqrt(seeming * size);
+            alone.surge = erlang_hazard(seeming + burst, size) - crowded;
+        }
+        return alone;
+    }
+
     const Fitted& fitted_;
     Control& control_;
     Turns turns_;
@@ -139,10 +167,12 @@ Estimate estimate(const Calls& calls, const Fitted& fitted, int most_rounds,
     check(calls);
     require(most_rounds >= 1, "it needs at least one round");
     Rounds rounds(calls, fitted, control);
+    // On single routes the overall figure owes nothing to links that are hardly ever full.
+    const double negligible = pairs.empty() && calls.alternates == nullptr ? 1e-9 : 0;
     FixedPoint search;
     std::vector<double> hazards = rounds.no_hazards();
     for (int round = 1;; ++round) {
-        const std::vector<double> caused = rounds.caused(hazards);
+        const std::vector<double> caused = rounds.caused(hazards, negligible);
         std::vector<double> error(caused.size());
         double largest = 0;
         for (std::size_t at = 0; at < error.size(); ++at) {

@@ -55,11 +55,12 @@ Tie tie(double first, double second, double first_shared, double second_shared, 
 } // namespace
 
 std::vector<double> neighbour_factors(const Turns& turns, const std::vector<double>& carried,
-                                      const std::vector<double>& offered, int wavelengths,
+                                      const std::vector<double>& offered,
+                                      const std::vector<bool>& matters, int wavelengths,
                                       Control& control) {
     std::vector<int> used;
     for (int turn = turns.links(); turn < turns.size(); ++turn)
-        if (carried[turn] > 0)
+        if (carried[turn] > 0 && (matters[turns[turn].link] || matters[turns[turn].next]))
             used.push_back(turn);
     std::vector<Tie> ties(turns.size());
     solve_each(static_cast<int>(used.size()), wavelengths, control, [&](int index) {

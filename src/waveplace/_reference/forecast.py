@@ -14,6 +14,7 @@ STEEPNESS, BOTH_SIDES, MOST_CROWDING, INFLATION, TRIANGLE = 0.49, 5.6, 18.0, 0.4
 SURGE, LASTING_CLASH = 0.16, 0.3
 BUSIEST = 8  # Turns are followed between this many links into and out of each node.
 LINKS_PASSED = 12
+CLASH_UNDONE = 0.75
 
 Path: TypeAlias = tuple[Hashable, ...]  # Two nodes are a link, and three are a turn.
 ByPath: TypeAlias = defaultdict[Path, float]
@@ -40,9 +41,9 @@ def forecast(problem: Any, converters: Iterable[Hashable] = ()) -> tuple[float, 
         for old, new in zip(met, calls.caused(), strict=True):
             for path, hazard in new.items():
                 change = max(change, abs(hazard - old[path]) / (hazard + 1e-12))
-                old[path] += 0.3 * (hazard - old[path])  # A full step would oscillate.
+                old[path] += 0.5 * (hazard - old[path])  # A full step would oscillate.
         blocking = calls.offer()
-        if change < 1e-9:
+        if change < 1e-7:
             lost = sum(calls.traffic[pair] * share for pair, share in blocking.items())
             return lost / sum(calls.traffic.values()), blocking
     raise WaveplaceError("The reference forecast did not settle. Use Problem.forecast.")
@@ -185,7 +186,7 @@ class _Calls:
             full[path] = math.log1p(odds * factor.get(path, factor[path[:2]]))
         for link, erlangs in offered.items():
             growth = self.inflation[link] * erlangs / (1 + _erlang_odds(erlangs, size)) / size
-            wanted = erlangs * math.exp(self.clash[link])
+            wanted = erlangs * math.exp(CLASH_UNDONE * self.clash[link])
             seeming = wanted * (1 + growth)
             triangle, share = self.triangles.get(link, (0, 0))
             plain, crowded, cornered, surging = (

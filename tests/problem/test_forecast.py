@@ -1,0 +1,159 @@
+"""The forecast against exact results, its twin and simulated calls."""
+
+import itertools
+import math
+
+import networkx as nx
+import numpy as np
+import pytest
+from scipy import stats
+
+import waveplace as wp
+from waveplace import reference
+from waveplace._problem import forecast as module
+
+
+def network_of(graph):
+    graph = nx.convert_node_labels_to_integers(graph)
+    nx.set_edge_attributes(graph, {(a, b): 3 + (a + 2 * b) % 4 for a, b in graph.edges}, "length")
+    return wp.Network.from_networkx(graph)
+
+
+def erlang_b(erlangs, wavelengths):
+    logs = stats.poisson(erlangs).logpmf(np.arange(wavelengths + 1))
+    return math.exp(logs[-1] - np.logaddexp.reduce(logs))
+
+
+GRID = network_of(nx.grid_2d_graph(4, 4))
+
+
+@pytest.mark.parametrize("hops", [1, 5])
+@pytest.mark.parametrize(
+    ("erlangs", "wavelengths"),
+    [(0.5, 1), (2, 3), (30, 40), (5, 160), (1e-20, 8), (900, 16), (5000, 5000)],
+)
+def test_one_stream_of_calls_meets_erlang_b(erlangs, wavelengths, hops):
+    problem = wp.Problem(network_of(nx.path_graph(6)), wavelengths, {(0, hops): erlangs})
+    assert problem.forecast() == pytest.approx(erlang_b(erlangs, wavelengths), rel=1e-7, abs=0)
+
+
+def test_duplex_calls_share_one_erlang_system():
+    problem = wp.Problem(network_of(nx.path_graph(2)), 8, {(0, 1): 3, (1, 0): 1}, duplex=True)
+    assert problem.forecast() == pytest.approx(erlang_b(4, 8), rel=1e-7)
+
+
+@pytest.mark.parametrize("through", [0.5, 2, 4])
+def test_links_that_share_calls_come_close_to_the_product_form(through):
+    size, loads = 8, np.array([4.2 - through, 4.5 - through, through])
+    states = np.array(list(itertools.product(range(size + 1), repeat=3)))
+    used = states[:, :2] + states[:, 2:]
+    weights = stats.poisson(loads).pmf(states).prod(axis=1) * (used <= size).all(axis=1)
+    full = used == size
+    exact = weights @ np.column_stack([full, full.any(axis=1)]) / weights.sum()
+    traffic = dict(zip([(0, 1), (1, 2), (0, 2)], loads, strict=True))
+    pairs = wp.Problem(network_of(nx.path_graph(3)), size, traffic).pair_forecast([1])
+    assert [pairs[pair] for pair in traffic] == pytest.approx(exact, rel=0.01)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_the_core_agrees_with_the_twin(seed):
+    rng = np.random.default_rng(seed)
+    graphs = [nx.cycle_graph(6), nx.wheel_graph(5), nx.ladder_graph(3), nx.star_graph(9)]
+    network = network_of(graphs[seed % 4])
+    nodes = len(network.nodes)
+    problem = wp.Problem(
+        network,
+        int(rng.choice([1, 3, 8, 20])),
+        rng.random((nodes, nodes)) * (rng.random((nodes, nodes)) < 0.7) * (1 - np.eye(nodes)),
+        peak_load=rng.uniform(0.2, 1.1),
+        duplex=bool(seed & 4),
+        alternates=int(rng.choice([0, 2])),
+        reach=10 if seed & 8 else None,
+    )
+    converters = [node for node in network.nodes[1:] if rng.random() < 0.3]
+    overall, by_pair = reference.forecast(problem, converters)
+    assert problem.forecast(converters) == pytest.approx(overall, rel=1e-5)
+    pairs = problem.pair_forecast(converters)
+    assert {pair: pairs[pair] for pair in by_pair} == pytest.approx(by_pair, rel=1e-5, abs=1e-14)
+    assert np.isnan(pairs).sum() == nodes**2 - len(by_pair)
+
+
+@pytest.mark.parametrize(
+    ("graph", "options", "converters"),
+    [
+        (nx.grid_2d_graph(4, 4), {"peak_load": 0.6, "routing": "balanced"}, []),
+        (nx.grid_2d_graph(4, 4), {"peak_load": 3}, [5, 10]),
+        (nx.grid_2d_graph(4, 4), {"peak_load": 1, "alternates": 2}, []),
+        (nx.cycle_graph(18), {"peak_load": 0.5}, []),
+        (nx.cycle_graph(18), {"peak_load": 0.6}, range(18)),
+        (nx.star_graph(3), {"peak_load": 0.4, "duplex": True}, []),
+    ],
+)
+def test_the_forecast_is_near_simulated_calls(graph, options, converters):
+    problem = wp.Problem(network_of(graph), 16, **options)
+    simulated = wp.simulate(problem, converters, calls=400_000).blocking
+    assert 1 / 1.4 < problem.forecast(converters) / simulated < 1.4
+
+
+def test_calls_beyond_the_reach_are_lost_and_load_nothing():
+    network = network_of(nx.path_graph(4))  # The links are 5, 4 and 3 long.
+    near = {(0, 2): 2, (1, 3): 3, (1, 2): 1}
+    problem = wp.Problem(network, 8, near | {(0, 3): 4}, reach=9)
+    assert problem.pair_forecast()[0, 3] == 1
+    assert problem.forecast() == pytest.approx(0.4 + 0.6 * wp.Problem(network, 8, near).forecast())
+    assert problem.pair_forecast([1])[0, 3] < 1
+
+
+def test_converters_cannot_help_one_wavelength():
+    problem = wp.Problem(GRID, 1, peak_load=0.2)
+    assert problem.forecast() == problem.forecast(GRID.nodes)
+
+
+@pytest.mark.parametrize("alternates", [0, 2])
+def test_the_forecast_rises_smoothly_with_the_traffic(alternates):
+    loads = np.geomspace(0.3, 3, 60)
+    logs = np.log(
+        [wp.Problem(GRID, 16, peak_load=x, alternates=alternates).forecast([5]) for x in loads]
+    )
+    slopes = np.diff(logs)
+    assert (slopes > 0).all()
+    assert (np.abs(np.diff(np.log(slopes))) < 0.15).all()
+    # The search's tolerance does not show even in steps of a hundred-thousandth.
+    near = [
+        wp.Problem(GRID, 16, peak_load=1 + 1e-5 * step, alternates=alternates).forecast([5])
+        for step in range(6)
+    ]
+    assert np.diff(near) == pytest.approx(near[1] - near[0], rel=0.01)
+
+
+@pytest.mark.parametrize("graph", [nx.cycle_graph(30), nx.grid_2d_graph(5, 5), nx.path_graph(9)])
+@pytest.mark.parametrize("peak_load", [1.5, 10, 1e3, 1e8, 1e250])
+def test_an_overload_settles_within_what_the_fibres_hold(graph, peak_load, caplog):
+    problem = wp.Problem(network_of(graph), 40, peak_load=peak_load)
+    carried = problem.total_load * (1 - problem.forecast())
+    assert not caplog.records
+    assert 0 <= carried < problem.total_load
+    assert peak_load > 1e8 or 40 < carried < 1.05 * 40 * len(problem.network.links)
+
+
+def test_very_rare_blocking_keeps_its_precision():
+    # At a vanishing load, blocking grows as the load to the power of F.
+    low, high = (wp.Problem(GRID, 20, peak_load=load).forecast() for load in (1e-12, 1e-11))
+    assert 0 < low < 1e-200
+    assert high / low == pytest.approx(1e20, rel=1e-6)
+    assert wp.Problem(GRID, 160, peak_load=1e-9, alternates=1).forecast() == 0
+
+
+def test_a_notice_says_when_the_forecast_did_not_settle(monkeypatch, caplog):
+    monkeypatch.setattr(module, "MOST_ROUNDS", 2)
+    assert 0 < wp.Problem(GRID, 16, peak_load=2).forecast() < 1
+    assert "did not settle in 2 rounds" in caplog.text
+
+
+def test_threads_do_not_change_a_bit(monkeypatch):
+    problem = wp.Problem(network_of(nx.grid_2d_graph(17, 17)), 100, peak_load=0.8)
+    found = set()
+    for threads in (1, 3):
+        monkeypatch.setattr(module, "thread_count", lambda _, threads=threads: threads)
+        found.add(problem.forecast([100, 144]))
+    assert len(found) == 1
