@@ -1,4 +1,4 @@
-"""Print the table of docs/trust.md: the model against simulated calls, on real networks.
+"""Print the last table of docs/trust.md: how well Γ chooses sites, judged by simulated calls.
 
 It needs TopoHub, and a few minutes of processor time.
 """

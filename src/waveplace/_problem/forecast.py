@@ -20,10 +20,10 @@ class Fitted(NamedTuple):
 
     # Wavelength continuity. The formulas are in cpp/forecast/continuity.cpp.
     steepness: float = 0.49  # how much less a lighter link counts as a rival
-    both_sides: float = 5.6  # how much worse it is to have rivals on both sides
-    most_crowding: float = 18.0  # the level beyond which more rivals add nothing
-    inflation: float = 0.49  # the growth in a link's load for each unit of crowding
-    triangle: float = 1.6  # how much faster a triangle of duplex calls grows
+    both_sides: float = 5.1  # how much worse it is to have rivals on both sides
+    most_crowding: float = 19.0  # the level beyond which more rivals add nothing
+    inflation: float = 0.51  # the growth in a link's load for each unit of crowding
+    triangle: float = 1.4  # how much faster a triangle of duplex calls grows
     # Alternates. The formulas are in cpp/forecast/overflow.cpp.
     surge: float = 0.16  # the extra load that an overflowing call finds, over √(load × F)
     lasting_clash: float = 0.3  # the chance that a link's clash bars the next route too

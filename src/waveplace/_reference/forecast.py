@@ -10,7 +10,7 @@ from waveplace._base.errors import WaveplaceError
 from waveplace._network import Pair
 from waveplace._reference.model import _length
 
-STEEPNESS, BOTH_SIDES, MOST_CROWDING, INFLATION, TRIANGLE = 0.49, 5.6, 18.0, 0.49, 1.6
+STEEPNESS, BOTH_SIDES, MOST_CROWDING, INFLATION, TRIANGLE = 0.49, 5.1, 19.0, 0.51, 1.4
 SURGE, LASTING_CLASH = 0.16, 0.3
 BUSIEST = 8  # Turns are followed between this many links into and out of each node.
 LINKS_PASSED = 12
