@@ -71,6 +71,7 @@ def abc(saved):
             dict.fromkeys([("from", "to"), ("B", "from"), ("B", "to")]),
             "",
         ),
+        ("from,to\nfrom,to\nB,from", {("from", "to"): None, ("B", "from"): None}, "a header"),
         ("A -> B\nB -> C", PLAIN, "columns 1 and 3"),
         ("A - B 10\nB - C 20", KM, "column 4 for the length"),
     ],

@@ -151,7 +151,7 @@ def _refuse_other_layouts(rows: list[Row], first: int, table: Table) -> None:
     firsts, seconds = ([row.cell(first + i) for row in rows] for i in (0, 1))
     widths = {len(row.filled) - first for row in rows}
     once = len(set(firsts)) == len(rows)  # each row is about a node or a link of its own
-    wide = min(widths) > WIDEST and are_values(cells[-1])
+    wide = min(widths) > WIDEST and are_values(cells[-1][1:])
     neighbours = (
         {(row[0], c) for row in cells for c in row[1:] if c} if once and not wide else set()
     )

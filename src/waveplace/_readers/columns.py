@@ -102,7 +102,8 @@ class Header:
         header, *rows = self.table.skip(self.index)
         # Joined files repeat their header. Between nodes of those names, such a row is a link.
         names = {row.cell(i) for row in rows if not _repeats(row, header) for i in self.pair}
-        rows = [row for row in rows if not _repeats(row, header) or names.issuperset(row.filled)]
+        names = names if len(header.filled) == 2 else set()
+        rows = [row for row in rows if not (_repeats(row, header) and names.isdisjoint(row.cells))]
         if self.rivals:
             took, *others = (
                 f"{header.cells[a]!r} and {header.cells[b]!r}" for a, b in [self.pair, *self.rivals]
