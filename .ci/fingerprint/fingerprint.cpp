@@ -109,8 +109,10 @@ void run(const Scenario& scenario) {
     const Model model(routes, loads, optics);
     show("model", {model.blocking(mark(nodes, {})), model.blocking(converters, 2)});
     run_searches(model, control);
-    const Calls calls{*routes, alternates.get(), optics, erlangs_a_share, converters};
-    show("forecast", {forecast(calls, 400, {}, control).blocking});
+    // The forecast uses the system's exp and log, whose last bits may differ.
+    const forecast::Calls calls{*routes, alternates.get(), optics, erlangs_a_share, converters};
+    const forecast::Fitted fitted{0.49, 5.1, 19, 0.51, 1.4, 0.16, 0.3}; // any likely values will do
+    std::printf("forecast: %.6g\n", forecast::estimate(calls, fitted, 500, {}, control).blocking);
 
     for (const Assignment assignment : {Assignment::first_fit, Assignment::random}) {
         const double erlangs = erlangs_a_share * routes->total_traffic();
