@@ -66,7 +66,7 @@ public:
         : settings_(settings), control_(control), rng_(seed), score_(objective, control.threads()),
           code_(settings.encoding, objective.candidates().size(), k),
           slow_(objective.cost() * settings.population > 1e6), entries_(score_.batch()),
-          placements_(score_.batch()) {}
+          placements_(score_.batch()), known_(score_.batch() > 1 ? placements_remembered : 0) {}
 
     Evolution run() {
         population_.resize(settings_.population);
@@ -86,6 +86,26 @@ private:
         Genes genes;
         Individual* rival = nullptr;
     };
+
+    // A converged population keeps meeting the same placements. Tables score them as fast as they
+    // could be looked up, but a walk over the routes does not. This many cover recent generations.
+    static constexpr std::size_t placements_remembered = 4096;
+
+    Found* memory_of(const Placement& placement) {
+        if (known_.empty())
+            return nullptr;
+        std::uint64_t hash = 0;
+        for (const int candidate : placement)
+            hash = (hash + candidate + 1) * 0x9e3779b97f4a7c15;
+        return &known_[(hash >> 32) % placements_remembered];
+    }
+
+    static void contest(Individual& rival, Genes& genes, double blocking) {
+        if (blocking < rival.blocking) {
+            rival.genes.swap(genes);
+            rival.blocking = blocking;
+        }
+    }
 
     bool populate() {
         for (Individual& individual : population_) {
@@ -209,6 +229,11 @@ private:
     // No random draw within a generation depends on a score, so scores can wait for a full batch.
     void enter(Individual& rival, Genes& genes) {
         code_.decode(genes, placements_[entered_]);
+        if (const Found* known = memory_of(placements_[entered_]);
+            known != nullptr && known->blocking <= 1 && known->placement == placements_[entered_]) {
+            contest(rival, genes, known->blocking);
+            return;
+        }
         entries_[entered_].genes.swap(genes);
         entries_[entered_].rival = &rival;
         if (++entered_ == entries_.size())
@@ -223,10 +248,9 @@ private:
                 result_.best.blocking = scores[at];
                 control_.report_blocking(scores[at]);
             }
-            if (Individual& rival = *entries_[at].rival; scores[at] < rival.blocking) {
-                rival.genes.swap(entries_[at].genes);
-                rival.blocking = scores[at];
-            }
+            if (Found* known = memory_of(placements_[at]))
+                *known = {placements_[at], scores[at]};
+            contest(*entries_[at].rival, entries_[at].genes, scores[at]);
         }
     }
 
@@ -260,6 +284,7 @@ private:
     std::vector<Entry> entries_;
     std::vector<Placement> placements_; // by entry
     std::size_t entered_ = 0;
+    std::vector<Found> known_; // by hash
     Evolution result_;
 };
 
