@@ -20,7 +20,7 @@ constexpr double least_improvement = 1e-13;
 constexpr int most_kicked = 6;
 constexpr std::size_t kicks_a_round = 4; // fixed, so that the result ignores the thread count
 // The search ends after so many kicks in vain, or about so many nanoseconds of pricing. However
-// large the network, it may spend one pass for each converter.
+// large the network, it may spend one pass for every two converters.
 constexpr double most_fruitless_kicks = 300;
 constexpr double most_work = 3e9;
 // Counted as spent from the start, so that no round begins that the budget cannot pay for.
@@ -182,7 +182,8 @@ Found improve(const Objective& objective, Placement start, double effort, std::u
         return best;
 
     const double patience = effort * most_fruitless_kicks;
-    const double most_passes = effort * std::max<double>(most_work / pricing_cost(objective), k);
+    const double most_passes =
+        effort * std::max<double>(most_work / pricing_cost(objective), k / 2.0);
     const auto most_rebuilt =
         static_cast<int>(std::clamp<double>(most_passes / usual_passes_a_round, 2, k));
     double passes = usual_passes_a_round;
