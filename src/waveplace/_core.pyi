@@ -101,10 +101,11 @@ def forecast(
     erlangs: float,
     positions: _Ints,
     by_pair: bool,
+    constants: Sequence[float],
     most_rounds: int,
     control: Control,
     /,
-) -> tuple[float, bool, _Floats]: ...
+) -> tuple[float, float, _Floats]: ...
 
 class Found:
     placement: list[int]

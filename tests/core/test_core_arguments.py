@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from waveplace import _core
+from waveplace._problem.forecast import FITTED
 
 RUBBISH = {
     repr(value).replace(" ", ""): value
@@ -71,6 +72,7 @@ def valid_calls(problem):
             Or(0.1, f"0 99 {HUGE}"),
             some,
             False,
+            FITTED,
             Or(9, "99"),
             control,
         ),

@@ -19,10 +19,12 @@ def erlangs_at(wavelengths, target):
     return optimize.brentq(lambda load: erlang_b(wavelengths, load) - target, 1e-9, 4 * wavelengths)
 
 
-def regenerated():
+def regenerated(wavelengths=60, traffic=None):
     graph = nx.path_graph(3)
     nx.set_edge_attributes(graph, 10, "length")
-    return wp.Problem(wp.Network.from_networkx(graph), 60, {(0, 2): 1}, reach=15)
+    return wp.Problem(
+        wp.Network.from_networkx(graph), wavelengths, traffic or {(0, 2): 1}, reach=15
+    )
 
 
 @pytest.mark.parametrize(("wavelengths", "target"), [(1, 0.05), (8, 0.01), (40, 1e-3), (80, 0.5)])
@@ -51,6 +53,17 @@ def test_nothing_is_carried_out_of_reach(target):
     assert wp.capacity(regenerated(), [], target).total_load == 0
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_calls_out_of_reach_use_up_part_of_the_target(seed):
+    found = wp.capacity(regenerated(8, {(0, 2): 0.08, (0, 1): 0.92}), [], 0.1, seed=seed)
+    assert found.total_load == close(erlangs_at(8, 0.02 / 0.92) / 0.92, 0.02)
+
+
+def test_with_no_time_the_forecast_answers():
+    found = wp.capacity(line(2, 8, {(0, 1): 1}), target=0.01, time_limit=0)
+    assert (found.total_load, found.interval) == (close(erlangs_at(8, 0.01), 1e-3), None)
+
+
 def test_a_target_too_rare_to_count_goes_by_the_forecast(caplog):
     found = wp.capacity(line(2, 40, {(0, 1): 1}), target=1e-12)
     exact = optimize.brentq(lambda load: np.log(erlang_b(40, load) / 1e-12), 1, 40)
@@ -69,7 +82,6 @@ def test_a_seed_gives_one_capacity_on_any_number_of_threads(ibaraki):
         ({"target": 0}, "Write 0.001"),
         ({"target": 5}, "Write 0.001"),
         ({"target": "1%"}, "must be a number"),
-        ({"time_limit": 0}, "Raise time_limit"),
         ({"pools": {"Mito": 1}}, "no converter"),
     ],
 )

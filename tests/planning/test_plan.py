@@ -95,6 +95,28 @@ def test_an_overloaded_link_is_named_with_its_cures():
     assert "17 wavelengths" in str(plan)
 
 
+def test_too_few_candidates_are_not_called_everywhere():
+    plan = wp.plan(line(3, 2, 1), 0.01, candidates=[0], **QUICK)
+    assert plan.verdict == "impossible"
+    assert "at every candidate" in str(plan)
+    assert "everywhere" not in str(plan)
+
+
+def test_a_pair_whose_first_link_is_too_long_is_served_on_its_alternate():
+    graph = nx.Graph()
+    graph.add_weighted_edges_from([("a", "b", 3), ("b", "c", 3), ("a", "c", 9)], weight="length")
+    traffic = {("a", "c"): 0.005, ("a", "b"): 1, ("b", "c"): 1}
+    problem = wp.Problem(wp.Network.from_networkx(graph), 8, traffic, alternates=1, reach=4)
+    assert wp.plan(problem, 0.01, **QUICK).pools == {"b": 1}
+
+
+def test_it_says_when_fewer_unlimited_converters_would_do():
+    problem = line(7, 32, 85 / 42)
+    plan = wp.plan(problem, 0.025, time_limit=4000)
+    assert len(plan.unlimited_instead) < len(plan.converters)
+    assert wp.simulate(problem, plan.unlimited_instead, seed=9).blocking < plan.target
+
+
 def test_a_target_on_the_mark_is_too_close_to_call():
     plan = wp.plan(line(2, 2, {(0, 1): 1}), erlang_b(2, 1), **QUICK)
     assert (plan.verdict, plan.meets) == ("too_close", False)
@@ -152,6 +174,17 @@ def test_ctrl_c_keeps_the_best_so_far(kanto):
     assert plan.blocking == close(wp.simulate(kanto, plan.converters).blocking, 0.02)
 
 
+def test_ctrl_c_at_the_last_moment_loses_nothing():
+    def press_when_done(now, pressed=[]):  # noqa: B006
+        if now.stage == "done" and not pressed:
+            pressed.append(True)
+            raise KeyboardInterrupt
+
+    with pytest.raises(wp.Interrupted) as stop:
+        wp.plan(line(4, 8, 0.5), 0.05, progress=press_when_done, **QUICK)
+    assert stop.value.result.meets
+
+
 def test_no_time_still_gives_a_checked_plan(ibaraki):
     plan = wp.plan(ibaraki, 0.001, time_limit=0)
     assert (plan.cut_short, plan.meets) == (True, False)
@@ -189,7 +222,7 @@ def test_a_damaged_plan_is_refused_by_name(regenerators, tmp_path):
     [
         ({"target": 0}, "Write 0.001"),
         ({"k": 9}, "k must be at most 5"),
-        ({"k": 0}, "It takes 1 new site to put every pair within reach"),
+        ({"k": 0}, "No fewer than 1 new site"),
         ({"candidates": [0, 1]}, "Add one of them to the candidates"),
         ({"installed": [7]}, "Unknown node"),
     ],
@@ -205,5 +238,5 @@ def test_the_commands_print_tables_and_json():
     document = json.loads(run(f"{command} --json").stdout)
     assert list(document["pools"]) == document["converters"]
     command = "curve ibaraki -F 4 --loads 30,40 -c Tsuchiura --pools 2"
-    assert "Your sites: Tsuchiura" in run(command).stdout
+    assert "Your sites, with pools: Tsuchiura (2 units)" in run(command).stdout
     assert len(json.loads(run(f"{command} --json").stdout)["points"]) == 6

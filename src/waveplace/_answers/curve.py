@@ -58,13 +58,15 @@ class Curve:
     Attributes:
         points: A `CurvePoint` for each placement and load, by placement and then by rising load.
         placements: The converters of each placement, by its name.
+        pools: The units at each site of each placement, or None for unlimited converters.
         seed: The seed that repeats the simulations.
-        cut_short: Whether time ran out before every point was as precise as intended.
+        cut_short: Whether time ran out before every point had had its turn.
         problem: What was simulated. Its own level of traffic played no part.
     """
 
     points: tuple[CurvePoint, ...]
     placements: Mapping[str, tuple[Hashable, ...]] = field(hash=False)
+    pools: Mapping[str, Mapping[Hashable, int] | None] = field(hash=False)
     seed: int
     cut_short: bool
     problem: Problem = field(repr=False, compare=False)
@@ -77,8 +79,12 @@ class Curve:
         """
         format_of(path, ("csv",))
         simulated = "simulated_blocking", "simulated_low", "simulated_high"
-        header = "placement", "total_load", *simulated, "forecast", "calls", "converters"
-        rows = ((*each, joined(self.placements[each.placement], ", ")) for each in self.points)
+        header = "placement", "total_load", *simulated, "forecast", "calls", "converters", "units"
+        rows = []
+        for point in self.points:
+            sites, pools = self.placements[point.placement], self.pools[point.placement]
+            units = "unlimited" if pools is None else joined(pools.values(), ", ")
+            rows.append((*point, joined(sites, ", "), units if sites else None))
         write_atomically(path, csv_text(header, rows))
 
 
@@ -139,6 +145,7 @@ def curve(
     listed = placements.values() if isinstance(placements, Mapping) else placements
     cases = checked_equipment(network, list(listed) if is_list(listed) else listed, pools)
     names = list(map(str, placements)) if isinstance(placements, Mapping) else _names(cases)
+    names = [name + ", with pools" * bool(x.units) for name, x in zip(names, cases, strict=True)]
 
     with listening(progress) as listener:
         now = Progress("Choosing the loads")
@@ -164,7 +171,12 @@ def curve(
             load, forecast = at.problem.total_load, at.problem.forecast(converters[name])
             points.append(CurvePoint(name, load, blocking, low, high, forecast, calls))
     return Curve(
-        points=tuple(points), placements=converters, seed=seed, cut_short=cut_short, problem=problem
+        points=tuple(points),
+        placements=converters,
+        pools={name: case.pools(network) for name, case, _ in grid},
+        seed=seed,
+        cut_short=cut_short,
+        problem=problem,
     )
 
 

@@ -27,7 +27,7 @@ class Plan(Proposal):
         verdict: "none_needed"; "pools" or "unlimited", for the converters that meet the target;
             "too_close" to call; "missed" by the best sites found; or "impossible", if even
             converters everywhere miss it. Without k, the plan then has converters everywhere.
-        by_forecast: Whether the verdict is the forecast's, as the target is too rare to count.
+        by_forecast: Whether the forecast judged the sites, as the target is too rare to count.
         target: The blocking asked for.
         converters: The sites, installed ones included, in node order.
         pools: The converter units at each site, or None for unlimited converters.
@@ -44,6 +44,8 @@ class Plan(Proposal):
         wavelengths_needed: If impossible, the F with which converters everywhere would do.
         with_optimised_routes: The capacity with optimised routes and no converters added, if
             that is more than this plan's.
+        unlimited_instead: Fewer sites that met the target in the search when their converters
+            were unlimited, if any did.
         cut_short: Whether a time limit or Ctrl-C ended any part of the work. The capacity and the
             outlooks may then be None.
         runtime: Its seconds, by the clock.

@@ -6,7 +6,7 @@ import click
 
 import waveplace as wp
 from waveplace._base.choices import AUTO_TIME_LIMIT
-from waveplace._base.errors import WaveplaceError, list_some
+from waveplace._base.errors import WaveplaceError, counted, list_some
 from waveplace._cli import files, options, report
 from waveplace._cli.terminal import print_json, print_line, print_table, say
 
@@ -56,7 +56,7 @@ def curve(
     with files.writing(paths, output=found.save, plot=files.picture(lambda: wp.plot.curve(found))):
         if as_json:
             points = [point._asdict() for point in found.points]
-            facts = {"placements": found.placements, "seed": found.seed}
+            facts = {"placements": found.placements, "pools": found.pools, "seed": found.seed}
             print_json({**facts, "cut_short": found.cut_short, "points": points})
         else:
             _print(found)
@@ -73,8 +73,10 @@ def _print(curve: wp.Curve) -> None:
     print_line(report.describe(curve.problem, load=False))
     for name, sites in curve.placements.items():
         is_partial = 0 < len(sites) < len(curve.problem.network.nodes)
+        pools = curve.pools[name] or {}
+        named = [f"{site} ({counted(pools[site], 'unit')})" if pools else site for site in sites]
         print_table(
-            f"{name}: {list_some(sites, 10)}" if is_partial else name,
+            f"{name}: {list_some(named, 10)}" if is_partial else name,
             ["Erlangs", "Simulated blocking", "95% interval", "Forecast"],
             [
                 (load, f"{blocking:.3g}", f"{low:.3g} to {high:.3g}", f"{forecast:.3g}")

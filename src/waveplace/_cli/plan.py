@@ -70,7 +70,7 @@ def _print(plan: wp.Plan) -> None:
     outlooks = {"None added" if plan.installed else "None": plan.with_none}
     if plan._outlook not in (plan.with_none, plan.with_all):
         outlooks["This plan"] = plan._outlook
-    outlooks["Everywhere"] = plan.with_all
+    outlooks["Everywhere" if plan.settings.candidates is None else "All candidates"] = plan.with_all
     print_table(
         f"Blocking at {plan.problem.total_load:.4g} Erlangs, and the Erlangs carried at the target",
         ["Converters", "Simulated", "95% interval", "Forecast", "Capacity"],
@@ -86,8 +86,9 @@ def _print(plan: wp.Plan) -> None:
             if each
         ],
     )
-    if plan._advice:
-        print_line()
+    print_line()
+    if plan.pools:
+        print_line("The forecast, and each row but this plan's, takes converters to be unlimited.")
     for line in plan._advice:
         print_line(line)
 

@@ -37,6 +37,7 @@ def plan_document(plan: Proposal) -> Document:
         "full_links": [[*plain_label(link), share] for link, share in plan.full_links.items()],
         "wavelengths_needed": plan.wavelengths_needed,
         "with_optimised_routes": plan.with_optimised_routes and asdict(plan.with_optimised_routes),
+        "unlimited_instead": plain_label(plan.unlimited_instead),
         "cut_short": plan.cut_short,
         "runtime": plan.runtime,
         "settings": {
@@ -81,6 +82,7 @@ def load_plan(path: FilePath) -> Proposal:
             network, saved.labels("converters"), None if pools is None else dict(pools)
         )
         limit = asked.get("time_limit", int, float, str, NoneType)
+        fewer = restored_label(saved.get("unlimited_instead", list, NoneType))
         links = saved.by_pair("full_links").items()
         plan = Proposal(
             verdict=one_of("verdict", saved.get("verdict", str), VERDICTS),
@@ -97,6 +99,7 @@ def load_plan(path: FilePath) -> Proposal:
             full_links={checked_pair(network, link, '"full_links"'): x for link, x in links},
             wavelengths_needed=saved.get("wavelengths_needed", int, NoneType),
             with_optimised_routes=_optional(saved, "with_optimised_routes", _capacity),
+            unlimited_instead=None if fewer is None else network._in_node_order(fewer, "sites"),
             cut_short=saved.get("cut_short", bool),
             runtime=real_number("runtime", saved.get("runtime", int, float)),
             k=asked.get("k", int, NoneType),

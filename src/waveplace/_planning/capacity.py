@@ -3,8 +3,10 @@
 import math
 import time
 from collections.abc import Callable, Hashable, Iterable
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
+import numpy as np
 from scipy import optimize, special
 
 from waveplace._base.checks import checked_seed, checked_time_limit, real_number
@@ -87,7 +89,7 @@ def capacity(
         The total load, with its 95% interval.
 
     Raises:
-        WaveplaceError: The input cannot be used, or time ran out before there was an estimate.
+        WaveplaceError: The input cannot be used.
 
     Example:
         >>> import waveplace as wp
@@ -104,21 +106,15 @@ def capacity(
             time.perf_counter() + seconds,
             lambda: listener(Progress("Finding the capacity")),
         )
-        most_calls = min(seconds, 3600) * calls_a_second(problem)
-        if max(most_calls, 1e8) * target < FEWEST_BLOCKED:
-            log.warning(
-                f"A blocking of {target:g} is too rare to count in the time given, so the capacity "
-                "comes from the forecast, which takes converters to be unlimited."
-            )
-            return forecast_capacity(problem, equipment, target)
-        try:
-            return simulated_capacity(
-                problem, equipment, target, checked_seed(seed), effort, math.inf
-            )
-        except OutOfTimeError:
-            raise WaveplaceError(
-                "Time ran out before there was an estimate. Raise time_limit (--time-limit)."
-            ) from None
+        seed = checked_seed(seed)
+        if min(seconds, 3600) * calls_a_second(problem) * target >= FEWEST_BLOCKED:
+            with suppress(OutOfTimeError):
+                return simulated_capacity(problem, equipment, target, seed, effort, math.inf)
+    log.warning(
+        f"A blocking of {target:g} is too rare to count in the time given, so the capacity comes "
+        "from the forecast, which takes converters to be unlimited."
+    )
+    return forecast_capacity(problem, equipment, target)
 
 
 def checked_target(target: float) -> float:
@@ -154,38 +150,39 @@ def simulated_capacity(
     load, slope = rough_capacity(problem, equipment, target, seed, effort)
     if load == 0:
         return Capacity(total_load=0.0, interval=(0.0, 0.0), target=target)
+    floor = _out_of_reach(problem, equipment)
     found, calls, limit = None, FEWEST_BLOCKED / target, effort.calls + most_calls
     ends: list[Trials] = []
     try:
         while found is None or effort.calls < limit:
-            if not ends:
-                loads = [load * math.exp(side * _BRACKET / slope) for side in (-1, 1)]
-                ends = [
-                    Trials(problem._varied(each), stream(seed, side), effort)
-                    for side, each in enumerate(loads)
-                ]
-            low, high = (end.estimate(equipment, calls) for end in ends)
-            rise = _log_odds(high) - _log_odds(low)
-            # Noise can flatten a short run's slope, and the answer would then fly off.
-            rise = max(rise, _BRACKET)
-            weight = (special.logit(target) - _log_odds(low)) / rise
-            span = math.log(loads[1] / loads[0])
-            half = math.hypot((1 - weight) * _spread(low), weight * _spread(high)) * span / rise
-            load = loads[0] * math.exp(min(max(weight, -2), 3) * span)
-            interval = load * math.exp(-min(half, 9)), load * math.exp(min(half, 9))
-            found = Capacity(total_load=load, interval=interval, target=target, cut_short=True)
-            if not -0.25 <= weight <= 1.25:
-                slope, ends, calls = max(rise / span, 0.25), [], 1.2 * calls
-            elif half <= PRECISION:
+            span = 2 * _BRACKET / slope
+            ends = ends or [
+                Trials(problem._varied(load * math.exp(span * at)), stream(seed, side), effort)
+                for side, at in enumerate((-0.5, 0.5))
+            ]
+            runs = [end.estimate(equipment, calls) for end in ends]
+            (low, low_error), (high, high_error) = (_log_odds(run, floor) for run in runs)
+            # A line that is too flat, or that ends short of the target, only points the way.
+            rise, noise = max(high - low, _BRACKET / 2), math.hypot(low_error, high_error)
+            weight = (special.logit(target - floor) - low) / rise
+            is_sound = rise >= _BRACKET and -0.25 <= weight <= 1.25
+            half = math.hypot((1 - weight) * low_error, weight * high_error) * span / rise
+            half = min(half if is_sound else half + span * max(1, abs(weight)), 9)
+            load = ends[0].problem.total_load * math.exp(min(max(weight, -2), 3) * span)
+            interval = load * math.exp(-half), load * math.exp(half)
+            found = Capacity(total_load=load, interval=interval, target=target)
+            if is_sound and half <= PRECISION:
                 break
+            if is_sound or noise > 2 * _BRACKET:
+                wanted = min(4, 1.2 * (half / PRECISION) ** 2) * runs[0].calls
+                calls = min(wanted, runs[0].calls + max(1, limit - effort.calls) / 2)
             else:
-                wanted = min(4, 1.2 * (half / PRECISION) ** 2) * low.calls
-                calls = min(wanted, low.calls + max(1, limit - effort.calls) / 2)
+                slope, ends, calls = max(rise / span, 0.25), [], 1.2 * calls
     except OutOfTimeError:
         if found is None:
             raise
-        return found
-    return Capacity(total_load=load, interval=interval, target=target)
+        return replace(found, cut_short=True)
+    return found
 
 
 def rough_capacity(
@@ -199,15 +196,13 @@ def rough_capacity(
     load = busiest / erlangs_a_link
     slope = (wavelengths - busiest * (1 - target)) / (1 - target)
     calls = FEWEST_BLOCKED / 2 / target
-    if problem.reach is not None:
-        idle = Trials(problem._varied(load * 1e-12), seed, effort)
-        if idle.estimate(equipment, calls).blocking >= target:
-            return 0.0, slope
+    if (floor := _out_of_reach(problem, equipment)) >= target:
+        return 0.0, slope
     too_low, too_high = 0.0, math.inf
     while too_high > too_low * (1 + PRECISION):
         trials = Trials(problem._varied(load), seed, effort)
         estimate = trials.until(equipment, lambda now: not now.low < target < now.high, calls)
-        miss = _log_odds(estimate) - special.logit(target)
+        miss = _log_odds(estimate, floor)[0] - special.logit(target - floor)
         too_low, too_high = (too_low, load) if miss > 0 else (load, too_high)
         load *= math.exp(-miss / slope)
         if abs(miss) < _BRACKET:
@@ -217,16 +212,24 @@ def rough_capacity(
     return load, slope
 
 
-def _log_odds(estimate: Estimate) -> float:
-    """Half a call either way keeps it finite when no call, or every call, was blocked."""
-    blocked = estimate.blocking * estimate.calls
-    return math.log((blocked + 0.5) / (estimate.calls - blocked + 0.5))
+def _out_of_reach(problem: Problem, equipment: Equipment) -> float:
+    """Return the share of calls that are lost at any load: all that an idle network loses."""
+    if problem.reach is None:
+        return 0.0
+    units = equipment.units or [1] * len(equipment.sites)
+    usable = [site for site, count in zip(equipment.sites, units, strict=True) if count]
+    return problem._varied(1e-30).forecast(problem.network._labels(usable))
 
 
-def _spread(estimate: Estimate) -> float:
-    """Return half the width of the interval, in log-odds."""
-    ends = (_log_odds(estimate._replace(blocking=end)) for end in (estimate.high, estimate.low))
-    return (next(ends) - next(ends)) / 2
+def _log_odds(estimate: Estimate, floor: float) -> tuple[float, float]:
+    """Return the log-odds of the blocking above the floor, and half its interval's width.
+
+    That is nearly straight in log(load). Half a call either way keeps it finite.
+    """
+    shares = np.array([estimate.blocking, estimate.low, estimate.high]) - floor
+    blocked = np.maximum(shares, 0) * estimate.calls
+    middle, low, high = np.log((blocked + 0.5) / (estimate.calls - blocked + 0.5))
+    return float(middle), float(high - low) / 2
 
 
 def _erlang_b(wavelengths: int, erlangs: float) -> float:

@@ -1,6 +1,7 @@
 """The fewest sites that put every pair within reach: a set cover, proved by HiGHS."""
 
 from collections.abc import Collection, Iterable, Sequence
+from itertools import pairwise
 
 import highspy
 import numpy as np
@@ -9,11 +10,12 @@ from scipy import sparse
 from waveplace import _core
 from waveplace._base.errors import WaveplaceError, list_some
 from waveplace._problem import Problem
+from waveplace._problem.routing import Path
 from waveplace._search.highs import Solver
 
 
 class ReachCover:
-    """The stretches of first routes that are longer than the reach. Each needs a converter.
+    """The stretches of first usable routes that are longer than the reach. Each needs a converter.
 
     Attributes:
         sites: As few candidates as were found to serve all stretches, with the installed sites.
@@ -24,9 +26,8 @@ class ReachCover:
         network = problem.network
         stretches = []
         if problem.reach is not None:
-            found = _core.long_stretches(problem._routes, problem._optics, _core.Control(1))
-            # A single link beyond the reach has no inner node. Its pairs rely on their alternates.
-            stretches = [nodes for nodes in found if nodes and set(installed).isdisjoint(nodes)]
+            found = _core.long_stretches(_usable_routes(problem), problem._optics, _core.Control(1))
+            stretches = [nodes for nodes in found if set(installed).isdisjoint(nodes)]
         allowed = set(candidates)
         for nodes in stretches:
             if allowed.isdisjoint(nodes):
@@ -78,3 +79,17 @@ class ReachCover:
             chosen.append(int(self._candidates[best]))
             left = left[np.flatnonzero(left[:, [best]].toarray().ravel() == 0)]
         return chosen
+
+
+def _usable_routes(problem: Problem) -> _core.Routes:
+    """Return each pair's earliest route that has no single link beyond the reach."""
+    network = problem.network
+    if not (stranded := problem.out_of_reach(network.nodes)):
+        return problem._routes
+    length = dict(zip(network.links, problem._lengths.tolist(), strict=True))
+
+    def too_long(route: Path) -> float:
+        return max(problem.reach or 0, *(length[link] for link in pairwise(route)))
+
+    instead = {pair: min(problem.alternates[pair], key=too_long) for pair in stranded}
+    return Problem(network, 1, problem._shares, routing=dict(problem.routes) | instead)._routes

@@ -9,8 +9,8 @@ from waveplace._simulation.equipment import Account, Detail, Equipment
 from waveplace._simulation.trials import Effort, Estimate, Trials, calls_a_second
 
 # One test of a case against the target is the unit of work. It wants this many blocked calls,
-# which give about ±4%, and a plan takes about this many tests' work.
-BLOCKED_IN_A_TEST = 6000
+# which give about ±2%, but must leave room for the tests that a whole plan takes.
+BLOCKED_IN_A_TEST = 24_000
 TESTS_IN_A_PLAN = 45
 # A target is too rare to count if a test would see fewer blocked calls than this.
 FEWEST_IN_A_TEST = 30
@@ -96,8 +96,7 @@ class Judge:
             if load > self._ranking.problem.total_load:
                 self._ranking = Trials(self.problem._varied(load), seed, self.effort)
             blocking = enough
-        # Differences between good placements are small, so ranking uses the work that is spare.
-        return tests * min(4 * BLOCKED_IN_A_TEST / blocking, self.budget / TESTS_IN_A_PLAN)
+        return tests * min(BLOCKED_IN_A_TEST / blocking, self.budget / TESTS_IN_A_PLAN)
 
 
 def is_safely_below(estimate: Estimate, target: float) -> bool:

@@ -91,7 +91,7 @@ class Outlooks:
         judge = self._judge
         if not judge.countable:
             return forecast_capacity(problem, case, judge.target)
-        seed = stream(judge.trials.seed, STREAMS - 1)
+        seed = judge.trials.seed
         return simulated_capacity(problem, case, judge.target, seed, judge.effort, judge.test)
 
     def _worst_links(self, case: Equipment, calls: float) -> dict[Pair, float]:

@@ -2,8 +2,9 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TypeVar
 
 from waveplace._base.checks import whole_number
 from waveplace._base.errors import WaveplaceError, counted
@@ -28,6 +29,8 @@ COVER_ENDS, SITES_END, POOLS_END, CHECK_ENDS = 0.2, 0.58, 0.72, 0.87
 PROOF_SHARE, SITES_SHARE = 0.05, 0.5
 # The check on fresh calls takes at least and at most this many tests' work.
 CHECK_TESTS = 0.5, 8
+
+_Value = TypeVar("_Value")
 
 
 class Planner:
@@ -59,8 +62,8 @@ class Planner:
         for_reach = len(self._cover.sites - self._installed)
         if self._k is not None and self._k < for_reach:
             raise WaveplaceError(
-                f"It takes {counted(for_reach, 'new site')} to put every pair within reach, and k "
-                f"is {self._k}. Raise k, or leave it out to have the fewest sites found."
+                f"No fewer than {counted(for_reach, 'new site')} were found to put every pair's "
+                f"first route within reach, and k is {self._k}. Raise k, or leave it out."
             )
         with self._stage("Choosing sites", SITES_END):
             if self._k is None:
@@ -76,11 +79,15 @@ class Planner:
         equipment, estimate = self._settle()
         outlook = outlooks.Outlooks(self._judge, self._installed, self._search.everywhere)
         verdict, by_forecast = self._verdict(equipment, estimate)
+        fewer = None
         with self._stage("Finding the capacities", 1):
             outlook.measure(equipment, estimate, missed=verdict == "missed")
+            if verdict == "pools" and self._k is None:
+                fewer = self._new_search(pooled=False).fewer_that_pass(equipment.sites)
         if verdict == "missed" and outlook.is_impossible:
             verdict = "impossible"
-        self._listener(Progress("done", 1.0))
+        figures = self._regardless(lambda: outlook.fields(equipment))
+        self._regardless(lambda: self._listener(Progress("done", 1.0)))
         network = self._problem.network
         return Proposal(
             verdict=verdict,
@@ -91,7 +98,8 @@ class Planner:
             blocking=estimate.blocking,
             interval=(estimate.low, estimate.high),
             calls=estimate.calls,
-            **outlook.fields(equipment),
+            **figures,
+            unlimited_instead=None if fewer is None else network._labels(fewer),
             for_reach=None if self._problem.reach is None else for_reach,
             for_reach_proved=self._cover.proved,
             cut_short=self._cut_short or self._starts.cut_short or outlook.cut_short,
@@ -141,8 +149,7 @@ class Planner:
         search, judge = self._search, self._judge
         case = search.case(search.best)
         if case.units is not None:
-            with self._without_deadline():
-                sizes = PoolSizes(judge, case, 0)
+            sizes = self._regardless(lambda: PoolSizes(judge, case, 0))
             smallest = sizes.largest
             with self._stage("Sizing the pools", POOLS_END):
                 sizes = PoolSizes(judge, case, judge.test)
@@ -169,8 +176,7 @@ class Planner:
     def _check(self, equipment: Equipment) -> Estimate:
         with self._stage("Checking on fresh calls", CHECK_ENDS):
             self._fresh_estimate(equipment, CHECK_TESTS[1] if self._judge.countable else 1)
-        with self._without_deadline():
-            return self._fresh(equipment).estimate(equipment, 0)
+        return self._regardless(lambda: self._fresh(equipment).estimate(equipment, 0))
 
     def _fresh_estimate(self, equipment: Equipment, most_tests: float) -> Estimate:
         """Simulate until the verdict is plain. A stricter rule for stopping early keeps it fair."""
@@ -189,10 +195,10 @@ class Planner:
         return self._checks.setdefault(equipment, Trials(self._problem, seed, self._effort))
 
     def _verdict(self, equipment: Equipment, estimate: Estimate) -> tuple[str, bool]:
-        """Return the verdict, and whether it is the forecast's because simulation cannot tell."""
+        """Return the verdict, and whether the forecast judged and simulation did not refute it."""
         meets, undecided = estimate.high < self._target, estimate.low <= self._target
-        if by_forecast := not meets and undecided and not self._judge.countable:
-            meets = self._judge.passes(equipment)
+        if by_forecast := undecided and not self._judge.countable:
+            meets = meets or self._regardless(lambda: self._judge.passes(equipment))
         if meets:
             kind = "unlimited" if equipment.units is None else "pools"
             return kind if equipment.sites else "none_needed", by_forecast
@@ -216,12 +222,18 @@ class Planner:
         except KeyboardInterrupt:
             self._cut_short = self.interrupted = True
 
-    @contextmanager
-    def _without_deadline(self) -> Iterator[None]:
-        """There is no plan at all without the shortest of simulations, however late it is."""
+    def _regardless(self, work: Callable[[], _Value]) -> _Value:
+        """Do what no plan can go without, however late it is. Only a second Ctrl-C stops it."""
         deadline, self._effort.deadline = self._effort.deadline, math.inf
-        yield
-        self._effort.deadline = deadline
+        try:
+            return work()
+        except KeyboardInterrupt:
+            if self.interrupted:
+                raise
+            self._cut_short = self.interrupted = True
+            return work()
+        finally:
+            self._effort.deadline = deadline
 
     def _report(self) -> None:
         spent = (time.perf_counter() - self._started) / (self._seconds or 1)

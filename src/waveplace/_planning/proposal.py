@@ -51,6 +51,7 @@ class Proposal:
     full_links: Mapping[Pair, float] = field(repr=False, hash=False)
     wavelengths_needed: int | None = field(repr=False)
     with_optimised_routes: Capacity | None = field(repr=False)
+    unlimited_instead: tuple[Hashable, ...] | None = field(repr=False)
     cut_short: bool
     runtime: float = field(compare=False)
     k: int | None = field(repr=False)
@@ -85,6 +86,10 @@ class Proposal:
         return Outlook(self.blocking, self.interval, self.forecast, self.capacity)
 
     @property
+    def _everywhere(self) -> str:
+        return "everywhere" if self.settings.candidates is None else "at every candidate"
+
+    @property
     def _named_sites(self) -> list[str]:
         if self.verdict == "impossible" and self.k is None:
             return []
@@ -105,10 +110,13 @@ class Proposal:
             "unlimited": f"With unlimited converters at {sites}, calls meet {target}."
             + ("" if self.by_forecast or self.cut_short else " No pools were found that do."),
             "too_close": f"{these}, blocking is too close to {target} to call in the time given.",
-            "missed": f"{these}, the best that was found, calls miss {target}.",
-            "impossible": f"Even with converters everywhere, calls miss {target}.",
+            "missed": f"{these}, calls miss {target}."
+            + " No better sites were found." * bool(self.added),
+            "impossible": f"Even with converters {self._everywhere}, calls miss {target}.",
         }[self.verdict]
-        if self.by_forecast:
+        if self.by_forecast and self.meets and self.converters:
+            text += " The forecast chose the sites, since the target is too rare to size pools for."
+        elif self.by_forecast and not self.meets:
             text += " That is the forecast's verdict, since the target is too rare to simulate."
         return text + (" The search was cut short." if self.cut_short else "")
 
@@ -117,15 +125,20 @@ class Proposal:
         lines = []
         if self.added and self.with_none and self.with_none.interval[1] < self.target:
             lines.append("Calls would also meet the target with no converters added.")
+        elif (fewer := self.unlimited_instead) is not None:
+            lines.append(
+                f"With unlimited converters instead, {counted(len(fewer), 'site')} would do "
+                f"in the search's own simulations: {list_some(fewer, 10)}."
+            )
         if self.for_reach:
             lines.append(
-                f"The reach alone needs {counted(self.for_reach, 'new site')}, "
+                f"Putting first routes within reach takes {counted(self.for_reach, 'new site')}, "
                 + ("which is proved to be the fewest." if self.for_reach_proved else "or fewer.")
             )
         if self.full_links:
             links = (f"{a} → {b} ({share:.0%})" for (a, b), share in self.full_links.items())
             lines.append(
-                "With converters everywhere, simulated calls were lost on these full links: "
+                f"With converters {self._everywhere}, simulated calls were lost on full links: "
                 f"{', '.join(links)}."
             )
         if self.verdict == "impossible":
@@ -136,10 +149,12 @@ class Proposal:
             if self.wavelengths_needed:
                 cures.append(f"{self.wavelengths_needed} wavelengths on each fibre")
             if cures:
-                lines.append(f"Converters everywhere would do with {', or with '.join(cures)}.")
+                lines.append(f"The target would be met with {', or with '.join(cures)}.")
+            if self.settings.candidates is not None:
+                lines.append("More candidates may also do.")
         if better := self.with_optimised_routes:
             lines.append(
-                "Optimised routes (--routing optimised) would do more than these converters: with "
-                f"none added, they carry {better}."
+                "Optimised routes (--routing optimised) would do more than this plan: with no "
+                f"converters added, they carry {better}."
             )
         return lines

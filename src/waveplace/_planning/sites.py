@@ -54,11 +54,8 @@ class SiteSearch:
             sites = self.grown(sites, self._stride(sites))
         self.best, stride, improved = sites, self._stride(sites), False
         while len(self.best) > len(self._cover.sites) and self._judge.effort.calls < most_calls:
-            stride = min(stride, len(self.best) - len(self._cover.sites))
-            rivals = [self._shrunk(self.best, stride), *self._starts_of(len(self.best) - stride)]
-            if not (rivals := [each for each in rivals if len(each) < len(self.best)]):
+            if (fewer := self._fewer(self.best, stride)) is None:
                 break
-            fewer = self._race(rivals, TESTS_IN_A_RACE / 3)
             if tried_hard := stride == 1 and not self.passes(fewer):
                 fewer = self._improved(fewer, most_calls, until=self.passes)
             if self.passes(fewer):
@@ -84,6 +81,16 @@ class SiteSearch:
         self.best = self._race([*starts, sites], 2 * TESTS_IN_A_RACE)
         self.best = self._improved(self.best, most_calls, tests=2 * TESTS_IN_A_RACE, keep=True)
 
+    def fewer_that_pass(self, given: Iterable[int]) -> Sites | None:
+        """Return fewer sites than those given that pass, or None if none are readily found."""
+        found, sites = None, frozenset(given)
+        while len(sites) > len(self._cover.sites):
+            fewer = self._fewer(sites, self._stride(sites))
+            if fewer is None or not self.passes(fewer):
+                break
+            found = sites = fewer
+        return found
+
     def grown(self, sites: Sites, count: int) -> Sites:
         """Add the sites that would have saved the most blocked calls; on a tie, the busiest."""
         saved = self._by_node(self._judge.prices(self.case(sites)).saved_by)
@@ -92,6 +99,13 @@ class SiteSearch:
         through = np.bincount(sources, problem._routes.link_traffic(), len(saved))
         free = [node for node in self._candidates if node not in sites]
         return sites.union(sorted(free, key=lambda node: (-saved[node], -through[node]))[:count])
+
+    def _fewer(self, sites: Sites, count: int) -> Sites | None:
+        """Return the best start with so many sites fewer. None if the reach rules them all out."""
+        size = max(len(sites) - count, len(self._cover.sites))
+        rivals = [self._shrunk(sites, len(sites) - size), *self._starts_of(size)]
+        rivals = [each for each in rivals if len(each) == size]
+        return self._race(rivals, TESTS_IN_A_RACE / 3) if rivals else None
 
     def _shrunk(self, sites: Sites, count: int) -> Sites:
         """Remove the sites that the fewest calls needed, or none if the reach forbids it."""
