@@ -21,7 +21,9 @@ def fit(names: tuple[str, ...], cases: list) -> None:
 
     def errors(values: np.ndarray) -> np.ndarray:
         forecast.FITTED = forecast.FITTED._replace(**dict(zip(names, values, strict=True)))
-        return np.log([case.problem.forecast(case.converters) / run.blocking for case, run in cases])
+        return np.log(
+            [case.problem.forecast(case.converters) / run.blocking for case, run in cases]
+        )
 
     start = [getattr(forecast.FITTED, name) for name in names]
     best = optimize.least_squares(

@@ -94,7 +94,7 @@ def draw(rows: list[Figures]) -> None:
 
 def main() -> None:
     folder = Path(sys.argv[1] if len(sys.argv) > 1 else "build/simulated")
-    single, with_alternates = figures(600, folder, False), figures(110, folder, True)
+    single, with_alternates = figures(600, folder, False), figures(80, folder, True)
     print("| Cases | Count | Median error | Within 1.3 times | Calculated over simulated |")
     print("| --- | --: | --: | --: | --: |")
     for name, belongs in GROUPS.items():

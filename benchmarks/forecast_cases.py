@@ -108,7 +108,8 @@ def scale_for(problem: wp.Problem, loss: float) -> float:
         full = np.exp(special.xlogy(size, offered) - offered - special.gammaln(size + 1))
         return erlangs @ (full / special.pdtr(size, offered)) / total - loss
 
-    return optimize.brentq(excess, 1e-9 * size / erlangs.max(), 4 * size / erlangs.max())
+    most = 4 * size / erlangs.max()
+    return most if excess(most) < 0 else optimize.brentq(excess, 1e-9 * size / erlangs.max(), most)
 
 
 def draw(networks: dict, number: int, with_alternates: bool = False) -> Case:

@@ -18,7 +18,7 @@ constexpr double settled = 1e-7;
 // Beyond this many Erlangs a wavelength, every call is as good as lost, and products could
 // overflow.
 constexpr double heaviest_load = 1e9;
-// The seeming load includes most of the calls that a link's own clashes turn away. With all of them,
+// The seeming load includes most of the calls that a link's own clashes turn away. With all,
 // no overload could ever fill a crowded link, and the search would crawl.
 constexpr double clash_undone = 0.75;
 // A mean rivalry below this is rounding error, or else belongs to links too light to matter.
