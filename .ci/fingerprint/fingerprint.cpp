@@ -97,7 +97,8 @@ void run(const Scenario& scenario) {
     std::vector<double> carried(optics.fibre.size());
     for (std::size_t link = 0; link < carried.size(); ++link)
         carried[optics.fibre[link]] += routes->link_traffic()[link];
-    const double load_a_share = scenario.peak_load / std::ranges::max(carried);
+    const double busiest = *std::max_element(carried.begin(), carried.end());
+    const double load_a_share = scenario.peak_load / busiest;
     const double erlangs_a_share = load_a_share * scenario.wavelengths;
     std::vector<double> loads;
     for (const int fibre : optics.fibre)
