@@ -102,12 +102,12 @@ class Cutter {
 public:
     Cutter(std::span<const double> x, std::span<double> slope) : x_(x), slope_(slope) {}
 
-    double constant = 0;
-
-    void add(const MergedRoutes& merged) {
+    // Adds to the slope, and returns what to add to the constant.
+    double add(const MergedRoutes& merged) {
         const int size = static_cast<int>(merged.candidates.size());
         order_blocks(merged);
         steps_.assign(size + 1, 0);
+        double constant = 0;
         int head = 0;
         int tail = 0;
         double inner_clear = 1;
@@ -142,6 +142,7 @@ public:
         double slope = 0;
         for (int at = 0; at < size; ++at)
             slope_[merged.candidates[at]] += slope += steps_[at];
+        return constant;
     }
 
 private:
@@ -195,9 +196,10 @@ public:
 private:
     double cut_group(int group, std::span<const double> x, std::span<double> slope) const override {
         Cutter cutter(x, slope);
+        double constant = 0;
         for (const MergedRoutes& merged : members_[group])
-            cutter.add(merged);
-        return cutter.constant;
+            constant += cutter.add(merged);
+        return constant;
     }
 
     std::vector<std::vector<MergedRoutes>> members_; // by group

@@ -226,10 +226,10 @@ public:
         for (int path = 1; path < paths.size(); ++path) {
             if (kept[path] == 0 || paths.tail(path) == 0)
                 continue;
-            int& run = run_of[path] = run_of[paths.tail(path)];
+            const int parent = run_of[paths.tail(path)];
             const int candidate = candidates.candidate_at(routes.links()[paths.link(path)].target);
-            if (const int parent = run;
-                candidate >= 0 && (run = index.find({parent, candidate})) == 0) {
+            int& run = run_of[path] = candidate < 0 ? parent : index.find({parent, candidate});
+            if (candidate >= 0 && run == 0) {
                 run = index.add({parent, candidate});
                 const int group = parent == 0 ? group_of(candidate) : places[parent].first;
                 places.emplace_back(group, static_cast<int>(forests_[group].size()));

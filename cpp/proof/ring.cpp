@@ -1,5 +1,6 @@
 #include "proof/ring.h"
 
+#include "proof/open_ring.h"
 #include "support/probability.h"
 #include "support/require.h"
 
@@ -16,98 +17,6 @@
 namespace waveplace {
 namespace {
 
-// The nodes in their order along a chain or round a ring; empty for any other network.
-std::vector<int> ring_order(const Routes& routes) {
-    std::vector<std::vector<int>> neighbours(routes.nodes());
-    for (const auto [source, target] : routes.links())
-        for (const auto& [from, to] : {std::pair(source, target), std::pair(target, source)}) {
-            if (std::count(neighbours[from].begin(), neighbours[from].end(), to) == 0)
-                neighbours[from].push_back(to);
-            if (neighbours[from].size() > 2)
-                return {};
-        }
-    const auto start =
-        std::min_element(neighbours.begin(), neighbours.end(),
-                         [](const auto& a, const auto& b) { return a.size() < b.size(); });
-    std::vector<int> order;
-    std::vector<char> seen(neighbours.size());
-    for (int node = static_cast<int>(start - neighbours.begin()); seen[node] == 0;) {
-        seen[node] = 1;
-        order.push_back(node);
-        for (const int next : neighbours[order.back()])
-            if (seen[next] == 0)
-                node = next;
-    }
-    return order.size() == neighbours.size() && order.size() > 2 ? order : std::vector<int>{};
-}
-
-class Square {
-public:
-    explicit Square(std::size_t size = 0) : size_(size), values_(size * size) {}
-
-    double* operator[](std::size_t row) { return &values_[row * size_]; }
-    const double* operator[](std::size_t row) const { return &values_[row * size_]; }
-
-private:
-    std::size_t size_;
-    std::vector<double> values_;
-};
-
-// The ring cut open at one node, which is both position 0 and position n. The order of a route's
-// segments does not matter, so the routes that go either way round are both read from low to high.
-struct Line {
-    struct Way {
-        Square share;   // [s][d]: of all traffic. If d < s, the route runs s..n and then 0..d
-        Square blocked; // [a][b]: the blocking from a to b, with no new converter between
-    };
-
-    Line(const Model& model, const Candidates& candidates, const std::vector<int>& order,
-         int origin)
-        : n(static_cast<int>(order.size())) {
-        const Routes& routes = model.routes();
-        const auto node_at = [&](int at) { return order[(origin + at) % n]; };
-        std::vector<int> position(n);
-        for (int at = 0; at < n; ++at)
-            position[node_at(at)] = at;
-        const auto way_of = [&](Link link) {
-            return node_at(position[link.source] + 1) == link.target ? 0 : 1;
-        };
-
-        ways.fill({Square(n + 1), Square(n + 1)});
-        std::array<std::vector<int>, 2> link_after;
-        link_after.fill(std::vector<int>(n, -1));
-        for (int index = 0; index < std::ssize(routes.links()); ++index) {
-            const Link link = routes.links()[index];
-            const int way = way_of(link);
-            link_after[way][position[way == 0 ? link.source : link.target]] = index;
-        }
-        for (int way = 0; way < 2; ++way)
-            for (int from = 0; from < n; ++from) {
-                double behind = 0;
-                Segment segment;
-                for (int at = from; at < n && link_after[way][at] >= 0; ++at) {
-                    if (candidates.is_installed(node_at(at)))
-                        behind = either(behind, model.segment_blocking(std::exchange(segment, {})));
-                    segment = model.extended(segment, link_after[way][at]);
-                    ways[way].blocked[from][at + 1] =
-                        either(behind, model.segment_blocking(segment));
-                }
-            }
-        for (int destination = 0; destination < n; ++destination)
-            for (const Step& step : routes.trees()[destination])
-                if (step.traffic > 0) {
-                    const Link link = routes.links()[step.link];
-                    const int way = way_of(link);
-                    const std::array ends{position[link.source], position[destination]};
-                    const int end = ends[1 - way] == 0 ? n : ends[1 - way];
-                    ways[way].share[ends[way]][end] += step.traffic / routes.total_traffic();
-                }
-    }
-
-    int n;
-    std::array<Way, 2> ways;
-};
-
 // All that matters about the converters up to some position c. The blocking of a placement is
 //   lost + Σ open[i] · (the blocking that calls of kind i meet past c)
 //        + what the routes that lie wholly past c lose.
@@ -115,7 +24,7 @@ struct Line {
 //   to(d):   those that have come as far as c, and end at d;
 //   from(s): those that start at s ≥ c and cross the origin, and whose part after it is clear;
 //   around:  those that cross the origin and pass c too. This holds the success of 0..c alone.
-struct Label {
+struct RingLabel {
     double lost = 0;
     std::vector<double> open;
     int position = 0;
@@ -125,11 +34,11 @@ struct Label {
 
 // Places converters from the origin onwards. At each position and for each number of converters
 // left, it keeps only the labels that may yet end below the goal, and that no other label beats.
-class Sweep {
+class RingSweep {
 public:
     // `allowed` tells, by position, where a converter may go.
-    Sweep(Line line, std::vector<char> allowed, int k, double goal)
-        : blocking(goal), line_(std::move(line)), n_(line_.n), k_(k), allowed_(std::move(allowed)),
+    RingSweep(OpenRing ring, std::vector<char> allowed, int k, double goal)
+        : blocking(goal), ring_(std::move(ring)), n_(ring_.n), k_(k), allowed_(std::move(allowed)),
           ahead_(n_ + 1) {
         allowed_.front() = 1;
         allowed_.push_back(1);
@@ -143,15 +52,15 @@ public:
         if (!bound_open_calls(go_on) || !bound_the_rest(go_on))
             return false;
         // By position and converters left.
-        std::vector fronts(n_ + 1, std::vector<std::vector<Label>>(k_ + 1));
-        Label next{.open = std::vector<double>(kinds(0))};
+        std::vector fronts(n_ + 1, std::vector<std::vector<RingLabel>>(k_ + 1));
+        RingLabel next{.open = std::vector<double>(kinds(0))};
         next.open[around(0)] = next.open[around(1)] = 1;
         fronts[0][k_].push_back(next);
         for (int a = 0; a < n_; ++a) {
             const auto here = std::move(fronts[a]);
             const int first = static_cast<int>(trail_.size());
             for (const auto& front : here)
-                for (const Label& label : front)
+                for (const RingLabel& label : front)
                     trail_.emplace_back(a, label.parent);
             for (int b = a + 1; b <= n_ && first < std::ssize(trail_); ++b) {
                 if (allowed_[b] == 0)
@@ -159,7 +68,7 @@ public:
                 const Hop hop = hop_between(a, b);
                 next.parent = first - 1;
                 for (int left = 0; left <= k_; ++left)
-                    for (const Label& label : here[left]) {
+                    for (const RingLabel& label : here[left]) {
                         ++next.parent;
                         if (left == 0 && b == n_)
                             finish(extend(label, hop, next));
@@ -178,7 +87,7 @@ private:
     // kinds, like the last two members, come from `around`, and are per unit of it.
     struct Hop {
         int start;
-        Label fresh;
+        RingLabel fresh;
         std::array<double, 2> lost_around{};
         std::array<double, 2> ends_and_starts{}; // carried, of routes that end, then start, in it
     };
@@ -200,7 +109,7 @@ private:
     Hop hop_between(int a, int b) {
         Hop hop{.start = a, .fresh = {.open = std::vector<double>(kinds(b)), .position = b}};
         for (int way = 0; way < 2; ++way) {
-            const auto& [share, blocked] = line_.ways[way];
+            const auto& [share, blocked] = ring_.ways[way];
             hop.lost_around[way] = ahead_[b].around[way] * blocked[a][b];
             for (int s = a; s < b; ++s) {
                 for (int d = a + 1; d < s; ++d) {
@@ -230,13 +139,13 @@ private:
         return hop;
     }
 
-    Label& extend(const Label& label, const Hop& hop, Label& next) {
+    RingLabel& extend(const RingLabel& label, const Hop& hop, RingLabel& next) {
         const int a = hop.start;
         const int b = next.position = hop.fresh.position;
         double lost = label.lost + hop.fresh.lost;
         next.open.assign(kinds(b), 0);
         for (int way = 0; way < 2; ++way) {
-            const Square& blocked = line_.ways[way].blocked;
+            const SquareMatrix& blocked = ring_.ways[way].blocked;
             const double whole = blocked[a][b];
             const double so_far = label.open[around(way)];
             double to_origin = so_far * hop.ends_and_starts[way];
@@ -264,12 +173,12 @@ private:
 
     // The least blocking comes from letting each route choose its own converters.
     bool bound_open_calls(const std::function<bool(double)>& go_on) {
-        std::array<Square, 2> best{line_.ways[0].blocked, line_.ways[1].blocked};
+        std::array<SquareMatrix, 2> best{ring_.ways[0].blocked, ring_.ways[1].blocked};
         for (int left = 0; left <= k_; ++left) {
             for (int way = 0; way < 2 && left > 0; ++way)
                 for (int a = 0; a < n_; ++a) // the rows past a still have one converter fewer
                     for (int cut = a + 1; cut < n_; ++cut) {
-                        const double before = line_.ways[way].blocked[a][cut];
+                        const double before = ring_.ways[way].blocked[a][cut];
                         const double* after = best[way][cut];
                         double* row = best[way][a];
                         for (int b = allowed_[cut] != 0 ? cut + 1 : n_ + 1; b <= n_; ++b)
@@ -288,7 +197,8 @@ private:
     }
 
     // By kind of call open at c: the blocking that it meets, given that of each stretch.
-    [[nodiscard]] std::vector<double> met_past(int c, const std::array<Square, 2>& blocked) const {
+    [[nodiscard]] std::vector<double> met_past(int c,
+                                               const std::array<SquareMatrix, 2>& blocked) const {
         std::vector<double> met(kinds(c));
         for (int way = 0; way < 2; ++way)
             for (int s = c; s < n_; ++s) {
@@ -296,7 +206,7 @@ private:
                 const double last_part = met[from(way, s)] = blocked[way][s][n_];
                 double lost = 0;
                 for (int d = c + 1; d < s; ++d)
-                    lost += line_.ways[way].share[s][d] * either(blocked[way][c][d], last_part);
+                    lost += ring_.ways[way].share[s][d] * either(blocked[way][c][d], last_part);
                 met[around(way)] += lost;
             }
         return met;
@@ -311,7 +221,7 @@ private:
         for (int way = 0; way < 2; ++way) {
             for (int s = 0; s < n_; ++s)
                 for (int d = 1; d <= n_; ++d) {
-                    const double share = line_.ways[way].share[s][d];
+                    const double share = ring_.ways[way].share[s][d];
                     if (s < c && (d > c || d < s))
                         traffic[to(way, d < s ? n_ : d)] += share;
                     else if (d < s)
@@ -335,7 +245,7 @@ private:
             for (int b = a + 1; b <= n_ && allowed_[a] != 0; ++b) {
                 if (allowed_[b] == 0)
                     continue;
-                Label fresh = hop_between(a, b).fresh;
+                RingLabel fresh = hop_between(a, b).fresh;
                 for (int s = b; s < n_; ++s) // these count under `around`
                     fresh.open[from(0, s)] = fresh.open[from(1, s)] = 0;
                 for (int left = b == n_ ? 0 : 1; left <= k_; ++left)
@@ -348,18 +258,18 @@ private:
         return true;
     }
 
-    double total(const Label& label, const std::vector<double>& met) {
+    double total(const RingLabel& label, const std::vector<double>& met) {
         work_ += static_cast<double>(met.size());
         return label.lost + std::transform_reduce(met.begin(), met.end(), label.open.begin(), 0.0);
     }
 
-    double at_best(const Label& label, int left) {
+    double at_best(const RingLabel& label, int left) {
         const Ahead& ahead = ahead_[label.position];
         return total(label, ahead.least[left]) + ahead.rest[left];
     }
 
     // Whether one label is within `slack` of another even if each kind meets the worst for it.
-    bool beats(const Label& one, const Label& other, int left, double slack) {
+    bool beats(const RingLabel& one, const RingLabel& other, int left, double slack) {
         if (one.at_best > other.at_best + slack || one.at_worst > other.at_worst + slack)
             return false;
         const Ahead& ahead = ahead_[one.position];
@@ -372,21 +282,22 @@ private:
         return excess <= slack;
     }
 
-    void admit(Label& label, int left, std::vector<Label>& front) {
-        if (label.lost >= blocking || (label.at_best = at_best(label, left)) >= blocking)
+    void admit(RingLabel& label, int left, std::vector<RingLabel>& front) {
+        label.at_best = at_best(label, left);
+        if (label.at_best >= blocking)
             return;
         label.at_worst = total(label, ahead_[label.position].most);
         work_ += 2 * static_cast<double>(front.size());
         // On an even ring many labels differ by rounding alone, and one of them is enough.
         const double slack = 1e-13 * label.at_best;
-        for (const Label& old : front)
+        for (const RingLabel& old : front)
             if (beats(old, label, left, slack))
                 return;
-        std::erase_if(front, [&](const Label& old) { return beats(label, old, left, 0); });
+        std::erase_if(front, [&](const RingLabel& old) { return beats(label, old, left, 0); });
         front.push_back(label);
     }
 
-    void finish(const Label& label) {
+    void finish(const RingLabel& label) {
         if (label.lost >= blocking)
             return;
         blocking = label.lost;
@@ -395,7 +306,7 @@ private:
             positions.push_back(trail_[at].first);
     }
 
-    Line line_;
+    OpenRing ring_;
     int n_;
     int k_;
     std::vector<char> allowed_;
@@ -439,7 +350,8 @@ std::optional<Placement> solve_ring(const Model& model, const Candidates& candid
         std::vector<char> allowed(n);
         for (int at = 0; origin + at < n; ++at)
             allowed[at] = candidates.candidate_at(order[origin + at]) >= 0 ? 1 : 0;
-        Sweep sweep(Line(model, candidates, order, origin), allowed, is_chain ? k : k - 1, goal);
+        RingSweep sweep(OpenRing(model, candidates, order, origin), allowed, is_chain ? k : k - 1,
+                        goal);
         if (!sweep.run([&](double steps) {
                 return static_cast<double>(work += std::llround(steps)) <= most_work &&
                        !control.stopped();
