@@ -68,19 +68,19 @@ struct Subpaths {
     // `most` paths, or if the control stopped it.
     bool gather(const Model& model, const Candidates& candidates, int longest, double most,
                 Control& control) {
-        struct Ahead {
+        struct Onward {
             int path = 0, links = 0;
             Segment segment;  // as far as the next node that may convert
             double clear = 1; // from that node on
         };
         const Routes& routes = model.routes();
         PairIndex index(std::min(routes.steps(), static_cast<std::size_t>(most)));
-        std::vector<Ahead> aheads;
+        std::vector<Onward> aheads;
         for (const Tree& tree : routes.trees()) {
             aheads.assign(tree.size() + 1, {});
             for (std::size_t at = 1; at < tree.size(); ++at) {
                 const Step& step = tree[at];
-                Ahead& ahead = aheads[at] = aheads[step.next];
+                Onward& ahead = aheads[at] = aheads[step.next];
                 if (++ahead.links <= longest)
                     ahead.path = prefixed(index, ahead.path, step.link);
                 ahead.segment = model.extended(ahead.segment, step.link);

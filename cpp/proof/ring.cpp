@@ -93,7 +93,7 @@ private:
     };
 
     // What lies past one position.
-    struct Ahead {
+    struct Outlook {
         std::vector<std::vector<double>> least; // by converters left and kind: the blocking met
         std::vector<double> most;               // by kind, in any placement below the goal
         std::vector<double> rest;               // by converters left: the least that the rest lose
@@ -216,7 +216,7 @@ private:
     // than the goal on either side of c, so it has open ≥ traffic − goal and met ≤ goal / open.
     // At light load that is far less, and lets one label beat nearly all others.
     void bound_from_above(int c) {
-        Ahead& ahead = ahead_[c];
+        Outlook& ahead = ahead_[c];
         std::vector<double> traffic(kinds(c));
         for (int way = 0; way < 2; ++way) {
             for (int s = 0; s < n_; ++s)
@@ -264,7 +264,7 @@ private:
     }
 
     double at_best(const RingLabel& label, int left) {
-        const Ahead& ahead = ahead_[label.position];
+        const Outlook& ahead = ahead_[label.position];
         return total(label, ahead.least[left]) + ahead.rest[left];
     }
 
@@ -272,7 +272,7 @@ private:
     bool beats(const RingLabel& one, const RingLabel& other, int left, double slack) {
         if (one.at_best > other.at_best + slack || one.at_worst > other.at_worst + slack)
             return false;
-        const Ahead& ahead = ahead_[one.position];
+        const Outlook& ahead = ahead_[one.position];
         double excess = one.lost - other.lost;
         for (std::size_t kind = 0; kind < ahead.most.size(); ++kind) {
             const double more = one.open[kind] - other.open[kind];
@@ -310,7 +310,7 @@ private:
     int n_;
     int k_;
     std::vector<char> allowed_;
-    std::vector<Ahead> ahead_;               // by position
+    std::vector<Outlook> ahead_;             // by position
     std::vector<std::pair<int, int>> trail_; // the position and parent of each label extended
     double work_ = 0;
 };
