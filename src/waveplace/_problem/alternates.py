@@ -81,7 +81,7 @@ def shortest_alternates(
     lengths: Sequence[int],
 ) -> _core.Alternates:
     """Find up to `count` further routes for each pair. Lengths that are all 0 mean by hops."""
-    pairs, threads = np.count_nonzero(shares), thread_count(None)
+    pairs, threads = int(np.count_nonzero(shares)), thread_count(None)
     hops = routes.link_traffic().sum() / shares.sum()
     # Two indexes by pair; each route as found and as filed; and each thread's unlisted routes.
     size = 16 * shares.size + count * (
