@@ -85,7 +85,7 @@ def seconds_to_build(network, keywords):
 
 def times_table():
     print_header("Network", *TIMED)
-    for name in ("sndlib/germany50", "gabriel/200/0", "gabriel/500/0"):
+    for name in ("gabriel/200/0", "gabriel/500/0"):
         network = wp.load(name)
         print_row(name, *(f"{seconds_to_build(network, each):.3f} s" for each in TIMED.values()))
 
