@@ -129,5 +129,5 @@ class Outlooks:
             or self._judge.effort.seconds_left <= 0
         ):
             return None
-        options = given | {"routing": "optimised"}
+        options: dict[str, Any] = given | {"routing": "optimised"}
         return Problem(problem.network, problem.wavelengths, problem._given_traffic, **options)

@@ -68,8 +68,10 @@ def checked_equipment(
         raise WaveplaceError(
             "placements must be a list of lists of nodes, such as [[], result.converters]."
         )
+    if isinstance(pools, str):
+        raise WaveplaceError("pools must be one number for all sites, or {site: units}.")
     cases = [tuple(network._positions(nodes, "converters")) for nodes in listed]
-    if not isinstance(pools, list | tuple):
+    if not isinstance(pools, Sequence):
         _require_converters(network, pools, {site for sites in cases for site in sites})
         return [Equipment(sites, _units(network, sites, pools)) for sites in cases]
     if len(pools) != len(cases):
