@@ -213,7 +213,8 @@ Alternates find_alternates(const Demand& demand, const Routes& routes,
                 found[destination].add(links);
                 ++kept;
                 // It is held as found, in vectors up to twice its size, and again as filed.
-                if (static_cast<double>(bytes += 3 * sizeof(int) * nodes.size()) > most_bytes)
+                bytes += 3 * sizeof(int) * nodes.size();
+                if (static_cast<double>(bytes) > most_bytes)
                     throw std::bad_alloc();
             }
         });
