@@ -48,7 +48,7 @@ class ReachCover:
     def is_served_by(self, sites: Iterable[int]) -> bool:
         converts = np.zeros(self._serves.shape[1])
         converts[list(sites)] = 1
-        return bool(np.all(self._serves @ converts))
+        return bool(np.asarray(self._serves @ converts).all())
 
     def minimise(self, seconds: float) -> None:
         """Minimise the sum of x, such that each stretch's x add up to at least 1, x in {0, 1}."""
