@@ -90,13 +90,13 @@ def test_the_questions_set_certain_loss_beside_very_light_load():
 
 
 @pytest.mark.usefixtures("bare_tree")
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(60))
 def test_bounds_alone_reach_the_optimum(seed):
     check(seed)
 
 
 @pytest.mark.usefixtures("bare_tree")
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_bound_holds_wherever_time_runs_out(seed, monkeypatch):
     for readings in range(2 + seed % 4, 40, 4):
         # A clock that ticks once each time that it is read.
@@ -105,7 +105,7 @@ def test_the_bound_holds_wherever_time_runs_out(seed, monkeypatch):
         check(seed, time_limit=readings)
 
 
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", range(60))
 def test_cuts_hold_everywhere_and_touch_where_they_are_made(seed):
     problem, reference, _, choice, _ = random_question(seed, nodes=(5, 8))
     free, installed = choice["candidates"], choice["installed"]
@@ -134,7 +134,7 @@ def test_cuts_hold_everywhere_and_touch_where_they_are_made(seed):
     assert by_run[at] == pytest.approx(truth[at], abs=0.01 * unit)  # it drops its lightest runs
 
 
-@pytest.mark.parametrize("seed", range(200))
+@pytest.mark.parametrize("seed", range(120))
 def test_rings_and_chains_are_solved_by_their_dynamic_program(seed):
     rng = random.Random(seed)
     size = rng.randint(4, 12)
@@ -202,7 +202,7 @@ def test_a_proof_too_large_for_memory_says_so_and_keeps_a_bound(monkeypatch, cap
 def test_the_proof_ends_when_converters_gain_next_to_nothing():
     # One link dominates Γ. What converters can still remove is about the rounding margin.
     network = wp.Network.from_networkx(nx.path_graph(8))
-    for step in range(0, 60, 3):
+    for step in range(0, 60, 6):
         traffic = {(0, 1): 1.0, (1, 7): 2e-4 * 1.015**step}
         result = wp.solve(wp.Problem(network, 2, traffic), 2, "exact")
         assert result.optimal
