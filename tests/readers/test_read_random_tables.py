@@ -1,6 +1,6 @@
 """Small tables are the easiest to mistake for one another: random ones must never be misread.
 
-WAVEPLACE_TABLES sets how many of each layout are tried.
+WAVEPLACE_TABLES sets how many of each layout are tried, and WAVEPLACE_TABLES_SEED which.
 """
 
 import itertools
@@ -13,6 +13,7 @@ import pytest
 import waveplace as wp
 
 COUNT = int(os.environ.get("WAVEPLACE_TABLES", "300"))
+SEED = int(os.environ.get("WAVEPLACE_TABLES_SEED", "7"))
 TOWNS = ["Bern", "Basel", "New York", "Oslo", "Lyon", "Graz", "São Paulo", "Kobe"]
 HEADINGS = ["source", "target", "length", "from", "to", "name", "load", "lat", "lon", "x", "y"]
 POOLS = [
@@ -116,7 +117,7 @@ def sites_case(_, rng):
 )
 def test_none_is_misread_and_few_are_questioned(case, lay_out, saved, caplog):
     caplog.set_level(logging.ERROR, "waveplace")
-    rng, misread, questioned = random.Random(7), [], []
+    rng, misread, questioned = random.Random(SEED), [], []
     for _ in range(COUNT):
         rows, read, expected = case(lay_out, rng)
         text = as_text(rows, rng)
@@ -133,7 +134,7 @@ def test_none_is_misread_and_few_are_questioned(case, lay_out, saved, caplog):
 
 
 def test_sites_without_a_header_are_never_taken_for_links(saved):
-    rng = random.Random(7)
+    rng = random.Random(SEED)
     for _ in range(COUNT // 3):
         names, _ = random_network(rng)
         rows = [

@@ -132,6 +132,7 @@ RING = both_ways(("1", "2", 10), ("2", "3", 20), ("3", "1", 30))
 LINE = both_ways(("1", "2", 10), ("2", "3", 20), ("3", "4", 30))
 PLAIN_LINE = dict.fromkeys(LINE)
 NAMED = both_ways(("A", "B", 10), ("B", "C", 20))
+PAIR = both_ways(("A", "B", 5))
 
 
 @pytest.mark.parametrize(
@@ -184,6 +185,29 @@ NAMED = both_ways(("A", "B", 10), ("B", "C", 20))
             "totals",
         ),
         (",x,y\nx,0,5\ny,5,0", both_ways(("x", "y", 5)), ""),
+        ("0 5\n0 0", both_ways(("1", "2", 5)), "one triangle"),
+        ("Lengths in km\n1 0 10 30\n2 10 0 20\n3 30 20 0", RING, "'Lengths in km'"),
+        ("A,0\nB,5,0", PAIR, "one triangle"),
+        ("A;B\n0\n5;0", PAIR, "one triangle"),
+        ("A;B\n0;5\n0;0", PAIR, "one triangle"),
+        ("By,me\nA,0,5\nB,5,0", PAIR, "'By me'"),
+        (
+            "node,Site A,Site B\nSite A,1,5\nSite B,5,1",
+            both_ways(("Site A", "Site B", 5)),
+            "self-loops",
+        ),
+        ("0 1\n2 0", both_ways(("0", "1", None), ("0", "2", None)), ""),
+        ("1,0,5\n2,1,0", both_ways(("0", "1", 5), ("1", "2", 0)), "length 0"),
+        ("1,10,0,0\n10,1,20,0\n0,20,1,30\n0,0,30,1", LINE, "numbered from 1"),
+        ("Plan,v2\nA,B,5\nTotal,,5", PAIR, "'Plan v2'"),
+        ("hier,dort\nA,B\nB,C", dict.fromkeys(NAMED), "'hier dort'"),
+        ("Exported,2024\nBy,me\n3,2\nA,B\nB,C", dict.fromkeys(NAMED), "Skipped 2 rows"),
+        ("D,E\nA,B\nB,C", dict.fromkeys(NAMED) | both_ways(("D", "E", None)), "could be a header"),
+        (
+            "By\tme\nPoP 1\tPoP 2\tPoP 3\n0\t5\t0\n5\t0\t7\n0\t7\t0",
+            both_ways(("PoP 1", "PoP 2", 5), ("PoP 2", "PoP 3", 7)),
+            "names from line 2",
+        ),
         ("A;B;1,250", both_ways(("A", "B", 1.25)), "--decimal ."),
         ("A;B;1.250\nB;C;0,5", both_ways(("A", "B", 1250), ("B", "C", 0.5)), ""),
         ("A;B;1\u00a0250", both_ways(("A", "B", 1250)), ""),
@@ -239,7 +263,8 @@ def test_traffic_given_as_a_network(saved, samples):
         ("P,35.6,139.7\nQ,36.1,140.2\nR,35,139", "name,latitude,longitude"),
         ("1 1 2 10\n2 2 3 20\n3 3 4 30\n4 4 5 9\n5 5 1 9", "id,source,target"),
         ("0 1 0 0\n1 0 1 0\n0 1 0 1", "3 rows of 4 values"),
-        ("Node 1,Node 2,C,D\nx,1,0,1\n1,0,1,0\n0,1,0,1\n1,0,1,0", "stray row, column or cell"),
+        ("Node 1,Node 2,C,D\nx,1,0,1\n1,0,1,0\n0,1,0,1\n1,0,1,0", "line 2: 'x' is not a"),
+        ("Lengths in km\n0 5 0\n5 0 7\n0 7 0", "line 1: .* a title, or the nodes' names"),
         ("Node 1,Node 2,C,note\n0,1,0,a\n1,0,1,b\n0,1,0,c", "stray row"),
         (",17,4,9\n17,,5,\n4,5,,6\n9,,6,", "line 1: .* In the corner"),
         ("source,target,length\nBern,Basel,95\nBern,,40\nBasel,101,60", "line 3: .* two nodes"),
@@ -262,7 +287,19 @@ def test_what_is_faulty_or_ambiguous_is_named(content, message, saved):
         wp.load(saved(content))
 
 
+def test_a_nodes_empty_row_is_no_title(saved):
+    network = wp.load(saved("A,B\nB,C\nC,D"))
+    with pytest.raises(wp.WaveplaceError, match=r"line 1: 'A' could be a title"):
+        wp.load_traffic(saved("A,,,,\nB,7,,,\nC,2,,,\nD,,7,2,"), network)
+
+
+def test_two_numbered_demands_are_no_matrix(saved):
+    network = wp.load(saved("0 1\n1 2"))
+    assert wp.load_traffic(saved("1,0,5\n2,1,0"), network) == {("1", "0"): 5}
+
+
 def test_options_settle_ambiguities(saved):
+    assert wp.load(saved("Hub a b\n0 5 7\n5 0 0\n7 0 0"), format="matrix").nodes[0] == "Hub"
     assert wp.load(saved("A;B;1.250"), decimal=",").lengths["A", "B"] == 1250
     assert wp.load(saved("A;B;1.250"), decimal=".").lengths["A", "B"] == 1.25
     assert wp.load(saved("1 2 3\n2 1 4\n3 4 9"), format="links").nodes == ("1", "2", "3", "4")

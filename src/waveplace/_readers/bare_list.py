@@ -59,23 +59,31 @@ def columns(table: Table, role: str) -> Columns:
 
 
 def _first_entry(table: Table) -> int:
-    """Count the titles: rows on top that differ in width from the rest, and name no node."""
+    """Count the titles: rows on top that name no node, and differ in form from the rest."""
     rows = table.rows
-    lower = rows[len(rows) // 2 :]
+    lower = [row for row in rows[len(rows) // 2 :] if all(row.cells[:2])] or rows
     usual = Counter(len(row.filled) for row in reversed(lower)).most_common(1)[0][0]
-    # Above pairs of numbers, two words that come nowhere else are a title too.
-    numbered = usual == 2 and all(map(is_number, _names(lower, (0, 1))))
     for index, row in enumerate(rows[:HEADER_ROWS]):
         as_wide = len(row.filled) == usual
-        if are_values(row.cells) or (as_wide and not numbered):
-            return index
+        if are_values(row.cells) or (as_wide and (usual != 2 or row is rows[-1])):
+            break
         names = _names(rows[index + 1 :], (0, 1))
         if table.delimiter == " " and not as_wide:  # the title "Plan 7" names no node 7
             names = {name for name in names if not is_count(name)}
         split_name = is_number(row.cells[-1]) and row.cell(len(row.cells) - 2) in names
         if split_name or not names.isdisjoint(row.cells[:2]):
-            return index
-    return 0
+            break
+    else:
+        return 0
+    # A pair that is joined to nothing is a link all the same, if it is written as the others are.
+    styles = set(map(_style, _names(rows[index:], (0, 1)))) if index else set()
+    while index and len(pair := rows[index - 1].filled) == usual and {*map(_style, pair)} <= styles:
+        index -= 1
+    return index
+
+
+def _style(name: str) -> tuple[bool, bool, bool]:
+    return name.isupper(), name.islower(), any(map(str.isdigit, name))
 
 
 def _ends(rows: list[Row], table: Table) -> tuple[int, int]:

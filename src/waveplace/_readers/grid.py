@@ -130,7 +130,7 @@ def _labelled_twice(table: Table, index: int, width: int) -> Fit | None:
                 return refusal(message, Grade.STRICT, 2 * HEADER)
     column = {name: j for j, name in enumerate(targets, 1)}
     signs = _signs(body, [column[name] for name in sources]) if same else None
-    strict = same and _is_block(body, 1, len(targets)) and (bool(signs) or not corner)
+    strict = same and _is_block(body, 1, len(targets)) and (signs is not None or not corner)
     read = partial(_read, table, index, body, sources, targets)
     return Fit(Grade.STRICT if strict else Grade.FLAWED, HEADER + (signs or 0), read)
 
@@ -141,7 +141,7 @@ def _square(table: Table, side: int, count: int) -> Fit | None:
     if count < 2 or len(body) < count or len(above) > HEADER_ROWS:
         return None
     sources = [row.cells[0] for row in body] if side else []
-    top = above[-1].filled if above else []
+    top = above[-1].filled if above and not (side and _is_sentence(above[-1], table)) else []
     headed = len(top) == count or (side and len(top) == count + 1)
     above = above[: len(above) - headed]
     if any(len(row.filled) >= count and are_values(row.cells[2:] or row.cells) for row in above):
@@ -153,11 +153,14 @@ def _square(table: Table, side: int, count: int) -> Fit | None:
     known = not (are_values(names) or (side and headed)) and all(map(table.reading.is_node, names))
     evidence = (signs or 0) + HEADER * known
     block = _is_block(body, side, count)
-    sized = bool(names) or table.reading.size in (None, count)
-    strict = block and sized and signs is not None and not (side and headed)
+    sized = table.reading.size in (None, count) or (names and (known or count > 2))
+    # Two links can show either sign by chance, so two rows need both.
+    patterned = signs is not None and (count > 2 or signs == 2)
+    strict = block and sized and patterned and not (side and headed)
     if not (side or are_values(body[-1].cells[:1])):
         return None
-    if not (strict or (signs and count > 2)):
+    pair = block and sized and (patterned or not (side and are_values(names)))
+    if not (strict or (signs and (count > 2 or pair))):
         # With no pattern in the values, only a full block under plain labels passes for a matrix.
         full = table.reading.traffic or (count > 2 and all(all(row.cells) for row in body))
         plain = not names or counts_up(names) or not are_values(names)
@@ -170,7 +173,7 @@ def _square(table: Table, side: int, count: int) -> Fit | None:
 
 
 def _signs(rows: list[Row], columns: Sequence[int]) -> int | None:
-    """Count 1 for an empty diagonal and 1 more for symmetry; 0 for symmetry alone; else None."""
+    """Count 1 each for an empty diagonal and for symmetry, unless it may be chance; or None."""
 
     def cell(i: int, j: int) -> str:
         return rows[i].cell(columns[j])
@@ -178,9 +181,7 @@ def _signs(rows: list[Row], columns: Sequence[int]) -> int | None:
     count = len(rows)
     empty = all(is_nothing(cell(i, i)) for i in range(count))
     symmetric = all(cell(i, j) == cell(j, i) for i in range(count) for j in range(i))
-    if count == 2:  # two links at a node called 0 make an empty diagonal too
-        return 1 if empty and symmetric else None
-    return 1 + symmetric if empty else 0 if symmetric else None
+    return empty + (symmetric and (empty or count > 3)) if empty or symmetric else None
 
 
 def _is_block(rows: list[Row], side: int, count: int) -> bool:
@@ -222,11 +223,23 @@ def _read_pivot(table: Table, index: int, labels: list[str]) -> Grid:
     return replace(grid, pivot=True)
 
 
+def _is_sentence(row: Row, table: Table) -> bool:
+    """Spaces may split a title, such as `Lengths in km`, into one word for each column."""
+    reading, words = table.reading, row.filled
+    settled = reading.format or table.delimiter != " " or all(map(reading.is_node, words))
+    return not settled and words[0].istitle() and any(map(str.islower, words))
+
+
 def _read(table: Table, top: int, body: list[Row], sources: list[str], targets: list[str]) -> Grid:
     """Read the values. The rows before `top` are titles, and row `top` holds any `targets`."""
     first, notices = table.skip(top)[0], table.reading.notices
     side, count = bool(sources), len(targets or body)
     if targets and not sources:
+        if _is_sentence(first, table):
+            raise WaveplaceError(
+                f"{first.place}: This could be a title, or the nodes' names. Put # before a title; "
+                f"for names, use {table.reading.option('format', 'matrix')}."
+            )
         notices.append(f"Took the nodes' names from {first.place}.")
     elif targets and is_number(first.cells[0]) and len(first.filled) > count:
         notices.append(

@@ -65,9 +65,10 @@ def _only_spacing(mark: str, rows: list[list[str]], spaced: list[list[str]]) -> 
         decimals = (is_number(word) and word[-1] != "," != word[0] for word in words if "," in word)
         return len(spaced[0]) > 2 and all(decimals)
     widths = {len(row) for row in rows}
+    narrowest = min(map(len, rows[len(rows) // 2 :]))  # below any titles
     return mark == "\t" and (
         (len(widths) > 1 and len(spaced[0]) > 1 and not any(" " in "".join(row) for row in rows))
-        or (len(spaced[0]) > min(widths) and all(map(is_number, words)))
+        or (len(spaced[0]) > narrowest and all(map(is_number, words)))
     )
 
 

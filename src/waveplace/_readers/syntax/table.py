@@ -116,6 +116,12 @@ def _drop_footnotes(rows: list[Row], reading: Reading) -> None:
 
 
 def _note_skipped(rows: list[Row], reading: Reading) -> None:
+    for row in rows:
+        if row.cells[1:] and not any(row.cells[1:]) and reading.is_node(row.cells[0]):
+            raise WaveplaceError(
+                f"{row.place}: {row.cells[0]!r} could be a title, or a node's row in a matrix. "
+                "Remove the title, or write 0 in the row's empty cells."
+            )
     if rows:
         reading.notices.append(
             f"Skipped {counted(len(rows), 'row')} above the table, from {rows[0].place}: "
