@@ -58,7 +58,7 @@ Found greedy(const Objective& objective, int k, Placement start, Control& contro
     double priced_at = 0;
     std::vector<int> ranked;
     while (std::ssize(placement) < k) {
-        if (found.blocking <= least_fraction_to_update * priced_at) {
+        if (!gains || found.blocking <= least_fraction_to_update * priced_at) {
             priced_at = found.blocking = score(placement);
             gains = price_additions(objective, placement, control);
         } else {
