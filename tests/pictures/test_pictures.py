@@ -338,7 +338,14 @@ def test_a_curve_has_points_with_intervals_and_lines(ibaraki):
         wp.CurvePoint(odd, 20, 0.05, 0.04, 0.06, 0.055, 1000),
     )
     placements = {"none": (), odd: ()}
-    curve = wp.Curve(points=points, placements=placements, seed=0, cut_short=False, problem=ibaraki)
+    curve = wp.Curve(
+        points=points,
+        placements=placements,
+        pools=dict.fromkeys(placements),
+        seed=0,
+        cut_short=False,
+        problem=ibaraki,
+    )
     ax = wp.plot.curve(curve)
     assert_fits(ax)
     assert (ax.figure.get_figwidth(), ax.get_yscale()) == (3.5, "log")

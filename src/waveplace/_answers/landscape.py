@@ -52,13 +52,22 @@ def landscape(
 
 
 def rank(nodes: Iterable[int], n: int) -> int:
-    """Return the place of a combination of `nodes`, numbered 1 to `n`, in dictionary order.
+    """Number a combination of nodes as the paper does.
+
+    Args:
+        nodes: The chosen nodes, each a number from 1 to n.
+        n: How many nodes there are.
+
+    Returns:
+        The combination's place in dictionary order, counted from 1.
 
     Raises:
         WaveplaceError: A node is repeated, or is not a number from 1 to n.
 
-    >>> rank([33, 39], 82)
-    2102
+    Example:
+        >>> import waveplace as wp
+        >>> wp.rank([33, 39], 82)
+        2102
     """
     n = whole_number("n", n, 0, MAX_NODES)
     if not np.iterable(nodes):
@@ -71,13 +80,23 @@ def rank(nodes: Iterable[int], n: int) -> int:
 
 
 def unrank(number: int, n: int, k: int) -> tuple[int, ...]:
-    """Return the `k` nodes, numbered 1 to `n`, whose `rank` is `number`.
+    """Find the combination that has a given `rank`.
+
+    Args:
+        number: The combination's number, counted from 1.
+        n: How many nodes there are.
+        k: How many of them are chosen.
+
+    Returns:
+        The chosen nodes in rising order, each a number from 1 to n.
 
     Raises:
         WaveplaceError: No combination of k nodes out of n has that number.
 
-    >>> unrank(2102, 82, 2)
-    (33, 39)
+    Example:
+        >>> import waveplace as wp
+        >>> wp.unrank(2102, 82, 2)
+        (33, 39)
     """
     n = whole_number("n", n, 0, MAX_NODES)
     k = whole_number("k", k, 0, n)
