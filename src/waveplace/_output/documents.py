@@ -14,6 +14,7 @@ from waveplace._base.paths import FilePath, write_atomically
 from waveplace._network import Network, Pair
 from waveplace._problem import Problem
 from waveplace._search.finding import Finding
+from waveplace._search.settings import Settings
 from waveplace._version import __version__
 
 Document: TypeAlias = dict[str, Any]
@@ -45,13 +46,19 @@ def finding_document(result: Finding) -> Document:
         "evaluations": result.evaluations,
         "runtime": result.runtime,
         "cut_short": result.cut_short,
-        "settings": asdict(settings)
-        | {
-            "time_limit": "inf" if settings.time_limit == math.inf else settings.time_limit,
-            "candidates": plain_label(settings.candidates),
-            "installed": plain_label(settings.installed),
-        },
+        "settings": asdict(settings) | settings_document(settings),
         "history": [list(generation) for generation in result.history],
+    }
+
+
+def settings_document(settings: Settings) -> Document:
+    """Return the settings that searches and plans share."""
+    return {
+        "seed": settings.seed,
+        "threads": settings.threads,
+        "time_limit": "inf" if settings.time_limit == math.inf else settings.time_limit,
+        "candidates": plain_label(settings.candidates),
+        "installed": plain_label(settings.installed),
     }
 
 

@@ -1,6 +1,5 @@
 """A plan as JSON and as CSV, and back from its JSON."""
 
-import math
 from dataclasses import asdict
 from types import NoneType
 from typing import Any
@@ -8,18 +7,17 @@ from typing import Any
 from waveplace._base.checks import one_of, real_number, whole_number
 from waveplace._base.errors import WaveplaceError
 from waveplace._base.paths import FilePath
-from waveplace._output.documents import Document, plain_label, restored_label
-from waveplace._output.restore import Fields, opened, restored_problem
+from waveplace._output.documents import Document, plain_label, restored_label, settings_document
+from waveplace._output.restore import Fields, opened, restored_problem, restored_settings
 from waveplace._output.tables import csv_text
 from waveplace._planning.capacity import Capacity, checked_target
 from waveplace._planning.proposal import VERDICTS, Outlook, Proposal
 from waveplace._problem.traffic import checked_pair
-from waveplace._search.settings import checked_settings
 from waveplace._simulation.equipment import one_equipment
 
 
 def plan_document(plan: Proposal) -> Document:
-    settings, pools = plan.settings, plan.pools
+    pools = plan.pools
     return {
         "verdict": plan.verdict,
         "meets": plan.meets,
@@ -40,14 +38,7 @@ def plan_document(plan: Proposal) -> Document:
         "unlimited_instead": plain_label(plan.unlimited_instead),
         "cut_short": plan.cut_short,
         "runtime": plan.runtime,
-        "settings": {
-            "k": plan.k,
-            "seed": settings.seed,
-            "threads": settings.threads,
-            "time_limit": "inf" if settings.time_limit == math.inf else settings.time_limit,
-            "candidates": plain_label(settings.candidates),
-            "installed": plain_label(settings.installed),
-        },
+        "settings": {"k": plan.k, **settings_document(plan.settings)},
     }
 
 
@@ -81,7 +72,6 @@ def load_plan(path: FilePath) -> Proposal:
         equipment = one_equipment(
             network, saved.labels("converters"), None if pools is None else dict(pools)
         )
-        limit = asked.get("time_limit", int, float, str, NoneType)
         fewer = restored_label(saved.get("unlimited_instead", list, NoneType))
         links = saved.by_pair("full_links").items()
         plan = Proposal(
@@ -103,14 +93,7 @@ def load_plan(path: FilePath) -> Proposal:
             cut_short=saved.get("cut_short", bool),
             runtime=real_number("runtime", saved.get("runtime", int, float)),
             k=asked.get("k", int, NoneType),
-            settings=checked_settings(
-                network,
-                seed=asked.get("seed", int),
-                threads=asked.get("threads", int, NoneType),
-                time_limit=math.inf if limit == "inf" else limit,
-                candidates=restored_label(asked.get("candidates", list, NoneType)),
-                installed=asked.labels("installed"),
-            ),
+            settings=restored_settings(asked, network),
             problem=problem,
         )
         if plan.meets != saved.get("meets", bool):

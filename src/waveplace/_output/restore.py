@@ -155,14 +155,21 @@ def restored_simulation(saved: Fields) -> Document | None:
 
 
 def _settings(saved: Fields, network: Network) -> Settings:
-    time_limit = saved.get("time_limit", int, float, str, NoneType)
     ga = None
     if saved.get("ga", dict, NoneType) is not None:
         given = saved.part("ga")
         ga = GAParams(**{f.name: given.get(f.name, int, float, str) for f in fields(GAParams)})
+    return restored_settings(saved, network, saved.get("method", str), ga)
+
+
+def restored_settings(
+    saved: Fields, network: Network, method: str = "auto", ga: GAParams | None = None
+) -> Settings:
+    """Read what `settings_document` wrote. A plan has no method or GA settings to add."""
+    time_limit = saved.get("time_limit", int, float, str, NoneType)
     return checked_settings(
         network,
-        method=saved.get("method", str),
+        method=method,
         seed=saved.get("seed", int),
         threads=saved.get("threads", int, NoneType),
         time_limit=math.inf if time_limit == "inf" else time_limit,
