@@ -5,13 +5,13 @@ python benchmarks/proofs.py [quick] [long] [large] [tables]
 
 import logging
 import math
-import sys
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import networkx as nx
 from isolation import isolated
+from markdown_tables import print_tables
 
 import waveplace as wp
 from waveplace._search.proof import cuts
@@ -111,10 +111,4 @@ def tables() -> Rows:
 
 
 if __name__ == "__main__":
-    by_name = {table.__name__: table for table in (quick, long, large, tables)}
-    for name in sys.argv[1:] or by_name:
-        print(f"\n{name}\n")
-        for number, row in enumerate(by_name[name]()):
-            print("|", " | ".join(map(str, row)), "|", flush=True)
-            if number == 0:
-                print("|" + " --- |" * len(row))
+    print_tables(quick, long, large, tables)

@@ -6,13 +6,13 @@ python benchmarks/searches.py [large] [solver] [gaps] [hits]
 import logging
 import math
 import statistics
-import sys
 import time
 from collections.abc import Iterator
 from importlib.resources import files
 
 from baselines import merged_tables, table_milp
 from isolation import isolated
+from markdown_tables import print_tables
 
 import waveplace as wp
 
@@ -124,10 +124,4 @@ def _excess(gap: float) -> str:
 
 
 if __name__ == "__main__":
-    tables = {table.__name__: table for table in (large, solver, gaps, hits)}
-    for name in sys.argv[1:] or tables:
-        print(f"\n{name}\n")
-        for number, row in enumerate(tables[name]()):
-            print("|", " | ".join(map(str, row)), "|", flush=True)
-            if number == 0:
-                print("|" + " --- |" * len(row))
+    print_tables(large, solver, gaps, hits)
