@@ -34,7 +34,7 @@ _Value = TypeVar("_Value")
 
 
 class Planner:
-    """One run of `plan`. Whenever it is stopped, `equipment` is the best so far."""
+    """One run of `plan`. A stage that is stopped hands its best so far to the next."""
 
     def __init__(
         self, problem: Problem, target: float, k: int | None, settings: Settings, listener: Listener
