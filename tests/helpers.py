@@ -3,6 +3,7 @@
 import itertools
 import random
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 
 import networkx as nx
@@ -19,6 +20,14 @@ UNEQUAL = 6000  # from this seed on, the links of a random problem differ
 def close(expected, rel=1e-9):
     """Match to a relative tolerance alone: pytest's absolute default would accept any tiny Γ."""
     return pytest.approx(expected, rel=rel, abs=0)
+
+
+def erlang_b(servers, erlangs):
+    """The closed form, in decimals, which hold powers far beyond a float's range."""
+    terms = [Decimal(1)]
+    for busy in range(1, servers + 1):
+        terms.append(terms[-1] * Decimal(float(erlangs)) / busy)
+    return float(terms[-1] / sum(terms))
 
 
 def run(command):

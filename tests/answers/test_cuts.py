@@ -8,17 +8,10 @@ from pathlib import Path
 
 import networkx as nx
 import pytest
-from helpers import line, run
+from helpers import erlang_b, line, run
 
 import waveplace as wp
 from waveplace._problem.fibre_cut import after_cut, detour_lengths
-
-
-def erlang_b(load, servers):
-    blocking = 1.0
-    for count in range(1, servers + 1):
-        blocking = load * blocking / (count + load * blocking)
-    return blocking
 
 
 def network(*links):
@@ -76,8 +69,8 @@ def test_pairs_that_are_cut_off_count_in_the_blocking_and_its_interval():
     cuts = by_link(found := wp.cuts(problem))
     assert found.cuts == (cuts["01"], cuts["12"])
     assert (cuts["01"].cut_off, cuts["01"].cut_off_share) == (((0, 1),), 0.75)
-    assert holds(cuts["01"], 0.75 + 0.25 * erlang_b(1, 4))
-    assert holds(cuts["12"], 0.25 + 0.75 * erlang_b(3, 4))
+    assert holds(cuts["01"], 0.75 + 0.25 * erlang_b(4, 1))
+    assert holds(cuts["12"], 0.25 + 0.75 * erlang_b(4, 3))
     assert wp.cuts(line(2, 4, 1)).cuts[0][2:6] == (1, 1, 1, 1)
 
 
@@ -93,7 +86,7 @@ def test_pairs_that_are_cut_off_count_in_the_blocking_and_its_interval():
 )
 def test_the_way_round_carries_the_same_traffic(options, load, servers):
     problem = wp.Problem(TRIANGLE, 4, **{"traffic": {("A", "B"): 2}} | options)
-    assert holds(by_link(wp.cuts(problem))["AB"], erlang_b(load, servers))
+    assert holds(by_link(wp.cuts(problem))["AB"], erlang_b(servers, load))
 
 
 @pytest.mark.parametrize("conversion", ["sparing", "narrowest"])
@@ -101,7 +94,7 @@ def test_a_way_round_beyond_the_reach_needs_a_unit(conversion):
     problem = wp.Problem(TRIANGLE, 8, {("A", "B"): 2}, reach=150)
     bare = wp.cuts(problem, calls=1000).cuts[0]
     assert (bare.blocking, bare.beyond_reach, bare.cut_off) == (1, 1, ())
-    assert holds(wp.cuts(problem, ["C"], pools=3, conversion=conversion).cuts[0], erlang_b(2, 3))
+    assert holds(wp.cuts(problem, ["C"], pools=3, conversion=conversion).cuts[0], erlang_b(3, 2))
 
 
 def test_threads_change_nothing_and_progress_can_stop_it():

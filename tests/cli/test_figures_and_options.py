@@ -5,12 +5,11 @@ Most cases use the line A-B-C, whose links are 100 long, so that answers can be 
 
 import csv
 import json
-import math
 from pathlib import Path
 
 import networkx as nx
 import pytest
-from helpers import close, run
+from helpers import close, erlang_b, run
 
 import waveplace as wp
 from waveplace._problem.forecast import Forecast
@@ -32,11 +31,6 @@ def document(command):
     return json.loads(done.stdout)
 
 
-def erlang_b(erlangs, servers):
-    terms = [erlangs**n / math.factorial(n) for n in range(servers + 1)]
-    return terms[-1] / sum(terms)
-
-
 @pytest.mark.parametrize(
     ("options", "erlangs"),
     [
@@ -46,8 +40,8 @@ def erlang_b(erlangs, servers):
         ("--load 1 --duplex", 2),
     ],
 )
-def test_one_link_has_the_papers_formula_and_erlang_b(options, erlangs):
-    expected = close([(erlangs / 4) ** 4, erlang_b(erlangs, 4)], rel=1e-6)
+def test_one_link_has_the_papers_formula_and_erlang_b(erlangs, options):
+    expected = close([(erlangs / 4) ** 4, erlang_b(4, erlangs)], rel=1e-6)
     link = f"link.csv -F 4 {options}"
     swept, simulated = document(f"sweep {link} -k 0"), document(f"simulate {link} --calls 100")
     for found in (document(f"evaluate {link}"), document(f"solve {link} -k 0"), *swept["results"]):
@@ -65,9 +59,9 @@ def test_each_figure_is_shown_under_its_name():
 
 def test_an_overload_still_has_a_forecast():
     found = document("evaluate link.csv -F 4 --load 6")
-    assert (found["blocking"], found["forecast"]) == (None, close(erlang_b(6, 4), rel=1e-6))
+    assert (found["blocking"], found["forecast"]) == (None, close(erlang_b(4, 6), rel=1e-6))
     done = run("evaluate link.csv -F 4 --load 6")
-    assert f"{erlang_b(6, 4):.3g} is an estimate" in done.stdout
+    assert f"{erlang_b(4, 6):.3g} is an estimate" in done.stdout
     assert "largest traffic that fits" in done.stderr
 
 

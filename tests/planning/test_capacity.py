@@ -5,17 +5,13 @@ import csv
 import networkx as nx
 import numpy as np
 import pytest
-from helpers import close, line
-from scipy import optimize, stats
+from helpers import close, erlang_b, line
+from scipy import optimize
 
 import waveplace as wp
 from waveplace import _core
 from waveplace._simulation.equipment import Equipment
 from waveplace._simulation.sizing import Sizing
-
-
-def erlang_b(wavelengths, erlangs):
-    return stats.poisson.pmf(wavelengths, erlangs) / stats.poisson.cdf(wavelengths, erlangs)
 
 
 def erlangs_at(wavelengths, target):

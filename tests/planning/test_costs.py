@@ -6,14 +6,9 @@ import pickle
 
 import networkx as nx
 import pytest
-from helpers import close, line, run
-from scipy import stats
+from helpers import close, erlang_b, line, run
 
 import waveplace as wp
-
-
-def erlang_b(servers, erlangs):
-    return stats.poisson.pmf(servers, erlangs) / stats.poisson.cdf(servers, erlangs)
 
 
 def network_of(*links):

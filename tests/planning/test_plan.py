@@ -8,16 +8,11 @@ from pathlib import Path
 
 import networkx as nx
 import pytest
-from helpers import close, line, run
-from scipy import stats
+from helpers import close, erlang_b, line, run
 
 import waveplace as wp
 
 STORED = Path(__file__).parents[1] / "stored"
-
-
-def erlang_b(wavelengths, erlangs):
-    return stats.poisson.pmf(wavelengths, erlangs) / stats.poisson.cdf(wavelengths, erlangs)
 
 
 def chain(size, wavelengths, traffic, **options):

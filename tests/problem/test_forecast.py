@@ -1,11 +1,11 @@
 """The forecast against exact results, its twin and simulated calls."""
 
 import itertools
-import math
 
 import networkx as nx
 import numpy as np
 import pytest
+from helpers import erlang_b
 from scipy import stats
 
 import waveplace as wp
@@ -19,11 +19,6 @@ def network_of(graph):
     return wp.Network.from_networkx(graph)
 
 
-def erlang_b(erlangs, wavelengths):
-    logs = stats.poisson(erlangs).logpmf(np.arange(wavelengths + 1))
-    return math.exp(logs[-1] - np.logaddexp.reduce(logs))
-
-
 GRID = network_of(nx.grid_2d_graph(4, 4))
 
 
@@ -34,12 +29,12 @@ GRID = network_of(nx.grid_2d_graph(4, 4))
 )
 def test_one_stream_of_calls_meets_erlang_b(erlangs, wavelengths, hops):
     problem = wp.Problem(network_of(nx.path_graph(6)), wavelengths, {(0, hops): erlangs})
-    assert problem.forecast() == pytest.approx(erlang_b(erlangs, wavelengths), rel=1e-7, abs=0)
+    assert problem.forecast() == pytest.approx(erlang_b(wavelengths, erlangs), rel=1e-7, abs=0)
 
 
 def test_duplex_calls_share_one_erlang_system():
     problem = wp.Problem(network_of(nx.path_graph(2)), 8, {(0, 1): 3, (1, 0): 1}, duplex=True)
-    assert problem.forecast() == pytest.approx(erlang_b(4, 8), rel=1e-7)
+    assert problem.forecast() == pytest.approx(erlang_b(8, 4), rel=1e-7)
 
 
 @pytest.mark.parametrize("through", [0.5, 2, 4])
@@ -59,19 +54,19 @@ def test_links_that_share_calls_come_close_to_the_product_form(through):
 def test_one_stream_meets_erlang_b_on_parallel_fibres_or_the_narrowest_link(hops):
     line, traffic = network_of(nx.path_graph(4)), {(0, hops): 20}
     doubled = wp.Problem(line, 12, traffic, link_fibres=dict.fromkeys(line.links, 2))
-    assert doubled.forecast() == pytest.approx(erlang_b(20, 24), rel=1e-6)
+    assert doubled.forecast() == pytest.approx(erlang_b(24, 20), rel=1e-6)
     narrowed = wp.Problem(line, 80, traffic, link_wavelengths={(0, 1): 24})
     for converters in ([], line.nodes):
-        assert narrowed.forecast(converters) == pytest.approx(erlang_b(20, 24), rel=1e-5)
+        assert narrowed.forecast(converters) == pytest.approx(erlang_b(24, 20), rel=1e-5)
 
 
 def test_first_fit_fills_the_wavelengths_that_a_narrow_link_needs():
     # The lowest 8 wavelengths of the wide link are an Erlang system that is offered all its calls.
     traffic, line = {(0, 1): 10, (0, 2): 1e-6}, network_of(nx.path_graph(3))
     problem = wp.Problem(line, 16, traffic, link_wavelengths={(1, 2): 8})
-    assert problem.pair_forecast()[0, 1] == pytest.approx(erlang_b(10, 16), rel=1e-4)
-    assert problem.pair_forecast()[0, 2] == pytest.approx(erlang_b(10, 8), rel=1e-3)
-    assert problem.pair_forecast([1])[0, 2] == pytest.approx(erlang_b(10, 16), rel=1e-4)
+    assert problem.pair_forecast()[0, 1] == pytest.approx(erlang_b(16, 10), rel=1e-4)
+    assert problem.pair_forecast()[0, 2] == pytest.approx(erlang_b(8, 10), rel=1e-3)
+    assert problem.pair_forecast([1])[0, 2] == pytest.approx(erlang_b(16, 10), rel=1e-4)
 
 
 def test_links_of_one_size_are_the_same_on_any_grid():

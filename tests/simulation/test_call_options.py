@@ -2,9 +2,8 @@
 
 import networkx as nx
 import pytest
-from helpers import close, line
+from helpers import close, erlang_b, line
 from markov import assert_follows_its_chain
-from scipy import stats
 
 import waveplace as wp
 
@@ -93,10 +92,10 @@ def test_a_pool_of_regenerators_is_an_erlang_b_system(assignment):
     nx.set_edge_attributes(graph, 10, "length")
     problem = wp.Problem(wp.Network.from_networkx(graph), 100, {(0, 2): 66}, reach=15)
     run = wp.simulate(problem, [1], pools=70, assignment=assignment)
-    erlang_b = stats.poisson.pmf(70, 66) / stats.poisson.cdf(70, 66)
+    lost = erlang_b(70, 66)
     assert run.losses["no_free_unit"] == run.blocked
-    assert run.blocking == run.pool_use[1].exhausted == close(erlang_b, 0.04)
-    assert run.pool_use[1].mean == close(66 * (1 - erlang_b), 0.005)
+    assert run.blocking == run.pool_use[1].exhausted == close(lost, 0.04)
+    assert run.pool_use[1].mean == close(66 * (1 - lost), 0.005)
 
 
 def test_the_full_link_is_named():

@@ -11,7 +11,7 @@ from itertools import pairwise, product
 import networkx as nx
 import numpy as np
 import pytest
-from helpers import line
+from helpers import erlang_b, line
 from scipy import stats
 
 import waveplace as wp
@@ -23,10 +23,6 @@ LINE_TRAFFIC = {(0, 1): 0.8, (1, 2): 0.5, (0, 2): 1.0}
 
 def link(wavelengths, erlangs):
     return line(2, wavelengths, {(0, 1): erlangs})
-
-
-def erlang_b(wavelengths, erlangs):
-    return stats.poisson.pmf(wavelengths, erlangs) / stats.poisson.cdf(wavelengths, erlangs)
 
 
 def segments(path, converters):

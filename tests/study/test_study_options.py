@@ -8,7 +8,7 @@ from pathlib import Path
 
 import networkx as nx
 import pytest
-from helpers import close
+from helpers import close, erlang_b
 
 import waveplace as wp
 
@@ -16,11 +16,6 @@ ONE_LINK = wp.Network.from_networkx(nx.path_graph(2))
 RING = nx.cycle_graph(5)
 nx.set_edge_attributes(RING, 100, "length")
 BASE = {"networks": wp.Network.from_networkx(RING), "wavelengths": 4, "k": 1}
-
-
-def erlang_b(erlangs, servers):
-    terms = [erlangs**n / math.factorial(n) for n in range(servers + 1)]
-    return terms[-1] / sum(terms)
 
 
 @pytest.mark.parametrize(
@@ -32,10 +27,10 @@ def erlang_b(erlangs, servers):
         ({"loads": 1, "duplex": True}, 2),
     ],
 )
-def test_one_link_has_the_model_and_erlang_b(options, erlangs):
+def test_one_link_has_the_model_and_erlang_b(erlangs, options):
     (row,) = wp.Study(networks=ONE_LINK, wavelengths=4, k=0, **options).run()
     assert row["blocking"] == close((erlangs / 4) ** 4)
-    assert row["forecast"] == close(erlang_b(erlangs, 4), 1e-6)
+    assert row["forecast"] == close(erlang_b(4, erlangs), 1e-6)
 
 
 def test_each_row_equals_direct_calls():
@@ -73,7 +68,7 @@ def test_an_overload_is_simulated_without_the_model(line, caplog):
 
 
 def test_the_capacity_of_one_link_inverts_erlang_b():
-    targets = [erlang_b(2, 4), erlang_b(3, 4)]
+    targets = [erlang_b(4, 2), erlang_b(4, 3)]
     study = wp.Study(networks=ONE_LINK, wavelengths=4, loads=9, k=0, capacity=True, targets=targets)
     for row, erlangs in zip(study.run("j.jsonl"), (2, 3), strict=True):
         assert row["capacity_low"] < row["capacity"] < row["capacity_high"]
