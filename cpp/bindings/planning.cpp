@@ -53,6 +53,7 @@ void bind_planning(py::module_& module) {
             "search", [](Planner& self, Control& control) { return self.search(control); },
             "control"_a, Unlocked())
         .def("shortlist", [](const Planner& self) { return self.shortlist(); })
+        .def("nearest", [](const Planner& self) { return self.nearest(); })
         .def("has_hope", [](const Planner& self) { return self.has_hope(); })
         .def("fewer_if_unlimited", [](const Planner& self) { return self.fewer_if_unlimited(); });
 }

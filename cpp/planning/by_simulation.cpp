@@ -60,7 +60,7 @@ public:
 private:
     Needs needs_under(const Design& design) {
         Needs needs(trials_.scene(), brief_.market, design);
-        needs.add(trials_.record(design, calls_ / 8));
+        needs.add(trials_.record(design, tuning::glance * calls_));
         return needs;
     }
 
@@ -121,9 +121,9 @@ Design best_sites(const Brief& brief, const Design& first, int k, double effort)
 }
 
 Shortlist size_by_simulation(const Brief& brief, const Design& ample, double effort) {
-    const double calls = effort * brief.calls / 2;
+    const double calls = effort * tuning::rival_test * brief.calls;
     std::vector<Counts> levels;
-    const Account& account = brief.trials.account(ample, calls / 8);
+    const Account& account = brief.trials.account(ample, tuning::glance * calls);
     for (const int site : ample.sites)
         levels.push_back(account.levels[site]);
     // The peaks that a short run saw may be exceeded, so each site has a few units more on offer.
@@ -137,7 +137,8 @@ Shortlist size_by_simulation(const Brief& brief, const Design& ample, double eff
         const double aim = within_room(brief.aim(margin, brief.calls), least, brief.target, margin);
         bottom = lowest_passing(bottom, ladder.top(), tuning::units_tolerance, [&](int rung) {
             const Design design = ample.with_units(ladder.units(rung));
-            const bool passes = brief.trials.passes(design, aim, found.empty() ? calls : calls / 8);
+            const bool passes =
+                brief.trials.passes(design, aim, found.empty() ? calls : tuning::glance * calls);
             if (passes && found.empty())
                 brief.report(design, true);
             return passes;
@@ -145,7 +146,8 @@ Shortlist size_by_simulation(const Brief& brief, const Design& ample, double eff
         if (bottom < 0)
             break;
         found.push_back(ample.with_units(ladder.units(bottom)));
-        bottom = std::min(bottom + 1 + (bottom / 30), ladder.top());
+        bottom += 1 + static_cast<int>(2 * tuning::units_tolerance * bottom);
+        bottom = std::min(bottom, ladder.top());
     }
     return found;
 }
@@ -153,7 +155,7 @@ Shortlist size_by_simulation(const Brief& brief, const Design& ample, double eff
 Shortlist search_by_simulation(const Brief& brief, const Design& first, double effort,
                                Cost to_beat) {
     const Market& market = brief.market;
-    const double calls = effort * brief.calls / 2;
+    const double calls = effort * tuning::rival_test * brief.calls;
     const int fewest = market.added(first.sites);
     if (brief.least_cost(first) >= to_beat)
         return {};
@@ -214,7 +216,7 @@ Shortlist search_by_simulation(const Brief& brief, const Design& first, double e
 }
 
 std::optional<Sites> fewer_if_unlimited(const Brief& brief, const Design& design) {
-    const double calls = brief.calls / 3;
+    const double calls = tuning::standby_test * brief.calls;
     Needs needs(brief.trials.scene(), brief.market, design);
     needs.add(brief.trials.record(design, tuning::first_trace * brief.calls));
     Visits visits{infinity, brief.trials};

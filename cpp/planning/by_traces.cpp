@@ -95,11 +95,11 @@ private:
         return std::max(tuning::visits_a_call * offered_, tuning::fewest_visits);
     }
 
-    // What a replay may lose, for the real blocking to be `aim`. Far from the recorded design the
-    // share of the gain that is real is unknown, so the correction is bounded.
+    // What a replay may lose, for the real blocking to be `aim`.
     [[nodiscard]] double allowance(double aim) const {
         const double wanted = aim * offered_;
-        const double change = std::clamp((wanted - lost_) / wanted, -0.3, 0.3);
+        const double change =
+            std::clamp((wanted - lost_) / wanted, -tuning::most_corrected, tuning::most_corrected);
         return wanted * (1 + (change * ((1 / tuning::real_gain) - 1)));
     }
     [[nodiscard]] double allowed(double margin, double calls) const {
@@ -122,7 +122,8 @@ bool is_worth_trying(Cost thin, Cost safe) {
 }
 
 bool comes_near(Cost cost, Cost to_beat) {
-    return to_beat.money > 0 ? cost.money <= 1.5 * to_beat.money : cost.sites <= to_beat.sites + 1;
+    return to_beat.money > 0 ? cost.money <= tuning::far_dearer * to_beat.money
+                             : cost.sites <= to_beat.sites + 1;
 }
 
 // The design, those that stand by for it, and before it any far cheaper one with a thin margin.

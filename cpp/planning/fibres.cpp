@@ -14,7 +14,7 @@ double FibreSearch::price(const Design& design) const {
 
 bool FibreSearch::passes(const Design& design) {
     return brief_.trials.passes(design, brief_.aim(tuning::thin_margin, brief_.calls),
-                                brief_.calls / 2);
+                                tuning::rival_test * brief_.calls);
 }
 
 Design FibreSearch::with_pair(Design design, int link) const {
@@ -82,7 +82,8 @@ std::optional<Design> FibreSearch::best_value(const Design& design, int banned) 
     double most = -infinity;
     for (std::size_t at = 0; at < more.size(); ++at) {
         const double saved =
-            before - std::max(after[at].blocking, 0.9 * std::min(before, brief_.target));
+            before -
+            std::max(after[at].blocking, tuning::enough_relief * std::min(before, brief_.target));
         if (const double value = saved / (price(more[at]) - price(design)); value > most) {
             most = value;
             best = more[at];
@@ -143,7 +144,6 @@ std::optional<Design> FibreSearch::cheapest(const Design& design, double most_mo
     if (brief_.stranded(design) >= brief_.target)
         return std::nullopt;
     std::optional<Design> best;
-    // Pruning may take a part of the price off again, so an extension may overshoot.
     const auto extend = [&](const Design& from, double overshoot, auto step) {
         std::optional<Design> found = extended(from, overshoot * most_money, step);
         if (!found || price(*found) >= most_money)
@@ -155,18 +155,20 @@ std::optional<Design> FibreSearch::cheapest(const Design& design, double most_mo
     const auto by_value = [&](int banned) {
         return [this, banned](const Design& now) { return best_value(now, banned); };
     };
-    extend(design, 1.5, [&](const Design& now) { return on_fullest_link(now); });
-    extend(design, 1.5, by_value(-1));
+    extend(design, tuning::first_overshoot,
+           [&](const Design& now) { return on_fullest_link(now); });
+    extend(design, tuning::first_overshoot, by_value(-1));
 
     // Then each pair is offered a replacement.
-    const double limit = brief_.trials.spent() + (tuning::fibre_effort * brief_.calls / 4);
+    const double limit = brief_.trials.spent() + (tuning::replacing_effort * brief_.calls);
     for (std::size_t at = 0; best && brief_.trials.spent() < limit;) {
         const std::vector<Design> fewer = with_one_fewer(*best);
         if (at >= fewer.size())
             break;
         const std::vector<int>& rest = fewer[at].fibres;
         const int gone = *std::mismatch(rest.begin(), rest.end(), best->fibres.begin()).second;
-        at = extend(brief_.rerouted(fewer[at]), 1.1, by_value(gone)) ? 0 : at + 1;
+        at = extend(brief_.rerouted(fewer[at]), tuning::later_overshoot, by_value(gone)) ? 0
+                                                                                         : at + 1;
     }
     return best;
 }

@@ -38,18 +38,7 @@ Planner::Planner(Scene scene, Market market, Goal goal, std::vector<Design> cove
         design.routes = routes(design);
         return checked(design).routes;
     };
-    // Until the search knows better, the sites that k leaves over go where most traffic passes.
-    std::vector<double> through(scene_.table->nodes());
-    for (std::size_t link = 0; link < scene_.table->links().size(); ++link)
-        through[scene_.table->links()[link].source] += scene_.table->routes().link_traffic()[link];
-    Sites busiest = market_.candidates;
-    std::stable_sort(busiest.begin(), busiest.end(),
-                     [&](int a, int b) { return through[a] > through[b]; });
-    Sites sites = covers_.back().sites;
-    for (auto node = busiest.begin(); market_.added(sites) < market_.k; ++node)
-        if (!std::binary_search(sites.begin(), sites.end(), *node))
-            sites = with_site(std::move(sites), *node);
-    nearest_ = covers_.back().under(Conversion::unlimited).at(sites);
+    nearest_ = covers_.back().under(Conversion::unlimited);
 }
 
 Design Planner::checked(Design design) const {
@@ -95,13 +84,22 @@ void Planner::take(const Shortlist& designs) {
             found_.push_back(design);
 }
 
+Shortlist Planner::ranked(Shortlist designs) const {
+    std::stable_sort(designs.begin(), designs.end(),
+                     [&](const Design& a, const Design& b) { return is_better(a, b); });
+    return designs;
+}
+
 Shortlist Planner::shortlist() const {
     Shortlist all = found_;
     if (rising_)
         all.push_back(*rising_);
-    std::stable_sort(all.begin(), all.end(),
-                     [&](const Design& a, const Design& b) { return is_better(a, b); });
-    return all.empty() ? Shortlist{nearest_} : all;
+    return ranked(std::move(all));
+}
+
+// The rule under which ample pools save the most calls.
+Conversion Planner::strongest_rule() const {
+    return scene_.is_elastic ? Conversion::narrowest : Conversion::sparing;
 }
 
 bool Planner::search(Control& control) {
@@ -221,11 +219,9 @@ Shortlist Planner::search_k_sites(const Brief& brief, const Design& first, doubl
         add(size_by_simulation(brief, best.under(Conversion::narrowest), effort));
     if (found.empty() && !may_move)
         add(search_by_traces(brief, pools, effort, {}));
-    if (brief.trials.passes(best, brief.target, effort * brief.calls / 4))
+    if (brief.trials.passes(best, brief.target, effort * tuning::standby_test * brief.calls))
         add({best});
-    std::stable_sort(found.begin(), found.end(),
-                     [&](const Design& a, const Design& b) { return is_better(a, b); });
-    return found;
+    return ranked(std::move(found));
 }
 
 // Searches quickly under each rule of conversion. Returns whether that beat all earlier families.
@@ -263,10 +259,9 @@ void Planner::add_fibre_families(const Brief& brief) {
         first.fibres = design.fibres;
         return brief.rerouted(first);
     };
-    const Conversion rule = scene_.is_elastic ? Conversion::narrowest : Conversion::sparing;
-    const Design fewest = market_.k > 0 ? nearest_ : cover.under(rule);
-    for (const Design& extreme :
-         {fewest, brief.rerouted(cover.under(rule).at(market_.everywhere()))}) {
+    const Design pools = cover.under(strongest_rule());
+    const Design fewest = market_.k > 0 ? nearest_ : pools;
+    for (const Design& extreme : {fewest, brief.rerouted(pools.at(market_.everywhere()))}) {
         const std::optional<Design> found = fibres.cheapest(extreme, to_beat().money);
         if (!found)
             continue;
@@ -276,7 +271,7 @@ void Planner::add_fibre_families(const Brief& brief) {
             spare && brief.cost(*found) == brief.least_cost(*found))
             take({*spare});
     }
-    const double limit = brief.trials.spent() + (tuning::fibre_effort * brief.calls / 2);
+    const double limit = brief.trials.spent() + (tuning::fibre_families_effort * brief.calls);
     for (bool has_won = !families_.empty(); has_won;) {
         const Design best = families_.front().best;
         std::vector<Design> next = fibres.with_one_fewer(best);
@@ -292,7 +287,6 @@ void Planner::add_fibre_families(const Brief& brief) {
 // More equipment can block more, so small pools are tried as well as the largest.
 void Planner::look_for_hope(const Brief& brief) {
     const Design everywhere = brief.rerouted(covers_.back().at(market_.everywhere()));
-    const Conversion rule = scene_.is_elastic ? Conversion::narrowest : Conversion::sparing;
     const double calls = tuning::quick * brief.calls;
     const Design least = covers_.back().under(Conversion::unlimited);
     has_hope_ = brief.trials.passes(least, brief.target, calls);
@@ -300,7 +294,8 @@ void Planner::look_for_hope(const Brief& brief) {
         take({least});
     has_hope_ |= brief.trials.passes(everywhere.under(Conversion::unlimited), brief.target, calls);
     for (const Design& design : {nearest_, everywhere}) {
-        const Shortlist sized = size_by_simulation(brief, design.under(rule), tuning::quick);
+        const Shortlist sized =
+            size_by_simulation(brief, design.under(strongest_rule()), tuning::quick);
         has_hope_ |= !sized.empty();
         const bool is_allowed = market_.k < 0 || market_.added(design.sites) == market_.k;
         take(is_allowed ? sized : Shortlist{});

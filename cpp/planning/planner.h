@@ -28,12 +28,12 @@ public:
     // Returns false if the control stopped it.
     bool search(Control& control);
 
-    // The designs to check, the cheapest first; if none seems to meet the target, the nearest.
     [[nodiscard]] Shortlist shortlist() const;
+    // What to offer if the shortlist is empty. Stopped at once, it may have fewer sites than k.
+    [[nodiscard]] const Design& nearest() const { return nearest_; }
     // Whether any design that was tried seemed to meet the target, with any number of sites.
     [[nodiscard]] bool has_hope() const { return has_hope_ || !found_.empty(); }
     [[nodiscard]] const std::optional<Sites>& fewer_if_unlimited() const { return fewer_; }
-    [[nodiscard]] Cost cost(const Design& design) const;
 
 private:
     // A design's routes, fibres and rule of conversion, and the best that was found with them.
@@ -44,6 +44,9 @@ private:
     };
 
     [[nodiscard]] Design checked(Design design) const;
+    [[nodiscard]] Cost cost(const Design& design) const;
+    [[nodiscard]] Shortlist ranked(Shortlist designs) const;
+    [[nodiscard]] Conversion strongest_rule() const;
     [[nodiscard]] bool is_better(const Design& one, const Design& other) const;
     [[nodiscard]] bool is_unlimited_an_option(const Design& first) const;
     void take(const Shortlist& designs);

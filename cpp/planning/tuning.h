@@ -31,6 +31,8 @@ inline constexpr double fewest_losses = 40;
 inline constexpr double shortest_trace = 1.0 / 4;
 // A replay ignores that a saved call blocks later ones, so about this share of its gain is real.
 inline constexpr double real_gain = 0.7;
+// Far from the recorded design that share is unknown, so only so large a change is corrected.
+inline constexpr double most_corrected = 0.3;
 // A trace serves for designs whose replayed losses are within this share of the recorded ones, and
 // within so many standard errors: the error of a replay must stay below the margin.
 inline constexpr double trust = 0.12;
@@ -52,6 +54,13 @@ inline constexpr double near_miss = 1.04;
 
 // The effort of a search that only compares rules of conversion, routes or fibres.
 inline constexpr double quick = 1.0 / 8;
+// The test of one of many rival designs, and of one that only stands by or serves as advice.
+inline constexpr double rival_test = 1.0 / 2;
+inline constexpr double standby_test = 1.0 / 4;
+// The share of such a test, or of a race, that only has to show where units are wanted.
+inline constexpr double glance = 1.0 / 8;
+// A search is given up if its design costs this many times the best, or has two sites more.
+inline constexpr double far_dearer = 1.5;
 // One race between placements, its entrants, and the most races that improve one placement.
 inline constexpr double race = 0.5;
 inline constexpr int entrants = 12;
@@ -67,7 +76,14 @@ inline constexpr double units_tolerance = 0.015;
 // The lost calls that tell one further fibre from another, and the fibres that are compared.
 inline constexpr double losses_to_choose = 1000;
 inline constexpr int fibres_compared = 3;
-// The calls that the whole search for fibres may take, beyond finding its first answers.
-inline constexpr double fibre_effort = 8;
+// A fibre gets no credit for taking the blocking below this share of the target.
+inline constexpr double enough_relief = 0.9;
+// Pruning takes a part of the price off again, so fibres are added up to so many times the price to
+// beat: at first, and when one pair is replaced.
+inline constexpr double first_overshoot = 1.5;
+inline constexpr double later_overshoot = 1.1;
+// The calls for replacing pairs, and for trying converters with a pair more or fewer.
+inline constexpr double replacing_effort = 2;
+inline constexpr double fibre_families_effort = 4;
 
 } // namespace waveplace::tuning

@@ -78,6 +78,15 @@ def test_an_overloaded_link_gets_the_fibres_that_erlang_b_asks_for(lit):
     assert wp.simulate(lit.upgraded).blocking == close(erlang_b(24, 15) * 15 / 16, 0.1)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_a_link_that_only_just_misses_gets_a_fibre_or_is_impossible(seed):
+    problem, target = line(2, 8, {(0, 1): 5.6}), erlang_b(8, 5.6) / 1.01
+    plan = wp.plan(problem, target, fibre_cost=1, seed=seed)
+    assert (plan.meets, plan.fibres) == (True, {(0, 1): 1})
+    plan = wp.plan(problem, target, seed=seed)
+    assert (plan.verdict, plan.wavelengths_needed) == ("impossible", 9)
+
+
 @pytest.mark.parametrize(("site_cost", "sites", "pairs"), [(1, (2,), 0), (1000, (), 1)])
 def test_a_converter_or_a_fibre_is_chosen_by_price(site_cost, sites, pairs):
     problem = line(6, 8, {(0, 5): 1, (1, 2): 3.5, (2, 3): 3.5})

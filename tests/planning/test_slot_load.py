@@ -55,6 +55,13 @@ def test_calls_prefer_the_larger_links(larger, way):
     assert problem.routes["A", "Z"] == tuple(way)
 
 
+@pytest.mark.parametrize(("seconds", "cut_short"), [(0, True), (math.inf, False)])
+def test_starts_say_when_the_clock_shortened_them(seconds, cut_short):
+    search = SlotLoad(elastic({"AZ": 1500, "AbZ": 900}, {("A", "Z"): 1}), range(3), ())
+    assert search.starts(1, seconds)
+    assert search.cut_short == cut_short
+
+
 def test_a_site_off_the_route_is_found_by_rerouting():
     ways = {"AZ": 1500, "AbZ": 900, "AcZ": 1100}
     best, *_ = starts(elastic(ways, {("A", "Z"): 1}, alternates=1), 1)

@@ -10,8 +10,8 @@ from waveplace._simulation.trials import STRICTNESS, Trial
 LOSSES, THRIFT, MOST_LOSSES = 12_000, 0.6, 24_000
 # The check takes at least and at most so many full tests; with a spare in hand, half the most.
 CHECK_TESTS = 0.1, 2.0
-# A design that saves money is worth at least this many calls, which tell it from one 1% better.
-CALLS_FOR_A_SAVING = 5e7
+# The last design, or one that saves money, is worth these calls, which tell it from one 1% better.
+CALLS_FOR_A_CLOSE_CALL = 5e7
 # A time limit above the first of these seconds buys longer tests, by its root, up to the second.
 SIZED_FOR_SECONDS = 60.0, 3600.0
 
@@ -26,7 +26,7 @@ def full_test(target: float, seconds: float) -> float:
 def check(trial: Trial, target: float, test: float, *, has_spare: bool, saves: bool) -> None:
     """Simulate until the verdict is plain. With a spare design in hand, give up on a close call."""
     fewest, most = CHECK_TESTS[0] * test, CHECK_TESTS[1] * test / (1 + has_spare)
-    most = max(most, CALLS_FOR_A_SAVING * saves)
+    most = max(most, CALLS_FOR_A_CLOSE_CALL * (saves or not has_spare))
 
     def is_plain(now: Estimate) -> bool:
         if now.calls < fewest and now.high > 1.05 * now.blocking:

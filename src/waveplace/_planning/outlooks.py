@@ -10,6 +10,7 @@ from waveplace._base.limits import MAX_WAVELENGTHS
 from waveplace._network import Pair
 from waveplace._planning.bracket import Bracket
 from waveplace._planning.capacity import Capacity, forecast_capacity, simulated_capacity
+from waveplace._planning.check import CALLS_FOR_A_CLOSE_CALL
 from waveplace._planning.reach import routes_for
 from waveplace._problem import Problem, parts_of, with_routes
 from waveplace._search.settings import Settings
@@ -148,7 +149,8 @@ class Outlooks:
         if self._by_forecast:
             return (self._effort.forecast(trial.problem, self._all.sites) or 0) <= target
         estimate = trial.until(
-            lambda now: now.is_below(target) or now.is_above(target, STRICTNESS), self._test
+            lambda now: now.is_below(target) or now.is_above(target, STRICTNESS),
+            max(self._test, CALLS_FOR_A_CLOSE_CALL),
         )
         return not estimate.is_above(target)
 

@@ -27,9 +27,11 @@ from waveplace._simulation.trials import Effort, OutOfTimeError, Trial, stream
 COVER_ENDS, SEARCH_ENDS, CHECK_ENDS = 0.2, 0.62, 0.88
 # A target is too rare to count if the whole time would see fewer lost calls than this.
 FEWEST_LOSSES = 1500
-# Without a target, and for placements that block far less, tests are sized for this blocking.
-RANKING_BLOCKING = 1e-3
+# Tests that only rank placements, or only measure one, are as long as those of this target.
+USUAL_TARGET = 1e-3
 MOST_CHECKS = 7
+# If calls refute all that a search believed, it runs once more, for this share of the target.
+SECOND_AIM = 0.9
 
 
 class Planner:
@@ -46,7 +48,7 @@ class Planner:
         listener: Listener,
     ) -> None:
         self._started, self._seconds = time.perf_counter(), checked_limit(settings.time_limit)
-        self._given, self._target, self._k, self._settings = problem, target, k, settings
+        self._target, self._k, self._settings = target, k, settings
         self._prices, self._owned, self._listener = prices, owned, listener
         # Other routes or fibres must not change the traffic, as they would under a peak load.
         is_scaled = parts_of(problem).given["peak_load"] is not None
@@ -55,7 +57,9 @@ class Planner:
         self._installed = problem.network._positions(settings.installed, "installed")
         self._effort = Effort(thread_count(settings.threads), tick=self._report)
         self._advisers = Advisers(self._problem, settings, self._effort)
-        self._test = full_test(target or RANKING_BLOCKING, self._seconds)
+        self._test = full_test(target or USUAL_TARGET, self._seconds)
+        self._usual_test = full_test(USUAL_TARGET, self._seconds)
+        self._checked: list[tuple[_core.Design, Trial]] = []
         self._stage_name, self._done = "", 0.0
         self._cut_short = self.interrupted = False
 
@@ -64,15 +68,15 @@ class Planner:
         problem, network, target = self._problem, self._problem.network, self._target
         starts = self._covers()
         by_forecast = not self._is_countable()
-        search = self._search(starts, by_forecast)
-        designs = [self._by_forecast(starts[-1])] if by_forecast and self._k is None else []
-        design, trial = self._check(designs or search.shortlist(), by_forecast)
+        search = self._choose(starts, by_forecast)
+        design, trial = self._best_checked()
         equipment, upgraded = _equipment(design), self._advisers.upgraded(design)
         verdict, by_forecast = self._verdict(upgraded, equipment, trial, by_forecast)
 
         outlooks = Outlooks(problem, target, self._test, self._settings, self._owned, self._effort)
         with self._stage("Finding the capacities", 1):
-            is_hopeless = verdict == "missed" and not (search.has_hope() or self._cut_short)
+            more_sites_may_do = self._k is not None and search is not None and search.has_hope()
+            is_hopeless = verdict == "missed" and not (more_sites_may_do or self._cut_short)
             outlooks.measure(trial, equipment, is_hopeless=is_hopeless, by_forecast=by_forecast)
         if outlooks.is_impossible:
             verdict = "impossible"
@@ -82,7 +86,7 @@ class Planner:
         with self._stage("done", 1):
             self._listener(Progress("done", 1.0))
         blocking, low, high, calls = trial.estimate()
-        fewer, cover = search.fewer_if_unlimited(), starts[-1]
+        fewer, cover = search and search.fewer_if_unlimited(), starts[-1]
         has_reach = problem.reach is not None or len(cover.sites) > len(self._installed)
         return {
             "verdict": verdict,
@@ -137,33 +141,43 @@ class Planner:
         effort.deadline = time.perf_counter() + max(self._seconds, 10)
         return effort.affords(FEWEST_LOSSES / self._target)
 
-    def _search(self, starts: list[Cover], by_forecast: bool) -> _core.Planner:
-        """Where the forecast judges, the core only ranks k sites, if k is given."""
-        advisers, ranking = self._advisers, full_test(RANKING_BLOCKING, self._seconds)
-        target = 0.0 if by_forecast or self._target is None else self._target
-        k = self._k if self._k is not None or target else len(self._candidates)
+    def _choose(self, starts: list[Cover], by_forecast: bool) -> _core.Planner | None:
+        """Have designs checked, and return the search that proposed them, if there was one."""
+        if by_forecast and self._k is None:
+            self._check([self._by_forecast(starts[-1])], None)
+            return None
+        target = None if by_forecast else self._target
+        search = self._search(starts, target)
+        if not (designs := search.shortlist()):
+            self._check([self._advisers.filled(search.nearest(), self._k or 0)], target)
+        elif not self._check(designs, target) and target and not self._cut_short:
+            self._check(self._search(starts, SECOND_AIM * target).shortlist(), target)
+        return search
+
+    def _search(self, starts: list[Cover], target: float | None) -> _core.Planner:
+        """Without a target, the core only ranks placements of k sites."""
+        advisers = self._advisers
         search = _core.Planner(
             scene=Sizing(self._problem).scene(),
-            market=market(self._problem, self._settings, self._prices, self._owned, k),
-            target=target,
-            calls=self._test if target else ranking,
-            ranking_calls=ranking,
+            market=market(self._problem, self._settings, self._prices, self._owned, self._k),
+            target=target or 0,
+            calls=self._test if target else self._usual_test,
+            ranking_calls=self._usual_test,
             seed=self._settings.seed,
             covers=[advisers.design(cover.sites, cover.problem) for cover in starts],
             starts=advisers.starts,
             routes=advisers.routes,
             routes_follow_sites=advisers.routes_follow_sites,
         )
-        if target or self._k is not None:
-            with self._stage("Choosing the equipment", SEARCH_ENDS):
-                self._cut_short |= not search.search(control := self._effort.control())
-                control.rethrow()
+        with self._stage("Choosing the equipment", SEARCH_ENDS):
+            self._cut_short |= not search.search(control := self._effort.control())
+            control.rethrow()
         return search
 
     def _by_forecast(self, cover: Cover) -> _core.Design:
         """Return the fewest of the starts' sites whose forecast meets the target, if any does."""
         problem, target = cover.problem, self._target or 0
-        found = {0: sorted(cover.sites)}
+        found = sorted(cover.sites)
 
         def forecast(sites: list[int]) -> float:
             blocking = self._effort.forecast(problem, sites)
@@ -172,36 +186,40 @@ class Planner:
             return blocking
 
         def meets(k: int) -> bool:
+            nonlocal found
             starts = [start.sites for start in self._advisers.starts(k)]
             best = min((sorted({*sites, *cover.sites}) for sites in starts), key=forecast)
             if is_met := forecast(best) <= target:
-                found[0] = best
+                found = best
             return is_met
 
         with self._stage("Choosing the equipment", SEARCH_ENDS):
-            if forecast(found[0]) > target and meets(most := len(self._candidates)):
+            if forecast(found) > target and meets(most := len(self._candidates)):
                 bisect.bisect_left(range(most), True, key=meets)
-        return self._advisers.design(found[0], problem)
+        return self._advisers.design(found, problem)
 
-    def _check(self, designs: list[_core.Design], by_forecast: bool) -> tuple[_core.Design, Trial]:
-        """Return the first design that meets the target on fresh calls, or else the nearest."""
-        designs, target = designs[:MOST_CHECKS], self._target
-        checked: list[tuple[_core.Design, Trial]] = []
-        for number, design in enumerate(designs):
-            seed, has_spare = stream(self._settings.seed, number), number + 1 < len(designs)
+    def _check(self, designs: list[_core.Design], target: float | None) -> bool:
+        """Simulate designs on fresh calls until one meets the target, and say whether one did."""
+        del designs[MOST_CHECKS - 1 : -1]  # the dearest is the safest
+        for design in designs:
+            seed = stream(self._settings.seed, len(self._checked))
             trial = Trial(self._advisers.upgraded(design), [_equipment(design)], seed, self._effort)
-            checked.append((design, trial))
+            self._checked.append((design, trial))
+            has_spare = design is not designs[-1]
             with self._stage("Checking on fresh calls", CHECK_ENDS):
                 self._effort.deadline -= max(self._effort.seconds_left, 0) * 0.4 * has_spare
-                if target is None or by_forecast:
-                    test = full_test(RANKING_BLOCKING, self._seconds)
-                    trial.until(lambda now: now.high < 1.05 * now.blocking, test)
+                if target is None:
+                    trial.until(lambda now: now.high < 1.05 * now.blocking, self._usual_test)
                 else:
-                    saves = has_spare and bool(self._prices)
-                    check(trial, target, self._test, has_spare=has_spare, saves=saves)
-            if trial.estimate().is_below(target or 1) or self.interrupted or not trial.has_estimate:
+                    check(trial, target, self._test, has_spare=has_spare, saves=bool(self._prices))
+            if trial.estimate().is_below(target or 1):
+                return True
+            if self.interrupted or not trial.has_estimate:
                 break
-        design, trial = min(checked, key=lambda each: each[1].estimate().high)
+        return False
+
+    def _best_checked(self) -> tuple[_core.Design, Trial]:
+        design, trial = min(self._checked, key=lambda each: each[1].estimate().high)
         while not trial.has_estimate:  # no plan goes unchecked, however late it is
             with self._stage("Checking on fresh calls", math.inf):
                 trial.extend(2 * max(2**13, trial.sizing.warm_up // 4))

@@ -24,6 +24,7 @@ class SlotLoad:
         self._reroutes = parts_of(problem).given["routing"] == "optimised"
         self._covers: dict[int | None, frozenset[int]] = {}
         self._searches: dict[frozenset[int], _core.SlotSites] = {}
+        self.cut_short = False
 
     def starts(self, k: int, seconds: float) -> list[Start]:
         """Return up to three placements that add k sites, best first, each with its routes."""
@@ -37,15 +38,19 @@ class SlotLoad:
             self._searches[base] = _core.SlotSites(
                 parts.transport, fixed, parts.alternates, sorted(base), self._movable
             )
-        control = control_for((deadline - time.perf_counter()) / 2)
+        halfway = (deadline + time.perf_counter()) / 2
+        control = control_for(halfway - time.perf_counter())
+        placed = self._searches[base].place(k - len(base - self._installed), STARTS, control)
+        self.cut_short |= time.perf_counter() > halfway
         found: list[Start] = []
-        for each in self._searches[base].place(k - len(base - self._installed), STARTS, control):
+        for each in placed:
             problem, left = self._problem, deadline - time.perf_counter()
             if self._reroutes:
                 if found and left <= 0:
                     break
                 problem = with_first_routes(problem, each.sites, each.routes, left)
             found.append((frozenset(each.sites), problem))
+        self.cut_short |= time.perf_counter() > deadline
         return found
 
     def _cover(self, k: int | None, seconds: float) -> frozenset[int]:
@@ -53,4 +58,5 @@ class SlotLoad:
             alike = [1.0] * len(self._problem.network.nodes)
             found = covers(self._problem, self._movable, self._installed, alike, k, seconds)
             self._covers[k] = found[-1].sites
+            self.cut_short |= k is None and not found[-1].proved
         return self._covers[k]

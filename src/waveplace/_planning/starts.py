@@ -53,6 +53,15 @@ class Advisers:
     def design(self, sites: Collection[int], routed: Problem | None) -> _core.Design:
         return _core.Design(sorted(sites), self._table(routed) if routed else None)
 
+    def filled(self, design: _core.Design, k: int) -> _core.Design:
+        """Return it with k new sites, if it has fewer: the rest go where most traffic passes."""
+        if (missing := k + len(self._settings.installed) - len(design.sites)) <= 0:
+            return design
+        through = outgoing_traffic(self._problem)
+        free = sorted({*self._settings.choosable(self._problem.network)} - {*design.sites})
+        busiest = sorted(free, key=lambda node: -through[node])[:missing]
+        return _core.Design(sorted([*design.sites, *busiest]), design.routes)
+
     def routes(self, design: _core.Design) -> _core.RouteTable:
         """Return the routes that suit a design's sites and fibres, where a plan may choose them."""
         routing, follows_sites = self._routing, self.routes_follow_sites
@@ -62,8 +71,9 @@ class Advisers:
         if key not in self._tables:
             fibres = self._fibre_option(design)
             if follows_sites:
-                lit = with_routes(self._problem, **fibres)
-                routed = routes_for(lit, design.sites, self._effort.seconds_left)
+                lit, seconds = with_routes(self._problem, **fibres), self._effort.seconds_left
+                routed = routes_for(lit, design.sites, seconds)
+                self.cut_short |= self._effort.seconds_left < seconds / 2  # first routes get half
             else:
                 routed = self._problem.replace(**fibres) if fibres else self._problem
             self._tables[key] = self._table(routed)
@@ -91,11 +101,11 @@ class Advisers:
         network, seconds = self._problem.network, max(0, self._effort.seconds_left / 4)
         if self._problem.elastic or self.routes_follow_sites:
             installed = network._positions(self._settings.installed, "installed")
-            free, through = self._settings.choosable(network), outgoing_traffic(self._problem)
+            free = self._settings.choosable(network)
             self._slot_load = self._slot_load or SlotLoad(self._problem, free, installed)
-            busiest = [*installed, *sorted(free, key=lambda node: -through[node])[:k]]
-            starts = [*self._slot_load.starts(k, seconds), (busiest, None)]
-            return [self.design(*start) for start in starts]
+            designs = [self.design(*start) for start in self._slot_load.starts(k, seconds)]
+            self.cut_short |= self._slot_load.cut_short
+            return [*designs, self.filled(self.design(installed, None), k)]
         is_small = len(self._problem.routes) <= MOST_PAIRS_FOR_LOCAL_SEARCH
         designs = []
         for method in ("local" if is_small else "greedy", "traffic", "degree"):
