@@ -137,11 +137,11 @@ def study(
     """Draw one column of a study against another, with a line for each method.
 
     Any other setting that varies gets its own lines too. A point is the mean over the seeds, with
-    its 95% interval. Failed cases are left out.
+    its 95% interval. Failed cases are left out. Against another figure, points are not joined.
 
     Args:
         rows: From `Study.run`, or a pandas DataFrame of them.
-        x: A setting, such as "k", "wavelengths" or "network".
+        x: A setting, such as "k", "wavelengths" or "network"; or a figure.
         y: A figure, such as "blocking" (which is Γ), "simulated", "capacity" or "runtime".
         ax: The Matplotlib Axes to draw on. By default, those of a new figure.
 

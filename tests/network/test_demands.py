@@ -4,6 +4,7 @@ import copy
 import dataclasses
 import json
 import pickle
+from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
@@ -121,3 +122,12 @@ def test_only_the_cases_whose_load_changes_get_another_identity(path, caplog):
     [row] = wp.Study(networks=path, wavelengths=10, k=0, duplex=True, line_rate=100).run()
     assert row["busiest_link_load"] == pytest.approx(0.3)
     assert not caplog.text
+
+
+def test_duplex_says_when_a_stored_network_cannot_tell_what_was_mirrored(caplog):
+    stored = Path(__file__).parents[1] / "stored/pickles-v2/mirrored.pickle"
+    network = pickle.loads(stored.read_bytes())  # from a file with 1 Erlang from A to B
+    wp.Problem(network, 4).replace(duplex=True, total_load=1)
+    assert not caplog.text
+    assert wp.Problem(network, 4, duplex=True).total_load == 2
+    assert "count each of them twice" in caplog.text

@@ -4,6 +4,7 @@ import csv
 import json
 import pickle
 from functools import partial
+from itertools import repeat
 from pathlib import Path
 
 import pytest
@@ -55,6 +56,7 @@ def test_a_name_that_is_taken_runs_no_built_in_method(problem):
 @pytest.mark.parametrize(
     ("answer", "message"),
     [
+        (repeat("Mito"), "is repeated"),
         (None, "2 nodes in a list, not None"),
         ("Mito", "in a list"),
         (["Mito"], "but returned 1"),

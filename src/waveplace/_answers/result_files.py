@@ -31,6 +31,7 @@ def result_document(result: wp.Result) -> Document:
         "k": result.k,
         "converters": plain_label(result.converters),
         **result._figures,
+        **result._mark,
         "evaluations": result.evaluations,
         "runtime": result.runtime,
         "cut_short": result.cut_short,
@@ -63,6 +64,7 @@ def row_for_each_k(results: Iterable[wp.Result]) -> list[Document]:
         {name: getattr(result, name) for name in names}
         | {"converters": joined(result.converters, ", ")}
         | result._figures  # last, so that the older columns keep their places
+        | result._mark
         for result in results
     ]
 

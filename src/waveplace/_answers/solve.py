@@ -24,10 +24,7 @@ from waveplace._base.progress import ProgressOption, listening
 from waveplace._network import Pair
 from waveplace._output.documents import save_json
 from waveplace._output.graphml import graphml_bytes
-from waveplace._output.restore import (
-    opened,
-    restored_problem,
-)
+from waveplace._output.restore import opened, restored_problem
 from waveplace._output.tables import table_text
 from waveplace._problem import Problem, forecast_of
 from waveplace._problem.forecast import marked
@@ -149,7 +146,12 @@ class Result:
         if self.simulation:
             blocking, (low, high) = self.simulation["blocking"], self.simulation["interval"]
             figures.update(simulated=blocking, simulated_low=low, simulated_high=high)
-        return figures
+        return figures | self._mark
+
+    @property
+    def _mark(self) -> dict[str, bool]:
+        """Only alternates make a forecast unsure without a notice."""
+        return {"forecast_unsure": bool(self._forecast_doubt)} if self.problem.alternates else {}
 
     def save(self, path: FilePath) -> None:
         """Write the result to a file, which is replaced in one step.

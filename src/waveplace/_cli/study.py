@@ -132,6 +132,10 @@ def _print(rows: list[dict[str, Any]], facts: dict[str, Any]) -> None:
 
 
 def _cell(row: dict[str, Any], column: str) -> object:
+    from waveplace._problem.forecast import marked
+
+    if column == "forecast" and row["forecast_unsure"]:
+        return marked(row[column], "unsure")
     if row[column] is not None:
         return row[column]
     is_limit = column in OPTIONS and OPTIONS[column].kind == "limit"

@@ -4,7 +4,7 @@ import math
 import numbers
 from collections import defaultdict
 from collections.abc import Mapping
-from itertools import cycle
+from itertools import cycle, islice
 from typing import Any
 
 import numpy as np
@@ -14,11 +14,13 @@ from scipy import special
 
 from waveplace._base.checks import is_list, one_of
 from waveplace._base.errors import WaveplaceError, counted, log
-from waveplace._pictures.canvas import PALETTE, legend_below
+from waveplace._pictures.canvas import PALETTE, legend_below, new_axes, size_in_points
 from waveplace._pictures.charts import DASHES, MARKERS, blocking_axes
 from waveplace._pictures.lettering import Lettering, legend_names, plain, set_title
-from waveplace._study.rows import SETTINGS, Row, heading
+from waveplace._study.rows import COLUMNS, SETTINGS, Row, heading
 
+_ALL = "All cases"
+_LEGEND_ROW = 0.16  # inches
 _LABELS = {
     "k": "Converters added, K",
     "wavelengths": "Wavelengths, F",
@@ -32,37 +34,56 @@ _LABELS = {
 
 def draw_study(table: Any, x: str, y: str, ax: Axes | None) -> Axes:
     rows = _rows(table, x, y)
-    if x != "ga" and len({row.get("ga") for row in rows} - {None}) > 1:  # each is a method
-        rows = [
-            row | {"method": f"ga, {row['ga']}", "ga": None} if row["ga"] else row for row in rows
-        ]
-    points: dict[str, dict[Any, list[Row]]] = defaultdict(lambda: defaultdict(list))
+    places = list(dict.fromkeys(row[x] for row in rows))
+    is_scale = all(map(_is_number, places))
+    is_figure = is_scale and x in COLUMNS and x not in SETTINGS  # it may differ from seed to seed
+    lines: dict[str, dict[Any, list[Row]]] = defaultdict(lambda: defaultdict(list))
     for name, row in zip(_line_names(rows, x), rows, strict=True):
-        points[name][row[x]].append(row)
-    places = dict.fromkeys(row[x] for row in rows)
-    is_scale = all(_is_number(value) for value in places)
-    ax = blocking_axes(ax, _label(x), [row[y] for row in rows], _label(y))
-    handles, styles = [], zip(cycle(PALETTE), cycle(MARKERS), cycle(DASHES))
-    for line, (colour, marker, dashes) in zip(points.items(), styles, strict=False):
-        name, groups = line
-        where = [value if is_scale else list(places).index(value) for value in groups]
-        found = sorted(zip(where, (_estimate(group, y) for group in groups.values()), strict=True))
-        mean, low, high = np.array([estimate for _, estimate in found]).T
+        line, point = (row.get("method") or _ALL, name) if is_figure else (name, row[x])
+        lines[line][point].append(row)
+    drawn = {}
+    for number, (name, points) in enumerate(lines.items()):
+        aside = 0.6 * (number + 0.5) / len(lines) - 0.3  # so that no interval hides another
+        at = (_estimate(points[p], x)[0] if is_scale else places.index(p) + aside for p in points)
+        found = zip(at, points.values(), strict=True)
+        drawn[name] = np.array(sorted((where, *_estimate(each, y)) for where, each in found)).T
+
+    ax = ax or new_axes(height=4.2 + _LEGEND_ROW * max(0, len(lines) - 6))
+    before = [np.ravel(line.get_ydata()) for line in ax.lines]
+    values = np.concatenate([*(each[[1, 3]].ravel() for each in drawn.values()), *before])
+    ax = blocking_axes(ax, _label(x), values, _label(y))
+    styles = islice(zip(cycle(PALETTE), cycle(MARKERS), cycle(DASHES)), len(ax.containers), None)
+    for name, (colour, marker, dashes) in zip(drawn, styles, strict=False):
+        where, mean, low, high = drawn[name]
         spread = np.abs([low, high] - mean) if (low < high).any() else None
         look: dict[str, Any] = {"color": colour, "marker": marker, "ms": 4.5, "mfc": "none"}
-        look |= {"linestyle": dashes if is_scale else "", "lw": 1.2, "capsize": 2, "label": name}
-        handles.append(ax.errorbar([at for at, _ in found], mean, spread, **look))
+        look |= {"ls": dashes if is_scale and not is_figure else "", "lw": 1.2, "capsize": 2}
+        ax.errorbar(where, mean, spread, label=" " * name.startswith("_") + name, **look)
+        if ax.get_yscale() == "log" and (zeros := where[mean == 0]).size:
+            edge: Any = {"transform": ax.get_xaxis_transform(), "clip_on": False}
+            ax.plot(zeros, 0 * zeros, "v", color=colour, label="Zero", **edge)
     if not is_scale:
-        names = ["none" if value is None else plain(value) for value in places]
-        slant: Any = {"rotation": 30, "ha": "right"} if len("".join(names)) > 24 else {}
-        ax.set_xticks(range(len(names)), names, **slant, **Lettering(names).style)
-        ax.set_xlim(-0.5, len(names) - 0.5)
+        _name_places(ax, places)
     elif any(value % 1 for value in places):
         ax.xaxis.set(major_locator=AutoLocator(), major_formatter=ScalarFormatter())
-    if (seeds := max(len(group) for groups in points.values() for group in groups.values())) > 1:
-        set_title(ax, [[f"Means of {seeds} seeds,", "with 95% intervals"]])
-    legend_below(ax, handles=handles, **legend_names(list(points)))
+    seeds = max(len(each) for points in lines.values() for each in points.values())
+    means = [f"Means of {seeds} seeds,", "with 95% intervals"] * (seeds > 1)
+    unsure = sum(bool(row.get("forecast_unsure")) for row in rows) * ("forecast" in (x, y))
+    if means or unsure:
+        set_title(ax, [means, [f"Unsure forecasts: {unsure} of {len(rows)}"] * bool(unsure)])
+    keys = list(zip(*ax.get_legend_handles_labels(), strict=True))
+    keys = [key for key in keys if key[1] != "Zero"] + [key for key in keys if key[1] == "Zero"][:1]
+    handles, names = zip(*keys, strict=True)
+    legend_below(ax, handles=handles, **legend_names(names))
     return ax
+
+
+def _name_places(ax: Axes, places: list[Any]) -> None:
+    names = ["none" if at is None else plain(at, 70).replace(", ", ",\n") for at in places]
+    letters = len(names) * max(map(len, "\n".join(names).split("\n")))
+    slant: Any = {"rotation": 30, "ha": "right"} if letters > size_in_points(ax)[0] / 6 else {}
+    ax.set_xticks(range(len(names)), names, **slant, **Lettering(names).style)
+    ax.set_xlim(-0.5, len(names) - 0.5)
 
 
 def _rows(table: Any, x: str, y: str) -> list[Row]:
@@ -81,6 +102,8 @@ def _rows(table: Any, x: str, y: str) -> list[Row]:
         raise WaveplaceError(f"No row has a number as {y}. Choose from: {', '.join(figures)}.")
     if len(shown) < len(rows):
         log.warning(f"Left out {counted(len(rows) - len(shown), 'row')} without a number as {y}.")
+    if x != "ga" and len({row.get("ga") for row in shown} - {None}) > 1:  # each is a method
+        return [r | {"method": f"ga, {r['ga']}", "ga": None} if r["ga"] else r for r in shown]
     return shown
 
 
@@ -97,7 +120,7 @@ def _line_names(rows: list[Row], x: str) -> list[str]:
         method = row.get("method")
         varied = (name for name in settings if len(seen[method, name]) > 1)
         words = [method] * (x != "method") + [_setting(name, row[name]) for name in varied]
-        names.append(", ".join(filter(None, words)) or "All cases")
+        names.append(", ".join(filter(None, words)) or _ALL)
     return names
 
 

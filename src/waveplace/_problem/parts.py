@@ -30,7 +30,12 @@ from waveplace._problem.optics import (
 )
 from waveplace._problem.overload import overload_error
 from waveplace._problem.routing import ChosenRoutes, Path, RouteMap, build_routes, plain_routing
-from waveplace._problem.traffic import Traffic, traffic_matrix, units_an_erlang
+from waveplace._problem.traffic import (
+    Traffic,
+    note_unmarked_mirror,
+    traffic_matrix,
+    units_an_erlang,
+)
 
 _LEVELS = ("peak_load", "total_load")
 
@@ -349,6 +354,7 @@ class Parts:
         if not math.isfinite(float(self.loads.max()) * int(self.capacities.max())):
             raise WaveplaceError("The traffic is too large to add up. Give it in Erlangs.")
         self._model = self._objective = None
+        note_unmarked_mirror(self.network, self.given)
 
 
 def _same(one: Any, other: Any) -> bool:

@@ -16,6 +16,7 @@ Traffic: TypeAlias = float | ArrayLike | Mapping[Any, float] | None
 PlainTraffic: TypeAlias = float | NDArray[np.float64] | dict[Pair, float] | None
 
 _FORMS = "a number, an N×N array or {(source, target): erlangs}"
+_UNMARKED = "in both directions, so a demand listed one way"
 # The words by which a notice advises an option, or says what holds without it.
 _MOOT = {
     "duplex": UNLESS_DUPLEX,
@@ -73,6 +74,16 @@ def is_adjusted(network: Network, given: Mapping[str, Any]) -> bool:
     """Whether the Erlangs depend on what the traffic's file said besides its numbers."""
     unmirrored = given.get("duplex") and _marked(network, given).mirrored
     return bool(unmirrored or conversion(network, given))
+
+
+def note_unmarked_mirror(network: Network, given: Mapping[str, Any]) -> None:
+    """Files and pickles of earlier releases say that demands were mirrored, but not which."""
+    is_own_level = not (given["peak_load"] or given["total_load"]) and given["traffic"] is None
+    if given["duplex"] and is_own_level and any(_UNMARKED in x for x in network.notices):
+        log.warning(
+            "An earlier release stored this network with its demands mirrored, so duplex calls "
+            "count each of them twice. To count them once, load the network's own file again."
+        )
 
 
 def is_moot(notice: str, used: Collection[str]) -> bool:

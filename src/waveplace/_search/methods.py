@@ -2,6 +2,7 @@
 
 import reprlib
 from collections.abc import Callable
+from itertools import islice
 
 from waveplace._base.checks import is_list
 from waveplace._base.errors import WaveplaceError, counted, list_some
@@ -40,7 +41,8 @@ def _own(search: Search) -> None:
     start = f"The method {method} must return {counted(search.k, 'node')}"
     if not is_list(nodes):
         raise WaveplaceError(f"{start} in a list, not {reprlib.repr(nodes)}.")
-    nodes = list(nodes)  # what a generator raises is the function's own error
+    # A generator may be endless, and what it raises is the function's own error.
+    nodes = list(islice(nodes, len(network.nodes) + 1))
     try:
         sites = set(network._positions(nodes, "its answer")).difference(choice.installed)
     except WaveplaceError as error:

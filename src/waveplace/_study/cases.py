@@ -2,7 +2,7 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
@@ -77,14 +77,14 @@ def _bearing(settings: CaseSettings) -> tuple[object, ...]:
 
 
 def cases(
-    design: Design, notify: Callable[[str, str], None]
+    design: Design, fingerprints: Mapping[str, str], notify: Callable[[str, str], None]
 ) -> Iterator[tuple[Case, SharedProblem | Outcome]]:
     """Yield each case with its problem, or with the failure to read its network.
 
     Networks are read one by one, as their turn comes, and a problem's cases come together.
     `notify` is given a network's name with each notice that reading it raises.
     """
-    used, searches = design.always_used(), list(design.searches())
+    used, searches = design.always_used(), list(design.searches(fingerprints))
 
     def relay(name: str, notice: str) -> None:
         if not is_moot(notice, used):

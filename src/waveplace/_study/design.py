@@ -29,7 +29,6 @@ from waveplace._problem.kinds import kind_of, or_unlimited
 from waveplace._search.own_method import Method, OwnMethod
 from waveplace._search.settings import GAParams
 from waveplace._study.calls import saved_calls
-from waveplace._study.functions import fingerprint
 from waveplace._study.rows import LATER_SETTINGS, PRICES
 from waveplace._study.sources import Source
 
@@ -119,15 +118,13 @@ class Design:
     def problems(self) -> Iterator[CaseSettings]:
         return self._combinations(_PROBLEM_LISTS)
 
-    def searches(self) -> Iterator[CaseSettings]:
+    def searches(self, fingerprints: Mapping[str, str]) -> Iterator[CaseSettings]:
         given = self.arguments
-        functions = {name: x for name, x in self.methods.items() if callable(x)}
-        codes = {name: {"code": fingerprint(function)} for name, function in functions.items()}
         for k, (method, ga) in itertools.product(self._listed("k"), self._variants()):
             fixed = {
                 "time_limit": given["time_limit"],
                 "ga": ga,
-                **codes.get(method, {}),
+                **({"code": fingerprints[method]} if method in fingerprints else {}),
                 # A plan has its own simulation and capacity.
                 "simulate": None if method == "plan" else given["simulate"],
             }

@@ -1,139 +1,223 @@
 """A user's function in a study: how a journal knows it again, and how a worker gets it."""
 
+import copyreg
 import dis
 import hashlib
-import inspect
 import pickle
 import re
 import sys
-from collections.abc import Callable, Iterator, Set
-from contextlib import suppress
-from functools import partial
+import traceback
+from collections.abc import Callable, Collection, Iterator
+from contextlib import ExitStack, suppress
 from importlib import import_module
-from importlib.util import find_spec
+from importlib.util import find_spec, resolve_name
+from inspect import getattr_static
+from numbers import Number
+from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 from waveplace._base.errors import WaveplaceError
-from waveplace._base.fields import digest
 
-_FILLERS = ("append", "add", "extend", "update", "setdefault")
+_FILLERS = ("append", "add", "extend", "update")
 _LIBRARY = re.compile(r"[/\\](site|dist)-packages[/\\]")
+# The digest of each function as a run left it, and the fingerprint that it had in that run.
+_after_runs: dict[str, str] = {}
 
 
-def fingerprint(function: Callable[..., Any]) -> str:
-    """Digest its compiled code, and the values and the user's other functions that it names."""
-    return digest(_Description(function).of(function))
+class Function:
+    """A function, with the fingerprint that it has when a run begins."""
+
+    def __init__(self, function: Callable[..., Any], *, may_travel: bool = False) -> None:
+        self.function = function
+        contents = _Contents(function)
+        self.fingerprint = _after_runs.get(contents.digest, contents.digest)
+        self.packed = _packed(function, contents.modules) if may_travel else ""
+
+    def end_run(self) -> None:
+        """What it has done to its own variables, such as filling a cache, is no edit."""
+        _after_runs[_Contents(self.function).digest] = self.fingerprint
+
+    def __getstate__(self) -> dict[str, Any]:
+        # It travels as bytes, so that a worker which cannot load it fails only its cases.
+        return {"packed": self.packed}
+
+    def here(self, name: str) -> Any:
+        """Return the function, in whichever process this is."""
+        if hasattr(self, "function"):
+            return self.function
+        why = self.packed
+        if isinstance(why, bytes):
+            try:
+                return pickle.loads(why)
+            except Exception as error:
+                why = str(error)
+        cure = "Define it at the top of a module that every worker can import"
+        if not find_spec("cloudpickle"):
+            cure += ", or pip install cloudpickle"
+        raise WaveplaceError(f"The method {name} cannot be sent to a worker ({why}). {cure}.")
 
 
-class _Description:
-    """Turns a value into plain data. Libraries count by their names alone."""
-
-    def __init__(self, function: Any) -> None:
-        self._home = getattr(getattr(function, "func", function), "__module__", None)
-        self._seen: dict[int, object] = {}  # which keeps them alive, so that no id comes twice
-
-    def of(self, value: Any) -> object:
-        if isinstance(value, str | bytes | int | float | complex | None):
-            return repr(value)
-        if isinstance(value, tuple):
-            return [self.of(item) for item in value]
-        if isinstance(value, Set):
-            return sorted(repr(self.of(item)) for item in value)
-        if isinstance(value, CodeType):
-            return [value.co_code.hex(), value.co_names, self.of(value.co_consts)]
-        if id(value) in self._seen:
-            return "again"
-        self._seen[id(value)] = value
-        return self.of(self._parts(value))
-
-    def _parts(self, value: Any) -> object:
-        if isinstance(value, list | dict):
-            return tuple(value.items() if isinstance(value, dict) else value)
-        if isinstance(value, partial):
-            return value.func, value.args, value.keywords
-        if isinstance(value, MethodType):
-            return value.__func__, value.__self__
-        if isinstance(value, property):
-            return value.fget
-        if isinstance(value, ModuleType):
-            return value.__name__
-        if isinstance(value, FunctionType) and self._is_own(value.__globals__.get("__name__")):
-            defaults = value.__defaults__, value.__kwdefaults__
-            return value.__code__, defaults, *self._named_by(value)
-        if isinstance(value, type) and self._is_own(value.__module__):
-            members = vars(value).items()
-            return value.__bases__, *(x for x in members if callable(x[1]) or x[0][0] != "_")
-        if hasattr(value, "__wrapped__"):
-            return value.__wrapped__
-        if isinstance(value, type) or inspect.isroutine(value):
-            return value.__name__
-        if self._is_own(type(value).__module__) and hasattr(value, "__dict__"):
-            return type(value), vars(value)
-        with suppress(Exception):  # a lock or an open file counts by its kind
-            return hashlib.sha256(pickle.dumps(value, 5)).hexdigest()
-        return type(value).__name__
-
-    def _named_by(self, function: FunctionType) -> Iterator[object]:
-        """Yield the outer variables that it reads. One that it fills is a cache or a log."""
-        steps = list(_instructions(function.__code__))
-        outer = dict(function.__globals__)
-        for name, cell in zip(
-            function.__code__.co_freevars, function.__closure__ or (), strict=True
-        ):
-            with suppress(ValueError):  # not assigned yet
-                outer[name] = cell.cell_contents
-        writes = {
-            _start(step)
-            for step in steps
-            if step.opname.startswith("STORE")
-            or ("LOAD" in step.opname and step.argval in _FILLERS)
-        }
-        uses = [step for step in steps if step.opname.endswith(("GLOBAL", "DEREF"))]
-        filled = {step.argval for step in uses if _start(step) in writes}
-        words = {step.argval for step in steps if isinstance(step.argval, str)}
-        for name in sorted(({step.argval for step in uses} - filled) & outer.keys()):
-            yield (value := outer[name])
-            if isinstance(value, ModuleType) and self._is_own(value.__name__):
-                yield from (vars(value)[word] for word in sorted(words & vars(value).keys()))
-
-    def _is_own(self, module: str | None) -> bool:
-        package = str(module).partition(".")[0]
-        file = getattr(sys.modules.get(package), "__file__", None) or ""
-        if package == "waveplace" or package in sys.stdlib_module_names:
-            return False
-        return package == str(self._home).partition(".")[0] or not _LIBRARY.search(file)
-
-
-def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
-    yield from dis.get_instructions(code)
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _instructions(constant)
-
-
-def _start(step: dis.Instruction) -> object:
-    """In `cache[k] = x` and `log.append(x)`, the change starts just where the name does."""
-    return step.positions and (step.positions.lineno, step.positions.col_offset)
-
-
-def packed(function: Callable[..., Any]) -> bytes | str:
+def _packed(function: Callable[..., Any], modules: Collection[str]) -> bytes | str:
     """Return the function as bytes for another process, or else why it cannot be sent."""
-    # cloudpickle, which comes with Dask, also takes lambdas and a notebook's functions.
-    pickler = import_module("cloudpickle") if find_spec("cloudpickle") else pickle
+    pickler: Any = pickle
+    if find_spec("cloudpickle"):  # it comes with Dask, and also takes lambdas
+        pickler = import_module("cloudpickle")
+        # Send the code itself: a worker may have imported the user's modules before an edit.
+        with suppress(Exception), ExitStack() as undo:
+            for name in (sys.modules.keys() & modules) - pickler.list_registry_pickle_by_value():
+                pickler.register_pickle_by_value(sys.modules[name])
+                undo.callback(pickler.unregister_pickle_by_value, sys.modules[name])
+            return bytes(pickler.dumps(function))
     try:
         return bytes(pickler.dumps(function))
     except Exception as error:  # whatever it holds may raise anything
         return str(error)
 
 
-def unpacked(name: str, sent: bytes | str) -> Any:
-    if isinstance(sent, bytes):
-        try:
-            return pickle.loads(sent)
-        except Exception as error:
-            sent = str(error)
-    raise WaveplaceError(
-        f"The method {name} cannot be sent to a worker ({sent}). Define it in a module that every "
-        "worker can import. One from a script or a notebook needs: pip install cloudpickle"
-    )
+def place_of(error: BaseException) -> str:
+    """Name the last line of the user's code that the error came through, if it came through any."""
+    for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
+        if _is_users(frame.f_globals.get("__name__")):
+            return f" ({Path(frame.f_code.co_filename).name}, line {line})"
+    return ""
+
+
+class _Contents:
+    """Digests a function's compiled code and all that it names. Libraries count by name alone."""
+
+    def __init__(self, function: Any) -> None:
+        self._home = _package(getattr(getattr(function, "func", function), "__module__", None))
+        self.modules: set[str] = set()  # the user's, whose code it has met
+        digest, numbers, values = hashlib.sha256(), dict[int, int](), [function]
+        for value in values:  # which grows, and keeps each alive so that no id comes twice
+            if type(value) in (str, bytes, int, float, complex, bool, type(None)):
+                text = repr(value)
+            elif id(value) in numbers:
+                text = f"@{numbers[id(value)]}"
+            else:
+                if type(value) not in (tuple, frozenset, CodeType):  # a compiler may share these
+                    numbers[id(value)] = len(numbers)
+                try:
+                    parts = [*self._parts(value)]
+                except Exception:  # a lock or an open file counts by its kind
+                    parts = []
+                text = f"{type(value).__name__}({len(parts)})"
+                values += parts
+            digest.update(f"{text}\n".encode())
+        self.digest = digest.hexdigest()[:32]
+
+    def _parts(self, value: Any) -> Collection[object]:
+        if type(value) in (tuple, list, dict):
+            return [*value, *value.values()] if isinstance(value, dict) else value
+        if isinstance(value, set | frozenset):
+            return sorted(value, key=lambda item: re.sub("0x[0-9a-fA-F]+", "", repr(item)))
+        if isinstance(value, CodeType):
+            arguments = value.co_varnames[: value.co_argcount + value.co_kwonlyargcount]
+            return (
+                value.co_code,
+                value.co_exceptiontable,
+                value.co_names,
+                value.co_consts,
+                arguments,
+            )
+        if isinstance(value, ModuleType):
+            return [value.__name__]
+        if isinstance(value, property):
+            return [value.fget]
+        if isinstance(value, FunctionType) and self._is_own(value.__globals__.get("__name__", "")):
+            defaults = value.__defaults__, value.__kwdefaults__
+            return value.__code__, defaults, vars(value), *self._named_by(value)
+        if isinstance(value, type) and self._is_own(value.__module__):
+            members = vars(value).items()
+            return value.__bases__, *(x for x in members if callable(x[1]) or x[0][:2] != "__")
+        if getattr_static(value, "__wrapped__", None) and not self._is_own(type(value).__module__):
+            return [value.__wrapped__]
+        if callable(value) and (name := self._in_library(value)):
+            return [name]
+        if isinstance(value, MethodType):
+            return value.__func__, value.__self__
+        if isinstance(value, FunctionType):  # a library made it, perhaps from the user's values
+            return value.__qualname__, *_closure(value).values()
+        reduce: Any = copyreg.dispatch_table.get(type(value))
+        made = reduce(value) if reduce else value.__reduce_ex__(4)  # as a pickle would hold it
+        return [made] if isinstance(made, str) else [*made[:3], *(list(x or ()) for x in made[3:5])]
+
+    def _in_library(self, value: Any) -> str:
+        """This also names `random.sample`, whose generator starts differently in each process."""
+        module = (
+            getattr(value, "__module__", None) or type(getattr(value, "__self__", 0)).__module__
+        )
+        name = getattr(value, "__name__", "")
+        is_there = getattr(sys.modules.get(module), name, None) is value or isinstance(value, type)
+        return f"{_package(module)}.{name}" if is_there and not self._is_own(module) else ""
+
+    def _named_by(self, function: FunctionType) -> Iterator[object]:
+        """Yield the outer variables that it reads, and the user's modules that it imports."""
+        steps = list(_instructions(function.__code__))
+        scopes = {"LOAD_GLOBAL": function.__globals__, "LOAD_DEREF": _closure(function)}
+        writes = {_start(x) for x in steps if x.opname.startswith("STORE") or x.argval in _FILLERS}
+        named = []
+        for at, step in enumerate(steps):
+            if step.argval in (scope := scopes.get(step.opname, {})):
+                value = scope[step.argval]
+                # A log or a counter that it only writes to cannot change its answer.
+                if not (_start(step) in writes and isinstance(value, list | dict | set | Number)):
+                    named.append(value)
+            elif step.opname == "IMPORT_NAME":
+                with suppress(Exception):  # the function will meet that error itself
+                    name = "." * steps[at - 2].argval + step.argval
+                    name = resolve_name(name, function.__globals__.get("__package__"))
+                    named += [import_module(name)] if self._is_own(name) else []
+        words = sorted({step.argval for step in steps if isinstance(step.argval, str)})
+        opened = set()
+        for value in named:  # which grows, for `package.module.function`
+            yield value
+            if (
+                isinstance(value, ModuleType)
+                and value not in opened
+                and self._is_own(value.__name__)
+            ):
+                opened.add(value)
+                named += [vars(value)[word] for word in words if word in vars(value)]
+
+    def _is_own(self, module: str) -> bool:
+        if is_users := _is_users(module):
+            self.modules.add(module)
+        return is_users or (_package(module) == self._home and not _is_standard(self._home))
+
+
+def _package(module: object) -> str:
+    return str(module).partition(".")[0]
+
+
+def _is_standard(package: str) -> bool:
+    return package == "waveplace" or package in sys.stdlib_module_names
+
+
+def _is_users(module: object) -> bool:
+    """Whether it is a script, a notebook, or a module that is not installed as a library."""
+    package = _package(module)
+    spec = None if package in sys.modules or not package else find_spec(package)
+    file = spec.origin if spec else getattr(sys.modules.get(package), "__file__", None)
+    return not (_is_standard(package) or _LIBRARY.search(file or ""))
+
+
+def _closure(function: FunctionType) -> dict[str, object]:
+    values = {}
+    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
+        with suppress(ValueError):  # not assigned yet
+            values[name] = cell.cell_contents
+    return values
+
+
+def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
+    yield from (step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG")
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _instructions(constant)
+
+
+def _start(step: dis.Instruction) -> object:
+    """In `seen[k] = x` and `log.append(x)`, the change starts just where the name does."""
+    return step.positions and (step.positions.lineno, step.positions.col_offset)

@@ -10,12 +10,12 @@ from waveplace._base.errors import WaveplaceError, log, notices_to
 from waveplace._base.fields import plain_label, restored_label
 from waveplace._base.limits import thread_share
 from waveplace._base.progress import StopFlag, stop_if_asked
-from waveplace._problem import Problem, parts_of, with_routes
-from waveplace._search.own_method import Method, OwnMethod
+from waveplace._problem import Problem, forecast_of, parts_of, with_routes
+from waveplace._search.own_method import OwnMethod
 from waveplace._search.settings import GAParams, checked_settings
 from waveplace._study.cases import Case, SharedProblem
 from waveplace._study.design import version_for
-from waveplace._study.functions import packed, unpacked
+from waveplace._study.functions import Function, place_of
 from waveplace._study.rows import PRICES, Outcome, failure, outcome_of
 from waveplace._version import __version__
 
@@ -49,19 +49,21 @@ class Job:
     """It holds its network and traffic, so a worker needs no files."""
 
     def __init__(
-        self, case: Case, problem: SharedProblem, method: Method, notify: Callable[[str], None]
+        self,
+        case: Case,
+        problem: SharedProblem,
+        function: Function | None,
+        notify: Callable[[str], None],
     ) -> None:
         self.case = case
         self.problem = problem
-        self._method = method
+        self._function = function
         self._notify: Callable[[str], None] | None = notify
         self._release = __version__
         self._stop = StopFlag()
 
     def __getstate__(self) -> dict[str, Any]:
-        # A function travels as bytes, so that a worker without its module fails only this case.
-        sent = packed(self._method) if callable(self._method) else self._method
-        return vars(self) | {"_notify": None, "_method": sent}
+        return vars(self) | {"_notify": None}
 
     def run(self, threads: int) -> Report:
         if self._release != __version__:
@@ -78,7 +80,7 @@ class Job:
             ):
                 return Report(outcome_of(self._measure()), notices)
         except (Exception, SystemExit) as error:  # whatever it is, the other cases go on
-            return Report(failure(error), notices)
+            return Report(failure(error, place_of(error) if self._function else ""), notices)
 
     def abandon(self) -> None:
         """Make it end soon, if it runs in this process."""
@@ -89,7 +91,7 @@ class Job:
         if outcome["forecast"] is None and version_for(self.case.settings()) == 1:
             with notices_to(self._notify or log.warning), suppress(WaveplaceError):
                 converters: Any = restored_label(outcome["converters"])
-                outcome["forecast"] = self.problem.get().forecast(converters)
+                outcome |= _forecast(self.problem.get(), converters)
 
     def _measure(self) -> dict[str, Any]:
         problem, search = self.problem.get(), self.case.search
@@ -121,7 +123,7 @@ class Job:
         result = solve(searched, self._k(), method, ga=ga, **self._search_options())
         for remark in on_encoding([result]):
             log.warning(remark)
-        found = vars(result) | {"forecast": problem.forecast(result.converters)}
+        found = vars(result) | _forecast(problem, result.converters)
         if searched is not problem:
             found |= dict.fromkeys(("blocking", "lower_bound", "optimal"))
         return self._with_calls(problem, found) if has_calls else found
@@ -143,10 +145,10 @@ class Job:
 
     def _own_method(self, problem: Problem) -> OwnMethod | None:
         """It gets the case's own problem, even where the search must score by another."""
-        if "code" not in self.case.search:
+        if self._function is None:
             return None
-        name, sent = self.case.search["method"], self._method
-        method = OwnMethod.of(sent if callable(sent) else unpacked(name, sent), name)
+        name = self.case.search["method"]
+        method = OwnMethod.of(self._function.here(name), name)
         method.problem = problem
         return method
 
@@ -177,7 +179,9 @@ class Job:
         asked["site_cost"] = self.problem.loaded.site_cost or asked["site_cost"]
         found = plan(problem, k=self._k(), **asked)
         most, pools, built = found.capacity, found.pools, found.upgraded
+        has_forecast = found.forecast is not None
         return {
+            **(_forecast(built, found.converters) if has_forecast and not found.cut_short else {}),
             **{name: getattr(found, name) for name in _PLAN_COLUMNS},
             "blocking": built.blocking(found.converters) if parts_of(built).has_model else None,
             "out_of_reach": len(found.out_of_reach),
@@ -203,6 +207,13 @@ class Job:
             "installed": self.problem.loaded.installed,
             "progress": stop_if_asked,
         }
+
+
+def _forecast(problem: Problem, converters: Any) -> dict[str, Any]:
+    found = forecast_of(problem, converters)
+    if found.doubt:
+        log.warning(found.doubt)
+    return {"forecast": found.blocking, "forecast_unsure": bool(found.doubt)}
 
 
 def _estimate(column: str, value: float, interval: tuple[float, float] | None) -> dict[str, Any]:

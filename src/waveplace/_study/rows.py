@@ -42,8 +42,10 @@ _LATER_OUTCOME = (
     *("forecast", "out_of_reach", "capacity", "capacity_low", "capacity_high"),
     *("meets", "verdict", "pool_sizes"),
 )
-_ELASTIC_OUTCOME = ("bandwidth_blocking", "capacity_gbps")
-_PLAN_OUTCOME = ("by_forecast", "cost", "units_to_buy", "fibres_added")
+_LATEST_OUTCOME = (
+    *("bandwidth_blocking", "capacity_gbps", "by_forecast", "cost", "units_to_buy"),
+    *("fibres_added", "forecast_unsure"),
+)
 # New columns go at the end, for programs that read the CSV file by position.
 COLUMNS = (
     *_FIRST_SETTINGS,
@@ -52,8 +54,7 @@ COLUMNS = (
     *_LATER_OUTCOME,
     *LATER_SETTINGS,
     "ga",
-    *_ELASTIC_OUTCOME,
-    *_PLAN_OUTCOME,
+    *_LATEST_OUTCOME,
 )
 _LISTS = ("converters", "pool_sizes")
 _HEADINGS = {
@@ -75,13 +76,13 @@ def heading(column: str) -> str:
 def outcome_of(values: Mapping[str, Any]) -> Outcome:
     """Pick the outcome's columns. Those without a value are None."""
     chosen = values.keys() & {"conversion"}  # by a plan
-    columns = *_FIRST_OUTCOME, *_LATER_OUTCOME, *_ELASTIC_OUTCOME, *_PLAN_OUTCOME, *chosen
+    columns = *_FIRST_OUTCOME, *_LATER_OUTCOME, *_LATEST_OUTCOME, *chosen
     return {column: values.get(column) for column in columns}
 
 
-def failure(error: BaseException) -> Outcome:
-    explained = isinstance(error, WaveplaceError)
-    return outcome_of({"error": str(error) if explained else f"{type(error).__name__}: {error}"})
+def failure(error: BaseException, place: str = "") -> Outcome:
+    kind = "" if isinstance(error, WaveplaceError) else f"{type(error).__name__}: "
+    return outcome_of({"error": f"{kind}{error}{place}"})
 
 
 def row_of(values: Mapping[str, Any]) -> Row:

@@ -14,6 +14,7 @@ from waveplace._base.progress import Listener, Progress
 from waveplace._study.cases import Case, SharedProblem, cases
 from waveplace._study.cluster import Cluster, is_cluster
 from waveplace._study.design import Design
+from waveplace._study.functions import Function
 from waveplace._study.job import Job, Report
 from waveplace._study.journal import Journal
 from waveplace._study.rows import Outcome, Row, failure, row_of
@@ -70,11 +71,20 @@ class Run:
 
     def rows(self, executor: Executor | None, threads: int) -> list[Row]:
         self._report()
-        if executor is None:
-            self._run_here(self._jobs(), threads)
-        else:
-            executor = Cluster(executor) if is_cluster(executor) else executor
-            self._run_on(executor, self._jobs(), threads)
+        functions = {
+            name: Function(method, may_travel=executor is not None)
+            for name, method in self._design.methods.items()
+            if callable(method)
+        }
+        try:
+            if executor is None:
+                self._run_here(self._jobs(functions), threads)
+            else:
+                executor = Cluster(executor) if is_cluster(executor) else executor
+                self._run_on(executor, self._jobs(functions), threads)
+        finally:
+            for function in functions.values():
+                function.end_run()
         self._report()
         outcomes = self._journal.outcomes
         rows = [row_of(c.settings() | outcomes[c.id] | {"case": c.id}) for c in self._cases]
@@ -84,16 +94,17 @@ class Run:
             log.warning(f"{self._of_all(failed)} failed. The column 'error' says why.")
         return rows
 
-    def _jobs(self) -> Iterator[Job]:
-        for case, problem in cases(self._design, self._notify):
+    def _jobs(self, functions: dict[str, Function]) -> Iterator[Job]:
+        fingerprints = {name: function.fingerprint for name, function in functions.items()}
+        for case, problem in cases(self._design, fingerprints, self._notify):
             self._cases.append(case)
             if case.id in self._started:  # one network under two names
                 continue
             if not isinstance(problem, SharedProblem):
                 self._record(case, problem)
                 continue
-            method = self._design.methods[case.search["method"]]
-            job = Job(case, problem, method, partial(self._notify, case.network))
+            function = functions.get(case.search["method"])
+            job = Job(case, problem, function, partial(self._notify, case.network))
             if self._journal.is_finished(case):
                 self._reused += 1
                 job.complete(self._journal.outcomes[case.id])
