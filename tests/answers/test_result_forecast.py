@@ -37,3 +37,9 @@ def test_a_result_pickled_by_the_first_release_has_a_forecast():
     result = pickle.loads(stored.read_bytes())
     assert result.forecast == result.problem.forecast(result.converters)
     assert (result.out_of_reach, result.simulation) == ([], None)
+
+
+def test_a_forecast_that_was_left_out_is_not_called_sure():
+    result = wp.solve(wp.Problem(wp.load("ibaraki"), 8, 0.1, alternates=1), 1)
+    result._hurry()
+    assert result.rows()[0]["forecast"] is result.rows()[0]["forecast_unsure"] is None

@@ -56,7 +56,7 @@ def test_one_that_raises_fails_only_its_own_cases():
     assert [row["method"] for row in rows] == ["<lambda>", "<lambda> (2)", "degree"] * 2
     errors = [(row["error"] or "").partition(":")[0] for row in rows]
     assert errors == ["", "SystemExit", "", "ZeroDivisionError", "SystemExit", ""]
-    assert "(test_study_own_methods.py, line " in rows[3]["error"]
+    assert "(in <lambda>, line " in rows[3]["error"]
     assert (rows[0]["converters"], rows[0]["runtime"] > 0) == (("Mito",), True)
 
 

@@ -149,9 +149,10 @@ class Result:
         return figures | self._mark
 
     @property
-    def _mark(self) -> dict[str, bool]:
+    def _mark(self) -> dict[str, bool | None]:
         """Only alternates make a forecast unsure without a notice."""
-        return {"forecast_unsure": bool(self._forecast_doubt)} if self.problem.alternates else {}
+        unsure = None if self._forecast_to_show is None else bool(self._forecast_doubt)
+        return {"forecast_unsure": unsure} if self.problem.alternates else {}
 
     def save(self, path: FilePath) -> None:
         """Write the result to a file, which is replaced in one step.
