@@ -124,6 +124,23 @@ def test_the_command_prints_saves_and_draws(tmp_path, monkeypatch):
     assert saved["cuts"][0]["cut_off"] == stored["cuts"][0]["cut_off"]
 
 
+def test_it_loads_again(tmp_path):
+    grid = wp.Network.from_networkx(nx.grid_2d_graph(1, 3))
+    found = wp.cuts(wp.Problem(grid, 4, 0.5), [(0, 1)], pools=2, calls=1000)
+    found.save(path := tmp_path / "cuts.json")
+    loaded = wp.Cuts.load(path)
+    assert (loaded, loaded.problem.total_load) == (found, 3)
+    stored = wp.Cuts.load(Path(__file__).parents[1] / "stored" / "cuts-v1.json")
+    assert (stored.pools, stored.cuts[0][:3]) == ({"C": 2}, ("C", "D", 0.5))
+    whole = path.read_text("utf-8")
+    for change in ({"low": "x"}, {"source": {}}, {"target": [0, 9]}, {"cut_off": [[1]]}):
+        edited = json.loads(whole)
+        edited["cuts"][0] |= change
+        path.write_text(json.dumps(edited))
+        with pytest.raises(wp.WaveplaceError, match="cannot be restored"):
+            wp.Cuts.load(path)
+
+
 def test_the_map_colours_each_link_by_its_cut():
     found = wp.cuts(line(3, 4, {(0, 1): 3, (1, 2): 1}), calls=1000)
     (coloured,) = (x for x in wp.plot.network(found).collections if x.get_array() is not None)

@@ -1,5 +1,6 @@
 """A saved plan or result stands in place of the network."""
 
+import itertools
 import json
 from pathlib import Path
 
@@ -56,6 +57,78 @@ def test_cuts_and_curve_take_it(plan):
     assert curve["pools"]["This plan"] == {"3": 2}
 
 
+@pytest.mark.parametrize("count", [0, 2])
+def test_another_number_of_alternates_is_used_shown_and_saved(count):
+    problem = wp.Problem(wp.load("ibaraki"), 4, 0.1, routing="optimised", alternates=1)
+    wp.solve(problem, 1).save("result.json")
+    text = run(f"cuts result.json --alternates {count} --calls 100 -o cuts.json").stdout
+    assert ("up to 2 alternates" in text, "up to 1" in text) == (count == 2, False)
+    expected = problem.replace(alternates=count)
+    assert dict(wp.Cuts.load("cuts.json").problem.alternates) == dict(expected.alternates)
+
+
+def test_other_traffic_keeps_the_routes_that_were_chosen():
+    network = wp.load("ibaraki")
+    pairs = list(itertools.permutations(network.nodes, 2))
+    before = wp.Problem(
+        network, 4, dict.fromkeys(pairs[1:], 0.1), routing="optimised", alternates=1
+    )
+    wp.solve(before, 1).save("result.json")
+    rows = (f"{a},{b},{1 + 5 * (at % 7 == 0)}\n" for at, (a, b) in enumerate(pairs[:-1]))
+    Path("next.csv").write_text("source,target,erlangs\n" + "".join(rows))
+    run("cuts result.json --traffic next.csv --total-load 20 --calls 100 -o cuts.json")
+    after = wp.Cuts.load("cuts.json").problem
+    assert set(after.routes) == set(pairs[:-1])
+    for pair in pairs[1:-1]:
+        assert after.routes[pair] == before.routes[pair]
+        assert after.alternates.get(pair) == before.alternates.get(pair)
+
+
+def test_rates_change_saved_elastic_calls_and_keep_their_modulations():
+    saved = PLAN.with_name("plan-v3-elastic.json")
+    run(f"cuts {saved.as_posix()} --rates 50 --calls 100 -o cuts.json")
+    table = wp.Plan.load(saved).problem.elastic.modulations
+    assert wp.Cuts.load("cuts.json").problem.elastic == wp.Elastic([50], table)
+
+
+@pytest.mark.parametrize(("growth", "verdict"), [("-50%", "meet"), ("100%", "miss")])
+def test_simulate_judges_by_the_plans_target(plan, growth, verdict):
+    text = run(f"simulate plan.json --calls 50000 --growth {growth}").stdout
+    assert f"calls {verdict} the plan's target of {plan.target:g}" in text
+
+
+@pytest.mark.parametrize(
+    ("options", "is_its_own"), [("--growth 5%", True), ("-F 9", False), ("--pools 1", False)]
+)
+def test_a_changed_plan_has_neither_its_name_nor_its_capacity(options, is_its_own):
+    curve = printed(f"curve plan.json {options} --loads 0.001,1000 --time-limit 0.1")
+    assert ("This plan" in curve["placements"]) == is_its_own
+    assert ("The plan's capacity" in curve["marks"]) == is_its_own
+
+
+def test_an_impossible_plan_is_not_passed_off_as_equipment():
+    path = PLAN.with_name("plan-v2-impossible.json").as_posix()
+    result = run(f"curve {path} --loads 1,1000 --time-limit 0.1 --json")
+    assert "impossible, and buys nothing" in result.stderr
+    assert "This plan" not in json.loads(result.stdout)["placements"]
+
+
+def test_a_plans_table_gives_pools_no_forecast_and_speaks_in_gbps():
+    command = "plan ibaraki -F 4 --load 10 --line-rate 100 -k 0 --target 50% --installed Mito=1"
+    text = run(f"{command} --time-limit 5").stdout
+    rows = {x.split()[0]: x for x in text.splitlines() if x}
+    assert ("n/a" in rows["None"], "n/a" in rows["Everywhere"]) == (True, False)
+    assert "18.2 Erlangs (1,820 Gbps)" in rows["Network"]
+    assert rows["Converters"].endswith("In Gbps")
+
+
+def test_a_result_may_be_what_is_installed():
+    sites = wp.solve(wp.Problem(wp.load("ibaraki"), 4, 0.1), 2)
+    sites.save("result.json")
+    found = printed("plan ibaraki -F 4 --load 0.1 -k 0 --installed result.json --time-limit 1")
+    assert (found["converters"], found["added"]) == (list(sites.converters), [])
+
+
 def test_a_file_with_its_keys_in_another_order_is_known():
     Path("sorted.json").write_text(json.dumps(json.loads(PLAN.read_bytes()), sort_keys=True))
     assert run("simulate sorted.json --calls 1000").exit_code == 0
@@ -68,7 +141,13 @@ def test_a_file_with_its_keys_in_another_order_is_known():
         ("simulate plan.json --sheet Links", "how to read a network"),
         ("simulate ibaraki --load 0.1", "--wavelengths"),
         ("curve ibaraki -F 8 --growth 20%", "needs traffic"),
-        ("solve plan.json -k 1 -F 8", "simulate, curve and cuts"),
+        ("solve plan.json -k 1", "simulate, curve and cuts"),
+        ("simulate paln.json", "Did you mean 'plan.json'"),
+        ("simulate plan.json --undirected", "how to read a network"),
+        ("plan ibaraki -F 8 --load 1 -k 1 --installed plan.json --installed Mito", "stands alone"),
+        ("plan ibaraki -F 8 --load 1 -k 1 --installed plan.json -o plan.json", "is an input"),
+        ("plan ibaraki -F 8 --load 1 -k 1 --site-cost plan.json -o plan.json", "is an input"),
+        ("cuts ibaraki -F 8 --load 1 --elastic plan.json -o plan.json", "is an input"),
     ],
 )
 def test_what_cannot_be_done_is_refused(command, message):

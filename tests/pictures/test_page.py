@@ -2,6 +2,7 @@
 
 import base64
 import html
+import math
 import re
 import sys
 from pathlib import Path
@@ -45,8 +46,9 @@ def test_the_map_shows_added_fibre(plan):
 def test_the_page_has_each_part_in_the_users_units(plan):
     page = page_of(plan)
     assert len(re.findall("<h2>", page)) == 6
-    for words in ("meet the target of 10%", "<b>1,234</b>", "720 Gbps (7.2 Erlangs)", "100%"):
+    for words in ("meet the target of 10%", "<b>1,234</b>", "7.2 Erlangs (720 Gbps)", "100%"):
         assert words in page
+    assert "A link without a length counts as 1" in page
 
 
 def test_names_stay_text_and_nothing_is_fetched(plan):
@@ -67,7 +69,7 @@ def test_the_call_on_the_page_repeats_the_plan(plan):
 
 def test_the_command_line_is_given_as_typed():
     command = "plan ibaraki -F 8 --total-load 20 --target 2% --time-limit 2 -o 'a plan.html'"
-    assert run(command).exit_code == 0
+    assert "for the page, for up to 30 s more" in run(command).stderr
     assert f"waveplace {command}" in html.unescape(Path("a plan.html").read_text("utf-8"))
 
 
@@ -83,13 +85,46 @@ def test_an_impossible_plan_is_no_shopping_list():
     assert "Room for growth" not in page
 
 
+def test_a_verdict_by_the_forecast_shows_it_and_counts_no_cuts_against_it():
+    plan = wp.Plan.load(STORED / "plan-v1-forecast.json")
+    page = page_of(plan)
+    row = re.search("<td>This plan</td>(.*)</tr>", page)[1]
+    assert float(re.findall(r">([\d.]+)%<", row)[-1]) == pytest.approx(100 * plan.forecast, 0.01)
+    assert "simulation finds 0 above 1% blocking" in page
+
+
+def test_advice_and_assumptions_are_in_the_users_terms():
+    Path("links.csv").write_text("source,target\nA,B\nB,A\nA,A\n")
+    problem = wp.Problem(wp.load("links.csv"), 1, {("A", "B"): 500}, line_rate=100)
+    page = html.unescape(page_of(wp.plan(problem, 0.5, time_limit=math.inf)))
+    most = re.search(r"at most [\d.]+ Erlangs \(([\d.]+) Gbps\)", page)[1]
+    assert float(most) == pytest.approx(100, 0.1)  # one wavelength loses half of one Erlang
+    assert problem.network.notices[0] in page
+    assert 'time_limit=float("inf")' in page
+
+
+def test_a_cut_says_what_reach_lost_and_a_numbered_name_gets_a_key():
+    name = "\U0010fffd\U00013000\U00016fe0"  # letters that fonts lack
+    graph = nx.cycle_graph(["A", "B", name])
+    nx.set_edge_attributes(graph, 100, "length")
+    problem = wp.Problem(wp.Network.from_networkx(graph), 8, {("A", "B"): 1}, reach=150)
+    page = page_of(wp.plan(problem, 0.1, time_limit=2))
+    assert re.findall(">([^<]+)</t[dh]>", page[page.index("Lost to reach") :])[:5] == [
+        *"AB",
+        "100%",
+        "100% to 100%",
+        "100%",
+    ]
+    assert "On the maps, #3 is" in page
+
+
 def test_elastic_calls_without_a_target():
     graph = nx.path_graph(3)
     nx.set_edge_attributes(graph, 600, "length")
     problem = wp.Problem(wp.Network.from_networkx(graph), 40, total_load=6, elastic=True)
     plan = wp.plan(problem, k=1, time_limit=2)
     assert "block least" in wp.plot.network(plan).get_title()
-    assert "1,400 Gbps (6 Erlangs)" in page_of(plan)
+    assert "6 Erlangs (1,400 Gbps)" in page_of(plan)
     found = wp.curve(problem, k=1, loads=[6], time_limit=12)
     assert found.placements["1 planned site"] == (1,)
     assert not [x for x in wp.plot.curve(found).lines if x.get_label().startswith("Forecast")]

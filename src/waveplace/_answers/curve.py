@@ -16,6 +16,7 @@ from waveplace._base.checks import checked_seed, is_list, positive_number
 from waveplace._base.choices import TABLE_FORMATS
 from waveplace._base.errors import WaveplaceError, counted, log, public
 from waveplace._base.limits import thread_count
+from waveplace._base.options import in_use
 from waveplace._base.paths import FilePath, format_of, write_atomically
 from waveplace._base.progress import Progress, ProgressOption, listening
 from waveplace._output.documents import save_json
@@ -24,7 +25,8 @@ from waveplace._output.tables import table_text
 from waveplace._planning.bracket import Bracket
 from waveplace._planning.capacity import checked_limit
 from waveplace._planning.starts import within_model
-from waveplace._problem import Problem, checked_problem
+from waveplace._problem import Problem, checked_problem, parts_of
+from waveplace._problem.forecast import Forecast
 from waveplace._simulation.equipment import Equipment, PoolsOption, checked_equipment
 from waveplace._simulation.run import checked_precision
 from waveplace._simulation.trials import Effort, OutOfTimeError, Trial, note_two_states
@@ -32,8 +34,11 @@ from waveplace._simulation.trials import Effort, OutOfTimeError, Trial, note_two
 SPAN = 1e-4, 1e-1  # the blocking at the lowest and the highest of the default loads
 LOADS = 8
 FURTHEST_MARK = 30  # times the highest of them: beyond that, the warm-ups would take all the time
+FURTHEST_DEMANDS = 3  # times beyond either end: a file's demands are then taken for mere weights
 MOST_CALLS = 10**8  # for one point: enough for ±10% at a blocking of about 1e-5
 IDLE_CALLS = 10**7  # for a marked load that is too light to lose a call
+OWN_LOAD = "Your traffic"
+_NOT_FOR_POOLS = "The forecast is for unlimited converters at these sites, not for their pools."
 
 
 @public
@@ -46,8 +51,8 @@ class CurvePoint(NamedTuple):
         blocking: The share of simulated calls that were blocked.
         low: The low end of its 95% interval.
         high: The high end.
-        forecast: The forecast of it, which takes converters to be unlimited even if they have
-            pools. It is NaN for elastic calls.
+        forecast: The forecast with unlimited converters at these sites. If they have pools, it
+            is no estimate of `blocking`, and `Curve.forecast_notes` says so. NaN for elastic calls.
         calls: How many calls were simulated.
     """
 
@@ -71,6 +76,8 @@ class Curve:
         pools: The units at each site of each placement, or None for unlimited converters.
         conversion: The rule by which calls used those pools.
         marks: The loads that its picture points out, by name.
+        forecast_notes: For each point, why its forecast is unsure or does not apply, or else "".
+            It is empty if no point has such a note.
         seed: The seed that repeats the simulations.
         cut_short: Whether time ran out before every point had had its turn.
         problem: What was simulated.
@@ -81,6 +88,7 @@ class Curve:
     pools: Mapping[str, Mapping[Hashable, int] | None] = field(hash=False)
     conversion: str = "sparing"
     marks: Mapping[str, float] = field(default_factory=dict, hash=False)
+    forecast_notes: tuple[str, ...] = field(default=(), repr=False)
     seed: int
     cut_short: bool
     problem: Problem = field(repr=False, compare=False)
@@ -113,6 +121,12 @@ class Curve:
         with opened(path, "curve") as saved:
             return Curve(**curve_fields(saved, CurvePoint))
 
+    @property
+    def _doubts(self) -> dict[CurvePoint, str]:
+        """Why each forecast that applies is unsure, if it is."""
+        noted = zip(self.points, self.forecast_notes, strict=False)
+        return {x: note for x, note in noted if note and self._has_forecast(x.placement)}
+
     def _has_forecast(self, placement: str) -> bool:
         """The forecast is for a fixed grid and unlimited converters."""
         return not (self.pools[placement] or self.problem.elastic)
@@ -142,7 +156,8 @@ def curve(
         k: The size of that default placement; by default, a tenth of the nodes.
         loads: The total loads, in Erlangs. By default, about eight: the marks, and those over which
             the blocking of the largest placement runs from about 1e-4 to 1e-1.
-        marks: {name: total load} to point out, as a plan's capacity. By default, the problem's own.
+        marks: {name: total load} to point out, as a plan's capacity. By default, the problem's
+            own, unless that is a network file's unscaled demands, far from the other loads.
         pools, conversion: The converter units at each site and their use, as for `compare`.
         precision: Simulate each point until it is known to this fraction, as 0.1 for ±10%, or
             rests on 100 million calls.
@@ -169,12 +184,14 @@ def curve(
     deadline = time.perf_counter() + seconds
     seed, precision = checked_seed(seed), checked_precision(precision)
     if loads is not None:
-        given = loads if is_list(loads) else [loads]
-        if not (loads := sorted({positive_number("Each of loads", each) for each in given})):
+        listed = loads if is_list(loads) else [loads]
+        if not (loads := sorted({positive_number("Each of loads", each) for each in listed})):
             raise WaveplaceError("loads is empty. List at least one total load, in Erlangs.")
     if not isinstance(marks, Mapping | None):
         raise WaveplaceError('marks must name each total load, as in {"Next year": 900}.')
-    marks = {"Your traffic": problem.total_load} if marks is None else marks
+    given = parts_of(problem).given
+    is_unscaled = marks is None and given["traffic"] is None and not in_use(given, "level")
+    marks = {OWN_LOAD: problem.total_load} if marks is None else marks
     marks = {str(name): positive_number("Each of marks", load) for name, load in marks.items()}
     is_named = isinstance(placements, Mapping)
     if placements is None:
@@ -189,7 +206,9 @@ def curve(
     with listening(progress) as listener:
         now = Progress("Choosing the loads")
         effort = Effort(thread_count(threads), deadline, lambda _: listener(now))
-        loads = loads or _with_marks(_default_loads(problem, cases, seed, effort), marks)
+        loads = loads or _with_marks(
+            _default_loads(problem, cases, seed, effort), marks, is_unscaled
+        )
         series = [problem.replace(total_load=load) for load in loads]
         converters = {name: network._labels(x.sites) for name, x in zip(names, cases, strict=True)}
         trials = {
@@ -197,13 +216,15 @@ def curve(
             for name, case in zip(names, cases, strict=True)
             for at in series
         }
-        forecasts, cut_short = dict.fromkeys(trials, math.nan), True
+        forecasts, cut_short = dict[tuple[str, Problem], Forecast](), True
         with suppress(OutOfTimeError):
             effort.deadline -= effort.seconds_left / 2 if math.isfinite(seconds) else 0
             for (name, at), case in zip(trials, (x for x in cases for _ in series), strict=True):
-                if (forecast := effort.forecast(at, case.sites)) is None:
+                if (forecast := effort.forecast_with_doubt(at, case.sites)) is None:
                     break
-                forecasts[name, at] = forecast
+                forecasts[name, at] = (
+                    forecast._replace(doubt=_NOT_FOR_POOLS) if case.units else forecast
+                )
             effort.deadline = deadline
             # Every point gets a turn before any gets a longer one.
             for calls in np.geomspace(MOST_CALLS / 4**10, MOST_CALLS, 21):
@@ -219,18 +240,19 @@ def curve(
             f"Time ran out before {counted(missing, 'point')} had been simulated, so their "
             "blocking is NaN. Raise time_limit (--time-limit)."
         )
-    points = []
+    points, notes = [], []
     for (name, at), trial in trials.items():
         blocking, low, high, calls = trial.estimate()
-        points.append(
-            CurvePoint(name, at.total_load, blocking, low, high, forecasts[name, at], calls)
-        )
+        figure, note = forecasts.get((name, at), (math.nan, ""))[:2]
+        points.append(CurvePoint(name, at.total_load, blocking, low, high, figure, calls))
+        notes.append(note)
     return Curve(
         points=tuple(points),
         placements=converters,
         pools={name: case.pools(network) for name, case in zip(names, cases, strict=True)},
         conversion=conversion,
         marks={name: load for name, load in marks.items() if loads[0] <= load <= loads[-1]},
+        forecast_notes=tuple(notes) if any(notes) else (),
         seed=seed,
         cut_short=cut_short,
         problem=problem,
@@ -267,13 +289,17 @@ def _names(cases: Sequence[Equipment]) -> list[str]:
     ]
 
 
-def _with_marks(loads: list[float], marks: Mapping[str, float]) -> list[float]:
+def _with_marks(loads: list[float], marks: Mapping[str, float], is_unscaled: bool) -> list[float]:
     """Add the marked loads, each in place of any that is near it."""
-    wanted = {load for load in marks.values() if load <= FURTHEST_MARK * loads[-1]}
+    least, most = 0.0, FURTHEST_MARK * loads[-1]
+    if is_unscaled:
+        least, most = loads[0] / FURTHEST_DEMANDS, FURTHEST_DEMANDS * loads[-1]
+    wanted = {load for load in marks.values() if least <= load <= most}
     for name in (name for name, load in marks.items() if load not in wanted):
         log.warning(
-            f"Left out the mark {name!r}: nearly all of its {marks[name]:.4g} Erlangs would be "
-            "lost. If the traffic is not in Erlangs, scale it with total_load (--total-load)."
+            f"Left out the mark {name!r}: its {marks[name]:,.6g} Erlangs are far from the loads "
+            "that suit this network. If the traffic is not in Erlangs, scale it with total_load "
+            "(--total-load), or give a wavelength's Gbps as line_rate (--line-rate)."
         )
     half_step = math.log(loads[-1] / loads[0]) / (LOADS - 1) / 2
     apart = (x for x in loads if all(abs(math.log(x / mark)) > half_step for mark in wanted))

@@ -4,29 +4,34 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass, field
+from types import NoneType
 from typing import Any, NamedTuple
 
+from waveplace._answers.units import per_cent
 from waveplace._base.checks import checked_seed, checked_time_limit, whole_number
 from waveplace._base.choices import CUT_CALLS, TABLE_FORMATS
 from waveplace._base.errors import WaveplaceError, counted, list_some, log, public
-from waveplace._base.fields import Document, plain_label
+from waveplace._base.fields import Document, Fields, plain_label, probability, restored_label
 from waveplace._base.limits import thread_count
 from waveplace._base.paths import FilePath, format_of, write_atomically
 from waveplace._base.progress import Progress, ProgressOption, listening
 from waveplace._network import Pair
 from waveplace._output.documents import save_json
+from waveplace._output.restore import opened, restored_problem
 from waveplace._output.tables import table_text
 from waveplace._problem import Problem, checked_problem
 from waveplace._problem.fibre_cut import after_cut, detour_lengths
+from waveplace._problem.traffic import checked_pair
 from waveplace._simulation.equipment import Equipment, PoolsOption, one_equipment
 from waveplace._simulation.results import CAUSES
 from waveplace._simulation.sizing import MAX_CALLS, Sizing
 from waveplace._simulation.trials import Effort, OutOfTimeError, Trial
 
 REPLICATIONS = 10  # for each cut: every one costs a warm-up, and fewer would widen the intervals
+_FEWEST_LOST = 10  # calls at a target: with fewer, a count of the cuts above it would be noise
 _PAIRS_IN_A_CELL = 100  # a spreadsheet's cell holds only so much
 
 
@@ -81,12 +86,12 @@ class Cuts:
         """Return its CSV file's row for each link, in a list that `pandas.DataFrame` takes."""
         return [
             cut._asdict()
-            | {"cut_off": named_pairs(cut, _PAIRS_IN_A_CELL), "pairs_cut_off": len(cut.cut_off)}
+            | {"cut_off": _named_pairs(cut, _PAIRS_IN_A_CELL), "pairs_cut_off": len(cut.cut_off)}
             for cut in self.cuts
         ]
 
     def save(self, path: FilePath) -> None:
-        """Write `path`, which ends in .csv, or in .json to hold the problem and every pair too.
+        """Write `path`, which ends in .csv, or in .json, which holds all and loads again.
 
         Raises:
             WaveplaceError: The suffix is unknown, or the file cannot be written.
@@ -95,6 +100,16 @@ class Cuts:
             save_json(path, "cuts", cuts_document(self), self.problem)
         else:
             write_atomically(path, table_text(self.rows()))
+
+    @staticmethod
+    def load(path: FilePath) -> Cuts:
+        """Return the cuts, with their problem, from the JSON file that `save` wrote at `path`.
+
+        Raises:
+            WaveplaceError: The file is missing, damaged, or of a newer format version.
+        """
+        with opened(path, "cuts") as saved:
+            return _restored(saved)
 
     def __str__(self) -> str:
         lines = (
@@ -192,16 +207,60 @@ def cuts_document(found: Cuts) -> Document:
     }
 
 
+def _restored(saved: Fields) -> Cuts:
+    problem = restored_problem(saved.part("problem"))
+    network, conversion = problem.network, saved.get("conversion", str)
+    pools = None if saved.get("pools", list, NoneType) is None else dict(saved.rows("pools", 2))
+    equipment = one_equipment(network, saved.labels("converters"), pools, conversion)
+
+    def cut(row: Fields) -> Cut:
+        ends = restored_label([row.members.get(end) for end in Cut._fields[:2]])
+        if frozenset(link := checked_pair(network, ends, '"cuts"')) not in links:
+            raise WaveplaceError(f"The network has no link from {link[0]!r} to {link[1]!r}.")
+        pairs = (checked_pair(network, pair, '"cut_off"') for pair in row.rows("cut_off", 2))
+        return Cut._make((*link, *map(row.probability, Cut._fields[2:-1]), tuple(pairs)))
+
+    links = set(map(frozenset, network.links))
+    interval = [probability("interval", end) for end in saved.get("interval", list)]
+    if len(interval) != 2 or not saved.get("cuts", list):
+        raise WaveplaceError('"interval" must have two ends, and "cuts" at least one cut.')
+    return Cuts(
+        cuts=tuple(cut(Fields(row)) for row in saved.get("cuts", list)),
+        blocking=saved.probability("blocking"),
+        interval=(interval[0], interval[1]),
+        converters=network._labels(equipment.sites),
+        pools=equipment.pools(network),
+        conversion=conversion,
+        calls=saved.get("calls", int),
+        seed=saved.get("seed", int),
+        cut_short=saved.get("cut_short", bool),
+        problem=problem,
+    )
+
+
 def summary(found: Cuts, target: float | None) -> str:
     """Count the cuts that matter. The target is that of a plan for the intact network."""
-    levels = sorted({0.01, target or 0.01})
-    above = (f"{sum(cut.blocking > x for cut in found.cuts)} above {100 * x:g}%" for x in levels)
+    levels = sorted({0.01, target if target and target * found.calls >= _FEWEST_LOST else 0.01})
+    above = (f"{sum(cut.blocking > x for cut in found.cuts)} above {per_cent(x)}" for x in levels)
     text = f"Of {counted(len(found.cuts), 'cut')}, simulation finds {' and '.join(above)} blocking"
     count = sum(bool(cut.cut_off) for cut in found.cuts)
     return f"{text}. {count or 'None'} of them would leave pairs with no way round."
 
 
-def named_pairs(cut: Cut, most: int) -> str:
+def columns(shown: Sequence[Cut], share: Callable[[float], str]) -> dict[str, list[str]]:
+    """Return a table for people to read, without the columns that would be empty."""
+    found = {
+        "From": [str(cut.source) for cut in shown],
+        "To": [str(cut.target) for cut in shown],
+        "Simulated": [share(cut.blocking) for cut in shown],
+        "95% interval": [f"{share(cut.low)} to {share(cut.high)}" for cut in shown],
+        "Lost to reach": [share(cut.beyond_reach) if cut.beyond_reach else "" for cut in shown],
+        "Pairs cut off": [_named_pairs(cut, 2) for cut in shown],
+    }
+    return {name: cells for name, cells in found.items() if any(cells)}
+
+
+def _named_pairs(cut: Cut, most: int) -> str:
     return list_some((f"{source} → {target}" for source, target in cut.cut_off), most)
 
 

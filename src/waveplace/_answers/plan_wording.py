@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from typing import TYPE_CHECKING
 
+from waveplace._answers.units import amount, traffic
 from waveplace._base.errors import counted, list_some
 from waveplace._planning.prices import Item, itemised
 from waveplace._problem import parts_of
@@ -36,12 +37,14 @@ def bill(plan: wp.Plan) -> list[Item]:
     return itemised(plan.problem.network, plan.prices, sites, plan.to_buy, plan.fibres)
 
 
-def money(amount: float) -> str:
-    return f"{amount:,.2f}".removesuffix(".00") if amount >= 1 else f"{amount:.3g}"
+def money(cost: float) -> str:
+    return f"{cost:,.2f}".removesuffix(".00") if cost >= 1 else f"{cost:.3g}"
 
 
-def conclusion(plan: wp.Plan) -> str:
-    target, sites = f"the target of {plan.target or 0:g}", counted(len(plan.converters), "site")
+def conclusion(plan: wp.Plan, share: Callable[[float], str] = "{:g}".format) -> str:
+    """`share` writes the target."""
+    target = f"the target of {share(plan.target or 0)}"
+    sites = counted(len(plan.converters), "site")
     if plan.installed:
         sites += f" ({len(plan.added)} new)"
     units = counted(sum(plan.pools.values()), "converter unit") if plan.pools else ""
@@ -108,9 +111,10 @@ def advice(plan: wp.Plan) -> list[str]:
         cures = []
         most = plan.with_all and plan.with_all.capacity
         if most and most.total_load:
-            cures.append(f"a total load of at most {most.total_load:.4g} Erlangs")
+            cures.append(f"a total load of at most {traffic(plan.problem, most.total_load)}")
         if plan.wavelengths_needed:
-            cures.append(f"{plan.wavelengths_needed} wavelengths on each fibre")
+            noun = "slots" if plan.problem.elastic else "wavelengths"
+            cures.append(f"{plan.wavelengths_needed} {noun} on each fibre")
         if cures:
             lines.append(f"The target would be met with {', or with '.join(cures)}.")
         if plan.settings.candidates is not None:
@@ -118,9 +122,12 @@ def advice(plan: wp.Plan) -> list[str]:
         if plan.prices.fibre_cost is None and plan.full_links:
             lines.append("With a cost for fibre (--fibre-cost), the plan could light more of it.")
     if better := plan.with_optimised_routes:
-        how = "unlimited converters at its sites" if plan.problem.reach else "no converters added"
+        how = f"unlimited converters {_everywhere(plan) if plan._is_futile else 'at its sites'}"
+        ends = " to ".join(map(amount, better.interval or ()))
         lines.append(
             "Optimised routes (--routing optimised) would do more than this plan: with "
-            f"{how}, they carry {better}."
+            f"{how if plan.problem.reach else 'no converters added'}, they carry "
+            f"{traffic(plan.problem, better.total_load)} at the target"
+            + (f" (simulated, 95%: {ends} Erlangs)." if ends else ", by the forecast.")
         )
     return lines

@@ -45,27 +45,18 @@ def cuts(
         if as_json:
             print_json(cuts_document(found) | {"pools": report.by_name(found.pools)})
         else:
-            _print(found, installation.plan.target if installation.plan else None, worst)
+            _print(found, installation.target, worst)
 
 
 def _print(found: wp.Cuts, target: float | None, worst: int | None) -> None:
-    from waveplace._answers.cuts import named_pairs, summary
+    from waveplace._answers.cuts import columns, summary
 
-    facts = report.heading(found.problem, found.converters, found.pools)
+    facts = report.heading(found.problem, found.converters, found.pools, model=False)
     facts["No cut"] = f"{found.blocking:.3g} is simulated (95%: {report.span(*found.interval)})"
     print_facts(facts | {"Cuts": summary(found, target)})
-    shown = found.cuts[:worst]
-    columns = {
-        "From": [str(cut.source) for cut in shown],
-        "To": [str(cut.target) for cut in shown],
-        "Simulated": [f"{cut.blocking:.3g}" for cut in shown],
-        "95% interval": [f"{cut.low:.3g} to {cut.high:.3g}" for cut in shown],
-        "Lost to reach": [f"{x.beyond_reach:.3g}" if x.beyond_reach else "" for x in shown],
-        "Pairs cut off": [named_pairs(cut, 2) for cut in shown],
-    }
-    columns = {name: cells for name, cells in columns.items() if any(cells)}
+    table = columns(found.cuts[:worst], "{:.3g}".format)
     print_table(
         f"Blocking with each link cut, the worst first, in {counted(found.calls, 'call')} each",
-        list(columns),
-        zip(*columns.values(), strict=True),
+        list(table),
+        zip(*table.values(), strict=True),
     )

@@ -15,7 +15,7 @@ import waveplace as wp
 from waveplace._base.choices import PICTURE_FORMATS, PLAN_FORMATS
 from waveplace._base.errors import WaveplaceError, import_extra
 from waveplace._cli.group import TYPED
-from waveplace._cli.options import Command, Decorator, option
+from waveplace._cli.options import Command, Decorator, Options, option
 from waveplace._cli.terminal import say
 
 if TYPE_CHECKING:
@@ -57,7 +57,10 @@ def plan_writer(plan: wp.Plan, is_hurried: bool) -> Writer:
         from waveplace._page.plan_page import SECONDS, plan_page
 
         command = shlex.join(["waveplace", *click.get_current_context().meta[TYPED]])
-        write_atomically(path, plan_page(plan, command, 1 if is_hurried else SECONDS, True))
+        seconds = 1 if is_hurried else SECONDS
+        if not plan._is_futile:
+            say(f"Simulating growth and fibre cuts for the page, for up to {seconds:g} s more.")
+        write_atomically(path, plan_page(plan, command, seconds, True))
 
     return write
 
@@ -93,12 +96,18 @@ def _file_option(flags: str, formats: Sequence[str], purpose: str) -> Decorator:
             for path in options.pop(name):
                 if paths.setdefault(path, name) != name:
                     raise WaveplaceError(f"{path} is named twice. Give each picture its own file.")
-                _check(path, formats, inputs=(options["source"], options.get("traffic")))
+                _check(path, formats, _inputs(options))
             command(**options)
 
         return add(run)
 
     return decorate
+
+
+def _inputs(options: Options) -> list[str | None]:
+    """Return all that may name a file which the command reads."""
+    named = [options.get(name) for name in ("source", "traffic", "site_cost")]
+    return [*named, options.get("setting", {}).get("elastic"), *options.get("installed", ())]
 
 
 def _check(path: str, formats: Sequence[str], inputs: Iterable[str | None]) -> None:

@@ -25,11 +25,17 @@ _ENOUGH_TO_TELL = 4096  # bytes
 
 
 class Installation(NamedTuple):
-    """The equipment to simulate, and the plan that it comes from, if it is that plan's own."""
+    """The equipment to simulate.
+
+    Attributes:
+        target: That of a saved plan.
+        plan: That plan, unless an option changed more than the level of its traffic.
+    """
 
     converters: tuple[Hashable, ...] = ()
     pools: int | Mapping[Hashable, int] | None = None
     conversion: str = "sparing"
+    target: float | None = None
     plan: wp.Plan | None = None
 
     @property
@@ -42,18 +48,31 @@ def with_installation(command: Command, *, any_load: bool = False) -> Command:
 
     @functools.wraps(command)
     def equip(problem: wp.Problem, saved: Installation | None, growth: float, **given: Any) -> None:
+        from waveplace._problem import parts_of
+
         network, found = problem.network, saved or Installation()
         if texts := given.pop("converters"):
-            found = Installation(tuple(options.named_nodes(network, texts)), None, found.conversion)
+            found = found._replace(
+                converters=tuple(options.named_nodes(network, texts)), pools=None
+            )
         if (pools := options.named_pools(network, given.pop("pools"))) is not None:
             if not found.converters and not any_load:  # a curve chooses sites of its own
                 raise WaveplaceError(
                     "--pools needs sites with converters. Name them with --converters."
                 )
-            found = Installation(found.converters, pools, found.conversion)
+            found = found._replace(pools=pools)
         conversion = given.pop("conversion")
         if _was_typed("conversion"):
-            found = Installation(found.converters, found.pools, conversion)
+            found = found._replace(conversion=conversion)
+        if plan := found.plan:
+            if plan._is_futile and not texts:
+                log.warning(
+                    "This plan is impossible, and buys nothing. Its figures, like these, are for "
+                    "converters at every candidate. To try others, give --converters."
+                )
+            # Problems share this only if they differ in nothing but their level of traffic.
+            if found != saved or parts_of(problem).optics is not parts_of(plan.upgraded).optics:
+                found = found._replace(plan=None)
         if growth and not given.get("has_level", True):
             raise WaveplaceError("--growth needs traffic to grow. Give its level, as --total-load.")
         command(problem=_grown(problem, growth), installation=found, **given)
@@ -62,7 +81,7 @@ def with_installation(command: Command, *, any_load: bool = False) -> Command:
 
     @functools.wraps(inner)
     def read(**given: Any) -> None:
-        problem, saved = _saved(given["source"]) or (None, None)
+        problem, saved = _saved(given["source"])
         inner(saved_problem=problem, saved=saved, **given)
 
     growth = "Let all traffic grow by this share, as 20% or 0.2."
@@ -89,19 +108,21 @@ def _grown(problem: wp.Problem, growth: float) -> wp.Problem:
     return problem.replace(total_load=problem.total_load * (1 + growth)) if growth else problem
 
 
-def _saved(source: str) -> tuple[wp.Problem, Installation] | None:
+def saved_answer(source: str) -> wp.Plan | wp.Result | None:
+    """Load the file if it is a saved plan or result."""
     kind = _kind_of(source)
-    if kind == "plan":
-        plan = wp.Plan.load(source)
-        return plan.upgraded, Installation(plan.converters, plan.pools, plan.conversion, plan)
-    if kind == "result":
-        result = wp.Result.load(source)
-        units = (result.simulation or {}).get("pools")  # from `solve --simulate --pools`
-        pools = (
-            {x: units.get(str(x), 0) for x in result.converters} if isinstance(units, dict) else {}
-        )
-        return result.problem, Installation(result.converters, pools or None)
-    return None
+    return None if kind is None else (wp.Plan if kind == "plan" else wp.Result).load(source)
+
+
+def _saved(source: str) -> tuple[wp.Problem | None, Installation | None]:
+    if (saved := saved_answer(source)) is None:
+        return None, None
+    if isinstance(saved, wp.Plan):
+        equipment = saved.converters, saved.pools, saved.conversion
+        return saved.upgraded, Installation(*equipment, saved.target, saved)
+    units = (saved.simulation or {}).get("pools")  # from `solve --simulate --pools`
+    pools = {x: units.get(str(x), 0) for x in saved.converters} if isinstance(units, dict) else {}
+    return saved.problem, Installation(saved.converters, pools or None)
 
 
 def _kind_of(source: str) -> str | None:

@@ -216,16 +216,17 @@ def with_network(command: Command) -> Command:
 
     @functools.wraps(command)
     def run(source: str, reading: Options, **options: Any) -> None:
-        if saved := options.get("saved_problem"):
-            if any(reading.values()):
-                raise WaveplaceError(
-                    f"{source} is read as it was saved. Leave out the options that say how to "
-                    "read a network file."
-                )
-        elif "wavelengths" not in options.get("setting", ["wavelengths"]):
-            raise click.UsageError("Missing option '-F' / '--wavelengths'.")
+        saved = options.get("saved_problem")
+        if saved and (any(reading.values()) or "directed" in reading):
+            raise WaveplaceError(
+                f"{source} is read as it was saved. Leave out the options that say how to read a "
+                "network file."
+            )
         with _without_moot_notices(options.get("setting", {})):
             network = saved.network if saved else wp.load(source, **reading)
+        # Only now, since a mistyped name of a plan is not cured by -F.
+        if not saved and "wavelengths" not in options.get("setting", ["wavelengths"]):
+            raise click.UsageError("Missing option '-F' / '--wavelengths'.")
         command(network=network, **options)
 
     return _decorate(run, _NETWORK)
@@ -250,7 +251,7 @@ def with_problem(command: Command, *, any_load: bool = False) -> Command:
             setting |= {} if any(given) else {"total_load": 1}
         for name in ("link_wavelengths", "link_fibres"):
             setting[name] = _link_counts(network, setting.get(name, ()))
-        setting["elastic"] = _elastic(setting.get("elastic"), options.pop("calls_given"))
+        setting["elastic"] = _elastic(setting.get("elastic"), options.pop("calls_given"), saved)
         setting["traffic"] = traffic
         problem = _changed(saved, setting) if saved else wp.Problem(network, **setting)
         command(problem=problem, **options)
@@ -261,6 +262,7 @@ def with_problem(command: Command, *, any_load: bool = False) -> Command:
 def _changed(saved: wp.Problem, setting: Options) -> wp.Problem:
     """Change what the options name, and keep the rest: the Erlangs, the routes, the other links."""
     from waveplace._problem import parts_of, with_routes
+    from waveplace._problem.problem import made_of
 
     before = parts_of(saved).given
     changes = {name: x for name, x in setting.items() if x not in (None, {}) and x is not False}
@@ -272,7 +274,18 @@ def _changed(saved: wp.Problem, setting: Options) -> wp.Problem:
     if changes and not changes.keys() & _LEVELS:
         is_scaled = "traffic" not in changes and any(before[level] for level in _LEVELS)
         changes |= {"peak_load": None, "total_load": saved.total_load if is_scaled else None}
-    return saved.replace(**changes) if "routing" in changes else with_routes(saved, **changes)
+    if "routing" in changes:
+        return saved.replace(**changes)
+    new = made_of(parts_of(saved).changed(changes, keep_routes=True))
+    is_chosen = parts_of(saved).holds_routes or before["routing"] == "balanced"
+    if "traffic" not in changes or not is_chosen:
+        return new
+    # Such routes were chosen for the saved traffic. Only pairs that had none get new ones.
+    routes = {pair: saved.routes.get(pair) or route for pair, route in new.routes.items()}
+    others = {x: (saved if x in saved.routes else new).alternates.get(x, ()) for x in routes}
+    return with_routes(
+        new, routes, None if "alternates" in changes or not new.alternates else others
+    )
 
 
 def with_search(command: Command) -> Command:
@@ -302,11 +315,13 @@ def named_nodes(network: wp.Network, texts: Sequence[str]) -> list[Hashable]:
     return names
 
 
-def _elastic(file: str | None, given: Options) -> wp.Elastic | None:
+def _elastic(file: str | None, given: Options, saved: wp.Problem | None) -> wp.Elastic | None:
     if file:
         return wp.Elastic.load(file, **given)
     if "table" in given:
         raise WaveplaceError("--elastic-table names a table in a file. Add --elastic FILE.")
+    if saved and saved.elastic:
+        return wp.Elastic(**vars(saved.elastic) | given) if given else None
     if file is None and given:
         raise WaveplaceError(
             "--rates, --guard and --slot-width are for elastic calls. Add --elastic."

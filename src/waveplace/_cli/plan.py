@@ -8,7 +8,9 @@ import click
 
 import waveplace as wp
 from waveplace._base.choices import AUTO_TIME_LIMIT, PLAN_FORMATS
+from waveplace._base.errors import WaveplaceError
 from waveplace._cli import files, options, report
+from waveplace._cli.installation import saved_answer
 from waveplace._cli.terminal import (
     INTERRUPTED,
     print_facts,
@@ -27,7 +29,7 @@ from waveplace._cli.terminal import (
     "--installed",
     "SITES",
     "These are there already, and free. Write SITE,SITE, or SITE=UNITS,SITE=UNITS to keep the "
-    "units too, or name the .json file of an earlier plan.",
+    "units too, or name the .json file of an earlier plan or result.",
     multiple=True,
 )
 @options.option(
@@ -44,8 +46,8 @@ from waveplace._cli.terminal import (
 @options.option(
     "--time-limit",
     float,
-    "Take at most this many seconds. More time buys longer simulations. "
-    f"[default: {AUTO_TIME_LIMIT:g}]",
+    "Plan for at most this many seconds. More time buys longer simulations. An .html page takes "
+    f"up to half a minute more. [default: {AUTO_TIME_LIMIT:g}]",
 )
 @options.seed_option
 @options.threads_option
@@ -87,8 +89,11 @@ def plan(problem: wp.Problem, as_json: bool, paths: files.Paths, **asked: Any) -
 
 def _installed(network: wp.Network, texts: Sequence[str]) -> object:
     plain = [text for text in texts if text not in network._position_of]
-    if len(texts) == 1 and plain and plain[0].casefold().endswith(".json"):
-        return wp.Plan.load(plain[0])
+    for file in (text for text in plain if text.casefold().endswith(".json")):
+        if len(texts) > 1:
+            raise WaveplaceError(f"--installed {file} stands alone. Give one file, or list sites.")
+        saved = saved_answer(file) or wp.Plan.load(file)  # which says what is wrong with it
+        return saved if isinstance(saved, wp.Plan) else saved.converters
     if any("=" in text for text in plain):
         return options.named_pools(network, ",".join(texts), "--installed")
     return options.named_nodes(network, texts)
@@ -105,9 +110,10 @@ def _site_cost(network: wp.Network, text: str | None) -> object:
 
 def _print(plan: wp.Plan) -> None:
     from waveplace._answers import plan_wording as words
+    from waveplace._answers.units import amount, call_rate
     from waveplace._problem import forecast_of
 
-    facts = report.setting(plan.problem) | {"Verdict": words.conclusion(plan)}
+    facts = report.setting(plan.problem, model=False) | {"Verdict": words.conclusion(plan)}
     lists = {"Sites": words.named_sites(plan), "More fibre": words.named_fibres(plan)}
     print_facts(facts | {name: ", ".join(items) for name, items in lists.items() if items})
     if plan.cost is not None and (bill := words.bill(plan)):
@@ -123,14 +129,17 @@ def _print(plan: wp.Plan) -> None:
         "Simulated": lambda each: f"{each.blocking:.3g}",
         "95% interval": lambda each: f"{each.interval[0]:.3g} to {each.interval[1]:.3g}",
     }
-    title = f"Blocking at {plan.problem.total_load:.4g} Erlangs"
+    title = f"Blocking at {amount(plan.problem.total_load)} Erlangs"
     if plan.forecast is not None:
-        columns["Forecast"] = lambda each: "" if each.forecast is None else f"{each.forecast:.2g}"
+        pooled = [plan._outlook] * bool(plan.pools) + [plan.with_none] * bool(plan.owned)
+        columns["Forecast"] = lambda x: (
+            "n/a" if x.forecast is None or x in pooled else f"{x.forecast:.2g}"
+        )
     if plan.target is not None:
         columns["Capacity"] = lambda each: _capacity(each.capacity)
         title += ", and the Erlangs carried at the target"
-    if plan.target is not None and plan.problem.elastic:
-        columns["In Gbps"] = lambda each: f"{each.capacity.gbps:,.0f}" if each.capacity else ""
+    if plan.target is not None and (rate := call_rate(plan.problem)):
+        columns["In Gbps"] = lambda x: amount(rate * x.capacity.total_load) if x.capacity else ""
     print_table(
         title,
         ["Converters", *columns],
@@ -138,10 +147,10 @@ def _print(plan: wp.Plan) -> None:
     )
     print_line()
     if plan.pools:
-        rows_of = "The last row" if plan.forecast is None else "The forecast, like the last row,"
-        print_line(f"{rows_of} takes converters to be unlimited.")
-    is_in_time = plan.forecast is not None and not plan.cut_short
-    if is_in_time and (doubt := forecast_of(plan.upgraded, plan.converters).doubt):
+        no_forecast = " Pools have no forecast." * ("Forecast" in columns)
+        print_line(f"The last row takes converters to be unlimited.{no_forecast}")
+    is_shown = plan.forecast is not None and not (plan.cut_short or plan.pools)
+    if is_shown and (doubt := forecast_of(plan.upgraded, plan.converters).doubt):
         print_line(doubt)
     if plan.fibres:
         print_line("Only this plan's row has the added fibre.")
@@ -150,9 +159,9 @@ def _print(plan: wp.Plan) -> None:
 
 
 def _capacity(capacity: wp.Capacity | None) -> str:
+    from waveplace._answers.units import amount
+
     if capacity is None:
         return "no time left"
-    if capacity.interval is None:
-        return f"{capacity.total_load:.4g} (forecast)"
-    low, high = capacity.interval
-    return f"{capacity.total_load:.4g} ({low:.4g} to {high:.4g}, simulated)"
+    ends = " to ".join(map(amount, capacity.interval or ()))
+    return amount(capacity.total_load) + (f" ({ends}, simulated)" if ends else " (forecast)")

@@ -100,42 +100,36 @@ def both(gamma: float | None, blocking: float | None, doubt: str = "") -> str:
     return ", ".join(figures)
 
 
-def describe(problem: wp.Problem, load: bool = True) -> str:
-    network, total = problem.network, problem.total_load
-    text = f"{network.name}: {len(network.nodes):,} nodes, {problem.wavelengths} "
-    text += f"slots of {problem.elastic.slot_width:g} GHz" if problem.elastic else "wavelengths"
-    if load:
-        erlangs = f"{total:,.0f}" if total >= 1000 else f"{total:.4g}"
-        text += f", {erlangs} Erlangs{in_gbps(problem, total)}"
-        text += f", busiest link at load {problem.peak_load:.3g}"
-    return text.removeprefix(": ")
+def setting(problem: wp.Problem, load: bool = True, model: bool = True) -> dict[str, object]:
+    """Return the lines that say what network and calls the figures are for.
 
-
-def in_gbps(problem: wp.Problem, erlangs: float) -> str:
-    """Return what follows a load of elastic calls, to say it in Gbps too."""
-    if not problem.elastic:
-        return ""
-    gbps = erlangs * problem.elastic.mean_rate
-    return f" ({gbps:,.0f} Gbps)" if gbps >= 1000 else f" ({gbps:.4g} Gbps)"
-
-
-def setting(problem: wp.Problem, load: bool = True) -> dict[str, object]:
-    """Return the lines that say what network and calls the figures are for."""
+    `load` and `model` say whether the figures are for its own load, and whether Γ is among them.
+    """
+    from waveplace._answers.units import traffic
     from waveplace._problem import parts_of
 
-    facts = {"Network": [describe(problem, load)], "Calls": [], "Routes": []}
+    network, elastic = problem.network, problem.elastic
+    grid = f"slots of {elastic.slot_width:g} GHz" if elastic else "wavelengths"
+    size = f"{network.name}: {len(network.nodes):,} nodes".removeprefix(": ")
+    level = traffic(problem, problem.total_load), f"busiest link at load {problem.peak_load:.3g}"
+    facts = {"Network": [size, f"{problem.wavelengths} {grid}", *level * load]}
+    facts |= {"Calls": [], "Routes": []}
     for name, value in in_use(parts_of(problem).given).items():
-        if (label := OPTIONS[name].label) and not (problem.elastic and name == "line_rate"):
+        if (label := OPTIONS[name].label) and not (elastic and name == "line_rate"):
             facts.setdefault(OPTIONS[name].line, []).append(label(value))
-    if problem.elastic:
+    if elastic or not model:
         facts["Routes"] = [label.removesuffix(ON_FIRST_ROUTES) for label in facts["Routes"]]
     return {line: ", ".join(labels) for line, labels in facts.items() if labels}
 
 
 def heading(
-    problem: wp.Problem, converters: Sequence[Hashable], pools: Mapping[Hashable, int] | None = None
+    problem: wp.Problem,
+    converters: Sequence[Hashable],
+    pools: Mapping[Hashable, int] | None = None,
+    model: bool = True,
 ) -> dict[str, object]:
-    return setting(problem) | {"Converters": ", ".join(with_units(converters, pools)) or "none"}
+    sites = ", ".join(with_units(converters, pools)) or "none"
+    return setting(problem, model=model) | {"Converters": sites}
 
 
 def with_units(sites: Sequence[Hashable], pools: Mapping[Hashable, int] | None) -> list[str]:

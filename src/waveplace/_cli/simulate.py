@@ -53,15 +53,20 @@ def simulate(
     The count stands beside Γ, the blocking in the paper's model, and beside the forecast, an
     estimate that needs no simulation. Elastic calls have neither.
     """
-    nodes, units, settings["conversion"], _ = installation
-    both = SideBySide(problem, nodes, units, **settings)
+    nodes = installation.converters
+    both = SideBySide(problem, nodes, **installation.use, **settings)
     worst = _worst_pairs(problem, both.run, pairs) if pairs else []
     if as_json:
         print_json(
             both.document() | {"worst_pairs": worst, "out_of_reach": problem.out_of_reach(nodes)}
         )
         return
-    print_facts(report.heading(problem, both.run.converters) | report.reach_facts(problem, nodes))
+    facts = report.heading(problem, both.run.converters) | report.reach_facts(problem, nodes)
+    if target := installation.target:
+        low, high = both.run.interval
+        verdict = "meet" if high < target else "miss" if low > target else "are too few to judge"
+        facts["Verdict"] = f"The simulated calls {verdict} the plan's target of {target:g}."
+    print_facts(facts)
     both.print_tables()
     print_table(
         "Pairs that block most, ranked by the low end of the interval",

@@ -23,7 +23,8 @@ from waveplace._readers.syntax.text import decode
 from waveplace._search.settings import GAParams, Settings, checked_settings
 
 _LOADERS = {
-    f"waveplace-{name.lower()}": f"{name}.load" for name in ("Result", "Sweep", "Plan", "Curve")
+    f"waveplace-{name.lower()}": f"{name}.load"
+    for name in ("Result", "Sweep", "Plan", "Curve", "Cuts")
 }
 _PLAN_AGAIN = (
     "plan again with `waveplace plan`. To try other settings, load the file as it was saved, and "

@@ -1,14 +1,15 @@
 """What a plan took for granted, in words and in the user's own units."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from waveplace._answers.plan import Plan
+from waveplace._answers.units import traffic
 from waveplace._base.errors import counted, list_some
 from waveplace._base.options import in_use
 from waveplace._problem import Problem, parts_of
+from waveplace._problem.traffic import is_moot
 
 _ROUTINGS = {
     "hops": "a route with the fewest hops",
@@ -28,20 +29,6 @@ _PRICED = {
 _LONGEST_ARGUMENT = 300  # letters: a longer value is named, and not spelt out
 
 
-def per_cent(share: float) -> str:
-    return f"{_digits(100 * share, 3)}%"
-
-
-def traffic(problem: Problem, erlangs: float) -> str:
-    rate = problem.elastic.mean_rate if problem.elastic else problem.line_rate
-    load = f"{amount(erlangs)} Erlangs"
-    return f"{amount(erlangs * rate)} Gbps ({load})" if rate else load
-
-
-def amount(value: float) -> str:
-    return f"{value:,.0f}" if value >= 1000 else _digits(value, 4)
-
-
 def assumptions(plan: Plan) -> dict[str, str]:
     problem, network = plan.problem, plan.problem.network
     given = parts_of(problem).given
@@ -51,6 +38,7 @@ def assumptions(plan: Plan) -> dict[str, str]:
     route = _ROUTINGS[routing] if isinstance(routing, str) else "the route that was supplied"
     more, fibres = given["alternates"], _range(problem.link_fibres)
     others = f"up to {counted(more, 'other route')}" if isinstance(more, int) else "other routes"
+    lacks_lengths = bool(plan.prices.fibre_cost) and len(network.lengths) < len(network.links)
     found = {
         "Network": f"{counted(len(network.nodes), 'node')} and "
         f"{counted(len(set(map(frozenset, network.links))), 'link')}. Before the plan, a link has "
@@ -69,7 +57,8 @@ def assumptions(plan: Plan) -> dict[str, str]:
         + (
             f"A site's units are shared by its calls. {_CONVERSIONS[plan.conversion]}"
             if plan.pools
-            else "No site runs out of them." * bool(plan.converters)
+            else f"A site has a full set of units, one for each of the {noun} that leave it, so it "
+            "never runs out." * bool(plan.converters)
         ),
         "Candidate sites": list_some(plan.settings.candidates or (), 30),
         "Already installed": list_some(
@@ -82,7 +71,9 @@ def assumptions(plan: Plan) -> dict[str, str]:
         "Prices": ", ".join(
             f"{'as listed' if isinstance(price, Mapping) else f'{price:,.12g}'} for {_PRICED[name]}"
             for name, price in _prices(plan).items()
-        ),
+        )
+        + ". A link without a length counts as 1" * lacks_lengths,
+        "Its file": " ".join(x for x in network.notices if not is_moot(x, in_use(given))),
     }
     return {name: text for name, text in found.items() if text}
 
@@ -103,6 +94,9 @@ def _prices(plan: Plan) -> dict[str, Any]:
 def _arguments(values: Mapping[str, object]) -> str:
     def spelt(name: str, value: object) -> str:
         text = repr(value).replace("Elastic(", "wp.Elastic(") if name == "elastic" else repr(value)
+        text = (
+            re.sub(r"\binf\b", 'float("inf")', text) if name in ("time_limit", "elastic") else text
+        )
         is_bulky = name in ("traffic", "routing") and not isinstance(value, str | int | float)
         return name if is_bulky or len(text) > _LONGEST_ARGUMENT else text
 
@@ -121,8 +115,3 @@ def _reach(problem: Problem) -> str:
 
 def _range(counts: Mapping[Any, int]) -> str:
     return " to ".join(map(str, sorted({min(counts.values()), max(counts.values())})))
-
-
-def _digits(value: float, count: int) -> str:
-    """Round it, and write it without an exponent."""
-    return np.format_float_positional(value, count, fractional=False, trim="-")

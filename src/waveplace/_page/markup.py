@@ -48,13 +48,13 @@ def tag(name: str, *content: object, kind: str = "") -> Markup:
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], figures: range) -> Markup:
-    """`figures` are the columns that hold numbers. Without rows there is no table."""
+    """`figures` are the columns that hold numbers. Cells beyond the header are left out."""
 
     def line(cell: str, values: Sequence[object]) -> Markup:
         cells = (tag(cell, x, kind="figure" * (at in figures)) for at, x in enumerate(values))
         return tag("tr", *cells)
 
-    body = [line("td", row) for row in rows]
+    body = [line("td", row[: len(header)]) for row in rows]
     return tag("table", tag("thead", line("th", header)), tag("tbody", *body)) if body else Markup()
 
 

@@ -7,14 +7,15 @@ from contextlib import suppress
 from importlib.util import find_spec
 from typing import Any
 
-from waveplace import plot
-from waveplace._answers.cuts import Cuts, cuts, named_pairs, summary
+from waveplace._answers.cuts import Cuts, columns, cuts, summary
 from waveplace._answers.plan import Plan
 from waveplace._answers.plan_wording import advice, bill, conclusion, money
-from waveplace._base.errors import WaveplaceError, counted, log
+from waveplace._answers.units import amount, per_cent, traffic
+from waveplace._base.errors import WaveplaceError, counted, log, notices_to
 from waveplace._base.progress import ProgressOption
-from waveplace._page.assumptions import assumptions, per_cent, python_call, traffic
+from waveplace._page.assumptions import assumptions, python_call
 from waveplace._page.markup import Markup, document, facts, image, table, tag
+from waveplace._planning.prices import length_of
 from waveplace._simulation import simulate
 from waveplace._version import __version__
 
@@ -45,9 +46,8 @@ def plan_page(
 
 
 def _verdict(plan: Plan) -> Iterator[Markup]:
-    verdict, target = conclusion(plan), plan.target or 0
-    verdict = verdict.replace(f"target of {target:g}", f"target of {per_cent(target)} blocking")
-    yield tag("p", verdict, kind="met" if plan.meets or not target else "unmet")
+    verdict = conclusion(plan, lambda target: f"{per_cent(target)} blocking")
+    yield tag("p", verdict, kind="unmet" if plan.meets is False else "met")
     yield tag(
         "p",
         "A call is a request for a connection, and blocking is the share of calls that the network "
@@ -56,15 +56,17 @@ def _verdict(plan: Plan) -> Iterator[Markup]:
     everywhere = "everywhere" if plan.settings.candidates is None else "at every candidate site"
     everywhere += ", and no added fibre" * bool(plan.fibres)
     outlooks = {
-        "Nothing added": plan.with_none,
+        "Nothing added": None if plan.with_none == plan._outlook else plan.with_none,
         "This plan": None if plan._is_futile else plan._outlook,
         f"Unlimited converters {everywhere}": plan.with_all,
     }
-    yield table(
-        ["Equipment", "Simulated blocking", "95% interval"],
-        [(name, per_cent(x.blocking), _span(*x.interval)) for name, x in outlooks.items() if x],
-        range(1, 3),
-    )
+    header = ["Equipment", "Simulated blocking", "95% interval", "Forecast"][: 3 + plan.by_forecast]
+    rows = [
+        (name, per_cent(x.blocking), _span(*x.interval), per_cent(x.forecast) if x.forecast else "")
+        for name, x in outlooks.items()
+        if x
+    ]
+    yield table(header, rows, range(1, 4))
     yield from (tag("p", line) for line in advice(plan))
 
 
@@ -85,36 +87,48 @@ def _bill(plan: Plan) -> Iterator[Markup]:
         if rows
     ]
     if plan.cost is None:
-        yield table(["To buy", "Quantity"], [row[:2] for row in sums], range(1, 2))
+        yield table(["To buy", "Quantity"], sums, range(1, 2))
     else:
         total = tag("b", "Total"), "", tag("b", money(plan.cost))
         yield table(["To buy", "Quantity", "Cost"], [*sums, total], range(1, 3))
     yield _sites(plan)
-    lit = [(item, pairs, money(cost)) for item, pairs, cost in kinds["Fibre pairs"]]
-    yield table(["Link", "Pairs", "Cost"], lit, range(1, 3))
+    network = plan.problem.network
+    lit = [
+        (f"{a} – {b}", amount(length_of(network, (a, b))), pairs, money(cost))
+        for (a, b), (_, pairs, cost) in zip(plan.fibres, kinds["Fibre pairs"], strict=True)
+    ]
+    yield table(["Link", "Length", "Fibre pairs", "Cost"], lit, range(1, 4))
 
 
 def _sites(plan: Plan) -> Markup:
     to_buy, prices = plan.to_buy, plan.prices
-    columns: dict[str, list[object]] = {
+    cells: dict[str, list[object]] = {
         "Site": [f"{site}{' (there already)' * (site in plan.installed)}" for site in to_buy],
         "Converter units": [plan.pools[site] if plan.pools else "a full set" for site in to_buy],
     }
     if plan.owned or not plan.pools:
-        columns["To buy"] = [f"{units:,}" for units in to_buy.values()]
+        cells["To buy"] = [f"{units:,}" for units in to_buy.values()]
     if prices:
-        columns["Cost"] = [
+        cells["Cost"] = [
             money(prices.of_site(site) * (site in plan.added) + units * (prices.unit_cost or 0))
             for site, units in to_buy.items()
         ]
-    return table(list(columns), zip(*columns.values(), strict=True), range(1, 4))
+    return table(list(cells), zip(*cells.values(), strict=True), range(1, 4))
 
 
 def _map(subject: Plan | Cuts, description: str) -> Iterator[Markup]:
     if find_spec("matplotlib"):
         from waveplace._pictures.canvas import picture_bytes
+        from waveplace._pictures.lettering import Lettering, plain
+        from waveplace._pictures.maps import draw_map
 
-        yield image(picture_bytes(plot.network(subject), "svg"), description)
+        ax = draw_map(subject, None, None, None, titled=False)  # the text says it, in per cent
+        yield image(picture_bytes(ax, "svg"), description)
+        names = list(map(plain, subject.problem.network.nodes))
+        lettering = Lettering(names)
+        key = [f"#{at} is {x}" for at, x in enumerate(names, 1) if not lettering.can_draw(x)]
+        if key and isinstance(subject, Plan):
+            yield tag("p", f"On the maps, {', '.join(key)}.")
 
 
 def _growth(plan: Plan, seconds: float) -> Iterator[Markup]:
@@ -143,10 +157,15 @@ def _growth(plan: Plan, seconds: float) -> Iterator[Markup]:
 
 def _cuts(plan: Plan, seconds: float, progress: ProgressOption) -> Iterator[Markup]:
     again = "`waveplace cuts` on the saved plan simulates them all."
+
+    def relay(notice: str) -> None:  # the options that such a notice advises do not reach a page
+        log.warning(f"The page has only some cuts. {again}" if "--calls" in notice else notice)
+
     try:
-        found = cuts(
-            plan.upgraded, plan.converters, time_limit=seconds, progress=progress, **_use(plan)
-        )
+        with notices_to(relay):
+            found = cuts(
+                plan.upgraded, plan.converters, time_limit=seconds, progress=progress, **_use(plan)
+            )
     except WaveplaceError:
         yield tag("p", f"There was no time to simulate the cuts. {again}")
         return
@@ -156,14 +175,14 @@ def _cuts(plan: Plan, seconds: float, progress: ProgressOption) -> Iterator[Mark
         f"used it take the shortest way round. {summary(found, plan.target)}",
         f" Time allowed only these, on the busiest links. {again}" * found.cut_short,
     )
-    worst = found.cuts[:WORST_CUTS]
-    header = ["Link", "Simulated blocking", "95% interval", "Pairs with no way round"]
-    rows = [
-        (f"{x.source} – {x.target}", per_cent(x.blocking), _span(x.low, x.high), named_pairs(x, 2))
-        for x in worst
-    ]
-    columns = 3 + any(cut.cut_off for cut in worst)
-    yield table(header[:columns], [row[:columns] for row in rows], range(1, 3))
+    worst = columns(found.cuts[:WORST_CUTS], per_cent)
+    yield table(
+        list(worst), zip(*worst.values(), strict=True), range(2, 4 + ("Lost to reach" in worst))
+    )
+    if "Lost to reach" in worst:
+        yield tag(
+            "p", "Calls are lost to reach if light cannot travel far enough between converters."
+        )
     yield from _map(found, "The network, with each link coloured by the blocking after its cut")
 
 

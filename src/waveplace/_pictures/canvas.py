@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.collections import LineCollection
+from matplotlib.colorbar import Colorbar
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine, TightLayoutEngine
 from matplotlib.transforms import ScaledTranslation
@@ -60,10 +61,11 @@ def is_narrow(ax: Axes) -> bool:
     return size_in_points(ax)[0] < 252
 
 
-def colour_bar(ax: Axes, lines: LineCollection, label: str) -> None:
+def colour_bar(ax: Axes, lines: LineCollection, label: str) -> Colorbar:
     bar = ax.figure.colorbar(lines, cax=ax.inset_axes((1.01, 0.25, 0.02, 0.5)))
     bar.set_label(label, fontsize="small")
     bar.ax.tick_params(which="both", labelsize="small")
+    return bar
 
 
 def legend_below(

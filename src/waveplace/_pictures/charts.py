@@ -12,6 +12,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, StrMethodFormatter
 from numpy.typing import ArrayLike, NDArray
 
 from waveplace._answers.curve import Curve
+from waveplace._answers.units import amount, call_rate
 from waveplace._pictures import titles
 from waveplace._pictures.canvas import (
     BLUE,
@@ -73,7 +74,8 @@ def draw_landscape(values: NDArray[np.float64], ax: Axes | None) -> Axes:
 
 
 def draw_curve(curve: Curve, ax: Axes | None) -> Axes:
-    ax = ax or new_axes(3.5, 3.5, dpi=300)  # a journal's column
+    rate = call_rate(curve.problem)
+    ax = ax or new_axes(3.5, 3.9 if rate else 3.5, dpi=300)  # a journal's column
     keys, limits = {}, []
     styles = zip(cycle(_COLOURS), cycle(MARKERS), cycle(DASHES))
     for name, (colour, marker, dashes) in zip(curve.placements, styles, strict=False):
@@ -91,7 +93,7 @@ def draw_curve(curve: Curve, ax: Axes | None) -> Axes:
         limits += [*high, *np.maximum(low, blocking / 4)[seen]]
     for (name, load), colour in zip(curve.marks.items(), cycle(PALETTE[2:]), strict=False):
         line = ax.axvline(load, color=colour, lw=1.2, alpha=0.6, zorder=1, label=f"Mark: {name}")
-        keys[f"{name}: {load:.4g}"] = line
+        keys[f"{name}: {amount(load)}"] = line
     # The forecast may run on for decades below anything that calls can show.
     ax.set(yscale="log", ylim=(min(limits) / 2, min(2 * max(limits), 1.2)))
     ax.set(xlabel="Total load (Erlangs)", ylabel="Blocking")
@@ -101,17 +103,19 @@ def draw_curve(curve: Curve, ax: Axes | None) -> Axes:
             major_locator=LogLocator(subs=(1, 2, 5)), major_formatter=StrMethodFormatter("{x:g}")
         )
     _tidy(ax)
-    if elastic := curve.problem.elastic:
-        tbps = elastic.mean_rate / 1000
-        scales = partial(np.multiply, tbps), partial(np.multiply, 1 / tbps)
+    if rate:
+        scales = partial(np.multiply, rate / 1000), partial(np.multiply, 1000 / rate)
         top = ax.secondary_xaxis("top", functions=scales)
         top.set_xlabel("Total load (Tbps)", fontsize="small")
         top.tick_params(labelsize="small")
     lines = list(map(curve._has_forecast, curve.placements))
     note = ["Points: simulated (95%).", *["Lines: forecast."] * any(lines)]
+    note += ["It is unsure at some loads."] * bool(curve._doubts)
     note += ["Pools have no forecast."] * (not all(lines) and not curve.problem.elastic)
     note += ["▼ Upper limit: no call was lost."] * any(not p.blocking for p in curve.points)
     set_title(ax, [titles.setting(curve.problem.network, curve.problem), note])
+    if rate:  # the upper scale may lift the title off the figure, where it would wrap at each word
+        ax.title.set_wrap(False)
     legend_below(ax, columns=3, handles=list(keys.values()), **legend_names(list(keys)))
     return ax
 

@@ -7,8 +7,10 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap, LogNorm
+from matplotlib.ticker import FuncFormatter, LogLocator
 
 from waveplace._answers.cuts import Cut
+from waveplace._answers.units import per_cent
 from waveplace._network import Network
 from waveplace._pictures.canvas import colour_bar
 from waveplace._pictures.layout import Points, link_lines
@@ -29,4 +31,7 @@ def draw_cuts(
     lines = LineCollection(list(ends[order]), array=values, cmap=_COLOURS, norm=scale)
     lines.set(linewidth=1.5 + 2.5 * scale(values))
     ax.add_collection(lines)
-    colour_bar(ax, lines, "Simulated blocking with this link cut")
+    ticks = LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,))
+    bar = colour_bar(ax, lines, "Simulated blocking with this link cut")
+    bar.minorticks_off()
+    bar.locator, bar.formatter = ticks, FuncFormatter(lambda share, _: per_cent(share))

@@ -58,6 +58,7 @@ def draw_map(
     converters: Iterable[Hashable] | None,
     labels: bool | None,
     ax: Axes | None,
+    titled: bool = True,
 ) -> Axes:
     if isinstance(subject, Result | Plan | Cuts) and converters is not None:
         subject = subject.problem  # the rest is about other converters
@@ -74,6 +75,7 @@ def draw_map(
         overlay = _Overlay(title, subject.converters, subject.settings.installed)
     else:
         overlay = _placement(problem.network, problem, converters)
+    overlay = overlay if titled else overlay._replace(title=[])
     return _draw(problem.network, problem, overlay, labels, ax)
 
 
@@ -140,7 +142,8 @@ def _draw(
         )
         ax.add_collection(Leaders(texts, points, widths / 2, links), autolim=False)
     remark = [] if stretched is None else ["Not to scale:", "crowded parts are enlarged"]
-    set_title(ax, [*overlay.title, remark])
+    if overlay.title or remark:
+        set_title(ax, [*overlay.title, remark])
     ax.update_datalim([points.min(axis=0) - room, points.max(axis=0) + room])
     ax.margins(0)
     ax.set_aspect("equal", adjustable="datalim")

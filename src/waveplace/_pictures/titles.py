@@ -4,6 +4,7 @@ from collections.abc import Hashable, Sequence
 
 from waveplace._answers.cuts import Cuts
 from waveplace._answers.plan import Plan
+from waveplace._answers.units import per_cent, traffic
 from waveplace._base.errors import counted
 from waveplace._base.options import OPTIONS, in_use
 from waveplace._network import Network
@@ -61,20 +62,18 @@ def of_plan(plan: Plan) -> list[list[str]]:
         verdict += ", by the forecast"
     problem = plan.problem
     return [
-        setting(problem.network, problem, f"{problem.total_load:,.5g} Erlangs"),
+        setting(problem.network, problem, traffic(problem, problem.total_load)),
         [verdict],
         [f"Blocking: {figure}", *equipment],
     ]
 
 
 def of_cuts(cuts: Cuts) -> list[list[str]]:
-    problem = cuts.problem
+    problem, worst = cuts.problem, cuts.cuts[0].blocking
+    figures = [f"{per_cent(cuts.blocking)} with no cut", f"{per_cent(worst)} after the worst"]
     return [
-        setting(problem.network, problem, f"{problem.total_load:,.5g} Erlangs"),
-        _phrases(
-            "Simulated blocking",
-            [f"{cuts.blocking:.3g} with no cut", f"{cuts.cuts[0].blocking:.3g} after the worst"],
-        ),
+        setting(problem.network, problem, traffic(problem, problem.total_load)),
+        _phrases("Simulated blocking", figures),
     ]
 
 

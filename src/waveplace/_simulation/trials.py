@@ -10,7 +10,7 @@ import numpy as np
 from waveplace import _core
 from waveplace._base.errors import log
 from waveplace._problem import Problem, parts_of
-from waveplace._problem.forecast import run_forecast
+from waveplace._problem.forecast import Forecast, run_forecast
 from waveplace._simulation.equipment import Equipment
 from waveplace._simulation.intervals import Estimate, Replications, States
 from waveplace._simulation.sizing import Sizing
@@ -49,12 +49,16 @@ class Effort:
         return calls * self.seconds <= self.calls * min(self.seconds_left, 3600)
 
     def forecast(self, problem: Problem, sites: Sequence[int]) -> float | None:
+        found = self.forecast_with_doubt(problem, sites)
+        return found.blocking if found else None
+
+    def forecast_with_doubt(self, problem: Problem, sites: Sequence[int]) -> Forecast | None:
         """Return the forecast, or None for elastic calls, or if it cannot be had in time."""
         started, seconds = time.perf_counter(), max(self.seconds_left + GRACE, GRACE / 4)
         if problem.elastic:
             return None
         found = run_forecast(parts_of(problem), sites, seconds=seconds)
-        return found.blocking if time.perf_counter() - started < seconds else None
+        return found if time.perf_counter() - started < seconds else None
 
     def control(self, threads: int | None = None) -> _core.Control:
         return _core.Control(threads or self.threads, self.seconds_left, lambda x, _: self.tick(x))
