@@ -11,6 +11,7 @@ import pytest
 from helpers import erlang_b, line, run
 
 import waveplace as wp
+from waveplace._answers.cuts import _gravest_first
 from waveplace._problem.fibre_cut import after_cut, detour_lengths
 
 
@@ -108,6 +109,12 @@ def test_threads_change_nothing_and_progress_can_stop_it():
         wp.cuts(problem, time_limit=0)
 
 
+def test_when_time_is_short_a_cut_that_splits_the_network_goes_before_a_busier_link():
+    spurs = network(*((a, b, 1) for a, b in ("AB", "BC", "AC", "CD", "CE")))
+    problem = wp.Problem(spurs, 4, {("A", "B"): 3, ("B", "C"): 2, ("D", "C"): 1})
+    assert ["".join(sorted(link)) for link in _gravest_first(problem)][:3] == ["CD", "AB", "BC"]
+
+
 def test_the_command_prints_saves_and_draws(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("links.csv").write_text("source,target\nA,B\nB,C\nA,C\nC,D\n")
@@ -145,3 +152,9 @@ def test_the_map_colours_each_link_by_its_cut():
     found = wp.cuts(line(3, 4, {(0, 1): 3, (1, 2): 1}), calls=1000)
     (coloured,) = (x for x in wp.plot.network(found).collections if x.get_array() is not None)
     assert coloured.get_array().tolist() == sorted(cut.blocking for cut in found.cuts)
+
+
+def test_a_band_on_an_elastic_map_counts_slots():
+    problem = wp.Problem(TRIANGLE, 40, 1, elastic=True, link_wavelengths={("A", "B"): 80})
+    legend = wp.plot.network(wp.cuts(problem, calls=100)).get_legend()
+    assert [text.get_text() for text in legend.texts] == ["80 slots"]

@@ -141,7 +141,8 @@ def cuts(
     Args:
         problem, converters, pools, conversion, seed, threads, progress: As for `simulate`.
         calls: How many calls to count for each cut.
-        time_limit: Seconds after which to leave out the remaining cuts. The busiest links go first.
+        time_limit: Seconds after which to leave out the remaining cuts. Those that split the
+            network go first, and then those of the busiest links.
 
     Returns:
         The blocking after each cut, the worst first, and the pairs that it cuts off.
@@ -160,7 +161,7 @@ def cuts(
     seconds = math.inf if time_limit is None else checked_time_limit(time_limit)
     equipment = one_equipment(network, converters, pools, conversion)
     calls, sizing = whole_number("calls", calls, 2, MAX_CALLS), Sizing(problem)
-    links = _busiest_first(problem)
+    links = _gravest_first(problem)
     sizing.note_long_warm_up(calls * len(links), REPLICATIONS * len(links))
     cutter = _Cutter(problem, equipment, calls, checked_seed(seed), time.perf_counter() + seconds)
     workers = sizing.threads_that_fit(thread_count(threads), 1, calls)
@@ -303,9 +304,17 @@ class _Cutter:
             raise OutOfTimeError
 
 
-def _busiest_first(problem: Problem) -> list[Pair]:
-    """Return each two-way link once."""
+def _gravest_first(problem: Problem) -> list[Pair]:
+    """Return each two-way link once: those whose cut splits the network, and then the busiest."""
+    import networkx as nx
+
     loads, links = problem.link_loads, dict[frozenset[Hashable], Pair]()
     for link in loads:
         links.setdefault(frozenset(link), link)
-    return sorted(links.values(), key=lambda link: -loads[link] - loads.get(link[::-1], 0))
+    bridges = {frozenset(ends) for ends in nx.bridges(nx.Graph(list(loads)))}
+
+    def gravity(link: Pair) -> tuple[bool, float]:
+        load = loads[link] + loads.get(link[::-1], 0)
+        return load > 0 and frozenset(link) in bridges, load
+
+    return sorted(links.values(), key=gravity, reverse=True)

@@ -173,7 +173,7 @@ def _cuts(plan: Plan, seconds: float, progress: ProgressOption) -> Iterator[Mark
         "p",
         "The plan is for the network intact. Here each link is cut in turn, and the calls that "
         f"used it take the shortest way round. {summary(found, plan.target)}",
-        f" Time allowed only these, on the busiest links. {again}" * found.cut_short,
+        f" Time allowed only these, which are likely to be the worst. {again}" * found.cut_short,
     )
     worst = columns(found.cuts[:WORST_CUTS], per_cent)
     yield table(

@@ -24,11 +24,12 @@ def draw_link_sizes(
         _by_pair(network, counts) for counts in (subject.link_wavelengths, subject.link_fibres)
     )
     usual = subject.wavelengths if isinstance(subject, Problem) else None  # as the title says
+    noun = " slots" if isinstance(subject, Problem) and subject.elastic else " wavelengths"
     sizes = sorted({count for count in wavelengths.values() if count != usual})
     for colour, group in zip(_BANDS, np.array_split(sizes, len(_BANDS)), strict=True):
         if pairs := [pair for pair, count in wavelengths.items() if count in group]:
             ends, _ = link_lines(network, points, np.array(pairs), margin)
-            label = " to ".join(map(str, sorted({group[0], group[-1]}))) + " wavelengths"
+            label = " to ".join(map(str, sorted({group[0], group[-1]}))) + noun
             width = 3 + 5 * scale
             ax.add_collection(
                 LineCollection(list(ends), colors=colour, lw=width, zorder=0.6, label=label)
@@ -36,11 +37,8 @@ def draw_link_sizes(
     several = {pair: count for pair, count in fibres.items() if count > 1}
     if several:
         ends, shown = link_lines(network, points, np.array(list(several)), margin)
-        middles, counts, size = (
-            ends.mean(axis=1),
-            np.array([*several.values()])[shown],
-            5 + 6 * scale,
-        )
+        middles, counts = ends.mean(axis=1), np.array([*several.values()])[shown]
+        size = 5 + 6 * scale
         ring: dict[str, Any] = {"edgecolors": INK, "linewidths": 0.5, "zorder": 2.5}
         ax.scatter(
             middles[:, 0], middles[:, 1], s=size**2, c="white", label="Number of fibres", **ring
