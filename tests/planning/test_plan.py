@@ -169,6 +169,17 @@ def test_a_rare_target_goes_by_the_forecast_and_is_not_claimed():
     assert "forecast" in str(plan)
 
 
+@pytest.mark.parametrize("k", [None, 1])
+def test_a_rare_target_that_calls_plainly_miss_still_gets_its_cures(k, tmp_path):
+    plan = wp.plan(line(2, 8, {(0, 1): 4}), 1e-9, k=k)
+    assert (plan.verdict, plan.by_forecast, plan.cut_short) == ("impossible", False, False)
+    needed = plan.wavelengths_needed
+    assert erlang_b(needed, 4) < 1e-9 < erlang_b(needed - 1, 4)
+    assert erlang_b(8, plan.with_all.capacity.total_load) == close(1e-9, 0.01)
+    plan.save(tmp_path / "plan.json")
+    assert wp.Plan.load(tmp_path / "plan.json") == plan
+
+
 def test_a_seed_gives_one_plan_on_any_number_of_threads():
     one, many = (wp.plan(chain(7, 4, 0.2), 0.145, threads=n) for n in (1, 3))
     assert one.converters

@@ -147,7 +147,8 @@ class Outlooks:
         """Whether converters everywhere may meet the target: their interval reaches below it."""
         target = self._target or 0
         if self._by_forecast:
-            return (self._effort.forecast(trial.problem, self._all.sites) or 0) <= target
+            forecast = self._effort.forecast(trial.problem, self._all.sites) or 0
+            return trial.estimate().is_below(target) or forecast <= target
         estimate = trial.until(
             lambda now: now.is_below(target) or now.is_above(target, STRICTNESS),
             max(self._test, CALLS_FOR_A_CLOSE_CALL),

@@ -67,17 +67,17 @@ class Planner:
         """Plan, and return the fields of the `Plan` that say what was found."""
         problem, network, target = self._problem, self._problem.network, self._target
         starts = self._covers()
-        by_forecast = not self._is_countable()
-        search = self._choose(starts, by_forecast)
+        is_rare = not self._is_countable()
+        search = self._choose(starts, is_rare)
         design, trial = self._best_checked()
         equipment, upgraded = _equipment(design), self._advisers.upgraded(design)
-        verdict, by_forecast = self._verdict(upgraded, equipment, trial, by_forecast)
+        verdict = self._verdict(upgraded, equipment, trial, is_rare)
 
         outlooks = Outlooks(problem, target, self._test, self._settings, self._owned, self._effort)
         with self._stage("Finding the capacities", 1):
             more_sites_may_do = self._k is not None and search is not None and search.has_hope()
             is_hopeless = verdict == "missed" and not (more_sites_may_do or self._cut_short)
-            outlooks.measure(trial, equipment, is_hopeless=is_hopeless, by_forecast=by_forecast)
+            outlooks.measure(trial, equipment, is_hopeless=is_hopeless, by_forecast=is_rare)
         if outlooks.is_impossible:
             verdict = "impossible"
             if self._k is None:
@@ -90,7 +90,7 @@ class Planner:
         has_reach = problem.reach is not None or len(cover.sites) > len(self._installed)
         return {
             "verdict": verdict,
-            "by_forecast": by_forecast,
+            "by_forecast": is_rare and not trial.estimate().is_above(target or 0),
             "converters": network._labels(equipment.sites),
             "pools": equipment.pools(network) if equipment.sites else {},
             "conversion": equipment.conversion,
@@ -141,12 +141,12 @@ class Planner:
         effort.deadline = time.perf_counter() + max(self._seconds, 10)
         return effort.affords(FEWEST_LOSSES / self._target)
 
-    def _choose(self, starts: list[Cover], by_forecast: bool) -> _core.Planner | None:
+    def _choose(self, starts: list[Cover], is_rare: bool) -> _core.Planner | None:
         """Have designs checked, and return the search that proposed them, if there was one."""
-        if by_forecast and self._k is None:
+        if is_rare and self._k is None:
             self._check([self._by_forecast(starts[-1])], None)
             return None
-        target = None if by_forecast else self._target
+        target = None if is_rare else self._target
         search = self._search(starts, target)
         if not (designs := search.shortlist()):
             self._check([self._advisers.filled(search.nearest(), self._k or 0)], target)
@@ -225,20 +225,18 @@ class Planner:
                 trial.extend(2 * max(2**13, trial.sizing.warm_up // 4))
         return design, trial
 
-    def _verdict(
-        self, problem: Problem, equipment: Equipment, trial: Trial, by_forecast: bool
-    ) -> tuple[str, bool]:
-        """Return the verdict, and whether the forecast judged and simulation did not refute it."""
+    def _verdict(self, problem: Problem, equipment: Equipment, trial: Trial, is_rare: bool) -> str:
+        """The forecast judges a rare target, unless simulation refutes it."""
         if (target := self._target) is None:
-            return "no_target", False
+            return "no_target"
         meets, undecided = trial.estimate().is_below(target), not trial.estimate().is_above(target)
-        if by_forecast := by_forecast and undecided:
+        if is_rare and undecided:
             nodes = problem.network._labels(equipment.sites)
             meets = meets or forecast_of(problem, nodes).blocking <= target
         if meets:
             kind = "unlimited" if equipment.units is None else "pools"
-            return kind if equipment.sites else "none_needed", by_forecast
-        return "too_close" if undecided and not by_forecast else "missed", by_forecast
+            return kind if equipment.sites else "none_needed"
+        return "too_close" if undecided and not is_rare else "missed"
 
     @contextmanager
     def _stage(self, name: str, ends: float) -> Iterator[None]:
