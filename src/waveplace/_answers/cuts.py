@@ -311,10 +311,10 @@ def _gravest_first(problem: Problem) -> list[Pair]:
     loads, links = problem.link_loads, dict[frozenset[Hashable], Pair]()
     for link in loads:
         links.setdefault(frozenset(link), link)
-    bridges = {frozenset(ends) for ends in nx.bridges(nx.Graph(list(loads)))}
+    bridges = set(nx.bridges(nx.Graph(list(loads))))
 
     def gravity(link: Pair) -> tuple[bool, float]:
         load = loads[link] + loads.get(link[::-1], 0)
-        return load > 0 and frozenset(link) in bridges, load
+        return load > 0 and bool(bridges & {link, link[::-1]}), load
 
     return sorted(links.values(), key=gravity, reverse=True)
