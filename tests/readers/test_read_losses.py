@@ -1,7 +1,9 @@
 """Files in which a number or a name is easily lost."""
 
 import json
+import re
 
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -38,6 +40,11 @@ def links(network):
         ("A,B;5\nB,C;6.5\nC,A;7", RING),
         ("A,B 5\nB,C 6.5\nC,A 7", RING),
         ("A,B,5\nB,C 6.5\nC,A,7", RING),
+        ("A,B 5 0,\nB,C 6.5 0,\nC,A 7 0,", RING),
+        ("A,B,5,\nB,C 6.5,\nC,A,7,", RING),
+        ("A,B 5\nB,C 6.5,,\nC,A 7", RING),
+        ("A,B,5\nB,C 2,\nC,A,7", {("A", "B"): 5, ("B", "C 2"): None, ("A", "C"): 7}),
+        ("A B 5\n\u3000\nB C 6.5\nC A 7", RING),
         ("from;to;km\nA,B,5\nB,C,6.5\nC,A,7", RING),
         ("from to cost\nA,B,5\nB,C,6.5\nC,A,7", BARE),
         ("from to cost\nA\tB\t5\nB\tC\t6.5\nC\tA\t7", BARE),
@@ -76,6 +83,59 @@ def test_lengths_in_columns_and_attributes(given, length, notice, saved):
         network = wp.load(saved(content))
         assert links(network) == {("A", "B"): length}
         assert notice in " ".join(network.notices)
+
+
+@pytest.mark.parametrize("content", ["A,B 1 0,", "A,B 1 0\nA,C 2 0"])
+def test_numbers_that_may_be_cells_stay_in_a_name_with_a_notice(content, saved):
+    network = wp.load(saved(content))
+    assert network.nodes[1] == "B 1 0"
+    assert "as in 'B 1 0'. If it is a cell" in network.notices[0]
+
+
+def units_noted(notices):
+    return re.findall(r"Lengths are in (\w+)", " ".join(notices))
+
+
+@pytest.mark.parametrize(
+    ("unit", "names"),
+    [
+        (["metres"], ["length_m", "Länge [m]", "lengthInMeters", "Distance (metres)", "LEN_M"]),
+        (["miles"], ["miles", "dist_mi", "Fibre length (mi.)", "distanceMiles"]),
+        (["feet"], ["Length (ft)"]),
+        ([], ["length", "length_km", "lengthKm", "distance in kilometres", "Length (km, 1000 m)"]),
+    ],
+)
+def test_lengths_in_another_unit_are_kept_with_a_notice(unit, names, saved):
+    for name in names:
+        link = {"source": "A", "target": "B", name: 9}
+        for network in (
+            wp.load(saved(f"source;target;{name}\nA;B;9")),
+            wp.load(saved(json.dumps({"links": [link]}))),
+            wp.Network.from_networkx(nx.Graph([("A", "B", {name: 9})])),
+        ):
+            assert (links(network), units_noted(network.notices)) == ({("A", "B"): 9}, unit), name
+
+
+@pytest.mark.parametrize(
+    ("content", "unit"),
+    [
+        ("from,to,length\n,,m\nA,B,5\nB,C,6", ["metres"]),
+        ("Distances in miles\nA,B,5\nB,C,6\nC,A,7", ["miles"]),
+        ("Miles City\nfrom,to,km\nA,B,5\nB,C,6", []),
+        ("Parameters of the M 25 ring\nfrom,to,length\nA,B,5\nB,C,6", []),
+        ("here,there,length (mi)\nA,B,5\nB,C,6\nC,A,7", ["miles"]),
+        ("miles,A,B,C\nA,0,5,7\nB,5,0,0\nC,7,0,0", ["miles"]),
+        ("name,x_m,y_m\nA,0,0\nB,3,4\nC,9,0", ["metres"]),
+        ("A B {'length_m': 5}\nB C {'length_m': 6}", ["metres"]),
+    ],
+)
+def test_a_table_may_name_its_unit_anywhere(content, unit, saved):
+    assert units_noted(wp.load(saved(content)).notices) == unit
+
+
+def test_reaches_in_another_unit_get_the_notice_too(saved, caplog):
+    calls = wp.Elastic.load(saved("name,reach (miles),efficiency\nQPSK,1500,2"))
+    assert (calls.modulations, units_noted(caplog.messages)) == ({"QPSK": (2, 1500)}, ["miles"])
 
 
 @pytest.fixture

@@ -93,6 +93,13 @@ def test_projected_lines_are_measured_in_their_own_unit(saved):
     assert (lengths(network), network.geographic) == ({"1–2": 500, "1–3": 70}, False)
 
 
+def test_a_line_is_measured_in_the_unit_of_the_other_lengths(saved):
+    stated = "LineString", [[0, 0], [0, 1]], {"length_m": 120_000}
+    network = wp.load(saved(collection(stated, ("LineString", [[0, 1], [0, 3]], {}))))
+    assert lengths(network) == pytest.approx({"1–2": 120_000, "2–3": 2000 * DEGREE})
+    assert "route drawn, in metres" in " ".join(network.notices)
+
+
 def test_points_alone_are_sites(saved):
     points = [
         ("Point", xy, {"name": n}) for n, xy in zip("abc", [[0, 0], [1, 0], [0, 1]], strict=True)

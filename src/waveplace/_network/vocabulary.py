@@ -90,6 +90,21 @@ _SPELLINGS = {
 }
 
 MISSING = frozenset(["", "nan", "na", "<na>", "n/a", "null", "none"])
+# A short name is a unit only alone, or after a bracket or a word that calls for one.
+_LENGTH_UNITS = {
+    name: re.compile(
+        rf"(?:{spelt})(?![a-z])|\A(?:{short})\Z"
+        rf"|(?:[(\[/]|\bin|\b[xy]|(?:east|north)ing|len|lengths?|reach|dist|distances?)"
+        rf"\W*(?:in ?)?(?:{short})\b"
+    )
+    for name, spelt, short in (
+        ("km", "kilomet(?:er|re)s?|kms?", "km"),
+        ("metres", "(?<!dia|ara|eri)met(?:er|re)s?", "m"),
+        ("miles", "miles|meilen", "mi|mile"),
+        ("feet", "feet", "ft"),
+    )
+}
+KM_IN = {"km": 1, "metres": 1e-3, "miles": 1.609344, "feet": 3.048e-4}
 _BRACKETED_END = re.compile(rf"(?=.*(?:{_PLACE}|code|name)).*[(\[]([abz12])[)\]]")
 
 # The words that tell a source's heading from its own target's.
@@ -139,7 +154,30 @@ def link_attributes(
             f"Took {first!r} for the {role}, and not {list_some(map(repr, others), 3)}. To use "
             f"another, name only that one {role}."
         )
+    notices += unit_notices(found["length"][:1])
     return {role: each[0] for role, each in found.items() if each}
+
+
+def length_unit(heading: object) -> str | None:
+    """Return the unit of length that a heading or a title names, as `KM_IN` spells it."""
+    text = loosely(heading)[:200]
+    return next((unit for unit, spelling in _LENGTH_UNITS.items() if spelling.search(text)), None)
+
+
+def unit_notices(headings: Iterable[object]) -> list[str]:
+    """Say so if the first heading to name a unit is not in km.
+
+    Nothing is converted, since a program may give its reach in the file's unit.
+    """
+    heading = next(filter(length_unit, headings), "km")
+    if (unit := length_unit(heading) or "km") == "km":
+        return []
+    return [
+        f"Lengths are in {unit}, to judge by {heading!r:.60}, and are not converted. The default "
+        "modulations, and lengths measured from longitude and latitude, are in km. Multiply these "
+        f"by {KM_IN[unit]:.7g} and head them km; or keep every length, reach and modulation, and "
+        f"the fibre cost, to {unit}."
+    ]
 
 
 def _is_number(value: object) -> bool:

@@ -36,7 +36,7 @@ def columns(table: Table, role: str) -> Columns:
             column = None
         if reading.column is not None:
             column = top.cells.index(loads.chosen(top.cells, top.cells[b + 1 :], reading))
-        if role == "load" and column:
+        if column:
             reading.headings.insert(0, top.cell(column))
     if reading.format is None:
         _refuse_other_layouts(rows, a, table)

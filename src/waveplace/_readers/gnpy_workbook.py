@@ -98,7 +98,9 @@ def _spans(table: Table, cities: list[str]) -> dict[str, list[_Span]]:
     rows = [row for row in rows if any(map(row.cell, ends))]
     if not rows:
         raise WaveplaceError("There are no links below the header. Add some.")
-    distances = read_numbers(table, picked(rows, *columns_for("length", header)[:2])).tolist()
+    columns = columns_for("length", header)[:2]
+    table.reading.headings[:0] = map(header.cell, columns)
+    distances = read_numbers(table, picked(rows, *columns)).tolist()
     spans: dict[str, list[_Span]] = {city: [] for city in cities}
     blank = []
     for number, (row, kms) in enumerate(zip(rows, distances, strict=True)):

@@ -10,6 +10,7 @@ from waveplace._base.errors import WaveplaceError
 from waveplace._base.paths import as_path
 from waveplace._network import Network
 from waveplace._network.builder import NetworkBuilder
+from waveplace._network.vocabulary import unit_notices
 from waveplace._readers import catalogue, formats, frames, matrix
 from waveplace._readers.frames import DataFrame
 from waveplace._readers.grid import Grid
@@ -102,6 +103,8 @@ def _read(source: object, reading: Reading) -> NetworkBuilder:
         builder = matrix.read_links(builder, reading)
     builder.notices[:0] = reading.notices
     builder.headings += reading.headings
+    if any(link.length for *_, link in builder.links):
+        builder.notices += unit_notices(reading.headings)
     if builder.demands and not builder.links:
         builder.notices.append(
             "The file holds traffic but no links. Load its network, and give this file to "

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from waveplace._base.errors import WaveplaceError, list_some, suggest
-from waveplace._network.vocabulary import loosely, to_number
+from waveplace._network.vocabulary import loosely, to_number, unit_notices
 from waveplace._readers.reading import Reading, at
 from waveplace._readers.syntax import delimited, json_tree, workbook
 from waveplace._readers.syntax.files import read_bytes
@@ -84,6 +84,7 @@ def _by_efficiency(table: Table) -> dict[str, tuple[float, float]]:
     header = max(first, key=lambda row: sum(bool(_places(row.cells, x)) for x in _COLUMNS))
     with at(header.place):
         name_at, *values_at = (_one_place(header.cells, x, f"column {x}") for x in _COLUMNS)
+    table.reading.notices += unit_notices([header.cells[values_at[1]]])
     rows = [row for row in table.skip(first.index(header))[1:] if row.cells != header.cells]
     for row in [row for row in rows if is_total(row.cell(name_at)) or _holds_units(row, name_at)]:
         table.reading.notices.append(f"Ignored {row.place}, which holds totals or units.")

@@ -127,7 +127,7 @@ def _headed(header: Header, role: str) -> Columns:
         rows = _filled_down(rows, header)
     _note_second_header(rows, header)
     column, others = (_link_columns if role == "length" else _load_columns)(header, rows)
-    if role == "load" and column is not None and not others:
+    if column is not None and (role == "length" or not others):
         reading.headings[:0] = [header.row.cells[column], units.cell(column)]
         rows = _without_blank_requests(rows, column, header)
     advice = " If one holds lengths, head it length." * (column is None)

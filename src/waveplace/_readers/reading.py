@@ -22,7 +22,7 @@ class Reading:
     network: Network | None = None  # given if the file is traffic for it
     column: str | None = None
     notices: list[str] = field(default_factory=list)
-    headings: list[str] = field(default_factory=list)  # what the file says of its loads
+    headings: list[str] = field(default_factory=list)  # what a table says of its loads or lengths
 
     def __post_init__(self) -> None:
         for name in ("encoding", "sheet", "layer", "column"):

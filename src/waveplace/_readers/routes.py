@@ -8,7 +8,14 @@ import numpy as np
 from waveplace._base.errors import counted, list_some
 from waveplace._network.builder import NetworkBuilder
 from waveplace._network.geometry import distances, project
-from waveplace._network.vocabulary import attribute, is_missing, link_attributes, to_number
+from waveplace._network.vocabulary import (
+    KM_IN,
+    attribute,
+    is_missing,
+    length_unit,
+    link_attributes,
+    to_number,
+)
 from waveplace._readers import sites
 from waveplace._readers.attributed import Record, read_records, text_of
 from waveplace._readers.reading import Reading, at
@@ -100,6 +107,8 @@ def _links(
     # A GIS adds its own lengths, in whichever unit its coordinates have.
     own = [{n: x for n, x in given.items() if n[:5].lower() != "shape"} for _, given in lines]
     names = link_attributes(own, notices)
+    unit = length_unit(names.get("length")) or "km"
+    km = KM_IN[unit] if geographic else 1
     links, loose, dropped, doubtful, measured = [], [], [], [], 0
     for (place, given), parts in zip(lines, drawn, strict=True):
         values = {role: given.get(name) for role, name in names.items()}
@@ -108,9 +117,9 @@ def _links(
         spans = [float(distances(part[:-1], part[1:], geographic).sum()) for part in parts]
         with at(place):
             stated = values.get("length")
-            length = sum(spans) if is_missing(stated) else to_number(stated, "The length")
+            length = sum(spans) / km if is_missing(stated) else to_number(stated, "The length")
             measured += is_missing(stated) and bool(parts)
-            if geographic and length > 100 * sum(spans) > 0:
+            if geographic and length * km > 100 * sum(spans) > 0:
                 doubtful.append(place)
             tips = (parts[0][0], parts[-1][-1]) if parts else (None, None)
             keys = {
@@ -130,8 +139,8 @@ def _links(
                 else:
                     loose.append((link, role, part[tip], _GAP * span))
     if measured:
-        unit = "in km" if geographic else "in the unit of the coordinates"
-        notices.append(f"Measured {counted(measured, 'link')} along the route drawn, {unit}.")
+        unit = unit if geographic else "the unit of the coordinates"
+        notices.append(f"Measured {counted(measured, 'link')} along the route drawn, in {unit}.")
     if doubtful:
         notices.append(
             f"The length is over 100 times the km of the route drawn at {list_some(doubtful, 3)}. "

@@ -49,6 +49,8 @@ def _read(header: Header) -> NetworkBuilder:
             + ("numbered from 1." if column is None else f"named by column {column + 1}.")
         )
     header.note_unused(column)
+    unit = "km" if geographic else header.row.cells[header.pair[0]]  # that of the links' lengths
+    table.reading.headings.insert(0, unit)
     for number, (row, (x, y)) in enumerate(zip(rows, points, strict=True), 1):
         name = str(number) if column is None else node_name(row.cell(column), row)
         with at(row.place):

@@ -140,8 +140,16 @@ def align(lines: list[str], mark: str, reading: Reading) -> None:
     sample = _sample(lines)
     if not sample or max(len(split(line, mark)) for line in sample) > _WIDEST:
         return
+    full = {len(row) for line in sample if any((row := split(line, mark))[-1:])}
+
+    def bare(line: str) -> str:
+        """Marks at a row's end are empty cells only if they make it as wide as a full row."""
+        cut = line.rstrip(DELIMITERS)
+        return line if cut == line or len(split(line, mark)) in full else cut
+
     changed = []
     for others in _MIXED:
+        sample = list(map(bare, _sample(lines)))
         rows, pieces = [split(line, mark) for line in sample], [_pieces(s, others) for s in sample]
         widths = Counter(len(row) for row in pieces)
         width = max(widths, key=lambda count: (widths[count], count))
@@ -152,11 +160,16 @@ def align(lines: list[str], mark: str, reading: Reading) -> None:
         # Cut that way, more names must come again, or a header or a column of numbers appear.
         signs = [_recurring, _is_headed, *[_ends_in_numbers] * (others is not _MIXED[-1])]
         gains = any(sign(fitting) > sign(rows) for sign in signs)
-        for i, line in enumerate(lines if gains else ()):
+        is_unsure = not (gains or header or _recurring(rows) or any(map(_ends_in_number, rows)))
+        if is_unsure and _ends_in_numbers(fitting) and rows[0][0] == fitting[0][0]:
+            reading.notices.append(
+                f"Kept the number that ends each row in a name, as in {rows[0][-1]!r:.60}. If it "
+                f"is a cell, put {mark!r} between all cells."
+            )
+        for i, line in enumerate(map(bare, lines) if gains else ()):
             if len(cells := _pieces(line, others)) == width > len(split(line, mark)):
                 lines[i] = mark.join(f'"{cell}"' if mark in cell else cell for cell in cells)
                 changed.append(i + 1)
-        sample = _sample(lines)
     if changed:
         reading.notices.append(
             f"Took different separators to mean the same on line {list_some(sorted(changed))}. "
@@ -174,7 +187,11 @@ def _is_headed(rows: list[list[str]]) -> int:
 
 
 def _ends_in_numbers(rows: list[list[str]]) -> int:
-    return all(len(row) > 2 and is_number(row[-1]) for row in rows[_is_header(rows[0]) :])
+    return all(map(_ends_in_number, rows[_is_header(rows[0]) :]))
+
+
+def _ends_in_number(row: list[str]) -> bool:
+    return len(row) > 2 and is_number(row[-1])
 
 
 def split(line: str, mark: str) -> list[str]:
