@@ -33,19 +33,27 @@ Rows rows(const Simulator& simulator) {
     return table;
 }
 
-// By replication: the Gbps of a case's lost calls.
-Array<double> lost_gbps(const Simulator& simulator, std::size_t index,
-                        const std::vector<double>& gbps) {
+// By replication.
+struct Gbps {
+    Array<double> offered;
+    Array<double> lost;
+};
+
+Gbps gbps(const Simulator& simulator, std::size_t index, const std::vector<double>& rates) {
     require(index < simulator.cases() &&
-                gbps.size() == simulator.account(index).lost_by_rate.size(),
+                rates.size() == simulator.account(index).lost_by_rate.size(),
             "give a case, and the Gbps of each rate");
-    std::vector<double> sums;
+    const auto sum = [&](const Counts& calls) {
+        return std::inner_product(calls.begin(), calls.end(), rates.begin(), 0.0);
+    };
+    std::vector<double> offered;
+    std::vector<double> lost;
     for (const auto& [number, row] : simulator.rows()) {
-        require(!row.by_rate.empty(), "the calls must be elastic");
-        const Counts& lost = row.by_rate[index];
-        sums.push_back(std::inner_product(lost.begin(), lost.end(), gbps.begin(), 0.0));
+        require(!row.lost_by_rate.empty(), "the calls must be elastic");
+        offered.push_back(sum(row.offered_by_rate));
+        lost.push_back(sum(row.lost_by_rate[index]));
     }
-    return to_array(sums);
+    return {to_array(offered), to_array(lost)};
 }
 
 // By pair that was offered a call.
@@ -103,6 +111,9 @@ void bind_simulator(py::module_& module) {
         .def_readonly("calls", &Rows::calls)
         .def_readonly("blocked", &Rows::blocked)
         .def_readonly("started_full", &Rows::started_full);
+    py::class_<Gbps>(module, "Gbps")
+        .def_readonly("offered", &Gbps::offered)
+        .def_readonly("lost", &Gbps::lost);
     py::class_<PairTable>(module, "PairTable")
         .def_readonly("cells", &PairTable::cells)
         .def_readonly("calls", &PairTable::calls)
@@ -119,7 +130,7 @@ void bind_simulator(py::module_& module) {
             },
             "calls"_a, "replications"_a, "control"_a, Unlocked())
         .def("rows", rows)
-        .def("lost_gbps", lost_gbps, "case"_a, "gbps"_a)
+        .def("gbps", gbps, "case"_a, "rates"_a)
         .def("pairs", pairs, "case"_a)
         .def(
             "account", [](const Simulator& self, std::size_t index) { return self.account(index); },

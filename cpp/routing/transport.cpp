@@ -39,8 +39,11 @@ Transport::Transport(const Demand& given, Optics equipment, std::span<const Rate
     int most_slots = 1;
     for (const Rate& rate : rates) {
         rate.check();
-        longest = std::min(longest, rate.formats.back().reach);
-        most_slots = std::max(most_slots, rate.formats.back().slots);
+        auto furthest = rate.formats.end() - 1; // of those that the grid has room for
+        while (furthest != rate.formats.begin() && furthest->slots > optics_.wavelengths)
+            --furthest;
+        longest = std::min(longest, furthest->reach);
+        most_slots = std::max(most_slots, furthest->slots);
         for (const Format& format : rate.formats)
             steps.insert(format.reach);
     }

@@ -15,7 +15,7 @@ Path between(Path path, int from, int to) {
 
 const Format* Cutter::format_for(Path segment, const Rate& rate) const {
     std::int64_t length = 0;
-    if (rate.formats.back().reach > 0)
+    if (has_reach_)
         for (const int link : segment)
             length += lengths_[link];
     return rate.format_for(length);

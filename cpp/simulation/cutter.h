@@ -29,7 +29,8 @@ public:
     // All must outlive this.
     Cutter(const Scene& scene, const Equipment& equipment, Spectrum& spectrum, const Pools& pools)
         : links_(scene.table->links()), lengths_(scene.optics.length),
-          converts_(equipment.converts), spectrum_(spectrum), pools_(pools) {}
+          has_reach_(scene.optics.reach > 0), converts_(equipment.converts), spectrum_(spectrum),
+          pools_(pools) {}
 
     bool unbroken(Path path, const Rate& rate);
     bool at_every_site(Path path, const Rate& rate);
@@ -64,6 +65,7 @@ private:
 
     const std::vector<Link>& links_;
     const std::vector<std::int64_t>& lengths_;
+    bool has_reach_;
     const std::vector<std::uint8_t>& converts_;
     Spectrum& spectrum_;
     const Pools& pools_;

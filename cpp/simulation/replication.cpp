@@ -3,10 +3,30 @@
 #include "simulation/events.h"
 #include "support/require.h"
 
+#include <algorithm>
+#include <chrono>
 #include <deque>
 #include <utility>
 
 namespace waveplace {
+namespace {
+
+// How many calls to offer before the next look at the control. A look at every batch would cost
+// too much, yet one call can take many milliseconds. Events do not depend on where batches end.
+class Pace {
+public:
+    std::int64_t next() {
+        const auto before = std::exchange(last_, std::chrono::steady_clock::now());
+        const bool is_quick = last_ - before < std::chrono::milliseconds(10);
+        return calls_ = std::clamp(is_quick ? 2 * calls_ : calls_ / 2, 1, 4096);
+    }
+
+private:
+    std::chrono::steady_clock::time_point last_ = std::chrono::steady_clock::now();
+    int calls_ = 4;
+};
+
+} // namespace
 
 Findings replicate(const Scene& scene, std::span<const Equipment> cases, Replication replication,
                    Detail detail, Control& control) {
@@ -17,14 +37,17 @@ Findings replicate(const Scene& scene, std::span<const Equipment> cases, Replica
         networks.emplace_back(scene, equipment, Rng(replication.seed, stream + 3),
                               detail == Detail::trace);
     Findings found;
+    Pace pace;
     // Returns how many of the calls came before the control stopped them.
     const auto offer = [&](std::int64_t calls, double erlangs, bool lists_pairs) {
-        constexpr unsigned batches_between_looks = 16; // at the clock
         std::int64_t done = 0;
-        for (unsigned batches = 0; done < calls; ++batches) {
-            if (batches % batches_between_looks == 0 && control.stopped())
-                break;
-            const Batch batch = events.next(erlangs, calls - done);
+        for (std::int64_t look = 0; done < calls;) {
+            if (done == look) {
+                if (control.stopped())
+                    break;
+                look = std::min(calls, done + pace.next());
+            }
+            const Batch batch = events.next(erlangs, look - done);
             for (Admission& network : networks)
                 network.offer(batch);
             if (lists_pairs)

@@ -49,12 +49,15 @@ PairCounts::Table Simulator::pairs(std::size_t index) const {
 }
 
 void Simulator::record(std::int64_t number, const Findings& found) {
-    Row& row = rows_[number] = {.calls = found.calls, .blocked = {}, .by_rate = {}};
+    Row& row = rows_[number];
+    row.calls = found.calls;
     for (std::size_t index = 0; index < cases(); ++index) {
+        const Account& account = found.cases[index].account;
         row.blocked.push_back(std::ssize(found.cases[index].lost_pairs));
+        row.offered_by_rate = account.offered_by_rate;
         if (scene_.is_elastic)
-            row.by_rate.push_back(found.cases[index].account.lost_by_rate);
-        accounts_[index].add(found.cases[index].account);
+            row.lost_by_rate.push_back(account.lost_by_rate);
+        accounts_[index].add(account);
     }
     if (by_pair_)
         pairs_.add(found);

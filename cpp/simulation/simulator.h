@@ -19,7 +19,8 @@ public:
     struct Row {
         std::int64_t calls;
         std::vector<std::int64_t> blocked; // by case
-        std::vector<Counts> by_rate;       // the same by case and rate, for elastic calls
+        Counts offered_by_rate;            // these two are for elastic calls
+        std::vector<Counts> lost_by_rate;  // by case
     };
 
     Simulator(Scene scene, const std::vector<Case>& cases, std::uint64_t seed, bool by_pair);

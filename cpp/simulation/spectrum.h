@@ -89,7 +89,7 @@ inline void Spectrum::flip(Channel channel) {
 inline Channel Spectrum::take(int link, int slot, int width) {
     Channel channel{.first = (first_word_[link] * word_bits) + slot,
                     .width = static_cast<std::uint16_t>(width)};
-    while (!single_fibres_ && !is_free(channel))
+    for (int left = fibres_[link]; left > 1 && !is_free(channel); --left)
         channel.first += words_ * word_bits;
     if (copies_.empty() || --copies_[channel.first] == 0)
         flip(channel);

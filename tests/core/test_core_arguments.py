@@ -164,7 +164,7 @@ def valid_calls(problem):
         ),
         (_core.Simulator.run, simulator, Or(50, "99"), 2, control),
         (_core.Simulator.pairs, simulator, Or(0, "0")),
-        (_core.Simulator.lost_gbps, with_rates, Or(0, "0"), Or([100.0], "[-1] [99]")),
+        (_core.Simulator.gbps, with_rates, Or(0, "0"), Or([100.0], "[-1] [99]")),
         (_core.Simulator.account, simulator, Or(0, "0")),
         (_core.Transport, ends, traffic, optics, Or([], "[]")),
         (_core.Transport.routes, transport, sites, control),
@@ -222,3 +222,11 @@ def test_optics_that_do_not_fit_are_refused_wherever_they_are_used(ibaraki, opti
             values = [each.value if isinstance(each, Or) else each for each in listed]
             wrong = [_core.Optics(*optics) if x is parts_of(ibaraki).optics else x for x in values]
             assert not is_accepted(function, wrong), function
+
+
+def test_links_that_all_share_one_spectrum_do_not_take_slots_beyond_it(ibaraki):
+    optics = _core.Optics(1, [0] * 66, [0] * 66, 0, [1] * 66, [2] * 66)
+    rates = [_core.Rate(1, [_core.Format(0, 1, 0)])]
+    scene = _core.Scene(parts_of(ibaraki).route_table, optics, rates, 1.0, False, 0, 0)
+    log = _core.log_calls(scene, _core.Case([], [], _core.Conversion.unlimited), 0, 99)
+    assert {hold.fibre for entry in log for hold in entry.holds} == {0, 1}

@@ -100,6 +100,22 @@ def test_a_pair_is_out_of_reach_if_any_rate_is():
     assert wp.simulate(problem.replace(reach=19), calls=1000).losses["reach"] == 1000
 
 
+def test_a_reach_that_rounds_to_nothing_carries_nothing_under_any_rule():
+    calls = wp.Elastic([1, 2], {"a": {1: (1, 1e-12), 2: (1, 50)}})
+    problem = wp.Problem(line(10), 99, LOAD, elastic=calls)
+    for run in wp.compare(problem, [[], []], pools=[None, 1], calls=100).runs:
+        assert run.rate_blocking == {1: 1, 2: 0}
+
+
+def test_a_modulation_that_is_wider_than_the_grid_reaches_nobody():
+    # Beyond 2,500 km, 400 Gbps needs 33 slots.
+    problem = wp.Problem(line(1500, 1500), 32, {(0, 1): 1e-3, (0, 2): 1e-6}, elastic=True)
+    assert (problem.out_of_reach(), problem.out_of_reach([1])) == ([(0, 2)], [])
+    assert problem.replace(wavelengths=33).out_of_reach() == []
+    plan = wp.plan(problem, 0.1, threads=1)
+    assert (plan.converters, plan.out_of_reach) == ((1,), [])
+
+
 @pytest.mark.parametrize(
     "ask",
     [
@@ -143,6 +159,8 @@ def test_a_problem_that_cannot_carry_the_calls_says_why(network, options, messag
     [
         ({"rates": {}}, "Give from 1 to 10,000 rates"),
         ({"rates": "1-999999999"}, "Give from 1 to 10,000 rates"),
+        ({"rates": [100] * 10_001 + [400]}, "Give from 1 to 10,000 rates"),
+        ({"rates": {100: 1e300, 200: 1e-300}}, "share of 200 Gbps"),
         ({"rates": "100-25"}, "Cannot read the rates"),
         ({"rates": {-100: 1}}, "is -100. Give a number above 0"),
         ({"rates": {100: -1}}, "share of 100 Gbps"),

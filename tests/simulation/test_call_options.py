@@ -98,6 +98,23 @@ def test_a_pool_of_regenerators_is_an_erlang_b_system(assignment):
     assert run.pool_use[1].mean == close(66 * (1 - lost), 0.005)
 
 
+def test_a_pool_that_most_replications_never_use_is_seldom_in_use():
+    graph = nx.path_graph(3)
+    nx.set_edge_attributes(graph, 10, "length")
+    problem = wp.Problem(wp.Network.from_networkx(graph), 9, {(0, 1): 1, (0, 2): 2e-5}, reach=15)
+    uses = [wp.simulate(problem, [1], pools=1, calls=10**5, seed=n).pool_use[1] for n in range(50)]
+    assert sum(use.mean for use in uses) / 50 == close(2e-5, 0.5)  # Little's law
+    assert all(use.exhausted == use.mean for use in uses)
+
+
+@pytest.mark.parametrize("option", ["link_fibres", "link_wavelengths"])
+def test_an_interval_follows_the_size_of_the_busiest_link(option):
+    plain = line(2, 64, {(0, 1): 45})
+    same = plain.replace(wavelengths=1, **{option: {(0, 1): 64}})
+    one, other = (wp.simulate(each, calls=200) for each in (plain, same))
+    assert (one.blocked, one.interval) == (0, other.interval)
+
+
 def test_the_full_link_is_named():
     run = wp.simulate(line(4, 2, {(0, 3): 0.01, (1, 2): 3}), calls=10_000)
     assert next(iter(run.full_links)) == (1, 2)

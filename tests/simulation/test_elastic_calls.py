@@ -9,6 +9,9 @@ from helpers import close
 from markov import CAUSES, assert_follows_its_chain, assert_share
 
 import waveplace as wp
+from waveplace import _core
+from waveplace._problem import parts_of
+from waveplace._simulation.equipment import one_equipment
 
 NSFNET = (
     Path(__file__).resolve().parents[3] / "shared/corpus/node_link/nsfnet_deeprmsa_directed.json"
@@ -63,6 +66,28 @@ def test_about_95_percent_of_bandwidth_intervals_hold_the_exact_value(erlangs, a
     intervals = np.array([run.bandwidth_interval for run in runs])
     holds = np.diff(intervals > (exact[1] + 2 * exact[8]) / 3)
     assert 0.92 < holds.mean() <= at_most
+
+
+@pytest.mark.parametrize("carried", [0, 1e-3])
+def test_the_bandwidth_interval_stays_narrow_when_nearly_all_is_lost(carried):
+    calls = wp.Elastic({100: 1, 130: 3, 400: 1}, {"near": (2, 15)})
+    traffic = {(0, 2): 1 - carried, (0, 1): carried}
+    problem = wp.Problem(network((0, 1, 10), (1, 2, 10)), 320, traffic, elastic=calls)
+    for seed in range(4):
+        low, high = wp.simulate(problem, calls=5000, seed=seed).bandwidth_interval
+        assert 0.995 < low < 1 - carried <= high
+
+
+def test_a_time_limit_stops_slow_calls_within_a_batch():
+    """Each weighs millions of segments, so that 256 of them take seconds."""
+    chain = network(*((node, node + 1, 100) for node in range(2000)))
+    problem = wp.Problem(chain, 320, {(0, 2000): 0.01}, elastic=True)
+    case = one_equipment(chain, chain.nodes, 99, "narrowest").case
+    parts = parts_of(problem)
+    scene = _core.Scene(parts.route_table, parts.optics, parts.rates, 0.01, False, 0, 0)
+    simulator = _core.Simulator(scene, [case], 0, False)
+    simulator.run(256, 1, _core.Control(1, 0.05))
+    assert simulator.rows().calls.sum() < 256
 
 
 # 50 Gbps takes 1 slot up to 10 km, and 2 up to 20 km. 100 Gbps takes twice as many.

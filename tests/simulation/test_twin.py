@@ -90,3 +90,8 @@ def test_every_call_gets_what_the_twin_gives_it(first, elastic):
     for seed in range(first, first + 50):
         seen.update(replay(*random_setting(seed, elastic), seed))
     assert min(seen.values()) > 0, seen
+
+
+def test_the_twin_refuses_an_unknown_rule(ibaraki):
+    with pytest.raises(wp.WaveplaceError, match="Did you mean 'sparing'"):
+        wp.reference.Simulator(ibaraki, conversion="sparring")

@@ -201,8 +201,11 @@ def restored_elastic(saved: Fields) -> Elastic:
 
 def _amount(name: str, value: object) -> float:
     """Whole numbers stay whole, so that they print as they were written."""
-    if not (number := real_number(name, value, -math.inf, 1e300)) > 0:
-        raise WaveplaceError(f"{name} is {number:g}. Give a number above 0, or remove that entry.")
+    if isinstance(value, int | float) and value <= 0:
+        raise WaveplaceError(
+            f"{name} is {value!s:.20}. Give a number above 0, or remove that entry."
+        )
+    number = real_number(name, value, 1e-15, 1e300)  # so that no share of a sum rounds to 0
     return int(number) if number.is_integer() and number < 1e15 else number
 
 
@@ -219,11 +222,12 @@ def _checked_rates(given: Any) -> Mapping[float, float]:
     else:
         listed = ((rate, 1) for rate in (given if is_list(given) else [given]))
     rates: dict[float, float] = {}
-    for key, share in islice(listed, _MOST + 1):
+    entries = list(islice(listed, _MOST + 1))
+    for key, share in entries:
         rate = _rate("A rate, in Gbps,", key)
         if real_number(name := f"The share of {rate:g} Gbps", share):
             rates[rate] = rates.get(rate, 0) + _amount(name, share)
-    if not 0 < len(rates) <= _MOST:
+    if not rates or len(entries) > _MOST:
         raise WaveplaceError(f"Give from 1 to {_MOST:,} rates a share above 0, as in 100=3,400=1.")
     return MappingProxyType(dict(sorted(rates.items())))
 

@@ -135,9 +135,9 @@ class Parts:
 
     @property
     def calls_a_fibre(self) -> int:
-        """About how many calls of the mean width a fibre holds, with no converters."""
+        """About how many calls of the mean width a fibre of the busiest link holds, unconverted."""
         width = self._link_traffic().sum() / self.routes.link_traffic().sum()
-        return max(1, round(float(self.wavelengths / width)))
+        return max(1, round(float(self.link_wavelengths[self.loads.argmax()] / width)))
 
     @property
     def capacities(self) -> NDArray[np.int64]:
@@ -284,7 +284,7 @@ class Parts:
         if self.elastic and self.longest_reach:
             formats = whole_formats(self.elastic, self.longest_reach, grid)
             self.rates = core_rates(self.elastic, formats)
-            least = min(of_rate[-1][0] for of_rate in formats)
+            least = min(max(far for far, slots, _ in own if slots <= grid) for own in formats)
             self.strict_optics = _core.Optics(grid, self.spectrum_of, lengths, least, *each)
 
     def _route(self, chosen: ChosenRoutes | None) -> None:

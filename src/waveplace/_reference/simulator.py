@@ -10,6 +10,8 @@ from functools import cache
 from itertools import combinations, pairwise
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
+from waveplace._base.checks import one_of
+from waveplace._base.choices import CONVERSIONS
 from waveplace._base.errors import WaveplaceError
 from waveplace._reference.model import _length
 
@@ -49,7 +51,7 @@ class Simulator:
         conversion: str = "sparing",
     ) -> None:
         self._problem, self._sites = problem, set(converters)
-        self._pools, self._conversion = pools, conversion
+        self._pools, self._conversion = pools, one_of("conversion", conversion, CONVERSIONS)
         self._units: Counter[Hashable] = Counter()
         self._width = cache(self._slots_needed)
         # The free slots on each fibre of each link. Duplex calls share both directions' fibres.

@@ -57,7 +57,7 @@ class Replications:
         started_full: Which of them began on a flooded network. None if all began empty.
     """
 
-    calls: Counts
+    calls: Counts | Floats
     burst: float
     started_full: NDArray[np.bool_] | None = None
 
@@ -106,7 +106,11 @@ class Replications:
         return mean, (max(-1.0, mean - half), min(1.0, mean + half))
 
     def limits(
-        self, calls: Counts, blocked: Counts, scatter: Floats | float, share: Floats | float = 1.0
+        self,
+        calls: Counts | Floats,
+        blocked: Counts | Floats,
+        scatter: Floats | float,
+        share: Floats | float = 1.0,
     ) -> tuple[Floats, Floats]:
         """Return Clopper–Pearson limits, with counts scaled down to independent calls.
 
@@ -125,7 +129,7 @@ class Replications:
         return np.where(blocked > 0, low, 0.0), np.where(carried > 0, high, 1.0)
 
     def _burst_within_one(self, share: Floats | float) -> Floats | float:
-        return 1 + (min(self.burst, int(self.calls.max())) - 1) * share
+        return 1 + (min(self.burst, self.calls.max().item()) - 1) * share
 
     def _scatter(self, counts: Counts | Floats) -> float:
         return float(np.square(counts - counts.sum() / self.calls.sum() * self.calls).sum())

@@ -197,7 +197,7 @@ def usage(
         "pools": pools,
         "conversion": equipment.conversion,
         "pool_use": {
-            site: _pool_use(units, levels[network._position(site)] or [calls])
+            site: _pool_use(units, levels[network._position(site)], calls)
             for site, units in (pools or {}).items()
         },
         "choices": tuple(count / calls for count in (on_first, *account.choices)),
@@ -219,11 +219,11 @@ def elastic_usage(trial: Trial, case: int) -> dict[str, Any]:
         "modulations": {name: count / segments for name, count in by_name},
     }
     if len(rates) > 1:
-        # A lost call counts as so many calls of the mean rate, and a burst may be of the widest.
+        # A call counts as so many calls of the mean rate, and a burst may be of the widest.
         mean = float(np.average(rates, weights=account.offered_by_rate))
-        replications = replace(trial.replications, burst=trial.sizing.burst * rates[-1] / mean)
-        lost = trial.simulator.lost_gbps(case, rates) / mean
-        fields["_bandwidth"] = replications.findings(lost)[0][:3]
+        gbps, burst = trial.simulator.gbps(case, rates), trial.sizing.burst * rates[-1] / mean
+        replications = replace(trial.replications, calls=gbps.offered / mean, burst=burst)
+        fields["_bandwidth"] = replications.findings(gbps.lost / mean)[0][:3]
     return fields
 
 
@@ -235,8 +235,9 @@ def full_links(problem: Problem, account: _core.Account) -> dict[Pair, int]:
     return {problem.network.links[link]: int(lost_at[link]) for link in worst}
 
 
-def _pool_use(units: int, levels: list[int]) -> PoolUse:
-    shares = np.array(levels) / sum(levels)
+def _pool_use(units: int, levels: list[int], calls: int) -> PoolUse:
+    # A replication in which the site was never used counts no level, not even 0.
+    shares = np.array([calls - sum(levels[1:]), *levels[1:]]) / calls
     return PoolUse(
         units=units,
         mean=float(shares @ np.arange(len(shares))),

@@ -17,8 +17,9 @@ class Sizing:
     """The sizes that suit a problem's load. None depends on the number of threads."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self.burst = burst_size(problem.peak_load, parts_of(problem).calls_a_fibre)
+        self.problem, parts = problem, parts_of(problem)
+        fibres = int(parts.link_fibres[parts.loads.argmax()])
+        self.burst = burst_size(problem.peak_load, fibres * parts.calls_a_fibre)
         self.erlangs = problem.total_load
         if self.erlangs > MAX_ERLANGS:
             raise WaveplaceError(
@@ -31,7 +32,7 @@ class Sizing:
         holding_times = 10 + math.log(problem.wavelengths)
         self.warm_up = math.ceil(holding_times * (self.erlangs + 1))
         # Only alternates can keep a network congested, and a few holding times get it there.
-        self.flood = math.ceil(4 * self.erlangs) if parts_of(problem).alternates else 0
+        self.flood = math.ceil(4 * self.erlangs) if parts.alternates else 0
         # Long enough to dwarf the warm-up, and short enough for threads to share the work.
         self.longest = min(max(2**16, 16 * self.warm_up), 2**22)
 
@@ -54,13 +55,15 @@ class Sizing:
 
     def threads_that_fit(self, threads: int, placements: int, calls: int) -> int:
         """Return as many of the threads as memory allows. Refuse if it allows not even one."""
-        network, wavelengths = self.problem.network, self.problem.wavelengths
-        pairs, hops = len(self.problem.routes), parts_of(self.problem).route_table.most_hops
+        network, parts = self.problem.network, parts_of(self.problem)
+        pairs, hops = len(self.problem.routes), parts.route_table.most_hops
         # Bytes: the counts by pair; then one replication's calls, and its state in each placement.
         shared = 20 * pairs + placements * (4 * pairs + 104 * min(pairs, calls)) if calls else 0
-        carried = min(self.erlangs * hops, len(network.links) * wavelengths)
+        carried = min(self.erlangs * hops, int(parts.capacities.sum()))
+        # Each fibre has a bit for each slot, and a fixed grid counts parallel ones in a byte.
+        bits = parts.link_fibres + 8 * (parts.link_fibres.max() > 1)
         state = (
-            len(network.links) * (wavelengths / 8 + 24)
+            int((bits * parts.link_wavelengths.max() / 8 + 24).sum())
             + 2048 * len(network.nodes)
             + (24 + hops) * self.erlangs
             + 32 * carried
