@@ -159,7 +159,6 @@ Shortlist search_by_traces(const Brief& brief, const Design& first, double effor
     const Scene& scene = brief.trials.scene();
     const Needs duties(scene, market, first);
     const Design least = first.with_units(market.least_units(first.sites));
-    const bool least_is_allowed = market.added(least.sites) >= market.k;
     const double most_calls = effort * brief.calls;
     Evidence evidence(brief);
     Design design = first.sites.size() > market.installed.size() && market.k < 0 ? first : least;
@@ -170,8 +169,8 @@ Shortlist search_by_traces(const Brief& brief, const Design& first, double effor
         Round round(brief, first, evidence, duties);
         const double offered = evidence.sum(&Trace::offered);
         const double room = brief.target - (evidence.sum(&Trace::lost) / offered);
-        if (design == least && least_is_allowed && round.floor() >= duties.lost(first.sites) &&
-            room > 2 * tuning::plain * round.error())
+        if (design == least && market.allows(least.sites) &&
+            round.floor() >= duties.lost(first.sites) && room > 2 * tuning::plain * round.error())
             return {least};
         if (round.is_plainly_above(round.floor()) && !scene.is_elastic)
             return {};

@@ -58,6 +58,7 @@ struct Market {
     [[nodiscard]] Sites everywhere() const;
     [[nodiscard]] bool is_installed(int node) const;
     [[nodiscard]] int added(const Sites& sites) const;
+    [[nodiscard]] bool allows(const Sites& sites) const { return k < 0 || added(sites) == k; }
     [[nodiscard]] bool has_prices() const;
     [[nodiscard]] bool sells_fibre() const;
     // A new site has at least one unit, and an installed site at least those that it owns.

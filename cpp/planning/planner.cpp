@@ -106,10 +106,10 @@ bool Planner::search(Control& control) {
     const double target = goal_.target > 0 ? goal_.target : tuning::ranking_blocking;
     Trials trials(scene_, market_, target, goal_.seed, control);
     const auto report = [&](const Design& design, bool meets) {
-        if (meets)
+        const bool is_bare = design.conversion == Conversion::unlimited && design.fibres.empty();
+        if (meets && market_.allows(design.sites))
             rising_ = design;
-        else if (market_.k < 0 ||
-                 (design.conversion == Conversion::unlimited && design.fibres.empty()))
+        else if (!meets && (market_.k < 0 || is_bare))
             nearest_ = design;
         control.report_fraction(std::min(trials.spent() / goal_.calls / 3, 1.0));
     };
@@ -297,8 +297,7 @@ void Planner::look_for_hope(const Brief& brief) {
         const Shortlist sized =
             size_by_simulation(brief, design.under(strongest_rule()), tuning::quick);
         has_hope_ |= !sized.empty();
-        const bool is_allowed = market_.k < 0 || market_.added(design.sites) == market_.k;
-        take(is_allowed ? sized : Shortlist{});
+        take(market_.allows(design.sites) ? sized : Shortlist{});
         if (has_hope_ && !found_.empty())
             return;
     }

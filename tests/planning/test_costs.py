@@ -83,6 +83,7 @@ def test_a_link_that_only_just_misses_gets_a_fibre_or_is_impossible(seed):
     problem, target = line(2, 8, {(0, 1): 5.6}), erlang_b(8, 5.6) / 1.01
     plan = wp.plan(problem, target, fibre_cost=1, seed=seed)
     assert (plan.meets, plan.fibres) == (True, {(0, 1): 1})
+    assert "a length of 1 where none is known: 0–1." in str(plan)
     plan = wp.plan(problem, target, seed=seed)
     assert (plan.verdict, plan.wavelengths_needed) == ("impossible", 9)
 
@@ -116,6 +117,11 @@ def test_next_year_builds_on_this_year(lit):
     assert (second.pools, second.cost) == ({"c": 16}, 6)
     again = wp.plan(lit.problem, 0.02, installed=lit, fibre_cost=2)
     assert (again.cost, again.upgraded.link_fibres) == (0, lit.upgraded.link_fibres)
+
+
+def test_last_years_plan_for_another_network_is_refused(lit):
+    with pytest.raises(wp.WaveplaceError, match="earlier plan has equipment at a–b"):
+        wp.plan(line(3, 8, 1), 0.02, installed=lit)
 
 
 @pytest.fixture

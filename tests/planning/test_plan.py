@@ -171,7 +171,8 @@ def test_a_rare_target_goes_by_the_forecast_and_is_not_claimed():
 
 @pytest.mark.parametrize("k", [None, 1])
 def test_a_rare_target_that_calls_plainly_miss_still_gets_its_cures(k, tmp_path):
-    plan = wp.plan(line(2, 8, {(0, 1): 4}), 1e-9, k=k)
+    plan = wp.plan(line(2, 8, {(0, 1): 4}), 1e-9, k=k, fibre_cost=1)
+    assert "No fibre is planned" in str(plan)
     assert (plan.verdict, plan.by_forecast, plan.cut_short) == ("impossible", False, False)
     needed = plan.wavelengths_needed
     assert erlang_b(needed, 4) < 1e-9 < erlang_b(needed - 1, 4)
@@ -184,6 +185,26 @@ def test_a_seed_gives_one_plan_on_any_number_of_threads():
     one, many = (wp.plan(chain(7, 4, 0.2), 0.145, threads=n) for n in (1, 3))
     assert one.converters
     assert (one.pools, one.interval, one.capacity) == (many.pools, many.interval, many.capacity)
+
+
+@pytest.mark.parametrize("seconds", [round(0.12 * 1.2**step, 2) for step in range(9)])
+def test_k_holds_whenever_time_runs_out(seconds):
+    """Only more sites would meet the target, and the search tries those to learn that."""
+    calls = wp.Elastic(rates={100: 1}, modulations={"far": (1, 10**5), "near": (4, 20)}, guard=0)
+    plan = wp.plan(chain(9, 64, {(0, 8): 20}, elastic=calls), 0.03, k=0, time_limit=seconds)
+    assert (plan.converters, plan.verdict) == ((), "missed")
+
+
+def test_a_target_may_be_in_per_cent():
+    problem = line(2, 8, {(0, 1): 1})
+    assert wp.plan(problem, "5%").target == wp.capacity(problem, target="5 %").target == 0.05
+
+
+def test_units_given_in_place_of_sites_get_a_notice(caplog):
+    wp.simulate(crossing(), {2: 3}, pools={2: 3}, calls=1000)
+    assert "as pools" not in caplog.text
+    assert wp.simulate(crossing(), {2: 3}, calls=1000).pools is None
+    assert "as pools" in caplog.text
 
 
 def test_ctrl_c_keeps_the_best_so_far(kanto):

@@ -314,7 +314,8 @@ def test_results_are_frozen_picklable_and_readable(ibaraki):
 
 
 def test_a_time_limit_returns_the_estimate_so_far():
-    run = wp.simulate(link(3, 1), calls=10**12, time_limit=1, threads=1)
+    runs = (wp.simulate(link(3, 1), calls=10**12, time_limit=x, threads=1) for x in (1, 5, 60))
+    run = next(run for run in runs if run.calls > 10**6)  # however slow the machine is
     assert run.cut_short
     assert_near(erlang_b(3, 1), run.blocking, run.interval)
 

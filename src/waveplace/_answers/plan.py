@@ -217,7 +217,7 @@ class Plan:
 
 def plan(
     problem: Problem,
-    target: float | None = None,
+    target: float | str | None = None,
     *,
     k: int | None = None,
     candidates: Iterable[Hashable] | None = None,
@@ -237,7 +237,7 @@ def plan(
 
     Args:
         problem: The network, wavelengths, traffic and routes. It may be overloaded.
-        target: The share of calls that may be blocked, such as 0.001.
+        target: The share of calls that may be blocked, such as 0.001 or "0.1%".
         k: Add this many sites. Without a target, they are the k that block least when unlimited.
         candidates: The only nodes that may be chosen. By default, all but junctions.
         installed: What is there already, and so is free: {site: units}, a list of sites whose
@@ -307,9 +307,10 @@ def _built_on(problem: Problem, earlier: Plan) -> tuple[Problem, dict[Hashable, 
             "target, or name the units yourself: installed={site: units} (--installed SITE=UNITS)."
         )
     then, now = earlier.upgraded.link_fibres, problem.link_fibres
-    if unknown := [f"{a}–{b}" for a, b in earlier.fibres if (a, b) not in now]:
+    unknown = [str(site) for site in earlier.converters if site not in problem.network.nodes]
+    if unknown := unknown + [f"{a}–{b}" for a, b in earlier.fibres if (a, b) not in now]:
         raise WaveplaceError(
-            f"The earlier plan added fibre on {list_some(unknown)}, which this network lacks. "
+            f"The earlier plan has equipment at {list_some(unknown)}, which this network lacks. "
             "Plan on the same network, or name the units yourself (--installed SITE=UNITS)."
         )
     if more := {link: then[link] - now[link] for link in now if then.get(link, 0) > now[link]}:

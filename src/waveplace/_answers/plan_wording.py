@@ -52,6 +52,8 @@ def conclusion(plan: wp.Plan, share: Callable[[float], str] = "{:g}".format) -> 
     if plan.fibres:
         these += f" and {counted(sum(plan.fibres.values()), 'more fibre pair')}"
     meet = f"With {these}, calls meet {target}."
+    if not (plan.fibres or plan.added or sum(plan.to_buy.values())) and plan.installed:
+        meet += " Nothing needs to be bought."
     text = {
         "none_needed": meet
         if plan.fibres
@@ -107,6 +109,9 @@ def advice(plan: wp.Plan) -> list[str]:
             f"With converters {_everywhere(plan)}, simulated calls were lost on full links: "
             f"{', '.join(links)}."
         )
+    known = plan.problem.network.lengths
+    if bare := [f"{a}–{b}" for a, b in plan.fibres if (a, b) not in known and (b, a) not in known]:
+        lines.append(f"Fibre is priced for a length of 1 where none is known: {list_some(bare)}.")
     if plan.verdict == "impossible":
         cures = []
         most = plan.with_all and plan.with_all.capacity
@@ -121,6 +126,8 @@ def advice(plan: wp.Plan) -> list[str]:
             lines.append("More candidates may also do.")
         if plan.prices.fibre_cost is None and plan.full_links:
             lines.append("With a cost for fibre (--fibre-cost), the plan could light more of it.")
+        elif plan.full_links and most and most.interval is None:
+            lines.append("No fibre is planned for a target that is too rare to simulate.")
     if better := plan.with_optimised_routes:
         how = f"unlimited converters {_everywhere(plan) if plan._is_futile else 'at its sites'}"
         ends = " to ".join(map(amount, better.interval or ()))

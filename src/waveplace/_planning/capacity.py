@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
-from waveplace._base.checks import checked_seed, checked_time_limit, real_number
+from waveplace._base.checks import checked_seed, checked_time_limit, from_per_cent, real_number
 from waveplace._base.choices import AUTO_TIME_LIMIT
 from waveplace._base.errors import WaveplaceError, log, public
 from waveplace._base.limits import thread_count
@@ -53,7 +53,7 @@ class Capacity:
 def capacity(
     problem: Problem,
     converters: Iterable[Hashable] = (),
-    target: float = 1e-3,
+    target: float | str = 1e-3,
     *,
     pools: PoolsOption = None,
     conversion: str = "sparing",
@@ -69,7 +69,7 @@ def capacity(
     Args:
         problem: The network, wavelengths, traffic and routes.
         converters: The nodes that convert.
-        target: The share of calls that may be blocked.
+        target: The share of calls that may be blocked, such as 0.001 or "0.1%".
         pools, conversion: The units at each site and how calls use them, as for `simulate`.
         seed: One seed gives one result on any number of threads, unless time runs out.
         threads: By default, the cores that this process may use.
@@ -119,8 +119,8 @@ def capacity(
     return forecast_capacity(bracket, equipment.sites, effort)
 
 
-def checked_target(target: float) -> float:
-    share = real_number("target", target)
+def checked_target(target: float | str) -> float:
+    share = real_number("target", from_per_cent(target))
     if not 1e-100 <= share <= 0.9:
         raise WaveplaceError(
             f"target is the share of calls that may be blocked, from 1e-100 to 0.9, not {share:g}. "

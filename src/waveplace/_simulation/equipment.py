@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 from waveplace import _core
 from waveplace._base.checks import is_list, one_of, whole_number
 from waveplace._base.choices import CONVERSIONS
-from waveplace._base.errors import WaveplaceError, list_some
+from waveplace._base.errors import WaveplaceError, list_some, log
 from waveplace._network import Network
 
 PoolsOption: TypeAlias = int | Mapping[Any, int] | None
@@ -68,6 +68,11 @@ def one_equipment(
     conversion: str = "sparing",
 ) -> Equipment:
     sites = tuple(network._positions(converters, "converters"))
+    if isinstance(converters, Mapping) and converters and pools is None:
+        log.warning(
+            "The converters were given as a mapping, of which only the sites count: they are "
+            "unlimited. If it holds their units, give it as pools too."
+        )
     _require_converters(network, pools, set(sites))
     return Equipment(
         sites, _units(network, sites, pools), one_of("conversion", conversion, CONVERSIONS)

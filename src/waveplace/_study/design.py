@@ -59,7 +59,7 @@ def _axis(name: str) -> _List:
 def _target(_: str, value: float) -> float:
     from waveplace._planning.capacity import checked_target  # which imports SciPy
 
-    return checked_target(from_per_cent(value))
+    return checked_target(value)
 
 
 def _method(_: str, method: Any) -> object:
