@@ -138,6 +138,7 @@ def command(tmp_path, monkeypatch):
         "a,1\nb,1\nc,2.5\nd,1\ne,1\n",
         "Site;Cost\r\ne;1\r\nd;1\r\nc;2,5\r\nb;1\r\na;1\r\n",
         "name,owner,cost\na,x,1\nb,x,1\nc,y,2.5\nd,x,1\ne,x,1\n",
+        "Quotes,2027\nPrice,No,Site\n1,1,A\n1,2,B\n2.5,3,C\n1,4,D\n1,5,E\n",
     ],
 )
 def test_the_command_reads_costs_and_prints_a_bill(command, costs, tmp_path):
@@ -157,6 +158,7 @@ def test_the_command_reads_costs_and_prints_a_bill(command, costs, tmp_path):
         ("a,1\nb,\nc,1\n", "'b' has no cost"),
         ("a,1\nb,1\n", "no cost for c, d, e"),
         ("a,1\na,2\n", "listed twice"),
+        ("site,cost\na,1\nb,1,200\n", "more cells than the header"),
         ("a,1\nz,2\n", "Unknown node 'z'"),
         ("a,1\nb,-2\nc,1\nd,1\ne,1\n", "0 or more"),
         ("site,x,y\na,1,2\n", 'headed "cost"'),

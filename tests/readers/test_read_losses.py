@@ -23,6 +23,16 @@ def links(network):
         ("A,B # leased\nB,C #own\nC,A // new", BARE),
         ("from;to\nA;B # a, b; c\nB;C\nC;A", BARE),
         ("A,B#leased\nB,C\nC,A", BARE),
+        ("id,from,to\n1,Hut,Hut #A\n2,Hut #A,B", {("Hut", "Hut #A"): None, ("B", "Hut #A"): None}),
+        ("A,B % leased\nB,C //own\nC,A /* new */", BARE),
+        ("A,B,5 #2027\nB,C,6.5 % old\nC,A,7", RING),
+        ("A,B #own\nB,C #own", {("A", "B"): None, ("B", "C"): None}),
+        ("A 1,B\nB,A 1 #2", {("A 1", "B"): None, ("A 1 #2", "B"): None}),
+        ("from,to,km,# of huts\nA,B,5,1\nB,C,6.5,2\nC,A,7,", RING),
+        ('from,to,route,km\nA,B,"1,2;3,4",5\nB,C,"3,4;5,6",6.5\nC,A,"5,6;1,2",7', RING),
+        ("name,from,to,km,at\nA - B,A,B,5,9:30\nB - C,B,C,6.5,9:30\nC to A,C,A,7,9:30", RING),
+        ("# nodes\nA,1.5,2\nB,3.5,4\nC,5,7\n# links\nA,B,5\nB,C,6.5\nC,A,7", RING),
+        ("# nodes\n# three of them\n# links\nA,B,5\nB,C,6.5\nC,A,7", RING),
         ("Hub,X #A\nHub,X #B", {("Hub", "X #A"): None, ("Hub", "X #B"): None}),
         ("NODES 3\nA\nB\nC\nEDGES 3\nA B 5\nB C 6.5\nC A 7\nDEMANDS 1\nA B 9", RING),
         ("A,B # leased,\nB,C,\nC,A,", BARE),
@@ -72,6 +82,9 @@ def test_comments_separators_and_sections(content, expected, saved):
         ({"size": 9}, 9, "Took 'size' for the links' lengths"),
         ({"Road km": 9}, 9, "Took 'Road km'"),
         ({"size": 1, "km": 9}, 9, ""),
+        ({"weight": 1, "haversine_km": 9}, 9, "Took 'haversine_km'"),
+        ({"weight": 9, "size": 1}, 9, "'size'"),
+        ({"span_length": 9, "num_spans": 2}, 9, "'num_spans'"),
         ({"size": "large"}, None, ""),
         ({"wavelength": 1550, "loss (dB/km)": 0.2, "cost per km": 3, "Size (Gbps)": 4}, None, ""),
     ],
@@ -157,6 +170,12 @@ def requests(*listed):
         "A->B:2\nB → C = 0,5",
         "A -> B; 2\nB -> C; 0.5",
         "A->B 2\nB->C 0.5",
+        "A to B: 2\nB > C: 0.5",
+        "(A, B): 2\n(B, C): 0.5",
+        "from,to,arrivals (per hour),holding time (min)\nA,B,40,3\nB,C,10,3",
+        "from,to,bit rate,mean interarrival time,duration\nA,B,100,2,4\nB,C,100,8,4",
+        ",A,B,C,Remarks\nA,0,2,0,-\nB,0,0,0.5,-\nC,0,0,0,-",
+        ",A,B,C,Via\nA,0,2,0,direct\nB,0,0,0.5,A\nC,0,0,0,",
         "Site A,Site B,2027\nA,B,2\nB,C,0.5",
         "Offered load\nA -> B: 2 # firm\nB -> C: 0.5",
         "from,to,Gbps 2027,owner\nA,B,2,x\nB,C,0.5,y",
@@ -177,6 +196,82 @@ def requests(*listed):
 def test_traffic(content, ring, saved):
     traffic = wp.load_traffic(saved(content), ring, mirror=False)
     assert traffic == {("A", "B"): 2, ("B", "C"): 0.5}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "from,to,load,unit\nA,B,5,Mbps\nB,C,5,Mbit/s",
+        "# unit: Mbps\nfrom,to,load\nA,B,5",
+        '{"unit": "Mbps", "demands": [{"from": "A", "to": "B", "value": 5}]}',
+        '[{"from": "A", "to": "B", "value": 5, "unit": "Mbps"}]',
+    ],
+)
+def test_the_unit_may_stand_apart_from_the_heading(content, ring, saved):
+    traffic = wp.load_traffic(saved(content), ring)
+    assert (traffic["A", "B"], traffic.unit) == (5, "Mbps")
+
+
+def test_loads_that_json_holds_besides_are_named(ring, saved, caplog):
+    wp.load_traffic(saved('[{"from": "A", "to": "B", "avg_gbps": 1, "peak_gbps": 2}]'), ring)
+    assert "and not 'peak_gbps'" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("given", "wavelengths", "fibres"),
+    [
+        ({"Capacity (channels)": 40, "Fibres in use": 2}, 40, 2),
+        ({"Available slots": 3, "Total slots": 40, "Fibres": 48, "Fibres (lit)": 2}, 40, 2),
+        ({"Channels (used)": 3, "Fibres (dark)": 46}, None, None),
+    ],
+)
+def test_only_what_is_lit_counts_as_built(given, wavelengths, fibres, saved):
+    link = {"source": "A", "target": "B", **given}
+    table = "\n".join(",".join(map(str, row)) for row in (link, link.values()))
+    for content in (table, json.dumps({"links": [link]})):
+        network = wp.load(saved(content))
+        assert network.link_wavelengths.get(("A", "B")) == wavelengths
+        assert network.link_fibres.get(("A", "B")) == fibres
+
+
+def test_spans_in_a_gnpy_line_have_the_fewest_channels(saved, workbook_bytes):
+    nodes = [["City", "Type"], ["A", "ROADM"], ["hut", "ILA"], ["B", "ROADM"]]
+    spans = [["Node A", "Node Z", "Distance", "Channels"], ["A", "hut", 5, 96], ["hut", "B", 6, 40]]
+    network = wp.load(saved(workbook_bytes(Nodes=nodes, Links=spans)))
+    assert (links(network), network.link_wavelengths["B", "A"]) == ({("A", "B"): 11}, 40)
+
+
+@pytest.mark.parametrize(
+    ("nodes", "spans", "header"),
+    [
+        ("Topology", "Traffic links", ["From", "To", "km"]),
+        ("Link ends", "Cables", ["From", "To", "km"]),
+        ("Knoten", "Kanten", ["Knoten A", "Knoten B", "Länge"]),
+        ("Sheet1", "Sheet2", []),
+    ],
+)
+def test_sheets_go_by_what_they_hold(nodes, spans, header, saved, workbook_bytes):
+    sites = [["No", "Node code", "Name", "x", "y"]]
+    sites += [[1, 3, "C", 0, 0], [2, 1, "A", 0, 9], [3, 2, "B", 9, 0]]
+    sheets = {nodes: sites, spans: [header, [1, 2, 5], [2, 3, 6.5], [3, 1, 7]]}
+    assert links(wp.load(saved(workbook_bytes(**sheets)))) == RING
+
+
+@pytest.mark.parametrize(
+    "given",
+    [{"u": 11, "v": 12}, {"source": "survey"}, {"start": "2019-01-01", "end": "2020-01-01"}],
+)
+def test_a_line_whose_ends_name_no_point_goes_by_position(given, saved):
+    a, b = [4.8, 45.7], [7.2, 43.7]
+    features = [
+        {"type": "Feature", "geometry": {"type": kind, "coordinates": xy}, "properties": about}
+        for kind, xy, about in [
+            ("Point", a, {"osmid": 11, "name_en": "A"}),
+            ("Point", b, {"osmid": 12, "name_en": "B"}),
+            ("LineString", [a, b], given | {"km": 410}),
+        ]
+    ]
+    assert links(wp.load(saved(json.dumps(features)))) == {("A", "B"): 410}
 
 
 def test_a_bidirectional_request_is_one_duplex_call(ring, saved):
@@ -211,6 +306,12 @@ def test_one_of_several_columns_must_be_chosen(content, column, ring, saved):
         ("0 1 2 3 0 4 5 6 0", {}, "series of matrices"),
         ("00:05,0,1,2,3,0,4,5,6,0\n00:10,0,1,2,3,0,4,5,7,0", {}, "series of matrices"),
         ("[traffic]\nA B = 1", {}, "sections"),
+        ("[ nodes ] ; all\nA,1\n[links],,\nA,B,1", {}, "sections"),
+        ("from,to,bit rate,arrival rate\nA,B,100,2", {}, "only with a holding time"),
+        ("from,to,load,unit\nA,B,1,Gbps\nB,C,500,Mbps", {}, "units differ: Gbps, Mbps"),
+        ('{"node": [{"owned-node-edge-point": []}]}', {}, "T-API"),
+        ('<org-openroadm-device xmlns="http://org/openroadm/device"/>', {}, "OpenROADM"),
+        (b"\0\0\0\0\1\0\0\0\1\0\0\0\0\0\0\0\2\0\0\0a\0" + bytes(8), {}, "MATLAB"),
         ('{"tapi-common:context": {}}', {}, "T-API"),
         ('<network xmlns="urn:ietf:params:xml:ns:yang:ietf-network"><node/></network>', {}, "8345"),
     ],

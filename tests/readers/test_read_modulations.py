@@ -98,3 +98,10 @@ def test_one_of_several_tables_is_chosen_openly(load, caplog):
 def test_a_faulty_table_is_explained(load, content, message):
     with pytest.raises(wp.WaveplaceError, match=f"table.txt: .*{message}"):
         load(content)
+
+
+@pytest.mark.parametrize(
+    "header", ["Mode,Optical reach in km,b/s/Hz", "Modulation type,maxReach,bitsPerSymbol"]
+)
+def test_other_headings(header, saved):
+    assert wp.Elastic.load(saved(f"{header}\nQPSK,2500,2")).modulations == {"QPSK": (2, 2500)}

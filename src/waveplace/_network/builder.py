@@ -63,6 +63,11 @@ class NetworkBuilder:
             if key not in self.labels:
                 self.add_node(key)
 
+    def drop_unset_positions(self) -> None:
+        """Planning tools put the nodes that were never placed all at 0, 0."""
+        if len(set(self.coordinates.values())) == 1:
+            self.coordinates.clear()
+
     def add_link(
         self,
         source: Hashable,

@@ -17,9 +17,9 @@ _LINE_RATES = (1, 5000)  # the Gbps that a real wavelength may carry
 # In `100 Gbps circuits` the unit is that of one circuit, and not that of the loads; B/s are bytes.
 _UNIT = re.compile(
     r"(?P<each>(?<![a-z\d.])[\d.]{1,3} ?)?(?:(?<![a-z])|(?=[kmgt]bps))"
-    r"(?:(?P<prefix>[kmgt]|kilo|mega|giga|tera)[ _]?b(?:ps|its?|/s|s\b)|b(?:ps|its?/s))"
+    r"(?:(?P<prefix>[kmgt]|kilo|mega|giga|tera)[ _]?b(?:ps|its?|/s|s\b)|b(?:ps|its?(?:/| ?per ?)s))"
 )
-_BIT_RATE = re.compile(r"[kmgt]ib|(?:bit|data).?rate|bandwidth|\bbw\b")
+_BIT_RATE = re.compile(r"[kmgt]ib|byte|stm.?\d|\boc.?\d|(?:bit|data).?rate|bandwidth|\bbw\b")
 
 
 @public

@@ -76,6 +76,15 @@ def merged(listed: Iterable[tuple[Pair, Link]], directed: bool | None, notices: 
     return links
 
 
+def in_series(first: Link, second: Link) -> Link:
+    """Make one link of two spans. It has no more wavelengths or fibres than either."""
+    return Link(
+        (first.length or 0) + (second.length or 0),
+        _either(min, first.wavelengths, second.wavelengths),
+        _either(min, first.fibres or 1, second.fibres or 1) if first[2] or second[2] else None,
+    )
+
+
 def same(first: object, second: object) -> bool:
     """Compare as a dict does. With ==, a NumPy number and a tuple would give an array."""
     return first in {second}

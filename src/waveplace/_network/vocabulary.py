@@ -23,8 +23,14 @@ _KIND = (
 _KM = "(?:in)?(?:kms?|m|mi|miles|met(?:er|re)s|kilomet(?:er|re)s)?"
 _RATE = "(?:value)?(?:in)?(?:erl|erlangs?|[kmgt]bps)?"
 _NOT_OF_A_LINK = "wave|max|min|avg|average|mean|limit|queue|packet|prefix|db|ps|per|cost|unit"
-_MANY = "(?:link|total|max|lit|installed|parallel|available|(?:n|nb|no|nr|num|number)(?:of)?)*"
-_SLOT = "(?:[cd]?wdm|optical|frequency|freq|spectrum|spectral)?(?:wavelength|channel|slot|lambda)"
+_EXTENT = "length|dist$|distance|km|kilom|mileage|länge"
+_COUNT = "n|nb|no|nr|num|number|count|anzahl"
+_MANY = f"(?:link|total|max|lit|active|installed|parallel|available|capacity|of|{_COUNT})*"
+_EACH = f"{_MANY}(?:(?:per)?(?:fibre|fiber|pair|link|direction))*"
+_SLOT = "(?:[cd]?wdm|optical|frequency|freq|spectrum|spectral)?(?:wavelength|channel|slot|lambda|λ)"
+_FIBRE = "(?:fibre|fiber)"
+_MEAN = "(?:mean|avg|average|call|request|connection)*"
+_WHEN = f"{_MEAN}(?:(?:in|per)?(?:s|sec|seconds?|min|minutes?|h|hours?))?"
 _AXIS = "(?:node|site|pos|position|coord|coordinate|deg|degrees|dd|km|m)*"
 
 # Each role's spellings, the most telling first.
@@ -43,22 +49,25 @@ _SPELLINGS = {
         f"{_WHOLE}(?:length|len){_KM}",
         f"{_WHOLE}dist{_KM}",
         f"{_WHOLE}distance{_KM}",
-        "kms?|kilomet(?:er|re)s|miles|l(?:ä|ae)nge|entfernung|longueur|dist[aâ]ncia|距離",
+        "kms?|kilomet(?:er|re)s|miles|l(?:ä|ae)nge|entfernung|longueur|dist[aâ]ncia|距離"
+        "|distanza?|lunghezza|comprimento|afstand|lengte|długość|длина|长度|距离",
         f"(?!.*span){_KIND}(?:length|len|dist|distance|kms?){_KIND}{_KM}",
         f"(?!.*(?:{_NOT_OF_A_LINK}|span)).*(?:length|distance){_KM}",
         f"{_KIND}(?:length|len|dist|distance|kms?){_KIND}{_KM}",
         "weight",
     ),
     # Taken for a length only where nothing else is, and with a notice.
-    "extent": (f"(?!.*(?:{_NOT_OF_A_LINK}))(?:.*(?:length|distance|km).*|{_LINK}size)",),
+    "extent": (f"(?!.*(?:{_NOT_OF_A_LINK}))(?:.*(?:{_EXTENT}).*|{_LINK}size)",),
     "wavelengths": (
-        f"{_MANY}{_SLOT}s(?:count|number|per(?:fibre|fiber|link))?",
-        f"{_MANY}{_SLOT}(?:count|capacity)|(?:n|nb|num){_SLOT}|wellenlängen|kanäle|波長数",
+        f"(?!.*available){_MANY}{_SLOT}s{_EACH}",
+        f"{_MANY}{_SLOT}(?:s{_EACH}|{_COUNT}|capacity)|(?:n|nb|num){_SLOT}",
+        f"{_MANY}(?:waves|fsus|wellenlängen|kanäle|canaux|canales|longueursdonde)|波長数",
     ),
     # A `fibre count` is that of a cable's strands, of which few may be lit.
     "fibres": (
-        f"{_MANY}(?:fibre|fiber)s?pair(?:s|s?count)",
-        f"{_MANY}(?:fibre|fiber)s(?:lit|perlink)?|(?:n|nb|num)(?:fibre|fiber)|faserpaare",
+        f"(?=.*(?:lit|active|inuse)){_MANY}(?:{_FIBRE}s?|pairs?)+(?:inuse)?{_EACH}",
+        f"{_MANY}{_FIBRE}s?pair(?:s{_EACH}|count)|faserpaare",
+        f"{_MANY}{_FIBRE}s{_EACH}|(?:n|nb|num){_FIBRE}|{_FIBRE}num",
     ),
     "load": (
         "erl|erlangs?",
@@ -72,10 +81,12 @@ _SPELLINGS = {
         ".*(?:[kmgt]b(?:ps|its?|itps|s)|erlangs?)",
     ),
     # One of several columns of loads, such as `Gbps 2027`.
-    "series": (".*(?:[kmgt]b(?:ps|it|s)|erl|load|traffic|demand|bandwidth|volume).*",),
-    "arrival rate": ("(?:mean|call)?arrivals?(?:rate)?|lambda",),
-    "holding rate": ("(?:hold|holding|service|departure)rate|mu",),
-    "holding time": ("(?:mean|avg|average)?(?:hold|holding|service)time",),
+    "series": (".*(?:[kmgt]b(?:ps|it|s)|erl|load|traffic|demand|bandwidth|volume).*|bw\\d+",),
+    "arrival rate": (f"{_MEAN}(?:arrivals|arrivalrate){_WHEN}|(?:call|request)rate|lambda|λ",),
+    "arrival gap": (f"{_MEAN}interarrival(?:time)?{_WHEN}",),
+    "holding rate": (f"{_MEAN}(?:hold|holding|service|departure)rate{_WHEN}|mu|μ",),
+    "holding time": (f"{_MEAN}(?:(?:hold|holding|service)time|holding|duration){_WHEN}",),
+    "unit": ("(?:load|traffic|demand|rate)?units?",),
     "link": (f"(?=.){_LINK}(?:id|name|code|no|nr|number)?",),
     "name": (
         f"{_PLACE}?(?:label|name)|nom|nombre|nome|名前|名称",
@@ -87,6 +98,11 @@ _SPELLINGS = {
     "latitude": (f"{_AXIS}(?:latitude|lat){_AXIS}|breitengrad|latitud|緯度",),
     "x": (f"{_AXIS}(?:x|easting){_AXIS}",),
     "y": (f"{_AXIS}(?:y|northing){_AXIS}",),
+}
+_RULED_OUT = {
+    "extent": "b(?:ps|it)|erl|hz|%|/",
+    "wavelengths": "used|in.use|free|spare|occupied",
+    "fibres": "dark|unlit|strand|cable|free|spare",
 }
 
 MISSING = frozenset(["", "nan", "na", "<na>", "n/a", "null", "none"])
@@ -146,9 +162,11 @@ def link_attributes(
     vague = [n for n in named("extent", names) if all(_is_number(link.get(n)) for link in links)]
     if length is not None:
         found["length"] = [length]
-    elif vague and not found["length"]:
-        found["length"] = vague[:1]
-        notices.append(vague_length_notice(vague[0]))
+    elif better := vague_length(found["length"], vague, notices):
+        found["length"] = better
+    elif re.search("(?i)weight|span", str(found["length"][:1])):  # last resorts: name the rivals
+        spans = [name for name in names if loosely(name).endswith("spans")]
+        found["length"] = list(dict.fromkeys(found["length"] + vague + spans))
     for role, (first, *others) in ((role, each) for role, each in found.items() if each[1:]):
         notices.append(
             f"Took {first!r} for the {role}, and not {list_some(map(repr, others), 3)}. To use "
@@ -184,8 +202,13 @@ def _is_number(value: object) -> bool:
     return is_missing(value) or re.fullmatch(r"[\d.]+(?:[eE][-+]?\d+)?", str(value)) is not None
 
 
-def vague_length_notice(name: object) -> str:
-    return f"Took {name!r} for the links' lengths. If it is something else, rename it."
+def vague_length(plain: Sequence[Name], vague: Sequence[Name], notices: list[str]) -> list[Name]:
+    """Return a vague name for the length, if none is plain or only `weight` stands against km."""
+    if plain:
+        vague = [name for name in vague if length_unit(name) and loosely(plain[0]) == "weight"]
+    for name in vague[:1]:
+        notices.append(f"Took {name!r} for the links' lengths. If it is something else, rename it.")
+    return list(vague[:1])
 
 
 @lru_cache(maxsize=256)  # the records of a file share their names
@@ -202,10 +225,10 @@ def _rank(role: str, name: str) -> int | None:
     name = without_path(name)
     if len(name) > 60 or not any(map(str.isalpha, name)):
         return None
-    if role == "extent" and re.search(r"(?i)b(?:ps|it)|erl|hz|%|/", name):
+    if role in _RULED_OUT and re.search(_RULED_OUT[role], name.lower()):
         return None
-    # Brackets mostly hold a unit, but in `Node (A)` or `Size (Gbps)` they hold the meaning.
-    for squashed in dict.fromkeys([_squashed(name), _run_together(name)]):
+    # Brackets mostly hold a unit, but in `Node (A)` or `Fibres (lit)` they hold the meaning.
+    for squashed in [_squashed(name), _run_together(name)][:: -1 if role == "fibres" else 1]:
         for rank, pattern in enumerate(_SPELLINGS[role]):
             if re.fullmatch(pattern, squashed):
                 return rank

@@ -106,9 +106,9 @@ class Elastic:
             WaveplaceError: The file cannot be read, or an entry is missing or not above 0.
         """
         from waveplace._readers import modulations
-        from waveplace._readers.reading import at
+        from waveplace._readers.reading import TableReading, at
 
-        file, reading = as_path(path), modulations.TableReading()
+        file, reading = as_path(path), TableReading()
         with at(file):
             found = _checked_modulations(modulations.read(file, table, reading))
         for notice in reading.notices:

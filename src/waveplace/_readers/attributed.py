@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from waveplace._base.errors import WaveplaceError
+from waveplace._base.errors import WaveplaceError, list_some
 from waveplace._network.builder import NetworkBuilder, amount
 from waveplace._network.graphs import add_attributed_node, add_marks, nested_demands
 from waveplace._network.vocabulary import (
@@ -111,10 +111,10 @@ def add_demands(builder: NetworkBuilder, demands: object, reading: Reading, list
                 builder.add_new_nodes(source, target)
             load = next((given[name] for name in names if name in given), None)
             if calls:
-                rate, holding = (amount(given.get(name), f"The {name}") for name in calls[:2])
-                load = loads.erlangs(rate, holding, calls[2])
+                load = loads.erlangs({x: amount(given.get(x), f"The {x}") for x in calls})
             builder.add_demand(source, target, load, is_true(given.get("bidirectional")))
-    builder.headings += names[:1]
+    units = (attribute(record.attributes, "unit") for record in records)
+    builder.headings += [*names[:1], loads.unit_of(units)] * (not calls)
 
 
 def _load_names(used: list[str], records: list[Record], reading: Reading) -> list[str]:
@@ -127,8 +127,16 @@ def _load_names(used: list[str], records: list[Record], reading: Reading) -> lis
     ]
     if reading.column is not None:
         return [loads.chosen(used, numeric, reading)]
-    plain = named("load", used) + named("amount", used)
-    return plain or list(filter(None, [loads.only(named("series", numeric), reading)]))
+    names = named("load", used) + named("amount", used)
+    series = [name for name in numeric if named("series", [name]) or name.isdecimal()]
+    if not names:
+        return list(filter(None, [loads.only(series, reading)]))
+    if rivals := [repr(name) for name in numeric if name in names + series and name != names[0]]:
+        reading.notices.append(
+            f"Took {names[0]!r} for the load, and not {list_some(rivals)}. To use another, give "
+            f"{reading.option('column')}."
+        )
+    return names
 
 
 def _missing(kind: str, role: str) -> str:

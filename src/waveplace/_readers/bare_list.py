@@ -42,7 +42,8 @@ def columns(table: Table, role: str) -> Columns:
         _refuse_other_layouts(rows, a, table)
     for row in rows if column else ():
         if not is_value(cell := row.cell(column or 0)) and not cell[0].isdigit():
-            quote = ", and put names with spaces in double quotes" * (table.delimiter == " ")
+            mark = {" ": "spaces", ",": "commas"}.get(table.delimiter)
+            quote = f", and put names with {mark} in double quotes" * bool(mark)
             raise WaveplaceError(
                 f"{row.place}: {reprlib.repr(cell)} is not a number, but stands where the {role} "
                 f"should. Head the columns source, target and {role}{quote}."

@@ -8,20 +8,21 @@ from typing import NamedTuple
 
 from waveplace._base.errors import WaveplaceError, list_some
 from waveplace._network.vocabulary import are_opposites, is_plainly, loosely, named
-from waveplace._readers.syntax.numbers import are_values, is_number
-from waveplace._readers.syntax.table import HEADER_ROWS, Row, Table, counts_up
+from waveplace._readers.syntax.numbers import are_values, is_nothing, is_number
+from waveplace._readers.syntax.table import HEADER_ROWS, Row, Table, counts_up, is_count
 
 _LETTER_PAIRS = (("a", "b"), ("a", "z"), ("s", "t"), ("s", "d"), ("i", "j"))
 _MOST_RIVALS = 8  # columns weighed for each end
 _VALUE_ROLES = ("length", "load", "amount", "series", "wavelengths", "fibres")
 _OTHER_ROLES = (*_VALUE_ROLES, "link")
+_NO_END_ROLES = (*_OTHER_ROLES, "extent", "name", "id", "longitude", "latitude", "x", "y")
 
 
 class Columns(NamedTuple):
     """Where a list has its nodes and its values.
 
     `heading` tells of a header that was not recognised: "numbers", as pandas writes, or "unknown".
-    `others` are the columns of a link's wavelengths and fibres, or of how long a call is held.
+    `others` are the columns of a link's wavelengths and fibres, or of how calls come and go.
     """
 
     rows: list[Row]
@@ -37,12 +38,14 @@ class Header:
 
     Attributes:
         rivals: Other pairs of columns that could be the two ends.
+        inferred: Whether the cells told the ends, and not their headings.
     """
 
     table: Table
     index: int
     pair: tuple[int, int]
     rivals: list[tuple[int, int]] = field(default_factory=list)
+    inferred: bool = False
 
     @property
     def row(self) -> Row:
@@ -109,13 +112,14 @@ class Header:
         names = {row.cell(i) for row in rows if not _repeats(row, header) for i in self.pair}
         names = names if len(header.filled) == 2 else set()
         rows = [row for row in rows if not (_repeats(row, header) and names.isdisjoint(row.cells))]
-        if self.rivals:
+        if self.rivals or self.inferred:
             took, *others = (
                 f"{header.cells[a]!r} and {header.cells[b]!r}" for a, b in [self.pair, *self.rivals]
             )
+            though = f", though {list_some(others, 3)} could hold them too" * bool(others)
             self.table.reading.notices.append(
-                f"Took columns {took} for the nodes, though {list_some(others, 3)} could hold "
-                "them too. To use another pair, rename these."
+                f"Took columns {took} for the nodes{though}. To use another pair, head only those "
+                "source and target."
             )
         if not rows:
             raise WaveplaceError(f"{header.place}: There are no rows below the header. Add some.")
@@ -153,13 +157,13 @@ def _headers(table: Table, first: str, second: str) -> Iterator[Header]:
                     or _are_no_nodes(row.cells[a], row.cells[b], table)
                 )
             ]
-        elif first == "source" and not pairs and (letters := _lettered_ends(row)):
-            pairs = [(row.cells.index(letters[0]), row.cells.index(letters[1]))]
+        elif first == "source" and not pairs:
+            pairs = _unworded_ends(table, index)
         if first == "source" and len(pairs) > 1:
-            pair, *rivals = _fitting_ends(pairs, row, table.rows[index + 1 :])
-            yield Header(table, index, pair, rivals)
-        elif pairs:
-            yield Header(table, index, pairs[0])
+            pairs = _fitting_ends(pairs, row, table.rows[index + 1 :])
+        if pairs:
+            inferred = not (firsts and seconds) and len(row.cells[pairs[0][0]]) > 1
+            yield Header(table, index, pairs[0], pairs[1:] * (first == "source"), inferred)
 
 
 def _are_no_nodes(first: str, second: str, table: Table) -> bool:
@@ -237,14 +241,28 @@ def _fitting_ends(
     return [pair for pair in ranked if fit(pair)] or ranked
 
 
-def _lettered_ends(row: Row) -> list[str]:
-    """Single letters may well be nodes, so they count only beside a known heading."""
-    cells = {cell.lower(): cell for cell in row.cells}
-    if any(named(role, row.cells) for role in _VALUE_ROLES):
-        for a, b in _LETTER_PAIRS:
-            if a in cells and b in cells:
-                return [cells[a], cells[b]]
-    return []
+def _unworded_ends(table: Table, index: int) -> list[tuple[int, int]]:
+    """Beside a known heading, the ends are lettered, or are neighbours that share their names."""
+    header, rows = table.rows[index].cells, table.rows[index + 1 : index + 1000]
+    if not any(named(role, header) for role in _VALUE_ROLES):
+        return []
+    lower = [cell.lower() for cell in header]
+    if pairs := [(lower.index(a), lower.index(b)) for a, b in _LETTER_PAIRS if {a, b} <= {*lower}]:
+        return pairs[:1]
+    if all(is_nothing(row.cell(i)) for i, row in enumerate(rows)):
+        return []  # a matrix, with a town such as Miles
+    taken = {name for role in _NO_END_ROLES for name in named(role, header)}
+    taken |= {"", *filter(table.reading.is_node, header), *(c for r in rows for c in r.cells[:9])}
+    for a in range(min(len(header) - 1, HEADER_ROWS) * (table.delimiter != " ")):
+        own, ends = header[a : a + 2], [(row.cell(a), row.cell(a + 1)) for row in rows]
+        shared = taken.isdisjoint(own) and {s for s, _ in ends} & {t for _, t in ends}
+        if shared and all(s != t and _is_name(s) and _is_name(t) for s, t in ends):
+            pairs.append((a + 1, a) if are_opposites(own[1], own[0]) else (a, a + 1))
+    return pairs
+
+
+def _is_name(cell: str) -> bool:
+    return is_count(cell) or not are_values([cell])
 
 
 def picked(rows: list[Row], *columns: int) -> list[Row]:

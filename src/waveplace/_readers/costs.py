@@ -1,42 +1,65 @@
 """A table of sites, with the cost of each."""
 
+import re
 from collections.abc import Hashable
 from pathlib import Path
 
 from waveplace._base.errors import WaveplaceError, log
 from waveplace._network import Network
-from waveplace._readers.reading import Reading, at
-from waveplace._readers.syntax import delimited
+from waveplace._network.vocabulary import loosely, named
+from waveplace._readers.columns import Header, picked
+from waveplace._readers.reading import TableReading, at
+from waveplace._readers.syntax import delimited, workbook
 from waveplace._readers.syntax.files import read_bytes
 from waveplace._readers.syntax.numbers import is_number, read_numbers
+from waveplace._readers.syntax.table import Row, Table, is_total
 from waveplace._readers.syntax.text import decode
 
+_COST = re.compile("(?i)cost|price|capex|kosten|preis|co[uû]t\\b")
 _FORM = "Give each site a row with its name and its cost, as Mito,50."
 
 
 def load_site_costs(path: Path, network: Network) -> dict[Hashable, float]:
     """Read rows of a name and a cost, under any header. Among more columns, one must be "cost"."""
-    reading, names = Reading(), {str(node): node for node in network.nodes}
+    reading = TableReading(network=network)
+    names = {spell(node): node for spell in (loosely, str) for node in network.nodes}
     with at(path):
-        table = delimited.parse(decode(read_bytes(path), reading), reading)
-        header, *rows = table.rows
-        if header.cell(0) in names or is_number(header.cell(1)):
-            header, rows = header._replace(cells=[]), table.rows
-        named = [n for n, cell in enumerate(header.cells) if "cost" in cell.casefold()]
-        if len(named) != 1 and any(len(row.filled) > 2 for row in rows):
-            raise WaveplaceError(f'No one column is headed "cost". {_FORM}')
-        column = named[0] if len(named) == 1 else 1
-        if not rows:
-            raise WaveplaceError(f"The table lists no site. {_FORM}")
+        if (data := read_bytes(path)).startswith(workbook.SIGNATURES):
+            raise WaveplaceError("This is a workbook. Save the sheet of costs as CSV.")
+        table = delimited.parse(decode(data, reading), reading)
+        rows = _entries(table)
+        if is_total(rows[-1].cells[0]) and not reading.is_node(rows[-1].cells[0]) and rows[1:]:
+            reading.notices.append(f"Skipped the totals on {rows.pop().place}.")
         costs: dict[Hashable, float] = {}
-        for row in rows:
-            with at(row.place):
-                node = network.nodes[network._position(names.get(row.cell(0), row.cell(0)))]
-                if node in costs or not is_number(row.cell(column)):
+        values = read_numbers(table, picked(rows, 1))[:, 0].tolist()
+        for (place, (name, cost)), value in zip(rows, values, strict=True):
+            with at(place):
+                node = names.get(name, names.get(loosely(name), name))
+                node = network.nodes[network._position(node)]
+                if node in costs or not is_number(cost):
                     fault = "is listed twice" if node in costs else "has no cost"
                     raise WaveplaceError(f"The site {node!r} {fault}. {_FORM}")
-                costs[node] = 0
-        values = read_numbers(table, [row._replace(cells=[row.cell(column)]) for row in rows])
+                costs[node] = value
     for notice in reading.notices:
         log.warning("%s: %s", path.name, notice)
-    return {node: float(value[0]) for node, value in zip(costs, values, strict=True)}
+    return costs
+
+
+def _entries(table: Table) -> list[Row]:
+    """Return each site's name and cost. The header is the last row above the first site."""
+    is_node = table.reading.is_node
+    top = next((i for i, row in enumerate(table.rows) if any(map(is_node, row.cells))), 0)
+    above = table.rows[top - 1].cells
+    headed = top and (named("name", above) or not re.search(r"(?m)^\W*\d", "\n".join(above)))
+    headings = above if headed else []
+    rows = Header(table, top - 1, (0, 1)).body() if headed else table.rows
+    found = [i for i, cell in enumerate(headings) if _COST.search(cell)]
+    if len(found) != 1 and any(len(row.filled) > 2 for row in rows):
+        raise WaveplaceError(f'No one column is headed "cost". {_FORM}')
+    cost = found[0] if len(found) == 1 else 1
+
+    def fit(column: int) -> tuple[int, bool]:
+        sites = sum(is_node(row.cell(column)) for row in rows)
+        return sites, bool(named("name", headings[column : column + 1]))
+
+    return picked(rows, max((i for i in range(len(headings) or 2) if i != cost), key=fit), cost)

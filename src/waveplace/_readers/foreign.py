@@ -6,7 +6,7 @@ from waveplace._base.errors import WaveplaceError
 
 _CONVERT = "Save its links as a table of source, target and length, or convert it to GraphML."
 _TAGGED = r"(?:\s*+(?:[ae]|arc|edge|link)[ \t]++\d++[ \t]++\d++.*+){2,}+\s*+\Z"
-_SECTION = r"^[ \t]*+\[[^\W\d][\w .-]*+\][ \t]*+$"
+_SECTION = r"^[ \t]*+\[ *+[^\W\d][\w .-]*+\](?:[ \t]++[#;].*+|[ \t,;]*+)$"
 _SIGNS = {
     "in the Pajek format": (r"(?im)^\*(?:vertices|edges|arcs)(?:list)?\b", _CONVERT),
     "in the DIMACS format, or one like it": (
@@ -44,9 +44,9 @@ _SIGNS = {
 _EXPORT = "List the links between its sites as a table of source, target and length."
 # Controllers' models, in JSON or XML. Their nodes are the parts of a site, and not sites.
 MODELS = {
-    "a T-API (Transport API) context": (r"(?i)(?:\"|yang:)tapi-(?:common|topology)", _EXPORT),
+    "a T-API (Transport API) context": (r"(?i)(?:\"|yang:)tapi-|node-edge-point\b", _EXPORT),
     "an OpenROADM or IETF (RFC 8345) network model": (
-        r"(?i)(?:\"|yang:)ietf-network|\"org-openroadm-|//org/openroadm/",
+        r"(?i)(?:\"|yang:)ietf-network|\"(?:org-)?openroadm-|//org/openroadm/",
         _EXPORT,
     ),
 }

@@ -41,7 +41,7 @@ _FAMILIES = {
     **dict.fromkeys(["gnpy", "node-link", "geojson", "ofds", "requests"], "json"),
 }
 _SIGNS = {
-    "xml": re.compile(r"\A\s*<(?:[?!]|[\w:]+(?:\s+[\w:]+\s*=|\s*/?>\s*(?:<|\Z)))"),
+    "xml": re.compile(r"\A\s*<(?:[?!]|[\w:][\w:.-]*+(?:\s+[\w:]+\s*=|\s*/?>\s*(?:<|\Z)))"),
     "json": re.compile(r'\A(?:\s*+//.*+)*+\s*+(?:\{|\[\s*(?:[\[\]{"]|\Z))'),
     "sndlib": re.compile(r"(?im)^[ \t]*+(?:\?SNDlib|NODES[ \t]*+\([ \t]*+$)"),
     "gml": re.compile(r'(?im)^(?:[ \t]*+\w++[ \t]++(?:"[^"\n]*+"|[\w.]++))*+[ \t]*+graph\s*+\['),
@@ -137,7 +137,7 @@ def _read_json(text: str, reading: Reading) -> NetworkBuilder | Grid:
 
 
 def _json_format(document: object, reading: Reading) -> str | None:
-    if isinstance(document, list):
+    if isinstance(document, list) and not geojson.format_of(document):
         is_traffic = reading.traffic and document and isinstance(document[0], dict)
         return "table" if _as_rows(document) else "requests" if is_traffic else None
     is_gnpy = gnpy.topology_in(document)

@@ -21,18 +21,17 @@ _WIDEST = 500  # columns in which a shape is looked for
 
 
 def format_of(document: Any) -> str | None:
-    top = lowered(document)
-    links = top.get("edges") or top.get("links")  # in OFDS, links are addresses of documents
+    top, own = _whole(document), lowered(document)
+    links = own.get("edges") or own.get("links")  # in OFDS, links are addresses of documents
     if links and isinstance(links, list) and "href" not in lowered(links[0]):
         return None
     if str(top.get("type")).lower() == "featurecollection":
         return "geojson"
-    packaged = isinstance(top.get("networks"), list) and "nodes" not in top
-    return "ofds" if packaged or top.get("spans") else None
+    return "ofds" if isinstance(top.get("networks"), list) and "nodes" not in top else None
 
 
 def read_geojson(document: Any, reading: Reading) -> NetworkBuilder:
-    top = lowered(document)
+    top = _whole(document)
     if not isinstance(features := top.get("features"), list):
         raise WaveplaceError('GeoJSON needs a list of "features". Export a FeatureCollection.')
     # Each feature of OFDS names its network, and ids are distinct only within one.
@@ -52,7 +51,8 @@ def read_geojson(document: Any, reading: Reading) -> NetworkBuilder:
 
 
 def read_ofds(document: Any, reading: Reading) -> NetworkBuilder:
-    networks = list(map(lowered, _networks(lowered(document))))
+    listed = (top := _whole(document)).get("networks")
+    networks = list(map(lowered, listed)) if isinstance(listed, list) and listed else [top]
     network = networks[reading.choose("network", list(map(_name, networks)))]
     nodes, spans = (network.get(kind) or [] for kind in ("nodes", "spans"))
     if not (spans and isinstance(spans, list) and isinstance(nodes, list)):
@@ -118,10 +118,13 @@ def _read_features(
     return routes.read(graph, points, lines, reading)
 
 
-def _networks(top: dict[str, Any]) -> list[Any]:
-    """Return the networks of an OFDS package, or the one network that stands alone."""
-    listed = top.get("networks")
-    return listed if isinstance(listed, list) and listed else [top]
+def _whole(document: Any) -> dict[str, Any]:
+    """Put features or OFDS networks that come bare into their collection."""
+    listed = document if isinstance(document, list) and document else [document]
+    if str(lowered(listed[0]).get("type")).lower() == "feature":
+        return {"type": "FeatureCollection", "features": listed}
+    is_network = (first := lowered(listed[0])).get("spans") and not named("source", first)
+    return {"networks": listed} if is_network else lowered(document)
 
 
 def _name(network: dict[str, Any]) -> str:

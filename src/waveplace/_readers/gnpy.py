@@ -85,8 +85,7 @@ def _add_roadms(builder: NetworkBuilder, roadms: dict[str, Any]) -> None:
         labels = [re.sub(r"(?i)^roadm[ _-]+(?=.)", "", uid) for uid in roadms]
     for uid, label, place in zip(roadms, labels, places, strict=True):
         add_attributed_node(builder, uid, text_of(label), place if isinstance(place, dict) else {})
-    if len(set(builder.coordinates.values())) == 1:  # GNPy puts unplaced elements at 0, 0
-        builder.coordinates.clear()
+    builder.drop_unset_positions()
 
 
 def _follow(uid: str, following: dict[str, dict[str, None]], line: set[str]) -> list[str]:

@@ -5,16 +5,17 @@ import math
 from waveplace._base.errors import WaveplaceError, counted, list_some, suggest
 from waveplace._network.builder import NetworkBuilder
 from waveplace._network.graphs import add_attributed_node
+from waveplace._network.links import Link, as_count, in_series
 from waveplace._network.vocabulary import loosely
 from waveplace._readers import loads
 from waveplace._readers.columns import columns_for, picked
 from waveplace._readers.reading import Reading, at
 from waveplace._readers.syntax.numbers import read_numbers
-from waveplace._readers.syntax.table import HEADER_ROWS, Row, Table, node_name
+from waveplace._readers.syntax.table import HEADER_ROWS, Row, Table, calculated, node_name
 from waveplace._readers.syntax.workbook import Workbook
 
 _DEFAULT_KM = 80
-_Span = tuple[int, str, float]  # a row of Links, the site that it leads to, and its km that way
+_Span = tuple[int, str, Link]  # a row of Links, the site that it leads to, and what it is that way
 
 
 def read(book: Workbook, reading: Reading) -> NetworkBuilder | None:
@@ -39,14 +40,13 @@ def read(book: Workbook, reading: Reading) -> NetworkBuilder | None:
     for city, (_, place) in sites.items():
         if city not in passed:
             add_attributed_node(builder, city, city, place)
-    if len(set(builder.coordinates.values())) == 1:  # GNPy puts unplaced sites at 0, 0
-        builder.coordinates.clear()
+    builder.drop_unset_positions()
     for roadm in builder.labels:
-        for row, end, km in spans[str(roadm)]:
+        for row, end, link in spans[str(roadm)]:
             while end in passed:
                 row, end, more = next(span for span in spans[end] if span[0] != row)
-                km += more
-            builder.add_link(roadm, end, km)
+                link = in_series(link, more)
+            builder.add_link(roadm, end, *link)
     if passed:
         builder.notices.append(
             f"Joined the spans through {counted(len(passed), 'amplifier or splice site')}, where "
@@ -102,6 +102,7 @@ def _spans(table: Table, cities: list[str]) -> dict[str, list[_Span]]:
     table.reading.headings[:0] = map(header.cell, columns)
     distances = read_numbers(table, picked(rows, *columns)).tolist()
     spans: dict[str, list[_Span]] = {city: [] for city in cities}
+    built = [columns_for(role, header) for role in ("wavelengths", "fibres")]
     blank = []
     for number, (row, kms) in enumerate(zip(rows, distances, strict=True)):
         a, z = (node_name(row.cell(end), row) for end in ends)
@@ -119,8 +120,9 @@ def _spans(table: Table, cities: list[str]) -> dict[str, list[_Span]]:
             east = _DEFAULT_KM
             blank.append(row.place)
         if a != z:
-            spans[a].append((number, z, east))
-            spans[z].append((number, a, east if math.isnan(west) else west))
+            counts = [as_count(calculated(row.cell(each[0]))) if each else None for each in built]
+            spans[a].append((number, z, Link(east, *counts)))
+            spans[z].append((number, a, Link(east if math.isnan(west) else west, *counts)))
     if blank:
         table.reading.notices.append(
             f"Took {_DEFAULT_KM} km, as GNPy does, where the distance is blank: {list_some(blank)}."

@@ -81,7 +81,8 @@ def _remark_columns(table: Table) -> dict[int, str]:
         if are_values(cells) or not labels.isdisjoint(cells[:2]):
             continue
         words = [cell for cell in cells if not are_values([cell])]
-        if (len(words) > 1 or len(cells) == 1) and not any(map(table.reading.is_node, words)):
+        is_wordy = len(words) > 1 or BLANKS.issuperset(cells[1:])
+        if is_wordy and 2 * sum(map(table.reading.is_node, words)) < len(words):
             remarks[column] = words[0]
     return remarks
 
@@ -100,13 +101,13 @@ def _best(table: Table) -> Fit:
 
 
 def refuse_series(table: Table) -> None:
-    """Raise if each row is a whole matrix, perhaps after a time or an index."""
+    """Raise if each row is a whole matrix, perhaps after a date, a time or an index."""
     last, size = table.rows[-1], table.reading.size
-    for cells in (last.cells, last.cells[1:]):
+    for cells in (last.cells, last.cells[1:], last.cells[2:]):
         count = math.isqrt(len(cells))
         square = count > 2 and count**2 == len(cells) and all(map(is_nothing, cells[:: count + 1]))
         sized = size and len(cells) in (size**2, size**2 - size) and len(cells) > 6
-        if (sized or (square and len(table.rows) < len(cells) - 1)) and are_values(cells):
+        if (sized or (square and abs(len(table.rows) - len(cells)) > 1)) and are_values(cells):
             count = (sized and size) or count
             raise WaveplaceError(
                 f"{last.place}: This looks like a series of matrices, where each row holds all "

@@ -1,10 +1,16 @@
 """Which of a demand's columns or attributes hold its load."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 
 from waveplace._base.errors import WaveplaceError, counted, list_some, suggest
+from waveplace._network.demands import declared_unit
 from waveplace._network.vocabulary import loosely, named
 from waveplace._readers.reading import Reading
+
+_POWERS = {"arrival rate": 1, "arrival gap": -1, "holding rate": -1, "holding time": 1}
+_SECONDS = {"ms": 1e-3, "s": 1, "m": 60, "h": 3600, "d": 86400}
+_TIME_UNIT = re.compile(r"(?<![a-z])(?:(ms)|(s)(?:ec|econd)?|(m)in(?:ute)?|(h)(?:ou)?r?|(d)ay)s?\b")
 
 
 def chosen(names: Sequence[str], numeric: Sequence[str], reading: Reading) -> str:
@@ -24,7 +30,7 @@ def chosen(names: Sequence[str], numeric: Sequence[str], reading: Reading) -> st
 def only(numeric: Sequence[str], reading: Reading) -> str | None:
     """Return the one column that can hold the loads, where none is plainly headed so."""
     others = [name for name in numeric if not named("length", [name])]
-    series = [name for name in others if named("series", [name])]
+    series = [name for name in others if named("series", [name]) or name.isdecimal()]
     if len(fitting := series or others) > 1:
         cure = f"Choose one with {reading.option('column')}"
         raise WaveplaceError(
@@ -38,26 +44,46 @@ def only(numeric: Sequence[str], reading: Reading) -> str | None:
     return fitting[0] if fitting else None
 
 
-def of_calls(names: Sequence[str], reading: Reading) -> tuple[str, str, str] | None:
-    """Return the names of the arrival rate and the holding, and the latter's role, if both are."""
-    arrivals = named("arrival rate", names)
-    if reading.column is not None or named("load", names) or not arrivals:
-        return None
-    for role in ("holding rate", "holding time"):
-        for holding in named(role, names):
-            reading.notices.append(
-                f"Took {arrivals[0]!r} {'over' if role == 'holding rate' else 'times'} {holding!r} "
-                "for each demand's Erlangs, whatever its bit rate."
-            )
-            return arrivals[0], holding, role
-    return None
+def of_calls(names: Sequence[str], reading: Reading) -> list[str]:
+    """Return the names of how often calls arrive and of how long they last, if those give loads."""
+    found = [name for role in _POWERS for name in named(role, names)]
+    holding = named("holding rate", found) + named("holding time", found)
+    if reading.column is not None or named("load", names) or len(found) == len(holding):
+        return []
+    if holding:
+        reading.notices.append(
+            f"Took each demand's Erlangs from {found[0]!r} and {holding[0]!r}, whatever its bit "
+            "rate."
+        )
+    elif named("amount", names):
+        raise WaveplaceError(
+            f"{found[0]!r} gives Erlangs only with a holding time. Add one to each demand, or "
+            f"choose the loads with {reading.option('column')}."
+        )
+    return [found[0], holding[0]] if holding else []
+
+
+def erlangs(calls: Mapping[str, float]) -> float:
+    """Return the load from the values under the names that `of_calls` gave."""
+    units = [_TIME_UNIT.search(loosely(name)) for name in calls]
+    seconds = [_SECONDS["".join(unit.groups(""))] for unit in units if unit]
+    load = seconds[1] / seconds[0] if seconds[1:] else 1.0
+    for name, value in calls.items():
+        role = next(role for role in _POWERS if named(role, [name]))
+        if value <= 0 and role != "arrival rate":
+            raise WaveplaceError(f"The {role} is {value:g}. Give a number above 0.")
+        load = load * value if _POWERS[role] > 0 else load / value
+    return load
+
+
+def unit_of(given: Iterable[object]) -> str:
+    """Return the one unit that stands beside the loads, or "" if none does."""
+    texts = dict.fromkeys(map(str, given))
+    units = {declared_unit([x])[0]: x for x in texts if re.search("(?i)erl|b(?:ps|it|/s)", x)}
+    if len(units) > 1:
+        raise WaveplaceError(f"The units differ: {list_some(units.values())}. Convert all to one.")
+    return "".join(units.values())
 
 
 def blank_notice(places: list[str]) -> str:
     return f"Skipped {counted(len(places), 'request')} with no bandwidth: {list_some(places, 3)}."
-
-
-def erlangs(arrival_rate: float, holding: float, role: str) -> float:
-    if not holding > 0:
-        raise WaveplaceError(f"The {role} is {holding:g}. Give a number above 0.")
-    return arrival_rate / holding if role == "holding rate" else arrival_rate * holding

@@ -16,9 +16,11 @@ from waveplace._readers.syntax.table import HEADER_ROWS, Row, Table, is_total, t
 from waveplace._readers.syntax.text import decode
 
 _HEADINGS = {
-    "name": r"name|(?:modulation|format)s?(?: ?(?:name|format))?",
-    "maximum_length": r"(?:max\w*\.? ?)?(?:length|reach|distance)(?: km)?",
-    "spectral_efficiency": r"(?:spectral ?)?efficiency|se|bits per symbol",
+    "name": r"name|mode?|(?:modulation|format)s?(?: ?(?:name|format|type|scheme))?",
+    "maximum_length": r"(?:(?:max\w*\.?|optical|transmission) ?)*(?:length|reach|distance)"
+    r"(?: ?(?:in )?km)?|km",
+    "spectral_efficiency": r"(?:spectral ?)?eff(?:iciency)?|se|bits?(?: ?per ?|/)symbol"
+    r"|b(?:its?)?(?:/|p)s/hz",
     "slots": r"slots(?: ?needed)?",
 }
 _COLUMNS = "name", "spectral_efficiency", "maximum_length"
@@ -28,18 +30,14 @@ _SHAPES = (
 )
 
 
-class TableReading(Reading):
-    def option(self, name: str, value: str = "NAME") -> str:
-        """A table of modulations has no such options."""
-        return "UTF-8" if name == "encoding" else f"no thousands separator with {value!r}"
-
-
 def read(path: Path, table: str | None, reading: Reading) -> dict[str, Any]:
     """Return {name: (efficiency, reach)}, or {name: {Gbps: (slots, reach)}}."""
     data = read_bytes(path)
     if data.startswith(workbook.SIGNATURES):
         with workbook.opened(data, reading) as book:
-            sheet = _chosen(list(filter(book.holds_table, book.visible)), table, reading)
+            names = list(filter(book.holds_table, book.visible))
+            headed = [x for x in names if any(_places(r.cells, _COLUMNS[1]) for r in book.rows(x))]
+            sheet = _chosen(names if table else headed or names, table, reading)
             return _by_efficiency(tidy(book.rows(sheet), "", reading))
     text = decode(data, reading)
     if text.lstrip().startswith(("{", "[")) or re.search(r'"\s*:\s*[\[{]', text):
@@ -125,7 +123,7 @@ def _by_slots(document: Any, table: str | None, reading: Reading) -> dict[str, A
         is_nested = isinstance(value, dict | list)
         return max(map(depth, inner), default=0) + isinstance(value, dict) if is_nested else 0
 
-    sets = document if depth(document) == 4 and isinstance(document, dict) else {"": document}
+    sets = document if depth(document) > 3 and isinstance(document, dict) else {"": document}
     if not (names := [x for x in sets if isinstance(sets[x], dict) and depth(sets[x]) == 3]):
         raise WaveplaceError(f"This JSON is no table of modulations for one band. {_SHAPES}")
     rates = sets[_chosen(names, table, reading)]
@@ -145,7 +143,8 @@ def _by_slots(document: Any, table: str | None, reading: Reading) -> dict[str, A
 
 def _value(entry: dict[str, Any], kind: str, word: str) -> Any:
     keys = [key for key, value in entry.items() if value is not None]
-    return entry[keys[_one_place(keys, kind, f"entry {word}")]]
+    value = entry[keys[_one_place(keys, kind, f"entry {word}")]]
+    return to_number(value, f"The {word}") if isinstance(value, str) else value
 
 
 def _add(found: dict[Any, Any], key: object, values: tuple[float, float], what: str) -> None:

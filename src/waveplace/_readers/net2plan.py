@@ -21,8 +21,7 @@ def read(root: Element, reading: Reading) -> NetworkBuilder:
                 continue
             xy = node.get("xCoord"), node.get("yCoord")
             add_attributed_node(builder, key, node.get("name") or key, {"pos": xy})
-    if len(set(builder.coordinates.values())) == 1:  # nodes that were never placed are all at 0, 0
-        builder.coordinates.clear()
+    builder.drop_unset_positions()
     layer = _layer(root, reading)
     builder.headings.append(layer.get("demandTrafficUnitsName") or "")
     in_slots = named("wavelengths", [layer.get("linkCapacityUnitsName") or ""])

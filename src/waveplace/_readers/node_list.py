@@ -1,5 +1,6 @@
 """A table of nodes, beside the table of the links that refer to them."""
 
+import re
 from collections.abc import Container
 
 from waveplace._base.errors import counted, list_some
@@ -16,9 +17,9 @@ from waveplace._readers.syntax.table import HEADER_ROWS, Row, Table, is_total, n
 def key_column(table: Table, links: NetworkBuilder) -> tuple[int, int]:
     """Return how many of the links' ends the best column lists once each, and that column."""
     ends = set(map(loosely, links.labels))
-    telling = [
-        i for row in table.rows[:1] for i in columns_for("id", row) + columns_for("name", row)
-    ]
+    top = table.rows[0]
+    telling = columns_for("id", top) + columns_for("name", top)
+    telling += [i for i, cell in enumerate(top.cells) if re.search("(?i)node|site", cell)]
 
     def listed(column: int) -> int:
         cells = [cell for row in table.rows if (cell := loosely(row.cell(column))) in ends]
@@ -52,8 +53,7 @@ def joined(table: Table, key: int, links: NetworkBuilder) -> NetworkBuilder:
             label = node_name(row.cell(names[0]), row) if names else ""
             node = cell if cell in links.labels else own.get(loosely(cell), cell)
             add_attributed_node(builder, node, label or node, position)
-    if len(set(builder.coordinates.values())) == 1:  # nodes that were never placed are all at 0, 0
-        builder.coordinates.clear()
+    builder.drop_unset_positions()
     if idle := [label for node, label in builder.labels.items() if node not in links.labels]:
         builder.notices.append(
             f"Kept {counted(len(idle), 'node')} with no link: {list_some(idle)}."

@@ -7,7 +7,7 @@ from functools import partial
 
 from waveplace._base.errors import WaveplaceError, counted, list_some
 from waveplace._network.builder import NetworkBuilder
-from waveplace._network.vocabulary import loosely, named, vague_length_notice
+from waveplace._network.vocabulary import loosely, named, vague_length
 from waveplace._readers import bare_list, loads, matching
 from waveplace._readers.columns import Columns, Header, columns_for, find_ends, is_text, picked
 from waveplace._readers.fit import HEADER, Fit, Grade, refusal
@@ -17,7 +17,6 @@ from waveplace._readers.syntax.numbers import (
     are_values,
     is_nothing,
     is_number,
-    is_value,
     read_numbers,
 )
 from waveplace._readers.syntax.table import (
@@ -35,7 +34,11 @@ def fit(table: Table) -> Fit:
     reading = table.reading
     role = "load" if reading.traffic else "length"
     header = find_ends(table)
-    if header and header.has("load") and not (header.has(role) or reading.format):
+    if (
+        header
+        and header.has("load")
+        and not (header.has(role) or header.inferred or reading.format)
+    ):
         role = "load"
         reading.notices.append(
             f"The header on {header.row.place} names loads and no lengths, so the rows are "
@@ -83,15 +86,9 @@ def _read(table: Table, columns: Columns, role: str) -> NetworkBuilder:
         raise WaveplaceError(
             f"{rows[0].place}: Found no column of loads. Head the columns source, target and load."
         )
-    values = [math.nan] * len(rows)
-    if column is not None:
-        values = read_numbers(table, picked(rows, column))[:, 0].tolist()
+    values = [math.nan] * len(rows) if column is None else _numbers(table, rows, column)
     builder = NetworkBuilder(mirror=False if role == "load" else None, ordered=False)
-    holding = [
-        (read_numbers(table, picked(rows, other))[:, 0].tolist(), kind)
-        for kind, other in others.items()
-        if role == "load"
-    ]
+    calls = {name: _numbers(table, rows, i) for name, i in others.items() if role == "load"}
     zeros = []
     for index, (row, value) in enumerate(zip(rows, values, strict=True)):
         source, target = (node_name(row.cell(end), row) for end in ends)
@@ -99,8 +96,8 @@ def _read(table: Table, columns: Columns, role: str) -> NetworkBuilder:
             if not (source and target):
                 raise WaveplaceError("This row does not name two nodes. Complete it, or remove it.")
             builder.add_new_nodes(source, target)
-            for held, kind in holding:
-                value = loads.erlangs(value, held[index], kind)
+            if calls:
+                value = loads.erlangs({name: each[index] for name, each in calls.items()})
             given = None if math.isnan(value) else value
             if role == "load":
                 builder.add_demand(source, target, given)
@@ -112,6 +109,10 @@ def _read(table: Table, columns: Columns, role: str) -> NetworkBuilder:
     if role == "length":
         _note_oddities(builder, zeros, table.counts)
     return builder
+
+
+def _numbers(table: Table, rows: list[Row], column: int) -> list[float]:
+    return list(read_numbers(table, picked(rows, column))[:, 0].tolist())
 
 
 def _headed(header: Header, role: str) -> Columns:
@@ -127,20 +128,22 @@ def _headed(header: Header, role: str) -> Columns:
         rows = _filled_down(rows, header)
     _note_second_header(rows, header)
     column, others = (_link_columns if role == "length" else _load_columns)(header, rows)
+    beside = [i for i in columns_for("unit", header.row) if role == "load" and is_text(rows, i)]
     if column is not None and (role == "length" or not others):
-        reading.headings[:0] = [header.row.cells[column], units.cell(column)]
+        unit = loads.unit_of(row.cell(i) for row in rows for i in beside)
+        reading.headings[:0] = [header.row.cells[column], units.cell(column), unit]
         rows = _without_blank_requests(rows, column, header)
     advice = " If one holds lengths, head it length." * (column is None)
-    header.note_unused(column, *others.values(), advice=advice)
+    header.note_unused(column, *beside, *others.values(), advice=advice)
     return Columns(rows, header.pair, column, others=others)
 
 
 def _link_columns(header: Header, rows: list[Row]) -> tuple[int | None, dict[str, int]]:
-    column = header.numbers(rows, "length")
-    for vague in columns_for("extent", header.row):
-        if column is None and all(is_value(row.cell(vague)) for row in rows):
-            column = vague
-            header.table.reading.notices.append(vague_length_notice(header.row.cells[vague]))
+    cells, column = header.row.cells, header.numbers(rows, "length")
+    vague = [i for i in columns_for("extent", header.row) if are_values([r.cell(i) for r in rows])]
+    plain, notices = [] if column is None else [cells[column]], header.table.reading.notices
+    for name in vague_length(plain, [cells[i] for i in vague], notices):
+        column = cells.index(name)
     counts = {role: header.column(role) for role in ("wavelengths", "fibres")}
     return column, {role: found for role, found in counts.items() if found is not None}
 
@@ -148,8 +151,7 @@ def _link_columns(header: Header, rows: list[Row]) -> tuple[int | None, dict[str
 def _load_columns(header: Header, rows: list[Row]) -> tuple[int | None, dict[str, int]]:
     reading, cells = header.table.reading, header.row.cells
     if calls := loads.of_calls(cells, reading):
-        arrivals, holding, role = calls
-        return cells.index(arrivals), {role: cells.index(holding)}
+        return cells.index(calls[0]), {name: cells.index(name) for name in calls}
     if reading.column is None and (column := header.numbers(rows, "load", "amount")) is not None:
         return column, {}
     others = [i for i in range(len(cells)) if i not in header.pair]
@@ -235,7 +237,7 @@ def _note_oddities(builder: NetworkBuilder, zeros: list[str], counts: list[int])
         )
     spellings: dict[str, list[str]] = {}
     for name in builder.labels:
-        spellings.setdefault(loosely(re.split(r" (?:#|%|--) ", str(name))[0]), []).append(
+        spellings.setdefault(loosely(re.split(r" (?:#|%|--|;) ", str(name))[0]), []).append(
             repr(name)
         )
     if alike := [" and ".join(names) for names in spellings.values() if len(names) > 1]:

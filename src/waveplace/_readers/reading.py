@@ -77,6 +77,12 @@ class Reading:
         return set(map(loosely, ids_of(self.network).values() if self.network else ()))
 
 
+class TableReading(Reading):
+    def option(self, name: str, value: str = "NAME") -> str:
+        """A table of modulations or of costs has no such options."""
+        return "UTF-8" if name == "encoding" else f"no thousands separator with {value!r}"
+
+
 def check_switch(name: str, value: object) -> None:
     if value not in (None, True, False):
         raise WaveplaceError(f"{name} must be True or False, not {value!r}.")

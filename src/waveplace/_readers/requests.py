@@ -5,7 +5,7 @@ from typing import Any
 
 from waveplace._base.errors import WaveplaceError
 from waveplace._network.builder import NetworkBuilder, amount
-from waveplace._network.vocabulary import is_missing, is_true, named
+from waveplace._network.vocabulary import attribute, is_missing, is_true, named
 from waveplace._readers import loads
 from waveplace._readers.attributed import Record, add_demands, ends_of
 from waveplace._readers.reading import Reading, at
@@ -32,13 +32,14 @@ def read(document: Any, reading: Reading) -> NetworkBuilder:
     builder = NetworkBuilder(mirror=False, ordered=False)
     if not any("path-constraints" in lowered(request) for request in listed):
         add_demands(builder, listed, reading, listed=False)
+        builder.headings.append(str(attribute(lowered(document), "unit") or ""))
         return builder
     blank = []
     for number, request in enumerate(map(lowered, listed), 1):
         with at(place := f"request {number}"):
             ends = ends_of(Record(place, request), "request")
             wanted = lowered(lowered(request.get("path-constraints")).get("te-bandwidth"))
-            if is_missing(rate := wanted.get("path_bandwidth")):
+            if is_missing(rate := wanted.get("path_bandwidth", wanted.get("path-bandwidth"))):
                 blank.append(place)
                 continue
             builder.add_new_nodes(*ends)

@@ -1,5 +1,6 @@
 """Points and lines on a map, joined into a network."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,6 +15,7 @@ from waveplace._network.vocabulary import (
     is_missing,
     length_unit,
     link_attributes,
+    named,
     to_number,
 )
 from waveplace._readers import sites
@@ -24,6 +26,7 @@ from waveplace._readers.syntax.json_tree import lowered
 from waveplace._readers.syntax.shapes import Line
 
 _GAP = 0.01  # a line without named ends reaches a node that is within this share of its length
+_DIGITS = 4  # of a degree, which is about 10 m
 _IN_USE = ("", "operational", "active", "in service", "live")
 
 
@@ -34,6 +37,7 @@ class _Nodes:
     labels: dict[str, str] = field(default_factory=dict)
     places: dict[str, tuple[float, float]] = field(default_factory=dict)
     keys: dict[str, str] = field(default_factory=dict)  # by label
+    points: dict[tuple[float, ...], str] = field(default_factory=dict)  # the listed ones, by place
 
     def add(self, key: str, label: str = "", xy: tuple[float, float] | None = None) -> str:
         self.labels.setdefault(key, label or key)
@@ -54,7 +58,9 @@ class _Nodes:
         label = text_of(attribute(about, "name"))
         if not (key := text_of(attribute(about, "id")) or label):
             return ""
-        key = key if key in self.labels else self.keys.get(key, key)
+        # What names no node may be another kind of id, so a point right at the end goes first.
+        here = key if drawn is None else self.points.get(tuple(np.round(drawn, _DIGITS)), key)
+        key = key if key in self.labels else self.keys.get(key, here)
         xy = shapes.point(lowered(about).get("location"))
         return self.add(key, label, xy or (None if drawn is None else (drawn[0], drawn[1])))
 
@@ -66,10 +72,13 @@ def read(
     nodes = _Nodes()
     for place, attributes in points:
         with at(place):
-            label = text_of(attribute(attributes, "name"))
+            titles = [x for name, x in attributes.items() if re.search("(?i)name|title", name)]
+            titles = [x for x in titles if isinstance(x, str)] or [None]
+            label = text_of(attribute(attributes, "name")) or text_of(titles[0])
             key = text_of(attribute(attributes, "id")) or label
             key = key if key and key not in nodes.labels else nodes.new_key()
             nodes.add(key, label, shapes.point(attributes["geometry"]))
+    nodes.points = {tuple(np.round(xy, _DIGITS)): key for key, xy in nodes.places.items()}
     drawn = [_unbroken(line) for line in lines]
     vertices = [np.reshape([*nodes.places.values()], (-1, 2)), *(p for ps in drawn for p in ps)]
     geographic = all((abs(each) <= (360, 90)).all() for each in vertices)
@@ -109,11 +118,15 @@ def _links(
     names = link_attributes(own, notices)
     unit = length_unit(names.get("length")) or "km"
     km = KM_IN[unit] if geographic else 1
+    # A `source` with no target tells where the data came from, and a `start` may be a date.
+    is_paired = all(any(named(end, given) for given in own) for end in ("source", "target"))
     links, loose, dropped, doubtful, measured = [], [], [], [], 0
     for (place, given), parts in zip(lines, drawn, strict=True):
         values = {role: given.get(name) for role, name in names.items()}
         values["directed"] = lowered(given).get("directed") or None
         ends = {role: attribute(given, role) for role in ("source", "target")}
+        if parts and (not is_paired or re.match(r"\d{4}-\d\d-\d\d(?![\d-])", str(ends["source"]))):
+            ends = dict.fromkeys(ends)
         spans = [float(distances(part[:-1], part[1:], geographic).sum()) for part in parts]
         with at(place):
             stated = values.get("length")

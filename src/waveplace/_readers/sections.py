@@ -13,17 +13,18 @@ from waveplace._readers.syntax import delimited
 from waveplace._readers.syntax.numbers import is_number
 from waveplace._readers.syntax.table import Row, Table, counts_up, is_count
 
-_TITLE = r"(?im)^[ \t]*+(?:{})(?:[ \t:,;]++\d++)?[ \t:,;]*+$"
-_NODES = re.compile(_TITLE.format("nodes|vertices"))
-_LINKS = re.compile(_TITLE.format("edges|links|arcs"))
+_TITLE = r"(?im)^[ \t#*]*+(?:{})(?:[ \t:,;(]++\d++\)?)?[ \t:,;]*+$"
+_NODES = re.compile(_TITLE.format("nodes|vertices|sites|node list"))
+_LINKS = re.compile(_TITLE.format("edges|links|arcs|spans|(?:edge|link) list"))
 _DEMANDS = re.compile(_TITLE.format("demands|traffic"))
+_ROW = re.compile(r"(?m)^[ \t]*+[^\s#%]")
 
 
 def read_titled(text: str, reading: Reading) -> NetworkBuilder | None:
     """Read a table under the title NODES and one under EDGES, or return None."""
     first = _NODES.search(text[:10_000])
     second = first and _LINKS.search(text, first.end())
-    if not (first and second) or len(text[first.end() : second.start()].split()) < 2:
+    if not (first and second and _ROW.findall(text, first.end(), second.start())[1:]):
         return None
     if third := _DEMANDS.search(text, second.end()):
         reading.notices.append(

@@ -7,7 +7,7 @@ from itertools import islice
 from waveplace._base.errors import WaveplaceError, list_some, suggest
 from waveplace._network.builder import NetworkBuilder
 from waveplace._readers import gnpy_workbook, layouts, node_list
-from waveplace._readers.columns import Header, find_ends
+from waveplace._readers.columns import Header, find_ends, find_header
 from waveplace._readers.grid import Grid
 from waveplace._readers.reading import Reading, at
 from waveplace._readers.syntax import workbook
@@ -51,15 +51,21 @@ def _choose(book: Workbook, reading: Reading) -> str:
     if len(names) == 1:
         return names[0]
     tables = list(filter(book.holds_table, book.visible)) or names[:1]
-    headers = {name: header for name in tables if (header := _header(book, name, reading))}
+    tops = {name: _top(book, name, reading) for name in tables}
+    headers = {name: header for name in tables if (header := find_ends(tops[name]))}
+    measured = [name for name in headers if headers[name].has("length")]
     loads = [name for name in tables if _TRAFFIC.search(name)]
     lists = [name for name in headers if name in loads or _heads_loads(headers[name])]
     choices = [tables, loads, lists]
     if not reading.traffic:
-        titled = [name for name in tables if _NETWORK.search(name) and name not in loads]
+        sites = [name for name in tables if name not in headers and _heads_sites(tops[name])]
+        barred = loads + sites * bool(headers)
+        titled = [name for name in tables if _NETWORK.search(name) and name not in barred]
         lists = [name for name in headers if name not in lists]
         both = [name for name in titled if name in lists]
-        choices = [tables, both, both or list(filter(_LINKS.search, titled)), lists, titled]
+        linked = both or list(filter(_LINKS.search, titled))
+        referring = [name for name in tables if name not in loads + sites and _refers(name, tops)]
+        choices = [tables, both, linked, lists, titled, measured, referring]
     for (name,) in (each for each in choices if len(each) == 1):
         reading.notices.append(f"Read sheet {name!r}. For another, use {reading.option('sheet')}.")
         return name
@@ -69,10 +75,22 @@ def _choose(book: Workbook, reading: Reading) -> str:
     )
 
 
-def _header(book: Workbook, name: str, reading: Reading) -> Header | None:
-    """Return the header of a sheet that is a list of pairs."""
-    rows = list(islice((row for row in book.scan(name) if any(row.cells)), HEADER_ROWS))
-    return find_ends(Table(rows, [], "", reading.trial()))
+def _top(book: Workbook, name: str, reading: Reading) -> Table:
+    """Return enough of a sheet to tell what it lists."""
+    rows = list(islice((row for row in book.scan(name) if any(row.cells)), 10 * HEADER_ROWS))
+    return Table(rows, [], "", reading.trial())
+
+
+def _refers(name: str, tops: dict[str, Table]) -> bool:
+    """Whether the first two columns pair up what one column of another sheet lists."""
+    firsts, seconds = ({row.cell(i) for row in tops[name].rows[1:]} for i in (0, 1))
+    others = (top.rows for other, top in tops.items() if other != name)
+    listed = ({row.cell(i) for row in rows} for rows in others for i in range(3))
+    return bool(firsts & seconds) and any(firsts | seconds <= each - {""} for each in listed)
+
+
+def _heads_sites(table: Table) -> bool:
+    return bool(find_header(table, "longitude", "latitude") or find_header(table, "x", "y"))
 
 
 def _heads_loads(header: Header) -> bool:
@@ -86,7 +104,7 @@ def _with_nodes(
     found = []
     for name in book.visible:
         is_other = name == taken or _TRAFFIC.search(name) or not book.holds_table(name)
-        if not (is_other or _header(book, name, reading)):
+        if not (is_other or find_ends(_top(book, name, reading))):
             with suppress(WaveplaceError):
                 table = tidy(book.rows(name), "", reading.trial())
                 listed, key = node_list.key_column(table, links)

@@ -31,6 +31,7 @@ def parse(text: str, reading: Reading) -> Table:
     delimiter = declared[1] if declared else separators.delimiter(lines)
     if delimiter == " ":
         check_memory(64 * min(text.count(" "), len(text) // 2))
+    reading.headings += [x for x in comments.values() if re.search(r"(?i)\bunits? ?[:=]", x)]
     _reconsider(comments, lines, delimiter, reading)
     separators.cut_remarks(lines, delimiter, reading)
     if not declared:

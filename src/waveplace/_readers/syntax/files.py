@@ -15,8 +15,10 @@ _FOREIGN = {
     b"BZh9": "is compressed with bzip2. Unpack it first.",
     b"\xfd7zXZ": "is compressed with xz. Unpack it first.",
     b"%PDF": "is a PDF. Copy its table into a CSV file.",
-    rb"MATLAB \d\.\d MAT-file": "is a MATLAB binary, which is not read. Save its matrix as text, "
-    'with writematrix(matrix, "matrix.csv").',
+    # Version 4 has no text on top, but five small numbers and the name of its first matrix.
+    rb"(?s)MATLAB \d\.\d MAT-file|[\0-\x34]\0{3}(?:..\0\0){2}\0{4}.\0{3}\w+\0": "is a MATLAB "
+    'binary, which is not read. Save its matrix as text, with writematrix(matrix, "matrix.csv").',
+    rb"\x80[\x02-\x05]": "is a Python pickle, which is not read. Save what it holds as CSV.",
     b"\x93NUMPY": NUMPY_ADVICE,
     b"\x89HDF": "is an HDF5 binary, which is not read. Save its matrix as CSV.",
     b"SQLite format 3": "is a GeoPackage or another database. Export its layer as GeoJSON or CSV.",

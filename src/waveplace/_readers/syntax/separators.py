@@ -15,14 +15,20 @@ _SAMPLE = 100  # lines
 _WIDEST = 6  # columns of a list whose separators may be mixed
 # With decimal commas first, then without, and then with spaces too.
 _MIXED = [re.compile(marks) for marks in (r"[\t;|]|(?<!\d),|,(?!\d)", r"[\t;|,]", r"[\s;|,]+")]
-# Not as in `Hut #2` or `Hut # 2`.
-_REMARK = re.compile(r"(?<=\s)(?:#(?! ?\d+\s*(?:[\t;|,]|$))(?!\d)|//\s)|(?<=.)#(?= *[^\W\d])")
-_ARROW, _NAME = r"(?:<?-{1,2}>|<?=>|[→↔])", r"[^\n\t:=#%,;|]{1,200}?"
+# Not as in `Hut #2` or `Hut # 2`, but as in `26 #2027`.
+_REMARK = re.compile(
+    r"(?<=\s)(?:#(?! ?\d+\s*(?:[\t;|,]|$))|/[/*]|% +(?=[^\W\d]))|(?<=.)#(?= *[^\W\d])"
+    r"|(?<=\d\s)#(?= ?\d+\s*$)"
+)
+_QUOTED = re.compile(r'(?<![^\s;|,])"[^"]*+"')
+_ARROW, _NAME = r"(?:<?-{1,2}>|<?=>|[→⟶↔])", r"[^\n\t:=#%,;|]{1,200}?"
+_TOWN = r"(?:[^\n\t:=,;|]|, (?!\d)){1,200}"  # as `Austin, TX` is, and no row of cells
 _ARROWED = [
-    re.compile(rf"(?m)^{form}[ \t]*+(?=[-+.,]?\d)")
+    re.compile(rf"(?m)^\t*+(?![ #%]*[#%]){form}[ \t]*+(?=[-+.,]?\d)")
     for form in (
-        rf"([^\n:=#%]{{1,200}}?)(?:{_ARROW}| [-–—]{{1,2}} )([^\n:=]{{1,200}})[:=]",
+        rf"({_TOWN}?)\t*(?:{_ARROW}| (?:[-–—]{{1,2}}|>|to) )\t*({_TOWN})[:=]",
         rf"({_NAME}){_ARROW}({_NAME})[\t,;]",
+        rf"\(?({_NAME}),({_NAME})\)?:(?= *+[\d.]++ *+(?:#|$))",
         rf"([^\s#%]{{1,200}}?){_ARROW}(\S{{1,200}}) ",
     )
 ]
@@ -38,7 +44,8 @@ def without_arrows(text: str) -> str:
 
 
 def delimiter(lines: list[str]) -> str:
-    sample = [_REMARK.split(line)[0] or line for line in _sample(lines)]
+    sample = [_cut(line) for line in _sample(lines)]
+    sample = [_QUOTED.sub(lambda cell: re.sub("[\t;|]", ",", cell[0]), line) for line in sample]
     cells = {mark: [split(line, mark) for line in sample] for mark in DELIMITERS}
     parted = {mark: [row for row in cells[mark] if sum(map(bool, row)) > 1] for mark in cells}
     # Titles come first, so the lower half of the lines has the say.
@@ -49,6 +56,12 @@ def delimiter(lines: list[str]) -> str:
             spacing = _only_spacing(mark, parted[mark], lower[" "])
             return " " if spacing or _spaces_explain_more(cells[mark], cells[" "], mark) else mark
     return max(DELIMITERS, key=lambda mark: len(parted[mark]))
+
+
+def _cut(line: str) -> str:
+    """Take off what may be a comment, unless a tab follows it, as in `Hut #A<tab>Hut #B`."""
+    head = _REMARK.split(line)[0]
+    return head if head and "\t" not in line[len(head) :].rstrip() else line
 
 
 def _sample(lines: list[str]) -> list[str]:
@@ -101,24 +114,28 @@ def cut_remarks(lines: list[str], mark: str, reading: Reading) -> None:
         split(line.rstrip(DELIMITERS), mark)
         for line in _sample([s for s in lines if not _remark(s)])
     ]
-    width = min((len(row) for row in plain[len(plain) // 2 :]), default=2)
-    firsts = {cell for line in lines for cell in split(line, mark)[:1]}
-    cut = []
+    widths = [len(row) for row in plain[len(plain) // 2 :]] or [2]
+    firsts = {cell for line in lines for cell in split(line, mark)[: max(1, min(widths) - 1)]}
+    in_names = any("#" in cell for cell in firsts)
+    names = set() if in_names else firsts.union(*plain)
+    kept, sure = {}, set()
     for i, start in marked.items():
-        kept = lines[i][:start].rstrip(DELIMITERS)
-        cells, whole = split(kept, mark), split(lines[i].rstrip(DELIMITERS), mark)
+        text = lines[i][:start].rstrip(DELIMITERS)
+        cells, whole = split(text, mark), split(lines[i].rstrip(DELIMITERS), mark)
+        width = max(widths) if _is_header(cells) else min(widths)  # as in `from,to,# of channels`
         if len(cells) < 2 or len(cells) < min(width, len(whole)):
             continue
-        # `Hut #A` may be a name, unless `Hut` is one. `Hut # A` is none, unless it starts a row.
+        # `Hut #A` may be a name, unless `Hut` is one. `Hut # A` is none, unless cells follow it.
         left, cell = cells[-1], whole[min(len(cells), len(whole)) - 1]
-        is_spaced = lines[i][start + 1 : start + 2] in " /"
-        if (
-            left == cell
-            or is_number(left)
-            or (cell not in firsts and (is_spaced or left in firsts))
-        ):
-            lines[i] = kept
-            cut.append(i + 1)
+        is_spaced = lines[i][start + 1 : start + 2] in " /*"
+        is_apart = left == cell or (is_number(left) and cell not in firsts)
+        if is_apart or not (cell in firsts or is_number(lines[i][start + 1 :].strip())):
+            kept[i] = text
+            sure |= {i} if is_apart or is_spaced or left in names else set()
+    # One sure comment shows that the file has them, unless some names have such a mark too.
+    cut = [i + 1 for i in kept if i in sure or (sure and not in_names)]
+    for number in cut:
+        lines[number - 1] = kept[number - 1]
     if cut:
         reading.notices.append(
             f"Skipped the comment at the end of line {list_some(cut)}. If it is part of a cell, "
@@ -128,7 +145,7 @@ def cut_remarks(lines: list[str], mark: str, reading: Reading) -> None:
 
 def _remark(line: str) -> int | None:
     """Return where a comment may start, outside quotation marks."""
-    if "#" in line or "//" in line:
+    if "#" in line or "/" in line or "%" in line:
         for found in islice(_REMARK.finditer(line), 10):
             if not (line.count('"', 0, found.start()) % 2 or line.count('"', found.start()) % 2):
                 return found.start()
