@@ -41,6 +41,7 @@ void bind_forecast(py::module_& module) {
         .def_readonly("blocking", &Forecast::blocking)
         .def_readonly("first_blocking", &Forecast::first_blocking)
         .def_readonly("unsettled", &Forecast::unsettled)
+        .def_readonly("counted_twice", &Forecast::counted_twice)
         .def_readonly("is_congested", &Forecast::is_congested)
         .def_readonly("can_tip", &Forecast::can_tip)
         .def_readonly("pairs", &Forecast::pairs);

@@ -144,10 +144,10 @@ public:
     // The hazards that the flows cause. `met` are the ones that were last offered.
     [[nodiscard]] List caused(const List& met) const {
         List all;
-        std::vector<Tie> ties;
+        std::vector<Streams> streams;
         for (std::size_t at = layers_.size(); at-- > 0;) {
             const List own = hazards_caused(layers_[at], crowding_[at], flows_[at],
-                                            of_layer(met, at), negligible_, ties, control_);
+                                            of_layer(met, at), negligible_, streams, control_);
             all.insert(all.begin(), own.begin(), own.end());
         }
         return all;
@@ -171,7 +171,8 @@ public:
                 offer(hazards, 0, pairs);
                 return {.blocking = blocking(),
                         .first_blocking = flows_.back().turned_away / calls_.routes.total_traffic(),
-                        .unsettled = largest};
+                        .unsettled = largest,
+                        .counted_twice = counted_twice(layers_.back(), flows_.back().carried)};
             }
             hazards = search.next(hazards, error);
             offer(hazards, std::clamp(largest / 1000, negligible_overflow, roughly));
@@ -234,7 +235,7 @@ Estimate estimate(const Calls& calls, int most_rounds, std::span<double> pairs, 
     rounds.set_erlangs(tipping_margin * calls.erlangs);
     if (floor >= 1 || !rounds.stays_above(floor, hazards))
         return quiet;
-    quiet.can_tip = true;
+    quiet.can_tip = quiet.blocking <= floor; // one that did not settle may be congested already
     rounds.set_erlangs(calls.erlangs);
     if (!rounds.stays_above(floor, hazards))
         return quiet;

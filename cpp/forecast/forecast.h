@@ -11,6 +11,7 @@ struct Estimate {
     double blocking;
     double first_blocking; // with alternates, the share of calls that first routes turn away
     double unsettled;      // the largest change in any hazard that the last round still asked for
+    double counted_twice;  // as in neighbours.h
     // Alternates can give a network a quiet state and a congested one.
     bool is_congested = false; // It has both, and the figures are the congested state's.
     bool can_tip = false;      // It is quiet, but a little more traffic can congest it.

@@ -20,12 +20,12 @@ constexpr double least_rivalry = 1e-9;
 struct Alone {
     double offered = 0; // the Erlangs that the rest of the network lets through
     double odds = 0;    // of being full
+    double seeming = 0; // the Erlangs at which it would be full as often as it is crowded
+    double crowded = 0; // Erlang's hazard at that load
     double clash = 0;
-    double surge = 0;
 };
 
-// With H for Erlang's hazard, clash = H(seeming load) - H(offered load), and
-// surge = H(seeming load + Fitted::surge x channels) - H(seeming load).
+// With H for Erlang's hazard, clash = H(seeming load) - H(offered load).
 Alone solve_alone(const Calls& calls, int size, const Crowding& crowd, double carried, double full,
                   double clash) {
     const auto before = [&](double hazard, double erlangs) {
@@ -35,15 +35,36 @@ Alone solve_alone(const Calls& calls, int size, const Crowding& crowd, double ca
     alone.odds = erlang_odds(alone.offered, size);
     const double growth = crowd.inflation * alone.offered / (1 + alone.odds) / size;
     const double wanted = before(clash_undone * clash, alone.offered);
-    const double seeming = wanted * (1 + growth);
-    const double crowded = erlang_hazard(seeming, size);
+    alone.seeming = wanted * (1 + growth);
+    alone.crowded = erlang_hazard(alone.seeming, size);
     const double triangle = wanted * crowd.triangle * (1 + (calls.fitted.triangle * growth));
     if (growth > 0)
-        alone.clash = crowded - std::log1p(alone.odds) +
+        alone.clash = alone.crowded - std::log1p(alone.odds) +
                       (crowd.triangle_share * erlang_hazard(triangle, size));
-    if (calls.alternates != nullptr)
-        alone.surge = erlang_hazard(seeming + (calls.fitted.surge * size), size) - crowded;
     return alone;
+}
+
+// By link, surge = H(seeming load + extra load) - H(seeming load). The extra load goes with the
+// link's size, but no more can overflow than is offered to the links that turn calls away.
+std::vector<double> find_surges(const Passage& passage, const std::vector<Alone>& alone,
+                                Control& control) {
+    std::vector<double> surges(alone.size());
+    if (passage.calls.alternates == nullptr)
+        return surges;
+    double lost = 0;
+    double behind_losses = 0;
+    for (const Alone& link : alone) {
+        const double lost_here = link.offered * link.odds / (1 + link.odds);
+        lost += lost_here;
+        behind_losses += lost_here * link.offered;
+    }
+    solve_each(passage.turns.links(), passage.channels, control, [&](int link) {
+        const int size = passage.channels[link];
+        const double extra =
+            std::min(passage.calls.fitted.surge * size, share(behind_losses, lost));
+        surges[link] = erlang_hazard(alone[link].seeming + extra, size) - alone[link].crowded;
+    });
+    return surges;
 }
 
 } // namespace
@@ -79,7 +100,8 @@ Hazards from_list(std::span<const double> list, const Passage& passage,
 
 std::vector<double> hazards_caused(const Passage& passage, const std::vector<Crowding>& crowding,
                                    const Flows& flows, std::span<const double> met,
-                                   double negligible, std::vector<Tie>& ties, Control& control) {
+                                   double negligible, std::vector<Streams>& streams,
+                                   Control& control) {
     const Turns& turns = passage.turns;
     const int links = turns.links();
     const std::vector<double>& carried = flows.carried;
@@ -97,7 +119,8 @@ std::vector<double> hazards_caused(const Passage& passage, const std::vector<Cro
     std::vector<bool> matters(links);
     for (int link = 0; link < links; ++link)
         matters[link] = alone[link].odds + alone[link].clash >= negligible * greatest;
-    const auto factors = neighbour_factors(passage, carried, offered, matters, ties, control);
+    const auto factors = neighbour_factors(passage, carried, offered, matters, streams, control);
+    const std::vector<double> surges = find_surges(passage, alone, control);
 
     std::vector<double> hazards(list_size(turns));
     // The mean factor of each link's calls, so that a chain of like links counts only once.
@@ -112,7 +135,7 @@ std::vector<double> hazards_caused(const Passage& passage, const std::vector<Cro
     for (int link = 0; link < links; ++link) {
         const double factor = std::max(0.0, counted[link]);
         hazards[turns.size() + link] = factor * alone[link].clash;
-        hazards[turns.size() + links + link] = factor * alone[link].surge;
+        hazards[turns.size() + links + link] = factor * surges[link];
     }
     return hazards;
 }

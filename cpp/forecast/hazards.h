@@ -21,9 +21,10 @@ Hazards from_list(std::span<const double> list, const Passage& passage,
 
 // Returns the list of the hazards that the flows cause. `met` are those that the flows got past.
 // Links whose hazards are below `negligible` times the greatest are treated less exactly.
-// `ties` is as for neighbour_factors().
+// `streams` is as for neighbour_factors().
 std::vector<double> hazards_caused(const Passage& passage, const std::vector<Crowding>& crowding,
                                    const Flows& flows, std::span<const double> met,
-                                   double negligible, std::vector<Tie>& ties, Control& control);
+                                   double negligible, std::vector<Streams>& streams,
+                                   Control& control);
 
 } // namespace waveplace::forecast

@@ -12,6 +12,17 @@ namespace {
 // Shielding fades along a chain of links, and is followed this far.
 constexpr int links_passed = 12;
 
+// What one link of a turn gets from the other.
+struct Shield {
+    double direct = 0; // -ln of the factor by which the other link lowers its odds of being full
+    double passed = 0; // the share that reaches it of the shielding that the other link gets
+};
+
+struct Tie {
+    Shield link, next;
+    double apart = 1; // the link's odds when the next one is not full, over its odds at any time
+};
+
 // `only` and `other_only` are the chances that just this link, or just the other, is full.
 Shield shield(double own, double shared, const TwoLinks& two, double only, double other_only,
               int channels) {
@@ -27,12 +38,15 @@ Shield shield(double own, double shared, const TwoLinks& two, double only, doubl
             .passed = (1 - (factor * factor * only / full)) * two.neither};
 }
 
-Tie tie(double first, double second, double first_shared, double second_shared, int first_size,
-        int second_size) {
-    const double u = first * std::max(0.0, 1 - first_shared);
-    const double v = second * std::max(0.0, 1 - second_shared);
+Streams streams_of(double first, double second, double first_shared, double second_shared) {
     // Each link is offered what the other lets through, so the larger is nearer the whole.
-    const double c = std::max(first * first_shared, second * second_shared);
+    return {.first = first * std::max(0.0, 1 - first_shared),
+            .second = second * std::max(0.0, 1 - second_shared),
+            .both = std::max(first * first_shared, second * second_shared)};
+}
+
+Tie tie(const Streams& streams, int first_size, int second_size) {
+    const auto [u, v, c] = streams;
     if (c <= 0)
         return {};
     const TwoLinks two = two_links(u, v, c, first_size, second_size);
@@ -46,22 +60,32 @@ Tie tie(double first, double second, double first_shared, double second_shared, 
 
 std::vector<double> neighbour_factors(const Passage& passage, const std::vector<double>& carried,
                                       const std::vector<double>& offered,
-                                      const std::vector<bool>& matters, std::vector<Tie>& ties,
-                                      Control& control) {
+                                      const std::vector<bool>& matters,
+                                      std::vector<Streams>& streams, Control& control) {
     const Turns& turns = passage.turns;
     const std::vector<int>& channels = passage.channels;
     std::vector<int> used;
     for (int turn = turns.links(); turn < turns.size(); ++turn)
         if (carried[turn] > 0 && (matters[turns[turn].link] || matters[turns[turn].next]))
             used.push_back(turn);
-    const bool is_widest = ties.empty();
-    ties.resize(turns.size());
+    const bool is_widest = streams.empty();
+    streams.resize(turns.size());
+    const Optics& optics = passage.calls.optics;
+    const auto whole = [&](int link) {
+        return optics.link_wavelengths[link] * optics.link_fibres[link];
+    };
+    std::vector<Tie> ties(turns.size());
     solve_each(static_cast<int>(used.size()), channels, control, [&](int index) {
         const int turn = used[index];
         const auto [link, next] = turns[turn];
-        if (is_widest || !passage.calls.converts_after(link))
-            ties[turn] = tie(offered[link], offered[next], carried[turn] / carried[link],
-                             carried[turn] / carried[next], channels[link], channels[next]);
+        if (is_widest || !passage.calls.converts_after(link)) {
+            streams[turn] = streams_of(offered[link], offered[next], carried[turn] / carried[link],
+                                       carried[turn] / carried[next]);
+            ties[turn] = tie(streams[turn], channels[link], channels[next]);
+        } else { // Across a converter, each link's layer is shielded by the whole of the other.
+            ties[turn] = tie(streams[turn], channels[link], whole(next));
+            ties[turn].next = tie(streams[turn], whole(link), channels[next]).next;
+        }
     });
 
     // The shielding that each link gets from the links after it, and from those before it.
@@ -82,6 +106,28 @@ std::vector<double> neighbour_factors(const Passage& passage, const std::vector<
         factors[turn] = turn < turns.links() ? std::exp(-after[turn] - before[turn])
                                              : factors[turns[turn].link] * ties[turn].apart;
     return factors;
+}
+
+double counted_twice(const Passage& passage, const std::vector<double>& carried) {
+    const std::vector<int>& channels = passage.channels;
+    const auto lost = [&](int link) { return carried[link] * passage.hazards.full[link]; };
+    double all = 0;
+    double twice = 0;
+    for (int link = 0; link < passage.turns.links(); ++link) {
+        all += lost(link);
+        double shared = 1;
+        for (int at = link, passed = 0; passed < links_passed; ++passed) {
+            const Partner next = passage.rivals.partners[at][1];
+            if ((shared *= next.share) <= 0.5)
+                break;
+            at = next.link;
+            if (channels[at] <= channels[link]) {
+                twice += passed > 0 ? shared * std::min(lost(link), lost(at)) : 0;
+                break;
+            }
+        }
+    }
+    return share(twice, all);
 }
 
 } // namespace waveplace::forecast

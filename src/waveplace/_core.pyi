@@ -282,6 +282,7 @@ class Forecast:
     blocking: float
     first_blocking: float
     unsettled: float
+    counted_twice: float
     is_congested: bool
     can_tip: bool
     pairs: _Floats

@@ -9,8 +9,9 @@ from helpers import erlang_b
 from scipy import stats
 
 import waveplace as wp
-from waveplace import reference
+from waveplace import _core, reference
 from waveplace._problem import forecast as module
+from waveplace._problem import forecast_of, parts_of
 
 
 def network_of(graph):
@@ -67,6 +68,26 @@ def test_first_fit_fills_the_wavelengths_that_a_narrow_link_needs():
     assert problem.pair_forecast()[0, 1] == pytest.approx(erlang_b(16, 10), rel=1e-4)
     assert problem.pair_forecast()[0, 2] == pytest.approx(erlang_b(8, 10), rel=1e-3)
     assert problem.pair_forecast([1])[0, 2] == pytest.approx(erlang_b(16, 10), rel=1e-4)
+
+
+@pytest.mark.parametrize("way", [1, -1])
+@pytest.mark.parametrize(("narrow", "erlangs"), [(1, 0.1), (8, 4)])
+def test_a_converter_does_not_hide_the_losses_of_a_narrow_link(narrow, erlangs, way):
+    # The wide link can never fill, as the others limit its calls. Its lowest wavelengths can.
+    traffic = {(0, 2)[::way]: erlangs / 10, (1, 3)[::way]: erlangs}
+    sizes = {(1, 2): 80 + 2 * narrow}
+    problem = wp.Problem(network_of(nx.path_graph(4)), narrow, traffic, link_wavelengths=sizes)
+    simulated = wp.simulate(problem, [1], calls=200_000).blocking
+    assert problem.forecast([1]) == pytest.approx(simulated, rel=0.1)
+
+
+def test_overflow_vanishes_with_the_load():
+    # One call cannot bar both ways round, so blocking goes with the square of a light load.
+    ring = network_of(nx.cycle_graph(4))
+    low, high = (wp.Problem(ring, 1, peak_load=x, alternates=1) for x in (1e-4, 1e-3))
+    assert high.forecast() / low.forecast() == pytest.approx(100, rel=0.05)
+    problem = low.replace(peak_load=0.03)
+    assert 1 / 1.5 < problem.forecast() / wp.simulate(problem, calls=400_000).blocking < 1.5
 
 
 def test_links_of_one_size_are_the_same_on_any_grid():
@@ -201,6 +222,33 @@ def test_results_say_when_alternates_make_the_forecast_unsure(caplog):
         assert text.count("alternates save over 90%") == 1
     assert "unsure" not in str(wp.solve(light.replace(alternates=0), 1))
     assert not caplog.records
+
+
+def test_alternates_on_very_few_wavelengths_are_unsure(caplog):
+    ring = wp.Problem(network_of(nx.cycle_graph(9)), 8, peak_load=1, alternates=1)
+    narrowed = ring.replace(link_wavelengths={(0, 1): 2})
+    assert "at most 2 wavelengths" in forecast_of(narrowed, []).announced().doubt
+    assert not forecast_of(narrowed.replace(alternates=0), []).doubt
+    assert not forecast_of(ring, []).doubt
+    assert not caplog.records
+
+
+def test_a_notice_says_when_losses_may_be_counted_twice(caplog):
+    line, doubled = network_of(nx.path_graph(6)), {(1, 2): 2, (3, 4): 2}
+    wp.Problem(line, 16, {(0, 5): 9}).forecast()
+    wp.Problem(line, 16, {(0, 2): 9, (2, 4): 9}, link_fibres=doubled).forecast()
+    assert not caplog.records
+    assert wp.Problem(line, 16, {(0, 5): 9}, link_fibres=doubled).forecast() > 2 * erlang_b(16, 9)
+    assert "counted several times" in caplog.text
+
+
+def test_an_overload_that_did_not_settle_is_not_called_quiet():
+    problem = wp.Problem(network_of(nx.wheel_graph(6)), 8, peak_load=10, alternates=3)
+    found = _core.forecast(
+        *parts_of(problem).offered, [], False, module.FITTED, 1, _core.Control(1)
+    )
+    assert found.blocking > 0.3
+    assert not found.can_tip
 
 
 def test_threads_do_not_change_a_bit(monkeypatch):

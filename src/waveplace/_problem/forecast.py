@@ -17,7 +17,10 @@ MOST_ROUNDS = 500
 SETTLED = 1e-4
 # The error grows with the factor by which alternates cut the blocking. See docs/trust.md.
 MOST_SAVED = 10
-_SAVED = f"alternates save over {1 - 1 / MOST_SAVED:.0%} of the calls that first routes lose"
+# On links with no more wavelengths than this, a single call can bar several routes of a pair.
+FEW_WAVELENGTHS = 2
+MOST_COUNTED_TWICE = 1 / 3  # of the losses, which makes the figure 1.5 times too high
+_ROUGH = "so it may be out by 3 times or more"
 
 
 class Fitted(NamedTuple):
@@ -52,7 +55,7 @@ class Forecast(NamedTuple):
 
     def announced(self) -> "Forecast":
         """Give a notice if the figure may be wholly wrong, for a caller who gets only a number."""
-        if self.doubt and _SAVED not in self.doubt:
+        if self.doubt and _ROUGH not in self.doubt:
             log.warning(self.doubt)
         return self
 
@@ -74,8 +77,12 @@ def run_forecast(
         "figure is for the congested state": found.is_congested,
         "the figure is for a quiet state, but with these alternates a burst of calls can tip the "
         "network into a congested one, which blocks many times more": found.can_tip,
-        f"{_SAVED}, so it may be out by 3 times or more": (
-            found.first_blocking > MOST_SAVED * found.blocking
+        "the busiest links carry much the same calls, with larger links between them, so their "
+        "losses may be counted several times": found.counted_twice > MOST_COUNTED_TWICE,
+        f"alternates save over {1 - 1 / MOST_SAVED:.0%} of the calls that first routes lose, "
+        f"{_ROUGH}": found.first_blocking > MOST_SAVED * found.blocking,
+        f"there are alternates, and links with at most {FEW_WAVELENGTHS} wavelengths, {_ROUGH}": (
+            parts.alternates is not None and parts.link_wavelengths.min() <= FEW_WAVELENGTHS
         ),
     }
     reason = next(filter(reasons.get, reasons), "")

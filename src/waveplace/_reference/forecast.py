@@ -9,7 +9,7 @@ from typing import Any
 
 from waveplace._base.errors import WaveplaceError
 from waveplace._network import Pair
-from waveplace._reference.layer import FITTED, Hazards, Layer, Path, Ties, zeros
+from waveplace._reference.layer import FITTED, Hazards, Layer, Path, zeros
 from waveplace._reference.model import _length
 
 CONGESTED = 0.7  # the hazard on every link from which a congested state is sought
@@ -103,8 +103,7 @@ class _Calls:
                 read(layer)
 
     def _caused(self) -> dict[Layer, Hazards]:
-        ties: Ties = {}
-        return {layer: layer.caused(ties, layer is self.widest) for layer in self.layers.values()}
+        return {layer: layer.caused(self.widest) for layer in self.layers.values()}
 
     def _segments(self, route: Sequence[Hashable]) -> list[list[Path]]:
         segments: list[list[Path]] = []

@@ -21,8 +21,8 @@ ByPath: TypeAlias = defaultdict[Path, float]
 # A link's turn, or the link if that is not followed, and the rivalry ahead and behind.
 Hop: TypeAlias = tuple[Path, float, float]
 Hazards: TypeAlias = tuple[ByPath, ByPath, ByPath]  # full, clash and surge
-# By turn: each link's direct shielding and the share that is passed on, and the odds when apart.
-Ties: TypeAlias = dict[Path, tuple[list[tuple[float, float]], float]]
+# For each link of a turn: its direct shielding, the share that is passed on, and its odds if apart.
+Tie: TypeAlias = list[tuple[float, float, float]]
 
 
 class Layer:
@@ -119,20 +119,25 @@ class Layer:
             for partner, share in self.partners[link].items()
         }
 
-    def caused(self, ties: Ties, is_widest: bool) -> Hazards:
-        """Return the hazards that the flows cause. Turns at converters keep the widest's ties."""
-        carried = self.carried
-        offered = {link: carried[link] * math.exp(self.full[link]) for link in self.size}
+    def _offered(self, link: Path) -> float:
+        return self.carried[link] * math.exp(self.full[link])
+
+    def caused(self, widest: "Layer") -> Hazards:
+        """Return the hazards that the flows cause."""
+        carried, offered = self.carried, {link: self._offered(link) for link in self.size}
         used = [turn for turn in self.turns if carried[turn]]
-        for turn in used:
-            if is_widest or turn[1] not in self.converters:
-                ties[turn] = self._tie(turn, offered)
-        factor = _neighbour_factors(offered, {turn: ties[turn] for turn in used})
+        ties = {
+            turn: (widest if turn[1] in self.converters else self)._tie(turn, self.size)
+            for turn in used
+        }
+        factor = _neighbour_factors(offered, ties)
         counted = {link: factor[link] for link in offered}
         for turn in used:
             link = turn[:2]
             counted[link] += carried[turn] / carried[link] * (factor[turn] - factor[link])
 
+        lost = {at: x * _erlang_b(x, self.size[at]) for at, x in offered.items()}
+        overflowing = sum(lost[at] * offered[at] for at in lost) / (sum(lost.values()) or 1)
         full, clash, surge = zeros(), zeros(), zeros()
         for path in (*offered, *self.turns):
             odds = _erlang_odds(offered[path[:2]], self.size[path[:2]])
@@ -149,46 +154,46 @@ class Layer:
                     erlangs,
                     seeming,
                     wanted * triangle * (1 + FITTED.triangle * growth),
-                    seeming + FITTED.surge * size,
+                    seeming + min(FITTED.surge * size, overflowing),
                 )
             )
             clash[link] = crowded - plain + share * cornered if growth else 0
             surge[link] = surging - crowded
         return full, clash, surge
 
-    def _tie(
-        self, turn: Path, offered: dict[Path, float]
-    ) -> tuple[list[tuple[float, float]], float]:
+    def _tie(self, turn: Path, size: dict[Path, int]) -> Tie:
+        """Return what each link, at the given size, gets from the other in this layer."""
         links = turn[:2], turn[1:]
         shares = {link: self.carried[turn] / self.carried[link] for link in links}
-        own = [offered[link] * max(0, 1 - shares[link]) for link in links]
-        both = max(offered[link] * shares[link] for link in links)
-        chance = _two_links(own, both, [self.size[link] for link in links])
-        shields, apart = [], []
-        for side, (only, other) in enumerate(permutations((chance[1, 0], chance[0, 1]))):
-            full, free = only + chance[1, 1], other + chance[0, 0]
-            alone = _erlang_odds(own[side] + both * chance[0, 0] / free, self.size[links[side]])
+        own = [self._offered(link) * max(0, 1 - shares[link]) for link in links]
+        both = max(self._offered(link) * shares[link] for link in links)
+        tie = []
+        for (link, neighbour), loads in zip(permutations(links), permutations(own), strict=True):
+            chance = _two_links(loads, both, [size[link], self.size[neighbour]])
+            only = chance[1, 0]
+            full, free = only + chance[1, 1], chance[0, 1] + chance[0, 0]
+            alone = _erlang_odds(loads[0] + both * chance[0, 0] / free, size[link])
             factor = min(1, full / free / alone) if full and alone else 0
             passed = (1 - factor**2 * only / full) * chance[0, 0] if factor else 0
-            shields.append((-math.log(factor or 1), passed))
-            apart.append(only / chance[0, 0] / (full / free) if full else 1)
-        return shields, apart[0]
+            apart = only / chance[0, 0] / (full / free) if full else 1
+            tie.append((-math.log(factor or 1), passed, apart))
+        return tie
 
 
-def _neighbour_factors(offered: dict[Path, float], ties: Ties) -> dict[Path, float]:
+def _neighbour_factors(offered: dict[Path, float], ties: dict[Path, Tie]) -> dict[Path, float]:
     """Return the factor on Erlang's odds for each link, and for each turn that is used."""
     shielding = zeros()
     for _ in range(LINKS_PASSED):
         so_far, shielding = shielding, zeros()
-        for turn, (shields, _) in ties.items():
+        for turn, tie in ties.items():
             for side, (link, neighbour) in enumerate(permutations((turn[:2], turn[1:]))):
-                direct, passed = shields[side]
+                direct, passed, _ = tie[side]
                 shielding[side, link] += direct + passed * so_far[side, neighbour]
     factors = {link: math.exp(-shielding[0, link] - shielding[1, link]) for link in offered}
-    return factors | {turn: factors[turn[:2]] * apart for turn, (_, apart) in ties.items()}
+    return factors | {turn: factors[turn[:2]] * tie[0][2] for turn, tie in ties.items()}
 
 
-def _two_links(own: list[float], both: float, sizes: list[int]) -> ByPath:
+def _two_links(own: tuple[float, ...], both: float, sizes: list[int]) -> ByPath:
     """Return the chance of each (first is full, second is full), from the product form."""
     first, second = map(_terms, own, sizes)
     weights = zeros()
@@ -204,6 +209,11 @@ def _two_links(own: list[float], both: float, sizes: list[int]) -> ByPath:
 def _erlang_odds(erlangs: float, size: int) -> float:
     *free, full = _terms(erlangs, size)
     return full / sum(free)
+
+
+def _erlang_b(erlangs: float, size: int) -> float:
+    terms = _terms(erlangs, size)
+    return terms[-1] / sum(terms)
 
 
 def _terms(erlangs: float, size: int) -> list[float]:
