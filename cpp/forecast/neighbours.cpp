@@ -118,7 +118,8 @@ double counted_twice(const Passage& passage, const std::vector<double>& carried)
         double shared = 1;
         for (int at = link, passed = 0; passed < links_passed; ++passed) {
             const Partner next = passage.rivals.partners[at][1];
-            if ((shared *= next.share) <= 0.5)
+            shared *= next.share;
+            if (shared <= 0.5)
                 break;
             at = next.link;
             if (channels[at] <= channels[link]) {
