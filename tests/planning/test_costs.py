@@ -160,6 +160,7 @@ def test_the_command_reads_costs_and_prints_a_bill(command, costs, tmp_path):
         ("a,1\na,2\n", "listed twice"),
         ("site,cost\na,1\nb,1,200\n", "more cells than the header"),
         ("a,1\nz,2\n", "Unknown node 'z'"),
+        ("site,cost\nz,2\na,1\n", "Unknown node 'z'"),
         ("a,1\nb,-2\nc,1\nd,1\ne,1\n", "0 or more"),
         ("site,x,y\na,1,2\n", 'headed "cost"'),
     ],

@@ -53,7 +53,11 @@ def abc(saved):
         ("Region,Location A,Location B,km\nN,A,B,10\nN,B,C,20", KM, "Ignored column 'Region'"),
         ("L1,A,B\nL2,B,C", PLAIN, "columns 2 and 3"),
         ("Nr,hier,dort,km\n1,A,B,10\n2,B,C,20", KM, "'hier' and 'dort' for the nodes"),
-        ("Lien,Rôle,De,À,km\nL1,x,A,B,10\nL2,x,B,C,20", KM, "'De' and 'À' for the nodes"),
+        (
+            "Lien,Rôle,De,À,km\nL1,x,A,B,10\nL2,x,B,C,20\nTotal,,,,30",
+            KM,
+            "'De' and 'À' for the nodes",
+        ),
         ("Miles,X,Z\n0,5,7\n5,0,0\n7,0,0", {("Miles", "X"): 5, ("Miles", "Z"): 7}, "names"),
         (
             "from,to,km,Channels,Fibre pairs\nA,B,10,80,2\nB,C,20,80,4",

@@ -254,7 +254,8 @@ def _unworded_ends(table: Table, index: int) -> list[tuple[int, int]]:
     taken = {name for role in _NO_END_ROLES for name in named(role, header)}
     taken |= {"", *filter(table.reading.is_node, header), *(c for r in rows for c in r.cells[:9])}
     for a in range(min(len(header) - 1, HEADER_ROWS) * (table.delimiter != " ")):
-        own, ends = header[a : a + 2], [(row.cell(a), row.cell(a + 1)) for row in rows]
+        # Rows of units and of totals name no pair.
+        own, ends = header[a : a + 2], [r.cells for r in picked(rows, a, a + 1) if r.cells[1]]
         shared = taken.isdisjoint(own) and {s for s, _ in ends} & {t for _, t in ends}
         if shared and all(s != t and _is_name(s) and _is_name(t) for s, t in ends):
             pairs.append((a + 1, a) if are_opposites(own[1], own[0]) else (a, a + 1))

@@ -45,14 +45,17 @@ def load_site_costs(path: Path, network: Network) -> dict[Hashable, float]:
     return costs
 
 
+def _is_header(cells: list[str]) -> bool:
+    return bool(named("name", cells)) or not any(re.match(r"\W*\d", cell) for cell in cells)
+
+
 def _entries(table: Table) -> list[Row]:
-    """Return each site's name and cost. The header is the last row above the first site."""
+    """Return each site's name and cost. Titles may stand above the header."""
     is_node = table.reading.is_node
-    top = next((i for i, row in enumerate(table.rows) if any(map(is_node, row.cells))), 0)
-    above = table.rows[top - 1].cells
-    headed = top and (named("name", above) or not re.search(r"(?m)^\W*\d", "\n".join(above)))
-    headings = above if headed else []
-    rows = Header(table, top - 1, (0, 1)).body() if headed else table.rows
+    top = next((i for i, row in enumerate(table.rows) if any(map(is_node, row.cells))), 1)
+    heads = [i for i in range(top) if _is_header(table.rows[i].cells)]
+    headings = table.rows[heads[-1]].cells if heads else []
+    rows = Header(table, heads[-1], (0, 1)).body() if heads else table.rows
     found = [i for i, cell in enumerate(headings) if _COST.search(cell)]
     if len(found) != 1 and any(len(row.filled) > 2 for row in rows):
         raise WaveplaceError(f'No one column is headed "cost". {_FORM}')

@@ -128,13 +128,13 @@ def _headed(header: Header, role: str) -> Columns:
         rows = _filled_down(rows, header)
     _note_second_header(rows, header)
     column, others = (_link_columns if role == "length" else _load_columns)(header, rows)
-    beside = [i for i in columns_for("unit", header.row) if role == "load" and is_text(rows, i)]
+    beside = columns_for("unit", header.row) if role == "load" else []
+    unit = loads.unit_of(row.cell(i) for row in rows for i in beside)
     if column is not None and (role == "length" or not others):
-        unit = loads.unit_of(row.cell(i) for row in rows for i in beside)
         reading.headings[:0] = [header.row.cells[column], units.cell(column), unit]
         rows = _without_blank_requests(rows, column, header)
     advice = " If one holds lengths, head it length." * (column is None)
-    header.note_unused(column, *beside, *others.values(), advice=advice)
+    header.note_unused(column, *beside * bool(unit), *others.values(), advice=advice)
     return Columns(rows, header.pair, column, others=others)
 
 
