@@ -1,6 +1,8 @@
 """Capacities and load curves, against Erlang B."""
 
 import csv
+import random
+from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
@@ -10,8 +12,11 @@ from scipy import optimize
 
 import waveplace as wp
 from waveplace import _core
+from waveplace._planning.bracket import Bracket
 from waveplace._simulation.equipment import Equipment
+from waveplace._simulation.intervals import Estimate
 from waveplace._simulation.sizing import Sizing
+from waveplace._simulation.trials import Effort
 
 
 def erlangs_at(wavelengths, target):
@@ -46,6 +51,35 @@ def test_intervals_hold_the_exact_load(wavelengths, target, seeds):
     assert sum(low <= exact <= high for low, high in ends) >= 0.9 * seeds
 
 
+@pytest.mark.parametrize("seed", [0, 22, 23, 48])
+def test_ends_lie_on_their_sides_where_calls_are_lost_in_bursts(seed):
+    """With these seeds, the first short trials mislead."""
+    network, rng = wp.load("sndlib/newyork"), random.Random(1)
+    size = {node: rng.lognormvariate(0, 0.6) for node in network.nodes}
+    traffic = {(a, b): size[a] * size[b] for a in size for b in size if a != b}
+    problem = wp.Problem(network, 8, traffic, total_load=1, routing="optimised", alternates=1)
+    ends = wp.capacity(problem, network.nodes, 0.01, pools=100, seed=seed).interval
+    low, high = (
+        wp.simulate(problem.replace(total_load=x), network.nodes, pools=100, seed=7) for x in ends
+    )
+    assert low.interval[0] < 0.01 < high.interval[1]
+
+
+def test_a_lucky_short_trial_is_withdrawn_as_an_end():
+    def trial(blocking, half, calls):
+        found = Estimate(blocking, blocking - half, blocking + half, calls)
+        return SimpleNamespace(
+            calls=calls, has_estimate=True, states=lambda: None, estimate=lambda: found
+        )
+
+    bracket = Bracket(line(2, 8, 1), Equipment(()), 0.01, 0, Effort(1))
+    bracket.trials = {0: trial(0.007, 0.001, 10_000), 9: trial(0.013, 0.001, 10_000)}
+    assert bracket.interval is not None
+    # This longer one shows that 10,000 calls are good to ±0.004 only.
+    bracket.trials[5] = trial(0.01, 0.0004, 1_000_000)
+    assert bracket.interval is None
+
+
 def tipping(erlangs, alternates):
     """Each call on an alternate takes two links, so under load the alternates feed themselves."""
     network = wp.Network.from_networkx(nx.complete_graph(10))
@@ -55,7 +89,8 @@ def tipping(erlangs, alternates):
 def test_the_ends_of_a_steep_curves_interval_lie_on_their_sides():
     problem = tipping(1, 4)
     low, high = wp.capacity(problem, range(10), 0.01).interval
-    runs = (wp.simulate(problem.replace(total_load=x), range(10), seed=7) for x in (low, high))
+    ends = (problem.replace(total_load=load) for load in (low, high))
+    runs = (wp.simulate(each, range(10), seed=7, precision=0.08) for each in ends)
     assert next(runs).interval[1] < 0.01 < next(runs).interval[0]
 
 
@@ -112,7 +147,7 @@ def test_a_seed_gives_one_capacity_on_any_number_of_threads(ibaraki):
     [
         ({"target": 0}, "Write 0.001"),
         ({"target": 5}, "Write 0.001"),
-        ({"target": "1%"}, "must be a number"),
+        ({"target": "low"}, "must be a number"),
         ({"pools": {"Mito": 1}}, "no converter"),
     ],
 )

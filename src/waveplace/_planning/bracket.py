@@ -1,6 +1,7 @@
 """Two simulated loads, one on each side of the load at which blocking equals a target."""
 
 import math
+import statistics
 from collections.abc import Callable
 
 from scipy import optimize, special
@@ -42,14 +43,12 @@ class Bracket:
         self._slope = STEP * (size / (1 - target) - busiest)  # of the log-odds, for each step
         self.load = self._first if self._floor < target else 0.0
         self.trials: dict[int, Trial] = {}
-        self._ends = {state: [-math.inf, math.inf] for state in (QUIET, CONGESTED)}
 
     @property
     def interval(self) -> tuple[float, float] | None:
         if self.load == 0:
             return 0.0, 0.0
-        low = self._ends[CONGESTED][0]
-        high = max(self._ends[CONGESTED][1], self._ends[QUIET][1] if self.has_two_states else low)
+        low, high = self._ends(CONGESTED)[0], max(self._ends(QUIET)[1], self._ends(CONGESTED)[1])
         return (self._load_at(low), self._load_at(high)) if math.isfinite(high - low) else None
 
     @property
@@ -59,62 +58,87 @@ class Bracket:
     def narrow(self, precision: float, most_calls: float = math.inf) -> None:
         """Go on until the load is known to this fraction either way, or the calls are spent."""
         steps, limit = int(2 * precision / STEP), self._effort.calls + most_calls
-        if self.load > 0:
-            self._narrow(CONGESTED, steps, limit)
-        if self.has_two_states:
-            self._narrow(QUIET, steps, limit)
+        for state in (CONGESTED, QUIET) if self.load > 0 else ():
+            self._narrow(state, steps, limit)
 
     def _narrow(self, state: int, steps: int, limit: float) -> None:
         """Try a load a little to each side of the best guess, for longer if neither is plain."""
-        ends, target = self._ends[state], self.target
-        calls, span = FIRST_BLOCKED / target, max(steps, 2 / self._slope)
-        while (width := ends[1] - ends[0]) > steps:
+        calls, span = FIRST_BLOCKED / self.target, max(steps, 2 / self._slope)
+        while (width := self._width(state)) > steps:
             if math.isfinite(width) and self._effort.calls > limit:
                 return
             span = max(steps, min(span, width / 2.5))
             below = round(self._guess(state) - span / 2)
             for step in (below + round(span), below):
-                if ends[0] < step < ends[1]:
-                    estimate = self._try(step, state, calls)
-                    ends[0] = step if estimate.is_below(target, STRICTNESS) else ends[0]
-                    ends[1] = step if estimate.is_above(target, STRICTNESS) else ends[1]
-                    self.load = self._load_at(self._guess(CONGESTED))
-            if math.isinf(ends[1] - ends[0]):
+                self._try(step, state, calls)
+            if math.isinf(self._width(state)):
                 span, calls = 1.5 * span, 1.2 * calls
-            elif ends[1] - ends[0] == width:
+            elif self._width(state) >= width:
                 calls *= 1.5
 
-    def _try(self, step: int, state: int, calls: float) -> Estimate:
-        if step not in self.trials:
-            problem = self.problem.replace(total_load=self._load_at(step))
-            self.trials[step] = Trial(problem, [self._equipment], self._seed, self._effort)
+    def _try(self, step: int, state: int, calls: float) -> None:
+        def is_outside() -> bool:
+            low, high = self._ends(state)
+            return not low < step < high
 
         def is_plain(_: Estimate) -> bool:
             if not self._effort.affords(calls if self.interval else 10 * calls):
                 raise OutOfTimeError
-            now = self._estimate(step, state)
-            return now.is_below(self.target, STRICTNESS) or now.is_above(self.target, STRICTNESS)
+            return is_outside()
 
-        self.trials[step].until(is_plain, calls)
-        return self._estimate(step, state)
+        if is_outside():
+            return
+        if step not in self.trials:
+            problem = self.problem.replace(total_load=self._load_at(step))
+            self.trials[step] = Trial(problem, [self._equipment], self._seed, self._effort)
+        try:
+            self.trials[step].until(is_plain, calls)
+        finally:
+            self.load = self._load_at(self._guess(CONGESTED))
 
-    def _estimate(self, step: int, state: int) -> Estimate:
-        states = self.trials[step].states()
-        return states[state] if states else self.trials[step].estimate()
+    def _estimates(self, state: int) -> dict[int, Estimate]:
+        """Return what each trial found, the longest first."""
+        tried = sorted(self.trials.items(), key=lambda each: -each[1].calls)
+        return {
+            step: states[state] if (states := trial.states()) else trial.estimate()
+            for step, trial in tried
+            if trial.has_estimate
+        }
+
+    def _ends(self, state: int) -> tuple[float, float]:
+        """Return the nearest steps that lie plainly below and above. A longer trial wins a dispute.
+
+        A short trial can by chance show too little scatter. So it must also clear the target by
+        the error that the longest trial implies for its calls, and an end may be withdrawn.
+        """
+        low, high, target, scatter = -math.inf, math.inf, self.target, 0.0
+        for step, now in self._estimates(state).items():
+            half = (now.high - now.low) / 2
+            scatter = scatter or half * math.sqrt(now.calls * target / max(now.blocking, target))
+            is_clear = abs(now.blocking - target) > STRICTNESS * scatter / math.sqrt(now.calls)
+            if is_clear and low < step < high:
+                low = step if now.is_below(target, STRICTNESS) else low
+                high = step if now.is_above(target, STRICTNESS) else high
+        return low, high
+
+    def _width(self, state: int) -> float:
+        low, high = self._ends(state)
+        return high - low
 
     def _guess(self, state: int) -> float:
-        """Interpolate between the nearest trials on each side, or go on from those on one side."""
-        low, high = self._ends[state]
-        tried = (
-            at for at, trial in self.trials.items() if trial.has_estimate and low <= at <= high
-        )
-        misses = {step: self._miss(self._estimate(step, state)) for step in tried}
-        below = max((step for step, miss in misses.items() if miss < 0), default=None)
-        above = min((step for step, miss in misses.items() if miss >= 0), default=None)
-        if below is not None and above is not None:
-            return below + (above - below) * misses[below] / (misses[below] - misses[above])
-        nearest = above if below is None else below
-        return 0.0 if nearest is None else nearest - misses[nearest] / self._slope
+        """Average where the trials point, by how precise and how near to the target each is."""
+        (low, high), slope = self._ends(state), self._slope
+        found = {step: now for step, now in self._estimates(state).items() if low <= step <= high}
+        misses = {step: self._miss(now) for step, now in found.items()}
+        if math.isfinite(high - low):
+            slope = max(misses[int(high)] - misses[int(low)], 1e-9) / (high - low)
+        points = [step - miss / slope for step, miss in misses.items()]
+        errors = [
+            math.hypot((now.high - now.low) / 2 / max(now.blocking, self.target), misses[step])
+            for step, now in found.items()
+        ]
+        weights = [error**-2 for error in errors]
+        return min(max(statistics.fmean(points, weights), low), high) if points else 0.0
 
     def _miss(self, estimate: Estimate) -> float:
         """Return the log-odds of the blocking less the target's: nearly straight in log(load)."""
