@@ -141,9 +141,9 @@ Shortlist with_alternatives(const Brief& brief, Round& round, const Design& desi
         for (int& units : found.back().units)
             ++units;
     }
-    for (const double margin : {tuning::thin_margin, tuning::thinnest_margin}) {
-        if (margin < 0 && !brief.market.has_prices())
-            break;
+    for (const double margin : tuning::thinner_margins) {
+        if (margin != tuning::thin_margin && !brief.market.has_prices())
+            continue;
         const Design thin = round.search({found.front().sites}, margin, calls, false);
         if (!round.is_plainly_above(round.lost()) &&
             is_worth_trying(brief.cost(thin), brief.cost(found.front())))

@@ -12,10 +12,10 @@ namespace waveplace::tuning {
 inline constexpr double plain = 2.7;
 // The search aims this far below the target: it favours lucky designs, and the check is noisy too.
 inline constexpr double margin = 2.7;
-// Designs with these thinner margins are checked first, if they save a site or this share of the
-// cost. Only money is worth the long check that the thinnest needs.
+// Designs with thinner margins are checked first, if they save a site or this share of the cost.
+// Only money is worth trying more than one margin, and the long check that the thinnest needs.
 inline constexpr double thin_margin = 1.0;
-inline constexpr double thinnest_margin = -1.0;
+inline constexpr std::array thinner_margins{1.8, thin_margin, 0.0, -1.0};
 inline constexpr double worthwhile_saving = 0.03;
 // Designs with these further margins stand by, in case the check fails.
 inline constexpr std::array spare_margins{1.2, 4.0, 12.0};

@@ -29,7 +29,7 @@ COVER_ENDS, SEARCH_ENDS, CHECK_ENDS = 0.2, 0.62, 0.88
 FEWEST_LOSSES = 1500
 # Tests that only rank placements, or only measure one, are as long as those of this target.
 USUAL_TARGET = 1e-3
-MOST_CHECKS = 7
+MOST_CHECKS = 8
 # If calls refute all that a search believed, it runs once more, for this share of the target.
 SECOND_AIM = 0.9
 
