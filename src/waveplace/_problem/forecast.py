@@ -42,7 +42,7 @@ class Fitted(NamedTuple):
     later_clash: float = 0.37  # the share of a link's clash that a later route meets afresh
     echo: float = 7.4  # the clash that a link gains when its partner has turned the call away
     # Parallel fibres: a link counts less as a rival, by this power of their number.
-    rival_fibres: float = 0.6
+    rival_fibres: float = 0.61
 
 
 FITTED = Fitted()

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 FITTED = SimpleNamespace(
     steepness=0.54, both_sides=4.4, most_crowding=15.0, inflation=0.57, triangle=1.4,
     surge=0.18, company=1.7, strangers=0.053, deepening=0.087, old_surge=0.49,
-    lasting_clash=0.56, later_clash=0.37, echo=7.4, rival_fibres=0.6,
+    lasting_clash=0.56, later_clash=0.37, echo=7.4, rival_fibres=0.61,
 )  # fmt: skip
 BUSIEST = 8  # Turns are followed between this many links into and out of each node.
 LINKS_PASSED = 12
