@@ -15,7 +15,9 @@ import time
 from collections import Counter
 from itertools import combinations
 
+import networkx as nx
 from plan_cases import HARD, UNEVEN, Case, timed_plan
+from scipy import stats
 
 import waveplace as wp
 
@@ -169,7 +171,18 @@ def elastic() -> None:
         print(f"{name}, {k} sites: {found.total_load:.0f} Erlangs, planned in {seconds:.0f} s")
 
 
-PARTS = {part.__name__: part for part in (sizes, limits, cheapest, fibres, unequal, elastic)}
+def coverage() -> None:
+    """How many of 100 capacities' intervals hold the load that Erlang B gives for one link."""
+    link = wp.Network.from_networkx(nx.path_graph(2))
+    for wavelengths, target in ((24, 0.5), (24, 0.25), (400, 0.01), (24, 1e-4)):
+        problem = wp.Problem(link, wavelengths, {(0, 1): 1})
+        ends = [wp.capacity(problem, target=target, seed=seed).interval for seed in range(100)]
+        full, fits = stats.poisson.pmf(wavelengths, ends), stats.poisson.cdf(wavelengths, ends)
+        held = sum(low <= target <= high for low, high in full / fits)
+        print(f"F = {wavelengths}, target {target:g}: {held}")
+
+
+PARTS = {x.__name__: x for x in (sizes, limits, cheapest, fibres, unequal, elastic, coverage)}
 
 if __name__ == "__main__":
     logging.getLogger("waveplace").setLevel("ERROR")
