@@ -64,10 +64,13 @@ class Bracket:
     def _narrow(self, state: int, steps: int, limit: float) -> None:
         """Try a load a little to each side of the best guess, for longer if neither is plain."""
         calls, span = FIRST_BLOCKED / self.target, max(steps, 2 / self._slope)
-        while (width := self._width(state)) > steps:
-            if math.isfinite(width) and self._effort.calls > limit:
+        narrowest = math.inf
+        while self._width(state) > steps or self._confirmed_width(state) > steps:
+            narrowest = min(narrowest, width := self._width(state))
+            # An end that was withdrawn is replaced, even when the calls are spent.
+            if width < 2 * narrowest and self._effort.calls > limit:
                 return
-            span = max(steps, min(span, width / 2.5))
+            span = max(steps, width / 2.5) if math.isfinite(width) else span
             below = round(self._guess(state) - span / 2)
             for step in (below + round(span), below):
                 self._try(step, state, calls)
@@ -124,6 +127,14 @@ class Bracket:
     def _width(self, state: int) -> float:
         low, high = self._ends(state)
         return high - low
+
+    def _confirmed_width(self, state: int) -> float:
+        """Of many short trials one will be a fluke, so each end gets half the longest's calls."""
+        calls = max(trial.calls for trial in self.trials.values()) / 2
+        for end in self._ends(state):
+            self.trials[int(end)].until(lambda _: False, calls)
+        self.load = self._load_at(self._guess(CONGESTED))
+        return self._width(state)
 
     def _guess(self, state: int) -> float:
         """Average where the trials point, by how precise and how near to the target each is."""
