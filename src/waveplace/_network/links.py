@@ -78,10 +78,11 @@ def merged(listed: Iterable[tuple[Pair, Link]], directed: bool | None, notices: 
 
 def in_series(first: Link, second: Link) -> Link:
     """Make one link of two spans. It has no more wavelengths or fibres than either."""
+    has_fibres = first.fibres or second.fibres
     return Link(
         (first.length or 0) + (second.length or 0),
         _either(min, first.wavelengths, second.wavelengths),
-        _either(min, first.fibres or 1, second.fibres or 1) if first[2] or second[2] else None,
+        _either(min, first.fibres or 1, second.fibres or 1) if has_fibres else None,
     )
 
 

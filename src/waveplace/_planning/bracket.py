@@ -25,7 +25,6 @@ class Bracket:
     """No shape of curve is assumed: each end is a load that calls showed to lie on its side.
 
     Attributes:
-        load: The best guess so far. Where there are two states, it is for the congested one.
         trials: The simulations, by their step on the grid of loads.
     """
 
@@ -41,12 +40,19 @@ class Bracket:
         busiest = load_where(lambda load: _erlang_b(size, load), target, 1.0)
         self._first = busiest / size * problem.total_load / problem.peak_load
         self._slope = STEP * (size / (1 - target) - busiest)  # of the log-odds, for each step
-        self.load = self._first if self._floor < target else 0.0
+        self._is_attainable = self._floor < target and self._first > 0
         self.trials: dict[int, Trial] = {}
 
     @property
+    def load(self) -> float:
+        """The best guess so far. Where there are two states, it is for the congested one."""
+        if not self._is_attainable:
+            return 0.0
+        return self._load_at(self._guess(CONGESTED)) if self.trials else self._first
+
+    @property
     def interval(self) -> tuple[float, float] | None:
-        if self.load == 0:
+        if not self._is_attainable:
             return 0.0, 0.0
         low, high = self._ends(CONGESTED)[0], max(self._ends(QUIET)[1], self._ends(CONGESTED)[1])
         return (self._load_at(low), self._load_at(high)) if math.isfinite(high - low) else None
@@ -58,7 +64,7 @@ class Bracket:
     def narrow(self, precision: float, most_calls: float = math.inf) -> None:
         """Go on until the load is known to this fraction either way, or the calls are spent."""
         steps, limit = int(2 * precision / STEP), self._effort.calls + most_calls
-        for state in (CONGESTED, QUIET) if self.load > 0 else ():
+        for state in (CONGESTED, QUIET) if self._is_attainable else ():
             self._narrow(state, steps, limit)
 
     def _narrow(self, state: int, steps: int, limit: float) -> None:
@@ -94,10 +100,7 @@ class Bracket:
         if step not in self.trials:
             problem = self.problem.replace(total_load=self._load_at(step))
             self.trials[step] = Trial(problem, [self._equipment], self._seed, self._effort)
-        try:
-            self.trials[step].until(is_plain, calls)
-        finally:
-            self.load = self._load_at(self._guess(CONGESTED))
+        self.trials[step].until(is_plain, calls)
 
     def _estimates(self, state: int) -> dict[int, Estimate]:
         """Return what each trial found, the longest first."""
@@ -133,7 +136,6 @@ class Bracket:
         calls = max(trial.calls for trial in self.trials.values()) / 2
         for end in self._ends(state):
             self.trials[int(end)].until(lambda _: False, calls)
-        self.load = self._load_at(self._guess(CONGESTED))
         return self._width(state)
 
     def _guess(self, state: int) -> float:

@@ -135,7 +135,8 @@ def checked_limit(time_limit: float | None) -> float:
 
 def forecast_capacity(bracket: Bracket, sites: Sequence[int], effort: Effort) -> Capacity:
     """If time runs out, the load is the nearest so far: at first, the busiest link's alone."""
-    target, nearest, cut_short = bracket.target, (math.inf, bracket.load), True
+    target, first = bracket.target, bracket.load
+    nearest = math.inf, first
 
     def blocking(load: float) -> float:
         nonlocal nearest
@@ -144,12 +145,11 @@ def forecast_capacity(bracket: Bracket, sites: Sequence[int], effort: Effort) ->
         nearest = min(nearest, (abs(math.log(max(found, 1e-300) / target)), load))
         return found
 
-    with suppress(OutOfTimeError):
-        nearest, cut_short = (
-            (0, load_where(blocking, target, bracket.load) if bracket.load else 0),
-            False,
-        )
-    return Capacity(total_load=nearest[1], interval=None, target=target, cut_short=cut_short)
+    try:
+        load = load_where(blocking, target, first) if first else 0
+    except OutOfTimeError:
+        return Capacity(total_load=nearest[1], interval=None, target=target, cut_short=True)
+    return Capacity(total_load=load, interval=None, target=target)
 
 
 def simulated_capacity(bracket: Bracket, most_calls: float = math.inf) -> Capacity | None:
