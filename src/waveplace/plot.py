@@ -21,6 +21,7 @@ from waveplace._base.checks import positive_number
 from waveplace._base.errors import WaveplaceError, import_extra
 from waveplace._network import Network
 from waveplace._problem import Problem
+from waveplace._study.rows import COLUMNS, SETTINGS, heading
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -55,9 +56,27 @@ def network(
         WaveplaceError: Matplotlib is not installed, or a converter is not a node.
     """
     _require(subject, ax, Network, Problem, Result, Plan, Cuts)
+    from waveplace._pictures import subjects
     from waveplace._pictures.maps import draw_map
 
-    return _whole(draw_map(subject, converters, labels, ax))
+    if converters is not None and isinstance(subject, Result | Plan | Cuts):
+        subject = subject.problem  # all else in it is about other converters
+    nodes = () if converters is None else converters
+    match subject:
+        case Network():
+            view = subjects.network_map(subject, subject._in_node_order(nodes, "converters"))
+        case Problem():
+            sites = subject.network._in_node_order(nodes, "converters")
+            view = subjects.placement_map(subject, sites)
+        case Result():
+            view = subjects.placement_map(
+                subject.problem, subject.converters, subject.settings.installed, subject.forecast
+            )
+        case Plan():
+            view = subjects.plan_map(subject)
+        case Cuts():
+            view = subjects.cuts_map(subject)
+    return _whole(draw_map(view, labels, ax))
 
 
 def history(result: Result, *, ax: Axes | None = None) -> Axes:
@@ -152,9 +171,9 @@ def study(
         WaveplaceError: Matplotlib is not installed, or no row has these columns.
     """
     _require(rows, ax, object)
-    from waveplace._pictures.studies import draw_study
+    from waveplace._pictures.studies import Columns, draw_study
 
-    return _whole(draw_study(rows, x, y, ax))
+    return _whole(draw_study(rows, x, y, Columns(COLUMNS, SETTINGS, heading), ax))
 
 
 def curve(curve: Curve, *, ax: Axes | None = None) -> Axes:

@@ -16,7 +16,7 @@ from waveplace._base.options import OPTIONS
 from waveplace._cli import main, report
 from waveplace._output.documents import save_json
 from waveplace._output.restore import opened, restored_problem
-from waveplace._pictures import titles
+from waveplace._pictures import subjects
 from waveplace._problem import parts_of, with_routes
 
 NETWORK = wp.load("ibaraki")
@@ -133,7 +133,7 @@ def test_an_option_reaches_its_flag_axis_label_and_title(name, monkeypatch):
     if option.label:
         assert option.label(value) in report.setting(problem)[option.line]
     if option.title:
-        assert option.title(value) in " ".join(titles.setting(NETWORK, problem))
+        assert option.title(value) in " ".join(subjects.setting(problem))
 
 
 @each_option

@@ -10,7 +10,6 @@ from dataclasses import dataclass, field
 from types import NoneType
 from typing import Any, NamedTuple
 
-from waveplace._answers.units import per_cent
 from waveplace._base.checks import checked_seed, checked_time_limit, whole_number
 from waveplace._base.choices import CUT_CALLS, TABLE_FORMATS
 from waveplace._base.errors import WaveplaceError, counted, list_some, log, public
@@ -25,6 +24,7 @@ from waveplace._output.tables import table_text
 from waveplace._problem import Problem, checked_problem
 from waveplace._problem.fibre_cut import after_cut, detour_lengths
 from waveplace._problem.traffic import checked_pair
+from waveplace._problem.units import per_cent
 from waveplace._simulation.equipment import Equipment, PoolsOption, one_equipment
 from waveplace._simulation.results import CAUSES
 from waveplace._simulation.sizing import MAX_CALLS, Sizing

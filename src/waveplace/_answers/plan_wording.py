@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable
 from typing import TYPE_CHECKING
 
-from waveplace._answers.units import amount, traffic
 from waveplace._base.errors import counted, list_some
 from waveplace._planning.prices import Item, itemised
 from waveplace._problem import parts_of
+from waveplace._problem.units import amount, traffic
 
 if TYPE_CHECKING:
     import waveplace as wp

@@ -86,7 +86,7 @@ def _loads(text: str | None) -> list[float] | None:
 
 
 def _print(curve: wp.Curve) -> None:
-    from waveplace._answers.units import amount, call_rate
+    from waveplace._problem.units import amount, call_rate
 
     print_facts(report.setting(curve.problem, load=False, model=False))
     doubts = curve._doubts

@@ -110,8 +110,8 @@ def _site_cost(network: wp.Network, text: str | None) -> object:
 
 def _print(plan: wp.Plan) -> None:
     from waveplace._answers import plan_wording as words
-    from waveplace._answers.units import amount, call_rate
     from waveplace._problem import forecast_of
+    from waveplace._problem.units import amount, call_rate
 
     facts = report.setting(plan.problem, model=False) | {"Verdict": words.conclusion(plan)}
     lists = {"Sites": words.named_sites(plan), "More fibre": words.named_fibres(plan)}
@@ -159,7 +159,7 @@ def _print(plan: wp.Plan) -> None:
 
 
 def _capacity(capacity: wp.Capacity | None) -> str:
-    from waveplace._answers.units import amount
+    from waveplace._problem.units import amount
 
     if capacity is None:
         return "no time left"

@@ -105,8 +105,8 @@ def setting(problem: wp.Problem, load: bool = True, model: bool = True) -> dict[
 
     `load` and `model` say whether the figures are for its own load, and whether Γ is among them.
     """
-    from waveplace._answers.units import traffic
     from waveplace._problem import parts_of
+    from waveplace._problem.units import traffic
 
     network, elastic = problem.network, problem.elastic
     grid = f"slots of {elastic.slot_width:g} GHz" if elastic else "wavelengths"

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from waveplace._answers.plan import Plan
-from waveplace._answers.units import traffic
 from waveplace._base.errors import counted, list_some
 from waveplace._base.options import in_use
 from waveplace._problem import Problem, parts_of
 from waveplace._problem.traffic import is_moot
+from waveplace._problem.units import traffic
 
 _ROUTINGS = {
     "hops": "a route with the fewest hops",

@@ -10,12 +10,12 @@ from typing import Any
 from waveplace._answers.cuts import Cuts, columns, cuts, summary
 from waveplace._answers.plan import Plan
 from waveplace._answers.plan_wording import advice, bill, conclusion, money
-from waveplace._answers.units import amount, per_cent, traffic
 from waveplace._base.errors import WaveplaceError, counted, log, notices_to
 from waveplace._base.progress import ProgressOption
 from waveplace._page.assumptions import assumptions, python_call
 from waveplace._page.markup import Markup, document, facts, image, table, tag
 from waveplace._planning.prices import length_of
+from waveplace._problem.units import amount, per_cent, traffic
 from waveplace._simulation import simulate
 from waveplace._version import __version__
 
@@ -118,15 +118,12 @@ def _sites(plan: Plan) -> Markup:
 
 def _map(subject: Plan | Cuts, description: str) -> Iterator[Markup]:
     if find_spec("matplotlib"):
-        from waveplace._pictures.canvas import picture_bytes
-        from waveplace._pictures.lettering import Lettering, plain
-        from waveplace._pictures.maps import draw_map
+        from waveplace._pictures.maps import map_as_svg
+        from waveplace._pictures.subjects import cuts_map, plan_map
 
-        ax = draw_map(subject, None, None, None, titled=False)  # the text says it, in per cent
-        yield image(picture_bytes(ax, "svg"), description)
-        names = list(map(plain, subject.problem.network.nodes))
-        lettering = Lettering(names)
-        key = [f"#{at} is {x}" for at, x in enumerate(names, 1) if not lettering.can_draw(x)]
+        view = plan_map(subject) if isinstance(subject, Plan) else cuts_map(subject)
+        svg, key = map_as_svg(view)
+        yield image(svg, description)
         if key and isinstance(subject, Plan):
             yield tag("p", f"On the maps, {', '.join(key)}.")
 

@@ -10,8 +10,6 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.backends.backend_pdf import PdfPages
-from matplotlib.collections import LineCollection
-from matplotlib.colorbar import Colorbar
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine, TightLayoutEngine
 from matplotlib.transforms import ScaledTranslation
@@ -59,13 +57,6 @@ def size_in_points(ax: Axes) -> tuple[float, float]:
 def is_narrow(ax: Axes) -> bool:
     """Whether the axes are about as narrow as a journal's column, which is 252 points wide."""
     return size_in_points(ax)[0] < 252
-
-
-def colour_bar(ax: Axes, lines: LineCollection, label: str) -> Colorbar:
-    bar = ax.figure.colorbar(lines, cax=ax.inset_axes((1.01, 0.25, 0.02, 0.5)))
-    bar.set_label(label, fontsize="small")
-    bar.ax.tick_params(which="both", labelsize="small")
-    return bar
 
 
 def legend_below(

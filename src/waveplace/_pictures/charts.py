@@ -1,9 +1,11 @@
 """Blocking against something: the generation, the combination's number, or the load."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from functools import partial
 from itertools import cycle
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,9 +13,6 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, StrMethodFormatter
 from numpy.typing import ArrayLike, NDArray
 
-from waveplace._answers.curve import Curve
-from waveplace._answers.units import amount, call_rate
-from waveplace._pictures import titles
 from waveplace._pictures.canvas import (
     BLUE,
     GREY,
@@ -26,7 +25,12 @@ from waveplace._pictures.canvas import (
     new_axes,
 )
 from waveplace._pictures.lettering import legend_names, set_title
+from waveplace._pictures.subjects import setting
+from waveplace._problem.units import amount, call_rate
 from waveplace._search.state import SMALLEST_BLOCKING, Generation
+
+if TYPE_CHECKING:
+    import waveplace as wp
 
 _MOST_DOTS = 10_000  # more would merge into a blot, and bloat a PDF
 _COLUMNS = 600  # about one for each pixel of a chart's width
@@ -73,7 +77,7 @@ def draw_landscape(values: NDArray[np.float64], ax: Axes | None) -> Axes:
     return ax
 
 
-def draw_curve(curve: Curve, ax: Axes | None) -> Axes:
+def draw_curve(curve: wp.Curve, ax: Axes | None) -> Axes:
     rate = call_rate(curve.problem)
     ax = ax or new_axes(3.5, 3.9 if rate else 3.5, dpi=300)  # a journal's column
     keys, limits = {}, []
@@ -113,7 +117,7 @@ def draw_curve(curve: Curve, ax: Axes | None) -> Axes:
     note += ["It is unsure at some loads."] * bool(curve._doubts)
     note += ["Pools have no forecast."] * (not all(lines) and not curve.problem.elastic)
     note += ["▼ Upper limit: no call was lost."] * any(not p.blocking for p in curve.points)
-    set_title(ax, [titles.setting(curve.problem.network, curve.problem), note])
+    set_title(ax, [setting(curve.problem), note])
     if rate:  # the upper scale may lift the title off the figure, where it would wrap at each word
         ax.title.set_wrap(False)
     legend_below(ax, columns=3, handles=list(keys.values()), **legend_names(list(keys)))

@@ -1,5 +1,7 @@
 """Where each node goes on a map."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
@@ -37,12 +39,13 @@ def positions(network: Network) -> Points:
 
 
 def link_lines(
-    network: Network, points: Points, pairs: NDArray[np.int32], margin: float
+    network: Network, points: Points, links: Sequence[Sequence[int]], margin: float
 ) -> tuple[Points, NDArray[np.int_]]:
     """Return the ends of the lines that show these links, and the link that each line shows.
 
     A link whose short way round the globe leaves the map has a line out to each side.
     """
+    pairs = np.array(links, dtype=int).reshape(-1, 2)
     span = np.diff(_coordinates(network)[pairs, 0]).ravel()
     leaves = (abs(span) > 180) & network.geographic
     west, east = points[np.where(span[:, None] > 0, pairs, pairs[:, ::-1])[leaves].T]

@@ -1,13 +1,15 @@
 """Names and titles as plain text that fits, in fonts that have their letters."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 from matplotlib import font_manager, rcParams
 from matplotlib.axes import Axes
 from matplotlib.textpath import text_to_path
 
 from waveplace._pictures.canvas import is_narrow, size_in_points
+
+Title: TypeAlias = Sequence[Sequence[str]]  # lines, of phrases between which a line may break
 
 
 def plain(name: object, longest: int = 40) -> str:
@@ -47,7 +49,7 @@ def legend_names(names: Sequence[str]) -> dict[str, Any]:
     return {"labels": labels, "family": Lettering(texts).style["fontfamily"]}
 
 
-def set_title(ax: Axes, lines: Sequence[Sequence[str]]) -> None:
+def set_title(ax: Axes, lines: Title) -> None:
     """Give each list of phrases a line, or more where the axes are narrow. No phrase is split."""
     lettering = Lettering(phrase for line in lines for phrase in line)
     room = size_in_points(ax)[0]

@@ -3,9 +3,9 @@
 import math
 import numbers
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 from itertools import cycle, islice
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -17,7 +17,8 @@ from waveplace._base.errors import WaveplaceError, counted, log
 from waveplace._pictures.canvas import PALETTE, legend_below, new_axes, size_in_points
 from waveplace._pictures.charts import DASHES, MARKERS, blocking_axes
 from waveplace._pictures.lettering import Lettering, legend_names, plain, set_title
-from waveplace._study.rows import COLUMNS, SETTINGS, Row, heading
+
+Row: TypeAlias = dict[str, Any]
 
 _ALL = "All cases"
 _LEGEND_ROW = 0.16  # inches
@@ -32,13 +33,22 @@ _LABELS = {
 }
 
 
-def draw_study(table: Any, x: str, y: str, ax: Axes | None) -> Axes:
+class Columns(NamedTuple):
+    """The columns that a study writes, those of them that are settings, and their headings."""
+
+    names: Collection[str]
+    settings: Collection[str]
+    heading: Callable[[str], str]
+
+
+def draw_study(table: Any, x: str, y: str, columns: Columns, ax: Axes | None) -> Axes:
     rows = _rows(table, x, y)
     places = list(dict.fromkeys(row[x] for row in rows))
     is_scale = all(map(_is_number, places))
-    is_figure = is_scale and x in COLUMNS and x not in SETTINGS  # it may differ from seed to seed
+    # A figure, unlike a setting, may differ from seed to seed.
+    is_figure = is_scale and x in columns.names and x not in columns.settings
     lines: dict[str, dict[Any, list[Row]]] = defaultdict(lambda: defaultdict(list))
-    for name, row in zip(_line_names(rows, x), rows, strict=True):
+    for name, row in zip(_line_names(rows, x, columns.settings), rows, strict=True):
         line, point = (row.get("method") or _ALL, name) if is_figure else (name, row[x])
         lines[line][point].append(row)
     drawn = {}
@@ -51,7 +61,8 @@ def draw_study(table: Any, x: str, y: str, ax: Axes | None) -> Axes:
     ax = ax or new_axes(height=4.2 + _LEGEND_ROW * max(0, len(lines) - 6))
     before = [np.ravel(line.get_ydata()) for line in ax.lines]
     values = np.concatenate([*(each[[1, 3]].ravel() for each in drawn.values()), *before])
-    ax = blocking_axes(ax, _label(x), values, _label(y))
+    xlabel, ylabel = (_LABELS.get(column) or columns.heading(column) for column in (x, y))
+    ax = blocking_axes(ax, xlabel, values, ylabel)
     styles = islice(zip(cycle(PALETTE), cycle(MARKERS), cycle(DASHES)), len(ax.containers), None)
     for name, (colour, marker, dashes) in zip(drawn, styles, strict=False):
         where, mean, low, high = drawn[name]
@@ -107,9 +118,9 @@ def _rows(table: Any, x: str, y: str) -> list[Row]:
     return shown
 
 
-def _line_names(rows: list[Row], x: str) -> list[str]:
+def _line_names(rows: list[Row], x: str, settings: Collection[str]) -> list[str]:
     """Name each row's line by its method, and by the other settings that vary for that method."""
-    settings = [name for name in SETTINGS if name in rows[0] and name not in (x, "seed", "method")]
+    settings = [name for name in settings if name in rows[0] and name not in (x, "seed", "method")]
     seen = defaultdict(set)
     for row in rows:
         for name in settings:
@@ -122,10 +133,6 @@ def _line_names(rows: list[Row], x: str) -> list[str]:
         words = [method] * (x != "method") + [_setting(name, row[name]) for name in varied]
         names.append(", ".join(filter(None, words)) or _ALL)
     return names
-
-
-def _label(column: str) -> str:
-    return _LABELS.get(column) or heading(column)
 
 
 def _setting(name: str, value: object) -> str:

@@ -1,15 +1,19 @@
 """Blocking against K, for one sweep or for several on the same axes."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from waveplace._answers.sweep import Sweep
 from waveplace._pictures.canvas import GREY, INK, PALETTE, legend_below
 from waveplace._pictures.charts import blocking_axes, is_visible, mark_zeros
 from waveplace._pictures.lettering import legend_names, set_title
+
+if TYPE_CHECKING:
+    import waveplace as wp
 
 _MARK = "waveplace-sweep"  # on the line of each sweep's Γ, so that the next sweep can find it
 _BRIEFLY = {  # for a legend that has little room, or names to show
@@ -22,7 +26,7 @@ _BRIEFLY = {  # for a legend that has little room, or names to show
 }
 
 
-def draw_sweep(sweep: Sweep, target: float | None, name: str | None, ax: Axes | None) -> Axes:
+def draw_sweep(sweep: wp.Sweep, target: float | None, name: str | None, ax: Axes | None) -> Axes:
     results = sweep.results
     ks, blocking, bounds, forecasts, proved = (
         np.array([getattr(result, figure) for result in results])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from waveplace._problem import Problem
+from waveplace._problem.problem import Problem
 
 
 def call_rate(problem: Problem) -> float | None:
