@@ -12,7 +12,7 @@ import pytest
 
 import waveplace as wp
 from waveplace._base.paths import require_writable, write_atomically
-from waveplace._output.tables import csv_text
+from waveplace._base.tables import csv_text
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX files")
 

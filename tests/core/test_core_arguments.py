@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from waveplace import _core
-from waveplace._problem import parts_of
+from waveplace._problem import compiled
 from waveplace._problem.forecast import FITTED
 
 RUBBISH = {
@@ -33,15 +33,15 @@ class Or(NamedTuple):
 def valid_calls(problem):
     ends, routes, optics = (
         problem.network._link_ends,
-        parts_of(problem).routes,
-        parts_of(problem).optics,
+        compiled(problem).routes,
+        compiled(problem).optics,
     )
     model, objective, control = (
-        parts_of(problem).model,
-        parts_of(problem).objective,
+        compiled(problem).model,
+        compiled(problem).objective,
         _core.Control(2),
     )
-    traffic, lengths = Or(parts_of(problem).shares, "99x(14,14)"), Or([1] * 66, "99x66")
+    traffic, lengths = Or(compiled(problem).shares, "99x(14,14)"), Or([1] * 66, "99x66")
     some, seed, threads = Or([1], "[]"), Or(0, "0 99"), Or(1, "99")
     most_bytes = Or(1e9, f"99 {HUGE}")
     alternates = Or(None, "None")
@@ -53,8 +53,8 @@ def valid_calls(problem):
     simulator = _core.Simulator(scene, [case], 0, True)
 
     transport, spares = (
-        parts_of(problem).transport,
-        parts_of(problem.replace(alternates=1)).alternates,
+        compiled(problem).transport,
+        compiled(problem.replace(alternates=1)).alternates,
     )
     sites, costs = Or([1], "[] [1,1]"), Or([1] * 14, "99x14")
     coverage = _core.Coverage.of_network(transport, [], [1, 2], control)
@@ -218,15 +218,15 @@ def test_the_core_refuses_rubbish(ibaraki):
 )
 def test_optics_that_do_not_fit_are_refused_wherever_they_are_used(ibaraki, optics):
     for function, *listed in valid_calls(ibaraki):
-        if any(each is parts_of(ibaraki).optics for each in listed):
+        if any(each is compiled(ibaraki).optics for each in listed):
             values = [each.value if isinstance(each, Or) else each for each in listed]
-            wrong = [_core.Optics(*optics) if x is parts_of(ibaraki).optics else x for x in values]
+            wrong = [_core.Optics(*optics) if x is compiled(ibaraki).optics else x for x in values]
             assert not is_accepted(function, wrong), function
 
 
 def test_links_that_all_share_one_spectrum_do_not_take_slots_beyond_it(ibaraki):
     optics = _core.Optics(1, [0] * 66, [0] * 66, 0, [1] * 66, [2] * 66)
     rates = [_core.Rate(1, [_core.Format(0, 1, 0)])]
-    scene = _core.Scene(parts_of(ibaraki).route_table, optics, rates, 1.0, False, 0, 0)
+    scene = _core.Scene(compiled(ibaraki).route_table, optics, rates, 1.0, False, 0, 0)
     log = _core.log_calls(scene, _core.Case([], [], _core.Conversion.unlimited), 0, 99)
     assert {hold.fibre for entry in log for hold in entry.holds} == {0, 1}

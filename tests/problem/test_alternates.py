@@ -9,7 +9,7 @@ import pytest
 from helpers import random_case
 
 import waveplace as wp
-from waveplace._base.limits import thread_share
+from waveplace._base.run import running
 
 SQUARE = wp.Network.from_networkx(nx.cycle_graph("abcd"))
 
@@ -40,7 +40,7 @@ def test_alternates_are_the_shortest_other_routes_in_the_stated_order(seed):
 def test_alternates_are_the_same_on_any_threads_and_in_a_pickle(ibaraki):
     found = []
     for threads in (1, 3):
-        with thread_share(threads):
+        with running(threads):
             problem = wp.Problem(ibaraki.network, 3, 0.1, alternates=3)
         found.append(dict(problem.alternates))
     assert found[0] == found[1] == pickle.loads(pickle.dumps(problem)).alternates

@@ -9,7 +9,7 @@ import pytest
 
 import waveplace as wp
 from waveplace import _core, reference
-from waveplace._problem import parts_of
+from waveplace._problem import compiled
 
 
 def random_case(seed):
@@ -94,7 +94,7 @@ def test_only_pairs_with_traffic_need_a_path():
 def test_a_stopped_balancing_returns_no_routes(kanto):
     ends, stopped = kanto.network._link_ends, _core.Control(1, 0)
     with pytest.raises(wp.WaveplaceError, match="stopped"):
-        _core.Routes.balanced(ends, kanto.traffic, parts_of(kanto).optics, stopped)
+        _core.Routes.balanced(ends, kanto.traffic, compiled(kanto).optics, stopped)
 
 
 def test_an_overload_suggests_balancing_unless_it_is_in_use(kanto):

@@ -10,8 +10,8 @@ from scipy import stats
 
 import waveplace as wp
 from waveplace import _core, reference
+from waveplace._problem import compiled, forecast_of
 from waveplace._problem import forecast as module
-from waveplace._problem import forecast_of, parts_of
 
 
 def network_of(graph):
@@ -245,7 +245,7 @@ def test_a_notice_says_when_losses_may_be_counted_twice(caplog):
 def test_an_overload_that_did_not_settle_is_not_called_quiet():
     problem = wp.Problem(network_of(nx.wheel_graph(6)), 8, peak_load=10, alternates=3)
     found = _core.forecast(
-        *parts_of(problem).offered, [], False, module.FITTED, 1, _core.Control(1)
+        *compiled(problem).offered, [], False, module.FITTED, 1, _core.Control(1)
     )
     assert found.blocking > 0.3
     assert not found.can_tip

@@ -12,8 +12,8 @@ from helpers import close, random_case
 
 import waveplace as wp
 from waveplace import _core
-from waveplace._base.limits import thread_share
-from waveplace._problem import parts_of
+from waveplace._base.run import running
+from waveplace._problem import compiled
 
 TRIANGLE = wp.Network.from_networkx(
     nx.Graph([(0, 1, {"length": 1}), (1, 2, {"length": 1}), (0, 2, {"length": 5})])
@@ -32,7 +32,7 @@ def test_routes_are_valid_and_depend_only_on_the_shape_of_the_traffic(seed):
     supplied = wp.Problem(case.network, 8, case.traffic, peak_load=0.5, routing=routes)
     assert supplied.link_loads == close(problem.link_loads)
     scaled = {pair: load * 0.037 for pair, load in case.traffic.items()}
-    with thread_share(3):
+    with running(3):
         assert wp.Problem(case.network, 80, scaled, routing="optimized").routes == routes
 
 
@@ -89,11 +89,11 @@ def test_a_pickle_holds_the_routes_themselves():
         assert problem.routes == {(0, 1): (0, 2, 1)}
         assert problem.alternates == {(0, 1): ((0, 1),)}
         assert (problem.total_load, problem.duplex, problem.reach) == (2, True, 5)
-        assert parts_of(problem).given["routing"] == "optimised"
+        assert compiled(problem).options.routing == "optimised"
         assert [problem.link_loads[link] for link in pairwise((0, 2, 1, 0))] == [0.25, 0.25, 0]
 
 
 def test_a_stopped_search_returns_no_routes(kanto):
     shares, stopped = np.ones_like(kanto.traffic), _core.Control(1, 0)
     with pytest.raises(wp.WaveplaceError, match="stopped"):
-        _core.Routes.optimised(kanto.network._link_ends, shares, parts_of(kanto).optics, stopped)
+        _core.Routes.optimised(kanto.network._link_ends, shares, compiled(kanto).optics, stopped)

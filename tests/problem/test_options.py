@@ -10,14 +10,14 @@ from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
-
-import waveplace as wp
-from waveplace._base.options import OPTIONS
-from waveplace._cli import main, report
 from waveplace._output.documents import save_json
 from waveplace._output.restore import opened, restored_problem
+
+import waveplace as wp
+from waveplace._cli import main, report
 from waveplace._pictures import subjects
-from waveplace._problem import parts_of, with_routes
+from waveplace._problem import compiled, with_routes
+from waveplace._problem.options import OPTIONS
 
 NETWORK = wp.load("ibaraki")
 NETWORK = dataclasses.replace(NETWORK, link_fibres=dict.fromkeys(NETWORK.links[:2], 3))
@@ -94,7 +94,7 @@ def test_an_option_survives_copying_pickling_and_saving(name, tmp_path):
     assert behaviour(problem) != behaviour(built(**NEEDS.get(name, {})))
     for other in copies(problem, tmp_path):
         assert behaviour(other) == behaviour(problem)
-        assert parts_of(other).given == parts_of(problem).given
+        assert compiled(other).given == compiled(problem).given
     assert version(problem, tmp_path) == EXAMPLES[name][1]
 
 
@@ -160,9 +160,9 @@ def test_replace_takes_another_network():
 def test_replace_seeks_no_routes_that_cannot_change():
     problem = built(routing="optimised", alternates=2)
     for change in ({"total_load": 9}, {"wavelengths": 9}, {"traffic": 0.1}, {"duplex": False}):
-        parts = parts_of(problem.replace(**change))
-        assert parts.routes is parts_of(problem).routes
-        assert parts.alternates is parts_of(problem).alternates
+        parts = compiled(problem.replace(**change))
+        assert parts.routes is compiled(problem).routes
+        assert parts.alternates is compiled(problem).alternates
 
 
 @pytest.mark.parametrize("routing", ["hops", "optimised"])
@@ -172,7 +172,7 @@ def test_chosen_routes_and_alternates_are_held(routing, tmp_path):
     problem = with_routes(built(routing=routing, alternates=2), routes, alternates)
     for held in (*copies(problem, tmp_path), problem.replace(total_load=3)):
         assert (dict(held.routes), dict(held.alternates)) == (routes, alternates)
-        assert parts_of(held).given["routing"] == routing
+        assert compiled(held).options.routing == routing
         assert version(held, tmp_path) == 3
     only_first = with_routes(built(routing=routing), routes)
     assert version(only_first, tmp_path) == {"hops": 3, "optimised": 2}[routing]

@@ -13,7 +13,7 @@ from helpers import brute_force, close, random_case, random_links, seeds
 
 import waveplace as wp
 from waveplace import _core
-from waveplace._problem import parts_of
+from waveplace._problem import compiled
 from waveplace._search import heuristics, state
 from waveplace._search.proof import cuts, exact, fixed_weights, tree
 
@@ -76,7 +76,7 @@ def check(seed, **limits):
 def subproblem(problem, candidates, installed):
     index = problem.network.nodes.index
     return _core.Subproblem(
-        parts_of(problem).model, [*map(index, candidates)], [*map(index, installed)]
+        compiled(problem).model, [*map(index, candidates)], [*map(index, installed)]
     )
 
 

@@ -5,7 +5,7 @@ import pytest
 from helpers import METHODS, brute_force, close, random_case, seeds
 
 import waveplace as wp
-from waveplace._problem import parts_of
+from waveplace._problem import compiled
 from waveplace._search import state
 
 PROVING = ("auto", "exact", "exhaustive")
@@ -66,7 +66,7 @@ def test_descent_ends_where_no_swap_helps(seed):
     case = random_case(seed, nodes=(6, 12))
     nodes, reference = case.network.nodes, case.reference()
     start = case.rng.sample(range(len(nodes)), 3)
-    found = wp._core.descend(parts_of(case.problem()).objective, start, wp._core.Control(1))
+    found = wp._core.descend(compiled(case.problem()).objective, start, wp._core.Control(1))
     chosen = {nodes[candidate] for candidate in found.placement}
     swapped = [chosen - {out} | {new} for out in chosen for new in set(nodes) - chosen]
     assert reference.blocking(chosen) <= min(map(reference.blocking, swapped)) * (1 + 1e-9)

@@ -10,7 +10,7 @@ from markov import CAUSES, assert_follows_its_chain, assert_share
 
 import waveplace as wp
 from waveplace import _core
-from waveplace._problem import parts_of
+from waveplace._problem import compiled
 from waveplace._simulation.equipment import one_equipment
 
 NSFNET = (
@@ -83,7 +83,7 @@ def test_a_time_limit_stops_slow_calls_within_a_batch():
     chain = network(*((node, node + 1, 100) for node in range(2000)))
     problem = wp.Problem(chain, 320, {(0, 2000): 0.01}, elastic=True)
     case = one_equipment(chain, chain.nodes, 99, "narrowest").case
-    parts = parts_of(problem)
+    parts = compiled(problem)
     scene = _core.Scene(parts.route_table, parts.optics, parts.rates, 0.01, False, 0, 0)
     simulator = _core.Simulator(scene, [case], 0, False)
     simulator.run(256, 1, _core.Control(1, 0.05))

@@ -1,35 +1,32 @@
 """Blocking against total load, for placements that stay fixed."""
 
 import math
-import time
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from dataclasses import field
+from itertools import zip_longest
+from typing import Annotated, Any, NamedTuple, Self
 
 import numpy as np
 
-from waveplace._answers.curve_files import curve_document, curve_fields, curve_rows
 from waveplace._answers.plan import plan
 from waveplace._answers.solve import solve
 from waveplace._base.checks import checked_seed, is_list, positive_number
-from waveplace._base.choices import TABLE_FORMATS
 from waveplace._base.errors import WaveplaceError, counted, log, public
-from waveplace._base.limits import thread_count
-from waveplace._base.options import in_use
-from waveplace._base.paths import FilePath, format_of, write_atomically
-from waveplace._base.progress import Progress, ProgressOption, listening
-from waveplace._output.documents import save_json
-from waveplace._output.restore import opened
-from waveplace._output.tables import table_text
+from waveplace._base.plain import Document
+from waveplace._base.progress import Progress, ProgressOption
+from waveplace._base.run import OutOfTimeError, current, running, showing, within
+from waveplace._base.tables import joined
+from waveplace._output.record import ItsProblem, Record
 from waveplace._planning.bracket import Bracket
 from waveplace._planning.capacity import checked_limit
 from waveplace._planning.starts import within_model
-from waveplace._problem import Problem, checked_problem, parts_of
-from waveplace._problem.forecast import Forecast
+from waveplace._problem import Problem, checked_problem, compiled
+from waveplace._records.declared import Form
+from waveplace._records.forms import Count, by_node, node_rows
 from waveplace._simulation.equipment import Equipment, PoolsOption, checked_equipment
 from waveplace._simulation.run import checked_precision
-from waveplace._simulation.trials import Effort, OutOfTimeError, Trial, note_two_states
+from waveplace._simulation.trials import GRACE, Trial, note_two_states, timely_forecast
 
 SPAN = 1e-4, 1e-1  # the blocking at the lowest and the highest of the default loads
 LOADS = 8
@@ -39,6 +36,11 @@ MOST_CALLS = 10**8  # for one point: enough for ±10% at a blocking of about 1e-
 IDLE_CALLS = 10**7  # for a marked load that is too light to lose a call
 OWN_LOAD = "Your traffic"
 _NOT_FOR_POOLS = "The forecast is for unlimited converters at these sites, not for their pools."
+_NOTE = "forecast_note"
+_POOLS = Form(
+    write=lambda by_name: {name: node_rows(pools) for name, pools in by_name.items()},
+    read=lambda stored: {name: by_node(rows) for name, rows in stored.items()},
+)
 
 
 @public
@@ -66,8 +68,7 @@ class CurvePoint(NamedTuple):
 
 
 @public
-@dataclass(frozen=True, kw_only=True)
-class Curve:
+class Curve(Record):
     """Blocking against total load.
 
     Attributes:
@@ -83,43 +84,51 @@ class Curve:
         problem: What was simulated.
     """
 
-    points: tuple[CurvePoint, ...]
-    placements: Mapping[str, tuple[Hashable, ...]] = field(hash=False)
-    pools: Mapping[str, Mapping[Hashable, int] | None] = field(hash=False)
+    placements: Mapping[str, tuple[Hashable, ...]]
+    pools: Annotated[Mapping[str, Mapping[Hashable, Count] | None], _POOLS] = field(repr=False)
     conversion: str = "sparing"
-    marks: Mapping[str, float] = field(default_factory=dict, hash=False)
-    forecast_notes: tuple[str, ...] = field(default=(), repr=False)
-    seed: int
+    marks: Mapping[str, float] = field(default_factory=dict)
+    seed: Count
     cut_short: bool
-    problem: Problem = field(repr=False, compare=False)
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"marks": {}} | state)  # earlier pickles have none
+    points: tuple[CurvePoint, ...] = field(repr=False)
+    forecast_notes: tuple[str, ...] = field(default=(), repr=False)
+    problem: ItsProblem = field(compare=False, repr=False)
 
     def rows(self) -> list[dict[str, Any]]:
         """Return its CSV file's row for each point, in a list that `pandas.DataFrame` takes."""
-        return curve_rows(self)
+        simulated = "simulated_blocking", "simulated_low", "simulated_high"
+        header = "placement", "total_load", *simulated, "forecast", "calls", "converters", "units"
+        rows = []
+        for point, note in self._noted_points():
+            sites, pools = self.placements[point.placement], self.pools[point.placement]
+            units = "unlimited" if pools is None else joined(pools.values(), ", ")
+            cells = *point, joined(sites, ", "), units if sites else None
+            rows.append(dict(zip(header, cells, strict=True)) | note)
+        return rows
 
-    def save(self, path: FilePath) -> None:
-        """Write the curve to `path`, which ends in .json (this loads again) or .csv.
+    def _noted_points(self) -> list[tuple[CurvePoint, Document]]:
+        """Give each point a further column, if any of their forecasts has a note."""
+        noted = zip_longest(self.points, self.forecast_notes)
+        return [(point, {} if note is None else {_NOTE: note}) for point, note in noted]
 
-        Raises:
-            WaveplaceError: The suffix is unknown, or the file cannot be written.
-        """
-        if format_of(path, TABLE_FORMATS) == "json":
-            save_json(path, "curve", curve_document(self), self.problem, sealed=True)
-        else:
-            write_atomically(path, table_text(self.rows()))
+    def _members(self) -> Document:
+        """Each point holds its own note, and null for NaN."""
+        members = super()._members()
+        del members["forecast_notes"]
+        members["points"] = [
+            {name: None if x != x else x for name, x in point._asdict().items()} | note
+            for point, note in self._noted_points()
+        ]
+        return members
 
-    @staticmethod
-    def load(path: FilePath) -> "Curve":
-        """Return the curve, with its problem, from the JSON file that `save` wrote at `path`.
-
-        Raises:
-            WaveplaceError: The file is missing, damaged, or of a newer format version.
-        """
-        with opened(path, "curve") as saved:
-            return Curve(**curve_fields(saved, CurvePoint))
+    @classmethod
+    def _from_members(cls, members: Document) -> Self:
+        rows = members["points"]
+        points = [
+            [math.nan if row[x] is None else row[x] for x in CurvePoint._fields] for row in rows
+        ]
+        notes = [row[_NOTE] for row in rows if _NOTE in row]
+        return super()._from_members(members | {"points": points, "forecast_notes": notes})
 
     @property
     def _doubts(self) -> dict[CurvePoint, str]:
@@ -181,82 +190,95 @@ def curve(
         [80.0, 100.0]
     """
     network, seconds = checked_problem(problem).network, checked_limit(time_limit)
-    deadline = time.perf_counter() + seconds
     seed, precision = checked_seed(seed), checked_precision(precision)
-    if loads is not None:
-        listed = loads if is_list(loads) else [loads]
-        if not (loads := sorted({positive_number("Each of loads", each) for each in listed})):
-            raise WaveplaceError("loads is empty. List at least one total load, in Erlangs.")
     if not isinstance(marks, Mapping | None):
         raise WaveplaceError('marks must name each total load, as in {"Next year": 900}.')
-    given = parts_of(problem).given
-    is_unscaled = marks is None and given["traffic"] is None and not in_use(given, "level")
+    options = compiled(problem).options
+    is_unscaled = marks is None and options.traffic is None and not options.in_use("level")
     marks = {OWN_LOAD: problem.total_load} if marks is None else marks
     marks = {str(name): positive_number("Each of marks", load) for name, load in marks.items()}
-    is_named = isinstance(placements, Mapping)
-    if placements is None:
-        placements = _default_placements(problem, k, threads, seconds / 6)
-    elif k is not None:
-        raise WaveplaceError("k chooses a placement, and you gave your own. Leave one of them out.")
-    cases = checked_equipment(network, placements, pools, conversion)
-    names = list(map(str, placements)) if isinstance(placements, Mapping) else _names(cases)
-    if not is_named:
-        names = [f"{x}{', with pools' * bool(y.units)}" for x, y in zip(names, cases, strict=True)]
-
-    with listening(progress) as listener:
-        now = Progress("Choosing the loads")
-        effort = Effort(thread_count(threads), deadline, lambda _: listener(now))
-        loads = loads or _with_marks(
-            _default_loads(problem, cases, seed, effort), marks, is_unscaled
-        )
+    loads = None if loads is None else _checked_loads(loads)
+    with running(threads, seconds, progress):
+        cases = _named_cases(problem, placements, k, pools, conversion)
+        if loads is None:
+            loads = _with_marks(
+                _default_loads(problem, [*cases.values()], seed), marks, is_unscaled
+            )
         series = [problem.replace(total_load=load) for load in loads]
-        converters = {name: network._labels(x.sites) for name, x in zip(names, cases, strict=True)}
-        trials = {
-            (name, at): Trial(at, [case], seed, effort)
-            for name, case in zip(names, cases, strict=True)
-            for at in series
-        }
-        forecasts, cut_short = dict[tuple[str, Problem], Forecast](), True
-        with suppress(OutOfTimeError):
-            effort.deadline -= effort.seconds_left / 2 if math.isfinite(seconds) else 0
-            for (name, at), case in zip(trials, (x for x in cases for _ in series), strict=True):
-                if (forecast := effort.forecast_with_doubt(at, case.sites)) is None:
-                    break
-                forecasts[name, at] = (
-                    forecast._replace(doubt=_NOT_FOR_POOLS) if case.units else forecast
-                )
-            effort.deadline = deadline
-            # Every point gets a turn before any gets a longer one.
-            for calls in np.geomspace(MOST_CALLS / 4**10, MOST_CALLS, 21):
-                now = Progress("Simulating", math.log(calls * 4**10 / MOST_CALLS, 4**10))
-                for trial in sorted(trials.values(), key=lambda x: -x.problem.total_load):
-                    is_idle = trial.problem.total_load in marks.values() and not trial.blocked.any()
-                    _refine(trial, precision, min(calls, IDLE_CALLS) if is_idle else calls)
-            cut_short = False
-    for trial in [each for each in trials.values() if each.states()][:1]:
-        note_two_states(trial)
-    if missing := sum(not trial.has_estimate for trial in trials.values()):
-        log.warning(
-            f"Time ran out before {counted(missing, 'point')} had been simulated, so their "
-            "blocking is NaN. Raise time_limit (--time-limit)."
-        )
-    points, notes = [], []
+        trials = {(name, at): Trial(at, [cases[name]], seed) for name in cases for at in series}
+        with within(current().seconds_left / 2):
+            forecasts = {(name, at): _forecast(at, cases[name]) for name, at in trials}
+        cut_short = not _simulate([*trials.values()], precision, marks)
+    points = []
     for (name, at), trial in trials.items():
         blocking, low, high, calls = trial.estimate()
-        figure, note = forecasts.get((name, at), (math.nan, ""))[:2]
-        points.append(CurvePoint(name, at.total_load, blocking, low, high, figure, calls))
-        notes.append(note)
+        forecast = forecasts[name, at][0]
+        points.append(CurvePoint(name, at.total_load, blocking, low, high, forecast, calls))
+    notes = tuple(note for _, note in forecasts.values())
     return Curve(
         points=tuple(points),
-        placements=converters,
-        pools={name: case.pools(network) for name, case in zip(names, cases, strict=True)},
+        placements={name: network._labels(case.sites) for name, case in cases.items()},
+        pools={name: case.pools(network) for name, case in cases.items()},
         conversion=conversion,
         marks={name: load for name, load in marks.items() if loads[0] <= load <= loads[-1]},
-        forecast_notes=tuple(notes) if any(notes) else (),
+        forecast_notes=notes if any(notes) else (),
         seed=seed,
         cut_short=cut_short,
         problem=problem,
     )
+
+
+def _checked_loads(loads: Any) -> list[float]:
+    listed = loads if is_list(loads) else [loads]
+    checked = sorted({positive_number("Each of loads", load) for load in listed})
+    if not checked:
+        raise WaveplaceError("loads is empty. List at least one total load, in Erlangs.")
+    return checked
+
+
+def _named_cases(
+    problem: Problem, placements: Any, k: int | None, pools: Any, conversion: str
+) -> dict[str, Equipment]:
+    if placements is not None and k is not None:
+        raise WaveplaceError("k chooses a placement, and you gave your own. Leave one of them out.")
+    chosen = _default_placements(problem, k) if placements is None else placements
+    cases = checked_equipment(problem.network, chosen, pools, conversion)
+    if isinstance(placements, Mapping):
+        return dict(zip(map(str, placements), cases, strict=True))
+    names = chosen if placements is None else _names(cases)
+    return {
+        f"{name}, with pools" if case.units else name: case
+        for name, case in zip(names, cases, strict=True)
+    }
+
+
+def _forecast(problem: Problem, case: Equipment) -> tuple[float, str]:
+    """Return the figure and its note. Once one has come too late, the rest are not tried."""
+    found = timely_forecast(problem, case.sites) if current().seconds_left > -GRACE else None
+    if found is None:
+        return math.nan, ""
+    return found.blocking, _NOT_FOR_POOLS if case.units else found.doubt
+
+
+def _simulate(trials: Sequence[Trial], precision: float, marks: Mapping[str, float]) -> bool:
+    """Give every point a turn before any gets a longer one, and say whether time sufficed."""
+    is_done, turns = False, np.geomspace(MOST_CALLS / 4**10, MOST_CALLS, 21)
+    with suppress(OutOfTimeError):
+        for turn, calls in enumerate(turns):
+            with showing(Progress("Simulating", turn / (len(turns) - 1))):
+                for trial in sorted(trials, key=lambda each: -each.problem.total_load):
+                    is_idle = trial.problem.total_load in marks.values() and not trial.blocked.any()
+                    _refine(trial, precision, min(calls, IDLE_CALLS) if is_idle else calls)
+        is_done = True
+    for trial in [each for each in trials if each.states()][:1]:
+        note_two_states(trial)
+    missing = sum(not trial.has_estimate for trial in trials)
+    if missing:
+        log.warning(
+            f"Time ran out before {counted(missing, 'point')} had been simulated, so their "
+            "blocking is NaN. Raise time_limit (--time-limit)."
+        )
+    return is_done
 
 
 def _refine(trial: Trial, precision: float, calls: float) -> None:
@@ -267,16 +289,14 @@ def _refine(trial: Trial, precision: float, calls: float) -> None:
     )
 
 
-def _default_placements(
-    problem: Problem, k: int | None, threads: int | None, seconds: float
-) -> dict[str, Any]:
-    nodes = problem.network.nodes
+def _default_placements(problem: Problem, k: int | None) -> dict[str, Any]:
+    nodes, seconds = problem.network.nodes, max(current().seconds_left, 0) / 6
     k = math.ceil(len(nodes) / 10) if k is None else k
     if problem.elastic:  # Γ is not for elastic calls, but a plan can choose their sites
         busy = problem.replace(peak_load=1)  # its own level may lose all calls, or none
-        sites = plan(busy, k=k, threads=threads, time_limit=seconds).converters
+        sites = plan(busy, k=k, time_limit=seconds).converters
         return {"No converters": (), counted(k, "planned site"): sites, "All nodes": nodes}
-    best = solve(within_model(problem), k, threads=threads, time_limit=seconds)
+    best = solve(within_model(problem), k, time_limit=seconds)
     middle = f"Best {k} by Γ" if best.optimal else f"{counted(k, 'site')} chosen by Γ"
     return {"No converters": (), middle: best.converters, "All nodes": nodes}
 
@@ -306,19 +326,15 @@ def _with_marks(loads: list[float], marks: Mapping[str, float], is_unscaled: boo
     return sorted({*apart, *wanted})
 
 
-def _default_loads(
-    problem: Problem, cases: Sequence[Equipment], seed: int, effort: Effort
-) -> list[float]:
+def _default_loads(problem: Problem, cases: Sequence[Equipment], seed: int) -> list[float]:
     """Span the largest placement's range, or that of all nodes if the reach keeps it above it."""
-    deadline, seconds = effort.deadline, effort.seconds_left
+    seconds = current().seconds_left / 8
     everywhere = Equipment(tuple(range(len(problem.network.nodes))))
     for case in (max(cases, key=lambda case: len(case.sites)), everywhere):
-        brackets = [Bracket(problem, case, target, seed, effort) for target in SPAN]
+        brackets = [Bracket(problem, case, target, seed) for target in SPAN]
         for bracket in brackets:  # if time is short, its first guess will do
-            effort.deadline = min(deadline, time.perf_counter() + seconds / 8)
-            with suppress(OutOfTimeError):
+            with within(seconds), showing(Progress("Choosing the loads")), suppress(OutOfTimeError):
                 bracket.narrow(0.05, 0)
-        effort.deadline = deadline
         low, high = (bracket.load for bracket in brackets)
         if low > 0:
             return sorted({float(f"{load:.3g}") for load in np.geomspace(low, high, LOADS)})

@@ -1,34 +1,28 @@
 """The blocking after each single fibre cut."""
 
-from __future__ import annotations
-
-import math
-import time
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+import threading
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextvars import copy_context
 from dataclasses import dataclass, field
-from types import NoneType
 from typing import Any, NamedTuple
 
-from waveplace._base.checks import checked_seed, checked_time_limit, whole_number
-from waveplace._base.choices import CUT_CALLS, TABLE_FORMATS
+from waveplace._base.checks import checked_seed, whole_number
+from waveplace._base.choices import CUT_CALLS
 from waveplace._base.errors import WaveplaceError, counted, list_some, log, public
-from waveplace._base.fields import Document, Fields, plain_label, probability, restored_label
-from waveplace._base.limits import thread_count
-from waveplace._base.paths import FilePath, format_of, write_atomically
-from waveplace._base.progress import Progress, ProgressOption, listening
+from waveplace._base.plain import Document
+from waveplace._base.progress import Progress, ProgressOption
+from waveplace._base.run import OutOfTimeError, changed, current, running
 from waveplace._network import Pair
-from waveplace._output.documents import save_json
-from waveplace._output.restore import opened, restored_problem
-from waveplace._output.tables import table_text
+from waveplace._output.record import ItsProblem
 from waveplace._problem import Problem, checked_problem
 from waveplace._problem.fibre_cut import after_cut, detour_lengths
-from waveplace._problem.traffic import checked_pair
 from waveplace._problem.units import per_cent
-from waveplace._simulation.equipment import Equipment, PoolsOption, one_equipment
+from waveplace._records.forms import Count, Interval, Probability
+from waveplace._simulation.equipment import Equipment, Equipped, PoolsOption, one_equipment
 from waveplace._simulation.results import CAUSES
 from waveplace._simulation.sizing import MAX_CALLS, Sizing
-from waveplace._simulation.trials import Effort, OutOfTimeError, Trial
+from waveplace._simulation.trials import Trial
 
 REPLICATIONS = 10  # for each cut: every one costs a warm-up, and fewer would widen the intervals
 _FEWEST_LOST = 10  # calls at a target: with fewer, a count of the cuts above it would be noise
@@ -50,17 +44,16 @@ class Cut(NamedTuple):
 
     source: Hashable
     target: Hashable
-    blocking: float
-    low: float
-    high: float
-    cut_off_share: float
-    beyond_reach: float
+    blocking: Probability
+    low: Probability
+    high: Probability
+    cut_off_share: Probability
+    beyond_reach: Probability
     cut_off: tuple[Pair, ...]
 
 
 @public
-@dataclass(frozen=True, kw_only=True)
-class Cuts:
+class Cuts(Equipped):
     """The simulated blocking after each single fibre cut.
 
     Attributes:
@@ -71,16 +64,13 @@ class Cuts:
         problem: The network before any cut.
     """
 
-    cuts: tuple[Cut, ...] = field(repr=False)
-    blocking: float
-    interval: tuple[float, float]
-    converters: tuple[Hashable, ...]
-    pools: Mapping[Hashable, int] | None = field(hash=False)
-    conversion: str
-    calls: int
-    seed: int
+    blocking: Probability
+    interval: Interval
+    calls: Count
+    seed: Count
     cut_short: bool
-    problem: Problem = field(repr=False, compare=False)
+    cuts: tuple[Cut, ...] = field(repr=False)
+    problem: ItsProblem = field(compare=False)
 
     def rows(self) -> list[dict[str, Any]]:
         """Return its CSV file's row for each link, in a list that `pandas.DataFrame` takes."""
@@ -90,26 +80,18 @@ class Cuts:
             for cut in self.cuts
         ]
 
-    def save(self, path: FilePath) -> None:
-        """Write `path`, which ends in .csv, or in .json, which holds all and loads again.
-
-        Raises:
-            WaveplaceError: The suffix is unknown, or the file cannot be written.
-        """
-        if format_of(path, TABLE_FORMATS) == "json":
-            save_json(path, "cuts", cuts_document(self), self.problem)
-        else:
-            write_atomically(path, table_text(self.rows()))
-
-    @staticmethod
-    def load(path: FilePath) -> Cuts:
-        """Return the cuts, with their problem, from the JSON file that `save` wrote at `path`.
-
-        Raises:
-            WaveplaceError: The file is missing, damaged, or of a newer format version.
-        """
-        with opened(path, "cuts") as saved:
-            return _restored(saved)
+    def _check(self, members: Document) -> None:
+        network = self.problem.network
+        one_equipment(network, **self._equipment)
+        if not self.cuts:
+            raise WaveplaceError('"cuts" must have at least one cut.')
+        links = set(map(frozenset, network.links))
+        for cut in self.cuts:
+            network._positions({node for pair in cut.cut_off for node in pair}, "cut_off")
+            if frozenset((cut.source, cut.target)) not in links:
+                raise WaveplaceError(
+                    f"The network has no link from {cut.source!r} to {cut.target!r}."
+                )
 
     def __str__(self) -> str:
         lines = (
@@ -158,21 +140,24 @@ def cuts(
         True
     """
     network = checked_problem(problem).network
-    seconds = math.inf if time_limit is None else checked_time_limit(time_limit)
     equipment = one_equipment(network, converters, pools, conversion)
     calls, sizing = whole_number("calls", calls, 2, MAX_CALLS), Sizing(problem)
     links = _gravest_first(problem)
     sizing.note_long_warm_up(calls * len(links), REPLICATIONS * len(links))
-    cutter = _Cutter(problem, equipment, calls, checked_seed(seed), time.perf_counter() + seconds)
-    workers = sizing.threads_that_fit(thread_count(threads), 1, calls)
-    with listening(progress) as listener, ThreadPoolExecutor(workers) as pool:
-        try:
-            futures = [pool.submit(cutter.measure, link) for link in (None, *links)]
-            for done, future in enumerate(as_completed(futures), 1):
-                future.result()
-                listener(Progress("Simulating cuts", done / len(futures)))
-        finally:
-            cutter.deadline = -math.inf  # so that no thread holds up an error or Ctrl-C
+    cutter, stop = _Cutter(problem, equipment, calls, checked_seed(seed)), threading.Event()
+    with running(threads, time_limit, progress) as context:
+        workers = sizing.threads_that_fit(context.threads, 1, calls)
+        quiet = changed(thread_limit=1, listener=lambda _: None, is_stopped=stop.is_set)
+        with ThreadPoolExecutor(workers) as pool, quiet:
+            try:
+                futures = [
+                    pool.submit(copy_context().run, cutter.measure, link) for link in (None, *links)
+                ]
+                for done, future in enumerate(as_completed(futures), 1):
+                    future.result()
+                    context.report(Progress("Simulating cuts", done / len(futures)))
+            finally:
+                stop.set()  # so that no thread holds up an error or Ctrl-C
     intact, *measured = (future.result() for future in futures)
     if not (found := list(filter(None, measured))) or intact is None:
         raise WaveplaceError(
@@ -187,54 +172,10 @@ def cuts(
         cuts=tuple(sorted(found, key=lambda cut: -cut.blocking)),
         blocking=intact.blocking,
         interval=(intact.low, intact.high),
-        converters=network._labels(equipment.sites),
-        pools=equipment.pools(network),
-        conversion=conversion,
+        **equipment.by_label(network),
         calls=calls,
         seed=cutter.seed,
         cut_short=missing > 0,
-        problem=problem,
-    )
-
-
-def cuts_document(found: Cuts) -> Document:
-    return {
-        "converters": plain_label(found.converters),
-        "pools": None if found.pools is None else plain_label(tuple(found.pools.items())),
-        **{name: getattr(found, name) for name in ("conversion", "calls", "seed", "cut_short")},
-        "blocking": found.blocking,
-        "interval": list(found.interval),
-        "cuts": [dict(zip(Cut._fields, plain_label(cut), strict=True)) for cut in found.cuts],
-    }
-
-
-def _restored(saved: Fields) -> Cuts:
-    problem = restored_problem(saved.part("problem"))
-    network, conversion = problem.network, saved.get("conversion", str)
-    pools = None if saved.get("pools", list, NoneType) is None else dict(saved.rows("pools", 2))
-    equipment = one_equipment(network, saved.labels("converters"), pools, conversion)
-
-    def cut(row: Fields) -> Cut:
-        ends = restored_label([row.members.get(end) for end in Cut._fields[:2]])
-        if frozenset(link := checked_pair(network, ends, '"cuts"')) not in links:
-            raise WaveplaceError(f"The network has no link from {link[0]!r} to {link[1]!r}.")
-        pairs = (checked_pair(network, pair, '"cut_off"') for pair in row.rows("cut_off", 2))
-        return Cut._make((*link, *map(row.probability, Cut._fields[2:-1]), tuple(pairs)))
-
-    links = set(map(frozenset, network.links))
-    interval = [probability("interval", end) for end in saved.get("interval", list)]
-    if len(interval) != 2 or not saved.get("cuts", list):
-        raise WaveplaceError('"interval" must have two ends, and "cuts" at least one cut.')
-    return Cuts(
-        cuts=tuple(cut(Fields(row)) for row in saved.get("cuts", list)),
-        blocking=saved.probability("blocking"),
-        interval=(interval[0], interval[1]),
-        converters=network._labels(equipment.sites),
-        pools=equipment.pools(network),
-        conversion=conversion,
-        calls=saved.get("calls", int),
-        seed=saved.get("seed", int),
-        cut_short=saved.get("cut_short", bool),
         problem=problem,
     )
 
@@ -273,7 +214,6 @@ class _Cutter:
     equipment: Equipment
     calls: int
     seed: int
-    deadline: float
 
     def __post_init__(self) -> None:
         self._lengths = detour_lengths(self.problem)
@@ -281,7 +221,9 @@ class _Cutter:
     def measure(self, link: Pair | None) -> Cut | None:
         """Return None if time runs out. Without a link, nothing is cut."""
         try:
-            self._heed_deadline()
+            current().report(Progress(""))
+            if current().seconds_left <= 0:
+                return None
             pairs, lost, rest = (
                 after_cut(self.problem, link, self._lengths) if link else ((), 0.0, self.problem)
             )
@@ -293,15 +235,10 @@ class _Cutter:
         return Cut(*(link or (None, None)), blocking, low, high, lost, (1 - lost) * too_far, pairs)
 
     def _simulate(self, problem: Problem) -> tuple[float, ...]:
-        effort = Effort(1, self.deadline, self._heed_deadline)
-        trial = Trial(problem, [self.equipment], self.seed, effort)
+        trial = Trial(problem, [self.equipment], self.seed)
         trial.extend(self.calls, REPLICATIONS)
         too_far = trial.simulator.account(0).losses[CAUSES.index("reach")]
         return *trial.estimate()[:3], too_far / trial.calls
-
-    def _heed_deadline(self, *_: object) -> None:
-        if time.perf_counter() > self.deadline:
-            raise OutOfTimeError
 
 
 def _gravest_first(problem: Problem) -> list[Pair]:

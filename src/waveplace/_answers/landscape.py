@@ -10,7 +10,8 @@ from waveplace import _core
 from waveplace._base.checks import whole_number
 from waveplace._base.errors import WaveplaceError
 from waveplace._base.limits import MAX_NODES, require_memory
-from waveplace._base.progress import Progress, ProgressOption, listening
+from waveplace._base.progress import ProgressOption
+from waveplace._base.run import changed, running
 from waveplace._problem import Problem
 from waveplace._search.exhaustive import refuse_if_endless
 from waveplace._search.state import checked_candidates
@@ -44,11 +45,8 @@ def landscape(
     cure = "Lower k, give fewer candidates, or score a sample with blocking_many."
     refuse_if_endless(choice, k, cure)
     require_memory(8 * math.comb(choice.size, k), "Listing every placement", cure)
-    with listening(progress) as listener:
-        control = _core.Control(
-            choice.threads, listener=lambda done, _: listener(Progress("enumeration", min(done, 1)))
-        )
-        return _core.landscape(choice.objective, k, control)
+    with running(threads, progress=progress), changed(stage="enumeration") as context:
+        return _core.landscape(choice.objective, k, context.control())
 
 
 def rank(nodes: Iterable[int], n: int) -> int:

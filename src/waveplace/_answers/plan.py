@@ -1,40 +1,48 @@
 """The planner's question: what must be installed, and where, for calls to meet a target?"""
 
-from __future__ import annotations
-
 import math
-from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import Any, cast
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import field
+from typing import Annotated, Any, Self, cast
 
 from waveplace import _core
-from waveplace._answers.plan_checks import check_plan
-from waveplace._answers.plan_files import plan_fields, plan_rows, saved_plan
 from waveplace._answers.plan_wording import advice, bill, conclusion, named_fibres, named_sites
 from waveplace._answers.solve import Interrupted
 from waveplace._base.checks import whole_number
-from waveplace._base.choices import PLAN_FORMATS
 from waveplace._base.errors import WaveplaceError, list_some, public
-from waveplace._base.paths import FilePath, format_of, write_atomically
-from waveplace._base.progress import ProgressOption, listening
+from waveplace._base.plain import Document
+from waveplace._base.progress import ProgressOption
+from waveplace._base.run import running
 from waveplace._network import Pair
-from waveplace._output.documents import save_json
-from waveplace._output.restore import opened
-from waveplace._output.tables import table_text
+from waveplace._output.record import ItsProblem, restored_problem
 from waveplace._planning.capacity import Capacity, checked_target
 from waveplace._planning.outlooks import Outlook
 from waveplace._planning.planner import Planner
 from waveplace._planning.prices import Prices, SiteCost, checked_owned, checked_prices, full_sets
 from waveplace._planning.starts import more_fibres
-from waveplace._problem import Problem, checked_problem
+from waveplace._problem import Problem, checked_problem, compiled
+from waveplace._records.declared import Form
+from waveplace._records.forms import (
+    BY_NODE,
+    BY_PAIR,
+    Amount,
+    Count,
+    Interval,
+    Probability,
+    choice,
+    node_rows,
+)
 from waveplace._search.settings import Settings, checked_settings
-from waveplace._simulation.equipment import one_equipment
+from waveplace._simulation.equipment import Equipped, one_equipment
 from waveplace._simulation.sizing import Sizing
+
+VERDICTS = ("none_needed", "pools", "unlimited", "too_close", "missed", "impossible", "no_target")
+_PRICES = Form(write=lambda x: x._members() if x else None, read=lambda stored: stored or {})
+_SHARED = ("network", "traffic")  # by the problem and the upgraded one
 
 
 @public
-@dataclass(frozen=True, kw_only=True)
-class Plan:
+class Plan(Equipped):
     """What to install, and how well simulated calls did with it. Printing it gives the verdict.
 
     Attributes:
@@ -75,39 +83,32 @@ class Plan:
         problem: What was planned.
     """
 
-    verdict: str
+    verdict: Annotated[str, choice(VERDICTS)]
+    target: Probability | None
+    blocking: Probability
+    interval: Interval
+    calls: Count
     by_forecast: bool
-    target: float | None
-    converters: tuple[Hashable, ...]
-    pools: Mapping[Hashable, int] | None = field(hash=False)
-    blocking: float
-    interval: tuple[float, float]
-    calls: int
-    forecast: float | None
+    fibres: Annotated[Mapping[Pair, Count], BY_PAIR] = field(default_factory=dict)
+    forecast: Probability | None
     capacity: Capacity | None
-    with_none: Outlook | None = field(repr=False)
-    with_all: Outlook | None = field(repr=False)
-    for_reach: int | None = field(repr=False)
-    for_reach_proved: bool = field(repr=False)
-    full_links: Mapping[Pair, float] = field(repr=False, hash=False)
-    wavelengths_needed: int | None = field(repr=False)
-    with_optimised_routes: Capacity | None = field(repr=False)
-    unlimited_instead: tuple[Hashable, ...] | None = field(repr=False)
+    with_none: Outlook | None
+    with_all: Outlook | None
+    for_reach: Count | None
+    for_reach_proved: bool
+    for_reach_on: str | None = None
+    full_links: Annotated[Mapping[Pair, Probability], BY_PAIR]
+    wavelengths_needed: Count | None
+    with_optimised_routes: Capacity | None
+    unlimited_instead: tuple[Hashable, ...] | None
     cut_short: bool
-    runtime: float = field(compare=False)
-    k: int | None = field(repr=False)
-    settings: Settings = field(repr=False)
-    problem: Problem = field(repr=False, compare=False)
-    conversion: str = field(default="sparing", repr=False)
-    fibres: Mapping[Pair, int] = field(default_factory=dict, hash=False)
-    for_reach_on: str | None = field(default=None, repr=False)
-    prices: Prices = field(default=Prices(), repr=False)
-    owned: Mapping[Hashable, int] = field(default_factory=dict, repr=False, hash=False)
-    _upgraded: Problem | None = field(default=None, repr=False, compare=False)
-    _is_sealed = True  # whether its file carries a digest
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"fibres": {}, "owned": {}} | state)  # which version 0.2 did not have
+    runtime: Amount = field(compare=False)
+    k: Count | None
+    settings: Settings
+    prices: Annotated[Prices, _PRICES] = Prices()
+    owned: Annotated[Mapping[Hashable, Count], BY_NODE] = field(default_factory=dict)
+    problem: ItsProblem = field(compare=False)
+    _upgraded: Annotated[Problem | None, Form(omits_none=True)] = field(default=None, compare=False)
 
     @property
     def meets(self) -> bool | None:
@@ -122,7 +123,7 @@ class Plan:
     @property
     def to_buy(self) -> dict[Hashable, int]:
         """The units to buy at each site. Unlimited converters count as a full set."""
-        if self._is_futile:
+        if self._is_infeasible:
             return {}
         units = full_sets(self.upgraded) if self.pools is None else self.pools
         return {site: max(units[site] - self.owned.get(site, 0), 0) for site in self.converters}
@@ -130,22 +131,19 @@ class Plan:
     @property
     def cost(self) -> float | None:
         """What the new sites, units and fibres cost. None without costs, or if it buys nothing."""
-        return (
-            math.fsum(row.cost for row in bill(self))
-            if self.prices and not self._is_futile
-            else None
-        )
+        if not self.prices or self._is_infeasible:
+            return None
+        return math.fsum(row.cost for row in bill(self))
 
     @property
     def out_of_reach(self) -> list[Pair]:
         """The pairs with calls that no route of theirs can carry, however idle the network is."""
-        nodes = self.problem.network.nodes
-        case = one_equipment(self.problem.network, self.converters, self.pools or None).case
-        cells = _core.find_stranded(Sizing(self.upgraded).scene(), case).cells
-        return [(nodes[at // len(nodes)], nodes[at % len(nodes)]) for at in cells]
+        network = self.problem.network
+        case = one_equipment(network, self.converters, self.pools or None).case
+        return network._pairs(_core.find_stranded(Sizing(self.upgraded).scene(), case).cells)
 
     @property
-    def _is_futile(self) -> bool:
+    def _is_infeasible(self) -> bool:
         return self.verdict == "impossible" and self.k is None
 
     @property
@@ -173,46 +171,94 @@ class Plan:
         return Outlook(self.blocking, self.interval, self.forecast, self.capacity)
 
     def rows(self) -> list[dict[str, Any]]:
-        """Return a flat dict for each node, as in its CSV file."""
-        return plan_rows(self)
+        """Return a row for each node, so that even a plan with no sites shows its verdict."""
+        network, to_buy = self.problem.network, self.to_buy
+        figures = {
+            "verdict": self.verdict,
+            "meets": self.meets,
+            "target": self.target,
+            "simulated_blocking": self.blocking,
+            "simulated_low": self.interval[0],
+            "simulated_high": self.interval[1],
+            "forecast": self.forecast,
+        }
 
-    def save(self, path: FilePath) -> None:
-        """Write a .json file, which holds everything and loads again, a .csv file, or a page.
+        def row(node: Hashable) -> dict[str, Any]:
+            units = "unlimited" if self.pools is None else self.pools.get(node)
+            fibres = (f"{b} ({pairs})" for (a, b), pairs in self.fibres.items() if a == node)
+            return {
+                "node": node,
+                "converter": node in to_buy or node in self.installed,
+                "installed": node in self.installed,
+                "units": units if node in to_buy else self.owned.get(node, 0),
+                **network._place_of(node),
+                **figures,
+                "units_to_buy": to_buy.get(node, 0),
+                "fibre_pairs_to": ", ".join(fibres),
+                "cost": cost,
+                "conversion": self.conversion,
+                "by_forecast": self.by_forecast,
+            }
 
-        A page ends in .html. It simulates growth and fibre cuts, which takes up to half a minute.
+        cost = self.cost
+        return list(map(row, network.nodes))
 
-        Raises:
-            WaveplaceError: The suffix is none of those, or the file cannot be written.
-        """
-        if (format := format_of(path, PLAN_FORMATS)) == "json":
-            members, version = saved_plan(self)
-            save_json(path, "plan", members, self.problem, version, sealed=self._is_sealed)
-        elif format == "csv":
-            write_atomically(path, table_text(self.rows()))
-        else:
-            from waveplace._page.plan_page import plan_page  # a later stage, since it draws
-
-            write_atomically(path, plan_page(self))
-
-    @staticmethod
-    def load(path: FilePath) -> Plan:
-        """Return the plan in a JSON file that `save` wrote. No other file is needed.
-
-        Raises:
-            WaveplaceError: The file is not a saved plan, is damaged, is from a later version, or
-                was edited so that its figures no longer belong to its problem.
-        """
-        with opened(path, "plan") as saved:
-            loaded = Plan(**plan_fields(saved))
-            check_plan(loaded, saved)
-        vars(loaded)["_is_sealed"] = "digest" in saved  # only the planner can vouch for a plan
-        return loaded
-
-    def rerun(self, *, progress: ProgressOption = None) -> Plan:
+    def rerun(self, *, progress: ProgressOption = None) -> "Plan":
         """Return a new plan for the same problem, target, settings and seed."""
-        asked = {name: x for name, x in vars(self.settings).items() if name not in ("method", "ga")}
-        asked |= vars(self.prices) | {"installed": self.owned or self.installed}
-        return plan(self.problem, self.target, k=self.k, progress=progress, **asked)
+        asked = self._asked | self.prices._values()
+        asked["installed"] = self.owned or self.installed
+        return plan(self.problem, self.target, progress=progress, **asked)
+
+    @property
+    def _asked(self) -> dict[str, Any]:
+        """Its k and those settings that `plan` takes."""
+        settings = self.settings._values()
+        return {"k": self.k} | {x: settings[x] for x in settings if x not in ("method", "ga")}
+
+    def _writers(self) -> dict[str, Callable[[], str | bytes]]:
+        from waveplace._page.plan_page import plan_page  # a later stage, since it draws
+
+        return super()._writers() | {"html": lambda: plan_page(self)}
+
+    def _members(self) -> Document:
+        members = super()._members()
+        settings = {"k": members.pop("k"), **members["settings"]}
+        members["settings"] = {name: settings[name] for name in self._asked}
+        if self._upgraded is not None:
+            own = self._upgraded._members()
+            members["upgraded"] = {name: own[name] for name in own if name not in _SHARED}
+        return members
+
+    @classmethod
+    def _from_members(cls, members: Document) -> Self:
+        problem, settings = restored_problem(members["problem"]), dict(members["settings"])
+        members = members | {"problem": problem, "k": settings.pop("k"), "settings": settings}
+        if "upgraded" in members:
+            traffic = compiled(problem).options._members()["traffic"]
+            shared = {"network": problem.network, "traffic": traffic}
+            members["upgraded"] = Problem._from_members(members["upgraded"] | shared)
+        return super()._from_members(members)
+
+    def _derived(self) -> Document:
+        names = ("meets", "added", "cost", "out_of_reach")
+        return {name: getattr(self, name) for name in names} | {"to_buy": node_rows(self.to_buy)}
+
+    def _check(self, members: Document) -> None:
+        one_equipment(self.problem.network, **self._equipment)
+        low, high = self.interval
+        met = "pools" if self.pools else "unlimited" if self.converters else "none_needed"
+        if self.target is None:
+            verdicts = ["no_target"]
+        elif self.meets:
+            verdicts = [met]
+        elif low > self.target:
+            verdicts = ["missed", "impossible"]
+        else:
+            verdicts = [met, "missed", "impossible"] if self.by_forecast else ["too_close"]
+        has_its_target = self.capacity is None or self.capacity.target == self.target
+        is_consistent = self.verdict in verdicts and low <= self.blocking <= high and has_its_target
+        if not is_consistent or self.meets != members["meets"]:
+            raise WaveplaceError('Its "verdict", "meets", "target" and "interval" disagree.')
 
 
 def plan(
@@ -291,8 +337,8 @@ def plan(
         "prices": checked_prices(network, settings, site_cost, unit_cost, fibre_cost),
         "owned": owned,
     }
-    with listening(progress) as listener:
-        planner = Planner(**asked, listener=listener)
+    with running(threads, progress=progress):
+        planner = Planner(**asked)
         found = Plan(**asked, **planner.fields())
     if planner.interrupted:
         raise Interrupted(found)
@@ -301,19 +347,21 @@ def plan(
 
 def _built_on(problem: Problem, earlier: Plan) -> tuple[Problem, dict[Hashable, int]]:
     """Return the problem with at least an earlier plan's fibres, and that plan's units."""
-    if earlier._is_futile:
+    if earlier._is_infeasible:
         raise WaveplaceError(
             "The earlier plan is impossible, so it installed nothing. Build on one that met its "
             "target, or name the units yourself: installed={site: units} (--installed SITE=UNITS)."
         )
     then, now = earlier.upgraded.link_fibres, problem.link_fibres
     unknown = [str(site) for site in earlier.converters if site not in problem.network.nodes]
-    if unknown := unknown + [f"{a}–{b}" for a, b in earlier.fibres if (a, b) not in now]:
+    unknown += [f"{a}–{b}" for a, b in earlier.fibres if (a, b) not in now]
+    if unknown:
         raise WaveplaceError(
             f"The earlier plan has equipment at {list_some(unknown)}, which this network lacks. "
             "Plan on the same network, or name the units yourself (--installed SITE=UNITS)."
         )
-    if more := {link: then[link] - now[link] for link in now if then.get(link, 0) > now[link]}:
+    more = {link: then[link] - now[link] for link in now if then.get(link, 0) > now[link]}
+    if more:
         lit = more_fibres(problem, more)
         problem = problem.replace(link_fibres=lit, total_load=problem.total_load)
     units = full_sets(earlier.upgraded) if earlier.pools is None else earlier.pools

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from waveplace._base.errors import counted, list_some
 from waveplace._planning.prices import Item, itemised
-from waveplace._problem import parts_of
+from waveplace._problem import compiled
 from waveplace._problem.units import amount, traffic
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ def named_fibres(plan: wp.Plan) -> list[str]:
 
 def bill(plan: wp.Plan) -> list[Item]:
     """Return what the plan buys. A cost that was not given counts as 0."""
-    sites = () if plan._is_futile else plan.added
+    sites = () if plan._is_infeasible else plan.added
     return itemised(plan.problem.network, plan.prices, sites, plan.to_buy, plan.fibres)
 
 
@@ -85,7 +85,7 @@ def advice(plan: wp.Plan) -> list[str]:
         )
     if plan.conversion != "sparing":
         lines.append(f'Calls must use the pools by the rule "{plan.conversion}" (--conversion).')
-    if parts_of(plan.upgraded).routes is not parts_of(plan.problem).routes and (
+    if compiled(plan.upgraded).routes is not compiled(plan.problem).routes and (
         plan.upgraded.routes != plan.problem.routes
     ):
         lines.append("Calls must take the plan's own routes, which its JSON file holds.")
@@ -129,7 +129,7 @@ def advice(plan: wp.Plan) -> list[str]:
         elif plan.full_links and most and most.interval is None:
             lines.append("No fibre is planned for a target that is too rare to simulate.")
     if better := plan.with_optimised_routes:
-        how = f"unlimited converters {_everywhere(plan) if plan._is_futile else 'at its sites'}"
+        how = f"unlimited converters {_everywhere(plan) if plan._is_infeasible else 'at its sites'}"
         ends = " to ".join(map(amount, better.interval or ()))
         lines.append(
             "Optimised routes (--routing optimised) would do more than this plan: with "

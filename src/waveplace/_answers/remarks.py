@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from waveplace import _core
-from waveplace._base.limits import thread_count
-from waveplace._problem import parts_of
+from waveplace._base.run import current
+from waveplace._problem import compiled
 
 if TYPE_CHECKING:
     import waveplace as wp
@@ -29,7 +28,8 @@ def remarks(results: Sequence[wp.Result]) -> list[str]:
     """The results share a problem."""
     chose = any(result.k for result in results)
     ties = [_TIES] if chose and _node_order_matters(results[0].problem) else []
-    doubts = dict.fromkeys(result._forecast_doubt for result in results)
+    forecasts = (result._timely_forecast for result in results)
+    doubts = dict.fromkeys(found.doubt for found in forecasts if found)
     return [*filter(None, doubts), *ties, *on_encoding(results)]
 
 
@@ -43,9 +43,9 @@ def on_encoding(results: Sequence[wp.Result]) -> list[str]:
 
 def _node_order_matters(problem: wp.Problem) -> bool:
     """Whether the default routes would load the links differently with the nodes reversed."""
-    parts, network = parts_of(problem), problem.network
-    if parts.given["routing"] != "hops" or parts.holds_routes:
+    parts, network = compiled(problem), problem.network
+    if parts.options.routing != "hops" or parts.holds_routes:
         return False
     ends, shares = len(network.nodes) - 1 - network._link_ends, parts.shares[::-1, ::-1].copy()
-    other = _core.Routes.by_hops(ends, shares, _core.Control(thread_count(None), math.inf))
+    other = _core.Routes.by_hops(ends, shares, current().without_deadline().control())
     return not np.allclose(other.link_traffic(), parts.routes.link_traffic(), atol=0)

@@ -1,42 +1,35 @@
 """The search for one K."""
 
-from __future__ import annotations
-
+import math
 import time
-from collections.abc import Hashable, Iterable
-from dataclasses import dataclass, field, fields
-from typing import Any
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import field
+from typing import Annotated, Any
 
 from waveplace._answers.remarks import remarks
-from waveplace._answers.result_files import (
-    check_result,
-    result_document,
-    result_fields,
-    row_for_each_node,
-    version_for,
-)
-from waveplace._base.choices import RESULT_FORMATS
-from waveplace._base.errors import list_some, public
-from waveplace._base.fields import Document, Fields, plain_label
-from waveplace._base.limits import thread_count, thread_share
-from waveplace._base.paths import FilePath, format_of, write_atomically
-from waveplace._base.progress import ProgressOption, listening
+from waveplace._base.errors import WaveplaceError, list_some, public
+from waveplace._base.lazy import lazy
+from waveplace._base.plain import Document
+from waveplace._base.progress import ProgressOption
+from waveplace._base.run import current, running
 from waveplace._network import Pair
-from waveplace._output.documents import save_json
 from waveplace._output.graphml import graphml_bytes
-from waveplace._output.restore import opened, restored_problem
-from waveplace._output.tables import table_text
+from waveplace._output.record import ItsProblem, Record
 from waveplace._problem import Problem, forecast_of
-from waveplace._problem.forecast import marked
+from waveplace._problem.forecast import Forecast, marked
+from waveplace._records.declared import Form
+from waveplace._records.forms import Amount, Count, Probability, Sites
 from waveplace._search.methods import run
 from waveplace._search.own_method import Method
 from waveplace._search.settings import GAParams, Settings
-from waveplace._search.state import Candidates, Generation, Search, checked_candidates
+from waveplace._search.state import PROOF_TOLERANCE, Generation, Search, checked_candidates
+
+_HISTORY = Form(write=lambda history: list(map(tuple, history)))
+_AS_PRINTED = Form(write=dict, read=lambda stored: stored, omits_none=True)
 
 
 @public
-@dataclass(frozen=True, kw_only=True)
-class Result:
+class Result(Record):
     """A placement, and how sure it is.
 
     Attributes:
@@ -58,17 +51,17 @@ class Result:
             a dict with the keys of `waveplace simulate --json`. Otherwise it is None.
     """
 
-    converters: tuple[Hashable, ...]
-    blocking: float
-    lower_bound: float
+    converters: Sites
+    blocking: Probability
+    lower_bound: Probability
     optimal: bool
-    evaluations: int
-    runtime: float = field(compare=False)
+    evaluations: Count
+    runtime: Amount = field(compare=False)
     cut_short: bool
-    history: tuple[Generation, ...] = field(repr=False)
-    settings: Settings = field(repr=False)
-    problem: Problem = field(repr=False, compare=False)
-    simulation: Document | None = field(default=None, repr=False, compare=False)
+    settings: Settings
+    history: Annotated[tuple[Generation, ...], _HISTORY]
+    problem: ItsProblem = field(compare=False)
+    simulation: Annotated[Document | None, _AS_PRINTED] = field(default=None, compare=False)
 
     @property
     def added(self) -> tuple[Hashable, ...]:
@@ -89,38 +82,36 @@ class Result:
     @property
     def forecast(self) -> float:
         """An estimate of the blocking that real calls meet. It is computed on first use."""
-        # Not cached_property: on Python 3.11 it holds a lock, which a fork could leave held.
-        if "_forecast" not in vars(self):
-            with thread_share(thread_count(self.settings.threads)):
-                found = forecast_of(self.problem, self.converters).announced()
-            vars(self).update(_forecast=found.blocking, _doubt=found.doubt)
-        return float(vars(self)["_forecast"])
-
-    @property
-    def _forecast_doubt(self) -> str:
-        """Why the forecast that is shown is unsure, if it is."""
-        return "" if self._forecast_to_show is None else vars(self).get("_doubt", "")
+        return self._forecast.blocking
 
     @property
     def out_of_reach(self) -> list[Pair]:
         """The pairs whose first route these converters leave with a segment beyond the reach."""
         return self.problem.out_of_reach(self.converters)
 
-    def _hurry(self) -> None:
-        """Let files and tables do without the forecast, unless it is known already."""
-        vars(self)["_is_hurried"] = True
+    @lazy
+    def _forecast(self) -> Forecast:
+        with running(self.settings.threads):
+            return forecast_of(self.problem, self.converters).announced()
 
     @property
-    def _forecast_to_show(self) -> float | None:
-        return vars(self).get("_forecast") if "_is_hurried" in vars(self) else self.forecast
+    def _timely_forecast(self) -> Forecast | None:
+        """Once time is up, as after Ctrl-C, files and tables do without one that is not known."""
+        return self._forecast if "_forecast" in vars(self) or current().seconds_left > 0 else None
 
     @property
     def _figures(self) -> dict[str, object]:
-        """What every file and document says of the placement."""
+        """What every file and table says of the placement."""
+        found = self._timely_forecast
         figures = {name: getattr(self, name) for name in ("blocking", "lower_bound", "optimal")}
-        figures["forecast"] = self._forecast_to_show
+        figures["forecast"] = found.blocking if found else None
         if self.problem.reach is not None:
             figures["pairs_out_of_reach"] = len(self.out_of_reach)
+        if self.simulation:
+            blocking, (low, high) = self.simulation["blocking"], self.simulation["interval"]
+            figures.update(simulated=blocking, simulated_low=low, simulated_high=high)
+        if self.problem.alternates:  # only they make a forecast unsure without a notice
+            figures["forecast_unsure"] = bool(found.doubt) if found else None
         return figures
 
     def __str__(self) -> str:
@@ -129,7 +120,7 @@ class Result:
         lines = [
             f"Blocking {self.blocking:.6g} ({verdict}) in the paper's model Γ{routes}, "
             f"by {self.settings.method} in {self.runtime:.3g} s",
-            f"Forecast for real calls: {marked(self.forecast, self._forecast_doubt)}",
+            f"Forecast for real calls: {marked(self.forecast, self._forecast.doubt)}",
             f"Converters: {', '.join(map(str, self.converters)) or 'none'}",
         ]
         if pairs := self.out_of_reach:
@@ -138,58 +129,40 @@ class Result:
 
     def rows(self) -> list[dict[str, Any]]:
         """Return its CSV file's row for each node, in a list that `pandas.DataFrame` takes."""
-        return row_for_each_node(self, self._all_figures)
+        network, figures = self.problem.network, self._figures
+        converters, installed = set(self.converters), set(self.settings.installed)
+        return [
+            {"node": node, "converter": node in converters, "installed": node in installed}
+            | network._place_of(node)
+            | figures
+            for node in network.nodes
+        ]
 
-    @property
-    def _all_figures(self) -> dict[str, object]:
-        figures = self._figures
-        if self.simulation:
-            blocking, (low, high) = self.simulation["blocking"], self.simulation["interval"]
-            figures.update(simulated=blocking, simulated_low=low, simulated_high=high)
-        return figures | self._mark
-
-    @property
-    def _mark(self) -> dict[str, bool | None]:
-        """Only alternates make a forecast unsure without a notice."""
-        unsure = None if self._forecast_to_show is None else bool(self._forecast_doubt)
-        return {"forecast_unsure": unsure} if self.problem.alternates else {}
-
-    def save(self, path: FilePath) -> None:
-        """Write the result to a file, which is replaced in one step.
-
-        Args:
-            path: It ends in .json, .csv or .graphml. JSON holds everything, and loads again.
-
-        Raises:
-            WaveplaceError: The suffix is unknown, or the file cannot be written.
-        """
-        format = format_of(path, RESULT_FORMATS)
-        if format == "json":
-            members = result_document(self)
-            if self.problem.reach is not None:
-                members["out_of_reach"] = plain_label(tuple(self.out_of_reach))
-            if self.simulation:
-                members["simulation"] = self.simulation
-            save_json(path, "result", members, self.problem, version_for(self))
-        elif format == "csv":
-            write_atomically(path, table_text(self.rows()))
-        else:
-            sites = self.converters, self.settings.installed
-            write_atomically(path, graphml_bytes(self.problem, *sites, self._all_figures))
-
-    @staticmethod
-    def load(path: FilePath) -> Result:
-        """Return the result, with its problem, from the JSON file that `save` wrote at `path`.
-
-        Raises:
-            WaveplaceError: The file is missing, damaged, or of a newer format version.
-        """
-        with opened(path, "result") as saved:
-            return restored_result(saved, restored_problem(saved.part("problem")))
-
-    def rerun(self, *, progress: ProgressOption = None) -> Result:
+    def rerun(self, *, progress: ProgressOption = None) -> "Result":
         """Return a new result for the same settings. `progress` and errors are as for `solve`."""
-        return solve(self.problem, self.k, progress=progress, **vars(self.settings))
+        return solve(self.problem, self.k, progress=progress, **self.settings._values())
+
+    def _writers(self) -> dict[str, Callable[[], str | bytes]]:
+        sites = self.converters, self.settings.installed
+        graphml = {"graphml": lambda: graphml_bytes(self.problem, *sites, self._figures)}
+        return super()._writers() | graphml
+
+    def _derived(self) -> Document:
+        beyond = {} if self.problem.reach is None else {"out_of_reach": self.out_of_reach}
+        return {"k": self.k, **self._figures, **beyond}
+
+    def _check(self, members: Document) -> None:
+        if not self.k == len(self.added) == members["k"]:
+            raise WaveplaceError('"converters" are not "k" nodes and the installed ones.')
+        least = self.blocking * (1 - PROOF_TOLERANCE) if self.optimal else 0
+        if not least <= self.lower_bound <= self.blocking:
+            raise WaveplaceError('"lower_bound" contradicts "blocking" or "optimal".')
+        blocking = self.problem.blocking(self.converters)
+        if not math.isclose(blocking, self.blocking, rel_tol=1e-8, abs_tol=1e-200):
+            raise WaveplaceError(
+                f'Its converters give blocking {blocking:.9g}, but "blocking" is '
+                f"{self.blocking:.9g}."
+            )
 
 
 @public
@@ -251,21 +224,18 @@ def solve(
     >>> result.converters, round(result.blocking, 6), result.optimal
     (('Ishioka', 'Tsuchiura'), 0.037423, True)
     """
-    choice = checked_choice(problem, method, seed, threads, time_limit, candidates, installed, ga)
-    with listening(progress) as listener:
-        return answer(Search(choice, k, listener))
-
-
-def checked_choice(problem: Problem, *settings: object) -> Candidates:
-    """Check the arguments that all searches share, given in the order of the fields of Settings."""
-    names = (each.name for each in fields(Settings))
-    return checked_candidates(problem, **dict(zip(names, settings, strict=True)))
-
-
-def restored_result(saved: Fields, problem: Problem) -> Result:
-    result = Result(**result_fields(saved, problem.network), problem=problem)
-    check_result(result, saved)
-    return result
+    choice = checked_candidates(
+        problem,
+        method=method,
+        seed=seed,
+        threads=threads,
+        time_limit=time_limit,
+        candidates=candidates,
+        installed=installed,
+        ga=ga,
+    )
+    with running(threads, progress=progress):
+        return answer(Search(choice, k))
 
 
 def answer(search: Search) -> Result:

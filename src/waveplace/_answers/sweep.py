@@ -1,38 +1,32 @@
 """Searches over several K, which share their work."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from waveplace._answers.remarks import remarks
-from waveplace._answers.result_files import result_document, row_for_each_k, version_for
-from waveplace._answers.solve import Interrupted, Result, answer, checked_choice, restored_result
+from waveplace._answers.solve import Interrupted, Result, answer
 from waveplace._base.checks import real_number
-from waveplace._base.choices import TABLE_FORMATS
 from waveplace._base.errors import WaveplaceError, counted, public
-from waveplace._base.fields import Fields
-from waveplace._base.paths import FilePath, format_of, write_atomically
-from waveplace._base.progress import Listener, ProgressOption, listening
-from waveplace._output.documents import save_json
-from waveplace._output.restore import opened, restored_problem
-from waveplace._output.tables import table_text
+from waveplace._base.plain import Document
+from waveplace._base.progress import Progress, ProgressOption
+from waveplace._base.run import changed, current, running
+from waveplace._base.tables import joined
+from waveplace._output.record import Record, restored_problem
 from waveplace._problem import Problem
 from waveplace._problem.forecast import marked
+from waveplace._records.forms import Count, Probability
 from waveplace._search.exhaustive import require_an_end
 from waveplace._search.own_method import Method
 from waveplace._search.settings import GAParams
-from waveplace._search.state import SMALLEST_BLOCKING, Candidates, Search
+from waveplace._search.state import SMALLEST_BLOCKING, Candidates, Search, checked_candidates
 
 DEFAULT_LARGEST_K = 20
 
 
 @public
-@dataclass(frozen=True)
-class Sweep:
+class Sweep(Record, kw_only=False):
     """Γ, the blocking in the paper's model, against K, the number of converters added.
 
     Attributes:
@@ -42,13 +36,13 @@ class Sweep:
     """
 
     results: tuple[Result, ...]
-    ceiling: float
-    floor: float
+    ceiling: Probability
+    floor: Probability
 
     def __str__(self) -> str:
         rows = (
             f"K={result.k}: Γ {result.blocking:.6g} ({'' if result.optimal else 'not '}proved "
-            f"optimal), forecast {marked(result.forecast, result._forecast_doubt)}"
+            f"optimal), forecast {marked(result.forecast, result._forecast.doubt)}"
             for result in self.results
         )
         title = "Blocking in the paper's model (Γ), and forecast for real calls"
@@ -56,40 +50,33 @@ class Sweep:
 
     def rows(self) -> list[dict[str, Any]]:
         """Return its CSV file's row for each K, in a list that `pandas.DataFrame` takes."""
-        return row_for_each_k(self.results)
+        return list(map(_row_of, self.results))
 
-    def save(self, path: FilePath) -> None:
-        """Write the sweep to `path`, which ends in .json (this loads again) or .csv.
-
-        Raises:
-            WaveplaceError: The suffix is unknown, or the file cannot be written.
-        """
-        problem = self._problem
-        if format_of(path, TABLE_FORMATS) == "json":
-            results = [result_document(result) for result in self.results]
-            members = {"ceiling": self.ceiling, "floor": self.floor, "results": results}
-            save_json(path, "sweep", members, problem, version_for(self.results[0]))
-        else:
-            write_atomically(path, table_text(self.rows()))
-
-    @staticmethod
-    def load(path: FilePath) -> Sweep:
-        """Return the sweep, with its problem, from the JSON file that `save` wrote at `path`.
-
-        Raises:
-            WaveplaceError: The file is missing, damaged, or of a newer format version.
-        """
-        with opened(path, "sweep") as saved:
-            problem = restored_problem(saved.part("problem"))
-            found = [restored_result(Fields(each), problem) for each in saved.get("results", list)]
-            if not found:
-                raise WaveplaceError('"results" is empty.')
-            return Sweep(tuple(found), saved.probability("ceiling"), saved.probability("floor"))
-
-    def rerun(self, *, progress: ProgressOption = None) -> Sweep:
+    def rerun(self, *, progress: ProgressOption = None) -> "Sweep":
         """Return a new sweep with the same settings. `progress` and errors are as for `sweep`."""
         ks = [result.k for result in self.results]
-        return sweep(self._problem, ks, progress=progress, **vars(self.results[0].settings))
+        return sweep(self._problem, ks, progress=progress, **self.results[0].settings._values())
+
+    def _members(self) -> Document:
+        """The results' one problem is stored once."""
+        results = [_without(result._members(), "problem") for result in self.results]
+        return super()._members() | {"results": results, "problem": self._problem}
+
+    @classmethod
+    def _from_members(cls, members: Document) -> Self:
+        shared = {"problem": restored_problem(members["problem"])}
+        results = [Result._from_members(each | shared) for each in members["results"]]
+        return super()._from_members(members | {"results": results})
+
+    def _derived(self) -> Document:
+        documents = (result._document() for result in self.results)
+        return {"results": [_without(each, "problem", "out_of_reach") for each in documents]}
+
+    def _check(self, members: Document) -> None:
+        if not self.results:
+            raise WaveplaceError('"results" is empty.')
+        for result, its_members in zip(self.results, members["results"], strict=True):
+            result._check(its_members)
 
     @property
     def _problem(self) -> Problem:
@@ -99,8 +86,7 @@ class Sweep:
 
 
 @public
-@dataclass(frozen=True)
-class Fewest:
+class Fewest(Record, kw_only=False):
     """The fewest converters found that reach a target.
 
     Attributes:
@@ -110,10 +96,10 @@ class Fewest:
         floor: Γ with a converter at every candidate.
     """
 
-    target: float
+    target: Probability
     result: Result | None
-    at_least: int | None
-    floor: float
+    at_least: Count | None
+    floor: Probability
 
     @property
     def proved(self) -> bool:
@@ -125,8 +111,14 @@ class Fewest:
         """An estimate of the blocking that real calls meet with `result`, if there is one."""
         return self.result.forecast if self.result else None
 
+    def rows(self) -> list[dict[str, Any]]:
+        """Return one row: the target, and the columns that a `Sweep` has for the result."""
+        row = {"target": self.target, "at_least": self.at_least, "floor": self.floor}
+        return [row | (_row_of(self.result) if self.result else {})]
+
     def __str__(self) -> str:
-        if (result := self.result) is None:
+        result = self.result
+        if result is None:
             return (
                 f"No placement reaches blocking {self.target:g} in the paper's model: a converter "
                 f"at every candidate still gives Γ = {self.floor:.6g}. Add wavelengths or "
@@ -136,7 +128,7 @@ class Fewest:
         return (
             f"In the paper's model, adding {counted(result.k, 'converter')} reaches the target "
             f"{self.target:g}, with Γ = {result.blocking:.6g}. {f'{fewer}. ' if result.k else ''}"
-            f"The forecast for real calls is {marked(result.forecast, result._forecast_doubt)}, "
+            f"The forecast for real calls is {marked(result.forecast, result._forecast.doubt)}, "
             f"which {'misses' if result.forecast > self.target else 'also meets'} the target."
         )
 
@@ -175,7 +167,16 @@ def sweep(
     >>> [round(result.blocking, 4) for result in curve.results]
     [0.0575, 0.0374]
     """
-    choice = checked_choice(problem, method, seed, threads, time_limit, candidates, installed, ga)
+    choice = checked_candidates(
+        problem,
+        method=method,
+        seed=seed,
+        threads=threads,
+        time_limit=time_limit,
+        candidates=candidates,
+        installed=installed,
+        ga=ga,
+    )
     if ks is None:
         ks = min(choice.size, DEFAULT_LARGEST_K)
     if isinstance(ks, int | np.integer):
@@ -188,8 +189,8 @@ def sweep(
     if method == "exhaustive":
         for k in wanted:
             require_an_end(choice, k)
-    with listening(progress) as listener:
-        series = _Series(choice, listener)
+    with running(threads, progress=progress):
+        series = _Series(choice)
         results = tuple(series.solve(k) for k in wanted)
     return Sweep(results, choice.blocking([]), choice.floor)
 
@@ -226,12 +227,21 @@ def fewest_converters(
     >>> wp.fewest_converters(wp.Problem(wp.load("ibaraki"), 3, 0.1), 0.04).result.k
     2
     """
-    choice = checked_choice(problem, method, seed, threads, time_limit, candidates, installed, ga)
+    choice = checked_candidates(
+        problem,
+        method=method,
+        seed=seed,
+        threads=threads,
+        time_limit=time_limit,
+        candidates=candidates,
+        installed=installed,
+        ga=ga,
+    )
     target = real_number("target", target, SMALLEST_BLOCKING, 1)
     if choice.floor > target:
         return Fewest(target, None, None, choice.floor)
-    with listening(progress) as listener:
-        series = _Series(choice, listener)
+    with running(threads, progress=progress):
+        series = _Series(choice)
         # Double K until it is enough, then bisect: Γ never rises with a further converter.
         too_few, enough = -1, 0
         while series.solve(enough).blocking > target:
@@ -249,23 +259,34 @@ def fewest_converters(
 class _Series:
     """Runs searches among the same candidates, starting each from the nearest smaller answer."""
 
-    def __init__(self, candidates: Candidates, listener: Listener) -> None:
-        self._candidates, self._listener = candidates, listener
+    def __init__(self, candidates: Candidates) -> None:
+        self._candidates = candidates
         self._placements: dict[int, list[int]] = {}
         self.results: dict[int, Result] = {}
 
     def solve(self, k: int) -> Result:
-        search = Search(
-            self._candidates,
-            k,
-            lambda now: self._listener(now._replace(stage=f"K={k}: {now.stage}")),
-        )
+        search, listener = Search(self._candidates, k), current().listener
+
+        def report(now: Progress) -> None:
+            listener(now._replace(stage=f"K={k}: {now.stage}"))
+
         smaller = max((done for done in self._placements if done < k), default=0)
         search.hint = self._placements.get(smaller, [])
         try:
-            self.results[k] = answer(search)
+            with changed(listener=report):
+                self.results[k] = answer(search)
         except Interrupted as interrupt:
             interrupt.finished = tuple(result for _, result in sorted(self.results.items()))
             raise
         self._placements[k] = search.placement or []
         return self.results[k]
+
+
+def _row_of(result: Result) -> dict[str, Any]:
+    names = ("k", "blocking", "lower_bound", "optimal", "evaluations", "runtime", "cut_short")
+    row = {name: getattr(result, name) for name in names}
+    return row | {"converters": joined(result.converters, ", ")} | result._figures
+
+
+def _without(members: Document, *names: str) -> Document:
+    return {name: value for name, value in members.items() if name not in names}

@@ -8,9 +8,8 @@ import numpy as np
 
 from waveplace import _core
 from waveplace._answers.solve import Result, solve
-from waveplace._base.limits import thread_count
-from waveplace._base.options import in_use
-from waveplace._problem import Problem, parts_of
+from waveplace._base.run import current
+from waveplace._problem import Problem, compiled
 from waveplace._reference.model import Model
 from waveplace._search.state import SMALLEST_BLOCKING, checked_candidates
 
@@ -68,7 +67,7 @@ def time_core(problem: Problem, threads: int | None) -> dict[str, Any]:
 
     timings = [timing("scoring", k, scored, seconds, threads=1, cut_short=False)]
     for work, found in searches.items():
-        how = {"threads": thread_count(found.settings.threads), "cut_short": found.cut_short}
+        how = {"threads": found.settings.threads or current().threads, "cut_short": found.cut_short}
         timings.append(timing(work, found.k, found.evaluations, found.runtime, **how))
     return {
         "network": problem.network.name,
@@ -111,7 +110,7 @@ def _sample(problem: Problem, rng: np.random.Generator) -> Problem:
     """Return the problem, or if it is too large for the reference, a random part of its traffic."""
     if len(problem.routes) <= MOST_PAIRS:
         return problem
-    nodes, shares = problem.network.nodes, parts_of(problem).shares
+    nodes, shares = problem.network.nodes, compiled(problem).shares
     drawn = rng.choice(np.flatnonzero(shares), SAMPLED_PAIRS, replace=False).tolist()
     traffic = {(nodes[at // len(nodes)], nodes[at % len(nodes)]): shares.flat[at] for at in drawn}
     routes = problem.routes
@@ -122,7 +121,7 @@ def _sample(problem: Problem, rng: np.random.Generator) -> Problem:
 
 def _reference(problem: Problem) -> Model:
     offered = problem.network, problem.wavelengths, problem.traffic
-    equipment = in_use(parts_of(problem).given, "equipment")
+    equipment = compiled(problem).options.in_use("equipment")
     return Model(*offered, routing=dict(problem.routes), **equipment)
 
 

@@ -1,1 +1,1 @@
-"""Errors, checks, limits, progress and paths: what every other stage uses."""
+"""Errors, checks, limits, paths and the run context: what every other stage uses."""

@@ -78,7 +78,8 @@ def table_of(name: str, value: object, keys: Collection[str]) -> dict[str, Any]:
         raise WaveplaceError(f"{name} must be a table of settings, not {value!r:.60}.")
     for key in value:
         if key not in keys:
-            misplaced = " In TOML, the study's own keys go above any [table]." * (name != "study")
+            misplaced = " In TOML, the study's own keys go above any [table]."
+            misplaced = "" if name == "study" else misplaced
             raise WaveplaceError(
                 f"Unknown {name} key {key!r}.{suggest(key, keys) or misplaced} "
                 f"Choose from: {', '.join(keys)}."

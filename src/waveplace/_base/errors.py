@@ -3,15 +3,12 @@
 import difflib
 import importlib
 import logging
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from contextvars import Context, ContextVar
+from collections.abc import Iterable
 from types import ModuleType
 from typing import TypeVar
 
 log = logging.getLogger("waveplace")
 
-_recipient: ContextVar[Callable[[str], object] | None] = ContextVar("recipient", default=None)
 _Class = TypeVar("_Class", bound=type)
 
 
@@ -24,23 +21,6 @@ def public(cls: _Class) -> _Class:
 @public
 class WaveplaceError(ValueError):
     """The input cannot be used. The message names the cause and the cure."""
-
-
-@contextmanager
-def notices_to(recipient: Callable[[str], object]) -> Iterator[None]:
-    """Hand the notices that this thread raises to a function, instead of logging them."""
-    log.addFilter(_unless_diverted)
-    token = _recipient.set(recipient)
-    try:
-        yield
-    finally:
-        _recipient.reset(token)
-
-
-def _unless_diverted(record: logging.LogRecord) -> bool:
-    if recipient := _recipient.get():
-        Context().run(recipient, record.getMessage())  # so that it may log in its turn
-    return recipient is None
 
 
 def suggest(word: object, known: Iterable[object]) -> str:

@@ -1,12 +1,9 @@
 """What this process may use, and the sizes past which waveplace refuses."""
 
+import math
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
+from functools import cache
 
-from waveplace._base import cgroups
-from waveplace._base.checks import whole_number
 from waveplace._base.errors import WaveplaceError
 
 MAX_NODES = 20_000
@@ -17,47 +14,38 @@ MAX_CASES = 1_000_000
 
 _ALWAYS_FREE = 2**26  # bytes: asking the system about less would cost more than it saves
 
-_thread_share: ContextVar[int | None] = ContextVar("thread_share", default=None)
 
-
+@cache  # every search and forecast asks, and many take less time than finding out
 def usable_cores() -> int:
-    """Count the cores that the affinity mask and any quota leave to this process."""
+    """Count the cores that the affinity mask, a container or Slurm leaves to this process."""
+    import proclimits
+
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min([cores or 1, *cgroups.core_limits()])
-
-
-def thread_count(threads: int | None) -> int:
-    if threads is None:
-        return _thread_share.get() or min(usable_cores(), MAX_THREADS)
-    return whole_number("threads", threads, 1, MAX_THREADS)
-
-
-@contextmanager
-def thread_share(threads: int) -> Iterator[None]:
-    """Set the default number of threads for the caller alone, who is one worker of several."""
-    token = _thread_share.set(threads)
-    try:
-        yield
-    finally:
-        _thread_share.reset(token)
+    return min(cores or 1, math.ceil(proclimits.get_cpu_limit() or MAX_THREADS), MAX_THREADS)
 
 
 def free_memory() -> int:
     """Return the bytes that this process can still allocate, as far as can be known."""
+    import proclimits
     import psutil
 
-    used = psutil.Process().memory_info()
-    room = [psutil.virtual_memory().available, *cgroups.memory_left(used.rss)]
+    room = [psutil.virtual_memory().available]
+    budget = proclimits.get_memory_budget()
+    if budget is not None:
+        room.append(budget.available)
     if hasattr(psutil, "RLIMIT_AS"):
         address_space = psutil.Process().rlimit(psutil.RLIMIT_AS)[0]
         if address_space != psutil.RLIM_INFINITY:
-            room.append(address_space - used.vms)
+            room.append(address_space - psutil.Process().memory_info().vms)
     return max(0, int(min(room)))
 
 
 def require_memory(size: float, what: str, cure: str) -> None:
     """Refuse, before allocating, what would not fit."""
-    if size > _ALWAYS_FREE and size > (free := free_memory()):
+    if size <= _ALWAYS_FREE:
+        return
+    free = free_memory()
+    if size > free:
         raise WaveplaceError(
             f"{what} needs about {size / 1e9:,.1f} GB of memory, "
             f"and {free / 1e9:,.1f} GB is free. {cure}"

@@ -1,12 +1,12 @@
 """Paths, and writing a file so that it is either whole or as it was before."""
 
 import os
-import secrets
 import shutil
 import stat
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TypeAlias
 
 from waveplace._base.errors import WaveplaceError
@@ -54,7 +54,7 @@ def make_folder(path: FilePath) -> Path:
 
 @contextmanager
 def _temporary_beside(path: FilePath) -> Iterator[tuple[Path, Path]]:
-    """Yield an empty file beside the real target, links followed, and that target."""
+    """Yield a free path beside the real target, links followed, and that target."""
     with _explained(path):
         target = Path(os.path.realpath(as_path(path)))
         with suppress(FileNotFoundError, NotADirectoryError):
@@ -69,12 +69,9 @@ def _temporary_beside(path: FilePath) -> Iterator[tuple[Path, Path]]:
             raise WaveplaceError(
                 f"Cannot write {path}: there is no folder {target.parent}. Create it first."
             )
-        temporary = target.with_name(f".waveplace-{secrets.token_hex(8)}.tmp")
-        temporary.touch(exist_ok=False)
-        try:
-            yield temporary, target
-        finally:
-            temporary.unlink(missing_ok=True)
+        # In a folder of its own, since a temporary file would get private permissions.
+        with TemporaryDirectory(prefix=".waveplace-", dir=target.parent) as folder:
+            yield Path(folder, "new"), target
 
 
 @contextmanager

@@ -1,12 +1,10 @@
-"""Progress reports for a callback or a bar, and the way to stop work on other threads."""
+"""Progress reports for a callback or a bar."""
 
 import html
 import sys
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError
 from contextlib import contextmanager
-from contextvars import ContextVar
 from typing import NamedTuple, TypeAlias
 
 from waveplace._base.errors import WaveplaceError, public
@@ -114,26 +112,3 @@ def _terminal_bar() -> Iterator[Listener]:
 
     with bar:
         yield show
-
-
-_flag: ContextVar["StopFlag | None"] = ContextVar("stop_flag", default=None)
-
-
-class StopFlag:
-    """Ctrl-C for threads, which signals never reach. Unlike an Event, it can be pickled."""
-
-    raised = False
-
-    @contextmanager
-    def heeded(self) -> Iterator[None]:
-        token = _flag.set(self)
-        try:
-            yield
-        finally:
-            _flag.reset(token)
-
-
-def stop_if_asked(*_: object) -> None:
-    """End the caller's work if the flag that it heeds is raised. Also serves as a listener."""
-    if (flag := _flag.get()) and flag.raised:
-        raise CancelledError

@@ -45,13 +45,12 @@ def curve(
     There are three curves: no converters, the best K sites or your own, and all nodes.
     """
     from waveplace._answers.curve import OWN_LOAD
-    from waveplace._answers.curve_files import curve_document
 
     asked |= installation.use | _placements(installation, problem.network)
     marks: dict[str, float] | None = None if has_level else {}
     if plan := installation.plan:
         marks = {OWN_LOAD: problem.total_load}
-        if plan.capacity and plan.capacity.total_load and not plan._is_futile:
+        if plan.capacity and plan.capacity.total_load and not plan._is_infeasible:
             marks["The plan's capacity"] = plan.capacity.total_load
     found = wp.curve(problem, loads=_loads(loads), marks=marks, progress=True, **asked)
     if found.cut_short:
@@ -59,7 +58,7 @@ def curve(
     with files.writing(paths, output=found.save, plot=files.picture(lambda: wp.plot.curve(found))):
         if as_json:
             units = {name: report.by_name(each) for name, each in found.pools.items()}
-            print_json(curve_document(found) | {"pools": units})
+            print_json(report.without_problem(found) | {"pools": units})
         else:
             _print(found)
 
@@ -71,7 +70,7 @@ def _placements(installation: Installation, network: wp.Network) -> dict[str, An
         return {"pools": [None, pools, None]}
     name = "Your sites" + ", with pools" * (pools is not None)
     if plan:
-        name = "All candidates" if plan._is_futile else "This plan"
+        name = "All candidates" if plan._is_infeasible else "This plan"
     named = {"No converters": (), name: sites, "All nodes": network.nodes}
     if plan and not pools:
         named = {each: nodes for each, nodes in named.items() if each == name or nodes != sites}

@@ -37,13 +37,12 @@ def cuts(
     A cut takes out one link, in both directions. A pair that loses a route to it gets the shortest
     way round, and a pair with no way round is cut off. Traffic and equipment stay as they are.
     """
-    from waveplace._answers.cuts import cuts_document
 
     found = wp.cuts(problem, installation.converters, **installation.use, progress=True, **asked)
     plot = files.picture(lambda: wp.plot.network(found))
     with files.writing(paths, output=found.save, plot=plot):
         if as_json:
-            print_json(cuts_document(found) | {"pools": report.by_name(found.pools)})
+            print_json(report.without_problem(found) | {"pools": report.by_name(found.pools)})
         else:
             _print(found, installation.target, worst)
 

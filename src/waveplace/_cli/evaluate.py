@@ -26,9 +26,9 @@ def evaluate(
     Two figures are shown: Γ, the blocking in the paper's model, and a forecast of the blocking
     that real calls meet. An overloaded network has only the forecast.
     """
-    from waveplace._problem import parts_of
+    from waveplace._problem import compiled
 
-    parts_of(problem).require_fixed_grid("What evaluate shows")
+    compiled(problem).require_fixed_grid("What evaluate shows")
     network = problem.network
     nodes = network._in_node_order(options.named_nodes(network, converters), "--converters")
     with files.writing(paths, plot=files.picture(lambda: wp.plot.network(problem, nodes))):
@@ -39,7 +39,7 @@ def _show(problem: wp.Problem, nodes: tuple[Hashable, ...], as_json: bool, pairs
     from waveplace._problem import forecast_of
 
     details = report.Details(problem, nodes, pairs)
-    forecast, doubt, _ = forecast_of(problem, nodes)
+    forecast, doubt, *_ = forecast_of(problem, nodes)
     remarks = [doubt] if doubt else []
     details.forecast_ends()
     try:

@@ -58,7 +58,7 @@ def plan_writer(plan: wp.Plan, is_hurried: bool) -> Writer:
 
         command = shlex.join(["waveplace", *click.get_current_context().meta[TYPED]])
         seconds = 1 if is_hurried else SECONDS
-        if not plan._is_futile:
+        if not plan._is_infeasible:
             say(f"Simulating growth and fibre cuts for the page, for up to {seconds:g} s more.")
         write_atomically(path, plan_page(plan, command, seconds, True))
 

@@ -48,7 +48,7 @@ def with_installation(command: Command, *, any_load: bool = False) -> Command:
 
     @functools.wraps(command)
     def equip(problem: wp.Problem, saved: Installation | None, growth: float, **given: Any) -> None:
-        from waveplace._problem import parts_of
+        from waveplace._problem import compiled
 
         network, found = problem.network, saved or Installation()
         if texts := given.pop("converters"):
@@ -65,13 +65,13 @@ def with_installation(command: Command, *, any_load: bool = False) -> Command:
         if _was_typed("conversion"):
             found = found._replace(conversion=conversion)
         if plan := found.plan:
-            if plan._is_futile and not texts:
+            if plan._is_infeasible and not texts:
                 log.warning(
                     "This plan is impossible, and buys nothing. Its figures, like these, are for "
                     "converters at every candidate. To try others, give --converters."
                 )
             # Problems share this only if they differ in nothing but their level of traffic.
-            if found != saved or parts_of(problem).optics is not parts_of(plan.upgraded).optics:
+            if found != saved or compiled(problem).optics is not compiled(plan.upgraded).optics:
                 found = found._replace(plan=None)
         if growth and not given.get("has_level", True):
             raise WaveplaceError("--growth needs traffic to grow. Give its level, as --total-load.")

@@ -6,15 +6,14 @@ import csv
 import functools
 import re
 from collections.abc import Callable, Hashable, Sequence
-from contextlib import AbstractContextManager
 from typing import Any, TypeAlias
 
 import click
 
 import waveplace as wp
 from waveplace._base import choices
-from waveplace._base.errors import WaveplaceError, log, notices_to
-from waveplace._base.options import OPTIONS, in_use
+from waveplace._base.errors import WaveplaceError
+from waveplace._problem.options import OPTIONS
 
 Command: TypeAlias = Callable[..., None]
 Decorator: TypeAlias = Callable[[Command], Command]
@@ -76,9 +75,9 @@ SHARE = _Share()  # the type of every option that takes a fraction
 def _limit_threads(context: click.Context, _: click.Parameter, threads: int | None) -> int | None:
     """Make the limit hold for the whole command, routing and forecasts included."""
     if threads is not None:
-        from waveplace._base.limits import thread_count, thread_share
+        from waveplace._base.run import running
 
-        context.with_resource(thread_share(thread_count(threads)))
+        context.with_resource(running(threads))
     return threads
 
 
@@ -120,15 +119,12 @@ _NETWORK = (
     *_file_options(_reading, "--", "network file"),
 )
 # How each kind of a problem's options is read from its flag.
-_FLAGS: dict[str, Options] = {
-    "switch": {"kind": None, "is_flag": True},
-    "amount": {"kind": float},
-    "limit": {"kind": float},
-    "wavelengths": {"kind": int},
-    "link counts": {"kind": "A,B=COUNT", "multiple": True},
-    "routing": {"kind": _Routings(choices.ROUTINGS)},
-    "alternates": {"kind": int},
-    "elastic": {"kind": "[FILE]", "is_flag": False, "flag_value": ""},
+_FLAGS: dict[object, Options] = {
+    bool: {"kind": None, "is_flag": True},
+    "SHARE": {"kind": SHARE},
+    "A,B=COUNT": {"kind": "A,B=COUNT", "multiple": True},
+    choices.ROUTINGS: {"kind": _Routings(choices.ROUTINGS)},
+    "[FILE]": {"kind": "[FILE]", "is_flag": False, "flag_value": ""},
 }
 # Not left to click, since a saved plan brings its own.
 _ASIDES = {"wavelengths": " [required with a network]", "routing": " [default: hops]"}
@@ -136,7 +132,7 @@ _WAVELENGTHS, *_FURTHER = (
     _setting(
         "-F " * (name == "wavelengths") + f"--{name.replace('_', '-')}",
         help=each.help + _ASIDES.get(name, ""),
-        **({"kind": SHARE} if name == "peak_load" else _FLAGS[each.kind]),
+        **_FLAGS.get(each.flag, {"kind": each.flag}),
     )
     for name, each in OPTIONS.items()
     if each.help
@@ -198,19 +194,6 @@ _SEARCH = (
 )
 
 
-def _without_moot_notices(setting: Options) -> AbstractContextManager[None]:
-    """Keep back the advice to use an option that was given."""
-    from waveplace._problem.traffic import is_moot
-
-    used = in_use(setting)
-
-    def relay(notice: str) -> None:
-        if not is_moot(notice, used):
-            log.warning(notice)
-
-    return notices_to(relay)
-
-
 def with_network(command: Command) -> Command:
     """Pass the command its `network`."""
 
@@ -222,8 +205,7 @@ def with_network(command: Command) -> Command:
                 f"{source} is read as it was saved. Leave out the options that say how to read a "
                 "network file."
             )
-        with _without_moot_notices(options.get("setting", {})):
-            network = saved.network if saved else wp.load(source, **reading)
+        network = saved.network if saved else wp.load(source, **reading)
         # Only now, since a mistyped name of a plan is not cured by -F.
         if not saved and "wavelengths" not in options.get("setting", ["wavelengths"]):
             raise click.UsageError("Missing option '-F' / '--wavelengths'.")
@@ -242,11 +224,10 @@ def with_problem(command: Command, *, any_load: bool = False) -> Command:
             raise WaveplaceError("--load and --traffic both set the traffic. Give one of them.")
         if demands and file is None:
             raise WaveplaceError("--mirror and the --traffic-… options need --traffic FILE.")
-        with _without_moot_notices(setting):
-            traffic = load if file is None else wp.load_traffic(file, network, **demands)
+        traffic = load if file is None else wp.load_traffic(file, network, **demands)
         saved = options.pop("saved_problem", None)
         if any_load:
-            given = saved, traffic is not None, network.demands, in_use(setting).keys() & _LEVELS
+            given = saved, traffic is not None, network.demands, setting.keys() & _LEVELS
             options["has_level"] = any(given)
             setting |= {} if any(given) else {"total_load": 1}
         for name in ("link_wavelengths", "link_fibres"):
@@ -261,10 +242,9 @@ def with_problem(command: Command, *, any_load: bool = False) -> Command:
 
 def _changed(saved: wp.Problem, setting: Options) -> wp.Problem:
     """Change what the options name, and keep the rest: the Erlangs, the routes, the other links."""
-    from waveplace._problem import parts_of, with_routes
-    from waveplace._problem.problem import made_of
+    from waveplace._problem import compiled, with_routes
 
-    before = parts_of(saved).given
+    before = compiled(saved).options._values()
     changes = {name: x for name, x in setting.items() if x not in (None, {}) and x is not False}
     for name in changes.keys() & {"link_wavelengths", "link_fibres"}:
         kept = {
@@ -276,8 +256,8 @@ def _changed(saved: wp.Problem, setting: Options) -> wp.Problem:
         changes |= {"peak_load": None, "total_load": saved.total_load if is_scaled else None}
     if "routing" in changes:
         return saved.replace(**changes)
-    new = made_of(parts_of(saved).changed(changes, keep_routes=True))
-    is_chosen = parts_of(saved).holds_routes or before["routing"] == "balanced"
+    new = wp.Problem._of(compiled(saved).changed(changes, keep_routes=True))
+    is_chosen = compiled(saved).holds_routes or before["routing"] == "balanced"
     if "traffic" not in changes or not is_chosen:
         return new
     # Such routes were chosen for the saved traffic. Only pairs that had none get new ones.

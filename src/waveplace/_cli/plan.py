@@ -61,7 +61,6 @@ def plan(problem: wp.Problem, as_json: bool, paths: files.Paths, **asked: Any) -
     The plan names the sites and the converter units at each: the fewest that were found to do, or
     with costs the cheapest. Ctrl-C prints the best so far.
     """
-    from waveplace._answers.plan_files import plan_document
 
     network = problem.network
     asked["candidates"] = (
@@ -80,7 +79,7 @@ def plan(problem: wp.Problem, as_json: bool, paths: files.Paths, **asked: Any) -
         if as_json:
             tables = {"pools": found.pools, "to_buy": found.to_buy, "owned": found.owned}
             by_site = {name: x and {str(site): x[site] for site in x} for name, x in tables.items()}
-            print_json(plan_document(found) | by_site)
+            print_json(report.without_problem(found) | by_site)
         else:
             _print(found)
     if interrupted:

@@ -6,7 +6,6 @@ from collections.abc import Hashable, Mapping, Sequence
 
 import waveplace as wp
 from waveplace._base.errors import counted, list_some
-from waveplace._base.options import ON_FIRST_ROUTES, OPTIONS, in_use
 from waveplace._cli.terminal import print_line, print_table
 
 MODEL, FORECAST = "Model Γ", "Forecast"
@@ -31,7 +30,9 @@ class Details:
         from waveplace._problem import forecast_of
 
         for name, nodes in self._ends.items():
-            self._end_forecasts[name], self._end_doubts[name], _ = forecast_of(self._problem, nodes)
+            self._end_forecasts[name], self._end_doubts[name], *_ = forecast_of(
+                self._problem, nodes
+            )
 
     def gains_nothing(self, node: Hashable) -> bool:
         """Whether Γ is the same without this converter."""
@@ -82,9 +83,9 @@ class Details:
 
 def model(problem: wp.Problem, converters: Sequence[Hashable]) -> float | None:
     """Return Γ, or None for an overloaded network or elastic calls, which have none."""
-    from waveplace._problem import parts_of
+    from waveplace._problem import compiled
 
-    return problem.blocking(converters) if parts_of(problem).has_model else None
+    return problem.blocking(converters) if compiled(problem).has_model else None
 
 
 def forecast(blocking: float, doubt: str) -> str:
@@ -105,7 +106,8 @@ def setting(problem: wp.Problem, load: bool = True, model: bool = True) -> dict[
 
     `load` and `model` say whether the figures are for its own load, and whether Γ is among them.
     """
-    from waveplace._problem import parts_of
+    from waveplace._problem import compiled
+    from waveplace._problem.options import OPTIONS
     from waveplace._problem.units import traffic
 
     network, elastic = problem.network, problem.elastic
@@ -114,11 +116,11 @@ def setting(problem: wp.Problem, load: bool = True, model: bool = True) -> dict[
     level = traffic(problem, problem.total_load), f"busiest link at load {problem.peak_load:.3g}"
     facts = {"Network": [size, f"{problem.wavelengths} {grid}", *level * load]}
     facts |= {"Calls": [], "Routes": []}
-    for name, value in in_use(parts_of(problem).given).items():
+    for name, value in compiled(problem).options.in_use().items():
         if (label := OPTIONS[name].label) and not (elastic and name == "line_rate"):
             facts.setdefault(OPTIONS[name].line, []).append(label(value))
-    if elastic or not model:
-        facts["Routes"] = [label.removesuffix(ON_FIRST_ROUTES) for label in facts["Routes"]]
+    if model and not elastic and problem.alternates:
+        facts["Routes"][-1] += " (Γ uses first routes only)"
     return {line: ", ".join(labels) for line, labels in facts.items() if labels}
 
 
@@ -170,7 +172,11 @@ def summary(result: wp.Result) -> dict[str, object]:
         "k": result.k,
         "converters": result.converters,
         "added": result.added,
-        **result._figures,
+        **{
+            name: x
+            for name, x in result._figures.items()
+            if name in ("blocking", "lower_bound", "optimal", "forecast", "pairs_out_of_reach")
+        },
         "method": result.settings.method,
         "seed": result.settings.seed,
         "evaluations": result.evaluations,
@@ -183,3 +189,8 @@ def span(low: float, high: float) -> str:
     """Write an interval with enough digits to tell its ends apart."""
     digits = next((n for n in range(4, 17) if f"{low:.{n}g}" != f"{high:.{n}g}"), 4)
     return f"{low:.{digits}g} to {high:.{digits}g}"
+
+
+def without_problem(record: wp.Plan | wp.Curve | wp.Cuts) -> dict[str, object]:
+    document = record._document()
+    return {name: x for name, x in document.items() if name not in ("problem", "upgraded")}

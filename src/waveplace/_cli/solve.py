@@ -104,7 +104,7 @@ def _print(result: wp.Result, details: report.Details) -> None:
     print_facts(
         {
             **report.heading(result.problem, result.converters),
-            **details.facts(result.forecast, result._forecast_doubt),
+            **details.facts(result.forecast, result._forecast.doubt),
             "Lower bound": f"Γ ≥ {result.lower_bound:.6g} ({report.verdict(result)})",
             "Search": search + (", cut short" if result.cut_short else ""),
         }

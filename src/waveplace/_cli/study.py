@@ -8,7 +8,6 @@ import click
 
 import waveplace as wp
 from waveplace._base.errors import WaveplaceError, counted
-from waveplace._base.options import OPTIONS
 from waveplace._cli import options
 from waveplace._cli.terminal import INTERRUPTED, print_facts, print_json, print_table, say
 
@@ -138,7 +137,7 @@ def _cell(row: dict[str, Any], column: str) -> object:
         return marked(row[column], "unsure")
     if row[column] is not None:
         return row[column]
-    is_limit = column in OPTIONS and OPTIONS[column].kind == "limit"
+    is_limit = column == "reach"
     is_limit |= column == "pools" and row["method"] != "plan"
     return "unlimited" if is_limit else ""
 

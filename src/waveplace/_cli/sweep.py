@@ -13,6 +13,7 @@ import click
 import waveplace as wp
 from waveplace._base.choices import TABLE_FORMATS
 from waveplace._base.errors import WaveplaceError, log
+from waveplace._base.run import within
 from waveplace._cli import files, options, report
 from waveplace._cli.terminal import INTERRUPTED, print_facts, print_json, print_table, say
 
@@ -87,7 +88,7 @@ def sweep(
         say("Interrupted: the searches had ended, but some forecasts are missing.")
         interrupted = True
     plot = files.picture(lambda: wp.plot.sweep(chart, target=target))
-    with files.writing(paths, output=curve.save, plot=plot):
+    with within(0 if interrupted else math.inf), files.writing(paths, output=curve.save, plot=plot):
         _show(choice, curve, ends, fewest, [] if interrupted else remarks(curve.results), as_json)
     if interrupted:
         raise click.exceptions.Exit(INTERRUPTED)
@@ -123,8 +124,6 @@ def _every(choice: Candidates) -> tuple[Hashable, ...]:
 def _forecast(choice: Candidates, curve: wp.Sweep, ends: Ends, seconds: float) -> None:
     """Forecast the results and the two ends, or as many of them as the time allows."""
     deadline = time.monotonic() + seconds
-    for result in curve.results:
-        result._hurry()
     for result in curve.results:
         if time.monotonic() < deadline:
             _ = result.forecast
@@ -198,9 +197,9 @@ def _print_curve(curve: wp.Sweep, has_reach: bool) -> None:
         changes = [f"+{node}" for node in result.added if node not in before]
         changes += sorted(f"-{node}" for node in before.difference(result.added))
         proof = "optimal" if result.optimal else f"gap {100 * result.gap:.3g}%"
-        forecast = "" if result._forecast_to_show is None else float(f"{result.forecast:.3g}")
-        if result._forecast_doubt:
-            forecast = report.forecast(result.forecast, result._forecast_doubt)
+        forecast = "" if result._timely_forecast is None else float(f"{result.forecast:.3g}")
+        if result._timely_forecast and result._forecast.doubt:
+            forecast = report.forecast(result.forecast, result._forecast.doubt)
         figures = (result.blocking, forecast, result.lower_bound, proof)
         beyond = [len(result.out_of_reach)] * has_reach
         rows.append((result.k, *figures, *beyond, ", ".join(changes)))

@@ -1,18 +1,19 @@
 """Demands that remember what their source said of them: their unit, and which were mirrored."""
 
-from __future__ import annotations
-
+import math
 import re
 from collections.abc import Hashable, Iterable, Mapping
+from typing import Any, Self
 
-from waveplace._base.errors import counted, public
+from waveplace._base.checks import one_of, real_number
+from waveplace._base.errors import WaveplaceError, counted, public
+from waveplace._base.plain import Document
+from waveplace._records.declared import Stored
+from waveplace._records.forms import by_pair, pair_rows
 
 Pair = tuple[Hashable, Hashable]
 
 GBPS_IN = {"bps": 1e-9, "kbps": 1e-6, "Mbps": 1e-3, "Gbps": 1.0, "Tbps": 1e3}
-UNLESS_DUPLEX = "unless calls are duplex"
-UNLESS_ELASTIC = "unless calls are elastic"
-_LINE_RATES = (1, 5000)  # the Gbps that a real wavelength may carry
 
 # In `100 Gbps circuits` the unit is that of one circuit, and not that of the loads; B/s are bytes.
 _UNIT = re.compile(
@@ -23,7 +24,7 @@ _BIT_RATE = re.compile(r"[kmgt]ib|byte|stm.?\d|\boc.?\d|(?:bit|data).?rate|bandw
 
 
 @public
-class Demands(dict[Pair, float]):
+class Demands(Stored, dict[Pair, float]):
     """{(source, target): load}, as a file gives it.
 
     Attributes:
@@ -42,16 +43,10 @@ class Demands(dict[Pair, float]):
         self.unit = unit
         self.mirrored = {pair: share for pair, share in (mirrored or {}).items() if pair in self}
 
-    def copy(self) -> Demands:
+    def copy(self) -> "Demands":
         return like(self, self)
 
-    def line_rate_in_unit(self, line_rate: float) -> float:
-        """Convert a wavelength's Gbps, unless it is plainly in this unit, as 100,000 is in Mbps."""
-        gbps, (low, high) = GBPS_IN[self.unit or "Gbps"], _LINE_RATES
-        is_in_unit = low <= line_rate * gbps <= high and not low <= line_rate <= high
-        return line_rate if is_in_unit or gbps == 1 else line_rate / gbps
-
-    def as_listed(self) -> Demands:
+    def as_listed(self) -> "Demands":
         """Return the loads without what mirroring added."""
         if not self.mirrored:
             return self
@@ -60,6 +55,34 @@ class Demands(dict[Pair, float]):
             if (a, b) in self:  # the caller may have changed the loads since
                 listed[a, b] -= min(share * self[a, b], self.get((b, a), 0))
         return Demands(((pair, load) for pair, load in listed.items() if load), self.unit)
+
+    def _members(self) -> Document:
+        marks = {"demand_unit": self.unit, "mirrored": pair_rows(self.mirrored)}
+        return {"pairs": pair_rows(self), **marks}
+
+    @classmethod
+    def _from_members(cls, members: Document) -> Self:
+        unit, shares = members.get("demand_unit"), by_pair(members.get("mirrored", ()))
+        return cls(
+            by_pair(members["pairs"]),
+            None if unit is None else one_of("demand_unit", unit, GBPS_IN),
+            {pair: real_number('Each of "mirrored"', x, 0, 1) for pair, x in shares.items()},
+        )
+
+
+def checked_demands(name: str, loads: Any) -> Demands:
+    """Return a copy of {(source, target): load}, with what is known of the loads."""
+    if not hasattr(loads, "items"):
+        raise WaveplaceError(f"{name} must be a dict, not {loads!r:.60}.")
+    checked = dict(loads.items())
+    for pair, load in checked.items():
+        if not (isinstance(pair, tuple) and len(pair) == 2):
+            raise WaveplaceError(
+                f"The keys of {name} must be (source, target) pairs, not {pair!r}."
+            )
+        if type(load) is not float or not 0 <= load < math.inf:  # most need no closer look
+            checked[pair] = real_number(f"The traffic from {pair[0]!r} to {pair[1]!r}", load)
+    return like(loads, checked)
 
 
 def like(original: object, loads: Mapping[Pair, float]) -> Demands:
@@ -75,7 +98,7 @@ def mirrored(demands: Demands, mirror: bool | None, notices: list[str]) -> Deman
         back = {(b, a): load for (a, b), load in demands.items() if (b, a) not in demands}
         rule = "a demand listed one way is taken to flow both ways"
         if not mirror:
-            rule = f"no pair is listed in both directions, so {UNLESS_DUPLEX}, {rule}"
+            rule = f"no pair is listed in both directions, so unless calls are duplex, {rule}"
             demands.mirrored = dict.fromkeys(back, 1.0)
         notices.append(f"Mirrored {counted(len(back), 'demand')}: {rule}.")
         demands.update(back)
@@ -102,12 +125,10 @@ def declared_unit(headings: Iterable[str]) -> tuple[str | None, list[str]]:
         else:
             vague = vague or (heading if found or _BIT_RATE.search(text) else None)
             continue
-        return unit, [
-            f"The loads are in {unit}, to judge by {heading!r:.60}. Give a wavelength's Gbps as "
-            "line_rate (--line-rate) to convert them; otherwise they are taken for Erlangs, "
-            f"{UNLESS_ELASTIC}."
-        ]
+        return unit, [f"The loads are in {unit}, to judge by {heading!r:.60}."]
+    if vague is None:
+        return None, []
     return None, [
-        f"The loads under {vague!r:.60} look like bit rates. Give a wavelength's rate, in the "
-        "same unit, as line_rate (--line-rate); otherwise they are taken for Erlangs."
-    ] * bool(vague)
+        f"The loads under {vague!r:.60} look like bit rates. They are taken for Erlangs, unless "
+        "line_rate (--line-rate) gives a wavelength's rate in the same unit."
+    ]

@@ -69,10 +69,7 @@ def merged(listed: Iterable[tuple[Pair, Link]], directed: bool | None, notices: 
         if (pairs := {frozenset(pair) for pair, link in links.items() if getattr(link, name)})
     ]
     if found:
-        notices.append(
-            f"The source gives {' and '.join(found)}. They count only with as_built=True "
-            "(--as-built); otherwise each link has one fibre, and all have the same wavelengths."
-        )
+        notices.append(f"The source gives {' and '.join(found)}.")
     return links
 
 

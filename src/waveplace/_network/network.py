@@ -1,44 +1,32 @@
 """The network: nodes, fibres and whatever else its source knew about them."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import MISSING, dataclass, field, fields, replace
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from dataclasses import field, replace
+from itertools import chain
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from waveplace._base.checks import is_list
 from waveplace._base.errors import WaveplaceError, counted, list_some, log, public, suggest
-from waveplace._network.checks import (
-    COUNTS,
-    LENGTHS,
-    LINKS,
-    LOADS,
-    NODES,
-    POSITIONS,
-    Shape,
-    checked_fields,
-)
-from waveplace._network.demands import Pair, like
+from waveplace._base.lazy import lazy
+from waveplace._base.limits import MAX_NODES
+from waveplace._base.plain import Document, plain_label, restored_label
+from waveplace._network.demands import Demands, Pair, like
+from waveplace._network.forms import COUNTS, DEMANDS, DISTINCT, IDS, LENGTHS, POSITIONS
 from waveplace._network.graphs import demand_attributes, read_networkx, read_sites
 from waveplace._network.links import Link
+from waveplace._records.declared import Declared, Form
 
 if TYPE_CHECKING:
     import networkx as nx
 
-
-def _shaped(shape: Shape, **default: Any) -> Any:
-    """Declare a field. One with values is empty by default."""
-    default = {"default_factory": dict} if shape.value else default
-    return field(metadata={"shape": shape}, **default)
+_BY_LINK = ("lengths", "link_wavelengths", "link_fibres")
 
 
 @public
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Network:
+class Network(Declared):
     """A directed graph of fibres. Make one with `load`, `from_networkx` or `from_sites`.
 
     Attributes:
@@ -61,30 +49,42 @@ class Network:
             an unknown node, or a length, demand or coordinate is not a valid number.
     """
 
-    name: str = ""
-    nodes: tuple[Hashable, ...] = _shaped(NODES)
-    links: tuple[Pair, ...] = _shaped(LINKS)
-    lengths: Mapping[Pair, float] = _shaped(LENGTHS)
-    link_wavelengths: Mapping[Pair, int | str] = _shaped(COUNTS)
-    link_fibres: Mapping[Pair, int | str] = _shaped(COUNTS)
-    coordinates: Mapping[Hashable, tuple[float, float]] = _shaped(POSITIONS)
-    geographic: bool = False
-    demands: Mapping[Pair, float] = _shaped(LOADS)
-    junctions: tuple[Hashable, ...] = _shaped(NODES, default=())
-    ids: Mapping[Hashable, Hashable] = field(default_factory=dict)
-    notices: tuple[str, ...] = ()
+    name: Annotated[str, Form(lambda _, name: str(name))] = ""
+    nodes: Annotated[tuple[Hashable, ...], DISTINCT]
+    links: Annotated[tuple[Pair, ...], DISTINCT]
+    lengths: Annotated[Mapping[Pair, float], LENGTHS] = field(default_factory=dict)
+    link_wavelengths: Annotated[Mapping[Pair, int | str], COUNTS] = field(default_factory=dict)
+    link_fibres: Annotated[Mapping[Pair, int | str], COUNTS] = field(default_factory=dict)
+    coordinates: Annotated[Mapping[Hashable, tuple[float, float]], POSITIONS] = field(
+        default_factory=dict
+    )
+    geographic: Annotated[bool, Form(lambda _, flag: bool(flag))] = False
+    demands: Annotated[Mapping[Pair, float], DEMANDS] = field(default_factory=dict)
+    junctions: Annotated[tuple[Hashable, ...], DISTINCT] = ()
+    ids: Annotated[Mapping[Hashable, Hashable], IDS] = field(default_factory=dict)
+    notices: Annotated[tuple[str, ...], Form(lambda _, texts: tuple(map(str, texts)))] = ()
+
+    __eq__ = object.__eq__
+    __hash__ = object.__hash__
 
     def __post_init__(self) -> None:
-        vars(self).update(checked_fields(vars(self), SHAPES))
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """A pickle may be older than some of the fields."""
-        makers = {each.name: each.default_factory for each in fields(self)}
-        vars(self).update({name: make() for name, make in makers.items() if make is not MISSING})
-        vars(self).update(state)
+        super().__post_init__()
+        if len(self.nodes) > MAX_NODES:
+            raise WaveplaceError(
+                f"The network has more than {MAX_NODES:,} nodes, which is the limit."
+            )
+        self._require_nodes("links", chain.from_iterable(self.links))
+        self._require_nodes("demands", chain.from_iterable(self.demands))
+        self._require_nodes("junctions", self.junctions)
+        loops = [link[0] for link in self.links if len(set(link)) == 1]
+        if loops:
+            raise WaveplaceError(f"A link joins {loops[0]!r} to itself. Remove that link.")
+        self._drop_others("coordinates", "node", set(self.nodes))
+        for name in _BY_LINK:
+            self._drop_others(name, "link", set(self.links))
 
     @staticmethod
-    def from_networkx(graph: nx.Graph[Any], *, length: str | None = None) -> Network:
+    def from_networkx(graph: "nx.Graph[Any]", *, length: str | None = None) -> "Network":
         """Take a NetworkX graph, directed or not. Its nodes become the labels.
 
         Args:
@@ -110,7 +110,7 @@ class Network:
     @staticmethod
     def from_sites(
         names: Iterable[Hashable], xy: ArrayLike, *, geographic: bool = False
-    ) -> Network:
+    ) -> "Network":
         """Link each site to its natural neighbours, by Delaunay triangulation.
 
         Args:
@@ -126,7 +126,7 @@ class Network:
         """
         return Network(**read_sites(names, xy, geographic).fields())
 
-    def to_networkx(self) -> nx.Graph[Any]:
+    def to_networkx(self) -> "nx.Graph[Any]":
         """Convert to NetworkX, with the coordinates, lengths, wavelengths, fibres and demands.
 
         Returns:
@@ -135,15 +135,14 @@ class Network:
         """
         import networkx as nx
 
-        known = self.lengths, self.link_wavelengths, self.link_fibres
+        known = [getattr(self, name) for name in _BY_LINK]
         links = {link: tuple(each.get(link) for each in known) for link in self.links}
         symmetric = all(links.get((b, a)) == values for (a, b), values in links.items())
         graph: nx.Graph[Any] = nx.Graph(name=self.name) if symmetric else nx.DiGraph(name=self.name)
         graph.add_nodes_from(self.nodes)
         graph.add_edges_from(self.links)
-        axes = ("longitude", "latitude") if self.geographic else ("x", "y")
-        for node, xy in self.coordinates.items():
-            graph.nodes[node].update(zip(axes, xy, strict=True))
+        for node in self.coordinates:
+            graph.nodes[node].update(self._place_of(node))
         for node in self.junctions:
             graph.nodes[node]["hyperedge"] = True
         for name, values in zip(Link._fields, known, strict=True):
@@ -157,7 +156,7 @@ class Network:
         """The number of unordered pairs of nodes that a link joins."""
         return len({frozenset(link) for link in self.links})
 
-    @cached_property
+    @lazy
     def components(self) -> tuple[tuple[Hashable, ...], ...]:
         """The connected parts, whatever the links' directions; the largest first."""
         import networkx as nx
@@ -168,7 +167,7 @@ class Network:
         parts = sorted(nx.connected_components(graph), key=len, reverse=True)
         return tuple(tuple(sorted(part, key=self._position)) for part in parts)
 
-    def largest_component(self) -> Network:
+    def largest_component(self) -> "Network":
         """Keep only the largest connected part, and log what that drops.
 
         Returns:
@@ -177,7 +176,15 @@ class Network:
         if len(self.components) <= 1:
             return self
         kept = set(self.components[0])
-        part = {name: shape.within(getattr(self, name), kept) for name, shape in SHAPES.items()}
+        part: dict[str, Any] = {
+            "nodes": self.components[0],
+            "links": list(filter(kept.issuperset, self.links)),
+            "junctions": [node for node in self.junctions if node in kept],
+            "coordinates": {node: xy for node, xy in self.coordinates.items() if node in kept},
+        }
+        for name in (*_BY_LINK, "demands"):
+            values = getattr(self, name)
+            part[name] = like(values, {x: values[x] for x in filter(kept.issuperset, values)})
         dropped = [node for node in self.nodes if node not in kept]
         lost = len(self.demands) - len(part["demands"])
         notice = (
@@ -192,11 +199,54 @@ class Network:
         name = f" {self.name!r}" if self.name else ""
         return f"<Network{name}: {len(self.nodes)} nodes, {len(self.links)} fibres>"
 
-    @cached_property
+    def _members(self) -> Document:
+        marks = like(self.demands, self.demands)._members()
+        return super()._members() | {"demands": marks.pop("pairs"), **marks}
+
+    @classmethod
+    def _from_members(cls, members: Document) -> Self:
+        demands = Demands._from_members(members | {"pairs": members["demands"]})
+        fields = {name: x for name, x in members.items() if name not in ("demand_unit", "mirrored")}
+        return super()._from_members(fields | {"demands": demands})
+
+    def _require_nodes(self, name: str, named: Iterable[Hashable]) -> None:
+        unknown = set(named).difference(self.nodes)
+        if unknown:
+            node = min(unknown, key=str)
+            raise WaveplaceError(
+                f"{name} names {node!r}, which is not among the nodes.{suggest(node, self.nodes)} "
+                f"Add it to nodes, or correct {name}."
+            )
+
+    def _drop_others(self, name: str, kind: str, known: set[Any]) -> None:
+        """A table for a larger network may hold entries for nodes or links that this one lacks."""
+        entries = getattr(self, name)
+        others = [key for key in entries if key not in known]
+        if others:
+            named = list_some(map(repr, others), 3)
+            log.warning(f"Ignored the {name} of {named}: the network has no such {kind}.")
+        for key in others:
+            del entries[key]
+
+    def _check_labels_for_json(self) -> None:
+        saved = restored_label(plain_label(self.nodes))
+        changed = [text for text, node in zip(saved, self.nodes, strict=True) if text != node]
+        if len(set(saved)) < len(saved):
+            raise WaveplaceError(
+                f"JSON can hold these labels only as text, and then some are alike: "
+                f"{list_some(changed)}. Label the nodes with text, numbers or tuples of them."
+            )
+        if changed:
+            log.warning(
+                f"Saved {counted(len(changed), 'label')} as text, since JSON has no such type: "
+                f"{list_some(changed, 3)}."
+            )
+
+    @lazy
     def _position_of(self) -> dict[Hashable, int]:
         return {node: position for position, node in enumerate(self.nodes)}
 
-    @cached_property
+    @lazy
     def _link_ends(self) -> NDArray[np.int32]:
         """The (L, 2) node positions of the links."""
         ends = [(self._position(source), self._position(target)) for source, target in self.links]
@@ -217,7 +267,8 @@ class Network:
             raise WaveplaceError(f"{role} must be a list of nodes: {cure}.")
         seen: set[int] = set()
         for node in nodes:
-            if (position := self._position(node)) in seen:
+            position = self._position(node)
+            if position in seen:
                 raise WaveplaceError(f"Node {node!r} is repeated in {role}. List each node once.")
             seen.add(position)
         return sorted(seen)
@@ -229,5 +280,12 @@ class Network:
         """Return the network's own labels for distinct nodes, checked as by `_positions`."""
         return self._labels(self._positions(nodes, role))
 
+    def _place_of(self, node: Hashable) -> dict[str, float | None]:
+        """Return a node's coordinates by the names of their axes."""
+        axes = ("longitude", "latitude") if self.geographic else ("x", "y")
+        return dict(zip(axes, self.coordinates.get(node, (None, None)), strict=True))
 
-SHAPES: dict[str, Shape] = {f.name: f.metadata["shape"] for f in fields(Network) if f.metadata}
+    def _pairs(self, cells: ArrayLike) -> list[Pair]:
+        """Return the pairs at these places of a flattened N×N array."""
+        ends = np.column_stack(np.divmod(np.asarray(cells, np.int64), len(self.nodes))).tolist()
+        return [(self.nodes[source], self.nodes[target]) for source, target in ends]

@@ -1,1 +1,1 @@
-"""Plain data on its way to and from files: JSON, CSV and GraphML."""
+"""The record that every result is, and the files that it writes."""

@@ -6,9 +6,7 @@ from typing import Any
 
 from waveplace._answers.plan import Plan
 from waveplace._base.errors import counted, list_some
-from waveplace._base.options import in_use
-from waveplace._problem import Problem, parts_of
-from waveplace._problem.traffic import is_moot
+from waveplace._problem import Problem, compiled
 from waveplace._problem.units import traffic
 
 _ROUTINGS = {
@@ -31,12 +29,12 @@ _LONGEST_ARGUMENT = 300  # letters: a longer value is named, and not spelt out
 
 def assumptions(plan: Plan) -> dict[str, str]:
     problem, network = plan.problem, plan.problem.network
-    given = parts_of(problem).given
+    given = compiled(problem).options
     noun = f"slots of {problem.elastic.slot_width:g} GHz" if problem.elastic else "wavelengths"
     rates = problem.elastic or (problem.line_rate and f"{problem.line_rate:g} Gbps")
-    routing = given["routing"]
+    routing = given.routing
     route = _ROUTINGS[routing] if isinstance(routing, str) else "the route that was supplied"
-    more, fibres = given["alternates"], _range(problem.link_fibres)
+    more, fibres = given.alternates, _range(problem.link_fibres)
     others = f"up to {counted(more, 'other route')}" if isinstance(more, int) else "other routes"
     lacks_lengths = bool(plan.prices.fibre_cost) and len(network.lengths) < len(network.links)
     found = {
@@ -73,7 +71,7 @@ def assumptions(plan: Plan) -> dict[str, str]:
             for name, price in _prices(plan).items()
         )
         + ". A link without a length counts as 1" * lacks_lengths,
-        "Its file": " ".join(x for x in network.notices if not is_moot(x, in_use(given))),
+        "Its file": " ".join(network.notices),
     }
     return {name: text for name, text in found.items() if text}
 
@@ -82,7 +80,7 @@ def python_call(plan: Plan) -> str:
     asked = {"target": plan.target, "k": plan.k, **_prices(plan), **vars(plan.settings)}
     asked |= {"method": None, "threads": None, "installed": plan.owned or plan.installed or None}
     return (
-        f"problem = wp.Problem(network, {_arguments(in_use(parts_of(plan.problem).given))})\n"
+        f"problem = wp.Problem(network, {_arguments(compiled(plan.problem).options.in_use())})\n"
         f"plan = wp.plan(problem, {_arguments(asked)})"
     )
 

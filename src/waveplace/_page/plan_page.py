@@ -10,8 +10,9 @@ from typing import Any
 from waveplace._answers.cuts import Cuts, columns, cuts, summary
 from waveplace._answers.plan import Plan
 from waveplace._answers.plan_wording import advice, bill, conclusion, money
-from waveplace._base.errors import WaveplaceError, counted, log, notices_to
+from waveplace._base.errors import WaveplaceError, counted, log
 from waveplace._base.progress import ProgressOption
+from waveplace._base.run import changed
 from waveplace._page.assumptions import assumptions, python_call
 from waveplace._page.markup import Markup, document, facts, image, table, tag
 from waveplace._planning.prices import length_of
@@ -33,8 +34,10 @@ def plan_page(
     sections: dict[str, Iterable[Markup]] = {
         "The bill": _bill(plan),
         "The map": _map(plan, "The network, with the plan's sites and fibres"),
-        "Room for growth": () if plan._is_futile else _growth(plan, seconds / 4),
-        "The worst fibre cuts": () if plan._is_futile else _cuts(plan, 3 * seconds / 4, progress),
+        "Room for growth": () if plan._is_infeasible else _growth(plan, seconds / 4),
+        "The worst fibre cuts": ()
+        if plan._is_infeasible
+        else _cuts(plan, 3 * seconds / 4, progress),
         "Assumptions": [facts(assumptions(plan))],
         "To repeat this plan": _repetition(plan, command),
     }
@@ -57,7 +60,7 @@ def _verdict(plan: Plan) -> Iterator[Markup]:
     everywhere += ", and no added fibre" * bool(plan.fibres)
     outlooks = {
         "Nothing added": None if plan.with_none == plan._outlook else plan.with_none,
-        "This plan": None if plan._is_futile else plan._outlook,
+        "This plan": None if plan._is_infeasible else plan._outlook,
         f"Unlimited converters {everywhere}": plan.with_all,
     }
     header = ["Equipment", "Simulated blocking", "95% interval", "Forecast"][: 3 + plan.by_forecast]
@@ -159,7 +162,7 @@ def _cuts(plan: Plan, seconds: float, progress: ProgressOption) -> Iterator[Mark
         log.warning(f"The page has only some cuts. {again}" if "--calls" in notice else notice)
 
     try:
-        with notices_to(relay):
+        with changed(notify=relay):
             found = cuts(
                 plan.upgraded, plan.converters, time_limit=seconds, progress=progress, **_use(plan)
             )

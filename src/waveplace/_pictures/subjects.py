@@ -12,12 +12,12 @@ from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.ticker import FuncFormatter, LogLocator
 
 from waveplace._base.errors import counted
-from waveplace._base.options import OPTIONS, in_use
 from waveplace._network import Network, Pair
 from waveplace._pictures.canvas import GREEN, ORANGE, RED, SKY
 from waveplace._pictures.lettering import Lettering, Title, plain
 from waveplace._pictures.maps import Band, Map, Shading, Sites
-from waveplace._problem import Problem, parts_of
+from waveplace._problem import Problem, compiled
+from waveplace._problem.options import OPTIONS
 from waveplace._problem.units import per_cent, traffic
 from waveplace._readers import bundled
 
@@ -53,7 +53,7 @@ def placement_map(
     forecast: float | None = None,
 ) -> Map:
     figures = []
-    if parts_of(problem).has_model:
+    if compiled(problem).has_model:
         routes = " on first routes" if problem.alternates else ""
         figures.append(f"model Γ = {problem.blocking(converters):.4g}{routes}")
     if not problem.elastic:
@@ -67,7 +67,9 @@ def placement_map(
 def plan_map(plan: wp.Plan) -> Map:
     base = _problem_map(plan.upgraded)._replace(title=_plan_title(plan))
     bands = [*base.bands, Band("Links that lose most calls", plan.full_links, RED)]
-    if plan._is_futile:  # converters everywhere that still miss the target are nothing to install
+    if (
+        plan._is_infeasible
+    ):  # converters everywhere that still miss the target are nothing to install
         return base._replace(bands=bands)
     counts = sorted(set(plan.fibres.values()))
     for count, colour in zip(counts, cycle(_ADDED_FIBRE_COLOURS), strict=False):
@@ -97,7 +99,7 @@ def cuts_map(cuts: wp.Cuts) -> Map:
 
 def setting(problem: Problem, *facts: str) -> list[str]:
     """Name the network, and follow these facts with the problem's options."""
-    used = in_use(parts_of(problem).given)
+    used = compiled(problem).options.in_use()
     options = [title(x) for name, x in used.items() if (title := OPTIONS[name].title)]
     return _phrases(_name(problem.network), [*facts, *options])
 
@@ -105,7 +107,7 @@ def setting(problem: Problem, *facts: str) -> list[str]:
 def _problem_map(problem: Problem) -> Map:
     """Shade the links by load, and show those whose size differs from what the title says."""
     direction = "both directions" if problem.duplex else "busier direction"
-    loads = dict(zip(problem.network.links, parts_of(problem).loads, strict=True))
+    loads = dict(zip(problem.network.links, compiled(problem).loads, strict=True))
     norm = Normalize(0, problem.peak_load or 1)
     noun = "slots" if problem.elastic else "wavelengths"
     return Map(
@@ -175,7 +177,7 @@ def _plan_title(plan: wp.Plan) -> Title:
         outcome = [f"Blocking: simulated {plan.blocking:.3g}"]
     if not plan.converters:
         outcome.append("with no converters")
-    elif plan._is_futile:
+    elif plan._is_infeasible:
         outcome.append("with converters everywhere")
     else:
         units = counted(sum(plan.pools.values()), "unit") if plan.pools else "unlimited units"

@@ -7,11 +7,15 @@ from collections.abc import Callable
 from scipy import optimize, special
 
 from waveplace import _core
-from waveplace._problem import Problem, parts_of
+from waveplace._base.run import (
+    OutOfTimeError,
+    current,
+)
+from waveplace._problem import Problem, compiled
 from waveplace._simulation.equipment import Equipment
 from waveplace._simulation.intervals import Estimate
 from waveplace._simulation.sizing import MAX_ERLANGS, Sizing
-from waveplace._simulation.trials import STRICTNESS, Effort, OutOfTimeError, Trial
+from waveplace._simulation.trials import STRICTNESS, Trial
 
 # Loads lie on a grid with this step in their logarithm, so that a trial can be taken up again.
 STEP = 0.0065
@@ -28,15 +32,13 @@ class Bracket:
         trials: The simulations, by their step on the grid of loads.
     """
 
-    def __init__(
-        self, problem: Problem, equipment: Equipment, target: float, seed: int, effort: Effort
-    ) -> None:
+    def __init__(self, problem: Problem, equipment: Equipment, target: float, seed: int) -> None:
         self.target = target
-        self.problem, self._equipment, self._seed, self._effort = problem, equipment, seed, effort
+        self.problem, self._equipment, self._seed = problem, equipment, seed
         idle = Sizing(problem.replace(total_load=1)).scene()
         self._floor = _core.find_stranded(idle, equipment.case).share
         # The busiest link alone gives a first load and, as for any Erlang B system, the slope.
-        size = parts_of(problem).calls_a_fibre
+        size = compiled(problem).calls_a_fibre
         busiest = load_where(lambda load: _erlang_b(size, load), target, 1.0)
         self._first = busiest / size * problem.total_load / problem.peak_load
         self._slope = STEP * (size / (1 - target) - busiest)  # of the log-odds, for each step
@@ -63,7 +65,7 @@ class Bracket:
 
     def narrow(self, precision: float, most_calls: float = math.inf) -> None:
         """Go on until the load is known to this fraction either way, or the calls are spent."""
-        steps, limit = int(2 * precision / STEP), self._effort.calls + most_calls
+        steps, limit = int(2 * precision / STEP), current().simulated.calls + most_calls
         for state in (CONGESTED, QUIET) if self._is_attainable else ():
             self._narrow(state, steps, limit)
 
@@ -74,7 +76,7 @@ class Bracket:
         while self._width(state) > steps or self._confirmed_width(state) > steps:
             narrowest = min(narrowest, width := self._width(state))
             # An end that was withdrawn is replaced, even when the calls are spent.
-            if width < 2 * narrowest and self._effort.calls > limit:
+            if width < 2 * narrowest and current().simulated.calls > limit:
                 return
             span = max(steps, width / 2.5) if math.isfinite(width) else span
             below = round(self._guess(state) - span / 2)
@@ -91,7 +93,7 @@ class Bracket:
             return not low < step < high
 
         def is_plain(_: Estimate) -> bool:
-            if not self._effort.affords(calls if self.interval else 10 * calls):
+            if not current().affords(calls if self.interval else 10 * calls):
                 raise OutOfTimeError
             return is_outside()
 
@@ -99,7 +101,7 @@ class Bracket:
             return
         if step not in self.trials:
             problem = self.problem.replace(total_load=self._load_at(step))
-            self.trials[step] = Trial(problem, [self._equipment], self._seed, self._effort)
+            self.trials[step] = Trial(problem, [self._equipment], self._seed)
         self.trials[step].until(is_plain, calls)
 
     def _estimates(self, state: int) -> dict[int, Estimate]:

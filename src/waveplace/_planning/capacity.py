@@ -1,27 +1,32 @@
 """The total load at which a placement's blocking equals a target."""
 
 import math
-import time
 from collections.abc import Hashable, Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from typing import Annotated
 
 from waveplace._base.checks import checked_seed, checked_time_limit, from_per_cent, real_number
 from waveplace._base.choices import AUTO_TIME_LIMIT
 from waveplace._base.errors import WaveplaceError, log, public
-from waveplace._base.limits import thread_count
-from waveplace._base.progress import Progress, ProgressOption, listening
+from waveplace._base.progress import Progress, ProgressOption
+from waveplace._base.run import (
+    OutOfTimeError,
+    running,
+    showing,
+)
+from waveplace._output.record import Record
 from waveplace._planning.bracket import Bracket, load_where
 from waveplace._problem import Problem, checked_problem
+from waveplace._records.declared import Form
+from waveplace._records.forms import ENDS, Amount, Probability
 from waveplace._simulation.equipment import PoolsOption, one_equipment
-from waveplace._simulation.trials import Effort, OutOfTimeError
+from waveplace._simulation.trials import forecast_blocking
 
 PRECISION = 0.01
 
 
 @public
-@dataclass(frozen=True, kw_only=True)
-class Capacity:
+class Capacity(Record):
     """The traffic that a placement carries at a target blocking.
 
     Attributes:
@@ -34,11 +39,11 @@ class Capacity:
         gbps: The same traffic in Gbps, if the calls are elastic.
     """
 
-    total_load: float
-    interval: tuple[float, float] | None
-    target: float
+    total_load: Amount
+    interval: Annotated[tuple[Amount, Amount] | None, ENDS]
+    target: Probability
     cut_short: bool = False
-    gbps: float | None = None
+    gbps: Annotated[Amount | None, Form(omits_none=True)] = None
 
     def __str__(self) -> str:
         how = "forecast" + ", cut short" * self.cut_short
@@ -93,30 +98,26 @@ def capacity(
     """
     equipment = one_equipment(checked_problem(problem).network, converters, pools, conversion)
     target, seconds = checked_target(target), checked_limit(time_limit)
-    with listening(progress) as listener:
-        effort = Effort(
-            thread_count(threads),
-            time.perf_counter() + seconds,
-            lambda _: listener(Progress("Finding the capacity")),
-        )
-        bracket = Bracket(problem, equipment, target, checked_seed(seed), effort)
-        if found := simulated_capacity(bracket):
-            if bracket.has_two_states:
-                log.warning(
-                    "Near its capacity the network has a quiet and a congested state. The "
-                    "capacity is that of the congested one, and its interval covers both."
-                )
+    with running(threads, seconds, progress), showing(Progress("Finding the capacity")):
+        bracket = Bracket(problem, equipment, target, checked_seed(seed))
+        found = simulated_capacity(bracket)
+        if found and bracket.has_two_states:
+            log.warning(
+                "Near its capacity the network has a quiet and a congested state. The "
+                "capacity is that of the congested one, and its interval covers both."
+            )
+        if found:
             return found
-    if problem.elastic:
-        raise WaveplaceError(
-            f"A blocking of {target:g} is too rare to count in {seconds:g} s, and elastic calls "
-            "have no forecast. Raise the target, or time_limit (--time-limit)."
+        if problem.elastic:
+            raise WaveplaceError(
+                f"A blocking of {target:g} is too rare to count in {seconds:g} s, and elastic "
+                "calls have no forecast. Raise the target, or time_limit (--time-limit)."
+            )
+        log.warning(
+            f"A blocking of {target:g} is too rare to count in the time given, so the capacity "
+            "comes from the forecast, which takes converters to be unlimited."
         )
-    log.warning(
-        f"A blocking of {target:g} is too rare to count in the time given, so the capacity comes "
-        "from the forecast, which takes converters to be unlimited."
-    )
-    return forecast_capacity(bracket, equipment.sites, effort)
+        return forecast_capacity(bracket, equipment.sites)
 
 
 def checked_target(target: float | str) -> float:
@@ -133,14 +134,14 @@ def checked_limit(time_limit: float | None) -> float:
     return AUTO_TIME_LIMIT if time_limit is None else checked_time_limit(time_limit)
 
 
-def forecast_capacity(bracket: Bracket, sites: Sequence[int], effort: Effort) -> Capacity:
+def forecast_capacity(bracket: Bracket, sites: Sequence[int]) -> Capacity:
     """If time runs out, the load is the nearest so far: at first, the busiest link's alone."""
     target, first = bracket.target, bracket.load
     nearest = math.inf, first
 
     def blocking(load: float) -> float:
         nonlocal nearest
-        if (found := effort.forecast(bracket.problem.replace(total_load=load), sites)) is None:
+        if (found := forecast_blocking(bracket.problem.replace(total_load=load), sites)) is None:
             raise OutOfTimeError
         nearest = min(nearest, (abs(math.log(max(found, 1e-300) / target)), load))
         return found

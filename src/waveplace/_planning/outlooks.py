@@ -7,16 +7,20 @@ from typing import Any, NamedTuple
 
 from waveplace._base.errors import WaveplaceError, public
 from waveplace._base.limits import MAX_WAVELENGTHS
+from waveplace._base.run import (
+    OutOfTimeError,
+    current,
+)
 from waveplace._network import Pair
 from waveplace._planning.bracket import Bracket
 from waveplace._planning.capacity import Capacity, forecast_capacity, simulated_capacity
 from waveplace._planning.check import CALLS_FOR_A_CLOSE_CALL
 from waveplace._planning.reach import routes_for
-from waveplace._problem import Problem, parts_of, with_routes
+from waveplace._problem import Problem, compiled, with_routes
 from waveplace._search.settings import Settings
 from waveplace._simulation.equipment import Equipment
 from waveplace._simulation.results import full_links
-from waveplace._simulation.trials import STRICTNESS, Effort, OutOfTimeError, Trial, stream
+from waveplace._simulation.trials import STRICTNESS, Trial, forecast_blocking, stream
 
 STREAM = 100  # of calls: one that no check has used
 # The share of a full test that each blocking and each capacity may take.
@@ -56,9 +60,8 @@ class Outlooks:
         test: float,
         settings: Settings,
         owned: Mapping[Hashable, int],
-        effort: Effort,
     ) -> None:
-        self._problem, self._target, self._test, self._effort = problem, target, test, effort
+        self._problem, self._target, self._test = problem, target, test
         self._seed, network = stream(settings.seed, STREAM), problem.network
         installed = network._positions(settings.installed, "installed")
         self._none = Equipment(tuple(installed), tuple(owned.values()) or None)
@@ -83,19 +86,19 @@ class Outlooks:
     ) -> None:
         """`is_hopeless` says that no design which the search tried came near the target."""
         self._by_forecast, self._trials["plan"] = by_forecast, (plan, checked)
-        self._forecasts["plan"] = self._effort.forecast(checked.problem, plan.sites)
+        self._forecasts["plan"] = forecast_blocking(checked.problem, plan.sites)
         for name, case in (("with_none", self._none), ("with_all", self._all)):
             problem = self._problem
-            if name == "with_all" and self._effort.seconds_left > 0:
-                problem = routes_for(problem, case.sites, self._effort.seconds_left / 4)
+            if name == "with_all" and current().seconds_left > 0:
+                problem = routes_for(problem, case.sites, current().seconds_left / 4)
             if (case, problem) == (plan, checked.problem):
                 self._trials[name], self._forecasts[name] = (plan, checked), self._forecasts["plan"]
                 continue
-            trial = Trial(problem, [case], self._seed, self._effort)
+            trial = Trial(problem, [case], self._seed)
             calls = BLOCKING_SHARE * min(self._test, 1e8)
             trial.until(lambda now: now.high < 1.1 * now.blocking, calls)
             self._trials[name] = case, trial
-            self._forecasts[name] = self._effort.forecast(problem, case.sites)
+            self._forecasts[name] = forecast_blocking(problem, case.sites)
         if self._target is None:
             return
         everywhere = self.everywhere[1]
@@ -133,11 +136,11 @@ class Outlooks:
 
     def _capacity(self, problem: Problem, case: Equipment) -> Capacity:
         assert self._target is not None
-        if self._effort.seconds_left <= 0:
+        if current().seconds_left <= 0:
             raise OutOfTimeError
-        bracket = Bracket(problem, case, self._target, self._seed, self._effort)
+        bracket = Bracket(problem, case, self._target, self._seed)
         if self._by_forecast:
-            return forecast_capacity(bracket, case.sites, self._effort)
+            return forecast_capacity(bracket, case.sites)
         calls = max(CAPACITY_SHARE * self._test, CAPACITY_CALLS)
         if (found := simulated_capacity(bracket, calls)) is None:
             raise OutOfTimeError
@@ -147,7 +150,7 @@ class Outlooks:
         """Whether converters everywhere may meet the target: their interval reaches below it."""
         target = self._target or 0
         if self._by_forecast:
-            forecast = self._effort.forecast(trial.problem, self._all.sites) or 0
+            forecast = forecast_blocking(trial.problem, self._all.sites) or 0
             return trial.estimate().is_below(target) or forecast <= target
         estimate = trial.until(
             lambda now: now.is_below(target) or now.is_above(target, STRICTNESS),
@@ -158,7 +161,7 @@ class Outlooks:
     def _wavelengths_needed(self, problem: Problem) -> int | None:
         def passes(wavelengths: int) -> bool:
             wider = with_routes(problem, wavelengths=wavelengths)
-            trial = Trial(wider, [self._all], self._seed, self._effort)
+            trial = Trial(wider, [self._all], self._seed)
             is_met = self._passes(trial)
             return is_met and (self._by_forecast or trial.estimate().is_below(self._target or 0))
 
@@ -171,8 +174,8 @@ class Outlooks:
 
     def _try_optimised_routes(self) -> None:
         """Keep their capacity if it is more than the plan's, with no more than its equipment."""
-        problem, given = self._problem, parts_of(self._problem).given
-        is_comparable = given["routing"] != "optimised" and isinstance(given["alternates"], int)
+        problem, given = self._problem, compiled(self._problem).options
+        is_comparable = given.routing != "optimised" and isinstance(given.alternates, int)
         if not is_comparable or len(problem.routes) > MOST_PAIRS_TO_REROUTE:
             return
         # Under a reach, calls cannot do without the plan's sites.
@@ -181,7 +184,7 @@ class Outlooks:
             rerouted = problem.replace(routing="optimised")
         except WaveplaceError:  # they may not fit in memory
             return
-        rerouted = routes_for(rerouted, case.sites, self._effort.seconds_left / 2)
+        rerouted = routes_for(rerouted, case.sites, current().seconds_left / 2)
         if case != self._none:
             case = Equipment(case.sites)
         theirs, ours = self._capacity(rerouted, case), self._capacities["plan"]

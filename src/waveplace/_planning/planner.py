@@ -9,19 +9,25 @@ from typing import Any
 
 from waveplace import _core
 from waveplace._base.errors import WaveplaceError
-from waveplace._base.limits import thread_count
-from waveplace._base.progress import Listener, Progress
+from waveplace._base.progress import Progress
+from waveplace._base.run import (
+    OutOfTimeError,
+    Simulated,
+    changed,
+    current,
+    within,
+)
 from waveplace._planning.capacity import checked_limit
 from waveplace._planning.check import check, full_test
 from waveplace._planning.outlooks import Outlooks
 from waveplace._planning.prices import Prices, market
 from waveplace._planning.reach import Cover, covers
 from waveplace._planning.starts import Advisers
-from waveplace._problem import Problem, forecast_of, parts_of, with_routes
+from waveplace._problem import Problem, compiled, forecast_of, with_routes
 from waveplace._search.settings import Settings
 from waveplace._simulation.equipment import Equipment
 from waveplace._simulation.sizing import Sizing
-from waveplace._simulation.trials import Effort, OutOfTimeError, Trial, stream
+from waveplace._simulation.trials import Trial, forecast_blocking, stream
 
 # The share of the time limit by which each stage must end, so that the later ones get their turn.
 COVER_ENDS, SEARCH_ENDS, CHECK_ENDS = 0.2, 0.62, 0.88
@@ -45,18 +51,16 @@ class Planner:
         settings: Settings,
         prices: Prices,
         owned: Mapping[Hashable, int],
-        listener: Listener,
     ) -> None:
         self._started, self._seconds = time.perf_counter(), checked_limit(settings.time_limit)
         self._target, self._k, self._settings = target, k, settings
-        self._prices, self._owned, self._listener = prices, owned, listener
+        self._prices, self._owned, self._listener = prices, owned, current().listener
         # Other routes or fibres must not change the traffic, as they would under a peak load.
-        is_scaled = parts_of(problem).given["peak_load"] is not None
+        is_scaled = compiled(problem).options.peak_load is not None
         self._problem = problem.replace(total_load=problem.total_load) if is_scaled else problem
         self._candidates = settings.choosable(problem.network)
         self._installed = problem.network._positions(settings.installed, "installed")
-        self._effort = Effort(thread_count(settings.threads), tick=self._report)
-        self._advisers = Advisers(self._problem, settings, self._effort)
+        self._advisers = Advisers(self._problem, settings)
         self._test = full_test(target or USUAL_TARGET, self._seconds)
         self._usual_test = full_test(USUAL_TARGET, self._seconds)
         self._checked: list[tuple[_core.Design, Trial]] = []
@@ -73,7 +77,7 @@ class Planner:
         equipment, upgraded = _equipment(design), self._advisers.upgraded(design)
         verdict = self._verdict(upgraded, equipment, trial, is_rare)
 
-        outlooks = Outlooks(problem, target, self._test, self._settings, self._owned, self._effort)
+        outlooks = Outlooks(problem, target, self._test, self._settings, self._owned)
         with self._stage("Finding the capacities", 1):
             more_sites_may_do = self._k is not None and search is not None and search.has_hope()
             is_hopeless = verdict == "missed" and not (more_sites_may_do or self._cut_short)
@@ -114,7 +118,7 @@ class Planner:
         costs = [prices.of_site(node) + each if prices else 1 for node in problem.network.nodes]
         asked = problem, self._candidates, self._installed, costs, self._k
         with self._stage("Finding the sites that the reach needs", COVER_ENDS):
-            found = covers(*asked, self._effort.seconds_left)
+            found = covers(*asked, current().seconds_left)
             if problem.reach and self._advisers.routes_follow_sites and found[0].sites:
                 found[:0] = self._on_shortest_routes(costs)
             self._cut_short |= self._k is None and not found[-1].proved
@@ -128,7 +132,7 @@ class Planner:
         except WaveplaceError:  # one of them has a link beyond the reach
             return []
         choice = self._candidates, self._installed, costs, self._k
-        cover = covers(shortest, *choice, self._effort.seconds_left)[0]
+        cover = covers(shortest, *choice, current().seconds_left)[0]
         held = with_routes(self._problem, shortest.routes, shortest.alternates or None)
         return [cover._replace(problem=held, routes="shortest routes")]
 
@@ -136,10 +140,10 @@ class Planner:
         """Time a few calls, if the target is rare. Elastic calls have no forecast to turn to."""
         if self._target is None or self._target >= 1e-5 or self._problem.elastic:
             return True
-        effort = Effort(self._effort.threads)
-        Trial(self._problem, [Equipment(())], 0, effort).extend(2**18)
-        effort.deadline = time.perf_counter() + max(self._seconds, 10)
-        return effort.affords(FEWEST_LOSSES / self._target)
+        with changed(simulated=Simulated(), listener=lambda _: None):
+            Trial(self._problem, [Equipment(())], 0).extend(2**18)
+            with within(max(self._seconds, 10)) as context:
+                return context.affords(FEWEST_LOSSES / self._target)
 
     def _choose(self, starts: list[Cover], is_rare: bool) -> _core.Planner | None:
         """Have designs checked, and return the search that proposed them, if there was one."""
@@ -170,7 +174,7 @@ class Planner:
             routes_follow_sites=advisers.routes_follow_sites,
         )
         with self._stage("Choosing the equipment", SEARCH_ENDS):
-            self._cut_short |= not search.search(control := self._effort.control())
+            self._cut_short |= not search.search(control := current().control())
             control.rethrow()
         return search
 
@@ -180,8 +184,8 @@ class Planner:
         found = sorted(cover.sites)
 
         def forecast(sites: list[int]) -> float:
-            blocking = self._effort.forecast(problem, sites)
-            if blocking is None or self._effort.seconds_left <= 0:
+            blocking = forecast_blocking(problem, sites)
+            if blocking is None or current().seconds_left <= 0:
                 raise OutOfTimeError
             return blocking
 
@@ -203,11 +207,13 @@ class Planner:
         del designs[MOST_CHECKS - 1 : -1]  # the dearest is the safest
         for design in designs:
             seed = stream(self._settings.seed, len(self._checked))
-            trial = Trial(self._advisers.upgraded(design), [_equipment(design)], seed, self._effort)
+            trial = Trial(self._advisers.upgraded(design), [_equipment(design)], seed)
             self._checked.append((design, trial))
             has_spare = design is not designs[-1]
-            with self._stage("Checking on fresh calls", CHECK_ENDS):
-                self._effort.deadline -= max(self._effort.seconds_left, 0) * 0.4 * has_spare
+            with (
+                self._stage("Checking on fresh calls", CHECK_ENDS),
+                within(current().seconds_left * (0.6 if has_spare else 1)),
+            ):
                 if target is None:
                     trial.until(lambda now: now.high < 1.05 * now.blocking, self._usual_test)
                 else:
@@ -245,9 +251,10 @@ class Planner:
         A stage without an end is one that no plan can do without. Only a second Ctrl-C stops it.
         """
         self._stage_name, seconds = name, 0 if self.interrupted else self._seconds
-        self._effort.deadline = ends if math.isinf(ends) else self._started + ends * seconds
+        deadline = ends if math.isinf(ends) else self._started + ends * seconds
         try:
-            yield
+            with changed(deadline=deadline, listener=self._report):
+                yield
         except OutOfTimeError:
             self._cut_short = True
         except KeyboardInterrupt:
@@ -256,7 +263,7 @@ class Planner:
             self._cut_short = self.interrupted = True
         self._done = max(self._done, min(ends, 1) * 0.9)
 
-    def _report(self, _: float) -> None:
+    def _report(self, _: Progress) -> None:
         spent = (time.perf_counter() - self._started) / (self._seconds or 1)
         self._listener(Progress(self._stage_name, min(max(spent, self._done), 0.99)))
 

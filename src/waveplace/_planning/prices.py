@@ -4,14 +4,15 @@ import math
 import reprlib
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeAlias
+from typing import Annotated, Any, NamedTuple, TypeAlias
 
 from waveplace import _core
 from waveplace._base.checks import is_list, real_number, whole_number
 from waveplace._base.errors import WaveplaceError, list_some, public
 from waveplace._network import Network, Pair
 from waveplace._problem import Problem
+from waveplace._records.declared import Declared
+from waveplace._records.forms import BY_NODE, Amount
 from waveplace._search.settings import Settings
 
 SiteCost: TypeAlias = float | Mapping[Any, float] | None
@@ -19,16 +20,15 @@ MOST_COST, MOST_UNITS = 1e15, 10**9
 
 
 @public
-@dataclass(frozen=True)
-class Prices:
+class Prices(Declared, kw_only=False):
     """The costs that a plan was asked to weigh. Each is None if it was not given."""
 
-    site_cost: SiteCost = field(default=None, hash=False)
-    unit_cost: float | None = None
-    fibre_cost: float | None = None
+    site_cost: Annotated[float | Mapping[Hashable, float] | None, BY_NODE] = None
+    unit_cost: Amount | None = None
+    fibre_cost: Amount | None = None
 
     def __bool__(self) -> bool:
-        return any(cost is not None for cost in vars(self).values())
+        return any(cost is not None for cost in self._values().values())
 
     def of_site(self, node: Hashable) -> float:
         costs = self.site_cost

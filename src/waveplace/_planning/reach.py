@@ -10,7 +10,7 @@ from waveplace import _core
 from waveplace._base.errors import WaveplaceError
 from waveplace._base.limits import free_memory
 from waveplace._planning.set_cover import SetCover, control_for
-from waveplace._problem import Problem, parts_of, with_routes
+from waveplace._problem import Problem, compiled, with_routes
 from waveplace._problem.optics import whole_lengths
 from waveplace._problem.routing import as_arrays
 
@@ -45,14 +45,14 @@ def covers(
 
     Each serves more traffic than the one before, or the same with cheaper or fewer sites.
     """
-    parts, owned = parts_of(problem), sorted(installed)
+    parts, owned = compiled(problem), sorted(installed)
     if parts.longest_reach is None:
         return [Cover(frozenset(owned), problem, True, "these routes")]
     free = sorted(set(candidates).difference(owned))
     search = SetCover(free, owned, site_costs, k, time.perf_counter() + seconds)
     # The time that rerouting takes even when it is cut short.
     reserve = SECONDS_TO_ROUTE_A_PAIR * len(problem.routes)
-    may_reroute = parts.given["routing"] == "optimised" and not _has_own_alternates(problem)
+    may_reroute = parts.options.routing == "optimised" and not _has_own_alternates(problem)
     may_reroute &= seconds > 2 * reserve
     own = _own_routes(problem, search)
     sites, proved = search.within(1 / 4 if may_reroute else 1).best(own)
@@ -78,8 +78,8 @@ def covers(
 
 def routes_for(problem: Problem, sites: Collection[int], seconds: float = math.inf) -> Problem:
     """Return the problem with routes that suit these sites, if it has optimised ones to adapt."""
-    parts, deadline = parts_of(problem), time.perf_counter() + seconds
-    if parts.given["routing"] != "optimised" or parts.longest_reach is None:
+    parts, deadline = compiled(problem), time.perf_counter() + seconds
+    if parts.options.routing != "optimised" or parts.longest_reach is None:
         return problem
     first = parts.transport.routes(
         sorted(sites), control_for(seconds / (2 if parts.alternates else 1))
@@ -91,35 +91,36 @@ def with_first_routes(
     problem: Problem, sites: Collection[int], first: _core.Paths, seconds: float
 ) -> Problem:
     """Add alternates that suit the sites. Pairs for which there is no time keep their own."""
-    control, parts = control_for(seconds), parts_of(problem)
+    control, parts = control_for(seconds), compiled(problem)
     bare = with_routes(problem, as_arrays(first), {})
-    if _has_own_alternates(problem):
-        given, routes = parts.given["alternates"].items(), bare.routes
+    if isinstance(parts.options.alternates, dict):
+        given, routes = parts.options.alternates.items(), bare.routes
         kept = {pair: [x for x in others if x != routes.get(pair)] for pair, others in given}
         return with_routes(bare, alternates=kept)
     if not parts.alternates:
         return with_routes(problem, as_arrays(first))
     further = parts.transport.alternates(
-        sorted(sites), parts_of(bare).routes, parts.routes, parts.alternates, control
+        sorted(sites), compiled(bare).routes, parts.routes, parts.alternates, control
     )
     return with_routes(bare, alternates=as_arrays(further))
 
 
 def _has_own_alternates(problem: Problem) -> bool:
-    return not isinstance(parts_of(problem).given["alternates"], int)
+    return not isinstance(compiled(problem).options.alternates, int)
 
 
 def _own_routes(problem: Problem, search: SetCover) -> _core.Coverage:
-    parts, sites = parts_of(problem), (search.installed, search.candidates)
+    parts, sites = compiled(problem), (search.installed, search.candidates)
     return _core.Coverage.of_routes(parts.transport, parts.routes, parts.alternates, *sites)
 
 
 def _shortest_routes(problem: Problem, search: SetCover) -> _core.Coverage:
     """Return the coverage under routing="length", with the alternates if there is time for them."""
-    parts = parts_of(problem)
+    parts = compiled(problem)
     demand, lengths = (problem.network._link_ends, parts.shares), whole_lengths(parts.lengths)
     routes, further = _core.Routes.by_length(*demand, lengths, control_for(math.inf)), None
-    if count := parts.given["alternates"]:
+    count = parts.options.alternates
+    if count and isinstance(count, int):
         with suppress(WaveplaceError, MemoryError):
             limits = free_memory(), control_for(search.left() / 2)
             further = _core.Alternates.shortest(*demand, routes, lengths, count, *limits)
@@ -130,5 +131,5 @@ def _shortest_routes(problem: Problem, search: SetCover) -> _core.Coverage:
 def _any_routes(problem: Problem, search: SetCover) -> _core.Coverage | None:
     sites = search.installed, search.candidates
     return _core.Coverage.of_network(
-        parts_of(problem).transport, *sites, control_for(search.left())
+        compiled(problem).transport, *sites, control_for(search.left())
     )

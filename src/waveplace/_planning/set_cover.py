@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple, Self
 
@@ -10,12 +11,12 @@ import highspy
 import numpy as np
 
 from waveplace import _core
-from waveplace._base.progress import stop_if_asked
+from waveplace._base.run import current
 from waveplace._search.highs import Solver
 
 
 def control_for(seconds: float) -> _core.Control:
-    return _core.Control(1, max(seconds, 0), stop_if_asked)
+    return replace(current().without_deadline(), deadline=time.perf_counter() + seconds).control(1)
 
 
 class SetCover(NamedTuple):

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from waveplace import _core
 from waveplace._planning.reach import covers, with_first_routes
 from waveplace._planning.set_cover import control_for
-from waveplace._problem import Problem, parts_of
+from waveplace._problem import Problem, compiled
 
 STARTS = 3
 
@@ -21,14 +21,14 @@ class SlotLoad:
     ) -> None:
         self._problem, self._installed = problem, frozenset(installed)
         self._movable = sorted(set(candidates) - self._installed)
-        self._reroutes = parts_of(problem).given["routing"] == "optimised"
+        self._reroutes = compiled(problem).options.routing == "optimised"
         self._covers: dict[int | None, frozenset[int]] = {}
         self._searches: dict[frozenset[int], _core.SlotSites] = {}
         self.cut_short = False
 
     def starts(self, k: int, seconds: float) -> list[Start]:
         """Return up to three placements that add k sites, best first, each with its routes."""
-        deadline, parts = time.perf_counter() + seconds, parts_of(self._problem)
+        deadline, parts = time.perf_counter() + seconds, compiled(self._problem)
         # The search grows from the sites that the reach needs, or from the best k of those.
         base = self._cover(None, seconds / 4)
         if len(base - self._installed) > k:

@@ -6,15 +6,17 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from waveplace import _core
+from waveplace._base.run import (
+    current,
+)
 from waveplace._network import Pair
 from waveplace._planning.reach import routes_for
 from waveplace._planning.slot_load import SlotLoad
-from waveplace._problem import Problem, parts_of, with_routes
+from waveplace._problem import Problem, compiled, with_routes
 from waveplace._search.heuristics import outgoing_traffic
 from waveplace._search.methods import run
 from waveplace._search.settings import Settings
 from waveplace._search.state import Search, checked_candidates
-from waveplace._simulation.trials import Effort
 
 # Outside these loads of the busiest link, Γ is refused, or too small to rank placements by.
 MODEL_LOADS = 0.2, 0.95
@@ -39,15 +41,15 @@ class Advisers:
     The core knows routes only by their table, so this remembers the problem behind each.
     """
 
-    def __init__(self, problem: Problem, settings: Settings, effort: Effort) -> None:
-        self._problem, self._settings, self._effort = problem, settings, effort
+    def __init__(self, problem: Problem, settings: Settings) -> None:
+        self._problem, self._settings = problem, settings
         self._routed: dict[_core.RouteTable, Problem] = {}
         self._tables: dict[object, _core.RouteTable] = {}
         self._slot_load: SlotLoad | None = None
         self.starts = functools.cache(self._starts)
         self.cut_short = False
-        parts = parts_of(problem)
-        self._routing = parts.given["routing"] if isinstance(parts.given["routing"], str) else ""
+        parts = compiled(problem)
+        self._routing = parts.options.routing if isinstance(parts.options.routing, str) else ""
         self.routes_follow_sites = self._routing == "optimised" and parts.longest_reach is not None
 
     def design(self, sites: Collection[int], routed: Problem | None) -> _core.Design:
@@ -71,9 +73,9 @@ class Advisers:
         if key not in self._tables:
             fibres = self._fibre_option(design)
             if follows_sites:
-                lit, seconds = with_routes(self._problem, **fibres), self._effort.seconds_left
+                lit, seconds = with_routes(self._problem, **fibres), current().seconds_left
                 routed = routes_for(lit, design.sites, seconds)
-                self.cut_short |= self._effort.seconds_left < seconds / 2  # first routes get half
+                self.cut_short |= current().seconds_left < seconds / 2  # first routes get half
             else:
                 routed = self._problem.replace(**fibres) if fibres else self._problem
             self._tables[key] = self._table(routed)
@@ -92,13 +94,13 @@ class Advisers:
         return {"link_fibres": more_fibres(self._problem, self.fibres(design))}
 
     def _table(self, routed: Problem) -> _core.RouteTable:
-        table = parts_of(routed).route_table
+        table = compiled(routed).route_table
         self._routed.setdefault(table, routed)
         return table
 
     def _starts(self, k: int) -> list[_core.Design]:
         """Return the best by Γ and two rules of thumb, or where Γ says too little, by slot load."""
-        network, seconds = self._problem.network, max(0, self._effort.seconds_left / 4)
+        network, seconds = self._problem.network, max(0, current().seconds_left / 4)
         if self._problem.elastic or self.routes_follow_sites:
             installed = network._positions(self._settings.installed, "installed")
             free = self._settings.choosable(network)
@@ -114,7 +116,7 @@ class Advisers:
                 "time_limit": seconds,
             }
             candidates = checked_candidates(within_model(self._problem), **options)
-            if run(search := Search(candidates, k, lambda _: self._effort.tick(0))):
+            if run(search := Search(candidates, k)):
                 raise KeyboardInterrupt
             self.cut_short |= search.cut_short
             designs.append(self.design(search.sites, None))
@@ -123,7 +125,7 @@ class Advisers:
 
 def more_fibres(problem: Problem, added: Mapping[Pair, int]) -> dict[Pair, int]:
     """Return the problem's `link_fibres` option with so many pairs more on these links."""
-    now, counts = problem.link_fibres, dict(parts_of(problem).given["link_fibres"] or {})
+    now, counts = problem.link_fibres, dict(compiled(problem).options.link_fibres or {})
     for link, pairs in added.items():
         counts |= {way: now[way] + pairs for way in (link, link[::-1]) if way in now}
     return counts

@@ -5,8 +5,8 @@ from waveplace._problem.problem import (
     BlockedPair,
     Problem,
     checked_problem,
+    compiled,
     forecast_of,
-    parts_of,
     with_routes,
 )
 
@@ -15,7 +15,7 @@ __all__ = [
     "Elastic",
     "Problem",
     "checked_problem",
+    "compiled",
     "forecast_of",
-    "parts_of",
     "with_routes",
 ]

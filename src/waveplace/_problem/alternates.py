@@ -1,6 +1,5 @@
 """Every form of `alternates`, checked and turned into the core's further routes."""
 
-import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
@@ -10,8 +9,8 @@ from numpy.typing import NDArray
 from waveplace import _core
 from waveplace._base.checks import is_list, whole_number
 from waveplace._base.errors import WaveplaceError, counted, log
-from waveplace._base.limits import free_memory, require_memory, thread_count
-from waveplace._base.progress import stop_if_asked
+from waveplace._base.limits import free_memory, require_memory
+from waveplace._base.run import current
 from waveplace._network import Network, Pair
 from waveplace._problem.optics import Lengths, whole_lengths
 from waveplace._problem.routing import (
@@ -21,9 +20,11 @@ from waveplace._problem.routing import (
     RouteMap,
     as_arrays,
     checked_path,
+    listed_routes,
     packed,
 )
 from waveplace._problem.traffic import checked_pair
+from waveplace._records.declared import Form
 
 Alternates: TypeAlias = int | Mapping[Any, Iterable[Sequence[Hashable]]] | None
 PlainAlternates: TypeAlias = int | dict[Pair, tuple[Path, ...]]
@@ -45,14 +46,38 @@ class AlternateMap(PairMap[tuple[Path, ...]]):
         return f"<The alternates of {counted(len(self), 'pair')}, by (source, target)>"
 
 
-def plain_alternates(network: Network, alternates: Alternates) -> PlainAlternates:
+def _count_or_routes(name: str, given: Any) -> Any:
+    if isinstance(given, Mapping):
+        return given
+    return 0 if given is None else whole_number(name, given, 0)
+
+
+def _written(given: PlainAlternates) -> object:
+    if isinstance(given, int):
+        return given
+    return {"routes": [path for paths in given.values() for path in paths]}
+
+
+def _read(stored: Any) -> Any:
+    if not isinstance(stored, dict):
+        return stored
+    by_pair: dict[Pair, list[Path]] = {}
+    for pair, path in listed_routes(stored):
+        by_pair.setdefault(pair, []).append(path)
+    return by_pair
+
+
+ALTERNATES = Form(_count_or_routes, _written, _read)
+
+
+def plain_alternates(network: Network, name: str, alternates: Alternates) -> PlainAlternates:
     """Return a checked copy that the caller can no longer change."""
     if not isinstance(alternates, Mapping):
-        return 0 if alternates is None else whole_number("alternates", alternates, 0)
+        return alternates or 0
     links = set(network.links)
     plain = {}
     for key, given in alternates.items():
-        pair = checked_pair(network, key, "alternates")
+        pair = checked_pair(network, key, name)
         routes = list(given) if is_list(given) else None
         if routes is None or not all(is_list(route) for route in routes):
             raise WaveplaceError(
@@ -77,7 +102,7 @@ def build_alternates(
         shortest = _shortest(network, shares, routes, wanted, whole_lengths(lengths))
         if not by_slots:
             return shortest
-        control = _core.Control(1, math.inf, stop_if_asked)
+        control = current().without_deadline().control(threads=1)
         wanted = as_arrays(by_slots.alternates([], routes, routes, shortest, control))
     if isinstance(wanted, dict):
         wanted = packed(network, _without_repeats(RouteMap(network, routes, shares), wanted))
@@ -91,8 +116,8 @@ def _without_repeats(
     kept: list[Path] = []
     repeats = 0
     for pair, paths in alternates.items():
-        if first := first_routes.get(pair):
-            _, *further = dict.fromkeys([first, *paths])
+        if pair in first_routes:
+            _, *further = dict.fromkeys([first_routes[pair], *paths])
             kept += further
             repeats += len(paths) - len(further)
     if repeats:
@@ -108,7 +133,7 @@ def _shortest(
     lengths: Sequence[int],
 ) -> _core.Alternates:
     """Find up to `count` further routes for each pair. Lengths that are all 0 mean by hops."""
-    pairs, threads = int(np.count_nonzero(shares)), thread_count(None)
+    pairs, threads = int(np.count_nonzero(shares)), current().threads
     hops = routes.link_traffic().sum() / shares.sum()
     # Two indexes by pair; each route as found and as filed; and each thread's unlisted routes.
     size = 16 * shares.size + count * (
@@ -117,7 +142,7 @@ def _shortest(
     what = f"Keeping {counted(count, 'alternate')} for each of {counted(pairs, 'pair')}"
     cure = "Ask for fewer alternates (--alternates), or give traffic to fewer pairs."
     require_memory(size, what, cure)
-    control = _core.Control(threads, math.inf, stop_if_asked)
+    control = current().without_deadline().control()
     try:  # Alternates can be far longer than first routes, so the core also counts as it goes.
         return _core.Alternates.shortest(
             network._link_ends, shares, routes, lengths, count, free_memory(), control

@@ -1,6 +1,7 @@
 """What is left of a problem when one link is cut."""
 
 import copy
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from waveplace import _core
 from waveplace._base.errors import WaveplaceError, log
 from waveplace._network import Pair
 from waveplace._problem.optics import link_lengths, whole_lengths
-from waveplace._problem.problem import Problem, made_of, parts_of
+from waveplace._problem.problem import Problem, compiled
 
 
 class Remainder(NamedTuple):
@@ -25,7 +26,7 @@ class Remainder(NamedTuple):
 
 def detour_lengths(problem: Problem) -> list[int]:
     """Return the lengths by which a way round is chosen. Zeros leave the choice to hops."""
-    lengths = parts_of(problem).lengths
+    lengths = compiled(problem).lengths
     if problem.network.lengths and not lengths.any():
         try:
             lengths = link_lengths(problem.network, "", "")
@@ -35,7 +36,7 @@ def detour_lengths(problem: Problem) -> list[int]:
 
 
 def after_cut(problem: Problem, link: Pair, lengths: list[int]) -> Remainder:
-    old, network = parts_of(problem), problem.network
+    old, network = compiled(problem), problem.network
     demand, (source, target) = (network._link_ends, old.shares), map(network._position, link)
     left = _core.reroute(*demand, old.routes, old.alternates, lengths, source, target)
     cells, nodes = np.divmod(left.cut_off, len(network.nodes)), network.nodes
@@ -48,9 +49,7 @@ def after_cut(problem: Problem, link: Pair, lengths: list[int]) -> Remainder:
     if not new._total_shares:
         return Remainder(pairs, 1.0, None)
     # Each pair keeps its Erlangs, whichever link is now the busiest.
-    new.given = old.given | {
-        "peak_load": None,
-        "total_load": new._total_shares * old.erlangs_a_share,
-    }
+    total = new._total_shares * old.erlangs_a_share
+    new.options = replace(old.options, peak_load=None, total_load=total)
     new._scale_traffic()
-    return Remainder(pairs, float(old.shares[cells].sum()) / old._total_shares, made_of(new))
+    return Remainder(pairs, float(old.shares[cells].sum()) / old._total_shares, Problem._of(new))

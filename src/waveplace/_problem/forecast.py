@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from waveplace import _core
 from waveplace._base.errors import log
-from waveplace._base.limits import thread_count
-from waveplace._problem.parts import Parts
+from waveplace._base.run import current
+from waveplace._problem.compiling import CompiledProblem
 
 MOST_ROUNDS = 500
 # A hazard that is still out by this much moves the forecast by about a tenth of a percent.
@@ -20,7 +20,6 @@ MOST_SAVED = 10
 # On links with no more wavelengths than this, a single call can bar several routes of a pair.
 FEW_WAVELENGTHS = 2
 MOST_COUNTED_TWICE = 1 / 3  # of the losses, which makes the figure 1.5 times too high
-_ROUGH = "so it may be out by 3 times or more"
 
 
 class Fitted(NamedTuple):
@@ -52,26 +51,31 @@ class Forecast(NamedTuple):
     blocking: float
     doubt: str  # Why the figure is unsure, in sentences, or else "".
     pairs: NDArray[np.float64]  # Empty unless it was asked for.
+    is_suspect: bool = False  # Whether it may be wholly wrong, and not only rough.
 
     def announced(self) -> "Forecast":
-        """Give a notice if the figure may be wholly wrong, for a caller who gets only a number."""
-        if self.doubt and _ROUGH not in self.doubt:
+        """Give a notice of a suspect figure, for a caller who gets only a number."""
+        if self.is_suspect:
             log.warning(self.doubt)
         return self
 
 
 def marked(blocking: float, doubt: str) -> str:
     """Write a forecast, with a mark if it is unsure."""
-    return f"{blocking:.3g}" + " (unsure)" * bool(doubt)
+    return f"{blocking:.3g} (unsure)" if doubt else f"{blocking:.3g}"
 
 
 def run_forecast(
-    parts: Parts, positions: Sequence[int], *, by_pair: bool = False, seconds: float = math.inf
+    problem: CompiledProblem,
+    positions: Sequence[int],
+    *,
+    by_pair: bool = False,
+    seconds: float = math.inf,
 ) -> Forecast:
     """Return the forecast with converters at these positions, and whether and why it is unsure."""
-    control = _core.Control(thread_count(None), seconds)
-    found = _core.forecast(*parts.offered, positions, by_pair, FITTED, MOST_ROUNDS, control)
-    reasons = {
+    control = _core.Control(current().threads, seconds)
+    found = _core.forecast(*problem.offered, positions, by_pair, FITTED, MOST_ROUNDS, control)
+    suspicions = {
         f"it did not settle in {MOST_ROUNDS} rounds": found.unsettled > SETTLED,
         "with these alternates the network can be in a quiet state or in a congested one, and the "
         "figure is for the congested state": found.is_congested,
@@ -79,12 +83,15 @@ def run_forecast(
         "network into a congested one, which blocks many times more": found.can_tip,
         "the busiest links carry much the same calls, with larger links between them, so their "
         "losses may be counted several times": found.counted_twice > MOST_COUNTED_TWICE,
+    }
+    rough = "so it may be out by 3 times or more"
+    reasons = suspicions | {
         f"alternates save over {1 - 1 / MOST_SAVED:.0%} of the calls that first routes lose, "
-        f"{_ROUGH}": found.first_blocking > MOST_SAVED * found.blocking,
-        f"there are alternates, and links with at most {FEW_WAVELENGTHS} wavelengths, {_ROUGH}": (
-            parts.alternates is not None and parts.link_wavelengths.min() <= FEW_WAVELENGTHS
+        f"{rough}": found.first_blocking > MOST_SAVED * found.blocking,
+        f"there are alternates, and links with at most {FEW_WAVELENGTHS} wavelengths, {rough}": (
+            problem.alternates is not None and problem.link_wavelengths.min() <= FEW_WAVELENGTHS
         ),
     }
     reason = next(filter(reasons.get, reasons), "")
     doubt = reason and f"The forecast is unsure: {reason}. Check it by simulation."
-    return Forecast(found.blocking, doubt, found.pairs)
+    return Forecast(found.blocking, doubt, found.pairs, reason in suspicions)

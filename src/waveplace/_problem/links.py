@@ -12,10 +12,29 @@ from waveplace._base.errors import WaveplaceError, list_some
 from waveplace._base.limits import MAX_FIBRES, MAX_WAVELENGTHS
 from waveplace._network import Network, Pair
 from waveplace._problem.traffic import checked_pair
+from waveplace._records.declared import Form
+from waveplace._records.forms import by_pair, pair_rows
 
 LinkCounts: TypeAlias = Mapping[Any, int] | None
 
 _MOST = {"link_wavelengths": MAX_WAVELENGTHS, "link_fibres": MAX_FIBRES}
+
+
+def _wavelengths(name: str, value: object) -> int:
+    if isinstance(value, Mapping):
+        raise WaveplaceError(
+            f"{name} must be one whole number. Give the links that differ from it as "
+            "link_wavelengths={(source, target): count} (--link-wavelengths)."
+        )
+    return whole_number(name, value, 1, MAX_WAVELENGTHS)
+
+
+WAVELENGTHS = Form(_wavelengths)
+LINK_COUNTS = Form(
+    check=lambda _, counts: counts,  # `plain_counts` checks them
+    write=lambda counts: counts and {"links": pair_rows(counts)},
+    read=lambda stored: stored and by_pair(stored["links"]),
+)
 
 
 def plain_counts(network: Network, name: str, given: object) -> dict[Pair, int] | None:
@@ -32,7 +51,8 @@ def plain_counts(network: Network, name: str, given: object) -> dict[Pair, int] 
         a, b = checked_pair(network, key, name)
         what = f"{name} of the link from {a!r} to {b!r}"
         counts[a, b] = whole_number(what, count, 1, _MOST[name])
-    if unknown := [(a, b) for a, b in counts if (a, b) not in links and (b, a) not in links]:
+    unknown = [(a, b) for a, b in counts if (a, b) not in links and (b, a) not in links]
+    if unknown:
         node = unknown[0][0]
         beyond = list_some(repr(b) for a, b in network.links if a == node) or "no node"
         raise WaveplaceError(
@@ -42,11 +62,8 @@ def plain_counts(network: Network, name: str, given: object) -> dict[Pair, int] 
     return counts or None
 
 
-def own_counts(network: Network, given: Mapping[str, Any], name: str) -> LinkCounts:
-    """Return the counts given as the option `name`, and with as_built the file's for the rest."""
-    listed: dict[Pair, int] = given[name] or {}
-    if not given["as_built"]:
-        return listed
+def as_built(network: Network, name: str, listed: Mapping[Pair, int], default: int) -> LinkCounts:
+    """Return the counts that the option `name` lists, and the file's for the other links."""
     if not (network.link_wavelengths or network.link_fibres):
         raise WaveplaceError(
             "as_built (--as-built) takes each link's wavelengths and fibres from the network's "
@@ -68,8 +85,7 @@ def own_counts(network: Network, given: Mapping[str, Any], name: str) -> LinkCou
             f"(--{name.replace('_', '-')})."
         )
     # The file speaks of each direction apart, so one that it leaves empty keeps the default.
-    default = given["wavelengths"] if name == "link_wavelengths" else 1
-    return {(b, a): default for a, b in own} | own | listed
+    return {(b, a): default for a, b in own} | own | dict(listed)
 
 
 def counts_by_link(

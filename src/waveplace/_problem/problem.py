@@ -1,8 +1,7 @@
 """A network with its wavelengths, traffic and routes: all that blocking depends on."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from functools import partial
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,17 +9,22 @@ from numpy.typing import ArrayLike, NDArray
 from waveplace import _core
 from waveplace._base.checks import whole_number
 from waveplace._base.errors import WaveplaceError, public
-from waveplace._base.limits import require_memory, thread_count
-from waveplace._base.options import OPTIONS, in_use
+from waveplace._base.limits import require_memory
+from waveplace._base.plain import Document
+from waveplace._base.run import checked_threads, current
 from waveplace._network import Network, Pair
+from waveplace._past import pickles
 from waveplace._problem.alternates import Alternates, ChosenAlternates
 from waveplace._problem.batches import bad_row, integer_rows
+from waveplace._problem.compiling import CompiledProblem
 from waveplace._problem.elastic import Elastic
+from waveplace._problem.erlangs import note_what_is_unused
 from waveplace._problem.forecast import Forecast, run_forecast
 from waveplace._problem.links import LinkCounts
-from waveplace._problem.parts import Parts
-from waveplace._problem.routing import ChosenRoutes, Path, Routing, as_arrays
+from waveplace._problem.options import OPTIONS, Options
+from waveplace._problem.routing import ChosenRoutes, Path, Routing, read_routes, written_routes
 from waveplace._problem.traffic import Traffic
+from waveplace._records.declared import Stored, reading
 
 
 @public
@@ -34,7 +38,7 @@ class BlockedPair(NamedTuple):
 
 
 @public
-class Problem:
+class Problem(Stored):
     """A network with F wavelengths on each fibre, its traffic, and each pair's routes.
 
     A Problem never changes, and threads may share it.
@@ -65,7 +69,7 @@ class Problem:
         elastic: An `Elastic`, for calls of several bit rates on a flexible grid. Wavelengths then
             count slots, and converters are regenerators. Such calls have no Γ and no forecast.
         gbps: The traffic of elastic calls is in Gbps, and is divided by their mean rate. That also
-            holds if its file declares a bit rate, or if `line_rate` is given.
+            holds if its file declares a bit rate.
 
     Raises:
         WaveplaceError: An argument is invalid, or a pair has traffic and no route. The methods
@@ -98,7 +102,9 @@ class Problem:
         gbps: bool = False,
     ) -> None:
         arguments = locals()
-        self._parts = Parts(network, {name: arguments[name] for name in OPTIONS})
+        given = pickles.problem_options(network, {name: arguments[name] for name in OPTIONS})
+        self._compiled = CompiledProblem(network, Options(**given))
+        note_what_is_unused(network, self._compiled.options)
 
     def replace(self, **changes: Any) -> "Problem":
         """Return a new Problem, as if it had been built with these arguments changed.
@@ -112,85 +118,85 @@ class Problem:
             >>> problem.replace(wavelengths=16, total_load=60).total_load
             60.0
         """
-        return made_of(self._parts.changed(changes))
+        return Problem._of(self._compiled.changed(changes))
 
     @property
     def network(self) -> Network:
         """The network, as it was given."""
-        return self._parts.network
+        return self._compiled.network
 
     @property
     def wavelengths(self) -> int:
         """F, the number of wavelengths on each fibre whose link has no number of its own."""
-        return self._parts.wavelengths
+        return self._compiled.options.wavelengths
 
     @property
     def link_wavelengths(self) -> dict[Pair, int]:
         """A new dict of every link's F. Duplex calls have the smaller of its two directions'."""
-        return dict(zip(self.network.links, self._parts.link_wavelengths.tolist(), strict=True))
+        return dict(zip(self.network.links, self._compiled.link_wavelengths.tolist(), strict=True))
 
     @property
     def link_fibres(self) -> dict[Pair, int]:
         """A new dict of every link's parallel fibres, m. Duplex calls have the smaller m."""
-        return dict(zip(self.network.links, self._parts.link_fibres.tolist(), strict=True))
+        return dict(zip(self.network.links, self._compiled.link_fibres.tolist(), strict=True))
 
     @property
     def traffic(self) -> NDArray[np.float64]:
         """A new N×N array of the Erlangs from each node to each, after any scaling."""
-        return self._parts.shares * self._parts.erlangs_a_share
+        return self._compiled.shares * self._compiled.erlangs_a_share
 
     @property
     def routes(self) -> Mapping[Pair, Path]:
         """The nodes along each first route, for the pairs that have traffic."""
-        return self._parts.route_map
+        return self._compiled.route_map
 
     @property
     def alternates(self) -> Mapping[Pair, tuple[Path, ...]]:
         """Each pair's further routes, in the order that calls try them. Empty if not asked for."""
-        return self._parts.alternate_map
+        return self._compiled.alternate_map
 
     @property
     def link_loads(self) -> dict[Pair, float]:
         """A new dict of each link's load, ρ = Erlangs / (m × F). Duplex adds both directions'."""
-        return dict(zip(self.network.links, self._parts.loads.tolist(), strict=True))
+        return dict(zip(self.network.links, self._compiled.loads.tolist(), strict=True))
 
     @property
     def peak_load(self) -> float:
         """The busiest link's load ρ. Elastic calls count by their slots with no converters."""
-        return float(self._parts.loads.max())
+        return float(self._compiled.loads.max())
 
     @property
     def total_load(self) -> float:
         """The Erlangs that all pairs together offer, after any scaling."""
-        return self._parts.total_load
+        return self._compiled.total_load
 
     @property
     def line_rate(self) -> float | None:
         """The Gbps that a wavelength carries, or None if the traffic was given in Erlangs."""
-        return cast(float | None, self._parts.given["line_rate"])
+        return self._compiled.options.line_rate
 
     @property
     def duplex(self) -> bool:
         """Whether a call holds its wavelength in both directions of each link."""
-        return bool(self._parts.given["duplex"])
+        return self._compiled.options.duplex
 
     @property
     def reach(self) -> float | None:
         """The greatest length of a segment between converters, or None for no limit."""
-        return cast(float | None, self._parts.given["reach"])
+        return self._compiled.options.reach
 
     @property
     def elastic(self) -> Elastic | None:
         """The rates and modulations of elastic calls, or None on a fixed grid."""
-        return self._parts.elastic
+        return self._compiled.elastic
 
     def out_of_reach(self, converters: Iterable[Hashable] = ()) -> list[Pair]:
         """Return the pairs whose first route these converters leave with too long a segment."""
-        return self._parts.out_of_reach(self.network._positions(converters, "converters"))
+        return self._compiled.out_of_reach(self.network._positions(converters, "converters"))
 
     def blocking(self, converters: Iterable[Hashable] = ()) -> float:
         """Return Γ, the mean blocking in the paper's model, with converters at these nodes."""
-        return self._parts.model.blocking(self.network._positions(converters, "converters"), 1)
+        return self._compiled.model.blocking(self.network._positions(converters, "converters"), 1)
 
     def blocking_many(self, rows: ArrayLike, threads: int | None = None) -> NDArray[np.float64]:
         """Return Γ for each of many placements, far faster than `blocking` would.
@@ -202,7 +208,8 @@ class Problem:
         """
         positions = integer_rows(rows)
         require_memory(8 * (positions.size + len(positions)), "This batch", "Score it in parts.")
-        objective, control = self._parts.objective, _core.Control(thread_count(threads))
+        objective = self._compiled.objective
+        control = _core.Control(current().threads if threads is None else checked_threads(threads))
         try:
             return objective.score(positions, control)
         except WaveplaceError:
@@ -210,7 +217,7 @@ class Problem:
 
     def pair_blocking(self, converters: Iterable[Hashable] = ()) -> NDArray[np.float64]:
         """Return each pair's part of Γ: an N×N array of blocking, NaN where there is no traffic."""
-        return self._parts.model.pair_blocking(self.network._positions(converters, "converters"))
+        return self._compiled.model.pair_blocking(self.network._positions(converters, "converters"))
 
     def forecast(self, converters: Iterable[Hashable] = ()) -> float:
         """Return an analytic estimate of the share of calls that are lost, with these converters.
@@ -231,28 +238,22 @@ class Problem:
         """Return the `count` pairs that the paper's model blocks most often, the worst first."""
         count = min(whole_number("count", count, 0), len(self.routes))
         blocking = np.nan_to_num(self.pair_blocking(converters), copy=False, nan=-1).ravel()
-        shares = self._parts.shares.ravel()
+        shares = self._compiled.shares.ravel()
         total = float(blocking @ shares) or 1.0
         bad_enough = np.flatnonzero(blocking >= np.partition(blocking, -count)[-count])
         worst = bad_enough[np.argsort(-blocking[bad_enough], kind="stable")[:count]]
-        nodes = self.network.nodes
         return [
-            BlockedPair(
-                nodes[at // len(nodes)],
-                nodes[at % len(nodes)],
-                float(blocking[at]),
-                float(blocking[at] * shares[at] / total),
-            )
-            for at in worst.tolist()
+            BlockedPair(*pair, float(blocking[at]), float(blocking[at] * shares[at] / total))
+            for pair, at in zip(self.network._pairs(worst), worst, strict=True)
         ]
 
     def contributions(self, converters: Iterable[Hashable]) -> dict[Hashable, float]:
         """Return, for each converter, the Γ that the others would give without it."""
         positions = self.network._positions(converters, "converters")
-        self._parts.require_fixed_grid("Γ")
-        threads = thread_count(None)
+        self._compiled.require_fixed_grid("Γ")
+        threads = current().threads
         return {
-            self.network.nodes[gone]: self._parts.model.blocking(
+            self.network.nodes[gone]: self._compiled.model.blocking(
                 [position for position in positions if position != gone], threads
             )
             for gone in positions
@@ -261,29 +262,37 @@ class Problem:
     def __repr__(self) -> str:
         return f"<Problem: {self.network!r}, F={self.wavelengths}, peak load {self.peak_load:.4g}>"
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        parts = self._parts
-        options = in_use(parts.given)
-        if parts.holds_alternates:
-            found = parts.alternates
-            options["held_alternates"] = as_arrays(found.packed()) if found else {}
-        if parts.holds_routes or parts.holds_alternates:
-            held = as_arrays(parts.routes.packed()) if parts.holds_routes else None
-            return partial(Problem._restored, held, **options), (parts.network,)
-        return partial(Problem, **options), (parts.network,)  # cheaper to route than to send
+    def _members(self) -> Document:
+        """Alternates are held too, since they are slow to find."""
+        parts = self._compiled
+        return parts.options._members() | {
+            "routes": written_routes(parts.routes) if parts.holds_routes else None,
+            "held_alternates": parts.alternates and written_routes(parts.alternates),
+            "network": parts.network,
+        }
 
     @classmethod
-    def _restored(
-        cls,
-        routes: ChosenRoutes | None,
-        network: Network,
-        *first_options: Any,
-        held_alternates: ChosenAlternates | None = None,
-        **options: Any,
-    ) -> "Problem":
-        """Make a Problem with the routes that it once held. Pickles call this."""
-        options.update(zip(OPTIONS, first_options, strict=False))
-        return made_of(Parts(network, options, routes, held_alternates))
+    def _from_members(cls, members: Document) -> Self:
+        options = dict(members)
+        network = options.pop("network")
+        with reading("routes", members.get("routes")):
+            routes, alternates = (
+                read_routes(options.pop(x)) for x in ("routes", "held_alternates")
+            )
+        if not isinstance(network, Network):
+            network = Network._from_members(network)
+        return cls._of(CompiledProblem(network, Options._from_members(options), routes, alternates))
+
+    @classmethod
+    def _of(cls, parts: CompiledProblem) -> Self:
+        problem = object.__new__(cls)
+        problem._compiled = parts
+        return problem
+
+    @classmethod
+    def _restored(cls, *arguments: Any, **keywords: Any) -> Self:
+        network, options, *routes = pickles.problem_with_routes(*arguments, **keywords)
+        return cls._of(CompiledProblem(network, Options(**options), *routes))
 
 
 def checked_problem(problem: object) -> Problem:
@@ -295,9 +304,9 @@ def checked_problem(problem: object) -> Problem:
     return problem
 
 
-def parts_of(problem: Problem) -> Parts:
+def compiled(problem: Problem) -> CompiledProblem:
     """The way in for other stages: the options as given, and what the core makes of them."""
-    return problem._parts
+    return problem._compiled
 
 
 def forecast_of(
@@ -305,7 +314,7 @@ def forecast_of(
 ) -> Forecast:
     """Return the forecast together with any doubt of it, and give no notice."""
     positions = problem.network._positions(converters, "converters")
-    return run_forecast(problem._parts, positions, by_pair=by_pair)
+    return run_forecast(problem._compiled, positions, by_pair=by_pair)
 
 
 def with_routes(
@@ -319,10 +328,4 @@ def with_routes(
     By default the first routes are the problem's own, unless other traffic needs new ones. The
     alternates are its own too, unless other first routes or another count need new ones.
     """
-    return made_of(problem._parts.changed(changes, routes, alternates, keep_routes=True))
-
-
-def made_of(parts: Parts) -> Problem:
-    problem = object.__new__(Problem)
-    problem._parts = parts
-    return problem
+    return Problem._of(problem._compiled.changed(changes, routes, alternates, keep_routes=True))

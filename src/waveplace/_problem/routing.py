@@ -1,6 +1,5 @@
 """Every form of `routing`, checked and turned into the core's routes."""
 
-import math
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set
 from itertools import pairwise
 from typing import Any, TypeAlias, TypeVar
@@ -12,11 +11,13 @@ from waveplace import _core
 from waveplace._base.checks import is_list, one_of
 from waveplace._base.choices import ROUTING_SPELLINGS, ROUTINGS
 from waveplace._base.errors import WaveplaceError, counted
-from waveplace._base.limits import require_memory, thread_count
-from waveplace._base.progress import stop_if_asked
+from waveplace._base.limits import require_memory
+from waveplace._base.plain import Document, restored_array, restored_label
+from waveplace._base.run import current
 from waveplace._network import Network, Pair
 from waveplace._problem.optics import Lengths, whole_lengths
 from waveplace._problem.traffic import checked_pair
+from waveplace._records.declared import Form
 
 Path: TypeAlias = tuple[Hashable, ...]
 Routing: TypeAlias = str | Mapping[Any, Sequence[Hashable]]
@@ -64,22 +65,36 @@ class RouteMap(PairMap[Path]):
         return f"<{counted(len(self), 'route')}, by (source, target)>"
 
 
-def plain_routing(network: Network, routing: Routing) -> PlainRouting:
+def listed_routes(stored: Any) -> list[tuple[Pair, Path]]:
+    """Return the routes of {"routes": [nodes]}, each with the pair that it connects."""
+    return [((path[0], path[-1]), path) for path in restored_label(stored["routes"])]
+
+
+def _name_or_routes(name: str, routing: Any) -> Any:
+    """Return a known routing's name in the one spelling that results and journals hold."""
+    if isinstance(routing, Mapping):
+        return routing
+    respelt = ROUTING_SPELLINGS.get(routing, routing) if isinstance(routing, str) else routing
+    return one_of(name, respelt, ROUTINGS)
+
+
+ROUTING = Form(
+    _name_or_routes,
+    write=lambda given: given if isinstance(given, str) else {"routes": list(given.values())},
+    read=lambda stored: stored if isinstance(stored, str) else dict(listed_routes(stored)),
+)
+
+
+def plain_routing(network: Network, name: str, routing: Routing) -> PlainRouting:
     """Return a checked copy that the caller can no longer change."""
-    if not isinstance(routing, Mapping):
-        return routing_name(routing)
+    if isinstance(routing, str):
+        return routing
     links = set(network.links)
     paths = {}
     for key, nodes in routing.items():
-        pair = checked_pair(network, key, "routing")
+        pair = checked_pair(network, key, name)
         paths[pair] = checked_path(network, links, pair, nodes)
     return paths
-
-
-def routing_name(name: object) -> str:
-    """Return a known routing's name, in the one spelling that results and journals hold."""
-    respelt = ROUTING_SPELLINGS.get(name, name) if isinstance(name, str) else name
-    return one_of("routing", respelt, ROUTINGS)
 
 
 def checked_path(network: Network, links: Set[Pair], pair: Pair, nodes: Iterable[Hashable]) -> Path:
@@ -110,6 +125,21 @@ def as_arrays(paths: _core.Paths) -> PackedRoutes:
     return paths.links, paths.sizes
 
 
+def written_routes(routes: _core.Routes | _core.Alternates) -> Document:
+    """Return routes as files and pickles hold them: packed, in the smallest types that do."""
+    links, sizes = (
+        x.astype(np.min_scalar_type(x.max(initial=0))) for x in as_arrays(routes.packed())
+    )
+    return {"links": links, "sizes": sizes}
+
+
+def read_routes(stored: Any) -> PackedRoutes | None:
+    if stored is None:
+        return None
+    links, sizes = (restored_array(stored[name]).astype(np.int32) for name in ("links", "sizes"))
+    return links, sizes
+
+
 def build_routes(
     network: Network,
     shares: NDArray[np.float64],
@@ -123,7 +153,7 @@ def build_routes(
         routing = packed(network, _paths_with_traffic(network, shares, routing))
     if isinstance(routing, tuple):
         return _core.Routes.as_supplied(ends, shares, *routing)
-    control = _core.Control(thread_count(None), math.inf, stop_if_asked)
+    control = current().without_deadline().control()
     try:
         if routing == "length":
             return _core.Routes.by_length(ends, shares, whole_lengths(lengths), control)

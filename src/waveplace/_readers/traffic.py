@@ -12,7 +12,6 @@ from waveplace._base.paths import as_path
 from waveplace._network import Network
 from waveplace._network.builder import NetworkBuilder
 from waveplace._network.demands import (
-    UNLESS_DUPLEX,
     Demands,
     declared_unit,
     like,
@@ -94,8 +93,8 @@ def load_traffic(
         mirror = False
         if listed_one_way(demands):
             notices.append(
-                f"No pair is listed in both directions, so {UNLESS_DUPLEX}, all traffic flows one "
-                "way. For one-way calls in both directions, use mirror=True (--mirror)."
+                "No pair is listed in both directions, so unless calls are duplex, all traffic "
+                "flows one way. For one-way calls in both directions, use mirror=True (--mirror)."
             )
     demands = mirrored(demands, mirror, notices)
     demands.unit, on_unit = declared_unit(reading.headings)

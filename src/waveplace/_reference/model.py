@@ -11,7 +11,7 @@ from itertools import pairwise, product
 from typing import TYPE_CHECKING, Any
 
 from waveplace._base.errors import WaveplaceError
-from waveplace._network.demands import Demands
+from waveplace._network.demands import GBPS_IN, Demands
 from waveplace._network.geometry import EARTH_RADIUS_KM
 
 if TYPE_CHECKING:
@@ -55,7 +55,8 @@ class Model:
         self.reach = reach
         traffic = (network.demands or 1) if traffic is None else traffic
         if isinstance(traffic, Demands):
-            line_rate = line_rate and traffic.line_rate_in_unit(line_rate)
+            if line_rate and traffic.unit:
+                line_rate /= GBPS_IN[traffic.unit]
             traffic = traffic.as_listed() if duplex else traffic
         if as_built:
             link_wavelengths = _over(

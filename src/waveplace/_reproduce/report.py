@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from waveplace._base.checks import checked_seed
 from waveplace._base.errors import import_extra
-from waveplace._base.limits import thread_count
 from waveplace._base.paths import FilePath, make_folder, require_writable, write_atomically
 from waveplace._base.progress import Progress, ProgressOption, listening
-from waveplace._output.tables import csv_text
+from waveplace._base.run import checked_threads, current
+from waveplace._base.tables import csv_text
 from waveplace._reproduce.experiments import Experiments
 from waveplace._reproduce.tables import Table, node_orders, summary_tables
 from waveplace._version import __version__
@@ -31,7 +31,10 @@ def reproduce(
     from waveplace._pictures.canvas import save_picture
     from waveplace._reproduce.figures import figures
 
-    seed, threads = checked_seed(seed), thread_count(threads)
+    seed, threads = (
+        checked_seed(seed),
+        current().threads if threads is None else checked_threads(threads),
+    )
     folder = make_folder(directory)
     require_writable(page := folder / "report.md")
     pictures = []

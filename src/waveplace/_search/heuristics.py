@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from waveplace import _core
 from waveplace._base.limits import require_memory
-from waveplace._problem import Problem, parts_of
+from waveplace._problem import Problem, compiled
 from waveplace._search.settings import GAParams
 from waveplace._search.state import Generation, Search
 
@@ -67,7 +67,7 @@ def by_traffic(search: Search) -> None:
 
 
 def outgoing_traffic(problem: Problem) -> NDArray[np.number]:
-    sources, traffic = problem.network._link_ends[:, 0], parts_of(problem).routes.link_traffic()
+    sources, traffic = problem.network._link_ends[:, 0], compiled(problem).routes.link_traffic()
     outgoing = np.bincount(sources, traffic, len(problem.network.nodes))
     return np.asarray(np.round(outgoing / outgoing.max(), 12))  # rounding breaks no tie
 

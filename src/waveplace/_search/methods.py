@@ -1,11 +1,14 @@
 """Runs the method that the settings name."""
 
+import math
 import reprlib
 from collections.abc import Callable
 from itertools import islice
 
 from waveplace._base.checks import is_list
+from waveplace._base.choices import AUTO_TIME_LIMIT
 from waveplace._base.errors import WaveplaceError, counted, list_some
+from waveplace._base.run import within
 from waveplace._search import heuristics
 from waveplace._search.exhaustive import exhaustive
 from waveplace._search.own_method import OwnMethod
@@ -47,13 +50,14 @@ def _own(search: Search) -> None:
         sites = set(network._positions(nodes, "its answer")).difference(choice.installed)
     except WaveplaceError as error:
         raise WaveplaceError(f"{start}, as labels from problem.network.nodes. {error}") from None
-    if barred := network._labels(sites.difference(choice.nodes)):
+    barred = network._labels(sites.difference(choice.nodes))
+    if barred:
         raise WaveplaceError(
             f"{start} among the candidates, but chose {list_some(barred)}. Give it an argument "
             "called candidates, and it will be told which they are."
         )
     if len(sites) != search.k:
-        new = " that are not installed yet" * bool(installed)
+        new = " that are not installed yet" if installed else ""
         raise WaveplaceError(f"{start}{new}, but returned {len(sites)}: {reprlib.repr(nodes)}.")
     chosen = [index for index, node in enumerate(choice.nodes) if node in sites]
     search.offer(chosen, choice.blocking(chosen))
@@ -61,10 +65,12 @@ def _own(search: Search) -> None:
 
 def run(search: Search) -> bool:
     """Leave the best that was found in the search, and return whether Ctrl-C stopped it."""
-    method, interrupted = search.candidates.settings.method, False
+    settings, interrupted = search.candidates.settings, False
+    default = AUTO_TIME_LIMIT if settings.method == "auto" else math.inf
     try:
-        if search.k not in (0, search.candidates.size) or method == "ga":
-            _METHODS.get(method, _own)(search)
+        if search.k not in (0, search.candidates.size) or settings.method == "ga":
+            with within(default if settings.time_limit is None else settings.time_limit):
+                _METHODS.get(settings.method, _own)(search)
         search.report("done", 1)
     except KeyboardInterrupt:
         search.cut_short = interrupted = True

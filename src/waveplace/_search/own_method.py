@@ -53,6 +53,6 @@ def _name(function: object) -> str:
     if isinstance(function, partial) and not hasattr(function, "__name__"):
         plain = (x for x in function.keywords.items() if isinstance(x[1], int | float | str))
         given = ", ".join(f"{name}={value}" for name, value in plain)
-        return _name(function.func) + f"({given})" * bool(given)
+        return _name(function.func) + (f"({given})" if given else "")
     name = str(getattr(function, "__name__", type(function).__name__))
     return f"own {name}" if name in (*METHODS, "plan") else name

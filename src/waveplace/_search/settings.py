@@ -1,25 +1,22 @@
 """How a search is to be run, checked at construction."""
 
+import math
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
+from typing import Annotated, Any, Self
 
-from waveplace._base.checks import (
-    checked_seed,
-    checked_time_limit,
-    one_of,
-    real_number,
-    whole_number,
-)
+from waveplace._base.checks import checked_seed, checked_time_limit, one_of, whole_number
 from waveplace._base.choices import CROSSOVERS, ENCODINGS, METHODS, SELECTIONS
 from waveplace._base.errors import WaveplaceError, log, public
-from waveplace._base.limits import thread_count
+from waveplace._base.plain import Document
+from waveplace._base.run import checked_threads
 from waveplace._network import Network
+from waveplace._records.declared import Declared, Form
+from waveplace._records.forms import choice, optional, real, whole
 from waveplace._search.own_method import Method, OwnMethod
 
 
 @public
-@dataclass(frozen=True, kw_only=True)
-class GAParams:
+class GAParams(Declared):
     """Settings of the paper's genetic algorithm. The defaults are its Kanto settings.
 
     Args:
@@ -37,44 +34,49 @@ class GAParams:
         WaveplaceError: If a number is out of range, or a name is not one of those above.
     """
 
-    population: int = 40
-    generations: int = 200
-    crossover_rate: float = 0.6
-    mutation_rate: float = 0.00333
-    encoding: str = "auto"
-    selection: str = "tournament"
-    crossover: str = "uniform"
-    tournament_size: int = 2
+    population: Annotated[int, whole(2, 1_000_000)] = 40
+    generations: Annotated[int, whole(0, 10_000_000)] = 200
+    crossover_rate: Annotated[float, real(0, 1)] = 0.6
+    mutation_rate: Annotated[float, real(0, 1)] = 0.00333
+    encoding: Annotated[str, choice(ENCODINGS)] = "auto"
+    selection: Annotated[str, choice(SELECTIONS)] = "tournament"
+    crossover: Annotated[str, choice(CROSSOVERS)] = "uniform"
+    tournament_size: Annotated[int, whole(1)] = 2
 
     def __post_init__(self) -> None:
-        population = whole_number("population", self.population, 2, 1_000_000)
-        vars(self).update(
-            population=population,
-            generations=whole_number("generations", self.generations, 0, 10_000_000),
-            crossover_rate=real_number("crossover_rate", self.crossover_rate, 0, 1),
-            mutation_rate=real_number("mutation_rate", self.mutation_rate, 0, 1),
-            tournament_size=whole_number("tournament_size", self.tournament_size, 1, population),
-        )
-        one_of("encoding", self.encoding, ENCODINGS)
-        one_of("selection", self.selection, SELECTIONS)
-        one_of("crossover", self.crossover, CROSSOVERS)
+        super().__post_init__()
+        whole_number("tournament_size", self.tournament_size, 1, self.population)
 
     def _encoding_for(self, k: int) -> str:
-        return self.encoding if self.encoding != "auto" else "number" if k <= 2 else "bits"
+        if self.encoding != "auto":
+            return self.encoding
+        return "number" if k <= 2 else "bits"
+
+
+def _method(name: str, method: Any) -> str:
+    if isinstance(method, OwnMethod):
+        return method
+    return OwnMethod.of(method) if callable(method) else one_of(name, method, METHODS)
+
+
+_TIME_LIMIT = Form(
+    optional(lambda _, seconds: checked_time_limit(seconds)),
+    write=lambda seconds: "inf" if seconds == math.inf else seconds,
+    read=lambda stored: math.inf if stored == "inf" else stored,
+)
 
 
 @public
-@dataclass(frozen=True, kw_only=True)
-class Settings:
-    """The checked keyword arguments of `solve`, as a Result keeps them."""
+class Settings(Declared):
+    """The checked keyword arguments of a search or a plan, as its result keeps them."""
 
-    method: str
-    seed: int
-    threads: int | None
-    time_limit: float | None
+    method: Annotated[str, Form(_method, write=str)] = "auto"
+    seed: Annotated[int, Form(lambda _, seed: checked_seed(seed))]
+    threads: Annotated[int | None, Form(optional(lambda _, count: checked_threads(count)))]
+    time_limit: Annotated[float | None, _TIME_LIMIT]
     candidates: tuple[Hashable, ...] | None
     installed: tuple[Hashable, ...]
-    ga: GAParams | None
+    ga: GAParams | None = None
 
     def choosable(self, network: Network) -> list[int]:
         """Return the positions of the nodes that may be given a converter."""
@@ -83,6 +85,17 @@ class Settings:
         else:
             allowed = set(self.candidates)
         return network._positions(allowed.difference(self.installed), "candidates")
+
+    def _members(self) -> Document:
+        own = {"own_method": True} if isinstance(self.method, OwnMethod) else {}
+        return super()._members() | own
+
+    @classmethod
+    def _from_members(cls, members: Document) -> Self:
+        members = dict(members)
+        if members.pop("own_method", False):
+            members["method"] = OwnMethod(members["method"])
+        return super()._from_members(members)
 
 
 def checked_settings(
@@ -96,10 +109,7 @@ def checked_settings(
     installed: Iterable[Hashable] | None = None,
     ga: GAParams | None = None,
 ) -> Settings:
-    if callable(method):
-        method = OwnMethod.of(method)
-    elif not isinstance(method, OwnMethod):
-        one_of("method", method, METHODS)
+    method = _method("method", method)
     if ga is not None and not isinstance(ga, GAParams):
         raise WaveplaceError(f"ga must be a GAParams, not {type(ga).__name__}: use GAParams(...).")
     if ga is not None and method != "ga":
@@ -107,8 +117,8 @@ def checked_settings(
     return Settings(
         method=method,
         seed=checked_seed(seed),
-        threads=None if threads is None else thread_count(threads),
-        time_limit=None if time_limit is None else checked_time_limit(time_limit),
+        threads=threads,
+        time_limit=time_limit,
         candidates=None if candidates is None else network._in_node_order(candidates, "candidates"),
         installed=() if installed is None else network._in_node_order(installed, "installed"),
         ga=(ga or GAParams()) if method == "ga" else None,

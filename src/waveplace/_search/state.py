@@ -10,11 +10,10 @@ import numpy as np
 
 from waveplace import _core
 from waveplace._base.checks import whole_number
-from waveplace._base.choices import AUTO_TIME_LIMIT
 from waveplace._base.errors import WaveplaceError, log, public
-from waveplace._base.limits import thread_count
-from waveplace._base.progress import Listener, Progress
-from waveplace._problem import Problem, checked_problem, parts_of
+from waveplace._base.progress import Progress
+from waveplace._base.run import current
+from waveplace._problem import Problem, checked_problem, compiled
 from waveplace._search.settings import Settings, checked_settings
 
 # Two ways to sum one Γ differ by less than this, so bounds step down by it.
@@ -41,7 +40,7 @@ class Candidates:
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self.problem = problem
         self.settings = settings
-        self.threads = thread_count(settings.threads)
+        self.threads = settings.threads or current().threads
         self.nodes = settings.choosable(problem.network)
         self.installed = problem.network._positions(settings.installed, "installed")
         self.floor = self.blocking(range(self.size))
@@ -56,7 +55,7 @@ class Candidates:
     @property
     def objective(self) -> _core.Objective:
         if self.size == len(self.problem.network.nodes):
-            return parts_of(self.problem).objective
+            return compiled(self.problem).objective
         if self._objective is None:
             self._objective = self.narrowed(range(self.size), [])
         return self._objective
@@ -64,13 +63,13 @@ class Candidates:
     def narrowed(self, free: Sequence[int], fixed: Sequence[int]) -> _core.Objective:
         """Return the objective over the free candidates, with converters at the fixed ones."""
         nodes = [self.nodes[candidate] for candidate in free]
-        return _core.Objective(parts_of(self.problem).model, nodes, self.converters(fixed))
+        return _core.Objective(compiled(self.problem).model, nodes, self.converters(fixed))
 
     def converters(self, chosen: Sequence[int]) -> list[int]:
         return self.installed + [self.nodes[candidate] for candidate in chosen]
 
     def blocking(self, chosen: Sequence[int]) -> float:
-        return parts_of(self.problem).model.blocking(self.converters(chosen), self.threads)
+        return compiled(self.problem).model.blocking(self.converters(chosen), self.threads)
 
     def note_underflow(self) -> None:
         if not self._noted_underflow:
@@ -93,7 +92,7 @@ class Candidates:
 class Search:
     """One search for k converters. A placement lists indices into `candidates.nodes`."""
 
-    def __init__(self, candidates: Candidates, k: int, listener: Listener) -> None:
+    def __init__(self, candidates: Candidates, k: int) -> None:
         self.started = time.perf_counter()
         self.candidates = candidates
         self.k = candidates.checked_k(k)
@@ -104,18 +103,10 @@ class Search:
         self.history: tuple[Generation, ...] = ()
         self.cut_short = self.optimal = False
         self.hint: Sequence[int] = ()  # a good placement of fewer converters
-        self._listener = listener
-        default = AUTO_TIME_LIMIT if candidates.settings.method == "auto" else math.inf
-        limit = candidates.settings.time_limit
-        self.time_limit = default if limit is None else limit
-
-    @property
-    def seconds_left(self) -> float:
-        return self.time_limit - (time.perf_counter() - self.started)
 
     def out_of_time(self) -> bool:
         """Return whether the time is up. Ask only with work left: it marks the search cut short."""
-        self.cut_short |= self.seconds_left <= 0
+        self.cut_short |= current().seconds_left <= 0
         return self.cut_short
 
     @contextmanager
@@ -123,7 +114,7 @@ class Search:
         """Control a call into the core. Ctrl-C is raised on leaving, after its result is kept."""
         control = _core.Control(
             self.candidates.threads,
-            self.seconds_left,
+            current().seconds_left,
             lambda fraction, blocking: self.report(name, fraction, blocking),
         )
         yield control
@@ -135,7 +126,7 @@ class Search:
         if stage == PROOF:
             fraction = self.lower_bound / best if best else 1
         fraction = None if fraction is None else min(fraction, 1.0)
-        self._listener(Progress(stage, fraction, best if best <= 1 else None, self.lower_bound))
+        current().report(Progress(stage, fraction, best if best <= 1 else None, self.lower_bound))
 
     def offer(self, placement: Sequence[int], blocking: float, evaluations: int = 1) -> None:
         self.evaluations += evaluations

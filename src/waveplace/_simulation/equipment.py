@@ -1,13 +1,15 @@
 """What is installed in one simulated case, checked and handed to the core."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import Annotated, Any, NamedTuple, TypeAlias
 
 from waveplace import _core
 from waveplace._base.checks import is_list, one_of, whole_number
 from waveplace._base.choices import CONVERSIONS
 from waveplace._base.errors import WaveplaceError, list_some, log
 from waveplace._network import Network
+from waveplace._output.record import Record
+from waveplace._records.forms import Pools, Sites, choice
 
 PoolsOption: TypeAlias = int | Mapping[Any, int] | None
 
@@ -24,10 +26,28 @@ class Equipment(NamedTuple):
         rule = "unlimited" if self.units is None else self.conversion
         return _core.Case(self.sites, self.units or (), _core.Conversion.__members__[rule])
 
+    def by_label(self, network: Network) -> dict[str, Any]:
+        """Return the fields of `Equipped`."""
+        converters, pools = network._labels(self.sites), self.pools(network)
+        return {"converters": converters, "pools": pools, "conversion": self.conversion}
+
     def pools(self, network: Network) -> dict[Hashable, int] | None:
         if self.units is None:
             return None
         return dict(zip(network._labels(self.sites), self.units, strict=True))
+
+
+class Equipped(Record):
+    """A result that is for one `Equipment`, which it holds by the nodes' labels."""
+
+    converters: Sites
+    pools: Pools = None
+    conversion: Annotated[str, choice(CONVERSIONS)] = "sparing"
+
+    @property
+    def _equipment(self) -> dict[str, Any]:
+        """The keywords with which `simulate`, `capacity` and `cuts` take the same equipment."""
+        return {"converters": self.converters, "pools": self.pools, "conversion": self.conversion}
 
 
 def checked_equipment(
@@ -96,7 +116,8 @@ def _units(network: Network, sites: Sequence[int], pools: PoolsOption) -> tuple[
             raise WaveplaceError("pools must be one number for all sites, or {site: units}.")
         return (whole_number("pools", pools, 0),) * len(sites)
     nodes = network._labels(sites)
-    if missing := [node for node in nodes if node not in pools]:
+    missing = [node for node in nodes if node not in pools]
+    if missing:
         raise WaveplaceError(
             f"pools gives no number of units for {list_some(missing)}. Give one for each site "
             "that has a converter, or a single number for them all."

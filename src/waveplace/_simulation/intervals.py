@@ -1,14 +1,15 @@
 """95% intervals from independent replications. Calls within one are correlated in any way."""
 
 import math
-from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias
+from typing import Annotated, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
 from waveplace._base.errors import public
+from waveplace._records.declared import Declared
+from waveplace._records.forms import VECTOR
 
 Floats: TypeAlias = NDArray[np.float64]
 Counts: TypeAlias = NDArray[np.int64]
@@ -46,8 +47,7 @@ def burst_size(load: float, wavelengths: int) -> float:
 
 
 @public
-@dataclass(frozen=True, eq=False)
-class Replications:
+class Replications(Declared, kw_only=False):
     """What the intervals of a run share.
 
     Attributes:
@@ -57,9 +57,9 @@ class Replications:
         started_full: Which of them began on a flooded network. None if all began empty.
     """
 
-    calls: Counts | Floats
+    calls: Annotated[Counts | Floats, VECTOR]
     burst: float
-    started_full: NDArray[np.bool_] | None = None
+    started_full: Annotated[NDArray[np.bool_] | None, VECTOR] = None
 
     def estimate(self, blocked: Counts | Floats) -> Estimate:
         """Return the blocking from each replication's blocked calls, as if there were one state."""

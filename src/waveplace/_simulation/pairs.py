@@ -1,29 +1,30 @@
 """A run's counts by pair. They are kept only for the pairs that were offered a call."""
 
-from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 
 from waveplace import _core
 from waveplace._base.errors import public
 from waveplace._base.limits import require_memory
-from waveplace._problem import Problem, parts_of
+from waveplace._problem import Problem, compiled
+from waveplace._records.declared import Declared
+from waveplace._records.forms import VECTOR
 from waveplace._simulation.intervals import Counts, Floats, Replications
 
 
 @public
-@dataclass(frozen=True, eq=False)
-class Pairs:
+class Pairs(Declared, kw_only=False):
     nodes: int
-    cells: Counts  # places in a flattened N×N array
-    calls: Counts
-    blocked: Counts
-    scatter: Floats
-    share: Floats  # each pair's traffic over the busiest link's
+    cells: Annotated[Counts, VECTOR]  # places in a flattened N×N array
+    calls: Annotated[Counts, VECTOR]
+    blocked: Annotated[Counts, VECTOR]
+    scatter: Annotated[Floats, VECTOR]
+    share: Annotated[Floats, VECTOR]  # each pair's traffic over the busiest link's
 
     @staticmethod
     def counted(problem: Problem, table: _core.PairTable) -> "Pairs":
-        parts = parts_of(problem)
+        parts = compiled(problem)
         share = parts.shares.ravel()[table.cells] / parts.routes.link_traffic().max()
         return Pairs(
             len(parts.shares), table.cells, table.calls, table.blocked, table.scatter, share

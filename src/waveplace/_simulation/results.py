@@ -1,9 +1,9 @@
 """What a simulation found."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from itertools import zip_longest
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
@@ -11,9 +11,21 @@ from waveplace import _core
 from waveplace._base.checks import one_of, whole_number
 from waveplace._base.errors import counted, list_some, public
 from waveplace._network import Pair
-from waveplace._problem import Problem, parts_of
-from waveplace._simulation.equipment import Equipment
-from waveplace._simulation.intervals import Counts, Floats, Replications
+from waveplace._output.record import Record
+from waveplace._problem import Problem, compiled
+from waveplace._records.declared import Form, plain
+from waveplace._records.forms import (
+    BY_NODE,
+    BY_PAIR,
+    VECTOR,
+    Amount,
+    Count,
+    Interval,
+    Probability,
+    by_node,
+)
+from waveplace._simulation.equipment import Equipment, Equipped
+from waveplace._simulation.intervals import Counts, Estimate, Floats, Replications
 from waveplace._simulation.pairs import Pairs
 from waveplace._simulation.trials import Trial
 
@@ -40,9 +52,15 @@ class PoolUse(NamedTuple):
     exhausted: float
 
 
+def _states(_: str, states: tuple[float, float] | None) -> dict[str, object]:
+    return dict(zip(("quiet_blocking", "congested_blocking"), states or (None, None), strict=True))
+
+
+_POOL_USE = Form(write=lambda uses: plain(tuple(uses.items())), read=by_node)
+
+
 @public
-@dataclass(frozen=True, kw_only=True)
-class Simulation:
+class Simulation(Equipped):
     """The blocking that simulated calls met under one placement.
 
     Attributes:
@@ -66,47 +84,33 @@ class Simulation:
             and "reach". Converters cannot save a call that meets a full link. For elastic calls,
             such a link has too few free slots, and a "fragmented_link" has too few adjacent ones.
         full_links: The calls that were lost at each full link, the worst link first.
+        bandwidth_blocking: The share of the offered Gbps that was lost. With just one rate, it is
+            `blocking`.
+        bandwidth_interval: Its 95% (low, high).
         rate_blocking: For elastic calls, the blocking of each rate that was offered, by its Gbps.
         modulations: For elastic calls, the share of the carried segments that used each.
     """
 
-    converters: tuple[Hashable, ...]
-    blocking: float
-    interval: tuple[float, float]
-    calls: int
-    blocked: int
+    blocking: Probability
+    interval: Interval
+    calls: Count
+    blocked: Count
     assignment: str
-    seed: int
+    seed: Count
     cut_short: bool
-    runtime: float = field(compare=False)
-    pools: Mapping[Hashable, int] | None = field(default=None, hash=False)
-    conversion: str = "sparing"
-    states: tuple[float, float] | None = None
-    pool_use: Mapping[Hashable, PoolUse] = field(default_factory=dict, repr=False, compare=False)
-    choices: tuple[float, ...] = field(default=(), repr=False, compare=False)
-    losses: Mapping[str, int] = field(default_factory=dict, repr=False, compare=False)
-    full_links: Mapping[Pair, int] = field(default_factory=dict, repr=False, compare=False)
-    rate_blocking: Mapping[float, float] = field(default_factory=dict, repr=False, compare=False)
-    modulations: Mapping[str, float] = field(default_factory=dict, repr=False, compare=False)
-    _bandwidth: tuple[float, float, float] | None = field(default=None, repr=False)
-    _replications: Replications = field(repr=False, compare=False)
-    _blocked_in_each: Counts = field(repr=False, compare=False)
-    _pairs: Pairs = field(repr=False, compare=False)
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        # Earlier pickles did not record these.
-        later = "pool_use", "losses", "full_links", "rate_blocking", "modulations"
-        vars(self).update({name: {} for name in later} | state)
-
-    @property
-    def bandwidth_blocking(self) -> float:
-        """The share of the offered Gbps that was lost. With just one rate, it is `blocking`."""
-        return self._bandwidth[0] if self._bandwidth else self.blocking
-
-    @property
-    def bandwidth_interval(self) -> tuple[float, float]:
-        """Its 95% (low, high)."""
-        return self._bandwidth[1:] if self._bandwidth else self.interval
+    runtime: Amount = field(compare=False)
+    bandwidth_blocking: Probability
+    bandwidth_interval: Interval
+    states: Annotated[tuple[float, float] | None, Form(columns=_states)] = None
+    pool_use: Annotated[Mapping[Hashable, PoolUse], _POOL_USE] = field(default_factory=dict)
+    choices: tuple[float, ...] = ()
+    losses: Mapping[str, int] = field(default_factory=dict)
+    full_links: Annotated[Mapping[Pair, int], BY_PAIR] = field(default_factory=dict)
+    rate_blocking: Annotated[Mapping[int | float, float], BY_NODE] = field(default_factory=dict)
+    modulations: Mapping[str, float] = field(default_factory=dict)
+    _replications: Replications = field(compare=False)
+    _blocked_in_each: Annotated[Counts, VECTOR] = field(compare=False)
+    _pairs: Pairs = field(compare=False)
 
     def pair_blocking(self) -> Floats:
         """Return each pair's blocking as an N×N array, with NaN where no call was offered."""
@@ -122,7 +126,7 @@ class Simulation:
             f"Simulated blocking {_with_interval(self.blocking, self.interval)}: "
             f"{self.blocked:,} of {self.calls:,} calls, {self.assignment}"
             f"{', cut short' if self.cut_short else ''}\nConverters: {_named(self)}"
-        ) + (f"\nBandwidth blocking: {bandwidth}" if self._bandwidth else "")
+        ) + (f"\nBandwidth blocking: {bandwidth}" if len(self.rate_blocking) > 1 else "")
 
 
 @public
@@ -134,8 +138,7 @@ class Difference(NamedTuple):
 
 
 @public
-@dataclass(frozen=True)
-class Comparison:
+class Comparison(Record):
     """Several placements, simulated on the same calls.
 
     Attributes:
@@ -145,6 +148,16 @@ class Comparison:
 
     runs: tuple[Simulation, ...]
     names: tuple[str, ...] = ()
+
+    def rows(self) -> list[dict[str, Any]]:
+        """Return a row for each placement, with its `difference` from the first."""
+        rows = []
+        for index, run in enumerate(self.runs):
+            change, (low, high) = self.difference(index, 0) if index else (None, (None, None))
+            name = self.names[index] if self.names else index
+            changes = {"difference": change, "difference_low": low, "difference_high": high}
+            rows.append({"placement": name, **run._row(), **changes})
+        return rows
 
     def difference(self, first: int | str, second: int | str) -> Difference:
         """Return the blocking of runs[first] minus that of runs[second].
@@ -194,8 +207,7 @@ def usage(
     losses["reach"] = losses.pop("reach")  # the rarest cause goes last
     levels = account.levels
     return {
-        "pools": pools,
-        "conversion": equipment.conversion,
+        **equipment.by_label(network),
         "pool_use": {
             site: _pool_use(units, levels[network._position(site)], calls)
             for site, units in (pools or {}).items()
@@ -207,9 +219,10 @@ def usage(
 
 
 def elastic_usage(trial: Trial, case: int) -> dict[str, Any]:
-    """Return the fields of a Simulation that only elastic calls have."""
-    if not (elastic := trial.problem.elastic):
-        return {}
+    """Return the fields of a Simulation that are about the rates of calls."""
+    elastic = trial.problem.elastic
+    if elastic is None:
+        return _bandwidth(trial.estimate(case))
     account, rates = trial.simulator.account(case), list(elastic.rates)
     by_rate = zip(rates, account.offered_by_rate, account.lost_by_rate, strict=True)
     by_name = zip_longest(elastic.modulations, account.modulations, fillvalue=0)
@@ -218,19 +231,23 @@ def elastic_usage(trial: Trial, case: int) -> dict[str, Any]:
         "rate_blocking": {rate: blocked / calls for rate, calls, blocked in by_rate if calls},
         "modulations": {name: count / segments for name, count in by_name},
     }
-    if len(rates) > 1:
-        # A call counts as so many calls of the mean rate, and a burst may be of the widest.
-        mean = float(np.average(rates, weights=account.offered_by_rate))
-        gbps, burst = trial.simulator.gbps(case, rates), trial.sizing.burst * rates[-1] / mean
-        replications = replace(trial.replications, calls=gbps.offered / mean, burst=burst)
-        fields["_bandwidth"] = replications.findings(gbps.lost / mean)[0][:3]
-    return fields
+    if len(rates) == 1:
+        return fields | _bandwidth(trial.estimate(case))
+    # A call counts as so many calls of the mean rate, and a burst may be of the widest.
+    mean = float(np.average(rates, weights=account.offered_by_rate))
+    gbps, burst = trial.simulator.gbps(case, rates), trial.sizing.burst * rates[-1] / mean
+    replications = replace(trial.replications, calls=gbps.offered / mean, burst=burst)
+    return fields | _bandwidth(replications.findings(gbps.lost / mean)[0])
+
+
+def _bandwidth(found: Estimate) -> dict[str, Any]:
+    return {"bandwidth_blocking": found.blocking, "bandwidth_interval": (found.low, found.high)}
 
 
 def full_links(problem: Problem, account: _core.Account) -> dict[Pair, int]:
     """Return the calls that were lost at each full link, the worst link first."""
     lost = account.full_links
-    lost_at = np.bincount(parts_of(problem).spectrum_of[: len(lost)], lost).astype(int)
+    lost_at = np.bincount(compiled(problem).spectrum_of[: len(lost)], lost).astype(int)
     worst = np.argsort(-lost_at, kind="stable")[: np.count_nonzero(lost_at)]
     return {problem.network.links[link]: int(lost_at[link]) for link in worst}
 

@@ -7,22 +7,21 @@ from contextlib import suppress
 
 from waveplace._base.checks import (
     checked_seed,
-    checked_time_limit,
     one_of,
     real_number,
     whole_number,
 )
 from waveplace._base.choices import ASSIGNMENTS, DEFAULT_CALLS
 from waveplace._base.errors import WaveplaceError, log
-from waveplace._base.limits import thread_count
-from waveplace._base.progress import Progress, ProgressOption, listening
+from waveplace._base.progress import Progress, ProgressOption
+from waveplace._base.run import OutOfTimeError, changed, current, running
 from waveplace._problem import Problem, checked_problem
 from waveplace._simulation.equipment import PoolsOption, checked_equipment, one_equipment
 from waveplace._simulation.intervals import Estimate
 from waveplace._simulation.pairs import Pairs
 from waveplace._simulation.results import Comparison, Simulation, elastic_usage, usage
 from waveplace._simulation.sizing import MAX_CALLS
-from waveplace._simulation.trials import Effort, OutOfTimeError, Trial, note_two_states
+from waveplace._simulation.trials import Trial, note_two_states
 
 REPLICATIONS = 32  # at least: enough to know their own scatter well
 _STAGE = "Simulating"
@@ -132,24 +131,10 @@ def compare(
     most_calls = calls if precision is None else min(_PATIENCE * calls, MAX_CALLS)
     seed = checked_seed(seed)
     at_random = one_of("assignment", assignment, ASSIGNMENTS) == "random"
-    deadline = start + (math.inf if time_limit is None else checked_time_limit(time_limit))
-    effort = Effort(thread_count(threads), deadline)
-    trial = Trial(problem, cases, seed, effort, calls_by_pair=most_calls, at_random=at_random)
-    trial.sizing.note_long_warm_up(calls, trial.sizing.replications(calls, REPLICATIONS))
-
-    with listening(progress) as listener, suppress(OutOfTimeError):
-        wanted = calls
-        effort.tick = lambda part: listener(Progress(_STAGE, (done + part * (goal - done)) / goal))
-        # Between two states, more calls would not narrow the interval.
-        while (done := trial.calls) < (goal := min(wanted, most_calls)) and not trial.states():
-            trial.extend(goal - done, REPLICATIONS)
-            wanted = _calls_wanted(trial.estimate(), precision)
-        listener(Progress(_STAGE, 1.0))
-        if done == most_calls < wanted:
-            log.warning(
-                f"Stopped at {done:,} calls, short of the precision asked for. "
-                "Raise calls (--calls) to go on for longer."
-            )
+    with running(threads, time_limit, progress):
+        trial = Trial(problem, cases, seed, calls_by_pair=most_calls, at_random=at_random)
+        trial.sizing.note_long_warm_up(calls, trial.sizing.replications(calls, REPLICATIONS))
+        cut_short = not _run(trial, calls, most_calls, precision)
     if not trial.has_estimate:
         raise WaveplaceError(
             "Time ran out before there was an estimate: that takes two replications, each with "
@@ -161,14 +146,13 @@ def compare(
         blocking, low, high, done = trial.estimate(index)
         states = trial.states(index)
         return Simulation(
-            converters=network._labels(cases[index].sites),
             blocking=blocking,
             interval=(low, high),
             calls=done,
             blocked=int(trial.blocked[index].sum()),
             assignment=assignment,
             seed=seed,
-            cut_short=done < wanted,
+            cut_short=cut_short,
             runtime=runtime,
             states=states and (states[0].blocking, states[1].blocking),
             **usage(problem, cases[index], trial.simulator.account(index), done),
@@ -180,7 +164,29 @@ def compare(
 
     note_two_states(trial)
     names = tuple(map(str, placements)) if isinstance(placements, Mapping) else ()
-    return Comparison(tuple(map(result, range(len(cases)))), names)
+    return Comparison(runs=tuple(map(result, range(len(cases)))), names=names)
+
+
+def _run(trial: Trial, calls: int, most_calls: int, precision: float | None) -> bool:
+    """Simulate the calls, and then any more that the precision takes. Say if all were done."""
+    wanted, listener = calls, current().listener
+
+    def report(step: Progress) -> None:
+        listener(Progress(_STAGE, (done + (step.fraction or 0) * (goal - done)) / goal))
+
+    with changed(listener=report), suppress(OutOfTimeError):
+        # Between two states, more calls would not narrow the interval.
+        while trial.calls < min(wanted, most_calls) and not trial.states():
+            done, goal = trial.calls, min(wanted, most_calls)
+            trial.extend(goal - done, REPLICATIONS)
+            wanted = _calls_wanted(trial.estimate(), precision)
+        listener(Progress(_STAGE, 1.0))
+        if trial.calls == most_calls < wanted:
+            log.warning(
+                f"Stopped at {trial.calls:,} calls, short of the precision asked for. "
+                "Raise calls (--calls) to go on for longer."
+            )
+    return trial.calls >= wanted
 
 
 def checked_precision(precision: float) -> float:

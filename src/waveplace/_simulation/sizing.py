@@ -5,7 +5,7 @@ import math
 from waveplace import _core
 from waveplace._base.errors import WaveplaceError, log
 from waveplace._base.limits import free_memory, require_memory
-from waveplace._problem import Problem, parts_of
+from waveplace._problem import Problem, compiled
 from waveplace._simulation.intervals import burst_size
 
 MAX_CALLS = 10**12
@@ -17,7 +17,7 @@ class Sizing:
     """The sizes that suit a problem's load. None depends on the number of threads."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, parts = problem, parts_of(problem)
+        self.problem, parts = problem, compiled(problem)
         fibres = int(parts.link_fibres[parts.loads.argmax()])
         self.burst = burst_size(problem.peak_load, fibres * parts.calls_a_fibre)
         self.erlangs = problem.total_load
@@ -37,7 +37,7 @@ class Sizing:
         self.longest = min(max(2**16, 16 * self.warm_up), 2**22)
 
     def scene(self, at_random: bool = False) -> _core.Scene:
-        parts = parts_of(self.problem)
+        parts = compiled(self.problem)
         calls = self.erlangs, at_random, self.warm_up, self.flood
         return _core.Scene(parts.route_table, parts.optics, parts.rates, *calls)
 
@@ -55,7 +55,7 @@ class Sizing:
 
     def threads_that_fit(self, threads: int, placements: int, calls: int) -> int:
         """Return as many of the threads as memory allows. Refuse if it allows not even one."""
-        network, parts = self.problem.network, parts_of(self.problem)
+        network, parts = self.problem.network, compiled(self.problem)
         pairs, hops = len(self.problem.routes), parts.route_table.most_hops
         # Bytes: the counts by pair; then one replication's calls, and its state in each placement.
         shared = 20 * pairs + placements * (4 * pairs + 104 * min(pairs, calls)) if calls else 0

@@ -3,13 +3,14 @@
 import math
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from waveplace import _core
 from waveplace._base.errors import log
-from waveplace._problem import Problem, parts_of
+from waveplace._base.progress import Progress
+from waveplace._base.run import OutOfTimeError, current
+from waveplace._problem import Problem, compiled
 from waveplace._problem.forecast import Forecast, run_forecast
 from waveplace._simulation.equipment import Equipment
 from waveplace._simulation.intervals import Estimate, Replications, States
@@ -22,46 +23,18 @@ STRICTNESS = 1.25
 GRACE = 0.6  # seconds past a deadline in which a forecast, which is usually quick, may still end
 
 
-class OutOfTimeError(Exception):
-    """The deadline passed before a trial had ended."""
+def timely_forecast(problem: Problem, sites: Sequence[int]) -> Forecast | None:
+    """Return the forecast, or None for elastic calls, or if it cannot be had in time."""
+    if problem.elastic:
+        return None
+    started, seconds = time.perf_counter(), max(current().seconds_left + GRACE, GRACE / 4)
+    found = run_forecast(compiled(problem), sites, seconds=seconds)
+    return found if time.perf_counter() - started < seconds else None
 
 
-@dataclass
-class Effort:
-    """What the trials of one task share: threads, a deadline, and the work done so far.
-
-    No speed is assumed anywhere. Trials are as long as their question needs, and only the clock
-    cuts them short, so a seed repeats its result and a faster machine gets further.
-    """
-
-    threads: int
-    deadline: float = math.inf
-    tick: Callable[[float], object] = lambda _: None  # hears how much of a step is done
-    calls: int = 0
-    seconds: float = 0.0
-
-    @property
-    def seconds_left(self) -> float:
-        return self.deadline - time.perf_counter()
-
-    def affords(self, calls: float) -> bool:
-        """Whether so many more calls fit, at the speed so far, in the time left and in an hour."""
-        return calls * self.seconds <= self.calls * min(self.seconds_left, 3600)
-
-    def forecast(self, problem: Problem, sites: Sequence[int]) -> float | None:
-        found = self.forecast_with_doubt(problem, sites)
-        return found.blocking if found else None
-
-    def forecast_with_doubt(self, problem: Problem, sites: Sequence[int]) -> Forecast | None:
-        """Return the forecast, or None for elastic calls, or if it cannot be had in time."""
-        started, seconds = time.perf_counter(), max(self.seconds_left + GRACE, GRACE / 4)
-        if problem.elastic:
-            return None
-        found = run_forecast(parts_of(problem), sites, seconds=seconds)
-        return found if time.perf_counter() - started < seconds else None
-
-    def control(self, threads: int | None = None) -> _core.Control:
-        return _core.Control(threads or self.threads, self.seconds_left, lambda x, _: self.tick(x))
+def forecast_blocking(problem: Problem, sites: Sequence[int]) -> float | None:
+    found = timely_forecast(problem, sites)
+    return found.blocking if found else None
 
 
 def stream(seed: int, number: int) -> int:
@@ -80,13 +53,12 @@ class Trial:
         problem: Problem,
         cases: Sequence[Equipment],
         seed: int,
-        effort: Effort,
         *,
         calls_by_pair: int = 0,
         at_random: bool = False,
     ) -> None:
-        self.problem, self.sizing, self._effort = problem, Sizing(problem), effort
-        self._threads = self.sizing.threads_that_fit(effort.threads, len(cases), calls_by_pair)
+        self.problem, self.sizing = problem, Sizing(problem)
+        self._threads = self.sizing.threads_that_fit(current().threads, len(cases), calls_by_pair)
         scene = self.sizing.scene(at_random)
         self.simulator = _core.Simulator(scene, [x.case for x in cases], seed, calls_by_pair > 0)
         self.replications = Replications(np.zeros(0, np.int64), self.sizing.burst)
@@ -110,9 +82,9 @@ class Trial:
 
     def extend(self, calls: int, fewest_replications: int = 2) -> None:
         """Simulate so many more calls. If time runs out, those counted by then are kept."""
-        sizing, effort, goal = self.sizing, self._effort, self.calls + calls
+        sizing, context, goal = self.sizing, current(), self.calls + calls
         count = sizing.replications(calls, fewest_replications)
-        started, control = time.perf_counter(), effort.control(self._threads)
+        started, control = time.perf_counter(), context.control(self._threads)
         self.simulator.run(calls, count, control)
         rows = self.simulator.rows()
         full = rows.started_full if sizing.flood else None
@@ -122,9 +94,9 @@ class Trial:
         control.rethrow()
         if self.calls < goal:
             raise OutOfTimeError
-        effort.calls += calls + count * sizing.warm_up
-        effort.seconds += time.perf_counter() - started
-        effort.tick(1.0)
+        context.simulated.calls += calls + count * sizing.warm_up
+        context.simulated.seconds += time.perf_counter() - started
+        context.report(Progress(context.stage, 1.0))
 
     def until(self, enough: Callable[[Estimate], bool], most_calls: float) -> Estimate:
         """Lengthen the run, in steps, until the estimate is `enough`, or rests on `most_calls`."""

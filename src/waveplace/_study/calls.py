@@ -7,8 +7,8 @@ from typing import Any
 
 from waveplace._base.checks import table_of
 from waveplace._base.errors import WaveplaceError
-from waveplace._base.fields import Document, Fields
-from waveplace._problem.elastic import Elastic, plain_elastic, restored_elastic
+from waveplace._base.plain import Document
+from waveplace._problem.elastic import ELASTIC, Elastic
 
 _KEYS = ("rates", "modulations", "guard", "slot_width", "table")
 
@@ -24,16 +24,17 @@ def saved_calls(folder: Path, name: str, given: Any) -> Document | None:
         elif "table" in table:
             raise WaveplaceError('table names a table in a file. Give it as modulations = "FILE".')
         elif isinstance(table.get("modulations"), list):  # as a pickled study holds it
-            given = restored_elastic(Fields(table))
+            given = Elastic._from_members(table)
         else:
             given = Elastic(**table)
-    calls = plain_elastic(name, given)
-    return calls._document() if calls else None
+    assert ELASTIC.check
+    calls = ELASTIC.check(name, given)
+    return calls._members() if calls else None
 
 
 def described(saved: Document) -> str:
     """Name the rates, and whatever else differs from the defaults."""
-    calls, usual = restored_elastic(Fields(saved)), Elastic()._document()
+    calls, usual = Elastic._from_members(saved), Elastic()._members()
     shares = ":".join(f"{share:g}" for share in calls.rates.values())
     words = [str(calls), *[f"shares={shares}"] * (len(set(calls.rates.values())) > 1)]
     if saved["modulations"] != usual["modulations"]:

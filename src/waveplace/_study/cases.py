@@ -7,13 +7,12 @@ from functools import partial
 from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
-from waveplace._base.errors import notices_to
-from waveplace._base.fields import Fields, digest
-from waveplace._base.options import OPTIONS
-from waveplace._base.progress import stop_if_asked
-from waveplace._problem import Problem, parts_of
-from waveplace._problem.kinds import restored_option
-from waveplace._problem.traffic import is_moot
+from waveplace._base.plain import digest
+from waveplace._base.progress import Progress
+from waveplace._base.run import changed, current
+from waveplace._past.options import current_options
+from waveplace._problem import Problem, compiled
+from waveplace._problem.options import OPTIONS, Options
 from waveplace._study.design import CaseSettings, Design
 from waveplace._study.rows import Outcome, failure
 from waveplace._study.sources import LoadedNetwork
@@ -44,15 +43,21 @@ class SharedProblem:
 
     def get(self) -> Problem:
         with self._lock:
-            stop_if_asked()  # or each waiting thread would begin the abandoned build again
+            current().report(
+                Progress("")
+            )  # or each waiting thread would begin the abandoned build again
             if self._problem is None:
-                saved = Fields(self._settings)
-                options = {name: restored_option(saved, name) for name in OPTIONS if name in saved}
-                options |= self.loaded.links
+                given = {
+                    x: Options._forms[x].read(self._settings[x])
+                    for x in OPTIONS
+                    if x in self._settings
+                }
                 traffic = self._settings["load"] or self.loaded.traffic
+                loads = self.loaded.network.demands if traffic is None else traffic
+                options = current_options(given | self.loaded.links, getattr(loads, "unit", None))
                 self._problem = Problem(self.loaded.network, traffic=traffic, **options)
-            if parts_of(self._problem).has_model:
-                _ = parts_of(self._problem).model  # or threads would each make their own
+            if compiled(self._problem).has_model:
+                _ = compiled(self._problem).model  # or threads would each make their own
             return self._problem
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -84,16 +89,11 @@ def cases(
     Networks are read one by one, as their turn comes, and a problem's cases come together.
     `notify` is given a network's name with each notice that reading it raises.
     """
-    used, searches = design.always_used(), list(design.searches(fingerprints))
-
-    def relay(name: str, notice: str) -> None:
-        if not is_moot(notice, used):
-            notify(name, notice)
-
+    searches = list(design.searches(fingerprints))
     for source in design.sources:
         contents: dict[tuple[object, ...], str] = {}
         try:
-            with notices_to(partial(relay, source.name)):
+            with changed(notify=partial(notify, source.name)):
                 loaded = source.read(design.folder)
                 for settings in design.problems():
                     if (bearing := _bearing(settings)) not in contents:

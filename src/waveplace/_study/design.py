@@ -24,8 +24,7 @@ from waveplace._base.checks import (
 from waveplace._base.choices import ASSIGNMENTS, CONVERSIONS, DEFAULT_CALLS, METHODS
 from waveplace._base.errors import WaveplaceError, log
 from waveplace._base.limits import MAX_CASES
-from waveplace._base.options import OPTIONS, version_needed
-from waveplace._problem.kinds import kind_of, or_unlimited
+from waveplace._problem.options import OPTIONS, Options
 from waveplace._search.own_method import Method, OwnMethod
 from waveplace._search.settings import GAParams
 from waveplace._study.calls import saved_calls
@@ -44,14 +43,32 @@ class _List(NamedTuple):
     optional: bool = True  # whether None may stand for the list
 
 
+def or_unlimited(check: Callable[[str, Any], object]) -> Callable[[str, Any], object]:
+    """TOML has no None to put in a list, but it has inf."""
+    return lambda name, x: (
+        None if x is None or (isinstance(x, float) and x == math.inf) else check(name, x)
+    )
+
+
 def _axis(name: str) -> _List:
     """List an option of `Problem` in its saved form, which a journal can hold."""
-    option, kind = OPTIONS[name], kind_of(name)
-    is_share = name == "peak_load"
+    option, form = OPTIONS[name], Options._forms[name]
+
+    def check(argument: str, value: Any) -> object:
+        assert form.check
+        if value is None or isinstance(value, Mapping):
+            raise WaveplaceError(f"{argument} must list plain values, not {value!r:.60}.")
+        return form.write(
+            form.check(
+                "routing" if name == "routing" else argument,
+                from_per_cent(value) if name == "peak_load" else value,
+            )
+        )
+
     return _List(
         option.axis,
-        lambda argument, x: kind.saved(kind.plain(argument, from_per_cent(x) if is_share else x)),
-        ranged=int in kind.types and float not in kind.types,
+        or_unlimited(check) if name == "reach" else check,
+        ranged=option.flag is int,
         optional=name not in ("wavelengths", "routing"),
     )
 
@@ -172,8 +189,17 @@ def _in_use(settings: CaseSettings) -> CaseSettings:
 def version_for(settings: CaseSettings) -> int:
     """Return the earliest format version whose readers would understand these settings."""
     is_later = _is_all(settings.get("k")) or _in_use(settings).keys() & LATER_SETTINGS
-    is_latest = _in_use(settings).keys() & {"code", "conversion", *PRICES}
-    return max(3 if is_latest else 2 if is_later else 1, version_needed(settings))
+    is_latest = _in_use(settings).keys() & {
+        "code",
+        "conversion",
+        "as_built",
+        "elastic",
+        "gbps",
+        "link_wavelengths",
+        "link_fibres",
+        *PRICES,
+    }
+    return 3 if is_latest else 2 if is_later or settings.get("routing") == "optimised" else 1
 
 
 def _is_all(k: object) -> bool:

@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 
 from waveplace._answers.remarks import on_encoding
 from waveplace._answers.solve import solve
-from waveplace._base.errors import WaveplaceError, log, notices_to
-from waveplace._base.fields import plain_label, restored_label
-from waveplace._base.limits import thread_share
-from waveplace._base.progress import StopFlag, stop_if_asked
-from waveplace._problem import Problem, forecast_of, parts_of, with_routes
+from waveplace._base.errors import WaveplaceError, log
+from waveplace._base.plain import plain_label, restored_label
+from waveplace._base.run import changed
+from waveplace._problem import Problem, compiled, forecast_of, with_routes
 from waveplace._search.own_method import OwnMethod
 from waveplace._search.settings import GAParams, checked_settings
 from waveplace._study.cases import Case, SharedProblem
@@ -60,7 +59,7 @@ class Job:
         self._function = function
         self._notify: Callable[[str], None] | None = notify
         self._release = __version__
-        self._stop = StopFlag()
+        self._is_abandoned = False
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_notify": None}
@@ -73,10 +72,9 @@ class Job:
             )
         notices: list[str] = []
         try:
-            with (
-                thread_share(threads),
-                self._stop.heeded(),
-                notices_to(self._notify or notices.append),
+            notify = self._notify or notices.append
+            with changed(
+                thread_limit=threads, is_stopped=lambda: self._is_abandoned, notify=notify
             ):
                 return Report(outcome_of(self._measure()), notices)
         except (Exception, SystemExit) as error:  # whatever it is, the other cases go on
@@ -84,12 +82,12 @@ class Job:
 
     def abandon(self) -> None:
         """Make it end soon, if it runs in this process."""
-        self._stop.raised = True
+        self._is_abandoned = True
 
     def complete(self, outcome: Outcome) -> None:
         """Add the forecast to a finished case of version 0.1, which had none."""
         if outcome["forecast"] is None and version_for(self.case.settings()) == 1:
-            with notices_to(self._notify or log.warning), suppress(WaveplaceError):
+            with changed(notify=self._notify), suppress(WaveplaceError):
                 converters: Any = restored_label(outcome["converters"])
                 outcome |= _forecast(self.problem.get(), converters)
 
@@ -123,7 +121,7 @@ class Job:
         result = solve(searched, self._k(), method, ga=ga, **self._search_options())
         for remark in on_encoding([result]):
             log.warning(remark)
-        found = vars(result) | _forecast(problem, result.converters)
+        found = result._values() | _forecast(problem, result.converters)
         if searched is not problem:
             found |= dict.fromkeys(("blocking", "lower_bound", "optimal"))
         return self._with_calls(problem, found) if has_calls else found
@@ -158,7 +156,7 @@ class Job:
         from waveplace._simulation import simulate
 
         search, converters = self.case.search, found["converters"]
-        calls = {"pools": search.get("pools"), "seed": search["seed"], "progress": stop_if_asked}
+        calls = {"pools": search.get("pools"), "seed": search["seed"]}
         calls["conversion"] = search.get("conversion", "sparing")
         if search["simulate"]:
             run = simulate(problem, converters, **search["simulate"], **calls)
@@ -183,7 +181,7 @@ class Job:
         return {
             **(_forecast(built, found.converters) if has_forecast and not found.cut_short else {}),
             **{name: getattr(found, name) for name in _PLAN_COLUMNS},
-            "blocking": built.blocking(found.converters) if parts_of(built).has_model else None,
+            "blocking": built.blocking(found.converters) if compiled(built).has_model else None,
             "out_of_reach": len(found.out_of_reach),
             "units_to_buy": sum(found.to_buy.values()),
             "fibres_added": sum(found.fibres.values()),
@@ -205,7 +203,6 @@ class Job:
             "time_limit": self.case.search["time_limit"],
             "candidates": self.problem.loaded.candidates,
             "installed": self.problem.loaded.installed,
-            "progress": stop_if_asked,
         }
 
 

@@ -17,8 +17,8 @@ from pathlib import Path
 from weakref import WeakSet
 
 from waveplace._base.errors import WaveplaceError, counted, list_some, log
-from waveplace._base.fields import digest
-from waveplace._base.options import FORMAT_VERSION
+from waveplace._base.plain import digest
+from waveplace._past.documents import FORMAT_VERSION
 from waveplace._readers.reading import at
 from waveplace._study.cases import Case
 from waveplace._study.design import version_for

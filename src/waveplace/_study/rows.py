@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from waveplace._base.errors import WaveplaceError
-from waveplace._base.fields import restored_label
-from waveplace._base.options import FORMAT_VERSION, OPTIONS
 from waveplace._base.paths import as_path, format_of, require_writable, write_atomically
-from waveplace._output.tables import csv_text, joined
+from waveplace._base.plain import restored_label
+from waveplace._base.tables import csv_text, joined
+from waveplace._problem.options import OPTIONS
 from waveplace._search.settings import GAParams
 from waveplace._study.calls import described
 
@@ -21,15 +21,15 @@ _FIRST_SETTINGS = ("network", "wavelengths", "load", "peak_load", "routing", "k"
 PRICES = ("site_cost", "unit_cost", "fibre_cost")
 
 
-def _axes_of(*versions: int) -> dict[str, object]:
-    return {name: x.default for name, x in OPTIONS.items() if x.axis and x.version in versions}
+def _axes_of(*names: str) -> dict[str, object]:
+    return {name: OPTIONS[name].default for name in names}
 
 
 # The settings that later versions of the formats brought, and their values when not in use.
 LATER_SETTINGS = {
-    **_axes_of(2),
+    **_axes_of("total_load", "line_rate", "alternates", "duplex", "reach"),
     **dict.fromkeys(("pools", "target")),
-    **_axes_of(*range(3, FORMAT_VERSION + 1)),
+    **_axes_of("as_built", "elastic", "gbps"),
     "conversion": "sparing",
     **dict.fromkeys(PRICES),
 }

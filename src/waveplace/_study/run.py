@@ -9,8 +9,8 @@ from functools import partial
 from queue import Empty, SimpleQueue
 
 from waveplace._base.errors import WaveplaceError, counted, log
-from waveplace._base.limits import thread_count
 from waveplace._base.progress import Listener, Progress
+from waveplace._base.run import current
 from waveplace._study.cases import Case, SharedProblem, cases
 from waveplace._study.cluster import Cluster, is_cluster
 from waveplace._study.design import Design
@@ -138,7 +138,7 @@ class Run:
                 future.cancel()
         if refused:
             log.warning("The executor is broken, so the remaining cases run in this process.")
-            self._run_here(itertools.chain([refused], jobs), thread_count(None))
+            self._run_here(itertools.chain([refused], jobs), current().threads)
 
     def _feed(self, executor: Executor, jobs: Iterator[Job], threads: int) -> Job | None:
         """Run all jobs, or return the first that a broken executor refuses."""

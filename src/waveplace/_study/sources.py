@@ -13,13 +13,13 @@ import numpy as np
 
 from waveplace._base.checks import is_list, real_number, table_of, whole_number
 from waveplace._base.errors import WaveplaceError
-from waveplace._base.fields import digest, plain_label
 from waveplace._base.paths import as_path
+from waveplace._base.plain import digest, plain_label
 from waveplace._network import Network, Pair
-from waveplace._network.checks import COUNTS, LOADS, Shape
-from waveplace._network.network import SHAPES
-from waveplace._problem.kinds import checked_option
-from waveplace._problem.traffic import PlainTraffic, conversion, offered_traffic, plain_traffic
+from waveplace._network.demands import GBPS_IN
+from waveplace._past.options import current_options
+from waveplace._problem.links import plain_counts
+from waveplace._problem.traffic import PlainTraffic, offered_traffic, plain_traffic
 from waveplace._readers import load, load_traffic, networks
 from waveplace._readers.costs import load_site_costs
 
@@ -54,7 +54,7 @@ class LoadedNetwork(NamedTuple):
 
     def link_digests(self) -> dict[str, str]:
         """These stand for `links` in a case's settings, since a journal repeats those."""
-        return {name: digest(self._rows(COUNTS, counts)) for name, counts in self.links.items()}
+        return {name: digest(self._rows(counts)) for name, counts in self.links.items()}
 
     def fingerprint(self, settings: Mapping[str, Any]) -> str:
         """Digest all that can change a result under these settings: no name, path or notice.
@@ -63,24 +63,35 @@ class LoadedNetwork(NamedTuple):
         """
         network = self.network
         content: dict[str, object] = {
-            name: self._rows(shape, getattr(network, name))
-            for name, shape in SHAPES.items()
-            if shape.value and name != "demands" and (shape is not COUNTS or "as_built" in settings)
+            name: self._rows(getattr(network, name))
+            for name in ("lengths", "link_wavelengths", "link_fibres")
+            if name == "lengths" or "as_built" in settings
         }
+        positions = ((network._position(node), *xy) for node, xy in network.coordinates.items())
+        content["coordinates"] = sorted(positions)
         # Under a uniform load, the traffic of the files has no effect, adjusted or not.
         files = network.demands if self.traffic is None else self.traffic
         given = {"traffic": files, **({} if settings["load"] else settings)}
-        traffic: object = offered_traffic(network, given)
+        traffic: object = offered_traffic(network, self.traffic, given.get("duplex", False))
+        traffic = {} if traffic is None else traffic
         if isinstance(traffic, np.ndarray):
             traffic = hashlib.sha256(traffic.astype("<f8").tobytes()).hexdigest()
         elif isinstance(traffic, Mapping):
-            traffic = self._rows(LOADS, traffic)
+            traffic = self._rows(traffic)
         for name in ("installed", "site_cost"):
             if isinstance(by_site := getattr(self, name), dict):
                 rows = sorted((network._position(site), x) for site, x in by_site.items())
                 content[f"{name} by site"] = rows
-        if factor := conversion(network, given):
-            content["conversion"] = factor
+        unit, rate = getattr(files, "unit", None), given.get("line_rate")
+        if unit and not (given.get("peak_load") or given.get("total_load")):
+            if given.get("elastic"):
+                content["conversion"] = GBPS_IN[unit]
+            elif (
+                rate
+                and unit != "Gbps"
+                and current_options({"line_rate": rate}, unit)["line_rate"] == rate
+            ):
+                content["conversion"] = rate / (rate / GBPS_IN[unit])
         return digest(
             {
                 **content,
@@ -94,9 +105,8 @@ class LoadedNetwork(NamedTuple):
             }
         )
 
-    def _rows(self, shape: Shape, entries: Mapping[Any, Any]) -> list[tuple[Any, ...]]:
-        position, ends = self.network._position, 1 if shape.key == "node" else 2
-        return sorted((*map(position, row[:ends]), *row[ends:]) for row in shape.rows(entries))
+    def _rows(self, entries: Mapping[Any, Any]) -> list[tuple[Any, ...]]:
+        return sorted((*map(self.network._position, pair), x) for pair, x in entries.items())
 
     def _positions(self, nodes: Iterable[Hashable] | None, role: str) -> list[int] | None:
         return None if nodes is None else self.network._positions(nodes, role)
@@ -162,11 +172,11 @@ class Source:
             network = load(_located(network, folder), **self._options("source"))
         if _is_path(traffic):
             traffic = load_traffic(folder / as_path(traffic), network, **self._options("traffic"))
-        else:
-            traffic = plain_traffic(network, traffic)
+        traffic = plain_traffic(network, "traffic", traffic)
         candidates, installed = self.entry["candidates"], self.entry["installed"]
         links = {
-            name: checked_option(network, name, {_labels(x, network): counts[x] for x in counts})
+            name: plain_counts(network, name, {_labels(x, network): counts[x] for x in counts})
+            or {}
             for name, counts in self.links.items()
             if counts
         }

@@ -13,11 +13,11 @@ from typing import Any, TypeAlias
 
 from waveplace._base.checks import table_of, whole_number
 from waveplace._base.errors import WaveplaceError, counted, log, public
-from waveplace._base.limits import thread_count
-from waveplace._base.options import FORMAT_VERSION
 from waveplace._base.paths import as_path
 from waveplace._base.progress import ProgressOption, listening
+from waveplace._base.run import checked_threads, current
 from waveplace._network import Network
+from waveplace._past.documents import FORMAT_VERSION
 from waveplace._problem import Elastic
 from waveplace._readers.reading import Reading, at
 from waveplace._readers.syntax.files import read_bytes
@@ -184,7 +184,9 @@ class Study:
                 f"executor must be a concurrent.futures.Executor, not {executor!r:.60}. "
                 "Pass ProcessPoolExecutor(), say, or a Dask client's get_executor()."
             )
-        threads = thread_count(1 if threads is None and executor is not None else threads)
+        threads = checked_threads(
+            (1 if executor else current().threads) if threads is None else threads
+        )
         path = None if journal is None else as_path(journal)
         with listening(progress) as listener, open_journal(path) as opened:
             return Run(self._design, opened, listener).rows(executor, threads)

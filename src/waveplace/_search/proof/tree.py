@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from waveplace import _core
-from waveplace._problem import parts_of
+from waveplace._base.run import current
+from waveplace._problem import compiled
 from waveplace._search.proof.master import FREE, IN, OUT, Decisions, Floats, Master, Solution
 from waveplace._search.state import PROOF, SMALLEST_BLOCKING, Search
 
@@ -65,7 +66,7 @@ def subproblem(search: Search, decisions: Decisions) -> _core.Subproblem:
     candidates = search.candidates
     free = [candidates.nodes[candidate] for candidate in np.flatnonzero(decisions == FREE)]
     fixed = candidates.converters(np.flatnonzero(decisions == IN).tolist())
-    return _core.Subproblem(parts_of(candidates.problem).model, free, fixed)
+    return _core.Subproblem(compiled(candidates.problem).model, free, fixed)
 
 
 class Tree(ABC):
@@ -178,7 +179,7 @@ class Tree(ABC):
         """Raise the node's bound, and decide each candidate whose other choice cannot win."""
         if self._is_leaf(node):
             return None
-        solution = master.solve(node.decisions, self._search.seconds_left)
+        solution = master.solve(node.decisions, current().seconds_left)
         node.bound = max(node.bound, solution.bound)
         if node.bound >= self._cutoff:
             return None

@@ -1,6 +1,7 @@
-"""What a `Problem` is made of: its checked options, and the core's objects that follow."""
+"""What a `Problem` is compiled to: its checked options, and the core's objects that follow."""
 
 import copy
+import dataclasses
 import math
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
@@ -11,15 +12,19 @@ from numpy.typing import NDArray
 
 from waveplace import _core
 from waveplace._base.checks import one_of
-from waveplace._base.errors import WaveplaceError, log
+from waveplace._base.errors import WaveplaceError
 from waveplace._base.limits import free_memory, require_memory
-from waveplace._base.options import OPTIONS, in_use
 from waveplace._network import Network, Pair
 from waveplace._network.demands import Demands
-from waveplace._problem.alternates import AlternateMap, ChosenAlternates, build_alternates
+from waveplace._problem.alternates import (
+    AlternateMap,
+    ChosenAlternates,
+    build_alternates,
+    plain_alternates,
+)
 from waveplace._problem.elastic import Elastic
-from waveplace._problem.kinds import checked_option
-from waveplace._problem.links import counts_by_link, own_counts
+from waveplace._problem.erlangs import units_an_erlang
+from waveplace._problem.links import as_built, counts_by_link
 from waveplace._problem.optics import (
     core_rates,
     link_lengths,
@@ -28,23 +33,20 @@ from waveplace._problem.optics import (
     whole_formats,
     whole_reach,
 )
+from waveplace._problem.options import OPTIONS, Options
 from waveplace._problem.overload import overload_error
 from waveplace._problem.routing import ChosenRoutes, Path, RouteMap, build_routes, plain_routing
-from waveplace._problem.traffic import (
-    Traffic,
-    note_unmarked_mirror,
-    traffic_matrix,
-    units_an_erlang,
-)
+from waveplace._problem.traffic import offered_traffic, traffic_matrix
 
 _LEVELS = ("peak_load", "total_load")
+_FITTED_ROUTINGS = ("balanced", "optimised")  # to the traffic and the equipment
 
 
-class Parts:
-    """Other stages get these from `parts_of(problem)`, and only read them.
+class CompiledProblem:
+    """Other stages get this from `compiled(problem)`, and only read it.
 
     Attributes:
-        given: Every option, checked but otherwise as it was given.
+        options: Every option, checked but otherwise as it was given.
         shares: The N×N traffic over its largest demand, so that no level can overflow the core.
         erlangs_a_share: The Erlangs that a share of 1 stands for.
         spectrum_of: For each link, the link whose wavelengths it uses.
@@ -55,8 +57,8 @@ class Parts:
         strict_optics: Like `optics`, but with the reach that calls of every rate have.
         rates: The core's, for elastic calls. Empty on a fixed grid.
         optics, routes, alternates: The core's own. Without alternates, the last is None.
-        holds_routes, holds_alternates: Whether files and pickles must hold these in full, since
-            the options might not give them again.
+        holds_routes: Whether files and pickles hold the first routes in full, since the options
+            would be slow to give them again, or might not.
     """
 
     _model: _core.Model | None
@@ -65,7 +67,7 @@ class Parts:
     def __init__(
         self,
         network: Network,
-        options: Mapping[str, Any],
+        options: Options,
         routes: ChosenRoutes | None = None,
         alternates: ChosenAlternates | None = None,
     ) -> None:
@@ -74,10 +76,9 @@ class Parts:
                 f"Problem needs a Network, not {type(network).__name__}. "
                 "Make one with load(name) or Network.from_networkx(graph)."
             )
-        self.network = network
-        self.given: dict[str, Any] = {name: option.default for name, option in OPTIONS.items()}
+        _require_room(network, options)
+        self.network, self.options = network, options.on(network, OPTIONS)
         self.lengths = np.zeros(len(network.links))
-        self._take(options)
         self._share_traffic()
         self._equip()
         self._route(routes)
@@ -91,42 +92,40 @@ class Parts:
         routes: ChosenRoutes | None = None,
         alternates: ChosenAlternates | None = None,
         keep_routes: bool = False,
-    ) -> "Parts":
-        """Return the parts for changed options. They share all that the changes cannot affect."""
+    ) -> "CompiledProblem":
+        """Compile for changed options. The two share all that the changes cannot affect."""
+        for name in changes:
+            one_of("argument", name, ["network", *OPTIONS])
         has_level = any(changes.get(level) is not None for level in _LEVELS)
         changes = {**dict.fromkeys(_LEVELS if has_level else ()), **changes}
-        if (network := changes.pop("network", self.network)) is not self.network:
-            return Parts(network, self.given | changes, routes, alternates)
+        network = changes.pop("network", self.network)
+        options = dataclasses.replace(self.options, **changes)
+        if network is not self.network:
+            return CompiledProblem(network, options, routes, alternates)
+        if changes.keys() & {"traffic", "routing"}:
+            _require_room(network, options)
         new = copy.copy(self)
-        new._take(changes)
-        differ = {name for name in changes if not _same(self.given[name], new.given[name])}
+        new.options = options = options.on(network, changes)
+        differ = {x for x in changes if not _same(getattr(self.options, x), getattr(options, x))}
         roles = {OPTIONS[name].role for name in differ}
         if roles - {"level"} or routes is not None or alternates is not None:
             new._share_traffic()
             new._equip()
             is_refitted = "equipment" in roles or not np.array_equal(self._weights, new._weights)
-            is_steered = is_refitted and new.given["routing"] in ("balanced", "optimised")
-            is_stale = is_steered or "routing" in differ
+            is_stale = "routing" in differ or (is_refitted and options.routing in _FITTED_ROUTINGS)
             new.holds_routes |= is_stale and keep_routes
             fits = np.array_equal(self.shares, new.shares)
             if routes is not None or not fits or (is_stale and not keep_routes):
                 new._route(routes)
             if alternates is not None or new.routes is not self.routes or "alternates" in differ:
                 new._add_alternates(alternates)
-            else:
-                new.holds_alternates |= is_stale
             new._require_links_in_reach()
         new._scale_traffic()
         return new
 
     @property
-    def wavelengths(self) -> int:
-        return int(self.given["wavelengths"])
-
-    @property
     def elastic(self) -> Elastic | None:
-        elastic: Elastic | None = self.given["elastic"]
-        return elastic
+        return self.options.elastic
 
     @property
     def has_model(self) -> bool:
@@ -151,7 +150,7 @@ class Parts:
 
     @property
     def total_load(self) -> float:
-        return float(self.given["total_load"] or self._total_shares * self.erlangs_a_share)
+        return float(self.options.total_load or self._total_shares * self.erlangs_a_share)
 
     @property
     def route_map(self) -> Mapping[Pair, Path]:
@@ -173,10 +172,11 @@ class Parts:
         """The paper's model. It is made on demand because overloads can still be simulated."""
         if self._model is None:
             self.require_fixed_grid("Γ, the blocking in the paper's model,")
-            if (peak := float(self.loads.max())) >= 1:
+            peak = float(self.loads.max())
+            if peak >= 1:
                 at = int(self.loads.argmax())
                 size = int(self.link_wavelengths[at]), int(self.link_fibres[at])
-                raise overload_error(self.network.links[at], peak, *size, in_use(self.given))
+                raise overload_error(self.network.links[at], peak, *size, self.options)
             self._model = _core.Model(self.routes, self.loads.tolist(), self.optics)
         return self._model
 
@@ -209,7 +209,7 @@ class Parts:
 
     @property
     def _by_slots(self) -> _core.Transport | None:
-        return self.transport if self.rates and self.given["routing"] == "optimised" else None
+        return self.transport if self.rates and self.options.routing == "optimised" else None
 
     def require_fixed_grid(self, figure: str) -> None:
         if self.elastic:
@@ -220,65 +220,32 @@ class Parts:
             )
 
     def out_of_reach(self, sites: Sequence[int]) -> list[Pair]:
-        nodes, pairs = self.network.nodes, self.routes.out_of_reach(self.strict_optics, sites)
-        return [(nodes[at // len(nodes)], nodes[at % len(nodes)]) for at in pairs.tolist()]
-
-    def _take(self, options: Mapping[str, Any]) -> None:
-        """Check these options, and let them replace those that were given before."""
-        network, given = self.network, {**self.given, **options}
-        for name in options:
-            one_of("argument", name, ["network", *OPTIONS])
-        levels = sum(given[level] is not None for level in _LEVELS)
-        if levels > 1:
-            raise WaveplaceError(
-                "peak_load (--peak-load) and total_load (--total-load) both set the level of "
-                "the traffic. Give only one of them."
-            )
-        if given["traffic"] is None and not levels and not network.demands:
-            raise WaveplaceError(
-                "The network has no demands of its own. Give the Erlangs per pair with traffic= "
-                "(--load or --traffic), the Erlangs of all pairs with total_load= (--total-load), "
-                "or the busiest link's load with peak_load= (--peak-load)."
-            )
-        if options.keys() & {"traffic", "routing"}:  # before the traffic is copied
-            _require_room(network, given["traffic"], _same(given["routing"], "balanced"))
-        self.given = given | {name: checked_option(network, name, x) for name, x in options.items()}
-        if self.given["gbps"] and not (self.elastic or given["line_rate"]):
-            raise WaveplaceError(
-                "gbps (--gbps) is for elastic calls, which elastic (--elastic) turns on. On a "
-                "fixed grid, give the Gbps of a wavelength as line_rate (--line-rate) instead."
-            )
-        if self.elastic and given["line_rate"] and options.keys() & {"elastic", "line_rate"}:
-            log.warning(
-                "Elastic calls have their own rates, so line_rate (--line-rate) only says that the "
-                f"traffic is in Gbps. It is divided by their mean of {self.elastic.mean_rate:.4g}."
-            )
+        return self.network._pairs(self.routes.out_of_reach(self.strict_optics, sites))
 
     def _share_traffic(self) -> None:
-        self.shares = traffic_matrix(self.network, self.given)
+        offered = offered_traffic(self.network, self.options.traffic, self.options.duplex)
+        self.shares = traffic_matrix(self.network, offered)
         self._largest_demand = float(self.shares.max())
         self.shares /= self._largest_demand
         self._total_shares = float(self.shares.sum())
 
     def _equip(self) -> None:
-        network, given = self.network, self.given
-        self.spectrum_of = spectrum_owners(network, given["duplex"])
+        network, options = self.network, self.options
+        self.spectrum_of = spectrum_owners(network, options.duplex)
         if not self.lengths.any() and self.elastic:
             cure = "leave out elastic (--elastic)"
             self.lengths = link_lengths(network, "An elastic call's choice of modulation", cure)
-        elif not self.lengths.any() and given["reach"] is not None:
+        elif not self.lengths.any() and options.reach is not None:
             self.lengths = link_lengths(network, "A reach", "leave out reach (--reach)")
-        elif not self.lengths.any() and given["routing"] == "length":
+        elif not self.lengths.any() and options.routing == "length":
             cure = 'use routing="hops" (--routing hops)'
             self.lengths = link_lengths(network, "Routing by length", cure)
-        self.longest_reach = longest_reach(self.elastic, given["reach"], self.lengths)
+        self.longest_reach = longest_reach(self.elastic, options.reach, self.lengths)
         lengths, reach = whole_reach(self.lengths, self.longest_reach)
-        self.link_wavelengths, self.link_fibres = (
-            counts_by_link(network, own_counts(network, given, name), default, self.spectrum_of)
-            for name, default in (("link_wavelengths", self.wavelengths), ("link_fibres", 1))
-        )
+        self.link_wavelengths = self._by_link("link_wavelengths", options.wavelengths)
+        self.link_fibres = self._by_link("link_fibres", 1)
         each = self.link_wavelengths.tolist(), self.link_fibres.tolist()
-        grid = max(each[0], default=self.wavelengths)
+        grid = max(each[0], default=options.wavelengths)
         self.optics = _core.Optics(grid, self.spectrum_of, lengths, reach, *each)
         self.strict_optics, self.rates = self.optics, []
         if self.elastic and self.longest_reach:
@@ -287,24 +254,28 @@ class Parts:
             least = min(max(far for far, slots, _ in own if slots <= grid) for own in formats)
             self.strict_optics = _core.Optics(grid, self.spectrum_of, lengths, least, *each)
 
+    def _by_link(self, name: str, default: int) -> NDArray[np.int64]:
+        counts = getattr(self.options, name)
+        if self.options.as_built:
+            counts = as_built(self.network, name, counts or {}, default)
+        return counts_by_link(self.network, counts, default, self.spectrum_of)
+
     def _route(self, chosen: ChosenRoutes | None) -> None:
-        # Optimised routes are slow to find, and a later release may find others.
-        self.holds_routes = chosen is not None or self.given["routing"] == "optimised"
-        routing: Any = self.given["routing"] if chosen is None else chosen
+        self.holds_routes = chosen is not None or self.options.routing in _FITTED_ROUTINGS
+        routing: Any = self.options.routing if chosen is None else chosen
         if isinstance(chosen, Mapping):
-            routing = plain_routing(self.network, chosen)
+            routing = plain_routing(self.network, "routing", chosen)
         self.routes = build_routes(
             self.network, self.shares, routing, self.lengths, self.optics, self._by_slots
         )
 
     def _add_alternates(self, chosen: ChosenAlternates | None) -> None:
         self._route_table: list[_core.RouteTable] = []
-        wanted: Any = self.given["alternates"] if chosen is None else chosen
+        wanted: Any = self.options.alternates if chosen is None else chosen
         if isinstance(chosen, Mapping):
-            wanted = checked_option(self.network, "alternates", chosen)
+            wanted = plain_alternates(self.network, "alternates", chosen)
         by_slots = self._by_slots if isinstance(wanted, int) and wanted else None
-        lengths = self.lengths * (self.given["routing"] == "length" or by_slots is not None)
-        self.holds_alternates = chosen is not None or by_slots is not None
+        lengths = self.lengths * (self.options.routing == "length" or by_slots is not None)
         self.alternates = build_alternates(
             self.network, self.shares, self.routes, wanted, lengths, by_slots
         )
@@ -319,7 +290,7 @@ class Parts:
                 continue
             a, b = next(link for link in pairwise(self.route_map[pair]) if link in too_long)
             limit, cure = "the reach of", "Raise the reach (--reach)"
-            if self.longest_reach != self.given["reach"]:
+            if self.longest_reach != self.options.reach:
                 limit = "every modulation's reach, of at most"
                 cure = "Check that both are in one unit. Add a modulation that reaches further"
             raise WaveplaceError(
@@ -336,8 +307,9 @@ class Parts:
 
     def _scale_traffic(self) -> None:
         """Set the Erlangs that a share stands for, and the link loads that follow."""
-        peak, total = self.given["peak_load"], self.given["total_load"]
+        peak, total = self.options.peak_load, self.options.total_load
         carried = np.bincount(self.spectrum_of, self._link_traffic())[self.spectrum_of]
+        units = units_an_erlang(self.network, self.options)
         if peak is not None:
             filled = carried * self._weights
             self.erlangs_a_share: float = peak * int(self.capacities.min()) / float(filled.max())
@@ -346,15 +318,12 @@ class Parts:
             if total is not None:
                 self.erlangs_a_share = total / self._total_shares
             else:
-                self.erlangs_a_share = self._largest_demand / units_an_erlang(
-                    self.network, self.given
-                )
+                self.erlangs_a_share = self._largest_demand / units
             with np.errstate(over="ignore", invalid="ignore"):
                 self.loads = carried * self.erlangs_a_share / self.capacities
         if not math.isfinite(float(self.loads.max()) * int(self.capacities.max())):
             raise WaveplaceError("The traffic is too large to add up. Give it in Erlangs.")
         self._model = self._objective = None
-        note_unmarked_mirror(self.network, self.given)
 
 
 def _same(one: Any, other: Any) -> bool:
@@ -362,8 +331,9 @@ def _same(one: Any, other: Any) -> bool:
     return is_alike and (not isinstance(one, Demands) or vars(one) == vars(other))
 
 
-def _require_room(network: Network, traffic: Traffic, balanced: bool) -> None:
-    size = len(network.nodes)
+def _require_room(network: Network, options: Options) -> None:
+    """This goes before the traffic is copied."""
+    size, traffic, balanced = len(network.nodes), options.traffic, options.routing == "balanced"
     listed = network.demands if traffic is None else traffic
     steps = size * min(size, len(listed) or size) if isinstance(listed, Mapping) else size**2
     matrices = 2 if np.iterable(traffic) and not isinstance(traffic, Mapping) else 1

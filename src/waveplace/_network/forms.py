@@ -1,0 +1,80 @@
+"""How a Network's fields are checked and stored. A caller may have filled them by hand."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any
+
+from waveplace._base.checks import is_list
+from waveplace._base.errors import WaveplaceError
+from waveplace._base.plain import restored_label
+from waveplace._network.builder import amount
+from waveplace._network.demands import checked_demands
+from waveplace._network.links import as_count
+from waveplace._network.vocabulary import is_missing, to_number
+from waveplace._records.declared import Form
+from waveplace._records.forms import by_node, by_pair, node_rows, pair_rows
+
+
+def _distinct(name: str, items: Any) -> tuple[Any, ...]:
+    kind = name.removesuffix("s")
+    if not (is_list(items) or isinstance(items, str)):
+        raise WaveplaceError(f"{name} must be a list, not {items!r:.60}.")
+    try:
+        uses = Counter(_two(item, "A link") if name == "links" else item for item in items)
+    except TypeError as error:
+        raise WaveplaceError(
+            f"A {kind} has a label that cannot serve as one ({error}). Use text, numbers or tuples."
+        ) from error
+    if uses.total() > len(uses):
+        repeated = uses.most_common(1)[0][0]
+        raise WaveplaceError(f"The {kind} {repeated!r} is repeated. List each {kind} once.")
+    return tuple(uses)
+
+
+def _two(value: Any, what: str) -> tuple[Any, Any]:
+    try:
+        first, second = value
+    except (TypeError, ValueError):
+        raise WaveplaceError(f"{what} must be a pair of two values, not {value!r:.60}.") from None
+    return first, second
+
+
+def _mapping(name: str, entries: Any) -> dict[Any, Any]:
+    if not hasattr(entries, "items"):
+        raise WaveplaceError(f"{name} must be a dict, not {entries!r:.60}.")
+    return dict(entries.items())
+
+
+def _each(check: Callable[[Any, Any], Any]) -> Callable[[str, Any], dict[Any, Any]]:
+    """Check a mapping's values by `check(key, value)`, which returns None to leave one out."""
+
+    def checked(name: str, entries: Any) -> dict[Any, Any]:
+        values = {key: check(key, value) for key, value in _mapping(name, entries).items()}
+        return {key: value for key, value in values.items() if value is not None}
+
+    return checked
+
+
+def _length(link: Any, length: Any) -> float | None:
+    return None if is_missing(length) else amount(length, f"The length of link {link}")
+
+
+def _position(node: Any, xy: Any) -> tuple[float, ...]:
+    return tuple(to_number(v, f"A coordinate of {node!r}") for v in _two(xy, "A position"))
+
+
+def _position_rows(positions: Mapping[Hashable, tuple[float, float]]) -> list[tuple[Any, ...]]:
+    return [(node, x, y) for node, (x, y) in positions.items()]
+
+
+def _positions(rows: Any) -> dict[Hashable, tuple[float, float]]:
+    return {restored_label(node): (x, y) for node, x, y in rows}
+
+
+DISTINCT = Form(_distinct, write=list)
+LENGTHS = Form(_each(_length), pair_rows, by_pair)
+COUNTS = Form(_each(lambda _, count: as_count(count)), pair_rows, by_pair)
+POSITIONS = Form(_each(_position), _position_rows, _positions)
+# A network stores these itself, beside their unit and marks.
+DEMANDS = Form(checked_demands, read=lambda demands: demands)
+IDS = Form(_mapping, node_rows, by_node)

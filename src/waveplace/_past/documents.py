@@ -1,0 +1,74 @@
+"""The documents in JSON files and pickles, of any format version.
+
+Versions 2 and 3 only added members, whose absence stands for their defaults. Version 4 packed the
+routes, gave `line_rate` one meaning, and gave every file a digest that covers its settings.
+"""
+
+import json
+import reprlib
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from waveplace._base.errors import WaveplaceError
+from waveplace._base.plain import Document, digest, document_digest, restored_label
+from waveplace._past.options import current_options
+
+FORMAT_VERSION = 4  # of JSON files, pickles, studies and journals
+
+
+def checked_version(version: object, what: str) -> int:
+    if not isinstance(version, int) or not 1 <= version <= FORMAT_VERSION:
+        raise WaveplaceError(
+            f"The {what} has format version {reprlib.repr(version)}, and this waveplace reads "
+            f"versions up to {FORMAT_VERSION}. Upgrade to a newer waveplace."
+        )
+    return version
+
+
+def upgraded(document: Document) -> Document:
+    """Return the document as today's release would have written it."""
+    version = checked_version(document.get("format_version"), "file")
+    if version == FORMAT_VERSION:
+        return document
+    _check_unchanged(document, version)
+    problem = document["problem"]
+    new = document | {"problem": _problem(problem)}
+    if "upgraded" in document:
+        new["upgraded"] = _problem(document["upgraded"] | {"network": problem["network"]})
+    return new | {"digest": document_digest(new)}
+
+
+def _check_unchanged(document: Document, version: int) -> None:
+    """Curves and all but the first plans had a digest, which left out a plan's settings."""
+    is_plan = document["format"] == "waveplace-plan"
+    is_unchanged = True
+    if "digest" in document or document["format"] == "waveplace-curve" or (is_plan and version > 2):
+        aside = ("format", "format_version", "waveplace_version", "runtime", "settings", "digest")
+        text = json.dumps({name: x for name, x in document.items() if name not in aside})
+        is_unchanged = document.get("digest") == digest(json.loads(text, parse_int=float))
+    if is_plan:
+        installed = document["settings"]["installed"]
+        added = [site for site in document["converters"] if site not in installed]
+        is_unchanged &= added == document["added"]
+    if not is_unchanged:
+        raise WaveplaceError("Its problem, settings or figures were changed after it was saved.")
+
+
+def _problem(problem: Document) -> Document:
+    network, traffic = problem["network"], problem["traffic"]
+    loads = network if traffic is None else traffic
+    unit = loads.get("demand_unit") if isinstance(loads, dict) else None
+    held = problem.get("held_alternates")
+    return current_options(problem, unit, network["notices"]) | {
+        "routes": _packed(network, problem["routes"]) if "routes" in problem else None,
+        "held_alternates": None if held is None else _packed(network, held["routes"]),
+    }
+
+
+def _packed(network: Document, routes: list[Any]) -> Document:
+    index_of = {link: index for index, link in enumerate(restored_label(network["links"]))}
+    links = [index_of[link] for route in routes for link in pairwise(restored_label(route))]
+    sizes = [len(route) - 1 for route in routes]
+    return {"links": np.array(links, np.int32), "sizes": np.array(sizes, np.int32)}

@@ -1,0 +1,50 @@
+"""Pickles from before format version 4, which held attributes and arguments, with no document."""
+
+from typing import Any
+from weakref import WeakSet
+
+from waveplace._past.options import current_options
+
+_FIRST_OPTIONS = (
+    "wavelengths",
+    "traffic",
+    "peak_load",
+    "total_load",
+    "line_rate",
+    "routing",
+    "alternates",
+    "duplex",
+    "reach",
+)
+# A pickled Problem was a plain call of its class. Only its network can tell such a call apart.
+_networks: WeakSet[Any] = WeakSet()
+
+
+def fields_of(instance: Any, state: dict[str, Any]) -> dict[str, Any]:
+    """Return the fields among an object's pickled attributes. The rest were caches."""
+    if type(instance).__name__ == "Network":
+        _networks.add(instance)
+    if state.get("_bandwidth"):
+        blocking, low, high = state["_bandwidth"]
+        state = state | {"bandwidth_blocking": blocking, "bandwidth_interval": (low, high)}
+    elif type(instance).__name__ == "Simulation":
+        same = {"bandwidth_blocking": state["blocking"], "bandwidth_interval": state["interval"]}
+        state = state | same
+    return {name: state[name] for name in instance.__dataclass_fields__ if name in state}
+
+
+def problem_options(network: Any, options: dict[str, Any]) -> dict[str, Any]:
+    """Return the arguments of `Problem`, in today's terms if they may be from such a pickle."""
+    if not any(network is each for each in _networks):
+        return options
+    traffic = options.get("traffic")
+    unit = getattr(network.demands if traffic is None else traffic, "unit", None)
+    has_traffic = {"traffic": traffic is not None}
+    return current_options(options | has_traffic, unit, network.notices) | {"traffic": traffic}
+
+
+def problem_with_routes(routes: Any, network: Any, *first: Any, **options: Any) -> tuple[Any, ...]:
+    """Turn a pickled call of `Problem._restored` into a network, options, routes and alternates."""
+    alternates = options.pop("held_alternates", None)
+    options.update(zip(_FIRST_OPTIONS, first, strict=False))
+    return network, problem_options(network, options), routes, alternates

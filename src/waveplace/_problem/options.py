@@ -1,0 +1,252 @@
+"""The options of a `Problem`, each declared once.
+
+Checking, `replace`, pickling, saving, loading, flags, labels and a study's axes follow from here.
+"""
+
+import dataclasses
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, Literal, NamedTuple
+
+from waveplace._base.checks import positive_number, switch
+from waveplace._base.choices import ROUTINGS
+from waveplace._base.errors import WaveplaceError, counted
+from waveplace._network import Network, Pair
+from waveplace._problem.alternates import ALTERNATES, PlainAlternates, plain_alternates
+from waveplace._problem.elastic import ELASTIC, Elastic
+from waveplace._problem.links import LINK_COUNTS, WAVELENGTHS, plain_counts
+from waveplace._problem.routing import ROUTING, PlainRouting, plain_routing
+from waveplace._problem.traffic import TRAFFIC, PlainTraffic, plain_traffic
+from waveplace._records.declared import Declared, Form
+from waveplace._records.forms import optional
+
+Amount = Annotated[float | None, Form(optional(positive_number))]
+Switch = Annotated[bool, Form(switch)]
+LinkCounts = Annotated[dict[Pair, int] | None, LINK_COUNTS]
+
+
+class Option(NamedTuple):
+    """How one argument of `Problem` shows itself.
+
+    Attributes:
+        role: What it bears on. A "level" only scales the traffic. Balanced and optimised routes
+            depend on the "equipment", but not on a "size" that all links share.
+        default: Its value when it is not in use.
+        on_network: Takes the network, the option's name and a value that may name nodes, and
+            returns a checked copy.
+        flag: What its flag takes: a type, the choices, or the word for a text that needs more
+            reading. Without this it gets no flag.
+        help: What that flag does.
+        axis: The argument of `Study` that lists its values. Without this it is no axis.
+        line: The line of a report that shows its label.
+        label: What a report says of a value.
+        title: What the title of a picture says of a value.
+    """
+
+    role: Literal["traffic", "level", "size", "equipment", "routes"]
+    default: Any = None
+    on_network: Callable[[Network, str, Any], Any] | None = None
+    flag: type | tuple[str, ...] | str | None = None
+    help: str = ""
+    axis: str = ""
+    line: str = "Calls"
+    label: Callable[[Any], str] | None = None
+    title: Callable[[Any], str] | None = None
+
+
+def _field(option: Option) -> Any:
+    return dataclasses.field(default=option.default, metadata={"option": option})
+
+
+def _by_link(things: str, gift: str) -> Option:
+    def words(given: Mapping[Pair, int]) -> str:
+        span = " to ".join(map(str, sorted({min(given.values()), max(given.values())})))
+        noun = things.removesuffix("s") if span == "1" else things
+        return f"{span} {noun} on {counted(len(set(map(frozenset, given))), 'link')}"
+
+    return Option(
+        "equipment",
+        on_network=plain_counts,
+        flag="A,B=COUNT",
+        help=f"Give the link between two nodes {gift}. Repeat this for each such link.",
+        line="Links",
+        label=words,
+        title=words,
+    )
+
+
+def _alternates(given: object) -> str:
+    return f"up to {counted(given, 'alternate')} a pair" if isinstance(given, int) else "alternates"
+
+
+class Options(Declared):
+    """The arguments of `Problem` but its network: checked, and otherwise as they were given."""
+
+    wavelengths: Annotated[int, WAVELENGTHS] = _field(
+        Option(
+            "size",
+            flag=int,
+            help="Give each fibre this many wavelengths.",
+            axis="wavelengths",
+            title="F = {}".format,
+        )
+    )
+    traffic: Annotated[PlainTraffic, TRAFFIC] = _field(Option("traffic", on_network=plain_traffic))
+    peak_load: Amount = _field(
+        Option(
+            "level",
+            flag="SHARE",
+            help="Scale the busiest link to this many Erlangs per wavelength.",
+            axis="peak_loads",
+        )
+    )
+    total_load: Amount = _field(
+        Option(
+            "level",
+            flag=float,
+            help="Scale the traffic so that all pairs offer this many Erlangs.",
+            axis="total_loads",
+        )
+    )
+    line_rate: Amount = _field(
+        Option(
+            "level",
+            flag=float,
+            help="Read the traffic as Gbps, of which a wavelength carries this.",
+            axis="line_rate",
+            label="{:g} Gbps each".format,
+        )
+    )
+    routing: Annotated[PlainRouting, ROUTING] = _field(
+        Option(
+            "routes",
+            default="hops",
+            on_network=plain_routing,
+            flag=ROUTINGS,
+            help="Give each pair the route with the fewest hops, the shortest length, the fewest "
+            "hops with balanced loads, or the one that is optimised to lose the fewest calls.",
+            axis="routings",
+            line="Routes",
+            label=lambda routing: routing if isinstance(routing, str) else "as supplied",
+        )
+    )
+    alternates: Annotated[PlainAlternates, ALTERNATES] = _field(
+        Option(
+            "routes",
+            default=0,
+            on_network=plain_alternates,
+            flag=int,
+            help="Let a blocked call try this many further routes.",
+            axis="alternates",
+            line="Routes",
+            label=_alternates,
+            title="alternate routes".format,
+        )
+    )
+    duplex: Switch = _field(
+        Option(
+            "equipment",
+            default=False,
+            flag=bool,
+            help="Let a call hold its wavelength in both directions.",
+            axis="duplex",
+            label="duplex".format,
+            title="duplex".format,
+        )
+    )
+    reach: Amount = _field(
+        Option(
+            "equipment",
+            flag=float,
+            help="Let light travel at most this far between converters, in the unit of the link "
+            "lengths.",
+            axis="reach",
+            label="reach {:g}".format,
+            title="reach {:g}".format,
+        )
+    )
+    link_wavelengths: LinkCounts = _field(_by_link("wavelengths", "its own number of wavelengths"))
+    link_fibres: LinkCounts = _field(_by_link("fibres", "this many parallel fibres each way"))
+    as_built: Switch = _field(
+        Option(
+            "equipment",
+            default=False,
+            flag=bool,
+            help="Take each link's wavelengths and fibres from the network's file, where it has "
+            "them.",
+            axis="as_built",
+            line="Links",
+            label="as built".format,
+            title="as built".format,
+        )
+    )
+    elastic: Annotated[Elastic | None, ELASTIC] = _field(
+        Option(
+            "equipment",
+            flag="[FILE]",
+            help="Use a flexible grid, whose slots -F counts, for calls of several bit rates. FILE "
+            "lists the modulations. [default: BPSK, QPSK, 8QAM and 16QAM]",
+            axis="elastic",
+            label="elastic, of {}".format,
+            title="elastic calls of {}".format,
+        )
+    )
+    gbps: Switch = _field(
+        Option(
+            "level",
+            default=False,
+            flag=bool,
+            help="With --elastic, read the traffic as Gbps.",
+            axis="gbps",
+            label="traffic in Gbps".format,
+        )
+    )
+
+    @property
+    def is_scaled(self) -> bool:
+        """Whether a level sets the Erlangs, so that the traffic gives only their proportions."""
+        return self.peak_load is not None or self.total_load is not None
+
+    def in_use(self, role: str | None = None) -> dict[str, Any]:
+        """Return the options that are not at their default: all of them, or those of one role."""
+        values = {name: getattr(self, name) for name in OPTIONS}
+        return {
+            name: values[name]
+            for name, option in OPTIONS.items()
+            if role in (None, option.role)
+            and not (type(values[name]) is type(option.default) and values[name] == option.default)
+        }
+
+    def on(self, network: Network, names: Mapping[str, object]) -> "Options":
+        """Return the options with the named ones checked against a network, and all together."""
+        checks = {name: OPTIONS[name].on_network for name in names}
+        checked = {
+            name: check(network, name, getattr(self, name))
+            for name, check in checks.items()
+            if check
+        }
+        options = dataclasses.replace(self, **checked) if checked else self
+        options._check_level(network)
+        return options
+
+    def _check_level(self, network: Network) -> None:
+        if self.peak_load is not None and self.total_load is not None:
+            raise WaveplaceError(
+                "peak_load (--peak-load) and total_load (--total-load) both set the level of "
+                "the traffic. Give only one of them."
+            )
+        if self.traffic is None and not self.is_scaled and not network.demands:
+            raise WaveplaceError(
+                "The network has no demands of its own. Give the Erlangs per pair with traffic= "
+                "(--load or --traffic), the Erlangs of all pairs with total_load= (--total-load), "
+                "or the busiest link's load with peak_load= (--peak-load)."
+            )
+        if self.gbps and not (self.elastic or self.line_rate):
+            raise WaveplaceError(
+                "gbps (--gbps) is for elastic calls, which elastic (--elastic) turns on. On a "
+                "fixed grid, give the Gbps of a wavelength as line_rate (--line-rate) instead."
+            )
+
+
+OPTIONS: dict[str, Option] = {
+    field.name: field.metadata["option"] for field in dataclasses.fields(Options)
+}

@@ -1,0 +1,1 @@
+"""Classes that declare their fields, from which checking, saving and pickling follow."""
