@@ -10,7 +10,7 @@ from typing import Any
 from waveplace._base.errors import WaveplaceError
 from waveplace._network import Pair
 from waveplace._reference.layer import FITTED, Hazards, Layer, Path, zeros
-from waveplace._reference.model import _length
+from waveplace._reference.model import link_length
 
 CONGESTED = 0.7  # the hazard on every link from which a congested state is sought
 
@@ -52,6 +52,7 @@ class _Calls:
         network, matrix = problem.network, problem.traffic.tolist()
         at = {node: position for position, node in enumerate(network.nodes)}
         self.duplex, self.converters = problem.duplex, {*converters}
+        self.directions = (1, -1) if self.duplex else (1,)  # in which a call holds its route
         self.traffic = {(a, b): matrix[at[a]][at[b]] for a, b in problem.routes}
         self.widths = problem.link_wavelengths
         widths = sorted({*self.widths.values()}, reverse=True)
@@ -63,7 +64,7 @@ class _Calls:
                 for route in (first, *problem.alternates.get(pair, ()))
                 if problem.reach is None
                 or all(
-                    sum(_length(network, *link) for link in segment) <= problem.reach
+                    sum(link_length(network, *link) for link in segment) <= problem.reach
                     for segment in self._segments(route)
                 )
             ]
@@ -125,11 +126,12 @@ class _Calls:
             layer.carried, layer.ahead, layer.behind = zeros(), zeros(), zeros()
         blocking = dict.fromkeys(self.routes, 1.0)
         for pair, routes in self.routes.items():
-            load = self.traffic[pair] * (1 + self.duplex) / fmean(self.widest.size.values())
+            load = self.traffic[pair] * len(self.directions) / fmean(self.widest.size.values())
             company = FITTED.company * (load + FITTED.strangers) ** (1 / 3)
             suspects: dict[Hashable, _Suspect] = {}
             for failed, route in enumerate(routes):
-                if erlangs := self.traffic[pair] * blocking[pair]:
+                erlangs = self.traffic[pair] * blocking[pair]
+                if erlangs:
                     surprise = sum(each.blame * each.rarity for each in suspects.values())
                     surges = company * surprise * (1 + FITTED.deepening * failed)
                     passes, fails = self._try(route, failed, surges, suspects)
@@ -146,10 +148,8 @@ class _Calls:
         for segment in self._segments(route):
             layer = self._own_layer(segment)
             for link, (turn, *sides) in layer.hops(route, segment).items():
-                key, rarity = (
-                    self._spectrum(link),
-                    math.exp(-2 * layer.full[link] * (1 + layer.full[link])),
-                )
+                key = self._spectrum(link)
+                rarity = math.exp(-2 * layer.full[link] * (1 + layer.full[link]))
                 suspect = suspects.setdefault(key, _Suspect(failed, layer, rarity))
                 met = surges * (FITTED.old_surge if suspect.cause < failed else 1)
                 full = layer.full[turn] + met * layer.surge[link]
@@ -169,7 +169,9 @@ class _Calls:
         unbarred = math.prod(avoided)
         passes, afresh = unbarred * math.exp(-hazard), -unbarred * math.expm1(-hazard)
         fails = 1 - unbarred + afresh
-        for key, suspect in suspects.items() if fails else ():
+        if not fails:
+            return passes, fails
+        for key, suspect in suspects.items():
             bars, off = relevance.get(key, 0), avoided[suspect.cause]
             elsewhere = 1 if off == 1 else min(1, max(0, (1 - passes / off) / fails))
             fresh = afresh * lasting.get(key, 0) / hazard if hazard else 0
@@ -179,7 +181,9 @@ class _Calls:
 
     def _carry(self, route: Path, erlangs: float) -> None:
         """Add each segment to the layers that hold it, and in part to the narrower ones."""
-        for segment in self._segments(route) if erlangs else ():
+        if not erlangs:
+            return
+        for segment in self._segments(route):
             own = self._own_layer(segment)
             hops = {layer: layer.hops(route, segment) for layer in self.layers.values()}
             hazard = {
@@ -192,8 +196,10 @@ class _Calls:
             for layer in hops:
                 more = max(0, hazard[layer] - hazard[own]) if layer.width < own.width else 0
                 carried = erlangs * math.exp(-more)
-                for link, (turn, *sides) in hops[layer].items() if carried else ():
-                    for way in (1, -1) if self.duplex else (1,):
+                if not carried:
+                    continue
+                for link, (turn, *sides) in hops[layer].items():
+                    for way in self.directions:
                         for path in {link, turn}:
                             layer.carried[path[::way]] += carried
                         layer.ahead[link[::way]] += carried * sides[::way][0]

@@ -57,8 +57,11 @@ class Layer:
         self.weight.update({link: (level / most) ** power for link, level in levels.items()})
         self._hops.clear()
         self.partners.clear()
-        for turn in self.turns if self.width > 1 else ():
-            if 2 * self.read[turn] > (busier := max(self.read[turn[:2]], self.read[turn[1:]])):
+        if self.width == 1:
+            return
+        for turn in self.turns:
+            busier = max(self.read[turn[:2]], self.read[turn[1:]])
+            if 2 * self.read[turn] > busier:
                 for link, partner in permutations((turn[:2], turn[1:])):
                     self.partners[link][partner] = self.read[turn] / busier
 
@@ -67,15 +70,16 @@ class Layer:
         for link in self.ahead:
             ahead, behind = (side[link] / self.carried[link] for side in (self.ahead, self.behind))
             self.rivalry[link] = ahead + behind
-            x = self.weight[link] * (ahead + behind) + FITTED.both_sides * ahead * behind
-            if x and self.width > 1:
-                x /= self.weight[link] ** 2 + x / FITTED.most_crowding
-                self.inflation[link] = FITTED.inflation * x / self.width ** (1 / 3)
+            rivals = self.weight[link] * (ahead + behind) + FITTED.both_sides * ahead * behind
+            if rivals and self.width > 1:
+                crowding = rivals / (self.weight[link] ** 2 + rivals / FITTED.most_crowding)
+                self.inflation[link] = FITTED.inflation * crowding / self.width ** (1 / 3)
         self.triangles = self._triangles() if self.duplex else {}
 
     def _triangles(self) -> dict[Path, tuple[float, float]]:
         """Return each link's heaviest triangle, over its own traffic, and its share of it."""
-        flow, found = self.carried, dict[Path, tuple[float, float]]()
+        flow = self.carried
+        found: dict[Path, tuple[float, float]] = {}
         used = [turn for turn in self.turns if flow[turn] and turn[1] not in self.converters]
         for (a, node, b), (*start, c) in combinations(used, 2):
             if start != [a, node] or not flow[b, node, c]:
@@ -93,7 +97,8 @@ class Layer:
 
     def hops(self, route: Path, segment: list[Path]) -> dict[Path, Hop]:
         """Return what a call meets on each link of one segment of its route."""
-        if (key := (route, segment[0])) not in self._hops:
+        key = route, segment[0]
+        if key not in self._hops:
             self._hops[key] = {}
             for at, link in enumerate(segment):
                 turn = route[route.index(link[0]) :][:3]

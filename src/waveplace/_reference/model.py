@@ -59,10 +59,10 @@ class Model:
                 line_rate /= GBPS_IN[traffic.unit]
             traffic = traffic.as_listed() if duplex else traffic
         if as_built:
-            link_wavelengths = _over(
+            link_wavelengths = _as_built(
                 network, network.link_wavelengths, link_wavelengths, wavelengths
             )
-            link_fibres = _over(network, network.link_fibres, link_fibres, 1)
+            link_fibres = _as_built(network, network.link_fibres, link_fibres, 1)
         offered = _by_pair(network, traffic).items()
         self.traffic = {pair: load for pair, load in offered if load and pair[0] != pair[1]}
         self.routes = dict(_shortest(network, routing)) if isinstance(routing, str) else routing
@@ -75,8 +75,8 @@ class Model:
                 carried[a, b] += load
                 if duplex:
                     carried[b, a] += load
-        sizes = {link: _own(link_wavelengths, link, wavelengths, duplex) for link in carried}
-        fibres = {link: _own(link_fibres, link, 1, duplex) for link in carried}
+        sizes = {link: _count_on(link_wavelengths, link, wavelengths, duplex) for link in carried}
+        fibres = {link: _count_on(link_fibres, link, 1, duplex) for link in carried}
         room = {link: sizes[link] * fibres[link] for link in carried}
         if peak_load is not None:
             scale = min(peak_load * room[link] / load for link, load in carried.items())
@@ -96,7 +96,7 @@ class Model:
                 pair: {link[0]: sizes[link] for link in pairwise(self.routes[pair])}
                 for pair in self.traffic
             }
-        self._lengths = {link: _length(network, *link) for link in carried} if reach else {}
+        self._lengths = {link: link_length(network, *link) for link in carried} if reach else {}
 
     def out_of_reach(self, converters: Iterable[Hashable] = ()) -> list[Pair]:
         """Return the pairs whose route these converters leave with too long a segment."""
@@ -135,7 +135,7 @@ class Model:
         return lost / sum(self.traffic.values())
 
 
-def _over(
+def _as_built(
     network: Network, built: Mapping[Pair, Any], given: Mapping[Pair, int] | None, default: int
 ) -> dict[Pair, int]:
     """Return every link's count: as given for either direction, or else as built."""
@@ -162,13 +162,13 @@ def _by_pair(network: Network, traffic: Any) -> Mapping[Pair, float]:
     return dict(zip(product(nodes, nodes), loads, strict=True))
 
 
-def _own(given: Mapping[Pair, int] | None, link: Pair, default: int, duplex: bool) -> int:
+def _count_on(given: Mapping[Pair, int] | None, link: Pair, default: int, duplex: bool) -> int:
     """Return a link's own count, or its reverse's. Duplex calls have the smaller of the two."""
     listed = [given[key] for key in (link, link[::-1]) if given and key in given] or [default]
     return min(listed) if duplex else listed[0]
 
 
-def _length(network: Network, a: Hashable, b: Hashable) -> float:
+def link_length(network: Network, a: Hashable, b: Hashable) -> float:
     """Return a link's own length, or else the distance between its ends."""
     if (a, b) in network.lengths:
         return network.lengths[a, b]
@@ -190,7 +190,7 @@ def _shortest(network: Network, routing: str) -> Iterator[tuple[Pair, Sequence[H
     position = {node: at for at, node in enumerate(nodes)}
     entering = defaultdict(list)
     for source, target in network.links:
-        cost = Fraction(str(_length(network, source, target))) if routing == "length" else 0
+        cost = Fraction(str(link_length(network, source, target))) if routing == "length" else 0
         entering[position[target]].append((position[source], cost))
     for destination in range(len(nodes)):
         paths: dict[int, tuple[Hashable, ...]] = {}

@@ -53,27 +53,27 @@ def genetic(
         return [gene ^ (rng.random() < mutation_rate) for gene in genes]
 
     def summary() -> tuple[float, float, float]:
-        values = [blocking for blocking, _ in people]
+        values = [blocking for blocking, _ in members]
         return min(values), sum(values) / population, max(values)
 
-    people = [scored(rng.choices((0, 1), k=code.length)) for _ in range(population)]
+    members = [scored(rng.choices((0, 1), k=code.length)) for _ in range(population)]
     history = [summary()]
     for _ in range(generations):
-        parents = [min(rng.choices(people, k=2)) for _ in range(population)]
-        if min(people) not in parents:
-            parents[parents.index(max(parents))] = min(people)
+        parents = [min(rng.choices(members, k=2)) for _ in range(population)]
+        if min(members) not in parents:
+            parents[parents.index(max(parents))] = min(members)
         children = [list(genes) for _, genes in parents]
         for one, other in zip(children[::2], children[1::2], strict=False):
             if rng.random() < crossover_rate:
                 for at in range(code.length):
                     if rng.random() < 0.5:
                         one[at], other[at] = other[at], one[at]
-        people = [
-            min(parent, scored(mutated(child)), key=lambda person: person[0])
+        members = [
+            min(parent, scored(mutated(child)), key=lambda member: member[0])
             for parent, child in zip(parents, children, strict=True)
         ]
         history.append(summary())
-    blocking, genes = min(people)
+    blocking, genes = min(members)
     return code.decode(genes), blocking, history
 
 

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 from waveplace._base.checks import one_of
 from waveplace._base.choices import CONVERSIONS
 from waveplace._base.errors import WaveplaceError
-from waveplace._reference.model import _length
+from waveplace._reference.model import link_length
 
 if TYPE_CHECKING:
     from waveplace import Problem
@@ -68,7 +68,8 @@ class Simulator:
 
         An elastic call needs its `rate`, in Gbps.
         """
-        if (elastic := self._problem.elastic) and rate not in elastic.rates:
+        elastic = self._problem.elastic
+        if elastic and rate not in elastic.rates:
             raise WaveplaceError(f"Give the call one of the problem's rates, {elastic}.")
         pair, self._rate = (source, target), rate
         routes = [self._problem.routes[pair], *self._problem.alternates.get(pair, ())]
@@ -87,48 +88,55 @@ class Simulator:
     def _attempts(self, routes: list[tuple[Hashable, ...]]) -> Iterator[Call | None]:
         if self._pools is None:
             for route in routes:
-                yield self._cut(route, [node for node in route[1:-1] if node in self._sites])
+                sites = [node for node in route[1:-1] if node in self._sites]
+                yield self._converting_at(route, sites)
         elif self._conversion == "sparing":
-            yield from (self._cut(route, []) for route in routes)
+            yield from (self._converting_at(route, []) for route in routes)
             yield from map(self._furthest, routes)
         else:
             yield from map(self._narrowest, routes)
 
     def _furthest(self, route: Nodes) -> Call | None:
-        cuts, start = [], 0
+        sites, start = [], 0
         while not self._segment(route[start:]):
-            sites = map(route.index, self._free_sites(route[start:]))
-            if not (ends := [at for at in sites if self._segment(route[start : at + 1])]):
+            free = map(route.index, self._free_sites(route[start:]))
+            ends = [at for at in free if self._segment(route[start : at + 1])]
+            if not ends:
                 return None
-            cuts.append(route[start := max(ends)])
-        return self._cut(route, cuts)
+            start = max(ends)
+            sites.append(route[start])
+        return self._converting_at(route, sites)
 
     def _narrowest(self, route: Nodes) -> Call | None:
         def rank(call: Call) -> tuple[int, int, list[int]]:
-            cuts = [-at for at, hop in enumerate(call) if hop.takes_unit]
-            return sum(len(hop.slots) for hop in call), len(cuts), cuts
+            units = [-at for at, hop in enumerate(call) if hop.takes_unit]
+            return sum(len(hop.slots) for hop in call), len(units), units
 
-        sites = self._free_sites(route)
-        ways = (cuts for count in range(len(sites) + 1) for cuts in combinations(sites, count))
-        return min(filter(None, (self._cut(route, cuts) for cuts in ways)), key=rank, default=None)
+        free = self._free_sites(route)
+        ways = (sites for count in range(len(free) + 1) for sites in combinations(free, count))
+        calls = (self._converting_at(route, sites) for sites in ways)
+        return min(filter(None, calls), key=rank, default=None)
 
     def _free_sites(self, route: Nodes) -> list[Hashable]:
         pools = self._pools or {}
         return [node for node in route[1:-1] if self._units[node] < pools.get(node, 0)]
 
-    def _cut(self, route: Nodes, cuts: Nodes) -> Call | None:
+    def _converting_at(self, route: Nodes, sites: Nodes) -> Call | None:
+        """Return the call that converts at exactly these sites, if every segment fits."""
         call: list[Hop] = []
-        for start, end in pairwise([0, *map(route.index, cuts), len(route) - 1]):
-            if not (hops := self._segment(route[start : end + 1])):
+        for start, end in pairwise([0, *map(route.index, sites), len(route) - 1]):
+            hops = self._segment(route[start : end + 1])
+            if not hops:
                 return None
-            takes_unit = self._pools is not None and route[end] in cuts
+            takes_unit = self._pools is not None and route[end] in sites
             call += [*hops[:-1], hops[-1]._replace(takes_unit=takes_unit)]
         return tuple(call)
 
     def _segment(self, nodes: Nodes) -> list[Hop]:
         """Return the lowest slots that are free on some fibre of each link, if there are any."""
         links = list(pairwise(nodes))
-        if (width := self._width(tuple(links), self._rate)) is None:
+        width = self._width(tuple(links), self._rate)
+        if width is None:
             return []
         for first in sorted(set.intersection(*(set().union(*self._free[x]) for x in links))):
             slots, hops = range(first, first + width), []
@@ -146,7 +154,7 @@ class Simulator:
         reach, elastic = self._problem.reach, self._problem.elastic
         if reach is None and elastic is None:
             return 1
-        length = sum(_exact(_length(self._problem.network, *link)) for link in links)
+        length = sum(_exact(link_length(self._problem.network, *link)) for link in links)
         if reach is not None and length > _exact(reach):
             return None
         if elastic is None:
@@ -155,7 +163,8 @@ class Simulator:
         for given in elastic.modulations.values():
             if isinstance(given, tuple):
                 slots = _exact(rate) / _exact(elastic.slot_width) / _exact(given[0])
-                widths += [math.ceil(slots)] * (length <= _exact(given[1]))
+                if length <= _exact(given[1]):
+                    widths.append(math.ceil(slots))
             elif rate in given and length <= _exact(given[rate][1]):
                 widths.append(given[rate][0])
         return min(widths) + elastic.guard if widths else None

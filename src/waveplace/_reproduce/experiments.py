@@ -49,7 +49,7 @@ class TieBreak(NamedTuple):
 
 @dataclass(frozen=True)
 class TwoConverters:
-    published: paper.TwoConverters
+    published: paper.Published
     problem: Problem
     contest: Contest
     bitwise: Contest  # with the encoding that the paper suggests for larger K
@@ -86,7 +86,7 @@ class Experiments:
         }
         return Outcome(ibaraki, kanto, contests, enumerations)
 
-    def _two_converters(self, published: paper.TwoConverters) -> TwoConverters:
+    def _two_converters(self, published: paper.Published) -> TwoConverters:
         problem = Problem(load(published.network), paper.WAVELENGTHS, published.erlangs)
         contest = self._contest(problem, 2, published.ga)
         bitwise = self._contest(problem, 2, replace(published.ga, encoding="bits"))

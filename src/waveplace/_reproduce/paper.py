@@ -8,7 +8,7 @@ from waveplace._search.state import Generation
 WAVELENGTHS = 3
 
 
-class TwoConverters(NamedTuple):
+class Published(NamedTuple):
     """One network's experiment with K=2."""
 
     network: str
@@ -21,14 +21,14 @@ class TwoConverters(NamedTuple):
     combination: int | None = None
 
 
-IBARAKI = TwoConverters(
+IBARAKI = Published(
     network="ibaraki",
     erlangs=0.1,
     ga=GAParams(population=20, generations=20),
     initial=Generation(best=0.045410, mean=0.051178, worst=0.054491),
     optimum_in_generation=10,
 )
-KANTO = TwoConverters(
+KANTO = Published(
     network="kanto",
     erlangs=0.01,
     ga=GAParams(population=40, generations=60),

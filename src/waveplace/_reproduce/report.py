@@ -36,7 +36,8 @@ def reproduce(
         current().threads if threads is None else checked_threads(threads),
     )
     folder = make_folder(directory)
-    require_writable(page := folder / "report.md")
+    page = folder / "report.md"
+    require_writable(page)
     pictures = []
     with listening(progress) as listener:
         outcome = Experiments(seed, threads, listener).run()
