@@ -11,12 +11,14 @@ import numpy as np
 import pytest
 from helpers import line
 from matplotlib.collections import PathCollection
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from scipy.spatial.distance import pdist
 
 import waveplace as wp
 from waveplace._pictures import lettering
 from waveplace._pictures.layout import positions, uncrowded
+from waveplace._pictures.maps import Band, Map, Shading, Sites, draw_map, map_as_svg
 
 
 def drawn(ax):
@@ -83,6 +85,32 @@ def test_names_without_a_font_get_numbers_and_one_notice(monkeypatch, caplog):
     assert names(wp.plot.network(network)) == ["#1", "Москва", "#3"]
     (notice,) = caplog.messages
     assert "#1 is 東京, #3 is 大阪" in notice
+
+
+def test_a_map_as_svg_has_a_key_and_no_title(monkeypatch):
+    monkeypatch.setattr(lettering, "_regular_families", list)
+    network = wp.Network.from_networkx(nx.cycle_graph(["東京", "Москва", "大阪"]))
+    with mpl.rc_context({"svg.fonttype": "none"}):
+        svg, key = map_as_svg(Map(network, title=[["A title"]]))
+    assert key == ["#1 is 東京", "#3 is 大阪"]
+    assert b">#3</text>" in svg
+    assert b"A title" not in svg
+
+
+def test_links_without_a_figure_are_grey_and_empty_layers_have_no_key():
+    network = placed(nx.path_graph("abc"), {"a": (0, 0), "b": (5, 5), "c": (10, 0)})
+    gbps = {("b", "a"): 400, ("a", "b"): 100}
+    view = Map(
+        network,
+        shading=Shading("Gbps", gbps, mpl.colormaps["Blues"], Normalize(0, 400)),
+        bands=[Band("None", [], "red"), Band("One", [("c", "b")], "green")],
+        sites=[Sites("No sites", [], "D", "red")],
+    )
+    ax = draw_map(view)
+    shaded, grey = ax.collections[:2]
+    assert shaded.get_array().tolist() == [400]
+    assert [line.tolist() for line in grey.get_segments()] == [[[0.5, 0.5], [1, 0]]]
+    assert [text.get_text() for text in ax.get_legend().texts] == ["One"]
 
 
 def test_other_fonts_supply_missing_letters():

@@ -1,10 +1,10 @@
-"""What all pictures share: colours, a figure without a window, a legend, and saving."""
+"""What all pictures share: colours, a figure without a window, a title, a legend, and saving."""
 
 import io
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
 from matplotlib import rc_context
 from matplotlib.axes import Axes
@@ -12,11 +12,17 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine, TightLayoutEngine
+from matplotlib.legend import Legend
+from matplotlib.textpath import text_to_path
 from matplotlib.transforms import ScaledTranslation
 
 from waveplace._base.choices import PICTURE_FORMATS
 from waveplace._base.paths import FilePath, format_of, write_atomically
 from waveplace._base.progress import in_notebook
+from waveplace._pictures.lettering import Lettering, legend_text
+
+Title: TypeAlias = Sequence[Sequence[str]]  # lines, of phrases between which a line may break
+Keys: TypeAlias = Sequence[tuple[Any, str]]  # a legend's marks, each with its name
 
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, SKY, ORANGE, RED, GREEN = "#0072b2", "#56b4e9", "#e69f00", "#d55e00", "#009e73"
@@ -25,14 +31,21 @@ PALETTE = (BLUE, RED, GREEN, "#cc79a7", ORANGE, SKY, INK)
 
 
 class _Figure(Figure):
+    """A figure that fits its legends again when it is resized, and embeds TrueType fonts."""
+
+    def __init__(self, **options: Any) -> None:
+        self.refits: dict[Legend | None, Callable[[], None]] = {}
+        super().__init__(**options)
+
     def set_size_inches(self, *size: Any, **options: Any) -> None:
         super().set_size_inches(*size, **options)
-        for legend in filter(None, (ax.get_legend() for ax in self.axes)):
-            vars(legend).get("_refit", lambda: None)()
+        for ax in self.axes:
+            if ax.get_legend() in self.refits:
+                self.refits.pop(ax.get_legend())()
 
     def savefig(self, fname: Any, **options: Any) -> None:
-        """Embed TrueType fonts, since journals refuse Matplotlib's usual Type 3."""
-        # PdfPages writes its fonts when it closes, so only its caller can choose their type.
+        # Journals refuse Matplotlib's usual Type 3. PdfPages writes its fonts when it closes, so
+        # only its caller can choose their type.
         fonts: Any = {} if isinstance(fname, PdfPages) else {"pdf.fonttype": 42, "ps.fonttype": 42}
         with rc_context(fonts):
             super().savefig(fname, **options)
@@ -59,41 +72,71 @@ def is_narrow(ax: Axes) -> bool:
     return size_in_points(ax)[0] < 252
 
 
-def legend_below(
-    ax: Axes,
-    columns: int = 4,
-    briefly: Mapping[str, str] | None = None,
-    family: Sequence[str] | None = None,
-    **keys: Any,
-) -> None:
+def is_small(ax: Axes) -> bool:
+    return is_narrow(ax) or size_in_points(ax)[1] < 144
+
+
+def set_title(ax: Axes, title: Title) -> None:
+    """Give each list of phrases a line, or more where the axes are narrow. No phrase is split."""
+    if not any(title):
+        return
+    lettering = Lettering(phrase for line in title for phrase in line)
+    room = size_in_points(ax)[0]
+    size = "small" if is_narrow(ax) else "medium"
+    font = ax.set_title("", fontsize=size, **lettering.style).get_fontproperties()
+
+    def width(text: str) -> float:
+        return text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
+
+    lines = []
+    for first, *rest in filter(None, title):
+        lines.append(first)
+        for phrase in rest:
+            if width(f"{lines[-1]} {phrase}") <= room:
+                lines[-1] += f" {phrase}"
+            else:
+                lines.append(phrase)
+    text = "\n".join(lines)
+    # Matplotlib's wrapping serves a figure that is made smaller later, but it reads $ as maths.
+    ax.title.set(text=text, wrap="$" not in text)
+    ax.title.set_fontsize(font.get_size_in_points() * min(1, room / max(map(width, lines))))
+
+
+def keys_of(ax: Axes) -> Keys:
+    """Return all that has a label on these axes."""
+    return list(zip(*ax.get_legend_handles_labels(), strict=True))
+
+
+def legend_below(ax: Axes, keys: Keys | None = None, columns: int = 4) -> None:
     """Put the legend outside the axes, where it can hide nothing, in as many columns as fit.
 
-    This ends a picture, so it also fits the axes' labels. `briefly` has labels for narrow axes.
+    This ends a picture, so it also fits the axes' labels.
     """
     _fit_labels(ax)
-    is_small = is_narrow(ax) or size_in_points(ax)[1] < 144
-    shown = dict(keys)
-    if is_small and briefly:
-        shown["labels"] = [briefly.get(label, label) for label in keys["labels"]]
+    keys = keys or keys_of(ax)
+    names = [legend_text(name) for _, name in keys]
+    font = {"family": Lettering(names).families, "size": "x-small" if is_small(ax) else "small"}
     lowest = ax.xaxis.get_tightbbox() if ax.axison else None
     inches = (ax.bbox.y0 - lowest.y0) / ax.figure.dpi + 0.02 if lowest else 0
     for count in range(columns, 0, -1):
         legend = ax.legend(
+            [mark for mark, _ in keys],
+            names,
             loc="upper center",
             bbox_to_anchor=(0.5, 0),
             bbox_transform=ax.transAxes + ScaledTranslation(0, -inches, ax.figure.dpi_scale_trans),
             ncols=count,
             frameon=False,
-            prop={"family": family, "size": "x-small" if is_small else "small"},
+            prop=font,
             borderaxespad=0,
             columnspacing=1.2,
             handletextpad=0.5,
             labelspacing=0.3,
-            **shown,
         )
         if legend.get_window_extent().width <= 1.05 * ax.bbox.width:  # the margins give some room
             break
-    vars(legend)["_refit"] = partial(legend_below, ax, columns, briefly, family, **keys)
+    if isinstance(ax.figure, _Figure):
+        ax.figure.refits[legend] = partial(legend_below, ax, keys, columns)
 
 
 def _fit_labels(ax: Axes) -> None:

@@ -23,8 +23,8 @@ from waveplace._pictures.canvas import (
     SKY,
     legend_below,
     new_axes,
+    set_title,
 )
-from waveplace._pictures.lettering import legend_names, set_title
 from waveplace._pictures.subjects import setting
 from waveplace._problem.units import amount, call_rate
 from waveplace._search.state import SMALLEST_BLOCKING, Generation
@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     import waveplace as wp
 
 _MOST_DOTS = 10_000  # more would merge into a blot, and bloat a PDF
+_TOO_SMALL = f"Below {SMALLEST_BLOCKING:g}"
 _COLUMNS = 600  # about one for each pixel of a chart's width
 _WIDEST_LINEAR_RATIO = 30  # past this, a linear scale would flatten the smaller values
 _WIDEST_STEP = 3  # between loads: a mark further out would crowd the rest on a linear scale
@@ -80,24 +81,26 @@ def draw_landscape(values: NDArray[np.float64], ax: Axes | None) -> Axes:
 def draw_curve(curve: wp.Curve, ax: Axes | None) -> Axes:
     rate = call_rate(curve.problem)
     ax = ax or new_axes(3.5, 3.9 if rate else 3.5, dpi=300)  # a journal's column
-    keys, limits = {}, []
+    keys, limits = [], []
     styles = zip(cycle(_COLOURS), cycle(MARKERS), cycle(DASHES))
     for name, (colour, marker, dashes) in zip(curve.placements, styles, strict=False):
         own = [point for point in curve.points if point.placement == name]
-        loads, blocking, low, high, forecast = np.array([point[1:6] for point in own]).T
+        figures = [(x.total_load, x.blocking, x.low, x.high, x.forecast) for x in own]
+        loads, blocking, low, high, forecast = np.array(figures).T
         seen = blocking > 0
         look: dict[str, Any] = {"color": colour, "ms": 4, "mfc": "none", "mew": 0.9, "lw": 1}
-        if has_line := curve._has_forecast(name):
+        has_line = curve._has_forecast(name)
+        if has_line:
             ax.plot(loads, forecast, linestyle=dashes, label=f"Forecast: {name}", **look)
         spread = np.abs([low, high] - blocking)[:, seen]
         label = f"Simulated: {name}"
         ax.errorbar(loads[seen], blocking[seen], spread, fmt=marker, capsize=2, label=label, **look)
         ax.plot(loads[~seen], high[~seen], "v", color=colour, ms=4, label=f"Upper limit: {name}")
-        keys[name] = Line2D([], [], marker=marker, linestyle=dashes if has_line else "", **look)
+        keys.append((Line2D([], [], marker=marker, ls=dashes if has_line else "", **look), name))
         limits += [*high, *np.maximum(low, blocking / 4)[seen]]
     for (name, load), colour in zip(curve.marks.items(), cycle(PALETTE[2:]), strict=False):
         line = ax.axvline(load, color=colour, lw=1.2, alpha=0.6, zorder=1, label=f"Mark: {name}")
-        keys[f"{name}: {amount(load)}"] = line
+        keys.append((line, f"{name}: {amount(load)}"))
     # The forecast may run on for decades below anything that calls can show.
     ax.set(yscale="log", ylim=(min(limits) / 2, min(2 * max(limits), 1.2)))
     ax.set(xlabel="Total load (Erlangs)", ylabel="Blocking")
@@ -106,22 +109,28 @@ def draw_curve(curve: wp.Curve, ax: Axes | None) -> Axes:
         ax.xaxis.set(
             major_locator=LogLocator(subs=(1, 2, 5)), major_formatter=StrMethodFormatter("{x:g}")
         )
-    _tidy(ax)
+    tidy(ax)
+    set_title(ax, [setting(curve.problem), _curve_key(curve)])
     if rate:
         scales = partial(np.multiply, rate / 1000), partial(np.multiply, 1000 / rate)
         top = ax.secondary_xaxis("top", functions=scales)
         top.set_xlabel("Total load (Tbps)", fontsize="small")
         top.tick_params(labelsize="small")
-    lines = list(map(curve._has_forecast, curve.placements))
-    note = ["Points: simulated (95%).", *["Lines: forecast."] * any(lines)]
-    note += ["It is unsure at some loads."] * bool(curve._doubts)
-    note += ["Pools have no forecast."] * (not all(lines) and not curve.problem.elastic)
-    note += ["▼ Upper limit: no call was lost."] * any(not p.blocking for p in curve.points)
-    set_title(ax, [setting(curve.problem), note])
-    if rate:  # the upper scale may lift the title off the figure, where it would wrap at each word
-        ax.title.set_wrap(False)
-    legend_below(ax, columns=3, handles=list(keys.values()), **legend_names(list(keys)))
+        ax.title.set_wrap(False)  # this scale may lift it off the figure, to wrap at each word
+    legend_below(ax, keys, columns=3)
     return ax
+
+
+def _curve_key(curve: wp.Curve) -> list[str]:
+    lines = [curve._has_forecast(name) for name in curve.placements]
+    applies = {
+        "Points: simulated (95%).": True,
+        "Lines: forecast.": any(lines),
+        "It is unsure at some loads.": bool(curve._doubts),
+        "Pools have no forecast.": not all(lines) and not curve.problem.elastic,
+        "▼ Upper limit: no call was lost.": any(point.blocking == 0 for point in curve.points),
+    }
+    return [sentence for sentence in applies if applies[sentence]]
 
 
 def blocking_axes(
@@ -132,7 +141,8 @@ def blocking_axes(
 ) -> Axes:
     """Set up blocking against a count, on a log scale if the values span decades."""
     ax = ax or new_axes()
-    blocking = np.asarray(values)
+    earlier = [np.ravel(line.get_ydata()) for line in ax.lines]  # which must stay in view
+    blocking = np.concatenate([np.ravel(values), *earlier])
     positive = blocking[blocking >= SMALLEST_BLOCKING]
     if positive.size and positive.max() > _WIDEST_LINEAR_RATIO * positive.min():
         margin = (positive.max() / positive.min()) ** 0.05
@@ -147,29 +157,25 @@ def blocking_axes(
         MaxNLocator("auto", integer=True, min_n_ticks=1, steps=[1, 2, 5, 10])
     )
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-    _tidy(ax)
+    tidy(ax)
     return ax
 
 
-def _tidy(ax: Axes) -> None:
+def tidy(ax: Axes) -> None:
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(axis="y", color="#e6e6e6", linewidth=0.6)
     ax.set_axisbelow(True)
 
 
-def is_visible(ax: Axes, blocking: float) -> bool:
-    return blocking >= SMALLEST_BLOCKING or ax.get_yscale() != "log"
+def is_off_scale(ax: Axes, blocking: ArrayLike) -> NDArray[np.bool_]:
+    return np.asarray(np.less(blocking, SMALLEST_BLOCKING) & (ax.get_yscale() == "log"))
 
 
-def mark_zeros(ax: Axes, x: NDArray[np.integer], blocking: NDArray[np.float64]) -> None:
+def mark_zeros(
+    ax: Axes, x: ArrayLike, blocking: ArrayLike, colour: str = INK, label: str = _TOO_SMALL
+) -> None:
     """A log scale has no place for 0, so show it on the lower edge."""
-    if hidden := [at for at, value in zip(x, blocking, strict=True) if not is_visible(ax, value)]:
-        ax.plot(
-            hidden,
-            [0] * len(hidden),
-            "v",
-            color=INK,
-            transform=ax.get_xaxis_transform(),
-            clip_on=False,
-            label=f"Below {SMALLEST_BLOCKING:g}",
-        )
+    hidden = np.asarray(x)[is_off_scale(ax, blocking)]
+    if hidden.size:
+        edge: dict[str, Any] = {"transform": ax.get_xaxis_transform(), "clip_on": False}
+        ax.plot(hidden, np.zeros(hidden.size), "v", color=colour, label=label, **edge)

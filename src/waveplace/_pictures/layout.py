@@ -28,7 +28,8 @@ def positions(network: Network) -> Points:
     fibres = sparse.coo_matrix((np.ones(len(sources)), (sources, targets)), shape=(size, size))
     links = (fibres + fibres.T).tocsr().sign()
     given = _coordinates(network)
-    if (known := ~np.isnan(given[:, 0])).any():
+    known = ~np.isnan(given[:, 0])
+    if known.any():
         if network.geographic:  # keep shapes true at the middle latitude
             given[:, 0] *= np.cos(np.radians(given[known, 1].min() + given[known, 1].max()) / 2)
         points = _filled_in(links, known, given[known])
@@ -121,7 +122,8 @@ def _filled_in(links: sparse.csr_matrix, known: NDArray[np.bool_], given: Points
     """Put each node without coordinates near the mean of its neighbours."""
     points = np.zeros((len(known), 2))
     points[known] = given - given.mean(axis=0)
-    if missing := int((~known).sum()):
+    missing = int((~known).sum())
+    if missing:
         # The weak pull to the centre settles parts that have no coordinates at all.
         pulls = (sparse.diags(links @ np.ones(len(known)) + 1e-6) - links).tocsr()[~known]
         points[~known] = linalg.spsolve(pulls[:, ~known].tocsc(), -(pulls @ points))
@@ -147,7 +149,7 @@ def _by_hops(links: sparse.csr_matrix) -> Points:
 
 
 def _relaxed(points: Points, hops: NDArray[np.float64]) -> Points:
-    """Stress majorisation, in which near pairs count most."""
+    """Stress majorisation, in which near pairs count most. NetworkX's equivalent is far slower."""
     np.fill_diagonal(hops, np.inf)
     weights = hops**-2
     inverse = np.linalg.inv(np.diag(weights.sum(axis=1)) - weights + 1 / len(points))

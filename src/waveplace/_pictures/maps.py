@@ -14,15 +14,18 @@ from waveplace._network import Network, Pair
 from waveplace._pictures.canvas import (
     GREY,
     INK,
+    Title,
     is_narrow,
+    keys_of,
     legend_below,
     new_axes,
     picture_bytes,
+    set_title,
     size_in_points,
 )
-from waveplace._pictures.labels import Label, Leaders
+from waveplace._pictures.labels import Labels
 from waveplace._pictures.layout import Points, link_lines, positions, separated, uncrowded
-from waveplace._pictures.lettering import Lettering, Title, plain, set_title
+from waveplace._pictures.lettering import Lettering, plain
 
 _MOST_NODES_TO_NAME = 100
 
@@ -85,11 +88,10 @@ def draw_map(view: Map, labels: bool | None = None, ax: Axes | None = None) -> A
     drawing.bands()
     drawing.fibres()
     drawing.nodes()
-    if ax.get_legend_handles_labels()[0]:
+    if keys_of(ax):
         legend_below(ax)
     drawing.names(labels)
-    if view.title:
-        set_title(ax, view.title)
+    set_title(ax, view.title)
     return ax
 
 
@@ -143,18 +145,18 @@ class _Drawing:
         ax.set_aspect("equal", adjustable="datalim")
 
     def links(self) -> None:
-        shading = self.view.shading
-        unshaded = self._pairs(self.network.links)
-        if shading:
-            self._shade(shading)
-            unshaded -= self._pairs(shading.values)
-        lines = list(self._lines(unshaded))
-        self.ax.add_collection(LineCollection(lines, colors=GREY, lw=0.4 + self.scale, zorder=1))
+        shaded = set()
+        if self.view.shading:
+            self._shade(self.view.shading)
+            shaded = set(map(self._pair, self.view.shading.values))
+        lines = self._lines(link for link in self.network.links if self._pair(link) not in shaded)
+        look: dict[str, Any] = {"colors": GREY, "linewidths": 0.4 + self.scale, "zorder": 1}
+        self.ax.add_collection(LineCollection(list(lines), **look))
 
     def _shade(self, shading: Shading) -> None:
         lines, values = self._lines_with(shading.values)
         shaded = LineCollection(list(lines), array=values, cmap=shading.colours, norm=shading.norm)
-        shaded.set(linewidth=0.6 + 0.6 * self.scale + 2.8 * shading.norm(values))
+        shaded.set(linewidth=0.6 + 0.4 * self.scale + 3 * shading.norm(values))
         self.ax.add_collection(shaded)
         place = self.ax.inset_axes((1.01, 0.25, 0.02, 0.5))
         bar = self.ax.figure.colorbar(
@@ -168,7 +170,7 @@ class _Drawing:
         look: dict[str, Any] = {"linewidths": 5 + 4 * self.scale, "zorder": 0.7}
         for label, links, colour in self.view.bands:
             if links:
-                lines = list(self._lines(self._pairs(links)))
+                lines = list(self._lines(links))
                 self.ax.add_collection(LineCollection(lines, colors=colour, label=label, **look))
 
     def fibres(self) -> None:
@@ -208,38 +210,27 @@ class _Drawing:
         for site, units in self.view.units.items():
             node = self.network._position(site)
             texts[node] = f"{texts.get(node, '')} ({units})".strip()
-        size = min(4 + 5.5 * self.scale, 7 if is_narrow(self.ax) else 10)
-        site_size = max(size + 0.5, 7.5 if is_narrow(self.ax) else 8.5)
-        marked = set(self.view.marked)
-        written = []
+        links = self._lines(self.network.links)
+        placed = Labels(self.points, self.widths / 2, links, self.view.marked)
+        self.ax.add_collection(placed, autolim=False)
+        narrow = is_narrow(self.ax)
+        size = min(4 + 5.5 * self.scale, 7 if narrow else 10)
+        site_size = max(size + 0.5, 7.5 if narrow else 8.5)
         for node, text in texts.items():
-            annotation = self.ax.annotate(
-                text,
-                self.points[node],
-                xytext=(0, 0),
-                textcoords="offset points",
-                ha="center",
-                va="center",
-                fontsize=site_size if node in marked else size,
-                color="#a33f00" if node in marked else INK,
-                bbox={"boxstyle": "round,pad=0.08", "fc": "white", "ec": "none", "alpha": 0.8},
-                in_layout=False,
-                zorder=5,
-                **lettering.style,
-            )
-            written.append(Label(node, annotation, node in marked))
-        links = self._lines(self._pairs(self.network.links))
-        self.ax.add_collection(Leaders(written, self.points, self.widths / 2, links), autolim=False)
+            if placed.is_site[node]:
+                placed.write(
+                    self.ax, node, text, size=site_size, color="#a33f00", **lettering.style
+                )
+            else:
+                placed.write(self.ax, node, text, size=size, color=INK, **lettering.style)
 
     def _pair(self, link: Pair) -> tuple[int, ...]:
         """One line stands for both directions of a link."""
         return tuple(sorted(map(self.network._position, link)))
 
-    def _pairs(self, links: Iterable[Pair]) -> set[tuple[int, ...]]:
-        return set(map(self._pair, links))
-
-    def _lines(self, pairs: Iterable[tuple[int, ...]]) -> Points:
-        return link_lines(self.network, self.points, sorted(pairs), self.margins[0])[0]
+    def _lines(self, links: Iterable[Pair]) -> Points:
+        pairs = sorted(set(map(self._pair, links)))
+        return link_lines(self.network, self.points, pairs, self.margins[0])[0]
 
     def _lines_with(self, values: Mapping[Pair, float]) -> tuple[Points, Points]:
         """Return lines with the larger value of each link's two directions, the largest last."""

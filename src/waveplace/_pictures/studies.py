@@ -14,9 +14,16 @@ from scipy import special
 
 from waveplace._base.checks import is_list, one_of
 from waveplace._base.errors import WaveplaceError, counted, log
-from waveplace._pictures.canvas import PALETTE, legend_below, new_axes, size_in_points
-from waveplace._pictures.charts import DASHES, MARKERS, blocking_axes
-from waveplace._pictures.lettering import Lettering, legend_names, plain, set_title
+from waveplace._pictures.canvas import (
+    PALETTE,
+    keys_of,
+    legend_below,
+    new_axes,
+    set_title,
+    size_in_points,
+)
+from waveplace._pictures.charts import DASHES, MARKERS, blocking_axes, mark_zeros
+from waveplace._pictures.lettering import Lettering, plain
 
 Row: TypeAlias = dict[str, Any]
 
@@ -59,8 +66,7 @@ def draw_study(table: Any, x: str, y: str, columns: Columns, ax: Axes | None) ->
         drawn[name] = np.array(sorted((where, *_estimate(each, y)) for where, each in found)).T
 
     ax = ax or new_axes(height=4.2 + _LEGEND_ROW * max(0, len(lines) - 6))
-    before = [np.ravel(line.get_ydata()) for line in ax.lines]
-    values = np.concatenate([*(each[[1, 3]].ravel() for each in drawn.values()), *before])
+    values = np.concatenate([[*mean, *high] for _, mean, _, high in drawn.values()])
     xlabel, ylabel = (_LABELS.get(column) or columns.heading(column) for column in (x, y))
     ax = blocking_axes(ax, xlabel, values, ylabel)
     styles = islice(zip(cycle(PALETTE), cycle(MARKERS), cycle(DASHES)), len(ax.containers), None)
@@ -69,24 +75,26 @@ def draw_study(table: Any, x: str, y: str, columns: Columns, ax: Axes | None) ->
         spread = np.abs([low, high] - mean) if (low < high).any() else None
         look: dict[str, Any] = {"color": colour, "marker": marker, "ms": 4.5, "mfc": "none"}
         look |= {"ls": dashes if is_scale and not is_figure else "", "lw": 1.2, "capsize": 2}
-        ax.errorbar(where, mean, spread, label=" " * name.startswith("_") + name, **look)
-        if ax.get_yscale() == "log" and (zeros := where[mean == 0]).size:
-            edge: Any = {"transform": ax.get_xaxis_transform(), "clip_on": False}
-            ax.plot(zeros, 0 * zeros, "v", color=colour, label="Zero", **edge)
+        ax.errorbar(where, mean, spread, label=name, **look)
+        mark_zeros(ax, where, mean, colour, "Zero")
     if not is_scale:
         _name_places(ax, places)
     elif any(value % 1 for value in places):
         ax.xaxis.set(major_locator=AutoLocator(), major_formatter=ScalarFormatter())
     seeds = max(len(each) for points in lines.values() for each in points.values())
-    means = [f"Means of {seeds} seeds,", "with 95% intervals"] * (seeds > 1)
-    unsure = sum(bool(row.get("forecast_unsure")) for row in rows) * ("forecast" in (x, y))
-    if means or unsure:
-        set_title(ax, [means, [f"Unsure forecasts: {unsure} of {len(rows)}"] * bool(unsure)])
-    keys = list(zip(*ax.get_legend_handles_labels(), strict=True))
-    keys = [key for key in keys if key[1] != "Zero"] + [key for key in keys if key[1] == "Zero"][:1]
-    handles, names = zip(*keys, strict=True)
-    legend_below(ax, handles=handles, **legend_names(names))
+    set_title(ax, _title(rows, seeds, shows_forecast="forecast" in (x, y)))
+    keys = [key for key in keys_of(ax) if key[1] != "Zero"]
+    zeros = [key for key in keys_of(ax) if key[1] == "Zero"]
+    legend_below(ax, keys + zeros[:1])
     return ax
+
+
+def _title(rows: list[Row], seeds: int, shows_forecast: bool) -> list[list[str]]:
+    title = [[f"Means of {seeds} seeds,", "with 95% intervals"]] if seeds > 1 else []
+    unsure = sum(bool(row.get("forecast_unsure")) for row in rows)
+    if shows_forecast and unsure:
+        title.append([f"Unsure forecasts: {unsure} of {len(rows)}"])
+    return title
 
 
 def _name_places(ax: Axes, places: list[Any]) -> None:
@@ -130,7 +138,7 @@ def _line_names(rows: list[Row], x: str, settings: Collection[str]) -> list[str]
     for row in rows:
         method = row.get("method")
         varied = (name for name in settings if len(seen[method, name]) > 1)
-        words = [method] * (x != "method") + [_setting(name, row[name]) for name in varied]
+        words = [None if x == "method" else method, *(_setting(name, row[name]) for name in varied)]
         names.append(", ".join(filter(None, words)) or _ALL)
     return names
 
@@ -138,8 +146,10 @@ def _line_names(rows: list[Row], x: str, settings: Collection[str]) -> list[str]
 def _setting(name: str, value: object) -> str:
     if isinstance(value, str) and name != "k":
         return value
-    value = f"{value:g}" if isinstance(value, float) else "none" if value is None else value
-    return f"{'F' if name == 'wavelengths' else name.replace('_', ' ')}={value}"
+    if isinstance(value, float):
+        value = f"{value:g}"
+    symbol = "F" if name == "wavelengths" else name.replace("_", " ")
+    return f"{symbol}={'none' if value is None else value}"
 
 
 def _estimate(rows: list[Row], y: str) -> tuple[float, float, float]:

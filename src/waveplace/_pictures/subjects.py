@@ -13,8 +13,8 @@ from matplotlib.ticker import FuncFormatter, LogLocator
 
 from waveplace._base.errors import counted
 from waveplace._network import Network, Pair
-from waveplace._pictures.canvas import GREEN, ORANGE, RED, SKY
-from waveplace._pictures.lettering import Lettering, Title, plain
+from waveplace._pictures.canvas import GREEN, ORANGE, RED, SKY, Title
+from waveplace._pictures.lettering import Lettering, plain
 from waveplace._pictures.maps import Band, Map, Shading, Sites
 from waveplace._problem import Problem, compiled
 from waveplace._problem.options import OPTIONS
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     import waveplace as wp
 
 _LOAD_COLOURS = ListedColormap(colormaps["Blues"](np.linspace(0.35, 1, 256)))
-_BLOCKING_COLOURS = ListedColormap(colormaps["magma_r"](np.linspace(0.08, 0.85, 256)))
+_BLOCKING_COLOURS = ListedColormap(colormaps["magma_r"](np.linspace(0.16, 0.85, 256)))
 _ADDED_FIBRE_COLOURS = ("#6fd6a8", GREEN, "#b5bd00", "#00563f")
 _WAVELENGTH_COLOURS = ("#d9c7ee", "#ffe08a", "#a9dfb0", "#f7c0d8")  # pale, so that loads show
 _VERDICTS = {
@@ -100,7 +100,8 @@ def cuts_map(cuts: wp.Cuts) -> Map:
 def setting(problem: Problem, *facts: str) -> list[str]:
     """Name the network, and follow these facts with the problem's options."""
     used = compiled(problem).options.in_use()
-    options = [title(x) for name, x in used.items() if (title := OPTIONS[name].title)]
+    titles = [(OPTIONS[name].title, value) for name, value in used.items()]
+    options = [title(value) for title, value in titles if title]
     return _phrases(_name(problem.network), [*facts, *options])
 
 
@@ -150,7 +151,7 @@ def _parallel_fibres(counts: Mapping[Pair, int | str]) -> dict[Pair, int]:
 
 
 def _both_ways(counts: Mapping[Pair, int | str]) -> dict[Pair, int]:
-    """Return the smaller count of each link's two directions. A file's other words are left out."""
+    """Return the smaller count of each link's two directions, where it is a number."""
     known = {link: count for link, count in counts.items() if isinstance(count, int)}
     return {(a, b): min(count, known.get((b, a), count)) for (a, b), count in known.items()}
 

@@ -8,9 +8,16 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from waveplace._pictures.canvas import GREY, INK, PALETTE, legend_below
-from waveplace._pictures.charts import blocking_axes, is_visible, mark_zeros
-from waveplace._pictures.lettering import legend_names, set_title
+from waveplace._pictures.canvas import (
+    GREY,
+    INK,
+    PALETTE,
+    is_small,
+    keys_of,
+    legend_below,
+    set_title,
+)
+from waveplace._pictures.charts import blocking_axes, is_off_scale, mark_zeros
 
 if TYPE_CHECKING:
     import waveplace as wp
@@ -32,16 +39,15 @@ def draw_sweep(sweep: wp.Sweep, target: float | None, name: str | None, ax: Axes
         np.array([getattr(result, figure) for result in results])
         for figure in ("k", "blocking", "lower_bound", "forecast", "optimal")
     )
-    drawn = [line for line in (ax.lines if ax else ()) if str(line.get_gid()).startswith(_MARK)]
-    before = [np.ravel(line.get_ydata()) for line in ax.lines] if ax and drawn else []
     levels = [sweep.ceiling, sweep.floor, target or np.nan]
-    values = np.concatenate([blocking, forecasts, levels, *before])
-    ax = blocking_axes(ax, "Converters added, K", values, "Blocking")
+    ax = blocking_axes(ax, "Converters added, K", [*blocking, *forecasts, *levels], "Blocking")
+    drawn = [line for line in ax.lines if str(line.get_gid()).startswith(_MARK)]
     colour, size = PALETTE[len(drawn) % len(PALETTE)], 5.5 if len(ks) <= 40 else 3
     look: dict[str, Any] = {"color": colour, "linewidth": 1.2, "ms": size}
     label = "Forecast for real calls"
     ax.plot(ks, forecasts, "s--", color=colour, alpha=0.55, lw=1.2, ms=0.7 * size, label=label)
-    drawn += ax.plot(ks, blocking, gid=f"{_MARK}-{len(drawn)}", label=name, **look)
+    label = f"Sweep {len(drawn) + 1}" if name is None else name
+    drawn += ax.plot(ks, blocking, gid=f"{_MARK}-{len(drawn)}", label=label, **look)
     for shown, face, verdict in (
         (proved, colour, "proved optimal"),
         (~proved, "white", "best found"),
@@ -54,28 +60,26 @@ def draw_sweep(sweep: wp.Sweep, target: float | None, name: str | None, ax: Axes
         ax.vlines(*gaps, colour, alpha=0.25, zorder=1, label="Gap to Γ's lower bound")
     level: dict[str, Any] = {"color": colour, "linewidth": 0.7}
     ax.axhline(sweep.ceiling, linestyle=(0, (8, 4)), label="Γ with none added", **level)
-    if is_visible(ax, sweep.floor):
+    if not is_off_scale(ax, sweep.floor):
         ax.axhline(sweep.floor, linestyle=":", label="Γ with every candidate", **level)
     if target:
         ax.axhline(target, color=INK, linestyle="-.", linewidth=1.2, label=f"Target: {target:g}")
     if any(result.problem.alternates for result in results):
         set_title(ax, [["Γ leaves out", "the alternate routes"]])
     mark_zeros(ax, ks, blocking)
-    _legend(ax, drawn if name is not None or drawn[1:] else [])
+    _legend(ax, drawn, is_named=name is not None or len(drawn) > 1)
     return ax
 
 
-def _legend(ax: Axes, named: list[Line2D]) -> None:
+def _legend(ax: Axes, sweeps: list[Line2D], is_named: bool) -> None:
     """Name each sweep by its colour, and explain each kind of mark once."""
-    names = [str(line.get_label()) for line in named]
-    names = [f"Sweep {n}" if x.startswith("_child") else x for n, x in enumerate(names, 1)]
-    keys: dict[str, Any] = {}
-    for handle, label in zip(*ax.get_legend_handles_labels(), strict=True):
-        if handle not in named:
-            keys.setdefault(label, _grey(handle) if named and label in _BRIEFLY else handle)
-    labels = [_BRIEFLY.get(label, label) if named else label for label in keys]
-    options = legend_names([*names, *labels])
-    legend_below(ax, columns=3, handles=[*named, *keys.values()], briefly=_BRIEFLY, **options)
+    names = [(line, str(line.get_label())) for line in sweeps] if is_named else []
+    kinds: dict[str, Any] = {}
+    for mark, label in keys_of(ax):
+        if mark not in sweeps:
+            brief = _BRIEFLY.get(label, label) if is_named or is_small(ax) else label
+            kinds.setdefault(brief, _grey(mark) if is_named and label in _BRIEFLY else mark)
+    legend_below(ax, names + [(mark, label) for label, mark in kinds.items()], columns=3)
 
 
 def _grey(handle: Any) -> Line2D:

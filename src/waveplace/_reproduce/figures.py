@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from waveplace import plot
 from waveplace._pictures.canvas import BLUE, GREY, INK, RED, SKY, legend_below, new_axes
-from waveplace._pictures.charts import blocking_axes
+from waveplace._pictures.charts import blocking_axes, tidy
 from waveplace._reproduce.experiments import NODE_ORDERS, Outcome, TwoConverters
 from waveplace._reproduce.tables import sorted_names
 
@@ -78,8 +78,7 @@ def _tie_breaks(case: TwoConverters) -> Axes:
         ax.axvline(case.published.optimum, color=RED, lw=1, label="The paper")
     ax.set_yticks(range(len(rows)), rows, fontsize="small")
     ax.set(xlabel="Optimal Γ with 2 converters", ylim=(len(rows) - 0.4, -0.6))
-    ax.grid(axis="y", color="#e6e6e6", linewidth=0.6)
-    ax.spines[["top", "right"]].set_visible(False)
+    tidy(ax)
     legend_below(ax)
     return _titled(ax, case, f"{len(optima)} of {NODE_ORDERS} node orders have ρ < 1")
 
