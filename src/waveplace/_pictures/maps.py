@@ -215,14 +215,10 @@ class _Drawing:
         self.ax.add_collection(placed, autolim=False)
         narrow = is_narrow(self.ax)
         size = min(4 + 5.5 * self.scale, 7 if narrow else 10)
-        site_size = max(size + 0.5, 7.5 if narrow else 8.5)
+        site_look = {"size": max(size + 0.5, 7.5 if narrow else 8.5), "color": "#a33f00"}
         for node, text in texts.items():
-            if placed.is_site[node]:
-                placed.write(
-                    self.ax, node, text, size=site_size, color="#a33f00", **lettering.style
-                )
-            else:
-                placed.write(self.ax, node, text, size=size, color=INK, **lettering.style)
+            look = site_look if placed.is_site[node] else {"size": size, "color": INK}
+            placed.write(self.ax, node, text, **look, **lettering.style)
 
     def _pair(self, link: Pair) -> tuple[int, ...]:
         """One line stands for both directions of a link."""

@@ -75,7 +75,8 @@ def draw_study(table: Any, x: str, y: str, columns: Columns, ax: Axes | None) ->
         spread = np.abs([low, high] - mean) if (low < high).any() else None
         look: dict[str, Any] = {"color": colour, "marker": marker, "ms": 4.5, "mfc": "none"}
         look |= {"ls": dashes if is_scale and not is_figure else "", "lw": 1.2, "capsize": 2}
-        ax.errorbar(where, mean, spread, label=name, **look)
+        label = f" {name}" if name.startswith("_") else name  # or Matplotlib would not list it
+        ax.errorbar(where, mean, spread, label=label, **look)
         mark_zeros(ax, where, mean, colour, "Zero")
     if not is_scale:
         _name_places(ax, places)
