@@ -82,8 +82,10 @@ class _NodeBits:
         self.nodes, self.k, self.rng, self.length = nodes, k, rng, len(nodes)
 
     def repair(self, genes: list[int]) -> list[int]:
-        while (ones := sum(genes)) != self.k:
+        ones = sum(genes)
+        while ones != self.k:
             genes[self.rng.randrange(self.length)] = int(ones < self.k)
+            ones = sum(genes)
         return genes
 
     def decode(self, genes: list[int]) -> tuple[Hashable, ...]:
