@@ -8,13 +8,16 @@ It needs TopoHub, and about four minutes of processor time.
 """
 
 import logging
-import math
 import time
 
 from markdown_tables import print_tables
 
 import waveplace as wp
-from waveplace._planning.slot_load import SlotLoad
+from waveplace._planning.prices import Prices
+from waveplace._planning.request import Request
+from waveplace._planning.routes import router_for, with_table
+from waveplace._planning.starts import Starts
+from waveplace._search.settings import checked_settings
 
 SITES = {"nobel-us": 2, "janos-us": 4, "nobel-eu": 4, "cost266": 5, "germany50": 7}
 
@@ -25,7 +28,9 @@ def elastic_problem(name, routing):
 
 
 def starts(problem, k):
-    return SlotLoad(problem, range(len(problem.network.nodes)), []).starts(k, math.inf)
+    request = Request(problem, None, k, checked_settings(problem.network), Prices(), {})
+    found = Starts(request, router_for(problem)).by_slot_load(k)
+    return [(start.sites, with_table(problem, start.routes)) for start in found]
 
 
 def erlangs(sites, problem):

@@ -3,8 +3,8 @@
 
 #include "forecast/forecast.h"
 #include "model/objective.h"
+#include "paths/shortest.h"
 #include "routing/optimising.h"
-#include "routing/routing.h"
 #include "search/enumeration.h"
 #include "search/genetic.h"
 #include "simulation/simulator.h"
@@ -87,16 +87,16 @@ void run(const Scenario& scenario) {
     std::vector<double> traffic(static_cast<std::size_t>(nodes) * nodes);
     for (int pair = 0; pair < nodes * nodes; ++pair)
         traffic[pair] = pair / nodes == pair % nodes ? 0 : 1.0 / (1 + (pair % 11));
-    const Demand demand(nodes, ring_with_chords(scenario), traffic);
-    const Optics optics = optics_for(scenario, static_cast<int>(demand.links().size()));
+    const Network network(nodes, ring_with_chords(scenario), traffic);
+    const Optics optics = optics_for(scenario, static_cast<int>(network.links().size()));
     const auto routes = std::make_shared<const Routes>(
         scenario.with_options
-            ? route_optimised(demand, optics, control)
-            : route_along(demand, control, [&](int to) { return fewest_hops(demand, to); }));
+            ? route_optimised(network, optics, control)
+            : route_along(network, control, [&](int to) { return fewest_hops(network, to); }));
     std::shared_ptr<const Alternates> alternates;
     if (scenario.with_options)
         alternates = std::make_shared<const Alternates>(
-            find_alternates(demand, *routes, optics.length, 2, 1e9, control));
+            find_alternates(network, *routes, optics.length, 2, 1e9, control));
 
     std::vector<double> carried(optics.spectrum_of.size());
     for (std::size_t link = 0; link < carried.size(); ++link)
@@ -116,7 +116,8 @@ void run(const Scenario& scenario) {
     run_searches(model, control);
     // The forecast uses the system's exp and log, whose last bits may differ.
     // Any likely constants will do.
-    const forecast::Fitted fitted{0.5, 5, 19, 0.5, 1.4, 0.2, 2, 0.05, 0.1, 0.5, 0.6, 0.4, 7, 1};
+    const forecast::FittedConstants fitted{0.5,  5,   19,  0.5, 1.4, 0.2, 2,
+                                           0.05, 0.1, 0.5, 0.6, 0.4, 7,   1};
     const forecast::Calls calls{*routes,         alternates.get(), optics,
                                 erlangs_a_share, converters,       fitted};
     std::printf("forecast: %.6g\n", forecast::estimate(calls, 500, {}, control).blocking);
@@ -126,7 +127,7 @@ void run(const Scenario& scenario) {
         const auto table = std::make_shared<RouteTable>(routes, alternates);
         const Case pools{sites, {2, 1, 3}, Conversion::sparing};
         const Case unlimited{sites, {}, Conversion::unlimited};
-        Simulator simulator(Scene(table, optics, {}, erlangs, assignment, {2000, 500}),
+        Simulator simulator(SimulationConfig(table, optics, {}, erlangs, assignment, {2000, 500}),
                             {{{}, {}, Conversion::unlimited}, unlimited, pools}, 1, false);
         simulator.run(60'000, 3, control);
         for (const auto& [replication, row] : simulator.rows())

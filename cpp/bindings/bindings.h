@@ -6,6 +6,7 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -34,6 +35,12 @@ Array<T> to_array(const std::vector<T>& values) {
     return Array<T>(std::ssize(values), values.data());
 }
 
+// pybind11 holds no pointer to const.
+template <class T>
+std::shared_ptr<T> held(const std::shared_ptr<const T>& object) {
+    return std::const_pointer_cast<T>(object);
+}
+
 // Runs `work` while other Python threads go on.
 template <class Work>
 auto without_gil(Work work) {
@@ -43,8 +50,8 @@ auto without_gil(Work work) {
 
 using Unlocked = py::call_guard<py::gil_scoped_release>;
 
-class Demand;
-Demand make_demand(const Array<int>& ends, const Array<double>& traffic);
+class Network;
+Network make_network(const Array<int>& ends, const Array<double>& traffic);
 
 void bind_routes(py::module_& module);
 void bind_transport(py::module_& module);

@@ -15,14 +15,14 @@ struct Forecast : forecast::Estimate {
     Array<double> pairs; // N x N, or empty unless it was asked for
 };
 
-Forecast
-run_forecast(const Routes& routes, const Alternates* alternates, const Optics& optics,
-             double erlangs, const std::vector<int>& positions, bool by_pair,
-             const std::array<double, sizeof(forecast::Fitted) / sizeof(double)>& constants,
-             int most_rounds, Control& control) {
+Forecast run_forecast(
+    const Routes& routes, const Alternates* alternates, const Optics& optics, double erlangs,
+    const std::vector<int>& positions, bool by_pair,
+    const std::array<double, sizeof(forecast::FittedConstants) / sizeof(double)>& constants,
+    int most_rounds, Control& control) {
     const Converters converters = mark(routes.nodes(), positions);
     const auto fitted =
-        std::apply([](auto... each) { return forecast::Fitted{each...}; }, constants);
+        std::apply([](auto... each) { return forecast::FittedConstants{each...}; }, constants);
     const int side = by_pair ? routes.nodes() : 0;
     Array<double> pairs({side, side});
     const forecast::Estimate found = without_gil([&, out = writable(pairs)] {

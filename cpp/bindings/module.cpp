@@ -1,5 +1,5 @@
 #include "bindings/bindings.h"
-#include "routing/routing.h"
+#include "paths/shortest.h"
 #include "support/lanes.h"
 
 #include <memory>
@@ -13,6 +13,8 @@ void translate(std::exception_ptr thrown) {
         std::rethrow_exception(std::move(thrown));
     } catch (const NoRoute& error) {
         py::set_error(PyExc_LookupError, py::make_tuple(error.source, error.destination));
+    } catch (const Stopped&) {
+        py::set_error(PyExc_TimeoutError, "the time ran out");
     } catch (const std::invalid_argument& error) {
         py::set_error(py::module_::import("waveplace").attr("WaveplaceError"), error.what());
     }
@@ -39,6 +41,7 @@ PYBIND11_MODULE(_core, module) {
     py::class_<Control>(module, "Control")
         .def(py::init(&make_control), "threads"_a, "seconds"_a = infinity,
              "listener"_a = py::none())
+        .def_property_readonly("cut_short", [](const Control& self) { return self.cut_short(); })
         .def("rethrow", [](Control& control) { control.rethrow(); });
     bind_routes(module);
     bind_model(module);

@@ -1,43 +1,43 @@
 #include "bindings/bindings.h"
-#include "routing/alternates.h"
+#include "network/optics.h"
+#include "network/reach.h"
+#include "network/slot_traffic.h"
+#include "paths/k_shortest.h"
+#include "paths/shortest.h"
 #include "routing/balancing.h"
-#include "routing/fibre_cut.h"
-#include "routing/optics.h"
 #include "routing/optimising.h"
-#include "routing/reach.h"
-#include "routing/routing.h"
-#include "routing/slot_traffic.h"
 #include "support/require.h"
 
 namespace waveplace {
 namespace {
 
 Routes by_hops(const Array<int>& ends, const Array<double>& traffic, Control& control) {
-    const Demand demand = make_demand(ends, traffic);
+    const Network network = make_network(ends, traffic);
     const py::gil_scoped_release released;
-    return route_along(demand, control, [&](int to) { return fewest_hops(demand, to); });
+    return route_along(network, control, [&](int to) { return fewest_hops(network, to); });
 }
 
 Routes balanced(const Array<int>& ends, const Array<double>& traffic, const Optics& optics,
                 Control& control) {
-    const Demand demand = make_demand(ends, traffic);
+    const Network network = make_network(ends, traffic);
     const py::gil_scoped_release released;
-    return route_balanced(demand, optics, control);
+    return route_balanced(network, optics, control);
 }
 
 Routes by_length(const Array<int>& ends, const Array<double>& traffic,
                  const std::vector<std::int64_t>& lengths, Control& control) {
-    const Demand demand = make_demand(ends, traffic);
-    check_lengths(lengths, demand.links().size());
+    const Network network = make_network(ends, traffic);
+    check_lengths(lengths, network.links().size());
     const py::gil_scoped_release released;
-    return route_along(demand, control, [&](int to) { return least_length(demand, lengths, to); });
+    return route_along(network, control,
+                       [&](int to) { return least_length(network, lengths, to); });
 }
 
 Routes optimised(const Array<int>& ends, const Array<double>& traffic, const Optics& optics,
                  Control& control) {
-    const Demand demand = make_demand(ends, traffic);
+    const Network network = make_network(ends, traffic);
     const py::gil_scoped_release released;
-    return route_optimised(demand, optics, control);
+    return route_optimised(network, optics, control);
 }
 
 Paths make_paths(const Array<int>& links, const Array<int>& sizes) {
@@ -47,10 +47,10 @@ Paths make_paths(const Array<int>& links, const Array<int>& sizes) {
 
 Routes as_supplied(const Array<int>& ends, const Array<double>& traffic, const Array<int>& links,
                    const Array<int>& sizes) {
-    const Demand demand = make_demand(ends, traffic);
+    const Network network = make_network(ends, traffic);
     const Paths paths = make_paths(links, sizes);
     const py::gil_scoped_release released;
-    return route_as_supplied(demand, paths);
+    return route_as_supplied(network, paths);
 }
 
 // The paths from which as_supplied makes these routes again.
@@ -72,22 +72,14 @@ Paths packed_alternates(const Alternates& alternates) {
 Alternates shortest_alternates(const Array<int>& ends, const Array<double>& traffic,
                                const Routes& routes, const std::vector<std::int64_t>& lengths,
                                int count, double most_bytes, Control& control) {
-    const Demand demand = make_demand(ends, traffic);
+    const Network network = make_network(ends, traffic);
     const py::gil_scoped_release released;
-    return find_alternates(demand, routes, lengths, count, most_bytes, control);
+    return find_alternates(network, routes, lengths, count, most_bytes, control);
 }
 
 Alternates supplied_alternates(const Array<int>& ends, const Array<double>& traffic,
                                const Array<int>& links, const Array<int>& sizes) {
-    return alternates_as_supplied(make_demand(ends, traffic), make_paths(links, sizes));
-}
-
-Rerouted after_cut(const Array<int>& ends, const Array<double>& traffic, const Routes& routes,
-                   const Alternates* alternates, const std::vector<std::int64_t>& lengths,
-                   int source, int target) {
-    const Demand demand = make_demand(ends, traffic);
-    const py::gil_scoped_release released;
-    return reroute(demand, routes, alternates, lengths, {.source = source, .target = target});
+    return alternates_as_supplied(make_network(ends, traffic), make_paths(links, sizes));
 }
 
 // The links of each of a pair's alternates.
@@ -116,7 +108,7 @@ Array<double> slots_by_link(const Routes& routes, const Optics& optics,
 
 } // namespace
 
-Demand make_demand(const Array<int>& ends, const Array<double>& traffic) {
+Network make_network(const Array<int>& ends, const Array<double>& traffic) {
     require(ends.ndim() == 2 && ends.shape(1) == 2, "links must be an L x 2 array");
     require(traffic.ndim() == 2 && traffic.shape(0) <= 1 << 15, "traffic must be an N x N array");
     std::vector<Link> links(ends.shape(0));
@@ -154,13 +146,6 @@ void bind_routes(py::module_& module) {
         .def(
             "path", [](const Routes& routes, int from, int to) { return routes.path(from, to); },
             "source"_a, "destination"_a);
-    py::class_<Rerouted>(module, "Rerouted")
-        .def_readonly("routes", &Rerouted::routes)
-        .def_readonly("alternates", &Rerouted::alternates)
-        .def_property_readonly("cut_off",
-                               [](const Rerouted& left) { return to_array(left.cut_off); });
-    module.def("reroute", after_cut, "links"_a, "traffic"_a, "routes"_a, "alternates"_a,
-               "lengths"_a, "source"_a, "target"_a);
 }
 
 } // namespace waveplace

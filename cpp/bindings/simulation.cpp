@@ -1,4 +1,5 @@
 #include "bindings/bindings.h"
+#include "simulation/fibre_cut.h"
 #include "simulation/simulator.h"
 #include "simulation/stranded.h"
 #include "support/require.h"
@@ -41,7 +42,7 @@ struct Gbps {
 
 Gbps gbps(const Simulator& simulator, std::size_t index, const std::vector<double>& rates) {
     require(index < simulator.cases() &&
-                rates.size() == simulator.account(index).lost_by_rate.size(),
+                rates.size() == simulator.statistics(index).lost_by_rate.size(),
             "give a case, and the Gbps of each rate");
     const auto sum = [&](const Counts& calls) {
         return std::inner_product(calls.begin(), calls.end(), rates.begin(), 0.0);
@@ -70,10 +71,13 @@ PairTable pairs(const Simulator& simulator, std::size_t index) {
             to_array(found.scatter)};
 }
 
-void bind_scene(py::module_& module) {
+void bind_config(py::module_& module) {
     py::class_<RouteTable, std::shared_ptr<RouteTable>>(module, "RouteTable")
         .def(py::init<std::shared_ptr<Routes>, std::shared_ptr<Alternates>, double>(), "routes"_a,
              "alternates"_a, "most_bytes"_a, Unlocked())
+        .def_property_readonly("routes", [](const RouteTable& self) { return held(self.routes()); })
+        .def_property_readonly("alternates",
+                               [](const RouteTable& self) { return held(self.alternates()); })
         .def_property_readonly("most_hops",
                                [](const RouteTable& self) { return self.most_hops(); });
     py::class_<Format>(module, "Format")
@@ -87,26 +91,26 @@ void bind_scene(py::module_& module) {
     py::class_<Case>(module, "Case")
         .def(py::init<std::vector<int>, std::vector<int>, Conversion>(), "sites"_a, "units"_a,
              "conversion"_a);
-    py::class_<Scene>(module, "Scene")
+    py::class_<SimulationConfig>(module, "SimulationConfig")
         .def(py::init([](std::shared_ptr<RouteTable> table, const Optics& optics,
                          const std::vector<Rate>& rates, double erlangs, bool at_random,
                          std::int64_t warm_up, std::int64_t flood) {
                  const auto assignment = at_random ? Assignment::random : Assignment::first_fit;
-                 return Scene(std::move(table), optics, rates, erlangs, assignment,
-                              {.calls = warm_up, .flood = flood});
+                 return SimulationConfig(std::move(table), optics, rates, erlangs, assignment,
+                                         {.calls = warm_up, .flood = flood});
              }),
              "table"_a, "optics"_a, "rates"_a, "erlangs"_a, "at_random"_a, "warm_up"_a, "flood"_a);
 }
 
 void bind_simulator(py::module_& module) {
-    py::class_<Account>(module, "Account")
-        .def_readonly("choices", &Account::choices)
-        .def_readonly("losses", &Account::losses)
-        .def_readonly("full_links", &Account::full_links)
-        .def_readonly("levels", &Account::levels)
-        .def_readonly("offered_by_rate", &Account::offered_by_rate)
-        .def_readonly("lost_by_rate", &Account::lost_by_rate)
-        .def_readonly("modulations", &Account::modulations);
+    py::class_<CallStatistics>(module, "CallStatistics")
+        .def_readonly("choices", &CallStatistics::choices)
+        .def_readonly("losses", &CallStatistics::losses)
+        .def_readonly("full_links", &CallStatistics::full_links)
+        .def_readonly("levels", &CallStatistics::levels)
+        .def_readonly("offered_by_rate", &CallStatistics::offered_by_rate)
+        .def_readonly("lost_by_rate", &CallStatistics::lost_by_rate)
+        .def_readonly("modulations", &CallStatistics::modulations);
     py::class_<Rows>(module, "Rows")
         .def_readonly("calls", &Rows::calls)
         .def_readonly("blocked", &Rows::blocked)
@@ -121,8 +125,8 @@ void bind_simulator(py::module_& module) {
         .def_readonly("scatter", &PairTable::scatter);
     // No member is bound by its pointer, since pybind11 would then let None stand for the object.
     py::class_<Simulator>(module, "Simulator")
-        .def(py::init<const Scene&, const std::vector<Case>&, std::uint64_t, bool>(), "scene"_a,
-             "cases"_a, "seed"_a, "by_pair"_a, Unlocked())
+        .def(py::init<const SimulationConfig&, const std::vector<Case>&, std::uint64_t, bool>(),
+             "config"_a, "cases"_a, "seed"_a, "by_pair"_a, Unlocked())
         .def(
             "run",
             [](Simulator& self, std::int64_t calls, std::int64_t replications, Control& control) {
@@ -133,8 +137,24 @@ void bind_simulator(py::module_& module) {
         .def("gbps", gbps, "case"_a, "rates"_a)
         .def("pairs", pairs, "case"_a)
         .def(
-            "account", [](const Simulator& self, std::size_t index) { return self.account(index); },
+            "statistics",
+            [](const Simulator& self, std::size_t index) { return self.statistics(index); },
             "case"_a);
+}
+
+void bind_fibre_cut(py::module_& module) {
+    py::class_<FibreCut>(module, "FibreCut")
+        .def_readonly("routes", &FibreCut::routes)
+        .def_property_readonly("traffic",
+                               [](const FibreCut& self) { return to_array(self.traffic); })
+        .def_readonly("cut_off", &FibreCut::cut_off);
+    module.def(
+        "cut_fibre",
+        [](const RouteTable& intact, const std::vector<std::int64_t>& lengths, int source,
+           int target, double most_bytes) {
+            return cut_fibre(intact, lengths, {.source = source, .target = target}, most_bytes);
+        },
+        "intact"_a, "lengths"_a, "source"_a, "target"_a, "most_bytes"_a, Unlocked());
 }
 
 void bind_log(py::module_& module) {
@@ -151,27 +171,28 @@ void bind_log(py::module_& module) {
         .def_readonly("holds", &LogEntry::holds);
     module.def(
         "log_calls",
-        [](const Scene& scene, const Case& given, std::uint64_t seed, int calls) {
-            return log_calls(scene, scene.equipment(given), seed, calls);
+        [](const SimulationConfig& config, const Case& given, std::uint64_t seed, int calls) {
+            return log_calls(config, config.equipment(given), seed, calls);
         },
-        "scene"_a, "case"_a, "seed"_a, "calls"_a, Unlocked());
+        "config"_a, "case"_a, "seed"_a, "calls"_a, Unlocked());
 }
 
 } // namespace
 
 void bind_simulation(py::module_& module) {
-    bind_scene(module);
+    bind_config(module);
     bind_simulator(module);
+    bind_fibre_cut(module);
     bind_log(module);
     py::class_<Stranded>(module, "Stranded")
         .def_readonly("cells", &Stranded::cells)
         .def_readonly("share", &Stranded::share);
     module.def(
         "find_stranded",
-        [](const Scene& scene, const Case& given) {
-            return find_stranded(scene, scene.equipment(given));
+        [](const SimulationConfig& config, const Case& given) {
+            return find_stranded(config, config.equipment(given));
         },
-        "scene"_a, "case"_a, Unlocked());
+        "config"_a, "case"_a, Unlocked());
 }
 
 } // namespace waveplace

@@ -1,8 +1,7 @@
 #include "bindings/bindings.h"
-#include "routing/covering.h"
+#include "cover/covering.h"
 #include "routing/optimising.h"
 #include "routing/slot_alternates.h"
-#include "routing/slot_sites.h"
 #include "support/require.h"
 
 #include <memory>
@@ -13,22 +12,21 @@ namespace {
 using Nodes = const std::vector<int>&;
 using Costs = const std::vector<double>&;
 using SharedTransport = const std::shared_ptr<Transport>&;
-using SharedRoutes = const std::shared_ptr<Routes>&;
 using SharedAlternates = const std::shared_ptr<Alternates>&;
 
 Paths routes_for(const Transport& transport, Nodes sites, Control& control) {
-    return route_for_sites(transport, transport.marks(sites), control);
+    return route_for_sites(transport, transport.mask(sites), control);
 }
 
 Paths alternates_for(const Transport& transport, Nodes sites, const Routes& first,
                      const Routes& spare_routes, const Alternates& spare_alternates,
                      Control& control) {
-    return alternates_by_slots(transport, transport.marks(sites), first, spare_routes,
+    return alternates_by_slots(transport, transport.mask(sites), first, spare_routes,
                                spare_alternates, control);
 }
 
-Marks sites_in(const Coverage& coverage, Nodes nodes) {
-    Marks sites = coverage.installed();
+NodeMask sites_in(const Coverage& coverage, Nodes nodes) {
+    NodeMask sites = coverage.installed();
     for (const int node : nodes) {
         require(node >= 0 && node < std::ssize(sites) && coverage.allowed()[node] != 0,
                 "sites must be candidates");
@@ -37,11 +35,11 @@ Marks sites_in(const Coverage& coverage, Nodes nodes) {
     return sites;
 }
 
-std::vector<std::vector<int>> unmet_needs(Coverage& coverage, Nodes sites, Control& control) {
+std::vector<std::vector<int>> unmet_constraints(Coverage& coverage, Nodes sites, Control& control) {
     std::vector<std::vector<int>> found;
-    for (const auto& need :
-         coverage.needs(sites_in(coverage, sites), control).value_or(SiteNeeds()))
-        found.push_back(need.first);
+    for (const auto& constraint :
+         coverage.unmet(sites_in(coverage, sites), control).value_or(CoverConstraints()))
+        found.push_back(constraint.first);
     control.rethrow();
     return found;
 }
@@ -52,15 +50,15 @@ void bind_coverage(py::module_& module) {
             "of_routes",
             [](SharedTransport net, const Routes& routes, SharedAlternates alternates,
                Nodes installed, Nodes candidates) {
-                return coverage_of_routes(net, routes, alternates.get(), net->marks(installed),
-                                          net->marks(candidates));
+                return coverage_of_routes(net, routes, alternates.get(), net->mask(installed),
+                                          net->mask(candidates));
             },
             "transport"_a.none(false), "routes"_a, "alternates"_a, "installed"_a, "candidates"_a,
             Unlocked())
         .def_static(
             "of_network",
             [](SharedTransport net, Nodes installed, Nodes candidates, Control& control) {
-                return coverage_of_network(net, net->marks(installed), net->marks(candidates),
+                return coverage_of_network(net, net->mask(installed), net->mask(candidates),
                                            control);
             },
             "transport"_a.none(false), "installed"_a, "candidates"_a, "control"_a, Unlocked())
@@ -70,10 +68,10 @@ void bind_coverage(py::module_& module) {
             [](Coverage& self, Nodes sites, Control& control) {
                 const double lost = self.lost(sites_in(self, sites), infinity, control);
                 control.rethrow();
-                return self.hopeless() + lost;
+                return self.unservable() + lost;
             },
             "sites"_a, "control"_a, Unlocked())
-        .def("needs", unmet_needs, "sites"_a, "control"_a, Unlocked())
+        .def("unmet", unmet_constraints, "sites"_a, "control"_a, Unlocked())
         .def(
             "complete",
             [](Coverage& self, Nodes sites, Costs costs, Control& control) {
@@ -89,40 +87,19 @@ void bind_coverage(py::module_& module) {
             "count"_a, "costs"_a, "control"_a, Unlocked());
 }
 
-void bind_slot_sites(py::module_& module) {
-    py::class_<SitesAndRoutes>(module, "SitesAndRoutes")
-        .def_readonly("sites", &SitesAndRoutes::sites)
-        .def_readonly("routes", &SitesAndRoutes::routes);
-    py::class_<SlotSites>(module, "SlotSites")
-        .def(py::init([](SharedTransport net, SharedRoutes routes, SharedAlternates alternates,
-                         Nodes start, Nodes movable) {
-                 return std::make_unique<SlotSites>(net, routes, alternates, net->marks(start),
-                                                    net->marks(movable));
-             }),
-             "transport"_a.none(false), "routes"_a, "alternates"_a, "start"_a, "movable"_a,
-             Unlocked())
-        .def(
-            "place",
-            [](SlotSites& self, int count, int wanted, Control& control) {
-                return self.place(count, wanted, control);
-            },
-            "count"_a, "wanted"_a, "control"_a, Unlocked());
-}
-
 } // namespace
 
 void bind_transport(py::module_& module) {
     py::class_<Transport, std::shared_ptr<Transport>>(module, "Transport")
         .def(py::init([](const Array<int>& ends, const Array<double>& traffic, const Optics& optics,
                          const std::vector<Rate>& rates) {
-                 return std::make_shared<Transport>(make_demand(ends, traffic), optics, rates);
+                 return std::make_shared<Transport>(make_network(ends, traffic), optics, rates);
              }),
              "links"_a, "traffic"_a, "optics"_a, "rates"_a)
         .def("routes", routes_for, "sites"_a, "control"_a, Unlocked())
         .def("alternates", alternates_for, "sites"_a, "first"_a, "spare_routes"_a,
              "spare_alternates"_a, "control"_a, Unlocked());
     bind_coverage(module);
-    bind_slot_sites(module);
 }
 
 } // namespace waveplace

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "routing/alternates.h"
-#include "routing/optics.h"
-#include "routing/routes.h"
+#include "network/alternates.h"
+#include "network/optics.h"
+#include "network/routes.h"
 
 #include <cstdint>
 #include <span>
@@ -10,7 +10,7 @@
 namespace waveplace::forecast {
 
 // The constants that were fitted to simulations. _problem/forecast.py holds and explains them.
-struct Fitted {
+struct FittedConstants {
     double steepness, both_sides, most_crowding, inflation, triangle;
     double surge, company, strangers, deepening, old_surge, lasting_clash, later_clash, echo;
     double rival_fibres;
@@ -23,7 +23,7 @@ struct Calls {
     const Optics& optics;
     double erlangs;                           // for each unit of the routes' traffic
     std::span<const std::uint8_t> converters; // by node: 1 where there is one
-    Fitted fitted;
+    FittedConstants fitted;
 
     [[nodiscard]] bool converts_after(int link) const {
         return converters[routes.links()[link].target] != 0;

@@ -8,12 +8,12 @@ namespace {
 
 // How many calls one wavelength can carry among three links, over what the first alone can. It is 0
 // unless that is a limit beyond the links' own, which takes an odd number of fibres.
-double triangle_room(const Passage& passage, const std::array<int, 3>& links) {
-    const Optics& optics = passage.calls.optics;
+double triangle_room(const Layer& layer, const std::array<int, 3>& links) {
+    const Optics& optics = layer.calls.optics;
     int fibres = 0;
     int most = 0;
     for (const int link : links) {
-        if (optics.link_wavelengths[link] < passage.width)
+        if (optics.link_wavelengths[link] < layer.width)
             return 0;
         fibres += optics.link_fibres[link];
         most = std::max(most, optics.link_fibres[link]);
@@ -22,12 +22,12 @@ double triangle_room(const Passage& passage, const std::array<int, 3>& links) {
     return fibres % 2 == 1 && most <= calls ? 1.0 * calls / optics.link_fibres[links[0]] : 0;
 }
 
-void find_triangles(const Passage& passage, const std::vector<double>& carried,
-                    std::vector<Crowding>& crowding) {
-    const Turns& turns = passage.turns;
+void find_triangles(const Layer& layer, const std::vector<double>& carried,
+                    std::vector<ContinuityPenalty>& crowding) {
+    const Turns& turns = layer.turns;
     for (int first = turns.links(); first < turns.size(); ++first) {
         const auto [link, next] = turns[first];
-        if (turns.opposite(link) < 0 || passage.calls.converts_after(link))
+        if (turns.opposite(link) < 0 || layer.calls.converts_after(link))
             continue;
         for (int second = first + 1; second < turns.size() && turns[second].link == link;
              ++second) {
@@ -37,7 +37,7 @@ void find_triangles(const Passage& passage, const std::vector<double>& carried,
             if (least <= 0 || carried[third] <= 0)
                 continue;
             const double own =
-                carried[link] * triangle_room(passage, {link, next, turns[second].next});
+                carried[link] * triangle_room(layer, {link, next, turns[second].next});
             if (own <= 0 || all <= crowding[link].triangle * own)
                 continue;
             // Each call crosses two of the links, so with equal sides each takes half. The share
@@ -52,15 +52,15 @@ void find_triangles(const Passage& passage, const std::vector<double>& carried,
 
 } // namespace
 
-Rivals find_rivals(const Passage& passage, const Flows& flows) {
-    const Turns& turns = passage.turns;
-    const Fitted& fitted = passage.calls.fitted;
-    const std::vector<int>& fibres = passage.calls.optics.link_fibres;
+Rivals find_rivals(const Layer& layer, const Flows& flows) {
+    const Turns& turns = layer.turns;
+    const FittedConstants& fitted = layer.calls.fitted;
+    const std::vector<int>& fibres = layer.calls.optics.link_fibres;
     const std::vector<double>& carried = flows.carried;
     double most = 0;
     for (int link = 0; link < turns.links(); ++link)
         most = std::max(most, carried[link] / fibres[link]);
-    const double power = fitted.steepness * std::cbrt(passage.width);
+    const double power = fitted.steepness * std::cbrt(layer.width);
     Rivals rivals{.weight = {},
                   .joining = std::vector<double>(turns.size(), 1),
                   .leaving = std::vector<double>(turns.size(), 1),
@@ -81,24 +81,24 @@ Rivals find_rivals(const Passage& passage, const Flows& flows) {
     return rivals;
 }
 
-std::vector<Crowding> find_crowding(const Passage& passage, const Flows& flows) {
-    const Fitted& fitted = passage.calls.fitted;
-    std::vector<Crowding> crowding(passage.turns.links());
-    if (passage.width == 1)
+std::vector<ContinuityPenalty> find_crowding(const Layer& layer, const Flows& flows) {
+    const FittedConstants& fitted = layer.calls.fitted;
+    std::vector<ContinuityPenalty> crowding(layer.turns.links());
+    if (layer.width == 1)
         return crowding; // A free wavelength is then always the right one.
-    for (int link = 0; link < passage.turns.links(); ++link) {
-        const int fibres = passage.calls.optics.link_fibres[link];
+    for (int link = 0; link < layer.turns.links(); ++link) {
+        const int fibres = layer.calls.optics.link_fibres[link];
         const double ahead = share(flows.ahead[link], flows.carried[link]);
         const double behind = share(flows.behind[link], flows.carried[link]);
         // With a and b the rivalry on each side over the link's own weight, the crowding is
         // x = a + b + both_sides a b, which levels off as x / (1 + x / most_crowding).
-        const double weight = passage.rivals.weight[link] * std::pow(fibres, fitted.rival_fibres);
+        const double weight = layer.rivals.weight[link] * std::pow(fibres, fitted.rival_fibres);
         const double x = (weight * (ahead + behind)) + (fitted.both_sides * ahead * behind);
         crowding[link].rivalry = ahead + behind;
-        crowding[link].inflation = fitted.inflation / std::cbrt(passage.width) *
+        crowding[link].inflation = fitted.inflation / std::cbrt(layer.width) *
                                    share(x, (weight * weight) + (x / fitted.most_crowding));
     }
-    find_triangles(passage, flows.carried, crowding);
+    find_triangles(layer, flows.carried, crowding);
     return crowding;
 }
 

@@ -144,7 +144,7 @@ public:
     // The hazards that the flows cause. `met` are the ones that were last offered.
     [[nodiscard]] List caused(const List& met) const {
         List all;
-        std::vector<Streams> streams;
+        std::vector<TurnTraffic> streams;
         for (std::size_t at = layers_.size(); at-- > 0;) {
             const List own = hazards_caused(layers_[at], crowding_[at], flows_[at],
                                             of_layer(met, at), negligible_, streams, control_);
@@ -208,9 +208,9 @@ private:
     Calls calls_;
     Control& control_;
     Turns turns_;
-    double negligible_ = 0;       // as for hazards_caused()
-    std::vector<Passage> layers_; // the narrowest first
-    std::vector<std::vector<Crowding>> crowding_;
+    double negligible_ = 0;     // as for hazards_caused()
+    std::vector<Layer> layers_; // the narrowest first
+    std::vector<std::vector<ContinuityPenalty>> crowding_;
     std::vector<Flows> flows_;
     List start_;
 };

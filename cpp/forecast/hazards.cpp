@@ -17,7 +17,7 @@ constexpr double clash_undone = 0.75;
 constexpr double least_rivalry = 1e-9;
 
 // A link as an Erlang system of its own.
-struct Alone {
+struct IsolatedLink {
     double offered = 0; // the Erlangs that the rest of the network lets through
     double odds = 0;    // of being full
     double seeming = 0; // the Erlangs at which it would be full as often as it is crowded
@@ -26,12 +26,12 @@ struct Alone {
 };
 
 // With H for Erlang's hazard, clash = H(seeming load) - H(offered load).
-Alone solve_alone(const Calls& calls, int size, const Crowding& crowd, double carried, double full,
-                  double clash) {
+IsolatedLink solve_alone(const Calls& calls, int size, const ContinuityPenalty& crowd,
+                         double carried, double full, double clash) {
     const auto before = [&](double hazard, double erlangs) {
         return std::min(heaviest_load * size, erlangs * std::exp(hazard));
     };
-    Alone alone{.offered = before(full, calls.erlangs * carried)};
+    IsolatedLink alone{.offered = before(full, calls.erlangs * carried)};
     alone.odds = erlang_odds(alone.offered, size);
     const double growth = crowd.inflation * alone.offered / (1 + alone.odds) / size;
     const double wanted = before(clash_undone * clash, alone.offered);
@@ -46,22 +46,21 @@ Alone solve_alone(const Calls& calls, int size, const Crowding& crowd, double ca
 
 // By link, surge = H(seeming load + extra load) - H(seeming load). The extra load goes with the
 // link's size, but no more can overflow than is offered to the links that turn calls away.
-std::vector<double> find_surges(const Passage& passage, const std::vector<Alone>& alone,
+std::vector<double> find_surges(const Layer& layer, const std::vector<IsolatedLink>& alone,
                                 Control& control) {
     std::vector<double> surges(alone.size());
-    if (passage.calls.alternates == nullptr)
+    if (layer.calls.alternates == nullptr)
         return surges;
     double lost = 0;
     double behind_losses = 0;
-    for (const Alone& link : alone) {
+    for (const IsolatedLink& link : alone) {
         const double lost_here = link.offered * link.odds / (1 + link.odds);
         lost += lost_here;
         behind_losses += lost_here * link.offered;
     }
-    solve_each(passage.turns.links(), passage.channels, control, [&](int link) {
-        const int size = passage.channels[link];
-        const double extra =
-            std::min(passage.calls.fitted.surge * size, share(behind_losses, lost));
+    solve_each(layer.turns.links(), layer.channels, control, [&](int link) {
+        const int size = layer.channels[link];
+        const double extra = std::min(layer.calls.fitted.surge * size, share(behind_losses, lost));
         surges[link] = erlang_hazard(alone[link].seeming + extra, size) - alone[link].crowded;
     });
     return surges;
@@ -69,10 +68,10 @@ std::vector<double> find_surges(const Passage& passage, const std::vector<Alone>
 
 } // namespace
 
-Hazards from_list(std::span<const double> list, const Passage& passage,
-                  const std::vector<Crowding>& crowding) {
-    const int links = passage.turns.links();
-    const auto clash = list.begin() + passage.turns.size();
+Hazards from_list(std::span<const double> list, const Layer& layer,
+                  const std::vector<ContinuityPenalty>& crowding) {
+    const int links = layer.turns.links();
+    const auto clash = list.begin() + layer.turns.size();
     Hazards hazards{.full = {list.begin(), clash},
                     .clash = {clash, clash + links},
                     .surge = {clash + links, list.end()},
@@ -80,7 +79,7 @@ Hazards from_list(std::span<const double> list, const Passage& passage,
                     .echoes = {}};
     for (int link = 0; link < links; ++link)
         hazards.clash[link] /= crowding[link].rivalry + least_rivalry;
-    if (passage.calls.alternates == nullptr)
+    if (layer.calls.alternates == nullptr)
         return hazards;
     hazards.echoes.resize(links);
     for (int link = 0; link < links; ++link) {
@@ -88,39 +87,40 @@ Hazards from_list(std::span<const double> list, const Passage& passage,
         // With a share s of its channels held by a partner's calls, a link is an Erlang system of
         // the rest, which blocks with its own chance to the power 1 - s.
         for (const int end : {0, 1})
-            if (const auto [other, s] = passage.rivals.partners[link][end];
-                other >= 0 && passage.width > 1)
+            if (const auto [other, s] = layer.rivals.partners[link][end];
+                other >= 0 && layer.width > 1)
                 hazards.echoes[link][end] = {
-                    .spectrum = passage.calls.optics.spectrum_of[other],
-                    .clash = passage.calls.fitted.echo * std::sqrt((2 * s) - 1) *
+                    .spectrum = layer.calls.optics.spectrum_of[other],
+                    .clash = layer.calls.fitted.echo * std::sqrt((2 * s) - 1) *
                              std::pow(-std::expm1(-list[link] - clash[link]), 1 - s)};
     }
     return hazards;
 }
 
-std::vector<double> hazards_caused(const Passage& passage, const std::vector<Crowding>& crowding,
+std::vector<double> hazards_caused(const Layer& layer,
+                                   const std::vector<ContinuityPenalty>& crowding,
                                    const Flows& flows, std::span<const double> met,
-                                   double negligible, std::vector<Streams>& streams,
+                                   double negligible, std::vector<TurnTraffic>& streams,
                                    Control& control) {
-    const Turns& turns = passage.turns;
+    const Turns& turns = layer.turns;
     const int links = turns.links();
     const std::vector<double>& carried = flows.carried;
-    std::vector<Alone> alone(links);
-    solve_each(links, passage.channels, control, [&](int link) {
-        alone[link] = solve_alone(passage.calls, passage.channels[link], crowding[link],
-                                  carried[link], met[link], met[turns.size() + link]);
+    std::vector<IsolatedLink> alone(links);
+    solve_each(links, layer.channels, control, [&](int link) {
+        alone[link] = solve_alone(layer.calls, layer.channels[link], crowding[link], carried[link],
+                                  met[link], met[turns.size() + link]);
     });
     std::vector<double> offered;
     double greatest = 0;
-    for (const Alone& link : alone) {
+    for (const IsolatedLink& link : alone) {
         offered.push_back(link.offered);
         greatest = std::max(greatest, std::min(link.odds, 1.0));
     }
     std::vector<bool> matters(links);
     for (int link = 0; link < links; ++link)
         matters[link] = alone[link].odds + alone[link].clash >= negligible * greatest;
-    const auto factors = neighbour_factors(passage, carried, offered, matters, streams, control);
-    const std::vector<double> surges = find_surges(passage, alone, control);
+    const auto factors = neighbour_factors(layer, carried, offered, matters, streams, control);
+    const std::vector<double> surges = find_surges(layer, alone, control);
 
     std::vector<double> hazards(list_size(turns));
     // The mean factor of each link's calls, so that a chain of like links counts only once.

@@ -13,19 +13,19 @@ namespace {
 constexpr int links_passed = 12;
 
 // What one link of a turn gets from the other.
-struct Shield {
+struct Shielding {
     double direct = 0; // -ln of the factor by which the other link lowers its odds of being full
     double passed = 0; // the share that reaches it of the shielding that the other link gets
 };
 
-struct Tie {
-    Shield link, next;
+struct TurnCoupling {
+    Shielding link, next;
     double apart = 1; // the link's odds when the next one is not full, over its odds at any time
 };
 
 // `only` and `other_only` are the chances that just this link, or just the other, is full.
-Shield shield(double own, double shared, const TwoLinks& two, double only, double other_only,
-              int channels) {
+Shielding shield(double own, double shared, const TwoLinks& two, double only, double other_only,
+                 int channels) {
     const double full = only + two.both;
     const double free = two.neither + other_only;
     const double alone = erlang_odds(own + (shared * two.neither / free), channels);
@@ -38,14 +38,14 @@ Shield shield(double own, double shared, const TwoLinks& two, double only, doubl
             .passed = (1 - (factor * factor * only / full)) * two.neither};
 }
 
-Streams streams_of(double first, double second, double first_shared, double second_shared) {
+TurnTraffic streams_of(double first, double second, double first_shared, double second_shared) {
     // Each link is offered what the other lets through, so the larger is nearer the whole.
     return {.first = first * std::max(0.0, 1 - first_shared),
             .second = second * std::max(0.0, 1 - second_shared),
             .both = std::max(first * first_shared, second * second_shared)};
 }
 
-Tie tie(const Streams& streams, int first_size, int second_size) {
+TurnCoupling tie(const TurnTraffic& streams, int first_size, int second_size) {
     const auto [u, v, c] = streams;
     if (c <= 0)
         return {};
@@ -58,27 +58,27 @@ Tie tie(const Streams& streams, int first_size, int second_size) {
 
 } // namespace
 
-std::vector<double> neighbour_factors(const Passage& passage, const std::vector<double>& carried,
+std::vector<double> neighbour_factors(const Layer& layer, const std::vector<double>& carried,
                                       const std::vector<double>& offered,
                                       const std::vector<bool>& matters,
-                                      std::vector<Streams>& streams, Control& control) {
-    const Turns& turns = passage.turns;
-    const std::vector<int>& channels = passage.channels;
+                                      std::vector<TurnTraffic>& streams, Control& control) {
+    const Turns& turns = layer.turns;
+    const std::vector<int>& channels = layer.channels;
     std::vector<int> used;
     for (int turn = turns.links(); turn < turns.size(); ++turn)
         if (carried[turn] > 0 && (matters[turns[turn].link] || matters[turns[turn].next]))
             used.push_back(turn);
     const bool is_widest = streams.empty();
     streams.resize(turns.size());
-    const Optics& optics = passage.calls.optics;
+    const Optics& optics = layer.calls.optics;
     const auto whole = [&](int link) {
         return optics.link_wavelengths[link] * optics.link_fibres[link];
     };
-    std::vector<Tie> ties(turns.size());
+    std::vector<TurnCoupling> ties(turns.size());
     solve_each(static_cast<int>(used.size()), channels, control, [&](int index) {
         const int turn = used[index];
         const auto [link, next] = turns[turn];
-        if (is_widest || !passage.calls.converts_after(link)) {
+        if (is_widest || !layer.calls.converts_after(link)) {
             streams[turn] = streams_of(offered[link], offered[next], carried[turn] / carried[link],
                                        carried[turn] / carried[next]);
             ties[turn] = tie(streams[turn], channels[link], channels[next]);
@@ -108,16 +108,16 @@ std::vector<double> neighbour_factors(const Passage& passage, const std::vector<
     return factors;
 }
 
-double counted_twice(const Passage& passage, const std::vector<double>& carried) {
-    const std::vector<int>& channels = passage.channels;
-    const auto lost = [&](int link) { return carried[link] * passage.hazards.full[link]; };
+double counted_twice(const Layer& layer, const std::vector<double>& carried) {
+    const std::vector<int>& channels = layer.channels;
+    const auto lost = [&](int link) { return carried[link] * layer.hazards.full[link]; };
     double all = 0;
     double twice = 0;
-    for (int link = 0; link < passage.turns.links(); ++link) {
+    for (int link = 0; link < layer.turns.links(); ++link) {
         all += lost(link);
         double shared = 1;
         for (int at = link, passed = 0; passed < links_passed; ++passed) {
-            const Partner next = passage.rivals.partners[at][1];
+            const Partner next = layer.rivals.partners[at][1];
             shared *= next.share;
             if (shared <= 0.5)
                 break;

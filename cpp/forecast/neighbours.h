@@ -1,6 +1,6 @@
 #pragma once
 
-#include "forecast/passage.h"
+#include "forecast/layer.h"
 #include "support/control.h"
 
 #include <vector>
@@ -8,7 +8,7 @@
 namespace waveplace::forecast {
 
 // The Erlangs that are offered to just one of a turn's two links, and to both.
-struct Streams {
+struct TurnTraffic {
     double first = 0, second = 0, both = 0;
 };
 
@@ -18,13 +18,13 @@ struct Streams {
 // `carried` is by turn, as from walk_routes(), and `offered` holds each link's Erlangs. Two links
 // are taken to be independent if neither `matters`. `streams`, by turn, starts empty and passes
 // from the widest layer down. A converter lets a call change layer, so its turns keep the widest's.
-std::vector<double> neighbour_factors(const Passage& passage, const std::vector<double>& carried,
+std::vector<double> neighbour_factors(const Layer& layer, const std::vector<double>& carried,
                                       const std::vector<double>& offered,
                                       const std::vector<bool>& matters,
-                                      std::vector<Streams>& streams, Control& control);
+                                      std::vector<TurnTraffic>& streams, Control& control);
 
 // Only neighbours are tied. So two links with much the same calls count as independent if a larger
 // link lies between them. Returns the share of the losses to full links that this may count twice.
-double counted_twice(const Passage& passage, const std::vector<double>& carried);
+double counted_twice(const Layer& layer, const std::vector<double>& carried);
 
 } // namespace waveplace::forecast

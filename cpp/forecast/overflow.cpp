@@ -8,11 +8,11 @@
 
 namespace waveplace::forecast {
 
-Overflow::Overflow(std::span<const Passage> layers, std::span<Flows> flows, double negligible)
+Overflow::Overflow(std::span<const Layer> layers, std::span<Flows> flows, double negligible)
     : layers_(layers), flows_(flows), calls_(layers[0].calls), negligible_(negligible),
-      suspects_(layers[0].turns.links()) {
+      tried_links_(layers[0].turns.links()) {
     for (const int wavelengths : calls_.optics.link_wavelengths) {
-        const auto is_narrower = [&](const Passage& layer) { return layer.width < wavelengths; };
+        const auto is_narrower = [&](const Layer& layer) { return layer.width < wavelengths; };
         top_layer_.push_back(
             static_cast<int>(std::count_if(layers.begin(), layers.end(), is_narrower)));
     }
@@ -23,7 +23,7 @@ Overflow::Overflow(std::span<const Passage> layers, std::span<Flows> flows, doub
 }
 
 double Overflow::offer(double traffic, std::size_t pair, std::span<const int> first_route) {
-    const Fitted& fitted = calls_.fitted;
+    const FittedConstants& fitted = calls_.fitted;
     const int alternates = calls_.alternates == nullptr ? 0 : calls_.alternates->count(pair);
     double blocking = 1;
     double first_blocking = 1;
@@ -41,7 +41,7 @@ double Overflow::offer(double traffic, std::size_t pair, std::span<const int> fi
             first_blocking = blocking;
     }
     for (const int spectrum : tried_)
-        suspects_[spectrum] = {};
+        tried_links_[spectrum] = {};
     tried_.clear();
     avoided_.clear();
     surprise_ = 0;
@@ -71,8 +71,8 @@ bool Overflow::follow(std::span<const int> links) {
         next = link;
     }
     Rivalry* rivalry = rivalries_.data();
-    for (const Passage& passage : layers_) {
-        const Rivals& rivals = passage.rivals;
+    for (const Layer& each : layers_) {
+        const Rivals& rivals = each.rivals;
         double sum = 0;
         for (std::size_t at = links.size(); at-- > 0;) {
             const Hop& hop = hops_[at];
@@ -93,7 +93,7 @@ bool Overflow::follow(std::span<const int> links) {
 
 // Returns the chance that the route fails too.
 double Overflow::try_route(double traffic, double company, bool is_last) {
-    const Fitted& fitted = calls_.fitted;
+    const FittedConstants& fitted = calls_.fitted;
     const bool is_first = tried_.empty();
     const auto failures = static_cast<double>(avoided_.size());
     const double surges = company * surprise_ * (1 + (fitted.deepening * failures));
@@ -104,11 +104,11 @@ double Overflow::try_route(double traffic, double company, bool is_last) {
         const Hazards& hazards = layers_[hop.layer].hazards;
         double full = hazards.full[hop.turn];
         double clash = hazards.clash[hop.link];
-        if (const Suspect& suspect = suspects_[hop.spectrum]; !is_first) {
-            if (suspect.cause >= 0)
-                avoided_[suspect.cause] -= suspect.blame * relevance(suspect, hop);
+        if (const TriedLink& tried = tried_links_[hop.spectrum]; !is_first) {
+            if (tried.cause >= 0)
+                avoided_[tried.cause] -= tried.blame * relevance(tried, hop);
             // The calls that overflow would have crossed an earlier route's links anyway.
-            full += (suspect.cause < 0 ? 1 : fitted.old_surge) * surges * hazards.surge[hop.link];
+            full += (tried.cause < 0 ? 1 : fitted.old_surge) * surges * hazards.surge[hop.link];
             clash = (fitted.later_clash * clash) + echo(at);
         }
         clash *= rivalry(hop.layer, at).ahead + rivalry(hop.layer, at).behind;
@@ -128,23 +128,23 @@ double Overflow::try_route(double traffic, double company, bool is_last) {
 }
 
 // The chance that a link which is full in the layer where it was first tried is full for this hop.
-inline double Overflow::relevance(const Suspect& suspect, const Hop& hop) const {
-    if (hop.layer <= suspect.layer)
+inline double Overflow::relevance(const TriedLink& tried, const Hop& hop) const {
+    if (hop.layer <= tried.layer)
         return 1;
     const auto full = [&](int layer) { return layers_[layer].hazards.full[hop.link]; };
-    return std::min(1.0, share(full(hop.layer), full(suspect.layer)));
+    return std::min(1.0, share(full(hop.layer), full(tried.layer)));
 }
 
 // A link clashes more if a partner that the route avoids is to blame.
 inline double Overflow::echo(std::size_t at) const {
     double sum = 0;
     const auto& echoes = layers_[hops_[at].layer].hazards.echoes[hops_[at].link];
-    if (const Echo& before = echoes[0];
+    if (const PartnerClash& before = echoes[0];
         before.clash > 0 && (at == 0 || hops_[at - 1].spectrum != before.spectrum))
-        sum += suspects_[before.spectrum].blame * before.clash;
-    if (const Echo& after = echoes[1];
+        sum += tried_links_[before.spectrum].blame * before.clash;
+    if (const PartnerClash& after = echoes[1];
         after.clash > 0 && (at + 1 == hops_.size() || hops_[at + 1].spectrum != after.spectrum))
-        sum += suspects_[after.spectrum].blame * after.clash;
+        sum += tried_links_[after.spectrum].blame * after.clash;
     return sum;
 }
 
@@ -182,7 +182,7 @@ void Overflow::carry(double traffic) {
 // Shares out the blame by Bayes' rule, now that the route has failed.
 void Overflow::pass_blame(double blame_a_hazard, double passes, double fails) {
     for (const Hop& hop : hops_) {
-        Suspect& link = suspects_[hop.spectrum];
+        TriedLink& link = tried_links_[hop.spectrum];
         if (link.cause < 0) {
             link = {.rarity = layers_[hop.layer].hazards.rarity[hop.link],
                     .layer = hop.layer,
@@ -200,7 +200,7 @@ void Overflow::pass_blame(double blame_a_hazard, double passes, double fails) {
     const double scale = 1 / std::max(fails, std::numeric_limits<double>::min());
     double surprise = 0;
     for (const int spectrum : tried_) {
-        Suspect& link = suspects_[spectrum];
+        TriedLink& link = tried_links_[spectrum];
         const double off_route = link.blame * avoided_[link.cause];
         link.blame = std::min(1.0, off_route + (std::exchange(link.latest, 0) * scale));
         surprise += link.blame * link.rarity;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "forecast/passage.h"
+#include "forecast/layer.h"
 
 #include <cstddef>
 #include <span>
@@ -14,7 +14,7 @@ namespace waveplace::forecast {
 class Overflow {
 public:
     // A pair's later routes are left out once less than `negligible` of its calls come to them.
-    Overflow(std::span<const Passage> layers, std::span<Flows> flows, double negligible);
+    Overflow(std::span<const Layer> layers, std::span<Flows> flows, double negligible);
 
     // Adds what the pair's routes carry to the flows, and returns its blocking.
     double offer(double traffic, std::size_t pair, std::span<const int> first_route);
@@ -32,7 +32,7 @@ private:
     };
     // A link that an earlier route tried. Each route that fails afresh has one cause, which lies on
     // one of the links that it was the first to try. Different causes are independent.
-    struct Suspect {
+    struct TriedLink {
         double blame = 0;  // the chance that it bars the call, given that every route so far failed
         double latest = 0; // the chance that it bars the route in hand
         double rarity = 0;
@@ -42,7 +42,7 @@ private:
 
     bool follow(std::span<const int> links);
     double try_route(double traffic, double company, bool is_last);
-    [[nodiscard]] double relevance(const Suspect& suspect, const Hop& hop) const;
+    [[nodiscard]] double relevance(const TriedLink& tried, const Hop& hop) const;
     [[nodiscard]] double echo(std::size_t at) const;
     [[nodiscard]] double segment_hazard(int layer, std::size_t at) const;
     void carry(double traffic);
@@ -52,7 +52,7 @@ private:
         return rivalries_[(layer * hops_.size()) + at];
     }
 
-    std::span<const Passage> layers_;
+    std::span<const Layer> layers_;
     std::span<Flows> flows_;
     const Calls& calls_;
     double negligible_;
@@ -60,10 +60,10 @@ private:
     double erlangs_a_channel_;   // for each unit of traffic, on a link of the mean size
 
     std::vector<Hop> hops_;
-    std::vector<Rivalry> rivalries_; // by layer and hop
-    std::vector<Suspect> suspects_;  // by spectrum
-    std::vector<int> tried_;         // the spectra that are suspects
-    std::vector<double> avoided_;    // by cause: the chance that it is not on the route in hand
+    std::vector<Rivalry> rivalries_;     // by layer and hop
+    std::vector<TriedLink> tried_links_; // by spectrum
+    std::vector<int> tried_;             // the spectra that are suspects
+    std::vector<double> avoided_;        // by cause: the chance that it is not on the route in hand
     double surprise_ = 0; // the sum of blame x rarity, which is how many surges are under way
 };
 

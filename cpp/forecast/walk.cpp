@@ -12,9 +12,9 @@ namespace {
 // Offers the calls of one destination after another.
 class Walker {
 public:
-    Walker(std::span<const Passage> layers, std::span<double> pairs, std::span<Flows> flows)
-        : passage_(layers.back()), routes_(passage_.calls.routes), pairs_(pairs),
-          flows_(flows.back()) {}
+    Walker(std::span<const Layer> layers, std::span<double> pairs, std::span<Flows> flows)
+        : layer_(layers.back()), routes_(layer_.calls.routes), pairs_(pairs), flows_(flows.back()) {
+    }
 
     // With one route a pair and one layer, two passes over the tree serve all of its routes.
     void offer_to_tree(std::size_t destination) {
@@ -24,14 +24,14 @@ public:
         behind_.assign(tree.size(), 0);
         for (std::size_t at = 1; at < tree.size(); ++at) {
             const Step step = tree[at];
-            onward_[at] = passage_.prepend(step.link, onward_[step.next]);
+            onward_[at] = layer_.prepend(step.link, onward_[step.next]);
             const double hazard = onward_[at].hazard;
             const double passes = std::exp(-hazard);
             carried_[at] = step.traffic * passes;
             record(step, destination, chance_of(hazard, passes));
         }
         for (auto at = std::ssize(tree) - 1; at > 0; --at) {
-            const Onward& onward = onward_[at];
+            const RouteTail& onward = onward_[at];
             const int next = tree[at].next;
             carried_[next] += carried_[at];
             behind_[next] += onward.joined ? behind_[at] + (carried_[at] * onward.passed) : 0;
@@ -65,11 +65,11 @@ private:
             pairs_[pair(start, destination)] = blocking;
     }
 
-    const Passage& passage_;
+    const Layer& layer_;
     const Routes& routes_;
     std::span<double> pairs_;
     Flows& flows_;
-    std::vector<Onward> onward_;           // by step
+    std::vector<RouteTail> onward_;        // by step
     std::vector<double> carried_, behind_; // by step, summed over the routes through it
     std::vector<int> links_;
 };
@@ -99,7 +99,7 @@ void add_opposite_directions(Flows& flows, const Turns& turns) {
 
 } // namespace
 
-std::vector<Flows> walk_routes(std::span<const Passage> layers, double negligible,
+std::vector<Flows> walk_routes(std::span<const Layer> layers, double negligible,
                                std::span<double> pairs, Control& control) {
     const Turns& turns = layers[0].turns;
     const Calls& calls = layers[0].calls;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "forecast/passage.h"
+#include "forecast/layer.h"
 
 #include <span>
 #include <vector>
@@ -11,7 +11,7 @@ namespace waveplace::forecast {
 // losses. The turn with no next link holds all that its link carries, and a duplex link holds the
 // sum of both directions. Unless `pairs` is empty, each pair with traffic has its blocking written
 // into that row-major N x N array. `negligible` is as for Overflow.
-std::vector<Flows> walk_routes(std::span<const Passage> layers, double negligible,
+std::vector<Flows> walk_routes(std::span<const Layer> layers, double negligible,
                                std::span<double> pairs, Control& control);
 
 } // namespace waveplace::forecast

@@ -38,7 +38,7 @@ struct LostTraffic {
         else if (model.limits_reach())
             walk<L>();
         else
-            walk<Plain<L>>();
+            walk<Uniform<L>>();
     }
 
     template <class L>

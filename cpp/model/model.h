@@ -1,7 +1,7 @@
 #pragma once
 
-#include "routing/optics.h"
-#include "routing/routes.h"
+#include "network/optics.h"
+#include "network/routes.h"
 #include "support/control.h"
 #include "support/lanes.h"
 #include "support/probability.h"
@@ -26,7 +26,7 @@ inline constexpr int batch_size = 16;
 // Lanes that say which models a kernel is compiled for, so that none pays for what it lacks. Bare
 // lanes serve any model whose links have one F.
 template <class L>
-struct Plain : L {}; // one F, and no reach
+struct Uniform : L {}; // one F, and no reach
 template <class L>
 struct General : L {}; // any model
 
@@ -134,7 +134,7 @@ public:
 private:
     template <class L>
     [[nodiscard]] WAVEPLACE_INLINE bool checks_reach() const {
-        return !is_kind<Plain, L> && limits_reach_;
+        return !is_kind<Uniform, L> && limits_reach_;
     }
 
     std::shared_ptr<const Routes> routes_;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "routing/routes.h"
+#include "network/routes.h"
 
 #include <vector>
 

@@ -1,7 +1,8 @@
 #include "planning/by_simulation.h"
 
-#include "planning/needs.h"
+#include "planning/conversion_demand.h"
 #include "planning/site_moves.h"
+#include "planning/unit_ladder.h"
 
 #include <algorithm>
 #include <map>
@@ -10,78 +11,80 @@
 namespace waveplace {
 namespace {
 
-// An adviser's start with the rule and the fibres of `first`.
-Design adopted(const Brief& brief, const Design& first, const Design& start) {
-    Design design = first.at(start.sites);
-    design.routes = start.routes;
-    return start.routes != nullptr && first.fibres.empty() ? design
-                                                           : brief.rerouted(first.at(start.sites));
+// A start with the rule and the fibres of `first`.
+Candidate adopted(const SearchContext& context, const Candidate& first, const Candidate& start) {
+    Candidate candidate = first.at(start.sites);
+    candidate.routes = start.routes;
+    return start.routes != nullptr && first.fibres.empty()
+               ? candidate
+               : context.rerouted(first.at(start.sites));
 }
 
 // Proposes placements, and lets them race.
 class Placements {
 public:
-    Placements(const Brief& brief, Trials& trials, const Design& first, double calls)
-        : brief_(brief), trials_(trials), first_(first), calls_(calls),
-          needs_(needs_under(first.under(Conversion::sparing))) {}
+    Placements(const SearchContext& context, Trials& trials, const Candidate& first, double calls)
+        : context_(context), trials_(trials), first_(first), calls_(calls),
+          demand_(demand_under(first.under(Conversion::sparing))) {}
 
     // The best of the proposals for k sites. Those that leave fewest pairs out of reach come first.
-    Design proposed(int k, const Sites& near) {
-        Visits visits{tuning::visits_a_call * calls_, trials_};
-        SiteMoves moves(needs_, brief_.market, visits);
-        std::vector<Design> rivals;
-        for (const Design& start : brief_.advisers.starts(k))
-            rivals.push_back(adopted(brief_, first_, start));
+    Candidate proposed(int k, const Sites& near) {
+        WorkBudget budget{tuning::visits_a_call * calls_, trials_};
+        SiteMoves moves(demand_, context_.cost_model, budget);
+        std::vector<Candidate> rivals;
+        for (const Candidate& start : context_.starts(k))
+            rivals.push_back(adopted(context_, first_, start));
         for (const Sites& sites : {near, first_.sites}) {
-            const Design design = first_.at(moves.improved(moves.resized(sites, k)));
-            rivals.insert(rivals.end(), {design, brief_.rerouted(design)});
+            const Candidate candidate = first_.at(moves.improved(moves.resized(sites, k)));
+            rivals.insert(rivals.end(), {candidate, context_.rerouted(candidate)});
         }
         return race(std::move(rivals), calls_ / 2);
     }
 
-    // Races the design against its most promising swaps, for as long as one of them wins.
-    Design improved(Design design, const std::function<bool(const Design&)>& is_enough) {
-        for (int round = 0; round < tuning::most_races && !is_enough(design); ++round) {
-            const Needs needs = needs_under(design);
-            Visits visits{infinity, trials_};
-            auto swaps = SiteMoves(needs, brief_.market, visits).swaps(design.sites);
+    // Races the candidate against its most promising swaps, for as long as one of them wins.
+    Candidate improved(Candidate candidate,
+                       const std::function<bool(const Candidate&)>& is_enough) {
+        for (int round = 0; round < tuning::most_races && !is_enough(candidate); ++round) {
+            const ConversionDemand demand = demand_under(candidate);
+            WorkBudget budget{infinity, trials_};
+            auto swaps = SiteMoves(demand, context_.cost_model, budget).swaps(candidate.sites);
             swaps.resize(std::min<std::size_t>(swaps.size(), tuning::entrants - 1));
-            std::vector<Design> rivals{design};
+            std::vector<Candidate> rivals{candidate};
             for (const SiteMoves::Move& swap : swaps)
-                rivals.push_back(brief_.rerouted(design.at(swap.sites)));
-            if (Design winner = race(std::move(rivals), calls_); winner != design)
-                design = std::move(winner);
+                rivals.push_back(context_.rerouted(candidate.at(swap.sites)));
+            if (Candidate winner = race(std::move(rivals), calls_); winner != candidate)
+                candidate = std::move(winner);
             else
                 break;
         }
-        return design;
+        return candidate;
     }
 
 private:
-    Needs needs_under(const Design& design) {
-        Needs needs(trials_.scene(), brief_.market, design);
-        needs.add(trials_.record(design, tuning::glance * calls_));
-        return needs;
+    ConversionDemand demand_under(const Candidate& candidate) {
+        ConversionDemand demand(trials_.config(), context_.cost_model, candidate);
+        demand.add(trials_.record(candidate, tuning::pilot_run * calls_));
+        return demand;
     }
 
-    Design race(std::vector<Design> rivals, double calls) {
+    Candidate race(std::vector<Candidate> rivals, double calls) {
         std::vector<double> stranded;
         stranded.reserve(rivals.size());
-        for (const Design& design : rivals)
-            stranded.push_back(brief_.stranded(design));
+        for (const Candidate& candidate : rivals)
+            stranded.push_back(context_.stranded(candidate));
         const double least = *std::min_element(stranded.begin(), stranded.end());
-        std::vector<Design> entrants;
+        std::vector<Candidate> entrants;
         for (std::size_t at = 0; at < rivals.size(); ++at)
             if (stranded[at] <= least * (1 + 1e-9))
                 entrants.push_back(std::move(rivals[at]));
         return trials_.race(std::move(entrants), calls);
     }
 
-    const Brief& brief_;
+    const SearchContext& context_;
     Trials& trials_;
-    Design first_;
+    Candidate first_;
     double calls_; // of one race
-    Needs needs_;
+    ConversionDemand demand_;
 };
 
 // The lowest rung that passes, or -1. More is not always better, so the climb starts at the bottom.
@@ -102,45 +105,47 @@ int lowest_passing(int bottom, int top, double tolerance, Passes passes) {
 }
 
 // Ranking needs no more calls than it would take at the blocking to which the load can be raised.
-double race_calls(const Brief& brief, double effort) {
-    return effort * tuning::race * std::min(brief.calls, brief.ranking_calls);
+double race_calls(const SearchContext& context, double effort) {
+    return effort * tuning::race * std::min(context.calls, context.ranking_calls);
 }
 
 } // namespace
 
-Design best_sites(const Brief& brief, const Design& first, int k, double effort) {
-    const Design start = adopted(brief, first, brief.advisers.starts(k).front());
-    if (brief.stranded(start) <= brief.stranded(first))
-        brief.report(start, false);
-    Trials trials = brief.trials.for_ranking(start);
-    Placements placements(brief, trials, first, 2 * race_calls(brief, effort));
-    return placements.improved(placements.proposed(k, first.sites), [&](const Design& design) {
-        brief.report(design, false);
-        return false;
-    });
+Candidate best_sites(const SearchContext& context, const Candidate& first, int k, double effort) {
+    const Candidate start = adopted(context, first, context.starts(k).front());
+    if (context.stranded(start) <= context.stranded(first))
+        context.report(start, false);
+    Trials trials = context.trials.for_ranking(start);
+    Placements placements(context, trials, first, 2 * race_calls(context, effort));
+    return placements.improved(placements.proposed(k, first.sites),
+                               [&](const Candidate& candidate) {
+                                   context.report(candidate, false);
+                                   return false;
+                               });
 }
 
-Shortlist size_by_simulation(const Brief& brief, const Design& ample, double effort) {
-    const double calls = effort * tuning::rival_test * brief.calls;
+Shortlist size_by_simulation(const SearchContext& context, const Candidate& ample, double effort) {
+    const double calls = effort * tuning::rival_test * context.calls;
     std::vector<Counts> levels;
-    const Account& account = brief.trials.account(ample, tuning::glance * calls);
+    const CallStatistics& statistics = context.trials.statistics(ample, tuning::pilot_run * calls);
     for (const int site : ample.sites)
-        levels.push_back(account.levels[site]);
+        levels.push_back(statistics.levels[site]);
     // The peaks that a short run saw may be exceeded, so each site has a few units more on offer.
     for (Counts& seen : levels)
         seen.resize(seen.size() + 1 + (seen.size() / 4));
-    const UnitLadder ladder(brief.market.least_units(ample.sites), levels);
-    const double least = brief.trials.score(ample, 0).blocking;
+    const UnitLadder ladder(context.cost_model.least_units(ample.sites), levels);
+    const double least = context.trials.score(ample, 0).blocking;
     Shortlist found;
     int bottom = 0;
     for (const double margin : {tuning::margin, tuning::margin + tuning::spare_margins[1]}) {
-        const double aim = within_room(brief.aim(margin, brief.calls), least, brief.target, margin);
+        const double aim =
+            attainable_aim(context.aim(margin, context.calls), least, context.target, margin);
         bottom = lowest_passing(bottom, ladder.top(), tuning::units_tolerance, [&](int rung) {
-            const Design design = ample.with_units(ladder.units(rung));
-            const bool passes =
-                brief.trials.passes(design, aim, found.empty() ? calls : tuning::glance * calls);
+            const Candidate candidate = ample.with_units(ladder.units(rung));
+            const bool passes = context.trials.passes(
+                candidate, aim, found.empty() ? calls : tuning::pilot_run * calls);
             if (passes && found.empty())
-                brief.report(design, true);
+                context.report(candidate, true);
             return passes;
         });
         if (bottom < 0)
@@ -152,44 +157,46 @@ Shortlist size_by_simulation(const Brief& brief, const Design& ample, double eff
     return found;
 }
 
-Shortlist search_by_simulation(const Brief& brief, const Design& first, double effort,
+Shortlist search_by_simulation(const SearchContext& context, const Candidate& first, double effort,
                                Cost to_beat) {
-    const Market& market = brief.market;
-    const double calls = effort * tuning::rival_test * brief.calls;
-    const int fewest = market.added(first.sites);
-    if (brief.least_cost(first) >= to_beat)
+    const CostModel& cost_model = context.cost_model;
+    const double calls = effort * tuning::rival_test * context.calls;
+    const int fewest = cost_model.added(first.sites);
+    if (context.least_cost(first) >= to_beat)
         return {};
-    const Design everywhere = brief.rerouted(first.at(market.everywhere()));
-    const double stranded = brief.stranded(everywhere);
-    const bool has_hope = brief.trials.passes(everywhere, brief.target, calls);
-    const double least = brief.trials.score(everywhere, 0).blocking;
-    const double aim =
-        within_room(brief.aim(tuning::margin, brief.calls), least, brief.target, tuning::margin);
-    const auto passes = [&](const Design& design) {
-        return brief.stranded(design) <= stranded && brief.trials.passes(design, aim, calls);
+    const Candidate everywhere = context.rerouted(first.at(cost_model.everywhere()));
+    const double stranded = context.stranded(everywhere);
+    const bool may_be_feasible = context.trials.passes(everywhere, context.target, calls);
+    const double least = context.trials.score(everywhere, 0).blocking;
+    const double aim = attainable_aim(context.aim(tuning::margin, context.calls), least,
+                                      context.target, tuning::margin);
+    const auto passes = [&](const Candidate& candidate) {
+        return context.stranded(candidate) <= stranded &&
+               context.trials.passes(candidate, aim, calls);
     };
 
-    Trials trials = brief.trials.for_ranking(first);
-    Placements placements(brief, trials, first, race_calls(brief, effort));
-    std::map<int, Design> best{{fewest, first}, {std::ssize(market.candidates), everywhere}};
-    const auto with = [&](int k) -> const Design& {
+    Trials trials = context.trials.for_ranking(first);
+    Placements placements(context, trials, first, race_calls(context, effort));
+    std::map<int, Candidate> best{{fewest, first},
+                                  {std::ssize(cost_model.candidate_sites), everywhere}};
+    const auto with = [&](int k) -> const Candidate& {
         if (!best.contains(k))
             best.emplace(k, placements.proposed(k, std::prev(best.lower_bound(k))->second.sites));
         return best.at(k);
     };
-    const int most =
-        std::min<int>(has_hope ? market.candidates.size() : fewest + 1, market.candidates.size());
+    const int most = std::min<int>(may_be_feasible ? cost_model.candidate_sites.size() : fewest + 1,
+                                   cost_model.candidate_sites.size());
     int k = lowest_passing(fewest, most, 0, [&](int count) {
-        if (brief.least_cost(with(count)) >= to_beat)
+        if (context.least_cost(with(count)) >= to_beat)
             return true; // no more sites could pay
-        if (has_hope && with(count) != everywhere)
-            brief.report(with(count).under(Conversion::unlimited), false);
+        if (may_be_feasible && with(count) != everywhere)
+            context.report(with(count).under(Conversion::unlimited), false);
         return passes(with(count));
     });
     // With more care, fewer sites may do.
-    for (; k > fewest && market.added(with(k - 1).sites) > 0; --k) {
-        const double blocking = brief.trials.score(with(k - 1), 0).blocking;
-        if (blocking > tuning::within_grasp * aim)
+    for (; k > fewest && cost_model.added(with(k - 1).sites) > 0; --k) {
+        const double blocking = context.trials.score(with(k - 1), 0).blocking;
+        if (blocking > tuning::worth_swapping * aim)
             break;
         best.at(k - 1) = placements.improved(with(k - 1), passes);
         if (!passes(with(k - 1)))
@@ -198,36 +205,37 @@ Shortlist search_by_simulation(const Brief& brief, const Design& first, double e
 
     // With prices, further sites can pay for themselves in units.
     Shortlist found;
-    for (; k >= 0 && k <= most && brief.least_cost(with(k)) < to_beat; ++k) {
+    for (; k >= 0 && k <= most && context.least_cost(with(k)) < to_beat; ++k) {
         const bool has_pools = first.conversion != Conversion::unlimited;
         Shortlist sized =
-            has_pools ? size_by_simulation(brief, with(k), effort) : Shortlist{with(k)};
-        if (!found.empty() && (sized.empty() || brief.cost(sized.front()) >= to_beat))
+            has_pools ? size_by_simulation(context, with(k), effort) : Shortlist{with(k)};
+        if (!found.empty() && (sized.empty() || context.cost(sized.front()) >= to_beat))
             break;
         if (sized.empty())
             continue;
         found = std::move(sized);
-        brief.report(found.front(), true);
-        to_beat = brief.cost(found.front());
+        context.report(found.front(), true);
+        to_beat = context.cost(found.front());
         if (!has_pools && k < most)
             found.push_back(with(k + 1));
     }
     return found;
 }
 
-std::optional<Sites> fewer_if_unlimited(const Brief& brief, const Design& design) {
-    const double calls = tuning::standby_test * brief.calls;
-    Needs needs(brief.trials.scene(), brief.market, design);
-    needs.add(brief.trials.record(design, tuning::first_trace * brief.calls));
-    Visits visits{infinity, brief.trials};
-    SiteMoves moves(needs, brief.market, visits);
+std::optional<Sites> fewer_if_unlimited(const SearchContext& context, const Candidate& candidate) {
+    const double calls = tuning::standby_test * context.calls;
+    ConversionDemand demand(context.trials.config(), context.cost_model, candidate);
+    demand.add(context.trials.record(candidate, tuning::first_trace * context.calls));
+    WorkBudget budget{infinity, context.trials};
+    SiteMoves moves(demand, context.cost_model, budget);
     std::optional<Sites> found;
-    for (Sites sites = design.sites; brief.market.added(sites) > 1; found = sites) {
-        const int count = brief.market.added(sites);
+    for (Sites sites = candidate.sites; context.cost_model.added(sites) > 1; found = sites) {
+        const int count = context.cost_model.added(sites);
         sites = moves.resized(sites, count - 1 - (count / 8));
-        const Design fewer = design.under(Conversion::unlimited).at(sites);
-        const double aim = brief.aim(tuning::margin, calls);
-        if (moves.lost(sites) >= Needs::duty || !brief.trials.passes(fewer, aim, calls))
+        const Candidate fewer = candidate.under(Conversion::unlimited).at(sites);
+        const double aim = context.aim(tuning::margin, calls);
+        if (moves.lost(sites) >= ConversionDemand::out_of_reach_weight ||
+            !context.trials.passes(fewer, aim, calls))
             break;
     }
     return found;

@@ -16,11 +16,11 @@ void CheapestPools::start(double allowed) {
 }
 
 Sites CheapestPools::completed(const Sites& sites, int banned) {
-    return market_.k >= 0 ? moves_.resized(sites, market_.k)
-                          : moves_.grown(sites, allowed_, banned);
+    return cost_model_.k >= 0 ? moves_.resized(sites, cost_model_.k)
+                              : moves_.grown(sites, allowed_, banned);
 }
 
-Design CheapestPools::sized(const Sites& sites, double allowed) {
+Candidate CheapestPools::sized(const Sites& sites, double allowed) {
     start(allowed * (1 - tuning::headroom));
     const Sites enough = completed(sites);
     start(allowed);
@@ -28,27 +28,27 @@ Design CheapestPools::sized(const Sites& sites, double allowed) {
     return best_;
 }
 
-Design CheapestPools::search(const std::vector<Sites>& starts, double allowed) {
+Candidate CheapestPools::search(const std::vector<Sites>& starts, double allowed) {
     start(allowed);
     for (const Sites& sites : starts)
-        if (lost_ == infinity || !visits_.are_spent())
+        if (lost_ == infinity || !budget_.is_spent())
             consider(moves_.improved(completed(sites)));
-    while (!visits_.are_spent() && (try_fewer() || try_neighbours())) {
+    while (!budget_.is_spent() && (try_fewer() || try_neighbours())) {
     }
     return best_;
 }
 
-// Takes these sites if their pools make a cheaper design, or one as cheap that loses fewer calls.
+// Takes these sites if their pools are cheaper, or as cheap and lose fewer calls.
 bool CheapestPools::consider(const Sites& sites) {
-    const Design ample = like_.at(sites);
-    if (!considered_.insert(sites).second || market_.least_cost(scene_, ample) > cost_)
+    const Candidate ample = like_.at(sites);
+    if (!considered_.insert(sites).second || cost_model_.least_cost(config_, ample) > cost_)
         return false;
     const double least_lost = moves_.lost(sites);
     if (least_lost > allowed_ && least_lost >= lost_)
         return false;
-    Replay replay(traces_, sites, market_.least_units(sites), scene_.table->nodes(), visits_);
+    Replay replay(traces_, sites, cost_model_.least_units(sites), config_.table->nodes(), budget_);
     const auto cost_of = [&](std::vector<int> units) {
-        return market_.cost(scene_, ample.with_units(std::move(units)));
+        return cost_model_.cost(config_, ample.with_units(std::move(units)));
     };
     if (cost_.money < infinity) {
         int affordable = 0;
@@ -72,12 +72,12 @@ bool CheapestPools::consider(const Sites& sites) {
 
 // Without one site, the others may have to move.
 bool CheapestPools::try_fewer() {
-    if (market_.k >= 0)
+    if (cost_model_.k >= 0)
         return false;
     const auto removals = moves_.removals(best_.sites);
     for (int at = 0; at < std::ssize(removals) && at < tuning::substitutes; ++at)
         if (consider(removals[at].sites) ||
-            (!visits_.are_spent() && consider(moves_.improved(removals[at].sites))))
+            (!budget_.is_spent() && consider(moves_.improved(removals[at].sites))))
             return true;
     return false;
 }
@@ -86,18 +86,18 @@ bool CheapestPools::try_neighbours() {
     const Sites sites = best_.sites;
     const auto any_of = [&](const std::vector<SiteMoves::Move>& moves) {
         return std::any_of(moves.begin(), moves.end(), [&](const SiteMoves::Move& move) {
-            return !visits_.are_spent() && move.lost <= std::max(allowed_, lost_) &&
+            return !budget_.is_spent() && move.lost <= std::max(allowed_, lost_) &&
                    consider(move.sites);
         });
     };
     // With prices, a further site can pay for itself in units, and two can be cheaper than one.
-    const bool may_grow = market_.k < 0 && market_.has_prices();
+    const bool may_grow = cost_model_.k < 0 && cost_model_.has_prices();
     const auto more = may_grow ? moves_.additions(sites) : std::vector<SiteMoves::Move>{};
     if (any_of(more) || (!more.empty() && consider(moves_.improved(more.front().sites))) ||
         any_of(moves_.swaps(sites)))
         return true;
     return may_grow && std::any_of(sites.begin(), sites.end(), [&](int site) {
-               return !visits_.are_spent() && !market_.is_installed(site) &&
+               return !budget_.is_spent() && !cost_model_.is_installed(site) &&
                       consider(completed(without_site(sites, site), site));
            });
 }

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "planning/design.h"
-#include "planning/needs.h"
+#include "planning/conversion_demand.h"
+#include "planning/cost_model.h"
 #include "planning/site_moves.h"
 #include "simulation/trace.h"
 
@@ -11,19 +11,20 @@
 
 namespace waveplace {
 
-// The search for sites and sparing pools that never simulates: every design is priced by a replay.
+// Seeks sites and sparing pools without simulating: every candidate is priced by a replay.
 class CheapestPools {
 public:
-    // `like` gives the routes and fibres. `needs` must hold the traces. All must outlive this.
-    CheapestPools(const Scene& scene, const Market& market, const Design& like,
-                  std::span<const Trace> traces, const Needs& needs, Visits& visits)
-        : scene_(scene), market_(market), like_(like), traces_(traces), visits_(visits),
-          moves_(needs, market, visits) {}
+    // `like` gives the routes and fibres. `demand` must hold the traces. All must outlive this.
+    CheapestPools(const SimulationConfig& config, const CostModel& cost_model,
+                  const Candidate& like, std::span<const Trace> traces,
+                  const ConversionDemand& demand, WorkBudget& budget)
+        : config_(config), cost_model_(cost_model), like_(like), traces_(traces), budget_(budget),
+          moves_(demand, cost_model, budget) {}
 
-    // The cheapest design found that loses at most `allowed` calls, or else the one losing least.
-    Design search(const std::vector<Sites>& starts, double allowed);
+    // The cheapest candidate found that loses at most `allowed` calls, or else the fewest.
+    Candidate search(const std::vector<Sites>& starts, double allowed);
     // The same, from only these sites and any that must be added to them.
-    Design sized(const Sites& sites, double allowed);
+    Candidate sized(const Sites& sites, double allowed);
     [[nodiscard]] double lost() const { return lost_; }
 
 private:
@@ -33,16 +34,16 @@ private:
     bool try_fewer();
     bool try_neighbours();
 
-    const Scene& scene_;
-    const Market& market_;
-    const Design& like_;
+    const SimulationConfig& config_;
+    const CostModel& cost_model_;
+    const Candidate& like_;
     std::span<const Trace> traces_;
-    Visits& visits_;
+    WorkBudget& budget_;
     SiteMoves moves_;
 
     double allowed_ = 0;
     std::set<Sites> considered_;
-    Design best_;
+    Candidate best_;
     Cost cost_; // infinite while it loses too many
     double lost_ = infinity;
 };

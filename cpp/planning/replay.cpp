@@ -1,7 +1,7 @@
 #include "planning/replay.h"
 
-#include "planning/needs.h"
-#include "simulation/account.h"
+#include "planning/conversion_demand.h"
+#include "simulation/call_statistics.h"
 
 #include <algorithm>
 #include <limits>
@@ -10,8 +10,8 @@
 namespace waveplace {
 
 Replay::Replay(std::span<const Trace> traces, const Sites& sites, std::vector<int> least, int nodes,
-               Visits& visits)
-    : visits_(visits), least_(std::move(least)) {
+               WorkBudget& budget)
+    : budget_(budget), least_(std::move(least)) {
     std::vector<int> index_of(nodes, -1);
     for (int at = 0; at < std::ssize(sites); ++at)
         index_of[sites[at]] = at;
@@ -19,22 +19,22 @@ Replay::Replay(std::span<const Trace> traces, const Sites& sites, std::vector<in
         add(trace, index_of);
     held_.resize(stops_.size());
     std::vector<Counts> levels(sites.size());
-    play(std::vector(sites.size(), Design::ample),
-         [&](int site, int free) { count_one(levels[site], Design::ample - free); });
+    play(std::vector(sites.size(), Candidate::ample),
+         [&](int site, int free) { count_one(levels[site], Candidate::ample - free); });
     ladder_ = UnitLadder(least_, levels);
 }
 
 // Keeps the calls that these sites could save, with only their stops at those sites.
 void Replay::add(const Trace& trace, const std::vector<int>& index_of) {
-    visits_.spend(static_cast<double>(trace.stops.size() + trace.entries.size()));
+    budget_.spend(static_cast<double>(trace.stops.size() + trace.entries.size()));
     constexpr auto none = std::numeric_limits<std::uint32_t>::max();
     std::vector<std::uint32_t> in_progress(trace.calls_at_once, none);
     const auto end = [&](std::uint32_t& first) {
         if (first != none)
             entries_.push_back({std::exchange(first, none), 0, false});
     };
-    unsaved_ += static_cast<double>(trace.hopeless);
-    std::vector<int> cuts;
+    unsaved_ += static_cast<double>(trace.unservable);
+    std::vector<int> conversions;
     Stops rest = trace.stops;
     for (std::size_t at = 0; at < trace.entries.size(); ++at) {
         const auto [call, count] = trace.entries[at];
@@ -42,7 +42,8 @@ void Replay::add(const Trace& trace, const std::vector<int>& index_of) {
         rest = rest.subspan(count);
         if (count == 0) {
             end(in_progress[call]);
-        } else if (find_cuts(stops, [&](int node) { return index_of[node] >= 0; }, cuts)) {
+        } else if (find_conversions(
+                       stops, [&](int node) { return index_of[node] >= 0; }, conversions)) {
             const std::uint32_t first = in_progress[call] = stops_.size();
             for (const auto [node, place, furthest] : stops)
                 if (place == 0 || index_of[node] >= 0)
@@ -60,9 +61,9 @@ void Replay::add(const Trace& trace, const std::vector<int>& index_of) {
 // Calls watch(site, free units) after each unit that a counted call takes.
 template <class Watch>
 double Replay::play(std::vector<int> free, Watch watch) {
-    visits_.spend(static_cast<double>(stops_.size() + (2 * entries_.size()) + free.size()));
+    budget_.spend(static_cast<double>(stops_.size() + (2 * entries_.size()) + free.size()));
     double lost = unsaved_;
-    std::vector<int> cuts;
+    std::vector<int> conversions;
     for (const auto [first, count, is_counted] : entries_) {
         std::uint16_t* const held = &held_[first];
         if (count == 0) {
@@ -71,11 +72,12 @@ double Replay::play(std::vector<int> free, Watch watch) {
             continue;
         }
         *held = 0;
-        if (!find_cuts({&stops_[first], count}, [&](int site) { return free[site] > 0; }, cuts)) {
+        if (!find_conversions(
+                {&stops_[first], count}, [&](int site) { return free[site] > 0; }, conversions)) {
             lost += is_counted ? 1 : 0;
             continue;
         }
-        for (const int site : cuts) {
+        for (const int site : conversions) {
             held[++*held] = site;
             --free[site];
             if (is_counted)
@@ -98,7 +100,7 @@ std::vector<int> Replay::smallest(double allowed) {
     }
     std::vector<int> units = ladder_.units(enough);
     double lost_now = lost(units);
-    while (lost_now <= allowed && !visits_.are_spent() && improve(units, lost_now, allowed)) {
+    while (lost_now <= allowed && !budget_.is_spent() && improve(units, lost_now, allowed)) {
     }
     return units;
 }

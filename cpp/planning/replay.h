@@ -1,7 +1,8 @@
 #pragma once
 
-#include "planning/design.h"
+#include "planning/candidate.h"
 #include "planning/site_moves.h"
+#include "planning/unit_ladder.h"
 #include "simulation/trace.h"
 
 #include <cstdint>
@@ -15,7 +16,7 @@ class Replay {
 public:
     // `visits` must outlive this. `least` is the smallest pool at each site.
     Replay(std::span<const Trace> traces, const Sites& sites, std::vector<int> least, int nodes,
-           Visits& visits);
+           WorkBudget& budget);
 
     // The counted calls that pools of these sizes would lose.
     double lost(const std::vector<int>& units);
@@ -36,7 +37,7 @@ private:
     double play(std::vector<int> free, Watch watch);
     bool improve(std::vector<int>& units, double& lost_now, double allowed);
 
-    Visits& visits_;
+    WorkBudget& budget_;
     std::vector<int> least_;
     std::vector<Entry> entries_;
     std::vector<Trace::Stop> stops_;

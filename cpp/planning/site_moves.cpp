@@ -21,19 +21,19 @@ bool has_site(const Sites& sites, int node) {
 } // namespace
 
 double SiteMoves::lost(const Sites& sites, std::vector<double>* saved_by) {
-    visits_.spend(needs_.size() + static_cast<double>(market_.owned.size()));
-    return needs_.lost(sites, saved_by);
+    budget_.spend(demand_.size() + static_cast<double>(cost_model_.owned.size()));
+    return demand_.lost(sites, saved_by);
 }
 
 int SiteMoves::best_buy(const Sites& sites, const std::vector<double>& saved_by, int banned,
                         double dearest) const {
     // Under a cap on the price, the price itself no longer matters.
     const auto worth = [&](int node) {
-        return saved_by[node] / (dearest < infinity ? 1 : market_.weight(node));
+        return saved_by[node] / (dearest < infinity ? 1 : cost_model_.weight(node));
     };
     int best = -1;
-    for (const int node : market_.candidates)
-        if (node != banned && market_.weight(node) <= dearest && !has_site(sites, node) &&
+    for (const int node : cost_model_.candidate_sites)
+        if (node != banned && cost_model_.weight(node) <= dearest && !has_site(sites, node) &&
             (best < 0 || worth(node) > worth(best)))
             best = node;
     return best;
@@ -52,11 +52,11 @@ Sites SiteMoves::grown(Sites sites, double allowed, int banned) {
 
 Sites SiteMoves::resized(Sites sites, int count) {
     std::vector<double> saved_by;
-    while (market_.added(sites) < count) {
+    while (cost_model_.added(sites) < count) {
         lost(sites, &saved_by);
         sites = with_site(sites, best_buy(sites, saved_by, -1));
     }
-    while (market_.added(sites) > count)
+    while (cost_model_.added(sites) > count)
         sites = removals(sites).front().sites;
     return sites;
 }
@@ -64,13 +64,13 @@ Sites SiteMoves::resized(Sites sites, int count) {
 Sites SiteMoves::improved(Sites sites) {
     std::vector<double> saved_by;
     double least = lost(sites);
-    for (std::size_t turn = 0, in_vain = 0; in_vain++ < sites.size() && !visits_.are_spent();) {
+    for (std::size_t turn = 0, in_vain = 0; in_vain++ < sites.size() && !budget_.is_spent();) {
         const int site = sites[turn++ % sites.size()];
-        if (market_.is_installed(site))
+        if (cost_model_.is_installed(site))
             continue;
         const Sites others = without_site(sites, site);
         const double without = lost(others, &saved_by);
-        const int node = best_buy(others, saved_by, -1, market_.weight(site));
+        const int node = best_buy(others, saved_by, -1, cost_model_.weight(site));
         if (node >= 0 && without - saved_by[node] < least) {
             least = without - saved_by[node];
             sites = with_site(others, node);
@@ -83,7 +83,7 @@ Sites SiteMoves::improved(Sites sites) {
 std::vector<SiteMoves::Move> SiteMoves::removals(const Sites& sites) {
     std::vector<Move> moves;
     for (const int site : sites)
-        if (const Sites others = without_site(sites, site); !market_.is_installed(site))
+        if (const Sites others = without_site(sites, site); !cost_model_.is_installed(site))
             moves.push_back({others, lost(others)});
     sort_moves(moves);
     return moves;
@@ -109,7 +109,7 @@ std::vector<SiteMoves::Move> SiteMoves::additions(const Sites& sites, int banned
 std::vector<SiteMoves::Move> SiteMoves::swaps(const Sites& sites) {
     std::vector<Move> moves;
     for (const int site : sites)
-        if (!market_.is_installed(site))
+        if (!cost_model_.is_installed(site))
             for (Move& move : additions(without_site(sites, site), site))
                 moves.push_back(std::move(move));
     sort_moves(moves);

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "planning/design.h"
-#include "planning/needs.h"
+#include "planning/conversion_demand.h"
+#include "planning/cost_model.h"
 #include "planning/trials.h"
 
 #include <vector>
@@ -9,15 +9,15 @@
 namespace waveplace {
 
 // The work that a search on traces may still do, in stops visited.
-struct Visits {
+struct WorkBudget {
     double left;
     const Trials& trials;
 
     void spend(double stops) {
-        trials.check_time();
+        trials.control().throw_if_stopped();
         left -= stops;
     }
-    [[nodiscard]] bool are_spent() const { return left <= 0; }
+    [[nodiscard]] bool is_spent() const { return left <= 0; }
 };
 
 // Changes of the sites, judged by the traced calls that they would lose with ample units.
@@ -29,8 +29,8 @@ public:
     };
 
     // All must outlive this.
-    SiteMoves(const Needs& needs, const Market& market, Visits& visits)
-        : needs_(needs), market_(market), visits_(visits) {}
+    SiteMoves(const ConversionDemand& demand, const CostModel& cost_model, WorkBudget& budget)
+        : demand_(demand), cost_model_(cost_model), budget_(budget) {}
 
     double lost(const Sites& sites, std::vector<double>* saved_by = nullptr);
 
@@ -48,13 +48,13 @@ public:
     std::vector<Move> swaps(const Sites& sites);
 
 private:
-    // The candidate with the most saved for its price, up to a price; -1 if there is none.
+    // The candidate site with the most saved for its price, up to a price; -1 if there is none.
     [[nodiscard]] int best_buy(const Sites& sites, const std::vector<double>& saved_by, int banned,
                                double dearest = infinity) const;
 
-    const Needs& needs_;
-    const Market& market_;
-    Visits& visits_;
+    const ConversionDemand& demand_;
+    const CostModel& cost_model_;
+    WorkBudget& budget_;
 };
 
 } // namespace waveplace

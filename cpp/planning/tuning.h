@@ -9,20 +9,20 @@
 namespace waveplace::tuning {
 
 // A test ends early once its estimate is this far from the blocking aimed at.
-inline constexpr double plain = 2.7;
-// The search aims this far below the target: it favours lucky designs, and the check is noisy too.
+inline constexpr double significant = 2.7;
+// The search aims this far below the target: it favours lucky candidates, and the check is noisy.
 inline constexpr double margin = 2.7;
-// Designs with thinner margins are checked first, if they save a site or this share of the cost.
+// Candidates with thinner margins are checked first, if they save a site or this share of the cost.
 // Only money is worth trying more than one margin, and the long check that the thinnest needs.
 inline constexpr double thin_margin = 1.0;
 inline constexpr std::array thinner_margins{1.8, thin_margin, 0.0, -1.0};
 inline constexpr double worthwhile_saving = 0.03;
-// Designs with these further margins stand by, in case the check fails.
+// Candidates with these further margins stand by, in case the check fails.
 inline constexpr std::array spare_margins{1.2, 4.0, 12.0};
 // If converters everywhere leave less room than the margin, a plan may use this share of it.
 inline constexpr double share_of_room = 1.0 / 3;
 // The variance of the lost calls over their mean, until it has been measured.
-inline constexpr double usual_clump = 4;
+inline constexpr double usual_dispersion_index = 4;
 
 // The first trace, and the fewest lost calls that it should hold. Each next is twice as long.
 inline constexpr double first_trace = 1.0 / 32;
@@ -31,10 +31,10 @@ inline constexpr double fewest_losses = 40;
 inline constexpr double shortest_trace = 1.0 / 4;
 // A replay ignores that a saved call blocks later ones, so about this share of its gain is real.
 inline constexpr double real_gain = 0.7;
-// Far from the recorded design that share is unknown, so only so large a change is corrected.
+// Far from the recorded candidate that share is unknown, so only so large a change is corrected.
 inline constexpr double most_corrected = 0.3;
-// A trace serves for designs whose replayed losses are within this share of the recorded ones, and
-// within so many standard errors: the error of a replay must stay below the margin.
+// A trace serves for candidates whose replayed losses are within this share of the recorded ones,
+// and within so many standard errors: the error of a replay must stay below the margin.
 inline constexpr double trust = 0.12;
 inline constexpr double trusted_errors = 4;
 // Longer traces cost too much memory and time. Simulation then sizes the pools.
@@ -42,10 +42,10 @@ inline constexpr std::size_t most_stops = 4'000'000;
 // The stops that a search on a trace may visit, for each call that was simulated to record it.
 inline constexpr double visits_a_call = 25;
 inline constexpr double fewest_visits = 1e7;
-// Pools swell as their sites near the limit of what they can save. A design that only stands by
+// Pools swell as their sites near the limit of what they can save. A candidate that only stands by
 // takes another site rather than come within this share of that limit.
 inline constexpr double headroom = 0.03;
-// A design that costs the same must lose this share fewer calls to be worth the move.
+// A candidate that costs the same must lose this share fewer calls to be worth the move.
 inline constexpr double least_gain = 0.005;
 // How many nodes are tried in place of each site, and as a further site.
 inline constexpr int substitutes = 4;
@@ -54,12 +54,12 @@ inline constexpr double near_miss = 1.04;
 
 // The effort of a search that only compares rules of conversion, routes or fibres.
 inline constexpr double quick = 1.0 / 8;
-// The test of one of many rival designs, and of one that only stands by or serves as advice.
+// The test of one of many rival candidates, and of one that only stands by or serves as advice.
 inline constexpr double rival_test = 1.0 / 2;
 inline constexpr double standby_test = 1.0 / 4;
 // The share of such a test, or of a race, that only has to show where units are wanted.
-inline constexpr double glance = 1.0 / 8;
-// A search is given up if its design costs this many times the best, or has two sites more.
+inline constexpr double pilot_run = 1.0 / 8;
+// A search is given up if its candidate costs this many times the best, or has two sites more.
 inline constexpr double far_dearer = 1.5;
 // One race between placements, its entrants, and the most races that improve one placement.
 inline constexpr double race = 0.5;
@@ -69,7 +69,7 @@ inline constexpr int most_races = 5;
 inline constexpr double too_rare_to_rank = 4e-4;
 inline constexpr double ranking_blocking = 1.5e-3;
 // Swaps are tried on a placement that blocks at most this many times the target.
-inline constexpr double within_grasp = 1.5;
+inline constexpr double worth_swapping = 1.5;
 // Simulation sizes pools to within this share of their units.
 inline constexpr double units_tolerance = 0.015;
 

@@ -24,7 +24,7 @@ private:
     std::vector<double> values_;
 };
 
-// The ring cut open at one node, which is both position 0 and position n. The order of a route's
+// The ring opened at one node, which is both position 0 and position n. The order of a route's
 // segments does not matter, so the routes that go either way round are both read from low to high.
 struct OpenRing {
     struct Way {

@@ -93,7 +93,7 @@ private:
     };
 
     // What lies past one position.
-    struct Outlook {
+    struct Remainder {
         std::vector<std::vector<double>> least; // by converters left and kind: the blocking met
         std::vector<double> most;               // by kind, in any placement below the goal
         std::vector<double> rest;               // by converters left: the least that the rest lose
@@ -177,11 +177,11 @@ private:
         for (int left = 0; left <= k_; ++left) {
             for (int way = 0; way < 2 && left > 0; ++way)
                 for (int a = 0; a < n_; ++a) // the rows past a still have one converter fewer
-                    for (int cut = a + 1; cut < n_; ++cut) {
-                        const double before = ring_.ways[way].blocked[a][cut];
-                        const double* after = best[way][cut];
+                    for (int split = a + 1; split < n_; ++split) {
+                        const double before = ring_.ways[way].blocked[a][split];
+                        const double* after = best[way][split];
                         double* row = best[way][a];
-                        for (int b = allowed_[cut] != 0 ? cut + 1 : n_ + 1; b <= n_; ++b)
+                        for (int b = allowed_[split] != 0 ? split + 1 : n_ + 1; b <= n_; ++b)
                             row[b] = std::min(row[b], either(before, after[b]));
                     }
             for (int c = 0; c < n_; ++c)
@@ -216,7 +216,7 @@ private:
     // than the goal on either side of c, so it has open ≥ traffic − goal and met ≤ goal / open.
     // At light load that is far less, and lets one label beat nearly all others.
     void bound_from_above(int c) {
-        Outlook& ahead = ahead_[c];
+        Remainder& ahead = ahead_[c];
         std::vector<double> traffic(kinds(c));
         for (int way = 0; way < 2; ++way) {
             for (int s = 0; s < n_; ++s)
@@ -264,7 +264,7 @@ private:
     }
 
     double at_best(const RingLabel& label, int left) {
-        const Outlook& ahead = ahead_[label.position];
+        const Remainder& ahead = ahead_[label.position];
         return total(label, ahead.least[left]) + ahead.rest[left];
     }
 
@@ -272,7 +272,7 @@ private:
     bool beats(const RingLabel& one, const RingLabel& other, int left, double slack) {
         if (one.at_best > other.at_best + slack || one.at_worst > other.at_worst + slack)
             return false;
-        const Outlook& ahead = ahead_[one.position];
+        const Remainder& ahead = ahead_[one.position];
         double excess = one.lost - other.lost;
         for (std::size_t kind = 0; kind < ahead.most.size(); ++kind) {
             const double more = one.open[kind] - other.open[kind];
@@ -310,7 +310,7 @@ private:
     int n_;
     int k_;
     std::vector<char> allowed_;
-    std::vector<Outlook> ahead_;             // by position
+    std::vector<Remainder> ahead_;           // by position
     std::vector<std::pair<int, int>> trail_; // the position and parent of each label extended
     double work_ = 0;
 };

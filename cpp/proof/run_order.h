@@ -35,7 +35,7 @@ private:
     static constexpr int field_bits = 16;
     static constexpr std::uint64_t field = (1U << field_bits) - 1;
 
-    // Marks the candidates with some share of x, and both ends. Runs between two marks have no
+    // NodeMask the candidates with some share of x, and both ends. Runs between two marks have no
     // share, and come first. The runs that hold the same marks form a block. Each block with
     // x < 1 is packed as (x, marks held, first mark), so that one sort orders the blocks and puts
     // each after those inside it.

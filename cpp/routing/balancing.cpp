@@ -1,5 +1,7 @@
 #include "routing/balancing.h"
 
+#include "paths/shortest.h"
+
 #include <utility>
 #include <vector>
 
@@ -14,9 +16,9 @@ constexpr double least_gain = 1e-9; // a smaller gain may be rounding error, and
 // The load that all destinations put on each link, and the moves that even it out.
 class Balancer {
 public:
-    Balancer(const Demand& demand, const Optics& optics)
-        : demand_(demand), spectrum_(optics.spectrum_of), weights_(optics.load_weights()),
-          loads_(demand.links().size()), hops_(demand.nodes()), flow_(demand.nodes()) {}
+    Balancer(const Network& network, const Optics& optics)
+        : network_(network), spectrum_(optics.spectrum_of), weights_(optics.load_weights()),
+          loads_(network.links().size()), hops_(network.nodes()), flow_(network.nodes()) {}
 
     void add(const Directions& way) {
         trace(way);
@@ -29,8 +31,8 @@ public:
     void improve(Directions& way) {
         trace(way);
         for (const int next : way.order) {
-            for (const int link : demand_.entering(next)) {
-                const int node = demand_.links()[link].source;
+            for (const int link : network_.entering(next)) {
+                const int node = network_.links()[link].source;
                 if (hops_[node] > hops_[next] && link != way.link[node] && gains(way, node, link))
                     turn(way, node, link);
             }
@@ -45,14 +47,14 @@ public:
     }
 
 private:
-    [[nodiscard]] int target(int link) const { return demand_.links()[link].target; }
+    [[nodiscard]] int target(int link) const { return network_.links()[link].target; }
 
     // Finds each node's distance to the destination, and the traffic that leaves it on the way.
     void trace(const Directions& way) {
         const int destination = way.order.front();
         for (const int node : way.order) {
             hops_[node] = node == destination ? 0 : hops_[target(way.link[node])] + 1;
-            flow_[node] = demand_.traffic(node, destination);
+            flow_[node] = network_.traffic(node, destination);
         }
         for (auto rank = std::ssize(way.order) - 1; rank > 0; --rank)
             flow_[target(way.link[way.order[rank]])] += flow_[way.order[rank]];
@@ -96,7 +98,7 @@ private:
         way.link[node] = link;
     }
 
-    const Demand& demand_;
+    const Network& network_;
     const std::vector<int>& spectrum_;
     std::vector<double> weights_; // by link
     std::vector<double> loads_;   // by the link that owns the spectrum
@@ -106,12 +108,12 @@ private:
 
 } // namespace
 
-Routes route_balanced(const Demand& demand, const Optics& optics, Control& control) {
-    optics.check(demand.links().size());
-    Balancer balancer(demand, optics);
-    std::vector<Directions> ways(demand.nodes());
-    for (int destination = 0; destination < demand.nodes() && !control.stopped(); ++destination) {
-        ways[destination] = fewest_hops(demand, destination);
+Routes route_balanced(const Network& network, const Optics& optics, Control& control) {
+    optics.check(network.links().size());
+    Balancer balancer(network, optics);
+    std::vector<Directions> ways(network.nodes());
+    for (int destination = 0; destination < network.nodes() && !control.stopped(); ++destination) {
+        ways[destination] = fewest_hops(network, destination);
         balancer.add(ways[destination]);
     }
     for (int pass = 0; pass < most_balancings; ++pass) {
@@ -123,7 +125,7 @@ Routes route_balanced(const Demand& demand, const Optics& optics, Control& contr
             break;
     }
     // A stopped control runs no task here, so it never meets directions that are missing.
-    return route_along(demand, control, [&](int to) { return std::move(ways[to]); });
+    return route_along(network, control, [&](int to) { return std::move(ways[to]); });
 }
 
 } // namespace waveplace

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "routing/optics.h"
-#include "routing/routes.h"
-#include "routing/routing.h"
+#include "network/network.h"
+#include "network/optics.h"
+#include "network/routes.h"
 #include "support/control.h"
 
 namespace waveplace {
@@ -10,6 +10,6 @@ namespace waveplace {
 // Fewest hops, and one tree a destination, with ties spread so as to lower the sum over links of
 // Erlangs² / capacity. It starts from fewest_hops and never raises that sum. Throws as route_along
 // does.
-Routes route_balanced(const Demand& demand, const Optics& optics, Control& control);
+Routes route_balanced(const Network& network, const Optics& optics, Control& control);
 
 } // namespace waveplace

@@ -13,20 +13,20 @@ constexpr double hop_price = 0.01;     // so that no route wanders over idle lin
 
 } // namespace
 
-Congestion::Congestion(const Demand& demand, const Optics& optics)
-    : weights_(optics.load_weights()), opposite_(demand.links().size(), -1),
+Congestion::Congestion(const Network& network, const Optics& optics)
+    : weights_(optics.load_weights()), opposite_(network.links().size(), -1),
       rank_(opposite_.size()), first_turn_(opposite_.size()), loads_(opposite_.size()) {
     std::size_t turns = 0;
-    for (int node = 0; node < demand.nodes(); ++node) {
-        const std::vector<int>& leaving = demand.leaving(node);
+    for (int node = 0; node < network.nodes(); ++node) {
+        const std::vector<int>& leaving = network.leaving(node);
         for (int rank = 0; rank < std::ssize(leaving); ++rank)
             rank_[leaving[rank]] = rank;
-        for (const int link : demand.entering(node)) {
+        for (const int link : network.entering(node)) {
             first_turn_[link] = turns;
             turns += leaving.size();
             const int owner = optics.spectrum_of[link];
-            if (demand.links()[owner] ==
-                Link{.source = node, .target = demand.links()[link].source}) {
+            if (network.links()[owner] ==
+                Link{.source = node, .target = network.links()[link].source}) {
                 opposite_[link] = owner;
                 opposite_[owner] = link;
             }

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "routing/optics.h"
-#include "routing/routing.h"
+#include "network/network.h"
+#include "network/optics.h"
 
 #include <cstddef>
 #include <span>
@@ -21,7 +21,7 @@ namespace waveplace {
 //     full(b) - s min(full(a), full(b)) + mismatch_price (1 - s) (x(a) + x(b)) / 2 + hop_price.
 class Congestion {
 public:
-    Congestion(const Demand& demand, const Optics& optics);
+    Congestion(const Network& network, const Optics& optics);
 
     // Adds traffic along a route, or removes it if negative.
     void carry(std::span<const int> route, double traffic);

@@ -1,9 +1,9 @@
 #include "routing/optimising.h"
 
+#include "paths/shortest.h"
 #include "routing/balancing.h"
 #include "routing/congestion.h"
 #include "routing/slot_router.h"
-#include "support/require.h"
 
 #include <algorithm>
 #include <cmath>
@@ -21,13 +21,13 @@ constexpr double price_rounding = 1e-9; // a smaller gain may be rounding error
 
 // Moves one pair at a time to its cheapest route. The price of a link depends on the link before
 // it, so the searches label links and not nodes.
-class Rerouter {
+class CongestionRouter {
 public:
     // Starts from balanced routes, but from the shortest where the reach rules those out.
-    Rerouter(const Demand& demand, const Optics& optics, Control& control)
-        : Rerouter(demand, optics, Marks(demand.nodes())) {
-        const Routes balanced = route_balanced(demand, optics, control);
-        for (int destination = 0; destination < demand.nodes() && !control.stopped();
+    CongestionRouter(const Network& network, const Optics& optics, Control& control)
+        : CongestionRouter(network, optics, NodeMask(network.nodes())) {
+        const Routes balanced = route_balanced(network, optics, control);
+        for (int destination = 0; destination < network.nodes() && !control.stopped();
              ++destination) {
             const Directions way = measure(destination);
             balanced.paths_to(destination).for_each([&](std::span<const int> route) {
@@ -37,10 +37,11 @@ public:
     }
 
     // Starts from these routes. Those that the sites put within reach stay within it.
-    Rerouter(const Demand& demand, const Optics& optics, Marks converts, const Paths& start)
-        : Rerouter(demand, optics, std::move(converts)) {
+    CongestionRouter(const Network& network, const Optics& optics, NodeMask converts,
+                     const Paths& start)
+        : CongestionRouter(network, optics, std::move(converts)) {
         start.for_each([&](std::span<const int> route) {
-            const auto [from, to] = demand.ends(route);
+            const auto [from, to] = network.ends(route);
             // A route that is out of reach may not move, so that few more sites would serve it.
             const std::int64_t longest = is_allowed(route, optics.reach) ? optics.reach : -1;
             flows_[to].push_back({{route.begin(), route.end()}, whole_share(from, to), longest});
@@ -62,15 +63,15 @@ public:
     }
 
 private:
-    Rerouter(const Demand& demand, const Optics& optics, Marks converts)
-        : demand_(demand), converts_(std::move(converts)), lengths_(optics.lengths_in_reach()),
-          congestion_(demand, optics), flows_(demand.nodes()), least_length_(demand.nodes()),
-          estimate_(lengths_.size()), labels_(lengths_.size()), visited_(demand.nodes()) {}
+    CongestionRouter(const Network& network, const Optics& optics, NodeMask converts)
+        : network_(network), converts_(std::move(converts)), lengths_(optics.lengths_in_reach()),
+          congestion_(network, optics), flows_(network.nodes()), least_length_(network.nodes()),
+          estimate_(lengths_.size()), labels_(lengths_.size()), visited_(network.nodes()) {}
 
     // Offers each pair a new route. Returns the share of the total price that this saved.
     double improve(Control& control) {
         paid_ = saved_ = 0;
-        for (int destination = 0; destination < demand_.nodes(); ++destination) {
+        for (int destination = 0; destination < network_.nodes(); ++destination) {
             if (flows_[destination].empty() || control.stopped())
                 continue;
             congestion_.rescale();
@@ -93,8 +94,8 @@ private:
         int before = -1;
     };
 
-    [[nodiscard]] int source(int link) const { return demand_.links()[link].source; }
-    [[nodiscard]] int target(int link) const { return demand_.links()[link].target; }
+    [[nodiscard]] int source(int link) const { return network_.links()[link].source; }
+    [[nodiscard]] int target(int link) const { return network_.links()[link].target; }
 
     void push(double key, int link) {
         heap_.emplace_back(key, link);
@@ -109,7 +110,7 @@ private:
 
     // Finds each node's least length to a destination, over the links that are within reach.
     Directions measure(int destination) {
-        Directions way = least_length(demand_, lengths_, destination);
+        Directions way = least_length(network_, lengths_, destination);
         least_length_[destination] = 0;
         for (const int node : std::span(way.order).subspan(1))
             least_length_[node] = lengths_[way.link[node]] + least_length_[target(way.link[node])];
@@ -118,11 +119,11 @@ private:
 
     // Whole numbers add up exactly, and hide the rounding that scaling the traffic brings.
     [[nodiscard]] double whole_share(int from, int to) const {
-        return std::max(std::round(std::min(demand_.traffic(from, to), 1.0) * 0x1p20), 1.0);
+        return std::max(std::round(std::min(network_.traffic(from, to), 1.0) * 0x1p20), 1.0);
     }
 
     void add_flow(std::span<const int> route, const Directions& shortest, std::int64_t reach) {
-        const auto [from, to] = demand_.ends(route);
+        const auto [from, to] = network_.ends(route);
         if (shortest.link[from] < 0)
             throw NoRoute(from, to);
         const std::int64_t spans = 1 + (std::max<std::int64_t>(least_length_[from] - 1, 0) / reach);
@@ -160,13 +161,13 @@ private:
             if (lengths_[link] >= 0 && estimate < estimate_[link])
                 push(estimate_[link] = estimate, link);
         };
-        for (const int link : demand_.entering(destination))
+        for (const int link : network_.entering(destination))
             offer(link, 0);
         while (!heap_.empty()) {
             const auto [estimate, link] = pop();
             if (estimate > estimate_[link])
                 continue;
-            for (const int before : demand_.entering(source(link)))
+            for (const int before : network_.entering(source(link)))
                 if (estimate < estimate_[before] && source(before) != target(link))
                     offer(before, estimate + congestion_.price(before, link, 1));
         }
@@ -174,7 +175,7 @@ private:
 
     // Seeks a cheaper route by A*.
     void reroute(Flow& flow) {
-        const Link ends = demand_.ends(flow.route);
+        const Link ends = network_.ends(flow.route);
         const double surveyed = congestion_.price(flow.route, 1);
         congestion_.carry(flow.route, -flow.traffic);
         const double present = congestion_.price(flow.route, flow.traffic);
@@ -183,7 +184,7 @@ private:
         double best = present * (1 - price_rounding);
 
         const auto go_on = [&](int node, int before, Label from) {
-            for (const int link : demand_.leaving(node)) {
+            for (const int link : network_.leaving(node)) {
                 const double ahead = std::max(0.0, estimate_[link] - slack);
                 const std::int64_t length =
                     (converts_[node] != 0 ? 0 : from.length) + lengths_[link];
@@ -229,8 +230,8 @@ private:
         return true;
     }
 
-    const Demand& demand_;
-    Marks converts_;
+    const Network& network_;
+    NodeMask converts_;
     std::vector<std::int64_t> lengths_; // by link; -1 beyond the reach
     Congestion congestion_;
     std::vector<std::vector<Flow>> flows_; // by destination
@@ -249,21 +250,22 @@ private:
 
 } // namespace
 
-Routes route_optimised(const Demand& demand, const Optics& optics, Control& control) {
-    optics.check(demand.links().size());
-    const Paths paths = Rerouter(demand, optics, control).optimise(control);
-    require(!control.stopped(), "routing was stopped");
-    return route_as_supplied(demand, paths);
+Routes route_optimised(const Network& network, const Optics& optics, Control& control) {
+    optics.check(network.links().size());
+    const Paths paths = CongestionRouter(network, optics, control).optimise(control);
+    control.throw_if_stopped();
+    return route_as_supplied(network, paths);
 }
 
-Paths route_for_sites(const Transport& transport, const Marks& converts, Control& control) {
+Paths route_for_sites(const Transport& transport, const NodeMask& converts, Control& control) {
     SegmentSearch search(transport);
     SlotRouter router(transport, converts);
     router.serve_all(search, control);
     router.settle(search, control);
     if (transport.is_elastic())
         return router.first_routes();
-    return Rerouter(transport.demand(), transport.optics(), converts, router.first_routes())
+    return CongestionRouter(transport.network(), transport.optics(), converts,
+                            router.first_routes())
         .optimise(control);
 }
 

@@ -1,7 +1,7 @@
 #include "routing/slot_alternates.h"
 
-#include "routing/own_routes.h"
-#include "routing/segment_search.h"
+#include "network/alternates.h"
+#include "paths/segment_search.h"
 #include "routing/slot_router.h"
 
 #include <algorithm>
@@ -55,7 +55,7 @@ public:
     }
 
 private:
-    const Marks& converts_;
+    const NodeMask& converts_;
     SegmentSearch search_;
     std::vector<double> risks_;             // by link: its price for first routes
     std::vector<double> usual_;             // by link: its price for alternates
@@ -65,7 +65,7 @@ private:
 
 } // namespace
 
-Paths alternates_by_slots(const Transport& transport, const Marks& converts, const Routes& first,
+Paths alternates_by_slots(const Transport& transport, const NodeMask& converts, const Routes& first,
                           const Routes& spare_routes, const Alternates& spare_alternates,
                           Control& control) {
     const SlotRouter router(transport, converts, first, nullptr);
@@ -84,7 +84,7 @@ Paths alternates_by_slots(const Transport& transport, const Marks& converts, con
         for (const std::vector<int>& route : std::span(held).subspan(1))
             all.add(route);
     };
-    for_each_pair(transport.demand(), spare_routes, &spare_alternates, add_alternates);
+    for_each_pair(transport.network(), spare_routes, &spare_alternates, add_alternates);
     control.rethrow();
     return all;
 }

@@ -1,6 +1,7 @@
 #include "routing/slot_router.h"
 
-#include "routing/own_routes.h"
+#include "network/alternates.h"
+#include "paths/shortest.h"
 #include "support/require.h"
 
 #include <algorithm>
@@ -27,7 +28,7 @@ double rooted(double x) {
 
 } // namespace
 
-SlotRouter::SlotRouter(const Transport* transport, Marks converts)
+SlotRouter::SlotRouter(const Transport* transport, NodeMask converts)
     : transport_(transport), converts_(std::move(converts)), flows_(transport->nodes()),
       weights_(transport->optics().load_weights()), loads_(weights_.size()) {
     double spectra = 0;
@@ -36,17 +37,17 @@ SlotRouter::SlotRouter(const Transport* transport, Marks converts)
     spare_price_ = spare_price / std::max(spectra, 1.0);
 }
 
-SlotRouter::SlotRouter(const Transport& transport, Marks converts)
+SlotRouter::SlotRouter(const Transport& transport, NodeMask converts)
     : SlotRouter(&transport, std::move(converts)) {
-    const Demand& demand = transport.demand();
+    const Network& network = transport.network();
     const std::vector<std::int64_t> lengths = transport.optics().lengths_in_reach();
     std::vector<int> route;
-    for (int to = 0; to < demand.nodes(); ++to) {
+    for (int to = 0; to < network.nodes(); ++to) {
         // A link beyond the reach of one rate may still carry the others.
-        const Directions usable = least_length(demand, transport.usable_lengths(), to);
-        const Directions any = least_length(demand, lengths, to);
-        for (int from = 0; from < demand.nodes(); ++from) {
-            if (demand.traffic(from, to) == 0)
+        const Directions usable = least_length(network, transport.usable_lengths(), to);
+        const Directions any = least_length(network, lengths, to);
+        for (int from = 0; from < network.nodes(); ++from) {
+            if (network.traffic(from, to) == 0)
                 continue;
             const Directions& way = usable.link[from] >= 0 ? usable : any;
             if (way.link[from] < 0)
@@ -60,10 +61,10 @@ SlotRouter::SlotRouter(const Transport& transport, Marks converts)
     rescale();
 }
 
-SlotRouter::SlotRouter(const Transport& transport, Marks converts, const Routes& routes,
+SlotRouter::SlotRouter(const Transport& transport, NodeMask converts, const Routes& routes,
                        const Alternates* alternates)
     : SlotRouter(&transport, std::move(converts)) {
-    for_each_pair(transport.demand(), routes, alternates, [&](Link, const auto& own) {
+    for_each_pair(transport.network(), routes, alternates, [&](Link, const auto& own) {
         const auto is_usable = [&](auto route) { return transport.is_in_reach(route, converts_); };
         const auto usable = std::find_if(own.begin(), own.end(), is_usable);
         add_flow(usable != own.end() ? *usable : own.front());
@@ -72,9 +73,9 @@ SlotRouter::SlotRouter(const Transport& transport, Marks converts, const Routes&
 }
 
 void SlotRouter::add_flow(std::span<const int> route) {
-    const auto [from, to] = transport_->demand().ends(route);
+    const auto [from, to] = transport_->network().ends(route);
     flows_[from].push_back({.target = to,
-                            .traffic = transport_->demand().traffic(from, to),
+                            .traffic = transport_->network().traffic(from, to),
                             .route = {route.begin(), route.end()},
                             .is_served = transport_->is_in_reach(route, converts_)});
     carry(flows_[from].back(), 1);
@@ -105,17 +106,17 @@ double SlotRouter::load_of(std::span<const double> loads) const {
     return rooted(busiest) + (spare_price_ * all);
 }
 
-Strain SlotRouter::strain() const {
-    Strain found{.load = load_of(loads_)};
+RoutingCost SlotRouter::cost() const {
+    RoutingCost found{.load = load_of(loads_)};
     for (const auto& flows : flows_)
         for (const Flow& flow : flows)
             found.lost += flow.is_served ? 0 : flow.traffic;
     return found;
 }
 
-std::vector<Strain> SlotRouter::strains_with_one_more() const {
+std::vector<RoutingCost> SlotRouter::costs_with_one_more() const {
     const Transport& net = *transport_;
-    std::vector<Strain> found(flows_.size(), strain());
+    std::vector<RoutingCost> found(flows_.size(), cost());
     std::vector<std::vector<double>> loads(flows_.size(), loads_); // by the new site
     for (const auto& flows : flows_)
         for (const Flow& flow : flows) {
@@ -127,9 +128,9 @@ std::vector<Strain> SlotRouter::strains_with_one_more() const {
             net.for_each_segment(flow.route, converts_, [&](auto links, std::int64_t length) {
                 const double whole = net.width(length);
                 std::int64_t head = 0;
-                for (std::size_t cut = 1; cut < links.size(); ++cut) {
-                    const int node = net.source(links[cut]);
-                    head += net.length(links[cut - 1]);
+                for (std::size_t split = 1; split < links.size(); ++split) {
+                    const int node = net.source(links[split]);
+                    head += net.length(links[split - 1]);
                     if (too_long == 1 && length > net.reach() &&
                         std::max(head, length - head) <= net.reach())
                         found[node].lost -= flow.traffic;
@@ -137,7 +138,7 @@ std::vector<Strain> SlotRouter::strains_with_one_more() const {
                     const double after = flow.traffic * (whole - net.width(length - head));
                     for (std::size_t at = 0; before + after > 0 && at < links.size(); ++at)
                         loads[node][net.optics().spectrum_of[links[at]]] -=
-                            (at < cut ? before : after) * weights_[links[at]];
+                            (at < split ? before : after) * weights_[links[at]];
                 }
             });
         }
@@ -225,7 +226,7 @@ void SlotRouter::serve_all(SegmentSearch& search, Control& control) {
         std::vector<Flow>& flows = flows_[from];
         if (std::all_of(flows.begin(), flows.end(), [](auto& flow) { return flow.is_served; }))
             continue;
-        const Marks lit = search.lit_from(from, converts_);
+        const NodeMask lit = search.lit_from(from, converts_);
         search.run({.source = from, .converts = &converts_});
         for (Flow& flow : flows)
             if (!flow.is_served)
@@ -247,9 +248,10 @@ void SlotRouter::serve_all(SegmentSearch& search, Control& control) {
 
 void SlotRouter::settle(SegmentSearch& search, Control& control) {
     for (int pass = 0; pass < most_settling_passes; ++pass) {
-        const Strain before = strain();
+        const RoutingCost before = cost();
         reroute(search, control);
-        if (strain() >= Strain{.lost = before.lost, .load = before.load * (1 - gain_worth_a_pass)})
+        if (cost() >=
+            RoutingCost{.lost = before.lost, .load = before.load * (1 - gain_worth_a_pass)})
             break;
     }
     control.rethrow();

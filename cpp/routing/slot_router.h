@@ -1,8 +1,8 @@
 #pragma once
 
-#include "routing/alternates.h"
-#include "routing/segment_search.h"
-#include "routing/transport.h"
+#include "network/alternates.h"
+#include "network/transport.h"
+#include "paths/segment_search.h"
 #include "support/control.h"
 
 #include <compare>
@@ -12,11 +12,11 @@
 namespace waveplace {
 
 // How badly sites and routes serve the traffic. Less is better, and the first member comes first.
-struct Strain {
+struct RoutingCost {
     double lost = 0; // the traffic out of reach
     double load = 0;
 
-    auto operator<=>(const Strain&) const = default;
+    auto operator<=>(const RoutingCost&) const = default;
 };
 
 // A route for each pair, the slots that they offer to each link when calls are regenerated at
@@ -29,18 +29,18 @@ struct Strain {
 class SlotRouter {
 public:
     // Starts from the shortest routes. Throws NoRoute.
-    SlotRouter(const Transport& transport, Marks converts);
+    SlotRouter(const Transport& transport, NodeMask converts);
     // Each pair takes the first of its routes that is within reach, or else its first.
-    SlotRouter(const Transport& transport, Marks converts, const Routes& routes,
+    SlotRouter(const Transport& transport, NodeMask converts, const Routes& routes,
                const Alternates* alternates);
 
-    [[nodiscard]] const Marks& converts() const { return converts_; }
-    [[nodiscard]] Strain strain() const;
+    [[nodiscard]] const NodeMask& converts() const { return converts_; }
+    [[nodiscard]] RoutingCost cost() const;
 
     // By link: how fast the load rises with the slots offered to it.
     [[nodiscard]] std::vector<double> prices() const;
-    // By node: the strain if it became a site, and the routes stayed.
-    [[nodiscard]] std::vector<Strain> strains_with_one_more() const;
+    // By node: the cost if it became a site, and the routes stayed.
+    [[nodiscard]] std::vector<RoutingCost> costs_with_one_more() const;
 
     void set_site(int node, bool converts);
     // Seeks a route for each pair that is out of reach, even if the time is up.
@@ -61,7 +61,7 @@ private:
         bool is_served = false;
     };
 
-    SlotRouter(const Transport* transport, Marks converts);
+    SlotRouter(const Transport* transport, NodeMask converts);
     void add_flow(std::span<const int> route);
     [[nodiscard]] double load_of(std::span<const double> loads) const;
     void carry(const Flow& flow, double sign);
@@ -70,7 +70,7 @@ private:
     void choose(Flow& flow, const SegmentSearch& search, std::vector<int>& offer);
 
     const Transport* transport_;
-    Marks converts_;
+    NodeMask converts_;
     std::vector<std::vector<Flow>> flows_; // by source, in the order of their targets
     std::vector<double> weights_;          // by link
     std::vector<double> loads_;            // by the link that owns the spectrum

@@ -37,7 +37,7 @@ private:
     std::mutex mutex_;
 };
 
-// Visits every placement that adds one later candidate to the prefix.
+// WorkBudget every placement that adds one later candidate to the prefix.
 void complete(const Objective& objective, Placement placement, Tally& tally, Control& control) {
     const int candidates = objective.candidates().size();
     const int first = placement.empty() ? 0 : placement.back() + 1;

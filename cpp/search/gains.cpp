@@ -34,9 +34,9 @@ public:
         const auto first = index.node.begin();
         for (auto at = first; (at = std::find(at, index.node.end(), node)) != index.node.end();
              ++at) {
-            const int cut = keep_routes_through(tree, std::span(index.step).subspan(at - first));
+            const int split = keep_routes_through(tree, std::span(index.step).subspan(at - first));
             find_before();
-            add_gains(cut, 1);
+            add_gains(split, 1);
         }
     }
 
@@ -120,9 +120,9 @@ private:
         vectorised<batch_size>(simd_, *this);
     }
 
-    // The steps before `cut` lead from the new converter to the destination. Only there does
+    // The steps before `split` lead from the new converter to the destination. Only there does
     // before() differ between the placements.
-    void add_gains(int cut, double weight_of_first) {
+    void add_gains(int split, double weight_of_first) {
         const int size = static_cast<int>(tree_.steps.size());
         scored_.resize(std::max(scored_.size(), tree_.steps.size()));
         Pair lost = 0;
@@ -140,14 +140,14 @@ private:
             if (candidate >= 0)
                 gains_[candidate] += gain.high - (weight_of_first * gain.low);
         };
-        for (int at = std::max(1, cut); at < size; ++at)
+        for (int at = std::max(1, split); at < size; ++at)
             add(at, before_[at]);
-        double settled = before_[cut];
+        double settled = before_[split];
         Segment segment;
-        for (int at = cut - 1; at > 0; --at) {
+        for (int at = split - 1; at > 0; --at) {
             segment = model_.extended(segment, tree_.steps[at + 1].link);
             const double before =
-                settled + ((tree_.transit[cut] - settled) * model_.segment_blocking(segment));
+                settled + ((tree_.transit[split] - settled) * model_.segment_blocking(segment));
             add(at, {before_[at], before});
             if (converts(at)) {
                 settled = before;
@@ -169,23 +169,23 @@ private:
     // Takes steps in preorder, keeps the routes that pass through the first, and returns its new
     // place. The places before it hold the one path from there to the destination.
     int keep_routes_through(const Tree& tree, std::span<const int> steps) {
-        int cut = 0;
+        int split = 0;
         for (int at = steps[0]; at != 0; at = tree[at].next)
-            ++cut;
-        part_.resize(cut + 1);
-        for (int at = steps[0], place = cut; at != 0; at = tree[at].next, --place)
+            ++split;
+        part_.resize(split + 1);
+        for (int at = steps[0], place = split; at != 0; at = tree[at].next, --place)
             part_[place] = {place - 1, tree[at].link, 0};
         place_.resize(std::max(place_.size(), tree.size()));
-        place_[steps[0]] = cut;
+        place_[steps[0]] = split;
         for (const int at : steps.subspan(1)) {
             const auto [next, link, traffic] = tree[at];
-            if (next < steps[0]) // it joins the path beyond the cut
+            if (next < steps[0]) // it joins the path beyond the split
                 break;
             place_[at] = static_cast<int>(part_.size());
             part_.push_back({place_[next], link, traffic});
         }
         tree_.assign(part_);
-        return cut;
+        return split;
     }
 
     using Both = Kind<ManyLanes<1, 2>>; // a lane for each placement

@@ -102,7 +102,7 @@ public:
             if (here.candidate < 0 || here.upstream == 0)
                 continue;
             if (!here.converts)
-                price_cut(here, moves);
+                price_split(here, moves);
             else
                 price_removal(tree, at, moves);
         }
@@ -112,7 +112,7 @@ private:
     struct Hop {
         int next_row;
         int link;
-        Segment to_cut;
+        Segment to_split;
     };
 
     void look_ahead(const Tree& tree) {
@@ -175,22 +175,22 @@ private:
         }
     }
 
-    // What the upstream steps lose before a cut: Σ offered × blocking(from the step to the cut).
-    // `between` leads from here to the cut. A least F cannot be divided out of a longer stretch,
-    // so each segment is built link by link.
+    // What the upstream steps lose before a split: Σ offered × blocking(from the step to the
+    // split). `between` leads from here to the split. A least F cannot be divided out of a longer
+    // stretch, so each segment is built link by link.
     double walk_upstream(const StepState& here, Segment between) {
-        hops_[here.row].to_cut = between;
+        hops_[here.row].to_split = between;
         double lost = 0;
         for (int row = here.first_upstream; row < here.first_upstream + here.upstream; ++row) {
             Hop& hop = hops_[row];
-            hop.to_cut = model_.extended(hops_[hop.next_row].to_cut, hop.link);
-            lost += offered_[row] * model_.segment_blocking(hop.to_cut);
+            hop.to_split = model_.extended(hops_[hop.next_row].to_split, hop.link);
+            lost += offered_[row] * model_.segment_blocking(hop.to_split);
         }
         return lost;
     }
 
     // The same, by the fastest means. Where all links have one F, each step's stretch runs on past
-    // the cut, and the part `after` it is divided out:
+    // the split, and the part `after` it is divided out:
     //   busy before = (busy − busy after) / free after = (free after − free) / free after.
     // The form that subtracts the smaller numbers is the more precise.
     [[nodiscard]] double lost_before(const StepState& here, const Stretches& stretches,
@@ -215,24 +215,25 @@ private:
         return lost + sum_powers<1>(offered_.data(), chance, row, end, offset, scale, exponent);
     }
 
-    // What the upstream steps lose in all, if `before` is lost before a cut and the rest then
+    // What the upstream steps lose in all, if `before` is lost before a split and the rest then
     // meets blocking `after`.
-    static double lost_if_cut(const StepState& here, double before, double after) {
+    static double lost_if_split(const StepState& here, double before, double after) {
         return before + ((here.arriving - before) * after);
     }
 
     // A new converter saves success(near) × (lost_near − lost_if_cut). Were the near converter
     // gone, the same would hold with far for near, and the difference is the overlap.
-    void price_cut(const StepState& cut, Moves& moves) {
-        const StepState& near = states_[cut.near];
-        const double before = lost_before(cut, near_stretchs_, {}, cut.near_stretch);
+    void price_split(const StepState& split, Moves& moves) {
+        const StepState& near = states_[split.near];
+        const double before = lost_before(split, near_stretchs_, {}, split.near_stretch);
         const double gain =
-            near.success * (cut.lost_near - lost_if_cut(cut, before, cut.near_blocking));
-        moves.gain[cut.candidate] += gain;
+            near.success * (split.lost_near - lost_if_split(split, before, split.near_blocking));
+        moves.gain[split.candidate] += gain;
         if (near.candidate >= 0) {
-            const double alone = states_[near.near].success *
-                                 (cut.lost_far - lost_if_cut(cut, before, cut.far_blocking));
-            moves.overlap[(slot_of_[near.candidate] * moves.gain.size()) + cut.candidate] +=
+            const double alone =
+                states_[near.near].success *
+                (split.lost_far - lost_if_split(split, before, split.far_blocking));
+            moves.overlap[(slot_of_[near.candidate] * moves.gain.size()) + split.candidate] +=
                 alone - gain;
         }
     }
@@ -244,19 +245,19 @@ private:
         const std::size_t slot = slot_of_[gone.candidate];
         const double success = states_[gone.near].success;
         moves.loss[slot] +=
-            success * (gone.lost_far - lost_if_cut(gone, gone.lost_near, gone.near_blocking));
+            success * (gone.lost_far - lost_if_split(gone, gone.lost_near, gone.near_blocking));
         Segment between;
         for (; tree[at].next != gone.near; at = tree[at].next) {
             between = model_.extended(between, tree[at].link);
-            const StepState& cut = states_[tree[at].next];
-            if (cut.candidate < 0)
+            const StepState& split = states_[tree[at].next];
+            if (split.candidate < 0)
                 continue;
-            const double before = lost_before(gone, far_stretchs_, between, cut.near_stretch);
-            const double alone = gone.lost_far - lost_if_cut(gone, before, cut.near_blocking);
-            const double gain =
-                (gone.arriving - gone.lost_near) *
-                (gone.near_blocking - either(cut.near_blocking, model_.segment_blocking(between)));
-            moves.overlap[(slot * moves.gain.size()) + cut.candidate] += success * (alone - gain);
+            const double before = lost_before(gone, far_stretchs_, between, split.near_stretch);
+            const double alone = gone.lost_far - lost_if_split(gone, before, split.near_blocking);
+            const double gain = (gone.arriving - gone.lost_near) *
+                                (gone.near_blocking -
+                                 either(split.near_blocking, model_.segment_blocking(between)));
+            moves.overlap[(slot * moves.gain.size()) + split.candidate] += success * (alone - gain);
         }
     }
 

@@ -25,20 +25,20 @@ public:
 
     WAVEPLACE_INLINE void add(const Tree& tree) {
         lay_out(tree);
-        // The destination comes first, and then each cut after all those upstream of it.
-        for (std::size_t turn = 0; turn <= cuts_.size(); ++turn) {
-            const std::size_t index = cuts_.size() - turn;
-            const Real lost = walk_back(turn == 0 ? 0 : cuts_[index].step);
+        // The destination comes first, and then each split after all those upstream of it.
+        for (std::size_t turn = 0; turn <= splits_.size(); ++turn) {
+            const std::size_t index = splits_.size() - turn;
+            const Real lost = walk_back(turn == 0 ? 0 : splits_[index].step);
             if (turn == 0)
                 note_destination(lost);
             else
-                price_cut(index, lost);
+                price_split(index, lost);
         }
     }
 
 private:
     // A step at which a converter may be added.
-    struct Cut {
+    struct Split {
         Real onward;   // b(u, destination)
         Real before;   // lost(u, u)
         Real arriving; // transit(u) − lost(u, u)
@@ -57,14 +57,14 @@ private:
         tree_.assign(tree);
         walked_.resize(std::max(walked_.size(), tree.size()));
         std::size_t count = 0;
-        all_cuts_.resize(walked_.size());
+        all_splits_.resize(walked_.size());
         for (int at = 1; at < std::ssize(tree); ++at) {
-            Cut& cut = all_cuts_[count];
-            cut.step = at;
-            cut.number = number_of_[links_[tree_.steps[at].link].source];
-            count += static_cast<int>(cut.number >= 0) & static_cast<int>(tree_.end[at] > at + 1);
+            Split& split = all_splits_[count];
+            split.step = at;
+            split.number = number_of_[links_[tree_.steps[at].link].source];
+            count += static_cast<int>(split.number >= 0) & static_cast<int>(tree_.end[at] > at + 1);
         }
-        cuts_ = std::span(all_cuts_).first(count);
+        splits_ = std::span(all_splits_).first(count);
     }
 
     // Scores the routes through a step as if they ended there, and returns what they lose.
@@ -89,20 +89,20 @@ private:
 
     WAVEPLACE_INLINE void note_destination(const Real& lost) {
         add_to(prices_.lost.data(), lost);
-        for (Cut& cut : cuts_) {
-            cut.onward = walked_[cut.step].blocking;
-            cut.change = lost_through(cut.step);
+        for (Split& split : splits_) {
+            split.onward = walked_[split.step].blocking;
+            split.change = lost_through(split.step);
         }
     }
 
-    WAVEPLACE_INLINE void price_cut(std::size_t index, const Real& lost) {
-        Cut& v = cuts_[index];
+    WAVEPLACE_INLINE void price_split(std::size_t index, const Real& lost) {
+        Split& v = splits_[index];
         v.before = lost;
         v.arriving = tree_.transit[v.step] - lost;
         v.change = v.before + v.arriving * v.onward - v.change;
         add_to(&prices_.change[v.number * L::count], v.change);
         const Real success = 1 - v.onward;
-        for (const Cut& u : cuts_.subspan(index + 1)) {
+        for (const Split& u : splits_.subspan(index + 1)) {
             if (u.step >= tree_.end[v.step])
                 break;
             const Real change =
@@ -119,8 +119,8 @@ private:
     PairPrices& prices_;
     Preorder tree_;
     std::vector<Walked> walked_;
-    std::vector<Cut> all_cuts_;
-    std::span<Cut> cuts_; // of this tree, in its order
+    std::vector<Split> all_splits_;
+    std::span<Split> splits_; // of this tree, in its order
 };
 
 struct PairPricing {

@@ -21,7 +21,7 @@ public:
 
     TableWalk(const Objective& objective, int k, Tally& tally, Scan scan);
 
-    // Visits every combination of depth() picks that starts with these, at most depth() - 2.
+    // WorkBudget every combination of depth() picks that starts with these, at most depth() - 2.
     void run(std::span<const int> prefix);
 
 private:

@@ -6,27 +6,29 @@
 
 namespace waveplace {
 
-Admission::Admission(const Scene& scene, const Equipment& equipment, Rng rng, bool records_trace)
-    : scene_(scene), equipment_(equipment),
-      spectrum_(scene.optics, equipment.fibres, scene.is_elastic, scene.assignment, rng),
-      pools_(equipment.units), cutter_(scene, equipment, spectrum_, pools_),
-      cuts_first_routes_(equipment.conversion == Conversion::unlimited &&
-                         std::count(equipment.converts.begin(), equipment.converts.end(), 1) > 0),
-      spare_hops_(scene.table->most_hops() + 1), records_trace_(records_trace) {
+Admission::Admission(const SimulationConfig& config, const Equipment& equipment, Rng rng,
+                     bool records_trace)
+    : config_(config), equipment_(equipment),
+      spectrum_(config.optics, equipment.fibres, config.is_elastic, config.assignment, rng),
+      pools_(equipment.units), assigner_(config, equipment, spectrum_, pools_),
+      splits_first_routes_(equipment.conversion == Conversion::unlimited &&
+                           std::count(equipment.converts.begin(), equipment.converts.end(), 1) > 0),
+      spare_hops_(config.table->most_hops() + 1), records_trace_(records_trace) {
     // A trace must also see the calls that unlimited converters carry.
-    if (scene.is_elastic || scene.assignment != Assignment::first_fit ||
-        (records_trace && cuts_first_routes_))
+    if (config.is_elastic || config.assignment != Assignment::first_fit ||
+        (records_trace && splits_first_routes_))
         return;
-    const auto cuts = cuts_first_routes_ ? equipment.converts
-                                         : std::vector<std::uint8_t>(equipment.converts.size());
+    const auto segment_ends = splits_first_routes_
+                                  ? equipment.converts
+                                  : std::vector<std::uint8_t>(equipment.converts.size());
     if (spectrum_.words() == 1)
-        first_fit_.emplace<FirstFit<1>>(spectrum_, scene, cuts);
+        first_fit_.emplace<FirstFit<1>>(spectrum_, config, segment_ends);
     else if (spectrum_.words() == 2)
-        first_fit_.emplace<FirstFit<2>>(spectrum_, scene, cuts);
+        first_fit_.emplace<FirstFit<2>>(spectrum_, config, segment_ends);
     else if (spectrum_.words() == 4)
-        first_fit_.emplace<FirstFit<4>>(spectrum_, scene, cuts);
+        first_fit_.emplace<FirstFit<4>>(spectrum_, config, segment_ends);
     else if (spectrum_.words() == 8)
-        first_fit_.emplace<FirstFit<8>>(spectrum_, scene, cuts);
+        first_fit_.emplace<FirstFit<8>>(spectrum_, config, segment_ends);
 }
 
 void Admission::offer(const Batch& batch) {
@@ -35,9 +37,9 @@ void Admission::offer(const Batch& batch) {
     std::visit([&](auto& first_fit) { offer(batch, first_fit); }, first_fit_);
     if (is_counting_)
         counted_ += std::ssize(batch.pairs);
-    if (scene_.is_elastic)
+    if (config_.is_elastic)
         for (const int rate : batch.rates)
-            count_one(account_.offered_by_rate, rate);
+            count_one(statistics_.offered_by_rate, rate);
 }
 
 template <int Words>
@@ -59,40 +61,40 @@ void Admission::handle(const Event& event, bool first_route_failed) {
 
 void Admission::admit(const Event& event, bool first_route_failed) {
     const int rate = batch_.rates[event.before];
-    const int choice = find_route(event, scene_.rates[rate], first_route_failed);
+    const int choice = find_route(event, config_.rates[rate], first_route_failed);
     if (choice < 0) {
         record_loss(event, rate);
     } else if (choice == 0) {
-        connect(event, scene_.table->route(event.route));
+        connect(event, config_.table->route(event.route));
     } else {
-        count_one(account_.choices, choice - 1);
+        count_one(statistics_.choices, choice - 1);
         connect(event, paths_[choice]);
     }
 }
 
-// Returns the number of the route that the cutter has just cut, or -1. Most calls take their first
-// route, and never list the others.
+// Returns the number of the route whose segments were just assigned, or -1. Most calls take their
+// first route, and never list the others.
 int Admission::find_route(const Event& event, const Rate& rate, bool first_route_failed) {
     bool is_listed = false;
     const auto first_that = [&](auto rule, bool skips_first) {
-        if (!skips_first && (cutter_.*rule)(scene_.table->route(event.route), rate))
+        if (!skips_first && (assigner_.*rule)(config_.table->route(event.route), rate))
             return 0;
         if (!std::exchange(is_listed, true))
-            scene_.table->list_routes(batch_.pairs[event.before], paths_);
+            config_.table->list_routes(batch_.pairs[event.before], paths_);
         for (int choice = 1; choice < std::ssize(paths_); ++choice)
-            if ((cutter_.*rule)(paths_[choice], rate))
+            if ((assigner_.*rule)(paths_[choice], rate))
                 return choice;
         return -1;
     };
     if (records_trace_)
         record_in_trace(event, rate);
     if (equipment_.conversion == Conversion::unlimited)
-        return first_that(&Cutter::at_every_site, first_route_failed);
+        return first_that(&SegmentAssigner::at_every_site, first_route_failed);
     if (equipment_.conversion == Conversion::narrowest)
-        return first_that(&Cutter::narrowest, false);
+        return first_that(&SegmentAssigner::narrowest, false);
     // Sparing calls convert only if no route is free without that.
-    const int choice = first_that(&Cutter::unbroken, first_route_failed);
-    return choice >= 0 ? choice : first_that(&Cutter::furthest, false);
+    const int choice = first_that(&SegmentAssigner::unbroken, first_route_failed);
+    return choice >= 0 ? choice : first_that(&SegmentAssigner::furthest, false);
 }
 
 void Admission::connect(const Event& event, Path path) {
@@ -107,13 +109,14 @@ void Admission::connect(const Event& event, Path path) {
     }
     Hop* const hops = &hops_[connection.first_hop];
     int at = 0;
-    for (const auto [end, format, slot] : cutter_.segments()) {
+    for (const auto [end, format, slot] : assigner_.segments()) {
         for (; at < end; ++at)
             hops[at] = {spectrum_.take(path[at], slot, format->slots), path[at], -1};
         if (end < std::ssize(path) && equipment_.conversion != Conversion::unlimited)
-            pools_.take(hops[end - 1].unit = scene_.table->links()[path[end]].source, clock(event));
-        if (scene_.is_elastic)
-            count_one(account_.modulations, format->modulation);
+            pools_.take(hops[end - 1].unit = config_.table->links()[path[end]].source,
+                        clock(event));
+        if (config_.is_elastic)
+            count_one(statistics_.modulations, format->modulation);
     }
 }
 
@@ -135,35 +138,35 @@ void Admission::release(const Event& event) {
 void Admission::record_loss(const Event& event, int rate) {
     if (!is_counting_)
         return;
-    Cutter::Failure nearest{.cause = Loss::reach, .link = -1};
+    SegmentAssigner::Failure nearest{.cause = Loss::reach, .link = -1};
     for (const Path path : paths_)
-        if (const auto failure = cutter_.diagnose(path, scene_.rates[rate], nearest.cause);
+        if (const auto failure = assigner_.diagnose(path, config_.rates[rate], nearest.cause);
             failure.cause > nearest.cause)
             nearest = failure;
-    count_one(account_.losses, static_cast<int>(nearest.cause));
-    count_one(account_.lost_by_rate, rate);
+    count_one(statistics_.losses, static_cast<int>(nearest.cause));
+    count_one(statistics_.lost_by_rate, rate);
     if (nearest.link >= 0)
-        count_one(account_.tightest_links, nearest.link);
+        count_one(statistics_.tightest_links, nearest.link);
     if (nearest.cause == Loss::full_link)
-        count_one(account_.full_links, nearest.link);
+        count_one(statistics_.full_links, nearest.link);
     lost_pairs_.push_back(batch_.pairs[event.before]);
 }
 
 void Admission::record_in_trace(const Event& event, const Rate& rate) {
-    if (cutter_.fits(scene_.table->route(event.route), rate))
+    if (assigner_.fits(config_.table->route(event.route), rate))
         return;
-    scene_.table->list_routes(batch_.pairs[event.before], paths_);
-    const auto fits = [&](Path path) { return cutter_.fits(path, rate); };
+    config_.table->list_routes(batch_.pairs[event.before], paths_);
+    const auto fits = [&](Path path) { return assigner_.fits(path, rate); };
     if (std::any_of(paths_.begin() + 1, paths_.end(), fits))
         return;
     const std::size_t before = trace_.stops.size();
     for (const Path path : paths_)
-        cutter_.list_stops(path, rate, trace_.stops);
+        assigner_.list_stops(path, rate, trace_.stops);
     if (const std::uint32_t stops = trace_.stops.size() - before; stops > 0) {
         trace_.entries.push_back({.call = event.call, .stops = stops});
         connections_[event.call].is_traced = true;
     } else {
-        ++trace_.hopeless;
+        ++trace_.unservable;
     }
 }
 
@@ -183,7 +186,7 @@ std::vector<Hold> Admission::holds(const Event& arrival) const {
         for (int hop = 0; first_fit != nullptr && hop < static_cast<int>(arrival.route.hops());
              ++hop)
             if (const int slot = first_fit->wavelength(arrival.call, hop); slot >= 0)
-                found.push_back({scene_.table->route(arrival.route)[hop], 0, slot, 1, false});
+                found.push_back({config_.table->route(arrival.route)[hop], 0, slot, 1, false});
     };
     add_from(std::get_if<FirstFit<1>>(&first_fit_));
     add_from(std::get_if<FirstFit<2>>(&first_fit_));
@@ -192,19 +195,19 @@ std::vector<Hold> Admission::holds(const Event& arrival) const {
     return found;
 }
 
-void Admission::open_account() {
+void Admission::start_counting() {
     is_counting_ = true;
-    account_ = {};
+    statistics_ = {};
     trace_.warm_up = trace_.entries.size();
-    trace_.hopeless = 0;
+    trace_.unservable = 0;
 }
 
-Account Admission::close_account() {
-    account_.levels = pools_.levels(counted_);
+CallStatistics Admission::stop_counting() {
+    statistics_.levels = pools_.levels(counted_);
     trace_.calls_at_once = static_cast<int>(connections_.size());
     trace_.offered = counted_;
     trace_.lost = std::ssize(lost_pairs_);
-    return std::move(account_);
+    return std::move(statistics_);
 }
 
 } // namespace waveplace

@@ -1,11 +1,11 @@
 #pragma once
 
-#include "simulation/account.h"
-#include "simulation/cutter.h"
+#include "simulation/call_statistics.h"
+#include "simulation/config.h"
 #include "simulation/events.h"
 #include "simulation/first_fit.h"
 #include "simulation/pools.h"
-#include "simulation/scene.h"
+#include "simulation/segment_assigner.h"
 #include "simulation/spectrum.h"
 #include "simulation/trace.h"
 
@@ -27,8 +27,9 @@ struct Hold {
 // One network with its equipment, as calls get a route, slots and converter units, or are lost.
 class Admission {
 public:
-    // `scene` and `equipment` must outlive this. `rng` serves random assignment.
-    Admission(const Scene& scene, const Equipment& equipment, Rng rng, bool records_trace);
+    // `config` and `equipment` must outlive this. `rng` serves random assignment.
+    Admission(const SimulationConfig& config, const Equipment& equipment, Rng rng,
+              bool records_trace);
     Admission(const Admission&) = delete;
     Admission& operator=(const Admission&) = delete;
 
@@ -37,8 +38,8 @@ public:
     [[nodiscard]] std::vector<Hold> holds(const Event& arrival) const;
 
     // Ends the warm-up, and counts the calls that follow.
-    void open_account();
-    Account close_account();
+    void start_counting();
+    CallStatistics stop_counting();
     // The pair of each lost call.
     std::vector<int>& lost_pairs() { return lost_pairs_; }
     Trace& trace() { return trace_; }
@@ -68,13 +69,13 @@ private:
     void record_in_trace(const Event& event, const Rate& rate);
     [[nodiscard]] std::int64_t clock(const Event& event) const;
 
-    const Scene& scene_;
+    const SimulationConfig& config_;
     const Equipment& equipment_;
     Spectrum spectrum_;
     Pools pools_;
-    Cutter cutter_;
+    SegmentAssigner assigner_;
     std::variant<std::monostate, FirstFit<1>, FirstFit<2>, FirstFit<4>, FirstFit<8>> first_fit_;
-    bool cuts_first_routes_; // whether unlimited converters stand anywhere
+    bool splits_first_routes_; // whether unlimited converters stand anywhere
 
     Batch batch_{};
     std::vector<Path> paths_; // of the call in hand
@@ -84,7 +85,7 @@ private:
 
     bool is_counting_ = false;
     std::int64_t counted_ = 0; // the arrivals before this batch
-    Account account_;
+    CallStatistics statistics_;
     std::vector<int> lost_pairs_;
     bool records_trace_;
     Trace trace_;

@@ -4,8 +4,8 @@
 // wavelength of their first route, and these loops carry them with hardly a branch. They hand all
 // other calls to `otherwise`, as they arrive and again as they end.
 
+#include "simulation/config.h"
 #include "simulation/events.h"
-#include "simulation/scene.h"
 #include "simulation/spectrum.h"
 #include "support/bits.h"
 
@@ -23,30 +23,32 @@ template <int Words>
 class FirstFit {
 public:
     // `converts` is by node, and marks where every segment must end.
-    FirstFit(Spectrum& spectrum, const Scene& scene, const std::vector<std::uint8_t>& converts)
-        : spectrum_(spectrum), table_(*scene.table), optics_(scene.optics),
+    FirstFit(Spectrum& spectrum, const SimulationConfig& config,
+             const std::vector<std::uint8_t>& converts)
+        : spectrum_(spectrum), table_(*config.table), optics_(config.optics),
           stride_((table_.most_hops() + block - 1) / block * block + (is_wide ? block : 0)),
           common_(stride_),
-          has_cuts_(is_wide || optics_.reach > 0 || spectrum.copies() != nullptr) {
+          has_splits_(is_wide || optics_.reach > 0 || spectrum.copies() != nullptr) {
         for (const Link& link : table_.links()) {
-            shares_spectra_ |= optics_.spectrum_of[cuts_.size()] != std::ssize(cuts_);
-            has_cuts_ |= converts[link.target] != 0;
-            cuts_.push_back(converts[link.target] != 0 ? all_bits : 0);
+            shares_spectra_ |=
+                optics_.spectrum_of[segment_ends_.size()] != std::ssize(segment_ends_);
+            has_splits_ |= converts[link.target] != 0;
+            segment_ends_.push_back(converts[link.target] != 0 ? all_bits : 0);
         }
-        cuts_.resize(cuts_.size() + block);
+        segment_ends_.resize(segment_ends_.size() + block);
     }
 
     template <class Otherwise>
     void carry(const Batch& batch, Otherwise otherwise) {
         const auto with = [&](auto words_of) {
             if constexpr (!is_wide)
-                if (!has_cuts_)
+                if (!has_splits_)
                     return carry_unbroken(batch, words_of, otherwise);
             if (spectrum_.copies() == nullptr)
-                carry_cut(batch, words_of, Single{}, otherwise);
+                carry_split(batch, words_of, Single{}, otherwise);
             else
-                carry_cut(batch, words_of, Parallel{spectrum_.free(), spectrum_.copies()},
-                          otherwise);
+                carry_split(batch, words_of, Parallel{spectrum_.free(), spectrum_.copies()},
+                            otherwise);
         };
         Word* const free = spectrum_.free();
         if (shares_spectra_)
@@ -132,7 +134,7 @@ private:
     }
 
     template <class WordsOf, class Fibres, class Otherwise>
-    void carry_cut(const Batch& batch, WordsOf words_of, Fibres fibres, Otherwise otherwise) {
+    void carry_split(const Batch& batch, WordsOf words_of, Fibres fibres, Otherwise otherwise) {
         taken_.resize(batch.calls * stride_);
         for (const Event& event : batch.events) {
             Place* const taken = &taken_[event.call * stride_];
@@ -157,7 +159,7 @@ private:
         for (const int link : path) {
             length += optics_.length[link];
             longest = std::max(longest, length);
-            length &= static_cast<std::int64_t>(~cuts_[link]);
+            length &= static_cast<std::int64_t>(~segment_ends_[link]);
         }
         return longest <= optics_.reach;
     }
@@ -169,7 +171,7 @@ private:
         requires(!is_wide)
     {
         const int* const links = path.data();
-        const Word* const cuts = cuts_.data();
+        const Word* const segment_ends = segment_ends_.data();
         Set* const common = common_.data();
         const std::ptrdiff_t hops = (std::ssize(path) + step - 1) & -step;
         std::fill_n(words_of(spare_link()), step * Words, all_bits);
@@ -179,7 +181,7 @@ private:
             for (int at = 0; at < step; ++at) {
                 so_far = common[first + at] = so_far & Set::load(words_of(links[first + at]));
                 least = std::min(least, so_far.any());
-                so_far = so_far | cuts[links[first + at]];
+                so_far = so_far | segment_ends[links[first + at]];
             }
         }
         if (least == 0)
@@ -188,7 +190,7 @@ private:
         for (std::ptrdiff_t last = hops - 1; last > 0; last -= step) {
             for (int at = 0; at < step; ++at) {
                 const int link = links[last - at];
-                place ^= (place ^ common[last - at].lowest_place()) & cuts[link];
+                place ^= (place ^ common[last - at].lowest_place()) & segment_ends[link];
                 fibres.take(words_of(link), place);
                 taken[last - at] = static_cast<Place>(place);
             }
@@ -204,11 +206,11 @@ private:
         for (std::size_t first = 0, end = 0; first < path.size(); first = end) {
             std::array<Word, Words> common;
             common.fill(all_bits);
-            for (bool is_cut = false; !is_cut && end < path.size(); ++end) {
+            for (bool has_ended = false; !has_ended && end < path.size(); ++end) {
                 const Word* const words = words_of(path[end]);
                 for (int at = 0; at < Words; ++at)
                     common[at] &= words[at];
-                is_cut = cuts_[path[end]] != 0;
+                has_ended = segment_ends_[path[end]] != 0;
             }
             const int place = lowest_bit(common);
             if (place < 0)
@@ -233,11 +235,11 @@ private:
     const RouteTable& table_;
     const Optics& optics_;
     std::size_t stride_;
-    std::vector<Word> cuts_;   // by link: all ones if a segment ends with it
-    std::vector<Set> common_;  // by hop: what is free along its segment so far
-    std::vector<Set> held_;    // by call, if unbroken
-    std::vector<Place> taken_; // by call and hop, if cut
-    bool has_cuts_;
+    std::vector<Word> segment_ends_; // by link: all ones if a segment ends with it
+    std::vector<Set> common_;        // by hop: what is free along its segment so far
+    std::vector<Set> held_;          // by call, if unbroken
+    std::vector<Place> taken_;       // by call and hop, if routes are split
+    bool has_splits_;
     bool shares_spectra_ = false;
 };
 

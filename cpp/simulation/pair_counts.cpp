@@ -8,7 +8,7 @@ namespace waveplace {
 PairCounts::PairCounts(int pairs, std::size_t cases)
     : offered_(pairs), pending_(pairs), cases_(cases, {std::vector<int>(pairs), {}}) {}
 
-void PairCounts::add(const Findings& replication) {
+void PairCounts::add(const ReplicationResult& replication) {
     for (const int pair : replication.pairs)
         ++pending_[pair];
     for (std::size_t index = 0; index < cases_.size(); ++index)

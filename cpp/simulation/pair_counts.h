@@ -22,7 +22,7 @@ public:
 
     PairCounts(int pairs, std::size_t cases);
 
-    void add(const Findings& replication);
+    void add(const ReplicationResult& replication);
 
     [[nodiscard]] Table table(const RouteTable& routes, std::size_t index) const;
 

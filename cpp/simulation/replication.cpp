@@ -13,7 +13,7 @@ namespace {
 
 // How many calls to offer before the next look at the control. A look at every batch would cost
 // too much, yet one call can take many milliseconds. Events do not depend on where batches end.
-class Pace {
+class BatchSizer {
 public:
     std::int64_t next() {
         const auto before = std::exchange(last_, std::chrono::steady_clock::now());
@@ -28,16 +28,16 @@ private:
 
 } // namespace
 
-Findings replicate(const Scene& scene, std::span<const Equipment> cases, Replication replication,
-                   Detail detail, Control& control) {
+ReplicationResult replicate(const SimulationConfig& config, std::span<const Equipment> cases,
+                            Replication replication, Detail detail, Control& control) {
     const std::uint64_t stream = 4 * replication.number;
-    Events events(*scene.table, scene.by_share, replication.seed, stream);
+    Events events(*config.table, config.by_share, replication.seed, stream);
     std::deque<Admission> networks;
     for (const Equipment& equipment : cases)
-        networks.emplace_back(scene, equipment, Rng(replication.seed, stream + 3),
+        networks.emplace_back(config, equipment, Rng(replication.seed, stream + 3),
                               detail == Detail::trace);
-    Findings found;
-    Pace pace;
+    ReplicationResult found;
+    BatchSizer pace;
     // Returns how many of the calls came before the control stopped them.
     const auto offer = [&](std::int64_t calls, double erlangs, bool lists_pairs) {
         std::int64_t done = 0;
@@ -56,35 +56,35 @@ Findings replicate(const Scene& scene, std::span<const Equipment> cases, Replica
         }
         return done;
     };
-    offer(replication.starts_full ? scene.warm_up.flood : 0, 2 * scene.erlangs, false);
-    offer(scene.warm_up.calls, scene.erlangs, false);
+    offer(replication.starts_full ? config.warm_up.flood : 0, 2 * config.erlangs, false);
+    offer(config.warm_up.calls, config.erlangs, false);
     for (Admission& network : networks)
-        network.open_account();
+        network.start_counting();
     found.pairs.reserve(detail == Detail::pairs ? replication.calls : 0);
-    found.calls = offer(replication.calls, scene.erlangs, detail == Detail::pairs);
+    found.calls = offer(replication.calls, config.erlangs, detail == Detail::pairs);
     for (Admission& network : networks) {
-        Account account = network.close_account();
+        CallStatistics statistics = network.stop_counting();
         found.cases.push_back(
-            {std::move(account), std::move(network.lost_pairs()), std::move(network.trace())});
+            {std::move(statistics), std::move(network.lost_pairs()), std::move(network.trace())});
     }
     return found;
 }
 
-std::vector<LogEntry> log_calls(const Scene& scene, const Equipment& equipment, std::uint64_t seed,
-                                int calls) {
+std::vector<LogEntry> log_calls(const SimulationConfig& config, const Equipment& equipment,
+                                std::uint64_t seed, int calls) {
     require(calls >= 0 && calls <= Replication::longest, "too many calls to log");
-    Events events(*scene.table, scene.by_share, seed, 0);
-    Admission network(scene, equipment, Rng(seed, 3), false);
+    Events events(*config.table, config.by_share, seed, 0);
+    Admission network(config, equipment, Rng(seed, 3), false);
     std::vector<LogEntry> log;
     while (calls > 0) {
-        const Batch batch = events.next(scene.erlangs, 1);
+        const Batch batch = events.next(config.erlangs, 1);
         network.offer(batch);
         for (const Event& event : batch.events)
             log.push_back({.call = event.call, .cell = -1, .rate = 0, .holds = {}});
         if (batch.pairs.empty())
             continue;
         --calls;
-        log.back().cell = static_cast<std::int64_t>(scene.table->cell(batch.pairs.front()));
+        log.back().cell = static_cast<std::int64_t>(config.table->cell(batch.pairs.front()));
         log.back().rate = batch.rates.front();
         log.back().holds = network.holds(batch.events.back());
     }

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "simulation/account.h"
 #include "simulation/admission.h"
-#include "simulation/scene.h"
+#include "simulation/call_statistics.h"
+#include "simulation/config.h"
 #include "simulation/trace.h"
 #include "support/control.h"
 
@@ -22,13 +22,13 @@ struct Replication {
     bool starts_full;
 };
 
-// What to record beside each Account.
+// What to record beside each CallStatistics.
 enum class Detail : std::uint8_t { none, pairs, trace };
 
 // What a replication found.
-struct Findings {
+struct ReplicationResult {
     struct OfCase {
-        Account account;
+        CallStatistics statistics;
         std::vector<int> lost_pairs; // of each lost call
         Trace trace;
     };
@@ -39,8 +39,8 @@ struct Findings {
 };
 
 // Offers the same calls to each case.
-Findings replicate(const Scene& scene, std::span<const Equipment> cases, Replication replication,
-                   Detail detail, Control& control);
+ReplicationResult replicate(const SimulationConfig& config, std::span<const Equipment> cases,
+                            Replication replication, Detail detail, Control& control);
 
 // One event, and what its call got.
 struct LogEntry {
@@ -51,7 +51,7 @@ struct LogEntry {
 };
 
 // Every event up to a number of arrivals, from an empty network: what the reference is held to.
-std::vector<LogEntry> log_calls(const Scene& scene, const Equipment& equipment, std::uint64_t seed,
-                                int calls);
+std::vector<LogEntry> log_calls(const SimulationConfig& config, const Equipment& equipment,
+                                std::uint64_t seed, int calls);
 
 } // namespace waveplace

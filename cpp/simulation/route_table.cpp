@@ -36,6 +36,14 @@ RouteTable::RouteTable(std::shared_ptr<const Routes> routes,
     }
 }
 
+double RouteTable::bytes() const {
+    std::size_t size = (4 * links_.size()) + (48 * routes_->steps());
+    if (alternates_)
+        size += (4 * alternates_->links.size()) +
+                (8 * (alternates_->first_route.size() + alternates_->first_link.size()));
+    return static_cast<double>(size);
+}
+
 // Only the routes that start at a tree's leaves are written.
 std::size_t RouteTable::links_to_write() const {
     std::size_t size = 0;

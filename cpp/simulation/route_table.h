@@ -1,7 +1,7 @@
 #pragma once
 
-#include "routing/alternates.h"
-#include "routing/routes.h"
+#include "network/alternates.h"
+#include "network/routes.h"
 #include "support/alias_table.h"
 
 #include <algorithm>
@@ -40,7 +40,12 @@ public:
     RouteTable(std::shared_ptr<const Routes> routes, std::shared_ptr<const Alternates> alternates,
                double most_bytes = infinity);
 
-    [[nodiscard]] const Routes& routes() const { return *routes_; }
+    [[nodiscard]] const std::shared_ptr<const Routes>& routes() const { return routes_; }
+    [[nodiscard]] const std::shared_ptr<const Alternates>& alternates() const {
+        return alternates_;
+    }
+    // About the memory that it holds, with its routes and alternates.
+    [[nodiscard]] double bytes() const;
     [[nodiscard]] int nodes() const { return routes_->nodes(); }
     [[nodiscard]] const std::vector<Link>& links() const { return routes_->links(); }
     [[nodiscard]] int pairs() const { return static_cast<int>(starts_.size()); }

@@ -7,16 +7,17 @@
 
 namespace waveplace {
 
-Simulator::Simulator(Scene scene, const std::vector<Case>& cases, std::uint64_t seed, bool by_pair)
-    : scene_(std::move(scene)), seed_(seed), by_pair_(by_pair),
-      pairs_(by_pair ? scene_.table->pairs() : 0, cases.size()), accounts_(cases.size()) {
+Simulator::Simulator(SimulationConfig config, const std::vector<Case>& cases, std::uint64_t seed,
+                     bool by_pair)
+    : config_(std::move(config)), seed_(seed), by_pair_(by_pair),
+      pairs_(by_pair ? config_.table->pairs() : 0, cases.size()), statistics_(cases.size()) {
     for (const Case& given : cases)
-        cases_.push_back(scene_.equipment(given));
-    for (Account& account : accounts_) {
-        account.choices.resize(scene_.table->most_alternates());
-        account.losses.resize(loss_causes);
-        account.offered_by_rate.resize(scene_.rates.size());
-        account.lost_by_rate.resize(scene_.rates.size());
+        cases_.push_back(config_.equipment(given));
+    for (CallStatistics& statistics : statistics_) {
+        statistics.choices.resize(config_.table->most_alternates());
+        statistics.losses.resize(loss_causes);
+        statistics.offered_by_rate.resize(config_.rates.size());
+        statistics.lost_by_rate.resize(config_.rates.size());
     }
 }
 
@@ -34,8 +35,8 @@ void Simulator::run(std::int64_t calls, std::int64_t replications, Control& cont
                                       .calls = (calls / replications) +
                                                (index < calls % replications ? 1 : 0),
                                       .starts_full = starts_full(first + index)};
-        const Findings found = replicate(scene_, cases_, replication,
-                                         by_pair_ ? Detail::pairs : Detail::none, control);
+        const ReplicationResult found = replicate(config_, cases_, replication,
+                                                  by_pair_ ? Detail::pairs : Detail::none, control);
         const std::scoped_lock lock(mutex);
         if (found.calls > 0)
             record(first + index, found);
@@ -45,19 +46,19 @@ void Simulator::run(std::int64_t calls, std::int64_t replications, Control& cont
 
 PairCounts::Table Simulator::pairs(std::size_t index) const {
     require(by_pair_ && index < cases(), "that case was not counted by pair");
-    return pairs_.table(*scene_.table, index);
+    return pairs_.table(*config_.table, index);
 }
 
-void Simulator::record(std::int64_t number, const Findings& found) {
+void Simulator::record(std::int64_t number, const ReplicationResult& found) {
     Row& row = rows_[number];
     row.calls = found.calls;
     for (std::size_t index = 0; index < cases(); ++index) {
-        const Account& account = found.cases[index].account;
+        const CallStatistics& statistics = found.cases[index].statistics;
         row.blocked.push_back(std::ssize(found.cases[index].lost_pairs));
-        row.offered_by_rate = account.offered_by_rate;
-        if (scene_.is_elastic)
-            row.lost_by_rate.push_back(account.lost_by_rate);
-        accounts_[index].add(account);
+        row.offered_by_rate = statistics.offered_by_rate;
+        if (config_.is_elastic)
+            row.lost_by_rate.push_back(statistics.lost_by_rate);
+        statistics_[index].add(statistics);
     }
     if (by_pair_)
         pairs_.add(found);

@@ -1,9 +1,9 @@
 #pragma once
 
-#include "simulation/account.h"
+#include "simulation/call_statistics.h"
+#include "simulation/config.h"
 #include "simulation/pair_counts.h"
 #include "simulation/replication.h"
-#include "simulation/scene.h"
 #include "support/control.h"
 
 #include <cstdint>
@@ -23,7 +23,8 @@ public:
         std::vector<Counts> lost_by_rate;  // by case
     };
 
-    Simulator(Scene scene, const std::vector<Case>& cases, std::uint64_t seed, bool by_pair);
+    Simulator(SimulationConfig config, const std::vector<Case>& cases, std::uint64_t seed,
+              bool by_pair);
 
     static bool starts_full(std::int64_t replication) { return replication % 2 == 1; }
 
@@ -34,18 +35,20 @@ public:
     [[nodiscard]] std::size_t cases() const { return cases_.size(); }
     [[nodiscard]] const std::map<std::int64_t, Row>& rows() const { return rows_; }
     [[nodiscard]] PairCounts::Table pairs(std::size_t index) const;
-    [[nodiscard]] const Account& account(std::size_t index) const { return accounts_.at(index); }
+    [[nodiscard]] const CallStatistics& statistics(std::size_t index) const {
+        return statistics_.at(index);
+    }
 
 private:
-    void record(std::int64_t number, const Findings& found);
+    void record(std::int64_t number, const ReplicationResult& found);
 
-    Scene scene_;
+    SimulationConfig config_;
     std::vector<Equipment> cases_;
     std::uint64_t seed_;
     bool by_pair_;
     std::int64_t next_number_ = 0;
     PairCounts pairs_;
-    std::vector<Account> accounts_;
+    std::vector<CallStatistics> statistics_;
     std::map<std::int64_t, Row> rows_; // by replication
 };
 

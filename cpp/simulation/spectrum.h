@@ -1,6 +1,6 @@
 #pragma once
 
-#include "routing/optics.h"
+#include "network/optics.h"
 #include "simulation/route_table.h"
 #include "support/bits.h"
 #include "support/rng.h"

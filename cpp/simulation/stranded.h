@@ -1,6 +1,6 @@
 #pragma once
 
-#include "simulation/scene.h"
+#include "simulation/config.h"
 
 #include <cstdint>
 #include <vector>
@@ -14,6 +14,6 @@ struct Stranded {
 };
 
 // A site whose pool is empty serves nobody.
-Stranded find_stranded(const Scene& scene, const Equipment& equipment);
+Stranded find_stranded(const SimulationConfig& config, const Equipment& equipment);
 
 } // namespace waveplace

@@ -25,12 +25,12 @@ struct Trace {
     };
 
     std::vector<Entry> entries;
-    std::vector<Stop> stops;   // of one arrival after another
-    std::size_t warm_up = 0;   // the entries that are not counted
-    int calls_at_once = 0;     // no call's number is as high
-    std::int64_t offered = 0;  // all the counted calls, in the trace or not
-    std::int64_t hopeless = 0; // those of them that no converters could have carried
-    std::int64_t lost = 0;     // and those that the recorded equipment lost
+    std::vector<Stop> stops;     // of one arrival after another
+    std::size_t warm_up = 0;     // the entries that are not counted
+    int calls_at_once = 0;       // no call's number is as high
+    std::int64_t offered = 0;    // all the counted calls, in the trace or not
+    std::int64_t unservable = 0; // those of them that no converters could have carried
+    std::int64_t lost = 0;       // and those that the recorded equipment lost
 };
 
 } // namespace waveplace

@@ -24,20 +24,34 @@ Control::Control(int threads, double seconds, Listener listener)
     require(threads >= 1 && threads <= 1024, "threads must be from 1 to 1024");
 }
 
+Control::Control(Control& whole, double share)
+    : whole_(&whole), threads_(whole.threads_),
+      seconds_(share * (whole.seconds_ - whole.elapsed())) {}
+
+double Control::elapsed() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+}
+
+void Control::stop() {
+    stopped_ = true;
+    for (Control* each = this; each != nullptr; each = each->whole_)
+        each->cut_short_ = true;
+}
+
 bool Control::stopped() {
     if (stopped_.load(std::memory_order_relaxed))
         return true;
-    const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start_;
-    if (elapsed.count() >= seconds_)
-        stopped_ = true;
+    const double now = elapsed();
+    if (now >= seconds_ || (whole_ != nullptr && whole_->stopped()))
+        stop();
     if (listener_ && std::this_thread::get_id() == owner_ &&
-        elapsed.count() - last_heard_ >= listening_interval.count()) {
-        last_heard_ = elapsed.count();
+        now - last_heard_ >= listening_interval.count()) {
+        last_heard_ = now;
         try {
             listener_(fraction_, blocking_);
         } catch (const std::exception&) {
             error_ = std::current_exception();
-            stopped_ = true;
+            stop();
         }
     }
     return stopped_.load(std::memory_order_relaxed);
@@ -49,7 +63,16 @@ void Control::report_blocking(double blocking) {
     }
 }
 
+void Control::throw_if_stopped() {
+    if (!stopped())
+        return;
+    rethrow();
+    throw Stopped();
+}
+
 void Control::rethrow() {
+    if (whole_ != nullptr)
+        whole_->rethrow();
     if (error_)
         std::rethrow_exception(std::exchange(error_, nullptr));
 }

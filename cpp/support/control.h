@@ -12,6 +12,9 @@ namespace waveplace {
 
 inline constexpr double infinity = std::numeric_limits<double>::infinity();
 
+// The time ran out in work that has no partial answer.
+struct Stopped : std::exception {};
+
 // How a long call is run: on how many threads, until when, and who hears of its progress.
 class Control {
 public:
@@ -20,6 +23,8 @@ public:
     using Listener = std::function<void(double fraction, double blocking)>;
 
     explicit Control(int threads = 1, double seconds = infinity, Listener listener = {});
+    // For a part of the work, which may take this share of the time left. `whole` must outlive it.
+    Control(Control& whole, double share);
 
     [[nodiscard]] int threads() const { return threads_; }
 
@@ -28,9 +33,17 @@ public:
     void report_fraction(double fraction) { fraction_.store(fraction, std::memory_order_relaxed); }
     void report_blocking(double blocking);
 
+    // Whether this control, or a part of it, has told any work to stop.
+    [[nodiscard]] bool cut_short() const { return cut_short_; }
     void rethrow();
+    // Throws the listener's exception, or Stopped if the time ran out.
+    void throw_if_stopped();
 
 private:
+    [[nodiscard]] double elapsed() const;
+    void stop();
+
+    Control* whole_ = nullptr;
     int threads_;
     double seconds_;
     Listener listener_;
@@ -39,6 +52,7 @@ private:
     double last_heard_ = 0;
     std::exception_ptr error_;
     std::atomic<bool> stopped_ = false;
+    std::atomic<bool> cut_short_ = false;
     std::atomic<double> fraction_ = 0;
     std::atomic<double> blocking_ = infinity;
 };

@@ -3,7 +3,6 @@ from . import reference as reference
 from ._answers.curve import Curve as Curve
 from ._answers.curve import CurvePoint as CurvePoint
 from ._answers.curve import curve as curve
-from ._answers.cuts import Cut as Cut
 from ._answers.cuts import Cuts as Cuts
 from ._answers.cuts import cuts as cuts
 from ._answers.landscape import landscape as landscape
@@ -38,5 +37,6 @@ from ._simulation import PoolUse as PoolUse
 from ._simulation import Simulation as Simulation
 from ._simulation import compare as compare
 from ._simulation import simulate as simulate
+from ._simulation.cuts import Cut as Cut
 from ._study import Study as Study
 from ._version import __version__ as __version__

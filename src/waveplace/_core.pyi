@@ -1,4 +1,4 @@
-"""The C++ core. A node is its position in the network, and a candidate its index in a search."""
+"""The C++ core. A node is its position in the network."""
 
 from collections.abc import Callable, Sequence
 from typing import ClassVar, TypeAlias
@@ -13,6 +13,7 @@ _Ints: TypeAlias = Sequence[int]
 def simd() -> str: ...
 
 class Control:
+    cut_short: bool
     def __init__(
         self,
         threads: int,
@@ -85,21 +86,6 @@ class Transport:
         control: Control,
     ) -> Paths: ...
 
-class SitesAndRoutes:
-    sites: list[int]
-    routes: Paths
-
-class SlotSites:
-    def __init__(
-        self,
-        transport: Transport,
-        routes: Routes | None,
-        alternates: Alternates | None,
-        start: _Ints,
-        movable: _Ints,
-    ) -> None: ...
-    def place(self, count: int, wanted: int, control: Control) -> list[SitesAndRoutes]: ...
-
 class Coverage:
     is_exact: bool
     @staticmethod
@@ -115,29 +101,11 @@ class Coverage:
         transport: Transport, installed: _Ints, candidates: _Ints, control: Control
     ) -> Coverage | None: ...
     def lost(self, sites: _Ints, control: Control) -> float: ...
-    def needs(self, sites: _Ints, control: Control) -> list[list[int]]: ...
+    def unmet(self, sites: _Ints, control: Control) -> list[list[int]]: ...
     def complete(
         self, sites: _Ints, costs: Sequence[float], control: Control
     ) -> list[int] | None: ...
     def partial(self, count: int, costs: Sequence[float], control: Control) -> list[int]: ...
-
-class Rerouted:
-    @property
-    def routes(self) -> Routes: ...
-    @property
-    def alternates(self) -> Alternates | None: ...
-    @property
-    def cut_off(self) -> NDArray[np.int64]: ...
-
-def reroute(
-    links: _Links,
-    traffic: _Floats,
-    routes: Routes,
-    alternates: Alternates | None,
-    lengths: _Ints,
-    source: int,
-    target: int,
-) -> Rerouted: ...
 
 class Model:
     def __init__(self, routes: Routes, loads: Sequence[float], optics: Optics) -> None: ...
@@ -154,6 +122,8 @@ class Objective:
     def tables(self) -> Tables | None: ...
 
 class RouteTable:
+    routes: Routes
+    alternates: Alternates | None
     most_hops: int
     def __init__(
         self, routes: Routes, alternates: Alternates | None, most_bytes: float
@@ -172,7 +142,7 @@ class Conversion:
 class Case:
     def __init__(self, sites: _Ints, units: _Ints, conversion: Conversion) -> None: ...
 
-class Scene:
+class SimulationConfig:
     def __init__(
         self,
         table: RouteTable,
@@ -184,7 +154,7 @@ class Scene:
         flood: int,
     ) -> None: ...
 
-class Account:
+class CallStatistics:
     choices: list[int]
     losses: list[int]
     full_links: list[int]
@@ -209,12 +179,23 @@ class PairTable:
     scatter: _Floats
 
 class Simulator:
-    def __init__(self, scene: Scene, cases: Sequence[Case], seed: int, by_pair: bool) -> None: ...
+    def __init__(
+        self, config: SimulationConfig, cases: Sequence[Case], seed: int, by_pair: bool
+    ) -> None: ...
     def run(self, calls: int, replications: int, control: Control) -> None: ...
     def rows(self) -> Rows: ...
     def gbps(self, case: int, rates: Sequence[float]) -> Gbps: ...
     def pairs(self, case: int) -> PairTable: ...
-    def account(self, case: int) -> Account: ...
+    def statistics(self, case: int) -> CallStatistics: ...
+
+class FibreCut:
+    routes: RouteTable | None
+    traffic: _Floats
+    cut_off: list[int]
+
+def cut_fibre(
+    intact: RouteTable, lengths: _Ints, source: int, target: int, most_bytes: float
+) -> FibreCut: ...
 
 class Hold:
     link: int
@@ -229,9 +210,9 @@ class LogEntry:
     rate: int
     holds: list[Hold]
 
-def log_calls(scene: Scene, case: Case, seed: int, calls: int) -> list[LogEntry]: ...
+def log_calls(config: SimulationConfig, case: Case, seed: int, calls: int) -> list[LogEntry]: ...
 
-class Design:
+class Candidate:
     routes: RouteTable
     conversion: Conversion
     sites: list[int]
@@ -239,10 +220,10 @@ class Design:
     fibres: list[int]
     def __init__(self, sites: _Ints, routes: RouteTable | None) -> None: ...
 
-class Market:
+class CostModel:
     def __init__(
         self,
-        candidates: _Ints,
+        candidate_sites: _Ints,
         installed: _Ints,
         owned: _Ints,
         site_price: Sequence[float],
@@ -252,31 +233,53 @@ class Market:
         k: int,
     ) -> None: ...
 
+class Routing:
+    fixed: ClassVar[Routing]
+    balanced: ClassVar[Routing]
+    optimised: ClassVar[Routing]
+
+class Router:
+    follows_sites: bool
+    def __init__(
+        self,
+        own: RouteTable,
+        optics: Optics,
+        rates: Sequence[Rate],
+        routing: Routing,
+        alternates: int,
+        supplied: Alternates | None,
+        most_bytes: float,
+    ) -> None: ...
+    def routes_for(self, sites: _Ints, control: Control) -> RouteTable: ...
+
+class SlotSites:
+    def __init__(self, router: Router, start: _Ints, movable: _Ints) -> None: ...
+    def place(self, count: int, wanted: int, control: Control) -> list[Candidate]: ...
+
+class Goal:
+    def __init__(self, target: float, calls: float, ranking_calls: float, seed: int) -> None: ...
+
 class Planner:
     def __init__(
         self,
-        scene: Scene,
-        market: Market,
-        target: float,
-        calls: float,
-        ranking_calls: float,
-        seed: int,
-        covers: Sequence[Design],
-        starts: Callable[[int], Sequence[Design]],
-        routes: Callable[[Design], RouteTable],
-        routes_follow_sites: bool,
+        config: SimulationConfig,
+        cost_model: CostModel,
+        goal: Goal,
+        covers: Sequence[Candidate],
+        starts: Callable[[int], Sequence[Candidate]],
+        router: Router,
     ) -> None: ...
-    def search(self, control: Control) -> bool: ...
-    def shortlist(self) -> list[Design]: ...
-    def nearest(self) -> Design: ...
-    def has_hope(self) -> bool: ...
+    def search(self, control: Control) -> None: ...
+    def shortlist(self) -> list[Candidate]: ...
+    def nearest(self) -> Candidate: ...
+    def may_be_feasible(self) -> bool: ...
     def fewer_if_unlimited(self) -> list[int] | None: ...
 
 class Stranded:
     cells: list[int]
     share: float
 
-def find_stranded(scene: Scene, case: Case) -> Stranded: ...
+def find_stranded(config: SimulationConfig, case: Case) -> Stranded: ...
 
 class Forecast:
     blocking: float

@@ -11,8 +11,8 @@ import pytest
 from helpers import erlang_b, line, run
 
 import waveplace as wp
-from waveplace._answers.cuts import _gravest_first
-from waveplace._problem.fibre_cut import after_cut, detour_lengths
+from waveplace._planning.routes import with_table
+from waveplace._problem.fibre_cut import after_cut, detour_lengths, gravest_first
 
 
 def network(*links):
@@ -54,15 +54,17 @@ def test_routes_follow_the_rule(seed):
         cut_off, share, left = after_cut(problem, link, detour_lengths(problem))
         assert set(cut_off) == {pair for pair in pairs if not expected[pair]}
         assert share == pytest.approx(sum(map(traffic.get, cut_off)) / sum(traffic.values()))
+        rerouted = with_table(problem, left.routes)
         for pair in set(pairs) - set(cut_off):
-            assert [left.routes[pair], *left.alternates.get(pair, ())] == expected[pair]
-        assert left.total_load == pytest.approx((1 - share) * problem.total_load)
+            assert [rerouted.routes[pair], *rerouted.alternates.get(pair, ())] == expected[pair]
+        assert left.erlangs == pytest.approx((1 - share) * problem.total_load)
 
 
 def test_without_lengths_the_way_round_has_the_fewest_hops():
     graph = nx.Graph([(0, 1), (0, 2), (2, 3), (3, 1), (0, 4), (4, 1)])
     problem = wp.Problem(wp.Network.from_networkx(graph), 4, {(0, 1): 1})
-    assert after_cut(problem, (0, 1), detour_lengths(problem)).problem.routes[0, 1] == (0, 4, 1)
+    left = after_cut(problem, (0, 1), detour_lengths(problem)).remainder
+    assert with_table(problem, left.routes).routes[0, 1] == (0, 4, 1)
 
 
 def test_pairs_that_are_cut_off_count_in_the_blocking_and_its_interval():
@@ -112,7 +114,7 @@ def test_threads_change_nothing_and_progress_can_stop_it():
 def test_when_time_is_short_a_cut_that_splits_the_network_goes_before_a_busier_link():
     spurs = network(*((a, b, 1) for a, b in ("AB", "BC", "AC", "CD", "CE")))
     problem = wp.Problem(spurs, 4, {("A", "B"): 3, ("B", "C"): 2, ("D", "C"): 1})
-    assert ["".join(sorted(link)) for link in _gravest_first(problem)][:3] == ["CD", "AB", "BC"]
+    assert ["".join(sorted(link)) for link in gravest_first(problem)][:3] == ["CD", "AB", "BC"]
 
 
 def test_the_command_prints_saves_and_draws(tmp_path, monkeypatch):

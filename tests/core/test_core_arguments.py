@@ -49,8 +49,11 @@ def valid_calls(problem):
     breeding = _core.GeneticSettings(3, 2, 0.5, 0.5, 2, *kinds)
     part = _core.Subproblem(model, range(14), [])
     table, sparing = _core.RouteTable(routes, None, 1e9), _core.Conversion.sparing
-    scene, case = _core.Scene(table, optics, [], 1.0, False, 10, 0), _core.Case([1], [2], sparing)
-    simulator = _core.Simulator(scene, [case], 0, True)
+    config, case = (
+        _core.SimulationConfig(table, optics, [], 1.0, False, 10, 0),
+        _core.Case([1], [2], sparing),
+    )
+    simulator = _core.Simulator(config, [case], 0, True)
 
     transport, spares = (
         compiled(problem).transport,
@@ -58,27 +61,34 @@ def valid_calls(problem):
     )
     sites, costs = Or([1], "[] [1,1]"), Or([1] * 14, "99x14")
     coverage = _core.Coverage.of_network(transport, [], [1, 2], control)
-    slot_sites = _core.SlotSites(transport, None, None, [], [1, 2])
+    routing = _core.Routing.optimised
+    with_reach = _core.Optics(3, range(66), [1] * 66, 2, [3] * 66, [1] * 66)
+    router = _core.Router(table, with_reach, [], routing, 0, None, 1e9)
+    slot_sites = _core.SlotSites(router, [], [1, 2])
 
     def simulate(sites, units, share, formats):
         rates = [_core.Rate(share, formats)]
-        elastic = _core.Scene(table, optics, rates, 1.0, False, 10, 0)
+        elastic = _core.SimulationConfig(table, optics, rates, 1.0, False, 10, 0)
         _core.Simulator(elastic, [_core.Case(sites, units, sparing)], 0, True).run(50, 2, control)
 
-    rated = _core.Scene(table, optics, [_core.Rate(1, [_core.Format(0, 1, 0)])], 1.0, False, 10, 0)
+    rated = _core.SimulationConfig(
+        table, optics, [_core.Rate(1, [_core.Format(0, 1, 0)])], 1.0, False, 10, 0
+    )
     with_rates = _core.Simulator(rated, [case], 0, False)
     with_rates.run(50, 2, control)
 
     def plan(candidates, installed, owned, site_price, unit_price):
         fibres = [np.inf] * 66, [-1] * 66
-        market = _core.Market(candidates, installed, owned, site_price, unit_price, *fibres, -1)
+        cost_model = _core.CostModel(
+            candidates, installed, owned, site_price, unit_price, *fibres, -1
+        )
 
         def starts(k):
-            return [_core.Design(sorted([*installed, *candidates[:k]]), None)]
+            return [_core.Candidate(sorted([*installed, *candidates[:k]]), None)]
 
-        covers = [_core.Design(installed, table)]
-        asked = 0.01, 1e4, 1e4, 0, covers, starts, lambda design: design.routes, False
-        _core.Planner(scene, market, *asked).search(control)
+        covers = [_core.Candidate(installed, table)]
+        goal = _core.Goal(0.01, 1e4, 1e4, 0)
+        _core.Planner(config, cost_model, goal, covers, starts, router).search(control)
 
     def send(reach, slots, modulation):
         simulate([], [], 1, [_core.Format(reach, slots, modulation)])
@@ -103,7 +113,7 @@ def valid_calls(problem):
             control,
         ),
         (_core.Alternates.as_supplied, ends, traffic, Or([0], "0"), [1]),
-        (_core.reroute, ends, traffic, routes, alternates, lengths, 3, 4),
+        (_core.cut_fibre, table, lengths, 3, 4, most_bytes),
         (_core.Model, routes, [0.5] * 66, optics),
         (_core.Model.blocking, model, some, threads),
         (_core.Model.pair_blocking, model, some),
@@ -148,12 +158,12 @@ def valid_calls(problem):
         ),
         (_core.Relaxation.cut, part.relax_by_route(0.01, 2, 1e9, control), np.zeros(14), control),
         (_core.RouteTable, routes, alternates, most_bytes),
-        (_core.Scene, table, optics, Or([], "[]"), Or(1.0, "0 99"), False, seed, seed),
-        (_core.Simulator, scene, Or([case], "[]"), seed, False),
+        (_core.SimulationConfig, table, optics, Or([], "[]"), Or(1.0, "0 99"), False, seed, seed),
+        (_core.Simulator, config, Or([case], "[]"), seed, False),
         (simulate, [1], Or([2], "[99]"), 0.5, [_core.Format(0, 1, 0)]),
         (send, Or(0, "0 99"), Or(1, "99"), Or(0, "0 99")),
-        (_core.log_calls, scene, case, seed, Or(5, "0 99")),
-        (_core.find_stranded, scene, case),
+        (_core.log_calls, config, case, seed, Or(5, "0 99")),
+        (_core.find_stranded, config, case),
         (
             plan,
             Or([1, 2], "[]"),
@@ -165,17 +175,28 @@ def valid_calls(problem):
         (_core.Simulator.run, simulator, Or(50, "99"), 2, control),
         (_core.Simulator.pairs, simulator, Or(0, "0")),
         (_core.Simulator.gbps, with_rates, Or(0, "0"), Or([100.0], "[-1] [99]")),
-        (_core.Simulator.account, simulator, Or(0, "0")),
+        (_core.Simulator.statistics, simulator, Or(0, "0")),
         (_core.Transport, ends, traffic, optics, Or([], "[]")),
         (_core.Transport.routes, transport, sites, control),
         (_core.Transport.alternates, transport, sites, routes, routes, spares, control),
         (_core.Coverage.of_routes, transport, routes, alternates, sites, sites),
         (_core.Coverage.of_network, transport, sites, sites, control),
         (_core.Coverage.lost, coverage, sites, control),
-        (_core.Coverage.needs, coverage, sites, control),
+        (_core.Coverage.unmet, coverage, sites, control),
         (_core.Coverage.complete, coverage, sites, costs, control),
         (_core.Coverage.partial, coverage, Or(1, "0 99"), costs, control),
-        (_core.SlotSites, transport, Or(routes, "None"), alternates, sites, sites),
+        (
+            _core.Router,
+            table,
+            optics,
+            Or([], "[]"),
+            routing,
+            Or(0, "0"),
+            alternates,
+            Or(1e9, f"0 99 {HUGE}"),
+        ),
+        (_core.Router.routes_for, router, sites, control),
+        (_core.SlotSites, router, sites, sites),
         (_core.SlotSites.place, slot_sites, Or(1, "0 99"), Or(1, "99"), control),
     ]
 
@@ -227,6 +248,6 @@ def test_optics_that_do_not_fit_are_refused_wherever_they_are_used(ibaraki, opti
 def test_links_that_all_share_one_spectrum_do_not_take_slots_beyond_it(ibaraki):
     optics = _core.Optics(1, [0] * 66, [0] * 66, 0, [1] * 66, [2] * 66)
     rates = [_core.Rate(1, [_core.Format(0, 1, 0)])]
-    scene = _core.Scene(compiled(ibaraki).route_table, optics, rates, 1.0, False, 0, 0)
-    log = _core.log_calls(scene, _core.Case([], [], _core.Conversion.unlimited), 0, 99)
+    config = _core.SimulationConfig(compiled(ibaraki).route_table, optics, rates, 1.0, False, 0, 0)
+    log = _core.log_calls(config, _core.Case([], [], _core.Conversion.unlimited), 0, 99)
     assert {hold.fibre for entry in log for hold in entry.holds} == {0, 1}

@@ -99,7 +99,7 @@ def test_an_interval_covers_a_quiet_and_a_congested_state(caplog):
     run = wp.simulate(problem, range(10), precision=0.01)
     # A few very long replications spend nearly all their time in the state that lasts.
     simulator = _core.Simulator(
-        Sizing(problem).scene(), [Equipment(tuple(range(10))).case], 0, False
+        Sizing(problem).config(), [Equipment(tuple(range(10))).case], 0, False
     )
     simulator.run(2**24, 4, _core.Control(2))
     long_run = simulator.rows().blocked.sum() / 2**24

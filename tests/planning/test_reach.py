@@ -4,15 +4,33 @@ import _thread
 import pickle
 import threading
 from itertools import combinations, pairwise
+from typing import NamedTuple
 
 import networkx as nx
 import pytest
 from helpers import close, random_case
 
 import waveplace as wp
-from waveplace._planning.reach import covers, routes_for
+from waveplace._base.run import within
+from waveplace._planning import reach
+from waveplace._planning.routes import routes_for, with_table
+from waveplace._planning.set_cover import SetCover
 
 TENTHS = {tenths / 10: tenths for tenths in range(12)}  # so that lengths add up exactly
+
+
+class Cover(NamedTuple):
+    sites: set
+    problem: wp.Problem
+    proved: bool
+    routes: str
+
+
+def covers(problem, candidates, installed, costs, k, seconds):
+    choice = SetCover(sorted({*candidates} - {*installed}), sorted(installed), costs, k)
+    with within(seconds):
+        found = reach.covers(problem, choice)
+    return [Cover({*x.sites}, with_table(problem, x.routes), x.proved, x.proved_on) for x in found]
 
 
 def is_in_reach(lengths, route, sites, reach):

@@ -9,7 +9,12 @@ import pytest
 from helpers import random_case
 
 import waveplace as wp
-from waveplace._planning.slot_load import SlotLoad
+from waveplace._base.run import within
+from waveplace._planning.prices import Prices
+from waveplace._planning.request import Request
+from waveplace._planning.routes import router_for, with_table
+from waveplace._planning.starts import Starts
+from waveplace._search.settings import checked_settings
 
 # A call takes 2 slots up to a length of 1,000, and 8 beyond that.
 CALLS = wp.Elastic(rates={100: 1}, modulations={"far": (1, 10**5), "near": (4, 1000)}, guard=0)
@@ -20,6 +25,19 @@ def elastic(ways, traffic, **options):
     links = ((a, b, {"length": x}) for way, x in ways.items() for a, b in pairwise(way))
     network = wp.Network.from_networkx(nx.Graph(links))
     return wp.Problem(network, 64, traffic, **{"routing": "optimised", "elastic": CALLS} | options)
+
+
+class SlotLoad(Starts):
+    def __init__(self, problem, candidates, installed):
+        labels, self.problem = problem.network._labels, problem
+        given = {"candidates": labels(candidates), "installed": labels(installed)}
+        settings = checked_settings(problem.network, **given)
+        super().__init__(Request(problem, None, None, settings, Prices(), {}), router_for(problem))
+
+    def starts(self, k, seconds):
+        with within(seconds):
+            found = self.by_slot_load(k)
+        return [(frozenset(x.sites), with_table(self.problem, x.routes)) for x in found]
 
 
 def starts(problem, k, installed=(), seconds=math.inf):

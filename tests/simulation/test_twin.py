@@ -61,7 +61,7 @@ def replay(problem, sites, pools, conversion, seed):
     calls = 200 + int(1.5 * problem.total_load)
     held, seen = {}, Counter()
     rates = list(problem.elastic.rates) if problem.elastic else [0]
-    for event in _core.log_calls(Sizing(problem).scene(), case, seed, calls):
+    for event in _core.log_calls(Sizing(problem).config(), case, seed, calls):
         if event.cell < 0:
             twin.end(held.pop(event.call) or ())
             continue

@@ -1,55 +1,25 @@
 """The blocking after each single fibre cut."""
 
-import threading
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextvars import copy_context
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from dataclasses import field
+from typing import Any
 
 from waveplace._base.checks import checked_seed, whole_number
 from waveplace._base.choices import CUT_CALLS
 from waveplace._base.errors import WaveplaceError, counted, list_some, log, public
 from waveplace._base.plain import Document
-from waveplace._base.progress import Progress, ProgressOption
-from waveplace._base.run import OutOfTimeError, changed, current, running
-from waveplace._network import Pair
+from waveplace._base.progress import ProgressOption
+from waveplace._base.run import running
 from waveplace._output.record import ItsProblem
 from waveplace._problem import Problem, checked_problem
-from waveplace._problem.fibre_cut import after_cut, detour_lengths
 from waveplace._problem.units import per_cent
 from waveplace._records.forms import Count, Interval, Probability
-from waveplace._simulation.equipment import Equipment, Equipped, PoolsOption, one_equipment
-from waveplace._simulation.results import CAUSES
-from waveplace._simulation.sizing import MAX_CALLS, Sizing
-from waveplace._simulation.trials import Trial
+from waveplace._simulation.cuts import Cut, simulate_cuts
+from waveplace._simulation.equipment import Equipped, PoolsOption, one_equipment
+from waveplace._simulation.sizing import MAX_CALLS
 
-REPLICATIONS = 10  # for each cut: every one costs a warm-up, and fewer would widen the intervals
 _FEWEST_LOST = 10  # calls at a target: with fewer, a count of the cuts above it would be noise
 _PAIRS_IN_A_CELL = 100  # a spreadsheet's cell holds only so much
-
-
-@public
-class Cut(NamedTuple):
-    """What simulated calls met with one link cut.
-
-    Attributes:
-        source, target: The link's ends.
-        blocking: The share of all calls that were lost, those of `cut_off` included.
-        low, high: The ends of its 95% interval.
-        cut_off_share: The part of `blocking` that is the calls of `cut_off`. It is exact.
-        beyond_reach: The part of `blocking` that was lost because a segment was too long.
-        cut_off: The pairs with traffic that have no way round.
-    """
-
-    source: Hashable
-    target: Hashable
-    blocking: Probability
-    low: Probability
-    high: Probability
-    cut_off_share: Probability
-    beyond_reach: Probability
-    cut_off: tuple[Pair, ...]
 
 
 @public
@@ -141,29 +111,16 @@ def cuts(
     """
     network = checked_problem(problem).network
     equipment = one_equipment(network, converters, pools, conversion)
-    calls, sizing = whole_number("calls", calls, 2, MAX_CALLS), Sizing(problem)
-    links = _gravest_first(problem)
-    sizing.note_long_warm_up(calls * len(links), REPLICATIONS * len(links))
-    cutter, stop = _Cutter(problem, equipment, calls, checked_seed(seed)), threading.Event()
-    with running(threads, time_limit, progress) as context:
-        workers = sizing.threads_that_fit(context.threads, 1, calls)
-        quiet = changed(thread_limit=1, listener=lambda _: None, is_stopped=stop.is_set)
-        with ThreadPoolExecutor(workers) as pool, quiet:
-            try:
-                futures = [
-                    pool.submit(copy_context().run, cutter.measure, link) for link in (None, *links)
-                ]
-                for done, future in enumerate(as_completed(futures), 1):
-                    future.result()
-                    context.report(Progress("Simulating cuts", done / len(futures)))
-            finally:
-                stop.set()  # so that no thread holds up an error or Ctrl-C
-    intact, *measured = (future.result() for future in futures)
-    if not (found := list(filter(None, measured))) or intact is None:
+    calls, seed = whole_number("calls", calls, 2, MAX_CALLS), checked_seed(seed)
+    with running(threads, time_limit, progress):
+        intact, *measured = simulate_cuts(problem, equipment, calls, seed)
+    found = [cut for cut in measured if cut]
+    if not found or intact is None:
         raise WaveplaceError(
             "Time ran out before any cut had been simulated. Raise time_limit (--time-limit)."
         )
-    if missing := len(links) - len(found):
+    missing = len(measured) - len(found)
+    if missing:
         log.warning(
             f"Time ran out, so the cuts of {counted(missing, 'less busy link')} are left out. "
             "Raise time_limit (--time-limit), or lower calls (--calls)."
@@ -174,7 +131,7 @@ def cuts(
         interval=(intact.low, intact.high),
         **equipment.by_label(network),
         calls=calls,
-        seed=cutter.seed,
+        seed=seed,
         cut_short=missing > 0,
         problem=problem,
     )
@@ -204,54 +161,3 @@ def columns(shown: Sequence[Cut], share: Callable[[float], str]) -> dict[str, li
 
 def _named_pairs(cut: Cut, most: int) -> str:
     return list_some((f"{source} → {target}" for source, target in cut.cut_off), most)
-
-
-@dataclass
-class _Cutter:
-    """Simulates one cut at a time on each thread that calls it."""
-
-    problem: Problem
-    equipment: Equipment
-    calls: int
-    seed: int
-
-    def __post_init__(self) -> None:
-        self._lengths = detour_lengths(self.problem)
-
-    def measure(self, link: Pair | None) -> Cut | None:
-        """Return None if time runs out. Without a link, nothing is cut."""
-        try:
-            current().report(Progress(""))
-            if current().seconds_left <= 0:
-                return None
-            pairs, lost, rest = (
-                after_cut(self.problem, link, self._lengths) if link else ((), 0.0, self.problem)
-            )
-            *estimate, too_far = self._simulate(rest) if rest else (0, 0, 0, 0)
-        except OutOfTimeError:
-            return None
-        # Calls that are cut off hold nothing, so their exact share need not be drawn.
-        blocking, low, high = (min(1.0, lost + (1 - lost) * share) for share in estimate)
-        return Cut(*(link or (None, None)), blocking, low, high, lost, (1 - lost) * too_far, pairs)
-
-    def _simulate(self, problem: Problem) -> tuple[float, ...]:
-        trial = Trial(problem, [self.equipment], self.seed)
-        trial.extend(self.calls, REPLICATIONS)
-        too_far = trial.simulator.account(0).losses[CAUSES.index("reach")]
-        return *trial.estimate()[:3], too_far / trial.calls
-
-
-def _gravest_first(problem: Problem) -> list[Pair]:
-    """Return each two-way link once: those whose cut splits the network, and then the busiest."""
-    import networkx as nx
-
-    loads, links = problem.link_loads, dict[frozenset[Hashable], Pair]()
-    for link in loads:
-        links.setdefault(frozenset(link), link)
-    bridges = set(nx.bridges(nx.Graph(list(loads))))
-
-    def gravity(link: Pair) -> tuple[bool, float]:
-        load = loads[link] + loads.get(link[::-1], 0)
-        return load > 0 and bool(bridges & {link, link[::-1]}), load
-
-    return sorted(links.values(), key=gravity, reverse=True)

@@ -15,11 +15,12 @@ from waveplace._base.progress import ProgressOption
 from waveplace._base.run import running
 from waveplace._network import Pair
 from waveplace._output.record import ItsProblem, restored_problem
-from waveplace._planning.capacity import Capacity, checked_target
+from waveplace._planning.capacity import Capacity, checked_limit, checked_target
 from waveplace._planning.outlooks import Outlook
 from waveplace._planning.planner import Planner
 from waveplace._planning.prices import Prices, SiteCost, checked_owned, checked_prices, full_sets
-from waveplace._planning.starts import more_fibres
+from waveplace._planning.request import Request
+from waveplace._planning.routes import more_fibres
 from waveplace._problem import Problem, checked_problem, compiled
 from waveplace._records.declared import Form
 from waveplace._records.forms import (
@@ -140,7 +141,7 @@ class Plan(Equipped):
         """The pairs with calls that no route of theirs can carry, however idle the network is."""
         network = self.problem.network
         case = one_equipment(network, self.converters, self.pools or None).case
-        return network._pairs(_core.find_stranded(Sizing(self.upgraded).scene(), case).cells)
+        return network._pairs(_core.find_stranded(Sizing(self.upgraded).config(), case).cells)
 
     @property
     def _is_infeasible(self) -> bool:
@@ -337,10 +338,11 @@ def plan(
         "prices": checked_prices(network, settings, site_cost, unit_cost, fibre_cost),
         "owned": owned,
     }
-    with running(threads, progress=progress):
-        planner = Planner(**asked)
+    seconds = checked_limit(time_limit)
+    with running(threads, seconds, progress):
+        planner = Planner(Request(**asked), seconds)
         found = Plan(**asked, **planner.fields())
-    if planner.interrupted:
+    if planner.stages.interrupted:
         raise Interrupted(found)
     return found
 

@@ -40,13 +40,14 @@ class RunContext:
 
     Attributes:
         thread_limit: None stands for all the usable cores.
-        deadline: By `time.perf_counter`.
+        started, deadline: By `time.perf_counter`.
         stage: What the core's reports of progress are called.
         notify: Takes the notices in place of the log.
         is_stopped: Ctrl-C for threads, which signals never reach.
     """
 
     thread_limit: int | None = None
+    started: float = field(default_factory=time.perf_counter)
     deadline: float = math.inf
     stage: str = ""
     listener: Listener = lambda _: None
@@ -57,6 +58,10 @@ class RunContext:
     @property
     def threads(self) -> int:
         return self.thread_limit or usable_cores()
+
+    @property
+    def seconds_spent(self) -> float:
+        return time.perf_counter() - self.started
 
     @property
     def seconds_left(self) -> float:
@@ -114,6 +119,7 @@ def running(
         listening(progress) as listener,
         changed(
             thread_limit=thread_limit,
+            started=time.perf_counter(),
             deadline=time.perf_counter() + seconds,
             listener=listener,
             simulated=Simulated(),
@@ -125,6 +131,11 @@ def running(
 def within(seconds: float) -> AbstractContextManager[RunContext]:
     """Give the block at most so many of the seconds that are left."""
     return changed(deadline=min(current().deadline, time.perf_counter() + seconds))
+
+
+def within_share(share: float) -> AbstractContextManager[RunContext]:
+    """Give the block this share of the time that is left."""
+    return within(share * current().seconds_left)
 
 
 def showing(progress: Progress) -> AbstractContextManager[RunContext]:

@@ -7,11 +7,8 @@ from collections.abc import Callable
 from scipy import optimize, special
 
 from waveplace import _core
-from waveplace._base.run import (
-    OutOfTimeError,
-    current,
-)
-from waveplace._problem import Problem, compiled
+from waveplace._base.run import OutOfTimeError, current
+from waveplace._problem import Problem
 from waveplace._simulation.equipment import Equipment
 from waveplace._simulation.intervals import Estimate
 from waveplace._simulation.sizing import MAX_ERLANGS, Sizing
@@ -35,10 +32,10 @@ class Bracket:
     def __init__(self, problem: Problem, equipment: Equipment, target: float, seed: int) -> None:
         self.target = target
         self.problem, self._equipment, self._seed = problem, equipment, seed
-        idle = Sizing(problem.replace(total_load=1)).scene()
-        self._floor = _core.find_stranded(idle, equipment.case).share
+        idle = Sizing(problem.replace(total_load=1))
+        self._floor = _core.find_stranded(idle.config(), equipment.case).share
         # The busiest link alone gives a first load and, as for any Erlang B system, the slope.
-        size = compiled(problem).calls_a_fibre
+        size = idle.calls_a_fibre
         busiest = load_where(lambda load: _erlang_b(size, load), target, 1.0)
         self._first = busiest / size * problem.total_load / problem.peak_load
         self._slope = STEP * (size / (1 - target) - busiest)  # of the log-odds, for each step
@@ -70,11 +67,12 @@ class Bracket:
             self._narrow(state, steps, limit)
 
     def _narrow(self, state: int, steps: int, limit: float) -> None:
-        """Try a load a little to each side of the best guess, for longer if neither is plain."""
+        """Try a load a little to each side of the best guess, for longer if neither is clear."""
         calls, span = FIRST_BLOCKED / self.target, max(steps, 2 / self._slope)
         narrowest = math.inf
         while self._width(state) > steps or self._confirmed_width(state) > steps:
-            narrowest = min(narrowest, width := self._width(state))
+            width = self._width(state)
+            narrowest = min(narrowest, width)
             # An end that was withdrawn is replaced, even when the calls are spent.
             if width < 2 * narrowest and current().simulated.calls > limit:
                 return
@@ -92,7 +90,7 @@ class Bracket:
             low, high = self._ends(state)
             return not low < step < high
 
-        def is_plain(_: Estimate) -> bool:
+        def is_significant(_: Estimate) -> bool:
             if not current().affords(calls if self.interval else 10 * calls):
                 raise OutOfTimeError
             return is_outside()
@@ -102,19 +100,15 @@ class Bracket:
         if step not in self.trials:
             problem = self.problem.replace(total_load=self._load_at(step))
             self.trials[step] = Trial(problem, [self._equipment], self._seed)
-        self.trials[step].until(is_plain, calls)
+        self.trials[step].until(is_significant, calls)
 
     def _estimates(self, state: int) -> dict[int, Estimate]:
         """Return what each trial found, the longest first."""
         tried = sorted(self.trials.items(), key=lambda each: -each[1].calls)
-        return {
-            step: states[state] if (states := trial.states()) else trial.estimate()
-            for step, trial in tried
-            if trial.has_estimate
-        }
+        return {step: _estimate(trial, state) for step, trial in tried if trial.has_estimate}
 
     def _ends(self, state: int) -> tuple[float, float]:
-        """Return the nearest steps that lie plainly below and above. A longer trial wins a dispute.
+        """Return the nearest steps that lie clearly below and above. A longer trial wins a dispute.
 
         A short trial can by chance show too little scatter. So it must also clear the target by
         the error that the longest trial implies for its calls, and an end may be withdrawn.
@@ -164,6 +158,11 @@ class Bracket:
 
     def _load_at(self, step: float) -> float:
         return min(self._first * math.exp(max(STEP * step, -600)), MAX_ERLANGS * 1.01)
+
+
+def _estimate(trial: Trial, state: int) -> Estimate:
+    states = trial.states()
+    return states[state] if states else trial.estimate()
 
 
 def _erlang_b(wavelengths: int, erlangs: float) -> float:

@@ -9,11 +9,7 @@ from waveplace._base.checks import checked_seed, checked_time_limit, from_per_ce
 from waveplace._base.choices import AUTO_TIME_LIMIT
 from waveplace._base.errors import WaveplaceError, log, public
 from waveplace._base.progress import Progress, ProgressOption
-from waveplace._base.run import (
-    OutOfTimeError,
-    running,
-    showing,
-)
+from waveplace._base.run import OutOfTimeError, running, showing
 from waveplace._output.record import Record
 from waveplace._planning.bracket import Bracket, load_where
 from waveplace._problem import Problem, checked_problem
@@ -141,7 +137,8 @@ def forecast_capacity(bracket: Bracket, sites: Sequence[int]) -> Capacity:
 
     def blocking(load: float) -> float:
         nonlocal nearest
-        if (found := forecast_blocking(bracket.problem.replace(total_load=load), sites)) is None:
+        found = forecast_blocking(bracket.problem.replace(total_load=load), sites)
+        if found is None:
             raise OutOfTimeError
         nearest = min(nearest, (abs(math.log(max(found, 1e-300) / target)), load))
         return found
@@ -159,7 +156,8 @@ def simulated_capacity(bracket: Bracket, most_calls: float = math.inf) -> Capaci
     with suppress(OutOfTimeError):
         bracket.narrow(PRECISION, most_calls)
         cut_short = False
-    if (interval := bracket.interval) is None:
+    interval = bracket.interval
+    if interval is None:
         return None
     load, target, elastic = bracket.load, bracket.target, bracket.problem.elastic
     gbps = load * elastic.mean_rate if elastic else None

@@ -1,4 +1,4 @@
-"""The check of a design on calls that the search never saw."""
+"""The check of a candidate on calls that the search never saw."""
 
 import math
 
@@ -10,30 +10,31 @@ from waveplace._simulation.trials import STRICTNESS, Trial
 LOSSES, THRIFT, MOST_LOSSES = 12_000, 0.6, 24_000
 # The check takes at least and at most so many full tests; with a spare in hand, half the most.
 CHECK_TESTS = 0.1, 2.0
-# The last design, or one that saves money, is worth these calls, which tell it from one 1% better.
+# The last candidate, or one that saves money, gets these calls, which tell it from one 1% better.
 CALLS_FOR_A_CLOSE_CALL = 5e7
 # A time limit above the first of these seconds buys longer tests, by its root, up to the second.
 SIZED_FOR_SECONDS = 60.0, 3600.0
 
 
 def full_test(target: float, seconds: float) -> float:
-    """Return the calls that test a design against the target. All other work is sized by it."""
+    """Return the calls that test a candidate against the target. They size all other work."""
     usual, longest = SIZED_FOR_SECONDS
     losses = min(LOSSES * math.pow(target / 1e-3, THRIFT), MOST_LOSSES)
     return losses / target * math.sqrt(min(max(seconds, usual), longest) / usual)
 
 
 def check(trial: Trial, target: float, test: float, *, has_spare: bool, saves: bool) -> None:
-    """Simulate until the verdict is plain. With a spare design in hand, give up on a close call."""
-    fewest, most = CHECK_TESTS[0] * test, CHECK_TESTS[1] * test / (1 + has_spare)
-    most = max(most, CALLS_FOR_A_CLOSE_CALL * (saves or not has_spare))
+    """Simulate until the verdict is significant. With a spare in hand, give up on a close call."""
+    fewest, most = CHECK_TESTS[0] * test, CHECK_TESTS[1] * test / (2 if has_spare else 1)
+    if saves or not has_spare:
+        most = max(most, CALLS_FOR_A_CLOSE_CALL)
 
-    def is_plain(now: Estimate) -> bool:
+    def is_significant(now: Estimate) -> bool:
         if now.calls < fewest and now.high > 1.05 * now.blocking:
             return has_spare and now.is_above(target, STRICTNESS)
         half = (now.high - now.low) / 2
-        is_hopeless = now.blocking + half * (math.sqrt(now.calls / most) - 0.5) > target
+        will_fail = now.blocking + half * (math.sqrt(now.calls / most) - 0.5) > target
         is_decided = now.is_below(target, STRICTNESS) or now.is_above(target, STRICTNESS)
-        return is_decided or (has_spare and is_hopeless) or bool(trial.states())
+        return is_decided or (has_spare and will_fail) or bool(trial.states())
 
-    trial.until(is_plain, most)
+    trial.until(is_significant, most)

@@ -1,23 +1,19 @@
 """What a plan is compared with: no converters, converters everywhere, and other cures."""
 
 import bisect
-from collections.abc import Hashable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from waveplace._base.errors import WaveplaceError, public
 from waveplace._base.limits import MAX_WAVELENGTHS
-from waveplace._base.run import (
-    OutOfTimeError,
-    current,
-)
+from waveplace._base.run import OutOfTimeError, current, within_share
 from waveplace._network import Pair
 from waveplace._planning.bracket import Bracket
 from waveplace._planning.capacity import Capacity, forecast_capacity, simulated_capacity
 from waveplace._planning.check import CALLS_FOR_A_CLOSE_CALL
-from waveplace._planning.reach import routes_for
+from waveplace._planning.request import Request
+from waveplace._planning.routes import routes_for
 from waveplace._problem import Problem, compiled, with_routes
-from waveplace._search.settings import Settings
 from waveplace._simulation.equipment import Equipment
 from waveplace._simulation.results import full_links
 from waveplace._simulation.trials import STRICTNESS, Trial, forecast_blocking, stream
@@ -50,105 +46,98 @@ class Outlook(NamedTuple):
     capacity: Capacity | None
 
 
+@dataclass
+class Case:
+    """Some equipment, and what has been measured of it so far."""
+
+    equipment: Equipment
+    trial: Trial
+    forecast: float | None = None
+    capacity: Capacity | None = None
+
+    def outlook(self) -> Outlook:
+        blocking, low, high, _ = self.trial.estimate()
+        return Outlook(blocking, (low, high), self.forecast, self.capacity)
+
+
 class Outlooks:
     """Measures the most useful figures first, so that it can be stopped at any point."""
 
-    def __init__(
-        self,
-        problem: Problem,
-        target: float | None,
-        test: float,
-        settings: Settings,
-        owned: Mapping[Hashable, int],
-    ) -> None:
-        self._problem, self._target, self._test = problem, target, test
-        self._seed, network = stream(settings.seed, STREAM), problem.network
-        installed = network._positions(settings.installed, "installed")
-        self._none = Equipment(tuple(installed), tuple(owned.values()) or None)
-        self._all = Equipment(tuple(sorted([*installed, *settings.choosable(network)])))
-        self._trials: dict[str, tuple[Equipment, Trial]] = {}
-        self._forecasts: dict[str, float | None] = {}
-        self._capacities: dict[str, Capacity] = {}
-        self._by_forecast = self.is_impossible = False
+    def __init__(self, request: Request, plan: Case, test: float, *, by_forecast: bool) -> None:
+        self._problem, self._target, self._test = request.problem, request.target or 0, test
+        self._seed, self._by_forecast = stream(request.settings.seed, STREAM), by_forecast
+        self._none = Equipment(tuple(request.installed), tuple(request.owned.values()) or None)
+        self._all = Equipment(tuple(sorted([*request.installed, *request.choosable])))
+        self.cases = {"plan": plan}
+        self.is_impossible = False
         self._full_links: dict[Pair, float] = {}
         self._wavelengths: int | None = None
+        self._optimised: Capacity | None = None
 
     @property
     def cut_short(self) -> bool:
-        return any(each.cut_short for each in self._capacities.values())
+        capacities = [self._optimised, *(case.capacity for case in self.cases.values())]
+        return any(each.cut_short for each in capacities if each)
 
-    @property
-    def everywhere(self) -> tuple[Equipment, Trial]:
-        return self._trials["with_all"]
-
-    def measure(
-        self, checked: Trial, plan: Equipment, *, is_hopeless: bool, by_forecast: bool
-    ) -> None:
-        """`is_hopeless` says that no design which the search tried came near the target."""
-        self._by_forecast, self._trials["plan"] = by_forecast, (plan, checked)
-        self._forecasts["plan"] = forecast_blocking(checked.problem, plan.sites)
-        for name, case in (("with_none", self._none), ("with_all", self._all)):
-            problem = self._problem
-            if name == "with_all" and current().seconds_left > 0:
-                problem = routes_for(problem, case.sites, current().seconds_left / 4)
-            if (case, problem) == (plan, checked.problem):
-                self._trials[name], self._forecasts[name] = (plan, checked), self._forecasts["plan"]
-                continue
-            trial = Trial(problem, [case], self._seed)
-            calls = BLOCKING_SHARE * min(self._test, 1e8)
-            trial.until(lambda now: now.high < 1.1 * now.blocking, calls)
-            self._trials[name] = case, trial
-            self._forecasts[name] = forecast_blocking(problem, case.sites)
-        if self._target is None:
-            return
-        everywhere = self.everywhere[1]
-        self.is_impossible = is_hopeless and not self._passes(everywhere)
-        if self.is_impossible:
-            account = everywhere.simulator.account(0)
-            worst = list(full_links(everywhere.problem, account).items())[:MOST_LINKS_NAMED]
-            lost = sum(account.losses)
-            self._full_links = {link: calls / lost for link, calls in worst if calls >= lost / 100}
-        known: dict[Trial, Capacity] = {}
-        for name, (case, trial) in self._trials.items():
-            found = known.get(trial) or _sharpened(self._capacity(trial.problem, case), trial)
-            self._capacities[name] = known[trial] = found
-        if self.is_impossible:
-            self._wavelengths = self._wavelengths_needed(everywhere.problem)
-        self._try_optimised_routes()
-
-    def fields(self, plan: str) -> dict[str, Any]:
-        """`plan` names the case that stands for the plan: "plan", or "with_all"."""
+    def fields(self) -> dict[str, Any]:
+        outlooks = {name: case.outlook() for name, case in self.cases.items()}
         return {
-            "forecast": self._forecasts.get(plan),
-            "capacity": self._capacities.get(plan),
-            "with_none": self._outlook("with_none"),
-            "with_all": self._outlook("with_all"),
+            "with_none": outlooks.get("with_none"),
+            "with_all": outlooks.get("with_all"),
             "full_links": self._full_links,
             "wavelengths_needed": self._wavelengths,
-            "with_optimised_routes": self._capacities.get("optimised"),
+            "with_optimised_routes": self._optimised,
         }
 
-    def _outlook(self, name: str) -> Outlook | None:
-        if name not in self._trials:
-            return None
-        blocking, low, high, _ = self._trials[name][1].estimate()
-        return Outlook(blocking, (low, high), self._forecasts.get(name), self._capacities.get(name))
+    def measure(self, *, seems_infeasible: bool) -> None:
+        """`seems_infeasible` says that no candidate of the search came near the target."""
+        plan = self.cases["plan"]
+        plan.forecast = forecast_blocking(plan.trial.problem, plan.equipment.sites)
+        self._add_case("with_none", self._problem, self._none)
+        with within_share(1 / 4) as context:
+            has_time = context.seconds_left > 0
+            suited = routes_for(self._problem, self._all.sites) if has_time else self._problem
+        self._add_case("with_all", suited, self._all)
+        if not self._target:
+            return
+        everywhere = self.cases["with_all"].trial
+        self.is_impossible = seems_infeasible and not self._may_pass(everywhere)
+        if self.is_impossible:
+            self._full_links = _worst_links(everywhere)
+        for case in self.cases.values():
+            if case.capacity is None:
+                found = self._capacity(case.trial.problem, case.equipment)
+                case.capacity = _sharpened(found, case.trial)
+        if self.is_impossible:
+            self._wavelengths = self._wavelengths_needed(everywhere.problem)
+        self._optimised = self._with_optimised_routes(plan)
 
-    def _capacity(self, problem: Problem, case: Equipment) -> Capacity:
-        assert self._target is not None
+    def _add_case(self, name: str, problem: Problem, equipment: Equipment) -> None:
+        plan = self.cases["plan"]
+        if equipment == plan.equipment and problem is plan.trial.problem:
+            self.cases[name] = plan
+            return
+        trial, calls = (
+            Trial(problem, [equipment], self._seed),
+            BLOCKING_SHARE * min(self._test, 1e8),
+        )
+        trial.until(lambda now: now.high < 1.1 * now.blocking, calls)
+        self.cases[name] = Case(equipment, trial, forecast_blocking(problem, equipment.sites))
+
+    def _capacity(self, problem: Problem, equipment: Equipment) -> Capacity:
         if current().seconds_left <= 0:
             raise OutOfTimeError
-        bracket = Bracket(problem, case, self._target, self._seed)
+        bracket = Bracket(problem, equipment, self._target, self._seed)
         if self._by_forecast:
-            return forecast_capacity(bracket, case.sites)
-        calls = max(CAPACITY_SHARE * self._test, CAPACITY_CALLS)
-        if (found := simulated_capacity(bracket, calls)) is None:
+            return forecast_capacity(bracket, equipment.sites)
+        found = simulated_capacity(bracket, max(CAPACITY_SHARE * self._test, CAPACITY_CALLS))
+        if found is None:
             raise OutOfTimeError
         return found
 
-    def _passes(self, trial: Trial) -> bool:
+    def _may_pass(self, trial: Trial) -> bool:
         """Whether converters everywhere may meet the target: their interval reaches below it."""
-        target = self._target or 0
+        target = self._target
         if self._by_forecast:
             forecast = forecast_blocking(trial.problem, self._all.sites) or 0
             return trial.estimate().is_below(target) or forecast <= target
@@ -160,38 +149,48 @@ class Outlooks:
 
     def _wavelengths_needed(self, problem: Problem) -> int | None:
         def passes(wavelengths: int) -> bool:
-            wider = with_routes(problem, wavelengths=wavelengths)
-            trial = Trial(wider, [self._all], self._seed)
-            is_met = self._passes(trial)
-            return is_met and (self._by_forecast or trial.estimate().is_below(self._target or 0))
+            trial = Trial(with_routes(problem, wavelengths=wavelengths), [self._all], self._seed)
+            may_pass = self._may_pass(trial)
+            return may_pass and (self._by_forecast or trial.estimate().is_below(self._target))
 
         too_few, step = problem.wavelengths, 1
-        while not passes(enough := min(too_few + step, MAX_WAVELENGTHS)):
-            if enough == MAX_WAVELENGTHS:
-                return None
+        while too_few < MAX_WAVELENGTHS:
+            enough = min(too_few + step, MAX_WAVELENGTHS)
+            if passes(enough):
+                return bisect.bisect_left(range(enough), True, too_few + 1, key=passes)
             too_few, step = enough, 2 * step
-        return bisect.bisect_left(range(enough), True, too_few + 1, key=passes)
+        return None
 
-    def _try_optimised_routes(self) -> None:
-        """Keep their capacity if it is more than the plan's, with no more than its equipment."""
-        problem, given = self._problem, compiled(self._problem).options
-        is_comparable = given.routing != "optimised" and isinstance(given.alternates, int)
+    def _with_optimised_routes(self, plan: Case) -> Capacity | None:
+        """Return their capacity if it is more than the plan's, with no more than its equipment."""
+        problem, options = self._problem, compiled(self._problem).options
+        is_comparable = options.routing != "optimised" and isinstance(options.alternates, int)
         if not is_comparable or len(problem.routes) > MOST_PAIRS_TO_REROUTE:
-            return
-        # Under a reach, calls cannot do without the plan's sites.
-        case = self._trials["plan"][0] if problem.reach is not None else self._none
+            return None
         try:
             rerouted = problem.replace(routing="optimised")
         except WaveplaceError:  # they may not fit in memory
-            return
-        rerouted = routes_for(rerouted, case.sites, current().seconds_left / 2)
-        if case != self._none:
-            case = Equipment(case.sites)
-        theirs, ours = self._capacity(rerouted, case), self._capacities["plan"]
-        if case != self._none:
-            ours = self._capacity(self._trials["plan"][1].problem, case)
-        if min(theirs.interval or [theirs.total_load]) > max(ours.interval or [ours.total_load]):
-            self._capacities["optimised"] = theirs
+            return None
+        # Under a reach, calls cannot do without the plan's sites.
+        needs_sites = problem.reach is not None and plan.equipment != self._none
+        equipment = Equipment(plan.equipment.sites) if needs_sites else self._none
+        with within_share(1 / 2):
+            rerouted = routes_for(rerouted, equipment.sites)
+        theirs = self._capacity(rerouted, equipment)
+        ours = self._capacity(plan.trial.problem, equipment) if needs_sites else plan.capacity
+        assert ours is not None
+        is_more = min(theirs.interval or [theirs.total_load]) > max(
+            ours.interval or [ours.total_load]
+        )
+        return theirs if is_more else None
+
+
+def _worst_links(trial: Trial) -> dict[Pair, float]:
+    """Return the share of the lost calls that each of the fullest links turned away."""
+    statistics = trial.simulator.statistics(0)
+    worst = list(full_links(trial.problem, statistics).items())[:MOST_LINKS_NAMED]
+    lost = sum(statistics.losses)
+    return {link: calls / lost for link, calls in worst if calls >= lost / 100}
 
 
 def _sharpened(capacity: Capacity, trial: Trial) -> Capacity:

@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Annotated, Any, NamedTuple, TypeAlias
 
-from waveplace import _core
 from waveplace._base.checks import is_list, real_number, whole_number
 from waveplace._base.errors import WaveplaceError, list_some, public
 from waveplace._network import Network, Pair
@@ -95,31 +94,6 @@ def full_sets(problem: Problem) -> Counter[Hashable]:
     for link, fibres in problem.link_fibres.items():
         units[link[0]] += fibres * wavelengths[link]
     return units
-
-
-def market(
-    problem: Problem,
-    settings: Settings,
-    prices: Prices,
-    owned: Mapping[Hashable, int],
-    k: int | None,
-) -> _core.Market:
-    network = problem.network
-    index_of = {link: at for at, link in enumerate(network.links)}
-    opposite = [index_of.get((b, a), -1) for a, b in network.links]
-    return _core.Market(
-        candidates=settings.choosable(network),
-        installed=network._positions(settings.installed, "installed"),
-        owned=[owned.get(node, 0) for node in network.nodes],
-        site_price=list(map(prices.of_site, network.nodes)),
-        unit_price=prices.unit_cost or 0,
-        fibre_price=[
-            math.inf if 0 <= opposite[at] < at else prices.of_fibre(network, link)
-            for link, at in index_of.items()
-        ],
-        opposite=opposite,
-        k=-1 if k is None else k,
-    )
 
 
 def itemised(

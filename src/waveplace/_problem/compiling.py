@@ -133,12 +133,6 @@ class CompiledProblem:
         return not self.elastic and bool(self.loads.max() < 1)
 
     @property
-    def calls_a_fibre(self) -> int:
-        """About how many calls of the mean width a fibre of the busiest link holds, unconverted."""
-        width = self._link_traffic().sum() / self.routes.link_traffic().sum()
-        return max(1, round(float(self.link_wavelengths[self.loads.argmax()] / width)))
-
-    @property
     def capacities(self) -> NDArray[np.int64]:
         """The wavelengths, or slots, on all the fibres of each link."""
         return self.link_wavelengths * self.link_fibres
@@ -222,6 +216,14 @@ class CompiledProblem:
     def out_of_reach(self, sites: Sequence[int]) -> list[Pair]:
         return self.network._pairs(self.routes.out_of_reach(self.strict_optics, sites))
 
+    def slots_on(self, routes: _core.Routes) -> NDArray[np.float64]:
+        """Return the shares that these routes offer each link, times the slots that they need."""
+        return routes.slot_traffic(self.optics, self.rates) if self.rates else routes.link_traffic()
+
+    def loads_on(self, routes: _core.Routes) -> NDArray[np.float64]:
+        """Return each link's load if the pairs took these routes, with the same Erlangs."""
+        return self._carried(routes) * self.erlangs_a_share / self.capacities
+
     def _share_traffic(self) -> None:
         offered = offered_traffic(self.network, self.options.traffic, self.options.duplex)
         self.shares = traffic_matrix(self.network, offered)
@@ -300,18 +302,16 @@ class CompiledProblem:
                 'or let routing="optimised" (--routing optimised) look for a way round it.'
             )
 
-    def _link_traffic(self) -> NDArray[np.float64]:
-        if self.rates:
-            return self.routes.slot_traffic(self.optics, self.rates)
-        return self.routes.link_traffic()
+    def _carried(self, routes: _core.Routes) -> NDArray[np.float64]:
+        by_spectrum = np.bincount(self.spectrum_of, self.slots_on(routes))
+        return np.asarray(by_spectrum[self.spectrum_of], np.float64)
 
     def _scale_traffic(self) -> None:
         """Set the Erlangs that a share stands for, and the link loads that follow."""
         peak, total = self.options.peak_load, self.options.total_load
-        carried = np.bincount(self.spectrum_of, self._link_traffic())[self.spectrum_of]
         units = units_an_erlang(self.network, self.options)
         if peak is not None:
-            filled = carried * self._weights
+            filled = self._carried(self.routes) * self._weights
             self.erlangs_a_share: float = peak * int(self.capacities.min()) / float(filled.max())
             self.loads: NDArray[np.float64] = filled / filled.max() * peak
         else:
@@ -320,7 +320,7 @@ class CompiledProblem:
             else:
                 self.erlangs_a_share = self._largest_demand / units
             with np.errstate(over="ignore", invalid="ignore"):
-                self.loads = carried * self.erlangs_a_share / self.capacities
+                self.loads = self.loads_on(self.routes)
         if not math.isfinite(float(self.loads.max()) * int(self.capacities.max())):
             raise WaveplaceError("The traffic is too large to add up. Give it in Erlangs.")
         self._model = self._objective = None

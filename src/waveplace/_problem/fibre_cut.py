@@ -1,27 +1,29 @@
 """What is left of a problem when one link is cut."""
 
-import copy
-from dataclasses import replace
+from collections.abc import Hashable
 from typing import NamedTuple
-
-import numpy as np
 
 from waveplace import _core
 from waveplace._base.errors import WaveplaceError, log
+from waveplace._base.limits import free_memory
 from waveplace._network import Pair
 from waveplace._problem.optics import link_lengths, whole_lengths
 from waveplace._problem.problem import Problem, compiled
 
 
 class Remainder(NamedTuple):
-    """The pairs with no way round, their share of the calls, and the other pairs' problem.
+    """What is left to simulate: the routes of the pairs that have any, and their Erlangs."""
 
-    That problem is only to be simulated. It is None if no pair is left.
-    """
+    routes: _core.RouteTable
+    erlangs: float
+
+
+class FibreCut(NamedTuple):
+    """The pairs with no way round, their share of the calls, and the rest if there is any."""
 
     cut_off: tuple[Pair, ...]
     share: float
-    problem: Problem | None
+    remainder: Remainder | None
 
 
 def detour_lengths(problem: Problem) -> list[int]:
@@ -35,21 +37,29 @@ def detour_lengths(problem: Problem) -> list[int]:
     return whole_lengths(lengths)
 
 
-def after_cut(problem: Problem, link: Pair, lengths: list[int]) -> Remainder:
-    old, network = compiled(problem), problem.network
-    demand, (source, target) = (network._link_ends, old.shares), map(network._position, link)
-    left = _core.reroute(*demand, old.routes, old.alternates, lengths, source, target)
-    cells, nodes = np.divmod(left.cut_off, len(network.nodes)), network.nodes
-    pairs = tuple((nodes[a], nodes[b]) for a, b in np.transpose(cells).tolist())
-    new = copy.copy(old)
-    new.routes, new.alternates, new._route_table = left.routes, left.alternates, []
-    new.shares = old.shares.copy()
-    new.shares[cells] = 0
-    new._total_shares = float(new.shares.sum())
-    if not new._total_shares:
-        return Remainder(pairs, 1.0, None)
-    # Each pair keeps its Erlangs, whichever link is now the busiest.
-    total = new._total_shares * old.erlangs_a_share
-    new.options = replace(old.options, peak_load=None, total_load=total)
-    new._scale_traffic()
-    return Remainder(pairs, float(old.shares[cells].sum()) / old._total_shares, Problem._of(new))
+def after_cut(problem: Problem, link: Pair, lengths: list[int]) -> FibreCut:
+    own, network = compiled(problem), problem.network
+    source, target = map(network._position, link)
+    left = _core.cut_fibre(own.route_table, lengths, source, target, free_memory())
+    pairs = tuple(network._pairs(left.cut_off))
+    if left.routes is None:
+        return FibreCut(pairs, 1.0, None)
+    share = float(own.shares.take(left.cut_off).sum() / own.shares.sum())
+    erlangs = float(left.traffic.sum()) * own.erlangs_a_share
+    return FibreCut(pairs, share, Remainder(left.routes, erlangs))
+
+
+def gravest_first(problem: Problem) -> list[Pair]:
+    """Return each two-way link once: those whose cut splits the network, and then the busiest."""
+    import networkx as nx
+
+    loads, links = problem.link_loads, dict[frozenset[Hashable], Pair]()
+    for link in loads:
+        links.setdefault(frozenset(link), link)
+    bridges = set(nx.bridges(nx.Graph(list(loads))))
+
+    def gravity(link: Pair) -> tuple[bool, float]:
+        load = loads[link] + loads.get(link[::-1], 0)
+        return load > 0 and bool(bridges & {link, link[::-1]}), load
+
+    return sorted(links.values(), key=gravity, reverse=True)

@@ -94,7 +94,8 @@ class Replications(Declared, kw_only=False):
         return mean, interval
 
     def _halves(self) -> list[tuple["Replications", NDArray[np.bool_]]]:
-        if (full := self.started_full) is None or min(full.sum(), (~full).sum()) < 2:
+        full = self.started_full
+        if full is None or min(full.sum(), (~full).sum()) < 2:
             return []
         return [(Replications(self.calls[among], self.burst), among) for among in (~full, full)]
 
@@ -120,12 +121,12 @@ class Replications(Declared, kw_only=False):
         carried = calls - blocked
         binomial = blocked / calls * carried
         variance = np.maximum(scatter * self._widening, binomial)
-        clump = np.divide(variance, binomial, out=np.ones_like(binomial), where=binomial > 0)
-        low = special.betaincinv(blocked / clump, carried / clump + 1, TAIL)
+        dispersion = np.divide(variance, binomial, out=np.ones_like(binomial), where=binomial > 0)
+        low = special.betaincinv(blocked / dispersion, carried / dispersion + 1, TAIL)
 
         burst = self._burst_within_one(share)
-        clump = (blocked * clump + burst**2) / (blocked + burst)
-        high = special.betaincinv((blocked + burst) / clump, carried / clump, 1 - TAIL)
+        dispersion = (blocked * dispersion + burst**2) / (blocked + burst)
+        high = special.betaincinv((blocked + burst) / dispersion, carried / dispersion, 1 - TAIL)
         return np.where(blocked > 0, low, 0.0), np.where(carried > 0, high, 1.0)
 
     def _burst_within_one(self, share: Floats | float) -> Floats | float:

@@ -196,7 +196,7 @@ class Comparison(Record):
 
 
 def usage(
-    problem: Problem, equipment: Equipment, account: _core.Account, calls: int
+    problem: Problem, equipment: Equipment, account: _core.CallStatistics, calls: int
 ) -> dict[str, Any]:
     """Return the fields of a Simulation that say what calls used, and why they were lost."""
     network, pools = problem.network, equipment.pools(problem.network)
@@ -223,7 +223,7 @@ def elastic_usage(trial: Trial, case: int) -> dict[str, Any]:
     elastic = trial.problem.elastic
     if elastic is None:
         return _bandwidth(trial.estimate(case))
-    account, rates = trial.simulator.account(case), list(elastic.rates)
+    account, rates = trial.simulator.statistics(case), list(elastic.rates)
     by_rate = zip(rates, account.offered_by_rate, account.lost_by_rate, strict=True)
     by_name = zip_longest(elastic.modulations, account.modulations, fillvalue=0)
     segments = sum(account.modulations) or 1
@@ -244,7 +244,7 @@ def _bandwidth(found: Estimate) -> dict[str, Any]:
     return {"bandwidth_blocking": found.blocking, "bandwidth_interval": (found.low, found.high)}
 
 
-def full_links(problem: Problem, account: _core.Account) -> dict[Pair, int]:
+def full_links(problem: Problem, account: _core.CallStatistics) -> dict[Pair, int]:
     """Return the calls that were lost at each full link, the worst link first."""
     lost = account.full_links
     lost_at = np.bincount(compiled(problem).spectrum_of[: len(lost)], lost).astype(int)

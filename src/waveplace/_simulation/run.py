@@ -155,7 +155,7 @@ def compare(
             cut_short=cut_short,
             runtime=runtime,
             states=states and (states[0].blocking, states[1].blocking),
-            **usage(problem, cases[index], trial.simulator.account(index), done),
+            **usage(problem, cases[index], trial.simulator.statistics(index), done),
             **elastic_usage(trial, index),
             _replications=trial.replications,
             _blocked_in_each=trial.blocked[index],

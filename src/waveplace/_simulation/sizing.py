@@ -6,6 +6,7 @@ from waveplace import _core
 from waveplace._base.errors import WaveplaceError, log
 from waveplace._base.limits import free_memory, require_memory
 from waveplace._problem import Problem, compiled
+from waveplace._problem.fibre_cut import Remainder
 from waveplace._simulation.intervals import burst_size
 
 MAX_CALLS = 10**12
@@ -16,11 +17,17 @@ LONG_WARM_UP = 10**8
 class Sizing:
     """The sizes that suit a problem's load. None depends on the number of threads."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem, parts = problem, compiled(problem)
-        fibres = int(parts.link_fibres[parts.loads.argmax()])
-        self.burst = burst_size(problem.peak_load, fibres * parts.calls_a_fibre)
-        self.erlangs = problem.total_load
+    def __init__(self, problem: Problem, after_cut: Remainder | None = None) -> None:
+        self._own = own = compiled(problem)
+        self._table = after_cut.routes if after_cut else own.route_table
+        self.erlangs = after_cut.erlangs if after_cut else problem.total_load
+        routes = self._table.routes
+        loads = own.loads_on(routes) if after_cut else own.loads
+        # About how many calls of the mean width a fibre of the busiest link holds, unconverted.
+        busiest, width = loads.argmax(), own.slots_on(routes).sum() / routes.link_traffic().sum()
+        self.calls_a_fibre = max(1, round(float(own.link_wavelengths[busiest] / width)))
+        calls_a_link = int(own.link_fibres[busiest]) * self.calls_a_fibre
+        self.burst = burst_size(float(loads[busiest]), calls_a_link)
         if self.erlangs > MAX_ERLANGS:
             raise WaveplaceError(
                 f"The pairs offer {self.erlangs:.4g} Erlangs in all, and the simulator takes at "
@@ -32,17 +39,17 @@ class Sizing:
         holding_times = 10 + math.log(problem.wavelengths)
         self.warm_up = math.ceil(holding_times * (self.erlangs + 1))
         # Only alternates can keep a network congested, and a few holding times get it there.
-        self.flood = math.ceil(4 * self.erlangs) if parts.alternates else 0
+        self.flood = math.ceil(4 * self.erlangs) if own.alternates else 0
         # Long enough to dwarf the warm-up, and short enough for threads to share the work.
         self.longest = min(max(2**16, 16 * self.warm_up), 2**22)
 
-    def scene(self, at_random: bool = False) -> _core.Scene:
-        parts = compiled(self.problem)
+    def config(self, at_random: bool = False) -> _core.SimulationConfig:
         calls = self.erlangs, at_random, self.warm_up, self.flood
-        return _core.Scene(parts.route_table, parts.optics, parts.rates, *calls)
+        return _core.SimulationConfig(self._table, self._own.optics, self._own.rates, *calls)
 
     def note_long_warm_up(self, calls: int, replications: int) -> None:
-        if (discarded := self.warm_up * replications) > max(calls, LONG_WARM_UP):
+        discarded = self.warm_up * replications
+        if discarded > max(calls, LONG_WARM_UP):
             log.warning(
                 f"The pairs offer {self.erlangs:,.0f} Erlangs, so the warm-up alone takes "
                 f"{discarded:,} calls. If the traffic is not in Erlangs, let peak_load= "
@@ -55,16 +62,15 @@ class Sizing:
 
     def threads_that_fit(self, threads: int, placements: int, calls: int) -> int:
         """Return as many of the threads as memory allows. Refuse if it allows not even one."""
-        network, parts = self.problem.network, compiled(self.problem)
-        pairs, hops = len(self.problem.routes), parts.route_table.most_hops
+        own, hops, pairs = self._own, self._table.most_hops, len(self._own.route_map)
         # Bytes: the counts by pair; then one replication's calls, and its state in each placement.
         shared = 20 * pairs + placements * (4 * pairs + 104 * min(pairs, calls)) if calls else 0
-        carried = min(self.erlangs * hops, int(parts.capacities.sum()))
+        carried = min(self.erlangs * hops, int(own.capacities.sum()))
         # Each fibre has a bit for each slot, and a fixed grid counts parallel ones in a byte.
-        bits = parts.link_fibres + 8 * (parts.link_fibres.max() > 1)
+        bits = own.link_fibres + (8 if own.link_fibres.max() > 1 else 0)
         state = (
-            int((bits * parts.link_wavelengths.max() / 8 + 24).sum())
-            + 2048 * len(network.nodes)
+            int((bits * own.link_wavelengths.max() / 8 + 24).sum())
+            + 2048 * len(own.network.nodes)
             + (24 + hops) * self.erlangs
             + 32 * carried
             + 4 * min(self.longest, calls)

@@ -1,4 +1,4 @@
-"""A simulation that its caller extends until the answer is plain."""
+"""A simulation that its caller extends until the answer is clear."""
 
 import math
 import time
@@ -11,6 +11,7 @@ from waveplace._base.errors import log
 from waveplace._base.progress import Progress
 from waveplace._base.run import OutOfTimeError, current
 from waveplace._problem import Problem, compiled
+from waveplace._problem.fibre_cut import Remainder
 from waveplace._problem.forecast import Forecast, run_forecast
 from waveplace._simulation.equipment import Equipment
 from waveplace._simulation.intervals import Estimate, Replications, States
@@ -56,11 +57,12 @@ class Trial:
         *,
         calls_by_pair: int = 0,
         at_random: bool = False,
+        after_cut: Remainder | None = None,
     ) -> None:
-        self.problem, self.sizing = problem, Sizing(problem)
+        self.problem, self.sizing = problem, Sizing(problem, after_cut)
         self._threads = self.sizing.threads_that_fit(current().threads, len(cases), calls_by_pair)
-        scene = self.sizing.scene(at_random)
-        self.simulator = _core.Simulator(scene, [x.case for x in cases], seed, calls_by_pair > 0)
+        config = self.sizing.config(at_random)
+        self.simulator = _core.Simulator(config, [x.case for x in cases], seed, calls_by_pair > 0)
         self.replications = Replications(np.zeros(0, np.int64), self.sizing.burst)
         self.blocked = np.zeros((len(cases), 0), np.int64)
         self._findings: list[tuple[Estimate, States]] = []
@@ -102,18 +104,19 @@ class Trial:
         """Lengthen the run, in steps, until the estimate is `enough`, or rests on `most_calls`."""
         if not self.has_estimate:
             self.extend(FEWEST_REPLICATIONS * max(2**11, self.sizing.warm_up), FEWEST_REPLICATIONS)
-        while not enough(estimate := self.estimate()) and self.calls < most_calls:
+        while not enough(self.estimate()) and self.calls < most_calls:
             step = max(self.calls // 2, min(self.calls, 2**18))
             self.extend(math.ceil(min(step, max(most_calls - self.calls, step / 4))))
-        return estimate
+        return self.estimate()
 
 
 def note_two_states(trial: Trial) -> None:
-    for quiet, congested in filter(None, map(trial.states, range(len(trial.blocked)))):
+    states = next(filter(None, map(trial.states, range(len(trial.blocked)))), None)
+    if states:
+        quiet, congested = states
         log.warning(
             f"At {trial.problem.total_load:.4g} Erlangs the network has two states: started empty "
             f"it blocks {quiet.blocking:.3g}, and started full {congested.blocking:.3g}, since "
             "calls on long alternates crowd out others. Intervals cover both, and more calls "
             "will not narrow them. Fewer alternates (--alternates) would steady it."
         )
-        break

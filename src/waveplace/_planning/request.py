@@ -1,0 +1,60 @@
+"""What a plan is asked for, in the form that its stages and the core take."""
+
+import math
+from collections.abc import Hashable, Mapping
+
+from waveplace import _core
+from waveplace._planning.prices import Prices
+from waveplace._planning.set_cover import SetCover
+from waveplace._problem import Problem, compiled
+from waveplace._search.settings import Settings
+
+
+class Request:
+    """The checked arguments of `plan`.
+
+    Attributes:
+        owned: The units at the installed sites, in node order.
+        installed: The positions of those sites.
+        choosable: The positions of the nodes that may become sites.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        target: float | None,
+        k: int | None,
+        settings: Settings,
+        prices: Prices,
+        owned: Mapping[Hashable, int],
+    ) -> None:
+        # Other routes or fibres must not change the traffic, as they would under a peak load.
+        if compiled(problem).options.peak_load is not None:
+            problem = problem.replace(total_load=problem.total_load)
+        self.problem, self.target, self.k = problem, target, k
+        self.settings, self.prices, self.owned = settings, prices, owned
+        self.installed = problem.network._positions(settings.installed, "installed")
+        self.choosable = settings.choosable(problem.network)
+
+    def set_cover(self) -> SetCover:
+        prices, nodes = self.prices, self.problem.network.nodes
+        costs = [prices.of_site(node) + (prices.unit_cost or 0) if prices else 1 for node in nodes]
+        return SetCover(self.choosable, self.installed, costs, self.k)
+
+    def cost_model(self) -> _core.CostModel:
+        network, prices = self.problem.network, self.prices
+        index_of = {link: at for at, link in enumerate(network.links)}
+        opposite = [index_of.get((b, a), -1) for a, b in network.links]
+        return _core.CostModel(
+            candidate_sites=self.choosable,
+            installed=self.installed,
+            owned=[self.owned.get(node, 0) for node in network.nodes],
+            site_price=list(map(prices.of_site, network.nodes)),
+            unit_price=prices.unit_cost or 0,
+            fibre_price=[
+                math.inf if 0 <= opposite[at] < at else prices.of_fibre(network, link)
+                for link, at in index_of.items()
+            ],
+            opposite=opposite,
+            k=-1 if self.k is None else self.k,
+        )

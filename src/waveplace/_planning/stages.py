@@ -1,0 +1,52 @@
+"""The stages of a plan share its time limit, and each hands its best so far to the next."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from waveplace._base.progress import Progress
+from waveplace._base.run import OutOfTimeError, changed, current
+
+
+class Stage(NamedTuple):
+    name: str
+    ends: float  # the share of the time limit by which it must end
+
+
+COVER = Stage("Finding the sites that the reach needs", 0.2)
+SEARCH = Stage("Choosing the equipment", 0.62)
+CHECK = Stage("Checking on fresh calls", 0.88)
+OUTLOOKS = Stage("Finding the capacities", 1)
+
+
+class Stages:
+    """Remembers whether the clock or Ctrl-C stopped any stage."""
+
+    def __init__(self, seconds: float) -> None:
+        self._seconds, self._done = seconds, 0.0
+        self.cut_short = self.interrupted = False
+
+    @contextmanager
+    def running(self, stage: Stage, *, is_vital: bool = False) -> Iterator[None]:
+        """Let the work in the block go on until the stage's time is up, or until Ctrl-C.
+
+        No plan can do without a vital stage, so only a second Ctrl-C stops it.
+        """
+        whole = current()
+        deadline = whole.started + stage.ends * (0 if self.interrupted else self._seconds)
+
+        def report(_: Progress) -> None:
+            spent = whole.seconds_spent / (self._seconds or 1)
+            whole.listener(Progress(stage.name, min(max(spent, self._done), 0.99)))
+
+        try:
+            with changed(deadline=math.inf if is_vital else deadline, listener=report):
+                yield
+        except OutOfTimeError:
+            self.cut_short = True
+        except KeyboardInterrupt:
+            if self.interrupted and is_vital:
+                raise
+            self.cut_short = self.interrupted = True
+        self._done = max(self._done, 0.9 * stage.ends)
