@@ -121,7 +121,7 @@ def test_only_the_cases_whose_load_changes_get_another_identity(path, caplog):
     caplog.clear()
     [row] = wp.Study(networks=path, wavelengths=10, k=0, duplex=True, line_rate=100).run()
     assert row["busiest_link_load"] == pytest.approx(0.3)
-    assert not caplog.text
+    assert "taken for Erlangs" not in caplog.text
 
 
 def test_duplex_says_when_a_stored_network_cannot_tell_what_was_mirrored(caplog):

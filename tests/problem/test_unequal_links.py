@@ -134,7 +134,7 @@ def test_the_flags_repeat_and_explain_themselves():
     assert "two different" in run(f"{start} {a},{b}=2 --link-fibres {a},{b}=3").stderr
 
 
-def test_a_study_takes_them_with_its_network(tmp_path, caplog):
+def test_a_study_takes_them_with_its_network(tmp_path):
     (tmp_path / "links.csv").write_text("source,target\n1,2\n2,3\n")
     (tmp_path / "traffic.csv").write_text("source,target,erlangs\n1,3,1\n")
     entry = 'source = "links.csv", traffic = "traffic.csv", mirror = false'
@@ -147,8 +147,7 @@ def test_a_study_takes_them_with_its_network(tmp_path, caplog):
 
     own = "link_wavelengths = [[1, 2, 4]], link_fibres = [[3, 2, 2]]"
     assert blocking(own) == close([WITH_NONE, WITH_ONE])
-    assert "Write version = 3" in caplog.text
-    assert (tmp_path / "study.jsonl").read_text().count('"version": 3') == 2
+    assert (tmp_path / "study.jsonl").read_text().count('"version": 4') == 2
     assert blocking("link_wavelengths = [[1, 2, 4]]")[0] == close(0.5**3)  # not the journal's
     assert "no link joins" in blocking("link_fibres = [[1, 3, 2]]")[0]
     with pytest.raises(wp.WaveplaceError, match="source, target, count"):

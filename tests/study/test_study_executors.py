@@ -20,7 +20,7 @@ import pytest
 
 import waveplace as wp
 from waveplace import _core
-from waveplace._base.progress import StopFlag
+from waveplace._base.run import changed
 from waveplace._study.processes import Processes
 
 SPAWN = multiprocessing.get_context("spawn")
@@ -39,7 +39,7 @@ class ByPickle(Executor):
 def dying_at_k_1(pool_class):
     class Dying(pool_class):
         def submit(self, function, *arguments):
-            if function.__self__.case.search["k"] == 1:
+            if function.__self__.case.settings["k"] == 1:
                 return super().submit(os._exit, 1)
             return super().submit(function, *arguments)
 
@@ -61,7 +61,7 @@ def alive_at_each_build(monkeypatch):
         counts.append(len(alive))
         return problem
 
-    monkeypatch.setattr("waveplace._study.cases.Problem", build)
+    monkeypatch.setattr("waveplace._study.shared_problem.Problem", build)
     return counts
 
 
@@ -70,7 +70,7 @@ def thread_counts(monkeypatch):
     """The number of threads that each call into the core is given."""
     counts, control = set(), _core.Control
     monkeypatch.setattr(_core, "Control", lambda n, *rest: counts.add(n) or control(n, *rest))
-    monkeypatch.setattr("waveplace._base.limits.usable_cores", lambda: 6)
+    monkeypatch.setattr("waveplace._base.run.usable_cores", lambda: 6)
     return counts
 
 
@@ -167,9 +167,7 @@ def test_something_else_is_no_executor():
 
 def test_a_long_routing_can_be_stopped_without_a_signal():
     grid = wp.Network.from_networkx(nx.grid_2d_graph(35, 35))
-    flag = StopFlag()
-    flag.raised = True
-    with flag.heeded(), pytest.raises(CancelledError):
+    with changed(is_stopped=lambda: True), pytest.raises(CancelledError):
         wp.Problem(grid, 8, peak_load=0.5, routing="balanced")
 
 

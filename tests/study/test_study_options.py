@@ -1,4 +1,4 @@
-"""Studies of networks as they are run: the options that came with version 2 of the formats."""
+"""Studies of networks as they are run: levels, routes, reach, pools and capacity."""
 
 import json
 import math
@@ -86,7 +86,6 @@ def test_a_plans_row_equals_a_direct_plan():
     assert dict(zip(row["converters"], row["pool_sizes"], strict=True)) == plan.pools
     assert (row["simulated"], row["capacity"]) == (plan.blocking, plan.capacity.total_load)
     assert (row["blocking"], row["optimal"]) == (problem.blocking(range(5)), None)
-    assert versions() == [2]
 
 
 def test_a_method_varies_only_the_settings_that_it_uses():
@@ -130,16 +129,9 @@ def versions():
     ],
     ids=str,
 )
-def test_only_a_case_with_a_new_option_has_version_2(option):
+def test_an_option_is_part_of_a_case_only_if_it_is_in_use(option):
     plain = BASE | {"loads": 0.1, "simulate": {"calls": 100}}
     defaults = {"alternates": 0, "duplex": False, "reach": math.inf, "pools": [None]}
     for change in ({}, defaults, option, option):
         assert wp.Study(**plain | change).run("j.jsonl")[0]["error"] is None
-    assert versions() == [1, 2]
-
-
-@pytest.mark.parametrize(("line", "warned"), [("duplex = true", True), ("duplex = false", False)])
-def test_a_file_of_version_1_with_a_new_option_gets_a_notice(line, warned, caplog):
-    Path("s.toml").write_text(f'version = 1\nnetworks = "kanto"\nwavelengths = 3\nk = 1\n{line}')
-    wp.Study.load("s.toml")
-    assert ("Write version = 2" in caplog.text) == warned
+    assert versions() == [4, 4]

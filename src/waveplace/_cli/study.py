@@ -109,13 +109,13 @@ def _executor(
 
 def _print(rows: list[dict[str, Any]], facts: dict[str, Any]) -> None:
     """Settings that all rows share go above the table, to keep it narrow."""
-    from waveplace._study.rows import LATER_SETTINGS, SETTINGS, heading
+    from waveplace._study.rows import OPTIONAL_SETTINGS, SETTINGS, heading
 
     varied = [name for name in SETTINGS if any(row[name] != rows[0][name] for row in rows)]
     shared = [
         name
         for name in SETTINGS
-        if name not in varied and rows[0][name] != LATER_SETTINGS.get(name)
+        if name not in varied and rows[0][name] != OPTIONAL_SETTINGS.get(name)
     ]
     print_facts({heading(name): rows[0][name] for name in shared} | facts)
     figures = [name for name in _FIGURES if any(row[name] is not None for row in rows)]

@@ -3,6 +3,7 @@
 import importlib
 import sys
 from collections.abc import Callable
+from types import ModuleType, SimpleNamespace
 
 _HOMES = {
     "Demands": "_network.demands",
@@ -19,6 +20,10 @@ def with_those_in_pickles(public: Callable[[str], object]) -> Callable[[str], ob
     """Return the package's `__getattr__`, and let the package stand in for its former modules."""
     for module in _FORMER_MODULES:
         sys.modules[f"waveplace.{module}"] = sys.modules["waveplace"]
+    # The first pickles of a study hold these two, of which only the attributes are wanted.
+    for module, kind in {"design": "Design", "sources": "Source"}.items():
+        former = sys.modules[f"waveplace._study.{module}"] = ModuleType(module)
+        setattr(former, kind, SimpleNamespace)
 
     def find(name: str) -> object:
         if name in _HOMES:

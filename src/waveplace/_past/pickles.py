@@ -3,6 +3,7 @@
 from typing import Any
 from weakref import WeakSet
 
+from waveplace._past import studies
 from waveplace._past.options import current_options
 
 _FIRST_OPTIONS = (
@@ -22,6 +23,8 @@ _networks: WeakSet[Any] = WeakSet()
 
 def fields_of(instance: Any, state: dict[str, Any]) -> dict[str, Any]:
     """Return the fields among an object's pickled attributes. The rest were caches."""
+    if type(instance).__name__ == "Study":
+        return studies.pickled_fields(instance, state)
     if type(instance).__name__ == "Network":
         _networks.add(instance)
     if state.get("_bandwidth"):

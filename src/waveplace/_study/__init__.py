@@ -1,4 +1,4 @@
-"""Studies: a design's lists → cases → jobs on an executor → the journal → rows."""
+"""Studies: lists of settings → a grid of cases → jobs on an executor → the journal → rows."""
 
 from waveplace._study.study import Study
 

@@ -1,109 +1,102 @@
-"""The cases of a design, each with an identity that comes from its content, and their problems."""
+"""A study's cases, each with an identity that comes from its content.
 
-import threading
-from collections import deque
-from collections.abc import Callable, Iterator, Mapping
-from functools import partial
+Stored journals depend on every digest here. If one changes, their cases run again.
+"""
+
+import hashlib
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache, partial
 from typing import Any, NamedTuple
-from weakref import WeakValueDictionary
 
-from waveplace._base.plain import digest
-from waveplace._base.progress import Progress
-from waveplace._base.run import changed, current
-from waveplace._past.options import current_options
-from waveplace._problem import Problem, compiled
+import numpy as np
+
+from waveplace._base.plain import digest, plain_label
+from waveplace._network import Network
+from waveplace._network.demands import GBPS_IN
+from waveplace._past import studies
 from waveplace._problem.options import OPTIONS, Options
-from waveplace._study.design import CaseSettings, Design
-from waveplace._study.rows import Outcome, failure
-from waveplace._study.sources import LoadedNetwork
+from waveplace._problem.traffic import offered_traffic
+from waveplace._study.entries import LoadedNetwork
+from waveplace._study.grid import Grid
+from waveplace._study.rows import Settings
+from waveplace._study.shared_problem import SharedProblem
 
 
 class Case(NamedTuple):
     id: str
-    network: str
-    problem: CaseSettings
-    search: CaseSettings
-
-    def settings(self) -> CaseSettings:
-        return {"network": self.network, **self.problem, **self.search}
+    settings: Settings
 
 
-class SharedProblem:
-    """A Problem that is built when its first case starts, and freed after its last.
-
-    Threads share the object itself. Another process gets what it is made of, and keeps one copy.
-    """
-
-    def __init__(self, key: str, loaded: LoadedNetwork, settings: CaseSettings) -> None:
-        self.loaded = loaded
-        self._key = key
-        self._settings = settings
-        self._lock = threading.Lock()
-        self._problem: Problem | None = None
-
-    def get(self) -> Problem:
-        with self._lock:
-            current().report(
-                Progress("")
-            )  # or each waiting thread would begin the abandoned build again
-            if self._problem is None:
-                given = {
-                    x: Options._forms[x].read(self._settings[x])
-                    for x in OPTIONS
-                    if x in self._settings
-                }
-                traffic = self._settings["load"] or self.loaded.traffic
-                loads = self.loaded.network.demands if traffic is None else traffic
-                options = current_options(given | self.loaded.links, getattr(loads, "unit", None))
-                self._problem = Problem(self.loaded.network, traffic=traffic, **options)
-            if compiled(self._problem).has_model:
-                _ = compiled(self._problem).model  # or threads would each make their own
-            return self._problem
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _received, (self._key, self.loaded, self._settings)
+def cases_of(
+    name: str, loaded: LoadedNetwork | Exception, grid: Grid, searches: Sequence[Settings]
+) -> Iterator[tuple[Case, SharedProblem | Exception]]:
+    """Yield one network's cases, each with its problem or with the failure to read the network."""
+    problems: Iterator[tuple[str, Settings, SharedProblem | Exception]]
+    if isinstance(loaded, Exception):
+        problems = ((f"unreadable {name}", settings, loaded) for settings in grid.problems())
+    else:
+        problems = _problems(loaded, grid)
+    for content, settings, problem in problems:
+        key, named = digest([content, settings]), {"network": name, **settings}
+        for search in searches:
+            yield Case(digest([key, search]), named | search), problem
 
 
-_in_use: WeakValueDictionary[str, SharedProblem] = WeakValueDictionary()
-# A worker may drop one case before it receives the next, so something must hold on in between.
-_recent: deque[SharedProblem] = deque(maxlen=2)
+def _problems(loaded: LoadedNetwork, grid: Grid) -> Iterator[tuple[str, Settings, SharedProblem]]:
+    content_of = cache(partial(_content, loaded))
+    # A journal repeats the settings on each line, so digests stand for the lists of links.
+    links = {name: digest(_rows(loaded.network, counts)) for name, counts in loaded.links.items()}
+    for settings in grid.problems():
+        options = {x: Options._forms[x].read(settings[x]) for x in OPTIONS if x in settings}
+        options |= loaded.links | {"traffic": settings["load"] or loaded.traffic}
+        options = studies.migrated(options, loaded.network, grid.migrations)
+        as_listed = "duplex" in settings and not settings["load"]
+        factor = _unit_factor(loaded.network, options)
+        content = content_of("as_built" in settings, as_listed, factor)
+        yield content, settings | links, SharedProblem(loaded, options)
 
 
-def _received(key: str, loaded: LoadedNetwork, settings: CaseSettings) -> SharedProblem:
-    problem = _in_use.setdefault(key, SharedProblem(key, loaded, settings))
-    if problem not in tuple(_recent):
-        _recent.append(problem)
-    return problem
+def _unit_factor(network: Network, options: Mapping[str, Any]) -> float | None:
+    """Return the Gbps in the unit of the traffic's file, if that unit changes the Erlangs."""
+    traffic, rate = options["traffic"], options.get("line_rate")
+    unit = getattr(network.demands if traffic is None else traffic, "unit", None)
+    if unit is None or options["peak_load"] or options.get("total_load"):
+        return None
+    if options.get("elastic"):
+        return GBPS_IN[unit]
+    return rate / (rate / GBPS_IN[unit]) if rate and unit != "Gbps" else None  # its rounding counts
 
 
-def _bearing(settings: CaseSettings) -> tuple[object, ...]:
-    """Return what a fingerprint can depend on, so that cases share the work of making it."""
-    return *(name for name, value in settings.items() if value), settings.get("line_rate")
+def _content(loaded: LoadedNetwork, as_built: bool, as_listed: bool, factor: float | None) -> str:
+    """Digest all of a network and its traffic that can change a result: no name, path or notice."""
+    network, candidates = loaded.network, loaded.candidates
+    content = {
+        "nodes": plain_label(network.nodes),
+        "links": network._link_ends.tolist(),
+        "lengths": _rows(network, network.lengths),
+        "coordinates": sorted((network._position(x), *xy) for x, xy in network.coordinates.items()),
+        "geographic": bool(network.geographic),
+        "junctions": network._positions(network.junctions, "junctions"),
+        "traffic": _traffic(network, offered_traffic(network, loaded.traffic, as_listed)),
+        "candidates": None if candidates is None else network._positions(candidates, "candidates"),
+        "installed": network._positions(loaded.installed or (), "installed"),
+    }
+    if as_built:
+        content["link_wavelengths"] = _rows(network, network.link_wavelengths)
+        content["link_fibres"] = _rows(network, network.link_fibres)
+    if factor:
+        content["conversion"] = factor
+    for name, values in {"installed": loaded.installed, "site_cost": loaded.site_cost}.items():
+        if isinstance(values, dict):
+            content[f"{name} by site"] = sorted((network._position(x), values[x]) for x in values)
+    return digest(content)
 
 
-def cases(
-    design: Design, fingerprints: Mapping[str, str], notify: Callable[[str, str], None]
-) -> Iterator[tuple[Case, SharedProblem | Outcome]]:
-    """Yield each case with its problem, or with the failure to read its network.
+def _traffic(network: Network, traffic: Any) -> object:
+    if isinstance(traffic, np.ndarray):
+        return hashlib.sha256(traffic.astype("<f8").tobytes()).hexdigest()
+    return traffic if isinstance(traffic, float) else _rows(network, traffic or {})
 
-    Networks are read one by one, as their turn comes, and a problem's cases come together.
-    `notify` is given a network's name with each notice that reading it raises.
-    """
-    searches = list(design.searches(fingerprints))
-    for source in design.sources:
-        contents: dict[tuple[object, ...], str] = {}
-        try:
-            with changed(notify=partial(notify, source.name)):
-                loaded = source.read(design.folder)
-                for settings in design.problems():
-                    if (bearing := _bearing(settings)) not in contents:
-                        contents[bearing] = loaded.fingerprint(settings)
-            links, unreadable = loaded.link_digests(), None
-        except Exception as error:  # whatever it is, the other networks go on
-            contents, links, unreadable = {}, {}, failure(error)
-        for settings in design.problems():
-            content = contents.get(_bearing(settings), f"unreadable {source.name}")
-            key = digest([content, settings | links])
-            problem = unreadable or SharedProblem(key, loaded, settings)
-            for search in searches:
-                yield Case(digest([key, search]), source.name, settings | links, search), problem
+
+def _rows(network: Network, by_pair: Mapping[Any, Any]) -> list[tuple[Any, ...]]:
+    return sorted((*map(network._position, pair), value) for pair, value in by_pair.items())

@@ -3,6 +3,7 @@
 import logging
 import pickle
 import pkgutil
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future
 from contextlib import contextmanager
@@ -14,6 +15,7 @@ from waveplace._version import __version__
 T = TypeVar("T")
 
 _SECONDS_TO_CONNECT = 10
+_SECONDS_BETWEEN_COUNTS = 2.0
 # A call that any Python can unpickle, with or without waveplace.
 _ASK_RELEASE = (pkgutil.resolve_name, "waveplace:__version__")
 
@@ -56,6 +58,8 @@ class Cluster(Executor):
     def __init__(self, executor: Any) -> None:
         self._executor, self._client = executor, executor._client
         self._checked: set[str] = set()
+        self._threads = 0
+        self._next_count = 0.0
 
     def submit(self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
         # A worker dies of a task that it cannot unpickle, and one may join between two checks.
@@ -66,8 +70,10 @@ class Cluster(Executor):
         )
         return future
 
-    def checked_threads(self) -> int:
+    def threads(self, *, afresh: bool = False) -> int:
         """Count the workers' threads, and check the release on each machine that is new."""
+        if not afresh and time.monotonic() < self._next_count:
+            return self._threads
         threads: dict[str, int] = self._client.nthreads()
         if not self._checked:
             address = self._client.scheduler.address
@@ -78,9 +84,12 @@ class Cluster(Executor):
             self._check("scheduler", {address: release})
             if not threads:
                 log.warning(f"Waiting for workers. Start them with: dask worker {address}")
-        if new := list(threads.keys() - self._checked):
+        new = list(threads.keys() - self._checked)
+        if new:
             self._check("worker", self._client.run(*_ASK_RELEASE, workers=new, on_error="return"))
-        return sum(threads.values())
+        self._threads = sum(threads.values())
+        self._next_count = time.monotonic() + _SECONDS_BETWEEN_COUNTS
+        return self._threads
 
     def _check(self, role: str, releases: dict[str, object]) -> None:
         """Any other answer than these comes from a worker that has just left."""

@@ -5,8 +5,6 @@ import sys
 import traceback
 from collections.abc import Callable, Collection
 from contextlib import ExitStack, suppress
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
 from waveplace._base.errors import WaveplaceError
@@ -43,25 +41,24 @@ class Function:
                 return pickle.loads(why)
             except Exception as error:
                 why = str(error)
-        cure = "Define it at the top of a module that every worker can import"
-        if not find_spec("cloudpickle"):
-            cure += ", or pip install cloudpickle"
-        raise WaveplaceError(f"The method {name} cannot be sent to a worker ({why}). {cure}.")
+        raise WaveplaceError(
+            f"The method {name} cannot be sent to a worker ({why}). "
+            "Define it at the top of a module that every worker can import."
+        )
 
 
 def _packed(function: Callable[..., Any], modules: Collection[str]) -> bytes | str:
     """Return the function as bytes for another process, or else why it cannot be sent."""
-    pickler: Any = pickle
-    if find_spec("cloudpickle"):  # it comes with Dask, and also takes lambdas
-        pickler = import_module("cloudpickle")
-        # Send the code itself: a worker may have imported the user's modules before an edit.
-        with suppress(Exception), ExitStack() as undo:
-            for name in (sys.modules.keys() & modules) - pickler.list_registry_pickle_by_value():
-                pickler.register_pickle_by_value(sys.modules[name])
-                undo.callback(pickler.unregister_pickle_by_value, sys.modules[name])
-            return bytes(pickler.dumps(function))
-    try:
-        return bytes(pickler.dumps(function))
+    import cloudpickle
+
+    # Send the code itself: a worker may have imported the user's modules before an edit.
+    with suppress(Exception), ExitStack() as undo:
+        for name in (sys.modules.keys() & modules) - cloudpickle.list_registry_pickle_by_value():
+            cloudpickle.register_pickle_by_value(sys.modules[name])
+            undo.callback(cloudpickle.unregister_pickle_by_value, sys.modules[name])
+        return bytes(cloudpickle.dumps(function))
+    try:  # a module that holds a lock, say, can only be imported
+        return bytes(cloudpickle.dumps(function))
     except Exception as error:  # whatever it holds may raise anything
         return str(error)
 

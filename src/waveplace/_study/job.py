@@ -1,8 +1,7 @@
 """The work of one case, wherever it runs."""
 
-from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any
 
 from waveplace._answers.remarks import on_encoding
 from waveplace._answers.solve import solve
@@ -10,25 +9,22 @@ from waveplace._base.errors import WaveplaceError, log
 from waveplace._base.plain import plain_label, restored_label
 from waveplace._base.run import changed
 from waveplace._problem import Problem, compiled, forecast_of, with_routes
-from waveplace._search.own_method import OwnMethod
+from waveplace._search.own_method import Method, OwnMethod
 from waveplace._search.settings import GAParams, checked_settings
-from waveplace._study.cases import Case, SharedProblem
-from waveplace._study.design import version_for
+from waveplace._study.cases import Case
 from waveplace._study.functions import Function, place_of
-from waveplace._study.rows import PRICES, Outcome, failure, outcome_of
+from waveplace._study.rows import (
+    NO_OUTCOME,
+    OPTIONAL_SETTINGS,
+    PRICES,
+    Outcome,
+    failure,
+    outcome_among,
+)
+from waveplace._study.shared_problem import SharedProblem
 from waveplace._version import __version__
 
-_PLAN_COLUMNS = (
-    "converters",
-    "forecast",
-    "meets",
-    "verdict",
-    "runtime",
-    "cut_short",
-    "by_forecast",
-    "cost",
-    "conversion",
-)
+_PLAN_COLUMNS = ("converters", "conversion", "cost", "meets", "verdict", "by_forecast", "forecast")
 _RULES_OF_THUMB = ("traffic", "degree", "random")
 _OVERLOADED = (
     "Some cases overload a link, so the paper's model gives them no Γ. Their converters were "
@@ -37,152 +33,110 @@ _OVERLOADED = (
 )
 
 
-class Report(NamedTuple):
-    """What a job sends back. Only a job in another process keeps its notices until then."""
-
-    outcome: Outcome
-    notices: list[str]
-
-
 class Job:
     """It holds its network and traffic, so a worker needs no files."""
 
-    def __init__(
-        self,
-        case: Case,
-        problem: SharedProblem,
-        function: Function | None,
-        notify: Callable[[str], None],
-    ) -> None:
+    def __init__(self, case: Case, problem: SharedProblem, function: Function | None) -> None:
         self.case = case
-        self.problem = problem
+        self.is_stopped = False  # set it to end the job soon, if that runs in this process
+        self._settings = OPTIONAL_SETTINGS | case.settings
+        self._has_calls = self._settings["simulate"] or "with_capacity" in self._settings
+        self._shared = problem
         self._function = function
-        self._notify: Callable[[str], None] | None = notify
         self._release = __version__
-        self._is_abandoned = False
 
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_notify": None}
-
-    def run(self, threads: int) -> Report:
+    def run(self, threads: int) -> tuple[Outcome, list[str]]:
+        """Return the outcome, and the notices that came up."""
         if self._release != __version__:
             raise WaveplaceError(
                 f"The study runs waveplace {self._release}, and its worker has {__version__}. "
                 "Install the same release on every machine."
             )
         notices: list[str] = []
-        try:
-            notify = self._notify or notices.append
-            with changed(
-                thread_limit=threads, is_stopped=lambda: self._is_abandoned, notify=notify
-            ):
-                return Report(outcome_of(self._measure()), notices)
-        except (Exception, SystemExit) as error:  # whatever it is, the other cases go on
-            return Report(failure(error, place_of(error) if self._function else ""), notices)
+        with changed(
+            thread_limit=threads, is_stopped=lambda: self.is_stopped, notify=notices.append
+        ):
+            try:
+                return NO_OUTCOME | outcome_among(self._measure()), notices
+            except (Exception, SystemExit) as error:  # whatever it is, the other cases go on
+                return failure(error, place_of(error) if self._function else ""), notices
 
-    def abandon(self) -> None:
-        """Make it end soon, if it runs in this process."""
-        self._is_abandoned = True
-
-    def complete(self, outcome: Outcome) -> None:
-        """Add the forecast to a finished case of version 0.1, which had none."""
-        if outcome["forecast"] is None and version_for(self.case.settings()) == 1:
-            with changed(notify=self._notify), suppress(WaveplaceError):
-                converters: Any = restored_label(outcome["converters"])
-                outcome |= _forecast(self.problem.get(), converters)
-
-    def _measure(self) -> dict[str, Any]:
-        problem, search = self.problem.get(), self.case.search
-        found = self._plan(problem) if search["method"] == "plan" else self._solve(problem)
-        has_reach = problem.reach or problem.elastic
-        if has_reach and "out_of_reach" not in found:
-            found["out_of_reach"] = len(problem.out_of_reach(found["converters"]))
+    def _measure(self) -> Outcome:
+        problem = self._shared.get()
+        if self._settings["method"] == "plan":
+            found = self._plan(problem)
+        else:
+            found = self._by_rule_of_thumb(problem) if problem.elastic else self._solve(problem)
+            if self._has_calls:
+                self._add_calls(problem, found)
+            if problem.reach or problem.elastic:
+                found["out_of_reach"] = len(problem.out_of_reach(found["converters"]))
         if problem.elastic and found.get("capacity") is not None:
             found["capacity_gbps"] = found["capacity"] * problem.elastic.mean_rate
-        return found | {
-            "converters": plain_label(found["converters"]),
-            "busiest_link_load": problem.peak_load,
-            "out_of_reach": has_reach and found["out_of_reach"],
-        }
+        found["busiest_link_load"] = problem.peak_load
+        return found | {"converters": plain_label(found["converters"])}
 
-    def _solve(self, problem: Problem) -> dict[str, Any]:
-        search = self.case.search
-        has_calls = search["simulate"] or "with_capacity" in search
-        if problem.elastic:
-            return self._with_calls(problem, self._by_rule_of_thumb(problem, has_calls))
+    def _solve(self, problem: Problem) -> Outcome:
         searched = problem
-        if has_calls and problem.peak_load >= 1:  # Γ refuses it, but calls can be simulated
+        if self._has_calls and problem.peak_load >= 1:  # Γ refuses it, but calls can be simulated
             from waveplace._planning.starts import within_model
 
             searched = within_model(problem)
             log.warning(_OVERLOADED, searched.peak_load)
-        ga = search["ga"] and GAParams(**search["ga"])
-        method = self._own_method(problem) or search["method"]
-        result = solve(searched, self._k(), method, ga=ga, **self._search_options())
+        ga = self._settings["ga"] and GAParams(**self._settings["ga"])
+        result = solve(searched, self._k(), self._method(problem), ga=ga, **self._search_options())
         for remark in on_encoding([result]):
             log.warning(remark)
-        found = result._values() | _forecast(problem, result.converters)
-        if searched is not problem:
-            found |= dict.fromkeys(("blocking", "lower_bound", "optimal"))
-        return self._with_calls(problem, found) if has_calls else found
+        found = _columns(result, "converters", "evaluations", "runtime", "cut_short")
+        if searched is problem:
+            found |= _columns(result, "blocking", "lower_bound", "optimal")
+        return found | _forecast(problem, result.converters)
 
-    def _by_rule_of_thumb(self, problem: Problem, has_calls: bool) -> dict[str, Any]:
+    def _by_rule_of_thumb(self, problem: Problem) -> Outcome:
         """Choose sites for elastic calls, if that needs no Γ."""
-        method, k = self.case.search["method"], self.case.search["k"]
-        rule = self._own_method(problem) or (method if method in _RULES_OF_THUMB else None)
-        if not has_calls or not (rule or k in (0, "all")):
+        method = self._method(problem)
+        is_rule = self._function or method in _RULES_OF_THUMB
+        if not self._has_calls or not (is_rule or self._settings["k"] in (0, "all")):
             raise WaveplaceError(
                 'Γ belongs to the fixed grid. For elastic calls, use method "plan" with k; or, '
                 f"with simulate or capacity, the methods {', '.join(_RULES_OF_THUMB)}, "
                 'a function of your own, or k = 0 or "all".'
             )
-        method = rule or "degree"  # there is no choice to make
+        method = method if is_rule else "degree"  # there is no choice to make
         same_routes = with_routes(problem, elastic=None, gbps=False, peak_load=0.5)
         result = solve(same_routes, self._k(), method, **self._search_options())
         return {"converters": result.converters, "runtime": result.runtime, "cut_short": False}
 
-    def _own_method(self, problem: Problem) -> OwnMethod | None:
-        """It gets the case's own problem, even where the search must score by another."""
-        if self._function is None:
-            return None
-        name = self.case.search["method"]
-        method = OwnMethod.of(self._function.here(name), name)
-        method.problem = problem
-        return method
-
-    def _with_calls(self, problem: Problem, found: dict[str, Any]) -> dict[str, Any]:
+    def _add_calls(self, problem: Problem, found: Outcome) -> None:
         # These import SciPy, which other studies need not wait for.
         from waveplace._planning.capacity import capacity
         from waveplace._simulation import simulate
 
-        search, converters = self.case.search, found["converters"]
-        calls = {"pools": search.get("pools"), "seed": search["seed"]}
-        calls["conversion"] = search.get("conversion", "sparing")
-        if search["simulate"]:
-            run = simulate(problem, converters, **search["simulate"], **calls)
+        given = self._settings
+        equipment = {name: (given | found)[name] for name in ("converters", "pools", "conversion")}
+        if given["simulate"]:
+            run = simulate(problem, **equipment, seed=given["seed"], **given["simulate"])
             found |= _estimate("simulated", run.blocking, run.interval)
             found["bandwidth_blocking"] = run.bandwidth_blocking if problem.elastic else None
-        if "with_capacity" in search:
-            limit = search["time_limit"]
-            most = capacity(problem, converters, search["target"], time_limit=limit, **calls)
+        if "with_capacity" in given:
+            asked = {name: given[name] for name in ("target", "seed", "time_limit")}
+            most = capacity(problem, **equipment, **asked)
             found |= _estimate("capacity", most.total_load, most.interval)
             found["cut_short"] |= most.cut_short
-        return found
 
-    def _plan(self, problem: Problem) -> dict[str, Any]:
+    def _plan(self, problem: Problem) -> Outcome:
         from waveplace._answers.plan import plan
 
-        search = self.case.search
-        asked = {name: search.get(name) for name in ("target", *PRICES)} | self._search_options()
-        asked["site_cost"] = self.problem.loaded.site_cost or asked["site_cost"]
-        found = plan(problem, k=self._k(), **asked)
+        asked = {name: self._settings[name] for name in ("target", *PRICES)}
+        asked["site_cost"] = self._shared.loaded.site_cost or asked["site_cost"]
+        found = plan(problem, k=self._k(), **asked, **self._search_options())
         most, pools, built = found.capacity, found.pools, found.upgraded
-        has_forecast = found.forecast is not None
+        has_forecast = found.forecast is not None and not found.cut_short
         return {
-            **(_forecast(built, found.converters) if has_forecast and not found.cut_short else {}),
-            **{name: getattr(found, name) for name in _PLAN_COLUMNS},
+            **(_forecast(built, found.converters) if has_forecast else {}),
+            **_columns(found, *_PLAN_COLUMNS, "runtime", "cut_short"),
             "blocking": built.blocking(found.converters) if compiled(built).has_model else None,
-            "out_of_reach": len(found.out_of_reach),
+            "out_of_reach": len(found.out_of_reach) if problem.reach or problem.elastic else None,
             "units_to_buy": sum(found.to_buy.values()),
             "fibres_added": sum(found.fibres.values()),
             "pool_sizes": None if pools is None else [pools[site] for site in found.converters],
@@ -190,29 +144,44 @@ class Job:
             **(_estimate("capacity", most.total_load, most.interval) if most else {}),
         }
 
+    def _method(self, problem: Problem) -> Method:
+        """A user's function gets the case's own problem, even if the search scores by another."""
+        name: str = self._settings["method"]
+        if self._function is None:
+            return name
+        method = OwnMethod.of(self._function.here(name), name)
+        method.problem = problem
+        return method
+
     def _k(self) -> Any:
-        network, _, candidates, installed, *_ = self.problem.loaded
-        if (k := self.case.search["k"]) != "all":
-            return k
-        settings = checked_settings(network, candidates=candidates, installed=installed)
-        return len(settings.choosable(network))
+        if self._settings["k"] != "all":
+            return self._settings["k"]
+        network = self._shared.loaded.network
+        return len(checked_settings(network, **self._search_options()).choosable(network))
 
     def _search_options(self) -> dict[str, Any]:
-        return {
-            "seed": self.case.search["seed"],
-            "time_limit": self.case.search["time_limit"],
-            "candidates": self.problem.loaded.candidates,
-            "installed": self.problem.loaded.installed,
-        }
+        sites = _columns(self._shared.loaded, "candidates", "installed")
+        return sites | {name: self._settings[name] for name in ("seed", "time_limit")}
 
 
-def _forecast(problem: Problem, converters: Any) -> dict[str, Any]:
+def add_forecast(outcome: Outcome, problem: SharedProblem) -> None:
+    """Give a finished case its forecast, if the journal has no such column."""
+    if "forecast" not in outcome:
+        with suppress(WaveplaceError):
+            outcome |= _forecast(problem.get(), restored_label(outcome["converters"]))
+
+
+def _columns(value: object, *names: str) -> Outcome:
+    return {name: getattr(value, name) for name in names}
+
+
+def _forecast(problem: Problem, converters: Any) -> Outcome:
     found = forecast_of(problem, converters)
     if found.doubt:
         log.warning(found.doubt)
     return {"forecast": found.blocking, "forecast_unsure": bool(found.doubt)}
 
 
-def _estimate(column: str, value: float, interval: tuple[float, float] | None) -> dict[str, Any]:
+def _estimate(column: str, value: float, interval: tuple[float, float] | None) -> Outcome:
     low, high = interval or (None, None)
     return {column: value, f"{column}_low": low, f"{column}_high": high}

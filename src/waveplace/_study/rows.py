@@ -8,54 +8,40 @@ from typing import Any, TypeAlias
 
 from waveplace._base.errors import WaveplaceError
 from waveplace._base.paths import as_path, format_of, require_writable, write_atomically
-from waveplace._base.plain import restored_label
+from waveplace._base.plain import Document, restored_label
 from waveplace._base.tables import csv_text, joined
+from waveplace._problem import Elastic
 from waveplace._problem.options import OPTIONS
 from waveplace._search.settings import GAParams
-from waveplace._study.calls import described
 
-Row: TypeAlias = dict[str, Any]
+Settings: TypeAlias = dict[str, Any]  # of a case
 Outcome: TypeAlias = dict[str, Any]
+Row: TypeAlias = dict[str, Any]
 
-_FIRST_SETTINGS = ("network", "wavelengths", "load", "peak_load", "routing", "k", "method", "seed")
+_OPTIONS = [name for name, option in OPTIONS.items() if option.axis]
+_MAIN_SETTINGS = ("network", "wavelengths", "load", "peak_load", "routing", "k", "method", "seed")
 PRICES = ("site_cost", "unit_cost", "fibre_cost")
-
-
-def _axes_of(*names: str) -> dict[str, object]:
-    return {name: OPTIONS[name].default for name in names}
-
-
-# The settings that later versions of the formats brought, and their values when not in use.
-LATER_SETTINGS = {
-    **_axes_of("total_load", "line_rate", "alternates", "duplex", "reach"),
-    **dict.fromkeys(("pools", "target")),
-    **_axes_of("as_built", "elastic", "gbps"),
-    "conversion": "sparing",
+# In the order in which rows run through them.
+PROBLEM_SETTINGS = tuple(dict.fromkeys(["wavelengths", "load", *_OPTIONS]))
+# The settings that a case has only if it uses them, and their values otherwise.
+OPTIONAL_SETTINGS: Settings = {
+    **{name: OPTIONS[name].default for name in _OPTIONS if name not in _MAIN_SETTINGS},
+    **{"pools": None, "target": None, "conversion": "sparing"},
     **dict.fromkeys(PRICES),
 }
-SETTINGS = (*_FIRST_SETTINGS, "ga", *LATER_SETTINGS)
-_FIRST_OUTCOME = (
+SETTINGS = (*_MAIN_SETTINGS, "ga", *OPTIONAL_SETTINGS)
+# Programs may read the CSV file by position, so add only at the end. Other settings follow these.
+_ORDER = (
+    *_MAIN_SETTINGS,
     *("blocking", "lower_bound", "optimal", "converters", "evaluations", "runtime", "cut_short"),
-    *("busiest_link_load", "simulated", "simulated_low", "simulated_high", "error"),
+    *("busiest_link_load", "simulated", "simulated_low", "simulated_high", "error", "case"),
+    *("forecast", "out_of_reach", "capacity", "capacity_low", "capacity_high", "meets", "verdict"),
+    *("pool_sizes", "total_load", "line_rate", "alternates", "duplex", "reach", "pools", "target"),
+    *("as_built", "elastic", "gbps", "conversion", *PRICES, "ga", "bandwidth_blocking"),
+    *("capacity_gbps", "by_forecast", "cost", "units_to_buy", "fibres_added", "forecast_unsure"),
 )
-_LATER_OUTCOME = (
-    *("forecast", "out_of_reach", "capacity", "capacity_low", "capacity_high"),
-    *("meets", "verdict", "pool_sizes"),
-)
-_LATEST_OUTCOME = (
-    *("bandwidth_blocking", "capacity_gbps", "by_forecast", "cost", "units_to_buy"),
-    *("fibres_added", "forecast_unsure"),
-)
-# New columns go at the end, for programs that read the CSV file by position.
-COLUMNS = (
-    *_FIRST_SETTINGS,
-    *_FIRST_OUTCOME,
-    "case",
-    *_LATER_OUTCOME,
-    *LATER_SETTINGS,
-    "ga",
-    *_LATEST_OUTCOME,
-)
+COLUMNS = tuple(dict.fromkeys([*_ORDER, *SETTINGS]))
+NO_OUTCOME: Outcome = {name: None for name in COLUMNS if name not in (*SETTINGS, "case")}
 _LISTS = ("converters", "pool_sizes")
 _HEADINGS = {
     "wavelengths": "F",
@@ -73,28 +59,39 @@ def heading(column: str) -> str:
     return _HEADINGS.get(column) or column.replace("_", " ").capitalize()
 
 
-def outcome_of(values: Mapping[str, Any]) -> Outcome:
-    """Pick the outcome's columns. Those without a value are None."""
-    chosen = values.keys() & {"conversion"}  # by a plan
-    columns = *_FIRST_OUTCOME, *_LATER_OUTCOME, *_LATEST_OUTCOME, *chosen
-    return {column: values.get(column) for column in columns}
+def outcome_among(values: Mapping[str, Any]) -> Outcome:
+    """A plan chooses its own rule of conversion, so that can be an outcome too."""
+    return {name: values[name] for name in (*NO_OUTCOME, "conversion") if name in values}
 
 
 def failure(error: BaseException, place: str = "") -> Outcome:
     kind = "" if isinstance(error, WaveplaceError) else f"{type(error).__name__}: "
-    return outcome_of({"error": f"{kind}{error}{place}"})
+    return NO_OUTCOME | {"error": f"{kind}{error}{place}"}
 
 
 def row_of(values: Mapping[str, Any]) -> Row:
     """Make a row of a case's settings and outcome, as a journal holds them."""
-    row = {column: values.get(column, LATER_SETTINGS.get(column)) for column in COLUMNS}
+    row = {column: values.get(column, OPTIONAL_SETTINGS.get(column)) for column in COLUMNS}
     if row["elastic"]:
-        row["elastic"] = described(row["elastic"])
+        row["elastic"] = _elastic_in_words(row["elastic"])
     if row["ga"]:
-        usual = vars(GAParams())
+        usual = GAParams()._members()
         changes = (f"{name}={x}" for name, x in row["ga"].items() if x != usual[name])
         row["ga"] = ", ".join(changes) or "default"
     return row | {column: restored_label(row[column]) for column in _LISTS}
+
+
+def _elastic_in_words(saved: Document) -> str:
+    """Name the rates, and whatever else differs from the defaults."""
+    calls, usual = Elastic._from_members(saved), Elastic()._members()
+    words = [str(calls)]
+    if len(set(calls.rates.values())) > 1:
+        words.append("shares=" + ":".join(f"{share:g}" for share in calls.rates.values()))
+    if saved["modulations"] != usual["modulations"]:
+        reach = (f"{x.modulation} {x.reach:g}" for x in calls._formats(max(calls.rates)))
+        words.append(f"modulations={'/'.join(reach)}")
+    words += (f"{x}={saved[x]:g}" for x in ("guard", "slot_width") if saved[x] != usual[x])
+    return ", ".join(words)
 
 
 def check_table_path(path: Path, journal: Path) -> None:
@@ -117,7 +114,7 @@ def write_table(path: Path, rows: Iterable[Row]) -> None:
 
 
 def _is_a_table(path: Path) -> bool:
-    header = ",".join(_FIRST_SETTINGS).encode()
+    header = ",".join(_MAIN_SETTINGS).encode()
     with suppress(OSError), path.open("rb") as file:
         return file.read(len(header)) in (header, b"")
     return False

@@ -1,51 +1,43 @@
-"""`Study`, and the TOML file that holds its arguments."""
+"""`Study`, whose fields are its keywords and the keys of its file."""
 
-from __future__ import annotations
-
-import inspect
 import os
-import re
-import tomllib
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
+from dataclasses import field
+from functools import cached_property
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Annotated, Any, TypeAlias, TypeVar
 
-from waveplace._base.checks import table_of, whole_number
-from waveplace._base.errors import WaveplaceError, counted, log, public
-from waveplace._base.paths import as_path
-from waveplace._base.progress import ProgressOption, listening
-from waveplace._base.run import checked_threads, current
+from waveplace._base.checks import from_per_cent, positive_number, real_number, switch
+from waveplace._base.errors import WaveplaceError, counted, public
+from waveplace._base.paths import FilePath, as_path
+from waveplace._base.progress import ProgressOption
+from waveplace._base.run import running
 from waveplace._network import Network
-from waveplace._past.documents import FORMAT_VERSION
 from waveplace._problem import Elastic
-from waveplace._readers.reading import Reading, at
-from waveplace._readers.syntax.files import read_bytes
-from waveplace._readers.syntax.limits import check_depth
-from waveplace._readers.syntax.text import decode
+from waveplace._readers.reading import at
+from waveplace._records.declared import Declared, Form
+from waveplace._records.forms import optional
 from waveplace._search.own_method import Method
 from waveplace._search.settings import GAParams
-from waveplace._study.design import Design, released_arguments
+from waveplace._study import axes
+from waveplace._study.axes import Axis, axis, option
+from waveplace._study.entries import checked_entries
+from waveplace._study.grid import Grid
 from waveplace._study.journal import open_journal
 from waveplace._study.run import Run
+from waveplace._study.study_file import read_arguments
 
-NetworkEntry: TypeAlias = Network | str | os.PathLike[str] | Mapping[str, Any]
-GASettings: TypeAlias = GAParams | Mapping[str, Any]
-Calls: TypeAlias = Elastic | bool | str | os.PathLike[str] | Mapping[str, Any] | None
-WholeNumbers: TypeAlias = int | str | Iterable[int | str]
-
-
-_KEY_PART = re.compile(r"""\.[ \t]*[\w"'-]""")
-_HINTS = {
-    r"[\u2018-\u201f]": 'Use plain quotes: "kanto".',
-    r"[^\S \t]": "The line holds a special space, as web pages have. Type its spaces again.",
-    r'"[^"]*\\': "In a path, write / in place of \\.",
-}
-_GENERAL_HINT = 'Write each setting once, as k = [2, 5] or methods = ["ga"], with text in quotes.'
+T = TypeVar("T")
+Some: TypeAlias = T | Iterable[T]
+Table: TypeAlias = Mapping[str, Any]
+Numbers: TypeAlias = Some[float | None]
+Counts: TypeAlias = Some[int | str]
+Calls: TypeAlias = Some[Elastic | bool | FilePath | Table | None]
 
 
 @public
-class Study:
+class Study(Declared):
     """Every combination of some networks and settings. Each combination is called a case.
 
     One value may stand for a list of one, and "1-30" for a range of whole numbers.
@@ -62,7 +54,7 @@ class Study:
         loads: Erlangs per ordered pair, for uniform traffic.
         peak_loads: Instead, loads per wavelength on the busiest link, to scale the traffic to.
         total_loads: Instead, Erlangs that all pairs together offer, to scale the traffic to.
-        line_rate: The Gbps that a wavelength carries, if the traffic is in Gbps.
+        line_rate: The Gbps that a wavelength carries, if the traffic is in bit rates.
         routings: Names of routings, as for `Problem`.
         alternates: How many further routes each pair may try.
         duplex: Whether a call holds its wavelength in both directions.
@@ -96,40 +88,47 @@ class Study:
         [0, 1, 2]
     """
 
-    def __init__(
-        self,
-        *,
-        networks: NetworkEntry | Iterable[NetworkEntry],
-        wavelengths: WholeNumbers,
-        k: WholeNumbers | None = None,
-        loads: float | Iterable[float] | None = None,
-        peak_loads: float | Iterable[float] | None = None,
-        total_loads: float | Iterable[float] | None = None,
-        line_rate: float | Iterable[float] | None = None,
-        routings: str | Iterable[str] = "hops",
-        alternates: WholeNumbers = 0,
-        duplex: bool | Iterable[bool] = False,
-        reach: float | Iterable[float | None] | None = None,
-        as_built: bool | Iterable[bool] = False,
-        elastic: Calls | Iterable[Calls] = None,
-        gbps: bool | Iterable[bool] = False,
-        methods: Method | Iterable[Method] = "auto",
-        seeds: WholeNumbers = 0,
-        time_limit: float | None = None,
-        ga: GASettings | Iterable[GASettings] | None = None,
-        simulate: bool | Mapping[str, Any] = False,
-        pools: int | str | Iterable[float | str | None] | None = None,
-        conversion: str | Iterable[str] = "sparing",
-        capacity: bool = False,
-        targets: float | Iterable[float] | None = None,
-        site_cost: float | Iterable[float] | None = None,
-        unit_cost: float | Iterable[float] | None = None,
-        fibre_cost: float | Iterable[float] | None = None,
-    ) -> None:
-        self._design = Design(locals(), Path.cwd())
+    networks: Annotated[Some[Network | FilePath | Table], axes.AS_GIVEN]
+    wavelengths: Annotated[Counts, option("wavelengths")]
+    k: Annotated[Counts | None, axes.K] = None
+    loads: Annotated[Numbers, axis("load", optional(positive_number))] = None
+    peak_loads: Annotated[Some[float | str | None], option("peak_load", from_per_cent)] = None
+    total_loads: Annotated[Numbers, option("total_load")] = None
+    line_rate: Annotated[Numbers, option("line_rate")] = None
+    routings: Annotated[Some[str], option("routing")] = "hops"
+    alternates: Annotated[Counts, option("alternates")] = 0
+    duplex: Annotated[Some[bool], option("duplex")] = False
+    reach: Annotated[Numbers, option("reach", axes.none_if_unlimited)] = None
+    as_built: Annotated[Some[bool], option("as_built")] = False
+    elastic: Annotated[Calls, option("elastic")] = None
+    gbps: Annotated[Some[bool], option("gbps")] = False
+    methods: Annotated[Some[Method], axes.METHOD] = "auto"
+    seeds: Annotated[Counts, axes.SEED] = 0
+    time_limit: Annotated[float | None, axes.TIME_LIMIT] = None
+    ga: Annotated[Some[GAParams | Table] | None, axes.GA] = None
+    simulate: Annotated[bool | Table, axes.SIMULATE] = False
+    pools: Annotated[Some[float | str | None], axes.POOLS] = None
+    conversion: Annotated[Some[str], axes.CONVERSION] = "sparing"
+    capacity: Annotated[bool, Form(switch)] = False
+    targets: Annotated[Some[float | str | None], axes.TARGET] = None
+    site_cost: Annotated[Numbers, axis("site_cost", optional(real_number))] = None
+    unit_cost: Annotated[Numbers, axis("unit_cost", optional(real_number))] = None
+    fibre_cost: Annotated[Numbers, axis("fibre_cost", optional(real_number))] = None
+    _folder: Annotated[Path, axes.FOLDER] = field(default_factory=Path.cwd)  # of relative paths
+    _migrations: Annotated[tuple[str, ...], axes.AS_GIVEN] = ()  # which wait for the networks
+
+    # A study may hold arrays and functions, which have no equality to go by.
+    __eq__ = object.__eq__
+    __hash__ = object.__hash__
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "networks", checked_entries(self.networks, self._folder))
+        object.__setattr__(self, "elastic", axes.loaded_calls(self.elastic, self._folder))
+        super().__post_init__()
+        self._grid.check()
 
     @staticmethod
-    def load(path: str | os.PathLike[str]) -> Study:
+    def load(path: str | os.PathLike[str]) -> "Study":
         """Read a TOML file whose keys are the arguments of `Study`.
 
         Args:
@@ -142,16 +141,8 @@ class Study:
             WaveplaceError: The file cannot be read, or a setting in it cannot be used.
         """
         file = as_path(path)
-        study = Study.__new__(Study)
         with at(file):
-            version, arguments = _read_toml(file)
-            study._set_up(arguments, file.absolute().parent)
-        if version < (needed := study._design.version()):
-            log.warning(
-                f"{file.name} says version = {version}, but has settings that came with version "
-                f"{needed}. Write version = {needed}, so that older releases ask for an upgrade."
-            )
-        return study
+            return Study(**read_arguments(file, Study._forms))
 
     def run(
         self,
@@ -184,78 +175,21 @@ class Study:
                 f"executor must be a concurrent.futures.Executor, not {executor!r:.60}. "
                 "Pass ProcessPoolExecutor(), say, or a Dask client's get_executor()."
             )
-        threads = checked_threads(
-            (1 if executor else current().threads) if threads is None else threads
-        )
-        path = None if journal is None else as_path(journal)
-        with listening(progress) as listener, open_journal(path) as opened:
-            return Run(self._design, opened, listener).rows(executor, threads)
+        with running(threads, progress=progress), open_journal(journal) as opened:
+            return Run(self._grid, opened).rows(executor, threads or 1)
+
+    @cached_property
+    def _grid(self) -> Grid:
+        lists = {
+            form.setting: getattr(self, name)
+            for name, form in self._forms.items()
+            if isinstance(form, Axis)
+        }
+        return Grid(self._values(), lists)
 
     def __len__(self) -> int:
-        return self._design.size
+        return self._grid.size
 
     def __repr__(self) -> str:
-        networks = counted(len(self._design.sources), "network")
+        networks = counted(len(self._grid.entries), "network")
         return f"<Study: {counted(len(self), 'case')} on {networks}>"
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {"arguments": self._design.arguments, "_folder": self._design.folder}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        arguments = state.get("arguments") or released_arguments(state["_design"])
-        self._set_up(arguments, state["_folder"])
-
-    def _set_up(self, arguments: dict[str, Any], folder: Path) -> None:
-        bound = inspect.signature(Study).bind(**arguments)
-        bound.apply_defaults()
-        self._design = Design(bound.arguments, folder)
-
-
-def _read_toml(path: Path) -> tuple[int, dict[str, Any]]:
-    """Return the version of its format, and the arguments of `Study`."""
-    parameters = inspect.signature(Study).parameters
-    document = _parse(_text(path))
-    if (
-        version := whole_number("version", document.pop("version", FORMAT_VERSION), 1)
-    ) > FORMAT_VERSION:
-        raise WaveplaceError(
-            f"The study has version {version}, and this waveplace reads up to {FORMAT_VERSION}. "
-            "Upgrade waveplace."
-        )
-    arguments = table_of("study", document, [*parameters, "version"])
-    for name, parameter in parameters.items():
-        if parameter.default is parameter.empty and name not in arguments:
-            raise WaveplaceError(
-                f"The study has no {name}. Add a line {name} = [...], above any [table]."
-            )
-    return version, arguments
-
-
-def _text(path: Path) -> str:
-    reading = _TomlReading()
-    text = decode(read_bytes(path), reading)
-    for notice in reading.notices:
-        log.warning("%s: %s", path.name, notice)
-    return text
-
-
-class _TomlReading(Reading):
-    def option(self, name: str, value: str = "NAME") -> str:
-        return "your editor's Save As"  # a study file has no encoding option
-
-
-def _parse(text: str) -> dict[str, Any]:
-    # tomllib takes quadratic time over a key such as a.b.c.d
-    check_depth(max(len(_KEY_PART.findall(piece)) for piece in re.split(r"[=,\n]", text)))
-    try:
-        return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise WaveplaceError(f"The TOML is broken: {error}. {_hint(text, error)}") from error
-
-
-def _hint(text: str, error: Exception) -> str:
-    if text.lstrip().startswith("{"):
-        return "This looks like JSON, or like a study's journal. Give the study's .toml file."
-    place = re.search(r"at line (\d+)", str(error))
-    line = text.split("\n")[int(place[1]) - 1 if place else -1]
-    return next((hint for sign, hint in _HINTS.items() if re.search(sign, line)), _GENERAL_HINT)

@@ -1,0 +1,73 @@
+"""Study files, journals and pickled studies, of any format version.
+
+Versions 2 and 3 only added settings and columns. Version 4 gave `line_rate` one meaning. What it
+meant before depends on the traffic's file, so that migration waits until the study runs.
+"""
+
+from collections.abc import Collection
+from typing import Any
+
+from waveplace._base.checks import whole_number
+from waveplace._base.plain import Document
+from waveplace._past.documents import FORMAT_VERSION, checked_version
+from waveplace._past.options import current_options
+
+JOURNAL_HEADING: Document = {"format": "waveplace-study", "version": FORMAT_VERSION}
+
+_UNSTATED_VERSION = 3  # the release that wrote version 3 read a file with no version as that
+_LINE_RATE = "line_rate of version 3"  # pickles hold these words
+_FIRST_LISTS = ("wavelengths", "loads", "peak_loads", "routings", "k", "methods", "seeds")
+
+
+def upgraded_file(document: Document) -> tuple[Document, tuple[str, ...]]:
+    """Return the arguments in a study's file, and the migrations that its problems need."""
+    arguments = dict(document)
+    version = whole_number("version", arguments.pop("version", _UNSTATED_VERSION), 1)
+    return arguments, (_LINE_RATE,) if checked_version(version, "study") < 4 else ()
+
+
+def migrated(options: Document, network: Any, migrations: Collection[str]) -> Document:
+    """Return the arguments of `Problem` that mean today what a stored study meant by these."""
+    if _LINE_RATE not in migrations:
+        return options
+    loads = network.demands if options["traffic"] is None else options["traffic"]
+    stated = {name: options.get(name) for name in ("line_rate", "elastic")}
+    restated = current_options(stated, getattr(loads, "unit", None))
+    if stated["elastic"] or restated == stated:
+        return options | restated
+    # The rate is in the traffic's own unit. Forgetting that unit keeps every digit and identity.
+    loads = loads.copy()
+    loads.unit = None
+    return options | {"traffic": loads}
+
+
+def checked_record(record: Document) -> Document:
+    """Refuse a journal's line that is too new. Any other odd version fails the line's checksum."""
+    version = record.get("version")
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        checked_version(version, "journal")
+    return record
+
+
+def pickled_fields(study: Any, state: Document) -> Document:
+    """Return the fields of a Study that was pickled as its arguments, or before that its design."""
+    arguments = state.get("arguments") or _first_arguments(state["_design"])
+    fields = {name: study._forms[name].read(x) for name, x in arguments.items() if x is not None}
+    return fields | {"_folder": state["_folder"], "_migrations": (_LINE_RATE,)}
+
+
+def _first_arguments(design: Any) -> Document:
+    lists = dict(zip(_FIRST_LISTS, (*design._problem_axes, *design._search_axes), strict=True))
+    return lists | {
+        "networks": [_first_entry(source) for source in design.sources],
+        "time_limit": design._time_limit,
+        "ga": [design._ga] if "ga" in lists["methods"] else None,
+        "simulate": design._simulate,
+    }
+
+
+def _first_entry(source: Any) -> Document:
+    entry = {key: getattr(source, key) for key in ("name", "traffic", "candidates", "installed")}
+    for key, value in source.traffic_options.items():
+        entry[key if key == "mirror" else f"traffic_{key}"] = value
+    return {"source": source.network, **entry, **source.network_options}

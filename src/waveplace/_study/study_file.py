@@ -1,0 +1,57 @@
+"""The TOML file that holds a study's arguments."""
+
+import re
+import tomllib
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from waveplace._base.checks import table_of
+from waveplace._base.errors import WaveplaceError, log
+from waveplace._past import studies
+from waveplace._readers.reading import TableReading
+from waveplace._readers.syntax.files import read_bytes
+from waveplace._readers.syntax.limits import check_depth
+from waveplace._readers.syntax.text import decode
+
+_KEY_PART = re.compile(r"""\.[ \t]*[\w"'-]""")
+_HINTS = {
+    r"[\u2018-\u201f]": 'Use plain quotes: "kanto".',
+    r"[^\S \t]": "The line holds a special space, as web pages have. Type its spaces again.",
+    r'"[^"]*\\': "In a path, write / in place of \\.",
+    "": 'Write each setting once, as k = [2, 5] or methods = ["ga"], with text in quotes.',
+}
+
+
+def read_arguments(path: Path, fields: Iterable[str]) -> dict[str, Any]:
+    """Return the arguments of `Study`, which has these fields."""
+    reading = TableReading()
+    text = decode(read_bytes(path), reading)
+    for notice in reading.notices:
+        log.warning("%s: %s", path.name, notice)
+    document, migrations = studies.upgraded_file(_parse(text))
+    keys = [name for name in fields if not name.startswith("_")]
+    arguments = table_of("study", document, [*keys, "version"])
+    missing = [name for name in ("networks", "wavelengths") if name not in arguments]
+    if missing:
+        raise WaveplaceError(
+            f"The study has no {missing[0]}. Add a line {missing[0]} = [...], above any [table]."
+        )
+    return arguments | {"_folder": path.absolute().parent, "_migrations": migrations}
+
+
+def _parse(text: str) -> dict[str, Any]:
+    # tomllib takes quadratic time over a key such as a.b.c.d
+    check_depth(max(len(_KEY_PART.findall(piece)) for piece in re.split(r"[=,\n]", text)))
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise WaveplaceError(f"The TOML is broken: {error}. {_hint(text, error)}") from error
+
+
+def _hint(text: str, error: Exception) -> str:
+    if text.lstrip().startswith("{"):
+        return "This looks like JSON, or like a study's journal. Give the study's .toml file."
+    place = re.search(r"at line (\d+)", str(error))  # tomllib gives the line in no other way
+    line = text.split("\n")[int(place[1]) - 1 if place else -1]
+    return next(hint for sign, hint in _HINTS.items() if re.search(sign, line))
