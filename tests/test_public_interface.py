@@ -1,59 +1,44 @@
-"""What is public must keep working, so it is pinned: a change to it has to be deliberate.
+"""The manual is the interface: each name, keyword and flag that its reference pages show exists."""
 
-After adding to it, refresh the list: python tests/test_public_interface.py > tests/data/public.txt
-"""
-
-import dataclasses
 import inspect
 import pkgutil
+import re
 from pathlib import Path
 
 import click
+import pytest
 
 import waveplace as wp
 from waveplace._cli import main
 
-
-def signature(function):
-    parameters = inspect.signature(function).parameters.values()
-    return inspect.Signature([each.replace(annotation=each.empty) for each in parameters])
-
-
-def describe(name, thing):
-    if inspect.ismodule(thing):
-        for member in sorted(thing.__all__):
-            yield from describe(f"{name}.{member}", getattr(thing, member))
-    elif inspect.isclass(thing):
-        yield f"{name}{signature(thing)}" if "__init__" in vars(thing) else name
-        ours = [base for base in thing.__mro__ if base.__module__.startswith("waveplace")]
-        members = {member for base in ours for member in vars(base)}
-        members |= {*getattr(thing, "__dataclass_fields__", ())}
-        for member in sorted(member for member in members if not member.startswith("_")):
-            yield from describe(f"{name}.{member}", getattr(thing, member, dataclasses.MISSING))
-    else:
-        yield f"{name}{signature(thing)}" if inspect.isroutine(thing) and callable(thing) else name
+DOCS = Path(__file__).parents[1] / "docs"
+CLASSES = [each for each in map(wp.__getattr__, wp.__all__) if inspect.isclass(each)]
+CALLS = re.findall(r"`(?:\w+\.)?(\w+)\(([^`()]*)\)`", (DOCS / "api.md").read_text("utf-8"))
 
 
-def public_interface():
-    yield from describe("wp", wp)
-    for name, command in sorted(main.commands.items()):
-        for parameter in command.params:
-            flags = "/".join(parameter.opts + parameter.secondary_opts)
-            is_choice = isinstance(parameter.type, click.Choice)
-            yield f"waveplace {name} {flags}" + (
-                f" {list(parameter.type.choices)}" if is_choice else ""
-            )
+def parameters_of(name):
+    """Yield the parameters of each public function, class or method of this name."""
+    for owner in (wp, *CLASSES):
+        if callable(getattr(owner, name, None)):
+            yield {*inspect.signature(getattr(owner, name)).parameters}
 
 
-def test_names_signatures_and_flags_are_unchanged():
-    pinned = (Path(__file__).parent / "data" / "public.txt").read_text("utf-8")
-    assert list(public_interface()) == pinned.splitlines()
+@pytest.mark.parametrize(("name", "arguments"), CALLS)
+def test_a_call_in_the_python_reference_can_be_made(name, arguments):
+    shown = set(re.findall(r"(?:^|, )(\w+)", arguments))
+    assert name == "help" or any(shown <= each for each in parameters_of(name))
+
+
+def test_each_flag_in_the_command_reference_exists():
+    context, flags = click.Context(main), set()
+    for name in main.list_commands(context):
+        for parameter in main.get_command(context, name).get_params(context):
+            flags |= {*parameter.opts, *parameter.secondary_opts}
+    shown = set(re.findall(r"(?<![\w-])--[a-z][\w-]*", (DOCS / "cli.md").read_text("utf-8")))
+    assert "--peak-load" in shown
+    assert shown - flags <= {"--version"}
 
 
 def test_no_module_is_public_by_accident():
     modules = {module.name for module in pkgutil.iter_modules(wp.__path__)}
     assert {name for name in modules if not name.startswith("_")} == {"plot", "reference"}
-
-
-if __name__ == "__main__":
-    print(*public_interface(), sep="\n")

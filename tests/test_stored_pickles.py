@@ -34,7 +34,7 @@ def test_a_pickle_loads_before_anything_is_imported(path):
 @pytest.mark.parametrize("path", PICKLES, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_a_new_pickle_names_only_the_package(path):
     words = words_in(pickle.dumps(pickle.loads(path.read_bytes())))
-    modules = {word for word in words if word.startswith("waveplace")}
+    modules = {word for word in words if word.partition(".")[0] == "waveplace"}
     assert modules - {"waveplace.reference"} == {"waveplace"}
 
 

@@ -97,7 +97,7 @@ def test_it_loads_again(curve, tmp_path):
     loaded = wp.Curve.load(path)
     assert (loaded, loaded.rows(), loaded.problem.total_load) == (curve, curve.rows(), 61.5)
     edited = json.loads(path.read_text("utf-8"))
-    edited["points"][0]["blocking"] = "low"
+    edited["points"][0]["blocking"] = 0.5
     path.write_text(json.dumps(edited))
     with pytest.raises(wp.WaveplaceError, match="were changed"):
         wp.Curve.load(path)

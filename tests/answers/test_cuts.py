@@ -129,7 +129,7 @@ def test_the_command_prints_saves_and_draws(tmp_path, monkeypatch):
     saved = json.loads(Path("cuts.json").read_text("utf-8"))
     assert saved["cuts"] == json.loads(run(f"{command} --json").stdout)["cuts"]
     stored = json.loads((Path(__file__).parents[1] / "stored" / "cuts-v1.json").read_text("utf-8"))
-    assert saved.keys() == stored.keys()
+    assert saved.keys() == stored.keys() | {"digest"}
     assert saved["cuts"][0]["cut_off"] == stored["cuts"][0]["cut_off"]
 
 

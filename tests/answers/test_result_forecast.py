@@ -7,6 +7,7 @@ from helpers import close, line
 
 import waveplace as wp
 from waveplace import _core
+from waveplace._base.run import within
 
 # One link of two wavelengths with one Erlang each way: Γ is (1/2)², and Erlang B is 1/5.
 LINK = (2, 2, 1.0)
@@ -41,5 +42,5 @@ def test_a_result_pickled_by_the_first_release_has_a_forecast():
 
 def test_a_forecast_that_was_left_out_is_not_called_sure():
     result = wp.solve(wp.Problem(wp.load("ibaraki"), 8, 0.1, alternates=1), 1)
-    result._hurry()
-    assert result.rows()[0]["forecast"] is result.rows()[0]["forecast_unsure"] is None
+    with within(0):
+        assert result.rows()[0]["forecast"] is result.rows()[0]["forecast_unsure"] is None

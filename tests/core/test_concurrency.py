@@ -69,7 +69,7 @@ def test_a_time_limit_ends_the_search(hard, method):
 
 
 def test_auto_has_a_default_time_limit(hard, monkeypatch):
-    monkeypatch.setattr("waveplace._search.state.AUTO_TIME_LIMIT", 0.2)
+    monkeypatch.setattr("waveplace._search.methods.AUTO_TIME_LIMIT", 0.2)
     assert wp.solve(hard, 13).cut_short
 
 

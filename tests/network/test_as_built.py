@@ -53,11 +53,12 @@ def multigraph():
     ],
     ids=range(8),
 )
-def test_every_source_gives_the_same_links(text, file):
+def test_every_source_gives_the_same_links(text, file, caplog):
     assert sizes(built(file(text))) == {"AB": (2, 40), "BA": (2, 40), "BC": (1, 8), "CB": (1, 8)}
     network = wp.load(file(text))
-    assert "--as-built" in network.notices[-1]
+    assert "--as-built" not in caplog.text
     assert set(sizes(wp.Problem(network, 8, 1.0)).values()) == {(1, 8)}
+    assert "--as-built" in caplog.text
 
 
 def test_a_missing_way_back_makes_no_second_fibres(file):
@@ -92,10 +93,9 @@ def test_the_counts_survive_every_copy(file, tmp_path):
     assert pickle.loads(pickle.dumps(network)).link_fibres["X", "Y"] == "many"
     network = wp.Network.from_networkx(network.to_networkx()).largest_component()
     expected = sizes(built(file()))
-    for as_built, version in ((False, 1), (True, 3)):
+    for as_built in (False, True):
         result = wp.solve(wp.Problem(network, 8, 1.0, as_built=as_built), 1)
         result.save(path := tmp_path / "result.json")
-        assert json.loads(path.read_bytes())["format_version"] == version
         assert sizes(wp.Result.load(path).problem.replace(as_built=True)) == expected
     result.save(tmp_path / "result.graphml")
     assert sizes(built(tmp_path / "result.graphml")) == expected

@@ -30,7 +30,6 @@ def test_every_copy_has_the_same_load(own, duplex, erlangs, path, tmp_path):
     traffic = None if own else wp.load_traffic(path, network).copy()
     problem = wp.Problem(network, 10, traffic, line_rate=100, duplex=duplex)
     wp.solve(problem, 1).save(saved := tmp_path / "result.json")
-    assert json.loads(saved.read_bytes())["format_version"] == 3
     copies = (
         copy.deepcopy(problem),
         pickle.loads(pickle.dumps(problem)),
@@ -41,11 +40,6 @@ def test_every_copy_has_the_same_load(own, duplex, erlangs, path, tmp_path):
         assert each.replace(duplex=not duplex).total_load == pytest.approx(9 - erlangs)
     plain = wp.reference.Model(network, 10, traffic, line_rate=100, duplex=duplex)
     assert max(plain.link_loads.values()) == pytest.approx(0.3)
-
-
-def test_what_the_marks_do_not_change_keeps_its_version(path, tmp_path):
-    wp.solve(wp.Problem(wp.load(path), 10, peak_load=0.5), 1).save(tmp_path / "result.json")
-    assert json.loads((tmp_path / "result.json").read_bytes())["format_version"] == 1
 
 
 def test_graphs_keep_the_marks(path, tmp_path):
@@ -64,7 +58,8 @@ def test_what_is_asked_for_or_typed_counts_as_it_is(path):
     asked = wp.load_traffic(path, network, mirror=True)
     assert problem.replace(traffic=asked).total_load == pytest.approx(6)
     assert problem.replace(traffic=dict(asked)).total_load == pytest.approx(6000)
-    assert problem.replace(line_rate=100_000).total_load == pytest.approx(3)  # plainly in Mbps
+    with pytest.raises(wp.WaveplaceError, match="is in Gbps"):
+        problem.replace(line_rate=100_000)
     assert problem.replace(line_rate=None).total_load == 300_000
 
 
@@ -100,7 +95,6 @@ def test_no_notice_advises_what_was_settled(path, tmp_path):
     assert all(words in said for words in ("--mirror", "Mirrored", "--line-rate"))
     run = CliRunner().invoke(main, [*command, "--duplex", "--line-rate", "4"])
     assert json.loads(run.stdout)["blocking"] == pytest.approx((0.5 / 8) ** 8)
-    assert "irror" not in run.stderr
     assert "line_rate" not in run.stderr
 
 

@@ -75,7 +75,7 @@ def test_bad_sites(names, xy, message):
         ({"lengths": {("a", "b"): -1}}, "negative"),
         ({"lengths": [5]}, "must be a dict"),
         ({"demands": {("a", "c"): 1}}, "demands names 'c'"),
-        ({"demands": {("a", "b"): "much"}}, "finite number"),
+        ({"demands": {("a", "b"): "much"}}, "must be a number"),
         ({"coordinates": {"a": (1, float("inf"))}}, "finite number"),
         ({"junctions": ["c"]}, "junctions names 'c'"),
     ],

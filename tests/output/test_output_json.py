@@ -47,7 +47,7 @@ def test_everything_comes_back(ibaraki, tmp_path):
 def test_other_programs_find_the_answer_at_the_top(ibaraki, tmp_path):
     wp.solve(ibaraki, 2, "exhaustive", seed=7).save(str(tmp_path / "A.JSON"))
     document = json.loads((tmp_path / "A.JSON").read_text("utf-8"))
-    assert (document["format"], document["format_version"]) == ("waveplace-result", 1)
+    assert (document["format"], document["format_version"]) == ("waveplace-result", 4)
     assert document["waveplace_version"] == wp.__version__
     assert document["converters"] == ["Ishioka", "Tsuchiura"]
     assert document["blocking"] == pytest.approx(0.037423, abs=1e-6)
@@ -138,10 +138,10 @@ def test_a_sweep_of_version_1_keeps_loading():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format_version": 1', '"format_version": 4', "version 4.*Upgrade"),
+        ('"format_version": 1', '"format_version": 5', "version 5.*Upgrade"),
         ("waveplace-result", "waveplace-sweep", "Sweep.load"),
         ('"format"', '"formal"', "not a saved result"),
-        ('"seed"', '"weed"', '"seed" is missing'),
+        ('"seed"', '"weed"', "'weed' is unknown"),
         ('"wavelengths": 2', '"wavelengths": 3', "give blocking"),
         ('"k": 1', '"k": 2', '"k"'),
         ('"lower_bound": 0.0', '"lower_bound": 0.9', "contradicts"),
@@ -211,23 +211,16 @@ def test_named_routings_still_give_the_routes_that_were_stored(routing):
     ],
     ids=str,
 )
-def test_a_new_option_comes_back_from_version_2(options, tmp_path):
+def test_an_option_comes_back(options, tmp_path):
     graph = nx.Graph([(0, 1), (1, 2), (2, 3), (3, 0), (0, 2)])
     nx.set_edge_attributes(graph, 1, "length")
     problem = wp.Problem(wp.Network.from_networkx(graph), 2, 0.1, **options)
     for saved in (wp.solve(problem, 1, "greedy"), wp.sweep(problem, 1, "greedy")):
         loaded = reloaded(saved, tmp_path)
-        assert json.loads((tmp_path / "saved.json").read_text())["format_version"] == 2
         assert loaded == saved
     again = loaded.results[0].problem
     for name in ("total_load", "line_rate", "duplex", "reach", "routes", "alternates"):
         assert getattr(again, name) == getattr(problem, name)
-
-
-def test_options_that_are_off_leave_version_1(tmp_path):
-    problem = wp.Problem(ring(range(4)), 2, 0.1, duplex=False, alternates=0, reach=None)
-    wp.solve(problem, 0).save(tmp_path / "a.json")
-    assert json.loads((tmp_path / "a.json").read_text())["format_version"] == 1
 
 
 # These files hold the ring a-b-c-d, with links of length 100, F=2, and duplex calls of 0.4 Erlangs

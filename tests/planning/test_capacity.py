@@ -16,7 +16,6 @@ from waveplace._planning.bracket import Bracket
 from waveplace._simulation.equipment import Equipment
 from waveplace._simulation.intervals import Estimate
 from waveplace._simulation.sizing import Sizing
-from waveplace._simulation.trials import Effort
 
 
 def erlangs_at(wavelengths, target):
@@ -72,7 +71,7 @@ def test_a_lucky_short_trial_is_withdrawn_as_an_end():
             calls=calls, has_estimate=True, states=lambda: None, estimate=lambda: found
         )
 
-    bracket = Bracket(line(2, 8, 1), Equipment(()), 0.01, 0, Effort(1))
+    bracket = Bracket(line(2, 8, 1), Equipment(()), 0.01, 0)
     bracket.trials = {0: trial(0.007, 0.001, 10_000), 9: trial(0.013, 0.001, 10_000)}
     assert bracket.interval is not None
     # This longer one shows that 10,000 calls are good to ±0.004 only.

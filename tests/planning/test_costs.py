@@ -100,7 +100,7 @@ def test_a_converter_or_a_fibre_is_chosen_by_price(site_cost, sites, pairs):
 def test_a_plan_with_a_bill_saves_loads_and_reruns(lit, tmp_path):
     lit.save(path := tmp_path / "plan.json")
     saved = json.loads(path.read_text("utf-8"))
-    assert (saved["format_version"], saved["cost"]) == (3, 28)
+    assert saved["cost"] == 28
     for again in wp.Plan.load(path), pickle.loads(pickle.dumps(lit)), wp.Plan.load(path).rerun():
         assert again == lit
         assert again.upgraded.link_fibres == lit.upgraded.link_fibres

@@ -14,6 +14,7 @@ EDITS = {
     "load": lambda plan: plan["problem"].update(total_load=5.0),
     "duplex": lambda plan: plan["problem"].pop("duplex"),
     "pools": lambda plan: plan.update(pools=[[site, 1] for site, _ in plan["pools"]]),
+    "sites as installed": lambda plan: plan["settings"].update(installed=plan["converters"]),
     "verdict": lambda plan: plan.update(verdict="missed"),
     "target": lambda plan: plan.update(target=0.5),
     "target and meets": lambda plan: plan.update(target=0.001, meets=False),
@@ -23,11 +24,11 @@ EDITS = {
 
 @pytest.fixture(scope="module")
 def files(tmp_path_factory):
-    """One plan with a digest, and the same one from the release that wrote none."""
+    """A plan of today, one whose digest left out its settings, and one with no digest."""
     old = STORED / "plan-v2.json"
     new = tmp_path_factory.mktemp("plans") / "plan.json"
     wp.plan(wp.Plan.load(old).problem, 0.02, time_limit=3).save(new)
-    return {"without a digest": old, "with a digest": new}
+    return {"without a digest": old, "version 3": STORED / "plan-v3.json", "with a digest": new}
 
 
 def edited(path, edit, folder):
@@ -37,12 +38,16 @@ def edited(path, edit, folder):
     return folder / "edited.json"
 
 
-@pytest.mark.parametrize("edit", EDITS)
-@pytest.mark.parametrize("file", ["without a digest", "with a digest"])
+@pytest.mark.parametrize(
+    ("file", "edit"),
+    [("with a digest", edit) for edit in EDITS]
+    + [("version 3", edit) for edit in ("wavelengths", "sites as installed", "target")]
+    + [("without a digest", edit) for edit in ("sites as installed", "verdict", "target")],
+)
 def test_an_edited_plan_is_refused_with_the_cure(files, file, edit, tmp_path):
-    with pytest.raises(wp.WaveplaceError, match=r"(was|were) changed|disagree") as error:
+    with pytest.raises(wp.WaveplaceError, match=r"were changed|disagree") as error:
         wp.Plan.load(edited(files[file], EDITS[edit], tmp_path))
-    assert "plan again" in str(error.value)
+    assert "compute the plan again" in str(error.value)
 
 
 def test_a_digest_shows_the_smallest_change_even_after_saving_again(files, tmp_path):

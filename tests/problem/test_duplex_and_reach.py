@@ -81,7 +81,7 @@ def test_balancing_counts_both_directions_of_duplex_calls():
     ("network", "keywords", "message"),
     [
         (nx.cycle_graph(3, nx.DiGraph), {"duplex": True}, "0 to 1 is one-way.*--undirected"),
-        (nx.path_graph(3), {"duplex": "no"}, "True or False"),
+        (nx.path_graph(3), {"duplex": "no"}, "true or false"),
         (nx.path_graph(3), {"reach": 100}, "length of link 0 to 1, or coordinates"),
         (chain(60, 150).to_networkx(), {"reach": 100}, "1 to 2 is 150 long.*Raise the reach"),
         (chain(1, 1).to_networkx(), {"reach": 0}, "above 0"),

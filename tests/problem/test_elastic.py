@@ -82,8 +82,8 @@ def test_traffic_in_gbps_is_divided_by_the_mean_rate(tmp_path, caplog):
     assert wp.Problem(network, 99, {(0, 1): 350}, elastic=calls).total_load == 350
     assert wp.Problem(network, 99, {(0, 1): 350}, elastic=calls, gbps=True).total_load == close(2)
     assert not caplog.text
-    assert wp.Problem(network, 99, {(0, 1): 350}, elastic=calls, line_rate=9).total_load == close(2)
-    assert "only says that the traffic is in Gbps" in caplog.text
+    with pytest.raises(wp.WaveplaceError, match="gbps=True"):
+        wp.Problem(network, 99, {(0, 1): 350}, elastic=calls, line_rate=9)
     for heading, load, erlangs in ("Gbps", 350, 2), ("Mbps", 350_000, 2), ("Erlangs", 7, 7):
         (tmp_path / "t.csv").write_text(f"source,target,{heading}\n0,1,{load}\n")
         traffic = wp.load_traffic(tmp_path / "t.csv", network, mirror=False)

@@ -10,6 +10,7 @@ from scipy import stats
 
 import waveplace as wp
 from waveplace import _core, reference
+from waveplace._base.run import running
 from waveplace._problem import compiled, forecast_of
 from waveplace._problem import forecast as module
 
@@ -251,10 +252,10 @@ def test_an_overload_that_did_not_settle_is_not_called_quiet():
     assert not found.can_tip
 
 
-def test_threads_do_not_change_a_bit(monkeypatch):
+def test_threads_do_not_change_a_bit():
     problem = wp.Problem(network_of(nx.grid_2d_graph(17, 17)), 100, peak_load=0.8)
     found = set()
     for threads in (1, 3):
-        monkeypatch.setattr(module, "thread_count", lambda _, threads=threads: threads)
-        found.add(problem.forecast([100, 144]))
+        with running(threads):
+            found.add(problem.forecast([100, 144]))
     assert len(found) == 1

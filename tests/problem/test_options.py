@@ -10,10 +10,9 @@ from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
-from waveplace._output.documents import save_json
-from waveplace._output.restore import opened, restored_problem
 
 import waveplace as wp
+from waveplace._base.plain import json_text
 from waveplace._cli import main, report
 from waveplace._pictures import subjects
 from waveplace._problem import compiled, with_routes
@@ -22,22 +21,22 @@ from waveplace._problem.options import OPTIONS
 NETWORK = wp.load("ibaraki")
 NETWORK = dataclasses.replace(NETWORK, link_fibres=dict.fromkeys(NETWORK.links[:2], 3))
 PLAIN = {"wavelengths": 8, "traffic": 0.05}
-# A value for each option that changes the problem, and the format version that it needs.
+# A value for each option that changes the problem.
 EXAMPLES = {
-    "wavelengths": (5, 1),
-    "traffic": ({NETWORK.nodes[:2]: 1.0, NETWORK.nodes[::13]: 2.0}, 1),
-    "peak_load": (0.5, 1),
-    "total_load": (7.0, 2),
-    "line_rate": (2.0, 2),
-    "routing": ("optimised", 2),
-    "alternates": (2, 2),
-    "duplex": (True, 2),
-    "reach": (110.0, 2),
-    "link_wavelengths": ({NETWORK.links[0]: 3}, 3),
-    "link_fibres": ({NETWORK.links[0]: 2}, 3),
-    "as_built": (True, 3),
-    "elastic": (wp.Elastic({50: 2, 100: 1}, {"A": (2, 500), "B": {100: (1, 60.5)}}), 3),
-    "gbps": (True, 3),
+    "wavelengths": 5,
+    "traffic": {NETWORK.nodes[:2]: 1.0, NETWORK.nodes[::13]: 2.0},
+    "peak_load": 0.5,
+    "total_load": 7.0,
+    "line_rate": 2.0,
+    "routing": "optimised",
+    "alternates": 2,
+    "duplex": True,
+    "reach": 110.0,
+    "link_wavelengths": {NETWORK.links[0]: 3},
+    "link_fibres": {NETWORK.links[0]: 2},
+    "as_built": True,
+    "elastic": wp.Elastic({50: 2, 100: 1}, {"A": (2, 500), "B": {100: (1, 60.5)}}),
+    "gbps": True,
 }
 NEEDS = {"gbps": {"elastic": wp.Elastic([25, 50])}}  # what an option cannot do without
 each_option = pytest.mark.parametrize("name", OPTIONS)
@@ -48,7 +47,7 @@ def built(**options):
 
 
 def with_example(name):
-    return built(**{name: EXAMPLES[name][0]}, **NEEDS.get(name, {}))
+    return built(**{name: EXAMPLES[name]}, **NEEDS.get(name, {}))
 
 
 def behaviour(problem):
@@ -61,13 +60,12 @@ def behaviour(problem):
 
 
 def saved(problem, folder):
-    save_json(folder / "result.json", "result", {}, problem)
-    return folder / "result.json"
+    (folder / "problem.json").write_text(json_text(problem), "utf-8")
+    return folder / "problem.json"
 
 
 def loaded(path):
-    with opened(path, "result") as document:
-        return restored_problem(document.part("problem"))
+    return wp.Problem._from_members(json.loads(path.read_text("utf-8")))
 
 
 def copies(problem, folder):
@@ -75,10 +73,6 @@ def copies(problem, folder):
     yield pickle.loads(pickle.dumps(problem))
     yield problem.replace()
     yield loaded(saved(problem, folder))
-
-
-def version(problem, folder):
-    return json.loads(saved(problem, folder).read_text("utf-8"))["format_version"]
 
 
 def test_the_signatures_follow_the_table():
@@ -94,8 +88,7 @@ def test_an_option_survives_copying_pickling_and_saving(name, tmp_path):
     assert behaviour(problem) != behaviour(built(**NEEDS.get(name, {})))
     for other in copies(problem, tmp_path):
         assert behaviour(other) == behaviour(problem)
-        assert compiled(other).given == compiled(problem).given
-    assert version(problem, tmp_path) == EXAMPLES[name][1]
+        assert compiled(other).options == compiled(problem).options
 
 
 @each_option
@@ -104,7 +97,7 @@ def test_replace_gives_what_building_gives(name, routing):
     for start in ({}, {"alternates": 1, "duplex": True, "reach": 130}):
         before, change = (
             {"routing": routing, **start, **NEEDS.get(name, {})},
-            {name: EXAMPLES[name][0]},
+            {name: EXAMPLES[name]},
         )
         problem = built(**before)
         expected = behaviour(problem)
@@ -117,7 +110,7 @@ def test_replace_gives_what_building_gives(name, routing):
 @each_option
 def test_an_option_reaches_its_flag_axis_label_and_title(name, monkeypatch):
     monkeypatch.setattr(wp, "load", lambda *_, **__: NETWORK)  # with its fibres as built
-    option, (value, _), problem = OPTIONS[name], EXAMPLES[name], with_example(name)
+    option, value, problem = OPTIONS[name], EXAMPLES[name], with_example(name)
     if option.help and not problem.elastic:  # which tests/cli/test_cli_elastic.py has
         text = "{0[0]},{0[1]}={1}".format(*min(value.items())) if type(value) is dict else value
         flag = f"--{name.replace('_', '-')} {'' if value is True else text}"
@@ -173,9 +166,7 @@ def test_chosen_routes_and_alternates_are_held(routing, tmp_path):
     for held in (*copies(problem, tmp_path), problem.replace(total_load=3)):
         assert (dict(held.routes), dict(held.alternates)) == (routes, alternates)
         assert compiled(held).options.routing == routing
-        assert version(held, tmp_path) == 3
     only_first = with_routes(built(routing=routing), routes)
-    assert version(only_first, tmp_path) == {"hops": 3, "optimised": 2}[routing]
     assert all(dict(held.routes) == routes for held in copies(only_first, tmp_path))
 
 
@@ -196,7 +187,7 @@ def test_routes_can_outlast_a_change_of_equipment(tmp_path):
     ],
 )
 def test_an_unknown_key_in_a_saved_problem_is_refused(old, new, message, tmp_path):
-    path = saved(built(alternates=2, traffic=EXAMPLES["traffic"][0]), tmp_path)
+    path = saved(built(alternates=2, traffic=EXAMPLES["traffic"]), tmp_path)
     path.write_text(path.read_text("utf-8").replace(old, new), "utf-8")
     with pytest.raises(wp.WaveplaceError, match=re.escape(message)):
         loaded(path)

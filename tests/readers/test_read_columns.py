@@ -62,7 +62,7 @@ def abc(saved):
         (
             "from,to,km,Channels,Fibre pairs\nA,B,10,80,2\nB,C,20,80,4",
             KM,
-            "--as-built",
+            "the wavelengths of 2 links and the fibres of 2 links",
         ),
         ("from,to,Total length (km)\nA,B,10\nB,C,20", KM, ""),
         ("from,to,Length of cable\nA,B,10\nB,C,20", KM, ""),

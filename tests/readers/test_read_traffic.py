@@ -137,5 +137,7 @@ def test_bad_arguments(samples, towns):
     ],
 )
 def test_bit_rates_are_not_taken_for_erlangs_in_silence(content, noticed, saved, towns, caplog):
-    assert wp.load_traffic(saved(content), towns, mirror=False) == {("Faro", "Porto"): 100}
+    traffic = wp.load_traffic(saved(content), towns, mirror=False)
+    assert traffic == {("Faro", "Porto"): 100}
+    wp.Problem(towns, 8, traffic)
     assert ("line_rate (--line-rate)" in caplog.text) == noticed

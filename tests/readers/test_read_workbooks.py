@@ -50,7 +50,7 @@ def test_gnpy_spans_are_joined_between_roadms(saved, workbook_bytes):
 def test_gnpy_services_are_traffic(saved, workbook_bytes, caplog):
     path = saved(workbook_bytes(Nodes=NODES, Links=LINKS, Service=SERVICE))
     network = wp.load(path)
-    assert "--line-rate" in " ".join(network.notices)
+    assert "in Gbps" in " ".join(network.notices)
     caplog.clear()
     assert wp.load_traffic(path, network) == network.demands == {("A", "C"): 400}
     assert "--line-rate" in caplog.text

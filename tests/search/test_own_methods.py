@@ -80,7 +80,7 @@ def test_a_function_of_other_arguments_is_refused(problem):
 def test_files_and_pickles_keep_its_name(problem, tmp_path):
     result, path = wp.solve(problem, 2, lambda *both: first(*both)), tmp_path / "own.json"
     result.save(path)
-    assert json.loads(path.read_text())["format_version"] == 3
+    assert json.loads(path.read_text())["settings"]["own_method"] is True
     for copy in (wp.Result.load(path), pickle.loads(pickle.dumps(result))):
         assert copy == result
         with pytest.raises(wp.WaveplaceError, match="only the name was saved"):

@@ -53,10 +53,16 @@ def from_per_cent(value: Any) -> Any:
     return float(f"{found[1]}e{int(found[2] or 0) - 2}") if found else value
 
 
-def switch(name: str, value: object, spelt: str = "true or false") -> bool:
+def switch(name: str, value: object) -> bool:
     if not isinstance(value, bool | np.bool_):
-        raise WaveplaceError(f"{name} must be {spelt}, not {value!r}.")
+        raise WaveplaceError(f"{name} must be true or false, not {value!r}.")
     return bool(value)
+
+
+def text(name: str, value: object) -> str:
+    if not isinstance(value, str):
+        raise WaveplaceError(f"{name} must be text, not {reprlib.repr(value)}.")
+    return value
 
 
 def is_list(value: object) -> bool:

@@ -8,7 +8,7 @@ from typing import Any, Self
 from waveplace._base.checks import one_of, real_number
 from waveplace._base.errors import WaveplaceError, counted, public
 from waveplace._base.plain import Document
-from waveplace._records.declared import Stored
+from waveplace._records.declared import Stored, refuse_unknown
 from waveplace._records.forms import by_pair, pair_rows
 
 Pair = tuple[Hashable, Hashable]
@@ -62,6 +62,7 @@ class Demands(Stored, dict[Pair, float]):
 
     @classmethod
     def _from_members(cls, members: Document) -> Self:
+        refuse_unknown(members, ("pairs", "demand_unit", "mirrored"))
         unit, shares = members.get("demand_unit"), by_pair(members.get("mirrored", ()))
         return cls(
             by_pair(members["pairs"]),

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any
 
-from waveplace._base.checks import is_list
+from waveplace._base.checks import is_list, text
 from waveplace._base.errors import WaveplaceError
 from waveplace._base.plain import restored_label
 from waveplace._network.builder import amount
@@ -15,10 +15,15 @@ from waveplace._records.declared import Form
 from waveplace._records.forms import by_node, by_pair, node_rows, pair_rows
 
 
+def _listed(name: str, items: Any) -> Any:
+    if not is_list(items):
+        raise WaveplaceError(f"{name} must be a list, not {items!r:.60}.")
+    return items
+
+
 def _distinct(name: str, items: Any) -> tuple[Any, ...]:
     kind = name.removesuffix("s")
-    if not (is_list(items) or isinstance(items, str)):
-        raise WaveplaceError(f"{name} must be a list, not {items!r:.60}.")
+    items = items if name == "nodes" and isinstance(items, str) else _listed(name, items)
     try:
         uses = Counter(_two(item, "A link") if name == "links" else item for item in items)
     except TypeError as error:
@@ -78,3 +83,4 @@ POSITIONS = Form(_each(_position), _position_rows, _positions)
 # A network stores these itself, beside their unit and marks.
 DEMANDS = Form(checked_demands, read=lambda demands: demands)
 IDS = Form(_mapping, node_rows, by_node)
+NOTICES = Form(lambda name, texts: tuple(text(name, each) for each in _listed(name, texts)))

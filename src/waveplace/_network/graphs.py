@@ -105,7 +105,7 @@ def read_sites(names: Iterable[Hashable], xy: ArrayLike, geographic: bool) -> Ne
         raise WaveplaceError(
             f"{len(labels)} sites need coordinates of shape ({len(labels)}, 2), not {points.shape}."
         )
-    builder = NetworkBuilder(geographic=geographic)
+    builder = NetworkBuilder(geographic=bool(geographic))
     for label, (x, y) in zip(labels, points.tolist(), strict=True):
         add_site(builder, label, x, y)
     link_sites(builder)

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Annotated, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from waveplace._base.checks import is_list
+from waveplace._base.checks import is_list, switch, text
 from waveplace._base.errors import WaveplaceError, counted, list_some, log, public, suggest
 from waveplace._base.lazy import lazy
 from waveplace._base.limits import MAX_NODES
 from waveplace._base.plain import Document, plain_label, restored_label
 from waveplace._network.demands import Demands, Pair, like
-from waveplace._network.forms import COUNTS, DEMANDS, DISTINCT, IDS, LENGTHS, POSITIONS
+from waveplace._network.forms import COUNTS, DEMANDS, DISTINCT, IDS, LENGTHS, NOTICES, POSITIONS
 from waveplace._network.graphs import demand_attributes, read_networkx, read_sites
 from waveplace._network.links import Link
 from waveplace._records.declared import Declared, Form
@@ -49,7 +49,7 @@ class Network(Declared):
             an unknown node, or a length, demand or coordinate is not a valid number.
     """
 
-    name: Annotated[str, Form(lambda _, name: str(name))] = ""
+    name: Annotated[str, Form(text)] = ""
     nodes: Annotated[tuple[Hashable, ...], DISTINCT]
     links: Annotated[tuple[Pair, ...], DISTINCT]
     lengths: Annotated[Mapping[Pair, float], LENGTHS] = field(default_factory=dict)
@@ -58,11 +58,11 @@ class Network(Declared):
     coordinates: Annotated[Mapping[Hashable, tuple[float, float]], POSITIONS] = field(
         default_factory=dict
     )
-    geographic: Annotated[bool, Form(lambda _, flag: bool(flag))] = False
+    geographic: Annotated[bool, Form(switch)] = False
     demands: Annotated[Mapping[Pair, float], DEMANDS] = field(default_factory=dict)
     junctions: Annotated[tuple[Hashable, ...], DISTINCT] = ()
     ids: Annotated[Mapping[Hashable, Hashable], IDS] = field(default_factory=dict)
-    notices: Annotated[tuple[str, ...], Form(lambda _, texts: tuple(map(str, texts)))] = ()
+    notices: Annotated[tuple[str, ...], NOTICES] = ()
 
     __eq__ = object.__eq__
     __hash__ = object.__hash__
@@ -205,9 +205,10 @@ class Network(Declared):
 
     @classmethod
     def _from_members(cls, members: Document) -> Self:
-        demands = Demands._from_members(members | {"pairs": members["demands"]})
-        fields = {name: x for name, x in members.items() if name not in ("demand_unit", "mirrored")}
-        return super()._from_members(fields | {"demands": demands})
+        fields = dict(members)
+        marks = {name: fields.pop(name) for name in fields.keys() & {"demand_unit", "mirrored"}}
+        fields["demands"] = Demands._from_members({"pairs": fields["demands"], **marks})
+        return super()._from_members(fields)
 
     def _require_nodes(self, name: str, named: Iterable[Hashable]) -> None:
         unknown = set(named).difference(self.nodes)

@@ -80,7 +80,7 @@ class Record(Declared):
         shown = [
             f"{each.name}={_short(getattr(self, each.name))}"
             for each in dataclasses.fields(self)
-            if each.repr and getattr(self, each.name) != each.default
+            if each.repr and each.compare and getattr(self, each.name) != each.default
         ]
         return f"<{type(self).__name__}: {', '.join(shown[:_FIELDS_IN_A_REPR])}>"
 

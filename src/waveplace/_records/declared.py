@@ -3,7 +3,7 @@
 import dataclasses
 import reprlib
 import zlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
 from typing import Any, ClassVar, Self, dataclass_transform
@@ -126,10 +126,8 @@ class Declared(Stored):
     @classmethod
     def _from_members(cls, members: Document) -> Self:
         fields = {each.name.lstrip("_"): each for each in dataclasses.fields(cls)}
-        unknown = [name for name in members if name not in fields]
-        if unknown and not cls._ignores_unknown_members:
-            hint = suggest(unknown[0], fields.keys() - members.keys())
-            raise WaveplaceError(f"The key {reprlib.repr(unknown[0])} is unknown.{hint}")
+        if not cls._ignores_unknown_members:
+            refuse_unknown(members, fields)
         values = {}
         for name, field in fields.items():
             if name in members:
@@ -154,6 +152,13 @@ class Declared(Stored):
 def _form_of(field: dataclasses.Field[Any]) -> Form:
     notes = getattr(field.type, "__metadata__", ())
     return next((note for note in notes if isinstance(note, Form)), Form())
+
+
+def refuse_unknown(members: Document, known: Collection[str]) -> None:
+    unknown = [name for name in members if name not in known]
+    if unknown:
+        hint = suggest(unknown[0], set(known) - members.keys())
+        raise WaveplaceError(f"The key {reprlib.repr(unknown[0])} is unknown.{hint}")
 
 
 @contextmanager
