@@ -73,6 +73,7 @@ def test_bad_sites(names, xy, message):
         ({"links": [("a", "b"), ("a", "b")]}, "repeated"),
         ({"links": [("a", "b", 5)]}, "pair of two"),
         ({"lengths": {("a", "b"): -1}}, "negative"),
+        ({"lengths": {("b", "a"): 1}}, "not among the links"),
         ({"lengths": [5]}, "must be a dict"),
         ({"demands": {("a", "c"): 1}}, "demands names 'c'"),
         ({"demands": {("a", "b"): "much"}}, "must be a number"),
@@ -85,13 +86,12 @@ def test_a_network_checks_its_fields(fields, message):
         wp.Network(**{"nodes": ("a", "b"), "links": [("a", "b")]} | fields)
 
 
-def test_a_network_takes_lists_and_tables_for_a_larger_one(caplog):
+def test_a_network_takes_lists_and_arrays():
     network = wp.Network(
         nodes=range(2),
         links=[[0, 1], [1, 0]],
-        lengths={(0, 1): 5, (1, 0): float("nan"), (1, 2): 7},
+        lengths={(0, 1): 5},
         coordinates={0: np.array([1, 2])},
     )
     assert (network.nodes, network.links) == ((0, 1), ((0, 1), (1, 0)))
     assert (network.lengths, network.coordinates) == ({(0, 1): 5}, {0: (1, 2)})
-    assert "lengths of (1, 2)" in caplog.text

@@ -106,7 +106,7 @@ def test_a_plan_with_a_bill_saves_loads_and_reruns(lit, tmp_path):
         assert again.upgraded.link_fibres == lit.upgraded.link_fibres
     saved["upgraded"]["wavelengths"] = 1
     path.write_text(json.dumps(saved), "utf-8")
-    with pytest.raises(wp.WaveplaceError, match="changed after it was planned"):
+    with pytest.raises(wp.WaveplaceError, match="changed after it was saved"):
         wp.Plan.load(path)
 
 

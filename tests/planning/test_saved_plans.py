@@ -15,6 +15,7 @@ EDITS = {
     "duplex": lambda plan: plan["problem"].pop("duplex"),
     "pools": lambda plan: plan.update(pools=[[site, 1] for site, _ in plan["pools"]]),
     "sites as installed": lambda plan: plan["settings"].update(installed=plan["converters"]),
+    "no sites installed": lambda plan: plan["settings"].update(installed=[]),
     "verdict": lambda plan: plan.update(verdict="missed"),
     "target": lambda plan: plan.update(target=0.5),
     "target and meets": lambda plan: plan.update(target=0.001, meets=False),
@@ -40,8 +41,8 @@ def edited(path, edit, folder):
 
 @pytest.mark.parametrize(
     ("file", "edit"),
-    [("with a digest", edit) for edit in EDITS]
-    + [("version 3", edit) for edit in ("wavelengths", "sites as installed", "target")]
+    [("with a digest", edit) for edit in EDITS if edit != "no sites installed"]
+    + [("version 3", edit) for edit in ("wavelengths", "no sites installed", "target")]
     + [("without a digest", edit) for edit in ("sites as installed", "verdict", "target")],
 )
 def test_an_edited_plan_is_refused_with_the_cure(files, file, edit, tmp_path):

@@ -53,7 +53,7 @@ def test_gnpy_services_are_traffic(saved, workbook_bytes, caplog):
     assert "in Gbps" in " ".join(network.notices)
     caplog.clear()
     assert wp.load_traffic(path, network) == network.demands == {("A", "C"): 400}
-    assert "--line-rate" in caplog.text
+    assert "in Gbps" in caplog.text
 
 
 def test_a_faulty_service_sheet_leaves_the_network_usable(saved, workbook_bytes):

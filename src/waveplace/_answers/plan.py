@@ -246,6 +246,7 @@ class Plan(Equipped):
 
     def _check(self, members: Document) -> None:
         one_equipment(self.problem.network, **self._equipment)
+        self.settings.choosable(self.problem.network)
         low, high = self.interval
         met = "pools" if self.pools else "unlimited" if self.converters else "none_needed"
         if self.target is None:

@@ -152,6 +152,7 @@ class Result(Record):
         return {"k": self.k, **self._figures, **beyond}
 
     def _check(self, members: Document) -> None:
+        self.settings.choosable(self.problem.network)
         if not self.k == len(self.added) == members["k"]:
             raise WaveplaceError('"converters" are not "k" nodes and the installed ones.')
         least = self.blocking * (1 - PROOF_TOLERANCE) if self.optimal else 0

@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any
 
-from waveplace._base.checks import is_list, text
+from waveplace._base.checks import is_list, text, whole_number
 from waveplace._base.errors import WaveplaceError
 from waveplace._base.plain import restored_label
 from waveplace._network.builder import amount
 from waveplace._network.demands import checked_demands
 from waveplace._network.links import as_count
-from waveplace._network.vocabulary import is_missing, to_number
+from waveplace._network.vocabulary import to_number
 from waveplace._records.declared import Form
 from waveplace._records.forms import by_node, by_pair, node_rows, pair_rows
 
@@ -51,17 +51,16 @@ def _mapping(name: str, entries: Any) -> dict[Any, Any]:
 
 
 def _each(check: Callable[[Any, Any], Any]) -> Callable[[str, Any], dict[Any, Any]]:
-    """Check a mapping's values by `check(key, value)`, which returns None to leave one out."""
-
-    def checked(name: str, entries: Any) -> dict[Any, Any]:
-        values = {key: check(key, value) for key, value in _mapping(name, entries).items()}
-        return {key: value for key, value in values.items() if value is not None}
-
-    return checked
+    """Check a mapping's values by `check(key, value)`."""
+    return lambda name, given: {key: check(key, x) for key, x in _mapping(name, given).items()}
 
 
-def _length(link: Any, length: Any) -> float | None:
-    return None if is_missing(length) else amount(length, f"The length of link {link}")
+def _length(link: Any, length: Any) -> float:
+    return amount(length, f"The length of link {link}")
+
+
+def _count(link: Any, count: Any) -> int | str:
+    return as_count(count) or whole_number(f"The count of link {link}", count, 1)
 
 
 def _position(node: Any, xy: Any) -> tuple[float, ...]:
@@ -78,7 +77,7 @@ def _positions(rows: Any) -> dict[Hashable, tuple[float, float]]:
 
 DISTINCT = Form(_distinct, write=list)
 LENGTHS = Form(_each(_length), pair_rows, by_pair)
-COUNTS = Form(_each(lambda _, count: as_count(count)), pair_rows, by_pair)
+COUNTS = Form(_each(_count), pair_rows, by_pair)
 POSITIONS = Form(_each(_position), _position_rows, _positions)
 # A network stores these itself, beside their unit and marks.
 DEMANDS = Form(checked_demands, read=lambda demands: demands)

@@ -73,15 +73,16 @@ class Network(Declared):
             raise WaveplaceError(
                 f"The network has more than {MAX_NODES:,} nodes, which is the limit."
             )
-        self._require_nodes("links", chain.from_iterable(self.links))
-        self._require_nodes("demands", chain.from_iterable(self.demands))
-        self._require_nodes("junctions", self.junctions)
+        nodes, links = set(self.nodes), set(self.links)
+        for name in ("links", "demands"):
+            _require_known(name, chain.from_iterable(getattr(self, name)), "nodes", nodes)
+        for name in ("junctions", "coordinates"):
+            _require_known(name, getattr(self, name), "nodes", nodes)
+        for name in _BY_LINK:
+            _require_known(name, getattr(self, name), "links", links)
         loops = [link[0] for link in self.links if len(set(link)) == 1]
         if loops:
             raise WaveplaceError(f"A link joins {loops[0]!r} to itself. Remove that link.")
-        self._drop_others("coordinates", "node", set(self.nodes))
-        for name in _BY_LINK:
-            self._drop_others(name, "link", set(self.links))
 
     @staticmethod
     def from_networkx(graph: "nx.Graph[Any]", *, length: str | None = None) -> "Network":
@@ -210,25 +211,6 @@ class Network(Declared):
         fields["demands"] = Demands._from_members({"pairs": fields["demands"], **marks})
         return super()._from_members(fields)
 
-    def _require_nodes(self, name: str, named: Iterable[Hashable]) -> None:
-        unknown = set(named).difference(self.nodes)
-        if unknown:
-            node = min(unknown, key=str)
-            raise WaveplaceError(
-                f"{name} names {node!r}, which is not among the nodes.{suggest(node, self.nodes)} "
-                f"Add it to nodes, or correct {name}."
-            )
-
-    def _drop_others(self, name: str, kind: str, known: set[Any]) -> None:
-        """A table for a larger network may hold entries for nodes or links that this one lacks."""
-        entries = getattr(self, name)
-        others = [key for key in entries if key not in known]
-        if others:
-            named = list_some(map(repr, others), 3)
-            log.warning(f"Ignored the {name} of {named}: the network has no such {kind}.")
-        for key in others:
-            del entries[key]
-
     def _check_labels_for_json(self) -> None:
         saved = restored_label(plain_label(self.nodes))
         changed = [text for text, node in zip(saved, self.nodes, strict=True) if text != node]
@@ -290,3 +272,13 @@ class Network(Declared):
         """Return the pairs at these places of a flattened N×N array."""
         ends = np.column_stack(np.divmod(np.asarray(cells, np.int64), len(self.nodes))).tolist()
         return [(self.nodes[source], self.nodes[target]) for source, target in ends]
+
+
+def _require_known(name: str, named: Iterable[Hashable], kind: str, known: set[Any]) -> None:
+    unknown = set(named) - known
+    if unknown:
+        first = min(unknown, key=str)
+        raise WaveplaceError(
+            f"{name} names {first!r}, which is not among the {kind}.{suggest(first, known)} "
+            f"Add it to {kind}, or correct {name}."
+        )

@@ -14,6 +14,7 @@ from waveplace._base.errors import WaveplaceError, log, public
 from waveplace._base.progress import Progress
 from waveplace._base.run import current
 from waveplace._problem import Problem, checked_problem, compiled
+from waveplace._records.forms import Probability
 from waveplace._search.settings import Settings, checked_settings
 
 # Two ways to sum one Γ differ by less than this, so bounds step down by it.
@@ -29,9 +30,9 @@ PROOF_TOLERANCE = 1e-6  # a bound within this fraction of Γ is a proof; LP solv
 class Generation(NamedTuple):
     """The lowest, mean and highest Γ in one generation of the genetic algorithm."""
 
-    best: float
-    mean: float
-    worst: float
+    best: Probability
+    mean: Probability
+    worst: Probability
 
 
 class Candidates:
