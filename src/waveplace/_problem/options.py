@@ -19,6 +19,7 @@ from waveplace._problem.traffic import TRAFFIC, PlainTraffic, plain_traffic
 from waveplace._records.declared import Declared, Form
 from waveplace._records.forms import optional
 
+Role = Literal["traffic", "level", "size", "equipment", "routes"]
 Amount = Annotated[float | None, Form(optional(positive_number))]
 Switch = Annotated[bool, Form(switch)]
 LinkCounts = Annotated[dict[Pair, int] | None, LINK_COUNTS]
@@ -42,7 +43,7 @@ class Option(NamedTuple):
         title: What the title of a picture says of a value.
     """
 
-    role: Literal["traffic", "level", "size", "equipment", "routes"]
+    role: Role
     default: Any = None
     on_network: Callable[[Network, str, Any], Any] | None = None
     flag: type | tuple[str, ...] | str | None = None
@@ -53,17 +54,18 @@ class Option(NamedTuple):
     title: Callable[[Any], str] | None = None
 
 
-def _field(option: Option) -> Any:
-    return dataclasses.field(default=option.default, metadata={"option": option})
+def option(role: Role, default: object = None, **about: Any) -> Any:
+    """Declare a field of `Options`. The arguments are those of `Option`."""
+    return dataclasses.field(default=default, metadata={"option": Option(role, default, **about)})
 
 
-def _by_link(things: str, gift: str) -> Option:
+def _by_link(things: str, gift: str) -> Any:
     def words(given: Mapping[Pair, int]) -> str:
         span = " to ".join(map(str, sorted({min(given.values()), max(given.values())})))
         noun = things.removesuffix("s") if span == "1" else things
         return f"{span} {noun} on {counted(len(set(map(frozenset, given))), 'link')}"
 
-    return Option(
+    return option(
         "equipment",
         on_network=plain_counts,
         flag="A,B=COUNT",
@@ -81,124 +83,101 @@ def _alternates(given: object) -> str:
 class Options(Declared):
     """The arguments of `Problem` but its network: checked, and otherwise as they were given."""
 
-    wavelengths: Annotated[int, WAVELENGTHS] = _field(
-        Option(
-            "size",
-            flag=int,
-            help="Give each fibre this many wavelengths.",
-            axis="wavelengths",
-            title="F = {}".format,
-        )
+    wavelengths: Annotated[int, WAVELENGTHS] = option(
+        "size",
+        flag=int,
+        help="Give each fibre this many wavelengths.",
+        axis="wavelengths",
+        title="F = {}".format,
     )
-    traffic: Annotated[PlainTraffic, TRAFFIC] = _field(Option("traffic", on_network=plain_traffic))
-    peak_load: Amount = _field(
-        Option(
-            "level",
-            flag="SHARE",
-            help="Scale the busiest link to this many Erlangs per wavelength.",
-            axis="peak_loads",
-        )
+    traffic: Annotated[PlainTraffic, TRAFFIC] = option("traffic", on_network=plain_traffic)
+    peak_load: Amount = option(
+        "level",
+        flag="SHARE",
+        help="Scale the busiest link to this many Erlangs per wavelength.",
+        axis="peak_loads",
     )
-    total_load: Amount = _field(
-        Option(
-            "level",
-            flag=float,
-            help="Scale the traffic so that all pairs offer this many Erlangs.",
-            axis="total_loads",
-        )
+    total_load: Amount = option(
+        "level",
+        flag=float,
+        help="Scale the traffic so that all pairs offer this many Erlangs.",
+        axis="total_loads",
     )
-    line_rate: Amount = _field(
-        Option(
-            "level",
-            flag=float,
-            help="Read the traffic as Gbps, of which a wavelength carries this.",
-            axis="line_rate",
-            label="{:g} Gbps each".format,
-        )
+    line_rate: Amount = option(
+        "level",
+        flag=float,
+        help="Read the traffic as Gbps, of which a wavelength carries this.",
+        axis="line_rate",
+        label="{:g} Gbps each".format,
     )
-    routing: Annotated[PlainRouting, ROUTING] = _field(
-        Option(
-            "routes",
-            default="hops",
-            on_network=plain_routing,
-            flag=ROUTINGS,
-            help="Give each pair the route with the fewest hops, the shortest length, the fewest "
-            "hops with balanced loads, or the one that is optimised to lose the fewest calls.",
-            axis="routings",
-            line="Routes",
-            label=lambda routing: routing if isinstance(routing, str) else "as supplied",
-        )
+    routing: Annotated[PlainRouting, ROUTING] = option(
+        "routes",
+        default="hops",
+        on_network=plain_routing,
+        flag=ROUTINGS,
+        help="Give each pair the route with the fewest hops, the shortest length, the fewest "
+        "hops with balanced loads, or the one that is optimised to lose the fewest calls.",
+        axis="routings",
+        line="Routes",
+        label=lambda routing: routing if isinstance(routing, str) else "as supplied",
     )
-    alternates: Annotated[PlainAlternates, ALTERNATES] = _field(
-        Option(
-            "routes",
-            default=0,
-            on_network=plain_alternates,
-            flag=int,
-            help="Let a blocked call try this many further routes.",
-            axis="alternates",
-            line="Routes",
-            label=_alternates,
-            title="alternate routes".format,
-        )
+    alternates: Annotated[PlainAlternates, ALTERNATES] = option(
+        "routes",
+        default=0,
+        on_network=plain_alternates,
+        flag=int,
+        help="Let a blocked call try this many further routes.",
+        axis="alternates",
+        line="Routes",
+        label=_alternates,
+        title="alternate routes".format,
     )
-    duplex: Switch = _field(
-        Option(
-            "equipment",
-            default=False,
-            flag=bool,
-            help="Let a call hold its wavelength in both directions.",
-            axis="duplex",
-            label="duplex".format,
-            title="duplex".format,
-        )
+    duplex: Switch = option(
+        "equipment",
+        default=False,
+        flag=bool,
+        help="Let a call hold its wavelength in both directions.",
+        axis="duplex",
+        label="duplex".format,
+        title="duplex".format,
     )
-    reach: Amount = _field(
-        Option(
-            "equipment",
-            flag=float,
-            help="Let light travel at most this far between converters, in the unit of the link "
-            "lengths.",
-            axis="reach",
-            label="reach {:g}".format,
-            title="reach {:g}".format,
-        )
+    reach: Amount = option(
+        "equipment",
+        flag=float,
+        help="Let light travel at most this far between converters, in the unit of the link "
+        "lengths.",
+        axis="reach",
+        label="reach {:g}".format,
+        title="reach {:g}".format,
     )
-    link_wavelengths: LinkCounts = _field(_by_link("wavelengths", "its own number of wavelengths"))
-    link_fibres: LinkCounts = _field(_by_link("fibres", "this many parallel fibres each way"))
-    as_built: Switch = _field(
-        Option(
-            "equipment",
-            default=False,
-            flag=bool,
-            help="Take each link's wavelengths and fibres from the network's file, where it has "
-            "them.",
-            axis="as_built",
-            line="Links",
-            label="as built".format,
-            title="as built".format,
-        )
+    link_wavelengths: LinkCounts = _by_link("wavelengths", "its own number of wavelengths")
+    link_fibres: LinkCounts = _by_link("fibres", "this many parallel fibres each way")
+    as_built: Switch = option(
+        "equipment",
+        default=False,
+        flag=bool,
+        help="Take each link's wavelengths and fibres from the network's file, where it has them.",
+        axis="as_built",
+        line="Links",
+        label="as built".format,
+        title="as built".format,
     )
-    elastic: Annotated[Elastic | None, ELASTIC] = _field(
-        Option(
-            "equipment",
-            flag="[FILE]",
-            help="Use a flexible grid, whose slots -F counts, for calls of several bit rates. FILE "
-            "lists the modulations. [default: BPSK, QPSK, 8QAM and 16QAM]",
-            axis="elastic",
-            label="elastic, of {}".format,
-            title="elastic calls of {}".format,
-        )
+    elastic: Annotated[Elastic | None, ELASTIC] = option(
+        "equipment",
+        flag="[FILE]",
+        help="Use a flexible grid, whose slots -F counts, for calls of several bit rates. FILE "
+        "lists the modulations. [default: BPSK, QPSK, 8QAM and 16QAM]",
+        axis="elastic",
+        label="elastic, of {}".format,
+        title="elastic calls of {}".format,
     )
-    gbps: Switch = _field(
-        Option(
-            "level",
-            default=False,
-            flag=bool,
-            help="With --elastic, read the traffic as Gbps.",
-            axis="gbps",
-            label="traffic in Gbps".format,
-        )
+    gbps: Switch = option(
+        "level",
+        default=False,
+        flag=bool,
+        help="With --elastic, read the traffic as Gbps.",
+        axis="gbps",
+        label="traffic in Gbps".format,
     )
 
     @property
