@@ -106,7 +106,8 @@ def test_example(script, expected, capsys):
 def test_the_reference_pages_are_complete():
     api, cli = text(ROOT / "docs" / "api.md"), text(ROOT / "docs" / "cli.md")
     assert [name for name in wp.__all__ if not re.search(rf"`{name}\b", api)] == []
-    flags = {flag for command in main.commands.values() for p in command.params for flag in p.opts}
+    commands = [main.get_command(None, name) for name in main.commands]
+    flags = {flag for command in commands for p in command.params for flag in p.opts}
     assert [flag for flag in flags if flag.startswith("--") and not is_listed(flag, cli)] == []
 
 

@@ -98,9 +98,28 @@ def test_bad_input_exits_with_2(command, message):
     assert message in result.stderr
 
 
-def test_help_imports_nothing_heavy():
-    command = [sys.executable, "-X", "importtime", "-m", "waveplace", "--help"]
+def imported_by(arguments):
+    command = [sys.executable, "-X", "importtime", "-m", "waveplace", *arguments.split()]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
-    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    return {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+
+
+HEAVY = {"scipy", "networkx", "matplotlib", "jinja2", "pydantic"}
+
+
+@pytest.mark.parametrize("flag", ["--help", "--version"])
+def test_help_imports_nothing_heavy(flag):
+    imported = imported_by(flag)
     assert "click" in imported
-    assert not imported & {"numpy", "scipy", "networkx", "rich", "matplotlib", "highspy"}
+    assert not imported & {*HEAVY, "numpy", "rich", "highspy", "waveplace._core"}
+
+
+def test_an_enumeration_imports_only_what_it_needs():
+    imported = imported_by(f"solve {IBARAKI} -k 2 --method exhaustive")
+    assert "numpy" in imported
+    assert not imported & HEAVY
+
+
+def test_a_mistyped_command_is_refused():
+    done = run("slove kanto")
+    assert (done.exit_code, "No such command 'slove'" in done.stderr) == (2, True)

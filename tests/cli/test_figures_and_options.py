@@ -120,7 +120,7 @@ def test_pairs_out_of_reach_are_listed_although_all_calls_are_lost():
         == json.loads(Path("a.json").read_text())["out_of_reach"]
         == [["A", "C"]]
     )
-    assert "Out of reach: A → C" in str(wp.Result.load("a.json"))
+    assert "Out of reach  1 pair: A → C" in str(wp.Result.load("a.json"))
     for command in (f"evaluate {line}", f"simulate {line} --calls 1000"):
         assert "1 pair: A → C" in run(command).stdout
     assert document(f"simulate {line} --calls 1000")["losses"]["reach"] == 1000
@@ -184,15 +184,14 @@ def test_optimised_routes_leave_the_busy_link(spelling):
     assert found["busiest_links"][0]["load"] == 0.25
 
 
-@pytest.mark.parametrize(("pools", "version"), [("", 1), ("--pools 1", 2)])
-def test_solve_saves_its_simulation(pools, version):
+@pytest.mark.parametrize("pools", ["", "--pools 1"])
+def test_solve_saves_its_simulation(pools):
     files = "-o a.json -o a.csv -o a.graphml"
     shown = document(f"solve line.csv -F 4 --load 0.5 -k 1 --simulate {pools} {files}")
     simulation = shown["simulation"]
     wp.Result.load("a.json").save("again.json")
     for name in ("a.json", "again.json"):
-        saved = json.loads(Path(name).read_text())
-        assert (saved["simulation"], saved["format_version"]) == (simulation, version)
+        assert json.loads(Path(name).read_text())["simulation"] == simulation
     expected = [shown["forecast"], simulation["blocking"], *simulation["interval"]]
     row = next(csv.DictReader(Path("a.csv").read_text().splitlines()))
     for export in (row, nx.read_graphml("a.graphml").graph):

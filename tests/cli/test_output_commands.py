@@ -9,6 +9,7 @@ import pytest
 from helpers import run
 
 import waveplace as wp
+from waveplace._answers import evaluation
 
 IBARAKI = "ibaraki -F 3 --load 0.1"
 SIGNATURES = {".png": b"\x89PNG", ".svg": b"<?xml", ".pdf": b"%PDF"}
@@ -57,7 +58,7 @@ def test_pictures(line):
     ],
 )
 def test_mistakes_are_reported_before_the_search(options, message, monkeypatch):
-    monkeypatch.setattr(wp, "solve", lambda *_, **__: pytest.fail("searched"))
+    monkeypatch.setattr(evaluation, "solve", lambda *_, **__: pytest.fail("searched"))
     done = run(f"solve kanto -F 3 --load 0.01 -k 20 {options}")
     assert (done.exit_code, done.stdout) == (2, "")
     assert message in done.stderr

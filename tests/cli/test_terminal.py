@@ -12,7 +12,10 @@ import pytest
 from helpers import run
 
 import waveplace as wp
+from waveplace._answers import evaluation
 from waveplace._cli import main, terminal
+from waveplace._cli.command import Answer, command
+from waveplace._report import Report, Table
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and ptys")
 COMMAND = [sys.executable, "-m", "waveplace"]
@@ -29,7 +32,7 @@ def test_sigterm_keeps_the_best_so_far(monkeypatch, tmp_path):
     def solve_until_terminated(problem, k, **options):
         return solve(problem, k, **options | {"progress": terminate_once_there_is_a_placement})
 
-    monkeypatch.setattr(wp, "solve", solve_until_terminated)
+    monkeypatch.setattr(evaluation, "solve", solve_until_terminated)
     before = signal.getsignal(signal.SIGTERM)
     done = run(f"solve kanto -F 3 --load 0.01 -k 7 --method exhaustive --json -o {tmp_path}/a.json")
     shown, saved = json.loads(done.stdout), wp.Result.load(tmp_path / "a.json")
@@ -44,20 +47,40 @@ def test_sigterm_keeps_the_best_so_far(monkeypatch, tmp_path):
         (f"{SOLVE} -o a.json", ">/dev/full", "No space left on device"),
         (f"{SOLVE} --json -o a.json", ">&-", "it is closed"),
         ("solve --help", ">/dev/full", "No space left on device"),
-        ("--help", "", "Broken pipe"),
+        ("--help", ">/dev/full", "No space left on device"),
     ],
 )
 def test_a_failing_standard_output_is_one_line(arguments, redirection, reason, tmp_path):
     if "full" in redirection and not Path("/dev/full").exists():
         pytest.skip("needs /dev/full")
-    reader, writer = os.pipe()
-    os.close(reader)
     shell = ["sh", "-c", f'"$@" {arguments} {redirection}', "sh", *COMMAND]
-    done = subprocess.run(shell, stdout=writer, stderr=subprocess.PIPE, text=True, cwd=tmp_path)
-    os.close(writer)
+    done = subprocess.run(shell, capture_output=True, text=True, cwd=tmp_path)
     *before, last = done.stderr.splitlines()
     assert (done.returncode, before) == (2, ["Wrote a.json"] * ("a.json" in arguments))
     assert last.startswith(f"Error: Cannot write to standard output ({reason})")
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "--help",
+        "solve --help",
+        "networks",
+        f"{SOLVE} --json -o a.json",
+        f"{SOLVE} -o a.json --plot a.svg",
+    ],
+)
+def test_a_closed_pipe_ends_a_command_quietly_with_its_files_written(arguments, tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    words = arguments.split()
+    done = subprocess.run(
+        [*COMMAND, *words], stdout=writer, stderr=subprocess.PIPE, text=True, cwd=tmp_path
+    )
+    os.close(writer)
+    files = [word for word in words if word.startswith("a.")]
+    assert (done.returncode, done.stderr.splitlines()) == (141, [f"Wrote {x}" for x in files])
+    assert sorted(path.name for path in tmp_path.iterdir()) == files
 
 
 @pytest.fixture
@@ -87,14 +110,26 @@ WORDS = ["Frankfurt-am-Main", "Braunschweig", "--largest-component", "Kaiserslau
 TEXT = " ".join(WORDS * 3)
 
 
+def show(facts=None, *parts):
+    """Run a command that answers with such a report."""
+
+    @command()
+    def answer():
+        return Answer(dict, lambda: Report(facts, parts))
+
+    answer([], standalone_mode=False)
+
+
 @pytest.mark.parametrize(
     "printing",
     [
         lambda: terminal.say(TEXT),
-        lambda: terminal.print_line(TEXT),
-        lambda: terminal.print_facts({WORDS[1]: TEXT}),
-        lambda: terminal.print_table(TEXT, WORDS[:4], [[TEXT, *WORDS[1:3], TEXT]]),
-        lambda: terminal.print_table(TEXT, WORDS * 2, [WORDS * 2]),
+        lambda: show({}, TEXT),
+        lambda: show({WORDS[1]: TEXT}),
+        lambda: show(
+            {}, Table(TEXT, [dict(zip(WORDS[:4], [TEXT, *WORDS[1:3], TEXT], strict=True))])
+        ),
+        lambda: show({}, Table(TEXT, [{f"{a} {b}": a for a in WORDS for b in WORDS[:2]}])),
     ],
     ids=["notice", "line", "facts", "table", "table that cannot fit"],
 )
@@ -115,6 +150,6 @@ def test_a_long_usage_error_is_broken_between_words(on_terminal):
 
 
 def test_lines_stay_whole_in_a_pipe(capsys):
-    terminal.print_facts({"Converters": TEXT})
+    show({"Converters": TEXT})
     terminal.say(TEXT)
     assert tuple(capsys.readouterr()) == (f"Converters  {TEXT}\n", f"{TEXT}\n")

@@ -35,6 +35,11 @@ def page_of(plan):
     return Path("plan.html").read_text("utf-8")
 
 
+def rows_of(page):
+    rows = re.findall("<tr>(.*?)</tr>", page, re.S)
+    return [list(map(html.unescape, re.findall("<t[dh][^>]*>(.*?)</t[dh]>", x))) for x in rows]
+
+
 def test_the_map_shows_added_fibre(plan):
     ax = wp.plot.network(plan)
     assert "1 fibre pair added" in [text.get_text() for text in ax.get_legend().texts]
@@ -46,14 +51,15 @@ def test_the_map_shows_added_fibre(plan):
 def test_the_page_has_each_part_in_the_users_units(plan):
     page = page_of(plan)
     assert len(re.findall("<h2>", page)) == 6
-    for words in ("meet the target of 10%", "<b>1,234</b>", "7.2 Erlangs (720 Gbps)", "100%"):
+    for words in ("meet the target of 10%", "It costs 1,234", "7.2 Erlangs (720 Gbps)", "100%"):
         assert words in page
+    assert ["Total", "", "1,234"] in rows_of(page)
     assert "A link without a length counts as 1" in page
 
 
 def test_names_stay_text_and_nothing_is_fetched(plan):
     page = page_of(plan)
-    assert html.escape(NAME) in page
+    assert f"Plan for {NAME}" in html.unescape(page)
     pictures = re.findall(r'src="data:image/svg\+xml;base64,([^"]*)"', page)
     assert len(pictures) == page.count("src=") == 2
     for text in (page, *(base64.b64decode(each).decode() for each in pictures)):
@@ -88,8 +94,9 @@ def test_an_impossible_plan_is_no_shopping_list():
 def test_a_verdict_by_the_forecast_shows_it_and_counts_no_cuts_against_it():
     plan = wp.Plan.load(STORED / "plan-v1-forecast.json")
     page = page_of(plan)
-    row = re.search("<td>This plan</td>(.*)</tr>", page)[1]
-    assert float(re.findall(r">([\d.]+)%<", row)[-1]) == pytest.approx(100 * plan.forecast, 0.01)
+    header, *rows = rows_of(page)
+    shown = next(row for row in rows if row[0] == "This plan")[header.index("Forecast")]
+    assert float(shown.removesuffix("%")) == pytest.approx(100 * plan.forecast, 0.01)
     assert "simulation finds 0 above 1% blocking" in page
 
 

@@ -13,10 +13,11 @@ from click.testing import CliRunner
 
 import waveplace as wp
 from waveplace._base.plain import json_text
-from waveplace._cli import main, report
+from waveplace._cli import main
 from waveplace._pictures import subjects
 from waveplace._problem import compiled, with_routes
 from waveplace._problem.options import OPTIONS
+from waveplace._report import phrases
 
 NETWORK = wp.load("ibaraki")
 NETWORK = dataclasses.replace(NETWORK, link_fibres=dict.fromkeys(NETWORK.links[:2], 3))
@@ -124,7 +125,7 @@ def test_an_option_reaches_its_flag_axis_label_and_title(name, monkeypatch):
         assert row["busiest_link_load"] == problem.peak_load
         assert row[name] == value or row[name].startswith(str(value))
     if option.label:
-        assert option.label(value) in report.setting(problem)[option.line]
+        assert option.label(value) in phrases.setting(problem)[option.line]
     if option.title:
         assert option.title(value) in " ".join(subjects.setting(problem))
 

@@ -12,7 +12,7 @@ import numpy as np
 from waveplace._answers.plan import plan
 from waveplace._answers.solve import solve
 from waveplace._base.checks import checked_seed, is_list, positive_number
-from waveplace._base.errors import WaveplaceError, counted, log, public
+from waveplace._base.errors import WaveplaceError, counted, list_some, log, public
 from waveplace._base.plain import Document
 from waveplace._base.progress import Progress, ProgressOption
 from waveplace._base.run import OutOfTimeError, current, running, showing, within
@@ -22,9 +22,13 @@ from waveplace._planning.bracket import Bracket
 from waveplace._planning.capacity import checked_limit
 from waveplace._planning.starts import within_model
 from waveplace._problem import Problem, checked_problem, compiled
+from waveplace._problem.forecast import marked
+from waveplace._problem.units import amount, call_rate
 from waveplace._records.declared import Form
 from waveplace._records.forms import Count, by_node, node_rows
-from waveplace._simulation.equipment import Equipment, PoolsOption, checked_equipment
+from waveplace._report import Part, Report, Row, Table
+from waveplace._report.phrases import FORECAST, fraction, named_sites, setting, span
+from waveplace._simulation.equipment import Equipment, PoolsOption, by_name, checked_equipment
 from waveplace._simulation.run import checked_precision
 from waveplace._simulation.trials import GRACE, Trial, note_two_states, timely_forecast
 
@@ -38,7 +42,7 @@ OWN_LOAD = "Your traffic"
 _NOT_FOR_POOLS = "The forecast is for unlimited converters at these sites, not for their pools."
 _NOTE = "forecast_note"
 _POOLS = Form(
-    write=lambda by_name: {name: node_rows(pools) for name, pools in by_name.items()},
+    write=lambda named: {name: node_rows(pools) for name, pools in named.items()},
     read=lambda stored: {name: by_node(rows) for name, rows in stored.items()},
 )
 
@@ -105,6 +109,32 @@ class Curve(Record):
             cells = *point, joined(sites, ", "), units if sites else None
             rows.append(dict(zip(header, cells, strict=True)) | note)
         return rows
+
+    def _report(self) -> Report:
+        doubts, rate = self._doubts, call_rate(self.problem)
+
+        def row(point: CurvePoint) -> Row:
+            forecast = marked(point.forecast, doubts.get(point, ""))
+            return {
+                "Erlangs": point.total_load,
+                "Gbps": amount(point.total_load * rate) if rate else None,
+                "Simulated blocking": fraction(point.blocking),
+                "95% interval": span((point.low, point.high), fraction),
+                FORECAST: forecast if self._has_forecast(point.placement) else None,
+                "Note": [mark for mark, load in self.marks.items() if load == point.total_load],
+            }
+
+        tables: list[Part] = []
+        for name, sites in self.placements.items():
+            title = name
+            if 0 < len(sites) < len(self.problem.network.nodes):
+                title = f"{name}: {list_some(named_sites(sites, self.pools[name]), 10)}"
+            tables.append(Table(title, [row(x) for x in self.points if x.placement == name]))
+        facts = setting(self.problem, has_load=False, has_model=False)
+        return Report(facts, [*tables, *doubts.values()])
+
+    def _printed(self) -> Document:
+        return super()._printed() | {"pools": {name: by_name(x) for name, x in self.pools.items()}}
 
     def _noted_points(self) -> list[tuple[CurvePoint, Document]]:
         """Give each point a further column, if any of their forecasts has a note."""

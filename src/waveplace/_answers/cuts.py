@@ -1,12 +1,12 @@
 """The blocking after each single fibre cut."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import field
 from typing import Any
 
 from waveplace._base.checks import checked_seed, whole_number
 from waveplace._base.choices import CUT_CALLS
-from waveplace._base.errors import WaveplaceError, counted, list_some, log, public
+from waveplace._base.errors import WaveplaceError, counted, log, public
 from waveplace._base.plain import Document
 from waveplace._base.progress import ProgressOption
 from waveplace._base.run import running
@@ -14,6 +14,17 @@ from waveplace._output.record import ItsProblem
 from waveplace._problem import Problem, checked_problem
 from waveplace._problem.units import per_cent
 from waveplace._records.forms import Count, Interval, Probability
+from waveplace._report import Part, Report, Table
+from waveplace._report.phrases import (
+    Share,
+    ends,
+    fraction,
+    named_pairs,
+    named_sites,
+    setting,
+    simulated,
+    span,
+)
 from waveplace._simulation.cuts import Cut, simulate_cuts
 from waveplace._simulation.equipment import Equipped, PoolsOption, one_equipment
 from waveplace._simulation.sizing import MAX_CALLS
@@ -46,7 +57,10 @@ class Cuts(Equipped):
         """Return its CSV file's row for each link, in a list that `pandas.DataFrame` takes."""
         return [
             cut._asdict()
-            | {"cut_off": _named_pairs(cut, _PAIRS_IN_A_CELL), "pairs_cut_off": len(cut.cut_off)}
+            | {
+                "cut_off": named_pairs(cut.cut_off, _PAIRS_IN_A_CELL),
+                "pairs_cut_off": len(cut.cut_off),
+            }
             for cut in self.cuts
         ]
 
@@ -63,14 +77,44 @@ class Cuts(Equipped):
                     f"The network has no link from {cut.source!r} to {cut.target!r}."
                 )
 
-    def __str__(self) -> str:
-        lines = (
-            f"{cut.source} – {cut.target}: {cut.blocking:.3g} ({cut.low:.3g} to {cut.high:.3g})"
-            + f", {counted(len(cut.cut_off), 'pair')} cut off" * bool(cut.cut_off)
-            for cut in self.cuts[:10]
+    def _report(self, target: float | None = None, worst: int | None = None) -> Report:
+        """List so many of the worst cuts. The target is that of a plan for the intact network."""
+        facts = setting(self.problem, has_model=False) | {
+            "Converters": named_sites(self.converters, self.pools),
+            "No cut": f"{self.blocking:.3g} is simulated (95%: {span(self.interval)})",
+            "Cuts": self._summary(target),
+        }
+        return Report(facts, self._worst(worst, fraction))
+
+    def _summary(self, target: float | None) -> str:
+        levels = sorted({0.01, target if target and target * self.calls >= _FEWEST_LOST else 0.01})
+        above = (
+            f"{sum(cut.blocking > x for cut in self.cuts)} above {per_cent(x)}" for x in levels
         )
-        title = f"Simulated blocking {self.blocking:.3g} with no cut. After the worst of "
-        return "\n".join([f"{title}{counted(len(self.cuts), 'cut')}, with 95% intervals:", *lines])
+        splitting = sum(bool(cut.cut_off) for cut in self.cuts)
+        return (
+            f"Of {counted(len(self.cuts), 'cut')}, simulation finds {' and '.join(above)} "
+            f"blocking. {splitting or 'None'} of them would leave pairs with no way round."
+        )
+
+    def _worst(self, count: int | None, share: Share) -> Iterator[Part]:
+        shown = self.cuts[:count]
+        yield Table(
+            f"Blocking with each link cut, the worst first, in {counted(self.calls, 'call')} each",
+            [
+                {
+                    **ends((cut.source, cut.target)),
+                    **simulated(cut.blocking, (cut.low, cut.high), share),
+                    "Lost to reach": share(cut.beyond_reach) if cut.beyond_reach else None,
+                    "Pairs cut off": named_pairs(cut.cut_off, 2),
+                }
+                for cut in shown
+            ],
+        )
+        if any(cut.beyond_reach for cut in shown):
+            yield "Calls are lost to reach if light cannot travel far enough between converters."
+        if self.cut_short:
+            yield "The work was cut short. The cuts that time allowed are likely to be the worst."
 
 
 def cuts(
@@ -123,7 +167,8 @@ def cuts(
     if missing:
         log.warning(
             f"Time ran out, so the cuts of {counted(missing, 'less busy link')} are left out. "
-            "Raise time_limit (--time-limit), or lower calls (--calls)."
+            "To have them all, run cuts with a higher time_limit (--time-limit) or fewer calls "
+            "(--calls)."
         )
     return Cuts(
         cuts=tuple(sorted(found, key=lambda cut: -cut.blocking)),
@@ -135,29 +180,3 @@ def cuts(
         cut_short=missing > 0,
         problem=problem,
     )
-
-
-def summary(found: Cuts, target: float | None) -> str:
-    """Count the cuts that matter. The target is that of a plan for the intact network."""
-    levels = sorted({0.01, target if target and target * found.calls >= _FEWEST_LOST else 0.01})
-    above = (f"{sum(cut.blocking > x for cut in found.cuts)} above {per_cent(x)}" for x in levels)
-    text = f"Of {counted(len(found.cuts), 'cut')}, simulation finds {' and '.join(above)} blocking"
-    count = sum(bool(cut.cut_off) for cut in found.cuts)
-    return f"{text}. {count or 'None'} of them would leave pairs with no way round."
-
-
-def columns(shown: Sequence[Cut], share: Callable[[float], str]) -> dict[str, list[str]]:
-    """Return a table for people to read, without the columns that would be empty."""
-    found = {
-        "From": [str(cut.source) for cut in shown],
-        "To": [str(cut.target) for cut in shown],
-        "Simulated": [share(cut.blocking) for cut in shown],
-        "95% interval": [f"{share(cut.low)} to {share(cut.high)}" for cut in shown],
-        "Lost to reach": [share(cut.beyond_reach) if cut.beyond_reach else "" for cut in shown],
-        "Pairs cut off": [_named_pairs(cut, 2) for cut in shown],
-    }
-    return {name: cells for name, cells in found.items() if any(cells)}
-
-
-def _named_pairs(cut: Cut, most: int) -> str:
-    return list_some((f"{source} → {target}" for source, target in cut.cut_off), most)

@@ -6,7 +6,8 @@ from dataclasses import field
 from typing import Annotated, Any, Self, cast
 
 from waveplace import _core
-from waveplace._answers.plan_wording import advice, bill, conclusion, named_fibres, named_sites
+from waveplace._answers.plan_page import plan_page
+from waveplace._answers.plan_report import plan_report
 from waveplace._answers.solve import Interrupted
 from waveplace._base.checks import whole_number
 from waveplace._base.errors import WaveplaceError, list_some, public
@@ -33,8 +34,9 @@ from waveplace._records.forms import (
     choice,
     node_rows,
 )
+from waveplace._report import Report, as_page
 from waveplace._search.settings import Settings, checked_settings
-from waveplace._simulation.equipment import Equipped, one_equipment
+from waveplace._simulation.equipment import Equipped, by_name, one_equipment
 from waveplace._simulation.sizing import Sizing
 
 VERDICTS = ("none_needed", "pools", "unlimited", "too_close", "missed", "impossible", "no_target")
@@ -134,7 +136,10 @@ class Plan(Equipped):
         """What the new sites, units and fibres cost. None without costs, or if it buys nothing."""
         if not self.prices or self._is_infeasible:
             return None
-        return math.fsum(row.cost for row in bill(self))
+        prices, network = self.prices, self.problem.network
+        units = (count * (prices.unit_cost or 0) for count in self.to_buy.values())
+        fibres = (pairs * prices.of_fibre(network, link) for link, pairs in self.fibres.items())
+        return math.fsum([*map(prices.of_site, self.added), *units, *fibres])
 
     @property
     def out_of_reach(self) -> list[Pair]:
@@ -157,15 +162,11 @@ class Plan(Equipped):
         """The sites that the plan adds."""
         return tuple(node for node in self.converters if node not in self.installed)
 
-    def __str__(self) -> str:
-        low, high = self.interval
-        sites = f"\nSites: {list_some(named, 30)}" if (named := named_sites(self)) else ""
-        if self.fibres:
-            sites += f"\nFibre pairs: {list_some(named_fibres(self), 30)}"
-        return (
-            " ".join([conclusion(self), *advice(self)])
-            + f"{sites}\nSimulated blocking {self.blocking:.3g} (95%: {low:.3g} to {high:.3g})"
-        )
+    def _report(self) -> Report:
+        return plan_report(self)
+
+    def _printed(self) -> Document:
+        return super()._printed() | {"to_buy": by_name(self.to_buy), "owned": by_name(self.owned)}
 
     @property
     def _outlook(self) -> Outlook:
@@ -217,9 +218,7 @@ class Plan(Equipped):
         return {"k": self.k} | {x: settings[x] for x in settings if x not in ("method", "ga")}
 
     def _writers(self) -> dict[str, Callable[[], str | bytes]]:
-        from waveplace._page.plan_page import plan_page  # a later stage, since it draws
-
-        return super()._writers() | {"html": lambda: plan_page(self)}
+        return super()._writers() | {"html": lambda: as_page(plan_page(self))}
 
     def _members(self) -> Document:
         members = super()._members()

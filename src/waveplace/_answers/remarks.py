@@ -25,8 +25,8 @@ _ENCODING = (
 
 
 def remarks(results: Sequence[wp.Result]) -> list[str]:
-    """The results share a problem."""
-    chose = any(result.k for result in results)
+    """The results share a problem. Once time is up, as after Ctrl-C, nothing slow is begun."""
+    chose = any(result.k for result in results) and current().seconds_left > 0
     ties = [_TIES] if chose and _node_order_matters(results[0].problem) else []
     forecasts = (result._timely_forecast for result in results)
     doubts = dict.fromkeys(found.doubt for found in forecasts if found)

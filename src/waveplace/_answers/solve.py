@@ -2,12 +2,12 @@
 
 import math
 import time
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import field
 from typing import Annotated, Any
 
 from waveplace._answers.remarks import remarks
-from waveplace._base.errors import WaveplaceError, list_some, public
+from waveplace._base.errors import WaveplaceError, public
 from waveplace._base.lazy import lazy
 from waveplace._base.plain import Document
 from waveplace._base.progress import ProgressOption
@@ -19,6 +19,8 @@ from waveplace._problem import Problem, forecast_of
 from waveplace._problem.forecast import Forecast, marked
 from waveplace._records.declared import Form
 from waveplace._records.forms import Amount, Count, Probability, Sites
+from waveplace._report import Report
+from waveplace._report.phrases import FORECAST, MODEL, Facts, named_sites, out_of_reach, setting
 from waveplace._search.methods import run
 from waveplace._search.own_method import Method
 from waveplace._search.settings import GAParams, Settings
@@ -114,18 +116,33 @@ class Result(Record):
             figures["forecast_unsure"] = bool(found.doubt) if found else None
         return figures
 
-    def __str__(self) -> str:
-        verdict = "proved optimal" if self.optimal else f"lower bound {self.lower_bound:.6g}"
-        routes = ", on first routes only" * bool(self.problem.alternates)
-        lines = [
-            f"Blocking {self.blocking:.6g} ({verdict}) in the paper's model Γ{routes}, "
-            f"by {self.settings.method} in {self.runtime:.3g} s",
-            f"Forecast for real calls: {marked(self.forecast, self._forecast.doubt)}",
-            f"Converters: {', '.join(map(str, self.converters)) or 'none'}",
-        ]
-        if pairs := self.out_of_reach:
-            lines.append(f"Out of reach: {list_some(f'{a} → {b}' for a, b in pairs)}")
-        return "\n".join([*lines, *remarks([self])])
+    def _summary(self) -> Document:
+        """Return the few members that `--json` prints of each result."""
+        names = ("blocking", "lower_bound", "optimal", "forecast", "pairs_out_of_reach")
+        return {
+            "k": self.k,
+            "converters": self.converters,
+            "added": self.added,
+            **{name: figure for name, figure in self._figures.items() if name in names},
+            "method": self.settings.method,
+            "seed": self.settings.seed,
+            "evaluations": self.evaluations,
+            "runtime": self.runtime,
+            "cut_short": self.cut_short,
+        }
+
+    def _report(self) -> Report:
+        proof = "proved optimal" if self.optimal else "not proved"
+        if self.lower_bound and not self.optimal:
+            proof += f"; the optimum is at most {100 * self.gap:.3g}% lower"
+        search = f"{self.settings.method}, {self.evaluations:,} placements in {self.runtime:.3g} s"
+        facts = {
+            **placement_facts(self.problem, self.converters, self.blocking, self._forecast),
+            **out_of_reach(self.problem, self.converters),
+            "Lower bound": f"Γ ≥ {self.lower_bound:.6g} ({proof})",
+            "Search": f"{search}, cut short" if self.cut_short else search,
+        }
+        return Report(facts, remarks([self]))
 
     def rows(self) -> list[dict[str, Any]]:
         """Return its CSV file's row for each node, in a list that `pandas.DataFrame` takes."""
@@ -164,6 +181,19 @@ class Result(Record):
                 f'Its converters give blocking {blocking:.9g}, but "blocking" is '
                 f"{self.blocking:.9g}."
             )
+
+
+def placement_facts(
+    problem: Problem, converters: Sequence[Hashable], gamma: float | None, forecast: Forecast
+) -> Facts:
+    return setting(problem) | {
+        "Converters": named_sites(converters),
+        MODEL: "none, because the paper's model needs a load below 1 on every link"
+        if gamma is None
+        else f"{gamma:.6g} is the blocking in the paper's model",
+        FORECAST: f"{marked(forecast.blocking, forecast.doubt)} is an estimate of the blocking "
+        "that real calls meet",
+    }
 
 
 @public

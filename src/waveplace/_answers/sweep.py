@@ -1,6 +1,6 @@
 """Searches over several K, which share their work."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -17,6 +17,8 @@ from waveplace._output.record import Record, restored_problem
 from waveplace._problem import Problem
 from waveplace._problem.forecast import marked
 from waveplace._records.forms import Count, Probability
+from waveplace._report import Figure, Report, Row, Table
+from waveplace._report.phrases import FORECAST, MODEL, setting
 from waveplace._search.exhaustive import require_an_end
 from waveplace._search.own_method import Method
 from waveplace._search.settings import GAParams
@@ -39,14 +41,14 @@ class Sweep(Record, kw_only=False):
     ceiling: Probability
     floor: Probability
 
-    def __str__(self) -> str:
-        rows = (
-            f"K={result.k}: Γ {result.blocking:.6g} ({'' if result.optimal else 'not '}proved "
-            f"optimal), forecast {marked(result.forecast, result._forecast.doubt)}"
-            for result in self.results
+    def _report(self) -> Report:
+        facts = setting(self.results[0].problem) if self.results else {}
+        facts |= {"None added": f"Γ {self.ceiling:.6g}", "Every candidate": f"Γ {self.floor:.6g}"}
+        table = Table(
+            "Blocking against K: Γ in the paper's model, and the forecast for real calls",
+            list(map(_shown, self.results, [(), *(result.added for result in self.results)])),
         )
-        title = "Blocking in the paper's model (Γ), and forecast for real calls"
-        return "\n".join([title, *rows, *remarks(self.results)])
+        return Report(facts, [table, *remarks(self.results)])
 
     def rows(self) -> list[dict[str, Any]]:
         """Return its CSV file's row for each K, in a list that `pandas.DataFrame` takes."""
@@ -116,7 +118,11 @@ class Fewest(Record, kw_only=False):
         row = {"target": self.target, "at_least": self.at_least, "floor": self.floor}
         return [row | (_row_of(self.result) if self.result else {})]
 
-    def __str__(self) -> str:
+    def _report(self) -> Report:
+        return Report(parts=[self._answer])
+
+    @property
+    def _answer(self) -> str:
         result = self.result
         if result is None:
             return (
@@ -280,6 +286,22 @@ class _Series:
             raise
         self._placements[k] = search.placement or []
         return self.results[k]
+
+
+def _shown(result: Result, before: Sequence[Hashable]) -> Row:
+    """Return a result's row for people. `before` is what the row above it added."""
+    forecast = result._timely_forecast
+    changes = [f"+{node}" for node in result.added if node not in before]
+    changes += sorted(f"-{node}" for node in before if node not in result.added)
+    return {
+        "K": result.k,
+        MODEL: result.blocking,
+        FORECAST: forecast and Figure(forecast.blocking, marked(forecast.blocking, forecast.doubt)),
+        "Bound on Γ": result.lower_bound,
+        "Proof": "optimal" if result.optimal else f"gap {100 * result.gap:.3g}%",
+        "Pairs out of reach": None if result.problem.reach is None else len(result.out_of_reach),
+        "Change": changes,
+    }
 
 
 def _row_of(result: Result) -> dict[str, Any]:

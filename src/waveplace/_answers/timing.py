@@ -11,6 +11,7 @@ from waveplace._answers.solve import Result, solve
 from waveplace._base.run import current
 from waveplace._problem import Problem, compiled
 from waveplace._reference.model import Model
+from waveplace._report import Figure, Report, Row, Table
 from waveplace._search.state import SMALLEST_BLOCKING, checked_candidates
 
 # No one measurement goes on for longer, so that all of them take about ten seconds.
@@ -83,6 +84,33 @@ def time_core(problem: Problem, threads: int | None) -> dict[str, Any]:
     }
 
 
+def timing_report(found: dict[str, Any]) -> Report:
+    facts = {
+        "Network": f"{found['network'] or 'unnamed'}, {found['nodes']:,} nodes",
+        "Problem": f"{found['wavelengths']} wavelengths, peak load {found['peak_load']:.4g}",
+        "Vector instructions": found["simd"],
+        "Values": f"{'the same' if found['agree'] else 'DIFFERENT'} for {found['checked']} "
+        f"placements, with a largest relative difference of {found['largest_difference']:.1e}",
+    }
+    rows: list[Row] = [
+        {
+            "Work": f"{timing['work']} (cut short)" if timing["cut_short"] else timing["work"],
+            "K": timing["k"],
+            "Threads": timing["threads"],
+            "Placements": Figure(timing["placements"], f"{timing['placements']:,}"),
+            "Core, s": _rounded(timing["seconds"]),
+            "Reference, s": _rounded(timing["reference_seconds"]),
+            "Times faster": _rounded(timing["speedup"]),
+        }
+        for timing in found["timings"]
+    ]
+    return Report(facts, [Table("Speed", rows), found["extrapolated"]])
+
+
+def _rounded(value: float) -> Figure:
+    return Figure(value, f"{value:.3g}" if value < 100 else f"{float(f'{value:.3g}'):,.0f}")
+
+
 def _time_scoring(problem: Problem, rows: np.ndarray[Any, Any]) -> tuple[int, float]:
     problem.blocking_many(rows[:1], threads=1)  # any tables are built once, before the clock starts
     count = 16
@@ -90,7 +118,8 @@ def _time_scoring(problem: Problem, rows: np.ndarray[Any, Any]) -> tuple[int, fl
         batch = np.resize(rows, (count, rows.shape[1]))
         started = time.perf_counter()
         problem.blocking_many(batch, threads=1)
-        if (seconds := time.perf_counter() - started) >= LONG_ENOUGH or count >= 10**6:
+        seconds = time.perf_counter() - started
+        if seconds >= LONG_ENOUGH or count >= 10**6:
             return count, seconds
         count *= 4
 

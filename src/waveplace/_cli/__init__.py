@@ -1,39 +1,30 @@
-"""The command line. Commands import what they need when they run, so `--help` is quick."""
+"""The command line. A command only parses its flags, calls the library and returns its answer."""
 
 import click
 
-from waveplace._cli.benchmark import benchmark
-from waveplace._cli.curve import curve
-from waveplace._cli.cuts import cuts
-from waveplace._cli.evaluate import evaluate
 from waveplace._cli.group import Commands
-from waveplace._cli.info import info
-from waveplace._cli.networks import networks
-from waveplace._cli.plan import plan
-from waveplace._cli.reproduce import reproduce
-from waveplace._cli.simulate import simulate
-from waveplace._cli.solve import solve
-from waveplace._cli.study import study
-from waveplace._cli.sweep import sweep
 from waveplace._version import __version__
+
+# Each is the function of that name in the module of that name, which is imported when it is used.
+COMMANDS = {
+    "benchmark": "Time the C++ core beside plain Python, on your own problem.",
+    "curve": "Show blocking against total load, simulated and forecast.",
+    "cuts": "Simulate each single fibre cut, and list the worst first.",
+    "evaluate": "Show the blocking of a given placement.",
+    "info": "Describe a network, and what was assumed in reading it.",
+    "networks": "List the networks that can be given by name.",
+    "plan": "Find what to install for calls to meet a blocking target.",
+    "reproduce": "Repeat the paper's experiments.",
+    "simulate": "Measure the blocking of a placement by simulating calls.",
+    "solve": "Find the best nodes for K converters.",
+    "study": "Run every combination of some networks and settings.",
+    "sweep": "Show blocking against K, or the fewest converters for a target.",
+}
 
 
 @click.group(
     cls=Commands,
-    commands=[
-        benchmark,
-        curve,
-        cuts,
-        evaluate,
-        info,
-        networks,
-        plan,
-        reproduce,
-        simulate,
-        solve,
-        study,
-        sweep,
-    ],
+    commands=[click.Command(name, short_help=summary) for name, summary in COMMANDS.items()],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="waveplace")

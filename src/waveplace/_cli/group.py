@@ -2,35 +2,42 @@
 
 import io
 import logging
-import os
 import signal
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout, suppress
-from typing import IO, Any, TextIO
+from contextlib import contextmanager
+from importlib import import_module
 
 import click
 
 from waveplace._base.errors import WaveplaceError, log
-from waveplace._cli.terminal import INTERRUPTED, fitted, say
+from waveplace._cli.terminal import INTERRUPTED, TERMINATED, Failure, checked_output, say, width_of
+from waveplace._report.text import wrapped
 
-TERMINATED = 143  # the shell's status for SIGTERM
 TYPED = "waveplace.typed"  # the key of the arguments, as they were typed, in a context's `meta`
 
 
 class Commands(click.Group):
-    def main(self, *args: Any, **kwargs: Any) -> Any:
-        if isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(errors="backslashreplace")
-        with redirect_stdout(_CheckedOutput(sys.stdout)):
-            return super().main(*args, **kwargs)
+    """Holds only stand-ins for its commands, so that `--help` and `--version` import none."""
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.commands:
+            return None
+        command: click.Command = getattr(import_module(f"waveplace._cli.{cmd_name}"), cmd_name)
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        click.Group(commands=self.commands).format_commands(ctx, formatter)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")
         ctx.meta[TYPED] = list(args)
-        return super().parse_args(ctx, args)
+        with checked_output():  # for --help
+            return super().parse_args(ctx, args)
 
-    def invoke(self, ctx: click.Context) -> Any:
+    def invoke(self, ctx: click.Context) -> object:
         notices = _Notices()
         log.addHandler(notices)
         try:
@@ -41,21 +48,14 @@ class Commands(click.Group):
                     say("Interrupted.")
                     ctx.exit(INTERRUPTED)
         except click.UsageError as error:
-            message = fitted(f"Error: {error.format_message()}", sys.stderr)
+            message = wrapped(f"Error: {error.format_message()}", width_of(sys.stderr))
             raise click.UsageError(message.removeprefix("Error: "), error.ctx) from error
         except WaveplaceError as error:
-            raise _Failure(str(error)) from error
+            raise Failure(str(error)) from error
         except MemoryError as error:
-            raise _Failure("Memory ran out. Use a smaller network, or a larger machine.") from error
+            raise Failure("Memory ran out. Use a smaller network, or a larger machine.") from error
         finally:
             log.removeHandler(notices)
-
-
-class _Failure(click.ClickException):
-    exit_code = 2
-
-    def show(self, file: IO[Any] | None = None) -> None:
-        say(f"Error: {self.message}")
 
 
 class _Notices(logging.Handler):
@@ -69,36 +69,6 @@ class _Notices(logging.Handler):
         if (message := record.getMessage()) not in self._shown:
             self._shown.add(message)
             say(f"Note: {message}")
-
-
-class _CheckedOutput(io.TextIOBase):
-    """Standard output, on which a failed write is an error of one line."""
-
-    def __init__(self, stream: TextIO | None) -> None:
-        self._stream, self._trouble = stream, "it is closed"
-
-    def write(self, text: str) -> int:
-        if stream := self._stream:
-            try:
-                stream.write(text)
-                stream.flush()
-                return len(text)
-            except OSError as error:
-                self._stream, self._trouble = None, error.strerror or str(error)
-            # Python flushes again as it exits, and would report the same failure.
-            with suppress(OSError), open(os.devnull, "w") as nowhere:  # noqa: PTH123
-                os.dup2(nowhere.fileno(), stream.fileno())
-        raise _Failure(f"Cannot write to standard output ({self._trouble}). Send it elsewhere.")
-
-    @property
-    def encoding(self) -> str:  # type: ignore[override]
-        return getattr(self._stream, "encoding", "utf-8")
-
-    def fileno(self) -> int:
-        return super().fileno() if self._stream is None else self._stream.fileno()
-
-    def isatty(self) -> bool:
-        return self._stream is not None and self._stream.isatty()
 
 
 @contextmanager

@@ -1,7 +1,6 @@
 """What every result can do, from its declared fields alone."""
 
 import dataclasses
-import html
 import reprlib
 from collections.abc import Callable
 from typing import Annotated, Any, Self, TypeAlias
@@ -17,6 +16,8 @@ from waveplace._readers.syntax import json_tree
 from waveplace._readers.syntax.files import read_bytes
 from waveplace._readers.syntax.text import decode
 from waveplace._records.declared import Declared, Form, reading
+from waveplace._report import Report, as_fragment, as_text
+from waveplace._report.phrases import report_of_fields
 
 _FIELDS_IN_A_REPR = 5
 _BULKY = ("problem", "upgraded")
@@ -84,8 +85,20 @@ class Record(Declared):
         ]
         return f"<{type(self).__name__}: {', '.join(shown[:_FIELDS_IN_A_REPR])}>"
 
+    def __str__(self) -> str:
+        return as_text(self._report().shortened())
+
     def _repr_html_(self) -> str:
-        return f"<pre>{html.escape(str(self))}</pre>"
+        return as_fragment(self._report().shortened())
+
+    def _report(self) -> Report:
+        """Return what it says to people. This must be quick, and so simulates nothing."""
+        names = [name for name in self._forms if not name.startswith("_")]
+        return report_of_fields({name: getattr(self, name) for name in names})
+
+    def _printed(self) -> Document:
+        """Return what `--json` prints of it."""
+        return {name: value for name, value in self._document().items() if name not in _BULKY}
 
     def _writers(self) -> dict[str, Callable[[], str | bytes]]:
         """Return what makes the content of a file, by the file's suffix."""

@@ -15,6 +15,8 @@ from waveplace._planning.bracket import Bracket, load_where
 from waveplace._problem import Problem, checked_problem
 from waveplace._records.declared import Form
 from waveplace._records.forms import ENDS, Amount, Probability
+from waveplace._report import Report
+from waveplace._report.phrases import span
 from waveplace._simulation.equipment import PoolsOption, one_equipment
 from waveplace._simulation.trials import forecast_blocking
 
@@ -41,14 +43,14 @@ class Capacity(Record):
     cut_short: bool = False
     gbps: Annotated[Amount | None, Form(omits_none=True)] = None
 
-    def __str__(self) -> str:
-        how = "forecast" + ", cut short" * self.cut_short
-        if self.interval:
-            how = f"simulated, 95%: {self.interval[0]:.4g} to {self.interval[1]:.4g}"
-        load = f"{self.total_load:.4g} Erlangs" + (
-            f", or {self.gbps:,.0f} Gbps," if self.gbps else ""
-        )
-        return f"{load} in all at blocking {self.target:g} ({how})"
+    def _report(self) -> Report:
+        how = f"simulated, 95%: {span(self.interval)}" if self.interval else "forecast"
+        if self.cut_short:
+            how += ", cut short"
+        load = f"{self.total_load:.4g} Erlangs"
+        if self.gbps:
+            load += f", or {self.gbps:,.0f} Gbps,"
+        return Report(parts=[f"{load} in all at blocking {self.target:g} ({how})"])
 
 
 def capacity(

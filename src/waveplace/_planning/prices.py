@@ -3,8 +3,8 @@
 import math
 import reprlib
 from collections import Counter
-from collections.abc import Hashable, Mapping, Sequence
-from typing import Annotated, Any, NamedTuple, TypeAlias
+from collections.abc import Hashable, Mapping
+from typing import Annotated, Any, TypeAlias
 
 from waveplace._base.checks import is_list, real_number, whole_number
 from waveplace._base.errors import WaveplaceError, list_some, public
@@ -36,14 +36,6 @@ class Prices(Declared, kw_only=False):
     def of_fibre(self, network: Network, link: Pair) -> float:
         """Return the cost of one more pair on this link. Without a cost, none can be had."""
         return math.inf if self.fibre_cost is None else self.fibre_cost * length_of(network, link)
-
-
-class Item(NamedTuple):
-    """A row of a bill."""
-
-    item: str
-    quantity: int
-    cost: float
 
 
 def length_of(network: Network, link: Pair) -> float:
@@ -94,22 +86,3 @@ def full_sets(problem: Problem) -> Counter[Hashable]:
     for link, fibres in problem.link_fibres.items():
         units[link[0]] += fibres * wavelengths[link]
     return units
-
-
-def itemised(
-    network: Network,
-    prices: Prices,
-    sites: Sequence[Hashable],
-    units: Mapping[Hashable, int],
-    fibres: Mapping[Pair, int],
-) -> list[Item]:
-    """Return a row for each new site, for the units to buy at each site, and for each link."""
-    rows = [Item(f"Site {node}", 1, prices.of_site(node)) for node in sites]
-    each = prices.unit_cost or 0.0
-    rows += [Item(f"Units at {node}", n, n * each) for node, n in units.items() if n]
-    for (a, b), pairs in fibres.items():
-        cost = pairs * prices.of_fibre(network, (a, b))
-        rows.append(
-            Item(f"Fibre pairs on {a}–{b} (length {length_of(network, (a, b)):.6g})", pairs, cost)
-        )
-    return rows

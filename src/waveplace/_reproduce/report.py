@@ -6,9 +6,11 @@ from typing import NamedTuple
 from waveplace._base.checks import checked_seed
 from waveplace._base.errors import import_extra
 from waveplace._base.paths import FilePath, make_folder, require_writable, write_atomically
+from waveplace._base.plain import Document
 from waveplace._base.progress import Progress, ProgressOption, listening
 from waveplace._base.run import checked_threads, current
 from waveplace._base.tables import csv_text
+from waveplace._report import Report
 from waveplace._reproduce.experiments import Experiments
 from waveplace._reproduce.tables import Table, node_orders, summary_tables
 from waveplace._version import __version__
@@ -19,14 +21,22 @@ CAVEAT = (
 )
 
 
-class Report(NamedTuple):
+class Reproduction(NamedTuple):
     tables: list[Table]
     files: list[Path]
+    seed: int
+
+    def document(self) -> Document:
+        records = {table.name: table.records() for table in self.tables}
+        return {"note": CAVEAT, "seed": self.seed, **records, "files": list(map(str, self.files))}
+
+    def report(self) -> Report:
+        return Report(parts=[CAVEAT, *(table.for_a_report() for table in self.tables)])
 
 
 def reproduce(
     directory: FilePath, format: str, seed: int, threads: int | None, progress: ProgressOption
-) -> Report:
+) -> Reproduction:
     import_extra("matplotlib", "plot")
     from waveplace._pictures.canvas import save_picture
     from waveplace._reproduce.figures import figures
@@ -58,4 +68,4 @@ def reproduce(
         *(f"{'' if format == 'pdf' else '!'}[{path.stem}]({path.name})\n" for path in pictures),
     ]
     write_atomically(page, "\n".join(sections))
-    return Report(tables, [page, *pictures, *sheets])
+    return Reproduction(tables, [page, *pictures, *sheets], seed)

@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from statistics import fmean, median
 from typing import NamedTuple
 
+from waveplace import _report
 from waveplace._reproduce import paper
 from waveplace._reproduce.experiments import GA_RUNS, NODE_ORDERS, Outcome, TwoConverters
 from waveplace._search.state import Generation
@@ -27,6 +28,12 @@ class Table(NamedTuple):
     def markdown(self) -> str:
         lines = [self.columns.values(), ["---"] * len(self.columns), *self.shown()]
         return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+    def for_a_report(self) -> _report.Table:
+        headings = self.columns.values()
+        return _report.Table(
+            self.title, [dict(zip(headings, x, strict=True)) for x in self.shown()]
+        )
 
     def shown(self) -> list[list[str]]:
         return [[_shown(*cell) for cell in record.items()] for record in self.records()]

@@ -7,6 +7,7 @@ from waveplace import _core
 from waveplace._base.checks import is_list, one_of, whole_number
 from waveplace._base.choices import CONVERSIONS
 from waveplace._base.errors import WaveplaceError, list_some, log
+from waveplace._base.plain import Document
 from waveplace._network import Network
 from waveplace._output.record import Record
 from waveplace._records.forms import Pools, Sites, choice
@@ -48,6 +49,14 @@ class Equipped(Record):
     def _equipment(self) -> dict[str, Any]:
         """The keywords with which `simulate`, `capacity` and `cuts` take the same equipment."""
         return {"converters": self.converters, "pools": self.pools, "conversion": self.conversion}
+
+    def _printed(self) -> Document:
+        return super()._printed() | {"pools": by_name(self.pools)}
+
+
+def by_name(units: Mapping[Hashable, int] | None) -> dict[str, int] | None:
+    """Return the units at each site as `--json` prints them."""
+    return None if units is None else {str(site): count for site, count in units.items()}
 
 
 def checked_equipment(

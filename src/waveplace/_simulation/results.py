@@ -1,6 +1,7 @@
 """What a simulation found."""
 
-from collections.abc import Hashable, Mapping
+import math
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import field, replace
 from itertools import zip_longest
 from typing import Annotated, Any, NamedTuple
@@ -9,7 +10,7 @@ import numpy as np
 
 from waveplace import _core
 from waveplace._base.checks import one_of, whole_number
-from waveplace._base.errors import counted, list_some, public
+from waveplace._base.errors import list_some, public
 from waveplace._network import Pair
 from waveplace._output.record import Record
 from waveplace._problem import Problem, compiled
@@ -24,6 +25,8 @@ from waveplace._records.forms import (
     Probability,
     by_node,
 )
+from waveplace._report import Report, Row, Table
+from waveplace._report.phrases import ends, named_sites, percent, simulated, span
 from waveplace._simulation.equipment import Equipment, Equipped
 from waveplace._simulation.intervals import Counts, Estimate, Floats, Replications
 from waveplace._simulation.pairs import Pairs
@@ -31,6 +34,19 @@ from waveplace._simulation.trials import Trial
 
 # In the core's order.
 CAUSES = ("reach", "full_link", "fragmented_link", "no_common_wavelength", "no_free_unit")
+# Each cause in words, and what would save such a call.
+_CURES = {
+    "full_link": ("A link was full", "more wavelengths or routes"),
+    "no_common_wavelength": ("No common wavelength was free", "more converter sites"),
+    "no_free_unit": ("No converter unit was free", "larger pools"),
+    "reach": ("A segment was beyond the reach", "more converter sites"),
+}
+_ELASTIC_CURES = _CURES | {
+    "full_link": ("A link had too few free slots", "more slots, routes or sites"),
+    "fragmented_link": ("A link's free slots were not adjacent", "more slots, routes or sites"),
+    "no_common_wavelength": ("No common slots were free", "more converter sites"),
+}
+_LINKS_TO_SHOW, _RATES_TO_SHOW = 5, 10
 
 
 @public
@@ -120,13 +136,85 @@ class Simulation(Equipped):
         """Return the low and the high ends of each pair's 95% interval, as two such arrays."""
         return self._pairs.intervals(self._replications)
 
-    def __str__(self) -> str:
-        bandwidth = _with_interval(self.bandwidth_blocking, self.bandwidth_interval)
-        return (
-            f"Simulated blocking {_with_interval(self.blocking, self.interval)}: "
-            f"{self.blocked:,} of {self.calls:,} calls, {self.assignment}"
-            f"{', cut short' if self.cut_short else ''}\nConverters: {_named(self)}"
-        ) + (f"\nBandwidth blocking: {bandwidth}" if len(self.rate_blocking) > 1 else "")
+    @property
+    def _extent(self) -> str:
+        extent = f"{self.calls:,} simulated calls, {self.assignment}"
+        return f"{extent}, cut short" if self.cut_short else extent
+
+    def _report(self) -> Report:
+        blocking = _with_interval(self.blocking, self.interval)
+        facts = {
+            "Converters": named_sites(self.converters, self.pools),
+            "Blocking": f"{blocking}: {self.blocked:,} of {self._extent}",
+        }
+        if len(self.rate_blocking) > 1:
+            bandwidth = _with_interval(self.bandwidth_blocking, self.bandwidth_interval)
+            facts["Bandwidth blocking"] = f"{bandwidth}, simulated"
+        return Report(facts, self._tables())
+
+    def _tables(self) -> Iterator[Table]:
+        """Yield what the calls used, and why they were lost."""
+        rates = list(self.rate_blocking.items())
+        some = rates[:: math.ceil(len(rates) / _RATES_TO_SHOW) or 1]
+        yield Table(
+            "Blocking by rate"
+            if some == rates
+            else "Blocking of some rates; rate_blocking has all",
+            [{"Gbps": f"{rate:g}", "Simulated": f"{blocking:.4g}"} for rate, blocking in some],
+        )
+        yield Table(
+            "Modulations that the carried calls used",
+            [
+                {"Modulation": name, "% of segments": percent(x)}
+                for name, x in self.modulations.items()
+            ],
+        )
+        cures = _ELASTIC_CURES if rates else _CURES
+        yield Table(
+            "Why the simulated calls were lost",
+            [
+                {
+                    "Cause": cures[cause][0],
+                    "Calls": calls,
+                    "%": percent(calls / self.blocked),
+                    "What would help": cures[cause][1],
+                }
+                for cause, calls in self.losses.items()
+                if calls
+            ],
+        )
+        yield Table(
+            "Full links that lost most calls",
+            [
+                ends(link) | {"Calls": calls, "% of lost calls": percent(calls / self.blocked)}
+                for link, calls in list(self.full_links.items())[:_LINKS_TO_SHOW]
+            ],
+        )
+        if len(self.choices) > 1:
+            yield Table(
+                "Routes that carried the calls",
+                [
+                    {
+                        "Route": f"alternate {at}" if at else "first",
+                        "% of offered calls": percent(x),
+                    }
+                    for at, x in enumerate(self.choices)
+                ],
+            )
+        yield Table(
+            f"Converter units in use, {self.conversion}" if rates else "Converter units in use",
+            [
+                {
+                    "Site": str(site),
+                    "Units": use.units,
+                    "Mean": round(use.mean, 2),
+                    "99th percentile": use.percentile_99,
+                    "Peak": use.peak,
+                    "None free, % of time": percent(use.exhausted),
+                }
+                for site, use in self.pool_use.items()
+            ],
+        )
 
 
 @public
@@ -180,19 +268,18 @@ class Comparison(Record):
         )
         return Difference(*a._replications.difference(a._blocked_in_each, b._blocked_in_each))
 
-    def __str__(self) -> str:
-        first = self.runs[0]
-        lines = [
-            f"Simulated blocking on the same {first.calls:,} calls, {first.assignment}"
-            f"{', cut short' if first.cut_short else ''}"
+    def _report(self) -> Report:
+        names = self.names or [f"run {index}" for index in range(len(self.runs))]
+        rows: list[Row] = [
+            {
+                "Placement": name,
+                **simulated(run.blocking, run.interval),
+                f"Minus {names[0]}": _with_interval(*self.difference(index, 0)) if index else None,
+                "Converters": list_some(named_sites(run.converters, run.pools), 10),
+            }
+            for index, (name, run) in enumerate(zip(names, self.runs, strict=True))
         ]
-        base = self.names[0] if self.names else "run 0"
-        for index, run in enumerate(self.runs):
-            name = self.names[index] if self.names else index
-            lines.append(f"{name}: {_with_interval(run.blocking, run.interval)}: {_named(run)}")
-            if index:
-                lines.append(f"   minus {base}: {_with_interval(*self.difference(index, 0))}")
-        return "\n".join(lines)
+        return Report(parts=[Table(f"Blocking in the same {self.runs[0]._extent}", rows)])
 
 
 def usage(
@@ -265,10 +352,4 @@ def _pool_use(units: int, levels: list[int], calls: int) -> PoolUse:
 
 
 def _with_interval(value: float, interval: tuple[float, float]) -> str:
-    return f"{value:.4g} (95%: {interval[0]:.4g} to {interval[1]:.4g})"
-
-
-def _named(run: Simulation) -> str:
-    if run.pools:
-        return list_some((f"{site} ({counted(n, 'unit')})" for site, n in run.pools.items()), 10)
-    return list_some(run.converters, 10) or "none"
+    return f"{value:.4g} (95%: {span(interval)})"

@@ -1,13 +1,17 @@
 """What a plan took for granted, in words and in the user's own units."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from waveplace._answers.plan import Plan
 from waveplace._base.errors import counted, list_some
 from waveplace._problem import Problem, compiled
 from waveplace._problem.units import traffic
+
+if TYPE_CHECKING:
+    import waveplace as wp
 
 _ROUTINGS = {
     "hops": "a route with the fewest hops",
@@ -27,57 +31,55 @@ _PRICED = {
 _LONGEST_ARGUMENT = 300  # letters: a longer value is named, and not spelt out
 
 
-def assumptions(plan: Plan) -> dict[str, str]:
+def assumptions(plan: wp.Plan) -> dict[str, str]:
     problem, network = plan.problem, plan.problem.network
-    given = compiled(problem).options
     noun = f"slots of {problem.elastic.slot_width:g} GHz" if problem.elastic else "wavelengths"
+    fibres = _range(problem.link_fibres)
     rates = problem.elastic or (problem.line_rate and f"{problem.line_rate:g} Gbps")
-    routing = given.routing
-    route = _ROUTINGS[routing] if isinstance(routing, str) else "the route that was supplied"
-    more, fibres = given.alternates, _range(problem.link_fibres)
-    others = f"up to {counted(more, 'other route')}" if isinstance(more, int) else "other routes"
-    lacks_lengths = bool(plan.prices.fibre_cost) and len(network.lengths) < len(network.links)
-    found = {
+    calls = "two-way" if problem.duplex else "one-way"
+    if rates:
+        calls += f" and of {rates}"
+    converters = "A converter, or regenerator, lets a call change wavelength at its site."
+    if plan.pools:
+        converters += f" A site's units are shared by its calls. {_CONVERSIONS[plan.conversion]}"
+    elif plan.converters:
+        converters += (
+            f" A site has a full set of units, one for each of the {noun} that leave it, so it "
+            "never runs out."
+        )
+    prices = ", ".join(
+        f"{'as listed' if isinstance(price, Mapping) else f'{price:,.12g}'} for {_PRICED[name]}"
+        for name, price in plan.prices._values().items()
+        if price is not None
+    )
+    if plan.prices.fibre_cost and len(network.lengths) < len(network.links):
+        prices += ". A link without a length counts as 1"
+    installed = (
+        f"{site} ({counted(plan.owned[site], 'unit')})" if site in plan.owned else site
+        for site in plan.installed
+    )
+    return {
         "Network": f"{counted(len(network.nodes), 'node')} and "
-        f"{counted(len(set(map(frozenset, network.links))), 'link')}. Before the plan, a link has "
-        f"{fibres} fibre{'s' * (fibres != '1')} each way, with "
+        f"{counted(network.linked_pairs, 'link')}. Before the plan, a link has {fibres} "
+        f"{'fibre' if fibres == '1' else 'fibres'} each way, with "
         f"{_range(problem.link_wavelengths)} {noun}.",
         "Traffic": f"{traffic(problem, problem.total_load)} between "
         f"{counted(len(problem.routes), 'ordered pair')} of nodes. An Erlang is one call under "
         "way, on average. When traffic grows, every pair's grows by the same share.",
-        "Calls": f"They are {'two-way' if problem.duplex else 'one-way'}"
-        + f" and of {rates}" * bool(rates)
-        + ", arrive at random, and last a random time. Each takes the lowest free part of the "
-        "spectrum, and one that is refused is lost.",
-        "Routes": f"Each pair has {route}" + f", and then tries {others}" * bool(more) + ".",
+        "Calls": f"They are {calls}, arrive at random, and last a random time. Each takes the "
+        "lowest free part of the spectrum, and one that is refused is lost.",
+        "Routes": _routes(problem),
         "Reach": _reach(problem),
-        "Converters": "A converter, or regenerator, lets a call change wavelength at its site. "
-        + (
-            f"A site's units are shared by its calls. {_CONVERSIONS[plan.conversion]}"
-            if plan.pools
-            else f"A site has a full set of units, one for each of the {noun} that leave it, so it "
-            "never runs out." * bool(plan.converters)
-        ),
+        "Converters": converters,
         "Candidate sites": list_some(plan.settings.candidates or (), 30),
-        "Already installed": list_some(
-            (
-                f"{site} ({counted(plan.owned[site], 'unit')})" if site in plan.owned else site
-                for site in plan.installed
-            ),
-            100,
-        ),
-        "Prices": ", ".join(
-            f"{'as listed' if isinstance(price, Mapping) else f'{price:,.12g}'} for {_PRICED[name]}"
-            for name, price in _prices(plan).items()
-        )
-        + ". A link without a length counts as 1" * lacks_lengths,
+        "Already installed": list_some(installed, 100),
+        "Prices": prices,
         "Its file": " ".join(network.notices),
     }
-    return {name: text for name, text in found.items() if text}
 
 
-def python_call(plan: Plan) -> str:
-    asked = {"target": plan.target, "k": plan.k, **_prices(plan), **vars(plan.settings)}
+def python_call(plan: wp.Plan) -> str:
+    asked = {"target": plan.target, "k": plan.k, **plan.prices._values(), **plan.settings._values()}
     asked |= {"method": None, "threads": None, "installed": plan.owned or plan.installed or None}
     return (
         f"problem = wp.Problem(network, {_arguments(compiled(plan.problem).options.in_use())})\n"
@@ -85,25 +87,29 @@ def python_call(plan: Plan) -> str:
     )
 
 
-def _prices(plan: Plan) -> dict[str, Any]:
-    return {name: price for name, price in vars(plan.prices).items() if price is not None}
-
-
 def _arguments(values: Mapping[str, object]) -> str:
     def spelt(name: str, value: object) -> str:
-        text = repr(value).replace("Elastic(", "wp.Elastic(") if name == "elastic" else repr(value)
-        text = (
-            re.sub(r"\binf\b", 'float("inf")', text) if name in ("time_limit", "elastic") else text
-        )
+        text = repr(value)
+        if name in ("time_limit", "elastic"):
+            text = re.sub(r"\binf\b", 'float("inf")', text.replace("Elastic(", "wp.Elastic("))
         is_bulky = name in ("traffic", "routing") and not isinstance(value, str | int | float)
         return name if is_bulky or len(text) > _LONGEST_ARGUMENT else text
 
     return ", ".join(f"{name}={spelt(name, x)}" for name, x in values.items() if x is not None)
 
 
+def _routes(problem: Problem) -> str:
+    options = compiled(problem).options
+    routing, more = options.routing, options.alternates
+    route = _ROUTINGS[routing] if isinstance(routing, str) else "the route that was supplied"
+    others = f"up to {counted(more, 'other route')}" if isinstance(more, int) else "other routes"
+    return f"Each pair has {route}, and then tries {others}." if more else f"Each pair has {route}."
+
+
 def _reach(problem: Problem) -> str:
     limits = [f"{problem.reach:,.12g}"] if problem.reach else []
-    if calls := problem.elastic:
+    calls = problem.elastic
+    if calls:
         rate = max(calls.rates)
         limits += (f"{x.reach:,.12g} with {x.modulation}" for x in calls._formats(rate))
         limits[-1] += f" (at {rate:g} Gbps)"

@@ -1,0 +1,181 @@
+"""A placement in detail: what `waveplace evaluate` shows, and what `solve` adds to its result."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from waveplace._answers.remarks import remarks
+from waveplace._answers.solve import Interrupted, Result, placement_facts, solve
+from waveplace._base.errors import WaveplaceError, list_some, log
+from waveplace._base.lazy import lazy
+from waveplace._base.plain import Document
+from waveplace._problem import Problem, compiled, forecast_of
+from waveplace._problem.forecast import Forecast
+from waveplace._report import Report, Table
+from waveplace._report.phrases import calculated, ends, out_of_reach, percent
+
+BUSIEST_LINKS = 5
+_ROUNDING = 1e-9  # the relative precision of Γ
+
+
+class Details:
+    """What each converter contributes, which pairs block most, and the figures with none and all.
+
+    An overloaded network has no Γ, and so only the forecasts.
+    """
+
+    def __init__(self, problem: Problem, converters: Sequence[Hashable], pairs: int) -> None:
+        self.problem, self.converters = problem, converters
+        self._extremes = {"none": (), "all": problem.network.nodes}
+        self._forecasts: dict[str, Forecast] = {}
+        self._models: dict[str, float] = {}
+        self.blocking, self._without, self._pairs = None, {}, []
+        if compiled(problem).has_model:
+            self.blocking = problem.blocking(converters)
+            self._models = {name: problem.blocking(x) for name, x in self._extremes.items()}
+            self._without = problem.contributions(converters)
+            self._pairs = problem.worst_pairs(converters, pairs)
+
+    def forecast_extremes(self) -> None:
+        """Add the forecasts with no converters and with all, which can be slow."""
+        for name, nodes in self._extremes.items():
+            self._forecasts[name] = forecast_of(self.problem, nodes)
+
+    def gains_nothing(self, node: Hashable) -> bool:
+        """Whether Γ is the same without this converter."""
+        blocking = self.blocking or 0  # a Γ that underflows to 0 can show no gain
+        return blocking > 0 and self._without[node] <= blocking * (1 + _ROUNDING)
+
+    def document(self) -> Document:
+        forecasts = {name: forecast.blocking for name, forecast in self._forecasts.items()}
+        return {
+            **{f"blocking_with_{name}": self._models.get(name) for name in self._extremes},
+            **{f"forecast_with_{name}": forecasts.get(name) for name in self._extremes},
+            "contributions": [
+                {"node": node, "blocking_without": value} for node, value in self._without.items()
+            ],
+            "worst_pairs": [pair._asdict() for pair in self._pairs],
+            "out_of_reach": self.problem.out_of_reach(self.converters),
+        }
+
+    def report(self, forecast: Forecast, installed: Sequence[Hashable] = ()) -> Report:
+        def marked(node: Hashable) -> str:
+            marks = {"installed": node in installed, "no gain": self.gains_nothing(node)}
+            text = ", ".join(filter(marks.get, marks))
+            return f"{node} ({text})" if text else str(node)
+
+        facts = placement_facts(self.problem, self.converters, self.blocking, forecast)
+        for name in self._extremes:
+            facts[f"With {name}"] = calculated(self._models.get(name), self._forecasts.get(name))
+        ranked = sorted(self._without.items(), key=lambda item: -item[1])
+        contributions = Table(
+            "What each converter contributes, in the paper's model",
+            [{"Node": marked(node), "Γ without it": value} for node, value in ranked],
+        )
+        pairs = Table(
+            "Pairs that block most, in the paper's model",
+            [
+                ends(pair[:2])
+                | {"Blocking": pair.blocking, "% of blocked traffic": percent(pair.share, 3)}
+                for pair in self._pairs
+            ],
+        )
+        return Report(facts | out_of_reach(self.problem, self.converters), [contributions, pairs])
+
+
+class Evaluation:
+    """The figures of a given placement, and the busiest links."""
+
+    def __init__(self, problem: Problem, converters: Sequence[Hashable], pairs: int) -> None:
+        compiled(problem).require_fixed_grid("What evaluate shows")
+        self.converters = problem.network._in_node_order(converters, "--converters")
+        self._details = Details(problem, self.converters, pairs)
+        self._details.forecast_extremes()
+        self._forecast = forecast_of(problem, self.converters)
+        self._busiest = sorted(problem.link_loads.items(), key=lambda x: -x[1])[:BUSIEST_LINKS]
+        try:
+            problem.blocking()  # an overload is refused here, with its cures
+        except WaveplaceError as overload:
+            log.warning(overload)
+
+    def document(self) -> Document:
+        forecast = self._forecast
+        return {
+            "converters": self.converters,
+            "blocking": self._details.blocking,
+            "forecast": forecast.blocking,
+            **self._details.document(),
+            "busiest_links": [{"source": a, "target": b, "load": x} for (a, b), x in self._busiest],
+            "remarks": [forecast.doubt] if forecast.doubt else [],
+        }
+
+    def report(self) -> Report:
+        links = Table("Busiest links", [ends(link) | {"Load": x} for link, x in self._busiest])
+        return self._details.report(self._forecast) + Report(parts=[links, self._forecast.doubt])
+
+
+class Solution:
+    """The best placement in detail, and perhaps checked by simulation.
+
+    Args:
+        pairs: How many of the worst pairs to list.
+        simulation: Keywords for `SideBySide`, or None to simulate nothing.
+        search: Keywords for `solve`.
+
+    Raises:
+        Interrupted: On Ctrl-C. It holds this solution as far as it got.
+    """
+
+    def __init__(
+        self, problem: Problem, k: int, pairs: int, simulation: Document | None, **search: Any
+    ) -> None:
+        self._pairs, self._simulation = pairs, simulation
+        self._findings = Report()
+        is_interrupted = False
+        try:
+            self.result: Result = solve(problem, k, **search)
+        except Interrupted as interrupt:
+            self.result, is_interrupted = interrupt.result, True
+        try:
+            _ = self.result.forecast  # now, since files and `--json` begin none after Ctrl-C
+            if not is_interrupted:
+                self._examine()
+        except KeyboardInterrupt:
+            is_interrupted = True
+        if is_interrupted:
+            raise Interrupted(self)
+
+    def _examine(self) -> None:
+        self._details.forecast_extremes()
+        result = self.result
+        if self._simulation is not None:
+            from waveplace._answers.side_by_side import SideBySide  # here, as it needs SciPy
+
+            seed = result.settings.seed
+            check = SideBySide(result.problem, result.converters, seed=seed, **self._simulation)
+            self._findings = Report(parts=check.findings())
+            self.result = replace(result, simulation=check.document())
+
+    @lazy
+    def _details(self) -> Details:
+        details = Details(self.result.problem, self.result.converters, self._pairs)
+        idle = list(filter(details.gains_nothing, self.result.added))
+        if idle:
+            log.warning(
+                f"A converter at {list_some(idle)} gains nothing: Γ is the same without "
+                f"{'any one of them' if idle[1:] else 'it'}. Try a smaller -k."
+            )
+        return details
+
+    def document(self) -> Document:
+        result = self.result
+        document = result._summary() | self._details.document()
+        document["history"] = [each._asdict() for each in result.history]
+        document["remarks"] = remarks([result])
+        if self._simulation is not None:
+            document["simulation"] = result.simulation
+        return document
+
+    def report(self) -> Report:
+        details = self._details.report(self.result._forecast, self.result.settings.installed)
+        return details + self._findings + self.result._report()

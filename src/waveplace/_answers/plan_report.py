@@ -1,0 +1,244 @@
+"""A plan in words: its verdict, its bill, its blocking, and what else might be done."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator
+from typing import TYPE_CHECKING
+
+from waveplace._base.errors import counted, list_some
+from waveplace._planning.prices import length_of
+from waveplace._problem import compiled, forecast_of
+from waveplace._problem.units import amount, call_rate, traffic
+from waveplace._report import Figure, Part, Report, Row, Table, Verdict
+from waveplace._report.phrases import Share, fraction, named_pairs, setting, simulated, span
+
+if TYPE_CHECKING:
+    import waveplace as wp
+
+
+def plan_report(plan: wp.Plan) -> Report:
+    facts = setting(plan.problem, has_model=False) | {
+        "Verdict": verdict(plan, "{:g}".format),
+        "Sites": [_site(plan, *each) for each in plan.to_buy.items()],
+        "More fibre": [
+            f"{a}–{b} ({pairs} pairs)" if pairs > 1 else f"{a}–{b}"
+            for (a, b), pairs in plan.fibres.items()
+        ],
+    }
+    tables = [] if plan.cost is None else bill(plan, "The bill")
+    return Report(facts, [*tables, *findings(plan, fraction)])
+
+
+def verdict(plan: wp.Plan, share: Share) -> Verdict:
+    target, these = f"the target of {share(plan.target or 0)}", _equipment(plan)
+    text = {
+        "too_close": f"With {these}, blocking is too close to {target} to call in the time given.",
+        "missed": f"With {these}, calls miss {target}. Nothing better was found.",
+        "impossible": f"Even with converters {_everywhere(plan)}, calls miss {target}.",
+        "no_target": f"Of the placements that were tried, {these} block least.",
+    }.get(plan.verdict)
+    if plan.verdict == "none_needed" and not plan.fibres:
+        text = f"No converters are needed: calls meet {target} without them."
+    elif text is None:
+        text = f"With {these}, calls meet {target}."
+        if plan.installed and not (plan.fibres or plan.added or any(plan.to_buy.values())):
+            text += " Nothing needs to be bought."
+    if plan.verdict == "unlimited" and not (plan.by_forecast or plan.cut_short or plan.prices):
+        text += " No pools were found that do."
+    if plan.by_forecast and plan.meets:
+        text += " The forecast judged, since the target is too rare to size pools for."
+    elif plan.by_forecast:
+        text += " That is the forecast's verdict, since the target is too rare to simulate."
+    if plan.cost is not None:
+        text += f" It costs {_money(plan.cost).text}."
+    if plan.cut_short:
+        text += " The work was cut short."
+    return Verdict(text, plan.meets is not False)
+
+
+def bill(plan: wp.Plan, title: str = "") -> list[Table]:
+    """Return the sums, each site and each link, or nothing if the plan buys nothing."""
+    prices, network, to_buy = plan.prices, plan.problem.network, plan.to_buy
+    new_sites = {site: prices.of_site(site) for site in plan.added if site in to_buy}
+    unit_cost = prices.unit_cost or 0
+    fibres = {link: pairs * prices.of_fibre(network, link) for link, pairs in plan.fibres.items()}
+
+    def priced(cost: float) -> dict[str, object]:
+        return {"Cost": _money(cost)} if prices else {}
+
+    kinds = {
+        "New sites": (len(new_sites), sum(new_sites.values())),
+        "Converter units": (sum(to_buy.values()), sum(to_buy.values()) * unit_cost),
+        "Fibre pairs": (sum(plan.fibres.values()), sum(fibres.values())),
+    }
+    sums: list[Row] = [
+        {"To buy": kind, "Quantity": Figure(count, f"{count:,}"), **priced(cost)}
+        for kind, (count, cost) in kinds.items()
+        if count
+    ]
+    if not sums:
+        return []
+    if plan.cost is not None:
+        sums.append({"To buy": "Total", **priced(plan.cost)})
+    sites: list[Row] = [
+        {
+            "Site": f"{site} (there already)" if site in plan.installed else str(site),
+            "Converter units": plan.pools[site] if plan.pools else "a full set",
+            "To buy": Figure(units, f"{units:,}") if plan.owned or not plan.pools else None,
+            **priced(new_sites.get(site, 0) + units * unit_cost),
+        }
+        for site, units in to_buy.items()
+    ]
+    lengths = {link: length_of(network, link) for link in fibres}
+    links: list[Row] = [
+        {
+            "Link": f"{link[0]} – {link[1]}",
+            "Length": Figure(lengths[link], amount(lengths[link])),
+            "Fibre pairs": pairs,
+            **priced(fibres[link]),
+        }
+        for link, pairs in plan.fibres.items()
+    ]
+    return [
+        Table(title, sums, has_total=plan.cost is not None),
+        Table("By site", sites),
+        Table("By link", links),
+    ]
+
+
+def findings(plan: wp.Plan, share: Share) -> Iterator[Part]:
+    """Yield the blocking with no converters, with the plan and with all, and what follows."""
+    outlooks = {"None added" if plan.installed else "None": plan.with_none}
+    if plan._outlook not in (plan.with_none, plan.with_all):
+        outlooks["This plan"] = plan._outlook
+    outlooks["Everywhere" if plan.settings.candidates is None else "All candidates"] = plan.with_all
+    title = f"Blocking at {amount(plan.problem.total_load)} Erlangs"
+    if plan.target is not None:
+        title += ", and the Erlangs carried at the target"
+    yield Table(title, [_row(plan, name, each, share) for name, each in outlooks.items() if each])
+    if plan.pools:
+        no_forecast = "" if plan.forecast is None else " Pools have no forecast."
+        yield f"The last row takes converters to be unlimited.{no_forecast}"
+    elif plan.forecast is not None and not plan.cut_short:
+        yield forecast_of(plan.upgraded, plan.converters).doubt
+    if plan.fibres:
+        yield "Only this plan's row has the added fibre."
+    yield from _advice(plan)
+    if plan.verdict == "impossible":
+        yield from _cures(plan)
+    if plan.with_optimised_routes:
+        yield _on_optimised_routes(plan, plan.with_optimised_routes)
+
+
+def _row(plan: wp.Plan, name: str, outlook: wp.Outlook, share: Share) -> Row:
+    row = {"Converters": name, **simulated(outlook.blocking, outlook.interval, share)}
+    has_pools = (plan.pools and outlook == plan._outlook) or (
+        plan.owned and outlook == plan.with_none
+    )
+    if plan.forecast is not None:
+        row["Forecast"] = (
+            "n/a" if has_pools or outlook.forecast is None else share(outlook.forecast)
+        )
+    capacity, rate = outlook.capacity, call_rate(plan.problem)
+    if capacity:
+        how = f"{span(capacity.interval, amount)}, simulated" if capacity.interval else "forecast"
+        row["Capacity"] = f"{amount(capacity.total_load)} ({how})"
+        row["In Gbps"] = amount(rate * capacity.total_load) if rate else None
+    elif plan.target is not None:
+        row["Capacity"] = "no time left"
+    return row
+
+
+def _advice(plan: wp.Plan) -> Iterator[str]:
+    stranded, before, after = plan.out_of_reach, plan.problem, plan.upgraded
+    if stranded:
+        yield (
+            f"Calls of {counted(len(stranded), 'pair')} stay out of reach, and count as lost: "
+            f"{named_pairs(stranded)}. They need more sites or candidates."
+        )
+    if plan.conversion != "sparing":
+        yield f'Calls must use the pools by the rule "{plan.conversion}" (--conversion).'
+    if compiled(after).routes is not compiled(before).routes and after.routes != before.routes:
+        yield "Calls must take the plan's own routes, which its JSON file holds."
+    fewer = plan.unlimited_instead
+    if plan.added and plan.with_none and plan.with_none.interval[1] < (plan.target or 0):
+        yield "Calls would also meet the target with no converters added."
+    elif fewer is not None:
+        yield (
+            f"With unlimited converters instead, {counted(len(fewer), 'site')} would do "
+            f"in the search's own simulations: {list_some(fewer, 10)}."
+        )
+    if plan.for_reach and not stranded:
+        least = "cheapest" if plan.prices else "fewest"
+        proof = f"which is proved to be the {least}" if plan.for_reach_proved else "or fewer"
+        yield (
+            f"On {plan.for_reach_on or 'first routes'}, putting every pair within reach takes "
+            f"{counted(plan.for_reach, 'new site')}, {proof}."
+        )
+    if plan.full_links:
+        links = (f"{a} → {b} ({share:.0%})" for (a, b), share in plan.full_links.items())
+        yield (
+            f"With converters {_everywhere(plan)}, simulated calls were lost on full links: "
+            f"{', '.join(links)}."
+        )
+    known = before.network.lengths
+    bare = [f"{a}–{b}" for a, b in plan.fibres if (a, b) not in known and (b, a) not in known]
+    if bare:
+        yield f"Fibre is priced for a length of 1 where none is known: {list_some(bare)}."
+
+
+def _cures(plan: wp.Plan) -> Iterator[str]:
+    """Say what would let an impossible target be met."""
+    cures = []
+    most = plan.with_all and plan.with_all.capacity
+    if most and most.total_load:
+        cures.append(f"a total load of at most {traffic(plan.problem, most.total_load)}")
+    if plan.wavelengths_needed:
+        noun = "slots" if plan.problem.elastic else "wavelengths"
+        cures.append(f"{plan.wavelengths_needed} {noun} on each fibre")
+    if cures:
+        yield f"The target would be met with {', or with '.join(cures)}."
+    if plan.settings.candidates is not None:
+        yield "More candidates may also do."
+    if plan.prices.fibre_cost is None and plan.full_links:
+        yield "With a cost for fibre (--fibre-cost), the plan could light more of it."
+    elif plan.full_links and most and most.interval is None:
+        yield "No fibre is planned for a target that is too rare to simulate."
+
+
+def _on_optimised_routes(plan: wp.Plan, better: wp.Capacity) -> str:
+    where = _everywhere(plan) if plan._is_infeasible else "at its sites"
+    these = f"unlimited converters {where}" if plan.problem.reach else "no converters added"
+    how = ", by the forecast"
+    if better.interval:
+        how = f" (simulated, 95%: {span(better.interval, amount)} Erlangs)"
+    return (
+        f"Optimised routes (--routing optimised) would do more than this plan: with {these}, "
+        f"they carry {traffic(plan.problem, better.total_load)} at the target{how}."
+    )
+
+
+def _equipment(plan: wp.Plan) -> str:
+    sites = counted(len(plan.converters), "site")
+    if plan.installed:
+        sites += f" ({len(plan.added)} new)"
+    units = counted(sum(plan.pools.values()), "converter unit") if plan.pools else ""
+    text = f"{units or 'unlimited converters'} at {sites}" if plan.converters else "no converters"
+    if plan.fibres:
+        text += f" and {counted(sum(plan.fibres.values()), 'more fibre pair')}"
+    return text
+
+
+def _site(plan: wp.Plan, site: Hashable, to_buy: int) -> str:
+    facts = [counted(plan.pools[site], "unit")] if plan.pools else []
+    if site in plan.owned:
+        facts.append(f"{to_buy:,} to buy")
+    return f"{site} ({', '.join(facts)})" if facts else str(site)
+
+
+def _everywhere(plan: wp.Plan) -> str:
+    return "everywhere" if plan.settings.candidates is None else "at every candidate"
+
+
+def _money(cost: float) -> Figure:
+    return Figure(cost, f"{cost:,.2f}".removesuffix(".00") if cost >= 1 else f"{cost:.3g}")

@@ -1,1 +1,0 @@
-"""A plan as one HTML page, to send and to print."""

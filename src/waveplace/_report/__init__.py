@@ -1,0 +1,19 @@
+"""What a result says to people, given once, and its views as text and as HTML."""
+
+from waveplace._report.html import as_fragment, as_page
+from waveplace._report.report import Code, Figure, Part, Picture, Report, Row, Table, Verdict
+from waveplace._report.text import as_text
+
+__all__ = [
+    "Code",
+    "Figure",
+    "Part",
+    "Picture",
+    "Report",
+    "Row",
+    "Table",
+    "Verdict",
+    "as_fragment",
+    "as_page",
+    "as_text",
+]
