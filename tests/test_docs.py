@@ -91,7 +91,7 @@ def test_its_docstring_gives_arguments_result_and_errors(name):
 @pytest.mark.parametrize(
     ("script", "expected"),
     [
-        ("best_sites.py", "Blocking 0.413964 (proved optimal)"),
+        ("best_sites.py", "Γ ≥ 0.413964 (proved optimal)"),
         ("plan_an_upgrade.py", "No smaller number does."),
         ("place_regenerators.py", "proved to be the fewest"),
         ("plan_for_growth.py", "The worst cut"),

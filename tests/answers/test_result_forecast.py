@@ -24,9 +24,11 @@ def test_the_forecast_is_computed_only_when_asked_for_and_only_once(monkeypatch)
 
 def test_results_name_both_figures():
     problem = line(*LINK)
-    assert "0.25 (proved optimal) in the paper's model" in str(wp.solve(problem, 0))
-    assert "Forecast for real calls: 0.2\n" in str(wp.solve(problem, 0))
-    assert "K=0: Γ 0.25 (proved optimal), forecast 0.2" in str(wp.sweep(problem, 0))
+    solved, swept = (" ".join(str(x).split()) for x in (wp.solve(problem, 0), wp.sweep(problem, 0)))
+    assert "Model Γ 0.25 is the blocking in the paper's model Forecast 0.2 is an estimate" in solved
+    assert "Γ ≥ 0.25 (proved optimal)" in solved
+    assert "K Model Γ Forecast Bound on Γ Proof" in swept
+    assert swept.endswith("0 0.25 0.2 0.25 optimal")
     assert "0.2, which also meets the target" in str(wp.fewest_converters(problem, 0.3))
     # At half that load Γ is 1/16, and Erlang B is 1/13.
     assert "0.0769, which misses the target" in str(wp.fewest_converters(line(2, 2, 0.5), 0.07))

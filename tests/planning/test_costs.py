@@ -145,9 +145,8 @@ def test_the_command_reads_costs_and_prints_a_bill(command, costs, tmp_path):
     (tmp_path / "costs.csv").write_text(costs)
     printed = run(f"{command} --site-cost costs.csv --unit-cost 10 -o plan.csv").stdout
     assert "It costs 102.50" in printed
-    assert [line.split()[-2:] for line in printed.splitlines() if "Units at c" in line] == [
-        ["10", "100"]
-    ]
+    lines = [" ".join(line.split()) for line in printed.splitlines()]
+    assert {"New sites 1 2.50", "Converter units 10 100", "c 10 102.50"} <= set(lines)
     rows = csv.DictReader((tmp_path / "plan.csv").read_text("utf-8").splitlines())
     assert [row["units_to_buy"] for row in rows] == ["0", "0", "10", "0", "0"]
 

@@ -9,7 +9,7 @@ def test_compare_takes_names():
     listed = wp.compare(problem, [[], ["Mito"]], calls=20_000)
     assert (named.runs, named.names) == (listed.runs, ("None", "Mine"))
     assert named.difference("Mine", "None") == listed.difference(1, 0)
-    assert "\nMine: " in str(named)
-    assert "minus None: " in str(named)
+    assert "\nMine " in str(named)
+    assert "Minus None" in str(named)
     with pytest.raises(wp.WaveplaceError, match="Did you mean 'Mine'"):
         named.difference("mine", 0)

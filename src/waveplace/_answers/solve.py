@@ -7,7 +7,7 @@ from dataclasses import field
 from typing import Annotated, Any
 
 from waveplace._answers.remarks import remarks
-from waveplace._base.errors import WaveplaceError, public
+from waveplace._base.errors import WaveplaceError, counted, public
 from waveplace._base.lazy import lazy
 from waveplace._base.plain import Document
 from waveplace._base.progress import ProgressOption
@@ -135,7 +135,8 @@ class Result(Record):
         proof = "proved optimal" if self.optimal else "not proved"
         if self.lower_bound and not self.optimal:
             proof += f"; the optimum is at most {100 * self.gap:.3g}% lower"
-        search = f"{self.settings.method}, {self.evaluations:,} placements in {self.runtime:.3g} s"
+        judged = counted(self.evaluations, "placement")
+        search = f"{self.settings.method}, {judged} in {self.runtime:.3g} s"
         facts = {
             **placement_facts(self.problem, self.converters, self.blocking, self._forecast),
             **out_of_reach(self.problem, self.converters),

@@ -9,7 +9,7 @@ from waveplace._problem import Problem, compiled
 from waveplace._problem.forecast import Forecast, marked
 from waveplace._problem.options import OPTIONS
 from waveplace._problem.units import traffic
-from waveplace._report.report import Report, Table
+from waveplace._report.report import Report, Table, written
 
 Facts: TypeAlias = dict[str, object]
 Share: TypeAlias = Callable[[float], str]  # writes a blocking, as a fraction or in per cent
@@ -96,7 +96,7 @@ def report_of_fields(fields: Mapping[str, Any]) -> Report:
     """Make a table of each list of named tuples, and a fact of all else. A problem goes first."""
     problem, facts, tables = Facts(), Facts(), []
     for name, value in fields.items():
-        match value:
+        match value._asdict() if hasattr(value, "_asdict") else value:
             case Problem():
                 problem = setting(value, has_model=False)
             case [first, *_] if hasattr(first, "_asdict"):
@@ -104,10 +104,10 @@ def report_of_fields(fields: Mapping[str, Any]) -> Report:
                 tables.append(Table(heading(name), list(rows)))
             case [float(low), float(high)] if name.endswith("interval"):
                 facts[heading(name)] = span((low, high))
-            case Mapping():
-                facts[heading(name)] = [f"{key}: {each}" for key, each in value.items()]
-            case [*items]:
-                facts[heading(name)] = items
+            case Mapping() as items:
+                facts[heading(name)] = [f"{key}: {written(each)}" for key, each in items.items()]
+            case [*listed]:
+                facts[heading(name)] = listed
             case _:
                 facts[heading(name)] = value
     return Report(problem | facts, tables)

@@ -11,7 +11,6 @@ Row: TypeAlias = Mapping[str, object]
 Part: TypeAlias = "str | Table | Picture | Code | Report"
 
 MOST_ITEMS = 25  # of a list or a table, in a short report
-_EMPTY: tuple[object, ...] = (None, "", [])
 
 
 class Figure(NamedTuple):
@@ -54,7 +53,7 @@ class Table:
     @property
     def header(self) -> list[str]:
         names = dict.fromkeys(name for row in self.rows for name in row)
-        return [name for name in names if any(row.get(name) not in _EMPTY for row in self.rows)]
+        return [name for name in names if any(written(row.get(name)) for row in self.rows)]
 
     @property
     def numeric_columns(self) -> set[str]:
@@ -76,7 +75,7 @@ class Report:
         self, facts: Row | None = None, parts: Iterable[Part] = (), title: str = ""
     ) -> None:
         self.title = title
-        self.facts = {name: fact for name, fact in (facts or {}).items() if fact not in _EMPTY}
+        self.facts = {name: fact for name, fact in (facts or {}).items() if written(fact)}
         self.parts: list[Part] = []
         for part in parts:
             has_content = part.rows if isinstance(part, Table) else part
@@ -93,7 +92,7 @@ class Report:
     def shortened(self) -> "Report":
         """Return it with long lists and tables cut, to be taken in at a glance."""
         facts = {
-            name: list_some(fact, MOST_ITEMS) if isinstance(fact, list) else fact
+            name: list_some(map(written, fact), MOST_ITEMS) if isinstance(fact, list) else fact
             for name, fact in self.facts.items()
         }
         return Report(facts, map(_shortened, self.parts), self.title)
@@ -114,7 +113,7 @@ def written(value: object) -> str:
         case float():
             text = f"{value:.6g}"
         case list():
-            text = ", ".join(map(str, value))
+            text = ", ".join(map(written, value))
         case Figure() | Verdict():
             text = value.text
         case _:

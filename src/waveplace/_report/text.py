@@ -29,9 +29,9 @@ def _paragraphs(report: Report, width: int | None, bold: Callable[[str], str]) -
     def heading(title: str) -> str:
         return bold(wrapped(title, width)) + "\n" if title else ""
 
-    indent = max(map(len, report.facts), default=0) + len(_GAP)
+    indent = max((len(written(name)) for name in report.facts), default=0) + len(_GAP)
     yield heading(report.title) + "\n".join(
-        bold(name.ljust(indent)) + wrapped(fact, width, indent)
+        bold(written(name).ljust(indent)) + wrapped(fact, width, indent)
         for name, fact in report.facts.items()
     )
     for are_notes, parts in itertools.groupby(report.parts, lambda part: isinstance(part, str)):
