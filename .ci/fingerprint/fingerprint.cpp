@@ -3,6 +3,7 @@
 
 #include "forecast/forecast.h"
 #include "model/objective.h"
+#include "paths/k_shortest.h"
 #include "paths/shortest.h"
 #include "routing/optimising.h"
 #include "search/enumeration.h"

@@ -93,7 +93,7 @@ def test_only_pairs_with_traffic_need_a_path():
 
 def test_a_stopped_balancing_returns_no_routes(kanto):
     ends, stopped = kanto.network._link_ends, _core.Control(1, 0)
-    with pytest.raises(wp.WaveplaceError, match="stopped"):
+    with pytest.raises(TimeoutError):
         _core.Routes.balanced(ends, kanto.traffic, compiled(kanto).optics, stopped)
 
 

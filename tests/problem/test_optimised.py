@@ -95,5 +95,5 @@ def test_a_pickle_holds_the_routes_themselves():
 
 def test_a_stopped_search_returns_no_routes(kanto):
     shares, stopped = np.ones_like(kanto.traffic), _core.Control(1, 0)
-    with pytest.raises(wp.WaveplaceError, match="stopped"):
+    with pytest.raises(TimeoutError):
         _core.Routes.optimised(kanto.network._link_ends, shares, compiled(kanto).optics, stopped)
