@@ -11,6 +11,7 @@ from waveplace._answers.plan_report import plan_report
 from waveplace._answers.solve import Interrupted
 from waveplace._base.checks import whole_number
 from waveplace._base.errors import WaveplaceError, list_some, public
+from waveplace._base.limits import enough_memory
 from waveplace._base.plain import Document
 from waveplace._base.progress import ProgressOption
 from waveplace._base.run import running
@@ -23,6 +24,7 @@ from waveplace._planning.prices import Prices, SiteCost, checked_owned, checked_
 from waveplace._planning.request import Request
 from waveplace._planning.routes import more_fibres
 from waveplace._problem import Problem, checked_problem, compiled
+from waveplace._problem.compiling import FEWER_PAIRS
 from waveplace._records.declared import Form
 from waveplace._records.forms import (
     BY_NODE,
@@ -339,7 +341,7 @@ def plan(
         "owned": owned,
     }
     seconds = checked_limit(time_limit)
-    with running(threads, seconds, progress):
+    with running(threads, seconds, progress), enough_memory("This plan", FEWER_PAIRS):
         planner = Planner(Request(**asked), seconds)
         found = Plan(**asked, **planner.fields())
     if planner.stages.interrupted:

@@ -17,3 +17,10 @@ class lazy(Generic[_Value]):  # noqa: N801 (it is used as `property` is)
             return self  # type: ignore[return-value]
         value: _Value = vars(instance).setdefault(self._compute.__name__, self._compute(instance))
         return value
+
+    @staticmethod
+    def forget(instance: object) -> None:
+        """Drop all that was computed, as a copy must before it is changed."""
+        for name, member in vars(type(instance)).items():
+            if isinstance(member, lazy):
+                vars(instance).pop(name, None)

@@ -2,6 +2,8 @@
 
 import math
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 
 from waveplace._base.errors import WaveplaceError
@@ -50,3 +52,12 @@ def require_memory(size: float, what: str, cure: str) -> None:
             f"{what} needs about {size / 1e9:,.1f} GB of memory, "
             f"and {free / 1e9:,.1f} GB is free. {cure}"
         )
+
+
+@contextmanager
+def enough_memory(what: str, cure: str) -> Iterator[None]:
+    """Explain it if the core finds, as it goes, that the work in the block does not fit."""
+    try:
+        yield
+    except MemoryError:
+        raise WaveplaceError(f"{what} needs more memory than is free. {cure}") from None

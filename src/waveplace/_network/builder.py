@@ -196,6 +196,7 @@ class NetworkBuilder:
 
 
 def amount(value: object, what: str) -> float:
-    if (number := to_number(value, what)) < 0:
+    number = to_number(value, what)
+    if number < 0:
         raise WaveplaceError(f"{what} is negative: {number:g}. Give 0 or more.")
     return number

@@ -116,9 +116,11 @@ def declared_unit(headings: Iterable[str]) -> tuple[str | None, list[str]]:
     """Return the bit rate that the first telling heading of the loads names, and any notice."""
     vague = None
     for heading in headings:
-        if re.search(r"(?<![a-z])erl(?:angs?)?(?![a-z])", text := heading.lower()):
+        text = heading.lower()
+        if re.search(r"(?<![a-z])erl(?:angs?)?(?![a-z])", text):
             return None, []
-        if (found := _UNIT.search(text)) and not (found["each"] or "B/s" in heading):
+        found = _UNIT.search(text)
+        if found and not (found["each"] or "B/s" in heading):
             unit = f"{(found['prefix'] or '')[:1]}bps"
             unit = next(known for known in GBPS_IN if known.lower() == unit)
         elif re.fullmatch("path.?bandwidth", text):  # GNPy's heading

@@ -47,7 +47,8 @@ def read_networkx(graph: nx.Graph[Any], length: str | None) -> NetworkBuilder:
 def add_marks(builder: NetworkBuilder, graph: Mapping[str, Any]) -> None:
     """Take what `demand_attributes` wrote besides the demands."""
     builder.headings.append(str(attribute(graph, "unit") or ""))
-    if isinstance(shares := graph.get("mirrored"), Mapping):
+    shares = graph.get("mirrored")
+    if isinstance(shares, Mapping):
         for source, target, share in nested_demands(shares):
             builder.mirrored[source, target] = min(amount(share, "A mirrored share"), 1)
 

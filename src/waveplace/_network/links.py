@@ -25,9 +25,11 @@ Links = dict[Pair, Link]
 
 
 def as_count(value: object) -> Count | None:
-    if is_missing(value) or not (text := str(value).strip()).strip("-–—"):
+    text = str(value).strip()
+    if is_missing(value) or not text.strip("-–—"):
         return None
-    if whole := re.fullmatch(r"\+?0*([1-9]\d{0,14})(?:\.0{1,2}|,0{1,2})?", text):
+    whole = re.fullmatch(r"\+?0*([1-9]\d{0,14})(?:\.0{1,2}|,0{1,2})?", text)
+    if whole:
         return int(whole[1])
     return text[:40] if isinstance(value, str) or len(text) < 40 else reprlib.repr(value)[:40]
 

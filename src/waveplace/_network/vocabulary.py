@@ -188,7 +188,8 @@ def unit_notices(headings: Iterable[object]) -> list[str]:
     Nothing is converted, since a program may give its reach in the file's unit.
     """
     heading = next(filter(length_unit, headings), "km")
-    if (unit := length_unit(heading) or "km") == "km":
+    unit = length_unit(heading) or "km"
+    if unit == "km":
         return []
     return [
         f"Lengths are in {unit}, to judge by {heading!r:.60}, and are not converted. The default "

@@ -54,7 +54,8 @@ def _node_ids(network: Network) -> dict[Hashable, str]:
         while not text or text in nodes:
             text += f"#{number}"
         nodes[text] = node
-    if changed := [repr(text) for text, node in nodes.items() if text != str(node)]:
+    changed = [repr(text) for text, node in nodes.items() if text != str(node)]
+    if changed:
         log.warning(
             f"Respelled {counted(len(changed), 'label')} for GraphML: {list_some(changed)}."
         )

@@ -63,7 +63,8 @@ def checked_prices(
         nodes = network._in_node_order(given, "site_cost")
         costs = {node: cost(f"The cost of the site {node!r}", given[node]) for node in nodes}
         sites = {node: value for node, value in costs.items() if value is not None}
-        if missing := [x for x in network._labels(settings.choosable(network)) if x not in sites]:
+        missing = [x for x in network._labels(settings.choosable(network)) if x not in sites]
+        if missing:
             raise WaveplaceError(
                 f"site_cost gives no cost for {list_some(missing)}. Give one for each node that "
                 "may be chosen, or leave such nodes out of the candidates (--candidates)."

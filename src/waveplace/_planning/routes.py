@@ -8,7 +8,7 @@ from waveplace._base.limits import free_memory
 from waveplace._base.run import current
 from waveplace._network import Pair
 from waveplace._problem import Problem, compiled, with_routes
-from waveplace._problem.routing import as_arrays, packed
+from waveplace._problem.paths import as_arrays, packed
 
 
 def router_for(problem: Problem) -> _core.Router:

@@ -9,19 +9,16 @@ from numpy.typing import NDArray
 from waveplace import _core
 from waveplace._base.checks import is_list, whole_number
 from waveplace._base.errors import WaveplaceError, counted, log
-from waveplace._base.limits import free_memory, require_memory
+from waveplace._base.limits import enough_memory, free_memory, require_memory
 from waveplace._base.run import current
 from waveplace._network import Network, Pair
 from waveplace._problem.optics import Lengths, whole_lengths
-from waveplace._problem.routing import (
+from waveplace._problem.paths import (
     PackedRoutes,
-    PairMap,
     Path,
-    RouteMap,
     as_arrays,
     checked_path,
     listed_routes,
-    packed,
 )
 from waveplace._problem.traffic import checked_pair
 from waveplace._records.declared import Form
@@ -29,21 +26,6 @@ from waveplace._records.declared import Form
 Alternates: TypeAlias = int | Mapping[Any, Iterable[Sequence[Hashable]]] | None
 PlainAlternates: TypeAlias = int | dict[Pair, tuple[Path, ...]]
 ChosenAlternates: TypeAlias = Mapping[Any, Iterable[Sequence[Hashable]]] | PackedRoutes
-
-
-class AlternateMap(PairMap[tuple[Path, ...]]):
-    """The nodes along each alternate of each pair that has traffic."""
-
-    def __init__(self, network: Network, found: _core.Alternates, shares: NDArray[np.float64]):
-        super().__init__(network, shares)
-        self._found = found
-
-    def __getitem__(self, pair: Pair) -> tuple[Path, ...]:
-        links, routes = self._network.links, self._found.links(*self._positions(pair))
-        return tuple((links[route[0]][0], *(links[at][1] for at in route)) for route in routes)
-
-    def __repr__(self) -> str:
-        return f"<The alternates of {counted(len(self), 'pair')}, by (source, target)>"
 
 
 def _count_or_routes(name: str, given: Any) -> Any:
@@ -92,7 +74,7 @@ def build_alternates(
     network: Network,
     shares: NDArray[np.float64],
     routes: _core.Routes,
-    wanted: PlainAlternates | PackedRoutes,
+    wanted: int | PackedRoutes,
     lengths: Lengths,
     by_slots: _core.Transport | None,
 ) -> _core.Alternates | None:
@@ -104,13 +86,11 @@ def build_alternates(
             return shortest
         control = current().without_deadline().control(threads=1)
         wanted = as_arrays(by_slots.alternates([], routes, routes, shortest, control))
-    if isinstance(wanted, dict):
-        wanted = packed(network, _without_repeats(RouteMap(network, routes, shares), wanted))
     return _core.Alternates.as_supplied(network._link_ends, shares, *wanted)
 
 
-def _without_repeats(
-    first_routes: RouteMap, alternates: dict[Pair, tuple[Path, ...]]
+def without_repeats(
+    first_routes: Mapping[Pair, Path], alternates: dict[Pair, tuple[Path, ...]]
 ) -> list[Path]:
     """Keep the alternates of the pairs that have traffic, but no route twice."""
     kept: list[Path] = []
@@ -143,9 +123,7 @@ def _shortest(
     cure = "Ask for fewer alternates (--alternates), or give traffic to fewer pairs."
     require_memory(size, what, cure)
     control = current().without_deadline().control()
-    try:  # Alternates can be far longer than first routes, so the core also counts as it goes.
+    with enough_memory(what, cure):  # they can be far longer than first routes, so the core counts
         return _core.Alternates.shortest(
             network._link_ends, shares, routes, lengths, count, free_memory(), control
         )
-    except MemoryError:
-        raise WaveplaceError(f"{what} needs more memory than is free. {cure}") from None

@@ -13,14 +13,15 @@ from numpy.typing import NDArray
 from waveplace import _core
 from waveplace._base.checks import one_of
 from waveplace._base.errors import WaveplaceError
-from waveplace._base.limits import free_memory, require_memory
+from waveplace._base.lazy import lazy
+from waveplace._base.limits import enough_memory, free_memory, require_memory
 from waveplace._network import Network, Pair
 from waveplace._network.demands import Demands
 from waveplace._problem.alternates import (
-    AlternateMap,
     ChosenAlternates,
     build_alternates,
     plain_alternates,
+    without_repeats,
 )
 from waveplace._problem.elastic import Elastic
 from waveplace._problem.erlangs import units_an_erlang
@@ -35,9 +36,11 @@ from waveplace._problem.optics import (
 )
 from waveplace._problem.options import OPTIONS, Options
 from waveplace._problem.overload import overload_error
-from waveplace._problem.routing import ChosenRoutes, Path, RouteMap, build_routes, plain_routing
+from waveplace._problem.paths import PairMap, Path, packed
+from waveplace._problem.routing import ChosenRoutes, build_routes, plain_routing
 from waveplace._problem.traffic import offered_traffic, traffic_matrix
 
+FEWER_PAIRS = "Study one region at a time, or give traffic to fewer pairs."
 _LEVELS = ("peak_load", "total_load")
 _FITTED_ROUTINGS = ("balanced", "optimised")  # to the traffic and the equipment
 
@@ -60,9 +63,6 @@ class CompiledProblem:
         holds_routes: Whether files and pickles hold the first routes in full, since the options
             would be slow to give them again, or might not.
     """
-
-    _model: _core.Model | None
-    _objective: _core.Objective | None
 
     def __init__(
         self,
@@ -105,6 +105,7 @@ class CompiledProblem:
         if changes.keys() & {"traffic", "routing"}:
             _require_room(network, options)
         new = copy.copy(self)
+        lazy.forget(new)
         new.options = options = options.on(network, changes)
         differ = {x for x in changes if not _same(getattr(self.options, x), getattr(options, x))}
         roles = {OPTIONS[name].role for name in differ}
@@ -148,11 +149,22 @@ class CompiledProblem:
 
     @property
     def route_map(self) -> Mapping[Pair, Path]:
-        return RouteMap(self.network, self.routes, self.shares)
+        nodes, path = self.network.nodes, self.routes.path
+        return PairMap(
+            self.network, self.shares, lambda *ends: tuple(nodes[x] for x in path(*ends))
+        )
 
     @property
     def alternate_map(self) -> Mapping[Pair, tuple[Path, ...]]:
-        return AlternateMap(self.network, self.alternates, self.shares) if self.alternates else {}
+        links, alternates = self.network.links, self.alternates
+        if alternates is None:
+            return {}
+
+        def paths(source: int, target: int) -> tuple[Path, ...]:
+            routes = alternates.links(source, target)
+            return tuple((links[route[0]][0], *(links[at][1] for at in route)) for route in routes)
+
+        return PairMap(self.network, self.shares, paths)
 
     @property
     def offered(self) -> tuple[_core.Routes, _core.Alternates | None, _core.Optics, float]:
@@ -160,40 +172,28 @@ class CompiledProblem:
         self.require_fixed_grid("The forecast")
         return self.routes, self.alternates, self.optics, self.erlangs_a_share
 
-    # Not cached_property: on Python 3.11 it holds a lock, which a fork could leave held.
-    @property
+    @lazy
     def model(self) -> _core.Model:
         """The paper's model. It is made on demand because overloads can still be simulated."""
-        if self._model is None:
-            self.require_fixed_grid("Γ, the blocking in the paper's model,")
-            peak = float(self.loads.max())
-            if peak >= 1:
-                at = int(self.loads.argmax())
-                size = int(self.link_wavelengths[at]), int(self.link_fibres[at])
-                raise overload_error(self.network.links[at], peak, *size, self.options)
-            self._model = _core.Model(self.routes, self.loads.tolist(), self.optics)
-        return self._model
+        self.require_fixed_grid("Γ, the blocking in the paper's model,")
+        at = int(self.loads.argmax())
+        if self.loads[at] >= 1:
+            size = int(self.link_wavelengths[at]), int(self.link_fibres[at])
+            raise overload_error(self.network.links[at], float(self.loads[at]), *size, self.options)
+        return _core.Model(self.routes, self.loads.tolist(), self.optics)
 
-    @property
+    @lazy
     def objective(self) -> _core.Objective:
         """Γ with every node as a candidate."""
-        if self._objective is None:
-            self._objective = _core.Objective(self.model, range(len(self.network.nodes)), [])
-        return self._objective
+        return _core.Objective(self.model, range(len(self.network.nodes)), [])
 
     @property
     def route_table(self) -> _core.RouteTable:
         """The routes as the simulator reads them. Problems that share routes share this too."""
         if not self._route_table:
-            try:
-                self._route_table[:] = [
-                    _core.RouteTable(self.routes, self.alternates, free_memory())
-                ]
-            except MemoryError:
-                raise WaveplaceError(
-                    "Simulating all these pairs needs more memory than is free. "
-                    "Study one region at a time, or give traffic to fewer pairs."
-                ) from None
+            with enough_memory("Simulating all these pairs", FEWER_PAIRS):
+                table = _core.RouteTable(self.routes, self.alternates, free_memory())
+            self._route_table.append(table)
         return self._route_table[0]
 
     @property
@@ -276,6 +276,8 @@ class CompiledProblem:
         wanted: Any = self.options.alternates if chosen is None else chosen
         if isinstance(chosen, Mapping):
             wanted = plain_alternates(self.network, "alternates", chosen)
+        if isinstance(wanted, dict):
+            wanted = packed(self.network, without_repeats(self.route_map, wanted))
         by_slots = self._by_slots if isinstance(wanted, int) and wanted else None
         lengths = self.lengths * (self.options.routing == "length" or by_slots is not None)
         self.alternates = build_alternates(
@@ -323,7 +325,6 @@ class CompiledProblem:
                 self.loads = self.loads_on(self.routes)
         if not math.isfinite(float(self.loads.max()) * int(self.capacities.max())):
             raise WaveplaceError("The traffic is too large to add up. Give it in Erlangs.")
-        self._model = self._objective = None
 
 
 def _same(one: Any, other: Any) -> bool:

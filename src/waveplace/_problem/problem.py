@@ -22,7 +22,8 @@ from waveplace._problem.erlangs import note_what_is_unused
 from waveplace._problem.forecast import Forecast, run_forecast
 from waveplace._problem.links import LinkCounts
 from waveplace._problem.options import OPTIONS, Options
-from waveplace._problem.routing import ChosenRoutes, Path, Routing, read_routes, written_routes
+from waveplace._problem.paths import Path, read_routes, written_routes
+from waveplace._problem.routing import ChosenRoutes, Routing
 from waveplace._problem.traffic import Traffic
 from waveplace._records.declared import Stored, reading
 

@@ -128,7 +128,8 @@ class CutTree(Tree):
         self._recentre(node)
         ceiling, _ = self._cut(node.centre, None)  # no cuts can lift the bound above this
         for _ in range(rounds.most):
-            if (solution := self._solve(node, self._master)) is None:
+            solution = self._solve(node, self._master)
+            if solution is None:
                 break
             if is_root:
                 self._publish(node.bound)

@@ -115,7 +115,8 @@ class Tree(ABC):
             self._publish(open_nodes[0].bound)
             if search.out_of_time():
                 break
-            if successor := self._gives_way(visit):
+            successor = self._gives_way(visit)
+            if successor:
                 return successor
             node = heapq.heappop(open_nodes)
             inherited = node.bound
