@@ -30,7 +30,7 @@ from waveplace._search.settings import GAParams
 _ENDLESS = 1e9  # seconds, which stand for no time limit because JSON has no infinity
 
 
-@dataclasses.dataclass(frozen=True, eq=False, kw_only=True)
+@dataclasses.dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Axis(Form):
     """A field that lists the values of one setting. None is a value too: it is not in use."""
 

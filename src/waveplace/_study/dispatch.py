@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from queue import Empty, SimpleQueue
 from typing import Any, TypeAlias
 
@@ -71,7 +71,8 @@ class _Dispatcher:
         except KeyboardInterrupt:
             for future, job in self._under_way.items():
                 if future.done() and not future.cancelled() and future.exception() is None:
-                    self._record(job.case, *future.result())
+                    with suppress(KeyboardInterrupt):  # which a listener may raise each time
+                        self._record(job.case, *future.result())
             raise
         finally:
             for future, job in self._under_way.items():

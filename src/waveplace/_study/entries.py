@@ -2,11 +2,14 @@
 
 import glob
 import os
+import pickle
 from collections import Counter
 from collections.abc import Hashable, Mapping
 from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 from waveplace._base.checks import is_list, real_number, table_of, whole_number
 from waveplace._base.errors import WaveplaceError
@@ -30,7 +33,8 @@ _BY_LINK = ("link_wavelengths", "link_fibres")
 _KEYS = ("source", "name", "traffic", "candidates", "installed", "site_cost", *_BY_LINK)
 
 
-class LoadedNetwork(NamedTuple):
+@dataclass(frozen=True)
+class LoadedNetwork:
     """An entry with its files read."""
 
     network: Network
@@ -39,6 +43,11 @@ class LoadedNetwork(NamedTuple):
     installed: tuple[Hashable, ...] | dict[Hashable, int] | None
     site_cost: dict[Hashable, float] | None
     links: dict[str, dict[Pair, int]]  # the options that name links, if they are in use
+
+    @cached_property
+    def packed(self) -> bytes:
+        """Pickled once, for all the cases that go to other processes."""
+        return pickle.dumps(self)
 
 
 def checked_entries(given: object, folder: Path) -> tuple[Entry, ...]:

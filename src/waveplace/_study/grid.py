@@ -66,7 +66,10 @@ class Grid:
         return math.prod(len(self._lists[name]) for name in settings)
 
     def _combinations(self, settings: Sequence[str]) -> Iterator[Settings]:
-        """Leave out what is not in use, so that a new option changes no case's identity."""
+        """Leave out what is not in use, so that a new option changes no case's identity.
+
+        An option whose default changes needs a migration, or its old cases would pass for new ones.
+        """
         for values in itertools.product(*(self._lists[name] for name in settings)):
             pairs = zip(settings, values, strict=True)
             yield dict(pair for pair in pairs if pair not in OPTIONAL_SETTINGS.items())

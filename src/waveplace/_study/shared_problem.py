@@ -33,13 +33,17 @@ class SharedProblem:
             return self._problem
 
     @cached_property
-    def _packed(self) -> bytes:
-        return pickle.dumps((self.loaded, self._options))
+    def _packed_options(self) -> bytes:
+        return pickle.dumps(self._options)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _received, (self._packed,)
+        return _received, (self.loaded.packed, self._packed_options)
 
 
-@lru_cache(maxsize=2)  # a problem's cases come together
-def _received(packed: bytes) -> SharedProblem:
-    return SharedProblem(*pickle.loads(packed))
+# A network's cases come together, and so do a problem's.
+_received_network = lru_cache(maxsize=2)(pickle.loads)
+
+
+@lru_cache(maxsize=2)
+def _received(network: bytes, options: bytes) -> SharedProblem:
+    return SharedProblem(_received_network(network), pickle.loads(options))

@@ -175,8 +175,8 @@ class Study(Declared):
                 f"executor must be a concurrent.futures.Executor, not {executor!r:.60}. "
                 "Pass ProcessPoolExecutor(), say, or a Dask client's get_executor()."
             )
-        with running(threads, progress=progress), open_journal(journal) as opened:
-            return Run(self._grid, opened).rows(executor, threads or 1)
+        with running(threads, progress=progress) as context, open_journal(journal) as opened:
+            return Run(self._grid, opened).rows(executor, context.threads if threads else 1)
 
     @cached_property
     def _grid(self) -> Grid:
