@@ -30,7 +30,7 @@ def with_tuples(stored: Any) -> Any:
     return tuple(map(with_tuples, stored)) if isinstance(stored, list) else stored
 
 
-@dataclasses.dataclass(frozen=True, eq=False)
+@dataclasses.dataclass(frozen=True, eq=False, repr=False)
 class Form:
     """How one kind of value is checked and stored. Most fields need none: their type says it all.
 
@@ -48,6 +48,9 @@ class Form:
     read: Callable[[Any], Any] = with_tuples
     columns: Callable[[str, Any], dict[str, object]] | None = None
     omits_none: bool = False
+
+    def __repr__(self) -> str:
+        return "..."  # help() shows each field's annotation
 
 
 class Stored:

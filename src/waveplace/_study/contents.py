@@ -68,8 +68,8 @@ class Contents:
             return value.__bases__, *(x for x in members if callable(x[1]) or x[0][:2] != "__")
         if getattr_static(value, "__wrapped__", None) and not self._is_own(type(value).__module__):
             return [value.__wrapped__]
-        if callable(value) and (name := self._in_library(value)):
-            return [name]
+        if callable(value) and self._in_library(value):
+            return [self._in_library(value)]
         if isinstance(value, MethodType):
             return value.__func__, value.__self__
         if isinstance(value, FunctionType):  # a library made it, perhaps from the user's values
@@ -94,8 +94,8 @@ class Contents:
         writes = {_start(x) for x in steps if x.opname.startswith("STORE") or x.argval in _FILLERS}
         named = []
         for at, step in enumerate(steps):
-            if step.argval in (scope := scopes.get(step.opname, {})):
-                value = scope[step.argval]
+            if step.argval in scopes.get(step.opname, {}):
+                value = scopes[step.opname][step.argval]
                 # A log or a counter that it only writes to cannot change its answer.
                 if not (_start(step) in writes and isinstance(value, list | dict | set | Number)):
                     named.append(value)
@@ -117,9 +117,10 @@ class Contents:
                 named += [vars(value)[word] for word in words if word in vars(value)]
 
     def _is_own(self, module: str) -> bool:
-        if is_users := is_users_module(module):
+        if is_users_module(module):
             self.modules.add(module)
-        return is_users or (_package(module) == self._home and not _is_standard(self._home))
+            return True
+        return _package(module) == self._home and not _is_standard(self._home)
 
 
 def _package(module: object) -> str:

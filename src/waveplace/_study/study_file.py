@@ -15,10 +15,11 @@ from waveplace._readers.syntax.limits import check_depth
 from waveplace._readers.syntax.text import decode
 
 _KEY_PART = re.compile(r"""\.[ \t]*[\w"'-]""")
-_HINTS = {
+_HINTS = {  # by what a broken file holds
+    r"^\s*\{": "This looks like JSON, or like a study's journal. Give the study's .toml file.",
     r"[\u2018-\u201f]": 'Use plain quotes: "kanto".',
-    r"[^\S \t]": "The line holds a special space, as web pages have. Type its spaces again.",
-    r'"[^"]*\\': "In a path, write / in place of \\.",
+    r"[^\S \t\n]": "It holds a special space, as web pages have. Type that line's spaces again.",
+    r'"[^"\n]*\\': "In a path, write / in place of \\.",
     "": 'Write each setting once, as k = [2, 5] or methods = ["ga"], with text in quotes.',
 }
 
@@ -46,12 +47,6 @@ def _parse(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise WaveplaceError(f"The TOML is broken: {error}. {_hint(text, error)}") from error
-
-
-def _hint(text: str, error: Exception) -> str:
-    if text.lstrip().startswith("{"):
-        return "This looks like JSON, or like a study's journal. Give the study's .toml file."
-    place = re.search(r"at line (\d+)", str(error))  # tomllib gives the line in no other way
-    line = text.split("\n")[int(place[1]) - 1 if place else -1]
-    return next(hint for sign, hint in _HINTS.items() if re.search(sign, line))
+        settings = re.sub("#.*", "", text)
+        hint = next(hint for sign, hint in _HINTS.items() if re.search(sign, settings))
+        raise WaveplaceError(f"The TOML is broken: {error}. {hint}") from error
