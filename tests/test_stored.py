@@ -28,9 +28,9 @@ EXPECTED = STORED / "v3" / "expected.json"
 FILES = sorted(
     path.relative_to(STORED).as_posix()
     for path in STORED.rglob("*")
-    if path.suffix in (".json", ".pickle") and path != EXPECTED
+    if path.suffix in (".json", ".pickle") and path != EXPECTED and path.parent.name != "v4"
 )
-# tests/study resumes the older studies.
+# tests/study resumes the studies of other versions.
 STUDIES = sorted(f"v3/{path.parent.name}" for path in STORED.glob("v3/*/study.jsonl"))
 
 SETTINGS = "seed threads time_limit candidates installed"

@@ -83,6 +83,14 @@ def test_a_pickle_is_a_versioned_document():
         restore(document | {"format_version": 5})
 
 
+def test_a_pickle_of_version_2_holds_one_table_of_ga_settings():
+    lists = {"wavelengths": (3,), "loads": (0.1,), "k": (1,), "methods": ("ga",), "pools": None}
+    arguments = lists | {"networks": [{"source": "ibaraki"}], "ga": {"generations": 2}}
+    study = wp.Study.__new__(wp.Study)
+    study.__setstate__({"arguments": arguments, "_folder": Path.cwd()})
+    assert [row["ga"] for row in study.run()] == ["generations=2"]
+
+
 def test_the_axes_are_those_of_the_options():
     for name, option in OPTIONS.items():
         if option.axis:

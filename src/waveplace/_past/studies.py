@@ -52,6 +52,8 @@ def checked_record(record: Document) -> Document:
 def pickled_fields(study: Any, state: Document) -> Document:
     """Return the fields of a Study that was pickled as its arguments, or before that its design."""
     arguments = state.get("arguments") or _first_arguments(state["_design"])
+    if isinstance(arguments.get("ga"), dict):  # before version 3 there was only one
+        arguments = arguments | {"ga": [arguments["ga"]]}
     fields = {name: study._forms[name].read(x) for name, x in arguments.items() if x is not None}
     return fields | {"_folder": state["_folder"], "_migrations": (_LINE_RATE,)}
 
@@ -61,7 +63,7 @@ def _first_arguments(design: Any) -> Document:
     return lists | {
         "networks": [_first_entry(source) for source in design.sources],
         "time_limit": design._time_limit,
-        "ga": [design._ga] if "ga" in lists["methods"] else None,
+        "ga": design._ga if "ga" in lists["methods"] else None,
         "simulate": design._simulate,
     }
 
