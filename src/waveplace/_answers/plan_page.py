@@ -73,8 +73,8 @@ def _growth(plan: wp.Plan, seconds: float) -> Iterator[Part]:
             how = f"simulated; 95% interval {span(changes, '{:+.1%}'.format)}"
         yield (
             f"Blocking reaches the target at {traffic(problem, most.total_load)}, which is "
-            f"{abs(change):.1%} {'more' if change > 0 else 'less'} than the traffic planned for "
-            f"({how})."
+            f"{abs(change):.1%} {'less' if round(change, 3) < 0 else 'more'} than the traffic "
+            f"planned for ({how})."
         )
     rows: list[Row] = []
     with suppress(WaveplaceError):  # time ran out

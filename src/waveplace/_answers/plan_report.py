@@ -116,9 +116,10 @@ def findings(plan: wp.Plan, share: Share) -> Iterator[Part]:
     if plan.target is not None:
         title += ", and the Erlangs carried at the target"
     yield Table(title, [_row(plan, name, each, share) for name, each in outlooks.items() if each])
-    if plan.pools:
-        no_forecast = "" if plan.forecast is None else " Pools have no forecast."
-        yield f"The last row takes converters to be unlimited.{no_forecast}"
+    if plan.with_all:
+        yield "The last row takes converters to be unlimited."
+    if plan.forecast is not None and plan.pools:
+        yield "Pools have no forecast."
     elif plan.forecast is not None and not plan.cut_short:
         yield forecast_of(plan.upgraded, plan.converters).doubt
     if plan.fibres:

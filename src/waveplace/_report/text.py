@@ -1,8 +1,13 @@
-"""A report as text, for a terminal, a pipe or `str()`. No word is ever broken."""
+"""A report as text, for a terminal, a pipe or `str()`. No word is ever broken.
+
+Rich's own tables would break words, and take longer to import than a small search takes to run.
+"""
 
 import itertools
 import textwrap
 from collections.abc import Callable, Iterator, Sequence
+
+from rich.cells import cell_len
 
 from waveplace._report.report import Code, Picture, Report, Table, written
 
@@ -51,33 +56,40 @@ def _paragraphs(report: Report, width: int | None, bold: Callable[[str], str]) -
 
 
 def _table_lines(table: Table, width: int | None) -> Iterator[str]:
-    from rich import box, console, text  # only here, since many reports have no table
-    from rich import table as layout
-
     columns, figures = table.header, table.numeric_columns
     header = list(map(written, columns))
     rows = [[written(row.get(name)) for name in columns] for row in table.rows]
-    widths = _column_widths([header, *rows], (width or _TABLE_WIDTH) - len(_GAP) * len(header[1:]))
+    gaps = len(_GAP) * (len(header) - 1)
+    widths = _column_widths([header, *rows], (width or _TABLE_WIDTH) - gaps)
     if widths is None:  # a paragraph for each row keeps every word whole
         for row in rows:
             cells = (f"{name}: {cell}" for name, cell in zip(header, row, strict=True) if cell)
             yield wrapped("; ".join(cells), width, len(_GAP))
         return
-    grid = layout.Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-    for name, room in zip(columns, widths, strict=True):
-        heading = text.Text(written(name))
-        grid.add_column(heading, justify="right" if name in figures else "left", width=room)
+    on_the_right = [name in figures for name in columns]
+    yield from _row_lines(header, widths, on_the_right)
+    yield "─" * (sum(widths) + gaps)
     for row in rows:
-        grid.add_row(*map(text.Text, row))
-    screen = console.Console(highlight=False, width=sum(widths) + len(_GAP) * len(widths))
-    for line in screen.render_lines(grid, pad=False):
-        yield "".join(piece.text for piece in line).rstrip()
+        yield from _row_lines(row, widths, on_the_right)
+
+
+def _row_lines(row: Sequence[str], widths: Sequence[int], on_the_right: Sequence[bool]) -> Iterator[str]:
+    # A wide letter, as in Chinese, takes two places, which textwrap does not count.
+    cells = [
+        wrapped(cell, room - cell_len(cell) + len(cell)).split("\n")
+        for cell, room in zip(row, widths, strict=True)
+    ]
+    for line in itertools.zip_longest(*cells, fillvalue=""):
+        yield _GAP.join(map(_padded, line, widths, on_the_right)).rstrip()
+
+
+def _padded(text: str, room: int, is_on_the_right: bool) -> str:
+    length = room - cell_len(text) + len(text)
+    return text.rjust(length) if is_on_the_right else text.ljust(length)
 
 
 def _column_widths(rows: Sequence[Sequence[str]], room: int) -> list[int] | None:
-    """Narrow the columns with the most to spare, but, unlike rich, none below its longest word."""
-    from rich.cells import cell_len
-
+    """Narrow the columns with the most to spare, but none below its longest word."""
     columns = list(zip(*rows, strict=True))
     least = [max(map(cell_len, " ".join(column).split(" "))) for column in columns]
     if sum(least) > room:
