@@ -5,6 +5,7 @@ import sys
 import pytest
 from helpers import close, run
 
+from waveplace._cli import main
 from waveplace._search.proof import exact
 
 IBARAKI = "ibaraki --wavelengths 3 --load 0.1"
@@ -112,6 +113,11 @@ def test_help_imports_nothing_heavy(flag):
     imported = imported_by(flag)
     assert "click" in imported
     assert not imported & {*HEAVY, "numpy", "rich", "highspy", "waveplace._core"}
+
+
+@pytest.mark.parametrize("name", main.commands)
+def test_a_commands_help_imports_only_what_its_flags_need(name):
+    assert not imported_by(f"{name} --help") & HEAVY
 
 
 def test_an_enumeration_imports_only_what_it_needs():

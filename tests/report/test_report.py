@@ -55,7 +55,7 @@ def test_text_has_facts_tables_and_notes_and_nothing_that_is_empty():
 def test_wide_letters_keep_their_column_within_its_width():
     rows = [{"Site": "東京 大阪 名古屋", "N": 1}, {"Site": "Kyoto", "N": 22}]
     assert as_text(Report(parts=[Table("", rows)]), width=17).splitlines()[2:] == [
-        "東京           1",
+        "東京 大阪       1",
         "名古屋",
         "Kyoto          22",
     ]

@@ -1,4 +1,7 @@
-"""The command line. A command only parses its flags, calls the library and returns its answer."""
+"""The command line. A command only parses its flags, calls the library and returns its answer.
+
+Whatever needs SciPy is imported inside a command, so that its `--help` stays quick.
+"""
 
 import click
 

@@ -6,7 +6,6 @@ from waveplace._base.errors import WaveplaceError, log
 from waveplace._cli import flags
 from waveplace._cli.command import Answer, Given, command
 from waveplace._cli.flags import SHARE, Flag
-from waveplace._cli.installation import read_installation
 
 
 @command(
@@ -36,6 +35,8 @@ def curve(source: str, given: Given, loads: str | None, **asked: Any) -> Answer:
 
     There are three curves: no converters, the best K sites or your own, and all nodes.
     """
+    from waveplace._cli.installation import read_installation
+
     installed = read_installation(source, given, for_a_curve=True)
     asked |= installed.for_a_curve()
     found = wp.curve(installed.problem, loads=_loads(loads), progress=True, **asked)

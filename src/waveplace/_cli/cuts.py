@@ -7,7 +7,6 @@ from waveplace._base.choices import CUT_CALLS, TABLE_FORMATS
 from waveplace._cli import flags
 from waveplace._cli.command import Answer, Given, command
 from waveplace._cli.flags import Flag
-from waveplace._cli.installation import read_installation
 
 
 @command(
@@ -28,6 +27,8 @@ def cuts(source: str, given: Given, worst: int | None, **asked: Any) -> Answer:
     A cut takes out one link, in both directions. A pair that loses a route to it gets the shortest
     way round, and a pair with no way round is cut off. Traffic and equipment stay as they are.
     """
+    from waveplace._cli.installation import read_installation
+
     installed = read_installation(source, given)
     found = wp.cuts(installed.problem, **installed.equipment, progress=True, **asked)
     plot = {"plot": lambda: wp.plot.network(found)}

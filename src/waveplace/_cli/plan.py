@@ -1,3 +1,5 @@
+from __future__ import annotations
+
 import shlex
 from collections.abc import Sequence
 from functools import partial
@@ -7,8 +9,6 @@ from typing import Any
 import click
 
 import waveplace as wp
-from waveplace._answers.installation import saved_answer
-from waveplace._answers.plan_page import SECONDS, plan_page
 from waveplace._base.choices import AUTO_TIME_LIMIT, PLAN_FORMATS
 from waveplace._base.errors import WaveplaceError
 from waveplace._base.paths import format_of, write_atomically
@@ -77,6 +77,8 @@ def plan(source: str, given: Given, **asked: Any) -> Answer:
 
 def _save(found: wp.Plan, path: str) -> None:
     """A page gets the command as it was typed. After Ctrl-C, it simulates for only a second."""
+    from waveplace._answers.plan_page import SECONDS, plan_page
+
     if format_of(path, PLAN_FORMATS) != "html":
         found.save(path)
         return
@@ -88,6 +90,8 @@ def _save(found: wp.Plan, path: str) -> None:
 
 
 def _installed(network: wp.Network, texts: Sequence[str]) -> object:
+    from waveplace._answers.installation import saved_answer
+
     others = [text for text in texts if text not in network._position_of]
     files = [text for text in others if text.casefold().endswith(".json")]
     if files and len(texts) > 1:

@@ -5,7 +5,6 @@ from waveplace._cli import flags
 from waveplace._cli.command import Answer, command
 from waveplace._cli.flags import Flag
 from waveplace._cli.terminal import say
-from waveplace._reproduce import report
 
 
 @command(
@@ -19,6 +18,8 @@ def reproduce(directory: str, format: str, seed: int, threads: int | None) -> An
 
     This writes Figures 1 to 6, Table 1 and a comparison with the paper to the folder DIR.
     """
+    from waveplace._reproduce import report
+
     found = report.reproduce(directory, format, seed, threads, progress=True)
     say(f"Wrote {len(found.files)} files. Start with {found.files[0]}")
     return Answer(found.document, found.report)

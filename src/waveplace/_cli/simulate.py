@@ -1,11 +1,9 @@
 from typing import Any
 
-from waveplace._answers.side_by_side import SideBySide
 from waveplace._base.choices import ASSIGNMENTS, DEFAULT_CALLS
 from waveplace._cli import flags
 from waveplace._cli.command import Answer, Given, command
 from waveplace._cli.flags import SHARE, Flag
-from waveplace._cli.installation import read_installation
 
 
 @command(
@@ -26,6 +24,9 @@ def simulate(source: str, given: Given, pairs: int, **asked: Any) -> Answer:
     The count stands beside Γ, the blocking in the paper's model, and beside the forecast, an
     estimate that needs no simulation. Elastic calls have neither.
     """
+    from waveplace._answers.side_by_side import SideBySide
+    from waveplace._cli.installation import read_installation
+
     installed = read_installation(source, given)
     found = SideBySide(installed.problem, **installed.equipment, progress=True, **asked)
     return Answer(lambda: found.document(pairs), lambda: found.report(pairs, installed.target))

@@ -10,10 +10,6 @@ from waveplace._cli.command import Answer, command
 from waveplace._cli.flags import Flag
 from waveplace._cli.terminal import INTERRUPTED, say
 from waveplace._report import Report
-from waveplace._study.cluster import connected
-from waveplace._study.overview import overview
-from waveplace._study.processes import Processes
-from waveplace._study.rows import check_table_path, write_table
 
 _PATH = click.Path(path_type=Path, readable=False)
 
@@ -56,6 +52,9 @@ def study(
     Each combination is called a case. Finished cases are kept in a file, the journal, so running
     the study again does only those that are missing.
     """
+    from waveplace._study.overview import overview
+    from waveplace._study.rows import check_table_path, write_table
+
     loaded = wp.Study.load(file)
     journal = journal or file.with_suffix(".jsonl")
     if output:
@@ -81,6 +80,9 @@ def study(
 def _executor(
     processes: int | None, scheduler: str | None
 ) -> AbstractContextManager[Executor | None]:
+    from waveplace._study.cluster import connected
+    from waveplace._study.processes import Processes
+
     if scheduler is None:
         return Processes(processes) if processes else nullcontext()
     if processes:

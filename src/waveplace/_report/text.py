@@ -7,8 +7,6 @@ import itertools
 import textwrap
 from collections.abc import Callable, Iterator, Sequence
 
-from rich.cells import cell_len
-
 from waveplace._report.report import Code, Picture, Report, Table, written
 
 _TABLE_WIDTH = 120  # where no terminal sets one
@@ -73,10 +71,12 @@ def _table_lines(table: Table, width: int | None) -> Iterator[str]:
         yield from _row_lines(row, widths, on_the_right)
 
 
-def _row_lines(row: Sequence[str], widths: Sequence[int], on_the_right: Sequence[bool]) -> Iterator[str]:
+def _row_lines(
+    row: Sequence[str], widths: Sequence[int], on_the_right: Sequence[bool]
+) -> Iterator[str]:
     # A wide letter, as in Chinese, takes two places, which textwrap does not count.
     cells = [
-        wrapped(cell, room - cell_len(cell) + len(cell)).split("\n")
+        wrapped(cell, room - _length(cell) + len(cell)).split("\n")
         for cell, room in zip(row, widths, strict=True)
     ]
     for line in itertools.zip_longest(*cells, fillvalue=""):
@@ -84,17 +84,24 @@ def _row_lines(row: Sequence[str], widths: Sequence[int], on_the_right: Sequence
 
 
 def _padded(text: str, room: int, is_on_the_right: bool) -> str:
-    length = room - cell_len(text) + len(text)
+    length = room - _length(text) + len(text)
     return text.rjust(length) if is_on_the_right else text.ljust(length)
 
 
 def _column_widths(rows: Sequence[Sequence[str]], room: int) -> list[int] | None:
     """Narrow the columns with the most to spare, but none below its longest word."""
     columns = list(zip(*rows, strict=True))
-    least = [max(map(cell_len, " ".join(column).split(" "))) for column in columns]
+    least = [max(map(_length, " ".join(column).split(" "))) for column in columns]
     if sum(least) > room:
         return None
-    widths = [max(map(cell_len, column)) for column in columns]
+    widths = [max(map(_length, column)) for column in columns]
     while sum(widths) > room:
         widths[max(range(len(widths)), key=lambda at: widths[at] - least[at])] -= 1
     return widths
+
+
+def _length(text: str) -> int:
+    """Count the places that a text takes on a terminal."""
+    from rich.cells import cell_len  # only here, so that `--help` need not import it
+
+    return cell_len(text)
