@@ -66,7 +66,8 @@ class _Notices(logging.Handler):
         self._shown: set[str] = set()
 
     def emit(self, record: logging.LogRecord) -> None:
-        if (message := record.getMessage()) not in self._shown:
+        message = record.getMessage()
+        if message not in self._shown:
             self._shown.add(message)
             say(f"Note: {message}")
 
