@@ -5,7 +5,7 @@ import pytest
 from helpers import close, run
 
 from waveplace import reference
-from waveplace._answers import timing
+from waveplace._views import timing
 
 
 @pytest.fixture(autouse=True)

@@ -89,7 +89,7 @@ def test_ctrl_c_in_the_simulation_keeps_the_placement(monkeypatch):
     def interrupt(*_, **__):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("waveplace._answers.side_by_side.compare", interrupt)
+    monkeypatch.setattr("waveplace._views.side_by_side.compare", interrupt)
     result = run(f"solve {KANTO} -k 2 --method greedy --simulate --json", status=130)
     document = json.loads(result.stdout)
     assert (len(document["converters"]), document["simulation"]) == (2, None)

@@ -1,9 +1,9 @@
 import click
 
-from waveplace._answers.timing import time_core, timing_report
 from waveplace._cli import flags
 from waveplace._cli.command import Answer, Given, command
 from waveplace._cli.reading import TRAFFIC, read_problem
+from waveplace._views.timing import time_core, timing_report
 
 
 @command(

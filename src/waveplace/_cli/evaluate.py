@@ -1,8 +1,8 @@
 import waveplace as wp
-from waveplace._answers.evaluation import Evaluation
 from waveplace._cli import flags
 from waveplace._cli.command import Answer, Given, command
 from waveplace._cli.reading import named_nodes, read_problem
+from waveplace._views.evaluation import Evaluation
 
 
 @command(

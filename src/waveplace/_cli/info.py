@@ -1,7 +1,7 @@
 import waveplace as wp
-from waveplace._answers.inventory import network_document, network_report
 from waveplace._cli import flags
 from waveplace._cli.command import Answer, Given, command
+from waveplace._views.inventory import network_document, network_report
 
 
 @command(flags.SOURCE, flags.plot("a map"), *flags.NETWORK, epilog=flags.NETWORK_HELP)

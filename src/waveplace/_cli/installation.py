@@ -1,11 +1,11 @@
 """What the commands that simulate install: as typed, or as a saved plan or result has it."""
 
 import waveplace as wp
-from waveplace._answers.installation import Installation, saved_answer
 from waveplace._base.errors import WaveplaceError, log
 from waveplace._cli.command import Given
 from waveplace._cli.reading import TRAFFIC, named_nodes, named_pools, read_options, read_problem
 from waveplace._problem.amending import amended
+from waveplace._views.installation import Installation, saved_answer
 
 
 def read_installation(source: str, given: Given, for_a_curve: bool = False) -> Installation:

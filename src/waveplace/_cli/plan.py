@@ -90,7 +90,7 @@ def _save(found: wp.Plan, path: str) -> None:
 
 
 def _installed(network: wp.Network, texts: Sequence[str]) -> object:
-    from waveplace._answers.installation import saved_answer
+    from waveplace._views.installation import saved_answer
 
     others = [text for text in texts if text not in network._position_of]
     files = [text for text in others if text.casefold().endswith(".json")]

@@ -24,8 +24,8 @@ def simulate(source: str, given: Given, pairs: int, **asked: Any) -> Answer:
     The count stands beside Γ, the blocking in the paper's model, and beside the forecast, an
     estimate that needs no simulation. Elastic calls have neither.
     """
-    from waveplace._answers.side_by_side import SideBySide
     from waveplace._cli.installation import read_installation
+    from waveplace._views.side_by_side import SideBySide
 
     installed = read_installation(source, given)
     found = SideBySide(installed.problem, **installed.equipment, progress=True, **asked)

@@ -1,13 +1,13 @@
 from typing import Any
 
 import waveplace as wp
-from waveplace._answers.evaluation import Solution
 from waveplace._base.choices import RESULT_FORMATS
 from waveplace._base.errors import WaveplaceError
 from waveplace._cli import flags
 from waveplace._cli.command import Answer, Given, best_so_far, command
 from waveplace._cli.flags import Flag
 from waveplace._cli.reading import named_pools, read_problem, read_search
+from waveplace._views.evaluation import Solution
 
 
 @command(

@@ -3,7 +3,6 @@ from collections.abc import Iterator
 from typing import Any
 
 import waveplace as wp
-from waveplace._answers.survey import Survey
 from waveplace._base.choices import TABLE_FORMATS
 from waveplace._base.errors import WaveplaceError
 from waveplace._cli import flags
@@ -11,6 +10,7 @@ from waveplace._cli.command import Answer, Given, best_so_far, command
 from waveplace._cli.flags import SHARE, Flag
 from waveplace._cli.reading import read_problem, read_search
 from waveplace._cli.terminal import say
+from waveplace._views.survey import Survey
 
 
 @command(

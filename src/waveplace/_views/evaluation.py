@@ -149,7 +149,7 @@ class Solution:
         self._details.forecast_extremes()
         result = self.result
         if self._simulation is not None:
-            from waveplace._answers.side_by_side import SideBySide  # here, as it needs SciPy
+            from waveplace._views.side_by_side import SideBySide  # here, as it needs SciPy
 
             seed = result.settings.seed
             check = SideBySide(result.problem, result.converters, seed=seed, **self._simulation)
