@@ -1,7 +1,7 @@
 """The planner's question: what must be installed, and where, for calls to meet a target?"""
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import field
 from typing import Annotated, Any, Self, cast
 
@@ -10,6 +10,7 @@ from waveplace._answers.plan_page import plan_page
 from waveplace._answers.plan_report import plan_report
 from waveplace._answers.solve import Interrupted
 from waveplace._base.checks import whole_number
+from waveplace._base.choices import PLAN_FORMATS
 from waveplace._base.errors import WaveplaceError, list_some, public
 from waveplace._base.limits import enough_memory
 from waveplace._base.plain import Document
@@ -115,6 +116,8 @@ class Plan(Equipped):
     problem: ItsProblem = field(compare=False)
     _upgraded: Annotated[Problem | None, Form(omits_none=True)] = field(default=None, compare=False)
 
+    _suffixes = PLAN_FORMATS
+
     @property
     def meets(self) -> bool | None:
         """Whether the whole simulated interval lies below the target. None if there is none."""
@@ -219,8 +222,8 @@ class Plan(Equipped):
         settings = self.settings._values()
         return {"k": self.k} | {x: settings[x] for x in settings if x not in ("method", "ga")}
 
-    def _writers(self) -> dict[str, Callable[[], str | bytes]]:
-        return super()._writers() | {"html": lambda: as_page(plan_page(self))}
+    def _as_html(self) -> str:
+        return as_page(plan_page(self))
 
     def _members(self) -> Document:
         members = super()._members()

@@ -2,11 +2,12 @@
 
 import math
 import time
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import field
 from typing import Annotated, Any
 
 from waveplace._answers.remarks import remarks
+from waveplace._base.choices import RESULT_FORMATS
 from waveplace._base.errors import WaveplaceError, counted, public
 from waveplace._base.lazy import lazy
 from waveplace._base.plain import Document
@@ -64,6 +65,8 @@ class Result(Record):
     history: Annotated[tuple[Generation, ...], _HISTORY]
     problem: ItsProblem = field(compare=False)
     simulation: Annotated[Document | None, _AS_PRINTED] = field(default=None, compare=False)
+
+    _suffixes = RESULT_FORMATS
 
     @property
     def added(self) -> tuple[Hashable, ...]:
@@ -160,10 +163,8 @@ class Result(Record):
         """Return a new result for the same settings. `progress` and errors are as for `solve`."""
         return solve(self.problem, self.k, progress=progress, **self.settings._values())
 
-    def _writers(self) -> dict[str, Callable[[], str | bytes]]:
-        sites = self.converters, self.settings.installed
-        graphml = {"graphml": lambda: graphml_bytes(self.problem, *sites, self._figures)}
-        return super()._writers() | graphml
+    def _as_graphml(self) -> bytes:
+        return graphml_bytes(self.problem, self.converters, self.settings.installed, self._figures)
 
     def _derived(self) -> Document:
         beyond = {} if self.problem.reach is None else {"out_of_reach": self.out_of_reach}

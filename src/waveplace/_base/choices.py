@@ -1,4 +1,4 @@
-"""Names and defaults that the CLI shows, kept apart so that `--help` imports nothing heavy."""
+"""Names and defaults that the CLI shows, kept apart from the code, which may be slow to import."""
 
 METHODS = ("auto", "exact", "exhaustive", "ga", "local", "greedy", "traffic", "degree", "random")
 ROUTINGS = ("hops", "length", "balanced", "optimised")

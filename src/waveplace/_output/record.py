@@ -2,9 +2,9 @@
 
 import dataclasses
 import reprlib
-from collections.abc import Callable
-from typing import Annotated, Any, Self, TypeAlias
+from typing import Annotated, Any, ClassVar, Self, TypeAlias
 
+from waveplace._base.choices import TABLE_FORMATS
 from waveplace._base.errors import WaveplaceError
 from waveplace._base.paths import FilePath, as_path, format_of, write_atomically
 from waveplace._base.plain import Document, document_digest, json_text
@@ -35,6 +35,7 @@ class Record(Declared):
     """A result. Its most telling fields are declared first."""
 
     _ignores_unknown_members = True  # those of `_derived`
+    _suffixes: ClassVar[tuple[str, ...]] = TABLE_FORMATS  # each has a method, such as `_as_csv`
 
     def rows(self) -> list[dict[str, Any]]:
         """Return the rows of its CSV file, in a list that `pandas.DataFrame` takes."""
@@ -51,8 +52,8 @@ class Record(Declared):
         Raises:
             WaveplaceError: The suffix is unknown, or the file cannot be written.
         """
-        writers = self._writers()
-        write_atomically(path, writers[format_of(path, writers)]())
+        content = getattr(self, f"_as_{format_of(path, self._suffixes)}")()
+        write_atomically(path, content)
 
     @classmethod
     def load(cls, path: FilePath) -> Self:
@@ -100,10 +101,6 @@ class Record(Declared):
         """Return what `--json` prints of it."""
         return {name: value for name, value in self._document().items() if name not in _BULKY}
 
-    def _writers(self) -> dict[str, Callable[[], str | bytes]]:
-        """Return what makes the content of a file, by the file's suffix."""
-        return {"json": self._json, "csv": lambda: table_text(self.rows())}
-
     def _derived(self) -> Document:
         """Return what follows from its fields, and stands in its file only for other programs."""
         return {}
@@ -127,7 +124,10 @@ class Record(Declared):
         document = self._members() | self._derived()
         return dict(sorted(document.items(), key=lambda member: member[0] in _BULKY))
 
-    def _json(self) -> str:
+    def _as_csv(self) -> str:
+        return table_text(self.rows())
+
+    def _as_json(self) -> str:
         document = self._heading() | self._document()
         if "problem" in document:
             document["problem"].network._check_labels_for_json()
