@@ -300,6 +300,7 @@ def _simulate(trials: Sequence[Trial], precision: float, marks: Mapping[str, flo
                     is_idle = trial.problem.total_load in marks.values() and not trial.blocked.any()
                     _refine(trial, precision, min(calls, IDLE_CALLS) if is_idle else calls)
         is_done = True
+        current().report(Progress("Simulating", 1.0))
     for trial in [each for each in trials if each.states()][:1]:
         note_two_states(trial)
     missing = sum(not trial.has_estimate for trial in trials)

@@ -99,13 +99,17 @@ def current() -> RunContext:
 
 
 @contextmanager
-def changed(**changes: Any) -> Iterator[RunContext]:
-    """Let the block run with these attributes of the context changed."""
-    token = _context.set(replace(current(), **changes))
+def _inside(context: RunContext) -> Iterator[RunContext]:
+    token = _context.set(context)
     try:
-        yield current()
+        yield context
     finally:
         _context.reset(token)
+
+
+def changed(**changes: Any) -> AbstractContextManager[RunContext]:
+    """Let the block run with these attributes of the context changed."""
+    return _inside(replace(current(), **changes))
 
 
 @contextmanager
@@ -113,15 +117,21 @@ def running(
     threads: int | None = None, time_limit: float | None = None, progress: ProgressOption = None
 ) -> Iterator[RunContext]:
     """Begin a public call. It keeps its caller's threads, unless it is given its own."""
-    thread_limit = current().thread_limit if threads is None else checked_threads(threads)
+    caller = current()
+    thread_limit = caller.thread_limit if threads is None else checked_threads(threads)
     seconds = math.inf if time_limit is None else checked_time_limit(time_limit)
+
+    def tell(now: Progress) -> None:
+        with _inside(caller):  # what a callback calls is no part of this run
+            listener(now)
+
     with (
         listening(progress) as listener,
         changed(
             thread_limit=thread_limit,
             started=time.perf_counter(),
             deadline=time.perf_counter() + seconds,
-            listener=listener,
+            listener=tell,
             simulated=Simulated(),
         ) as context,
     ):
