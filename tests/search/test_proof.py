@@ -105,7 +105,7 @@ def test_the_bound_holds_wherever_time_runs_out(seed, monkeypatch):
     for readings in range(2 + seed % 4, 40, 4):
         # A clock that ticks once each time that it is read.
         ticks = SimpleNamespace(perf_counter=itertools.count().__next__)
-        monkeypatch.setattr(state, "time", ticks)
+        monkeypatch.setattr("waveplace._base.run.time", ticks)
         check(seed, time_limit=readings)
 
 

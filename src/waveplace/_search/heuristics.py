@@ -20,15 +20,11 @@ def greedy(search: Search) -> None:
 
 
 def local(search: Search, effort: float = 1) -> None:
+    """Improve the best of a few quick starts by iterated local search."""
     by_traffic(search)
     greedy(search)
     if search.hint:
         _fill_greedily(search, search.hint)
-    perturb(search, effort)
-
-
-def perturb(search: Search, effort: float = 1) -> None:
-    """Improve the best placement so far by iterated local search."""
     objective, seed = search.candidates.objective, search.candidates.settings.seed
     if search.placement and not search.out_of_time():
         with search.stage("local search") as control:
@@ -81,7 +77,7 @@ def by_degree(search: Search) -> None:
 
 def at_random(search: Search) -> None:
     chosen = _core.shuffled(search.candidates.size, search.candidates.settings.seed)[: search.k]
-    search.offer(chosen, search.candidates.blocking(chosen))
+    search.offer(chosen)
 
 
 def _fill_greedily(search: Search, start: Sequence[int]) -> list[int]:
@@ -93,4 +89,4 @@ def _fill_greedily(search: Search, start: Sequence[int]) -> list[int]:
 
 def _choose_highest(search: Search, score_by_node: NDArray[np.number]) -> None:
     chosen = np.argsort(-score_by_node[search.candidates.nodes], kind="stable")[: search.k].tolist()
-    search.offer(chosen, search.candidates.blocking(chosen))
+    search.offer(chosen)

@@ -8,7 +8,7 @@ from itertools import islice
 from waveplace._base.checks import is_list
 from waveplace._base.choices import AUTO_TIME_LIMIT
 from waveplace._base.errors import WaveplaceError, counted, list_some
-from waveplace._base.run import within
+from waveplace._base.run import running, within
 from waveplace._search import heuristics
 from waveplace._search.exhaustive import exhaustive
 from waveplace._search.own_method import OwnMethod
@@ -40,7 +40,9 @@ def _own(search: Search) -> None:
         )
     installed, allowed = choice.settings.installed, network._labels(choice.nodes)
     offered = {"seed": choice.settings.seed, "candidates": allowed, "installed": installed}
-    nodes = method.function(method.problem or choice.problem, search.k, **method.wanted(offered))
+    problem = method.problem or choice.problem
+    with running():  # nothing can cut the function short, so no deadline holds inside it
+        nodes = method.function(problem, search.k, **method.wanted(offered))
     start = f"The method {method} must return {counted(search.k, 'node')}"
     if not is_list(nodes):
         raise WaveplaceError(f"{start} in a list, not {reprlib.repr(nodes)}.")
@@ -59,8 +61,7 @@ def _own(search: Search) -> None:
     if len(sites) != search.k:
         new = " that are not installed yet" if installed else ""
         raise WaveplaceError(f"{start}{new}, but returned {len(sites)}: {reprlib.repr(nodes)}.")
-    chosen = [index for index, node in enumerate(choice.nodes) if node in sites]
-    search.offer(chosen, choice.blocking(chosen))
+    search.offer([index for index, node in enumerate(choice.nodes) if node in sites])
 
 
 def run(search: Search) -> bool:

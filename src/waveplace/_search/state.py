@@ -11,6 +11,7 @@ import numpy as np
 from waveplace import _core
 from waveplace._base.checks import whole_number
 from waveplace._base.errors import WaveplaceError, log, public
+from waveplace._base.lazy import lazy
 from waveplace._base.progress import Progress
 from waveplace._base.run import current
 from waveplace._problem import Problem, checked_problem, compiled
@@ -43,23 +44,17 @@ class Candidates:
         self.settings = settings
         self.threads = settings.threads or current().threads
         self.nodes = settings.choosable(problem.network)
+        self.size = len(self.nodes)
         self.installed = problem.network._positions(settings.installed, "installed")
         self.floor = self.blocking(range(self.size))
         self.greedy_order: list[int] = []
         self._noted_underflow = False
-        self._objective: _core.Objective | None = None
 
-    @property
-    def size(self) -> int:
-        return len(self.nodes)
-
-    @property
+    @lazy
     def objective(self) -> _core.Objective:
         if self.size == len(self.problem.network.nodes):
             return compiled(self.problem).objective
-        if self._objective is None:
-            self._objective = self.narrowed(range(self.size), [])
-        return self._objective
+        return self.narrowed(range(self.size), [])
 
     def narrowed(self, free: Sequence[int], fixed: Sequence[int]) -> _core.Objective:
         """Return the objective over the free candidates, with converters at the fixed ones."""
@@ -129,13 +124,15 @@ class Search:
         fraction = None if fraction is None else min(fraction, 1.0)
         current().report(Progress(stage, fraction, best if best <= 1 else None, self.lower_bound))
 
-    def offer(self, placement: Sequence[int], blocking: float, evaluations: int = 1) -> None:
-        self.evaluations += evaluations
+    def offer(self, placement: Sequence[int], found: _core.Found | None = None) -> None:
+        """Keep the placement if it is the best so far. `found` has its score, if that is known."""
+        blocking = found.blocking if found else self.candidates.blocking(placement)
+        self.evaluations += found.evaluations if found else 1
         if len(placement) == self.k and blocking < self.blocking:
             self.placement, self.blocking = sorted(placement), blocking
 
     def take(self, found: _core.Found) -> None:
-        self.offer(found.placement, found.blocking, found.evaluations)
+        self.offer(found.placement, found)
 
     def raise_bound(self, bound: float) -> None:
         self.lower_bound = max(self.lower_bound, min(bound, self.blocking) * (1 - ROUNDING))

@@ -1,11 +1,11 @@
 """The bound from the relaxation's cuts. It suits routes of any length."""
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from waveplace import _core
+from waveplace._base.lazy import lazy
 from waveplace._base.limits import free_memory
 from waveplace._search.proof.master import FREE, IN, Floats, Master, Solution
 from waveplace._search.proof.tables import TableTree
@@ -71,11 +71,9 @@ class CutMaster(Master):
         if np.count_nonzero(~keep) > len(keep) / 5:  # in bulk, since the solver then refactorises
             idle = np.flatnonzero(~keep).astype(np.int32)
             self._highs.deleteRows(len(idle), idle + 1)
-            self._rows, self._group, self._idle = (
-                self._rows[keep],
-                self._group[keep],
-                self._idle[keep],
-            )
+            self._rows = self._rows[keep]
+            self._group = self._group[keep]
+            self._idle = self._idle[keep]
 
     def _underestimate(self, duals: Floats) -> tuple[float, Floats]:
         """Average each group's cuts, and add up the groups."""
@@ -100,7 +98,7 @@ class CutTree(Tree):
         """Return False only if the relaxation is known to be too large for the memory."""
         return not self.has_work() or self._relaxation is not None or self._search.cut_short
 
-    @cached_property
+    @lazy
     def _relaxation(self) -> _core.Relaxation | None:
         """None if it does not fit in memory, or if time ran out."""
         with self._search.stage(PROOF) as control:
@@ -128,7 +126,7 @@ class CutTree(Tree):
         self._recentre(node)
         ceiling, _ = self._cut(node.centre, None)  # no cuts can lift the bound above this
         for _ in range(rounds.most):
-            solution = self._solve(node, self._master)
+            solution = super()._tighten(node)
             if solution is None:
                 break
             if is_root:

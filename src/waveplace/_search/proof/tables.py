@@ -1,12 +1,11 @@
 """The bound from the tables of short routes: tighter than the cuts, but twice the size each hop."""
 
-from functools import cached_property
-
 import numpy as np
 
 from waveplace import _core
-from waveplace._search.proof.master import Floats, Master, Solution
-from waveplace._search.proof.tree import Node, Tree
+from waveplace._base.lazy import lazy
+from waveplace._search.proof.master import Floats, Master
+from waveplace._search.proof.tree import Tree
 
 LARGEST_COST = 100  # capping keeps the bound valid, and the numbers within the solver's reach
 MOST_ENTRIES = 10_000  # past this, each program takes too long to repay its tighter bound
@@ -57,7 +56,7 @@ class TableMaster(Master):
 
 
 class TableTree(Tree):
-    @cached_property
+    @lazy
     def _tables(self) -> _core.Tables | None:
         return self._candidates.narrowed(self._free.tolist(), self._fixed).tables()
 
@@ -68,6 +67,3 @@ class TableTree(Tree):
         assert self._tables is not None  # they only shrink as candidates are decided
         self._master = TableMaster(len(self._free), self._k, self._tables, self._unit)
         return True
-
-    def _tighten(self, node: Node) -> Solution | None:
-        return self._solve(node, self._master)

@@ -172,15 +172,14 @@ class Tree(ABC):
     def _prepare(self) -> bool:
         """Build what the bounds need. Return False if time ran out."""
 
-    @abstractmethod
     def _tighten(self, node: Node) -> Solution | None:
-        """Raise the node's bound. Return the last solution, or None if the node is closed."""
+        """Raise the node's bound, and decide each candidate whose other choice cannot win.
 
-    def _solve(self, node: Node, master: Master) -> Solution | None:
-        """Raise the node's bound, and decide each candidate whose other choice cannot win."""
+        Return the program's solution, or None if the node is closed.
+        """
         if self._is_leaf(node):
             return None
-        solution = master.solve(node.decisions, current().seconds_left)
+        solution = self._master.solve(node.decisions, current().seconds_left)
         node.bound = max(node.bound, solution.bound)
         if node.bound >= self._cutoff:
             return None
@@ -203,7 +202,7 @@ class Tree(ABC):
 
     def _offer(self, chosen: NDArray[np.bool_] | NDArray[np.intp]) -> list[int]:
         placement: list[int] = self._fixed + self._free[chosen].tolist()
-        self._search.offer(placement, self._candidates.blocking(placement))
+        self._search.offer(placement)
         return placement
 
     def _round(self, solution: Solution, polish: bool) -> None:
@@ -221,8 +220,7 @@ class Tree(ABC):
             ring = subproblem(search, self._decisions)
             better = ring.solve_ring(search.k - len(fixed), self._goal, MOST_RING_WORK, control)
             if better:
-                placement = [*fixed.tolist(), *free[better].tolist()]
-                search.offer(placement, self._candidates.blocking(placement))
+                search.offer([*fixed.tolist(), *free[better].tolist()])
         return better is not None
 
     def _enumerate(self, node: Node) -> bool:
@@ -239,6 +237,5 @@ class Tree(ABC):
             return False
         with self._search.stage(PROOF) as control:
             found = _core.enumerate(objective, k, control)
-            placement = fixed + [free[index] for index in found.placement]
-            self._search.offer(placement, found.blocking, found.evaluations)
+            self._search.offer(fixed + [free[index] for index in found.placement], found)
         return found.evaluations == count
