@@ -42,3 +42,40 @@ def test_notices_can_be_diverted(caplog):
         log.warning("one")
     log.warning("two")
     assert caplog.messages == ["ONE", "two"]
+
+
+@pytest.mark.parametrize("ask", [wp.simulate, wp.cuts])
+def test_a_callback_runs_in_its_callers_context(ibaraki, ask):
+    seen = []
+    with running(threads=3) as caller:
+        ask(ibaraki, calls=1000, threads=2, progress=lambda _: seen.append(current()))
+    assert seen
+    assert all(context is caller for context in seen)
+
+
+def test_what_the_users_function_tabulates_does_not_depend_on_the_time_left(ibaraki):
+    seen = set()
+
+    def tabulate(*_):
+        seen.add(wp.sweep(ibaraki, [2]).rows()[0]["forecast"])
+        return ["Mito"]
+
+    wp.solve(ibaraki, 1, tabulate, time_limit=0)
+    wp.plan(ibaraki, 0.01, time_limit=0, progress=tabulate)
+    assert seen == {wp.solve(ibaraki, 2).forecast}
+
+
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda problem, **how: wp.simulate(problem, calls=1000, precision=0.02, **how),
+        lambda problem, **how: wp.curve(problem, [[]], loads=[20], precision=0.3, **how),
+    ],
+    ids=["precision", "curve"],
+)
+def test_progress_rises_to_one(ibaraki, ask):
+    seen = []
+    ask(ibaraki, progress=seen.append)
+    fractions = [now.fraction for now in seen]
+    assert fractions == sorted(fractions)
+    assert fractions[0] < fractions[-1] == 1

@@ -20,6 +20,6 @@ def reproduce(directory: str, format: str, seed: int, threads: int | None) -> An
     """
     from waveplace._reproduce import report
 
-    found = report.reproduce(directory, format, seed, threads, progress=True)
+    found = report.reproduce(directory, format, seed, threads)
     say(f"Wrote {len(found.files)} files. Start with {found.files[0]}")
     return Answer(found.document, found.report)

@@ -67,9 +67,7 @@ def placement_map(
 def plan_map(plan: wp.Plan) -> Map:
     base = _problem_map(plan.upgraded)._replace(title=_plan_title(plan))
     bands = [*base.bands, Band("Links that lose most calls", plan.full_links, RED)]
-    if (
-        plan._is_infeasible
-    ):  # converters everywhere that still miss the target are nothing to install
+    if plan._is_infeasible:  # converters everywhere that still miss it are nothing to install
         return base._replace(bands=bands)
     counts = sorted(set(plan.fibres.values()))
     for count, colour in zip(counts, cycle(_ADDED_FIBRE_COLOURS), strict=False):

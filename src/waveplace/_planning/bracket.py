@@ -31,7 +31,7 @@ class Bracket:
 
     def __init__(self, problem: Problem, equipment: Equipment, target: float, seed: int) -> None:
         self.target = target
-        self.problem, self._equipment, self._seed = problem, equipment, seed
+        self.problem, self.equipment, self._seed = problem, equipment, seed
         idle = Sizing(problem.replace(total_load=1))
         self._floor = _core.find_stranded(idle.config(), equipment.case).share
         # The busiest link alone gives a first load and, as for any Erlang B system, the slope.
@@ -99,7 +99,7 @@ class Bracket:
             return
         if step not in self.trials:
             problem = self.problem.replace(total_load=self._load_at(step))
-            self.trials[step] = Trial(problem, [self._equipment], self._seed)
+            self.trials[step] = Trial(problem, [self.equipment], self._seed)
         self.trials[step].until(is_significant, calls)
 
     def _estimates(self, state: int) -> dict[int, Estimate]:

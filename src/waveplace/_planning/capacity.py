@@ -1,7 +1,7 @@
 """The total load at which a placement's blocking equals a target."""
 
 import math
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable
 from contextlib import suppress
 from typing import Annotated
 
@@ -98,13 +98,13 @@ def capacity(
     target, seconds = checked_target(target), checked_limit(time_limit)
     with running(threads, seconds, progress), showing(Progress("Finding the capacity")):
         bracket = Bracket(problem, equipment, target, checked_seed(seed))
-        found = simulated_capacity(bracket)
-        if found and bracket.has_two_states:
-            log.warning(
-                "Near its capacity the network has a quiet and a congested state. The "
-                "capacity is that of the congested one, and its interval covers both."
-            )
-        if found:
+        with suppress(OutOfTimeError):
+            found = simulated_capacity(bracket)
+            if bracket.has_two_states:
+                log.warning(
+                    "Near its capacity the network has a quiet and a congested state. The "
+                    "capacity is that of the congested one, and its interval covers both."
+                )
             return found
         if problem.elastic:
             raise WaveplaceError(
@@ -115,7 +115,7 @@ def capacity(
             f"A blocking of {target:g} is too rare to count in the time given, so the capacity "
             "comes from the forecast, which takes converters to be unlimited."
         )
-        return forecast_capacity(bracket, equipment.sites)
+        return forecast_capacity(bracket)
 
 
 def checked_target(target: float | str) -> float:
@@ -132,14 +132,14 @@ def checked_limit(time_limit: float | None) -> float:
     return AUTO_TIME_LIMIT if time_limit is None else checked_time_limit(time_limit)
 
 
-def forecast_capacity(bracket: Bracket, sites: Sequence[int]) -> Capacity:
+def forecast_capacity(bracket: Bracket) -> Capacity:
     """If time runs out, the load is the nearest so far: at first, the busiest link's alone."""
     target, first = bracket.target, bracket.load
     nearest = math.inf, first
 
     def blocking(load: float) -> float:
         nonlocal nearest
-        found = forecast_blocking(bracket.problem.replace(total_load=load), sites)
+        found = forecast_blocking(bracket.problem.replace(total_load=load), bracket.equipment.sites)
         if found is None:
             raise OutOfTimeError
         nearest = min(nearest, (abs(math.log(max(found, 1e-300) / target)), load))
@@ -152,15 +152,15 @@ def forecast_capacity(bracket: Bracket, sites: Sequence[int]) -> Capacity:
     return Capacity(total_load=load, interval=None, target=target)
 
 
-def simulated_capacity(bracket: Bracket, most_calls: float = math.inf) -> Capacity | None:
-    """Return None if time ran out before there was a load on each side of the answer."""
+def simulated_capacity(bracket: Bracket, most_calls: float = math.inf) -> Capacity:
+    """Raise `OutOfTimeError` only if there is not yet a load on each side of the answer."""
     cut_short = True
     with suppress(OutOfTimeError):
         bracket.narrow(PRECISION, most_calls)
         cut_short = False
     interval = bracket.interval
     if interval is None:
-        return None
+        raise OutOfTimeError
     load, target, elastic = bracket.load, bracket.target, bracket.problem.elastic
     gbps = load * elastic.mean_rate if elastic else None
     return Capacity(

@@ -117,10 +117,8 @@ class Outlooks:
         if equipment == plan.equipment and problem is plan.trial.problem:
             self.cases[name] = plan
             return
-        trial, calls = (
-            Trial(problem, [equipment], self._seed),
-            BLOCKING_SHARE * min(self._test, 1e8),
-        )
+        trial = Trial(problem, [equipment], self._seed)
+        calls = BLOCKING_SHARE * min(self._test, 1e8)
         trial.until(lambda now: now.high < 1.1 * now.blocking, calls)
         self.cases[name] = Case(equipment, trial, forecast_blocking(problem, equipment.sites))
 
@@ -129,11 +127,8 @@ class Outlooks:
             raise OutOfTimeError
         bracket = Bracket(problem, equipment, self._target, self._seed)
         if self._by_forecast:
-            return forecast_capacity(bracket, equipment.sites)
-        found = simulated_capacity(bracket, max(CAPACITY_SHARE * self._test, CAPACITY_CALLS))
-        if found is None:
-            raise OutOfTimeError
-        return found
+            return forecast_capacity(bracket)
+        return simulated_capacity(bracket, max(CAPACITY_SHARE * self._test, CAPACITY_CALLS))
 
     def _may_pass(self, trial: Trial) -> bool:
         """Whether converters everywhere may meet the target: their interval reaches below it."""
@@ -179,10 +174,8 @@ class Outlooks:
         theirs = self._capacity(rerouted, equipment)
         ours = self._capacity(plan.trial.problem, equipment) if needs_sites else plan.capacity
         assert ours is not None
-        is_more = min(theirs.interval or [theirs.total_load]) > max(
-            ours.interval or [ours.total_load]
-        )
-        return theirs if is_more else None
+        at_least = min(theirs.interval or [theirs.total_load])
+        return theirs if at_least > max(ours.interval or [ours.total_load]) else None
 
 
 def _worst_links(trial: Trial) -> dict[Pair, float]:

@@ -49,7 +49,8 @@ class Starts:
         else:
             is_small = len(self._request.problem.routes) <= MOST_PAIRS_FOR_LOCAL_SEARCH
             methods = "local" if is_small else "greedy", "traffic", "degree"
-            found = [self._by_method(method, k) for method in methods]
+            problem = within_model(self._request.problem)
+            found = [self._by_method(problem, method, k) for method in methods]
         self._known[k] = found
         return found
 
@@ -89,9 +90,9 @@ class Starts:
             self.cut_short |= k is None and not cover.proved
         return self._covers[k]
 
-    def _by_method(self, method: str, k: int) -> _core.Candidate:
+    def _by_method(self, problem: Problem, method: str, k: int) -> _core.Candidate:
         settings = dataclasses.replace(self._request.settings, method=method)
-        search = Search(Candidates(within_model(self._request.problem), settings), k)
+        search = Search(Candidates(problem, settings), k)
         with within_share(1 / 4):
             if run(search):
                 raise KeyboardInterrupt

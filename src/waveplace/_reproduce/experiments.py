@@ -10,7 +10,8 @@ from waveplace import _core
 from waveplace._answers.landscape import landscape
 from waveplace._answers.solve import Result, solve
 from waveplace._base.checks import LARGEST_SEED
-from waveplace._base.progress import Listener, Progress
+from waveplace._base.progress import Progress
+from waveplace._base.run import current
 from waveplace._problem import Problem
 from waveplace._readers import load
 from waveplace._reproduce import paper
@@ -73,47 +74,38 @@ class Outcome:
     enumerations: dict[int, Result]
 
 
-class Experiments:
-    def __init__(self, seed: int, threads: int | None, listener: Listener) -> None:
-        self._seed, self._threads, self._listener = seed, threads, listener
+def experiments(seed: int) -> Outcome:
+    ibaraki, kanto = _two_converters(paper.IBARAKI, seed), _two_converters(paper.KANTO, seed)
+    contests = {k: _contest(kanto.problem, k, paper.LONG_GA, seed) for k in paper.GA_TIMES}
+    enumerations = {k: solve(kanto.problem, k, "exhaustive") for k in paper.EXHAUSTIVE_TIMES}
+    return Outcome(ibaraki, kanto, contests, enumerations)
 
-    def run(self) -> Outcome:
-        ibaraki, kanto = self._two_converters(paper.IBARAKI), self._two_converters(paper.KANTO)
-        contests = {k: self._contest(kanto.problem, k, paper.LONG_GA) for k in paper.GA_TIMES}
-        enumerations = {
-            k: solve(kanto.problem, k, "exhaustive", threads=self._threads)
-            for k in paper.EXHAUSTIVE_TIMES
-        }
-        return Outcome(ibaraki, kanto, contests, enumerations)
 
-    def _two_converters(self, published: paper.Published) -> TwoConverters:
-        problem = Problem(load(published.network), paper.WAVELENGTHS, published.erlangs)
-        contest = self._contest(problem, 2, published.ga)
-        bitwise = self._contest(problem, 2, replace(published.ga, encoding="bits"))
-        self._listener(Progress(f"{published.network}: tie-breaks"))
-        orders = [self._tie_break(problem, seed) for seed in self._seeds(NODE_ORDERS)]
-        every_pair = landscape(problem, 2, threads=self._threads)
-        return TwoConverters(published, problem, contest, bitwise, every_pair, orders)
+def _two_converters(published: paper.Published, seed: int) -> TwoConverters:
+    problem = Problem(load(published.network), paper.WAVELENGTHS, published.erlangs)
+    contest = _contest(problem, 2, published.ga, seed)
+    bitwise = _contest(problem, 2, replace(published.ga, encoding="bits"), seed)
+    current().report(Progress(f"{published.network}: tie-breaks"))
+    orders = [_tie_break(problem, each) for each in _seeds(seed, NODE_ORDERS)]
+    return TwoConverters(published, problem, contest, bitwise, landscape(problem, 2), orders)
 
-    def _contest(self, problem: Problem, k: int, ga: GAParams) -> Contest:
-        self._listener(Progress(f"{problem.network.name}: K={k}"))
-        runs = [
-            solve(problem, k, "ga", seed=seed, threads=self._threads, ga=ga)
-            for seed in self._seeds(GA_RUNS)
-        ]
-        return Contest(solve(problem, k, "exact", threads=self._threads), runs)
 
-    def _tie_break(self, problem: Problem, seed: int) -> TieBreak:
-        """Among equally short routes the earliest next node wins, so node order settles ties."""
-        nodes = problem.network.nodes
-        shuffled = tuple(nodes[position] for position in _core.shuffled(len(nodes), seed))
-        network = replace(problem.network, nodes=shuffled)
-        rerouted = problem.replace(network=network)
-        if rerouted.peak_load >= 1:
-            return TieBreak(rerouted.peak_load, None)
-        return TieBreak(rerouted.peak_load, solve(rerouted, 2, "exhaustive", threads=self._threads))
+def _contest(problem: Problem, k: int, ga: GAParams, seed: int) -> Contest:
+    current().report(Progress(f"{problem.network.name}: K={k}"))
+    runs = [solve(problem, k, "ga", seed=each, ga=ga) for each in _seeds(seed, GA_RUNS)]
+    return Contest(solve(problem, k, "exact"), runs)
 
-    def _seeds(self, count: int) -> list[int]:
-        """Each seed has its own block of them, so another seed gives a fresh sample."""
-        first = self._seed * max(GA_RUNS, NODE_ORDERS)
-        return [(first + step) % (LARGEST_SEED + 1) for step in range(count)]
+
+def _tie_break(problem: Problem, seed: int) -> TieBreak:
+    """Among equally short routes the earliest next node wins, so node order settles ties."""
+    nodes = problem.network.nodes
+    shuffled = tuple(nodes[position] for position in _core.shuffled(len(nodes), seed))
+    rerouted = problem.replace(network=replace(problem.network, nodes=shuffled))
+    optimum = solve(rerouted, 2, "exhaustive") if rerouted.peak_load < 1 else None
+    return TieBreak(rerouted.peak_load, optimum)
+
+
+def _seeds(seed: int, count: int) -> list[int]:
+    """Each seed has its own block of them, so another seed gives a fresh sample."""
+    first = seed * max(GA_RUNS, NODE_ORDERS)
+    return [(first + step) % (LARGEST_SEED + 1) for step in range(count)]

@@ -7,11 +7,11 @@ from waveplace._base.checks import checked_seed
 from waveplace._base.errors import import_extra
 from waveplace._base.paths import FilePath, make_folder, require_writable, write_atomically
 from waveplace._base.plain import Document
-from waveplace._base.progress import Progress, ProgressOption, listening
-from waveplace._base.run import checked_threads, current
+from waveplace._base.progress import Progress
+from waveplace._base.run import running
 from waveplace._base.tables import csv_text
 from waveplace._report import Report
-from waveplace._reproduce.experiments import Experiments
+from waveplace._reproduce.experiments import experiments
 from waveplace._reproduce.tables import Table, node_orders, summary_tables
 from waveplace._version import __version__
 
@@ -34,24 +34,19 @@ class Reproduction(NamedTuple):
         return Report(parts=[CAVEAT, *(table.for_a_report() for table in self.tables)])
 
 
-def reproduce(
-    directory: FilePath, format: str, seed: int, threads: int | None, progress: ProgressOption
-) -> Reproduction:
+def reproduce(directory: FilePath, format: str, seed: int, threads: int | None) -> Reproduction:
     import_extra("matplotlib", "plot")
     from waveplace._pictures.canvas import save_picture
     from waveplace._reproduce.figures import figures
 
-    seed, threads = (
-        checked_seed(seed),
-        current().threads if threads is None else checked_threads(threads),
-    )
+    seed = checked_seed(seed)
     folder = make_folder(directory)
     page = folder / "report.md"
     require_writable(page)
     pictures = []
-    with listening(progress) as listener:
-        outcome = Experiments(seed, threads, listener).run()
-        listener(Progress("drawing"))
+    with running(threads, progress=True) as context:
+        outcome = experiments(seed)
+        context.report(Progress("drawing"))
         for stem, ax in figures(outcome):
             pictures.append(folder / f"{stem}.{format}")
             save_picture(ax, pictures[-1])
@@ -62,7 +57,7 @@ def reproduce(
         write_atomically(path, csv_text(table.columns, table.rows))
     sections = [
         f"# The paper's experiments, repeated\n\n{CAVEAT}\n",
-        f"Computed by waveplace {__version__} with `--seed {seed} --threads {threads}`.\n",
+        f"Computed by waveplace {__version__} with `--seed {seed} --threads {context.threads}`.\n",
         *(f"## {table.title}\n\n{table.markdown()}" for table in tables),
         "## Figures\n",
         *(f"{'' if format == 'pdf' else '!'}[{path.stem}]({path.name})\n" for path in pictures),

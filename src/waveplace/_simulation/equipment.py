@@ -73,10 +73,8 @@ def checked_equipment(
             "placements must be a list of lists of nodes, such as [[], result.converters], "
             'or name each list, as in {"None": [], "Best": result.converters}.'
         )
-    if isinstance(pools, str):
-        raise WaveplaceError("pools must be one number for all sites, or {site: units}.")
     cases = [tuple(network._positions(nodes, "converters")) for nodes in listed]
-    if not isinstance(pools, Sequence):
+    if isinstance(pools, str) or not isinstance(pools, Sequence):
         _require_converters(network, pools, {site for sites in cases for site in sites})
         return [Equipment(sites, _units(network, sites, pools), conversion) for sites in cases]
     if len(pools) != len(cases):
@@ -109,19 +107,20 @@ def one_equipment(
 
 
 def _require_converters(network: Network, pools: PoolsOption, sites: set[int]) -> None:
-    for node in pools if isinstance(pools, Mapping) else ():
-        if network._position(node) not in sites:
-            raise WaveplaceError(
-                f"There is a pool at {node!r}, but no converter. Add that node to the converters "
-                "(--converters), or remove its pool."
-            )
+    named = pools if isinstance(pools, Mapping) else ()
+    stray = [node for node in named if network._position(node) not in sites]
+    if stray:
+        raise WaveplaceError(
+            f"There is a pool at {stray[0]!r}, but no converter. Add that node to the converters "
+            "(--converters), or remove its pool."
+        )
 
 
 def _units(network: Network, sites: Sequence[int], pools: PoolsOption) -> tuple[int, ...] | None:
     if pools is None:
         return None
     if not isinstance(pools, Mapping):
-        if is_list(pools):
+        if isinstance(pools, Iterable):
             raise WaveplaceError("pools must be one number for all sites, or {site: units}.")
         return (whole_number("pools", pools, 0),) * len(sites)
     nodes = network._labels(sites)

@@ -13,7 +13,7 @@ from waveplace._base.checks import one_of, whole_number
 from waveplace._base.errors import list_some, public
 from waveplace._network import Pair
 from waveplace._output.record import Record
-from waveplace._problem import Problem, compiled
+from waveplace._problem import Elastic, Problem, compiled
 from waveplace._records.declared import Form, plain
 from waveplace._records.forms import (
     BY_NODE,
@@ -27,7 +27,7 @@ from waveplace._records.forms import (
 )
 from waveplace._report import Report, Row, Table
 from waveplace._report.phrases import ends, named_sites, percent, simulated, span
-from waveplace._simulation.equipment import Equipment, Equipped
+from waveplace._simulation.equipment import Equipped
 from waveplace._simulation.intervals import Counts, Estimate, Floats, Replications
 from waveplace._simulation.pairs import Pairs
 from waveplace._simulation.trials import Trial
@@ -282,53 +282,61 @@ class Comparison(Record):
         return Report(parts=[Table(f"Blocking in the same {self.runs[0]._extent}", rows)])
 
 
-def usage(
-    problem: Problem, equipment: Equipment, account: _core.CallStatistics, calls: int
-) -> dict[str, Any]:
-    """Return the fields of a Simulation that say what calls used, and why they were lost."""
-    network, pools = problem.network, equipment.pools(problem.network)
+def simulation_of(trial: Trial, case: int, **how: Any) -> Simulation:
+    """Return what one case's calls met and used. `how` has the fields that say how it was run."""
+    problem, equipment, account = trial.problem, trial.cases[case], trial.simulator.statistics(case)
+    blocking, low, high, calls = trial.estimate(case)
+    states, bandwidth = trial.states(case), _bandwidth(trial, case)
     on_first = calls - sum(account.losses) - sum(account.choices)
     losses = dict(zip(CAUSES, account.losses, strict=True))
     if not problem.elastic:
         del losses["fragmented_link"]
     losses["reach"] = losses.pop("reach")  # the rarest cause goes last
-    levels = account.levels
-    return {
-        **equipment.by_label(network),
-        "pool_use": {
-            site: _pool_use(units, levels[network._position(site)], calls)
-            for site, units in (pools or {}).items()
+    levels, pools = account.levels, equipment.pools(problem.network) or {}
+    return Simulation(
+        **how,
+        **equipment.by_label(problem.network),
+        blocking=blocking,
+        interval=(low, high),
+        calls=calls,
+        blocked=int(trial.blocked[case].sum()),
+        bandwidth_blocking=bandwidth.blocking,
+        bandwidth_interval=(bandwidth.low, bandwidth.high),
+        states=states and (states[0].blocking, states[1].blocking),
+        pool_use={
+            site: _pool_use(units, levels[problem.network._position(site)], calls)
+            for site, units in pools.items()
         },
-        "choices": tuple(count / calls for count in (on_first, *account.choices)),
-        "losses": losses,
-        "full_links": full_links(problem, account),
-    }
+        choices=tuple(count / calls for count in (on_first, *account.choices)),
+        losses=losses,
+        full_links=full_links(problem, account),
+        **(_elastic_use(problem.elastic, account) if problem.elastic else {}),
+        _replications=trial.replications,
+        _blocked_in_each=trial.blocked[case],
+        _pairs=Pairs.counted(problem, trial.simulator.pairs(case)),
+    )
 
 
-def elastic_usage(trial: Trial, case: int) -> dict[str, Any]:
-    """Return the fields of a Simulation that are about the rates of calls."""
-    elastic = trial.problem.elastic
-    if elastic is None:
-        return _bandwidth(trial.estimate(case))
-    account, rates = trial.simulator.statistics(case), list(elastic.rates)
-    by_rate = zip(rates, account.offered_by_rate, account.lost_by_rate, strict=True)
+def _elastic_use(elastic: Elastic, account: _core.CallStatistics) -> dict[str, Any]:
+    by_rate = zip(elastic.rates, account.offered_by_rate, account.lost_by_rate, strict=True)
     by_name = zip_longest(elastic.modulations, account.modulations, fillvalue=0)
     segments = sum(account.modulations) or 1
-    fields: dict[str, Any] = {
+    return {
         "rate_blocking": {rate: blocked / calls for rate, calls, blocked in by_rate if calls},
         "modulations": {name: count / segments for name, count in by_name},
     }
-    if len(rates) == 1:
-        return fields | _bandwidth(trial.estimate(case))
+
+
+def _bandwidth(trial: Trial, case: int) -> Estimate:
+    """Return the share of the offered Gbps that was lost."""
+    rates = list(trial.problem.elastic.rates) if trial.problem.elastic else []
+    if len(rates) < 2:
+        return trial.estimate(case)
     # A call counts as so many calls of the mean rate, and a burst may be of the widest.
-    mean = float(np.average(rates, weights=account.offered_by_rate))
+    mean = float(np.average(rates, weights=trial.simulator.statistics(case).offered_by_rate))
     gbps, burst = trial.simulator.gbps(case, rates), trial.sizing.burst * rates[-1] / mean
     replications = replace(trial.replications, calls=gbps.offered / mean, burst=burst)
-    return fields | _bandwidth(replications.findings(gbps.lost / mean)[0])
-
-
-def _bandwidth(found: Estimate) -> dict[str, Any]:
-    return {"bandwidth_blocking": found.blocking, "bandwidth_interval": (found.low, found.high)}
+    return replications.findings(gbps.lost / mean)[0]
 
 
 def full_links(problem: Problem, account: _core.CallStatistics) -> dict[Pair, int]:

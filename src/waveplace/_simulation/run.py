@@ -1,16 +1,10 @@
 """The two ways to run a simulation: one placement, or several on the same calls."""
 
 import math
-import time
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 
-from waveplace._base.checks import (
-    checked_seed,
-    one_of,
-    real_number,
-    whole_number,
-)
+from waveplace._base.checks import checked_seed, one_of, real_number, whole_number
 from waveplace._base.choices import ASSIGNMENTS, DEFAULT_CALLS
 from waveplace._base.errors import WaveplaceError, log
 from waveplace._base.progress import Progress, ProgressOption
@@ -18,8 +12,7 @@ from waveplace._base.run import OutOfTimeError, changed, current, running
 from waveplace._problem import Problem, checked_problem
 from waveplace._simulation.equipment import PoolsOption, checked_equipment, one_equipment
 from waveplace._simulation.intervals import Estimate
-from waveplace._simulation.pairs import Pairs
-from waveplace._simulation.results import Comparison, Simulation, elastic_usage, usage
+from waveplace._simulation.results import Comparison, Simulation, simulation_of
 from waveplace._simulation.sizing import MAX_CALLS
 from waveplace._simulation.trials import Trial, note_two_states
 
@@ -123,7 +116,6 @@ def compare(
     Raises:
         WaveplaceError: The input cannot be used, or time ran out before there was an estimate.
     """
-    start = time.perf_counter()
     network = checked_problem(problem).network
     cases = checked_equipment(network, placements, pools, conversion)
     calls = whole_number("calls", calls, 2, MAX_CALLS)
@@ -131,54 +123,37 @@ def compare(
     most_calls = calls if precision is None else min(_PATIENCE * calls, MAX_CALLS)
     seed = checked_seed(seed)
     at_random = one_of("assignment", assignment, ASSIGNMENTS) == "random"
-    with running(threads, time_limit, progress):
+    with running(threads, time_limit, progress) as context:
         trial = Trial(problem, cases, seed, calls_by_pair=most_calls, at_random=at_random)
         trial.sizing.note_long_warm_up(calls, trial.sizing.replications(calls, REPLICATIONS))
         cut_short = not _run(trial, calls, most_calls, precision)
+        runtime = context.seconds_spent
     if not trial.has_estimate:
         raise WaveplaceError(
             "Time ran out before there was an estimate: that takes two replications, each with "
             f"a warm-up of {trial.sizing.warm_up:,} calls. Raise time_limit (--time-limit)."
         )
-    runtime = time.perf_counter() - start
-
-    def result(index: int) -> Simulation:
-        blocking, low, high, done = trial.estimate(index)
-        states = trial.states(index)
-        return Simulation(
-            blocking=blocking,
-            interval=(low, high),
-            calls=done,
-            blocked=int(trial.blocked[index].sum()),
-            assignment=assignment,
-            seed=seed,
-            cut_short=cut_short,
-            runtime=runtime,
-            states=states and (states[0].blocking, states[1].blocking),
-            **usage(problem, cases[index], trial.simulator.statistics(index), done),
-            **elastic_usage(trial, index),
-            _replications=trial.replications,
-            _blocked_in_each=trial.blocked[index],
-            _pairs=Pairs.counted(problem, trial.simulator.pairs(index)),
-        )
-
     note_two_states(trial)
+    how = {"assignment": assignment, "seed": seed, "cut_short": cut_short, "runtime": runtime}
+    runs = tuple(simulation_of(trial, case, **how) for case in range(len(cases)))
     names = tuple(map(str, placements)) if isinstance(placements, Mapping) else ()
-    return Comparison(runs=tuple(map(result, range(len(cases)))), names=names)
+    return Comparison(runs=runs, names=names)
 
 
 def _run(trial: Trial, calls: int, most_calls: int, precision: float | None) -> bool:
     """Simulate the calls, and then any more that the precision takes. Say if all were done."""
-    wanted, listener = calls, current().listener
+    wanted, listener, done = calls, current().listener, 0.0
 
     def report(step: Progress) -> None:
-        listener(Progress(_STAGE, (done + (step.fraction or 0) * (goal - done)) / goal))
+        listener(Progress(_STAGE, done + share * (step.fraction or 0)))
 
     with changed(listener=report), suppress(OutOfTimeError):
         # Between two states, more calls would not narrow the interval.
         while trial.calls < min(wanted, most_calls) and not trial.states():
-            done, goal = trial.calls, min(wanted, most_calls)
-            trial.extend(goal - done, REPLICATIONS)
+            # How many rounds a precision takes is not known, so each fills some of what is left.
+            share = (1 - done) / (4 if wanted < most_calls else 1)
+            trial.extend(min(wanted, most_calls) - trial.calls, REPLICATIONS)
+            done += share
             wanted = _calls_wanted(trial.estimate(), precision)
         listener(Progress(_STAGE, 1.0))
         if trial.calls == most_calls < wanted:

@@ -59,7 +59,7 @@ class Trial:
         at_random: bool = False,
         after_cut: Remainder | None = None,
     ) -> None:
-        self.problem, self.sizing = problem, Sizing(problem, after_cut)
+        self.problem, self.cases, self.sizing = problem, cases, Sizing(problem, after_cut)
         self._threads = self.sizing.threads_that_fit(current().threads, len(cases), calls_by_pair)
         config = self.sizing.config(at_random)
         self.simulator = _core.Simulator(config, [x.case for x in cases], seed, calls_by_pair > 0)
