@@ -9,7 +9,7 @@ import pytest
 from helpers import run
 
 import waveplace as wp
-from waveplace._answers import evaluation
+from waveplace._views import evaluation
 
 IBARAKI = "ibaraki -F 3 --load 0.1"
 SIGNATURES = {".png": b"\x89PNG", ".svg": b"<?xml", ".pdf": b"%PDF"}

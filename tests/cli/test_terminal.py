@@ -12,10 +12,10 @@ import pytest
 from helpers import run
 
 import waveplace as wp
-from waveplace._answers import evaluation
 from waveplace._cli import main, terminal
 from waveplace._cli.command import Answer, command
 from waveplace._report import Report, Table
+from waveplace._views import evaluation
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and ptys")
 COMMAND = [sys.executable, "-m", "waveplace"]
