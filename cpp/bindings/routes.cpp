@@ -45,28 +45,12 @@ Paths make_paths(const Array<int>& links, const Array<int>& sizes) {
             .sizes = {sizes.data(), sizes.data() + sizes.size()}};
 }
 
-Routes as_supplied(const Array<int>& ends, const Array<double>& traffic, const Array<int>& links,
-                   const Array<int>& sizes) {
+Routes as_supplied(const Array<int>& ends, const Array<double>& traffic, const Paths& paths) {
     const Network network = make_network(ends, traffic);
-    const Paths paths = make_paths(links, sizes);
     const py::gil_scoped_release released;
-    return route_as_supplied(network, paths);
-}
-
-// The paths from which as_supplied makes these routes again.
-Paths packed_routes(const Routes& routes) {
-    Paths all;
-    for (int destination = 0; destination < routes.nodes(); ++destination)
-        routes.paths_to(destination).for_each([&](std::span<const int> route) { all.add(route); });
-    return all;
-}
-
-Paths packed_alternates(const Alternates& alternates) {
-    Paths all{.links = alternates.links, .sizes = {}};
-    const std::vector<std::size_t>& first = alternates.first_link;
-    for (std::size_t route = 1; route < first.size(); ++route)
-        all.sizes.push_back(static_cast<int>(first[route] - first[route - 1]));
-    return all;
+    Routes routes = route_as_supplied(network, paths);
+    network.check_one_for_each_pair(paths);
+    return routes;
 }
 
 Alternates shortest_alternates(const Array<int>& ends, const Array<double>& traffic,
@@ -78,8 +62,8 @@ Alternates shortest_alternates(const Array<int>& ends, const Array<double>& traf
 }
 
 Alternates supplied_alternates(const Array<int>& ends, const Array<double>& traffic,
-                               const Array<int>& links, const Array<int>& sizes) {
-    return alternates_as_supplied(make_network(ends, traffic), make_paths(links, sizes));
+                               const Paths& paths) {
+    return alternates_as_supplied(make_network(ends, traffic), paths);
 }
 
 // The links of each of a pair's alternates.
@@ -124,22 +108,22 @@ void bind_routes(py::module_& module) {
              "wavelengths"_a, "spectrum_of"_a, "length"_a, "reach"_a, "link_wavelengths"_a,
              "link_fibres"_a);
     py::class_<Paths>(module, "Paths")
+        .def(py::init(&make_paths), "links"_a, "sizes"_a)
         .def_property_readonly("links", [](const Paths& paths) { return to_array(paths.links); })
         .def_property_readonly("sizes", [](const Paths& paths) { return to_array(paths.sizes); });
     py::class_<Alternates, std::shared_ptr<Alternates>>(module, "Alternates")
         .def_static("shortest", shortest_alternates, "links"_a, "traffic"_a, "routes"_a,
                     "lengths"_a, "count"_a, "most_bytes"_a, "control"_a)
-        .def_static("as_supplied", supplied_alternates, "links"_a, "traffic"_a, "paths"_a,
-                    "sizes"_a)
-        .def("packed", packed_alternates)
+        .def_static("as_supplied", supplied_alternates, "links"_a, "traffic"_a, "paths"_a)
+        .def("packed", &Alternates::paths)
         .def("links", alternate_links, "source"_a, "destination"_a);
     py::class_<Routes, std::shared_ptr<Routes>>(module, "Routes")
         .def_static("by_hops", by_hops, "links"_a, "traffic"_a, "control"_a)
         .def_static("balanced", balanced, "links"_a, "traffic"_a, "optics"_a, "control"_a)
         .def_static("optimised", optimised, "links"_a, "traffic"_a, "optics"_a, "control"_a)
         .def_static("by_length", by_length, "links"_a, "traffic"_a, "lengths"_a, "control"_a)
-        .def_static("as_supplied", as_supplied, "links"_a, "traffic"_a, "paths"_a, "sizes"_a)
-        .def("packed", packed_routes)
+        .def_static("as_supplied", as_supplied, "links"_a, "traffic"_a, "paths"_a)
+        .def("packed", &Routes::paths)
         .def("out_of_reach", out_of_reach, "optics"_a, "converters"_a)
         .def("slot_traffic", slots_by_link, "optics"_a, "rates"_a)
         .def("link_traffic", [](const Routes& routes) { return to_array(routes.link_traffic()); })

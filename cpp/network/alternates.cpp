@@ -5,6 +5,13 @@
 
 namespace waveplace {
 
+Paths Alternates::paths() const {
+    Paths all{.links = links, .sizes = {}};
+    for (std::size_t at = 1; at < first_link.size(); ++at)
+        all.sizes.push_back(static_cast<int>(first_link[at] - first_link[at - 1]));
+    return all;
+}
+
 Alternates file_by_pair(const Network& network, std::span<const Paths> parts) {
     const std::size_t nodes = network.nodes();
     const auto each_route = [&](const auto& visit) {

@@ -24,6 +24,8 @@ struct Alternates {
         const std::size_t at = first_route[pair] + choice;
         return std::span(links).subspan(first_link[at], first_link[at + 1] - first_link[at]);
     }
+    // All the routes, from which alternates_as_supplied makes these again.
+    [[nodiscard]] Paths paths() const;
 };
 
 // Files the routes by pair. The routes of one pair keep their order.

@@ -40,24 +40,36 @@ int Network::link(int from, int to) const {
 void Network::check(const Paths& paths) const {
     std::size_t links = 0;
     for (const int size : paths.sizes) {
-        require(size >= 1, "a route needs at least one link");
+        require(size >= 1, "A route has no links.");
         links += size;
     }
     const auto is_link = [&](int link) { return link >= 0 && link < std::ssize(links_); };
     require(links == paths.links.size() &&
                 std::all_of(paths.links.begin(), paths.links.end(), is_link),
-            "the routes must be made of the network's links");
+            "The routes are not made of the network's links.");
     std::vector<const int*> visitor(nodes()); // by node: the last route that came by
     paths.for_each([&](std::span<const int> route) {
         int node = ends(route).source;
         visitor[node] = route.data();
         for (const int link : route) {
             require(links_[link].source == node && visitor[links_[link].target] != route.data(),
-                    "a route must be a path without loops");
+                    "A route has a gap or a loop.");
             node = links_[link].target;
             visitor[node] = route.data();
         }
     });
+}
+
+void Network::check_one_for_each_pair(const Paths& paths) const {
+    std::vector<bool> is_served(traffic_.size());
+    paths.for_each([&](std::span<const int> route) {
+        const auto [source, destination] = ends(route);
+        const std::size_t pair = (source * entering_.size()) + destination;
+        require(!is_served[pair], "A pair has two first routes.");
+        is_served[pair] = true;
+    });
+    for (std::size_t pair = 0; pair < traffic_.size(); ++pair)
+        require(is_served[pair] || traffic_[pair] == 0, "A pair with traffic has no route.");
 }
 
 Routes route_as_supplied(const Network& network, const Paths& paths) {

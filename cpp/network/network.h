@@ -26,8 +26,11 @@ public:
         return traffic_[(source * entering_.size()) + destination];
     }
 
-    // Requires each route to be a path of this network, without loops.
+    // Requires each route to be a path of this network, without loops. The routes of a damaged
+    // file come here, so users see the messages of these two.
     void check(const Paths& paths) const;
+    // Requires such routes to serve every pair with traffic, and none twice.
+    void check_one_for_each_pair(const Paths& paths) const;
 
 private:
     std::vector<Link> links_;

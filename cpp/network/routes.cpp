@@ -68,6 +68,13 @@ Paths Routes::paths_to(int destination) const {
     return paths;
 }
 
+Paths Routes::paths() const {
+    Paths all;
+    for (int destination = 0; destination < nodes(); ++destination)
+        paths_to(destination).for_each([&](std::span<const int> route) { all.add(route); });
+    return all;
+}
+
 TreeChunks::TreeChunks(const Routes& routes, std::size_t most) : trees_(routes.trees()) {
     constexpr std::size_t steps_worth_a_thread = 15'000;
     count_ = std::max<std::size_t>(1, std::min(routes.steps() / steps_worth_a_thread, most));

@@ -66,6 +66,8 @@ public:
     [[nodiscard]] std::vector<int> path(int source, int destination) const;
     // The routes to one destination, by source.
     [[nodiscard]] Paths paths_to(int destination) const;
+    // All the routes, from which route_as_supplied makes these again.
+    [[nodiscard]] Paths paths() const;
 
 private:
     std::vector<Link> links_;

@@ -54,8 +54,9 @@ def test_routes_follow_the_rule(seed):
         cut_off, share, left = after_cut(problem, link, detour_lengths(problem))
         assert set(cut_off) == {pair for pair in pairs if not expected[pair]}
         assert share == pytest.approx(sum(map(traffic.get, cut_off)) / sum(traffic.values()))
-        rerouted = with_table(problem, left.routes)
-        for pair in set(pairs) - set(cut_off):
+        served = {pair: traffic[pair] for pair in pairs if pair not in cut_off}
+        rerouted = with_table(problem, left.routes, traffic=served)
+        for pair in served:
             assert [rerouted.routes[pair], *rerouted.alternates.get(pair, ())] == expected[pair]
         assert left.erlangs == pytest.approx((1 - share) * problem.total_load)
 

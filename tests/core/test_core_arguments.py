@@ -90,6 +90,9 @@ def valid_calls(problem):
         goal = _core.Goal(0.01, 1e4, 1e4, 0)
         _core.Planner(config, cost_model, goal, covers, starts, router).search(control)
 
+    def supply(links, sizes):
+        _core.Alternates.as_supplied(ends, traffic.value, _core.Paths(links, sizes))
+
     def send(reach, slots, modulation):
         simulate([], [], 1, [_core.Format(reach, slots, modulation)])
 
@@ -98,7 +101,8 @@ def valid_calls(problem):
         (_core.Routes.by_length, ends, traffic, lengths, control),
         (_core.Routes.balanced, ends, traffic, optics, control),
         (_core.Routes.optimised, ends, traffic, optics, control),
-        (_core.Routes.as_supplied, ends, traffic, Or([0], "0"), [1]),
+        (_core.Routes.as_supplied, ends, traffic, routes.packed()),
+        (supply, Or([0], "0"), [1]),
         (_core.Routes.path, routes, Or(0, "0"), Or(1, "0")),
         (_core.Routes.out_of_reach, routes, optics, some),
         (_core.Routes.slot_traffic, routes, optics, [_core.Rate(1.0, [_core.Format(5, 2, 0)])]),
@@ -112,7 +116,7 @@ def valid_calls(problem):
             most_bytes,
             control,
         ),
-        (_core.Alternates.as_supplied, ends, traffic, Or([0], "0"), [1]),
+        (_core.Alternates.as_supplied, ends, traffic, routes.packed()),
         (_core.cut_fibre, table, lengths, 3, 4, most_bytes),
         (_core.Model, routes, [0.5] * 66, optics),
         (_core.Model.blocking, model, some, threads),

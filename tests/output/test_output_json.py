@@ -1,9 +1,11 @@
 """Saved results load again whole, and damaged ones are refused."""
 
+import base64
 import copy
 import datetime
 import json
 import math
+import zlib
 from pathlib import Path
 
 import networkx as nx
@@ -96,6 +98,43 @@ def test_other_labels_become_text_with_a_notice(tmp_path, caplog):
     assert "1 label as text" in caplog.text
 
 
+@pytest.mark.parametrize("label", [math.nan, math.inf, -np.float64("inf")])
+def test_numbers_that_json_lacks_become_text(label, tmp_path):
+    problem = wp.Problem(ring([label, "b", "c"]), 2, 0.1, routing="balanced")
+    assert reloaded(wp.solve(problem, 3), tmp_path).converters == (str(label), "b", "c")
+
+
+def packed(values, dtype="<i4", **changes):
+    data = base64.b64encode(zlib.compress(np.array(values, dtype).tobytes())).decode()
+    return {"type": dtype, "length": len(values), "zlib": data} | changes
+
+
+@pytest.mark.parametrize(
+    ("links", "sizes", "message"),
+    [
+        (packed([]), [], "traffic has no route"),
+        (packed([0, 0]), [1, 1], "two first routes"),
+        (packed([6]), [1], "network's links"),
+        (packed([0]), [2], "network's links"),
+        (packed([0]), [-1], "has no links"),
+        (packed([0, 0]), [2], "gap or a loop"),
+        (packed([math.nan], "<f8"), [1], "cannot be"),
+        (packed([0], type="|O8"), [1], "cannot be"),
+        (packed([0], type="i4,("), [1], "cannot be"),
+        (packed([0], zlib="!"), [1], "cannot be"),
+        (packed([0], length=10**18), [1], "memory"),
+    ],
+)
+def test_damaged_routes_are_refused(links, sizes, message, tmp_path):
+    file = tmp_path / "saved.json"
+    wp.solve(wp.Problem(ring("abc"), 2, peak_load=0.5, routing="balanced"), 1).save(file)
+    document = json.loads(file.read_text("utf-8"))
+    document["problem"]["routes"] = {"links": links, "sizes": packed(sizes)}
+    file.write_text(json.dumps(document), "utf-8")
+    with pytest.raises(wp.WaveplaceError, match=message):
+        wp.Result.load(file)
+
+
 def test_labels_that_would_merge_are_refused(tmp_path):
     problem = wp.Problem(ring([datetime.date(2001, 2, 3), "2001-02-03", "c"]), 2, 0.1)
     with pytest.raises(wp.WaveplaceError, match="alike"):
@@ -139,6 +178,7 @@ def test_a_sweep_of_version_1_keeps_loading():
     ("old", "new", "message"),
     [
         ('"format_version": 1', '"format_version": 5', "version 5.*Upgrade"),
+        ('"format_version": 1', '"format_version": 1.0', "version 1.0.*not edited"),
         ("waveplace-result", "waveplace-sweep", "Sweep.load"),
         ('"format"', '"formal"', "not a saved result"),
         ('"seed"', '"weed"', "'weed' is unknown"),

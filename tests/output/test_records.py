@@ -128,6 +128,16 @@ def test_a_pickle_keeps_any_label():
     assert pickle.loads(pickle.dumps(result)).converters == labels
 
 
+def test_a_subclass_of_problem_is_pickled_as_a_problem():
+    class Local(wp.Problem):
+        pass
+
+    problem = Local(ring("abc"), 2, 0.1)
+    restored = pickle.loads(pickle.dumps(problem))
+    assert type(restored) is wp.Problem
+    assert restored.blocking() == problem.blocking()
+
+
 def test_routes_take_under_two_bytes_a_hop(tmp_path):
     network = wp.Network.from_networkx(nx.grid_2d_graph(12, 12))
     problem = wp.Problem(network, 8, peak_load=0.5, routing="balanced")

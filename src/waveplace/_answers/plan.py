@@ -239,8 +239,7 @@ class Plan(Equipped):
         problem, settings = restored_problem(members["problem"]), dict(members["settings"])
         members = members | {"problem": problem, "k": settings.pop("k"), "settings": settings}
         if "upgraded" in members:
-            traffic = compiled(problem).options._members()["traffic"]
-            shared = {"network": problem.network, "traffic": traffic}
+            shared = {"network": problem.network, "traffic": compiled(problem).options.traffic}
             members["upgraded"] = Problem._from_members(members["upgraded"] | shared)
         return super()._from_members(members)
 

@@ -4,6 +4,7 @@ import base64
 import hashlib
 import json
 import math
+import re
 import zlib
 from collections.abc import Hashable
 from typing import Any, TypeAlias
@@ -37,6 +38,8 @@ def restored_array(stored: Any) -> NDArray[Any]:
     """Return the vector that `json_text` packed. A pickle holds it as it is."""
     if isinstance(stored, np.ndarray):
         return stored
+    if not re.fullmatch(r"[<>|][biuf]\d", stored["type"]):
+        raise ValueError("An array holds only numbers.")
     dtype = np.dtype(stored["type"])
     size = stored["length"] * dtype.itemsize
     require_memory(2 * size, "A packed array", "Open the file on a machine with more memory.")
@@ -59,6 +62,15 @@ def json_text(value: object, indent: str = "") -> str:
         rows = _line(value, comma="\0")[1:-1].replace("]\0[", f"],\n{inner}[").replace("\0", ", ")
         return f"[\n{inner}{rows}\n{indent}]"
     return _line(value)
+
+
+def file_text(document: Document) -> str:
+    """Return the text of a JSON file, which ends with its digest."""
+    try:
+        return json_text(document | {"digest": document_digest(document)}) + "\n"
+    except ValueError:  # a label is NaN or infinite, which JSON can hold only as text
+        text = json.dumps(document, default=_spelt)
+        return file_text(json.loads(text, parse_constant=lambda name: str(float(name))))
 
 
 def digest(content: object) -> str:

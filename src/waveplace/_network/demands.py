@@ -71,19 +71,23 @@ class Demands(Stored, dict[Pair, float]):
         )
 
 
+def checked_key(name: str, key: object) -> Pair:
+    if not (isinstance(key, tuple) and len(key) == 2):
+        raise WaveplaceError(f"The keys of {name} must be (source, target) pairs, not {key!r}.")
+    return key
+
+
 def checked_demands(name: str, loads: Any) -> Demands:
     """Return a copy of {(source, target): load}, with what is known of the loads."""
     if not hasattr(loads, "items"):
         raise WaveplaceError(f"{name} must be a dict, not {loads!r:.60}.")
-    checked = dict(loads.items())
+    checked = like(loads, loads if isinstance(loads, dict) else dict(loads.items()))
     for pair, load in checked.items():
-        if not (isinstance(pair, tuple) and len(pair) == 2):
-            raise WaveplaceError(
-                f"The keys of {name} must be (source, target) pairs, not {pair!r}."
-            )
-        if type(load) is not float or not 0 <= load < math.inf:  # most need no closer look
-            checked[pair] = real_number(f"The traffic from {pair[0]!r} to {pair[1]!r}", load)
-    return like(loads, checked)
+        is_plain = type(pair) is tuple and len(pair) == 2 and type(load) is float
+        if not (is_plain and 0 <= load < math.inf):  # most need no closer look
+            source, target = checked_key(name, pair)
+            checked[pair] = real_number(f"The traffic from {source!r} to {target!r}", load)
+    return checked
 
 
 def like(original: object, loads: Mapping[Pair, float]) -> Demands:

@@ -13,7 +13,7 @@ from waveplace._base.errors import WaveplaceError, counted, list_some, log, publ
 from waveplace._base.lazy import lazy
 from waveplace._base.limits import MAX_NODES
 from waveplace._base.plain import Document, plain_label, restored_label
-from waveplace._network.demands import Demands, Pair, like
+from waveplace._network.demands import Demands, Pair, checked_key, like
 from waveplace._network.forms import COUNTS, DEMANDS, DISTINCT, IDS, LENGTHS, NOTICES, POSITIONS
 from waveplace._network.graphs import demand_attributes, read_networkx, read_sites
 from waveplace._network.links import Link
@@ -230,6 +230,10 @@ class Network(Declared):
         return {node: position for position, node in enumerate(self.nodes)}
 
     @lazy
+    def _index_of(self) -> dict[Pair, int]:
+        return {link: index for index, link in enumerate(self.links)}
+
+    @lazy
     def _link_ends(self) -> NDArray[np.int32]:
         """The (L, 2) node positions of the links."""
         ends = [(self._position(source), self._position(target)) for source, target in self.links]
@@ -241,6 +245,11 @@ class Network(Declared):
         except (KeyError, TypeError):
             hint = suggest(node, self.nodes) or f" The nodes are {list_some(self.nodes)}."
             raise WaveplaceError(f"Unknown node {node!r}.{hint}") from None
+
+    def _pair(self, key: object, role: str) -> Pair:
+        """Return the network's own labels for a (source, target) key."""
+        source, target = checked_key(role, key)
+        return self.nodes[self._position(source)], self.nodes[self._position(target)]
 
     def _positions(self, nodes: Iterable[Hashable], role: str) -> list[int]:
         """Return the sorted positions of distinct nodes; `role` names the argument in errors."""

@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar, Self, TypeAlias
 from waveplace._base.choices import TABLE_FORMATS
 from waveplace._base.errors import WaveplaceError
 from waveplace._base.paths import FilePath, as_path, format_of, write_atomically
-from waveplace._base.plain import Document, document_digest, json_text
+from waveplace._base.plain import Document, document_digest, file_text
 from waveplace._base.tables import table_text
 from waveplace._past import documents
 from waveplace._problem import Problem
@@ -131,7 +131,7 @@ class Record(Declared):
         document = self._heading() | self._document()
         if "problem" in document:
             document["problem"].network._check_labels_for_json()
-        return json_text(document | {"digest": document_digest(document)}) + "\n"
+        return file_text(document)
 
     @classmethod
     def _verified(cls, document: Document) -> Self:

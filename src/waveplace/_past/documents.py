@@ -20,9 +20,11 @@ FORMAT_VERSION = 4  # of JSON files, pickles, studies and journals
 
 def checked_version(version: object, what: str) -> int:
     if not isinstance(version, int) or not 1 <= version <= FORMAT_VERSION:
+        is_newer = isinstance(version, int) and version > FORMAT_VERSION
+        cure = "Upgrade to a newer waveplace" if is_newer else "Use a copy that was not edited"
         raise WaveplaceError(
             f"The {what} has format version {reprlib.repr(version)}, and this waveplace reads "
-            f"versions up to {FORMAT_VERSION}. Upgrade to a newer waveplace."
+            f"whole versions up to {FORMAT_VERSION}. {cure}."
         )
     return version
 

@@ -1,8 +1,9 @@
 """Pickles from before format version 4, which held attributes and arguments, with no document."""
 
 from typing import Any
-from weakref import WeakSet
+from weakref import WeakValueDictionary
 
+from waveplace import _core
 from waveplace._past import studies
 from waveplace._past.options import current_options
 
@@ -18,7 +19,7 @@ _FIRST_OPTIONS = (
     "reach",
 )
 # A pickled Problem was a plain call of its class. Only its network can tell such a call apart.
-_networks: WeakSet[Any] = WeakSet()
+_networks: WeakValueDictionary[int, Any] = WeakValueDictionary()
 
 
 def fields_of(instance: Any, state: dict[str, Any]) -> dict[str, Any]:
@@ -26,7 +27,7 @@ def fields_of(instance: Any, state: dict[str, Any]) -> dict[str, Any]:
     if type(instance).__name__ == "Study":
         return studies.pickled_fields(instance, state)
     if type(instance).__name__ == "Network":
-        _networks.add(instance)
+        _networks[id(instance)] = instance
     if state.get("_bandwidth"):
         blocking, low, high = state["_bandwidth"]
         state = state | {"bandwidth_blocking": blocking, "bandwidth_interval": (low, high)}
@@ -38,7 +39,7 @@ def fields_of(instance: Any, state: dict[str, Any]) -> dict[str, Any]:
 
 def problem_options(network: Any, options: dict[str, Any]) -> dict[str, Any]:
     """Return the arguments of `Problem`, in today's terms if they may be from such a pickle."""
-    if not any(network is each for each in _networks):
+    if id(network) not in _networks:
         return options
     traffic = options.get("traffic")
     unit = getattr(network.demands if traffic is None else traffic, "unit", None)
@@ -48,6 +49,7 @@ def problem_options(network: Any, options: dict[str, Any]) -> dict[str, Any]:
 
 def problem_with_routes(routes: Any, network: Any, *first: Any, **options: Any) -> tuple[Any, ...]:
     """Turn a pickled call of `Problem._restored` into a network, options, routes and alternates."""
-    alternates = options.pop("held_alternates", None)
+    held = routes, options.pop("held_alternates", None)
+    routes, alternates = (_core.Paths(*x) if isinstance(x, tuple) else x for x in held)
     options.update(zip(_FIRST_OPTIONS, first, strict=False))
     return network, problem_options(network, options), routes, alternates

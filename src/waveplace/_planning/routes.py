@@ -8,7 +8,7 @@ from waveplace._base.limits import free_memory
 from waveplace._base.run import current
 from waveplace._network import Pair
 from waveplace._problem import Problem, compiled, with_routes
-from waveplace._problem.paths import as_arrays, packed
+from waveplace._problem.paths import packed
 
 
 def router_for(problem: Problem) -> _core.Router:
@@ -23,7 +23,7 @@ def router_for(problem: Problem) -> _core.Router:
         count = alternates if own.alternates else 0
     elif routing != _core.Routing.fixed:
         paths = packed(network, [x for each in alternates.values() for x in dict.fromkeys(each)])
-        supplied = _core.Alternates.as_supplied(network._link_ends, own.shares, *paths)
+        supplied = _core.Alternates.as_supplied(network._link_ends, own.shares, paths)
     equipment = own.route_table, own.optics, own.rates
     return _core.Router(*equipment, routing, count, supplied, free_memory())
 
@@ -32,8 +32,8 @@ def with_table(problem: Problem, table: _core.RouteTable, **changes: Any) -> Pro
     """Return the problem on the routes and alternates of this table."""
     if table is compiled(problem).route_table:
         return with_routes(problem, **changes) if changes else problem
-    alternates = as_arrays(table.alternates.packed()) if table.alternates else None
-    return with_routes(problem, as_arrays(table.routes.packed()), alternates, **changes)
+    alternates = table.alternates.packed() if table.alternates else None
+    return with_routes(problem, table.routes.packed(), alternates, **changes)
 
 
 def routes_for(problem: Problem, sites: Collection[int]) -> Problem:

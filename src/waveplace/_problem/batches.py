@@ -1,5 +1,8 @@
 """Checks for the arrays of placements that `Problem.blocking_many` scores."""
 
+import reprlib
+from contextlib import suppress
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -7,22 +10,16 @@ from waveplace._base.errors import WaveplaceError
 
 
 def integer_rows(rows: ArrayLike) -> NDArray[np.integer]:
-    wanted = "blocking_many needs an (M, K) array of integer node positions"
-    if np.ma.is_masked(rows):
-        raise WaveplaceError(f"{wanted}, without masked entries.")
-    try:
+    with suppress(ValueError):  # for rows of several lengths
         array = np.asarray(rows)
-    except ValueError as error:
-        raise WaveplaceError(f"{wanted}, with rows of one length.") from error
-    if array.ndim != 2:
-        raise WaveplaceError(f"{wanted}, not shape {array.shape}. Write [row] for one placement.")
-    if array.size == 0:
-        return np.empty(array.shape, np.int64)
-    if array.dtype.kind not in "iu":
-        raise WaveplaceError(
-            f"{wanted}, not {array.dtype}. For labels, use nodes.index(label) or blocking()."
-        )
-    return array
+        is_whole = array.dtype.kind in "iu" and not np.ma.is_masked(rows)
+        if array.ndim == 2 and (is_whole or array.size == 0):
+            return array if is_whole else np.empty(array.shape, np.int64)
+    raise WaveplaceError(
+        "blocking_many needs integer node positions of shape (M, K), in rows of one length with no "
+        f"masked entries, not {reprlib.repr(rows)}. Write [row] for one placement. For labels, use "
+        "nodes.index(label) or blocking()."
+    )
 
 
 def bad_row(rows: NDArray[np.integer], nodes: int) -> WaveplaceError:

@@ -17,12 +17,6 @@ from waveplace._base.lazy import lazy
 from waveplace._base.limits import enough_memory, free_memory, require_memory
 from waveplace._network import Network, Pair
 from waveplace._network.demands import Demands
-from waveplace._problem.alternates import (
-    ChosenAlternates,
-    build_alternates,
-    plain_alternates,
-    without_repeats,
-)
 from waveplace._problem.elastic import Elastic
 from waveplace._problem.erlangs import units_an_erlang
 from waveplace._problem.links import as_built, counts_by_link
@@ -31,13 +25,20 @@ from waveplace._problem.optics import (
     link_lengths,
     longest_reach,
     spectrum_owners,
-    whole_formats,
     whole_reach,
 )
 from waveplace._problem.options import OPTIONS, Options
 from waveplace._problem.overload import overload_error
-from waveplace._problem.paths import PairMap, Path, packed
-from waveplace._problem.routing import ChosenRoutes, build_routes, plain_routing
+from waveplace._problem.paths import (
+    ChosenAlternates,
+    ChosenRoutes,
+    PairMap,
+    Path,
+    plain_alternates,
+    plain_routing,
+    route_map,
+)
+from waveplace._problem.routing import RouteFinder
 from waveplace._problem.traffic import offered_traffic, traffic_matrix
 
 FEWER_PAIRS = "Study one region at a time, or give traffic to fewer pairs."
@@ -149,10 +150,7 @@ class CompiledProblem:
 
     @property
     def route_map(self) -> Mapping[Pair, Path]:
-        nodes, path = self.network.nodes, self.routes.path
-        return PairMap(
-            self.network, self.shares, lambda *ends: tuple(nodes[x] for x in path(*ends))
-        )
+        return route_map(self.network, self.shares, self.routes)
 
     @property
     def alternate_map(self) -> Mapping[Pair, tuple[Path, ...]]:
@@ -198,12 +196,13 @@ class CompiledProblem:
 
     @property
     def transport(self) -> _core.Transport:
-        """A new view of the network for choosing routes by their slots and their reach."""
-        return _core.Transport(self.network._link_ends, self.shares, self.optics, self.rates)
+        return self._finder.transport
 
     @property
-    def _by_slots(self) -> _core.Transport | None:
-        return self.transport if self.rates and self.options.routing == "optimised" else None
+    def _finder(self) -> RouteFinder:
+        return RouteFinder(
+            self.network, self.options, self.shares, self.lengths, self.optics, self.rates
+        )
 
     def require_fixed_grid(self, figure: str) -> None:
         if self.elastic:
@@ -249,11 +248,10 @@ class CompiledProblem:
         each = self.link_wavelengths.tolist(), self.link_fibres.tolist()
         grid = max(each[0], default=options.wavelengths)
         self.optics = _core.Optics(grid, self.spectrum_of, lengths, reach, *each)
-        self.strict_optics, self.rates = self.optics, []
+        self.strict_optics = self.optics
+        self.rates: list[_core.Rate] = []
         if self.elastic and self.longest_reach:
-            formats = whole_formats(self.elastic, self.longest_reach, grid)
-            self.rates = core_rates(self.elastic, formats)
-            least = min(max(far for far, slots, _ in own if slots <= grid) for own in formats)
+            self.rates, least = core_rates(self.elastic, self.longest_reach, grid)
             self.strict_optics = _core.Optics(grid, self.spectrum_of, lengths, least, *each)
 
     def _by_link(self, name: str, default: int) -> NDArray[np.int64]:
@@ -264,25 +262,14 @@ class CompiledProblem:
 
     def _route(self, chosen: ChosenRoutes | None) -> None:
         self.holds_routes = chosen is not None or self.options.routing in _FITTED_ROUTINGS
-        routing: Any = self.options.routing if chosen is None else chosen
-        if isinstance(chosen, Mapping):
-            routing = plain_routing(self.network, "routing", chosen)
-        self.routes = build_routes(
-            self.network, self.shares, routing, self.lengths, self.optics, self._by_slots
-        )
+        routing = plain_routing(self.network, "routing", chosen)
+        self.routes = self._finder.first_routes(self.options.routing if chosen is None else routing)
 
     def _add_alternates(self, chosen: ChosenAlternates | None) -> None:
         self._route_table: list[_core.RouteTable] = []
-        wanted: Any = self.options.alternates if chosen is None else chosen
-        if isinstance(chosen, Mapping):
-            wanted = plain_alternates(self.network, "alternates", chosen)
-        if isinstance(wanted, dict):
-            wanted = packed(self.network, without_repeats(self.route_map, wanted))
-        by_slots = self._by_slots if isinstance(wanted, int) and wanted else None
-        lengths = self.lengths * (self.options.routing == "length" or by_slots is not None)
-        self.alternates = build_alternates(
-            self.network, self.shares, self.routes, wanted, lengths, by_slots
-        )
+        supplied = plain_alternates(self.network, "alternates", chosen)
+        wanted = self.options.alternates if chosen is None else supplied
+        self.alternates = self._finder.alternates(self.routes, wanted)
 
     def _require_links_in_reach(self) -> None:
         """Refuse a pair that no converters could serve, as all its routes have too long a link."""

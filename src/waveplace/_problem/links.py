@@ -11,7 +11,6 @@ from waveplace._base.checks import whole_number
 from waveplace._base.errors import WaveplaceError, list_some
 from waveplace._base.limits import MAX_FIBRES, MAX_WAVELENGTHS
 from waveplace._network import Network, Pair
-from waveplace._problem.traffic import checked_pair
 from waveplace._records.declared import Form
 from waveplace._records.forms import by_pair, pair_rows
 
@@ -46,9 +45,9 @@ def plain_counts(network: Network, name: str, given: object) -> dict[Pair, int] 
             f"{name} must be {{(source, target): count}}, not {reprlib.repr(given)}. "
             "To give all links one count, write dict.fromkeys(network.links, count)."
         )
-    links, counts = set(network.links), {}
+    links, counts = network._index_of, {}
     for key, count in given.items():
-        a, b = checked_pair(network, key, name)
+        a, b = network._pair(key, name)
         what = f"{name} of the link from {a!r} to {b!r}"
         counts[a, b] = whole_number(what, count, 1, _MOST[name])
     unknown = [(a, b) for a, b in counts if (a, b) not in links and (b, a) not in links]

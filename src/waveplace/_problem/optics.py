@@ -19,7 +19,7 @@ def spectrum_owners(network: Network, duplex: bool) -> list[int]:
     """Return, for each link, the link whose wavelengths it uses."""
     if not duplex:
         return list(range(len(network.links)))
-    index_of = {link: index for index, link in enumerate(network.links)}
+    index_of = network._index_of
     for a, b in network.links:
         if (b, a) not in index_of:
             raise WaveplaceError(
@@ -77,28 +77,26 @@ def longest_reach(elastic: Elastic | None, reach: float | None, lengths: Lengths
     return min(longest, reach or math.inf, 2 * sum(lengths.tolist()) or math.inf)
 
 
-def whole_formats(elastic: Elastic, reach: float, grid: int) -> list[list[tuple[int, int, int]]]:
-    """Return each rate's formats as the core takes them, in the units of `whole_reach`."""
+def core_rates(elastic: Elastic, reach: float, grid: int) -> tuple[list[_core.Rate], int]:
+    """Return the rates as the core takes them, and the reach that all have, in whole units."""
     scale, number_of = _scale_to_12_digits(reach), {x: n for n, x in enumerate(elastic.modulations)}
-    by_rate = {rate: elastic._formats(rate) for rate in elastic.rates}
-    for rate, (narrowest, *_) in by_rate.items():
-        if narrowest.slots > grid:
+    rates, least = [], reach
+    for rate, share in elastic._shares.items():
+        formats = elastic._formats(rate)
+        if formats[0].slots > grid:
             raise WaveplaceError(
-                f"A call of {rate:g} Gbps needs {narrowest.slots:,} slots even in "
-                f"{narrowest.modulation}, so it is wider than the grid of {counted(grid, 'slot')}. "
-                "Give more slots as wavelengths (-F), such as 320, or drop that rate (--rates)."
+                f"A call of {rate:g} Gbps needs {formats[0].slots:,} slots even in "
+                f"{formats[0].modulation}, so it is wider than the grid of "
+                f"{counted(grid, 'slot')}. Give more slots as wavelengths (-F), such as 320, or "
+                "drop that rate (--rates)."
             )
-    return [
-        [(round(min(x.reach, reach) * scale), x.slots, number_of[x.modulation]) for x in formats]
-        for formats in by_rate.values()
-    ]
-
-
-def core_rates(elastic: Elastic, formats: list[list[tuple[int, int, int]]]) -> list[_core.Rate]:
-    return [
-        _core.Rate(share, [_core.Format(*x) for x in each])
-        for share, each in zip(elastic._shares.values(), formats, strict=True)
-    ]
+        whole = [
+            _core.Format(round(min(x.reach, reach) * scale), x.slots, number_of[x.modulation])
+            for x in formats
+        ]
+        rates.append(_core.Rate(share, whole))
+        least = min(least, max(x.reach for x in formats if x.slots <= grid))
+    return rates, round(least * scale)
 
 
 def _scale_to_12_digits(value: float) -> float:

@@ -11,10 +11,16 @@ from waveplace._base.checks import positive_number, switch
 from waveplace._base.choices import ROUTINGS
 from waveplace._base.errors import WaveplaceError, counted
 from waveplace._network import Network, Pair
-from waveplace._problem.alternates import ALTERNATES, PlainAlternates, plain_alternates
 from waveplace._problem.elastic import ELASTIC, Elastic
 from waveplace._problem.links import LINK_COUNTS, WAVELENGTHS, plain_counts
-from waveplace._problem.routing import ROUTING, PlainRouting, plain_routing
+from waveplace._problem.paths import (
+    ALTERNATES,
+    ROUTING,
+    PlainAlternates,
+    PlainRouting,
+    plain_alternates,
+    plain_routing,
+)
 from waveplace._problem.traffic import TRAFFIC, PlainTraffic, plain_traffic
 from waveplace._records.declared import Declared, Form
 from waveplace._records.forms import optional

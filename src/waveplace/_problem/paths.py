@@ -1,6 +1,6 @@
 """Routes as users write them, as lists of nodes, and packed, as the core and files hold them."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import Any, TypeAlias, TypeVar
 
@@ -8,13 +8,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from waveplace import _core
-from waveplace._base.checks import is_list
+from waveplace._base.checks import is_list, one_of, whole_number
+from waveplace._base.choices import ROUTING_SPELLINGS, ROUTINGS
 from waveplace._base.errors import WaveplaceError, counted
 from waveplace._base.plain import Document, restored_array, restored_label
 from waveplace._network import Network, Pair
+from waveplace._records.declared import Form
 
 Path: TypeAlias = tuple[Hashable, ...]
-PackedRoutes: TypeAlias = tuple[NDArray[np.int32], NDArray[np.int32]]
+Routing: TypeAlias = str | Mapping[Any, Sequence[Hashable]]
+Alternates: TypeAlias = int | Mapping[Any, Iterable[Sequence[Hashable]]] | None
+PlainRouting: TypeAlias = str | dict[Pair, Path]
+PlainAlternates: TypeAlias = int | dict[Pair, tuple[Path, ...]]
+# Routes that take the place of those which the options would give.
+ChosenRoutes: TypeAlias = Mapping[Any, Sequence[Hashable]] | _core.Paths
+ChosenAlternates: TypeAlias = Mapping[Any, Iterable[Sequence[Hashable]]] | _core.Paths
 _Value = TypeVar("_Value")
 
 
@@ -46,7 +54,37 @@ class PairMap(Mapping[Pair, _Value]):
         return f"<The routes of {counted(len(self), 'pair')}, by (source, target)>"
 
 
-def checked_path(network: Network, links: Set[Pair], pair: Pair, nodes: Iterable[Hashable]) -> Path:
+def route_map(network: Network, shares: NDArray[np.float64], routes: _core.Routes) -> PairMap[Path]:
+    nodes = network.nodes
+    return PairMap(network, shares, lambda *ends: tuple(nodes[at] for at in routes.path(*ends)))
+
+
+def plain_routing(network: Network, name: str, routing: Any) -> Any:
+    """Return a checked copy of routes by pair. Any other form stays as it is."""
+    if not isinstance(routing, Mapping):
+        return routing
+    given = {network._pair(key, name): nodes for key, nodes in routing.items()}
+    return {pair: _checked_path(network, pair, nodes) for pair, nodes in given.items()}
+
+
+def plain_alternates(network: Network, name: str, alternates: Any) -> Any:
+    """Return a checked copy of alternates by pair. Any other form stays as it is."""
+    if not isinstance(alternates, Mapping):
+        return alternates
+    plain = {}
+    for key, given in alternates.items():
+        pair = network._pair(key, name)
+        routes = list(given) if is_list(given) else None
+        if routes is None or not all(is_list(route) for route in routes):
+            raise WaveplaceError(
+                f"The alternates from {pair[0]!r} to {pair[1]!r} must be a list of routes, each "
+                "a list of nodes. Write [[nodes]] for one route."
+            )
+        plain[pair] = tuple(_checked_path(network, pair, route) for route in routes)
+    return plain or 0
+
+
+def _checked_path(network: Network, pair: Pair, nodes: Iterable[Hashable]) -> Path:
     """Return a pair's route in the network's own labels, if it follows links and has no loop."""
     name = f"the route from {pair[0]!r} to {pair[1]!r}"
     listed = list(nodes) if is_list(nodes) else nodes
@@ -55,7 +93,7 @@ def checked_path(network: Network, links: Set[Pair], pair: Pair, nodes: Iterable
     if path[:1] + path[-1:] != pair:
         raise WaveplaceError(f"List {name} from end to end, both included, not as {path}.")
     for a, b in pairwise(path):
-        if (a, b) not in links:
+        if (a, b) not in network._index_of:
             raise WaveplaceError(
                 f"No link runs from {a!r} to {b!r}, but {name} goes that way. "
                 "List every node that it passes."
@@ -63,32 +101,65 @@ def checked_path(network: Network, links: Set[Pair], pair: Pair, nodes: Iterable
     return path
 
 
-def packed(network: Network, paths: Sequence[Path]) -> PackedRoutes:
+def packed(network: Network, paths: Sequence[Path]) -> _core.Paths:
     """Return routes as the core takes them: all their links, and how many each route has."""
-    index_of = {link: index for index, link in enumerate(network.links)}
+    index_of = network._index_of
     links = [index_of[link] for path in paths for link in pairwise(path)]
-    return np.array(links, np.int32), np.array([len(path) - 1 for path in paths], np.int32)
-
-
-def as_arrays(paths: _core.Paths) -> PackedRoutes:
-    return paths.links, paths.sizes
+    return _core.Paths(np.array(links), np.array([len(path) - 1 for path in paths]))
 
 
 def written_routes(routes: _core.Routes | _core.Alternates) -> Document:
     """Return routes as files and pickles hold them: packed, in the smallest types that do."""
-    links, sizes = (
-        x.astype(np.min_scalar_type(x.max(initial=0))) for x in as_arrays(routes.packed())
-    )
-    return {"links": links, "sizes": sizes}
+    paths = routes.packed()
+    arrays = {"links": paths.links, "sizes": paths.sizes}
+    return {name: x.astype(np.min_scalar_type(x.max(initial=0))) for name, x in arrays.items()}
 
 
-def read_routes(stored: Any) -> PackedRoutes | None:
+def read_routes(stored: Any) -> _core.Paths | None:
     if stored is None:
         return None
-    links, sizes = (restored_array(stored[name]).astype(np.int32) for name in ("links", "sizes"))
-    return links, sizes
+    arrays = (restored_array(stored[name]) for name in ("links", "sizes"))
+    return _core.Paths(*(array.astype(np.int32, casting="same_kind") for array in arrays))
 
 
-def listed_routes(stored: Any) -> list[tuple[Pair, Path]]:
-    """Return the routes of {"routes": [nodes]}, each with the pair that it connects."""
-    return [((path[0], path[-1]), path) for path in restored_label(stored["routes"])]
+def _name_or_routes(name: str, routing: Any) -> Any:
+    """Return a known routing's name in the one spelling that results and journals hold."""
+    if isinstance(routing, Mapping):
+        return routing
+    respelt = ROUTING_SPELLINGS.get(routing, routing) if isinstance(routing, str) else routing
+    return one_of(name, respelt, ROUTINGS)
+
+
+def _count_or_routes(name: str, given: Any) -> Any:
+    if isinstance(given, Mapping):
+        return given
+    return 0 if given is None else whole_number(name, given, 0)
+
+
+def _read_routing(stored: Any) -> Any:
+    if not isinstance(stored, dict):
+        return stored
+    return {(path[0], path[-1]): path for path in restored_label(stored["routes"])}
+
+
+def _written_alternates(given: PlainAlternates) -> object:
+    if isinstance(given, int):
+        return given
+    return {"routes": [path for paths in given.values() for path in paths]}
+
+
+def _read_alternates(stored: Any) -> Any:
+    if not isinstance(stored, dict):
+        return stored
+    by_pair: dict[Pair, list[Path]] = {}
+    for path in restored_label(stored["routes"]):
+        by_pair.setdefault((path[0], path[-1]), []).append(path)
+    return by_pair
+
+
+ROUTING = Form(
+    _name_or_routes,
+    write=lambda given: given if isinstance(given, str) else {"routes": list(given.values())},
+    read=_read_routing,
+)
+ALTERNATES = Form(_count_or_routes, _written_alternates, _read_alternates)

@@ -14,7 +14,6 @@ from waveplace._base.plain import Document
 from waveplace._base.run import checked_threads, current
 from waveplace._network import Network, Pair
 from waveplace._past import pickles
-from waveplace._problem.alternates import Alternates, ChosenAlternates
 from waveplace._problem.batches import bad_row, integer_rows
 from waveplace._problem.compiling import CompiledProblem
 from waveplace._problem.elastic import Elastic
@@ -22,8 +21,15 @@ from waveplace._problem.erlangs import note_what_is_unused
 from waveplace._problem.forecast import Forecast, run_forecast
 from waveplace._problem.links import LinkCounts
 from waveplace._problem.options import OPTIONS, Options
-from waveplace._problem.paths import Path, read_routes, written_routes
-from waveplace._problem.routing import ChosenRoutes, Routing
+from waveplace._problem.paths import (
+    Alternates,
+    ChosenAlternates,
+    ChosenRoutes,
+    Path,
+    Routing,
+    read_routes,
+    written_routes,
+)
 from waveplace._problem.traffic import Traffic
 from waveplace._records.declared import Stored, reading
 
@@ -262,6 +268,10 @@ class Problem(Stored):
 
     def __repr__(self) -> str:
         return f"<Problem: {self.network!r}, F={self.wavelengths}, peak load {self.peak_load:.4g}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A subclass comes back as a plain Problem, as it does from `replace`."""
+        return Stored.__reduce__(Problem._of(self._compiled))
 
     def _members(self) -> Document:
         """Alternates are held too, since they are slow to find."""

@@ -1,132 +1,159 @@
-"""Every form of `routing`, checked and turned into the core's routes."""
+"""From `routing` and `alternates` to the core's routes."""
 
-from collections.abc import Hashable, Mapping, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from waveplace import _core
-from waveplace._base.checks import one_of
-from waveplace._base.choices import ROUTING_SPELLINGS, ROUTINGS
-from waveplace._base.errors import WaveplaceError
-from waveplace._base.limits import require_memory
+from waveplace._base.errors import WaveplaceError, counted, log
+from waveplace._base.limits import enough_memory, free_memory, require_memory
 from waveplace._base.run import current
 from waveplace._network import Network, Pair
 from waveplace._problem.optics import Lengths, whole_lengths
-from waveplace._problem.paths import (
-    PackedRoutes,
-    Path,
-    as_arrays,
-    checked_path,
-    listed_routes,
-    packed,
-)
-from waveplace._problem.traffic import checked_pair
-from waveplace._records.declared import Form
-
-Routing: TypeAlias = str | Mapping[Any, Sequence[Hashable]]
-PlainRouting: TypeAlias = str | dict[Pair, Path]
-ChosenRoutes: TypeAlias = Mapping[Any, Sequence[Hashable]] | PackedRoutes
+from waveplace._problem.options import Options
+from waveplace._problem.paths import Path, PlainAlternates, PlainRouting, packed, route_map
 
 
-def _name_or_routes(name: str, routing: Any) -> Any:
-    """Return a known routing's name in the one spelling that results and journals hold."""
-    if isinstance(routing, Mapping):
-        return routing
-    respelt = ROUTING_SPELLINGS.get(routing, routing) if isinstance(routing, str) else routing
-    return one_of(name, respelt, ROUTINGS)
+@dataclass(frozen=True)
+class RouteFinder:
+    """All that a problem's routes depend on. The attributes are those of `CompiledProblem`."""
 
+    network: Network
+    options: Options
+    shares: NDArray[np.float64]
+    lengths: Lengths
+    optics: _core.Optics
+    rates: list[_core.Rate]
 
-ROUTING = Form(
-    _name_or_routes,
-    write=lambda given: given if isinstance(given, str) else {"routes": list(given.values())},
-    read=lambda stored: stored if isinstance(stored, str) else dict(listed_routes(stored)),
-)
+    @property
+    def transport(self) -> _core.Transport:
+        """A new view of the network for choosing routes by their slots and their reach."""
+        return _core.Transport(*self._traffic, self.optics, self.rates)
 
+    def first_routes(self, routing: PlainRouting | _core.Paths) -> _core.Routes:
+        if isinstance(routing, dict):
+            routing = self._with_traffic(routing)
+        if isinstance(routing, _core.Paths):
+            return _core.Routes.as_supplied(*self._traffic, routing)
+        control = current().without_deadline().control()
+        try:
+            if routing == "length":
+                return _core.Routes.by_length(*self._traffic, whole_lengths(self.lengths), control)
+            if routing == "balanced":
+                return _core.Routes.balanced(*self._traffic, self.optics, control)
+            by_hops = _core.Routes.by_hops(*self._traffic, control)
+        except LookupError as error:
+            raise self._unconnected(*(self.network.nodes[at] for at in error.args)) from None
+        return by_hops if routing == "hops" else self._optimised(by_hops, control)
 
-def plain_routing(network: Network, name: str, routing: Routing) -> PlainRouting:
-    """Return a checked copy that the caller can no longer change."""
-    if isinstance(routing, str):
-        return routing
-    links = set(network.links)
-    paths = {}
-    for key, nodes in routing.items():
-        pair = checked_pair(network, key, name)
-        paths[pair] = checked_path(network, links, pair, nodes)
-    return paths
+    def alternates(
+        self, first: _core.Routes, wanted: PlainAlternates | _core.Paths
+    ) -> _core.Alternates | None:
+        if wanted == 0:
+            return None
+        if isinstance(wanted, dict):
+            wanted = self._without_repeats(first, wanted)
+        elif isinstance(wanted, int):
+            by_slots = bool(self.rates) and self.options.routing == "optimised"
+            shortest = self._shortest(first, wanted, by_slots or self.options.routing == "length")
+            if not by_slots:
+                return shortest
+            control = current().without_deadline().control(threads=1)
+            wanted = self.transport.alternates([], first, first, shortest, control)
+        return _core.Alternates.as_supplied(*self._traffic, wanted)
 
+    @property
+    def _traffic(self) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
+        """The links and what they must carry, as the core takes them."""
+        return self.network._link_ends, self.shares
 
-def build_routes(
-    network: Network,
-    shares: NDArray[np.float64],
-    routing: PlainRouting | PackedRoutes,
-    lengths: Lengths,
-    optics: _core.Optics,
-    by_slots: _core.Transport | None,
-) -> _core.Routes:
-    ends = network._link_ends
-    if isinstance(routing, dict):
-        routing = packed(network, _paths_with_traffic(network, shares, routing))
-    if isinstance(routing, tuple):
-        return _core.Routes.as_supplied(ends, shares, *routing)
-    control = current().without_deadline().control()
-    try:
-        if routing == "length":
-            return _core.Routes.by_length(ends, shares, whole_lengths(lengths), control)
-        if routing == "balanced":
-            return _core.Routes.balanced(ends, shares, optics, control)
-        by_hops = _core.Routes.by_hops(ends, shares, control)
-    except LookupError as error:
-        raise _unconnected(network, *(network.nodes[at] for at in error.args)) from None
-    if routing == "hops":
-        return by_hops
-    # Each route is held in full, twice, and may share few steps. Each turn has a load.
-    hops = by_hops.link_traffic().sum() / shares.sum()
-    turns = np.bincount(ends[:, 0], minlength=len(shares))[ends[:, 1]].sum()
-    require_memory(
-        np.count_nonzero(shares) * (100 + 20 * hops) + 8 * turns,
-        f"Optimising the routes of {len(network.nodes):,} nodes",
-        'Use routing="balanced" (--routing balanced), or give traffic to fewer pairs.',
-    )
-    try:
-        if by_slots:
-            return _core.Routes.as_supplied(ends, shares, *as_arrays(by_slots.routes([], control)))
-        return _core.Routes.optimised(ends, shares, optics, control)
-    except LookupError as error:
-        source, target = (network.nodes[at] for at in error.args)
-        raise WaveplaceError(
-            f"Every route from {source!r} to {target!r} has a link that is longer than the reach. "
-            "Raise the reach (--reach), add a node along such a link, or remove that traffic."
-        ) from None
+    def _mean_hops(self, routes: _core.Routes) -> float:
+        return float(routes.link_traffic().sum() / self.shares.sum())
 
-
-def _paths_with_traffic(
-    network: Network, shares: NDArray[np.float64], paths: dict[Pair, Path]
-) -> list[Path]:
-    pairs = [(network.nodes[row], network.nodes[column]) for row, column in np.argwhere(shares)]
-    for source, target in pairs:
-        if (source, target) not in paths:
+    def _with_traffic(self, paths: Mapping[Pair, Path]) -> _core.Paths:
+        try:
+            needed = [paths[pair] for pair in self.network._pairs(np.flatnonzero(self.shares))]
+        except KeyError as error:
+            source, target = error.args[0]
             raise WaveplaceError(
                 f"There is traffic from {source!r} to {target!r}, but no route for it. "
                 "Supply a route for each pair that has traffic, one for each direction."
+            ) from None
+        return packed(self.network, needed)
+
+    def _optimised(self, by_hops: _core.Routes, control: _core.Control) -> _core.Routes:
+        nodes, (sources, targets) = self.network.nodes, self.network._link_ends.T
+        # Each route is held in full, twice, and may share few steps. Each turn has a load.
+        turns = np.bincount(sources, minlength=len(nodes))[targets].sum()
+        require_memory(
+            np.count_nonzero(self.shares) * (100 + 20 * self._mean_hops(by_hops)) + 8 * turns,
+            f"Optimising the routes of {len(nodes):,} nodes",
+            'Use routing="balanced" (--routing balanced), or give traffic to fewer pairs.',
+        )
+        try:
+            if self.rates:
+                return self.first_routes(self.transport.routes([], control))
+            return _core.Routes.optimised(*self._traffic, self.optics, control)
+        except LookupError as error:
+            source, target = (nodes[at] for at in error.args)
+            raise WaveplaceError(
+                f"Every route from {source!r} to {target!r} has a link that is longer than the "
+                "reach. Raise the reach (--reach), add a node along such a link, or remove that "
+                "traffic."
+            ) from None
+
+    def _without_repeats(
+        self, first: _core.Routes, alternates: Mapping[Pair, tuple[Path, ...]]
+    ) -> _core.Paths:
+        """Keep the alternates of the pairs that have traffic, but no route twice."""
+        first_routes = route_map(self.network, self.shares, first)
+        kept: list[Path] = []
+        repeats = 0
+        for pair, paths in alternates.items():
+            if pair in first_routes:
+                _, *further = dict.fromkeys([first_routes[pair], *paths])
+                kept += further
+                repeats += len(paths) - len(further)
+        if repeats:
+            log.warning(f"Ignored {counted(repeats, 'alternate')} that repeated an earlier route.")
+        return packed(self.network, kept)
+
+    def _shortest(self, first: _core.Routes, count: int, by_length: bool) -> _core.Alternates:
+        """Find up to `count` further routes for each pair."""
+        pairs, hops = int(np.count_nonzero(self.shares)), self._mean_hops(first)
+        # Two indexes by pair; each route as found and as filed; and each thread's unlisted routes.
+        size = 16 * self.shares.size + count * (
+            pairs * (12 + 12 * hops) + current().threads * hops * (200 + 12 * hops)
+        )
+        what = f"Keeping {counted(count, 'alternate')} for each of {counted(pairs, 'pair')}"
+        cure = "Ask for fewer alternates (--alternates), or give traffic to fewer pairs."
+        require_memory(size, what, cure)
+        lengths = whole_lengths(self.lengths) if by_length else [0] * len(self.lengths)
+        control = current().without_deadline().control()
+        with enough_memory(what, cure):  # they can be far longer than the first, so the core counts
+            return _core.Alternates.shortest(
+                *self._traffic, first, lengths, count, free_memory(), control
             )
-    return [paths[pair] for pair in pairs]
 
-
-def _unconnected(network: Network, source: Hashable, target: Hashable) -> WaveplaceError:
-    cause = f"There is traffic from {source!r} to {target!r}, but no path connects them"
-    if not network.links:
+    def _unconnected(self, source: Hashable, target: Hashable) -> WaveplaceError:
+        parts = self.network.components
+        if not self.network.links:
+            why = (
+                "the network has no links. "
+                "If it came from a traffic file, pass that with --traffic, beside a topology"
+            )
+        elif any(source in part and target in part for part in parts):
+            why = (
+                "one-way links bar the way. Add the missing direction, load the file "
+                "with directed=False (--undirected), or remove that traffic"
+            )
+        else:
+            why = (
+                f"the network has {len(parts)} components. Keep the largest with "
+                "network.largest_component() (--largest-component), or remove that traffic"
+            )
         return WaveplaceError(
-            f"{cause}: the network has no links. "
-            "If it came from a traffic file, pass that with --traffic, beside a topology."
+            f"There is traffic from {source!r} to {target!r}, but no path connects them: {why}."
         )
-    if any(source in part and target in part for part in network.components):
-        return WaveplaceError(
-            f"{cause}: one-way links bar the way. Add the missing direction, load the file "
-            "with directed=False (--undirected), or remove that traffic."
-        )
-    return WaveplaceError(
-        f"{cause}: the network has {len(network.components)} components. Keep the largest with "
-        "network.largest_component() (--largest-component), or remove that traffic."
-    )

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from waveplace._base.checks import real_number
 from waveplace._base.errors import WaveplaceError, counted, log
-from waveplace._network import Network, Pair
+from waveplace._network import Network
 from waveplace._network.demands import Demands, checked_demands, like
 from waveplace._records.declared import Form
 
@@ -27,7 +27,7 @@ def _written(traffic: PlainTraffic) -> object:
 
 
 def _read(stored: Any) -> object:
-    if not isinstance(stored, dict):
+    if type(stored) is not dict:
         return stored
     return stored["matrix"] if "matrix" in stored else Demands._from_members(stored)
 
@@ -58,8 +58,8 @@ def traffic_matrix(network: Network, traffic: PlainTraffic) -> NDArray[np.float6
     size = len(network.nodes)
     if isinstance(traffic, Demands):
         matrix = np.zeros((size, size))
-        sources, targets = _ends(network, traffic).T
-        matrix[sources, targets] = list(traffic.values())
+        ends = np.fromiter(map(network._position_of.get, chain.from_iterable(traffic)), np.intp)
+        matrix[ends[::2], ends[1::2]] = list(traffic.values())
     else:
         matrix = np.full((size, size), 1.0 if traffic is None else traffic, dtype=np.float64)
     np.fill_diagonal(matrix, 0)
@@ -71,21 +71,9 @@ def traffic_matrix(network: Network, traffic: PlainTraffic) -> NDArray[np.float6
     return matrix
 
 
-def checked_pair(network: Network, key: object, role: str) -> Pair:
-    """Return the network's own labels for a (source, target) key."""
-    if not (isinstance(key, tuple) and len(key) == 2):
-        raise WaveplaceError(f"The keys of {role} must be (source, target) pairs, not {key!r}.")
-    return network.nodes[network._position(key[0])], network.nodes[network._position(key[1])]
-
-
-def _ends(network: Network, pairs: Demands) -> NDArray[np.intp]:
-    return np.fromiter(map(network._position, chain.from_iterable(pairs)), np.intp).reshape(-1, 2)
-
-
 def _plain_pairs(network: Network, traffic: Demands) -> Demands:
-    sources, targets = _ends(network, traffic).T
-    local = [network.nodes[at] for at in sources[sources == targets]]
-    _note_local_traffic(sum(traffic.pop((node, node)) > 0 for node in local))
+    named = network._in_node_order(dict.fromkeys(chain.from_iterable(traffic)), "traffic")
+    _note_local_traffic(sum(traffic.pop((node, node), 0) > 0 for node in named))
     return traffic
 
 
