@@ -30,6 +30,8 @@ FILES = sorted(
     for path in STORED.rglob("*")
     if path.suffix in (".json", ".pickle") and path != EXPECTED and path.parent.name != "v4"
 )
+# Each of these is the file of that name in stored/v3, as version 4 holds it.
+REWRITTEN = sorted(f"v4/{path.name}" for path in STORED.glob("v4/*") if "study" not in path.name)
 # tests/study resumes the studies of other versions.
 STUDIES = sorted(f"v3/{path.parent.name}" for path in STORED.glob("v3/*/study.jsonl"))
 
@@ -190,6 +192,13 @@ def assert_same(found, expected, where):
 @pytest.fixture(scope="module")
 def expected():
     return json.loads(EXPECTED.read_bytes())
+
+
+@pytest.mark.parametrize("name", REWRITTEN)
+def test_a_file_of_version_4_opens_whole(name, expected):
+    stem = Path(name).stem
+    original = expected.get(f"v3/{stem}.json") or expected[f"v3/{stem}.pickle"]
+    assert_same(description(opened(name)), original, name)
 
 
 def test_no_stored_file_is_missing(expected):

@@ -145,3 +145,19 @@ def test_routes_take_under_two_bytes_a_hop(tmp_path):
     routes = json.loads((tmp_path / "saved.json").read_text("utf-8"))["problem"]["routes"]
     assert len(json.dumps(routes)) < 2 * sum(len(route) - 1 for route in problem.routes.values())
     assert wp.Result.load(tmp_path / "saved.json").problem.routes == problem.routes
+
+
+class Bare(Record):
+    """A result that only declares its fields."""
+
+    worst: float
+    pairs: tuple[wp.BlockedPair, ...]
+
+
+def test_declared_fields_are_enough(tmp_path):
+    bare = Bare(worst=0.5, pairs=(wp.BlockedPair((1, 2), "<b>", 0.5, 1.0),))
+    bare.save(tmp_path / "bare.json")
+    assert Bare.load(tmp_path / "bare.json") == bare
+    assert bare.rows() == [{"source": (1, 2), "target": "<b>", "blocking": 0.5, "share": 1.0}]
+    assert repr(bare) == "<Bare: worst=0.5, pairs=<1 row>>"
+    assert "&lt;b&gt;" in bare._repr_html_()

@@ -94,7 +94,7 @@ class Curve(Record):
     marks: Mapping[str, float] = field(default_factory=dict)
     seed: Count
     cut_short: bool
-    points: tuple[CurvePoint, ...] = field(repr=False)
+    points: tuple[CurvePoint, ...]
     forecast_notes: tuple[str, ...] = field(default=(), repr=False)
     problem: ItsProblem = field(compare=False, repr=False)
 

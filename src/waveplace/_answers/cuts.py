@@ -50,7 +50,7 @@ class Cuts(Equipped):
     calls: Count
     seed: Count
     cut_short: bool
-    cuts: tuple[Cut, ...] = field(repr=False)
+    cuts: tuple[Cut, ...]
     problem: ItsProblem = field(compare=False)
 
     def rows(self) -> list[dict[str, Any]]:

@@ -5,7 +5,7 @@ import reprlib
 from typing import Annotated, Any, ClassVar, Self, TypeAlias
 
 from waveplace._base.choices import TABLE_FORMATS
-from waveplace._base.errors import WaveplaceError
+from waveplace._base.errors import WaveplaceError, counted
 from waveplace._base.paths import FilePath, as_path, format_of, write_atomically
 from waveplace._base.plain import Document, document_digest, file_text
 from waveplace._base.tables import table_text
@@ -15,7 +15,7 @@ from waveplace._readers.reading import Reading, at
 from waveplace._readers.syntax import json_tree
 from waveplace._readers.syntax.files import read_bytes
 from waveplace._readers.syntax.text import decode
-from waveplace._records.declared import Declared, Form, reading
+from waveplace._records.declared import Declared, Form, is_row, reading
 from waveplace._report import Report, as_fragment, as_text
 from waveplace._report.phrases import report_of_fields
 
@@ -39,7 +39,8 @@ class Record(Declared):
 
     def rows(self) -> list[dict[str, Any]]:
         """Return the rows of its CSV file, in a list that `pandas.DataFrame` takes."""
-        return [self._row()]
+        table = next(filter(_is_table, self._values().values()), None)
+        return [row._asdict() for row in table] if table else [self._row()]
 
     def save(self, path: FilePath) -> None:
         """Write it to a file, which is replaced in one step.
@@ -159,7 +160,13 @@ def _require_kind(document: Document, kind: str) -> None:
     documents.checked_version(document.get("format_version"), "file")
 
 
-def _short(value: object) -> str:
+def _is_table(value: Any) -> bool:
+    return type(value) is tuple and any(map(is_row, value[:1]))
+
+
+def _short(value: Any) -> str:
+    if _is_table(value):
+        return f"<{counted(len(value), 'row')}>"
     if type(value) is tuple and value and all(isinstance(end, float) for end in value):
         return f"({', '.join(map(_short, value))})"
     return f"{value:.6g}" if isinstance(value, float) else reprlib.repr(value)

@@ -14,12 +14,17 @@ from waveplace._past import documents, pickles
 from waveplace._version import __version__
 
 
+def is_row(value: object) -> bool:
+    """Whether it is one of our named tuples. A user's label may be a named tuple too."""
+    return isinstance(value, tuple) and type(value).__module__.partition(".")[0] == "waveplace"
+
+
 def plain(value: Any) -> Any:
     """Write our own values by the names of their fields. Labels and arrays stay as they are."""
     if isinstance(value, Declared):
         return value._members()
-    if isinstance(value, tuple) and type(value).__module__ == "waveplace":
-        return dict(zip(value._fields, map(plain, value), strict=True))  # type: ignore[attr-defined]
+    if is_row(value):
+        return {name: plain(cell) for name, cell in value._asdict().items()}
     return tuple(map(plain, value)) if type(value) is tuple else value
 
 
