@@ -72,4 +72,4 @@ def test_the_services_of_gnpys_example(caplog):
     assert wp.load_traffic(path, network) == network.demands
     assert network.demands["Lannion_CAS", "Lorient_KMA"] == 300 + 400 + 400
     assert sum(network.demands.values()) == 1630
-    assert "--line-rate" in caplog.text
+    assert "in Gbps" in caplog.text
