@@ -49,7 +49,7 @@ def test_everything_comes_back(ibaraki, tmp_path):
 def test_other_programs_find_the_answer_at_the_top(ibaraki, tmp_path):
     wp.solve(ibaraki, 2, "exhaustive", seed=7).save(str(tmp_path / "A.JSON"))
     document = json.loads((tmp_path / "A.JSON").read_text("utf-8"))
-    assert (document["format"], document["format_version"]) == ("waveplace-result", 4)
+    assert (document["format"], document["format_version"]) == ("waveplace-result", 5)
     assert document["waveplace_version"] == wp.__version__
     assert document["converters"] == ["Ishioka", "Tsuchiura"]
     assert document["blocking"] == pytest.approx(0.037423, abs=1e-6)
@@ -177,7 +177,7 @@ def test_a_sweep_of_version_1_keeps_loading():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format_version": 1', '"format_version": 5', "version 5.*Upgrade"),
+        ('"format_version": 1', '"format_version": 6', "version 6.*Upgrade"),
         ('"format_version": 1', '"format_version": 1.0', "version 1.0.*not edited"),
         ("waveplace-result", "waveplace-sweep", "Sweep.load"),
         ('"format"', '"formal"', "not a saved result"),

@@ -147,7 +147,7 @@ def test_a_study_takes_them_with_its_network(tmp_path):
 
     own = "link_wavelengths = [[1, 2, 4]], link_fibres = [[3, 2, 2]]"
     assert blocking(own) == close([WITH_NONE, WITH_ONE])
-    assert (tmp_path / "study.jsonl").read_text().count('"version": 4') == 2
+    assert (tmp_path / "study.jsonl").read_text().count('"version": 5') == 2
     assert blocking("link_wavelengths = [[1, 2, 4]]")[0] == close(0.5**3)  # not the journal's
     assert "no link joins" in blocking("link_fibres = [[1, 3, 2]]")[0]
     with pytest.raises(wp.WaveplaceError, match="source, target, count"):

@@ -99,7 +99,7 @@ def test_a_file_as_windows_saves_it(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (f"version = 5\nnovelty = 1\n{TOML}", "version 5, and .* up to 4"),
+        (f"version = 6\nnovelty = 1\n{TOML}", "version 6, and .* up to 5"),
         (f"version = 'one'\n{TOML}", "whole number"),
         (f"{TOML}method = 'ga'", "Did you mean 'methods'"),
         (TOML.replace("k = [1, 2]", ""), "has no k"),

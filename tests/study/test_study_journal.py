@@ -177,7 +177,7 @@ def test_another_file_is_refused_and_left_alone(content):
 @pytest.mark.parametrize(
     ("rewrite", "message"),
     [
-        (lambda text: text.replace('"version": 4', '"version": 5')[:-9].encode(), "version 5"),
+        (lambda text: text.replace('"version": 5', '"version": 6')[:-9].encode(), "version 6"),
         (lambda text: text.encode("utf-16"), "Save it as UTF-8"),
     ],
 )

@@ -77,10 +77,10 @@ def test_only_in_an_earlier_file_does_line_rate_stand_for_gbps(line):
 def test_a_pickle_is_a_versioned_document():
     study = wp.Study(networks="ibaraki", wavelengths=3, loads=0.1, k="1-2")
     restore, (document,) = study.__reduce__()
-    assert (document["format"], document["format_version"]) == ("waveplace-study", 4)
+    assert (document["format"], document["format_version"]) == ("waveplace-study", 5)
     assert document["k"] == (1, 2)
     with pytest.raises(wp.WaveplaceError, match="Upgrade"):
-        restore(document | {"format_version": 5})
+        restore(document | {"format_version": 6})
 
 
 def test_a_pickle_of_version_2_holds_one_table_of_ga_settings():

@@ -15,7 +15,7 @@ from waveplace._base.errors import WaveplaceError
 from waveplace._base.plain import Document, digest, document_digest, restored_label
 from waveplace._past.options import current_options
 
-FORMAT_VERSION = 4  # of JSON files, pickles, studies and journals
+FORMAT_VERSION = 5  # of JSON files, pickles, studies and journals
 
 
 def checked_version(version: object, what: str) -> int:
@@ -34,16 +34,26 @@ def upgraded(document: Document) -> Document:
     version = checked_version(document.get("format_version"), "file")
     if version == FORMAT_VERSION:
         return document
-    _check_unchanged(document, version)
+    if not _is_unchanged(document, version):
+        raise WaveplaceError("Its problem, settings or figures were changed after it was saved.")
+    is_sealed = version < 4 or "digest" in document
+    if version < 4:
+        document = _as_version_4(document)
+    return document | {"digest": document_digest(document)} if is_sealed else document
+
+
+def _as_version_4(document: Document) -> Document:
     problem = document["problem"]
     new = document | {"problem": _problem(problem)}
     if "upgraded" in document:
         new["upgraded"] = _problem(document["upgraded"] | {"network": problem["network"]})
-    return new | {"digest": document_digest(new)}
+    return new
 
 
-def _check_unchanged(document: Document, version: int) -> None:
-    """Curves and all but the first plans had a digest, which left out a plan's settings."""
+def _is_unchanged(document: Document, version: int) -> bool:
+    if version >= 4:  # a pickle has no digest, and a file that lost its own is refused later
+        return "digest" not in document or document["digest"] == document_digest(document)
+    # Curves and all but the first plans had a digest, which left out a plan's settings.
     is_plan = document["format"] == "waveplace-plan"
     is_unchanged = True
     if "digest" in document or document["format"] == "waveplace-curve" or (is_plan and version > 2):
@@ -54,8 +64,7 @@ def _check_unchanged(document: Document, version: int) -> None:
         installed = document["settings"]["installed"]
         added = [site for site in document["converters"] if site not in installed]
         is_unchanged &= added == document["added"]
-    if not is_unchanged:
-        raise WaveplaceError("Its problem, settings or figures were changed after it was saved.")
+    return is_unchanged
 
 
 def _problem(problem: Document) -> Document:
