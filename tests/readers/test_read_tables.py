@@ -208,7 +208,6 @@ PAIR = both_ways(("A", "B", 5))
             both_ways(("PoP 1", "PoP 2", 5), ("PoP 2", "PoP 3", 7)),
             "names from line 2",
         ),
-        ("A;B;1,250", both_ways(("A", "B", 1.25)), "--decimal ."),
         ("A;B;1.250\nB;C;0,5", both_ways(("A", "B", 1250), ("B", "C", 0.5)), ""),
         ("A;B;1\u00a0250", both_ways(("A", "B", 1250)), ""),
     ],
@@ -312,7 +311,7 @@ def test_sites_in_degrees_are_projected_first(saved):
     degrees = wp.load(saved("City;Lon;Lat\n" + rows))
     assert (degrees.geographic, degrees.linked_pairs) == (True, 5)
     assert degrees.lengths["W", "E"] == pytest.approx(3 * 111.195 * 0.34202, rel=1e-3)
-    plane = wp.load(saved("id;X;Y\n" + rows))
+    plane = wp.load(saved("id;X;Y\n" + rows), decimal=",")
     assert (plane.geographic, plane.linked_pairs, plane.lengths["N", "S"]) == (False, 5, 2)
 
 

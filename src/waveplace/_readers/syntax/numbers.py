@@ -3,13 +3,15 @@
 import math
 import re
 import reprlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import NDArray
 
 from waveplace._base.errors import WaveplaceError
 from waveplace._network.vocabulary import MISSING
+from waveplace._readers.reading import TableReading
 from waveplace._readers.syntax.table import Row, Stored, Table, calculated
 
 BLANKS = frozenset(["", "-", "--", "–", "—"])
@@ -40,7 +42,7 @@ def is_value(cell: str) -> bool:
 
 
 def are_values(cells: list[str]) -> bool:
-    return bool(_quickly(cells, ".")) or all(map(is_value, set(cells)))
+    return _plain(cells) is not None or all(map(is_value, set(cells)))
 
 
 def is_nothing(cell: str) -> bool:
@@ -49,36 +51,62 @@ def is_nothing(cell: str) -> bool:
     return cell in ("-1", "-1.0") or (is_value(cell) and not re.search("[1-9]", digits))
 
 
+def read_column(
+    table: Table, rows: Sequence[Row], column: int, *, blank: float = math.nan, small: bool = False
+) -> NDArray[np.float64]:
+    """Return one column as numbers; `small` ones cannot have thousands separators."""
+    cells = [cells[column] if column < len(cells) else "" for _, cells in rows]
+    return read_cells(table, cells, lambda index: rows[index].place, blank=blank, small=small)
+
+
 def read_numbers(
     table: Table, rows: Sequence[Row], *, blank: float = math.nan, small: bool = False
 ) -> NDArray[np.float64]:
-    """Return equally long rows as numbers; `small` ones cannot have thousands separators."""
-    mark = table.reading.decimal or _decimal_mark(table, rows, small)
-    values = np.empty((len(rows), len(rows[0].cells)))
-    for index, row in enumerate(rows):
-        for cell in () if table.delimiter else row.cells:
-            calculated(cell)
-        values[index] = _quickly(row.cells, mark) or [
-            blank if cell in BLANKS else _number(cell, mark, row, table) for cell in row.cells
-        ]
-    return values
+    """Return equally long rows as numbers."""
+    cells, width = [cell for row in rows for cell in row.cells], len(rows[0].cells)
+    values = read_cells(table, cells, lambda i: rows[i // width].place, blank=blank, small=small)
+    return values.reshape(len(rows), width)
 
 
-def _quickly(cells: list[str], mark: str) -> list[float] | None:
-    text = "\n".join(cells)
-    if "_" in text or _OTHER[mark] in text:  # float() would take 1_000
-        return None
-    try:
-        return list(
-            map(float, cells if mark == "." else (cell.replace(",", ".") for cell in cells))
-        )
-    except ValueError:
-        return None
+def read_cells(
+    table: Table,
+    cells: list[str],
+    place: Callable[[int], str],
+    *,
+    blank: float = math.nan,
+    small: bool = False,
+) -> NDArray[np.float64]:
+    """Return cells as numbers. `place` says, for an error, where the cell of an index stands."""
+    typed = cells  # a number that a workbook stores has no mark of its own
+    if not table.delimiter:
+        typed = [cell for cell in map(calculated, cells) if not isinstance(cell, Stored)]
+
+    def where(cell: str) -> str:
+        return place(cells.index(cell))
+
+    mark = table.reading.decimal or _decimal_mark(table, typed, small, where)
+    values = _plain(cells) if mark == "." else None
+    if values is not None:
+        return values
+    known = dict.fromkeys(typed, blank)
+    for cell in known:
+        if cell not in BLANKS:
+            try:
+                known[cell] = _number(cell, mark, table)
+            except WaveplaceError as error:
+                raise WaveplaceError(f"{where(cell)}: {error}") from None
+    return np.array([float(cell) if isinstance(cell, Stored) else known[cell] for cell in cells])
 
 
-def _number(cell: str, mark: str, row: Row, table: Table) -> float:
-    if isinstance(cell, Stored):
-        return float(cell)
+def _plain(cells: list[str]) -> NDArray[np.float64] | None:
+    """Return the numbers, if all are written as programs write them."""
+    with suppress(ValueError):
+        if "_" not in "".join(cells):  # float() would take 1_000
+            return np.fromiter(map(float, cells), np.float64, len(cells))
+    return None
+
+
+def _number(cell: str, mark: str, table: Table) -> float:
     cell = cell.replace("\uff0e", ".")  # the point that goes with full-width digits
     if _FORMS[mark].fullmatch(cell):
         return float(cell.translate(_TO_PLAIN[mark]))
@@ -88,39 +116,34 @@ def _number(cell: str, mark: str, row: Row, table: Table) -> float:
     if re.match(r"\d{4}-\d\d-\d\d|\d\d:\d\d", cell):
         cure = "It is a date or a time, as a spreadsheet may make of 1.5. Type the number again."
     if is_number(cell):
-        option = table.reading.option("decimal", _OTHER[mark])
-        cure = f"The decimal mark is {mark!r} here. Use one mark throughout, or {option}."
-    raise WaveplaceError(f"{row.place}: {reprlib.repr(cell)} is not a number. {cure}")
+        cure = f"The decimal mark is {mark!r} here. Use one mark throughout."
+    raise WaveplaceError(f"{reprlib.repr(cell)} is not a number. {cure}")
 
 
-def _decimal_mark(table: Table, rows: Sequence[Row], small: bool) -> str:
-    """Go by the first number that only one mark explains, or else by the delimiter."""
-    doubtful: tuple[str, str] | None = None
-    for row in rows:
-        if not re.search("[.,]", "".join(row.cells)):
-            continue
-        for cell in row.cells:
-            if isinstance(cell, Stored) or not ("." in cell or "," in cell):
-                continue
-            marks = [mark for mark, form in _FORMS.items() if form.fullmatch(cell)]
-            if len(marks) == 1:
-                return marks[0]
-            if marks and not doubtful:
-                doubtful = row.place, cell
-    if doubtful is None:
+def _decimal_mark(table: Table, cells: list[str], small: bool, place: Callable[[str], str]) -> str:
+    """Go by the first number that only one mark explains. Refuse 1,250 if there is none."""
+    text = "\n".join(["", *cells, ""])
+    # A point is decimal by custom, but not between semicolons, nor where 1.250 stands beside 870.
+    beside_hundreds = re.search(r"\n\d{3}\n", text) and not re.search(r"\n\d{3}\.", text)
+    if "," not in text and ("." not in text or not (table.delimiter == ";" or beside_hundreds)):
         return "."
-    place, cell = doubtful
-    mark = "." if "." in cell else ","
-    if small or (mark == "." and table.delimiter in (",", " ")):
-        return mark
-    option = table.reading.option
-    if mark != ("," if table.delimiter == ";" else "."):
-        raise WaveplaceError(
-            f"{place}: {cell} may have a decimal mark or a thousands separator. Say which mark is "
-            f"the decimal one, with {option('decimal', '.')} or {option('decimal', ',')}."
-        )
-    table.reading.notices.append(
-        f"Took {cell} on {place} to have a decimal mark. If it separates thousands, use "
-        f"{option('decimal', _OTHER[mark])}."
+    doubtful = next(filter(_marks, cells), "")
+    for marks in map(_marks, cells):
+        if len(marks) == 1:
+            return marks[0]
+    if small or not doubtful:
+        return "," if "," in doubtful else "."
+    cure = "Remove the separator, or write a fourth decimal."
+    if not isinstance(table.reading, TableReading):
+        options = " or ".join(table.reading.option("decimal", mark) for mark in _FORMS)
+        cure = f"Say which mark is the decimal one, with {options}."
+    raise WaveplaceError(
+        f"{place(doubtful)}: {doubtful} may have a decimal mark or a thousands separator. {cure}"
     )
-    return mark
+
+
+def _marks(cell: str) -> list[str]:
+    """Return the decimal marks under which a cell with a point or a comma is a number."""
+    if "." not in cell and "," not in cell:
+        return []
+    return [mark for mark, form in _FORMS.items() if form.fullmatch(cell)]
