@@ -3,16 +3,16 @@
 import difflib
 import importlib
 import logging
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from types import ModuleType
 from typing import TypeVar
 
 log = logging.getLogger("waveplace")
 
-_Class = TypeVar("_Class", bound=type)
+_Named = TypeVar("_Named", bound=Callable[..., object])
 
 
-def public(cls: _Class) -> _Class:
+def public(cls: _Named) -> _Named:
     """Give a class the package as its home, so that its pickles outlive any private layout."""
     cls.__module__ = "waveplace"
     return cls

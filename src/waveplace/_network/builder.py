@@ -8,7 +8,7 @@ from typing import Any
 
 from waveplace._base.errors import WaveplaceError, counted, list_some, log, suggest
 from waveplace._base.limits import MAX_NODES
-from waveplace._network.demands import Demands, Pair, declared_unit, mirrored
+from waveplace._network.demands import Demands, Pair, mirrored, with_unit
 from waveplace._network.links import Link, as_count, merged, same
 from waveplace._network.vocabulary import is_missing, to_number
 
@@ -106,8 +106,7 @@ class NetworkBuilder:
                 f"{list_some(unplaced, 3)}."
             )
         demands = mirrored(self.summed_demands(), self.mirror, self.notices)
-        demands.unit, on_unit = declared_unit(self.headings if demands else ())
-        self.notices[:0] = on_unit
+        demands = with_unit(demands, self.headings, self.notices)
         for notice in self.notices:
             log.warning(notice)
         return dict(  # noqa: C408

@@ -5,13 +5,16 @@ import re
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, Self
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from waveplace._base.checks import one_of, real_number
 from waveplace._base.errors import WaveplaceError, counted, public
 from waveplace._base.plain import Document
+from waveplace._network.pair_values import Pair as Pair
+from waveplace._network.pair_values import PairArrays, PairValues
 from waveplace._records.declared import Stored, refuse_unknown
 from waveplace._records.forms import by_pair, pair_rows
-
-Pair = tuple[Hashable, Hashable]
 
 GBPS_IN = {"bps": 1e-9, "kbps": 1e-6, "Mbps": 1e-3, "Gbps": 1.0, "Tbps": 1e3}
 
@@ -23,8 +26,7 @@ _UNIT = re.compile(
 _BIT_RATE = re.compile(r"[kmgt]ib|byte|stm.?\d|\boc.?\d|(?:bit|data).?rate|bandwidth|\bbw\b")
 
 
-@public
-class Demands(Stored, dict[Pair, float]):
+class Demands(Stored, PairValues):
     """{(source, target): load}, as a file gives it.
 
     Attributes:
@@ -35,26 +37,54 @@ class Demands(Stored, dict[Pair, float]):
 
     def __init__(
         self,
-        loads: Mapping[Pair, float] | Iterable[tuple[Pair, float]] = (),
+        loads: PairArrays | Mapping[Pair, float] | Iterable[tuple[Pair, float]] = (),
         unit: str | None = None,
-        mirrored: Mapping[Pair, float] | None = None,
+        mirrored: PairArrays | Mapping[Pair, float] | None = None,
     ) -> None:
         super().__init__(loads)
         self.unit = unit
-        self.mirrored = {pair: share for pair, share in (mirrored or {}).items() if pair in self}
+        self.mirrored = PairValues(mirrored or ())
+
+    @classmethod
+    def from_arrays(
+        cls,
+        nodes: Iterable[Hashable],
+        sources: ArrayLike,
+        targets: ArrayLike,
+        amounts: ArrayLike,
+        two_way: ArrayLike = False,
+    ) -> Self:
+        """Add up rows of demands, whose ends are indices into the distinct `nodes`.
+
+        The rows that `two_way` marks also flow back, as mirrored demands do. Zeros stay.
+        """
+        ends = np.asarray(sources, np.intp), np.asarray(targets, np.intp)
+        rows = PairArrays(tuple(nodes), *ends, np.asarray(amounts, np.float64))
+        back = rows.where(np.asarray(two_way, bool) & (rows.amounts > 0)).opposite().summed()
+        if not len(back.amounts):
+            return cls(rows.summed())
+        loads = rows.followed_by(back).summed()
+        return cls(loads, mirrored=back._replace(amounts=back.amounts / loads.amounts_of(back)))
 
     def copy(self) -> "Demands":
         return like(self, self)
+
+    def among(self, nodes: Iterable[Hashable]) -> "Demands":
+        """Return the demands whose ends are both among these nodes."""
+        return like(self, self.arrays.on(tuple(nodes)))
 
     def as_listed(self) -> "Demands":
         """Return the loads without what mirroring added."""
         if not self.mirrored:
             return self
-        listed = Demands(self, self.unit)
-        for (a, b), share in self.mirrored.items():
-            if (a, b) in self:  # the caller may have changed the loads since
-                listed[a, b] -= min(share * self[a, b], self.get((b, a), 0))
-        return Demands(((pair, load) for pair, load in listed.items() if load), self.unit)
+        rows = self.arrays
+        added = self.mirrored.arrays.amounts_of(rows) * rows.amounts
+        # The caller may have changed the loads since.
+        listed = rows.amounts - np.minimum(added, rows.opposite().amounts_of(rows))
+        return Demands(rows._replace(amounts=listed).where(listed > 0), self.unit)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return unpickled_demands, (self._heading() | self._members(),)
 
     def _members(self) -> Document:
         marks = {"demand_unit": self.unit, "mirrored": pair_rows(self.mirrored)}
@@ -71,6 +101,12 @@ class Demands(Stored, dict[Pair, float]):
         )
 
 
+@public
+def unpickled_demands(document: Document) -> Demands:
+    """Pickles name this function, so it must keep its name."""
+    return Demands._unpickled(document)
+
+
 def checked_key(name: str, key: object) -> Pair:
     if not (isinstance(key, tuple) and len(key) == 2):
         raise WaveplaceError(f"The keys of {name} must be (source, target) pairs, not {key!r}.")
@@ -81,39 +117,52 @@ def checked_demands(name: str, loads: Any) -> Demands:
     """Return a copy of {(source, target): load}, with what is known of the loads."""
     if not hasattr(loads, "items"):
         raise WaveplaceError(f"{name} must be a dict, not {loads!r:.60}.")
-    checked = like(loads, loads if isinstance(loads, dict) else dict(loads.items()))
+    if isinstance(loads, PairValues) and loads._arrays:
+        amounts = loads.arrays.amounts
+        if np.all((amounts >= 0) & (amounts < math.inf)):
+            return like(loads, loads)
+    checked = dict(loads.items())
     for pair, load in checked.items():
         is_plain = type(pair) is tuple and len(pair) == 2 and type(load) is float
         if not (is_plain and 0 <= load < math.inf):  # most need no closer look
             source, target = checked_key(name, pair)
             checked[pair] = real_number(f"The traffic from {source!r} to {target!r}", load)
-    return checked
+    return like(loads, checked)
 
 
-def like(original: object, loads: Mapping[Pair, float]) -> Demands:
+def like(original: object, loads: PairArrays | Mapping[Pair, float]) -> Demands:
     """Return the loads with whatever is known of those that they were taken from."""
-    if isinstance(original, Demands):
-        return Demands(loads, original.unit, original.mirrored)
-    return Demands(loads)
+    rows = PairValues(loads).arrays
+    if not isinstance(original, Demands):
+        return Demands(rows)
+    shares = original.mirrored.arrays.on(rows.nodes)
+    return Demands(rows, original.unit, shares.where(np.isin(shares.cells, rows.cells)))
 
 
 def mirrored(demands: Demands, mirror: bool | None, notices: list[str]) -> Demands:
     """Drop zeros, and add each missing reverse demand. None does so if all are missing."""
+    rows = demands.arrays
     if mirror or (mirror is None and listed_one_way(demands)):
-        back = {(b, a): load for (a, b), load in demands.items() if (b, a) not in demands}
+        back = rows.opposite().where(~np.isin(rows.opposite().cells, rows.cells))
         rule = "a demand listed one way is taken to flow both ways"
         if not mirror:
             rule = f"no pair is listed in both directions, so unless calls are duplex, {rule}"
-            demands.mirrored = dict.fromkeys(back, 1.0)
-        notices.append(f"Mirrored {counted(len(back), 'demand')}: {rule}.")
-        demands.update(back)
-    if all(demands.values()):
-        return demands
-    return like(demands, {pair: load for pair, load in demands.items() if load > 0})
+            demands = Demands(rows, demands.unit, back._replace(amounts=np.ones_like(back.amounts)))
+        notices.append(f"Mirrored {counted(len(back.amounts), 'demand')}: {rule}.")
+        rows = rows.followed_by(back)
+    return like(demands, rows.where(rows.amounts > 0))
 
 
-def listed_one_way(demands: Mapping[Pair, float]) -> bool:
-    return any(demands.values()) and not any((b, a) in demands for a, b in demands)
+def listed_one_way(demands: Demands) -> bool:
+    rows = demands.arrays
+    return bool(rows.amounts.any()) and not np.isin(rows.opposite().cells, rows.cells).any()
+
+
+def with_unit(demands: Demands, headings: Iterable[str], notices: list[str]) -> Demands:
+    """Return the demands in the unit that the headings of their loads state. Do this last."""
+    unit, on_unit = declared_unit(headings if demands else ())
+    notices += on_unit
+    return Demands(demands, unit, demands.mirrored)
 
 
 def declared_unit(headings: Iterable[str]) -> tuple[str | None, list[str]]:

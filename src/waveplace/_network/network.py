@@ -74,8 +74,8 @@ class Network(Declared):
                 f"The network has more than {MAX_NODES:,} nodes, which is the limit."
             )
         nodes, links = set(self.nodes), set(self.links)
-        for name in ("links", "demands"):
-            _require_known(name, chain.from_iterable(getattr(self, name)), "nodes", nodes)
+        _require_known("links", chain.from_iterable(self.links), "nodes", nodes)
+        _require_known("demands", like(None, self.demands).arrays.named, "nodes", nodes)
         for name in ("junctions", "coordinates"):
             _require_known(name, getattr(self, name), "nodes", nodes)
         for name in _BY_LINK:
@@ -182,10 +182,11 @@ class Network(Declared):
             "links": list(filter(kept.issuperset, self.links)),
             "junctions": [node for node in self.junctions if node in kept],
             "coordinates": {node: xy for node, xy in self.coordinates.items() if node in kept},
+            "demands": like(self.demands, self.demands).among(self.components[0]),
         }
-        for name in (*_BY_LINK, "demands"):
+        for name in _BY_LINK:
             values = getattr(self, name)
-            part[name] = like(values, {x: values[x] for x in filter(kept.issuperset, values)})
+            part[name] = {x: values[x] for x in filter(kept.issuperset, values)}
         dropped = [node for node in self.nodes if node not in kept]
         lost = len(self.demands) - len(part["demands"])
         notice = (

@@ -6,12 +6,13 @@ from collections.abc import Callable
 from types import ModuleType, SimpleNamespace
 
 _HOMES = {
-    "Demands": "_network.demands",
+    "Demands": "_network.pickled_demands",
     "OwnMethod": "_search.own_method",
     "Pairs": "_simulation.pairs",
     "Prices": "_planning.prices",
     "Replications": "_simulation.intervals",
     "Settings": "_search.settings",
+    "unpickled_demands": "_network.demands",
 }
 _FORMER_MODULES = ("_progress", "_result", "_settings", "_sweep")
 

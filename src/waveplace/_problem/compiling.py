@@ -315,8 +315,9 @@ class CompiledProblem:
 
 
 def _same(one: Any, other: Any) -> bool:
-    is_alike = type(one) is type(other) and bool(np.all(one == other))
-    return is_alike and (not isinstance(one, Demands) or vars(one) == vars(other))
+    if isinstance(one, Demands):
+        return one is other  # to compare them would take longer than to share the traffic again
+    return type(one) is type(other) and bool(np.all(one == other))
 
 
 def _require_room(network: Network, options: Options) -> None:

@@ -2,7 +2,6 @@
 
 import numbers
 from collections.abc import Mapping
-from itertools import chain
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -58,8 +57,8 @@ def traffic_matrix(network: Network, traffic: PlainTraffic) -> NDArray[np.float6
     size = len(network.nodes)
     if isinstance(traffic, Demands):
         matrix = np.zeros((size, size))
-        ends = np.fromiter(map(network._position_of.get, chain.from_iterable(traffic)), np.intp)
-        matrix[ends[::2], ends[1::2]] = list(traffic.values())
+        rows = traffic.arrays.on(network.nodes)
+        matrix[rows.sources, rows.targets] = rows.amounts
     else:
         matrix = np.full((size, size), 1.0 if traffic is None else traffic, dtype=np.float64)
     np.fill_diagonal(matrix, 0)
@@ -72,9 +71,11 @@ def traffic_matrix(network: Network, traffic: PlainTraffic) -> NDArray[np.float6
 
 
 def _plain_pairs(network: Network, traffic: Demands) -> Demands:
-    named = network._in_node_order(dict.fromkeys(chain.from_iterable(traffic)), "traffic")
-    _note_local_traffic(sum(traffic.pop((node, node), 0) > 0 for node in named))
-    return traffic
+    rows = traffic.arrays
+    network._positions(rows.named, "traffic")
+    is_local = rows.sources == rows.targets
+    _note_local_traffic(int(np.count_nonzero(rows.amounts[is_local])))
+    return like(traffic, rows.where(~is_local))
 
 
 def _plain_array(network: Network, traffic: Any) -> float | NDArray[np.float64]:

@@ -1,7 +1,7 @@
 """`load_traffic`: a file of demands, in the labels of a given network."""
 
 import os
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, MutableMapping
 from itertools import compress, repeat
 
 import numpy as np
@@ -13,10 +13,10 @@ from waveplace._network import Network
 from waveplace._network.builder import NetworkBuilder
 from waveplace._network.demands import (
     Demands,
-    declared_unit,
     like,
     listed_one_way,
     mirrored,
+    with_unit,
 )
 from waveplace._network.vocabulary import loosely
 from waveplace._readers import formats, frames, matching, matrix
@@ -37,7 +37,7 @@ def load_traffic(
     sheet: str | None = None,
     layer: str | None = None,
     column: str | int | None = None,
-) -> dict[tuple[Hashable, Hashable], float]:
+) -> MutableMapping[tuple[Hashable, Hashable], float]:
     """Read a file of traffic as {(source, target): load}, ready for `Problem(traffic=...)`.
 
     How its nodes were matched to the network's is logged, with whatever else was assumed.
@@ -97,8 +97,8 @@ def load_traffic(
                 "flows one way. For one-way calls in both directions, use mirror=True (--mirror)."
             )
     demands = mirrored(demands, mirror, notices)
-    demands.unit, on_unit = declared_unit(reading.headings)
-    for notice in notices + on_unit:
+    demands = with_unit(demands, reading.headings, notices)
+    for notice in notices:
         log.warning("%s: %s", file.name if file else "The DataFrame", notice)
     return demands
 

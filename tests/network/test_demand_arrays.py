@@ -1,0 +1,44 @@
+"""Demands are held in arrays, and behave as the dict that they stand for."""
+
+import pickle
+
+import networkx as nx
+import pytest
+
+import waveplace as wp
+from waveplace._network.demands import Demands
+
+
+def test_repeats_add_up_in_the_place_of_the_first():
+    demands = Demands.from_arrays("ABC", [2, 0, 2, 1], [0, 1, 0, 2], [1, 2, 4, 0])
+    assert list(demands.items()) == [(("C", "A"), 5), (("A", "B"), 2), (("B", "C"), 0)]
+    assert Demands.from_arrays("AB", [], [], []) == {}
+
+
+def test_two_way_rows_flow_back_but_count_once_as_listed():
+    demands = Demands.from_arrays("ABC", [0, 1, 0], [1, 0, 2], [1, 3, 5], [True, False, False])
+    assert demands == {("A", "B"): 1, ("B", "A"): 4, ("A", "C"): 5}
+    assert demands.as_listed() == {("A", "B"): 1, ("B", "A"): 3, ("A", "C"): 5}
+
+
+def test_a_change_reaches_new_problems_only():
+    network = wp.Network.from_networkx(nx.path_graph("ABC"))
+    demands = Demands.from_arrays("CBA", [0, 1], [1, 2], [1, 2])
+    before = wp.Problem(network, 8, demands)
+    for pair in demands:
+        demands[pair] *= 2
+    demands["A", "C"] = 1
+    del demands["C", "B"]
+    assert (before.total_load, wp.Problem(network, 8, demands).total_load) == (3, 5)
+    assert pickle.loads(pickle.dumps(demands)) == {("B", "A"): 4, ("A", "C"): 1}
+    assert demands | {("A", "C"): 2} == {("B", "A"): 4, ("A", "C"): 2}
+    demands["A", "C"] = -1
+    with pytest.raises(wp.WaveplaceError, match="from 'A' to 'C'"):
+        wp.Problem(network, 8, demands)
+
+
+def test_a_problem_makes_no_dict(monkeypatch):
+    network = wp.Network.from_networkx(nx.path_graph("ABC"))
+    demands = Demands.from_arrays("ABC", [0, 1], [1, 2], [1, 2], two_way=True)
+    monkeypatch.setattr("waveplace._network.pair_values.PairArrays.pairs", None)
+    assert wp.Problem(network, 8, demands).replace(duplex=True).total_load == 3
