@@ -198,10 +198,15 @@ def gnpy(*lines, **types):
 
 
 def test_gnpy_reports_what_is_no_link(saved):
-    network = wp.load(saved(gnpy("AfxgB", "BtC", "Bh", x="Splice")))
+    network = wp.load(saved(gnpy("AfxgB", "BtC", "Bh", x="Fused")))
     assert network.lengths == {("A", "B"): 20}
-    for words in ("'splice'", "Dropped 1 fibre", "1 one-way link"):
+    for words in ("Dropped 1 fibre", "1 one-way link"):
         assert words in " ".join(network.notices)
+
+
+def test_gnpy_units_may_be_qualified(saved):
+    unit = '10, "length_units": "gnpy-network-topology:m"'
+    assert wp.load(saved(gnpy("AfB").replace("10", unit))).lengths == {("A", "B"): 0.01}
 
 
 def test_net2plan_layers(samples):
@@ -234,6 +239,7 @@ def test_net2plan_layers(samples):
         ('{"links": [{"source": 1}]}', "link 1: .* no target"),
         (gnpy("AfB", "fC"), "forks"),
         (gnpy("Afgf"), "loops"),
+        (gnpy("AxB", x="Splice"), "element 2: .*GNPy's types"),
         (gnpy("tf"), "no ROADM"),
         ("c a ring\nc\np edge 3 3\ne 1 2\ne 2 3\ne 3 1\n", "DIMACS"),
         ("p sp 2 2\r\na 1 2 40\r\na 2 1 40\r\n", "DIMACS"),

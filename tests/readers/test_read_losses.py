@@ -189,7 +189,7 @@ def requests(*listed):
         '[{"src": "A", "dst": "B", "bw": 2}, {"src": "B", "dst": "C", "bw": 0.5}]',
         '{"Generators": [{"Source": "A", "Destination": "B", "ArrivalRate": 4, "HoldRate": 2},'
         '{"Source": "B", "Destination": "C", "ArrivalRate": 1, "HoldRate": 2}]}',
-        requests(("A", "B", 2e9, False), ("B", "C", "5e8", False), ("C", "A", None, False)),
+        requests(("A", "B", 2e9, False), ("B", "C", "5e8", False)),
         "NODES (\nA\nB\nC\n)\nDEMANDS (\nD ( A B ) 4 0.5 9\nE ( B C ) 1 0.5 9\n)",
     ],
 )
@@ -212,9 +212,9 @@ def test_the_unit_may_stand_apart_from_the_heading(content, ring, saved):
     assert (traffic["A", "B"], traffic.unit) == (5, "Mbps")
 
 
-def test_loads_that_json_holds_besides_are_named(ring, saved, caplog):
-    wp.load_traffic(saved('[{"from": "A", "to": "B", "avg_gbps": 1, "peak_gbps": 2}]'), ring)
-    assert "and not 'peak_gbps'" in caplog.text
+def test_rival_loads_in_json_are_refused(ring, saved):
+    with pytest.raises(wp.WaveplaceError, match="'peak_gbps'"):
+        wp.load_traffic(saved('[{"from": "A", "to": "B", "avg_gbps": 1, "peak_gbps": 2}]'), ring)
 
 
 @pytest.mark.parametrize(
@@ -303,6 +303,7 @@ def test_one_of_several_columns_must_be_chosen(content, column, ring, saved):
         ("A,B,1", {"column": "x"}, "no column 'x'"),
         (",A,B\nA,0,1\nB,2,0", {"column": "B", "format": "matrix"}, "no column 'B'"),
         ("from,to,lambda,mu\nA,B,1,0", {}, "line 2: The holding rate is 0"),
+        (requests(("C", "A", None, False)), {}, "path_bandwidth of demand 1 is missing"),
         ("0 1 2 3 0 4 5 6 0", {}, "series of matrices"),
         ("00:05,0,1,2,3,0,4,5,6,0\n00:10,0,1,2,3,0,4,5,7,0", {}, "series of matrices"),
         ("[traffic]\nA B = 1", {}, "sections"),

@@ -30,26 +30,22 @@ def test_unnamed_ends_join_the_nearest_point(samples):
     )
     assert (network.geographic, network.coordinates["4"]) == (True, (2, 0))
     assert set(network.link_wavelengths.values()) == {40}
-    assert "Made 1 node" in " ".join(network.notices)
+    assert "Added 1 node" in " ".join(network.notices)
 
 
 def test_an_ofds_package(samples):
     network = wp.load(samples / "ofds.json")
     assert lengths(network) == pytest.approx({"Faro–Évora": 120.5, "Porto–Évora": 2 * DEGREE})
     assert not network.link_fibres  # strands are not lit fibres
-    for words in ("Towns, Islands", "Measured 1 link", "status is planned"):
-        assert words in " ".join(network.notices)
-    assert wp.load(samples / "ofds.json", layer="Islands").links == (("1", "2"),)
 
 
 @pytest.mark.parametrize(("name", "format"), [("ofds.json", "ofds"), ("routes.geojson", "geojson")])
 def test_case_encoding_and_line_ends_do_not_matter(name, format, samples, saved):
     text, expected = (samples / name).read_text("utf-8"), wp.load(samples / name)
-    for old, new in (
-        ("\n", "\r\n"),
-        (text, text.upper().replace("TRUE", "true").replace("NULL", "null")),
-    ):
-        network = wp.load(path := saved(text.replace(old, new), "utf-16"))
+    shouted = text.upper().replace("TRUE", "true").replace("NULL", "null")
+    for content in (text.replace("\n", "\r\n"), shouted):
+        path = saved(content, "utf-16")
+        network = wp.load(path)
         assert list(network.lengths.values()) == list(expected.lengths.values())
         assert wp.load(path, format=format).links == network.links
 
@@ -60,12 +56,11 @@ def test_ofds_geojson_carries_its_nodes_in_its_spans(saved):
             {"id": n, "name": "Fork", "location": {"type": "Point", "coordinates": [n, 1.5]}}
             for n in (a, b)
         ]
-        given = {"start": ends[0], "end": ends[1], "fibreLength": 9e4, "network": {"name": "Net"}}
+        given = {"start": ends[0], "end": ends[1], "fibreLength": 120, "network": {"name": "Net"}}
         return "LineString", [[b, 1], [a, 1]], given
 
     network = wp.load(saved(collection(span(1, 2), span(2, 3))))
     assert network.coordinates == {f"Fork#{n}": (n, 1.5) for n in (1, 2, 3)}
-    assert "not in metres" in " ".join(network.notices)
 
 
 @pytest.mark.parametrize(
@@ -97,7 +92,75 @@ def test_a_line_is_measured_in_the_unit_of_the_other_lengths(saved):
     stated = "LineString", [[0, 0], [0, 1]], {"length_m": 120_000}
     network = wp.load(saved(collection(stated, ("LineString", [[0, 1], [0, 3]], {}))))
     assert lengths(network) == pytest.approx({"1–2": 120_000, "2–3": 2000 * DEGREE})
-    assert "route drawn, in metres" in " ".join(network.notices)
+
+
+def points(**places):
+    return [("Point", xy, {"name": name}) for name, xy in places.items()]
+
+
+@pytest.mark.parametrize(
+    "parts",
+    [
+        [[[179, 0], [180, 0]], [[-180, 0], [-178, 0]]],
+        [[[-179, 0], [-178, 0]], [[179, 0], [180, 0]], [[-179, 0], [-180, 0]]],
+        [[[179, 0], [179.5, 0]], [[179.501, 0], [-178, 0]]],
+    ],
+    ids=["cut at 180", "shuffled", "gap"],
+)
+@pytest.mark.parametrize("given", [{}, {"from": "b", "to": "a"}])
+def test_a_lines_parts_are_joined(parts, given, saved):
+    features = *points(a=[179, 0], b=[-178, 0]), ("MultiLineString", parts, given)
+    assert lengths(wp.load(saved(collection(*features)))) == pytest.approx({"a–b": 3 * DEGREE})
+
+
+@pytest.mark.parametrize(
+    ("route", "given", "expected"),
+    [
+        ([[0, 0], [1, 0], [3, 0]], {}, {"a–b": DEGREE, "b–c": 2 * DEGREE}),
+        ([[0, 0], [3, 0]], {"km": 360}, {"a–b": 120, "b–c": 240}),
+        ([[0, 0], [1, 0], [3, 0]], {"from": "c", "to": "a", "km": 360}, {"a–b": 120, "b–c": 240}),
+        ([[0, 0], [3, 0]], {"from": "a", "to": "c", "km": 360}, {"a–c": 360}),
+        ([[0, 0], [1, 0.01], [3, 0]], {"km": 360}, {"a–c": 360}),
+    ],
+)
+def test_a_line_is_split_at_a_node_that_it_passes(route, given, expected, saved):
+    features = *points(a=[0, 0], c=[3, 0]), ("MultiPoint", [[1, 0]], {"name": "b"})
+    network = wp.load(saved(collection(*features, ("LineString", route, given))))
+    assert lengths(network) == pytest.approx(expected)
+
+
+def test_a_branch_meets_its_trunk(saved):
+    cable = "MultiLineString", [[[0, 0], [2, 0]], [[1, 0], [1, 1]]], {}
+    network = wp.load(saved(collection(*points(a=[0, 0], b=[2, 0], c=[1, 1]), cable)))
+    assert lengths(network) == pytest.approx(dict.fromkeys(["4–a", "4–b", "4–c"], DEGREE))
+
+
+def test_web_mercator_becomes_degrees(saved):
+    document = json.loads(collection(("LineString", [[0, 0], [0, 8_399_737.89]], {})))
+    document["crs"] = {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::3857"}}
+    for content in (json.dumps(document), 'id;WKT\n1;"SRID=3857;LINESTRING (0 0, 0 8399737.89)"'):
+        assert lengths(wp.load(saved(content))) == pytest.approx({"1–2": 60 * DEGREE})
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "id,spans/0/start,spans/0/end\nwest,a,b\neast,a,c",
+        '{"networks": [{"id": "west", "spans": [{"start": "a", "end": "b"}]},'
+        '{"id": "east", "spans": [{"start": "a", "end": "c"}]}]}',
+        *(
+            collection(
+                ("LineString", [[0, 0], [0, 1]], {kind: "west", "from": "a", "to": "b"}),
+                ("LineString", [[9, 0], [9, 1]], {kind: "east", "from": "a", "to": "c"}),
+            )
+            for kind in ("network", "layer")
+        ),
+    ],
+)
+def test_separate_networks_stay_apart(content, saved):
+    assert wp.load(saved(content), layer="east").nodes == ("a", "c")
+    with pytest.raises(wp.WaveplaceError, match=r"west, east.*--layer"):
+        wp.load(saved(content))
 
 
 def test_points_alone_are_sites(saved):
@@ -115,6 +178,8 @@ def test_points_alone_are_sites(saved):
         (collection(("LineString", [[0, 0], [1, "x"]], {})), "feature 1: .* not pairs of numbers"),
         (collection(("Point", [[0, 0], [1, 1]], {})), "feature 1: .* not pairs of numbers"),
         (collection(("LineString", [[0, 0], [1, 1]], {"km": -1})), "feature 1: .* negative"),
+        (collection(("MultiPoint", [[0, 0], [1, 1]], {})), "feature 1: .* 2 points"),
+        (collection(("GeometryCollection", [], {})), "feature 1: .* not read"),
         ('{"networks": [{"id": "n", "links": []}]}', 'no list of "spans"'),
     ],
 )

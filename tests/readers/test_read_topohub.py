@@ -69,10 +69,12 @@ def test_names_are_listed_with_their_sizes():
     assert networks("atlantis") == {}
 
 
-@pytest.mark.parametrize("name", ["ta1", "ta2", "zib54", "polska"])
-def test_lost_demands_are_reported(name):
-    notices = " ".join(wp.load(f"sndlib/{name}").notices)
-    assert (f"SNDlib's own file, {name}.txt" in notices) == (name != "polska")
+@pytest.mark.parametrize("name", ["ta1", "ta2", "zib54"])
+def test_demands_that_were_cut_short_are_refused(name):
+    network = wp.load(f"sndlib/{name}", largest_component=True)
+    with pytest.raises(wp.WaveplaceError, match=f"SNDlib's own file, {name}.txt"):
+        wp.Problem(network, 8, peak_load=0.5)
+    assert wp.Problem(network, 8, 1, total_load=5).total_load == pytest.approx(5)
 
 
 @pytest.mark.parametrize(("name", "lost"), [("GtsCzechRepublic", 6), ("Renam", 2), ("Abilene", 0)])

@@ -86,9 +86,9 @@ def test_escapes_are_decoded(saved, workbook_bytes):
 
 def test_gnpy_blanks(saved, workbook_bytes):
     links, service = [*LINKS[:-1], ["untyped", "C"]], [*SERVICE, [2, "C", "A", 50]]
-    network = wp.load(path := saved(workbook_bytes(Nodes=NODES, Links=links, Service=service)))
+    network = wp.load(saved(workbook_bytes(Nodes=NODES, Links=links, Service=service)))
     assert network.lengths["B", "C"] == network.lengths["C", "B"] == 20 + 80
-    assert network.demands == wp.load_traffic(path, network) == {("A", "C"): 400}
+    assert "row 4: The demand from C to A is missing" in network.demand_fault
 
 
 @pytest.mark.parametrize("names", [("Sheet1", "Sheet2"), ("Network sites", "Cables"), ("V", "E")])

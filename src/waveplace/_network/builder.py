@@ -35,6 +35,7 @@ class NetworkBuilder:
     mirrored: dict[Pair, float] = field(default_factory=dict)  # as `Demands` has it, but by key
     headings: list[str] = field(default_factory=list)
     mirror: bool | None = None
+    demand_fault: str = ""
     notices: list[str] = field(default_factory=list)
 
     def add_node(
@@ -119,6 +120,7 @@ class NetworkBuilder:
             coordinates={self.labels[key]: xy for key, xy in self.coordinates.items()},
             geographic=geographic,
             demands=demands,
+            demand_fault=self.demand_fault,
             junctions=tuple(self.labels[key] for key in self.junctions),
             ids=self.labels,
             notices=tuple(self.notices),

@@ -40,6 +40,8 @@ class Network(Declared):
         coordinates: The (x, y) of each node that has them.
         geographic: Whether coordinates are (longitude, latitude) in degrees.
         demands: The traffic that came with the network, by (source, target); may be empty.
+        demand_fault: Why the source's demands cannot be used, or "". A `Problem` then needs
+            `traffic`, and does not fall back on uniform traffic.
         junctions: Nodes that only join fibres. They get no converter unless named as candidates.
         ids: Each label by the id that its source used. `largest_component` keeps them all.
         notices: What was merged, dropped or assumed on the way in.
@@ -60,6 +62,7 @@ class Network(Declared):
     )
     geographic: Annotated[bool, Form(switch)] = False
     demands: Annotated[Mapping[Pair, float], DEMANDS] = field(default_factory=dict)
+    demand_fault: Annotated[str, Form(text)] = ""
     junctions: Annotated[tuple[Hashable, ...], DISTINCT] = ()
     ids: Annotated[Mapping[Hashable, Hashable], IDS] = field(default_factory=dict)
     notices: Annotated[tuple[str, ...], NOTICES] = ()

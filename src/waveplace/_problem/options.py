@@ -219,6 +219,11 @@ class Options(Declared):
                 "peak_load (--peak-load) and total_load (--total-load) both set the level of "
                 "the traffic. Give only one of them."
             )
+        if self.traffic is None and network.demand_fault:
+            raise WaveplaceError(
+                f"The network's own demands cannot be used. {network.demand_fault} Or give other "
+                "traffic, with traffic= (--traffic, or --load for uniform traffic)."
+            )
         if self.traffic is None and not self.is_scaled and not network.demands:
             raise WaveplaceError(
                 "The network has no demands of its own. Give the Erlangs per pair with traffic= "

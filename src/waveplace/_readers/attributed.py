@@ -1,23 +1,23 @@
-"""What GML, GraphML and node-link JSON share: nodes and links as bags of attributes."""
+"""What the structured formats share: nodes and links as bags of attributes, in layers."""
 
+import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from waveplace._base.errors import WaveplaceError, list_some
-from waveplace._network.builder import NetworkBuilder, amount
-from waveplace._network.graphs import add_attributed_node, add_marks, nested_demands
-from waveplace._network.vocabulary import (
-    as_it_looks,
-    attribute,
-    is_true,
-    link_attributes,
-    named,
-)
-from waveplace._readers import loads
+from waveplace._base.errors import WaveplaceError, list_some, suggest
+from waveplace._network.builder import NetworkBuilder
+from waveplace._network.graphs import add_attributed_node
+from waveplace._network.vocabulary import as_it_looks, attribute, is_true, link_attributes
 from waveplace._readers.reading import Reading, at
-from waveplace._readers.syntax.numbers import is_number
+from waveplace._readers.syntax.json_tree import lowered
 
-_WRAPPERS = ("data", "attributes", "properties", "metadata", "graphics", "position", "location")
+ENDS = ("source", "target")
+_WRAPPERS = (
+    "data", "attributes", "properties", "metadata", "annotations", "graphics", "position",
+    "location",
+)  # fmt: skip
+_OPTICAL = re.compile(r"(?i)wdm|optic|photonic|fib(?:re|er)|physical|(?<![a-z])(?:eon|oms|ots)\b")
+_PORT = re.compile(r"(.+)[/:.#_ -](?:[^\W\d_]+[ _-]?)?\d+")  # as in of:01/2, or Bern:eth0
 
 
 class Record(NamedTuple):
@@ -26,37 +26,92 @@ class Record(NamedTuple):
 
 
 def read_records(
-    graph: dict[str, Any], nodes: Sequence[Record] | None, links: Sequence[Record], reading: Reading
+    graph: dict[str, Any], nodes: list[Record] | None, links: list[Record], reading: Reading
 ) -> NetworkBuilder:
-    """Collect a graph's nodes, links and demands. Without `nodes`, the links' ends serve."""
+    """Collect a graph's nodes and links. Without `nodes`, the links' ends serve."""
+    listed, links = one_network(nodes or [], links, reading)
     builder = NetworkBuilder(name=text_of(attribute(graph, "name")))
     if graph.get("directed") is not None:
         builder.directed = is_true(graph["directed"])
-    for place, attributes in nodes or ():
+    owners = {}
+    for place, attributes in listed:
         with at(place):
             label = text_of(attribute(attributes, "name"))
             key = text_of(attribute(attributes, "id")) or label or _missing("node", "id")
             add_attributed_node(builder, key, label or key, attributes)
-    _add_links(builder, links, listed=nodes is not None)
-    if isinstance(demands := graph.get("demands"), dict | list):  # else a count, or a remark
-        add_demands(builder, demands, reading, listed=True)
-        add_marks(builder, graph)
+        if isinstance(attributes.get("ports"), list):
+            owners.update(dict.fromkeys(map(text_of, attributes["ports"]), key))
+    pairs = []
+    for link in links:
+        with at(link.place):
+            pairs.append([_node_at(end, builder, owners) for end in ends_of(link, "link")])
+    if nodes is None:
+        _refuse_ports(pairs)
+        builder.add_new_nodes(*(end for pair in pairs for end in pair))
+    _add_links(builder, links, pairs)
     return builder
+
+
+def one_network(
+    nodes: list[Record], links: list[Record], reading: Reading
+) -> tuple[list[Record], list[Record]]:
+    """Where links name several networks or layers, keep one, with what belongs to no other."""
+    for kind in ("network", "layer"):
+        names = list(filter(None, dict.fromkeys(_part(link, kind) for link in links)))
+        if len(names) > 1:
+            del names[choose(kind, names, reading)]
+            return (
+                [node for node in nodes if _part(node, kind) not in names],
+                [link for link in links if _part(link, kind) not in names],
+            )
+    return nodes, links
+
+
+def choose(kind: str, names: list[str], reading: Reading, default: int | None = None) -> int:
+    """Return the position of the layer or network to read. An optical layer is the default."""
+    if reading.layer is not None:
+        if reading.layer not in names:
+            raise WaveplaceError(
+                f"There is no {kind} {reading.layer!r}.{suggest(reading.layer, names)} "
+                f"The {kind}s are: {list_some(names) or 'none'}."
+            )
+        return names.index(reading.layer)
+    if len(names) < 2:
+        return 0
+    optical = [i for i, name in enumerate(names) if kind == "layer" and _OPTICAL.search(name)]
+    if optical and default not in optical:
+        default = None if optical[1:] else optical[0]
+    if default is None:
+        raise WaveplaceError(
+            f"The file holds several {kind}s: {list_some(names)}. Choose one with "
+            f"{reading.option('layer')}."
+        )
+    reading.notices.append(
+        f"Of the {kind}s {list_some(names)}, read {names[default]}. For another, use "
+        f"{reading.option('layer')}."
+    )
+    return default
+
+
+def name_of(part: object) -> str:
+    """Return the name of a network or a layer, which may be an object with a name or an id."""
+    return text_of(lowered(part).get("name")) or text_of(part)
 
 
 def unwrapped(attributes: dict[str, Any]) -> dict[str, Any]:
     """Lift attributes out of the objects that some programs wrap them in."""
     lifted = dict(attributes)
     for wrapper in _WRAPPERS:
-        if isinstance(inner := lifted.get(wrapper), dict):
+        inner = lifted.get(wrapper)
+        if isinstance(inner, dict):
             lifted = {**lifted, **{name: inner[name] for name in inner if name not in lifted}}
     return lifted
 
 
 def text_of(value: object) -> str:
     """Spell an id or a name the same way wherever it appears; "" if there is none."""
-    if isinstance(value, dict):  # d3 replaces a link's ends by the nodes themselves
-        value = attribute(value, "id")
+    if isinstance(value, dict):  # a link's end may be a copy of the node, or a node and a port
+        value = value.get("device") or value.get("node") or attribute(value, "id")
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     text = "" if value is None else as_it_looks(str(value))
@@ -65,78 +120,46 @@ def text_of(value: object) -> str:
 
 def ends_of(record: Record, kind: str) -> tuple[str, str]:
     source, target = (
-        text_of(attribute(record.attributes, role)) or _missing(kind, role)
-        for role in ("source", "target")
+        text_of(attribute(record.attributes, role)) or _missing(kind, role) for role in ENDS
     )
     return source, target
 
 
-def _add_links(builder: NetworkBuilder, links: Sequence[Record], listed: bool) -> None:
+def _node_at(end: str, builder: NetworkBuilder, owners: dict[str, str]) -> str:
+    """Return the node that a link's end names, either itself or by one of its ports."""
+    if end in builder.labels:
+        return end
+    starts = (end[: cut.start()] for cut in reversed(list(re.finditer("[/:]", end[:200]))))
+    return owners.get(end) or next((start for start in starts if start in builder.labels), end)
+
+
+def _add_links(builder: NetworkBuilder, links: Sequence[Record], pairs: list[list[str]]) -> None:
     names = link_attributes([link.attributes for link in links], builder.notices)
     flags = [link.attributes.get("directed", builder.directed) for link in links]
     mixed = bool(builder.directed) or any(map(is_true, flags))
     builder.directed = mixed or builder.directed
-    for link, flag in zip(links, flags, strict=True):
+    for link, (source, target), flag in zip(links, pairs, flags, strict=True):
         with at(link.place):
-            source, target = ends_of(link, "link")
-            if not listed:
-                builder.add_new_nodes(source, target)
             values = {role: link.attributes.get(name) for role, name in names.items()}
             builder.add_link(source, target, **values)
             if mixed and not is_true(flag):
                 builder.add_link(target, source, **values)
 
 
-def add_demands(builder: NetworkBuilder, demands: object, reading: Reading, listed: bool) -> None:
-    """Add {source: {target: load}} or a list of objects, and their nodes unless `listed`."""
-    keys = {label: key for key, label in builder.labels.items()} | {
-        key: key for key in builder.labels
-    }
-    if not isinstance(demands, list):
-        for source, target, load in nested_demands(demands):
-            builder.add_demand(keys.get(source, source), keys.get(target, target), load)
-        return
-    records = [
-        Record(f"demand {number}", demand if isinstance(demand, dict) else {})
-        for number, demand in enumerate(demands, 1)
-    ]
-    used = list(dict.fromkeys(name for record in records for name in record.attributes))
-    calls = loads.of_calls(used, reading)
-    names = [] if calls else _load_names(used, records, reading)
-    for record in records:
-        given = record.attributes
-        with at(record.place):
-            source, target = (keys.get(end, end) for end in ends_of(record, "demand"))
-            if not listed:
-                builder.add_new_nodes(source, target)
-            load = next((given[name] for name in names if name in given), None)
-            if calls:
-                load = loads.erlangs({x: amount(given.get(x), f"The {x}") for x in calls})
-            builder.add_demand(source, target, load, is_true(given.get("bidirectional")))
-    units = (attribute(record.attributes, "unit") for record in records)
-    builder.headings += [*names[:1], loads.unit_of(units)] * (not calls)
-
-
-def _load_names(used: list[str], records: list[Record], reading: Reading) -> list[str]:
-    """Return the attributes that may hold a demand's load, the likeliest first."""
-    numeric = [
-        name
-        for name in used
-        if not any(named(role, [name]) for role in ("id", "source", "target"))
-        and any(is_number(text_of(record.attributes.get(name))) for record in records)
-    ]
-    if reading.column is not None:
-        return [loads.chosen(used, numeric, reading)]
-    names = named("load", used) + named("amount", used)
-    series = [name for name in numeric if named("series", [name]) or name.isdecimal()]
-    if not names:
-        return list(filter(None, [loads.only(series, reading)]))
-    if rivals := [repr(name) for name in numeric if name in names + series and name != names[0]]:
-        reading.notices.append(
-            f"Took {names[0]!r} for the load, and not {list_some(rivals)}. To use another, give "
-            f"{reading.option('column')}."
+def _refuse_ports(pairs: list[list[str]]) -> None:
+    """Ends that each meet one link only, and that differ in a last number, are ports."""
+    ends = {end for pair in pairs for end in pair}
+    ports = [port for port in map(_PORT.fullmatch, ends) if port]
+    is_apart = len(ports) == len(ends) == 2 * len(set(map(frozenset, pairs)))
+    if is_apart and 1 < len({port[1] for port in ports}) < len(ports):
+        raise WaveplaceError(
+            f"The links end at ports, such as {pairs[0][0]!r}, and a port is no node. Give each "
+            'link the names of its two nodes, or list the nodes, each with its "ports".'
         )
-    return names
+
+
+def _part(record: Record, kind: str) -> str:
+    return name_of(lowered(record.attributes).get(kind))
 
 
 def _missing(kind: str, role: str) -> str:

@@ -12,6 +12,7 @@ from waveplace._base.errors import WaveplaceError, counted, import_extra, log, s
 from waveplace._network.builder import NetworkBuilder
 from waveplace._readers import bundled, node_link
 from waveplace._readers.reading import Reading
+from waveplace._readers.requests import refuse_demands
 
 _GROUPS = ("backbone", "caida", "gabriel", "sndlib", "topozoo")
 _SIZES = re.compile(rb'"stats":\s*\{\s*"nodes":\s*(\d+),\s*"links":\s*(\d+)')
@@ -80,11 +81,11 @@ def read(name: str) -> NetworkBuilder | None:
                 f"differ. For the whole network, load the Zoo's own file, {short_name}.gml."
             )
     if name in _REPEATED_DEMANDS:
-        builder.notices.append(
-            "SNDlib repeats some of this network's demands, and TopoHub keeps only the last of "
-            "each, so about half of the traffic is missing and the best placement may differ. "
-            f"For all of it, download SNDlib's own file, {short_name}.txt, and load that, or "
-            "give it to load_traffic (--traffic)."
+        refuse_demands(
+            builder,
+            "SNDlib repeats some of them, and TopoHub keeps only the last of each, so about half "
+            f"of the traffic is missing. Load SNDlib's own file, {short_name}.txt, instead.",
+            Reading(),
         )
     return builder
 

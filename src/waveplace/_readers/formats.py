@@ -120,7 +120,7 @@ def _read_json(text: str, reading: Reading) -> NetworkBuilder | Grid:
         raise
     match reading.format if reading.format in _FAMILIES else _json_format(document, reading):
         case "gnpy":
-            return gnpy.read(document)
+            return gnpy.read(document, reading)
         case "geojson":
             return geojson.read_geojson(document, reading)
         case "ofds":
@@ -142,7 +142,7 @@ def _json_format(document: object, reading: Reading) -> str | None:
         return "table" if _as_rows(document) else "requests" if is_traffic else None
     is_gnpy = gnpy.topology_in(document)
     is_network = node_link.graph_in(document) or (is_gnpy and not reading.traffic)
-    if not is_network and requests.found_in(document):
+    if not is_network and requests.are_in(document):
         return "requests"
     return "gnpy" if is_gnpy else geojson.format_of(document)
 

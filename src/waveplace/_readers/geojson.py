@@ -1,17 +1,17 @@
 """Maps of fibre routes: GeoJSON, the Open Fibre Data Standard (OFDS), and tables with shapes."""
 
 import math
-import re
 from dataclasses import replace
 from typing import Any
 
 from waveplace._base.errors import WaveplaceError
 from waveplace._network.builder import NetworkBuilder
-from waveplace._network.vocabulary import named, without_path
-from waveplace._readers import routes
-from waveplace._readers.attributed import Record, text_of
+from waveplace._network.vocabulary import attribute, named, without_path
+from waveplace._readers import maps
+from waveplace._readers.attributed import ENDS, Record, choose, name_of, text_of
 from waveplace._readers.columns import find_ends, find_header, is_text, picked
 from waveplace._readers.reading import Reading
+from waveplace._readers.requests import add_demands
 from waveplace._readers.syntax import shapes
 from waveplace._readers.syntax.json_tree import lowered
 from waveplace._readers.syntax.numbers import read_numbers
@@ -32,28 +32,28 @@ def format_of(document: Any) -> str | None:
 
 def read_geojson(document: Any, reading: Reading) -> NetworkBuilder:
     top = _whole(document)
-    if not isinstance(features := top.get("features"), list):
+    if not isinstance(top.get("features"), list):
         raise WaveplaceError('GeoJSON needs a list of "features". Export a FeatureCollection.')
-    # Each feature of OFDS names its network, and ids are distinct only within one.
-    networks: dict[str, list[Record]] = {}
-    for number, feature in enumerate(map(lowered, features), 1):
-        given = feature.get("properties")
-        attributes = {"id": feature.get("id")} | (given if isinstance(given, dict) else {})
-        if attributes["id"] is None:
-            del attributes["id"]
-        network = lowered(lowered(attributes).get("network"))
-        record = Record(f"feature {number}", attributes | {"geometry": feature.get("geometry")})
-        networks.setdefault(_name(network), []).append(record)
-    names = list(filter(None, networks))
-    name = names[reading.choose("network", names)] if names else ""
-    records = networks.get("", []) + (networks[name] if name else [])
-    return _read_features(records, name or text_of(top.get("name")), bool(name), reading)
+    records = []
+    for number, feature in enumerate(map(lowered, top["features"]), 1):
+        given = {} if feature.get("id") is None else {"id": feature["id"]}
+        if isinstance(feature.get("properties"), dict):
+            given |= feature["properties"]
+        records.append(Record(f"feature {number}", given | {"geometry": feature.get("geometry")}))
+    # Each feature of OFDS holds an object for its network.
+    networks = {name_of(lowered(lowered(given).get("network"))) for _, given in records} - {""}
+    name = min(networks) if len(networks) == 1 else reading.layer or top.get("name")
+    builder = _read_features(
+        {"name": name, "crs": top.get("crs")}, records, bool(networks), reading
+    )
+    return add_demands(builder, top, reading)
 
 
 def read_ofds(document: Any, reading: Reading) -> NetworkBuilder:
-    listed = (top := _whole(document)).get("networks")
+    top = _whole(document)
+    listed = top.get("networks")
     networks = list(map(lowered, listed)) if isinstance(listed, list) and listed else [top]
-    network = networks[reading.choose("network", list(map(_name, networks)))]
+    network = networks[choose("network", list(map(name_of, networks)), reading)]
     nodes, spans = (network.get(kind) or [] for kind in ("nodes", "spans"))
     if not (spans and isinstance(spans, list) and isinstance(nodes, list)):
         raise WaveplaceError(
@@ -67,55 +67,60 @@ def read_ofds(document: Any, reading: Reading) -> NetworkBuilder:
         ]
         for kind, shape, listed in (("node", "location", nodes), ("span", "route", spans))
     )
-    return routes.read({"name": _name(network), "directed": False}, points, lines, reading)
+    builder = maps.read({"name": name_of(network), "directed": False}, points, lines, reading)
+    return add_demands(builder, network, reading)
 
 
 def read_table(table: Table) -> NetworkBuilder | None:
-    """Read a table that has a column of shapes as well-known text; else return None."""
+    """Read OFDS's table of spans, or one with shapes as well-known text; else return None."""
     rows, reading = table.rows[:HEADER_ROWS], table.reading
-    if not any(shapes.in_row(rows[0].cells, row.cells[:_WIDEST]) for row in rows[1:]):
+    is_ofds = any(cell.lower() == "spans/0/start" for row in rows for cell in row.cells[:_WIDEST])
+    if not is_ofds and not any(
+        shapes.in_row(rows[0].cells, row.cells[:_WIDEST]) for row in rows[1:]
+    ):
         return None
     ends = find_ends(replace(table, reading=reading.trial()))
     top = ends.index if ends else max(range(len(rows)), key=lambda i: len(rows[i].filled))
     kinds = {shapes.kind(shapes.in_row(rows[top].cells, row.cells)) for row in rows[top + 1 :]}
     placed = ends or find_header(table, "longitude", "latitude") or find_header(table, "x", "y")
-    if not kinds - {"", "point" if placed else ""}:
+    if not is_ofds and not kinds - {"", "point" if placed else ""}:
         return None
     header, *body = table.skip(top)
     headings = list(map(without_path, header.cells))
     records = []
     for row in body:
         given = dict(zip(headings, row.cells, strict=False))
-        for role, column in zip(("source", "target"), ends.pair if ends else (), strict=False):
+        if is_ofds:  # its first columns are those of the network
+            given["network"] = dict(zip(header.cells, row.cells, strict=False)).get("id", "")
+        for role, column in zip(ENDS, ends.pair if ends else (), strict=False):
             given[role] = node_name(row.cell(column), row)
         records.append(Record(row.place, given | {"geometry": shapes.in_row(headings, row.cells)}))
     for name in (named("length", headings) or named("extent", headings))[:1]:
-        if not is_text(body, at := headings.index(name)):
-            lengths = read_numbers(table, picked(body, at))[:, 0].tolist()
+        if not is_text(body, headings.index(name)):
+            lengths = read_numbers(table, picked(body, headings.index(name)))[:, 0].tolist()
             for record, length in zip(records, lengths, strict=True):
                 record.attributes[name] = None if math.isnan(length) else length
-    return _read_features(records, "", headings != header.cells, reading)
+    return _read_features({}, records, headings != header.cells, reading)
 
 
 def _read_features(
-    records: list[Record], name: str, is_ofds: bool, reading: Reading
+    graph: dict[str, Any], records: list[Record], is_ofds: bool, reading: Reading
 ) -> NetworkBuilder:
-    points, lines, others = [], [], 0
+    points, lines = [], []
     for record in records:
-        kind = shapes.kind(record.attributes["geometry"])
-        has_ends = all(named(end, record.attributes) for end in ("source", "target"))
-        if kind == "point" or not (kind or has_ends):
-            points.append(record)
-        elif re.fullmatch("(?:multi)?linestring|", kind):
+        kind = shapes.kind(record.attributes["geometry"]).removeprefix("multi")
+        has_ends = all(text_of(attribute(record.attributes, end)) for end in ENDS)
+        if kind == "linestring" or (has_ends and not kind):
             lines.append(record)
-        else:
-            others += 1
-    if others:
-        reading.notices.append(f"Ignored the features that are no points or lines: {others:,}.")
+        elif kind in ("point", ""):
+            points.append(record)
+        elif kind != "polygon":  # an area is only background
+            raise WaveplaceError(
+                f"{record.place}: A {kind} is not read. Save its points and lines as features."
+            )
     if is_ofds and not lines:
         raise WaveplaceError("This OFDS file has only nodes. Load the file of its spans instead.")
-    graph = {"name": name, "directed": False if is_ofds else None}
-    return routes.read(graph, points, lines, reading)
+    return maps.read(graph | {"directed": False if is_ofds else None}, points, lines, reading)
 
 
 def _whole(document: Any) -> dict[str, Any]:
@@ -123,9 +128,6 @@ def _whole(document: Any) -> dict[str, Any]:
     listed = document if isinstance(document, list) and document else [document]
     if str(lowered(listed[0]).get("type")).lower() == "feature":
         return {"type": "FeatureCollection", "features": listed}
-    is_network = (first := lowered(listed[0])).get("spans") and not named("source", first)
+    first = lowered(listed[0])
+    is_network = first.get("spans") and not named("source", first)
     return {"networks": listed} if is_network else lowered(document)
-
-
-def _name(network: dict[str, Any]) -> str:
-    return text_of(network.get("name")) or text_of(network.get("id"))

@@ -8,6 +8,7 @@ from waveplace._base.errors import WaveplaceError
 from waveplace._network.builder import NetworkBuilder
 from waveplace._readers.attributed import Record, read_records, unwrapped
 from waveplace._readers.reading import Reading
+from waveplace._readers.requests import add_demands
 from waveplace._readers.syntax.limits import check_depth, check_memory
 
 _TOKEN = re.compile(r'#.*|"[^"]*"?|[\[\]\n]|[^\s\[\]"]+')
@@ -20,7 +21,9 @@ def read(text: str, reading: Reading) -> NetworkBuilder:
     if len(graphs) != 1:
         raise WaveplaceError(f"Found {len(graphs)} `graph [ ... ]` blocks. Give exactly one.")
     graph = graphs[0]
-    return read_records(_plain(graph), _records(graph, "node"), _records(graph, "edge"), reading)
+    about = _plain(graph)
+    builder = read_records(about, _records(graph, "node"), _records(graph, "edge"), reading)
+    return add_demands(builder, about, reading)
 
 
 class _Block(list[tuple[str, Any]]):

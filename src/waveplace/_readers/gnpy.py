@@ -5,11 +5,12 @@ import re
 from typing import Any
 
 from waveplace._base.errors import WaveplaceError, counted, list_some, suggest
-from waveplace._network.builder import NetworkBuilder
+from waveplace._network.builder import NetworkBuilder, amount
 from waveplace._network.graphs import add_attributed_node
-from waveplace._network.vocabulary import is_missing, to_number
+from waveplace._network.vocabulary import is_missing
 from waveplace._readers.attributed import text_of
-from waveplace._readers.reading import at
+from waveplace._readers.reading import Reading, at
+from waveplace._readers.requests import add_demands
 from waveplace._readers.syntax.json_tree import member
 
 _TYPES = ("roadm", "transceiver", "fiber", "ramanfiber", "edfa", "multiband_amplifier", "fused")
@@ -24,8 +25,9 @@ def topology_in(document: Any) -> dict[str, Any] | None:
     return None
 
 
-def read(document: Any) -> NetworkBuilder:
-    if (topology := topology_in(document)) is None:
+def read(document: Any, reading: Reading) -> NetworkBuilder:
+    topology = topology_in(document)
+    if topology is None:
         raise WaveplaceError('A GNPy topology needs the lists "elements" and "connections".')
     elements = _by_uid(topology["elements"])
     following = _following(topology["connections"], elements)
@@ -40,24 +42,23 @@ def read(document: Any) -> NetworkBuilder:
                 builder.add_link(roadm, end, sum(_km(uid, elements[uid]) for uid in chain))
                 for uid in chain:
                     unused.pop(uid, None)
-    if unknown := dict.fromkeys(t for t in map(_type, elements.values()) if t not in _TYPES):
-        builder.notices.append(
-            f"Took elements of unknown type for parts of a line: {list_some(map(repr, unknown))}."
-        )
     if unused:
         builder.notices.append(
             f"Dropped {counted(len(unused), 'fibre')} on no line between two ROADMs: "
             f"{list_some(unused, 3)}."
         )
-    return builder
+    return add_demands(builder, document, reading)
 
 
 def _by_uid(listed: list[Any]) -> dict[str, Any]:
     elements = {}
     for number, element in enumerate(listed, 1):
         uid = text_of(member(element, "uid"))
-        if not uid or not _type(element) or uid in elements:
-            raise WaveplaceError(f"element {number}: Give it a type, and a uid of its own.")
+        if not uid or uid in elements or _type(element) not in _TYPES:
+            raise WaveplaceError(
+                f"element {number}: Give it a uid of its own, and one of GNPy's types: "
+                f"{', '.join(_TYPES)}."
+            )
         elements[uid] = element
     return elements
 
@@ -80,8 +81,8 @@ def _add_roadms(builder: NetworkBuilder, roadms: dict[str, Any]) -> None:
     if not roadms:
         raise WaveplaceError("The topology has no ROADM, so no site for a converter. Add some.")
     places = [member(roadm, "metadata", "location") for roadm in roadms.values()]
-    labels = [city if isinstance(city := member(place, "city"), str) else "" for place in places]
-    if not all(map(text_of, labels)) or len(set(labels)) < len(labels):
+    labels = [text_of(member(place, "city")) for place in places]
+    if not all(labels) or len(set(labels)) < len(labels):
         labels = [re.sub(r"(?i)^roadm[ _-]+(?=.)", "", uid) for uid in roadms]
     for uid, label, place in zip(roadms, labels, places, strict=True):
         add_attributed_node(builder, uid, text_of(label), place if isinstance(place, dict) else {})
@@ -97,7 +98,8 @@ def _follow(uid: str, following: dict[str, dict[str, None]], line: set[str]) -> 
                 f"The line forks, merges or loops at {uid!r}. Only a ROADM can join lines."
             )
         (after,), following[uid] = following[uid], {"": None}
-        chain.append(uid := after)
+        uid = after
+        chain.append(uid)
     return chain
 
 
@@ -105,20 +107,22 @@ def _km(uid: str, element: Any) -> float:
     if not _is_fibre(element):
         return 0
     with at(f"element {uid!r}"):
-        unit = text_of(member(element, "params", "length_units")).lower() or "km"
+        unit = _word(member(element, "params", "length_units")) or "km"
         if unit not in _KM_PER_UNIT:
             raise WaveplaceError(f"Unknown length_units {unit!r}. Use km or m.")
         stated = member(element, "params", "length")
         if stated is not None and is_missing(stated):
             return math.nan  # which leaves the whole link without a length
-        length = to_number(stated, "The length")
-        if length < 0:
-            raise WaveplaceError("The length is negative. Give 0 or more.")
-        return length * _KM_PER_UNIT[unit]
+        return amount(stated, "The length") * _KM_PER_UNIT[unit]
 
 
 def _type(element: Any) -> str:
-    return text_of(member(element, "type")).rpartition(":")[2].lower()
+    return _word(member(element, "type"))
+
+
+def _word(value: object) -> str:
+    """The YANG form puts the name of its module before a type or a unit."""
+    return text_of(value).rpartition(":")[2].lower()
 
 
 def _is_fibre(element: Any) -> bool:

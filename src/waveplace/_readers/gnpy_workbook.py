@@ -7,9 +7,9 @@ from waveplace._network.builder import NetworkBuilder
 from waveplace._network.graphs import add_attributed_node
 from waveplace._network.links import Link, as_count, in_series
 from waveplace._network.vocabulary import loosely
-from waveplace._readers import loads
 from waveplace._readers.columns import columns_for, picked
 from waveplace._readers.reading import Reading, at
+from waveplace._readers.requests import refuse_demands
 from waveplace._readers.syntax.numbers import read_numbers
 from waveplace._readers.syntax.table import HEADER_ROWS, Row, Table, calculated, node_name
 from waveplace._readers.syntax.workbook import Workbook
@@ -137,21 +137,14 @@ def _add_services(builder: NetworkBuilder, book: Workbook, reading: Reading) -> 
         return
     header, *rows = table.rows
     try:
-        if not (columns := columns_for("amount", header)):
-            raise WaveplaceError("It has no column headed path bandwidth.")
-        blank = [row.place for row in rows if not row.cell(columns[0])]
-        rows = [row for row in rows if row.cell(columns[0])] or rows
+        columns = columns_for("amount", header)
+        if not columns:
+            raise WaveplaceError("It has no column headed path bandwidth. Add one, in Gbps.")
         gbps = read_numbers(table, picked(rows, columns[0]))[:, 0].tolist()
         ends = [header.cells.index(heading) for heading in ("source", "destination")]
         for (place, (source, target)), load in zip(picked(rows, *ends), gbps, strict=True):
             with at(place):
                 builder.add_demand(str(source), str(target), None if math.isnan(load) else load)
-    except WaveplaceError as error:
-        builder.demands.clear()
-        builder.notices.append(
-            f"Left out the sheet Service, so the network has no demands: {error}"
-        )
-    else:
-        builder.notices.append("Took the sheet Service for the demands, each in one direction.")
-        builder.notices += [loads.blank_notice(blank)] if blank else []
         builder.headings.append(header.cells[columns[0]])
+    except WaveplaceError as error:
+        refuse_demands(builder, f"sheet Service: {error}", reading)

@@ -7,6 +7,7 @@ from waveplace._network.builder import NetworkBuilder
 from waveplace._network.vocabulary import named
 from waveplace._readers.attributed import Record, read_records
 from waveplace._readers.reading import Reading, at
+from waveplace._readers.requests import DEMANDS, add_demands
 from waveplace._readers.syntax import json_tree
 from waveplace._readers.syntax.xml_tree import Element
 
@@ -18,37 +19,40 @@ def read(root: Element, reading: Reading) -> NetworkBuilder:
     if len(graphs) != 1:
         raise WaveplaceError(f"Found {len(graphs)} <graph> elements. Give exactly one.")
     graph = graphs[0]
-    for element in graph.find("hyperedge"):
+    hyperedge = next(graph.find("hyperedge"), None)
+    if hyperedge:
         raise WaveplaceError(
-            f"{element.place}: A <hyperedge> is no fibre. Replace it by a node and its edges."
+            f"{hyperedge.place}: A <hyperedge> is no fibre. Replace it by a node and its edges."
         )
     keys = list(root.find("key"))
     names = {key.get("id"): key.get("attr.name", "id") or "" for key in keys}
 
     def records(tag: str, elements: list[Element], own: tuple[str, ...]) -> list[Record]:
         defaults = {
-            names[key.get("id")]: default
+            names[key.get("id")]: key.require("default")
             for key in keys
-            if key.get("for") in (tag, "all", None) and (default := key.get("default"))
+            if key.get("for") in (tag, "all", None) and key.get("default")
         }
         return [_record(element, names, defaults, own) for element in elements]
 
     # A node that holds a graph is a group in a drawing, unless an edge ends at it.
     edges = list(graph.find("edge"))
     for nested in reversed(list(graph.find("graph"))):  # the innermost graph has the say
-        if (default := _DIRECTED.get(nested.get("edgedefault"))) is not None:
+        default = _DIRECTED.get(nested.get("edgedefault"))
+        if default is not None:
             for edge in nested.find("edge"):
                 edge.attributes.setdefault("directed", str(default))
     ends = {edge.get(end) for edge in edges for end in ("source", "target")}
     nodes = [n for n in graph.find("node") if n.get("graph") is None or n.get("id") in ends]
     about = records("graph", [graph], ())[0].attributes
     about["directed"] = _DIRECTED.get(graph.get("edgedefault"))
-    for name in ("demands", "mirrored"):
-        if str(about.get(name)).startswith("{"):  # GraphML has no nested values, so JSON serves
+    for name, value in about.items():  # GraphML has no nested values, so JSON serves
+        if (DEMANDS.fullmatch(name) or name == "mirrored") and str(value).startswith(("{", "[")):
             with at(name):
-                about[name] = json_tree.parse(about[name])
+                about[name] = json_tree.parse(value)
     links = records("edge", edges, ("source", "target"))
-    return read_records(about, records("node", nodes, ("id",)), links, reading)
+    builder = read_records(about, records("node", nodes, ("id",)), links, reading)
+    return add_demands(builder, about, reading)
 
 
 def _record(

@@ -2,51 +2,57 @@
 
 import re
 
-from waveplace._base.errors import counted
 from waveplace._network.builder import NetworkBuilder
 from waveplace._network.graphs import add_attributed_node
 from waveplace._network.vocabulary import is_true, named
+from waveplace._readers.attributed import choose
 from waveplace._readers.reading import Reading, at
+from waveplace._readers.requests import refuse_demands
 from waveplace._readers.syntax.xml_tree import Element
+
+_DEMANDS = ("demand", "demandEntry", "multicastDemand")
 
 
 def read(root: Element, reading: Reading) -> NetworkBuilder:
-    builder = NetworkBuilder(name=root.get("name") or "", directed=True)
-    virtual, lost = set(), 0
+    builder = NetworkBuilder(name=root.get("name") or "", directed=True, mirror=False)
+    absent: set[str | None] = set()
     for position, node in enumerate(root.find("node")):
+        key = (node.get("id") if root.get("version") else None) or str(position)
+        if _is_virtual(node) or _is_down(node):
+            absent.add(key)
+            continue
         with at(node.place):
-            key = (node.get("id") if root.get("version") else None) or str(position)
-            if _is_virtual(node):
-                virtual.add(key)
-                continue
             xy = node.get("xCoord"), node.get("yCoord")
             add_attributed_node(builder, key, node.get("name") or key, {"pos": xy})
     builder.drop_unset_positions()
-    layer = _layer(root, reading)
-    builder.headings.append(layer.get("demandTrafficUnitsName") or "")
+
+    layers = list(root.find("layer")) or [root]
+    loaded = [layer for layer in layers if any(layer.find(*_DEMANDS))]
+    layer = _chosen(loaded if loaded and reading.traffic and not reading.layer else layers, reading)
     in_slots = named("wavelengths", [layer.get("linkCapacityUnitsName") or ""])
-    for entry in layer.find("link", "demand", "demandEntry"):
-        with at(entry.place):
-            kinds = ("origin", "destination") if entry.tag == "link" else ("ingress", "egress")
-            source, target = (entry.require(f"{kind}NodeId") for kind in kinds)
-            if virtual & {source, target}:
-                lost += entry.tag != "link"
-            elif entry.tag == "link":
-                slots = entry.get("capacity") if in_slots else None
-                builder.add_link(source, target, entry.get("lengthInKm", "linkLengthInKm"), slots)
+    left_out = False
+    for link in layer.find("link"):
+        with at(link.place):
+            ends = link.require("originNodeId"), link.require("destinationNodeId")
+            if _is_down(link) or absent.intersection(ends):
+                left_out = True
             else:
-                load = entry.require("offeredTraffic", "offeredTrafficInErlangs")
-                builder.add_demand(source, target, load)
-                if entry.get("bidirectionalPairId"):  # the way back is listed, or there is none
-                    builder.mirror = False
-    if virtual:
-        builder.notices.append(
-            "Left out the virtual ANYCAST nodes and their links: they are no sites."
-        )
-    if lost:
-        reading.notices.append(f"Dropped {counted(lost, 'demand')} of the ANYCAST nodes.")
-    if any(root.find("multicastDemand")):
-        builder.notices.append("Dropped the multicast demands.")
+                slots = link.get("capacity") if in_slots else None
+                builder.add_link(*ends, link.get("lengthInKm", "linkLengthInKm"), slots)
+    if absent or left_out:
+        builder.notices.append("Left out the nodes and links that are down, or only virtual.")
+
+    builder.headings.append(layer.get("demandTrafficUnitsName") or "")
+    for demand in layer.find(*_DEMANDS):
+        with at(demand.place):
+            ends = demand.get("ingressNodeId") or "", demand.get("egressNodeId") or ""
+            if demand.tag == "multicastDemand" or absent.intersection(ends):
+                fault = "It is multicast or anycast, or ends at a node that is down. Remove it."
+                return refuse_demands(builder, f"The demand on {demand.place}: {fault}", reading)
+            builder.add_demand(*ends, demand.require("offeredTraffic", "offeredTrafficInErlangs"))
+    if loaded and not builder.demands:
+        fault = f"They are in the layer {_name(loaded[0])}. To use them, give this file as traffic."
+        refuse_demands(builder, fault, reading)
     return builder
 
 
@@ -57,9 +63,16 @@ def _is_virtual(node: Element) -> bool:
     )
 
 
-def _layer(root: Element, reading: Reading) -> Element:
-    layers = list(root.find("layer"))
-    names = [layer.get("name") or layer.get("id") or "" for layer in layers]
-    default = next((i for i, each in enumerate(layers) if is_true(each.get("isDefaultLayer"))), 0)
-    chosen = reading.choose("layer", names, default)
-    return layers[chosen] if layers else root
+def _is_down(element: Element) -> bool:
+    return not is_true(element.get("isUp") or True)
+
+
+def _chosen(layers: list[Element], reading: Reading) -> Element:
+    default = next(
+        (i for i, each in enumerate(layers) if is_true(each.get("isDefaultLayer"))), None
+    )
+    return layers[choose("layer", list(map(_name, layers)), reading, default)]
+
+
+def _name(layer: Element) -> str:
+    return layer.get("name") or layer.get("id") or ""

@@ -7,25 +7,27 @@ from waveplace._network.builder import NetworkBuilder
 from waveplace._network.vocabulary import attribute, attribute_name
 from waveplace._readers.attributed import Record, read_records, text_of, unwrapped
 from waveplace._readers.reading import Reading
-
-_LINK_LISTS = ("links", "edges", "arcs", "adjacency")
+from waveplace._readers.requests import LINK_LISTS, NODE_LISTS, add_demands
 
 
 def read(document: Any, reading: Reading) -> NetworkBuilder:
-    if (top := graph_in(document)) is None:
+    top = graph_in(document)
+    if top is None:
         _refuse(document if isinstance(document, dict) else {})
     inner = top.get("graph")
     about = (inner if isinstance(inner, dict) else {}) | top
-    nodes = _nodes(top.get("nodes", top.get("vertices")))
-    kind = next((name for name in _LINK_LISTS if top.get(name)), None)
-    if kind is None and not about.get("demands"):
-        raise WaveplaceError('The JSON lists no links. Put them under "links" or "edges".')
+    nodes = _nodes(
+        next((top[name] for name in NODE_LISTS if isinstance(top.get(name), list | dict)), None)
+    )
+    kind = next((name for name in LINK_LISTS if top.get(name)), None)
     listed = _listed(top[kind], kind) if kind else []
     if kind == "adjacency":
         listed, about["directed"] = _from_adjacency(listed, nodes or []), True
     links = [Record(f"link {i}", _link(link)) for i, link in enumerate(listed, 1)]
     by_position = nodes is not None and _resolve_positions(nodes, links)
-    builder = read_records(about, nodes, links, reading)
+    builder = add_demands(read_records(about, nodes, links, reading), document, reading)
+    if not (links or builder.demands):
+        raise WaveplaceError('The JSON lists no links. Put them under "links" or "edges".')
     if by_position:
         builder.notices.append("Took the links' ends for positions in the node list, from 0.")
     return builder
@@ -39,7 +41,7 @@ def graph_in(document: Any) -> dict[str, Any] | None:
     for candidate in (outer, *outer.values()):
         if isinstance(candidate, dict):
             members = {key.lower(): value for key, value in candidate.items()}
-            if any(isinstance(members.get(key), list | dict) for key in ("nodes", *_LINK_LISTS)):
+            if any(isinstance(members.get(key), list | dict) for key in ("nodes", *LINK_LISTS)):
                 return {"directed": outer.get("directed")} | members
     return None
 
@@ -72,10 +74,12 @@ def _nodes(nodes: object) -> list[Record] | None:
             {"id": key} | (node if isinstance(node, dict) else {"pos": node})
             for key, node in nodes.items()
         ]
-    return [
-        Record(f"node {i}", unwrapped(node) if isinstance(node, dict) else {"id": node})
-        for i, node in enumerate(listed, 1)
-    ]
+    return [Record(f"node {i}", _node(node)) for i, node in enumerate(listed, 1)]
+
+
+def _node(node: object) -> dict[str, Any]:
+    given = unwrapped(node) if isinstance(node, dict) else {"id": node}
+    return {"id": given["uri"]} | given if "uri" in given else given  # as ONOS names its devices
 
 
 def _link(link: object) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from waveplace._base.errors import WaveplaceError, list_some, suggest
+from waveplace._base.errors import WaveplaceError
 from waveplace._network import Network
 from waveplace._network.vocabulary import loosely
 from waveplace._readers.matching import ids_of
@@ -47,22 +47,6 @@ class Reading:
     def is_node(self, name: str) -> bool:
         """Whether the network that the traffic is for has a node of this name."""
         return loosely(name) in self._nodes
-
-    def choose(self, kind: str, names: list[str], default: int = 0) -> int:
-        """Return the position of the part of the file that `layer` names, or else the default."""
-        if self.layer is None:
-            if len(names) > 1:
-                self.notices.append(
-                    f"Of the {kind}s {list_some(names)}, read the default one, {names[default]}. "
-                    f"For another, use {self.option('layer')}."
-                )
-            return default
-        if self.layer not in names:
-            raise WaveplaceError(
-                f"There is no {kind} {self.layer!r}.{suggest(self.layer, names)} "
-                f"The {kind}s are: {list_some(names) or 'none'}."
-            )
-        return names.index(self.layer)
 
     def trial(self) -> "Reading":
         """Return a copy whose notices count only once they are kept."""

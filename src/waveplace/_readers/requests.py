@@ -1,50 +1,139 @@
-"""Traffic as a JSON list of requests: GNPy's path requests, or a simulator's generators."""
+"""Demands in structured files: a network's own, GNPy's path requests, a simulator's generators."""
 
 import re
+from collections.abc import Iterator
 from typing import Any
 
-from waveplace._base.errors import WaveplaceError
+from waveplace._base.errors import WaveplaceError, list_some
 from waveplace._network.builder import NetworkBuilder, amount
-from waveplace._network.vocabulary import attribute, is_missing, is_true, named
+from waveplace._network.graphs import add_marks, nested_demands
+from waveplace._network.vocabulary import attribute, is_true, named
 from waveplace._readers import loads
-from waveplace._readers.attributed import Record, add_demands, ends_of
+from waveplace._readers.attributed import ENDS, Record, ends_of, text_of, unwrapped
 from waveplace._readers.reading import Reading, at
 from waveplace._readers.syntax.json_tree import lowered
+from waveplace._readers.syntax.numbers import is_number
 
-_LIST = re.compile(r"(?:.*:)?(?:.*(?:request|generator)s?|demands|traffic|services)")
-
-
-def found_in(document: Any, depth: int = 3) -> list[Any]:
-    """Return the first list of requests, which GNPy's API wraps in further objects."""
-    members = lowered(document)
-    for name, listed in members.items():
-        first = lowered(listed[0]) if isinstance(listed, list) and listed else {}
-        if _LIST.fullmatch(name) and named("source", first):
-            return list(listed)
-    inner = (found_in(value, depth - 1) for value in members.values() if depth)
-    return next(filter(None, inner), [])
+DEMANDS = re.compile(
+    r"(?i).*(?:demand|traffic|request|generator|service|flow|commodit(?:y|ie)|lightpath)s?"
+    r"(?:[ _-]?(?:list|set|matrix|matrices))?"
+)
+NODE_LISTS = ("nodes", "vertices", "devices", "sites", "roadms", "routers", "switches")
+LINK_LISTS = ("links", "edges", "arcs", "adjacency")
+_OF_THE_NETWORK = (*NODE_LISTS, *LINK_LISTS, "spans", "mirrored")
 
 
 def read(document: Any, reading: Reading) -> NetworkBuilder:
-    listed = document if isinstance(document, list) else found_in(document)
-    if not listed:
+    """Read a file that has only demands, whose ends then serve as its nodes."""
+    whole = {"requests": document} if isinstance(document, list) else document
+    if not are_in(whole):
         raise WaveplaceError('Found no list of requests, such as "path-request" or "demands".')
     builder = NetworkBuilder(mirror=False, ordered=False)
-    if not any("path-constraints" in lowered(request) for request in listed):
-        add_demands(builder, listed, reading, listed=False)
-        builder.headings.append(str(attribute(lowered(document), "unit") or ""))
-        return builder
-    blank = []
-    for number, request in enumerate(map(lowered, listed), 1):
-        with at(place := f"request {number}"):
-            ends = ends_of(Record(place, request), "request")
-            wanted = lowered(lowered(request.get("path-constraints")).get("te-bandwidth"))
-            if is_missing(rate := wanted.get("path_bandwidth", wanted.get("path-bandwidth"))):
-                blank.append(place)
-                continue
-            builder.add_new_nodes(*ends)
-            gbps = amount(rate, "The path_bandwidth") / 1e9
-            builder.add_demand(*ends, gbps, is_true(request.get("bidirectional")))
-    reading.notices += [loads.blank_notice(blank)] if blank else []
-    builder.headings.append("path_bandwidth")
+    _add(builder, whole, reading)
     return builder
+
+
+def are_in(document: Any) -> bool:
+    return any(DEMANDS.fullmatch(name) for _, name in _found(document))
+
+
+def add_demands(builder: NetworkBuilder, document: Any, reading: Reading) -> NetworkBuilder:
+    """Add the demands that come with a network, if any do."""
+    try:
+        _add(builder, document, reading)
+    except WaveplaceError as error:
+        refuse_demands(builder, str(error), reading)
+    return builder
+
+
+def refuse_demands(builder: NetworkBuilder, fault: str, reading: Reading) -> NetworkBuilder:
+    """Keep the network fit for other traffic, but let no uniform traffic stand in for its own."""
+    if reading.traffic or not builder.links:
+        raise WaveplaceError(fault)
+    builder.demands.clear()
+    builder.demand_fault = fault
+    builder.notices.append(f"The network's own demands cannot be used. {fault}")
+    return builder
+
+
+def _found(holder: Any) -> Iterator[tuple[dict[str, Any], str]]:
+    """Yield each object that holds demands, at any depth, and the name that they have there."""
+    for name, value in holder.items() if isinstance(holder, dict) else ():
+        if name.lower() in _OF_THE_NETWORK or not (value and isinstance(value, dict | list)):
+            continue
+        inner = [] if name == "demands" else list(_found(value))
+        first = lowered(value[0]) if isinstance(value, list) else {}
+        has_load = all(named(role, first) for role in (*ENDS, "series"))
+        yield from inner or ([(holder, name)] if has_load or DEMANDS.fullmatch(name) else [])
+
+
+def _add(builder: NetworkBuilder, document: Any, reading: Reading) -> None:
+    found = list(_found(document))
+    if not (found if builder.links else are_in(document)):  # or they may be the links
+        return
+    if len(found) > 1:
+        names = list_some(repr(name) for _, name in found)
+        raise WaveplaceError(f"There are demands under each of {names}. Keep only one.")
+    holder, name = found[0]
+    demands = holder[name]
+    if isinstance(demands, dict) and all(named(end, demands) for end in ENDS):
+        demands = [demands]  # GML cannot tell one from a list of one
+    if (
+        name.lower() != "demands"
+    ):  # only those of SNDlib's tradition are listed for one direction of two
+        builder.mirror = False
+    with at(f'"{name}"'):
+        listed = _listed(demands, builder, reading)
+        keys = {label: key for key, label in builder.labels.items()}
+        keys |= {key: key for key in builder.labels}
+        for source, target, load, both_ways in listed:
+            if not keys:
+                builder.add_new_nodes(source, target)
+            builder.add_demand(keys.get(source, source), keys.get(target, target), load, both_ways)
+    add_marks(builder, holder)
+
+
+def _listed(demands: Any, builder: NetworkBuilder, reading: Reading) -> list[tuple[Any, ...]]:
+    if isinstance(demands, dict):
+        return [(*each, False) for each in nested_demands(demands)]
+    if not all(isinstance(demand, dict) for demand in demands):
+        raise WaveplaceError("Write each demand as an object with a source, a target and a load.")
+    records = [_record(f"demand {i}", demand) for i, demand in enumerate(demands, 1)]
+    used = list(dict.fromkeys(name for record in records for name in record.attributes))
+    calls = loads.of_calls(used, reading)
+    name = None if calls else _load_name(used, records, reading)
+    listed = []
+    for record in records:
+        given = record.attributes
+        with at(record.place):
+            load = amount(given.get(name), "The load") if name else 1
+            if calls:
+                load = loads.erlangs({x: amount(given.get(x), f"The {x}") for x in calls})
+            listed.append((*ends_of(record, "demand"), load, is_true(given.get("bidirectional"))))
+    if name:
+        builder.headings += [name, loads.unit_of(attribute(x, "unit") for _, x in records)]
+    return listed
+
+
+def _record(place: str, demand: dict[str, Any]) -> Record:
+    """Of a request of GNPy's, keep the ends, the two-way mark and the rate in Gbps."""
+    given = lowered(demand)
+    if "path-constraints" not in given:
+        return Record(place, unwrapped(demand))
+    wanted = lowered(lowered(given["path-constraints"]).get("te-bandwidth"))
+    rate = wanted.get("path_bandwidth", wanted.get("path-bandwidth"))
+    gbps = amount(rate, f"The path_bandwidth of {place}") / 1e9
+    kept = {name: given.get(name) for name in ("source", "destination", "bidirectional")}
+    return Record(place, kept | {"Gbps": gbps})
+
+
+def _load_name(used: list[str], records: list[Record], reading: Reading) -> str | None:
+    numeric = [
+        name
+        for name in used
+        if not any(named(role, [name]) for role in ("id", *ENDS))
+        and any(is_number(text_of(record.attributes.get(name))) for record in records)
+    ]
+    if reading.column is not None:
+        return loads.chosen(used, numeric, reading)
+    return next(iter(named("load", used)), None) or loads.only(numeric, reading)

@@ -9,6 +9,7 @@ from waveplace._network.vocabulary import as_it_looks, to_number
 from waveplace._readers.reading import at
 from waveplace._readers.syntax.xml_tree import Element
 
+_COMMENT = re.compile(r"(?<![^\s()])#.*")  # within a name, # is a letter
 _FORMS = {
     "NODES": "name ( longitude latitude )",
     "LINKS": "id ( source target ) ...",
@@ -41,7 +42,7 @@ def _entries(text: str) -> Iterator[tuple[int, str, list[str]]]:
     """Yield the line number, section and words of each entry in the sections that matter."""
     section, opened, depth = "", 0, 0
     for number, line in enumerate(text.split("\n"), 1):
-        words = re.findall(r"[()]|[^\s()]+", as_it_looks(line.partition("#")[0]))
+        words = re.findall(r"[()]|[^\s()]+", as_it_looks(_COMMENT.sub("", line)))
         if not words or (depth == 0 and words[0].startswith("?")):
             continue
         if depth == 0:
