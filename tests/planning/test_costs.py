@@ -138,6 +138,7 @@ def command(tmp_path, monkeypatch):
         "a,1\nb,1\nc,2.5\nd,1\ne,1\n",
         "Site;Cost\r\ne;1\r\nd;1\r\nc;2,5\r\nb;1\r\na;1\r\n",
         "name,owner,cost\na,x,1\nb,x,1\nc,y,2.5\nd,x,1\ne,x,1\n",
+        "site,cost centre,EUR\na,71,1\nb,72,1\nc,73,2.5\nd,74,1\ne,75,1\n",
         "Quotes,2027\nPrice,No,Site\n1,1,A\n1,2,B\n2.5,3,C\n1,4,D\n1,5,E\n",
     ],
 )
@@ -161,6 +162,11 @@ def test_the_command_reads_costs_and_prints_a_bill(command, costs, tmp_path):
         ("a,1\nz,2\n", "Unknown node 'z'"),
         ("site,cost\nz,2\na,1\n", "Unknown node 'z'"),
         ("a,1\nb,-2\nc,1\nd,1\ne,1\n", "0 or more"),
+        ("site,cost centre\na,4711\n", 'headed "cost"'),
+        ("site,capex,opex\na,1,2\n", "could each be the cost"),
+        ("site,cost,currency\na,1,EUR\nb,1,USD\n", "in EUR, USD"),
+        ('site,cost\na,"1,200"\nb,950\n', "Remove the thousands separators"),
+        ("site\tcost\na\t1.200\nb\t2.500\n", "Remove the thousands separators"),
         ("site,x,y\na,1,2\n", 'headed "cost"'),
     ],
 )

@@ -146,9 +146,9 @@ def test_a_table_may_name_its_unit_anywhere(content, unit, saved):
     assert units_noted(wp.load(saved(content)).notices) == unit
 
 
-def test_reaches_in_another_unit_get_the_notice_too(saved, caplog):
+def test_reaches_in_another_unit_become_km(saved):
     calls = wp.Elastic.load(saved("name,reach (miles),efficiency\nQPSK,1500,2"))
-    assert (calls.modulations, units_noted(caplog.messages)) == ({"QPSK": (2, 1500)}, ["miles"])
+    assert calls.modulations == {"QPSK": (2, pytest.approx(2414.016))}
 
 
 @pytest.fixture

@@ -1,4 +1,4 @@
-"""The three shapes of a table of modulations."""
+"""Tables of transceiver modes and of modulations."""
 
 import json
 
@@ -54,17 +54,19 @@ def test_a_worksheet_is_a_table(tmp_path):
     assert wp.Elastic.load(tmp_path / "table.xlsx").modulations == {"QPSK": (2, 2000)}
 
 
-@pytest.mark.parametrize("document", [LISTED, NESTED, {"MINE": NESTED}])
-def test_json_gives_slots_outright(load, document, caplog):
-    assert load(document) == wp.Elastic([40, 100], OUTRIGHT, guard=0)
+@pytest.mark.parametrize(("document", "guard"), [(LISTED, 0), (NESTED, 1), ({"MINE": NESTED}, 1)])
+def test_json_gives_slots_outright_and_fusion_adds_a_guard(load, document, guard, caplog):
+    assert load(document) == wp.Elastic([40, 100], OUTRIGHT, guard=guard)
+    assert load(document, guard=0).guard == 0
     assert load(document, rates={100: 2}, guard=1) == wp.Elastic({100: 2}, OUTRIGHT)
     assert not caplog.text
 
 
-def test_one_of_several_tables_is_chosen_openly(load, caplog):
+def test_one_of_several_tables_is_the_default_or_must_be_chosen(load):
     document = {"SHORT": {"40": NESTED["40"]}, "DEFAULT": NESTED}
     assert list(load(document).rates) == [40, 100]
-    assert "read DEFAULT" in caplog.text
+    with pytest.raises(wp.WaveplaceError, match=r"A, B, with .*--elastic-table"):
+        load({"A": NESTED, "B": NESTED})
     assert list(load(document, table="SHORT").rates) == [40]
     with pytest.raises(wp.WaveplaceError, match="Did you mean 'SHORT'"):
         load(document, table="short")
@@ -73,26 +75,34 @@ def test_one_of_several_tables_is_chosen_openly(load, caplog):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("name,maximum_length\nQPSK,2000", "column spectral_efficiency is missing"),
-        (f"{HEADER}\nQPSK,,2", "line 2: The maximum_length of QPSK is missing. Give a number"),
-        (f"{HEADER}\nBPSK,9,1\nQPSK,5", "line 3: The spectral_efficiency of QPSK is missing"),
-        (f"{HEADER}\nBPSK,9,1\nQPSK", "line 3: The spectral_efficiency of QPSK is missing"),
-        (f"{HEADER}\nQPSK,-5,2", "maximum_length of QPSK is -5"),
+        ("name,maximum_length\nQPSK,2000", "column slots is missing"),
+        (f"{HEADER}\nQPSK,,2", "line 2: 'reach' is missing. Give a number"),
+        (f"{HEADER}\nBPSK,9,1\nQPSK,5", "line 3: 'efficiency' is missing"),
+        (f"{HEADER}\nBPSK,9,1\nQPSK", "line 3: 'efficiency' is missing"),
+        (f"{HEADER}\nQPSK,-5,2", "line 2: 'reach' is -5"),
         (f"{HEADER}\n,5,2", "name is missing"),
         (f"{HEADER}\nQPSK,far,2", "'far' is not a number"),
         (f"{HEADER}\nQPSK,2,500,2", "more cells than the header"),
         (f"{HEADER}\nQPSK,5,2\nQPSK,6,2", "QPSK is listed twice"),
         (f"{HEADER},reach\nQPSK,5,2,6", "could each be"),
         (HEADER, "no rows"),
-        ({"100": [{"QPSK": {"slots": 4}}]}, "QPSK at 100 Gbps: The entry reach is missing"),
-        ({"100": [{"QPSK": {"slots": None, "reach": 5}}]}, "entry slots is missing"),
-        ({"100": [{"QPSK": {"slots": -4, "reach": 5}}]}, "slots of QPSK at 100 Gbps is -4"),
-        ({"A": {"100": {"QPSK": {"slots_needed": 4, "max_length": -1}}}}, "reach of QPSK at 100"),
-        (LISTED | {"200": []}, "rate 200 lists no modulations"),
-        ({"fast": LISTED["40"]}, "'fast'"),
+        ({"100": [{"QPSK": {"slots": 4}}]}, "column reach is missing"),
+        ({"100": [{"QPSK": {"slots": None, "reach": 5}}]}, "100/QPSK: 'slots' is missing"),
+        ({"100": [{"QPSK": {"slots": -4, "reach": 5}}]}, "100/QPSK: 'slots' is -4"),
+        (
+            {"A": {"100": {"QPSK": {"slots_needed": 4, "max_length": -1}}}},
+            "A/100/QPSK: 'reach' is -1",
+        ),
+        (LISTED | {"200": []}, "200 lists no modulations"),
+        ({"fast": LISTED["40"]}, "column rate is missing"),
         ({"100": [{"QPSK": [{"C": {"slots": 4, "reach": 5}}]}]}, "one band"),
-        ({"nodes": [{"id": 1}]}, "no table of modulations"),
-        ([], "no table of modulations"),
+        ({"nodes": [{"id": 1}]}, "column slots is missing"),
+        ([], "lists no modulations"),
+        ("name,slots,efficiency,reach\nQPSK,4,2,900", "column rate is missing"),
+        ("name,rate,slots,reach\nQPSK,100,2.5,900", "slots of QPSK at 100 Gbps"),
+        ("name,rate,slots,guard,reach\nQPSK,100,3,25,900", "in slots or in GHz"),
+        (f"{HEADER},guard\nQPSK,900,2,1\n8QAM,500,3,2", "guard differs"),
+        ('name,rate,slots,reach\nQPSK,100,3,"2,400"', "Remove the thousands separators"),
     ],
 )
 def test_a_faulty_table_is_explained(load, content, message):
@@ -105,3 +115,62 @@ def test_a_faulty_table_is_explained(load, content, message):
 )
 def test_other_headings(header, saved):
     assert wp.Elastic.load(saved(f"{header}\nQPSK,2500,2")).modulations == {"QPSK": (2, 2500)}
+
+
+MODES = {"QPSK": {100: (3, 2400), 400: (10, 2000)}, "16QAM": {400: (6, 450)}}
+
+
+@pytest.mark.parametrize(
+    ("header", "rates", "sizes"),
+    [
+        ("name,rate,slots,reach", (100, 400), (3, 10, 6)),
+        ("Modulation,Bit rate (Gbps),Slots,Reach (km)", (100, 400), (3, 10, 6)),
+        ("Mode,Line rate,Channel spacing (GHz),Max. distance", ("100G", "400G"), (37.5, 125, 75)),
+        ("Transceiver,Capacity (Tb/s),Bandwidth [GHz],km", (0.1, 0.4), (32, 118, "69 GHz")),
+        ("format,Gbps,slot width,reach", (100, 400), (37.5, 125, 75)),
+        ("name,dataRate,numSlots,maxReach", (100, 400), (3, 10, 6)),
+    ],
+)
+def test_a_table_of_transceivers(load, header, rates, sizes):
+    rows = [
+        ["QPSK", rates[0], sizes[0], 2400],
+        ["QPSK", rates[1], sizes[1], 2000],
+        ["16QAM", rates[1], sizes[2], 450],
+    ]
+    text = "\n".join([header, *(",".join(map(str, row)) for row in rows)])
+    records = [dict(zip(header.split(","), row, strict=True)) for row in rows]
+    for content in (text, records, {"name": "Ours", "modes": records}):
+        assert load(content) == wp.Elastic([100, 400], MODES, guard=0)
+
+
+@pytest.mark.parametrize(
+    ("more", "first", "second", "options", "slots"),
+    [
+        ("slots,bits per symbol,baud rate,price", "12,2,64,9", "6,4,64,9", {}, [6, 12]),
+        ("slots,guard", "12,1", "6,1", {}, [7, 13]),
+        ("slots,guard slots", "12,2", "6,0", {}, [6, 14]),
+        ("slots,guard", "12,2", "6,1", {"guard": 0}, [6, 12]),
+        ("GHz,guard band (GHz)", "140,10", "70,10", {}, [7, 12]),
+        ("GHz", "150", "75", {"slot_width": 6.25}, [12, 24]),
+        ("GHz,slot width", "150,6.25", "75,6.25", {}, [12, 24]),
+        ("efficiency", "2", "4", {}, [9, 17]),
+    ],
+)
+def test_a_tables_own_slots_and_guard_count(load, more, first, second, options, slots):
+    text = f"name,rate,reach,{more}\nQPSK,400,3000,{first}\n16QAM,400,600,{second}"
+    assert [each.slots for each in load(text, **options)._formats(400)] == slots
+
+
+@pytest.mark.parametrize(
+    ("content", "guard"),
+    [
+        ([{"name": "QPSK", "maximum_length": 2000, "spectral_efficiency": 2}], 1),
+        ({"QPSK": {"reach": 2000, "efficiency": 2}}, 1),
+        ({"guard": 2, "formats": [{"name": "QPSK", "reach": 2000, "efficiency": 2}]}, 2),
+        (f"{HEADER},guard\nQPSK,2000,2,0", 0),
+        (f"{HEADER},bit rate\nQPSK,2000,2,25", 1),
+        ("name,Gbps per slot,reach\nQPSK,25,2000", 1),
+    ],
+)
+def test_other_lists_of_efficiencies(load, content, guard):
+    assert load(content) == wp.Elastic(modulations={"QPSK": (2, 2000)}, guard=guard)

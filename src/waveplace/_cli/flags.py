@@ -158,7 +158,7 @@ PROBLEM = (
         "between. [default: those of FILE, or 100,200,400]",
     ),
     _elastic_flag(
-        "--guard", int, "add this many slots to a segment. [default: 1, or 0 if FILE gives slots]"
+        "--guard", int, "add this many slots to a segment. [default: that of FILE, or 1]"
     ),
     _elastic_flag("--slot-width", float, "make a slot this many GHz. [default: 12.5]"),
     _elastic_flag("--elastic-table", "NAME", "read this table, if FILE has several."),

@@ -5,7 +5,7 @@ import reprlib
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
-from waveplace._base.checks import positive_number
+from waveplace._base.checks import positive_number, whole_number
 from waveplace._base.errors import WaveplaceError, list_some, log, public
 from waveplace._base.limits import MAX_WAVELENGTHS
 from waveplace._base.paths import FilePath, as_path
@@ -40,9 +40,9 @@ class Elastic(Declared, kw_only=False):
         rates: {Gbps: share of the calls}, or a list of equally common rates. The shares need not
             add up to 1. Text may say the same: "100=3,400=1", or "25-100" for each whole rate
             in a range. By default 100, 200 and 400 Gbps.
-        modulations: {name: (efficiency in b/s/Hz, reach)}, with the reach in the unit of the
-            network's lengths. To give slots outright, {name: {Gbps: (slots, reach)}}. By default
-            BPSK, QPSK, 8QAM and 16QAM, which reach 100,000, 2,500, 1,250 and 625 km.
+        modulations: {name: (efficiency in b/s/Hz, reach)}, with the reach in km. To give slots
+            outright, {name: {Gbps: (slots, reach)}}. By default BPSK, QPSK, 8QAM and 16QAM, which
+            reach 100,000, 2,500, 1,250 and 625 km.
         guard: The slots that each segment takes besides its own, to keep calls apart.
         slot_width: In GHz.
 
@@ -88,18 +88,19 @@ class Elastic(Declared, kw_only=False):
         *,
         rates: Rates | None = None,
         guard: int | None = None,
-        slot_width: float = 12.5,
+        slot_width: float | None = None,
         table: str | None = None,
     ) -> "Elastic":
-        """Read the modulations from a file of XLRON, Flex Net Sim or FUSION.
+        """Read a table of transceiver modes, or the modulations of XLRON, Flex Net Sim or FUSION.
 
         Args:
-            path: A table with the columns name, maximum_length and spectral_efficiency; or JSON
-                that gives slots outright, as {rate: [{name: {slots, reach}}]} or
-                {table: {rate: {name: {max_length, slots_needed}}}}.
-            rates, guard, slot_width: As for `Elastic`. But if the file gives slots outright, the
-                default rates are all of its own, and the default guard is 0.
-            table: Which to read, if the file holds several.
+            path: Text, a workbook or JSON. It gives each mode's name, rate, slots or GHz, and
+                reach; or each modulation's name, efficiency and reach.
+            rates: As for `Elastic`. By default all of the file's own, if it has any.
+            guard: By default the file's own. If it has none, 0 where it gives slots or GHz, and
+                otherwise 1. FUSION's tables get the 1 that FUSION adds.
+            slot_width: In GHz. By default the file's own, or 12.5.
+            table: Which to read, if the file holds several and none is named DEFAULT.
 
         Raises:
             WaveplaceError: The file cannot be read, or an entry is missing or not above 0.
@@ -108,13 +109,16 @@ class Elastic(Declared, kw_only=False):
         from waveplace._readers.reading import TableReading, at
 
         file, reading = as_path(path), TableReading()
+        guard = None if guard is None else whole_number("guard", guard, 0, MAX_WAVELENGTHS)
+        slot_width = None if slot_width is None else positive_number("slot_width", slot_width)
         with at(file):
-            found = checked_modulations("modulations", modulations.read(file, table, reading))
+            modes = modulations.read(file, table, guard, slot_width, reading)
+            found = checked_modulations("modulations", modes.modulations)
         for notice in reading.notices:
             log.warning("%s: %s", file.name, notice)
         own = {rate for entry in found.values() if isinstance(entry, Mapping) for rate in entry}
         rates = own or None if rates is None else rates
-        return Elastic(rates, found, int(not own) if guard is None else guard, slot_width)
+        return Elastic(rates, found, modes.guard, modes.slot_width)
 
     @property
     def mean_rate(self) -> float:

@@ -1,152 +1,256 @@
-"""Tables of modulations, as XLRON, Flex Net Sim and FUSION keep them."""
+"""Tables of transceiver modes or of modulations, as text, a worksheet or JSON."""
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from waveplace._base.errors import WaveplaceError, list_some, suggest
-from waveplace._network.vocabulary import loosely, to_number, unit_notices
-from waveplace._readers.reading import Reading, at
+from waveplace._network.vocabulary import KM_IN, length_unit, loosely
+from waveplace._readers.reading import Reading
 from waveplace._readers.syntax import delimited, json_tree, workbook
 from waveplace._readers.syntax.files import read_bytes
-from waveplace._readers.syntax.numbers import is_number, read_numbers
+from waveplace._readers.syntax.numbers import is_number, read_cells
 from waveplace._readers.syntax.table import HEADER_ROWS, Row, Table, is_total, tidy
 from waveplace._readers.syntax.text import decode
 
-_HEADINGS = {
-    "name": r"name|mode?|(?:modulation|format)s?(?: ?(?:name|format|type|scheme))?",
-    "maximum_length": r"(?:(?:max\w*\.?|optical|transmission) ?)*(?:length|reach|distance)"
-    r"(?: ?(?:in )?km)?|km",
-    "spectral_efficiency": r"(?:spectral ?)?eff(?:iciency)?|se|bits?(?: ?per ?|/)symbol"
-    r"|b(?:its?)?(?:/|p)s/hz",
-    "slots": r"slots(?: ?needed)?",
+# A heading has the first role that is found in it.
+_ROLES = {
+    "": r"baud|\bgbd|symbol ?rate|snr|^min\w* ?(?:length|reach|dist)|wavelength|frequency$",
+    "price": r"price|cost|capex",
+    "guard": r"^(?!.*(?:incl|excl|with|\+)).*guard",
+    "Gbps per slot": r"(?:gb|rate|capacity).*(?:per|/) ?(?:slot|fsu?\b|subcarrier)|slot capacity",
+    "efficiency": r"efficiency|\beff\b|^se\b|bits?(?: ?per ?|/)sym|b(?:its?)?(?:/|p)s/hz",
+    "slot width": r"slot ?(?:width|size)|granularity",
+    "slots": r"slot|\bfsu?s?\b",
+    "rate": r"rate|capacity|speed|throughput|[mgt]b(?:ps|(?:it)?/?s)",
+    "width": r"ghz|width|spacing|spectrum",
+    "reach": r"reach|length|distance|range|\bkm\b",
+    "name": r"^(?:(?:mode|trans(?:ceiver|ponder)) ?)?(?:name|mode?|transceiver|transponder)$",
+    "modulation": r"^(?:modulation|format)s?(?: ?(?:name|format|type|scheme))?\W*(?:\(.*)?$",
 }
-_COLUMNS = "name", "spectral_efficiency", "maximum_length"
+_USUAL_UNIT = re.compile(r"(?i)(?<=\d) ?(?:km|GHz|G(?:bps|b(?:it)?/s)?)$")
+_SCALES = {"tb": 1e3, "thz": 1e3, "mb": 1e-3, "mhz": 1e-3}  # to Gbps and GHz
+_FINEST = 12.5  # GHz: the slot of the flexible grid
 _SHAPES = (
-    "Give a table with the columns name, maximum_length and spectral_efficiency, or JSON such as "
-    '{"100": {"QPSK": {"slots": 4, "reach": 2500}}}, where 100 is the rate in Gbps.'
+    "Give a table with the columns name, rate, slots (or GHz) and reach, or one with name, "
+    "efficiency and reach."
 )
 
 
-def read(path: Path, table: str | None, reading: Reading) -> dict[str, Any]:
-    """Return {name: (efficiency, reach)}, or {name: {Gbps: (slots, reach)}}."""
+class Modes(NamedTuple):
+    """`modulations` is {name: (efficiency, km)}, or {name: {Gbps: (slots, km)}}."""
+
+    modulations: dict[str, Any]
+    guard: int
+    slot_width: float
+
+
+def read(
+    path: Path, name: str | None, guard: int | None, slot_width: float | None, reading: Reading
+) -> Modes:
+    """Read the table of this name. A guard or a slot width that is given replaces its own."""
     data = read_bytes(path)
     if data.startswith(workbook.SIGNATURES):
         with workbook.opened(data, reading) as book:
-            names = list(filter(book.holds_table, book.visible))
-            headed = [x for x in names if any(_places(r.cells, _COLUMNS[1]) for r in book.rows(x))]
-            sheet = _chosen(names if table else headed or names, table, reading)
-            return _by_efficiency(tidy(book.rows(sheet), "", reading))
+            sheets = [x for x in book.visible if any(_is_header(row) for row in book.scan(x))]
+            rows = book.rows(_chosen(sheets or book.visible, name))
+            return _modes(_Columns(tidy(rows, "", reading)), guard, slot_width)
     text = decode(data, reading)
     if text.lstrip().startswith(("{", "[")) or re.search(r'"\s*:\s*[\[{]', text):
-        return _by_slots(json_tree.parse(text), table, reading)
-    _chosen([""], table, reading)
-    return _by_efficiency(delimited.parse(text, reading))
+        table = _from_json(json_tree.parse(text), name, reading)
+        if guard is None and "slots_needed" in table.rows[0].cells:  # FUSION adds one to these
+            guard = None if "guard" in map(_role, table.rows[0].cells) else 1
+    else:
+        _chosen([""], name)
+        table = delimited.parse(text, reading)
+    return _modes(_Columns(table), guard, slot_width)
 
 
-def _chosen(names: list[str], wanted: str | None, reading: Reading) -> str:
-    """Pick one of a file's tables. A file that holds just one may leave it unnamed."""
-    if not names:
-        raise WaveplaceError(f"The file holds no modulations. {_SHAPES}")
-    if wanted is None:
-        wanted = next((name for name in names if name.lower() == "default"), names[0])
-        if names[1:]:
-            reading.notices.append(
-                f"Of the tables {list_some(names)}, read {wanted}. For another, use "
-                'table="NAME" (--elastic-table NAME).'
-            )
-    elif wanted not in names:
-        cure = f"Choose from {list_some(names, 10)}." if any(names) else "The file has just one."
-        raise WaveplaceError(f"There is no table {wanted!r}.{suggest(wanted, names)} {cure}")
-    return wanted
+def _chosen(names: list[str], wanted: str | None) -> str:
+    """Pick one of a file's tables: the one that is asked for, the only one, or its default."""
+    if wanted in names:
+        return wanted
+    usual = [name for name in names if name.lower() == "default" or len(names) == 1]
+    if wanted is None and usual:
+        return usual[0]
+    fault = "The file has several tables."
+    if wanted is not None:
+        fault = f"There is no table {wanted!r}.{suggest(wanted, names)}"
+    cure = f'Choose from {list_some(names, 10)}, with table="NAME" (--elastic-table NAME).'
+    raise WaveplaceError(f"{fault} {cure if any(names) else 'The file has just one.'}")
 
 
-def _places(headings: Iterable[str], kind: str) -> list[int]:
-    plain = (re.sub(r"[(\[].*|[*:]", "", loosely(x)).replace("-", " ").strip() for x in headings)
-    return [place for place, text in enumerate(plain) if re.fullmatch(_HEADINGS[kind], text)]
+def _role(heading: str) -> str:
+    text = loosely(heading).replace("-", " ").strip("*: ")
+    return next((role for role, words in _ROLES.items() if text and re.search(words, text)), "")
 
 
-def _one_place(headings: list[str], kind: str, thing: str) -> int:
-    if len(found := _places(headings, kind)) > 1:
-        named = " and ".join(repr(headings[place]) for place in found)
-        raise WaveplaceError(f"{named} could each be the {thing}. Remove or rename all but one.")
-    if not found:
-        raise WaveplaceError(f"The {thing} is missing. {_SHAPES}")
-    return found[0]
+def _is_header(row: Row) -> bool:
+    roles = set(map(_role, row.cells)) - {""}
+    return "reach" in roles and len(roles) > 1
 
 
-def _by_efficiency(table: Table) -> dict[str, tuple[float, float]]:
-    first = table.rows[:HEADER_ROWS]
-    header = max(first, key=lambda row: sum(bool(_places(row.cells, x)) for x in _COLUMNS))
-    with at(header.place):
-        name_at, *values_at = (_one_place(header.cells, x, f"column {x}") for x in _COLUMNS)
-    table.reading.notices += unit_notices([header.cells[values_at[1]]])
-    rows = [row for row in table.skip(first.index(header))[1:] if row.cells != header.cells]
-    for row in [row for row in rows if is_total(row.cell(name_at)) or _holds_units(row, name_at)]:
-        table.reading.notices.append(f"Ignored {row.place}, which holds totals or units.")
-        rows.remove(row)
-    if not rows:
-        raise WaveplaceError("The table has no rows. Add one for each modulation.")
-    cells = [Row(row.place, [row.cell(column) for column in values_at]) for row in rows]
-    found: dict[str, tuple[float, float]] = {}
-    for row, (efficiency, reach) in zip(rows, read_numbers(table, cells).tolist(), strict=True):
-        with at(row.place):
-            if any(row.cells[len(header.cells) :]):
+class _Columns:
+    """A table's columns, by their roles."""
+
+    def __init__(self, table: Table) -> None:
+        counts = [len(set(map(_role, row.cells)) - {""}) for row in table.rows[:HEADER_ROWS]]
+        top = counts.index(max(counts))
+        self.table, self.headings = table, table.rows[top].cells
+        self.rows = [row for row in table.body(top) if not is_total(row.filled[0])]
+        self.roles = list(map(_role, self.headings))
+        if len(self.rows) > 1 and not re.search(r"\d", "".join(self.rows[0].cells)):
+            units = self.rows.pop(0)
+            self.headings = [f"{x} ({units.cell(i)})" for i, x in enumerate(self.headings)]
+        if not self.rows:
+            raise WaveplaceError("The table has no rows. Add one for each mode.")
+
+    def first_of(self, *roles: str) -> str:
+        return next((role for role in roles if role in self.roles), roles[0])
+
+    def column(self, role: str) -> int:
+        found = [i for i, each in enumerate(self.roles) if each == role]
+        if not found:
+            raise WaveplaceError(f"The column {role} is missing. {_SHAPES}")
+        if len(found) > 1:
+            rivals = " and ".join(repr(self.headings[i]) for i in found)
+            raise WaveplaceError(f"{rivals} could each be the {role}. Keep only one of them.")
+        return found[0]
+
+    def numbers(self, role: str) -> Any:
+        """Return a column in km, Gbps or GHz, where it has such a unit."""
+        column = self.column(role)
+        cells = [row.cell(column) for row in self.rows]
+        cells = [x if is_number(x) else _USUAL_UNIT.sub("", x) for x in cells]
+        small = role == "efficiency"
+        values = read_cells(self.table, cells, lambda i: self.rows[i].place, small=small)
+        for row, value in zip(self.rows, values, strict=True):
+            if not (0 < value < math.inf or (value == 0 and role == "guard")):
+                fault = "missing" if math.isnan(value) else f"{value:g}"
                 raise WaveplaceError(
-                    "The row has more cells than the header. Write numbers with a decimal point, "
-                    "and no thousands separator."
+                    f"{row.place}: {role!r} is {fault}. Give a number above 0, or remove the row."
                 )
-            if not (name := row.cell(name_at)):
-                raise WaveplaceError("The name is missing. Give one, such as QPSK.")
-            for column, value in zip(_COLUMNS[1:], (efficiency, reach), strict=True):
-                if not 0 < value < math.inf:
-                    fault = "missing" if math.isnan(value) else f"{value:g}"
-                    raise WaveplaceError(
-                        f"The {column} of {name} is {fault}. Give a number above 0, or remove the "
-                        "row."
-                    )
-            _add(found, name, (efficiency, reach), name)
+        heading = loosely(self.headings[column])
+        if role == "reach":
+            titles = [heading, *self.table.reading.headings]
+            return values * KM_IN[next(filter(None, map(length_unit, titles)), "km")]
+        unit = re.search(r"[tm](?:hz|b(?=ps|it|/?s))", heading)
+        return values * _SCALES[unit[0]] if unit else values
+
+
+def _modes(columns: _Columns, guard: int | None, slot_width: float | None) -> Modes:
+    if "slot width" in columns.roles:  # the grid's, or in the ITU's words that of a whole channel
+        widths = columns.numbers("slot width")
+        if widths.max() > _FINEST:
+            columns.roles[columns.column("slot width")] = "width"
+        else:
+            slot_width = slot_width or _common(widths, "slot width")
+    slot_width = slot_width or _FINEST
+    size = columns.first_of("slots", "width", "Gbps per slot", "efficiency")
+    sizes, reaches = columns.numbers(size), columns.numbers("reach")
+    if size in ("width", "Gbps per slot"):
+        sizes = sizes / slot_width
+    is_outright = size in ("slots", "width")
+    if guard is None and "guard" in columns.roles:
+        guards = _guards(columns, slot_width)
+    else:
+        guards = np.full(len(sizes), int(not is_outright) if guard is None else guard)
+    rates = columns.numbers("rate") if is_outright or "rate" in columns.roles else None
+    # Beside an efficiency, a rate may merely say what one slot carries.
+    if rates is None or (not is_outright and np.allclose(rates, sizes * slot_width)):
+        guard = math.ceil(_common(guards, "guard"))
+        return Modes(_by_name(columns, None, sizes, reaches), guard, slot_width)
+    if not is_outright:
+        sizes = rates / slot_width / sizes
+    guard = int(guards.min())  # a mode that has more takes the rest among its own slots
+    sizes = sizes + guards - guard
+    if size != "slots" or (guards % 1).any():
+        sizes = np.ceil(sizes - 1e-9)
+    return Modes(_by_name(columns, rates, sizes, reaches), guard, slot_width)
+
+
+def _guards(columns: _Columns, slot_width: float) -> Any:
+    """Return each mode's guard in slots."""
+    guards, heading = columns.numbers("guard"), columns.headings[columns.column("guard")]
+    if "hz" in heading.lower():
+        return guards / slot_width
+    if "slot" not in heading.lower() and guards.max() > 4:
+        raise WaveplaceError(f"{heading!r} may be in slots or in GHz. Say which in the heading.")
+    return guards
+
+
+def _common(values: Any, role: str) -> float:
+    if len(set(values)) > 1:
+        raise WaveplaceError(
+            f"The {role} differs between rows. Make it the same, or give each mode its rate and "
+            "its slots."
+        )
+    return float(values[0])
+
+
+def _by_name(columns: _Columns, rates: Any, sizes: Any, reaches: Any) -> dict[str, Any]:
+    named = columns.column(columns.first_of("name", "modulation"))
+    found: dict[str, Any] = {}
+    for i, row in enumerate(columns.rows):
+        name, entry = str(row.cell(named)), (float(sizes[i]), float(reaches[i]))
+        if not name:
+            raise WaveplaceError(f"{row.place}: The name is missing. Give one, such as QPSK.")
+        if rates is None:
+            known = found.setdefault(name, entry)
+        else:
+            known = found.setdefault(name, {}).setdefault(float(rates[i]), entry)
+        if known != entry:
+            raise WaveplaceError(
+                f"{row.place}: {name} is listed twice, with different figures. Keep one of them, "
+                "or name them apart."
+            )
+    if "price" in columns.roles:
+        columns.table.reading.notices.append(
+            "The modes' prices play no part: a segment takes the fewest slots that reach, and a "
+            "plan prices regenerators by unit_cost (--unit-cost)."
+        )
     return found
 
 
-def _holds_units(row: Row, name_at: int) -> bool:
-    return not row.cell(name_at) and not any(map(is_number, row.cells))
+def _from_json(document: Any, name: str | None, reading: Reading) -> Table:
+    """Flatten {table: {rate: {name: entry}}}. Any level may be absent, or hold a list."""
+    tables: dict[str, list[tuple[str, dict[str, Any]]]] = {}
+    for number, (keys, entry) in enumerate(_entries(document, [], {}), 1):
+        place = "/".join(keys) or f"entry {number}"
+        if keys and not {"name", "modulation"} & set(map(_role, entry)):
+            entry["name"] = keys.pop()
+        if keys and is_number(_USUAL_UNIT.sub("", keys[-1])):
+            entry["Gbps"] = keys.pop()
+        if len(keys) > 1:
+            raise WaveplaceError(f"This JSON is no table of modulations for one band. {_SHAPES}")
+        tables.setdefault("".join(keys), []).append((place, entry))
+    entries = tables[_chosen(list(tables), name)]
+    headings = list(dict.fromkeys(key for _, entry in entries for key in entry))
+    rows = [
+        Row(place, [workbook.cell_text(x.get(key)) for key in headings]) for place, x in entries
+    ]
+    return Table([Row("the keys", headings), *rows], [], "", reading)
 
 
-def _by_slots(document: Any, table: str | None, reading: Reading) -> dict[str, Any]:
-    """The shape is {rate: {name: entry}}, perhaps in named sets, perhaps with lists of names."""
-
-    def depth(value: Any) -> int:
-        inner = value.values() if isinstance(value, dict) else value
-        is_nested = isinstance(value, dict | list)
-        return max(map(depth, inner), default=0) + isinstance(value, dict) if is_nested else 0
-
-    sets = document if depth(document) > 3 and isinstance(document, dict) else {"": document}
-    if not (names := [x for x in sets if isinstance(sets[x], dict) and depth(sets[x]) == 3]):
-        raise WaveplaceError(f"This JSON is no table of modulations for one band. {_SHAPES}")
-    rates = sets[_chosen(names, table, reading)]
-    found: dict[str, dict[float, tuple[float, float]]] = {}
-    for key, listed in rates.items():
-        rate = to_number(re.sub(r"(?i) ?G(?:bps|b/s)?$", "", key), "A rate, in Gbps,")
-        groups = listed if isinstance(listed, list) else [listed]
-        if not any(groups) or not all(isinstance(group, dict) for group in groups):
-            raise WaveplaceError(f"The rate {key} lists no modulations. {_SHAPES}")
-        for name, entry in (each for group in groups for each in group.items()):
-            what, entry = f"{name} at {key} Gbps", json_tree.lowered(entry)
-            with at(what):
-                values = _value(entry, "slots", "slots"), _value(entry, "maximum_length", "reach")
-            _add(found.setdefault(name, {}), rate, values, what)
-    return found
-
-
-def _value(entry: dict[str, Any], kind: str, word: str) -> Any:
-    keys = [key for key, value in entry.items() if value is not None]
-    value = entry[keys[_one_place(keys, kind, f"entry {word}")]]
-    return to_number(value, f"The {word}") if isinstance(value, str) else value
-
-
-def _add(found: dict[Any, Any], key: object, values: tuple[float, float], what: str) -> None:
-    if found.setdefault(key, values) != values:
-        raise WaveplaceError(f"{what} is listed twice, with different figures. Keep one of them.")
+def _entries(
+    value: Any, keys: list[str], shared: dict[str, Any]
+) -> Iterator[tuple[list[str], dict[str, Any]]]:
+    """Yield each mode with the keys that lead to it. Figures beside a list hold for all of it."""
+    if isinstance(value, list) and value:
+        for each in value:
+            yield from _entries(each, keys, shared)
+        return
+    if not (isinstance(value, dict) and value):
+        raise WaveplaceError(f"{'/'.join(keys) or 'The JSON'} lists no modulations. {_SHAPES}")
+    nested = {key: each for key, each in value.items() if isinstance(each, dict | list)}
+    own = {key: each for key, each in value.items() if key not in nested}
+    if not nested or "reach" in map(_role, own):
+        yield list(keys), shared | own
+        return
+    shared = shared | {key: each for key, each in own.items() if _role(key) != "name"}
+    for key, each in nested.items():
+        yield from _entries(each, [*keys, key], shared)

@@ -125,7 +125,9 @@ def _decimal_mark(table: Table, cells: list[str], small: bool, place: Callable[[
     text = "\n".join(["", *cells, ""])
     # A point is decimal by custom, but not between semicolons, nor where 1.250 stands beside 870.
     beside_hundreds = re.search(r"\n\d{3}\n", text) and not re.search(r"\n\d{3}\.", text)
-    if "," not in text and ("." not in text or not (table.delimiter == ";" or beside_hundreds)):
+    is_own = isinstance(table.reading, TableReading)  # prices and reaches have no three decimals
+    is_custom = not (table.delimiter == ";" or beside_hundreds or is_own)
+    if "," not in text and ("." not in text or is_custom):
         return "."
     doubtful = next(filter(_marks, cells), "")
     for marks in map(_marks, cells):
@@ -133,8 +135,8 @@ def _decimal_mark(table: Table, cells: list[str], small: bool, place: Callable[[
             return marks[0]
     if small or not doubtful:
         return "," if "," in doubtful else "."
-    cure = "Remove the separator, or write a fourth decimal."
-    if not isinstance(table.reading, TableReading):
+    cure = "Remove the thousands separators, or write a fourth decimal."
+    if not is_own:
         options = " or ".join(table.reading.option("decimal", mark) for mark in _FORMS)
         cure = f"Say which mark is the decimal one, with {options}."
     raise WaveplaceError(

@@ -64,6 +64,20 @@ class Table:
         _note_skipped(self.rows[:count], self.reading)
         return self.rows[count:]
 
+    def body(self, index: int) -> list[Row]:
+        """Return the rows below a header, without its repeats, which joined files have."""
+        header, *rows = self.skip(index)
+        rows = [row for row in rows if row.cells != header.cells]
+        wide = next((row for row in rows if any(row.cells[len(header.cells) :])), None)
+        if wide:
+            raise WaveplaceError(
+                f"{wide.place}: This row has more cells than the header. Remove any thousands "
+                f"separator, and put a cell in double quotes if it contains {self.delimiter!r}."
+            )
+        if not rows:
+            raise WaveplaceError(f"{header.place}: There are no rows below the header. Add some.")
+        return rows
+
 
 def tidy(rows: Iterable[Row], delimiter: str, reading: Reading) -> Table:
     rows = [row for row in rows if any(row.cells)]
