@@ -13,6 +13,7 @@ from waveplace._cli import main
 
 STORED = Path(__file__).parents[1] / "stored"
 TABLE = "from,to,Wavelengths,Fiber pairs,fibreCount\nA,B,40,2,96\nB,C,,,48\n"
+FULL = "from,to,wavelengths\nA,B,40\nB,C,8"
 
 
 @pytest.fixture
@@ -32,7 +33,7 @@ def sizes(problem):
 
 
 def built(path, **options):
-    return wp.Problem(wp.load(path), 8, 1.0, as_built=True, **options)
+    return wp.Problem(wp.load(path), 8, 1.0, **options)
 
 
 def multigraph():
@@ -44,7 +45,7 @@ def multigraph():
     [
         TABLE,
         "from;to;No. of channels;Number of fibers\nA;B;40,0;2\nB;C;-;1",
-        "from,to,channels\nA,B,40\nB,C,\nB,A,80",
+        "from,to,channels\nA,B,40\nB,C,\nB,A,40",
         "from,to,slots\nA,B,40\nA,B,40\nB,A,40\nB,A,40\nB,C,\nC,B,",
         "A B {'num_wavelengths': 40, 'fibers': 2}\nB C {}",
         json.dumps(nx.node_link_data(multigraph(), edges="links")),
@@ -53,12 +54,10 @@ def multigraph():
     ],
     ids=range(8),
 )
-def test_every_source_gives_the_same_links(text, file, caplog):
+def test_every_source_gives_the_same_links(text, file):
     assert sizes(built(file(text))) == {"AB": (2, 40), "BA": (2, 40), "BC": (1, 8), "CB": (1, 8)}
     network = wp.load(file(text))
-    assert "--as-built" not in caplog.text
-    assert set(sizes(wp.Problem(network, 8, 1.0)).values()) == {(1, 8)}
-    assert "--as-built" in caplog.text
+    assert set(sizes(wp.Problem(network, 8, 1.0, as_built=False)).values()) == {(1, 8)}
 
 
 def test_a_missing_way_back_makes_no_second_fibres(file):
@@ -78,14 +77,51 @@ def test_directions_differ_and_options_outrank_the_file(file):
 @pytest.mark.parametrize("count", ["0", "-1", "2.5", "two", "65"])
 def test_a_faulty_count_matters_only_as_built(count, file):
     path = file("from,to,fibres\n" + "".join(f"hub,{n},{count}\n" for n in range(9)))
-    assert wp.Problem(wp.load(path), 8, 0.1).peak_load > 0
+    assert wp.Problem(wp.load(path), 8, 0.1, as_built=False).peak_load > 0
     with pytest.raises(wp.WaveplaceError, match=rf"1 to 64.*{count}'? for hub–0.* and 6 more"):
         built(path)
 
 
-def test_a_file_that_gives_neither_is_refused(file):
-    with pytest.raises(wp.WaveplaceError, match="gives neither"):
-        built(file("from,to,fibreCount,wavelengths\nA,B,48,"))
+@pytest.mark.parametrize(
+    "text",
+    [
+        "from,to,channels\nA,B,40\nA,B,80",
+        json.dumps({"links": [{"source": "A", "target": "B", "slots": [160, 160]}]}),
+    ],
+)
+def test_a_link_with_several_counts_is_refused_with_cures_that_work(text, file):
+    with pytest.raises(wp.WaveplaceError, match=r"one number.*cores.*--link-wavelengths"):
+        built(file(text))
+    assert sizes(built(file(text), link_wavelengths={("A", "B"): 40}))["AB"][1] == 40
+    assert sizes(built(file(text), as_built=False))["AB"] == (1, 8)
+
+
+def test_wavelengths_are_needed_only_for_links_with_no_count(file):
+    with pytest.raises(wp.WaveplaceError, match=r"missing for the links B–C\. .*-F"):
+        wp.Problem(wp.load(file()), traffic=1)
+    with pytest.raises(wp.WaveplaceError, match="-F"):
+        wp.Problem(wp.load("ibaraki"), traffic=1)
+    problem = wp.Problem(wp.load(file(FULL)), traffic=1)
+    assert (problem.wavelengths, sizes(problem)["BC"]) == (40, (1, 8))
+    assert sizes(pickle.loads(pickle.dumps(problem))) == sizes(problem)
+    assert "8 to 40 wavelengths" in str(wp.solve(problem, 1))
+
+
+def test_wavelengths_that_apply_to_no_link_must_match_one(file):
+    problem = built(file(FULL))
+    for attempt in (
+        lambda: wp.Problem(problem.network, 16, 1),
+        lambda: problem.replace(wavelengths=16),
+    ):
+        with pytest.raises(wp.WaveplaceError, match=r"is 16.*40, 8.*--no-as-built"):
+            attempt()
+    assert sizes(problem.replace(wavelengths=16, as_built=False))["AB"] == (1, 16)
+
+
+def test_an_earlier_problem_keeps_its_links():
+    network = pickle.loads((STORED / "pickles-v3/network.pickle").read_bytes())
+    assert set(sizes(wp.Problem(network, 8, 1.0)).values()) == {(1, 8)}  # as its pickle calls it
+    assert sizes(wp.Problem(network, 8, 1.0, as_built=True))["AB"] == (2, 40)
 
 
 def test_the_counts_survive_every_copy(file, tmp_path):
@@ -117,10 +153,10 @@ def test_the_command_line(file):
     assert "40 on 1 link" in run.stdout
     assert "2 on 1 link" in run.stdout
     command = ["evaluate", str(file()), "-F", "8", "--load", "1"]
-    assert "--as-built" in CliRunner().invoke(main, command).stderr
-    run = CliRunner().invoke(main, [*command, "--as-built"])
-    assert "as built" in run.stdout
-    assert "--as-built" not in run.stderr
+    assert "8 to 40 wavelengths" in CliRunner().invoke(main, command).stdout
+    assert "not as built" in CliRunner().invoke(main, [*command, "--no-as-built"]).stdout
+    run = CliRunner().invoke(main, ["evaluate", str(file(FULL)), "--load", "1"])
+    assert "8 to 40 wavelengths" in run.stdout
 
 
 def test_only_cases_as_built_depend_on_the_counts(file):
@@ -141,4 +177,4 @@ def test_maps_show_them(file):
             "40 wavelengths",
             "Number of fibres",
         ]
-    assert wp.plot.network(wp.Problem(network, 8, 1.0)).get_legend() is None
+    assert wp.plot.network(wp.Problem(network, 8, 1.0, as_built=False)).get_legend() is None

@@ -108,7 +108,9 @@ def test_traffic_goes_with_its_topology(file, topology, expected, caplog):
 @pytest.mark.parametrize("file", TOPOLOGIES)
 def test_every_topology_can_be_solved(file):
     network = wp.load(CORPUS / file, largest_component=True)
-    assert_converters_help(wp.Problem(network, 8, peak_load=0.6))
+    assert_converters_help(
+        wp.Problem(network, None if network.link_wavelengths else 8, peak_load=0.6)
+    )
 
 
 def assert_converters_help(problem):

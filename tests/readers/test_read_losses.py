@@ -105,6 +105,10 @@ def test_numbers_that_may_be_cells_stay_in_a_name_with_a_notice(content, saved):
     assert "as in 'B 1 0'. If it is a cell" in network.notices[0]
 
 
+def km_in(units):
+    return {"metres": 0.001, "miles": 1.609344, "feet": 0.0003048}[units[0]] if units else 1
+
+
 def units_noted(notices):
     return re.findall(r"Lengths are in (\w+)", " ".join(notices))
 
@@ -118,7 +122,7 @@ def units_noted(notices):
         ([], ["length", "length_km", "lengthKm", "distance in kilometres", "Length (km, 1000 m)"]),
     ],
 )
-def test_lengths_in_another_unit_are_kept_with_a_notice(unit, names, saved):
+def test_lengths_in_another_unit_become_km(unit, names, saved):
     for name in names:
         link = {"source": "A", "target": "B", name: 9}
         for network in (
@@ -126,7 +130,7 @@ def test_lengths_in_another_unit_are_kept_with_a_notice(unit, names, saved):
             wp.load(saved(json.dumps({"links": [link]}))),
             wp.Network.from_networkx(nx.Graph([("A", "B", {name: 9})])),
         ):
-            assert (links(network), units_noted(network.notices)) == ({("A", "B"): 9}, unit), name
+            assert links(network) == pytest.approx({("A", "B"): 9 * km_in(unit)}), name
 
 
 @pytest.mark.parametrize(
@@ -143,7 +147,7 @@ def test_lengths_in_another_unit_are_kept_with_a_notice(unit, names, saved):
     ],
 )
 def test_a_table_may_name_its_unit_anywhere(content, unit, saved):
-    assert units_noted(wp.load(saved(content)).notices) == unit
+    assert wp.load(saved(content)).lengths["A", "B"] == pytest.approx(5 * km_in(unit))
 
 
 def test_reaches_in_another_unit_become_km(saved):

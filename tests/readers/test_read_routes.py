@@ -35,7 +35,7 @@ def test_unnamed_ends_join_the_nearest_point(samples):
 
 def test_an_ofds_package(samples):
     network = wp.load(samples / "ofds.json")
-    assert lengths(network) == pytest.approx({"Faro–Évora": 120.5, "Porto–Évora": 2 * DEGREE})
+    assert lengths(network) == pytest.approx({"Faro–Évora": 120.5})  # the other is only planned
     assert not network.link_fibres  # strands are not lit fibres
 
 
@@ -88,10 +88,10 @@ def test_projected_lines_are_measured_in_their_own_unit(saved):
     assert (lengths(network), network.geographic) == ({"1–2": 500, "1–3": 70}, False)
 
 
-def test_a_line_is_measured_in_the_unit_of_the_other_lengths(saved):
+def test_stated_and_measured_lengths_are_both_km(saved):
     stated = "LineString", [[0, 0], [0, 1]], {"length_m": 120_000}
     network = wp.load(saved(collection(stated, ("LineString", [[0, 1], [0, 3]], {}))))
-    assert lengths(network) == pytest.approx({"1–2": 120_000, "2–3": 2000 * DEGREE})
+    assert lengths(network) == pytest.approx({"1–2": 120, "2–3": 2 * DEGREE})
 
 
 def points(**places):

@@ -161,7 +161,6 @@ PAIR = both_ways(("A", "B", 5))
             both_ways(("Site A", "Site B", None), ("Site B", "x", None)),
             "could be a header",
         ),
-        ("A,B\nb,C", both_ways(("A", "B", None), ("b", "C", None)), "'B' and 'b'"),
         ("A,B,10\nB,A,11", {("A", "B"): 10, ("B", "A"): 11}, "both directions"),
         ("A,B,10\nB,A,11\nB,C,20", NAMED, "--directed"),
         ("0 10 30\n10 0 20\n30 20 0", RING, "numbered from 1"),

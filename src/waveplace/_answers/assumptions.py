@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from waveplace._base.errors import counted, list_some
+from waveplace._planning.prices import priced_lengths
 from waveplace._problem import Problem, compiled
 from waveplace._problem.units import traffic
 
@@ -52,7 +53,7 @@ def assumptions(plan: wp.Plan) -> dict[str, str]:
         for name, price in plan.prices._values().items()
         if price is not None
     )
-    if plan.prices.fibre_cost and len(network.lengths) < len(network.links):
+    if plan.prices.fibre_cost and len(priced_lengths(network)) < len(network.links):
         prices += ". A link without a length counts as 1"
     installed = (
         f"{site} ({counted(plan.owned[site], 'unit')})" if site in plan.owned else site
@@ -81,8 +82,9 @@ def assumptions(plan: wp.Plan) -> dict[str, str]:
 def python_call(plan: wp.Plan) -> str:
     asked = {"target": plan.target, "k": plan.k, **plan.prices._values(), **plan.settings._values()}
     asked |= {"method": None, "threads": None, "installed": plan.owned or plan.installed or None}
+    options = compiled(plan.problem).options.shown(plan.problem.network)
     return (
-        f"problem = wp.Problem(network, {_arguments(compiled(plan.problem).options.in_use())})\n"
+        f"problem = wp.Problem(network, {_arguments(options)})\n"
         f"plan = wp.plan(problem, {_arguments(asked)})"
     )
 

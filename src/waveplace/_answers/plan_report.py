@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterator
 from typing import TYPE_CHECKING
 
 from waveplace._base.errors import counted, list_some
-from waveplace._planning.prices import length_of
+from waveplace._planning.prices import length_of, priced_lengths
 from waveplace._problem import compiled, forecast_of
 from waveplace._problem.units import amount, call_rate, traffic
 from waveplace._report import Figure, Part, Report, Row, Table, Verdict
@@ -182,7 +182,7 @@ def _advice(plan: wp.Plan) -> Iterator[str]:
             f"With converters {_everywhere(plan)}, simulated calls were lost on full links: "
             f"{', '.join(links)}."
         )
-    known = before.network.lengths
+    known = priced_lengths(before.network)
     bare = [f"{a}–{b}" for a, b in plan.fibres if (a, b) not in known and (b, a) not in known]
     if bare:
         yield f"Fibre is priced for a length of 1 where none is known: {list_some(bare)}."

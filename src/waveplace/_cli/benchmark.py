@@ -1,5 +1,6 @@
 import click
 
+import waveplace as wp
 from waveplace._cli import flags
 from waveplace._cli.command import Answer, Given, command
 from waveplace._cli.reading import TRAFFIC, read_problem
@@ -23,10 +24,12 @@ def benchmark(source: str | None, given: Given, threads: int | None) -> Answer:
     and a peak load of 0.6.
     """
     options = given["problem"]
-    options.setdefault("wavelengths", 16 if source else 3)
+    network = wp.load(source or "kanto", **given["network"])
+    if len(network.link_wavelengths) < len(network.links) or options.get("as_built") is False:
+        options.setdefault("wavelengths", 16 if source else 3)
     if not options.keys() & {*TRAFFIC, "line_rate"}:
         options |= {"peak_load": 0.6} if source else {"load": 0.01}
-    found = time_core(read_problem(source or "kanto", given), threads)
+    found = time_core(read_problem(source or "kanto", given, network), threads)
     answer = Answer(lambda: found, lambda: timing_report(found))
     if not found["agree"]:
         answer.failure = click.ClickException(

@@ -91,7 +91,9 @@ def _problem_flag(name: str) -> Flag:
     option, names = OPTIONS[name], f"--{name.replace('_', '-')}"
     help = option.help
     if name == "wavelengths":  # click cannot require it, since a saved plan brings its own
-        names, help = f"-F {names}", f"{help} [required with a network]"
+        names, help = f"-F {names}", f"{help} [required for links with none]"
+    elif option.default is True:
+        names, help = f"{names}/--no-{names[2:]}", f"{help} [default: {names}]"
     elif option.default:
         help += f" [default: {option.default}]"
     return Flag(names, help=help, group="problem", **_KINDS.get(option.flag, {"kind": option.flag}))
@@ -143,6 +145,13 @@ SOURCE = click.Argument(["source"], metavar="NETWORK")
 NETWORK = (
     Flag("--largest-component", bool, "Keep only the largest connected part.", "network"),
     Flag("--directed/--undirected", bool, "Read links as one-way, or two-way.", "network"),
+    Flag(
+        "--length-unit",
+        "UNIT",
+        "Read lengths and plane coordinates as km, metres, miles or feet. "
+        "[default: the unit that the file names, or km]",
+        "network",
+    ),
     *_file_flags("--", "network"),
 )
 _WAVELENGTHS, *_FURTHER = (_problem_flag(name) for name in OPTIONS if OPTIONS[name].flag)

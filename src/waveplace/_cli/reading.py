@@ -5,8 +5,6 @@ import re
 from collections.abc import Hashable, Sequence
 from typing import Any
 
-import click
-
 import waveplace as wp
 from waveplace._base.errors import WaveplaceError
 from waveplace._cli.command import Given
@@ -18,8 +16,6 @@ TRAFFIC = {"load", "traffic", *LEVELS}  # the flags of which any gives a problem
 def read_problem(source: str, given: Given, network: wp.Network | None = None) -> wp.Problem:
     """Read the flags of `PROBLEM`. The network is read too, unless it has been already."""
     network = network or wp.load(source, **given["network"])
-    if "wavelengths" not in given["problem"]:  # only now: -F cures no mistyped name of a plan
-        raise click.UsageError("Missing option '-F' / '--wavelengths'.")
     return wp.Problem(network, **read_options(given, network))
 
 

@@ -9,8 +9,27 @@ from typing import Any
 from waveplace._base.errors import WaveplaceError, counted, list_some, log, suggest
 from waveplace._base.limits import MAX_NODES
 from waveplace._network.demands import Demands, Pair, mirrored, with_unit
-from waveplace._network.links import Link, as_count, merged, same
-from waveplace._network.vocabulary import is_missing, to_number
+from waveplace._network.lengths import (
+    STATE_THE_UNIT,
+    Coordinates,
+    Fault,
+    between_ends,
+    far_from_distances,
+    projected,
+    too_long,
+)
+from waveplace._network.links import (
+    Link,
+    Links,
+    Listed,
+    as_count,
+    as_text,
+    in_service,
+    merged,
+    same,
+    unequal_fibres,
+)
+from waveplace._network.vocabulary import KM_IN, is_missing, length_unit, loosely, to_number
 
 
 @dataclass
@@ -20,7 +39,9 @@ class NetworkBuilder:
     A node is known by the source's key, and may have a label besides. `directed`, `geographic`
     and `mirror` (whether a demand also flows back) are None where the source does not say.
     `ordered` is false if it has no list of nodes, and so gives them no positions. `headings` are
-    its words about the loads, which may name their unit.
+    its words about the loads, which may name their unit. `length_unit` and `plane_unit` are the
+    units that it states for lengths and for plane coordinates, and `not_km` is a sentence on why
+    its lengths are known to be no real ones.
     """
 
     name: str = ""
@@ -37,6 +58,10 @@ class NetworkBuilder:
     mirror: bool | None = None
     demand_fault: str = ""
     notices: list[str] = field(default_factory=list)
+    length_unit: str | None = None
+    plane_unit: str | None = None
+    not_km: str = ""
+    unlisted: set[Hashable] = field(default_factory=set)  # the nodes that only links name
 
     def add_node(
         self,
@@ -63,6 +88,7 @@ class NetworkBuilder:
         for key in keys:
             if key not in self.labels:
                 self.add_node(key)
+                self.unlisted.add(key)
 
     def drop_unset_positions(self) -> None:
         """Planning tools put the nodes that were never placed all at 0, 0."""
@@ -76,11 +102,16 @@ class NetworkBuilder:
         length: object = None,
         wavelengths: object = None,
         fibres: object = None,
+        status: object = None,
+        unit: object = None,
+        drawn: float | None = None,
     ) -> None:
         self._require_nodes(source, target, "link")
         what = f"The length of link {source} to {target}"
-        km = None if is_missing(length) else amount(length, what)
-        self.links.append((source, target, Link(km, as_count(wavelengths), as_count(fibres))))
+        stated = None if is_missing(length) else amount(length, what)
+        counts = as_count(wavelengths), as_count(fibres)
+        link = Link(stated, *counts, as_text(status), length_unit(unit), drawn)
+        self.links.append((source, target, link))
 
     def add_demand(
         self, source: Hashable, target: Hashable, load: object, both_ways: bool = False
@@ -89,17 +120,30 @@ class NetworkBuilder:
         what = f"The demand from {source} to {target}"
         self.demands.append((source, target, amount(load, what), both_ways))
 
-    def fields(self) -> dict[str, Any]:
-        """Merge and orient what was collected, log the notices, and return `Network`'s fields."""
+    def fields(self, unit: str | None = None, verbatim: bool = False) -> dict[str, Any]:
+        """Merge and orient what was collected, log the notices, and return `Network`'s fields.
+
+        Args:
+            unit: The caller's unit for lengths and plane coordinates, which outranks the source's.
+            verbatim: Keep every link, spelling and length as it is written, and find no fault.
+        """
         if not self.labels:
             raise WaveplaceError("The network has no nodes. Give it at least two, and a link.")
+        if not verbatim:
+            self._refuse_two_spellings()
         self.make_labels_distinct()
-        listed = (((self.labels[a], self.labels[b]), link) for a, b, link in self.links)
-        links = merged(listed, self.directed, self.notices)
+        listed = [((self.labels[a], self.labels[b]), link) for a, b, link in self.links]
+        listed = listed if verbatim else in_service(listed, self.notices)
+        places = {self.labels[key]: xy for key, xy in self.coordinates.items()}
+        geographic = self._in_degrees(any(x.length is not None for _, x in listed) or not listed)
+        in_km = self._in_km(listed, places, geographic, "km" if verbatim else unit)
+        links = merged(in_km, self.directed, self.notices, strict=not verbatim)
         lengths, wavelengths, fibres = (
             {pair: link[i] for pair, link in links.items() if link[i] is not None} for i in range(3)
         )
-        geographic = self._in_degrees(measured=bool(lengths) or not links)
+        faults: dict[Fault, str] = {"parallel": unequal_fibres(in_km, links)}
+        if unit is None:
+            faults |= self._faults_of_unit(listed, links, places, geographic)
         unplaced = [label for key, label in self.labels.items() if key not in self.coordinates]
         if self.coordinates and unplaced:
             self.notices.append(
@@ -117,13 +161,14 @@ class NetworkBuilder:
             lengths=lengths,
             link_wavelengths=wavelengths,
             link_fibres=fibres,
-            coordinates={self.labels[key]: xy for key, xy in self.coordinates.items()},
+            coordinates=places,
             geographic=geographic,
             demands=demands,
             demand_fault=self.demand_fault,
             junctions=tuple(self.labels[key] for key in self.junctions),
             ids=self.labels,
             notices=tuple(self.notices),
+            _faults=None if verbatim else {kind: why for kind, why in faults.items() if why},
         )
 
     def make_labels_distinct(self) -> None:
@@ -175,6 +220,63 @@ class NetworkBuilder:
                     f"A {what} names node {key!r}, which is not among the nodes."
                     f"{suggest(key, self.labels)} Add the node, or correct the {what}."
                 )
+
+    def _refuse_two_spellings(self) -> None:
+        first_of: dict[tuple[str, str], Hashable] = {}
+        for key, label in self.labels.items():
+            # A list of nodes may well run from a to z and on from A.
+            if not isinstance(key, str) or (len(key) == 1 and key not in self.unlisted):
+                continue
+            first = first_of.setdefault((loosely(key), loosely(label)), key)
+            places = {self.coordinates.get(first), self.coordinates.get(key)} - {None}
+            if first != key and len(places) < 2:
+                raise WaveplaceError(
+                    f"The nodes {first!r} and {key!r} differ only in how they are typed. If they "
+                    "are one node, spell it one way. If they are two, rename one of them."
+                )
+
+    def _in_km(
+        self, listed: Listed, places: Coordinates, geographic: bool, unit: str | None
+    ) -> Listed:
+        """Convert the stated lengths, and take the route drawn where none is stated."""
+        scale = 1 if geographic else KM_IN[unit or self.plane_unit or "km"]
+        # Links are otherwise measured only on demand, when the coordinates' unit is forgotten.
+        straight = {} if scale == 1 else between_ends(dict(listed), places, geographic)
+        converted, units = [], set()
+        for pair, link in listed:
+            if link.length is None:
+                drawn = straight.get(pair) if link.drawn is None else link.drawn
+                km = None if drawn is None else drawn * scale
+            else:
+                own = unit or link.unit or self.length_unit or "km"
+                km = link.length * KM_IN[own]
+                units.add(own)
+            converted.append((pair, link._replace(length=km)))
+        if units - {"km"}:
+            self.notices.append(
+                f"Converted lengths from {list_some(sorted(units - {'km'}))} to km."
+            )
+        return converted
+
+    def _faults_of_unit(
+        self, listed: Listed, links: Links, places: Coordinates, geographic: bool
+    ) -> dict[Fault, str]:
+        lengths = {pair: link.length for pair, link in links.items() if link.length is not None}
+        bare = [pair for pair, link in listed if link.length is None and not same(*pair)]
+        why = self.not_km or too_long(lengths)
+        if self.geographic and geographic:  # if degrees are only a guess, it may be the wrong part
+            why = why or far_from_distances(lengths, places)
+        elif places and not geographic:
+            why = projected(lengths, places) or why
+            if bare and not self.plane_unit:
+                if any(link.length is not None for _, link in listed):
+                    a, b = bare[0]
+                    return {
+                        "mixed": f"The link {a}–{b} has no length, and the plane coordinates that "
+                        f"could measure it have no known unit. {STATE_THE_UNIT}"
+                    }
+                why = why or "The links have only plane coordinates, which may be a drawing's."
+        return {"unit": why and f"{why} {STATE_THE_UNIT}"}
 
     def _in_degrees(self, measured: bool) -> bool:
         points = self.coordinates.values()

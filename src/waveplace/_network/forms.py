@@ -12,7 +12,7 @@ from waveplace._network.demands import checked_demands
 from waveplace._network.links import as_count
 from waveplace._network.vocabulary import to_number
 from waveplace._records.declared import Form
-from waveplace._records.forms import by_node, by_pair, node_rows, pair_rows
+from waveplace._records.forms import by_node, by_pair, node_rows, optional, pair_rows
 
 
 def _listed(name: str, items: Any) -> Any:
@@ -82,4 +82,5 @@ POSITIONS = Form(_each(_position), _position_rows, _positions)
 # A network stores these itself, beside their unit and marks.
 DEMANDS = Form(checked_demands, read=lambda demands: demands)
 IDS = Form(_mapping, node_rows, by_node)
+FAULTS = Form(optional(_each(text)))
 NOTICES = Form(lambda name, texts: tuple(text(name, each) for each in _listed(name, texts)))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,7 +12,15 @@ from waveplace._base.errors import WaveplaceError, suggest
 from waveplace._network.builder import NetworkBuilder, amount
 from waveplace._network.demands import Demands
 from waveplace._network.geometry import distances, project, triangulate
-from waveplace._network.vocabulary import attribute, is_true, link_attributes
+from waveplace._network.links import status_name
+from waveplace._network.vocabulary import (
+    attribute,
+    attribute_name,
+    is_true,
+    length_unit,
+    link_attributes,
+    named,
+)
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -33,15 +41,30 @@ def read_networkx(graph: nx.Graph[Any], length: str | None) -> NetworkBuilder:
     for node, attributes in graph.nodes(data=True):
         add_attributed_node(builder, node, None, attributes)
     builder.geographic = bool(builder.geographic)  # a graph's `pos` is a drawing
-    names = link_attributes(
-        [given for *_, given in graph.edges(data=True)], builder.notices, length
-    )
+    edges = [given for *_, given in graph.edges(data=True)]
+    names = link_names(builder, graph.graph, edges, length)
     for source, target, attributes in graph.edges(data=True):
         builder.add_link(source, target, **{role: attributes.get(names[role]) for role in names})
     for source, target, load in nested_demands(graph.graph.get("demands", {})):
         builder.add_demand(source, target, load)
     add_marks(builder, graph.graph)
     return builder
+
+
+def link_names(
+    builder: NetworkBuilder,
+    graph: Mapping[Any, Any],
+    links: Sequence[Mapping[Any, Any]],
+    length: str | None = None,
+) -> dict[str, Any]:
+    """Return the attribute for each argument of `add_link`, and take the unit of the lengths."""
+    names = link_attributes(links, builder.notices, length)
+    used = dict.fromkeys(name for link in links for name in link)
+    stated = [names.get("length"), *(graph[name] for name in named("length unit", graph))]
+    builder.length_unit = next(filter(None, map(length_unit, stated)), None)
+    status = status_name({x: [link.get(x) for link in links] for x in named("status", used)})
+    further = {"status": status, "unit": attribute_name("length unit", tuple(used))}
+    return names | {role: name for role, name in further.items() if name is not None}
 
 
 def add_marks(builder: NetworkBuilder, graph: Mapping[str, Any]) -> None:
@@ -74,6 +97,8 @@ def add_attributed_node(
         builder.coordinates.clear()  # degrees and drawing positions cannot share a map
     elif either and not plane and not builder.geographic:
         builder.geographic = None
+    if plane:
+        builder.plane_unit = length_unit(attribute_name("x", tuple(attributes)))
     xy = degrees if builder.geographic else plane or either
     builder.add_node(key, label, xy, is_true(attribute(attributes, "junction")))
 
@@ -133,4 +158,5 @@ def link_sites(builder: NetworkBuilder) -> None:
     sides = np.array(triangulate(labels, project(points) if geographic and labels else points))
     lengths = distances(points[sides[:, 0]], points[sides[:, 1]], geographic)
     for (a, b), length in zip(sides.tolist(), lengths.tolist(), strict=True):
-        builder.add_link(labels[a], labels[b], length)
+        builder.add_link(labels[a], labels[b], drawn=length)
+    builder.plane_unit = builder.plane_unit or "km"  # sites are real places, unlike a drawing's

@@ -2,31 +2,56 @@
 
 import re
 import reprlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
-from waveplace._base.errors import counted, list_some
+from waveplace._base.errors import WaveplaceError, counted, list_some
 from waveplace._network.demands import Pair
-from waveplace._network.vocabulary import is_missing
+from waveplace._network.vocabulary import Name, is_missing, loosely, named
 
 # Only as_built needs counts, so one that is no positive whole number stays as text until then.
 Count = int | str
 
+_IN_SERVICE = re.compile(
+    "true|yes|y|1|up|on|ok|active|enabled|unlocked|live|lit|working|existing|current|built|ready"
+    "|installed|deployed|commissioned|complete|completed|available|online|normal|production|leased"
+    "|owned|connected|degraded|operational|operating|in ?(?:service|use|operation|production)"
+)
+_OUT_OF_SERVICE = re.compile(
+    "false|no|n|0|down|off|inactive|disabled|locked|offline|unavailable|failed|faulty|cut|broken"
+    "|proposed|planned|planning|future|potential|(?:under|in) ?(?:construction|development)"
+    "|decommissioned|retired|removed|abandoned|cancell?ed|disused|out ?of ?service"
+    "|(?:not|non) ?(?:in ?service|in ?use|operational)|(?:admin|administratively) ?down"
+)
+
 
 class Link(NamedTuple):
-    """What a source says of a link, with None where it is silent."""
+    """What a source says of a link, with None where it is silent.
+
+    `unit` is that of `length`. `drawn` is the length of its route on the map: in km if the
+    coordinates are degrees, and otherwise in their unit.
+    """
 
     length: float | None = None
     wavelengths: Count | None = None
     fibres: Count | None = None
+    status: str | None = None
+    unit: str | None = None
+    drawn: float | None = None
 
 
 Links = dict[Pair, Link]
+Listed = list[tuple[Pair, Link]]
+
+
+def as_text(value: object) -> str | None:
+    text = str(value).strip()
+    return None if is_missing(value) or not text.strip("-–—") else text
 
 
 def as_count(value: object) -> Count | None:
-    text = str(value).strip()
-    if is_missing(value) or not text.strip("-–—"):
+    text = as_text(value)
+    if text is None:
         return None
     whole = re.fullmatch(r"\+?0*([1-9]\d{0,14})(?:\.0{1,2}|,0{1,2})?", text)
     if whole:
@@ -34,17 +59,54 @@ def as_count(value: object) -> Count | None:
     return text[:40] if isinstance(value, str) or len(text) < 40 else reprlib.repr(value)[:40]
 
 
-def merged(listed: Iterable[tuple[Pair, Link]], directed: bool | None, notices: list[str]) -> Links:
-    """Return one link for each direction. Parallel links become its fibres."""
+def status_name(columns: Mapping[Name, Iterable[object]]) -> Name | None:
+    """Return which column or attribute says whether links are in service, if any does."""
+    for name in named("status", columns):
+        # A `state` may be Texas, so only a `status` is taken by its name alone.
+        if "status" in loosely(name) or any(_serves(x) is not None for x in columns[name]):
+            return name
+    return None
+
+
+def in_service(listed: Listed, notices: list[str]) -> Listed:
+    """Leave out the links that are down, not yet built or no longer used."""
+    kept, idle = [], []
+    for (a, b), link in listed:
+        serves = link.status is None or _serves(link.status)
+        if serves is None:
+            raise WaveplaceError(
+                f"The link {a}–{b} has the status {link.status!r:.60}, which does not say whether "
+                "it carries calls. Write operational or down, or remove the statuses."
+            )
+        if serves:
+            kept.append(((a, b), link))
+        else:
+            idle.append(f"{a}–{b} ({link.status})")
+    if idle and not kept:
+        raise WaveplaceError(
+            f"No link is in service: {list_some(idle, 3)}. To study the network as if they were, "
+            "remove their statuses."
+        )
+    if idle:
+        notices.append(
+            f"Left out {counted(len(idle), 'link')} not in service: {list_some(idle, 3)}."
+        )
+    return kept
+
+
+def merged(listed: Listed, directed: bool | None, notices: list[str], strict: bool) -> Links:
+    """Return one link for each direction. Parallel links become its fibres.
+
+    Where their wavelengths differ, it has the fewest; or if `strict`, a text that names them.
+    """
     links: Links = {}
     loops, parallel = [], []
-    uneven: list[str] = []
     for (a, b), link in listed:
         if same(a, b):
             loops.append(a)
         elif (a, b) in links:
             parallel.append(f"{a}–{b}")
-            links[a, b] = _joined((a, b), links[a, b], link, True, uneven)
+            links[a, b] = _joined(links[a, b], link, True, strict)
         else:
             links[a, b] = link
     if loops:
@@ -52,19 +114,14 @@ def merged(listed: Iterable[tuple[Pair, Link]], directed: bool | None, notices: 
     if parallel:
         notices.append(
             f"Merged {counted(len(parallel), 'parallel link')}, so that each pair has one link "
-            f"each way, the shortest: {list_some(dict.fromkeys(parallel), 3)}."
+            f"with that many fibres: {list_some(dict.fromkeys(parallel), 3)}."
         )
     unmeasured = [f"{a}–{b}" for (a, b), link in links.items() if link.length is None]
     if 0 < len(unmeasured) < len(links):
         notices.append(
             f"Found no length for {counted(len(unmeasured), 'link')}: {list_some(unmeasured, 3)}."
         )
-    links = _oriented(links, directed, notices, uneven)
-    if uneven:
-        notices.append(
-            "A link's fibres all have the same wavelengths, so where those of merged links differ, "
-            f"it has the fewest: {list_some(dict.fromkeys(uneven), 3)}."
-        )
+    links = _oriented(links, directed, notices, strict)
     found = [
         f"the {name} of {counted(len(pairs), 'link')}"
         for name in ("wavelengths", "fibres")
@@ -73,6 +130,20 @@ def merged(listed: Iterable[tuple[Pair, Link]], directed: bool | None, notices: 
     if found:
         notices.append(f"The source gives {' and '.join(found)}.")
     return links
+
+
+def unequal_fibres(listed: Listed, links: Links) -> str:
+    """Name a link whose shortest fibre cannot stand for the others, as one is a tenth longer."""
+    for (a, b), link in listed:
+        kept = links.get((a, b), Link())
+        if kept.fibres and kept.length is not None and (link.length or 0) > 1.1 * kept.length:
+            return (
+                f"The parallel links {a}–{b} have the lengths {kept.length:,.6g} and "
+                f"{link.length:,.6g}, but a link's fibres share one length. Put a node along the "
+                "longer one, give both one length, or use only the shorter with as_built=False "
+                "(--no-as-built)."
+            )
+    return ""
 
 
 def in_series(first: Link, second: Link) -> Link:
@@ -90,7 +161,15 @@ def same(first: object, second: object) -> bool:
     return first in {second}
 
 
-def _oriented(listed: Links, directed: bool | None, notices: list[str], uneven: list[str]) -> Links:
+def _serves(status: object) -> bool | None:
+    """Return None for an unknown word. A prefix such as `tapi-common:` does not count."""
+    word = loosely(str(status).rpartition(":")[2]).replace("-", " ")
+    if _IN_SERVICE.fullmatch(word):
+        return True
+    return False if _OUT_OF_SERVICE.fullmatch(word) else None
+
+
+def _oriented(listed: Links, directed: bool | None, notices: list[str], strict: bool) -> Links:
     one_way = [f"{a}→{b}" for a, b in listed if (b, a) not in listed]
     if directed:
         if one_way:
@@ -108,7 +187,7 @@ def _oriented(listed: Links, directed: bool | None, notices: list[str], uneven: 
     for (a, b), link in listed.items():
         if (a, b) in links:
             twice.append(f"{b}–{a}")
-            link = _joined((b, a), links[a, b], link, parallel, uneven)
+            link = _joined(links[a, b], link, parallel, strict)
         links[a, b] = links[b, a] = link
     if twice:
         cure = " If each is one fibre, use directed=True (--directed)."
@@ -120,14 +199,12 @@ def _oriented(listed: Links, directed: bool | None, notices: list[str], uneven: 
     return links
 
 
-def _joined(pair: Pair, first: Link, second: Link, parallel: bool, uneven: list[str]) -> Link:
+def _joined(first: Link, second: Link, parallel: bool, strict: bool) -> Link:
     """Make one link of two that are parallel, or that are each other's way back."""
     wavelengths = _either(min, first.wavelengths, second.wavelengths)
-    if isinstance(wavelengths, int) and {first.wavelengths, second.wavelengths} - {
-        None,
-        wavelengths,
-    }:
-        uneven.append(f"{pair[0]}–{pair[1]}")
+    differ = len({first.wavelengths, second.wavelengths} - {None}) > 1
+    if strict and differ and isinstance(wavelengths, int):
+        wavelengths = f"{first.wavelengths} and {second.wavelengths}"
     return Link(
         min((each for each in (first.length, second.length) if each is not None), default=None),
         wavelengths,

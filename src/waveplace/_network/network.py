@@ -14,9 +14,19 @@ from waveplace._base.lazy import lazy
 from waveplace._base.limits import MAX_NODES
 from waveplace._base.plain import Document, plain_label, restored_label
 from waveplace._network.demands import Demands, Pair, checked_key, like
-from waveplace._network.forms import COUNTS, DEMANDS, DISTINCT, IDS, LENGTHS, NOTICES, POSITIONS
+from waveplace._network.forms import (
+    COUNTS,
+    DEMANDS,
+    DISTINCT,
+    FAULTS,
+    IDS,
+    LENGTHS,
+    NOTICES,
+    POSITIONS,
+)
 from waveplace._network.graphs import demand_attributes, read_networkx, read_sites
-from waveplace._network.links import Link
+from waveplace._network.lengths import Fault, checked_unit
+from waveplace._past.links import network_members
 from waveplace._records.declared import Declared, Form
 
 if TYPE_CHECKING:
@@ -33,10 +43,10 @@ class Network(Declared):
         name: What the source calls it; may be empty.
         nodes: The labels, in input order.
         links: One (source, target) for each fibre, so an undirected link appears twice.
-        lengths: The length of each link that has one.
+        lengths: The length in km of each link that has one.
         link_wavelengths, link_fibres: Each link's wavelengths and parallel fibres, where its source
-            gives them. They count only in a `Problem` with `as_built`, which also refuses any
-            that stayed text here, as it was no positive whole number.
+            gives them. One that is no positive whole number stays as text, which a `Problem`
+            refuses unless it has `as_built=False`.
         coordinates: The (x, y) of each node that has them.
         geographic: Whether coordinates are (longitude, latitude) in degrees.
         demands: The traffic that came with the network, by (source, target); may be empty.
@@ -66,6 +76,8 @@ class Network(Declared):
     junctions: Annotated[tuple[Hashable, ...], DISTINCT] = ()
     ids: Annotated[Mapping[Hashable, Hashable], IDS] = field(default_factory=dict)
     notices: Annotated[tuple[str, ...], NOTICES] = ()
+    # Why the lengths cannot serve for some purposes. None if they were never examined.
+    _faults: Annotated[Mapping[Fault, str] | None, FAULTS] = field(default_factory=dict)
 
     __eq__ = object.__eq__
     __hash__ = object.__hash__
@@ -88,7 +100,9 @@ class Network(Declared):
             raise WaveplaceError(f"A link joins {loops[0]!r} to itself. Remove that link.")
 
     @staticmethod
-    def from_networkx(graph: "nx.Graph[Any]", *, length: str | None = None) -> "Network":
+    def from_networkx(
+        graph: "nx.Graph[Any]", *, length: str | None = None, length_unit: str | None = None
+    ) -> "Network":
         """Take a NetworkX graph, directed or not. Its nodes become the labels.
 
         Args:
@@ -96,6 +110,7 @@ class Network(Declared):
                 `graph.graph["demands"]` come along.
             length: The edge attribute that holds lengths. By default it is found by its name,
                 such as length, distance, km or weight.
+            length_unit: The unit of lengths and plane coordinates, as for `load`.
 
         Returns:
             The network. An undirected edge becomes one fibre each way.
@@ -109,11 +124,15 @@ class Network(Declared):
             >>> wp.Network.from_networkx(nx.cycle_graph(5))
             <Network: 5 nodes, 10 fibres>
         """
-        return Network(**read_networkx(graph, length).fields())
+        return Network(**read_networkx(graph, length).fields(checked_unit(length_unit)))
 
     @staticmethod
     def from_sites(
-        names: Iterable[Hashable], xy: ArrayLike, *, geographic: bool = False
+        names: Iterable[Hashable],
+        xy: ArrayLike,
+        *,
+        geographic: bool = False,
+        length_unit: str | None = None,
     ) -> "Network":
         """Link each site to its natural neighbours, by Delaunay triangulation.
 
@@ -121,14 +140,15 @@ class Network(Declared):
             names: The sites' labels.
             xy: One row of two coordinates for each site.
             geographic: Whether the rows are (longitude, latitude) in degrees.
+            length_unit: The unit of plane coordinates, as for `load`. By default, km.
 
         Returns:
-            The network, with straight-line lengths, or great-circle km if `geographic`.
+            The network, with straight-line lengths, or great circles if `geographic`.
 
         Raises:
             WaveplaceError: There are fewer than three sites, two coincide, or all are on a line.
         """
-        return Network(**read_sites(names, xy, geographic).fields())
+        return Network(**read_sites(names, xy, geographic).fields(checked_unit(length_unit)))
 
     def to_networkx(self) -> "nx.Graph[Any]":
         """Convert to NetworkX, with the coordinates, lengths, wavelengths, fibres and demands.
@@ -149,7 +169,7 @@ class Network(Declared):
             graph.nodes[node].update(self._place_of(node))
         for node in self.junctions:
             graph.nodes[node]["hyperedge"] = True
-        for name, values in zip(Link._fields, known, strict=True):
+        for name, values in zip(("length", "wavelengths", "fibres"), known, strict=True):
             for link, value in values.items():
                 graph.edges[link][name] = value
         graph.graph.update(demand_attributes(like(self.demands, self.demands)))
@@ -210,7 +230,7 @@ class Network(Declared):
 
     @classmethod
     def _from_members(cls, members: Document) -> Self:
-        fields = dict(members)
+        fields = network_members(members)
         marks = {name: fields.pop(name) for name in fields.keys() & {"demand_unit", "mirrored"}}
         fields["demands"] = Demands._from_members({"pairs": fields["demands"], **marks})
         return super()._from_members(fields)

@@ -69,6 +69,12 @@ _SPELLINGS = {
         f"{_MANY}{_FIBRE}s?pair(?:s{_EACH}|count)|faserpaare",
         f"{_MANY}{_FIBRE}s{_EACH}|(?:n|nb|num){_FIBRE}|{_FIBRE}num",
     ),
+    "status": (
+        f"{_LINK}(?:oper|operational|operating|admin|administrative|lifecycle|service|build)?status",
+        f"{_LINK}(?:oper|operational|operating|admin|administrative|lifecycle|service)?state",
+        "lifecycle|(?:is)?(?:up|active|enabled|operational|inservice)",
+    ),
+    "length unit": ("(?:length|len|dist|distance)units?", "units?"),
     "load": (
         "erl|erlangs?",
         f"(?:offered|traffic)?load{_RATE}",
@@ -172,7 +178,6 @@ def link_attributes(
             f"Took {first!r} for the {role}, and not {list_some(map(repr, others), 3)}. To use "
             f"another, name only that one {role}."
         )
-    notices += unit_notices(found["length"][:1])
     return {role: each[0] for role, each in found.items() if each}
 
 
@@ -180,23 +185,6 @@ def length_unit(heading: object) -> str | None:
     """Return the unit of length that a heading or a title names, as `KM_IN` spells it."""
     text = loosely(heading)[:200]
     return next((unit for unit, spelling in _LENGTH_UNITS.items() if spelling.search(text)), None)
-
-
-def unit_notices(headings: Iterable[object]) -> list[str]:
-    """Say so if the first heading to name a unit is not in km.
-
-    Nothing is converted, since a program may give its reach in the file's unit.
-    """
-    heading = next(filter(length_unit, headings), "km")
-    unit = length_unit(heading) or "km"
-    if unit == "km":
-        return []
-    return [
-        f"Lengths are in {unit}, to judge by {heading!r:.60}, and are not converted. The default "
-        "modulations, and lengths measured from longitude and latitude, are in km. Multiply these "
-        f"by {KM_IN[unit]:.7g} and head them km; or keep every length, reach and modulation, and "
-        f"the fibre cost, to {unit}."
-    ]
 
 
 def _is_number(value: object) -> bool:

@@ -13,6 +13,7 @@ import numpy as np
 
 from waveplace._base.errors import WaveplaceError
 from waveplace._base.plain import Document, digest, document_digest, restored_label
+from waveplace._past.links import problem_members, study_members
 from waveplace._past.options import current_options
 
 FORMAT_VERSION = 5  # of JSON files, pickles, studies and journals
@@ -37,6 +38,7 @@ def upgraded(document: Document) -> Document:
     if not _is_unchanged(document, version):
         raise WaveplaceError("Its problem, settings or figures were changed after it was saved.")
     is_sealed = version < 4 or "digest" in document
+    document = study_members(document)
     if version < 4:
         document = _as_version_4(document)
     return document | {"digest": document_digest(document)} if is_sealed else document
@@ -72,7 +74,7 @@ def _problem(problem: Document) -> Document:
     loads = network if traffic is None else traffic
     unit = loads.get("demand_unit") if isinstance(loads, dict) else None
     held = problem.get("held_alternates")
-    return current_options(problem, unit, network["notices"]) | {
+    return current_options(problem_members(problem), unit, network["notices"]) | {
         "routes": _packed(network, problem["routes"]) if "routes" in problem else None,
         "held_alternates": None if held is None else _packed(network, held["routes"]),
     }

@@ -4,7 +4,7 @@ from typing import Any
 from weakref import WeakValueDictionary
 
 from waveplace import _core
-from waveplace._past import studies
+from waveplace._past import links, studies
 from waveplace._past.options import current_options
 
 _FIRST_OPTIONS = (
@@ -28,6 +28,7 @@ def fields_of(instance: Any, state: dict[str, Any]) -> dict[str, Any]:
         return studies.pickled_fields(instance, state)
     if type(instance).__name__ == "Network":
         _networks[id(instance)] = instance
+        state = state | {"_faults": None}
     if state.get("_bandwidth"):
         blocking, low, high = state["_bandwidth"]
         state = state | {"bandwidth_blocking": blocking, "bandwidth_interval": (low, high)}
@@ -41,6 +42,7 @@ def problem_options(network: Any, options: dict[str, Any]) -> dict[str, Any]:
     """Return the arguments of `Problem`, in today's terms if they may be from such a pickle."""
     if id(network) not in _networks:
         return options
+    options = links.problem_arguments(options, network)
     traffic = options.get("traffic")
     unit = getattr(network.demands if traffic is None else traffic, "unit", None)
     has_traffic = {"traffic": traffic is not None}

@@ -1,7 +1,8 @@
 """Study files, journals and pickled studies, of any format version.
 
 Versions 2 and 3 only added settings and columns. Version 4 gave `line_rate` one meaning. What it
-meant before depends on the traffic's file, so that migration waits until the study runs.
+meant before depends on the traffic's file, so that migration waits until the study runs. So
+does that of version 5, which reads links as built and in km.
 """
 
 from collections.abc import Collection
@@ -9,6 +10,7 @@ from typing import Any
 
 from waveplace._base.checks import whole_number
 from waveplace._base.plain import Document
+from waveplace._past import links
 from waveplace._past.documents import FORMAT_VERSION, checked_version
 from waveplace._past.options import current_options
 
@@ -22,12 +24,24 @@ _FIRST_LISTS = ("wavelengths", "loads", "peak_loads", "routings", "k", "methods"
 def upgraded_file(document: Document) -> tuple[Document, tuple[str, ...]]:
     """Return the arguments in a study's file, and the migrations that its problems need."""
     arguments = dict(document)
-    version = whole_number("version", arguments.pop("version", _UNSTATED_VERSION), 1)
-    return arguments, (_LINE_RATE,) if checked_version(version, "study") < 4 else ()
+    unstated = _UNSTATED_VERSION if "wavelengths" in arguments else 5  # it was required until then
+    version = whole_number("version", arguments.pop("version", unstated), 1)
+    if checked_version(version, "study") >= 5:
+        return arguments, ()
+    return {"as_built": False} | arguments, (_LINE_RATE, links.MIGRATION) if version < 4 else (
+        links.MIGRATION,
+    )
+
+
+def reading(options: Document, migrations: Collection[str]) -> Document:
+    """Return the arguments that read a network as a stored study did, unless it states a unit."""
+    return options | {"verbatim": links.MIGRATION in migrations and "length_unit" not in options}
 
 
 def migrated(options: Document, network: Any, migrations: Collection[str]) -> Document:
     """Return the arguments of `Problem` that mean today what a stored study meant by these."""
+    if links.MIGRATION in migrations:
+        options = links.problem_arguments(options, network)
     if _LINE_RATE not in migrations:
         return options
     loads = network.demands if options["traffic"] is None else options["traffic"]
@@ -55,7 +69,8 @@ def pickled_fields(study: Any, state: Document) -> Document:
     if isinstance(arguments.get("ga"), dict):  # before version 3 there was only one
         arguments = arguments | {"ga": [arguments["ga"]]}
     fields = {name: study._forms[name].read(x) for name, x in arguments.items() if x is not None}
-    return fields | {"_folder": state["_folder"], "_migrations": (_LINE_RATE,)}
+    former = {"_folder": state["_folder"], "_migrations": (_LINE_RATE, links.MIGRATION)}
+    return {"as_built": False} | fields | former
 
 
 def _first_arguments(design: Any) -> Document:

@@ -97,7 +97,7 @@ def cuts_map(cuts: wp.Cuts) -> Map:
 
 def setting(problem: Problem, *facts: str) -> list[str]:
     """Name the network, and follow these facts with the problem's options."""
-    used = compiled(problem).options.in_use()
+    used = compiled(problem).options.shown(problem.network)
     titles = [(OPTIONS[name].title, value) for name, value in used.items()]
     options = [title(value) for title, value in titles if title]
     return _phrases(_name(problem.network), [*facts, *options])

@@ -3,13 +3,15 @@
 import math
 import reprlib
 from collections import Counter
-from collections.abc import Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from typing import Annotated, Any, TypeAlias
 
 from waveplace._base.checks import is_list, real_number, whole_number
 from waveplace._base.errors import WaveplaceError, list_some, public
 from waveplace._network import Network, Pair
+from waveplace._network.lengths import between_ends
 from waveplace._problem import Problem
+from waveplace._problem.optics import refuse_faults
 from waveplace._records.declared import Declared
 from waveplace._records.forms import BY_NODE, Amount
 from waveplace._search.settings import Settings
@@ -39,8 +41,34 @@ class Prices(Declared, kw_only=False):
 
 
 def length_of(network: Network, link: Pair) -> float:
-    lengths = network.lengths
-    return max((lengths[way] for way in (link, link[::-1]) if way in lengths), default=1.0)
+    """Where no link has a length, fibre is priced by the link."""
+    lengths = priced_lengths(network, (link, link[::-1]))
+    return max(lengths.values(), default=1.0)
+
+
+def priced_lengths(network: Network, links: Collection[Pair] = ()) -> dict[Pair, float]:
+    """Return the lengths that are stated or can be measured: of these links, or else of all."""
+    links = links or network.links
+    stated = {link: network.lengths[link] for link in links if link in network.lengths}
+    if network._faults is None:  # earlier releases measured no link for a price
+        return stated
+    bare = [(a, b) for a, b in links if (a, b) not in stated and (b, a) not in stated]
+    return stated | between_ends(bare, network.coordinates, network.geographic)
+
+
+def _require_lengths(network: Network) -> None:
+    lengths = priced_lengths(network)
+    if network._faults is None or not lengths:
+        return
+    refuse_faults(network, "fibre_cost (--fibre-cost)", "unit", "mixed")
+    bare = {
+        frozenset(x): f"{x[0]}–{x[1]}" for x in network.links if {x, x[::-1]}.isdisjoint(lengths)
+    }
+    if bare:
+        raise WaveplaceError(
+            "fibre_cost (--fibre-cost) is a price for each km, but there is no length for "
+            f"{list_some(bare.values(), 3)}. Give each link a length, or coordinates for its ends."
+        )
 
 
 def checked_prices(
@@ -52,6 +80,8 @@ def checked_prices(
         except WaveplaceError as error:
             raise WaveplaceError(f"{error} Give a cost of 0 or more.") from None
 
+    if fibre_cost:
+        _require_lengths(network)
     if not hasattr(site_cost, "items"):
         if is_list(site_cost):
             raise WaveplaceError(

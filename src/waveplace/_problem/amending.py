@@ -22,6 +22,8 @@ def amended(saved: Problem, options: Mapping[str, Any]) -> Problem:
     if "routing" in changes:
         return saved.replace(**changes)
     new = Problem._of(compiled(saved).changed(changes, keep_routes=True))
+    if "wavelengths" in changes:
+        compiled(new).options.check_wavelengths(new.network)
     is_chosen = compiled(saved).holds_routes or before.routing == "balanced"
     if "traffic" not in changes or not is_chosen:
         return new

@@ -22,8 +22,8 @@ from waveplace._problem.erlangs import units_an_erlang
 from waveplace._problem.links import as_built, counts_by_link
 from waveplace._problem.optics import (
     core_rates,
-    link_lengths,
     longest_reach,
+    needed_lengths,
     spectrum_owners,
     whole_reach,
 )
@@ -233,20 +233,13 @@ class CompiledProblem:
     def _equip(self) -> None:
         network, options = self.network, self.options
         self.spectrum_of = spectrum_owners(network, options.duplex)
-        if not self.lengths.any() and self.elastic:
-            cure = "leave out elastic (--elastic)"
-            self.lengths = link_lengths(network, "An elastic call's choice of modulation", cure)
-        elif not self.lengths.any() and options.reach is not None:
-            self.lengths = link_lengths(network, "A reach", "leave out reach (--reach)")
-        elif not self.lengths.any() and options.routing == "length":
-            cure = 'use routing="hops" (--routing hops)'
-            self.lengths = link_lengths(network, "Routing by length", cure)
+        self.lengths = needed_lengths(network, options, self.lengths)
         self.longest_reach = longest_reach(self.elastic, options.reach, self.lengths)
         lengths, reach = whole_reach(self.lengths, self.longest_reach)
         self.link_wavelengths = self._by_link("link_wavelengths", options.wavelengths)
         self.link_fibres = self._by_link("link_fibres", 1)
         each = self.link_wavelengths.tolist(), self.link_fibres.tolist()
-        grid = max(each[0], default=options.wavelengths)
+        grid = max(each[0], default=options.wavelengths or 1)
         self.optics = _core.Optics(grid, self.spectrum_of, lengths, reach, *each)
         self.strict_optics = self.optics
         self.rates: list[_core.Rate] = []
@@ -254,10 +247,10 @@ class CompiledProblem:
             self.rates, least = core_rates(self.elastic, self.longest_reach, grid)
             self.strict_optics = _core.Optics(grid, self.spectrum_of, lengths, least, *each)
 
-    def _by_link(self, name: str, default: int) -> NDArray[np.int64]:
-        counts = getattr(self.options, name)
+    def _by_link(self, name: str, default: int | None) -> NDArray[np.int64]:
+        counts = getattr(self.options, name) or {}
         if self.options.as_built:
-            counts = as_built(self.network, name, counts or {}, default)
+            counts = as_built(self.network, name, counts, default)
         return counts_by_link(self.network, counts, default, self.spectrum_of)
 
     def _route(self, chosen: ChosenRoutes | None) -> None:

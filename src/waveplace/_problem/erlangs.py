@@ -41,8 +41,3 @@ def note_what_is_unused(network: Network, options: Options) -> None:
             f"The loads are in {unit}, but are taken for Erlangs. Give a wavelength's Gbps as "
             "line_rate (--line-rate) to convert them."
         )
-    if (network.link_wavelengths or network.link_fibres) and not options.as_built:
-        log.warning(
-            "The wavelengths and fibres in the network's file count only with as_built=True "
-            "(--as-built); otherwise each link has one fibre, and all have the same wavelengths."
-        )

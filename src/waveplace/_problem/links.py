@@ -12,7 +12,7 @@ from waveplace._base.errors import WaveplaceError, list_some
 from waveplace._base.limits import MAX_FIBRES, MAX_WAVELENGTHS
 from waveplace._network import Network, Pair
 from waveplace._records.declared import Form
-from waveplace._records.forms import by_pair, pair_rows
+from waveplace._records.forms import by_pair, optional, pair_rows
 
 LinkCounts: TypeAlias = Mapping[Any, int] | None
 
@@ -28,7 +28,7 @@ def _wavelengths(name: str, value: object) -> int:
     return whole_number(name, value, 1, MAX_WAVELENGTHS)
 
 
-WAVELENGTHS = Form(_wavelengths)
+WAVELENGTHS = Form(optional(_wavelengths))
 LINK_COUNTS = Form(
     check=lambda _, counts: counts,  # `plain_counts` checks them
     write=lambda counts: counts and {"links": pair_rows(counts)},
@@ -61,16 +61,12 @@ def plain_counts(network: Network, name: str, given: object) -> dict[Pair, int] 
     return counts or None
 
 
-def as_built(network: Network, name: str, listed: Mapping[Pair, int], default: int) -> LinkCounts:
+def as_built(
+    network: Network, name: str, listed: Mapping[Pair, int], default: int | None
+) -> Mapping[Pair, int | None]:
     """Return the counts that the option `name` lists, and the file's for the other links."""
-    if not (network.link_wavelengths or network.link_fibres):
-        raise WaveplaceError(
-            "as_built (--as-built) takes each link's wavelengths and fibres from the network's "
-            "file, which gives neither. Add a column or attribute named wavelengths or fibres, "
-            "list a link once for each of its fibres, or leave the option out."
-        )
     found, most = getattr(network, name), _MOST[name]
-    own = {(a, b): x for (a, b), x in found.items() if not {(a, b), (b, a)} & listed.keys()}
+    own = _unlisted(found, listed)
     faulty = {
         frozenset((a, b)): f"{count!r} for {a}–{b}"
         for (a, b), count in reversed(own.items())
@@ -78,21 +74,48 @@ def as_built(network: Network, name: str, listed: Mapping[Pair, int], default: i
     }
     if faulty:
         raise WaveplaceError(
-            f"A link's {name.removeprefix('link_')} must be a whole number from 1 to {most:,}, but "
-            f"the network's file gives {list_some(reversed(faulty.values()), 3)}. Correct the "
-            f"file, where an empty cell means the default, or set such a link with {name} "
-            f"(--{name.replace('_', '-')})."
+            f"A link's {name.removeprefix('link_')} must be one number, whole and from 1 to "
+            f"{most:,}, for all its fibres, cores and bands. The network's file gives "
+            f"{list_some(reversed(faulty.values()), 3)}. Correct the file, where cores count as "
+            f"fibres and an empty cell means the default; or set such a link with {name} "
+            f"(--{name.replace('_', '-')}); or ignore the file's counts with as_built=False "
+            "(--no-as-built)."
         )
     # The file speaks of each direction apart, so one that it leaves empty keeps the default.
     return {(b, a): default for a, b in own} | own | dict(listed)
 
 
+def refuse_idle_wavelengths(network: Network, wavelengths: int, listed: Mapping[Pair, int]) -> None:
+    """Refuse an F that the file's own counts would silently overrule on every link."""
+    found = network.link_wavelengths
+    if not _unlisted(found, listed):
+        return
+    is_needed = any(x not in found for x in _unlisted(dict.fromkeys(network.links), listed))
+    if not is_needed and wavelengths not in (*found.values(), *listed.values()):
+        raise WaveplaceError(
+            f"wavelengths (-F) is {wavelengths}, but every link has its own count in the "
+            f"network's file: {list_some(dict.fromkeys(found.values()))}. Leave it out, or give "
+            f"each link one fibre of {wavelengths} with as_built=False (--no-as-built)."
+        )
+
+
+def _unlisted(values: Mapping[Pair, Any], listed: Mapping[Pair, int]) -> dict[Pair, Any]:
+    return {(a, b): x for (a, b), x in values.items() if not {(a, b), (b, a)} & listed.keys()}
+
+
 def counts_by_link(
-    network: Network, given: LinkCounts, default: int, spectrum_of: list[int]
+    network: Network, given: Mapping[Pair, int | None], default: int | None, spectrum_of: list[int]
 ) -> NDArray[np.int64]:
     """A key holds both ways, unless its reverse is listed. A shared spectrum takes the smaller."""
-    if not given:
+    if default and not given:
         return np.full(len(network.links), default, np.int64)
-    counts = np.array([given.get((a, b), given.get((b, a), default)) for a, b in network.links])
+    each = {(a, b): given.get((a, b), given.get((b, a), default)) for a, b in network.links}
+    bare = {frozenset((a, b)): f"{a}–{b}" for (a, b), x in reversed(each.items()) if x is None}
+    if bare or not each:
+        which = f"the links {list_some(reversed(bare.values()), 3)}" if given else "the links"
+        raise WaveplaceError(
+            f"The number of wavelengths is missing for {which}. Give it as wavelengths (-F)."
+        )
+    counts = np.array(list(each.values()))
     np.minimum.at(counts, spectrum_of, counts.copy())
     return counts[spectrum_of].astype(np.int64)

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from waveplace import _core
 from waveplace._base.errors import WaveplaceError, counted, log
 from waveplace._network import Network
-from waveplace._network.geometry import distances
+from waveplace._network.lengths import Fault, between_ends
 from waveplace._problem.elastic import Elastic
+from waveplace._problem.options import Options
 
 Lengths: TypeAlias = NDArray[np.float64]
 
@@ -30,21 +31,41 @@ def spectrum_owners(network: Network, duplex: bool) -> list[int]:
     return [min(index_of[a, b], index_of[b, a]) for a, b in network.links]
 
 
+def needed_lengths(network: Network, options: Options, known: Lengths) -> Lengths:
+    """Return the lengths if an option needs them, and otherwise those that are `known`."""
+    in_km: list[Fault] = ["unit", "parallel"] if options.as_built else ["unit"]
+    if options.elastic:
+        purpose, cure = "An elastic call's choice of modulation", "leave out elastic (--elastic)"
+    elif options.reach is not None:
+        purpose, cure = "A reach", "leave out reach (--reach)"
+    elif options.routing == "length":
+        purpose, cure, in_km = "Routing by length", 'use routing="hops" (--routing hops)', []
+    else:
+        return known
+    refuse_faults(network, purpose, *in_km)
+    return known if known.any() else link_lengths(network, purpose, cure)
+
+
+def refuse_faults(network: Network, purpose: str, *kinds: Fault) -> None:
+    for kind, fault in (network._faults or {}).items():
+        if kind in kinds:
+            raise WaveplaceError(f"{purpose} needs lengths that it can rely on. {fault}")
+
+
 def link_lengths(network: Network, purpose: str, otherwise: str) -> Lengths:
     """Return each link's length, measured from coordinates where the network has none."""
-    lengths = dict(network.lengths)
-    missing = [link for link in network.links if link not in lengths]
-    for a, b in missing:
-        if a not in network.coordinates or b not in network.coordinates:
-            raise WaveplaceError(
-                f"{purpose} needs the length of link {a!r} to {b!r}, or coordinates for "
-                f"both its ends. Add them, or {otherwise}."
-            )
+    missing = [link for link in network.links if link not in network.lengths]
+    measured = between_ends(missing, network.coordinates, network.geographic)
+    if len(measured) < len(missing):
+        a, b = next(link for link in missing if link not in measured)
+        raise WaveplaceError(
+            f"{purpose} needs the length of link {a!r} to {b!r}, or coordinates for "
+            f"both its ends. Add them, or {otherwise}."
+        )
+    refuse_faults(network, purpose, "mixed")
     if missing:
-        ends = np.array([[network.coordinates[node] for node in link] for link in missing])
-        measured = distances(ends[:, 0], ends[:, 1], network.geographic)
-        lengths.update(zip(missing, measured.tolist(), strict=True))
         log.warning(f"Measured {counted(len(missing), 'fibre')} without a length from coordinates.")
+    lengths = {**network.lengths, **measured}
     return np.array([lengths[link] for link in network.links], dtype=np.float64)
 
 

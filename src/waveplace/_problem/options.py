@@ -12,7 +12,7 @@ from waveplace._base.choices import ROUTINGS
 from waveplace._base.errors import WaveplaceError, counted
 from waveplace._network import Network, Pair
 from waveplace._problem.elastic import ELASTIC, Elastic
-from waveplace._problem.links import LINK_COUNTS, WAVELENGTHS, plain_counts
+from waveplace._problem.links import LINK_COUNTS, WAVELENGTHS, plain_counts, refuse_idle_wavelengths
 from waveplace._problem.paths import (
     ALTERNATES,
     ROUTING,
@@ -86,13 +86,17 @@ def _alternates(given: object) -> str:
     return f"up to {counted(given, 'alternate')} a pair" if isinstance(given, int) else "alternates"
 
 
+def _as_built(counts: bool) -> str:
+    return "as built" if counts else "not as built"
+
+
 class Options(Declared):
     """The arguments of `Problem` but its network: checked, and otherwise as they were given."""
 
-    wavelengths: Annotated[int, WAVELENGTHS] = option(
+    wavelengths: Annotated[int | None, WAVELENGTHS] = option(
         "size",
         flag=int,
-        help="Give each fibre this many wavelengths.",
+        help="Give each fibre this many wavelengths, unless its link has a count of its own.",
         axis="wavelengths",
         title="F = {}".format,
     )
@@ -150,8 +154,7 @@ class Options(Declared):
     reach: Amount = option(
         "equipment",
         flag=float,
-        help="Let light travel at most this far between converters, in the unit of the link "
-        "lengths.",
+        help="Let light travel at most this many km between converters.",
         axis="reach",
         label="reach {:g}".format,
         title="reach {:g}".format,
@@ -160,13 +163,13 @@ class Options(Declared):
     link_fibres: LinkCounts = _by_link("fibres", "this many parallel fibres each way")
     as_built: Switch = option(
         "equipment",
-        default=False,
+        default=True,
         flag=bool,
-        help="Take each link's wavelengths and fibres from the network's file, where it has them.",
+        help="Take each link's wavelengths and fibres from the network's file, or ignore them.",
         axis="as_built",
         line="Links",
-        label="as built".format,
-        title="as built".format,
+        label=_as_built,
+        title=_as_built,
     )
     elastic: Annotated[Elastic | None, ELASTIC] = option(
         "equipment",
@@ -201,6 +204,13 @@ class Options(Declared):
             and not (type(values[name]) is type(option.default) and values[name] == option.default)
         }
 
+    def shown(self, network: Network) -> dict[str, Any]:
+        """Return the options to tell a reader of: `as_built` just where it makes a difference."""
+        used = self.in_use()
+        has_counts = network.link_wavelengths or network.link_fibres
+        names = used.keys() | {"as_built"} if has_counts else used.keys() - {"as_built"}
+        return {name: getattr(self, name) for name in OPTIONS if name in names}
+
     def on(self, network: Network, names: Mapping[str, object]) -> "Options":
         """Return the options with the named ones checked against a network, and all together."""
         checks = {name: OPTIONS[name].on_network for name in names}
@@ -212,6 +222,11 @@ class Options(Declared):
         options = dataclasses.replace(self, **checked) if checked else self
         options._check_level(network)
         return options
+
+    def check_wavelengths(self, network: Network) -> None:
+        """This is for an F that a caller has just given. A stored one is never refused."""
+        if self.as_built and self.wavelengths:
+            refuse_idle_wavelengths(network, self.wavelengths, self.link_wavelengths or {})
 
     def _check_level(self, network: Network) -> None:
         if self.peak_load is not None and self.total_load is not None:

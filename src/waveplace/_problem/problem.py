@@ -52,7 +52,8 @@ class Problem(Stored):
 
     Args:
         network: From `load`, `Network.from_networkx` or `Network.from_sites`.
-        wavelengths: F, the wavelengths on each fibre.
+        wavelengths: F, the wavelengths on each fibre whose link has no count of its own. It is
+            refused if the network's file gives every link a count, and none of them is F.
         traffic: Erlangs per ordered pair: a number, an N×N array in node order, or
             {(source, target): erlangs}. By default the network's own demands; if it has none,
             uniform traffic, which needs `peak_load` or `total_load`.
@@ -68,11 +69,12 @@ class Problem(Stored):
         duplex: Whether a call holds its wavelength in both directions of each link. Demands that
             were mirrored unasked on reading then count once.
         reach: The greatest length that light can travel without a converter to regenerate it,
-            in the unit of the network's lengths. By default there is no limit.
+            in km. By default there is no limit.
         link_wavelengths: {(source, target): F} for the links that do not have `wavelengths`. A key
             holds both ways, unless its reverse is listed too.
         link_fibres: Likewise, the parallel fibres of the links that have more than one; at most 64.
         as_built: Take both from the network's file, for the links that those two do not list.
+            That is the default; False ignores the file's counts.
         elastic: An `Elastic`, for calls of several bit rates on a flexible grid. Wavelengths then
             count slots, and converters are regenerators. Such calls have no Γ and no forecast.
         gbps: The traffic of elastic calls is in Gbps, and is divided by their mean rate. That also
@@ -92,7 +94,7 @@ class Problem(Stored):
     def __init__(
         self,
         network: Network,
-        wavelengths: int,
+        wavelengths: int | None = None,
         traffic: Traffic = None,
         *,
         peak_load: float | None = None,
@@ -104,13 +106,16 @@ class Problem(Stored):
         reach: float | None = None,
         link_wavelengths: LinkCounts = None,
         link_fibres: LinkCounts = None,
-        as_built: bool = False,
+        as_built: bool | None = None,
         elastic: Elastic | bool | None = None,
         gbps: bool = False,
     ) -> None:
         arguments = locals()
         given = pickles.problem_options(network, {name: arguments[name] for name in OPTIONS})
+        if given["as_built"] is None:  # an old pickle leaves it out too, and then means False
+            del given["as_built"]
         self._compiled = CompiledProblem(network, Options(**given))
+        self._compiled.options.check_wavelengths(network)
         note_what_is_unused(network, self._compiled.options)
 
     def replace(self, **changes: Any) -> "Problem":
@@ -125,7 +130,10 @@ class Problem(Stored):
             >>> problem.replace(wavelengths=16, total_load=60).total_load
             60.0
         """
-        return Problem._of(self._compiled.changed(changes))
+        new = self._compiled.changed(changes)
+        if changes.keys() & {"wavelengths", "network", "as_built"}:
+            new.options.check_wavelengths(new.network)
+        return Problem._of(new)
 
     @property
     def network(self) -> Network:
@@ -134,8 +142,8 @@ class Problem(Stored):
 
     @property
     def wavelengths(self) -> int:
-        """F, the number of wavelengths on each fibre whose link has no number of its own."""
-        return self._compiled.options.wavelengths
+        """F, for the links with no count of their own. If it was not given, the largest count."""
+        return self._compiled.options.wavelengths or int(self._compiled.link_wavelengths.max())
 
     @property
     def link_wavelengths(self) -> dict[Pair, int]:

@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 
 from waveplace._base.errors import WaveplaceError, list_some, suggest
 from waveplace._network.builder import NetworkBuilder
-from waveplace._network.graphs import add_attributed_node
-from waveplace._network.vocabulary import as_it_looks, attribute, is_true, link_attributes
+from waveplace._network.graphs import add_attributed_node, link_names
+from waveplace._network.vocabulary import as_it_looks, attribute, is_true
 from waveplace._readers.reading import Reading, at
 from waveplace._readers.syntax.json_tree import lowered
 
 ENDS = ("source", "target")
+DRAWN = "(drawn)"  # the attribute in which a map gives the length of a route as drawn
 _WRAPPERS = (
     "data", "attributes", "properties", "metadata", "annotations", "graphics", "position",
     "location",
@@ -48,7 +49,7 @@ def read_records(
     if nodes is None:
         _refuse_ports(pairs)
         builder.add_new_nodes(*(end for pair in pairs for end in pair))
-    _add_links(builder, links, pairs)
+    _add_links(builder, graph, links, pairs)
     return builder
 
 
@@ -133,8 +134,11 @@ def _node_at(end: str, builder: NetworkBuilder, owners: dict[str, str]) -> str:
     return owners.get(end) or next((start for start in starts if start in builder.labels), end)
 
 
-def _add_links(builder: NetworkBuilder, links: Sequence[Record], pairs: list[list[str]]) -> None:
-    names = link_attributes([link.attributes for link in links], builder.notices)
+def _add_links(
+    builder: NetworkBuilder, graph: dict[str, Any], links: Sequence[Record], pairs: list[list[str]]
+) -> None:
+    names = link_names(builder, graph, [link.attributes for link in links])
+    names["drawn"] = DRAWN
     flags = [link.attributes.get("directed", builder.directed) for link in links]
     mixed = bool(builder.directed) or any(map(is_true, flags))
     builder.directed = mixed or builder.directed

@@ -69,9 +69,7 @@ def read(name: str) -> NetworkBuilder | None:
     drawn = group == "sndlib" and not any(x % 1 or y % 1 for x, y in builder.coordinates.values())
     builder.geographic = group != "gabriel" and not drawn
     if drawn:
-        builder.notices.append(
-            "This network's coordinates are a drawing's, so TopoHub's lengths are not real ones."
-        )
+        builder.not_km = "This network's coordinates are a drawing's, so its lengths are not real."
     if group == "topozoo":
         gaps = max(int(str(key)) for key in builder.labels) + 1 - len(builder.labels)
         if lost := gaps or _LAST_NODES_DROPPED.get(short_name):

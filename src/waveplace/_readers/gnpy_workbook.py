@@ -120,9 +120,13 @@ def _spans(table: Table, cities: list[str]) -> dict[str, list[_Span]]:
             east = _DEFAULT_KM
             blank.append(row.place)
         if a != z:
-            counts = [as_count(calculated(row.cell(each[0]))) if each else None for each in built]
-            spans[a].append((number, z, Link(east, *counts)))
-            spans[z].append((number, a, Link(east if math.isnan(west) else west, *counts)))
+            wavelengths, fibres = [
+                as_count(calculated(row.cell(each[0]))) if each else None for each in built
+            ]
+            spans[a].append((number, z, Link(east, wavelengths, fibres)))
+            spans[z].append(
+                (number, a, Link(east if math.isnan(west) else west, wavelengths, fibres))
+            )
     if blank:
         table.reading.notices.append(
             f"Took {_DEFAULT_KM} km, as GNPy does, where the distance is blank: {list_some(blank)}."

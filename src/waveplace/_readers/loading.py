@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import os
 from pathlib import Path
+from typing import Any
 
 from waveplace._base.checks import one_of
 from waveplace._base.errors import WaveplaceError
 from waveplace._base.paths import as_path
 from waveplace._network import Network
 from waveplace._network.builder import NetworkBuilder
-from waveplace._network.vocabulary import unit_notices
+from waveplace._network.lengths import checked_unit
+from waveplace._network.vocabulary import length_unit
+from waveplace._past.links import note_what_a_study_ignores
 from waveplace._readers import catalogue, formats, frames, matrix
 from waveplace._readers.frames import DataFrame
 from waveplace._readers.grid import Grid
@@ -28,6 +31,7 @@ def load(
     decimal: str | None = None,
     sheet: str | None = None,
     layer: str | None = None,
+    length_unit: str | None = None,
 ) -> Network:
     """Load a network by name, from a file, or from a pandas DataFrame.
 
@@ -44,6 +48,8 @@ def load(
         decimal: A table's decimal mark, "." or ",".
         sheet: The name of the worksheet to read.
         layer: The name of the Net2Plan layer to read, or of one of the networks in an OFDS file.
+        length_unit: The unit of the lengths and of plane coordinates: "km", "metres", "miles" or
+            "feet". They become km. By default it is the unit that the file names, or else km.
 
     Returns:
         The network, with its nodes in the order of the source.
@@ -56,19 +62,45 @@ def load(
         >>> wp.load("ibaraki")
         <Network 'ibaraki': 14 nodes, 66 fibres>
     """
-    check_switch("largest_component", largest_component)
-    check_switch("directed", directed)
-    reading = Reading(
-        format=None if format is None else one_of("format", format, formats.NETWORK_FORMATS),
+    return read_network(
+        source,
+        format=format,
+        largest_component=largest_component,
         directed=directed,
         encoding=encoding,
         decimal=decimal,
         sheet=sheet,
         layer=layer,
+        length_unit=length_unit,
     )
+
+
+def read_network(
+    source: str | os.PathLike[str] | DataFrame,
+    *,
+    largest_component: bool = False,
+    length_unit: str | None = None,
+    verbatim: bool = False,
+    **options: Any,
+) -> Network:
+    """Do as `load` does. `verbatim` is that of `NetworkBuilder.fields`."""
+    reading, unit = Reading(**options), checked_unit(length_unit)
+    check_switch("largest_component", largest_component)
+    check_switch("directed", reading.directed)
+    if reading.format is not None:
+        reading.format = one_of("format", reading.format, formats.NETWORK_FORMATS)
+
+    def finished(builder: NetworkBuilder) -> Network:
+        if reading.directed is not None:
+            builder.directed = reading.directed
+        if verbatim:
+            note_what_a_study_ignores(builder)
+        network = Network(**builder.fields(unit, verbatim))
+        return network.largest_component() if largest_component else network
+
     if frames.is_frame(source):
         with at("The DataFrame"):
-            return _finished(_read(source, reading), directed, largest_component)
+            return finished(_read(source, reading))
     path = as_path(source)
     # Unlike Path's methods, these never raise.
     is_file = os.path.exists(path) and not os.path.isdir(path)  # noqa: PTH110, PTH112
@@ -76,14 +108,7 @@ def load(
     with at(path):
         builder = builder or _read(path, reading)
         builder.name = builder.name or path.stem
-        return _finished(builder, directed, largest_component)
-
-
-def _finished(builder: NetworkBuilder, directed: bool | None, largest_component: bool) -> Network:
-    if directed is not None:
-        builder.directed = directed
-    network = Network(**builder.fields())
-    return network.largest_component() if largest_component else network
+        return finished(builder)
 
 
 def _named(name: str) -> NetworkBuilder | None:
@@ -103,8 +128,8 @@ def _read(source: object, reading: Reading) -> NetworkBuilder:
         builder = matrix.read_links(builder, reading)
     builder.notices[:0] = reading.notices
     builder.headings += reading.headings
-    if any(link.length for *_, link in builder.links):
-        builder.notices += unit_notices(reading.headings)
+    units = filter(None, map(length_unit, reading.headings))
+    builder.length_unit = builder.length_unit or next(units, None)
     if builder.demands and not builder.links:
         builder.notices.append(
             "The file holds traffic but no links. Load its network, and give this file to "

@@ -11,15 +11,13 @@ from waveplace._base.errors import WaveplaceError, counted, list_some
 from waveplace._network.builder import NetworkBuilder, amount
 from waveplace._network.geometry import distances
 from waveplace._network.vocabulary import (
-    KM_IN,
     attribute,
     is_missing,
-    length_unit,
     link_attributes,
     named,
 )
 from waveplace._readers import sites
-from waveplace._readers.attributed import ENDS, Record, one_network, read_records, text_of
+from waveplace._readers.attributed import DRAWN, ENDS, Record, one_network, read_records, text_of
 from waveplace._readers.reading import Reading, at
 from waveplace._readers.syntax import shapes
 from waveplace._readers.syntax.json_tree import lowered
@@ -102,7 +100,6 @@ def read(
         )
 
     heading = link_attributes([line.attributes for line in lines], []).get("length", "length")
-    unit = KM_IN[length_unit(heading) or "km"] if nodes.geographic else 1
     links = []
     for (place, given), keys, drawn, pairs in zip(lines, ends, runs, tips, strict=True):
         spans = [
@@ -114,12 +111,11 @@ def read(
         total = sum(km for *_, km in spans)
         with at(place):
             stated = given.get(heading)
-            length = total / unit if is_missing(stated) else amount(stated, "The length")
+            name = DRAWN if is_missing(stated) else heading
+            length = total if is_missing(stated) else amount(stated, "The length")
         for source, target, km in spans:
             share = length * (km / total if total else 1)
-            links.append(
-                Record(place, given | {"source": source, "target": target, heading: share})
-            )
+            links.append(Record(place, given | {"source": source, "target": target, name: share}))
     return read_records(graph, nodes.records(), links, reading)
 
 

@@ -1,12 +1,12 @@
 """The list layout: two nodes a row, and a length or a load."""
 
 import math
-import re
 from collections import Counter
 from functools import partial
 
 from waveplace._base.errors import WaveplaceError, counted, list_some
 from waveplace._network.builder import NetworkBuilder
+from waveplace._network.links import status_name
 from waveplace._network.vocabulary import loosely, named, vague_length
 from waveplace._readers import bare_list, loads, matching
 from waveplace._readers.columns import Columns, Header, columns_for, find_ends, is_text, picked
@@ -103,7 +103,7 @@ def _read(table: Table, columns: Columns, role: str) -> NetworkBuilder:
                 builder.add_demand(source, target, given)
             else:
                 counts = {kind: calculated(row.cell(other)) for kind, other in others.items()}
-                builder.add_link(source, target, given, **counts)
+                builder.add_link(source, target, given, drawn=None, **counts)
         if value == 0 and source != target:
             zeros.append(row.place)
     if role == "length":
@@ -145,6 +145,10 @@ def _link_columns(header: Header, rows: list[Row]) -> tuple[int | None, dict[str
     for name in vague_length(plain, [cells[i] for i in vague], notices):
         column = cells.index(name)
     counts = {role: header.column(role) for role in ("wavelengths", "fibres")}
+    states = {cells[i]: [row.cell(i) for row in rows] for i in columns_for("status", header.row)}
+    status = status_name(states)
+    counts["status"] = None if status is None else cells.index(status)
+    counts["unit"] = header.column("length unit")
     return column, {role: found for role, found in counts.items() if found is not None}
 
 
@@ -234,13 +238,4 @@ def _note_oddities(builder: NetworkBuilder, zeros: list[str], counts: list[int])
         builder.notices.append(
             f"The file starts with the counts {list_some(counts)}, but lists "
             f"{counted(nodes, 'node')} and {counted(links, 'link')}. Check that it is complete."
-        )
-    spellings: dict[str, list[str]] = {}
-    for name in builder.labels:
-        spellings.setdefault(loosely(re.split(r" (?:#|%|--|;) ", str(name))[0]), []).append(
-            repr(name)
-        )
-    if alike := [" and ".join(names) for names in spellings.values() if len(names) > 1]:
-        builder.notices.append(
-            f"Kept {list_some(alike, 3)} as different nodes. If they are one, spell it one way."
         )

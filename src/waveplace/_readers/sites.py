@@ -7,6 +7,7 @@ import numpy as np
 from waveplace._base.errors import WaveplaceError, counted
 from waveplace._network.builder import NetworkBuilder
 from waveplace._network.graphs import add_site, link_sites
+from waveplace._network.vocabulary import length_unit
 from waveplace._readers.columns import Header, find_ends, find_header, picked
 from waveplace._readers.fit import HEADER, Fit, Grade, refusal
 from waveplace._readers.reading import at
@@ -49,8 +50,7 @@ def _read(header: Header) -> NetworkBuilder:
             + ("numbered from 1." if column is None else f"named by column {column + 1}.")
         )
     header.note_unused(column)
-    unit = "km" if geographic else header.row.cells[header.pair[0]]  # that of the links' lengths
-    table.reading.headings.insert(0, unit)
+    builder.plane_unit = length_unit(header.row.cells[header.pair[0]])
     for number, (row, (x, y)) in enumerate(zip(rows, points, strict=True), 1):
         name = str(number) if column is None else node_name(row.cell(column), row)
         with at(row.place):

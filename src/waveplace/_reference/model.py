@@ -48,7 +48,7 @@ class Model:
         reach: float | None = None,
         link_wavelengths: Mapping[Pair, int] | None = None,
         link_fibres: Mapping[Pair, int] | None = None,
-        as_built: bool = False,
+        as_built: bool = True,
     ) -> None:
         self.nodes = network.nodes
         self.wavelengths = wavelengths
@@ -58,7 +58,7 @@ class Model:
             if line_rate and traffic.unit:
                 line_rate /= GBPS_IN[traffic.unit]
             traffic = traffic.as_listed() if duplex else traffic
-        if as_built:
+        if as_built and (network.link_wavelengths or network.link_fibres):
             link_wavelengths = _as_built(
                 network, network.link_wavelengths, link_wavelengths, wavelengths
             )

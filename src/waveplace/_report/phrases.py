@@ -71,11 +71,15 @@ def setting(problem: Problem, has_load: bool = True, has_model: bool = True) -> 
     network, elastic = problem.network, problem.elastic
     grid = f"slots of {elastic.slot_width:g} GHz" if elastic else "wavelengths"
     size = f"{network.name}: {len(network.nodes):,} nodes".removeprefix(": ")
-    lines = {"Network": [size, f"{problem.wavelengths} {grid}"], "Calls": [], "Routes": []}
+    counts = {problem.wavelengths}
+    if compiled(problem).options.as_built and network.link_wavelengths:
+        counts = set(problem.link_wavelengths.values())
+    count = " to ".join(map(str, sorted({min(counts), max(counts)})))
+    lines = {"Network": [size, f"{count} {grid}"], "Calls": [], "Routes": []}
     if has_load:
         lines["Network"].append(traffic(problem, problem.total_load))
         lines["Network"].append(f"busiest link at load {problem.peak_load:.3g}")
-    for name, value in compiled(problem).options.in_use().items():
+    for name, value in compiled(problem).options.shown(network).items():
         option = OPTIONS[name]
         if option.label and not (elastic and name == "line_rate"):
             lines.setdefault(option.line, []).append(option.label(value))

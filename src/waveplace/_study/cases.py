@@ -46,9 +46,13 @@ def _problems(loaded: LoadedNetwork, grid: Grid) -> Iterator[tuple[str, Settings
     content_of = cache(partial(_content, loaded))
     # A journal repeats the settings on each line, so digests stand for the lists of links.
     links = {name: digest(_rows(loaded.network, counts)) for name, counts in loaded.links.items()}
+    has_counts = loaded.network.link_wavelengths or loaded.network.link_fibres
     for settings in grid.problems():
+        if not has_counts:  # so the case is the same one either way
+            settings.pop("as_built", None)
         options = {x: Options._forms[x].read(settings[x]) for x in OPTIONS if x in settings}
         options |= loaded.links | {"traffic": settings["load"] or loaded.traffic}
+        options["as_built"] = "as_built" in settings
         options = studies.migrated(options, loaded.network, grid.migrations)
         as_listed = "duplex" in settings and not settings["load"]
         factor = _unit_factor(loaded.network, options)

@@ -4,7 +4,7 @@ import glob
 import os
 import pickle
 from collections import Counter
-from collections.abc import Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,10 +15,12 @@ from waveplace._base.checks import is_list, real_number, table_of, whole_number
 from waveplace._base.errors import WaveplaceError
 from waveplace._base.paths import as_path
 from waveplace._network import Network, Pair
+from waveplace._past import studies
 from waveplace._problem.links import plain_counts
 from waveplace._problem.traffic import PlainTraffic, plain_traffic
-from waveplace._readers import load, load_traffic, networks
+from waveplace._readers import load_traffic, networks
 from waveplace._readers.costs import load_site_costs
+from waveplace._readers.loading import read_network
 from waveplace._study.axes import items
 
 Entry: TypeAlias = dict[str, Any]
@@ -26,7 +28,7 @@ Entry: TypeAlias = dict[str, Any]
 _FILE_KEYS = ("format", "encoding", "decimal", "sheet", "layer")
 # The keys that say how to read each of an entry's two files.
 _READING_KEYS = {
-    "source": ("largest_component", "directed", *_FILE_KEYS),
+    "source": ("largest_component", "directed", "length_unit", *_FILE_KEYS),
     "traffic": ("mirror", "traffic_column", *(f"traffic_{key}" for key in _FILE_KEYS)),
 }
 _BY_LINK = ("link_wavelengths", "link_fibres")
@@ -125,11 +127,12 @@ def _expanded(entry: Entry, folder: Path) -> list[Entry]:
     return [entry | {"source": match, "name": label + match} for match in matches]
 
 
-def read(entry: Entry, folder: Path) -> LoadedNetwork:
+def read(entry: Entry, folder: Path, migrations: Collection[str]) -> LoadedNetwork:
     """Read the entry's files as they are now."""
     network, traffic, costs = entry["source"], entry.get("traffic"), entry.get("site_cost")
     if not isinstance(network, Network):
-        network = load(_located(network, folder), **_options(entry, "source"))
+        options = studies.reading(_options(entry, "source"), migrations)
+        network = read_network(_located(network, folder), **options)
     if _is_path(traffic):
         traffic = load_traffic(folder / as_path(traffic), network, **_options(entry, "traffic"))
     if isinstance(costs, str | os.PathLike):

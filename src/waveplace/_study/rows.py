@@ -26,6 +26,7 @@ PROBLEM_SETTINGS = tuple(dict.fromkeys(["wavelengths", "load", *_OPTIONS]))
 # The settings that a case has only if it uses them, and their values otherwise.
 OPTIONAL_SETTINGS: Settings = {
     **{name: OPTIONS[name].default for name in _OPTIONS if name not in _MAIN_SETTINGS},
+    "as_built": False,  # what a journal means by leaving it out, though not the default
     **{"pools": None, "target": None, "conversion": "sparing"},
     **dict.fromkeys(PRICES),
 }

@@ -63,7 +63,9 @@ class Run:
             noticing = partial(changed, notify=partial(self._notify, entry["name"]))
             try:
                 with noticing():
-                    loaded: LoadedNetwork | Exception = read(entry, self._grid.folder)
+                    loaded: LoadedNetwork | Exception = read(
+                        entry, self._grid.folder, self._grid.migrations
+                    )
             except Exception as error:  # whatever it is, the other networks go on
                 loaded = error
             for case, problem in cases_of(entry["name"], loaded, self._grid, searches):

@@ -48,7 +48,8 @@ class Study(Declared):
             It may also be a dict with that as "source" and any of "name", "traffic" (a file, or
             as for `Problem`), "candidates", "installed", "link_wavelengths", "link_fibres", the
             options of `load`, "mirror", and "traffic_format" and its like for `load_traffic`.
-        wavelengths: Values of F, the number of wavelengths on each fibre.
+        wavelengths: Values of F, the number of wavelengths on each fibre of the links that
+            have no count of their own.
         k: Numbers of converters to add; "all" means one at every candidate. With method "plan"
             alone it may be left out, and each plan then finds the fewest.
         loads: Erlangs per ordered pair, for uniform traffic.
@@ -58,7 +59,7 @@ class Study(Declared):
         routings: Names of routings, as for `Problem`.
         alternates: How many further routes each pair may try.
         duplex: Whether a call holds its wavelength in both directions.
-        reach: The greatest lengths between converters. None or `inf` means no limit.
+        reach: The most km between converters. None or `inf` means no limit.
         as_built: Whether each link has the wavelengths and fibres that its network's file gives.
         elastic: Elastic calls: an `Elastic`, True for its defaults, a file of modulations, or a
             dict of its arguments, in which "modulations" may be such a file.
@@ -89,7 +90,7 @@ class Study(Declared):
     """
 
     networks: Annotated[Some[Network | FilePath | Table], axes.AS_GIVEN]
-    wavelengths: Annotated[Counts, option("wavelengths")]
+    wavelengths: Annotated[Counts | None, option("wavelengths")] = None
     k: Annotated[Counts | None, axes.K] = None
     loads: Annotated[Numbers, axis("load", optional(positive_number))] = None
     peak_loads: Annotated[Some[float | str | None], option("peak_load", from_per_cent)] = None
@@ -99,7 +100,7 @@ class Study(Declared):
     alternates: Annotated[Counts, option("alternates")] = 0
     duplex: Annotated[Some[bool], option("duplex")] = False
     reach: Annotated[Numbers, option("reach", axes.none_if_unlimited)] = None
-    as_built: Annotated[Some[bool], option("as_built")] = False
+    as_built: Annotated[Some[bool], option("as_built")] = True
     elastic: Annotated[Calls, option("elastic")] = None
     gbps: Annotated[Some[bool], option("gbps")] = False
     methods: Annotated[Some[Method], axes.METHOD] = "auto"

@@ -33,10 +33,9 @@ def read_arguments(path: Path, fields: Iterable[str]) -> dict[str, Any]:
     document, migrations = studies.upgraded_file(_parse(text))
     keys = [name for name in fields if not name.startswith("_")]
     arguments = table_of("study", document, [*keys, "version"])
-    missing = [name for name in ("networks", "wavelengths") if name not in arguments]
-    if missing:
+    if "networks" not in arguments:
         raise WaveplaceError(
-            f"The study has no {missing[0]}. Add a line {missing[0]} = [...], above any [table]."
+            "The study has no networks. Add a line networks = [...], above any [table]."
         )
     return arguments | {"_folder": path.absolute().parent, "_migrations": migrations}
 
