@@ -191,7 +191,12 @@ def assert_same(found, expected, where):
 
 @pytest.fixture(scope="module")
 def expected():
-    return json.loads(EXPECTED.read_bytes())
+    described = json.loads(EXPECTED.read_bytes())
+    # A pickled study holds no figures. Its cases run afresh, and pools then have no forecast.
+    for row in described["v3/study-plan.pickle"]["Study"]["rows"]:
+        if row.get("pool_sizes"):
+            del row["forecast"], row["forecast_unsure"]
+    return described
 
 
 @pytest.mark.parametrize("name", REWRITTEN)

@@ -54,13 +54,30 @@ def test_a_files_unscaled_demands_count_as_a_load_only_if_they_could_be(demand, 
     assert load or 4 < found.points[0].total_load < found.points[-1].total_load < 16
 
 
-def test_a_forecast_that_ignores_pools_says_so_wherever_it_stands(curve, tmp_path):
+def test_pools_have_no_forecast_anywhere(curve, tmp_path):
     curve.save(tmp_path / "curve.json")
     for rows in (curve.rows(), json.loads((tmp_path / "curve.json").read_bytes())["points"]):
-        said = {(row["placement"], "not for their pools" in row["forecast_note"]) for row in rows}
+        said = {(row["placement"], row["forecast"] is None) for row in rows}
         assert said == {("None", False), ("Mine", True)}
-    last = curve.points[-1]
-    assert last.forecast == PROBLEM.replace(total_load=last.total_load).forecast(["Mito"])
+    first, *_, last = wp.Curve.load(tmp_path / "curve.json").points
+    assert first.forecast == PROBLEM.replace(total_load=first.total_load).forecast()
+    assert last.forecast is None
+
+
+def test_a_curve_says_which_points_missed_its_precision(caplog, monkeypatch, tmp_path):
+    monkeypatch.setattr("waveplace._answers.curve.MOST_CALLS", 4**10)
+    found = wp.curve(line(2, 16, 1), [[]], loads=[1, 30])  # Erlang B gives 4e-19 and 0.14
+    assert (found.imprecise, found.cut_short) == (found.points[:1], False)
+    assert "1 of 2 points missed the precision of ±10%" in caplog.text
+    assert str(found).count("imprecise") == 1
+    found.save(tmp_path / "curve.json")
+    assert [row["precise"] for row in wp.Curve.load(tmp_path / "curve.json").rows()] == [
+        False,
+        True,
+    ]
+    caplog.clear()
+    assert wp.curve(line(2, 16, 1), [[]], loads=[30]).imprecise == ()
+    assert not caplog.text
 
 
 def test_an_unsure_forecast_is_marked(tmp_path):
@@ -70,7 +87,7 @@ def test_an_unsure_forecast_is_marked(tmp_path):
     )
     printed = run(f"{command} 1 -o {path}").stdout
     rows = [text.split() for text in printed.splitlines()]
-    assert {(x[0], x[-1] == "(unsure)") for x in rows if x and x[0].isdigit()} == {
+    assert {(x[0], "(unsure)" in x) for x in rows if x and x[0].isdigit()} == {
         ("50", True),
         ("300", False),
     }

@@ -200,11 +200,11 @@ def test_a_target_may_be_in_per_cent():
     assert wp.plan(problem, "5%").target == wp.capacity(problem, target="5 %").target == 0.05
 
 
-def test_units_given_in_place_of_sites_get_a_notice(caplog):
-    wp.simulate(crossing(), {2: 3}, pools={2: 3}, calls=1000)
-    assert "as pools" not in caplog.text
-    assert wp.simulate(crossing(), {2: 3}, calls=1000).pools is None
-    assert "as pools" in caplog.text
+def test_units_given_in_place_of_sites_are_their_pools():
+    pooled = wp.simulate(crossing(), [2], pools=3, calls=1000)
+    assert wp.simulate(crossing(), {2: 3}, calls=1000) == pooled
+    assert wp.compare(crossing(), [{2: 3}, [2]], calls=1000).runs[0] == pooled
+    assert wp.simulate(crossing(), {2: 3}, pools=1, calls=1000).pools == {2: 1}
 
 
 def test_ctrl_c_keeps_the_best_so_far(kanto):

@@ -106,7 +106,9 @@ def test_ties_are_mentioned_only_where_they_bear(problem):
         assert "node order" not in str(wp.solve(other, 2))
 
 
-def test_the_encoding_is_mentioned_only_where_it_was_left_to_the_default(problem):
-    assert "--ga-encoding bits" in run("solve ibaraki -k 2 -F 3 --load 0.1 --method ga").stdout
+def test_the_encoding_is_mentioned_only_where_auto_took_the_weaker_one(problem):
+    command = "solve ibaraki -k 2 -F 3 --load 0.1 --method ga"
+    assert "--ga-encoding bits" in run(f"{command} --ga-encoding auto").stdout
+    assert "encoding" not in run(command).stdout
     for k, encoding in ((3, "auto"), (2, "bits"), (2, "number")):
         assert "encoding" not in str(wp.solve(problem, k, "ga", ga=wp.GAParams(encoding=encoding)))

@@ -3,6 +3,7 @@
 import json
 import random
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -84,7 +85,7 @@ def test_lists_may_be_ranges_arrays_and_generators():
 
 
 def test_a_file_means_the_same_as_python(tmp_path, untimed):
-    (tmp_path / "s.toml").write_text(f'{TOML}methods = ["ga"]\n[ga]\npopulation = 4\n')
+    (tmp_path / "s.toml").write_text(f'version = 5\n{TOML}methods = ["ga"]\n[ga]\npopulation = 4\n')
     same = wp.Study(**SMALL | {"k": [1, 2]}, methods="ga", ga=wp.GAParams(population=4))
     assert untimed(wp.Study.load("s.toml").run()) == untimed(same.run())
 
@@ -165,7 +166,7 @@ def test_the_stored_version_1_study_finds_its_stored_journal_complete(tmp_path, 
     assert journal.read_bytes() == before
     stored = {record["case"]: record for record in map(json.loads, before.splitlines())}
     assert len(rows) == len(stored) == 8
-    fresh = wp.Study.load("copy/study.toml").run()
+    fresh = replace(wp.Study.load("copy/study.toml"), simulate=False).run()  # so, first-fit
     for row, again in zip(json.loads(json.dumps(rows)), fresh, strict=True):
         assert dict(list(row.items())[:21]).items() <= stored[row["case"]].items()
         assert 0 < row["forecast"] == again["forecast"]

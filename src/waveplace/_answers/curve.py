@@ -29,6 +29,7 @@ from waveplace._records.forms import Count, by_node, node_rows
 from waveplace._report import Part, Report, Row, Table
 from waveplace._report.phrases import FORECAST, fraction, named_sites, setting, span
 from waveplace._simulation.equipment import Equipment, PoolsOption, by_name, checked_equipment
+from waveplace._simulation.intervals import Estimate
 from waveplace._simulation.run import checked_precision
 from waveplace._simulation.trials import GRACE, Trial, note_two_states, timely_forecast
 
@@ -39,8 +40,8 @@ FURTHEST_DEMANDS = 3  # times beyond either end: a file's demands are then taken
 MOST_CALLS = 10**8  # for one point: enough for ±10% at a blocking of about 1e-5
 IDLE_CALLS = 10**7  # for a marked load that is too light to lose a call
 OWN_LOAD = "Your traffic"
-_NOT_FOR_POOLS = "The forecast is for unlimited converters at these sites, not for their pools."
 _NOTE = "forecast_note"
+_NANS = {"forecast": "nan"}  # in any other column, NaN is stored as null
 _POOLS = Form(
     write=lambda named: {name: node_rows(pools) for name, pools in named.items()},
     read=lambda stored: {name: by_node(rows) for name, rows in stored.items()},
@@ -57,8 +58,7 @@ class CurvePoint(NamedTuple):
         blocking: The share of simulated calls that were blocked.
         low: The low end of its 95% interval.
         high: The high end.
-        forecast: The forecast with unlimited converters at these sites. If they have pools, it
-            is no estimate of `blocking`, and `Curve.forecast_notes` says so. NaN for elastic calls.
+        forecast: The forecast of it. None with pools or elastic calls, or if time ran out.
         calls: How many calls were simulated.
     """
 
@@ -67,7 +67,7 @@ class CurvePoint(NamedTuple):
     blocking: float
     low: float
     high: float
-    forecast: float
+    forecast: float | None
     calls: int
 
 
@@ -81,8 +81,11 @@ class Curve(Record):
         pools: The units at each site of each placement, or None for unlimited converters.
         conversion: The rule by which calls used those pools.
         marks: The loads that its picture points out, by name.
-        forecast_notes: For each point, why its forecast is unsure or does not apply, or else "".
-            It is empty if no point has such a note.
+        forecast_notes: For each point, why its forecast is unsure, or else "". It is empty
+            if no point has such a note.
+        precision: The fraction to which each point was to be known, if that was recorded.
+        imprecise: The points that missed it, since their losses were too rare to count, the
+            network has two states, or time ran out.
         seed: The seed that repeats the simulations.
         cut_short: Whether time ran out before every point had had its turn.
         problem: What was simulated.
@@ -92,11 +95,18 @@ class Curve(Record):
     pools: Annotated[Mapping[str, Mapping[Hashable, Count] | None], _POOLS] = field(repr=False)
     conversion: str = "sparing"
     marks: Mapping[str, float] = field(default_factory=dict)
+    precision: float | None = field(default=None, repr=False)
     seed: Count
     cut_short: bool
     points: tuple[CurvePoint, ...]
     forecast_notes: tuple[str, ...] = field(default=(), repr=False)
     problem: ItsProblem = field(compare=False, repr=False)
+
+    @property
+    def imprecise(self) -> tuple[CurvePoint, ...]:
+        """The points that are known less well than `precision` asked for."""
+        precision = self.precision
+        return tuple(x for x in self.points if precision and not _is_within(x, precision))
 
     def rows(self) -> list[dict[str, Any]]:
         """Return its CSV file's row for each point, in a list that `pandas.DataFrame` takes."""
@@ -111,17 +121,18 @@ class Curve(Record):
         return rows
 
     def _report(self) -> Report:
-        doubts, rate = self._doubts, call_rate(self.problem)
+        doubts, imprecise, rate = self._doubts, self.imprecise, call_rate(self.problem)
 
         def row(point: CurvePoint) -> Row:
-            forecast = marked(point.forecast, doubts.get(point, ""))
+            forecast = point.forecast if self._has_forecast(point.placement) else None
+            marks = [mark for mark, load in self.marks.items() if load == point.total_load]
             return {
                 "Erlangs": point.total_load,
                 "Gbps": amount(point.total_load * rate) if rate else None,
                 "Simulated blocking": fraction(point.blocking),
                 "95% interval": span((point.low, point.high), fraction),
-                FORECAST: forecast if self._has_forecast(point.placement) else None,
-                "Note": [mark for mark, load in self.marks.items() if load == point.total_load],
+                FORECAST: None if forecast is None else marked(forecast, doubts.get(point, "")),
+                "Note": [*marks, "imprecise"] if point in imprecise else marks,
             }
 
         tables: list[Part] = []
@@ -137,16 +148,21 @@ class Curve(Record):
         return super()._printed() | {"pools": {name: by_name(x) for name, x in self.pools.items()}}
 
     def _noted_points(self) -> list[tuple[CurvePoint, Document]]:
-        """Give each point a further column, if any of their forecasts has a note."""
-        noted = zip_longest(self.points, self.forecast_notes)
-        return [(point, {} if note is None else {_NOTE: note}) for point, note in noted]
+        """Give each point its further columns: any note on its forecast, and if it is precise."""
+        noted = []
+        for point, note in zip_longest(self.points, self.forecast_notes):
+            columns = {} if note is None else {_NOTE: note}
+            if self.precision:
+                columns["precise"] = _is_within(point, self.precision)
+            noted.append((point, columns))
+        return noted
 
     def _members(self) -> Document:
-        """Each point holds its own note, and null for NaN."""
+        """Each point holds its own note. JSON has no NaN, and a null forecast is None."""
         members = super()._members()
         del members["forecast_notes"]
         members["points"] = [
-            {name: None if x != x else x for name, x in point._asdict().items()} | note
+            {name: _NANS.get(name) if x != x else x for name, x in point._asdict().items()} | note
             for point, note in self._noted_points()
         ]
         return members
@@ -155,7 +171,8 @@ class Curve(Record):
     def _from_members(cls, members: Document) -> Self:
         rows = members["points"]
         points = [
-            [math.nan if row[x] is None else row[x] for x in CurvePoint._fields] for row in rows
+            [math.nan if row[x] == _NANS.get(x) else row[x] for x in CurvePoint._fields]
+            for row in rows
         ]
         notes = [row[_NOTE] for row in rows if _NOTE in row]
         return super()._from_members(members | {"points": points, "forecast_notes": notes})
@@ -199,7 +216,7 @@ def curve(
             own, unless that is a network file's unscaled demands, far from the other loads.
         pools, conversion: The converter units at each site and their use, as for `compare`.
         precision: Simulate each point until it is known to this fraction, as 0.1 for ±10%, or
-            rests on 100 million calls.
+            rests on 100 million calls. A notice and `Curve.imprecise` tell of those that miss it.
         seed: One seed gives one curve on any number of threads, unless time runs out.
         threads: By default, the cores that this process may use.
         time_limit: The most seconds to take; by default 60. A point that has had no turn by then
@@ -245,17 +262,27 @@ def curve(
         forecast = forecasts[name, at][0]
         points.append(CurvePoint(name, at.total_load, blocking, low, high, forecast, calls))
     notes = tuple(note for _, note in forecasts.values())
-    return Curve(
+    found = Curve(
         points=tuple(points),
         placements={name: network._labels(case.sites) for name, case in cases.items()},
         pools={name: case.pools(network) for name, case in cases.items()},
         conversion=conversion,
         marks={name: load for name, load in marks.items() if loads[0] <= load <= loads[-1]},
         forecast_notes=notes if any(notes) else (),
+        precision=precision,
         seed=seed,
         cut_short=cut_short,
         problem=problem,
     )
+    if found.imprecise:
+        cause = "Their losses are too rare to count so finely, or the network has two states."
+        if cut_short:
+            cause = "Time ran out. Raise time_limit (--time-limit) to narrow their intervals."
+        log.warning(
+            f"{len(found.imprecise)} of {counted(len(points), 'point')} missed the precision of "
+            f"±{100 * precision:g}%. {cause}"
+        )
+    return found
 
 
 def _checked_loads(loads: Any) -> list[float]:
@@ -282,12 +309,10 @@ def _named_cases(
     }
 
 
-def _forecast(problem: Problem, case: Equipment) -> tuple[float, str]:
+def _forecast(problem: Problem, case: Equipment) -> tuple[float | None, str]:
     """Return the figure and its note. Once one has come too late, the rest are not tried."""
-    found = timely_forecast(problem, case.sites) if current().seconds_left > -GRACE else None
-    if found is None:
-        return math.nan, ""
-    return found.blocking, _NOT_FOR_POOLS if case.units else found.doubt
+    found = timely_forecast(problem, case) if current().seconds_left > -GRACE else None
+    return (found.blocking, found.doubt) if found else (None, "")
 
 
 def _simulate(trials: Sequence[Trial], precision: float, marks: Mapping[str, float]) -> bool:
@@ -314,10 +339,11 @@ def _simulate(trials: Sequence[Trial], precision: float, marks: Mapping[str, flo
 
 def _refine(trial: Trial, precision: float, calls: float) -> None:
     """Simulate until the point is sharp, or can never be, or rests on so many calls."""
-    trial.until(
-        lambda now: now.high - now.low <= 2 * precision * now.blocking or bool(trial.states()),
-        calls,
-    )
+    trial.until(lambda now: _is_within(now, precision) or bool(trial.states()), calls)
+
+
+def _is_within(figure: Estimate | CurvePoint, precision: float) -> bool:
+    return figure.high - figure.low <= 2 * precision * figure.blocking
 
 
 def _default_placements(problem: Problem, k: int | None) -> dict[str, Any]:

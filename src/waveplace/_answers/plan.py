@@ -65,7 +65,7 @@ class Plan(Equipped):
         blocking: The share of calls blocked, among calls that the search never saw.
         interval: Its 95% (low, high).
         calls: How many such calls were simulated.
-        forecast: The forecast of the blocking, which takes converters to be unlimited. None for
+        forecast: The forecast of the blocking. None with pools, to which it does not apply, for
             elastic calls, or if a large network left no time for it.
         capacity: The total load at which this plan's blocking would be the target.
         with_none: An `Outlook` with no converters added.

@@ -118,7 +118,7 @@ def findings(plan: wp.Plan, share: Share) -> Iterator[Part]:
     yield Table(title, [_row(plan, name, each, share) for name, each in outlooks.items() if each])
     if plan.with_all:
         yield "The last row takes converters to be unlimited."
-    if plan.forecast is not None and plan.pools:
+    if plan.pools and not plan.problem.elastic:
         yield "Pools have no forecast."
     elif plan.forecast is not None and not plan.cut_short:
         yield forecast_of(plan.upgraded, plan.converters).doubt
@@ -136,7 +136,7 @@ def _row(plan: wp.Plan, name: str, outlook: wp.Outlook, share: Share) -> Row:
     has_pools = (plan.pools and outlook == plan._outlook) or (
         plan.owned and outlook == plan.with_none
     )
-    if plan.forecast is not None:
+    if any(x and x.forecast is not None for x in (plan._outlook, plan.with_none, plan.with_all)):
         row["Forecast"] = (
             "n/a" if has_pools or outlook.forecast is None else share(outlook.forecast)
         )
@@ -146,7 +146,7 @@ def _row(plan: wp.Plan, name: str, outlook: wp.Outlook, share: Share) -> Row:
         row["Capacity"] = f"{amount(capacity.total_load)} ({how})"
         row["In Gbps"] = amount(rate * capacity.total_load) if rate else None
     elif plan.target is not None:
-        row["Capacity"] = "no time left"
+        row["Capacity"] = "no time left" if plan.cut_short else "too rare to count"
     return row
 
 

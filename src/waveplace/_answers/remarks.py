@@ -1,4 +1,4 @@
-"""A line on each default that may surprise in some results, and on their unsure forecasts."""
+"""A line on each choice that may surprise in some results, and on their unsure forecasts."""
 
 from __future__ import annotations
 
@@ -19,8 +19,8 @@ _TIES = (
     'other best sites. routing="balanced" (--routing balanced) settles ties by load.'
 )
 _ENCODING = (
-    "For K up to 2 the genetic algorithm uses the paper's encoding, number, which often misses "
-    'the optimum. encoding="bits" (--ga-encoding bits) finds it far more often.'
+    "For K up to 2 the encoding auto takes the paper's encoding, number, which often misses the "
+    'optimum. encoding="bits" (--ga-encoding bits) finds it far more often.'
 )
 
 

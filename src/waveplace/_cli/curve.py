@@ -2,7 +2,7 @@ from typing import Any
 
 import waveplace as wp
 from waveplace._base.choices import AUTO_TIME_LIMIT, TABLE_FORMATS
-from waveplace._base.errors import WaveplaceError, log
+from waveplace._base.errors import WaveplaceError
 from waveplace._cli import flags
 from waveplace._cli.command import Answer, Given, command
 from waveplace._cli.flags import SHARE, Flag
@@ -40,8 +40,6 @@ def curve(source: str, given: Given, loads: str | None, **asked: Any) -> Answer:
     installed = read_installation(source, given, for_a_curve=True)
     asked |= installed.for_a_curve()
     found = wp.curve(installed.problem, loads=_loads(loads), progress=True, **asked)
-    if found.cut_short:
-        log.warning("Time ran out, so some intervals are wide. Raise --time-limit to narrow them.")
     return Answer(found._printed, found._report, found.save, {"plot": lambda: wp.plot.curve(found)})
 
 

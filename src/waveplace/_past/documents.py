@@ -13,6 +13,8 @@ import numpy as np
 
 from waveplace._base.errors import WaveplaceError
 from waveplace._base.plain import Document, digest, document_digest, restored_label
+from waveplace._past.curves import with_former_forecasts
+from waveplace._past.genetic import with_former_encoding
 from waveplace._past.links import problem_members, study_members
 from waveplace._past.options import current_options
 
@@ -41,6 +43,8 @@ def upgraded(document: Document) -> Document:
     document = study_members(document)
     if version < 4:
         document = _as_version_4(document)
+    document = with_former_encoding(document)
+    document = with_former_forecasts(document)
     return document | {"digest": document_digest(document)} if is_sealed else document
 
 

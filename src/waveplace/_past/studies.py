@@ -12,12 +12,14 @@ from waveplace._base.checks import whole_number
 from waveplace._base.plain import Document
 from waveplace._past import links
 from waveplace._past.documents import FORMAT_VERSION, checked_version
+from waveplace._past.genetic import ENCODING
 from waveplace._past.options import current_options
 
 JOURNAL_HEADING: Document = {"format": "waveplace-study", "version": FORMAT_VERSION}
 
 _UNSTATED_VERSION = 3  # the release that wrote version 3 read a file with no version as that
 _LINE_RATE = "line_rate of version 3"  # pickles hold these words
+_LAST_VERSIONS = {_LINE_RATE: 3, links.MIGRATION: 4, ENCODING: 4}  # that need each migration
 _FIRST_LISTS = ("wavelengths", "loads", "peak_loads", "routings", "k", "methods", "seeds")
 
 
@@ -28,9 +30,8 @@ def upgraded_file(document: Document) -> tuple[Document, tuple[str, ...]]:
     version = whole_number("version", arguments.pop("version", unstated), 1)
     if checked_version(version, "study") >= 5:
         return arguments, ()
-    return {"as_built": False} | arguments, (_LINE_RATE, links.MIGRATION) if version < 4 else (
-        links.MIGRATION,
-    )
+    migrations = tuple(name for name, last in _LAST_VERSIONS.items() if version <= last)
+    return {"as_built": False} | arguments, migrations
 
 
 def reading(options: Document, migrations: Collection[str]) -> Document:
@@ -69,7 +70,7 @@ def pickled_fields(study: Any, state: Document) -> Document:
     if isinstance(arguments.get("ga"), dict):  # before version 3 there was only one
         arguments = arguments | {"ga": [arguments["ga"]]}
     fields = {name: study._forms[name].read(x) for name, x in arguments.items() if x is not None}
-    former = {"_folder": state["_folder"], "_migrations": (_LINE_RATE, links.MIGRATION)}
+    former = {"_folder": state["_folder"], "_migrations": tuple(_LAST_VERSIONS)}
     return {"as_built": False} | fields | former
 
 

@@ -86,7 +86,7 @@ def draw_curve(curve: wp.Curve, ax: Axes | None) -> Axes:
     for name, (colour, marker, dashes) in zip(curve.placements, styles, strict=False):
         own = [point for point in curve.points if point.placement == name]
         figures = [(x.total_load, x.blocking, x.low, x.high, x.forecast) for x in own]
-        loads, blocking, low, high, forecast = np.array(figures).T
+        loads, blocking, low, high, forecast = np.array(figures, float).T
         seen = blocking > 0
         look: dict[str, Any] = {"color": colour, "ms": 4, "mfc": "none", "mew": 0.9, "lw": 1}
         has_line = curve._has_forecast(name)

@@ -5,8 +5,14 @@ from collections.abc import Hashable, Iterable
 from contextlib import suppress
 from typing import Annotated
 
-from waveplace._base.checks import checked_seed, checked_time_limit, from_per_cent, real_number
-from waveplace._base.choices import AUTO_TIME_LIMIT
+from waveplace._base.checks import (
+    checked_seed,
+    checked_time_limit,
+    from_per_cent,
+    one_of,
+    real_number,
+)
+from waveplace._base.choices import ASSIGNMENTS, AUTO_TIME_LIMIT
 from waveplace._base.errors import WaveplaceError, log, public
 from waveplace._base.progress import Progress, ProgressOption
 from waveplace._base.run import OutOfTimeError, running, showing
@@ -60,6 +66,7 @@ def capacity(
     *,
     pools: PoolsOption = None,
     conversion: str = "sparing",
+    assignment: str = "first-fit",
     seed: int | None = 0,
     threads: int | None = None,
     time_limit: float | None = None,
@@ -74,6 +81,7 @@ def capacity(
         converters: The nodes that convert.
         target: The share of calls that may be blocked, such as 0.001 or "0.1%".
         pools, conversion: The units at each site and how calls use them, as for `simulate`.
+        assignment: Which of a segment's free wavelengths to take, as for `simulate`.
         seed: One seed gives one result on any number of threads, unless time runs out.
         threads: By default, the cores that this process may use.
         time_limit: Seconds after which to return the estimate so far; by default 60. If that is
@@ -84,8 +92,8 @@ def capacity(
         The total load, with its 95% interval.
 
     Raises:
-        WaveplaceError: The input cannot be used, or the target is too rare to count for elastic
-            calls, which have no forecast.
+        WaveplaceError: The input cannot be used, or the target is too rare to count and there
+            is no forecast, as with pools, random assignment or elastic calls.
 
     Example:
         >>> import waveplace as wp
@@ -96,8 +104,9 @@ def capacity(
     """
     equipment = one_equipment(checked_problem(problem).network, converters, pools, conversion)
     target, seconds = checked_target(target), checked_limit(time_limit)
+    at_random = one_of("assignment", assignment, ASSIGNMENTS) == "random"
     with running(threads, seconds, progress), showing(Progress("Finding the capacity")):
-        bracket = Bracket(problem, equipment, target, checked_seed(seed))
+        bracket = Bracket(problem, equipment, target, checked_seed(seed), at_random=at_random)
         with suppress(OutOfTimeError):
             found = simulated_capacity(bracket)
             if bracket.has_two_states:
@@ -106,14 +115,15 @@ def capacity(
                     "capacity is that of the congested one, and its interval covers both."
                 )
             return found
-        if problem.elastic:
+        if not equipment.has_forecast(problem, assignment):
             raise WaveplaceError(
-                f"A blocking of {target:g} is too rare to count in {seconds:g} s, and elastic "
-                "calls have no forecast. Raise the target, or time_limit (--time-limit)."
+                f"A blocking of {target:g} is too rare to count in {seconds:g} s, and there is no "
+                "forecast for pools, random assignment or elastic calls. Raise the target, or "
+                "time_limit (--time-limit)."
             )
         log.warning(
             f"A blocking of {target:g} is too rare to count in the time given, so the capacity "
-            "comes from the forecast, which takes converters to be unlimited."
+            "comes from the forecast."
         )
         return forecast_capacity(bracket)
 
@@ -139,7 +149,7 @@ def forecast_capacity(bracket: Bracket) -> Capacity:
 
     def blocking(load: float) -> float:
         nonlocal nearest
-        found = forecast_blocking(bracket.problem.replace(total_load=load), bracket.equipment.sites)
+        found = forecast_blocking(bracket.problem.replace(total_load=load), bracket.equipment)
         if found is None:
             raise OutOfTimeError
         nearest = min(nearest, (abs(math.log(max(found, 1e-300) / target)), load))

@@ -34,10 +34,9 @@ class Outlook(NamedTuple):
     Attributes:
         blocking: The share of simulated calls that were blocked, at the problem's load.
         interval: Its 95% (low, high).
-        forecast: The forecast of it, which takes converters to be unlimited. None for elastic
-            calls, or if time ran out.
-        capacity: The total load at which blocking would be the target. None if time ran out, or
-            if there is no target.
+        forecast: The forecast of it. None with pools or elastic calls, or if time ran out.
+        capacity: The total load at which blocking would be the target. None if time ran out, if
+            there is no target, or if pools meet one that is too rare to count.
     """
 
     blocking: float
@@ -92,7 +91,7 @@ class Outlooks:
     def measure(self, *, seems_infeasible: bool) -> None:
         """`seems_infeasible` says that no candidate of the search came near the target."""
         plan = self.cases["plan"]
-        plan.forecast = forecast_blocking(plan.trial.problem, plan.equipment.sites)
+        plan.forecast = forecast_blocking(plan.trial.problem, plan.equipment)
         self._add_case("with_none", self._problem, self._none)
         with within_share(1 / 4) as context:
             has_time = context.seconds_left > 0
@@ -105,7 +104,8 @@ class Outlooks:
         if self.is_impossible:
             self._full_links = _worst_links(everywhere)
         for case in self.cases.values():
-            if case.capacity is None:
+            can_be_found = not self._by_forecast or case.equipment.has_forecast(self._problem)
+            if case.capacity is None and can_be_found:
                 found = self._capacity(case.trial.problem, case.equipment)
                 case.capacity = _sharpened(found, case.trial)
         if self.is_impossible:
@@ -120,7 +120,7 @@ class Outlooks:
         trial = Trial(problem, [equipment], self._seed)
         calls = BLOCKING_SHARE * min(self._test, 1e8)
         trial.until(lambda now: now.high < 1.1 * now.blocking, calls)
-        self.cases[name] = Case(equipment, trial, forecast_blocking(problem, equipment.sites))
+        self.cases[name] = Case(equipment, trial, forecast_blocking(problem, equipment))
 
     def _capacity(self, problem: Problem, equipment: Equipment) -> Capacity:
         if current().seconds_left <= 0:
@@ -134,7 +134,7 @@ class Outlooks:
         """Whether converters everywhere may meet the target: their interval reaches below it."""
         target = self._target
         if self._by_forecast:
-            forecast = forecast_blocking(trial.problem, self._all.sites) or 0
+            forecast = forecast_blocking(trial.problem, self._all) or 0
             return trial.estimate().is_below(target) or forecast <= target
         estimate = trial.until(
             lambda now: now.is_below(target) or now.is_above(target, STRICTNESS),
@@ -171,9 +171,10 @@ class Outlooks:
         equipment = Equipment(plan.equipment.sites) if needs_sites else self._none
         with within_share(1 / 2):
             rerouted = routes_for(rerouted, equipment.sites)
+        if plan.capacity is None or (self._by_forecast and equipment.units):
+            return None
         theirs = self._capacity(rerouted, equipment)
         ours = self._capacity(plan.trial.problem, equipment) if needs_sites else plan.capacity
-        assert ours is not None
         at_least = min(theirs.interval or [theirs.total_load])
         return theirs if at_least > max(ours.interval or [ours.total_load]) else None
 

@@ -147,7 +147,7 @@ class Planner:
         found, most = cover.sites, len(self._request.choosable)
 
         def forecast(sites: list[int]) -> float:
-            blocking = forecast_blocking(problem, sites)
+            blocking = forecast_blocking(problem, Equipment(tuple(sites)))
             if blocking is None or current().seconds_left <= 0:
                 raise OutOfTimeError
             return blocking

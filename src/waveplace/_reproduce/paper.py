@@ -24,14 +24,14 @@ class Published(NamedTuple):
 IBARAKI = Published(
     network="ibaraki",
     erlangs=0.1,
-    ga=GAParams(population=20, generations=20),
+    ga=GAParams(population=20, generations=20, encoding="number"),
     initial=Generation(best=0.045410, mean=0.051178, worst=0.054491),
     optimum_in_generation=10,
 )
 KANTO = Published(
     network="kanto",
     erlangs=0.01,
-    ga=GAParams(population=40, generations=60),
+    ga=GAParams(population=40, generations=60, encoding="number"),
     initial=Generation(best=0.503240, mean=0.510037, worst=0.513699),
     optimum_in_generation=36,
     optimum=0.486743,
@@ -40,6 +40,6 @@ KANTO = Published(
 )
 
 # Figure 6 and Table 1, both on Kanto.
-LONG_GA = GAParams(population=40, generations=200)
+LONG_GA = GAParams(population=40, generations=200, encoding="auto")
 GA_TIMES = {2: "5:02", 3: "5:32", 5: "6:08", 10: "7:20", 20: "9:02", 50: "12:30"}
 EXHAUSTIVE_TIMES = {2: "1:06", 3: "28:45", 5: "7.45 days"}

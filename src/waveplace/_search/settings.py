@@ -17,15 +17,16 @@ from waveplace._search.own_method import Method, OwnMethod
 
 @public
 class GAParams(Declared):
-    """Settings of the paper's genetic algorithm. The defaults are its Kanto settings.
+    """Settings of the paper's genetic algorithm. The default numbers are its Kanto settings.
 
     Args:
         population: The number of individuals in each generation. Each stands for a placement.
         generations: The number of generations that follow the initial one.
         crossover_rate: The chance that a pair of parents exchanges bits.
         mutation_rate: The chance that each bit of a child flips.
-        encoding: What the bits mean: the placement's "number" in the paper's order, or "bits",
-            one for each node. "auto" takes "number" for up to 2 converters, and else "bits".
+        encoding: What the bits mean: "bits" has one for each node, and "number" spells the
+            placement's number in the paper's order. "auto" follows the paper's advice, which is
+            "number" for up to 2 converters. "bits" finds the optimum far more often.
         selection: How parents are chosen: "tournament", "roulette" or "ranking".
         crossover: Which bits parents exchange: "uniform", "one-point" or "two-point".
         tournament_size: The number of individuals that compete in each tournament.
@@ -38,7 +39,7 @@ class GAParams(Declared):
     generations: Annotated[int, whole(0, 10_000_000)] = 200
     crossover_rate: Annotated[float, real(0, 1)] = 0.6
     mutation_rate: Annotated[float, real(0, 1)] = 0.00333
-    encoding: Annotated[str, choice(ENCODINGS)] = "auto"
+    encoding: Annotated[str, choice(ENCODINGS)] = "bits"
     selection: Annotated[str, choice(SELECTIONS)] = "tournament"
     crossover: Annotated[str, choice(CROSSOVERS)] = "uniform"
     tournament_size: Annotated[int, whole(1)] = 2

@@ -6,10 +6,11 @@ from typing import Annotated, Any, NamedTuple, TypeAlias
 from waveplace import _core
 from waveplace._base.checks import is_list, one_of, whole_number
 from waveplace._base.choices import CONVERSIONS
-from waveplace._base.errors import WaveplaceError, list_some, log
+from waveplace._base.errors import WaveplaceError, list_some
 from waveplace._base.plain import Document
 from waveplace._network import Network
 from waveplace._output.record import Record
+from waveplace._problem import Problem
 from waveplace._records.forms import Pools, Sites, choice
 
 PoolsOption: TypeAlias = int | Mapping[Any, int] | None
@@ -26,6 +27,10 @@ class Equipment(NamedTuple):
     def case(self) -> _core.Case:
         rule = "unlimited" if self.units is None else self.conversion
         return _core.Case(self.sites, self.units or (), _core.Conversion.__members__[rule])
+
+    def has_forecast(self, problem: Problem, assignment: str = "first-fit") -> bool:
+        """The forecast is for unlimited converters, and first-fit calls on a fixed grid."""
+        return not self.units and not problem.elastic and assignment == "first-fit"
 
     def by_label(self, network: Network) -> dict[str, Any]:
         """Return the fields of `Equipped`."""
@@ -74,6 +79,8 @@ def checked_equipment(
             'or name each list, as in {"None": [], "Best": result.converters}.'
         )
     cases = [tuple(network._positions(nodes, "converters")) for nodes in listed]
+    if pools is None:
+        pools = [None] * len(cases)
     if isinstance(pools, str) or not isinstance(pools, Sequence):
         _require_converters(network, pools, {site for sites in cases for site in sites})
         return [Equipment(sites, _units(network, sites, pools), conversion) for sites in cases]
@@ -82,9 +89,10 @@ def checked_equipment(
             f"pools has {len(pools)} entries for {len(cases)} placements. Give one for each "
             "placement, or one number or {site: units} for them all."
         )
+    units = [_own_pools(nodes) if x is None else x for nodes, x in zip(listed, pools, strict=True)]
     return [
         one_equipment(network, network._labels(sites), each, conversion)
-        for sites, each in zip(cases, pools, strict=True)
+        for sites, each in zip(cases, units, strict=True)
     ]
 
 
@@ -95,15 +103,16 @@ def one_equipment(
     conversion: str = "sparing",
 ) -> Equipment:
     sites = tuple(network._positions(converters, "converters"))
-    if isinstance(converters, Mapping) and converters and pools is None:
-        log.warning(
-            "The converters were given as a mapping, of which only the sites count: they are "
-            "unlimited. If it holds their units, give it as pools too."
-        )
+    pools = _own_pools(converters) if pools is None else pools
     _require_converters(network, pools, set(sites))
     return Equipment(
         sites, _units(network, sites, pools), one_of("conversion", conversion, CONVERSIONS)
     )
+
+
+def _own_pools(converters: Iterable[Hashable]) -> PoolsOption:
+    """Converters that are given as {site: units} bring their pools."""
+    return converters if isinstance(converters, Mapping) and converters else None
 
 
 def _require_converters(network: Network, pools: PoolsOption, sites: set[int]) -> None:

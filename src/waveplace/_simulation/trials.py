@@ -24,17 +24,17 @@ STRICTNESS = 1.25
 GRACE = 0.6  # seconds past a deadline in which a forecast, which is usually quick, may still end
 
 
-def timely_forecast(problem: Problem, sites: Sequence[int]) -> Forecast | None:
-    """Return the forecast, or None for elastic calls, or if it cannot be had in time."""
-    if problem.elastic:
+def timely_forecast(problem: Problem, equipment: Equipment) -> Forecast | None:
+    """Return the forecast, or None if it does not apply or cannot be had in time."""
+    if not equipment.has_forecast(problem):
         return None
     started, seconds = time.perf_counter(), max(current().seconds_left + GRACE, GRACE / 4)
-    found = run_forecast(compiled(problem), sites, seconds=seconds)
+    found = run_forecast(compiled(problem), equipment.sites, seconds=seconds)
     return found if time.perf_counter() - started < seconds else None
 
 
-def forecast_blocking(problem: Problem, sites: Sequence[int]) -> float | None:
-    found = timely_forecast(problem, sites)
+def forecast_blocking(problem: Problem, equipment: Equipment) -> float | None:
+    found = timely_forecast(problem, equipment)
     return found.blocking if found else None
 
 

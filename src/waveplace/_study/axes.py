@@ -132,6 +132,11 @@ def loaded_calls(given: object, folder: Path) -> list[object]:
     return [loaded(calls) for calls in items("elastic", given)]
 
 
+def with_defaults(given: object, defaults: Mapping[str, object]) -> list[object]:
+    """Complete each table among the values of `ga`."""
+    return [{**defaults, **ga} if isinstance(ga, Mapping) else ga for ga in items("ga", given)]
+
+
 def _k(name: str, k: object) -> object:
     return k if isinstance(k, str) and k == "all" else _count(name, k)
 

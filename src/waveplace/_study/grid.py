@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from waveplace._base.errors import WaveplaceError, log
+from waveplace._past.genetic import ga_defaults
 from waveplace._search.own_method import Method, OwnMethod
 from waveplace._search.settings import GAParams
 from waveplace._study.axes import check_case_count
@@ -21,6 +22,7 @@ class Grid:
         self.entries = arguments["networks"]
         self.folder = arguments["_folder"]
         self.migrations = arguments["_migrations"]
+        self.usual_ga = GAParams(**ga_defaults(self.migrations))._members()
         self.methods = _named(lists["method"])
         searches = sum(self._count(["k", *self._varied_by(name)]) for name in self.methods)
         self.size = len(self.entries) * self._count(PROBLEM_SETTINGS) * searches
@@ -41,7 +43,7 @@ class Grid:
                 search["code"] = fingerprints[method]
             for varied in self._combinations(self._varied_by(method)):
                 if method == "ga":
-                    varied["ga"] = varied["ga"] or GAParams()._members()
+                    varied["ga"] = varied["ga"] or self.usual_ga
                 yield search | varied
 
     def check(self) -> None:

@@ -18,6 +18,7 @@ from waveplace._study.rows import (
     OPTIONAL_SETTINGS,
     PRICES,
     Outcome,
+    Settings,
     failure,
     outcome_among,
 )
@@ -67,6 +68,8 @@ class Job:
             found = self._plan(problem)
         else:
             found = self._by_rule_of_thumb(problem) if problem.elastic else self._solve(problem)
+            if _has_forecast(self._settings, found) and not problem.elastic:
+                found |= _forecast(problem, found["converters"])
             if self._has_calls:
                 self._add_calls(problem, found)
             if problem.reach or problem.elastic:
@@ -90,7 +93,7 @@ class Job:
         found = _columns(result, "converters", "evaluations", "runtime", "cut_short")
         if searched is problem:
             found |= _columns(result, "blocking", "lower_bound", "optimal")
-        return found | _forecast(problem, result.converters)
+        return found
 
     def _by_rule_of_thumb(self, problem: Problem) -> Outcome:
         """Choose sites for elastic calls, if that needs no Γ."""
@@ -120,7 +123,7 @@ class Job:
             found["bandwidth_blocking"] = run.bandwidth_blocking if problem.elastic else None
         if "with_capacity" in given:
             asked = {name: given[name] for name in ("target", "seed", "time_limit")}
-            most = capacity(problem, **equipment, **asked)
+            most = capacity(problem, **equipment, **asked, assignment=_assignment(given))
             found |= _estimate("capacity", most.total_load, most.interval)
             found["cut_short"] |= most.cut_short
 
@@ -169,6 +172,15 @@ def add_forecast(outcome: Outcome, problem: SharedProblem) -> None:
     if "forecast" not in outcome:
         with suppress(WaveplaceError):
             outcome |= _forecast(problem.get(), restored_label(outcome["converters"]))
+
+
+def _assignment(settings: Settings) -> str:
+    return str(settings["simulate"]["assignment"]) if settings["simulate"] else "first-fit"
+
+
+def _has_forecast(settings: Settings, outcome: Outcome) -> bool:
+    has_pools = settings.get("pools") is not None and outcome["converters"]
+    return not has_pools and _assignment(settings) == "first-fit"
 
 
 def _columns(value: object, *names: str) -> Outcome:

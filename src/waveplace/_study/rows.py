@@ -12,7 +12,6 @@ from waveplace._base.plain import Document, restored_label
 from waveplace._base.tables import csv_text, joined
 from waveplace._problem import Elastic
 from waveplace._problem.options import OPTIONS
-from waveplace._search.settings import GAParams
 
 Settings: TypeAlias = dict[str, Any]  # of a case
 Outcome: TypeAlias = dict[str, Any]
@@ -70,14 +69,13 @@ def failure(error: BaseException, place: str = "") -> Outcome:
     return NO_OUTCOME | {"error": f"{kind}{error}{place}"}
 
 
-def row_of(values: Mapping[str, Any]) -> Row:
+def row_of(values: Mapping[str, Any], usual_ga: Settings) -> Row:
     """Make a row of a case's settings and outcome, as a journal holds them."""
     row = {column: values.get(column, OPTIONAL_SETTINGS.get(column)) for column in COLUMNS}
     if row["elastic"]:
         row["elastic"] = _elastic_in_words(row["elastic"])
     if row["ga"]:
-        usual = GAParams()._members()
-        changes = (f"{name}={x}" for name, x in row["ga"].items() if x != usual[name])
+        changes = (f"{name}={x}" for name, x in row["ga"].items() if x != usual_ga[name])
         row["ga"] = ", ".join(changes) or "default"
     return row | {column: restored_label(row[column]) for column in _LISTS}
 

@@ -47,8 +47,8 @@ class Run:
             for function in functions.values():
                 function.end_run()
         self._report()
-        outcomes = self._journal.outcomes
-        rows = [row_of(c.settings | outcomes[c.id] | {"case": c.id}) for c in self._cases]
+        outcomes, ga = self._journal.outcomes, self._grid.usual_ga
+        rows = [row_of(c.settings | outcomes[c.id] | {"case": c.id}, ga) for c in self._cases]
         failed = sum(row["error"] is not None for row in rows)
         if self._reused:
             log.warning(f"The journal already had {self._of_all(self._reused)}.")

@@ -14,6 +14,7 @@ from waveplace._base.paths import FilePath, as_path
 from waveplace._base.progress import ProgressOption
 from waveplace._base.run import running
 from waveplace._network import Network
+from waveplace._past.genetic import ga_defaults
 from waveplace._problem import Elastic
 from waveplace._readers.reading import at
 from waveplace._records.declared import Declared, Form
@@ -125,6 +126,7 @@ class Study(Declared):
     def __post_init__(self) -> None:
         object.__setattr__(self, "networks", checked_entries(self.networks, self._folder))
         object.__setattr__(self, "elastic", axes.loaded_calls(self.elastic, self._folder))
+        object.__setattr__(self, "ga", axes.with_defaults(self.ga, ga_defaults(self._migrations)))
         super().__post_init__()
         self._grid.check()
 

@@ -17,7 +17,7 @@ from waveplace._report.phrases import (
     simulated,
 )
 from waveplace._simulation import compare
-from waveplace._simulation.equipment import PoolsOption, by_name
+from waveplace._simulation.equipment import PoolsOption, by_name, one_equipment
 
 _ELASTIC = ("bandwidth_blocking", "bandwidth_interval", "rate_blocking", "modulations")
 
@@ -44,9 +44,14 @@ class SideBySide:
         self._problem = problem
         self._comparison = compare(problem, placements, pools=list(units), **settings)
         self._index = {name: distinct.index(case) for name, case in cases.items()}
-        forecast = () if problem.elastic else dict.fromkeys(placements)
-        self._forecasts = {nodes: forecast_of(problem, nodes).announced() for nodes in forecast}
         self.run = self._comparison.runs[0]
+        self._forecasts = {
+            index: forecast_of(problem, nodes).announced()
+            for index, (nodes, units) in enumerate(distinct)
+            if one_equipment(problem.network, nodes, units).has_forecast(
+                problem, self.run.assignment
+            )
+        }
 
     def document(self, pairs: int | None = None) -> Document:
         """With a number of `pairs`, add so many of the worst, and all that are out of reach."""
@@ -118,9 +123,9 @@ class SideBySide:
         case, run = self._case(name), self._comparison.runs[self._index[name]]
         row: dict[str, object] = {"Converters": name}
         if not self._problem.elastic:
-            forecast, has_pools = self._forecasts[run.converters], run.pools is not None
+            forecast, has_pools = self._forecasts.get(self._index[name]), run.pools is not None
             row[MODEL] = "n/a" if has_pools or case["model"] is None else f"{case['model']:.4g}"
-            row[FORECAST] = "n/a" if has_pools else marked(forecast.blocking, forecast.doubt)
+            row[FORECAST] = marked(forecast.blocking, forecast.doubt) if forecast else "n/a"
         row |= simulated(run.blocking, run.interval)
         if case["change"]:
             change, (low, high) = case["change"].values()
@@ -132,7 +137,7 @@ class SideBySide:
         run = self._comparison.runs[index]
         return {
             "model": problem.blocking(run.converters) if compiled(problem).has_model else None,
-            "forecast": None if problem.elastic else self._forecasts[run.converters].blocking,
+            "forecast": self._forecasts[index].blocking if index in self._forecasts else None,
             "blocking": run.blocking,
             "interval": run.interval,
             "blocked": run.blocked,
