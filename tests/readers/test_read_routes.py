@@ -135,6 +135,17 @@ def test_a_branch_meets_its_trunk(saved):
     assert lengths(network) == pytest.approx(dict.fromkeys(["4–a", "4–b", "4–c"], DEGREE))
 
 
+def test_an_idle_line_makes_no_node(saved):
+    built = "LineString", [[0, 0], [2, 0]], {"status": "operational"}
+    planned = "LineString", [[1, 0], [1, 1]], {"status": "planned"}
+    assert lengths(wp.load(saved(collection(built, planned)))) == pytest.approx({"1–2": 2 * DEGREE})
+
+
+def test_utm_is_in_metres(saved):
+    content = 'id;WKT\n1;"SRID=32632;LINESTRING (500000 5000000, 530000 5040000)"'
+    assert lengths(wp.load(saved(content))) == pytest.approx({"1–2": 50})
+
+
 def test_web_mercator_becomes_degrees(saved):
     document = json.loads(collection(("LineString", [[0, 0], [0, 8_399_737.89]], {})))
     document["crs"] = {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::3857"}}

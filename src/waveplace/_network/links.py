@@ -63,7 +63,7 @@ def status_name(columns: Mapping[Name, Iterable[object]]) -> Name | None:
     """Return which column or attribute says whether links are in service, if any does."""
     for name in named("status", columns):
         # A `state` may be Texas, so only a `status` is taken by its name alone.
-        if "status" in loosely(name) or any(_serves(x) is not None for x in columns[name]):
+        if "status" in loosely(name) or any(serves(x) is not None for x in columns[name]):
             return name
     return None
 
@@ -72,13 +72,13 @@ def in_service(listed: Listed, notices: list[str]) -> Listed:
     """Leave out the links that are down, not yet built or no longer used."""
     kept, idle = [], []
     for (a, b), link in listed:
-        serves = link.status is None or _serves(link.status)
-        if serves is None:
+        is_up = link.status is None or serves(link.status)
+        if is_up is None:
             raise WaveplaceError(
                 f"The link {a}–{b} has the status {link.status!r:.60}, which does not say whether "
                 "it carries calls. Write operational or down, or remove the statuses."
             )
-        if serves:
+        if is_up:
             kept.append(((a, b), link))
         else:
             idle.append(f"{a}–{b} ({link.status})")
@@ -161,7 +161,7 @@ def same(first: object, second: object) -> bool:
     return first in {second}
 
 
-def _serves(status: object) -> bool | None:
+def serves(status: object) -> bool | None:
     """Return None for an unknown word. A prefix such as `tapi-common:` does not count."""
     word = loosely(str(status).rpartition(":")[2]).replace("-", " ")
     if _IN_SERVICE.fullmatch(word):

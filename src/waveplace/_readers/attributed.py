@@ -1,7 +1,7 @@
 """What the structured formats share: nodes and links as bags of attributes, in layers."""
 
 import re
-from collections.abc import Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 from waveplace._base.errors import WaveplaceError, list_some, suggest
@@ -12,7 +12,6 @@ from waveplace._readers.reading import Reading, at
 from waveplace._readers.syntax.json_tree import lowered
 
 ENDS = ("source", "target")
-DRAWN = "(drawn)"  # the attribute in which a map gives the length of a route as drawn
 _WRAPPERS = (
     "data", "attributes", "properties", "metadata", "annotations", "graphics", "position",
     "location",
@@ -42,15 +41,33 @@ def read_records(
             add_attributed_node(builder, key, label or key, attributes)
         if isinstance(attributes.get("ports"), list):
             owners.update(dict.fromkeys(map(text_of, attributes["ports"]), key))
-    pairs = []
+    names = link_names(builder, graph, [link.attributes for link in links])
+    found = []
     for link in links:
+        values = {role: link.attributes.get(name) for role, name in names.items()}
         with at(link.place):
-            pairs.append([_node_at(end, builder, owners) for end in ends_of(link, "link")])
+            for role, end in zip(ENDS, ends_of(link, "link"), strict=True):
+                values[role] = _node_at(end, builder, owners)
+        values["directed"] = link.attributes.get("directed", builder.directed)
+        found.append(Record(link.place, values))
     if nodes is None:
+        pairs = [(values["source"], values["target"]) for _, values in found]
         _refuse_ports(pairs)
-        builder.add_new_nodes(*(end for pair in pairs for end in pair))
-    _add_links(builder, graph, links, pairs)
+        builder.add_new_nodes(*chain.from_iterable(pairs))
+    add_links(builder, found)
     return builder
+
+
+def add_links(builder: NetworkBuilder, links: list[Record]) -> None:
+    """Add links whose attributes are the arguments of `add_link`, and "directed"."""
+    one_way = [is_true(values.pop("directed")) for _, values in links]
+    builder.directed = any(one_way) or builder.directed
+    for (place, values), is_one_way in zip(links, one_way, strict=True):
+        with at(place):
+            source, target = (values.pop(role) or _missing("link", role) for role in ENDS)
+            builder.add_link(source, target, **values)
+            if builder.directed and not is_one_way:
+                builder.add_link(target, source, **values)
 
 
 def one_network(
@@ -134,23 +151,7 @@ def _node_at(end: str, builder: NetworkBuilder, owners: dict[str, str]) -> str:
     return owners.get(end) or next((start for start in starts if start in builder.labels), end)
 
 
-def _add_links(
-    builder: NetworkBuilder, graph: dict[str, Any], links: Sequence[Record], pairs: list[list[str]]
-) -> None:
-    names = link_names(builder, graph, [link.attributes for link in links])
-    names["drawn"] = DRAWN
-    flags = [link.attributes.get("directed", builder.directed) for link in links]
-    mixed = bool(builder.directed) or any(map(is_true, flags))
-    builder.directed = mixed or builder.directed
-    for link, (source, target), flag in zip(links, pairs, flags, strict=True):
-        with at(link.place):
-            values = {role: link.attributes.get(name) for role, name in names.items()}
-            builder.add_link(source, target, **values)
-            if mixed and not is_true(flag):
-                builder.add_link(target, source, **values)
-
-
-def _refuse_ports(pairs: list[list[str]]) -> None:
+def _refuse_ports(pairs: list[tuple[str, str]]) -> None:
     """Ends that each meet one link only, and that differ in a last number, are ports."""
     ends = {end for pair in pairs for end in pair}
     ports = [port for port in map(_PORT.fullmatch, ends) if port]

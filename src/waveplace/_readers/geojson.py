@@ -43,9 +43,7 @@ def read_geojson(document: Any, reading: Reading) -> NetworkBuilder:
     # Each feature of OFDS holds an object for its network.
     networks = {name_of(lowered(lowered(given).get("network"))) for _, given in records} - {""}
     name = min(networks) if len(networks) == 1 else reading.layer or top.get("name")
-    builder = _read_features(
-        {"name": name, "crs": top.get("crs")}, records, bool(networks), reading
-    )
+    builder = _read_features(top | {"name": name}, records, bool(networks), reading)
     return add_demands(builder, top, reading)
 
 
@@ -67,7 +65,9 @@ def read_ofds(document: Any, reading: Reading) -> NetworkBuilder:
         ]
         for kind, shape, listed in (("node", "location", nodes), ("span", "route", spans))
     )
-    builder = maps.read({"name": name_of(network), "directed": False}, points, lines, reading)
+    builder = maps.read(
+        network | {"name": name_of(network), "directed": False}, points, lines, reading
+    )
     return add_demands(builder, network, reading)
 
 

@@ -8,6 +8,7 @@ from waveplace._network.vocabulary import attribute, attribute_name
 from waveplace._readers.attributed import Record, read_records, text_of, unwrapped
 from waveplace._readers.reading import Reading
 from waveplace._readers.requests import LINK_LISTS, NODE_LISTS, add_demands
+from waveplace._readers.syntax.json_tree import lowered
 
 
 def read(document: Any, reading: Reading) -> NetworkBuilder:
@@ -39,10 +40,9 @@ def graph_in(document: Any) -> dict[str, Any] | None:
         return {"links": document}
     outer = document if isinstance(document, dict) else {}
     for candidate in (outer, *outer.values()):
-        if isinstance(candidate, dict):
-            members = {key.lower(): value for key, value in candidate.items()}
-            if any(isinstance(members.get(key), list | dict) for key in ("nodes", *LINK_LISTS)):
-                return {"directed": outer.get("directed")} | members
+        members = lowered(candidate)
+        if any(isinstance(members.get(key), list | dict) for key in ("nodes", *LINK_LISTS)):
+            return lowered(outer) | members
     return None
 
 
