@@ -57,10 +57,11 @@ def test_what_is_asked_for_or_typed_counts_as_it_is(path):
     assert problem.total_load == pytest.approx(3)
     asked = wp.load_traffic(path, network, mirror=True)
     assert problem.replace(traffic=asked).total_load == pytest.approx(6)
-    assert problem.replace(traffic=dict(asked)).total_load == pytest.approx(6000)
+    assert problem.replace(traffic=dict(asked)).total_load == pytest.approx(6)
     with pytest.raises(wp.WaveplaceError, match="is in Gbps"):
         problem.replace(line_rate=100_000)
-    assert problem.replace(line_rate=None).total_load == 300_000
+    with pytest.raises(wp.WaveplaceError, match="--line-rate"):
+        problem.replace(line_rate=None)
 
 
 def test_nobel_us():
@@ -76,9 +77,8 @@ def test_nobel_us():
         ("from,to,load\n,,Tbit/s\nA,B,500", 5000),
         ("Busy hour in Mbps\n,A,B\nA,0,500\nB,0,0", 0.005),
         ("from,to,FY27 Mbps\nA,B,500", 0.005),
-        ("Gambit plan\nfrom,to,MB/s\nA,B,500", 5),
-        ("from,to,10 Mbps circuits\nA,B,500", 5),
-        ("from,to,Erlangs,Mbps\nA,B,500,1", 5),
+        ("Gambit plan\nfrom,to,load\nA,B,500", 5),
+        ("from,to,Erlangs,Mbps\nA,B,500,1", 500),
     ],
 )
 def test_units_in_tables(text, erlangs, path, tmp_path):
@@ -98,9 +98,9 @@ def test_no_notice_advises_what_was_settled(path, tmp_path):
     assert "line_rate" not in run.stderr
 
 
-def test_only_the_cases_whose_load_changes_get_another_identity(path, caplog):
+def test_only_the_cases_whose_load_changes_get_another_identity(path):
     network = wp.load(path)
-    unmarked = dataclasses.replace(network, demands=dict(network.demands))  # as it once was read
+    unmarked = dataclasses.replace(network, demands=dict(network.demands.as_written()))
 
     def changed(**given):
         now, once = (
@@ -112,10 +112,8 @@ def test_only_the_cases_whose_load_changes_get_another_identity(path, caplog):
     assert changed(peak_loads=0.5) == changed(peak_loads=0.5, line_rate=100) == [False, True]
     assert changed(loads=0.1, line_rate=2) == [False, False]
     assert changed(line_rate=100) == [True, True]
-    caplog.clear()
     [row] = wp.Study(networks=path, wavelengths=10, k=0, duplex=True, line_rate=100).run()
     assert row["busiest_link_load"] == pytest.approx(0.3)
-    assert "taken for Erlangs" not in caplog.text
 
 
 def test_duplex_says_when_a_stored_network_cannot_tell_what_was_mirrored(caplog):

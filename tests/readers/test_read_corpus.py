@@ -31,7 +31,7 @@ def test_counts_are_the_manifests(row):
     if row["components"]:
         assert len(network.components) == int(row["components"])
     else:
-        assert "--traffic" in network.notices[-1]
+        assert "--traffic" in " ".join(network.notices)
     # The manifest counts records, before any are added up or mirrored.
     records = len(network.demands) - count_in(network.notices, "Mirrored")
     assert records + count_in(network.notices, "Added up") == int(row["demands"] or 0)
@@ -79,7 +79,7 @@ TRAFFIC = [
     (
         CORPUS / "sndlib_xml/demandMatrix-abilene-zhang-5min-20040301-0000.xml",
         CORPUS / "sndlib_xml/abilene.xml",
-        (132, ("WASHng", "NYCMng"), 133.661405, "by name"),
+        (132, ("WASHng", "NYCMng"), 0.133661405, "by name"),
     ),
     (
         CORPUS / "net2plan/NSFNet.n2p",

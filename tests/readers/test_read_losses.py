@@ -213,7 +213,7 @@ def test_traffic(content, ring, saved):
 )
 def test_the_unit_may_stand_apart_from_the_heading(content, ring, saved):
     traffic = wp.load_traffic(saved(content), ring)
-    assert (traffic["A", "B"], traffic.unit) == (5, "Mbps")
+    assert (traffic["A", "B"], traffic.unit) == (0.005, "Gbps")
 
 
 def test_rival_loads_in_json_are_refused(ring, saved):

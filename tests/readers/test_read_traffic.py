@@ -121,12 +121,12 @@ def test_bad_arguments(samples, towns):
 
 
 @pytest.mark.parametrize(
-    ("content", "noticed"),
+    ("content", "refused"),
     [
         ("from,to,Gbps\nFaro,Porto,100", True),
         ("from,to,Traffic (Gb/s)\nFaro,Porto,100", True),
-        ("from,to,Size [Mbit/s],Owner\nFaro,Porto,100,me", True),
-        ("from,to,demand_tbps\nFaro,Porto,100", True),
+        ("from,to,Size [Mbit/s],Owner\nFaro,Porto,100000,me", True),
+        ("from,to,demand_tbps\nFaro,Porto,0.1", True),
         ("Gbps,Faro,Porto\nFaro,0,100\nPorto,0,0", True),
         (
             '{"nodes":["Faro","Porto"],"demands":[{"src":"Faro","dst":"Porto","Gbps":100}]}',
@@ -136,8 +136,11 @@ def test_bad_arguments(samples, towns):
         ("from,to,load\nFaro,Porto,100", False),
     ],
 )
-def test_bit_rates_are_not_taken_for_erlangs_in_silence(content, noticed, saved, towns, caplog):
+def test_bit_rates_are_not_taken_for_erlangs(content, refused, saved, towns):
     traffic = wp.load_traffic(saved(content), towns, mirror=False)
     assert traffic == {("Faro", "Porto"): 100}
-    wp.Problem(towns, 8, traffic)
-    assert ("line_rate (--line-rate)" in caplog.text) == noticed
+    if refused:
+        with pytest.raises(wp.WaveplaceError, match="--line-rate"):
+            wp.Problem(towns, 8, traffic)
+    else:
+        assert wp.Problem(towns, 8, traffic).total_load == 100

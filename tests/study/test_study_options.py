@@ -134,4 +134,4 @@ def test_an_option_is_part_of_a_case_only_if_it_is_in_use(option):
     defaults = {"alternates": 0, "duplex": False, "reach": math.inf, "pools": [None]}
     for change in ({}, defaults, option, option):
         assert wp.Study(**plain | change).run("j.jsonl")[0]["error"] is None
-    assert versions() == [4, 4]
+    assert versions() == [5, 5]

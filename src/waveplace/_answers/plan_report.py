@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 def plan_report(plan: wp.Plan) -> Report:
     facts = setting(plan.problem, has_model=False) | {
+        "Network": setting(plan.upgraded)["Network"],  # the peak load is that with the plan built
         "Verdict": verdict(plan, "{:g}".format),
         "Sites": [_site(plan, *each) for each in plan.to_buy.items()],
         "More fibre": [

@@ -157,8 +157,13 @@ NETWORK = (
 _WAVELENGTHS, *_FURTHER = (_problem_flag(name) for name in OPTIONS if OPTIONS[name].flag)
 PROBLEM = (
     _WAVELENGTHS,
-    Flag("--load", float, "Offer this many Erlangs from each node to each other node.", "problem"),
-    Flag("--traffic", "FILE", "Read each pair's Erlangs from this matrix or list.", "problem"),
+    Flag(
+        "--load",
+        float,
+        "Offer each ordered pair this many Erlangs, or Gbps if you add --line-rate or --gbps.",
+        "problem",
+    ),
+    Flag("--traffic", "FILE", "Read each pair's load from this matrix or list.", "problem"),
     *_FURTHER,
     _elastic_flag(
         "--rates",

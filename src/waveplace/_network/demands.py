@@ -1,7 +1,6 @@
 """Demands that remember what their source said of them: their unit, and which were mirrored."""
 
 import math
-import re
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, Self
 
@@ -11,29 +10,25 @@ from numpy.typing import ArrayLike
 from waveplace._base.checks import one_of, real_number
 from waveplace._base.errors import WaveplaceError, counted, public
 from waveplace._base.plain import Document
+from waveplace._network.load_units import GBPS_IN, UNITS, declared_unit
 from waveplace._network.pair_values import Pair as Pair
 from waveplace._network.pair_values import PairArrays, PairValues
 from waveplace._records.declared import Stored, refuse_unknown
 from waveplace._records.forms import by_pair, pair_rows
-
-GBPS_IN = {"bps": 1e-9, "kbps": 1e-6, "Mbps": 1e-3, "Gbps": 1.0, "Tbps": 1e3}
-
-# In `100 Gbps circuits` the unit is that of one circuit, and not that of the loads; B/s are bytes.
-_UNIT = re.compile(
-    r"(?P<each>(?<![a-z\d.])[\d.]{1,3} ?)?(?:(?<![a-z])|(?=[kmgt]bps))"
-    r"(?:(?P<prefix>[kmgt]|kilo|mega|giga|tera)[ _]?b(?:ps|its?|/s|s\b)|b(?:ps|its?(?:/| ?per ?)s))"
-)
-_BIT_RATE = re.compile(r"[kmgt]ib|byte|stm.?\d|\boc.?\d|(?:bit|data).?rate|bandwidth|\bbw\b")
 
 
 class Demands(Stored, PairValues):
     """{(source, target): load}, as a file gives it.
 
     Attributes:
-        unit: A key of `GBPS_IN`, if the file says that the loads are bit rates.
+        unit: One of `UNITS`, if the file tells. Bit rates become Gbps as they are read, and only
+            those that an earlier release stored are in another unit.
         mirrored: The share of a pair's load that only repeats the opposite pair's. A duplex call
             runs both ways by itself, so it must not be offered that share too.
+        unconverted: The file's own numbers and unit, if they became Gbps. Journals know them.
     """
+
+    unconverted: "Demands | None" = None
 
     def __init__(
         self,
@@ -73,6 +68,15 @@ class Demands(Stored, PairValues):
         """Return the demands whose ends are both among these nodes."""
         return like(self, self.arrays.on(tuple(nodes)))
 
+    def as_written(self) -> "Demands":
+        """Return the loads in their file's unit, unless the caller has changed them since."""
+        if self.unconverted is None:
+            return self
+        rows = self.arrays._replace(amounts=self.unconverted.arrays.amounts_of(self.arrays))
+        written = Demands(rows, self.unconverted.unit, self.mirrored)
+        is_unchanged = np.array_equal(_in_gbps(written).arrays.amounts, self.arrays.amounts)
+        return written if is_unchanged else self
+
     def as_listed(self) -> "Demands":
         """Return the loads without what mirroring added."""
         if not self.mirrored:
@@ -96,7 +100,7 @@ class Demands(Stored, PairValues):
         unit, shares = members.get("demand_unit"), by_pair(members.get("mirrored", ()))
         return cls(
             by_pair(members["pairs"]),
-            None if unit is None else one_of("demand_unit", unit, GBPS_IN),
+            None if unit is None else one_of("demand_unit", unit, UNITS),
             {pair: real_number('Each of "mirrored"', x, 0, 1) for pair, x in shares.items()},
         )
 
@@ -136,7 +140,9 @@ def like(original: object, loads: PairArrays | Mapping[Pair, float]) -> Demands:
     if not isinstance(original, Demands):
         return Demands(rows)
     shares = original.mirrored.arrays.on(rows.nodes)
-    return Demands(rows, original.unit, shares.where(np.isin(shares.cells, rows.cells)))
+    alike = Demands(rows, original.unit, shares.where(np.isin(shares.cells, rows.cells)))
+    alike.unconverted = original.unconverted
+    return alike
 
 
 def mirrored(demands: Demands, mirror: bool | None, notices: list[str]) -> Demands:
@@ -159,32 +165,18 @@ def listed_one_way(demands: Demands) -> bool:
 
 
 def with_unit(demands: Demands, headings: Iterable[str], notices: list[str]) -> Demands:
-    """Return the demands in the unit that the headings of their loads state. Do this last."""
-    unit, on_unit = declared_unit(headings if demands else ())
-    notices += on_unit
-    return Demands(demands, unit, demands.mirrored)
+    """Return the demands with the unit that their headings state, and bit rates in Gbps."""
+    unit, heading = declared_unit(headings if demands else ())
+    if unit in GBPS_IN:
+        converted = "" if unit == "Gbps" else ", and were converted to Gbps"
+        notices.append(f"The loads are in {unit}, to judge by {heading!r:.60}{converted}.")
+    return _in_gbps(Demands(demands, unit, demands.mirrored))
 
 
-def declared_unit(headings: Iterable[str]) -> tuple[str | None, list[str]]:
-    """Return the bit rate that the first telling heading of the loads names, and any notice."""
-    vague = None
-    for heading in headings:
-        text = heading.lower()
-        if re.search(r"(?<![a-z])erl(?:angs?)?(?![a-z])", text):
-            return None, []
-        found = _UNIT.search(text)
-        if found and not (found["each"] or "B/s" in heading):
-            unit = f"{(found['prefix'] or '')[:1]}bps"
-            unit = next(known for known in GBPS_IN if known.lower() == unit)
-        elif re.fullmatch("path.?bandwidth", text):  # GNPy's heading
-            unit = "Gbps"
-        else:
-            vague = vague or (heading if found or _BIT_RATE.search(text) else None)
-            continue
-        return unit, [f"The loads are in {unit}, to judge by {heading!r:.60}."]
-    if vague is None:
-        return None, []
-    return None, [
-        f"The loads under {vague!r:.60} look like bit rates. They are taken for Erlangs, unless "
-        "line_rate (--line-rate) gives a wavelength's rate in the same unit."
-    ]
+def _in_gbps(demands: Demands) -> Demands:
+    if demands.unit not in GBPS_IN or demands.unit == "Gbps":
+        return demands
+    bits = demands.arrays.amounts * round(GBPS_IN[demands.unit] * 1e9)  # whole numbers stay exact
+    converted = Demands(demands.arrays._replace(amounts=bits / 1e9), "Gbps", demands.mirrored)
+    converted.unconverted = demands
+    return converted

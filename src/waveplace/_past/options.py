@@ -1,13 +1,16 @@
-"""A problem's options as they were meant up to format version 3."""
+"""A problem's options as they were meant in earlier format versions."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
+
+import numpy as np
 
 from waveplace._base.errors import log
 
 _GBPS_IN = {"bps": 1e-9, "kbps": 1e-6, "Mbps": 1e-3, "Tbps": 1e3}
 # Before networks marked the demands that were mirrored, only these words of a notice told of it.
 _MIRRORED = "in both directions, so a demand listed one way"
+_MOST_GBPS = 5000
 
 
 def current_options(
@@ -27,4 +30,37 @@ def current_options(
         return options | {"line_rate": None, "gbps": True}
     # A rate was taken to be in the traffic's own unit, if only that made it a real wavelength's.
     gbps = rate * _GBPS_IN.get(unit or "", 1)
-    return options | {"line_rate": gbps} if 1 <= gbps <= 5000 and not 1 <= rate <= 5000 else options
+    is_own_unit = 1 <= gbps <= _MOST_GBPS and not 1 <= rate <= _MOST_GBPS
+    return options | {"line_rate": gbps} if is_own_unit else options
+
+
+def with_real_line_rate(options: dict[str, Any], network: Any) -> dict[str, Any]:
+    """Up to version 4, a line rate could share any unit with traffic that named none."""
+    rate, traffic = options.get("line_rate"), options.get("traffic")
+    loads = network.demands if traffic is None else traffic
+    if not rate or rate <= _MOST_GBPS or getattr(loads, "unit", None) in (*_GBPS_IN, "Gbps"):
+        return options
+    if options.get("peak_load") or options.get("total_load"):
+        return options | {"line_rate": None}
+    return _in_erlangs(options, network, rate)
+
+
+def with_bit_rates_as_erlangs(options: dict[str, Any], network: Any) -> dict[str, Any]:
+    """Up to version 4, bit rates were taken for Erlangs if no option converted or scaled them."""
+    traffic = options.get("traffic")
+    unit = getattr(network.demands if traffic is None else traffic, "unit", None)
+    is_converted = any(map(options.get, ("line_rate", "elastic", "peak_load", "total_load")))
+    if is_converted or unit not in (*_GBPS_IN, "Gbps"):
+        return options
+    log.warning(f"An earlier release stored this network, so its {unit} are taken for Erlangs.")
+    return _in_erlangs(options, network, 1)
+
+
+def _in_erlangs(options: dict[str, Any], network: Any, rate: float) -> dict[str, Any]:
+    loads = network.demands if options.get("traffic") is None else options["traffic"]
+    if isinstance(loads, Mapping):
+        erlangs = {pair: load / rate for pair, load in loads.items()}
+        traffic = type(network.demands)(erlangs, None, getattr(loads, "mirrored", None))
+    else:
+        traffic = np.divide(loads, rate)
+    return options | {"traffic": traffic, "line_rate": None, "gbps": False}

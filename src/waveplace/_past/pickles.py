@@ -5,7 +5,7 @@ from weakref import WeakValueDictionary
 
 from waveplace import _core
 from waveplace._past import links, studies
-from waveplace._past.options import current_options
+from waveplace._past.options import current_options, with_bit_rates_as_erlangs, with_real_line_rate
 
 _FIRST_OPTIONS = (
     "wavelengths",
@@ -46,7 +46,8 @@ def problem_options(network: Any, options: dict[str, Any]) -> dict[str, Any]:
     traffic = options.get("traffic")
     unit = getattr(network.demands if traffic is None else traffic, "unit", None)
     has_traffic = {"traffic": traffic is not None}
-    return current_options(options | has_traffic, unit, network.notices) | {"traffic": traffic}
+    options = current_options(options | has_traffic, unit, network.notices) | {"traffic": traffic}
+    return with_real_line_rate(with_bit_rates_as_erlangs(options, network), network)
 
 
 def problem_with_routes(routes: Any, network: Any, *first: Any, **options: Any) -> tuple[Any, ...]:

@@ -13,7 +13,7 @@ from waveplace._base.plain import Document
 from waveplace._past import links
 from waveplace._past.documents import FORMAT_VERSION, checked_version
 from waveplace._past.genetic import ENCODING
-from waveplace._past.options import current_options
+from waveplace._past.options import current_options, with_real_line_rate
 
 JOURNAL_HEADING: Document = {"format": "waveplace-study", "version": FORMAT_VERSION}
 
@@ -46,6 +46,7 @@ def migrated(options: Document, network: Any, migrations: Collection[str]) -> Do
     if _LINE_RATE not in migrations:
         return options
     loads = network.demands if options["traffic"] is None else options["traffic"]
+    loads = loads.as_written() if hasattr(loads, "as_written") else loads
     stated = {name: options.get(name) for name in ("line_rate", "elastic")}
     restated = current_options(stated, getattr(loads, "unit", None))
     if stated["elastic"] or restated == stated:
@@ -54,6 +55,15 @@ def migrated(options: Document, network: Any, migrations: Collection[str]) -> Do
     loads = loads.copy()
     loads.unit = None
     return options | {"traffic": loads}
+
+
+def is_before_version_5(migrations: Collection[str]) -> bool:
+    return links.MIGRATION in migrations
+
+
+def in_gbps(options: Document, network: Any, migrations: Collection[str]) -> Document:
+    """Restate a line rate that was in the traffic's own unit. A case's identity goes before it."""
+    return with_real_line_rate(options, network) if is_before_version_5(migrations) else options
 
 
 def checked_record(record: Document) -> Document:

@@ -18,7 +18,7 @@ from waveplace._base.limits import enough_memory, free_memory, require_memory
 from waveplace._network import Network, Pair
 from waveplace._network.demands import Demands
 from waveplace._problem.elastic import Elastic
-from waveplace._problem.erlangs import units_an_erlang
+from waveplace._problem.erlangs import check_units, units_an_erlang
 from waveplace._problem.links import as_built, counts_by_link
 from waveplace._problem.optics import (
     core_rates,
@@ -43,6 +43,7 @@ from waveplace._problem.traffic import offered_traffic, traffic_matrix
 
 FEWER_PAIRS = "Study one region at a time, or give traffic to fewer pairs."
 _LEVELS = ("peak_load", "total_load")
+_UNIT_OPTIONS = {"traffic", "line_rate", "gbps", "elastic"}
 _FITTED_ROUTINGS = ("balanced", "optimised")  # to the traffic and the equipment
 
 
@@ -102,13 +103,18 @@ class CompiledProblem:
         network = changes.pop("network", self.network)
         options = dataclasses.replace(self.options, **changes)
         if network is not self.network:
-            return CompiledProblem(network, options, routes, alternates)
+            new = CompiledProblem(network, options, routes, alternates)
+            check_units(network, new.options)
+            return new
         if changes.keys() & {"traffic", "routing"}:
             _require_room(network, options)
         new = copy.copy(self)
         lazy.forget(new)
         new.options = options = options.on(network, changes)
         differ = {x for x in changes if not _same(getattr(self.options, x), getattr(options, x))}
+        # What an earlier release stored stands, until a change reopens the question of its unit.
+        if differ & _UNIT_OPTIONS or (self.options.is_scaled and not options.is_scaled):
+            check_units(network, options)
         roles = {OPTIONS[name].role for name in differ}
         if roles - {"level"} or routes is not None or alternates is not None:
             new._share_traffic()

@@ -116,7 +116,7 @@ class Options(Declared):
     line_rate: Amount = option(
         "level",
         flag=float,
-        help="Read the traffic as Gbps, of which a wavelength carries this.",
+        help="Let a wavelength carry this many Gbps, and read traffic with no unit as Gbps.",
         axis="line_rate",
         label="{:g} Gbps each".format,
     )

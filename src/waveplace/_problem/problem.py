@@ -17,7 +17,7 @@ from waveplace._past import pickles
 from waveplace._problem.batches import bad_row, integer_rows
 from waveplace._problem.compiling import CompiledProblem
 from waveplace._problem.elastic import Elastic
-from waveplace._problem.erlangs import note_what_is_unused
+from waveplace._problem.erlangs import check_units
 from waveplace._problem.forecast import Forecast, run_forecast
 from waveplace._problem.links import LinkCounts
 from waveplace._problem.options import OPTIONS, Options
@@ -59,8 +59,8 @@ class Problem(Stored):
             uniform traffic, which needs `peak_load` or `total_load`.
         peak_load: Scale the traffic so that the busiest link has this load per wavelength.
         total_load: Scale the traffic so that all pairs together offer these Erlangs.
-        line_rate: The traffic is in Gbps, and one wavelength carries this many Gbps. Traffic whose
-            file declares another unit, such as Mbps, is converted.
+        line_rate: The Gbps that one wavelength carries. The traffic is then in Gbps, unless its
+            file says that it is in Erlangs. Bit rates need this, a level or elastic calls.
         routing: Each pair's first route. "hops" and "length" take the shortest. "balanced" takes
             fewest hops, and spreads ties to even out the link loads. "optimised" seeks the routes
             that lose the fewest calls, even if they are longer. Or {(source, target): [nodes]}.
@@ -116,7 +116,7 @@ class Problem(Stored):
             del given["as_built"]
         self._compiled = CompiledProblem(network, Options(**given))
         self._compiled.options.check_wavelengths(network)
-        note_what_is_unused(network, self._compiled.options)
+        check_units(network, self._compiled.options)
 
     def replace(self, **changes: Any) -> "Problem":
         """Return a new Problem, as if it had been built with these arguments changed.
@@ -187,7 +187,7 @@ class Problem(Stored):
 
     @property
     def line_rate(self) -> float | None:
-        """The Gbps that a wavelength carries, or None if the traffic was given in Erlangs."""
+        """The Gbps that a wavelength carries, if that was given."""
         return self._compiled.options.line_rate
 
     @property

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 
 from waveplace._base.errors import WaveplaceError, counted, list_some, suggest
-from waveplace._network.demands import declared_unit
+from waveplace._network.load_units import declared_unit
 from waveplace._network.vocabulary import loosely, named
 from waveplace._readers.reading import Reading
 

@@ -11,8 +11,9 @@ from itertools import pairwise, product
 from typing import TYPE_CHECKING, Any
 
 from waveplace._base.errors import WaveplaceError
-from waveplace._network.demands import GBPS_IN, Demands
+from waveplace._network.demands import Demands
 from waveplace._network.geometry import EARTH_RADIUS_KM
+from waveplace._network.load_units import ERLANGS, GBPS_IN
 
 if TYPE_CHECKING:
     from waveplace._network import Network, Pair
@@ -55,7 +56,9 @@ class Model:
         self.reach = reach
         traffic = (network.demands or 1) if traffic is None else traffic
         if isinstance(traffic, Demands):
-            if line_rate and traffic.unit:
+            if traffic.unit == ERLANGS:
+                line_rate = None
+            if line_rate and traffic.unit in GBPS_IN:
                 line_rate /= GBPS_IN[traffic.unit]
             traffic = traffic.as_listed() if duplex else traffic
         if as_built and (network.link_wavelengths or network.link_fibres):

@@ -12,7 +12,8 @@ import numpy as np
 
 from waveplace._base.plain import digest, plain_label
 from waveplace._network import Network
-from waveplace._network.demands import GBPS_IN
+from waveplace._network.demands import Demands
+from waveplace._network.load_units import ERLANGS, GBPS_IN
 from waveplace._past import studies
 from waveplace._problem.options import OPTIONS, Options
 from waveplace._problem.traffic import offered_traffic
@@ -55,16 +56,22 @@ def _problems(loaded: LoadedNetwork, grid: Grid) -> Iterator[tuple[str, Settings
         options["as_built"] = "as_built" in settings
         options = studies.migrated(options, loaded.network, grid.migrations)
         as_listed = "duplex" in settings and not settings["load"]
-        factor = _unit_factor(loaded.network, options)
+        factor = _unit_factor(loaded.network, options, studies.is_before_version_5(grid.migrations))
         content = content_of("as_built" in settings, as_listed, factor)
+        options = studies.in_gbps(options, loaded.network, grid.migrations)
         yield content, settings | links, SharedProblem(loaded, options)
 
 
-def _unit_factor(network: Network, options: Mapping[str, Any]) -> float | None:
-    """Return the Gbps in the unit of the traffic's file, if that unit changes the Erlangs."""
+def _unit_factor(network: Network, options: Mapping[str, Any], is_stored: bool) -> float | None:
+    """Return a number for the unit of the traffic's file, if that unit changes the Erlangs."""
     traffic, rate = options["traffic"], options.get("line_rate")
-    unit = getattr(network.demands if traffic is None else traffic, "unit", None)
-    if unit is None or options["peak_load"] or options.get("total_load"):
+    loads = network.demands if traffic is None else traffic
+    if not isinstance(loads, Demands) or options["peak_load"] or options.get("total_load"):
+        return None
+    unit = loads.as_written().unit
+    if unit == ERLANGS and rate and not is_stored:
+        return float(rate)  # it would divide the same numbers under another heading
+    if unit not in GBPS_IN:
         return None
     if options.get("elastic"):
         return GBPS_IN[unit]
@@ -74,6 +81,8 @@ def _unit_factor(network: Network, options: Mapping[str, Any]) -> float | None:
 def _content(loaded: LoadedNetwork, as_built: bool, as_listed: bool, factor: float | None) -> str:
     """Digest all of a network and its traffic that can change a result: no name, path or notice."""
     network, candidates = loaded.network, loaded.candidates
+    loads = network.demands if loaded.traffic is None else loaded.traffic
+    traffic = loads.as_written() if isinstance(loads, Demands) else loaded.traffic
     content = {
         "nodes": plain_label(network.nodes),
         "links": network._link_ends.tolist(),
@@ -81,7 +90,7 @@ def _content(loaded: LoadedNetwork, as_built: bool, as_listed: bool, factor: flo
         "coordinates": sorted((network._position(x), *xy) for x, xy in network.coordinates.items()),
         "geographic": bool(network.geographic),
         "junctions": network._positions(network.junctions, "junctions"),
-        "traffic": _traffic(network, offered_traffic(network, loaded.traffic, as_listed)),
+        "traffic": _traffic(network, offered_traffic(network, traffic, as_listed)),
         "candidates": None if candidates is None else network._positions(candidates, "candidates"),
         "installed": network._positions(loaded.installed or (), "installed"),
     }
