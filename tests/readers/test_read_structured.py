@@ -115,6 +115,19 @@ def test_links_of_other_layers_are_left_out(saved):
     assert pairs(wp.load(saved(json.dumps({"links": links})))) == {"ab", "bc"}
 
 
+def test_graphs_side_by_side_stay_apart(saved):
+    other = {"links": [["a", "c"]], "demands": {"a": {"c": 1}}}
+    network = wp.load(saved(json.dumps({"ip": other, "optical": LINE})))
+    assert (pairs(network), network.demands) == ({"ab", "bc"}, {})
+    with pytest.raises(wp.WaveplaceError, match=r"east, west.*--layer"):
+        wp.load(saved(json.dumps({"east": other, "west": LINE})))
+
+
+def test_a_link_may_say_that_it_is_not_bidirectional(saved):
+    links = [{"from": "a", "to": x, "bidirectional": x == "b"} for x in "bc"]
+    assert set(wp.load(saved(json.dumps(links))).links) == {("a", "b"), ("b", "a"), ("a", "c")}
+
+
 def test_a_hash_within_an_sndlib_name_is_no_comment(saved):
     text = "NODES (\na#1\nb # west\n)\nLINKS (\nL#1 ( a#1 b ) 0 0 0 0 ( )\n)"
     assert pairs(wp.load(saved(text))) == {"a#1b"}

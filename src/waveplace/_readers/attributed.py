@@ -48,7 +48,9 @@ def read_records(
         with at(link.place):
             for role, end in zip(ENDS, ends_of(link, "link"), strict=True):
                 values[role] = _node_at(end, builder, owners)
-        values["directed"] = link.attributes.get("directed", builder.directed)
+        two_way = link.attributes.get("bidirectional")
+        one_way = builder.directed if two_way is None else not is_true(two_way)
+        values["directed"] = link.attributes.get("directed", one_way)
         found.append(Record(link.place, values))
     if nodes is None:
         pairs = [(values["source"], values["target"]) for _, values in found]

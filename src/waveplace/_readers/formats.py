@@ -141,7 +141,7 @@ def _json_format(document: object, reading: Reading) -> str | None:
         is_traffic = reading.traffic and document and isinstance(document[0], dict)
         return "table" if _as_rows(document) else "requests" if is_traffic else None
     is_gnpy = gnpy.topology_in(document)
-    is_network = node_link.graph_in(document) or (is_gnpy and not reading.traffic)
+    is_network = node_link.graphs_in(document) or (is_gnpy and not reading.traffic)
     if not is_network and requests.are_in(document):
         return "requests"
     return "gnpy" if is_gnpy else geojson.format_of(document)

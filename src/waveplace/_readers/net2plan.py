@@ -29,7 +29,6 @@ def read(root: Element, reading: Reading) -> NetworkBuilder:
     layers = list(root.find("layer")) or [root]
     loaded = [layer for layer in layers if any(layer.find(*_DEMANDS))]
     layer = _chosen(loaded if loaded and reading.traffic and not reading.layer else layers, reading)
-    in_slots = named("wavelengths", [layer.get("linkCapacityUnitsName") or ""])
     left_out = False
     for link in layer.find("link"):
         with at(link.place):
@@ -37,7 +36,7 @@ def read(root: Element, reading: Reading) -> NetworkBuilder:
             if _is_down(link) or absent.intersection(ends):
                 left_out = True
             else:
-                slots = link.get("capacity") if in_slots else None
+                slots = link.get("capacity") if _is_in_slots(layer) else None
                 builder.add_link(*ends, link.get("lengthInKm", "linkLengthInKm"), slots)
     if absent or left_out:
         builder.notices.append("Left out the nodes and links that are down, or only virtual.")
@@ -67,11 +66,14 @@ def _is_down(element: Element) -> bool:
     return not is_true(element.get("isUp") or True)
 
 
+def _is_in_slots(layer: Element) -> bool:
+    return bool(named("wavelengths", [layer.get("linkCapacityUnitsName") or ""]))
+
+
 def _chosen(layers: list[Element], reading: Reading) -> Element:
-    default = next(
-        (i for i, each in enumerate(layers) if is_true(each.get("isDefaultLayer"))), None
-    )
-    return layers[choose("layer", list(map(_name, layers)), reading, default)]
+    likely = [i for i, layer in enumerate(layers) if _is_in_slots(layer)]
+    likely += [i for i, layer in enumerate(layers) if is_true(layer.get("isDefaultLayer"))]
+    return layers[choose("layer", list(map(_name, layers)), reading, next(iter(likely), None))]
 
 
 def _name(layer: Element) -> str:

@@ -15,7 +15,7 @@ from waveplace._readers.syntax.json_tree import lowered
 from waveplace._readers.syntax.numbers import is_number
 
 DEMANDS = re.compile(
-    r"(?i).*(?:demand|traffic|request|generator|service|flow|commodit(?:y|ie)|lightpath)s?"
+    r"(?i).*(?:(?:demand|traffic|request|lightpath)s?|generators|services|flows|commodities)"
     r"(?:[ _-]?(?:list|set|matrix|matrices))?"
 )
 NODE_LISTS = ("nodes", "vertices", "devices", "sites", "roadms", "routers", "switches")
