@@ -1,8 +1,10 @@
 """Demands are held in arrays, and behave as the dict that they stand for."""
 
+import dataclasses
 import pickle
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import waveplace as wp
@@ -42,3 +44,27 @@ def test_a_problem_makes_no_dict(monkeypatch):
     demands = Demands.from_arrays("ABC", [0, 1], [1, 2], [1, 2], two_way=True)
     monkeypatch.setattr("waveplace._network.pair_values.PairArrays.pairs", None)
     assert wp.Problem(network, 8, demands).replace(duplex=True).total_load == 3
+
+
+@pytest.mark.parametrize("form", ["own", "pairs", "matrix"])
+def test_many_loads_are_packed_and_come_back_exactly(form, tmp_path):
+    network = wp.Network.from_networkx(nx.grid_2d_graph(12, 12))
+    matrix = np.random.default_rng(0).random((144, 144))
+    ends = np.triu_indices(144, 1)
+    demands = Demands.from_arrays(network.nodes, *ends, matrix[ends], two_way=True)
+    if form == "own":
+        network = dataclasses.replace(network, demands=demands)
+    traffic = {"own": None, "pairs": demands, "matrix": matrix}[form]
+    problem = wp.Problem(network, 4, traffic, total_load=5, duplex=True)
+    wp.solve(problem, 0).save(path := tmp_path / "result.json")
+    assert len(path.read_text().splitlines()) < 2000
+    for again in (wp.Result.load(path).problem, pickle.loads(pickle.dumps(problem))):
+        assert np.array_equal(again.traffic, problem.traffic)
+        assert again.network.demands == network.demands
+
+
+@pytest.mark.parametrize("sources", [[0, 0], [0, 2], [-1, 0], [0], [0.5, 1]])
+def test_damaged_packed_loads_are_refused(sources):
+    packed = {"sources": np.array(sources), "targets": np.array([1, 1]), "amounts": np.ones(2)}
+    with pytest.raises((TypeError, ValueError)):
+        Demands._from_members({"pairs": {"nodes": ["A", "B"], **packed}})

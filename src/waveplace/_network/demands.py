@@ -12,9 +12,8 @@ from waveplace._base.errors import WaveplaceError, counted, public
 from waveplace._base.plain import Document
 from waveplace._network.load_units import GBPS_IN, UNITS, declared_unit
 from waveplace._network.pair_values import Pair as Pair
-from waveplace._network.pair_values import PairArrays, PairValues
+from waveplace._network.pair_values import PairArrays, PairValues, read_pairs, written_pairs
 from waveplace._records.declared import Stored, refuse_unknown
-from waveplace._records.forms import by_pair, pair_rows
 
 
 class Demands(Stored, PairValues):
@@ -91,18 +90,17 @@ class Demands(Stored, PairValues):
         return unpickled_demands, (self._heading() | self._members(),)
 
     def _members(self) -> Document:
-        marks = {"demand_unit": self.unit, "mirrored": pair_rows(self.mirrored)}
-        return {"pairs": pair_rows(self), **marks}
+        marks = {"demand_unit": self.unit, "mirrored": written_pairs(self.mirrored)}
+        return {"pairs": written_pairs(self), **marks}
 
     @classmethod
     def _from_members(cls, members: Document) -> Self:
         refuse_unknown(members, ("pairs", "demand_unit", "mirrored"))
-        unit, shares = members.get("demand_unit"), by_pair(members.get("mirrored", ()))
-        return cls(
-            by_pair(members["pairs"]),
-            None if unit is None else one_of("demand_unit", unit, UNITS),
-            {pair: real_number('Each of "mirrored"', x, 0, 1) for pair, x in shares.items()},
-        )
+        unit, shares = members.get("demand_unit"), read_pairs(members.get("mirrored", ()))
+        marks = checked_demands('"mirrored"', shares)
+        real_number('Each of "mirrored"', marks.arrays.amounts.max(initial=0), 0, 1)
+        unit = None if unit is None else one_of("demand_unit", unit, UNITS)
+        return cls(read_pairs(members["pairs"]), unit, marks)
 
 
 @public

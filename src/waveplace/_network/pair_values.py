@@ -2,14 +2,18 @@
 
 from collections.abc import Hashable, ItemsView, Iterable, Iterator, Mapping, MutableMapping
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from waveplace._base.lazy import lazy
+from waveplace._base.plain import restored_array, restored_label
+from waveplace._records.forms import by_pair, pair_rows
 
 Pair = tuple[Hashable, Hashable]
+
+MOST_SPELT = 10_000  # a file packs more loads than this, since text would be slow
 
 
 class PairArrays(NamedTuple):
@@ -131,3 +135,24 @@ class PairValues(MutableMapping[Pair, float]):
 
     def __repr__(self) -> str:
         return repr(self._by_pair)
+
+
+def written_pairs(values: PairValues) -> object:
+    if len(values) <= MOST_SPELT:
+        return pair_rows(values)
+    nodes, sources, targets, amounts = values.arrays
+    ends = {"sources": sources.astype(np.int32), "targets": targets.astype(np.int32)}
+    return {"nodes": list(nodes), **ends, "amounts": amounts}
+
+
+def read_pairs(stored: Any) -> Mapping[Pair, Any]:
+    """Return what `written_pairs` wrote. The caller checks the values."""
+    if not isinstance(stored, dict):
+        return by_pair(stored)
+    nodes, amounts = restored_label(stored["nodes"]), restored_array(stored["amounts"])
+    ends = restored_array(stored["sources"]), restored_array(stored["targets"])
+    cells = np.sort(np.ravel_multi_index(ends, (len(nodes), len(nodes))))  # it checks the ends
+    if len(set(nodes)) < len(nodes) or len(cells) != len(amounts) or not np.diff(cells).all():
+        raise ValueError("A row is repeated or incomplete.")
+    sources, targets = np.array(ends, np.intp)
+    return PairValues(PairArrays(nodes, sources, targets, amounts.astype(np.float64)))

@@ -1,5 +1,6 @@
 """Every form of `traffic`, checked and turned into one matrix."""
 
+import math
 import numbers
 from collections.abc import Mapping
 from typing import Any, TypeAlias
@@ -9,8 +10,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from waveplace._base.checks import real_number
 from waveplace._base.errors import WaveplaceError, counted, log
+from waveplace._base.plain import restored_array
 from waveplace._network import Network
 from waveplace._network.demands import Demands, checked_demands, like
+from waveplace._network.pair_values import MOST_SPELT
 from waveplace._records.declared import Form
 
 Traffic: TypeAlias = float | ArrayLike | Mapping[Any, float] | None
@@ -21,14 +24,19 @@ _FORMS = "a number, an N×N array or {(source, target): erlangs}"
 
 def _written(traffic: PlainTraffic) -> object:
     if isinstance(traffic, np.ndarray):
-        return {"matrix": traffic}
+        return {"matrix": traffic if traffic.size <= MOST_SPELT else traffic.ravel()}
     return traffic._members() if isinstance(traffic, Demands) else traffic
 
 
 def _read(stored: Any) -> object:
     if type(stored) is not dict:
         return stored
-    return stored["matrix"] if "matrix" in stored else Demands._from_members(stored)
+    if "matrix" not in stored:
+        return Demands._from_members(stored)
+    if isinstance(stored["matrix"], list):
+        return stored["matrix"]
+    loads = restored_array(stored["matrix"])
+    return loads.reshape(-1, math.isqrt(loads.size))
 
 
 TRAFFIC = Form(lambda _, traffic: traffic, _written, _read)  # `plain_traffic` checks it
