@@ -14,7 +14,7 @@ if not CASES.is_dir():
 
 FILES = ("file", "traffic_for")
 REFUSED = {"h2-matlab.txt": "MATLAB", "l1-e-lines.graph": "DIMACS", "l3-pajek.net": "Pajek"}
-REFUSED["o2-error-cells.xlsx"] = "row 3: '#N/A'"
+REFUSED |= {"o2-error-cells.xlsx": "row 3: '#N/A'", "x3-pair-then-spaces.txt": "mix separators"}
 
 
 def each_of(*indexes):

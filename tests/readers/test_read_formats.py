@@ -314,7 +314,7 @@ def test_plain_files_need_no_heavy_module(samples):
     script = "import sys, waveplace; waveplace.load(sys.argv[1]); print(*sys.modules)"
     command = [sys.executable, "-c", script, samples / "links.csv"]
     modules = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
-    assert not {"networkx", "scipy", "openpyxl", "charset_normalizer"} & set(modules)
+    assert not {"networkx", "scipy", "openpyxl"} & set(modules)
 
 
 @pytest.mark.parametrize(

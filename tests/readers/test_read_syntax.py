@@ -32,3 +32,61 @@ def test_other_numbers_settle_the_decimal_mark(text, expected, saved):
         list(lengths(wp.load(saved("from,to,km\n".replace(",", text[1]) + text))).values())
         == expected
     )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "A,B,5\nB;C;6.5\nC,A,7",
+        "A;B;5\nB\tC\t6,5\nC;A;7",
+        "A,B;5\nB,C;6.5\nC,A;7",
+        "A,B 5\nB,C 6.5\nC,A 7",
+        "A,B,5\nB,C 6.5\nC,A,7",
+        "A,B 5 0,\nB,C 6.5 0,\nC,A 7 0,",
+        "A,B,5,\nB,C 6.5,\nC,A,7,",
+        "A,B 5\nB,C 6.5,,\nC,A 7",
+        "A,B,5\nB,C 2,\nC,A,7",
+        "from;to;km\nA,B,5\nB,C,6.5\nC,A,7",
+        "from to cost\nA,B,5\nB,C,6.5\nC,A,7",
+    ],
+)
+def test_rows_that_mix_separators_are_refused(text, saved):
+    with pytest.raises(wp.WaveplaceError, match=r"line .: The rows mix separators"):
+        wp.load(saved(text))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "A,B#leased\nB,C\nC,A",
+        "A,B #own\nB,C #own",
+        "from,to,km\nA,B,5\n#4 Exchange,A,7",
+        "id,from,to\n#1,A,B\n#2,B,C",
+        "A B 5\n#4 A 7\nB C 6",
+    ],
+)
+def test_what_could_be_a_name_or_a_comment_is_refused(text, saved):
+    with pytest.raises(wp.WaveplaceError, match=r"could be a name.*double quotes"):
+        wp.load(saved(text))
+
+
+@pytest.mark.parametrize("delimiter", ",;\t ")
+@pytest.mark.parametrize("name", ["#4", "#4 Exchange", "# 4", "Hut #4", "Hut # A", "Hut#A", "%Hut"])
+def test_no_link_is_lost_to_a_sign_in_a_name(name, delimiter, saved):
+    cell = f'"{name}"' if delimiter in name else name
+    rows = [["from", "to", "km"], ["A", "B", "5"], ["B", cell, "6"], [cell, "A", "7"]]
+    network = wp.load(saved("\n".join(map(delimiter.join, rows)) + "\n# the end"))
+    assert (network.nodes, network.linked_pairs) == (("A", "B", name), 3)
+    assert network.lengths[name, "A"] == 7
+
+
+def test_a_demand_from_a_node_whose_name_starts_with_a_sign(saved):
+    network = wp.load(saved('A,B\nB,"#4"'))
+    assert wp.load_traffic(saved("from,to,load\nA,B,1\n#4,A,2"), network)["#4", "A"] == 2
+
+
+@pytest.mark.parametrize("name", ["Казань", "Αθήνα", "µ", "Łódź"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le"])
+def test_unicode_is_never_taken_for_a_code_page(name, encoding, saved):
+    text = f"x_1\tBern\t382\nBern\tAMS\t649\n{name}\tBern\t1\n"
+    assert wp.load(saved(text, encoding)).nodes[-1] == name

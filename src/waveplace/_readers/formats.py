@@ -23,7 +23,7 @@ from waveplace._readers import (
 )
 from waveplace._readers.grid import Grid
 from waveplace._readers.reading import Reading
-from waveplace._readers.syntax import delimited, json_tree, separators, workbook, xml_tree
+from waveplace._readers.syntax import delimited, json_tree, notations, workbook, xml_tree
 from waveplace._readers.syntax.files import read_bytes
 from waveplace._readers.syntax.table import Row, tidy
 from waveplace._readers.syntax.text import decode
@@ -68,7 +68,7 @@ def read(source: object, reading: Reading) -> NetworkBuilder | Grid:
             return sndlib.read_native(text)
         case "gml":
             return gml.read(text, reading)
-    return _read_table(separators.without_arrows(text), reading)
+    return _read_table(notations.without_arrows(text), reading)
 
 
 def _read_table(text: str, reading: Reading) -> NetworkBuilder | Grid:
