@@ -100,10 +100,13 @@ class _Judge:
             return True
         if first in self._names or self.reading.is_node(first):
             return False
-        is_word = bare[0].isdigit() or (bare[0].isalpha() and self.mark != " ")
         is_row = is_number(others[-1]) or not self._names.isdisjoint(others)
+        if self.mark == " ":  # a sentence has as many cells as it has words
+            is_row = bare[0].isdigit() and is_row
+        else:
+            is_row = bare[0].isdigit() or (bare[0].isalpha() and is_row)
         is_struck_out = bare in self._names or self.reading.is_node(bare)
-        if is_word and is_row and len(others) + 1 >= self.width and not is_struck_out:
+        if is_row and len(others) + 1 >= self.width and not is_struck_out:
             raise _doubt(index, first)
         return True
 
