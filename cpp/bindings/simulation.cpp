@@ -150,11 +150,12 @@ void bind_fibre_cut(py::module_& module) {
         .def_readonly("cut_off", &FibreCut::cut_off);
     module.def(
         "cut_fibre",
-        [](const RouteTable& intact, const std::vector<std::int64_t>& lengths, int source,
-           int target, double most_bytes) {
-            return cut_fibre(intact, lengths, {.source = source, .target = target}, most_bytes);
+        [](const SimulationConfig& config, const Case& given,
+           const std::vector<std::int64_t>& lengths, int source, int target, double most_bytes) {
+            return cut_fibre(config, config.equipment(given), lengths,
+                             {.source = source, .target = target}, most_bytes);
         },
-        "intact"_a, "lengths"_a, "source"_a, "target"_a, "most_bytes"_a, Unlocked());
+        "config"_a, "case"_a, "lengths"_a, "source"_a, "target"_a, "most_bytes"_a, Unlocked());
 }
 
 void bind_log(py::module_& module) {

@@ -29,6 +29,14 @@ struct Rate {
         return too_short < formats.size() ? &formats[too_short] : nullptr;
     }
 
+    // The format that goes furthest, of those that a grid of so many slots has room for.
+    [[nodiscard]] const Format& furthest(int grid) const {
+        auto format = formats.end() - 1;
+        while (format != formats.begin() && format->slots > grid)
+            --format;
+        return *format;
+    }
+
     void check() const {
         require(share > 0 && share <= 1 && !formats.empty(), "a rate needs a share and a format");
         Format least{.reach = 0, .slots = 1, .modulation = 0};

@@ -39,11 +39,9 @@ Transport::Transport(const Network& given, Optics equipment, std::span<const Rat
     int most_slots = 1;
     for (const Rate& rate : rates) {
         rate.check();
-        auto furthest = rate.formats.end() - 1; // of those that the grid has room for
-        while (furthest != rate.formats.begin() && furthest->slots > optics_.wavelengths)
-            --furthest;
-        longest = std::min(longest, furthest->reach);
-        most_slots = std::max(most_slots, furthest->slots);
+        const Format& furthest = rate.furthest(optics_.wavelengths);
+        longest = std::min(longest, furthest.reach);
+        most_slots = std::max(most_slots, furthest.slots);
         for (const Format& format : rate.formats)
             steps.insert(format.reach);
     }

@@ -1,12 +1,13 @@
 #include "paths/segment_search.h"
 
 #include <algorithm>
+#include <cmath>
 #include <functional>
 
 namespace waveplace {
 namespace {
 
-constexpr std::size_t most_ways_a_node = 200; // on average, before find_any gives up
+constexpr std::size_t most_ways_a_node = 200; // on average, before find_exactly gives up
 
 } // namespace
 
@@ -53,7 +54,7 @@ void SegmentSearch::extend(const Query& query, int way, int link) {
                .price = from.price + (query.prices.empty() ? 0 : query.prices[link]),
                .closed = from.closed,
                .passed = from.passed | bit(node)};
-    if (next.length > transport_.reach())
+    if (next.length > transport_.reach() || std::isinf(next.price))
         return;
     next.cost = next.closed + (transport_.width(next.length) * next.price);
     next.length = std::min(next.length, transport_.plateau());
@@ -122,14 +123,14 @@ NodeMask SegmentSearch::lit_from(int source, const NodeMask& converts) {
 
 // Allows loops, which makes the search exact and quick. Then it forbids a second visit to a node
 // that the route found passes twice, and tries again (decremental state-space relaxation).
-std::vector<int> SegmentSearch::find_any(int source, int target, const NodeMask& converts) {
+std::vector<int> SegmentSearch::find_exactly(const Query& query) {
     watched_.assign(ways_.size(), 0);
     std::vector<int> route;
-    int again = source;
+    int again = query.source;
     for (std::uint64_t next_bit = 1; again >= 0 && next_bit != 0; next_bit <<= 1U) {
         watched_[again] = next_bit;
-        run({.source = source, .converts = &converts, .target = target});
-        trace(ways_[target].empty() ? 0 : ways_[target].front(), route);
+        run(query);
+        trace(ways_[query.target].empty() ? 0 : ways_[query.target].front(), route);
         NodeMask seen(ways_.size());
         again = -1;
         for (const int link : route)

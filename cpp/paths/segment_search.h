@@ -13,14 +13,14 @@ namespace waveplace {
 // its segments, of the segment's width times the prices of its links.
 //
 // A node keeps each way to it that no other beats both in cost and in the length since the last
-// converter. That can lose a route whose rival runs into its own path later; find_any cannot.
+// converter. That can lose a route whose rival runs into its own path later; find_exactly cannot.
 class SegmentSearch {
 public:
     // NOLINTBEGIN(readability-redundant-member-init): GCC lets only these members be left out
     struct Query {
         int source;
         const NodeMask* converts;
-        std::span<const double> prices = {}; // by link; all 0 if empty
+        std::span<const double> prices = {}; // by link; all 0 if empty; infinity closes one
         // The search ends at the first way to this node that is none of the routes held already.
         int target = -1;
         std::span<const std::vector<int>> held = {};
@@ -37,9 +37,12 @@ public:
     [[nodiscard]] double cost(int way) const { return labels_[way].cost; }
     void trace(int way, std::vector<int>& route) const;
 
-    // Some loop-free route within reach, or an empty one if there is none. The question is
+    // The cheapest loop-free route within reach, or an empty one if there is none. The question is
     // NP-hard, so it may give up.
-    std::vector<int> find_any(int source, int target, const NodeMask& converts);
+    std::vector<int> find_exactly(const Query& query);
+    std::vector<int> find_any(int source, int target, const NodeMask& converts) {
+        return find_exactly({.source = source, .converts = &converts, .target = target});
+    }
     // The nodes that light could get to if routes might loop. To all others there is no route.
     NodeMask lit_from(int source, const NodeMask& converts);
     [[nodiscard]] bool ever_gave_up() const { return ever_gave_up_; }
@@ -70,7 +73,7 @@ private:
     std::vector<Label> labels_;
     std::vector<std::vector<int>> ways_; // by node
     std::vector<std::pair<double, int>> heap_;
-    // In find_any, by node: its own bit if it must not be passed twice, and otherwise 0.
+    // In find_exactly, by node: its own bit if it must not be passed twice, and otherwise 0.
     std::vector<std::uint64_t> watched_;
     bool ever_gave_up_ = false;
 };

@@ -22,6 +22,11 @@ struct Equipment {
     std::vector<std::uint8_t> converts; // by node
     std::vector<int> units;             // by node; unlimited converters ignore them
     std::vector<int> fibres;            // by link
+
+    // A site whose pool is empty serves nobody.
+    [[nodiscard]] bool serves(int node) const {
+        return converts[node] != 0 && (conversion == Conversion::unlimited || units[node] > 0);
+    }
 };
 
 } // namespace waveplace

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "simulation/config.h"
 #include "simulation/route_table.h"
 
 #include <cstdint>
@@ -17,9 +18,9 @@ struct FibreCut {
 };
 
 // Drops the routes that run between the ends of `link`, either way. A pair that lost a route gets
-// the shortest that is left, tried last, unless it has it already. Throws std::bad_alloc rather
-// than exceed `most_bytes`.
-FibreCut cut_fibre(const RouteTable& intact, std::span<const std::int64_t> lengths, Link link,
-                   double most_bytes);
+// its detour, tried last, unless it has it already. Throws std::bad_alloc rather than exceed
+// `most_bytes`.
+FibreCut cut_fibre(const SimulationConfig& config, const Equipment& equipment,
+                   std::span<const std::int64_t> lengths, Link link, double most_bytes);
 
 } // namespace waveplace

@@ -11,9 +11,8 @@ Stranded find_stranded(const SimulationConfig& config, const Equipment& equipmen
     if (config.optics.reach == 0)
         return found;
     Equipment usable = equipment;
-    for (std::size_t node = 0; node < usable.units.size(); ++node)
-        if (usable.conversion != Conversion::unlimited && usable.units[node] == 0)
-            usable.converts[node] = 0;
+    for (int node = 0; node < config.table->nodes(); ++node)
+        usable.converts[node] = equipment.serves(node) ? 1 : 0;
     Spectrum idle(config.optics, usable.fibres, config.is_elastic, Assignment::first_fit, Rng(0));
     const Pools pools(usable.units);
     SegmentAssigner assigner(config, usable, idle, pools);

@@ -13,7 +13,6 @@ struct Stranded {
     double share = 0;                // of all calls
 };
 
-// A site whose pool is empty serves nobody.
 Stranded find_stranded(const SimulationConfig& config, const Equipment& equipment);
 
 } // namespace waveplace

@@ -193,7 +193,12 @@ class FibreCut:
     cut_off: list[int]
 
 def cut_fibre(
-    intact: RouteTable, lengths: _Ints, source: int, target: int, most_bytes: float
+    config: SimulationConfig,
+    case: Case,
+    lengths: _Ints,
+    source: int,
+    target: int,
+    most_bytes: float,
 ) -> FibreCut: ...
 
 class Hold:

@@ -1,6 +1,7 @@
 """Single fibre cuts, against Erlang B and against routes that NetworkX finds."""
 
 import csv
+import dataclasses
 import itertools
 import json
 import random
@@ -13,6 +14,8 @@ from helpers import erlang_b, line, run
 import waveplace as wp
 from waveplace._planning.routes import with_table
 from waveplace._problem.fibre_cut import after_cut, detour_lengths, gravest_first
+from waveplace._simulation.equipment import one_equipment
+from waveplace._simulation.sizing import Sizing
 
 
 def network(*links):
@@ -26,6 +29,11 @@ TRIANGLE = network(("A", "B", 100), ("B", "C", 100), ("A", "C", 100))
 
 def by_link(found):
     return {"".join(map(str, sorted(cut[:2]))): cut for cut in found.cuts}
+
+
+def cut_with(problem, link, sites=(), pools=None):
+    case = one_equipment(problem.network, sites, pools).case
+    return after_cut(problem, Sizing(problem).config(), case, link, detour_lengths(problem))
 
 
 def holds(cut, blocking):
@@ -51,7 +59,7 @@ def test_routes_follow_the_rule(seed):
             if kept != had and nx.has_path(rest, *pair):
                 kept.append(tuple(nx.shortest_path(rest, *pair, weight="length")))
             expected[pair] = list(dict.fromkeys(kept))
-        cut_off, share, left = after_cut(problem, link, detour_lengths(problem))
+        cut_off, share, left = cut_with(problem, link)
         assert set(cut_off) == {pair for pair in pairs if not expected[pair]}
         assert share == pytest.approx(sum(map(traffic.get, cut_off)) / sum(traffic.values()))
         served = {pair: traffic[pair] for pair in pairs if pair not in cut_off}
@@ -61,10 +69,82 @@ def test_routes_follow_the_rule(seed):
         assert left.erlangs == pytest.approx((1 - share) * problem.total_load)
 
 
+@pytest.mark.parametrize("seed", range(40))
+def test_the_way_round_is_the_shortest_of_all_paths_within_reach(seed):
+    rng = random.Random(seed)
+    graph = nx.gnm_random_graph(9, rng.randint(3, 9), seed)
+    nx.add_cycle(graph, range(9))
+    nx.set_edge_attributes(graph, {link: rng.uniform(1, 9) for link in graph.edges}, "length")
+    pools = {site: rng.choice([0, 1, 1, 1]) for site in rng.sample(range(9), 4)}
+    reach = rng.uniform(9, 14)
+    problem = wp.Problem(wp.Network.from_networkx(graph), 4, 0.01, reach=reach)
+
+    def rank(path):
+        since, longest = 0, 0
+        for a, b in itertools.pairwise(path):
+            since = graph[a][b]["length"] + (0 if pools.get(a) else since)
+            longest = max(longest, since)
+        return longest > reach, nx.path_weight(graph, path, "length")
+
+    for link in graph.edges:
+        rest = nx.restricted_view(graph, [], [link])
+        routes = with_table(problem, cut_with(problem, link, pools, pools).remainder.routes).routes
+        for pair, route in problem.routes.items():
+            if not nx.is_path(rest, route):
+                assert list(routes[pair]) == min(nx.all_simple_paths(rest, *pair), key=rank)
+
+
+def test_a_longer_way_through_a_site_saves_the_calls():
+    links = ("A", "B", 100), ("A", "C", 90), ("C", "B", 90), ("A", "D", 120), ("D", "B", 120)
+    problem = wp.Problem(network(*links), 4, {("A", "B"): 2}, reach=150)
+    assert holds(by_link(wp.cuts(problem, ["D"]))["AB"], erlang_b(4, 2))
+    assert by_link(wp.cuts(problem, ["D"], pools=0, calls=1000))["AB"].beyond_reach == 1
+
+
+@pytest.mark.parametrize(("sites", "way"), [("", "ACB"), ("D", "ADB"), ("DE", "AEB")])
+def test_an_elastic_way_round_serves_as_many_rates_as_any(sites, way):
+    graph = nx.Graph([("A", "B", {"length": 100})])
+    graph.add_weighted_edges_from([("A", "C", 300), ("C", "B", 300)], weight="length")
+    graph.add_weighted_edges_from([("A", "D", 150), ("D", "B", 460)], weight="length")
+    graph.add_weighted_edges_from([("A", "E", 350), ("E", "B", 350)], weight="length")
+    # At 400 Gbps, BPSK needs more slots than there are.
+    calls = wp.Elastic(rates={100: 1, 400: 1}, modulations={"BPSK": (1, 500), "16QAM": (4, 400)})
+    problem = wp.Problem(wp.Network.from_networkx(graph), 20, {("A", "B"): 1}, elastic=calls)
+    left = cut_with(problem, ("A", "B"), list(sites)).remainder
+    assert "".join(with_table(problem, left.routes).routes["A", "B"]) == way
+
+
+def test_lengths_on_only_some_links_are_refused():
+    graph = nx.Graph([("A", "B", {"length": 5}), ("B", "C"), ("A", "C")])
+    with pytest.raises(wp.WaveplaceError, match="length"):
+        wp.cuts(wp.Problem(wp.Network.from_networkx(graph), 4, 0.1))
+
+
+def test_a_cut_is_above_a_level_only_if_its_interval_is():
+    found = wp.cuts(wp.Problem(TRIANGLE, 4, 0.1), calls=1000)
+    figures = (0.013, 0.011, 0.015), (0.011, 0.009, 0.013), (0.005, 0.004, 0.006)
+    cuts = (wp.Cut(*x[:2], *each, 0, 0, ()) for x, each in zip(found.cuts, figures, strict=True))
+    text = " ".join(str(dataclasses.replace(found, cuts=tuple(cuts))).split())
+    assert "1 above 1% blocking (1 too close to call)" in text
+
+
+def test_ctrl_c_keeps_the_cuts_that_are_done():
+    def interrupt(now):
+        if now.fraction > 0.1:
+            raise KeyboardInterrupt
+
+    problem = wp.Problem(wp.load("ibaraki"), 4, 0.1)
+    with pytest.raises(wp.Interrupted) as caught:
+        wp.cuts(problem, threads=1, progress=interrupt)
+    some, whole = caught.value.result, wp.cuts(problem)
+    assert some.cut_short
+    assert set() < set(some.cuts) < set(whole.cuts)
+
+
 def test_without_lengths_the_way_round_has_the_fewest_hops():
     graph = nx.Graph([(0, 1), (0, 2), (2, 3), (3, 1), (0, 4), (4, 1)])
     problem = wp.Problem(wp.Network.from_networkx(graph), 4, {(0, 1): 1})
-    left = after_cut(problem, (0, 1), detour_lengths(problem)).remainder
+    left = cut_with(problem, (0, 1)).remainder
     assert with_table(problem, left.routes).routes[0, 1] == (0, 4, 1)
 
 

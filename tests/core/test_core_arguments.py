@@ -117,7 +117,7 @@ def valid_calls(problem):
             control,
         ),
         (_core.Alternates.as_supplied, ends, traffic, routes.packed()),
-        (_core.cut_fibre, table, lengths, 3, 4, most_bytes),
+        (_core.cut_fibre, config, case, lengths, 3, 4, most_bytes),
         (_core.Model, routes, [0.5] * 66, optics),
         (_core.Model.blocking, model, some, threads),
         (_core.Model.pair_blocking, model, some),

@@ -79,6 +79,28 @@ def test_the_command_line_is_given_as_typed():
     assert f"waveplace {command}" in html.unescape(Path("a plan.html").read_text("utf-8"))
 
 
+def test_the_page_names_no_folder():
+    folder = Path("client x").resolve()
+    folder.mkdir()
+    (folder / "links.csv").write_text("source,target\nA/1,B\n")
+    (folder / "costs.csv").write_text("site,cost\nA/1,3\nB,4\n")
+    run(
+        f"plan '{folder.as_posix()}/links.csv' -F 8 --load 1 --target 5% --candidates A/1 "
+        "'--site-cost=client x/costs.csv' '-oclient x/plan.html'"
+    )
+    page = html.unescape((folder / "plan.html").read_text("utf-8"))
+    assert "client x" not in page
+    assert "plan links.csv -F 8 --load 1 --target 5% --candidates A/1 --site-cost=costs.csv" in page
+
+
+def test_the_sum_says_what_it_buys_and_what_it_leaves_out():
+    graph = nx.path_graph("ABC")
+    nx.set_edge_attributes(graph, 100, "length")
+    problem = wp.Problem(wp.Network.from_networkx(graph), 8, {("A", "C"): 1}, reach=150)
+    page = page_of(wp.plan(problem, 0.1, unit_cost=10))  # Erlang B asks for three units
+    assert "It costs 30, which buys 3 converter units. That leaves out 1 new site" in page
+
+
 def test_without_matplotlib_it_has_no_maps(plan, monkeypatch, caplog):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     assert "<img" not in page_of(plan)

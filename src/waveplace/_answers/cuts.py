@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import field
 from typing import Any
 
+from waveplace._answers.solve import Interrupted
 from waveplace._base.checks import checked_seed, whole_number
 from waveplace._base.choices import CUT_CALLS
 from waveplace._base.errors import WaveplaceError, counted, log, public
@@ -41,7 +42,7 @@ class Cuts(Equipped):
         cuts: A `Cut` for each link, the worst first.
         blocking, interval: The blocking with no cut, and its 95% (low, high).
         converters, pools, conversion, calls, seed: What was asked.
-        cut_short: Whether time ran out, so that some links are missing from `cuts`.
+        cut_short: Whether a time limit or Ctrl-C left some links out of `cuts`.
         problem: The network before any cut.
     """
 
@@ -88,14 +89,18 @@ class Cuts(Equipped):
 
     def _summary(self, target: float | None) -> str:
         levels = sorted({0.01, target if target and target * self.calls >= _FEWEST_LOST else 0.01})
-        above = (
-            f"{sum(cut.blocking > x for cut in self.cuts)} above {per_cent(x)}" for x in levels
-        )
+        above = " and ".join(map(self._count_above, levels))
         splitting = sum(bool(cut.cut_off) for cut in self.cuts)
         return (
-            f"Of {counted(len(self.cuts), 'cut')}, simulation finds {' and '.join(above)} "
-            f"blocking. {splitting or 'None'} of them would leave pairs with no way round."
+            f"Of {counted(len(self.cuts), 'cut')}, simulation finds {above}. "
+            f"{splitting or 'None'} of them would leave pairs with no way round."
         )
+
+    def _count_above(self, level: float) -> str:
+        """A cut is above a level only if its whole interval is."""
+        text = f"{sum(cut.low > level for cut in self.cuts)} above {per_cent(level)} blocking"
+        close = sum(cut.low <= level < cut.high for cut in self.cuts)
+        return f"{text} ({close} too close to call)" if close else text
 
     def _worst(self, count: int | None, share: Share) -> Iterator[Part]:
         shown = self.cuts[:count]
@@ -112,9 +117,9 @@ class Cuts(Equipped):
             ],
         )
         if any(cut.beyond_reach for cut in shown):
-            yield "Calls are lost to reach if light cannot travel far enough between converters."
+            yield "Calls are lost to reach if no way round has converters close enough together."
         if self.cut_short:
-            yield "The work was cut short. The cuts that time allowed are likely to be the worst."
+            yield "The work was cut short. The cuts that were done are likely to include the worst."
 
 
 def cuts(
@@ -131,8 +136,9 @@ def cuts(
 ) -> Cuts:
     """Simulate the network with each link cut in turn, in both directions and in all its fibres.
 
-    Routes over the cut are dropped. A pair that lost one gets the shortest route that is left, to
-    try last, and a pair with no way round loses all its calls. All else stays as it is.
+    Routes over the cut are dropped. A pair that lost one gets the shortest route that is left and
+    that is within reach with these converters, to try last. A pair with no way round loses all its
+    calls. All else stays as it is.
 
     Args:
         problem, converters, pools, conversion, seed, threads, progress: As for `simulate`.
@@ -145,6 +151,7 @@ def cuts(
 
     Raises:
         WaveplaceError: The input cannot be used, or time ran out before the first cut.
+        Interrupted: On Ctrl-C. It is a KeyboardInterrupt whose `result` has the cuts that are done.
 
     Example:
         >>> import waveplace as wp
@@ -157,20 +164,22 @@ def cuts(
     equipment = one_equipment(network, converters, pools, conversion)
     calls, seed = whole_number("calls", calls, 2, MAX_CALLS), checked_seed(seed)
     with running(threads, time_limit, progress):
-        intact, *measured = simulate_cuts(problem, equipment, calls, seed)
+        intact, measured, is_interrupted = simulate_cuts(problem, equipment, calls, seed)
     found = [cut for cut in measured if cut]
     if not found or intact is None:
+        if is_interrupted:
+            raise KeyboardInterrupt
         raise WaveplaceError(
             "Time ran out before any cut had been simulated. Raise time_limit (--time-limit)."
         )
     missing = len(measured) - len(found)
-    if missing:
+    if missing and not is_interrupted:
         log.warning(
             f"Time ran out, so the cuts of {counted(missing, 'less busy link')} are left out. "
             "To have them all, run cuts with a higher time_limit (--time-limit) or fewer calls "
             "(--calls)."
         )
-    return Cuts(
+    result = Cuts(
         cuts=tuple(sorted(found, key=lambda cut: -cut.blocking)),
         blocking=intact.blocking,
         interval=(intact.low, intact.high),
@@ -180,3 +189,6 @@ def cuts(
         cut_short=missing > 0,
         problem=problem,
     )
+    if is_interrupted:
+        raise Interrupted(result)
+    return result

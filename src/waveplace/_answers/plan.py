@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import field
-from typing import Annotated, Any, Self, cast
+from dataclasses import field, replace
+from typing import Annotated, Any, Literal, Self, TypeAlias, cast
 
 from waveplace import _core
 from waveplace._answers.plan_page import plan_page
@@ -11,7 +11,7 @@ from waveplace._answers.plan_report import plan_report
 from waveplace._answers.solve import Interrupted
 from waveplace._base.checks import whole_number
 from waveplace._base.choices import PLAN_FORMATS
-from waveplace._base.errors import WaveplaceError, list_some, public
+from waveplace._base.errors import WaveplaceError, public
 from waveplace._base.limits import enough_memory
 from waveplace._base.plain import Document
 from waveplace._base.progress import ProgressOption
@@ -19,11 +19,11 @@ from waveplace._base.run import running
 from waveplace._network import Pair
 from waveplace._output.record import ItsProblem, restored_problem
 from waveplace._planning.capacity import Capacity, checked_limit, checked_target
+from waveplace._planning.earlier import built_on
 from waveplace._planning.outlooks import Outlook
 from waveplace._planning.planner import Planner
 from waveplace._planning.prices import Prices, SiteCost, checked_owned, checked_prices, full_sets
 from waveplace._planning.request import Request
-from waveplace._planning.routes import more_fibres
 from waveplace._problem import Problem, checked_problem, compiled
 from waveplace._problem.compiling import FEWER_PAIRS
 from waveplace._records.declared import Form
@@ -44,7 +44,20 @@ from waveplace._simulation.sizing import Sizing
 
 VERDICTS = ("none_needed", "pools", "unlimited", "too_close", "missed", "impossible", "no_target")
 _PRICES = Form(write=lambda x: x._members() if x else None, read=lambda stored: stored or {})
-_SHARED = ("network", "traffic")  # by the problem and the upgraded one
+_VARIANTS = {"upgraded", "before"}  # of the problem
+_SHARED = ("network", "traffic")  # by the problem and its variants
+_SOLVING = ("method", "ga")  # the settings that only `solve` takes
+_REQUESTED = (
+    "problem",
+    "target",
+    "k",
+    "settings",
+    "prices",
+    "owned",
+    "_before",
+    "_conversion_before",
+)
+_Variant: TypeAlias = Annotated[Problem | None, Form(omits_none=True)]
 
 
 @public
@@ -54,8 +67,8 @@ class Plan(Equipped):
     Attributes:
         verdict: "none_needed"; "pools" or "unlimited", for the converters that meet the target;
             "too_close" to call; "missed" by the best that was found; "no_target"; or "impossible",
-            if nothing that was tried meets it. Without k, the figures of an impossible plan are
-            for converters everywhere, and it buys nothing.
+            if nothing that was tried meets it. An impossible plan adds no sites and buys
+            nothing, so its figures are those of `with_none`.
         by_forecast: Whether the forecast judged the sites, as the target is too rare to count.
         target: The blocking asked for, or None.
         converters: The sites, installed ones included, in node order.
@@ -65,10 +78,11 @@ class Plan(Equipped):
         blocking: The share of calls blocked, among calls that the search never saw.
         interval: Its 95% (low, high).
         calls: How many such calls were simulated.
+        rate_blocking: For elastic calls, the blocking of each rate among them, by its Gbps.
         forecast: The forecast of the blocking. None with pools, to which it does not apply, for
             elastic calls, or if a large network left no time for it.
         capacity: The total load at which this plan's blocking would be the target.
-        with_none: An `Outlook` with no converters added.
+        with_none: An `Outlook` with nothing added. An earlier plan keeps its routes and rule.
         with_all: An `Outlook` with unlimited converters at every candidate.
         for_reach: How many new sites the reach alone needs. None without a reach.
         for_reach_proved: Whether they are proved to be the fewest, or with costs the cheapest.
@@ -95,6 +109,9 @@ class Plan(Equipped):
     interval: Interval
     calls: Count
     by_forecast: bool
+    rate_blocking: Annotated[Mapping[int | float, Probability], BY_NODE] = field(
+        default_factory=dict
+    )
     fibres: Annotated[Mapping[Pair, Count], BY_PAIR] = field(default_factory=dict)
     forecast: Probability | None
     capacity: Capacity | None
@@ -114,7 +131,13 @@ class Plan(Equipped):
     prices: Annotated[Prices, _PRICES] = Prices()
     owned: Annotated[Mapping[Hashable, Count], BY_NODE] = field(default_factory=dict)
     problem: ItsProblem = field(compare=False)
-    _upgraded: Annotated[Problem | None, Form(omits_none=True)] = field(default=None, compare=False)
+    _upgraded: _Variant = field(default=None, compare=False)
+    # What an earlier plan left: its routes, its rule, and the fibres that have been bought.
+    _before: _Variant = field(default=None, compare=False)
+    _conversion_before: Annotated[
+        Literal["unlimited", "sparing", "narrowest"] | None, Form(omits_none=True)
+    ] = None
+    _fibres_before: Annotated[Mapping[Pair, Count] | None, replace(BY_PAIR, omits_none=True)] = None
 
     _suffixes = PLAN_FORMATS
 
@@ -155,7 +178,7 @@ class Plan(Equipped):
 
     @property
     def _is_infeasible(self) -> bool:
-        return self.verdict == "impossible" and self.k is None
+        return self.verdict == "impossible" and (self.k is None or not self.added)
 
     @property
     def installed(self) -> tuple[Hashable, ...]:
@@ -212,35 +235,28 @@ class Plan(Equipped):
 
     def rerun(self, *, progress: ProgressOption = None) -> "Plan":
         """Return a new plan for the same problem, target, settings and seed."""
-        asked = self._asked | self.prices._values()
-        asked["installed"] = self.owned or self.installed
-        return plan(self.problem, self.target, progress=progress, **asked)
-
-    @property
-    def _asked(self) -> dict[str, Any]:
-        """Its k and those settings that `plan` takes."""
-        settings = self.settings._values()
-        return {"k": self.k} | {x: settings[x] for x in settings if x not in ("method", "ga")}
+        asked = {name: getattr(self, name) for name in (*_REQUESTED, "_fibres_before")}
+        return _planned(asked, progress)
 
     def _as_html(self) -> str:
         return as_page(plan_page(self))
 
     def _members(self) -> Document:
         members = super()._members()
-        settings = {"k": members.pop("k"), **members["settings"]}
-        members["settings"] = {name: settings[name] for name in self._asked}
-        if self._upgraded is not None:
-            own = self._upgraded._members()
-            members["upgraded"] = {name: own[name] for name in own if name not in _SHARED}
+        settings = {name: x for name, x in members["settings"].items() if name not in _SOLVING}
+        members["settings"] = {"k": members.pop("k"), **settings}
+        for member in members.keys() & _VARIANTS:
+            own = members[member]._members()
+            members[member] = {name: own[name] for name in own if name not in _SHARED}
         return members
 
     @classmethod
     def _from_members(cls, members: Document) -> Self:
         problem, settings = restored_problem(members["problem"]), dict(members["settings"])
         members = members | {"problem": problem, "k": settings.pop("k"), "settings": settings}
-        if "upgraded" in members:
-            shared = {"network": problem.network, "traffic": compiled(problem).options.traffic}
-            members["upgraded"] = Problem._from_members(members["upgraded"] | shared)
+        shared = {"network": problem.network, "traffic": compiled(problem).options.traffic}
+        for member in members.keys() & _VARIANTS:
+            members[member] = Problem._from_members(members[member] | shared)
         return super()._from_members(members)
 
     def _derived(self) -> Document:
@@ -292,7 +308,8 @@ def plan(
         k: Add this many sites. Without a target, they are the k that block least when unlimited.
         candidates: The only nodes that may be chosen. By default, all but junctions.
         installed: What is there already, and so is free: {site: units}, a list of sites whose
-            units are still to be bought, or an earlier Plan with its sites, units and fibres.
+            units are still to be bought, or an earlier Plan with its sites and units, and the
+            fibres that it bought.
         site_cost: What a new site costs: one number, or {site: cost} for each candidate.
         unit_cost: What a converter unit costs.
         fibre_cost: What a further pair of fibres costs for each unit of a link's length. A link
@@ -318,8 +335,9 @@ def plan(
         (True, ())
     """
     network = checked_problem(problem).network
+    carried: dict[str, Any] = {}
     if isinstance(installed, Plan):
-        problem, installed = _built_on(problem, installed)
+        installed, carried = built_on(problem, installed)
     owned = checked_owned(network, installed)
     settings = checked_settings(
         network,
@@ -342,33 +360,15 @@ def plan(
         "prices": checked_prices(network, settings, site_cost, unit_cost, fibre_cost),
         "owned": owned,
     }
-    seconds = checked_limit(time_limit)
+    return _planned(asked | carried, progress)
+
+
+def _planned(asked: dict[str, Any], progress: ProgressOption) -> Plan:
+    request = Request(**{name.lstrip("_"): asked[name] for name in asked.keys() & _REQUESTED})
+    threads, seconds = request.settings.threads, checked_limit(request.settings.time_limit)
     with running(threads, seconds, progress), enough_memory("This plan", FEWER_PAIRS):
-        planner = Planner(Request(**asked), seconds)
+        planner = Planner(request, seconds)
         found = Plan(**asked, **planner.fields())
     if planner.stages.interrupted:
         raise Interrupted(found)
     return found
-
-
-def _built_on(problem: Problem, earlier: Plan) -> tuple[Problem, dict[Hashable, int]]:
-    """Return the problem with at least an earlier plan's fibres, and that plan's units."""
-    if earlier._is_infeasible:
-        raise WaveplaceError(
-            "The earlier plan is impossible, so it installed nothing. Build on one that met its "
-            "target, or name the units yourself: installed={site: units} (--installed SITE=UNITS)."
-        )
-    then, now = earlier.upgraded.link_fibres, problem.link_fibres
-    unknown = [str(site) for site in earlier.converters if site not in problem.network.nodes]
-    unknown += [f"{a}–{b}" for a, b in earlier.fibres if (a, b) not in now]
-    if unknown:
-        raise WaveplaceError(
-            f"The earlier plan has equipment at {list_some(unknown)}, which this network lacks. "
-            "Plan on the same network, or name the units yourself (--installed SITE=UNITS)."
-        )
-    more = {link: then[link] - now[link] for link in now if then.get(link, 0) > now[link]}
-    if more:
-        lit = more_fibres(problem, more)
-        problem = problem.replace(link_fibres=lit, total_load=problem.total_load)
-    units = full_sets(earlier.upgraded) if earlier.pools is None else earlier.pools
-    return problem, {site: units[site] for site in earlier.converters}

@@ -36,7 +36,7 @@ def plan_page(
         "A call is a request for a connection, and blocking is the share of calls that the network "
         f"must refuse. The traffic is {traffic(plan.problem, plan.problem.total_load)}.",
         *findings(plan, per_cent),
-        Report(title="The bill", parts=bill(plan) or ["This plan buys nothing."]),
+        Report(title="The bill", parts=_bill(plan)),
         Report(title="The map", parts=_map(plan, "The network, with the plan's sites and fibres")),
     ]
     if not plan._is_infeasible:
@@ -51,6 +51,18 @@ def plan_page(
     answer = verdict(plan, lambda target: f"{per_cent(target)} blocking")
     title = f"Plan for {plan.problem.network.name or 'the network'}"
     return Report({"Verdict": answer}, parts, title)
+
+
+def _bill(plan: wp.Plan) -> Iterator[Part]:
+    tables = bill(plan)
+    yield from tables
+    if not tables:
+        yield "This plan buys nothing."
+    elif plan.cost is not None:
+        yield (
+            "The total is for these items alone, at the prices under Assumptions. It leaves out "
+            "what is there already, the transceivers at the ends of calls, and spares for a cut."
+        )
 
 
 def _map(subject: wp.Plan | Cuts, description: str) -> Iterator[Part]:
@@ -87,19 +99,18 @@ def _growth(plan: wp.Plan, seconds: float) -> Iterator[Part]:
 
 
 def _cuts(plan: wp.Plan, seconds: float, progress: ProgressOption) -> Iterator[Part]:
-    again = "`waveplace cuts` on the saved plan simulates them all."
     try:
         found = cuts(plan.upgraded, time_limit=seconds, progress=progress, **_as_planned(plan))
     except WaveplaceError:
-        yield f"There was no time to simulate the cuts. {again}"
+        yield "The cuts could not be simulated here. Try `waveplace cuts` on the saved plan."
         return
     yield (
         "The plan is for the network intact. Here each link is cut in turn, and the calls that "
-        f"used it take the shortest way round. {found._summary(plan.target)}"
+        f"used it take the shortest way round that is within reach. {found._summary(plan.target)}"
     )
     yield from found._worst(WORST_CUTS, per_cent)
     if found.cut_short:
-        yield again
+        yield "`waveplace cuts` on the saved plan simulates them all."
     yield from _map(found, "The network, with each link coloured by the blocking after its cut")
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Iterator
 from typing import TYPE_CHECKING
 
@@ -14,6 +15,8 @@ from waveplace._report.phrases import Share, fraction, named_pairs, setting, sim
 
 if TYPE_CHECKING:
     import waveplace as wp
+
+_RATES_TO_SHOW = 20
 
 
 def plan_report(plan: wp.Plan) -> Report:
@@ -42,19 +45,43 @@ def verdict(plan: wp.Plan, share: Share) -> Verdict:
         text = f"No converters are needed: calls meet {target} without them."
     elif text is None:
         text = f"With {these}, calls meet {target}."
-        if plan.installed and not (plan.fibres or plan.added or any(plan.to_buy.values())):
+        if plan.installed and not _buys(plan):
             text += " Nothing needs to be bought."
     if plan.verdict == "unlimited" and not (plan.by_forecast or plan.cut_short or plan.prices):
         text += " No pools were found that do."
+    if plan._is_infeasible:
+        text += " The plan buys nothing."
     if plan.by_forecast and plan.meets:
         text += " The forecast judged, since the target is too rare to size pools for."
     elif plan.by_forecast:
         text += " That is the forecast's verdict, since the target is too rare to simulate."
     if plan.cost is not None:
-        text += f" It costs {_money(plan.cost).text}."
+        text += _what_it_buys(plan, plan.cost)
     if plan.cut_short:
         text += " The work was cut short."
     return Verdict(text, plan.meets is not False)
+
+
+def _what_it_buys(plan: wp.Plan, cost: float) -> str:
+    """Name what the sum pays for, and what must be bought too but was given no price."""
+    prices = plan.prices
+    items = (
+        (len(plan.added), "new site", prices.site_cost),
+        (sum(plan.to_buy.values()), "converter unit", prices.unit_cost),
+        (sum(plan.fibres.values()), "fibre pair", prices.fibre_cost),
+    )
+    priced = [counted(count, noun) for count, noun, price in items if count and price is not None]
+    unpriced = [counted(count, noun) for count, noun, price in items if count and price is None]
+    text = f" It costs {_money(cost).text}"
+    if priced:
+        text += f", which buys {_and(priced)}"
+    if unpriced:
+        text += f". That leaves out {_and(unpriced)}, for which no price was given"
+    return f"{text}."
+
+
+def _and(items: list[str]) -> str:
+    return " and ".join(filter(None, (", ".join(items[:-1]), items[-1])))
 
 
 def bill(plan: wp.Plan, title: str = "") -> list[Table]:
@@ -117,6 +144,8 @@ def findings(plan: wp.Plan, share: Share) -> Iterator[Part]:
     if plan.target is not None:
         title += ", and the Erlangs carried at the target"
     yield Table(title, [_row(plan, name, each, share) for name, each in outlooks.items() if each])
+    if plan._before and plan.with_none:
+        yield "The first row is for the earlier plan as it is, on its own routes."
     if plan.with_all:
         yield "The last row takes converters to be unlimited."
     if plan.pools and not plan.problem.elastic:
@@ -125,6 +154,8 @@ def findings(plan: wp.Plan, share: Share) -> Iterator[Part]:
         yield forecast_of(plan.upgraded, plan.converters).doubt
     if plan.fibres:
         yield "Only this plan's row has the added fibre."
+    if len(plan.rate_blocking) > 1 and not plan._is_infeasible:
+        yield from _by_rate(plan, share)
     yield from _advice(plan)
     if plan.verdict == "impossible":
         yield from _cures(plan)
@@ -151,9 +182,27 @@ def _row(plan: wp.Plan, name: str, outlook: wp.Outlook, share: Share) -> Row:
     return row
 
 
+def _by_rate(plan: wp.Plan, share: Share) -> Iterator[Part]:
+    blocking = plan.rate_blocking
+    worst = max(blocking, key=blocking.__getitem__)
+    rates = list(blocking)
+    shown = sorted({*rates[:: math.ceil(len(rates) / _RATES_TO_SHOW)], worst})
+    yield Table(
+        f"This plan's blocking {'by rate' if len(shown) == len(rates) else 'of some rates'}",
+        [{"Gbps": f"{rate:g}", "Simulated": share(blocking[rate])} for rate in shown],
+    )
+    if plan.target is not None and blocking[worst] > plan.target:
+        yield (
+            f"The target is for all calls together. Of the calls of {worst:g} Gbps, "
+            f"{share(blocking[worst])} were lost, which is above it."
+        )
+
+
 def _advice(plan: wp.Plan) -> Iterator[str]:
     stranded, before, after = plan.out_of_reach, plan.problem, plan.upgraded
-    if stranded:
+    if stranded and plan._is_infeasible and not plan.added:
+        yield f"With no converters added, these pairs are out of reach: {named_pairs(stranded)}."
+    elif stranded:
         yield (
             f"Calls of {counted(len(stranded), 'pair')} stay out of reach, and count as lost: "
             f"{named_pairs(stranded)}. They need more sites or candidates."
@@ -163,8 +212,9 @@ def _advice(plan: wp.Plan) -> Iterator[str]:
     if compiled(after).routes is not compiled(before).routes and after.routes != before.routes:
         yield "Calls must take the plan's own routes, which its JSON file holds."
     fewer = plan.unlimited_instead
-    if plan.added and plan.with_none and plan.with_none.interval[1] < (plan.target or 0):
-        yield "Calls would also meet the target with no converters added."
+    if _buys(plan) and plan.with_none and plan.with_none.interval[1] < (plan.target or 0):
+        routes = ", on the earlier plan's routes" if plan._before else ""
+        yield f"Calls would also meet the target with no converters added{routes}."
     elif fewer is not None:
         yield (
             f"With unlimited converters instead, {counted(len(fewer), 'site')} would do "
@@ -218,6 +268,10 @@ def _on_optimised_routes(plan: wp.Plan, better: wp.Capacity) -> str:
         f"Optimised routes (--routing optimised) would do more than this plan: with {these}, "
         f"they carry {traffic(plan.problem, better.total_load)} at the target{how}."
     )
+
+
+def _buys(plan: wp.Plan) -> bool:
+    return bool(plan.fibres or plan.added or any(plan.to_buy.values()))
 
 
 def _equipment(plan: wp.Plan) -> str:

@@ -1,5 +1,7 @@
 from __future__ import annotations
 
+import os
+import re
 import shlex
 from collections.abc import Sequence
 from functools import partial
@@ -21,6 +23,8 @@ from waveplace._cli.reading import named_nodes, named_pools, read_problem, read_
 from waveplace._cli.terminal import say
 from waveplace._readers.costs import load_site_costs
 from waveplace._report import as_page
+
+_FLAG_BEFORE_A_VALUE = re.compile(r"^(--[\w-]+=|-\w)")
 
 
 @command(
@@ -76,17 +80,27 @@ def plan(source: str, given: Given, **asked: Any) -> Answer:
 
 
 def _save(found: wp.Plan, path: str) -> None:
-    """A page gets the command as it was typed. After Ctrl-C, it simulates for only a second."""
+    """A page gets the command, less its folders. After Ctrl-C, it simulates for only a second."""
     from waveplace._answers.plan_page import SECONDS, plan_page
 
     if format_of(path, PLAN_FORMATS) != "html":
         found.save(path)
         return
-    typed = shlex.join(["waveplace", *click.get_current_context().meta[TYPED]])
+    typed = shlex.join(
+        ["waveplace", *map(_without_folder, click.get_current_context().meta[TYPED])]
+    )
     seconds = SECONDS if current().seconds_left > 0 else 1
     if not found._is_infeasible:
         say(f"Simulating growth and fibre cuts for the page, for up to {seconds:g} s more.")
     write_atomically(path, as_page(plan_page(found, typed, seconds, progress=True)))
+
+
+def _without_folder(argument: str) -> str:
+    """A slash may also be part of a name, as in sndlib/nobel-us. A file to write may be new."""
+    value = _FLAG_BEFORE_A_VALUE.sub("", argument)
+    path = Path(os.path.expanduser(value))  # noqa: PTH111
+    is_file = os.path.exists(path.parent if path.suffix else path)  # noqa: PTH110
+    return argument.removesuffix(value) + path.name if is_file and path.name else argument
 
 
 def _installed(network: wp.Network, texts: Sequence[str]) -> object:

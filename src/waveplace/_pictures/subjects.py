@@ -176,7 +176,7 @@ def _plan_title(plan: wp.Plan) -> Title:
         outcome = [f"Blocking: simulated {plan.blocking:.3g}"]
     if not plan.converters:
         outcome.append("with no converters")
-    elif plan._is_infeasible:
+    elif plan._is_infeasible and plan.added:
         outcome.append("with converters everywhere")
     else:
         units = counted(sum(plan.pools.values()), "unit") if plan.pools else "unlimited units"

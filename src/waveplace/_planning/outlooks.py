@@ -65,7 +65,7 @@ class Outlooks:
     def __init__(self, request: Request, plan: Case, test: float, *, by_forecast: bool) -> None:
         self._problem, self._target, self._test = request.problem, request.target or 0, test
         self._seed, self._by_forecast = stream(request.settings.seed, STREAM), by_forecast
-        self._none = Equipment(tuple(request.installed), tuple(request.owned.values()) or None)
+        self._before, self._none = request.before, request.equipment
         self._all = Equipment(tuple(sorted([*request.installed, *request.choosable])))
         self.cases = {"plan": plan}
         self.is_impossible = False
@@ -92,25 +92,27 @@ class Outlooks:
         """`seems_infeasible` says that no candidate of the search came near the target."""
         plan = self.cases["plan"]
         plan.forecast = forecast_blocking(plan.trial.problem, plan.equipment)
-        self._add_case("with_none", self._problem, self._none)
+        self._add_case("with_none", self._before, self._none)
         with within_share(1 / 4) as context:
             has_time = context.seconds_left > 0
             suited = routes_for(self._problem, self._all.sites) if has_time else self._problem
         self._add_case("with_all", suited, self._all)
         if not self._target:
             return
-        everywhere = self.cases["with_all"].trial
-        self.is_impossible = seems_infeasible and not self._may_pass(everywhere)
+        nothing, everywhere = self.cases["with_none"], self.cases["with_all"]
+        extremes = everywhere.trial, nothing.trial
+        self.is_impossible = seems_infeasible and not any(map(self._may_pass, extremes))
         if self.is_impossible:
-            self._full_links = _worst_links(everywhere)
+            self.cases["plan"] = nothing
+            self._full_links = _worst_links(everywhere.trial)
         for case in self.cases.values():
             can_be_found = not self._by_forecast or case.equipment.has_forecast(self._problem)
             if case.capacity is None and can_be_found:
                 found = self._capacity(case.trial.problem, case.equipment)
                 case.capacity = _sharpened(found, case.trial)
         if self.is_impossible:
-            self._wavelengths = self._wavelengths_needed(everywhere.problem)
-        self._optimised = self._with_optimised_routes(plan)
+            self._wavelengths = self._wavelengths_needed(everywhere.trial.problem)
+        self._optimised = self._with_optimised_routes(everywhere if self.is_impossible else plan)
 
     def _add_case(self, name: str, problem: Problem, equipment: Equipment) -> None:
         plan = self.cases["plan"]
@@ -131,10 +133,10 @@ class Outlooks:
         return simulated_capacity(bracket, max(CAPACITY_SHARE * self._test, CAPACITY_CALLS))
 
     def _may_pass(self, trial: Trial) -> bool:
-        """Whether converters everywhere may meet the target: their interval reaches below it."""
+        """Whether its equipment may meet the target: the interval reaches below it."""
         target = self._target
         if self._by_forecast:
-            forecast = forecast_blocking(trial.problem, self._all) or 0
+            forecast = forecast_blocking(trial.problem, Equipment(trial.cases[0].sites)) or 0
             return trial.estimate().is_below(target) or forecast <= target
         estimate = trial.until(
             lambda now: now.is_below(target) or now.is_above(target, STRICTNESS),

@@ -18,6 +18,7 @@ from waveplace._planning.stages import CHECK, COVER, OUTLOOKS, SEARCH, Stages
 from waveplace._planning.starts import Starts
 from waveplace._problem import forecast_of
 from waveplace._simulation.equipment import Equipment
+from waveplace._simulation.results import rate_blocking
 from waveplace._simulation.sizing import Sizing
 from waveplace._simulation.trials import Trial, forecast_blocking, stream
 
@@ -26,6 +27,7 @@ FEWEST_LOSSES = 1500
 # Tests that only rank placements, or only measure one, are as long as those of this target.
 USUAL_TARGET = 1e-3
 MOST_CHECKS = 8
+STREAM_OF_THE_EARLIER = 99  # of calls: one that no other check uses
 # If calls refute all that a search believed, it runs once more, for this share of the target.
 SECOND_AIM = 0.9
 
@@ -40,7 +42,7 @@ class Planner:
         self._starts = Starts(request, self._router)
         self._test = full_test(request.target or USUAL_TARGET, seconds)
         self._usual_test = full_test(USUAL_TARGET, seconds)
-        self._checked: list[tuple[_core.Candidate, Case]] = []
+        self._checked: list[tuple[dict[Pair, int], Case]] = []
 
     def fields(self) -> dict[str, Any]:
         """Plan, and return the fields of the `Plan` that say what was found."""
@@ -48,7 +50,7 @@ class Planner:
         whole, found = current(), self._covers()
         is_rare = not self._is_countable()
         search = self._choose(found, is_rare)
-        candidate, plan = self._best_checked()
+        fibres, plan = self._best_checked()
         verdict = self._verdict(plan, is_rare)
 
         outlooks = Outlooks(request, plan, self._test, by_forecast=is_rare)
@@ -57,9 +59,7 @@ class Planner:
             is_settled = not (more_sites_may_do or self.stages.cut_short)
             outlooks.measure(seems_infeasible=verdict == "missed" and is_settled)
         if outlooks.is_impossible:
-            verdict = "impossible"
-            if request.k is None:
-                plan = outlooks.cases["with_all"]
+            verdict, fibres, plan = "impossible", {}, outlooks.cases["plan"]
         with self.stages.running(OUTLOOKS):  # the listener may raise Ctrl-C
             whole.listener(Progress("done", 1.0))
 
@@ -73,11 +73,12 @@ class Planner:
             "converters": network._labels(equipment.sites),
             "pools": equipment.pools(network) if equipment.sites else {},
             "conversion": equipment.conversion,
-            "fibres": {} if verdict == "impossible" else self._fibres(candidate),
+            "fibres": fibres,
             "_upgraded": None if plan.trial.problem is problem else plan.trial.problem,
             "blocking": estimate.blocking,
             "interval": (estimate.low, estimate.high),
             "calls": estimate.calls,
+            "rate_blocking": rate_blocking(problem, plan.trial.simulator.statistics(0)),
             "forecast": plan.forecast,
             "capacity": plan.capacity,
             **outlooks.fields(),
@@ -112,6 +113,8 @@ class Planner:
 
     def _choose(self, found: list[Cover], is_rare: bool) -> _core.Planner | None:
         """Have candidates checked, and return the search that proposed them, if there was one."""
+        if self._request.may_stay and self._stays(is_rare):
+            return None
         if is_rare and self._request.k is None:
             self._check([self._by_forecast(found[-1])], None)
             return None
@@ -122,6 +125,19 @@ class Planner:
         if target and search.shortlist() and not (is_met or self.stages.cut_short):
             self._check(self._search(found, SECOND_AIM * target).shortlist(), target)
         return search
+
+    def _stays(self, is_rare: bool) -> bool:
+        """Check the earlier plan as it is, and say whether it meets the target."""
+        request, target = self._request, self._request.target
+        if target is None or is_rare:
+            return False
+        seed = stream(request.settings.seed, STREAM_OF_THE_EARLIER)
+        trial = Trial(request.before, [request.equipment], seed)
+        with self.stages.running(SEARCH), within_share(1 / 2):
+            check(trial, target, self._test, has_spare=True, saves=True)
+        if trial.estimate().is_below(target):
+            self._checked.append(({}, Case(request.equipment, trial)))
+        return bool(self._checked)
 
     def _search(self, found: list[Cover], target: float | None) -> _core.Planner:
         """Without a target, the core only ranks placements of k sites."""
@@ -184,23 +200,21 @@ class Planner:
 
     def _new_trial(self, candidate: _core.Candidate) -> Trial:
         """Only a candidate that is checked becomes a `Problem`."""
-        fibres, equipment = self._fibres(candidate), _equipment(candidate)
+        fibres = dict(Counter(self._problem.network.links[link] for link in candidate.fibres))
+        equipment = _equipment(candidate)
         changes = {"link_fibres": more_fibres(self._problem, fibres)} if fibres else {}
         upgraded = with_table(self._problem, candidate.routes, **changes)
         seed = stream(self._request.settings.seed, len(self._checked))
         trial = Trial(upgraded, [equipment], seed)
-        self._checked.append((candidate, Case(equipment, trial)))
+        self._checked.append((fibres, Case(equipment, trial)))
         return trial
 
-    def _fibres(self, candidate: _core.Candidate) -> dict[Pair, int]:
-        return dict(Counter(self._problem.network.links[link] for link in candidate.fibres))
-
-    def _best_checked(self) -> tuple[_core.Candidate, Case]:
-        candidate, case = min(self._checked, key=lambda each: each[1].trial.estimate().high)
+    def _best_checked(self) -> tuple[dict[Pair, int], Case]:
+        fibres, case = min(self._checked, key=lambda each: each[1].trial.estimate().high)
         while not case.trial.has_estimate:  # no plan goes unchecked, however late it is
             with self.stages.running(CHECK, is_vital=True):
                 case.trial.extend(2 * max(2**13, case.trial.sizing.warm_up // 4))
-        return candidate, case
+        return fibres, case
 
     def _verdict(self, plan: Case, is_rare: bool) -> str:
         """The forecast judges a rare target, unless simulation refutes it."""

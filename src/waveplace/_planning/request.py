@@ -8,6 +8,7 @@ from waveplace._planning.prices import Prices
 from waveplace._planning.set_cover import SetCover
 from waveplace._problem import Problem, compiled
 from waveplace._search.settings import Settings
+from waveplace._simulation.equipment import Equipment
 
 
 class Request:
@@ -17,6 +18,8 @@ class Request:
         owned: The units at the installed sites, in node order.
         installed: The positions of those sites.
         choosable: The positions of the nodes that may become sites.
+        before, equipment: The routes and the converters if nothing is done.
+        may_stay: Whether that is an earlier plan which may be the answer as it is.
     """
 
     def __init__(
@@ -27,6 +30,8 @@ class Request:
         settings: Settings,
         prices: Prices,
         owned: Mapping[Hashable, int],
+        before: Problem | None = None,
+        conversion_before: str | None = None,
     ) -> None:
         # Other routes or fibres must not change the traffic, as they would under a peak load.
         if compiled(problem).options.peak_load is not None:
@@ -35,6 +40,17 @@ class Request:
         self.settings, self.prices, self.owned = settings, prices, owned
         self.installed = problem.network._positions(settings.installed, "installed")
         self.choosable = settings.choosable(problem.network)
+        self.before, sites = before or problem, tuple(self.installed)
+        self.equipment = Equipment(sites)
+        if owned and conversion_before != "unlimited":
+            self.equipment = Equipment(sites, tuple(owned.values()), conversion_before or "sparing")
+        # Routes that the options fix are not the plan's to choose.
+        options = compiled(problem).options
+        is_free = options.routing in ("balanced", "optimised")
+        fits = before is None or (
+            is_free and options.alternates == compiled(before).options.alternates
+        )
+        self.may_stay = conversion_before is not None and not k and fits
 
     def set_cover(self) -> SetCover:
         prices, nodes = self.prices, self.problem.network.nodes

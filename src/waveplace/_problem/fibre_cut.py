@@ -4,7 +4,6 @@ from collections.abc import Hashable
 from typing import NamedTuple
 
 from waveplace import _core
-from waveplace._base.errors import WaveplaceError, log
 from waveplace._base.limits import free_memory
 from waveplace._network import Pair
 from waveplace._problem.optics import link_lengths, whole_lengths
@@ -30,17 +29,21 @@ def detour_lengths(problem: Problem) -> list[int]:
     """Return the lengths by which a way round is chosen. Zeros leave the choice to hops."""
     lengths = compiled(problem).lengths
     if problem.network.lengths and not lengths.any():
-        try:
-            lengths = link_lengths(problem.network, "", "")
-        except WaveplaceError:
-            log.warning("Some links have no length, so each way round a cut has the fewest hops.")
+        cure = "leave out all the lengths, so that it has the fewest hops"
+        lengths = link_lengths(problem.network, "The shortest way round a cut", cure)
     return whole_lengths(lengths)
 
 
-def after_cut(problem: Problem, link: Pair, lengths: list[int]) -> FibreCut:
+def after_cut(
+    problem: Problem,
+    config: _core.SimulationConfig,
+    case: _core.Case,
+    link: Pair,
+    lengths: list[int],
+) -> FibreCut:
     own, network = compiled(problem), problem.network
     source, target = map(network._position, link)
-    left = _core.cut_fibre(own.route_table, lengths, source, target, free_memory())
+    left = _core.cut_fibre(config, case, lengths, source, target, free_memory())
     pairs = tuple(network._pairs(left.cut_off))
     if left.routes is None:
         return FibreCut(pairs, 1.0, None)

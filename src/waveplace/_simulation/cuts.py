@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Hashable
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, as_completed
 from contextvars import copy_context
 from typing import NamedTuple
 
@@ -44,40 +44,53 @@ class Cut(NamedTuple):
     cut_off: tuple[Pair, ...]
 
 
-def simulate_cuts(
-    problem: Problem, equipment: Equipment, calls: int, seed: int
-) -> list[Cut | None]:
-    """Return the figures with no cut, and then for each link. Those not had in time are None."""
+class Measured(NamedTuple):
+    """The figures with no cut and for each link. Those that were not had in time are None."""
+
+    intact: Cut | None
+    cuts: list[Cut | None]
+    is_interrupted: bool
+
+
+def simulate_cuts(problem: Problem, equipment: Equipment, calls: int, seed: int) -> Measured:
     context, sizing = current(), Sizing(problem)
     links, lengths = gravest_first(problem), detour_lengths(problem)
     sizing.note_long_warm_up(calls * len(links), REPLICATIONS * len(links))
+    config, whole = sizing.config(), FibreCut((), 0.0, None)
 
     def measure(link: Pair | None) -> Cut | None:
         if stop.is_set() or context.seconds_left <= 0:
             return None
-        pairs, lost, left = after_cut(problem, link, lengths) if link else FibreCut((), 0.0, None)
+        pairs, lost, left = (
+            after_cut(problem, config, equipment.case, link, lengths) if link else whole
+        )
         if link and not left:
             return Cut(*link, 1.0, 1.0, 1.0, 1.0, 0.0, pairs)
         trial = Trial(problem, [equipment], seed, after_cut=left)
         try:
             trial.extend(calls, REPLICATIONS)
-        except OutOfTimeError:
+        except (OutOfTimeError, CancelledError):
             return None
         too_far = trial.simulator.statistics(0).losses[CAUSES.index("reach")] / trial.calls
         # Calls that are cut off hold nothing, so their exact share need not be drawn.
         blocking, low, high = (min(1.0, lost + (1 - lost) * x) for x in trial.estimate()[:3])
         return Cut(*(link or (None, None)), blocking, low, high, lost, (1 - lost) * too_far, pairs)
 
-    stop = threading.Event()
+    stop, is_interrupted = threading.Event(), False
+    futures: dict[Pair | None, Future[Cut | None]] = {}
     with (
         ThreadPoolExecutor(sizing.threads_that_fit(context.threads, 1, calls)) as pool,
         changed(thread_limit=1, listener=lambda _: None, is_stopped=stop.is_set),
     ):
         try:
-            futures = [pool.submit(copy_context().run, measure, link) for link in (None, *links)]
-            for done, future in enumerate(as_completed(futures), 1):
+            for link in (None, *links):
+                futures[link] = pool.submit(copy_context().run, measure, link)
+            for done, future in enumerate(as_completed(futures.values()), 1):
                 future.result()
                 context.report(Progress("Simulating cuts", done / len(futures)))
+        except KeyboardInterrupt:
+            is_interrupted = True
         finally:
             stop.set()  # so that no thread holds up an error or Ctrl-C
-    return [future.result() for future in futures]
+    found = {link: future.result() for link, future in futures.items()}
+    return Measured(found.get(None), list(map(found.get, links)), is_interrupted)

@@ -310,21 +310,25 @@ def simulation_of(trial: Trial, case: int, **how: Any) -> Simulation:
         choices=tuple(count / calls for count in (on_first, *account.choices)),
         losses=losses,
         full_links=full_links(problem, account),
-        **(_elastic_use(problem.elastic, account) if problem.elastic else {}),
+        rate_blocking=rate_blocking(problem, account),
+        modulations=_modulations(problem.elastic, account) if problem.elastic else {},
         _replications=trial.replications,
         _blocked_in_each=trial.blocked[case],
         _pairs=Pairs.counted(problem, trial.simulator.pairs(case)),
     )
 
 
-def _elastic_use(elastic: Elastic, account: _core.CallStatistics) -> dict[str, Any]:
-    by_rate = zip(elastic.rates, account.offered_by_rate, account.lost_by_rate, strict=True)
+def rate_blocking(problem: Problem, account: _core.CallStatistics) -> dict[int | float, float]:
+    """Return the blocking of each rate that was offered. A fixed grid has none."""
+    rates = problem.elastic.rates if problem.elastic else ()
+    by_rate = zip(rates, account.offered_by_rate, account.lost_by_rate, strict=False)
+    return {rate: blocked / calls for rate, calls, blocked in by_rate if calls}
+
+
+def _modulations(elastic: Elastic, account: _core.CallStatistics) -> dict[Any, float]:
     by_name = zip_longest(elastic.modulations, account.modulations, fillvalue=0)
     segments = sum(account.modulations) or 1
-    return {
-        "rate_blocking": {rate: blocked / calls for rate, calls, blocked in by_rate if calls},
-        "modulations": {name: count / segments for name, count in by_name},
-    }
+    return {name: count / segments for name, count in by_name}
 
 
 def _bandwidth(trial: Trial, case: int) -> Estimate:

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 from waveplace._answers.curve import OWN_LOAD
 from waveplace._answers.plan import Plan
 from waveplace._answers.solve import Result
-from waveplace._base.errors import log
 from waveplace._problem import Problem, compiled
 
 _FORMAT = re.compile(r'"format"\s*:\s*"waveplace-(plan|result)"')
@@ -35,6 +34,9 @@ class Installation(NamedTuple):
 
     @classmethod
     def of(cls, saved: Plan | Result) -> "Installation":
+        if isinstance(saved, Plan) and saved._is_infeasible:
+            owned, rule = saved.owned or None, saved.conversion  # it buys nothing
+            return cls(saved.upgraded, saved.installed, owned, rule, saved.target, saved)
         if isinstance(saved, Plan):
             return cls(saved.upgraded, **saved._equipment, target=saved.target, plan=saved)
         units = (saved.simulation or {}).get("pools")  # from `solve --simulate --pools`
@@ -45,11 +47,6 @@ class Installation(NamedTuple):
         """Return it on another problem, or with other equipment. Other sites drop the pools."""
         if "converters" in equipment:
             equipment = {"pools": None} | equipment
-        elif self.plan and self.plan._is_infeasible:
-            log.warning(
-                "This plan is impossible, and buys nothing. Its figures, like these, are for "
-                "converters at every candidate. To try others, give --converters."
-            )
         new = self._replace(problem=problem, **equipment)
         # Problems share their optics only if they differ in nothing but their level of traffic.
         is_alike = compiled(problem).optics is compiled(self.problem).optics
@@ -70,7 +67,7 @@ class Installation(NamedTuple):
             return keywords | {"pools": [None, pools, None]}
         name = "Your sites" if pools is None else "Your sites, with pools"
         if plan:
-            name = "All candidates" if plan._is_infeasible else "This plan"
+            name = "This plan"
             keywords["marks"] = {OWN_LOAD: self.problem.total_load}
             if plan.capacity and plan.capacity.total_load and not plan._is_infeasible:
                 keywords["marks"]["The plan's capacity"] = plan.capacity.total_load
