@@ -21,6 +21,7 @@ from waveplace._base.checks import positive_number
 from waveplace._base.errors import WaveplaceError, import_extra
 from waveplace._network import Network
 from waveplace._problem import Problem
+from waveplace._simulation.short_run import short_run
 from waveplace._study.rows import COLUMNS, SETTINGS, heading
 
 if TYPE_CHECKING:
@@ -67,10 +68,12 @@ def network(
             view = subjects.network_map(subject, subject._in_node_order(nodes, "converters"))
         case Problem():
             sites = subject.network._in_node_order(nodes, "converters")
-            view = subjects.placement_map(subject, sites)
+            simulated = None if subject.elastic else short_run(subject, sites, 0).blocking
+            view = subjects.placement_map(subject, sites, (), simulated)
         case Result():
+            simulated = subject.simulated if subject._is_counted else None
             view = subjects.placement_map(
-                subject.problem, subject.converters, subject.settings.installed, subject.forecast
+                subject.problem, subject.converters, subject.settings.installed, simulated
             )
         case Plan():
             view = subjects.plan_map(subject)

@@ -25,7 +25,7 @@ def test_the_forecast_is_computed_only_when_asked_for_and_only_once(monkeypatch)
 def test_results_name_both_figures():
     problem = line(*LINK)
     solved, swept = (" ".join(str(x).split()) for x in (wp.solve(problem, 0), wp.sweep(problem, 0)))
-    assert "Model Γ 0.25 is the blocking in the paper's model Forecast 0.2 is an estimate" in solved
+    assert "Model Γ 0.25 is the blocking in the paper's model Simulated 0.199 (95%" in solved
     assert "Γ ≥ 0.25 (proved optimal)" in solved
     assert "K Model Γ Forecast Bound on Γ Proof" in swept
     assert swept.endswith("0 0.25 0.2 0.25 optimal")

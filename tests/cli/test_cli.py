@@ -123,7 +123,14 @@ def test_a_commands_help_imports_only_what_its_flags_need(name):
 def test_an_enumeration_imports_only_what_it_needs():
     imported = imported_by(f"solve {IBARAKI} -k 2 --method exhaustive")
     assert "numpy" in imported
-    assert not imported & HEAVY
+    assert imported & HEAVY == {"scipy"}  # for the interval of its short simulation
+    assert not imported & {"scipy.optimize", "scipy.sparse", "scipy.stats"}
+
+
+def test_a_search_in_a_script_imports_nothing_heavy():
+    search = "wp.solve(wp.Problem(wp.load('ibaraki'), 3, 0.1), 2, 'exhaustive').converters"
+    code = f"import sys, waveplace as wp; {search}; assert not {HEAVY} & sys.modules.keys()"
+    subprocess.run([sys.executable, "-c", code], check=True)
 
 
 def test_a_mistyped_command_is_refused():

@@ -54,14 +54,17 @@ def test_each_figure_is_shown_under_its_name():
     for command in ("evaluate link.csv", "solve link.csv -k 0"):
         shown = " ".join(run(f"{command} -F 4 --load 2").stdout.split())
         assert "Model Γ 0.0625 is the blocking in the paper's model" in shown
-        assert "Forecast 0.0952 is an estimate" in shown
+        simulated = document(f"{command} -F 4 --load 2")["simulated"]
+        assert simulated == close(erlang_b(4, 2), 0.03)
+        assert f"Simulated {simulated:.3g} (95%" in shown
 
 
-def test_an_overload_still_has_a_forecast():
+def test_an_overload_is_still_simulated_and_forecast():
     found = document("evaluate link.csv -F 4 --load 6")
     assert (found["blocking"], found["forecast"]) == (None, close(erlang_b(4, 6), rel=1e-6))
     done = run("evaluate link.csv -F 4 --load 6")
-    assert f"{erlang_b(4, 6):.3g} is an estimate" in done.stdout
+    assert found["simulated_low"] < erlang_b(4, 6) < found["simulated_high"]
+    assert f"{found['simulated']:.3g} (95%" in done.stdout
     assert "largest traffic that fits" in done.stderr
 
 
@@ -196,7 +199,7 @@ def test_solve_saves_its_simulation(pools):
     row = next(csv.DictReader(Path("a.csv").read_text().splitlines()))
     for export in (row, nx.read_graphml("a.graphml").graph):
         names = ("forecast", "simulated", "simulated_low", "simulated_high")
-        assert [float(export[name]) for name in names] == expected
+        assert [float(export[x]) if export.get(x) else None for x in names] == expected
 
 
 def test_ctrl_c_among_the_forecasts_loses_no_placement(monkeypatch):

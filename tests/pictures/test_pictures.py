@@ -121,7 +121,7 @@ def test_other_fonts_supply_missing_letters():
 def test_an_overloaded_network_can_be_drawn(ibaraki):
     ax = drawn(wp.plot.network(wp.Problem(ibaraki.network, 3, peak_load=2)))
     assert ax.get_title().startswith(
-        "Ibaraki reconstruction: 14 nodes, F = 3\nBlocking: forecast 0."
+        "Ibaraki reconstruction: 14 nodes, F = 3\nBlocking: simulated 0."
     )
     assert ax.collections[0].get_clim() == (0, 2)
 
@@ -228,7 +228,7 @@ def test_a_duplex_map_adds_both_directions():
     ax = wp.plot.network(problem)
     assert ax.collections[0].get_array().tolist() == [0.5]
     assert "both directions" in ax.child_axes[0].get_ylabel()
-    assert ax.get_title().endswith("duplex\nBlocking: model Γ = 0.25, forecast 0.2")
+    assert ax.get_title().endswith("duplex\nBlocking: model Γ = 0.25, simulated 0.199")
 
 
 @pytest.mark.parametrize(

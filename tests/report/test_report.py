@@ -148,6 +148,8 @@ def problem():
 )
 def test_str_and_a_notebook_say_the_same_and_simulate_nothing(make, problem, monkeypatch):
     found = make(problem)
+    if isinstance(found, wp.Result):
+        assert found.simulated  # the one short run, which is made on first use
     monkeypatch.setattr(_core, "Simulator", None)
     text = str(found)
     assert "\x1b" not in text

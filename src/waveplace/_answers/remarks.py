@@ -24,11 +24,11 @@ _ENCODING = (
 )
 
 
-def remarks(results: Sequence[wp.Result]) -> list[str]:
+def remarks(results: Sequence[wp.Result], *, has_forecasts: bool = True) -> list[str]:
     """The results share a problem. Once time is up, as after Ctrl-C, nothing slow is begun."""
     chose = any(result.k for result in results) and current().seconds_left > 0
     ties = [_TIES] if chose and _node_order_matters(results[0].problem) else []
-    forecasts = (result._timely_forecast for result in results)
+    forecasts = (result._timely_forecast for result in results if has_forecasts)
     doubts = dict.fromkeys(found.doubt for found in forecasts if found)
     return [*filter(None, doubts), *ties, *on_encoding(results)]
 

@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import field
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from waveplace._answers.remarks import remarks
 from waveplace._base.choices import RESULT_FORMATS
@@ -27,6 +27,9 @@ from waveplace._search.own_method import Method
 from waveplace._search.settings import GAParams, Settings
 from waveplace._search.state import PROOF_TOLERANCE, Generation, Search, checked_candidates
 
+if TYPE_CHECKING:
+    from waveplace._simulation.short_run import ShortRun
+
 _HISTORY = Form(write=lambda history: list(map(tuple, history)))
 _AS_PRINTED = Form(write=dict, read=lambda stored: stored, omits_none=True)
 
@@ -46,12 +49,18 @@ class Result(Record):
         history: Each generation of the genetic algorithm. Other methods leave it empty.
         settings: The method, seed, threads, time_limit, candidates, installed and ga asked for.
         problem: The problem that was solved.
-        forecast: An estimate of the blocking that real calls meet, computed on first use.
+        simulated: The blocking that real calls meet, from a short simulation with the search's
+            seed, which is run on first use. None if losses are too rare, or the network too
+            large, to count in a moment.
+        simulated_interval: Its 95% (low, high). None only if the network is too large.
+        forecast: An estimate of that blocking, which needs no simulation but can be far out. It
+            is computed on first use. None if `simulation` had pools.
         out_of_reach: The pairs whose first route still has a segment beyond the reach.
         added, k, gap: The converters that the search chose, their number, and the largest
             fraction by which another placement could lower Γ.
         simulation: In a file from `waveplace solve --simulate`, what the simulated calls met, as
-            a dict with the keys of `waveplace simulate --json`. Otherwise it is None.
+            a dict with the keys of `waveplace simulate --json`. `simulated` is then its figure.
+            Otherwise it is None.
     """
 
     converters: Sites
@@ -65,6 +74,8 @@ class Result(Record):
     history: Annotated[tuple[Generation, ...], _HISTORY]
     problem: ItsProblem = field(compare=False)
     simulation: Annotated[Document | None, _AS_PRINTED] = field(default=None, compare=False)
+    # Whether its report, rows and files have the short simulation. Those of a sweep do without.
+    _shows_short_run: bool = field(default=False, compare=False)
 
     _suffixes = RESULT_FORMATS
 
@@ -85,14 +96,48 @@ class Result(Record):
         return 1 - self.lower_bound / self.blocking if self.blocking else 0.0
 
     @property
-    def forecast(self) -> float:
+    def simulated(self) -> float | None:
+        """The blocking that a short simulation counts, if it can. It is run on first use."""
+        return self._short_run.blocking
+
+    @property
+    def simulated_interval(self) -> tuple[float, float] | None:
+        """The 95% (low, high) of `simulated`, even if too few calls were lost to give that."""
+        return self._short_run.interval
+
+    @property
+    def forecast(self) -> float | None:
         """An estimate of the blocking that real calls meet. It is computed on first use."""
-        return self._forecast.blocking
+        return self._forecast.blocking if self._has_forecast else None
 
     @property
     def out_of_reach(self) -> list[Pair]:
         """The pairs whose first route these converters leave with a segment beyond the reach."""
         return self.problem.out_of_reach(self.converters)
+
+    @lazy
+    def _short_run(self) -> "ShortRun":
+        from waveplace._simulation.short_run import ShortRun, short_run  # here, as it needs SciPy
+
+        if self.simulation:
+            return ShortRun.of(self.simulation, self.simulation["calls"])
+        with running(self.settings.threads):
+            return short_run(self.problem, self.converters, self.settings.seed)
+
+    @property
+    def _shown_run(self) -> "ShortRun | None":
+        """The simulation that its report and files give, if any."""
+        is_timely = self._shows_short_run and self._is_timely("_short_run")
+        return self._short_run if is_timely or self.simulation else None
+
+    @property
+    def _is_counted(self) -> bool:
+        """Whether a simulated figure stands in its report, in place of the forecast."""
+        return self._shown_run is not None and self.simulated is not None
+
+    @property
+    def _has_forecast(self) -> bool:
+        return not self.simulation or self.simulation["forecast"] is not None
 
     @lazy
     def _forecast(self) -> Forecast:
@@ -101,8 +146,11 @@ class Result(Record):
 
     @property
     def _timely_forecast(self) -> Forecast | None:
+        return self._forecast if self._has_forecast and self._is_timely("_forecast") else None
+
+    def _is_timely(self, figure: str) -> bool:
         """Once time is up, as after Ctrl-C, files and tables do without one that is not known."""
-        return self._forecast if "_forecast" in vars(self) or current().seconds_left > 0 else None
+        return figure in vars(self) or current().seconds_left > 0
 
     @property
     def _figures(self) -> dict[str, object]:
@@ -112,21 +160,21 @@ class Result(Record):
         figures["forecast"] = found.blocking if found else None
         if self.problem.reach is not None:
             figures["pairs_out_of_reach"] = len(self.out_of_reach)
-        if self.simulation:
-            blocking, (low, high) = self.simulation["blocking"], self.simulation["interval"]
-            figures.update(simulated=blocking, simulated_low=low, simulated_high=high)
+        if self._shown_run:
+            figures |= self._shown_run.figures()
+        elif self._shows_short_run:
+            figures |= dict.fromkeys(["simulated", "simulated_low", "simulated_high"])
         if self.problem.alternates:  # only they make a forecast unsure without a notice
             figures["forecast_unsure"] = bool(found.doubt) if found else None
         return figures
 
     def _summary(self) -> Document:
         """Return the few members that `--json` prints of each result."""
-        names = ("blocking", "lower_bound", "optimal", "forecast", "pairs_out_of_reach")
         return {
             "k": self.k,
             "converters": self.converters,
             "added": self.added,
-            **{name: figure for name, figure in self._figures.items() if name in names},
+            **{name: figure for name, figure in self._figures.items() if name != "forecast_unsure"},
             "method": self.settings.method,
             "seed": self.settings.seed,
             "evaluations": self.evaluations,
@@ -141,12 +189,19 @@ class Result(Record):
         judged = counted(self.evaluations, "placement")
         search = f"{self.settings.method}, {judged} in {self.runtime:.3g} s"
         facts = {
-            **placement_facts(self.problem, self.converters, self.blocking, self._forecast),
+            **placement_facts(self.problem, self.converters, self.blocking),
+            **self._call_facts(),
             **out_of_reach(self.problem, self.converters),
             "Lower bound": f"Γ ≥ {self.lower_bound:.6g} ({proof})",
             "Search": f"{search}, cut short" if self.cut_short else search,
         }
-        return Report(facts, remarks([self]))
+        return Report(facts, remarks([self], has_forecasts=not self._is_counted))
+
+    def _call_facts(self) -> Facts:
+        facts = call_facts(self._shown_run, None if self._is_counted else self._forecast)
+        if self.simulation and self.simulation.get("pools"):
+            facts["Simulated"] = [facts["Simulated"], "with pools"]
+        return facts
 
     def rows(self) -> list[dict[str, Any]]:
         """Return its CSV file's row for each node, in a list that `pandas.DataFrame` takes."""
@@ -164,7 +219,8 @@ class Result(Record):
         return solve(self.problem, self.k, progress=progress, **self.settings._values())
 
     def _as_graphml(self) -> bytes:
-        return graphml_bytes(self.problem, self.converters, self.settings.installed, self._figures)
+        figures = {name: x for name, x in self._figures.items() if x is not None}  # it has no null
+        return graphml_bytes(self.problem, self.converters, self.settings.installed, figures)
 
     def _derived(self) -> Document:
         beyond = {} if self.problem.reach is None else {"out_of_reach": self.out_of_reach}
@@ -185,17 +241,26 @@ class Result(Record):
             )
 
 
-def placement_facts(
-    problem: Problem, converters: Sequence[Hashable], gamma: float | None, forecast: Forecast
-) -> Facts:
+def placement_facts(problem: Problem, converters: Sequence[Hashable], gamma: float | None) -> Facts:
     return setting(problem) | {
         "Converters": named_sites(converters),
         MODEL: "none, because the paper's model needs a load below 1 on every link"
         if gamma is None
         else f"{gamma:.6g} is the blocking in the paper's model",
-        FORECAST: f"{marked(forecast.blocking, forecast.doubt)} is an estimate of the blocking "
-        "that real calls meet",
     }
+
+
+def call_facts(run: "ShortRun | None", forecast: Forecast | None) -> Facts:
+    """Say what real calls meet. A forecast is given only if they could not be counted."""
+    facts: Facts = {}
+    if run:
+        facts["Simulated"] = f"{run}, in {run.calls:,} calls" if run.calls else str(run)
+    if forecast:
+        figure = marked(forecast.blocking, forecast.doubt)
+        facts[FORECAST] = f"{figure} is an estimate of the blocking that real calls meet"
+        if run and run.interval and not run.interval[0] <= forecast.blocking <= run.interval[1]:
+            facts[FORECAST] = f"{figure}, but that lies outside the simulated interval"
+    return facts
 
 
 @public
@@ -268,10 +333,10 @@ def solve(
         ga=ga,
     )
     with running(threads, progress=progress):
-        return answer(Search(choice, k))
+        return answer(Search(choice, k), shows_short_run=True)
 
 
-def answer(search: Search) -> Result:
+def answer(search: Search, *, shows_short_run: bool = False) -> Result:
     interrupted, problem = run(search), search.candidates.problem
     result = Result(
         converters=problem.network._labels(search.sites),
@@ -284,6 +349,7 @@ def answer(search: Search) -> Result:
         history=search.history,
         settings=search.candidates.settings,
         problem=problem,
+        _shows_short_run=shows_short_run,
     )
     if interrupted:
         raise Interrupted(result)

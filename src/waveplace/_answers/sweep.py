@@ -130,12 +130,13 @@ class Fewest(Record, kw_only=False):
                 f"at every candidate still gives Γ = {self.floor:.6g}. Add wavelengths or "
                 "candidates, or lower the traffic."
             )
+        forecast = result._forecast
         fewer = "No smaller number does" if self.proved else f"It takes at least {self.at_least}"
         return (
             f"In the paper's model, adding {counted(result.k, 'converter')} reaches the target "
             f"{self.target:g}, with Γ = {result.blocking:.6g}. {f'{fewer}. ' if result.k else ''}"
-            f"The forecast for real calls is {marked(result.forecast, result._forecast.doubt)}, "
-            f"which {'misses' if result.forecast > self.target else 'also meets'} the target."
+            f"The forecast for real calls is {marked(forecast.blocking, forecast.doubt)}, "
+            f"which {'misses' if forecast.blocking > self.target else 'also meets'} the target."
         )
 
 

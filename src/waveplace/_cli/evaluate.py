@@ -9,18 +9,19 @@ from waveplace._views.evaluation import Evaluation
     flags.SOURCE,
     flags.CONVERTERS,
     flags.PAIRS,
+    flags.SEED,
     flags.plot("a map"),
     *flags.PROBLEM,
     epilog=flags.NETWORK_HELP,
 )
-def evaluate(source: str, given: Given, pairs: int) -> Answer:
+def evaluate(source: str, given: Given, pairs: int, seed: int) -> Answer:
     """Show the blocking of a given placement.
 
-    Two figures are shown: Γ, the blocking in the paper's model, and a forecast of the blocking
-    that real calls meet. An overloaded network has only the forecast.
+    Two figures are shown: Γ, the blocking in the paper's model, and the blocking in a short
+    simulation. Where that cannot count it, a forecast stands in. An overloaded network has no Γ.
     """
     problem = read_problem(source, given)
     sites = named_nodes(problem.network, given["equipment"].get("converters", ()))
-    found = Evaluation(problem, sites, pairs)
+    found = Evaluation(problem, sites, pairs, seed)
     pictures = {"plot": lambda: wp.plot.network(problem, found.converters)}
     return Answer(found.document, found.report, pictures=pictures)

@@ -13,7 +13,7 @@ from waveplace._views.evaluation import Solution
 @command(
     flags.SOURCE,
     Flag("-k", int, "Add this many converters.", required=True),
-    Flag("--simulate", bool, "Then check the placement by simulating calls."),
+    Flag("--simulate", bool, "Simulate a million calls, and show why they were lost."),
     flags.POOLS,
     flags.PAIRS,
     flags.output(RESULT_FORMATS),
@@ -28,7 +28,8 @@ def solve(source: str, given: Given, k: int, simulate: bool, pairs: int, **searc
     """Find the best nodes for K converters.
 
     The best nodes are those with the lowest Γ, which is the blocking in the paper's model. Beside
-    it stands a forecast of the blocking that real calls meet. Ctrl-C prints the best so far.
+    it stands the blocking in a short simulation, or a forecast where that cannot count it. Ctrl-C
+    prints the best so far.
     """
     problem = read_problem(source, given)
     search |= read_search(given, problem.network) | {"progress": True}

@@ -94,7 +94,7 @@ class Record(Declared):
         return as_fragment(self._report().shortened())
 
     def _report(self) -> Report:
-        """Return what it says to people. This must be quick, and so simulates nothing."""
+        """Return what it says to people. This must take no more than a moment."""
         names = [name for name in self._forms if not name.startswith("_")]
         return report_of_fields({name: getattr(self, name) for name in names})
 

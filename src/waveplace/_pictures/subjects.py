@@ -50,14 +50,16 @@ def placement_map(
     problem: Problem,
     converters: Sequence[Hashable],
     installed: Sequence[Hashable] = (),
-    forecast: float | None = None,
+    simulated: float | None = None,
 ) -> Map:
     figures = []
     if compiled(problem).has_model:
         routes = " on first routes" if problem.alternates else ""
         figures.append(f"model Γ = {problem.blocking(converters):.4g}{routes}")
-    if not problem.elastic:
-        figures.append(f"forecast {forecast or problem.forecast(converters):.3g}")
+    if simulated is not None:
+        figures.append(f"simulated {simulated:.3g}")
+    elif not problem.elastic:
+        figures.append(f"forecast {problem.forecast(converters):.3g}")
     title = [setting(problem, *_counts(problem.network, converters))]
     if figures:
         title.append(_phrases("Blocking", figures))

@@ -2,17 +2,21 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from waveplace._answers.remarks import remarks
-from waveplace._answers.solve import Interrupted, Result, placement_facts, solve
+from waveplace._answers.solve import Interrupted, Result, call_facts, placement_facts, solve
+from waveplace._base.checks import checked_seed
 from waveplace._base.errors import WaveplaceError, list_some, log
 from waveplace._base.lazy import lazy
 from waveplace._base.plain import Document
 from waveplace._problem import Problem, compiled, forecast_of
 from waveplace._problem.forecast import Forecast
 from waveplace._report import Report, Table
-from waveplace._report.phrases import calculated, ends, out_of_reach, percent
+from waveplace._report.phrases import Facts, calculated, ends, out_of_reach, percent
+
+if TYPE_CHECKING:
+    from waveplace._simulation.short_run import ShortRun
 
 BUSIEST_LINKS = 5
 _ROUNDING = 1e-9  # the relative precision of Γ
@@ -21,13 +25,14 @@ _ROUNDING = 1e-9  # the relative precision of Γ
 class Details:
     """What each converter contributes, which pairs block most, and the figures with none and all.
 
-    An overloaded network has no Γ, and so only the forecasts.
+    An overloaded network has no Γ, and so only the figures for real calls.
     """
 
     def __init__(self, problem: Problem, converters: Sequence[Hashable], pairs: int) -> None:
         self.problem, self.converters = problem, converters
         self._extremes = {"none": (), "all": problem.network.nodes}
         self._forecasts: dict[str, Forecast] = {}
+        self._runs: dict[str, ShortRun] = {}
         self._models: dict[str, float] = {}
         self.blocking, self._without, self._pairs = None, {}, []
         if compiled(problem).has_model:
@@ -36,9 +41,18 @@ class Details:
             self._without = problem.contributions(converters)
             self._pairs = problem.worst_pairs(converters, pairs)
 
-    def forecast_extremes(self) -> None:
-        """Add the forecasts with no converters and with all, which can be slow."""
+    def measure_extremes(self, seed: int, simulation: Document | None = None) -> None:
+        """Add what real calls meet with no converters and with all, which can be slow.
+
+        `simulation` is the document of a `SideBySide`, which has counted that already.
+        """
+        from waveplace._simulation.short_run import ShortRun, short_run  # here, as it needs SciPy
+
         for name, nodes in self._extremes.items():
+            if simulation:
+                self._runs[name] = ShortRun.of(simulation[f"with_{name}"], simulation["calls"])
+            else:
+                self._runs[name] = short_run(self.problem, nodes, seed)
             self._forecasts[name] = forecast_of(self.problem, nodes)
 
     def gains_nothing(self, node: Hashable) -> bool:
@@ -48,9 +62,11 @@ class Details:
 
     def document(self) -> Document:
         forecasts = {name: forecast.blocking for name, forecast in self._forecasts.items()}
+        simulated = {name: run.blocking for name, run in self._runs.items()}
         return {
             **{f"blocking_with_{name}": self._models.get(name) for name in self._extremes},
             **{f"forecast_with_{name}": forecasts.get(name) for name in self._extremes},
+            **{f"simulated_with_{name}": simulated.get(name) for name in self._extremes},
             "contributions": [
                 {"node": node, "blocking_without": value} for node, value in self._without.items()
             ],
@@ -58,15 +74,15 @@ class Details:
             "out_of_reach": self.problem.out_of_reach(self.converters),
         }
 
-    def report(self, forecast: Forecast, installed: Sequence[Hashable] = ()) -> Report:
+    def report(self, calls: Facts, installed: Sequence[Hashable] = ()) -> Report:
         def marked(node: Hashable) -> str:
             marks = {"installed": node in installed, "no gain": self.gains_nothing(node)}
             text = ", ".join(filter(marks.get, marks))
             return f"{node} ({text})" if text else str(node)
 
-        facts = placement_facts(self.problem, self.converters, self.blocking, forecast)
+        facts = placement_facts(self.problem, self.converters, self.blocking) | calls
         for name in self._extremes:
-            facts[f"With {name}"] = calculated(self._models.get(name), self._forecasts.get(name))
+            facts[f"With {name}"] = self._figures_with(name)
         ranked = sorted(self._without.items(), key=lambda item: -item[1])
         contributions = Table(
             "What each converter contributes, in the paper's model",
@@ -82,15 +98,27 @@ class Details:
         )
         return Report(facts | out_of_reach(self.problem, self.converters), [contributions, pairs])
 
+    def _figures_with(self, extreme: str) -> list[str]:
+        gamma, run = self._models.get(extreme), self._runs.get(extreme)
+        if run and run.blocking is not None:
+            return [*calculated(gamma, None), f"simulated {run}"]
+        figures = calculated(gamma, self._forecasts.get(extreme))
+        return [*figures, str(run)] if run and run.interval else figures
+
 
 class Evaluation:
     """The figures of a given placement, and the busiest links."""
 
-    def __init__(self, problem: Problem, converters: Sequence[Hashable], pairs: int) -> None:
+    def __init__(
+        self, problem: Problem, converters: Sequence[Hashable], pairs: int, seed: int
+    ) -> None:
+        from waveplace._simulation.short_run import short_run  # here, as it needs SciPy
+
         compiled(problem).require_fixed_grid("What evaluate shows")
         self.converters = problem.network._in_node_order(converters, "--converters")
         self._details = Details(problem, self.converters, pairs)
-        self._details.forecast_extremes()
+        self._details.measure_extremes(checked_seed(seed))
+        self._run = short_run(problem, self.converters, seed)
         self._forecast = forecast_of(problem, self.converters)
         self._busiest = sorted(problem.link_loads.items(), key=lambda x: -x[1])[:BUSIEST_LINKS]
         try:
@@ -104,6 +132,7 @@ class Evaluation:
             "converters": self.converters,
             "blocking": self._details.blocking,
             "forecast": forecast.blocking,
+            **self._run.figures(),
             **self._details.document(),
             "busiest_links": [{"source": a, "target": b, "load": x} for (a, b), x in self._busiest],
             "remarks": [forecast.doubt] if forecast.doubt else [],
@@ -111,7 +140,9 @@ class Evaluation:
 
     def report(self) -> Report:
         links = Table("Busiest links", [ends(link) | {"Load": x} for link, x in self._busiest])
-        return self._details.report(self._forecast) + Report(parts=[links, self._forecast.doubt])
+        forecast = self._forecast if self._run.blocking is None else None
+        details = self._details.report(call_facts(self._run, forecast))
+        return details + Report(parts=[links, forecast.doubt if forecast else ""])
 
 
 class Solution:
@@ -137,8 +168,9 @@ class Solution:
         except Interrupted as interrupt:
             self.result, is_interrupted = interrupt.result, True
         try:
-            _ = self.result.forecast  # now, since files and `--json` begin none after Ctrl-C
-            if not is_interrupted:
+            if is_interrupted:
+                _ = self.result.forecast  # now, since files and `--json` begin none after Ctrl-C
+            else:
                 self._examine()
         except KeyboardInterrupt:
             is_interrupted = True
@@ -146,15 +178,16 @@ class Solution:
             raise Interrupted(self)
 
     def _examine(self) -> None:
-        self._details.forecast_extremes()
-        result = self.result
+        result, seed = self.result, self.result.settings.seed
         if self._simulation is not None:
             from waveplace._views.side_by_side import SideBySide  # here, as it needs SciPy
 
-            seed = result.settings.seed
             check = SideBySide(result.problem, result.converters, seed=seed, **self._simulation)
             self._findings = Report(parts=check.findings())
             self.result = replace(result, simulation=check.document())
+        if self.result.simulated is None:
+            _ = self.result.forecast  # it may be slow, and Ctrl-C must not lose the placement
+        self._details.measure_extremes(seed, self.result.simulation)
 
     @lazy
     def _details(self) -> Details:
@@ -177,5 +210,5 @@ class Solution:
         return document
 
     def report(self) -> Report:
-        details = self._details.report(self.result._forecast, self.result.settings.installed)
+        details = self._details.report(self.result._call_facts(), self.result.settings.installed)
         return details + self._findings + self.result._report()

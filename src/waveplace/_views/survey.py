@@ -140,11 +140,12 @@ def _disagreement(fewest: Fewest, ceiling: float, floor: float) -> str | None:
     result, target = fewest.result, fewest.target
     if floor > target:
         everywhere = f"real calls miss the target even with every candidate, at about {floor:.3g}"
-        return everywhere if result and result.forecast > target else None
+        return everywhere if result and result._forecast.blocking > target else None
     if result is None:
         return f"with every candidate, real calls do meet the target, at about {floor:.3g}"
-    if result.forecast > target:
-        return f"with these converters, real calls miss the target, at about {result.forecast:.3g}"
+    forecast = result._forecast.blocking
+    if forecast > target:
+        return f"with these converters, real calls miss the target, at about {forecast:.3g}"
     if not result.k:
         return None
     without = result.problem.contributions(result.converters)
