@@ -160,6 +160,11 @@ def test_only_an_earlier_study_may_share_any_unit_with_its_traffic():
     assert "no wavelength carries" in new["error"]
 
 
+def test_an_earlier_study_with_a_level_ignores_its_line_rate():
+    row = study_row("Mbps", 2e5, "line_rate = 1e5\ntotal_loads = 2\nversion = 4")
+    assert row["busiest_link_load"] == 0.5
+
+
 def test_a_plan_and_its_cuts_report_one_peak_load(line):
     plan = wp.plan(wp.Problem(line, 8, 4), target=0.01, fibre_cost=1, time_limit=2)
     assert plan.upgraded.peak_load < plan.problem.peak_load

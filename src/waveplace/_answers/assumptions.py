@@ -115,8 +115,13 @@ def _reach(problem: Problem) -> str:
         rate = max(calls.rates)
         limits += (f"{x.reach:,.12g} with {x.modulation}" for x in calls._formats(rate))
         limits[-1] += f" (at {rate:g} Gbps)"
-    start = "In the unit of the links' lengths, light travels this far between converters"
+    start = f"Light travels this far between converters, in {_length_unit(problem.network)}"
     return f"{start}: {', '.join(limits)}." if limits else ""
+
+
+def _length_unit(network: wp.Network) -> str:
+    """Earlier releases stored lengths as their file had them."""
+    return "the unit of the links' lengths" if network._faults is None else "km"
 
 
 def _range(counts: Mapping[Any, int]) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from waveplace._base.errors import log
 
-_GBPS_IN = {"bps": 1e-9, "kbps": 1e-6, "Mbps": 1e-3, "Tbps": 1e3}
+_GBPS_IN = {"bps": 1e-9, "kbps": 1e-6, "Mbps": 1e-3, "Gbps": 1, "Tbps": 1e3}
 # Before networks marked the demands that were mirrored, only these words of a notice told of it.
 _MIRRORED = "in both directions, so a demand listed one way"
 _MOST_GBPS = 5000
@@ -35,29 +35,39 @@ def current_options(
 
 
 def with_real_line_rate(options: dict[str, Any], network: Any) -> dict[str, Any]:
-    """Up to version 4, a line rate could share any unit with traffic that named none."""
-    rate, traffic = options.get("line_rate"), options.get("traffic")
-    loads = network.demands if traffic is None else traffic
-    if not rate or rate <= _MOST_GBPS or getattr(loads, "unit", None) in (*_GBPS_IN, "Gbps"):
+    """Up to version 4, a line rate could be any number by which the traffic was divided."""
+    rate = options.get("line_rate")
+    if not rate or rate <= _MOST_GBPS:
         return options
-    if options.get("peak_load") or options.get("total_load"):
+    if is_scaled(options):
         return options | {"line_rate": None}
-    return _in_erlangs(options, network, rate)
+    return _in_erlangs(options, network, rate / _GBPS_IN.get(unit_of(options, network), 1))
 
 
 def with_bit_rates_as_erlangs(options: dict[str, Any], network: Any) -> dict[str, Any]:
     """Up to version 4, bit rates were taken for Erlangs if no option converted or scaled them."""
-    traffic = options.get("traffic")
-    unit = getattr(network.demands if traffic is None else traffic, "unit", None)
-    is_converted = any(map(options.get, ("line_rate", "elastic", "peak_load", "total_load")))
-    if is_converted or unit not in (*_GBPS_IN, "Gbps"):
+    unit = unit_of(options, network)
+    is_converted = options.get("line_rate") or options.get("elastic") or is_scaled(options)
+    if is_converted or unit not in _GBPS_IN:
         return options
     log.warning(f"An earlier release stored this network, so its {unit} are taken for Erlangs.")
     return _in_erlangs(options, network, 1)
 
 
+def is_scaled(options: dict[str, Any]) -> bool:
+    return bool(options.get("peak_load") or options.get("total_load"))
+
+
+def unit_of(options: dict[str, Any], network: Any) -> str:
+    return getattr(loads_of(options, network), "unit", None) or ""
+
+
+def loads_of(options: dict[str, Any], network: Any) -> Any:
+    return network.demands if options.get("traffic") is None else options["traffic"]
+
+
 def _in_erlangs(options: dict[str, Any], network: Any, rate: float) -> dict[str, Any]:
-    loads = network.demands if options.get("traffic") is None else options["traffic"]
+    loads = loads_of(options, network)
     if isinstance(loads, Mapping):
         erlangs = {pair: load / rate for pair, load in loads.items()}
         traffic = type(network.demands)(erlangs, None, getattr(loads, "mirrored", None))

@@ -5,7 +5,12 @@ from weakref import WeakValueDictionary
 
 from waveplace import _core
 from waveplace._past import links, studies
-from waveplace._past.options import current_options, with_bit_rates_as_erlangs, with_real_line_rate
+from waveplace._past.options import (
+    current_options,
+    unit_of,
+    with_bit_rates_as_erlangs,
+    with_real_line_rate,
+)
 
 _FIRST_OPTIONS = (
     "wavelengths",
@@ -44,7 +49,7 @@ def problem_options(network: Any, options: dict[str, Any]) -> dict[str, Any]:
         return options
     options = links.problem_arguments(options, network)
     traffic = options.get("traffic")
-    unit = getattr(network.demands if traffic is None else traffic, "unit", None)
+    unit = unit_of(options, network)
     has_traffic = {"traffic": traffic is not None}
     options = current_options(options | has_traffic, unit, network.notices) | {"traffic": traffic}
     return with_real_line_rate(with_bit_rates_as_erlangs(options, network), network)

@@ -13,7 +13,13 @@ from waveplace._base.plain import Document
 from waveplace._past import links
 from waveplace._past.documents import FORMAT_VERSION, checked_version
 from waveplace._past.genetic import ENCODING
-from waveplace._past.options import current_options, with_real_line_rate
+from waveplace._past.options import (
+    current_options,
+    is_scaled,
+    loads_of,
+    unit_of,
+    with_real_line_rate,
+)
 
 JOURNAL_HEADING: Document = {"format": "waveplace-study", "version": FORMAT_VERSION}
 
@@ -45,7 +51,7 @@ def migrated(options: Document, network: Any, migrations: Collection[str]) -> Do
         options = links.problem_arguments(options, network)
     if _LINE_RATE not in migrations:
         return options
-    loads = network.demands if options["traffic"] is None else options["traffic"]
+    loads = loads_of(options, network)
     loads = loads.as_written() if hasattr(loads, "as_written") else loads
     stated = {name: options.get(name) for name in ("line_rate", "elastic")}
     restated = current_options(stated, getattr(loads, "unit", None))
@@ -61,9 +67,11 @@ def is_before_version_5(migrations: Collection[str]) -> bool:
     return links.MIGRATION in migrations
 
 
-def in_gbps(options: Document, network: Any, migrations: Collection[str]) -> Document:
+def with_rate_in_gbps(options: Document, network: Any, migrations: Collection[str]) -> Document:
     """Restate a line rate that was in the traffic's own unit. A case's identity goes before it."""
-    return with_real_line_rate(options, network) if is_before_version_5(migrations) else options
+    was_right = is_scaled(options) or not unit_of(options, network).endswith(("bps", "Erlangs"))
+    is_restated = was_right and is_before_version_5(migrations)
+    return with_real_line_rate(options, network) if is_restated else options
 
 
 def checked_record(record: Document) -> Document:

@@ -282,7 +282,7 @@ class CompiledProblem:
             limit, cure = "the reach of", "Raise the reach (--reach)"
             if self.longest_reach != self.options.reach:
                 limit = "every modulation's reach, of at most"
-                cure = "Check that both are in one unit. Add a modulation that reaches further"
+                cure = "Check that both are in km. Add a modulation that reaches further"
             raise WaveplaceError(
                 f"The link from {a!r} to {b!r} is {self.lengths[too_long[a, b]]:.12g} long, which "
                 f"is beyond {limit} {self.longest_reach:.12g}, but calls from {pair[0]!r} to "

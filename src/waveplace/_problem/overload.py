@@ -35,7 +35,7 @@ def overload_error(
     if options.routing != "optimised":
         wider = "optimised" if options.routing == "balanced" else "balanced"
         cures += f' Spreading the routes with routing="{wider}" (--routing {wider}) may help.'
-    if not (options.total_load or options.line_rate or getattr(options.traffic, "unit", None)):
+    if not (options.total_load or options.line_rate):
         cures += " If the traffic is in Gbps, give a wavelength's Gbps as line_rate (--line-rate)."
     return WaveplaceError(f"{cause} {cures}")
 

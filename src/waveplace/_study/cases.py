@@ -58,7 +58,7 @@ def _problems(loaded: LoadedNetwork, grid: Grid) -> Iterator[tuple[str, Settings
         as_listed = "duplex" in settings and not settings["load"]
         factor = _unit_factor(loaded.network, options, studies.is_before_version_5(grid.migrations))
         content = content_of("as_built" in settings, as_listed, factor)
-        options = studies.in_gbps(options, loaded.network, grid.migrations)
+        options = studies.with_rate_in_gbps(options, loaded.network, grid.migrations)
         yield content, settings | links, SharedProblem(loaded, options)
 
 
