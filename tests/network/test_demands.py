@@ -78,7 +78,7 @@ def test_nobel_us():
         ("Busy hour in Mbps\n,A,B\nA,0,500\nB,0,0", 0.005),
         ("from,to,FY27 Mbps\nA,B,500", 0.005),
         ("Gambit plan\nfrom,to,load\nA,B,500", 5),
-        ("from,to,Erlangs,Mbps\nA,B,500,1", 500),
+        ("from,to,Erlangs,km\nA,B,500,1", 500),
     ],
 )
 def test_units_in_tables(text, erlangs, path, tmp_path):

@@ -27,22 +27,19 @@ def abc(saved):
         ("Node A,Node B,km,Source\nA,B,10,survey", {("A", "B"): 10}, "'Source'"),
         ("Origin,A-End,Z-End,km\nplan,A,B,10\nplan,B,C,20", KM, "Ignored column 'Origin'"),
         ("Source,From,To\nplan,A,B\nplan,B,C", PLAIN, "Ignored column 'Source'"),
-        ("Site A,Site B,Start,End\nA,B,May,June\nB,C,June,July", PLAIN, "'Start' and 'End' could"),
+        ("Site A,Site B,Start,End\nA,B,May,June\nB,C,June,July", PLAIN, "'Start', 'End'"),
         ("Source ID,Source,Target,Target ID\n1,A,B,2\n2,B,C,3", PLAIN, "'Source' and 'Target' for"),
-        ("From City,From Site,To Site,To City\nP,A,B,P\nP,B,C,Q", PLAIN, "'To City' could"),
+        ("From City,From Site,To Site,To City\nP,A,B,P\nP,B,C,Q", PLAIN, "'From City', 'To City'"),
         ("from,to\nA,B\nFrom,To\nB,C", PLAIN, ""),
         ("from,to,km\nA,B,10\nfrom,TO,KM\nB,C,20", KM, ""),
-        ("from,to\nA,B\nsrc,tgt\nB,C", PLAIN | {("src", "tgt"): None}, "line 3 for data"),
         ("source,target,weight\nA,B,10\nB,C,20\nA,C,0", KM | {("A", "C"): 0}, "length 0 (line 4)"),
-        ("A-B 10\nB-C 20", {("10", "A-B"): None, ("20", "B-C"): None}, "a column of its own"),
         (",0,1\n0,A,B\n1,B,C", PLAIN, "column numbers"),
         (",0,1,2\n0,A,B,10\n1,B,C,20", KM, "2 for the length"),
         (",0,1,2\n0,0,1,2\n1,1,2,10\n2,2,3,20\n3,3,4,30", NUMBERED, "column numbers"),
         (",0,1,2\n0,0,2,0\n1,2,0,10\n2,0,10,0", {("0", "1"): 2, ("1", "2"): 10}, ""),
         ("0,1\nA,B\nB,C", PLAIN, "Skipped 1 row"),
         ("0,1,2\nA,B,10\nB,C,20", KM, "Skipped 1 row"),
-        ("0,1,2\n1,2,10\n2,3,20\n3,4,30", NUMBERED, "pandas"),
-        ("0,1\n1,2\n2,3\n3,4", dict.fromkeys(NUMBERED), "pandas"),
+        ("0,1\n1,2\n2,3\n3,4", dict.fromkeys(NUMBERED), ""),
         ("0 1\n1 2\n2 3\n3 4", dict.fromkeys(NUMBERED), ""),
         ("source,target,km\nA,B,10\nB,C,20\nSource: Telco 2020,,", KM, "line 4 as a footnote"),
         ("source,target,km\nA,B,10\nB,C,20\nTotal,,30\nAverage,,15", KM, "line 5 as a footnote"),
@@ -77,7 +74,7 @@ def abc(saved):
             dict.fromkeys([("from", "to"), ("B", "from"), ("B", "to")]),
             "",
         ),
-        ("from,to\nfrom,to\nB,from", {("from", "to"): None, ("B", "from"): None}, "a header"),
+        ("from,to\nfrom,to\nB,from", {("from", "to"): None, ("B", "from"): None}, ""),
         ("A -> B\nB -> C", PLAIN, "columns 1 and 3"),
         ("A - B 10\nB - C 20", KM, "column 4 for the length"),
     ],
@@ -92,6 +89,12 @@ def test_links(content, expected, notice, saved):
     ("content", "message"),
     [
         ("source,target,km\nA,B,10\nB,C,20\nD,,", "line 4: .* two nodes"),
+        ("from,to\nA,B\nsrc,tgt\nB,C", "line 3: .* second header"),
+        ("A-B 10\nB-C 20", "line 1: .* a column of its own"),
+        ("0,1,2\n1,2,10\n2,3,20\n3,4,30", "line 1: .* pandas.*--format links"),
+        ("0,1\n0,1\n1,2", "line 1: .* pandas"),
+        ("D,E\nA,B\nB,C", "line 1: .* could be a header"),
+        ("From City,To City,From Site,To Site\nP,Q,A,B\nQ,P,B,C", "'From Site' and 'To Site'"),
         ("New York Boston 300\nBoston Albany 200", "line 1: .* double quotes"),
         ("A,B,buried\nB,C,aerial", "line 1: .* Head the columns source, target and length"),
         (",0,1,2\n0,1,2,5\n1,2,3,6\n2,3,1,7", "--format matrix.*--format links"),
@@ -112,10 +115,9 @@ def test_networkx_edge_lists(delimiter, tmp_path):
 @pytest.mark.parametrize(
     ("content", "notice"),
     [
-        ("Demand,Source,Target,Bandwidth (Gbps)\n1,A,B,100\n2,B,C,400", "took column 4"),
-        ("Demand #,Source,Target,Volume\n1,A,B,100\n2,B,C,400", "took column 4"),
-        ("Source,Target,Demand,Value\nA,B,D1,100\nB,C,D2,400", "took column 4"),
-        ("Source,Target,Load,Value\nA,B,100,7\nB,C,400,9", "took column 3"),
+        ("Demand,Source,Target,Bandwidth (Gbps)\n1,A,B,100\n2,B,C,400", "Ignored column 'Demand"),
+        ("Demand #,Source,Target,Volume\n1,A,B,100\n2,B,C,400", "Ignored column 'Demand"),
+        ("Source,Target,Demand,Value\nA,B,D1,100\nB,C,D2,400", "Ignored column 'Demand"),
         ("source,target,2030\nA,B,100\nB,C,400", "'2030' for the load"),
         ("from,to,km,2030\nA,B,7,100\nB,C,8,400", "'2030' for the load"),
         ("De,À,km,Gbps\nA,B,7,100\nB,C,8,400", "'De' and 'À' for the nodes"),
@@ -135,9 +137,8 @@ def test_traffic(content, notice, abc, saved, caplog):
     assert notice in caplog.text
 
 
-def test_a_counter_taken_for_the_load_is_reported(abc, saved, caplog):
-    wp.load_traffic(saved("Demand,Source,Target,Size\n1,A,B,100\n2,B,C,400"), abc)
-    assert "2 columns could hold the load" in caplog.text
+def test_a_counter_is_not_taken_for_the_load(abc, saved):
+    assert wp.load_traffic(saved("Demand,Source,Target,Size\n1,A,B,100\n2,B,C,400"), abc) == LOADS
 
 
 def test_a_source_merged_down_a_worksheet(abc, saved, workbook_bytes, caplog):

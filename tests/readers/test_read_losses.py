@@ -166,7 +166,6 @@ def requests(*listed):
         "Demand,from,to,Erlangs 2027\n1,A,B,2\n2,B,C,0.5",
         "no,from,to,km,traffic_y1\n1,A,B,9,2\n2,B,C,9,0.5",
         "from,to,arrival rate,holding time\nA,B,4,0.5\nB,C,1,0.5",
-        "from,to,path bandwidth\nA,B,2\nC,A,\nB,C,0.5",
         ",A,B,C,Total,Note,By\nA,0,2,0,2,,me\nB,0,0,0.5,0.5,2 more in May,you\nC,0,0,0,0,,",
         "site,a,b,c,Remarks\nA,0,2,0,firm\nB,0,0,0.5,guess",
         "0,2,0,firm\n0,0,0.5,guess\n0,0,0,none yet",
@@ -284,6 +283,7 @@ def test_one_of_several_columns_must_be_chosen(content, column, ring, saved):
 @pytest.mark.parametrize(
     ("content", "options", "message"),
     [
+        ("from,to,path bandwidth\nA,B,2\nC,A,\nB,C,0.5", {}, "line 3: The load is missing"),
         ("A,B,1", {"column": "x"}, "no column 'x'"),
         (",A,B\nA,0,1\nB,2,0", {"column": "B", "format": "matrix"}, "no column 'B'"),
         ("from,to,lambda,mu\nA,B,1,0", {}, "line 2: The holding rate is 0"),

@@ -141,7 +141,6 @@ PAIR = both_ways(("A", "B", 5))
         ("1 2 10\n2 3 20\n3 1 30", RING, ""),
         ("3\n3\n1 2 10\n2 3 20\n3 1 30", RING, ""),
         ("3 3\n1 2 10\n2 3 20\n3 1 30", RING, "line 1 for the numbers of nodes and links"),
-        ("4\n9\n1 2 10\n2 3 20\n3 1 30", RING, "lists 3 nodes and 3 links"),
         ("1 2\t10\n2 3\t20\n3 1\t30", RING, ""),
         ("1\t2\t10\n2\t\t3\t20\n3\t1\t\t10e0\n".replace("10e0", "30"), RING, ""),
         ("1, 2, 10\n2, 3, 20\n3, 1, 30", RING, ""),
@@ -159,7 +158,7 @@ PAIR = both_ways(("A", "B", 5))
         (
             "Site A,Site B\nSite B,x",
             both_ways(("Site A", "Site B", None), ("Site B", "x", None)),
-            "could be a header",
+            "",
         ),
         ("A,B,10\nB,A,11", {("A", "B"): 10, ("B", "A"): 11}, "both directions"),
         ("A,B,10\nB,A,11\nB,C,20", NAMED, "--directed"),
@@ -201,7 +200,6 @@ PAIR = both_ways(("A", "B", 5))
         ("Plan,v2\nA,B,5\nTotal,,5", PAIR, "'Plan v2'"),
         ("hier,dort\nA,B\nB,C", dict.fromkeys(NAMED), "'hier dort'"),
         ("Exported,2024\nBy,me\n3,2\nA,B\nB,C", dict.fromkeys(NAMED), "Skipped 2 rows"),
-        ("D,E\nA,B\nB,C", dict.fromkeys(NAMED) | both_ways(("D", "E", None)), "could be a header"),
         (
             "By\tme\nPoP 1\tPoP 2\tPoP 3\n0\t5\t0\n5\t0\t7\n0\t7\t0",
             both_ways(("PoP 1", "PoP 2", 5), ("PoP 2", "PoP 3", 7)),

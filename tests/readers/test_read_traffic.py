@@ -83,7 +83,7 @@ def test_mirroring_leaves_pairs_listed_both_ways(samples, towns):
 
 
 def test_traffic_for_a_whole_network_fits_its_largest_component(saved, caplog):
-    network = wp.load(saved("from,to\nA,B\nC,D\nD,E"), largest_component=True)
+    network = wp.load(saved("NODES\nA\nB\nC\nD\nE\nLINKS\nA B\nC D\nD E"), largest_component=True)
     matrix = "0 1 0 0 0\n0 0 0 0 0\n0 0 0 2 0\n0 0 0 0 0\n0 0 0 0 0"
     for content in (matrix, "A,B,1\nC,D,2"):
         caplog.clear()
@@ -132,7 +132,7 @@ def test_bad_arguments(samples, towns):
             '{"nodes":["Faro","Porto"],"demands":[{"src":"Faro","dst":"Porto","Gbps":100}]}',
             True,
         ),
-        ("from,to,Erlangs,Gbps\nFaro,Porto,100,7", False),
+        ("from,to,Erlangs,km\nFaro,Porto,100,7", False),
         ("from,to,load\nFaro,Porto,100", False),
     ],
 )

@@ -1,14 +1,15 @@
 """The one place that turns raw nodes, links and demands into the fields of a Network."""
 
-import math
 from collections import Counter
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from waveplace._base.errors import WaveplaceError, counted, list_some, log, suggest
 from waveplace._base.limits import MAX_NODES
-from waveplace._network.demands import Demands, Pair, mirrored, with_unit
+from waveplace._network.demands import Demands, Pair, mirrored, summed, with_unit
 from waveplace._network.lengths import (
     STATE_THE_UNIT,
     Coordinates,
@@ -29,6 +30,7 @@ from waveplace._network.links import (
     same,
     unequal_fibres,
 )
+from waveplace._network.pair_values import PairArrays
 from waveplace._network.vocabulary import KM_IN, is_missing, length_unit, loosely, to_number
 
 
@@ -167,6 +169,7 @@ class NetworkBuilder:
             demand_fault=self.demand_fault,
             junctions=tuple(self.labels[key] for key in self.junctions),
             ids=self.labels,
+            ordered=self.ordered,
             notices=tuple(self.notices),
             _faults=None if verbatim else {kind: why for kind, why in faults.items() if why},
         )
@@ -188,29 +191,16 @@ class NetworkBuilder:
 
     def summed_demands(self) -> Demands:
         """Return one load for each listed pair of different nodes, by label."""
-        demands = Demands()
-        returning: dict[Pair, float] = {}
-        local = repeated = 0
-        for source, target, load, both_ways in self.demands:
-            a, b = self.labels[source], self.labels[target]
-            if same(a, b):
-                local += load > 0
-                continue
-            if self.mirrored.get((source, target)):
-                demands.mirrored[a, b] = self.mirrored[source, target]
-            repeated += (a, b) in demands
-            demands[a, b] = demands.get((a, b), 0) + load
-            if both_ways and load:
-                returning[b, a] = returning.get((b, a), 0) + load
-        for pair, load in returning.items():
-            demands[pair] = demands.get(pair, 0) + load
-            demands.mirrored[pair] = load / demands[pair]
-        if math.isinf(sum(demands.values())):
-            raise WaveplaceError("The demands are too large to add up. Give them in a larger unit.")
-        if local:
-            self.notices.append(f"Dropped {counted(local, 'demand')} from a node to itself.")
-        if repeated:
-            self.notices.append(f"Added up {counted(repeated, 'repeated demand')}.")
+        position = {label: i for i, label in enumerate(dict.fromkeys(self.labels.values()))}
+        ends = [[position[self.labels[row[end]]] for row in self.demands] for end in (0, 1)]
+        sources, targets = np.array(ends, np.intp)
+        loads = np.array([load for _, _, load, _ in self.demands], np.float64)
+        rows = PairArrays(tuple(position), sources, targets, loads)
+        demands = summed(rows, [both_ways for *_, both_ways in self.demands], self.notices)
+        for (source, target), share in self.mirrored.items():
+            pair = self.labels.get(source), self.labels.get(target)
+            if share and pair in demands:
+                demands.mirrored[pair] = share
         return demands
 
     def _require_nodes(self, source: Hashable, target: Hashable, what: str) -> None:

@@ -143,14 +143,30 @@ def like(original: object, loads: PairArrays | Mapping[Pair, float]) -> Demands:
     return alike
 
 
+def summed(rows: PairArrays, two_way: ArrayLike, notices: list[str]) -> Demands:
+    """Return one load for each listed pair of different nodes."""
+    apart = rows.sources != rows.targets
+    local = int(np.count_nonzero(rows.amounts[~apart]))
+    rows = rows.where(apart)
+    with np.errstate(over="ignore"):
+        if math.isinf(2 * rows.amounts.sum()):
+            raise WaveplaceError("The demands are too large to add up. Give them in a larger unit.")
+    repeated = int(np.count_nonzero(np.diff(np.sort(rows.cells)) == 0))
+    if local:
+        notices.append(f"Dropped {counted(local, 'demand')} from a node to itself.")
+    if repeated:
+        notices.append(f"Added up {counted(repeated, 'repeated demand')}.")
+    return Demands.from_arrays(*rows, np.asarray(two_way, bool)[apart])
+
+
 def mirrored(demands: Demands, mirror: bool | None, notices: list[str]) -> Demands:
-    """Drop zeros, and add each missing reverse demand. None does so if all are missing."""
+    """Drop zeros, and add each missing reverse demand. None does so if most are missing."""
     rows = demands.arrays
-    if mirror or (mirror is None and listed_one_way(demands)):
+    if mirror or (mirror is None and not demands.mirrored and listed_one_way(demands)):
         back = rows.opposite().where(~np.isin(rows.opposite().cells, rows.cells))
         rule = "a demand listed one way is taken to flow both ways"
         if not mirror:
-            rule = f"no pair is listed in both directions, so unless calls are duplex, {rule}"
+            rule = f"most pairs are listed in one direction, so unless calls are duplex, {rule}"
             demands = Demands(rows, demands.unit, back._replace(amounts=np.ones_like(back.amounts)))
         notices.append(f"Mirrored {counted(len(back.amounts), 'demand')}: {rule}.")
         rows = rows.followed_by(back)
@@ -158,8 +174,10 @@ def mirrored(demands: Demands, mirror: bool | None, notices: list[str]) -> Deman
 
 
 def listed_one_way(demands: Demands) -> bool:
+    """Whether more pairs of nodes are listed in one direction than in both."""
     rows = demands.arrays
-    return bool(rows.amounts.any()) and not np.isin(rows.opposite().cells, rows.cells).any()
+    both = np.count_nonzero(np.isin(rows.opposite().cells, rows.cells))
+    return bool(rows.amounts.any() and len(rows.amounts) - both > both / 2)
 
 
 def with_unit(demands: Demands, headings: Iterable[str], notices: list[str]) -> Demands:

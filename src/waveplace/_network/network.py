@@ -54,6 +54,7 @@ class Network(Declared):
             `traffic`, and does not fall back on uniform traffic.
         junctions: Nodes that only join fibres. They get no converter unless named as candidates.
         ids: Each label by the id that its source used. `largest_component` keeps them all.
+        ordered: Whether the source fixes the order of the nodes, as a list of links does not.
         notices: What was merged, dropped or assumed on the way in.
 
     Raises:
@@ -75,6 +76,7 @@ class Network(Declared):
     demand_fault: Annotated[str, Form(text)] = ""
     junctions: Annotated[tuple[Hashable, ...], DISTINCT] = ()
     ids: Annotated[Mapping[Hashable, Hashable], IDS] = field(default_factory=dict)
+    ordered: Annotated[bool, Form(switch)] = True
     notices: Annotated[tuple[str, ...], NOTICES] = ()
     # Why the lengths cannot serve for some purposes. None if they were never examined.
     _faults: Annotated[Mapping[Fault, str] | None, FAULTS] = field(default_factory=dict)

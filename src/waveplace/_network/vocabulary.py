@@ -31,6 +31,7 @@ _SLOT = "(?:[cd]?wdm|optical|frequency|freq|spectrum|spectral)?(?:wavelength|cha
 _FIBRE = "(?:fibre|fiber)"
 _MEAN = "(?:mean|avg|average|call|request|connection)*"
 _WHEN = f"{_MEAN}(?:(?:in|per)?(?:s|sec|seconds?|min|minutes?|h|hours?))?"
+_CALL = "(?:circuit|service|demand|request|connection|lightpath|channel|wavelength|lambda|unit)"
 _AXIS = "(?:node|site|pos|position|coord|coordinate|deg|degrees|dd|km|m)*"
 
 # Each role's spellings, the most telling first.
@@ -93,6 +94,24 @@ _SPELLINGS = {
     "holding rate": (f"{_MEAN}(?:hold|holding|service|departure)rate{_WHEN}|mu|μ",),
     "holding time": (f"{_MEAN}(?:(?:hold|holding|service)time|holding|duration){_WHEN}",),
     "unit": ("(?:load|traffic|demand|rate)?units?",),
+    "quantity": (
+        "(?:quantity|qty|count|multiplicity|anzahl|menge|quantité|cantidad|units|num(?:ber)?|n)\\d*",
+        f"(?:{_COUNT}|quantity|qty)(?:of)?{_CALL}s?|{_CALL}s?(?:count|quantity|qty)",
+        "(?:circuit|service|connection|lightpath|channel|wavelength|lambda|wave)s",
+    ),
+    "direction": (
+        "(?:is)?(?:bidi|bidir|bidirectional|bidirektional|twoway|bothways|bothdirections|symmetric)",
+        "(?:is)?(?:full)?duplex|(?:traffic|demand|service)?(?:direction|directionality)",
+    ),
+    "one way": ("(?:is)?(?:unidirectional|oneway|simplex|directed)",),
+    # What tells the rows of one network, or of one forecast, from another's.
+    "network": ("(?:network|topology|graph)(?:id|name|code)?",),
+    "version": (
+        "(?:plan|planning|forecast|fiscal|traffic|demand|growth|time)?(?:year|yr|fy|scenario|case"
+        "|variant|version|period|horizon|quarter|month|week|day|date|hour|time|timestamp|snapshot"
+        "|interval|forecast|layer|jahr|szenario|année|año|年度?)(?:id|name)?|timeslot",
+    ),
+    "no load": (".*(?:id|uid|no|nr|index|priority|cost|price|latency|delay|hops)",),
     "link": (f"(?=.){_LINK}(?:id|name|code|no|nr|number)?",),
     "name": (
         f"{_PLACE}?(?:label|name)|nom|nombre|nome|名前|名称",

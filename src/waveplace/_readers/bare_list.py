@@ -3,11 +3,12 @@
 import re
 import reprlib
 from collections import Counter
+from dataclasses import replace
 
 from waveplace._base.errors import WaveplaceError
 from waveplace._network.vocabulary import named
-from waveplace._readers import loads
 from waveplace._readers.columns import Columns
+from waveplace._readers.header import Ends
 from waveplace._readers.syntax.numbers import are_values, is_number, is_value
 from waveplace._readers.syntax.table import HEADER_ROWS, Row, Table, counts_up, is_count, is_total
 
@@ -17,55 +18,60 @@ _SYNTAX = re.compile(r"[:;,]$|[{}]|->|^[^(\[]*[)\]]|[(\[][^()\[\]]*$")  # not se
 
 
 def columns(table: Table, role: str) -> Columns:
-    """Find the nodes and the `role`, or raise an error that says why the rows are no list."""
-    reading, start = table.reading, _first_entry(table)
+    """Give the rows headings, or raise an error that says why they are no list."""
+    start = _first_entry(table)
     top, *below = rows = table.rows[start:]
-    indexed = bool(below) and not top.cells[0] and _numbers_columns(top.cells[1:])
+    indexed = bool(below) and not top.cells[0] and numbers_columns(top.cells[1:])
     indexed = indexed and all(is_count(row.cells[0]) for row in below)
     a, b = ends = (1, 2) if indexed else _ends(rows, table)
     headed = indexed or _is_header(top, below, ends, table)
     rows = _without_count_line(table.skip(start + headed), table)
-    width = max(len(row.cells) for row in rows)
-    column = b + 1 if width > b + 1 else None
-    numbered = indexed or _numbers_columns(top.cells)
-    if start and not headed and len(table.rows[start - 1].cells) == width:
-        _refuse_misplaced(table.rows[start - 1], rows, ends)
+    width = max(2, *{len(row.cells) for row in rows})
+    above = table.rows[start + headed - 1] if start or headed else None
+    if above and len(above.cells) == width:
+        _refuse_misplaced(above, rows, ends)
+    other = None if table.reading.format else _other_layout(rows, a, table)
+    if other:
+        raise no_list(rows[0].place, other, table)
+    numbered = indexed or numbers_columns(top.cells)
+    headings = [f"column {i + 1}" if i > b else "" for i in range(width)]
     if headed and not numbered and table.delimiter != " ":
-        _refuse_misplaced(top, rows, ends)
-        if column and role == "length" and not named(role, [top.cell(column)]):
-            column = None
-        if reading.column is not None:
-            column = top.cells.index(loads.chosen(top.cells, top.cells[b + 1 :], reading))
-        if column:
-            reading.headings.insert(0, top.cell(column))
-    if reading.format is None:
-        _refuse_other_layouts(rows, a, table)
-    for row in rows if column else ():
-        if not is_value(cell := row.cell(column or 0)) and not cell[0].isdigit():
-            mark = {" ": "spaces", ",": "commas"}.get(table.delimiter)
-            quote = f", and put names with {mark} in double quotes" * bool(mark)
-            raise WaveplaceError(
-                f"{row.place}: {reprlib.repr(cell)} is not a number, but stands where the {role} "
-                f"should. Head the columns source, target and {role}{quote}."
-            )
+        return Columns.of(table, list(map(top.cell, range(width))), rows, ends)
+    if b - a == 2:
+        headings[1] = "direction" if role == "load" else ""
+    if width > b + 1:
+        _require_numbers(rows, b + 1, role, table)
+        if role == "length" or width == b + 2:  # of several loads, the user must choose one
+            headings[b + 1] = role
     if start or headed or width > 3 or ends != (0, 1):
         base = -1 if indexed else 1  # pandas' own numbers start after its index
-        found = "only column numbers for a header" if numbered and headed else "no known header"
-        value = f", and column {column + base} for the {role}" if column else ""
-        reading.notices.append(
-            f"Found {found}, so took columns {a + base} and {b + base} from {rows[0].place} on for "
-            f"the nodes{value}.{' Ignored the others.' * (width > (column or b) + 1)} To change "
-            f"that, head the columns source, target and {role}."
+        found = "only column numbers for a header" if headed and numbered else "no known header"
+        value = f", and column {b + 1 + base} for the {role}" if role in headings else ""
+        table.reading.notices.append(
+            f"Found {found}, so took columns {a + base} and {b + base} from "
+            f"{rows[0].place} on for the nodes{value}."
         )
-    if not headed and (doubt := _doubt(rows, ends, table, role)):
-        reading.notices.append(doubt)
-    return Columns(rows, ends, column, "" if not headed else "numbers" if numbered else "unknown")
+    doubt = "" if headed else _doubt(rows, ends, table)
+    return replace(Columns.of(table, headings, rows, ends), doubt=doubt)
+
+
+def no_list(place: str, reason: str, table: Table) -> WaveplaceError:
+    option = table.reading.option("format", "demands" if table.reading.traffic else "links")
+    return WaveplaceError(
+        f"{place}: {reason}. A list has one pair of nodes on each row. If these rows are such "
+        f"pairs, head them source and target, or use {option}."
+    )
+
+
+def numbers_columns(cells: list[str]) -> bool:
+    """Whether these are the headings of a pandas frame without column names: 0, 1, 2."""
+    return len(cells) > 1 and cells[0] == "0" and counts_up(cells)
 
 
 def _first_entry(table: Table) -> int:
     """Count the titles: rows on top that name no node, and differ in form from the rest."""
     rows = table.rows
-    lower = [row for row in rows[len(rows) // 2 :] if all(row.cells[:2])] or rows
+    lower = [row for row in rows[len(rows) // 2 :][-1000:] if all(row.cells[:2])] or rows
     usual = Counter(len(row.filled) for row in reversed(lower)).most_common(1)[0][0]
     for index, row in enumerate(rows[:HEADER_ROWS]):
         as_wide = len(row.filled) == usual
@@ -79,9 +85,11 @@ def _first_entry(table: Table) -> int:
             break
     else:
         return 0
-    # A pair that is joined to nothing is a link all the same, if it is written as the others are.
+    # A pair that is joined to nothing is no title, if it is written as the other pairs are.
     styles = set(map(_style, _names(rows[index:], (0, 1)))) if index else set()
-    while index and len(pair := rows[index - 1].filled) == usual and {*map(_style, pair)} <= styles:
+    while index and usual == len(rows[index - 1].filled):
+        if not styles.issuperset(map(_style, rows[index - 1].filled)):
+            break
         index -= 1
     return index
 
@@ -90,7 +98,7 @@ def _style(name: str) -> tuple[bool, bool, bool]:
     return name.isupper(), name.islower(), any(map(str.isdigit, name))
 
 
-def _ends(rows: list[Row], table: Table) -> tuple[int, int]:
+def _ends(rows: list[Row], table: Table) -> Ends:
     """Return the nodes' columns: the first two, unless as in `A -> B` or `L1,Bern,Basel`."""
     if not all(row.cell(2) for row in rows):
         return 0, 1
@@ -100,17 +108,17 @@ def _ends(rows: list[Row], table: Table) -> tuple[int, int]:
     ids = len(set(firsts)) == len(rows) and set(firsts).isdisjoint(seconds + thirds)
     if table.delimiter == " ":  # or the first word of a name
         ids = ids and all(cell[-1:].isdigit() for cell in firsts[1:])
-    linked = not set(seconds).isdisjoint(thirds) and not are_values(thirds[1:])
-    return (1, 2) if ids and linked else (0, 1)
+    linked = ids and not set(seconds).isdisjoint(thirds) and not are_values(thirds[1:])
+    return (1, 2) if linked else (0, 1)
 
 
-def _is_header(top: Row, below: list[Row], ends: tuple[int, int], table: Table) -> bool:
+def _is_header(top: Row, below: list[Row], ends: Ends, table: Table) -> bool:
     """Whether the first row names no node, and differs in kind from all the rows below it."""
     names, own = _names(below, ends), [top.cell(end) for end in ends]
     third = top.cell(ends[1] + 1)
     if not below or any(cell in names or table.reading.is_node(cell) for cell in own):
         return False
-    if _numbers_columns(top.cells):
+    if numbers_columns(top.cells):
         return not are_values(list(names))
     if third:
         is_word = not (is_value(third) or third[0].isdigit() or third in names)
@@ -136,20 +144,17 @@ def _without_count_line(rows: list[Row], table: Table) -> list[Row]:
                 f"{table.reading.option('format', 'links')}."
             )
     table.counts = [int(nodes), int(links)]
-    table.reading.notices.append(
-        f"Took {first.place} for the numbers of nodes and links. If it is a link, put the header "
-        "`source target` above it."
-    )
+    table.reading.notices.append(f"Took {first.place} for the numbers of nodes and links.")
     return rest
 
 
-def _refuse_misplaced(header: Row, rows: list[Row], ends: tuple[int, int]) -> None:
+def _refuse_misplaced(header: Row, rows: list[Row], ends: Ends) -> None:
     """Stop where a half-understood header shows that the nodes are in other columns."""
     over_nodes, beyond = [header.cell(end) for end in ends], header.cells[ends[1] + 1 :]
     if (
         any(named(role, over_nodes) for role in ("length", "load"))
         or any(named(role, beyond) for role in ("source", "target"))
-        or all(row.cells[-1] in header.filled for row in rows)
+        or (not are_values(header.cells) and all(row.cells[-1] in header.filled for row in rows))
     ):
         raise WaveplaceError(
             f"{header.place}: Cannot find the nodes. In a list, head their two columns source and "
@@ -157,71 +162,58 @@ def _refuse_misplaced(header: Row, rows: list[Row], ends: tuple[int, int]) -> No
         )
 
 
-def _refuse_other_layouts(rows: list[Row], first: int, table: Table) -> None:
-    """Raise if the rows are better explained as something that is not read without a header."""
-    cells = [row.cells[first:] if first else row.cells for row in rows]
+def _require_numbers(rows: list[Row], column: int, role: str, table: Table) -> None:
+    cells = [row.cell(column) for row in rows]
+    for row, cell in () if are_values(cells) else zip(rows, cells, strict=True):
+        if not (is_value(cell) or cell[0].isdigit()):
+            raise WaveplaceError(
+                f"{row.place}: {reprlib.repr(cell)} is not a number, but stands where the {role} "
+                f"should. Head the columns source, target and {role}, and put a name in double "
+                f"quotes if it contains {table.delimiter or ','!r}."
+            )
+
+
+def _other_layout(rows: list[Row], first: int, table: Table) -> str | None:
+    """Say so if the rows are better explained as something that is not read without a header."""
     firsts, seconds = ([row.cell(first + i) for row in rows] for i in (0, 1))
+    names, last = {*firsts, *seconds}, rows[-1].cells[first:]
+    if len(last) > WIDEST and are_values(last[1:]):
+        return "This looks like a matrix that lacks a row or a column for some node"
+    odd = min(filter(_SYNTAX.search, names - _ARROWS), default=None)
+    if odd:
+        return f"This looks like program code or an adjacency list, to judge by {odd!r:.40}"
+    if len(set(firsts)) < len(rows):
+        return None
+    # Each row is about a node or a link of its own.
     widths = {len(row.filled) - first for row in rows}
-    once = len(set(firsts)) == len(rows)  # each row is about a node or a link of its own
-    wide = min(widths) > WIDEST and are_values(cells[-1][1:])
-    neighbours = (
-        {(row[0], c) for row in cells for c in row[1:] if c} if once and not wide else set()
-    )
-    mutual = max(widths) > 2 and all((b, a) in neighbours and a != b for a, b in neighbours)
-    named_elsewhere = {b for _, b in neighbours} <= {*firsts, *seconds}
-    ragged = len(widths) > 1 and (named_elsewhere or max(widths) - min(widths) > 1)
-    if wide:
-        found = "a matrix that lacks a row or a column for some node"
-    elif once and (mutual or ragged) and not any(is_total(cell) for cell in firsts[-1:]):
-        found = "an adjacency list, with all of a node's neighbours on one row"
-    elif odd := next(filter(_SYNTAX.search, sorted({*firsts, *seconds} - _ARROWS)), None):
-        found = f"program code or an adjacency list, to judge by {reprlib.repr(odd)}"
-    elif once and len(rows) > 2 and min(widths) > 3 and counts_up(firsts):
-        found = "a numbered list, which needs a header such as `id,source,target,length`"
-    elif (
-        once
-        and min(len(rows), *widths) > 2
-        and all(map(is_number, seconds))
-        and len(set(seconds) - set(firsts)) > 1  # so that, as links, they would fall apart
-        and not table.reading.traffic
-    ):
-        found = "a site list, which needs a header such as `name,latitude,longitude` or `name,x,y`"
-    else:
-        return
-    option = table.reading.option("format", "demands" if table.reading.traffic else "links")
-    raise WaveplaceError(
-        f"{rows[0].place}: This looks like {found}. A list has one pair of nodes on each row. If "
-        f"the first two columns are such pairs, head them source and target, or use {option}."
-    )
-
-
-def _doubt(rows: list[Row], ends: tuple[int, int], table: Table, role: str) -> str | None:
-    """Say what else the rows could mean."""
-    top, own = rows[0], [rows[0].cell(end) for end in ends]
-    # `0 1` is how most lists that count from 0 begin.
-    if _numbers_columns(top.cells) and (table.delimiter != " " or len(top.cells) > 2):
-        return (
-            f"Took {top.place} for data, though pandas writes such a header. If it is one, replace "
-            f"it by the headings source, target and {role}; if not, put those above it."
-        )
-    if all(is_number(row.cell(ends[1])) and not is_number(row.cell(ends[0])) for row in rows):
-        return (
-            f"Took {own[0]!r} and {own[1]!r} on {top.place} for two nodes, though column 2 holds "
-            f"only numbers. If it is the {role}, give each node a column of its own."
-        )
-    alone = len(rows) > 2 and _names(rows[1:], ends).isdisjoint(own)
-    if len(top.filled) == 2 and (alone or (named("source", own) and named("target", own))):
-        return (
-            f"Took {top.place} for a link, though it could be a header. If it is one, change it to "
-            "the headings source and target."
-        )
+    pairs = {(row.cell(first), cell) for row in rows for cell in row.cells[first + 1 :] if cell}
+    mutual = max(widths) > 2 and all((b, a) in pairs and a != b for a, b in pairs)
+    ragged = len(widths) > 1 and ({b for _, b in pairs} <= names or max(widths) - min(widths) > 1)
+    if (mutual or ragged) and not is_total(firsts[-1]):
+        return "This looks like an adjacency list, with all of a node's neighbours on one row"
+    if len(rows) > 2 and min(widths) > 3 and counts_up(firsts):
+        return "This looks like a numbered list, which needs a header such as `id,source,target,km`"
+    falls_apart = all(map(is_number, seconds)) and len(set(seconds) - set(firsts)) > 1
+    if falls_apart and min(len(rows), *widths) > 2 and not table.reading.traffic:
+        return "This looks like a site list, which needs a header such as `name,latitude,longitude`"
     return None
 
 
-def _names(rows: list[Row], ends: tuple[int, int]) -> set[str]:
+def _doubt(rows: list[Row], ends: Ends, table: Table) -> str:
+    """Say what else rows without a header could mean."""
+    top, (a, b) = rows[0], ends
+    is_numbered = numbers_columns(top.cells) and table.delimiter != " "
+    # `0,1` is also how most lists that count from 0 begin.
+    if is_numbered and (len(top.cells) > 2 or any(row.cells == top.cells for row in rows[1:])):
+        return "This row could be the header that pandas writes; if so, remove it"
+    if table.reading.traffic or len(top.filled) != 2:  # a network tells which names are nodes
+        return ""
+    if all(is_number(row.cell(b)) and not is_number(row.cell(a)) for row in rows):
+        return "Column 2 holds only numbers; beside lengths, each node needs a column of its own"
+    if len(rows) > 2 and _names(rows[1:], ends).isdisjoint(top.cells):
+        return "This row is joined to no other, so it could be a header"
+    return ""
+
+
+def _names(rows: list[Row], ends: Ends) -> set[str]:
     return {row.cell(end) for row in rows for end in ends} - {""}
-
-
-def _numbers_columns(cells: list[str]) -> bool:
-    """Whether these are the headings of a pandas frame without column names: 0, 1, 2."""
-    return len(cells) > 1 and cells[0] == "0" and counts_up(cells)

@@ -21,7 +21,7 @@ from waveplace._readers import (
     sheets,
     sndlib,
 )
-from waveplace._readers.grid import Grid
+from waveplace._readers.layouts import Content
 from waveplace._readers.reading import Reading
 from waveplace._readers.syntax import delimited, json_tree, notations, workbook, xml_tree
 from waveplace._readers.syntax.files import read_bytes
@@ -48,8 +48,8 @@ _SIGNS = {
 }
 
 
-def read(source: object, reading: Reading) -> NetworkBuilder | Grid:
-    """Read a path or a DataFrame. A matrix stays a Grid: only the caller knows what it holds."""
+def read(source: object, reading: Reading) -> Content:
+    """Read a path or a DataFrame."""
     if not isinstance(source, Path):
         return layouts.read(frames.parse(source, reading))
     data = read_bytes(source)
@@ -71,15 +71,15 @@ def read(source: object, reading: Reading) -> NetworkBuilder | Grid:
     return _read_table(notations.without_arrows(text), reading)
 
 
-def _read_table(text: str, reading: Reading) -> NetworkBuilder | Grid:
+def _read_table(text: str, reading: Reading) -> Content:
     if reading.format is None:
         foreign.refuse(text)
-    if reading.format or reading.traffic:
-        return layouts.read(delimited.parse(text, reading))
-    if titled := sections.read_titled(text, reading):
+    titled = None if reading.format else sections.read_titled(text, reading)
+    if titled:
         return titled
     table = delimited.parse(text, reading)
-    return sections.read_counted(table) or layouts.read(table)
+    counted = None if reading.format or reading.traffic else sections.read_counted(table)
+    return counted or layouts.read(table)
 
 
 def _family(text: str, format: str | None) -> str:
@@ -111,7 +111,7 @@ def _read_xml(root: xml_tree.Element, reading: Reading) -> NetworkBuilder:
     )
 
 
-def _read_json(text: str, reading: Reading) -> NetworkBuilder | Grid:
+def _read_json(text: str, reading: Reading) -> Content:
     try:
         document = json_tree.parse(text)
     except WaveplaceError as error:

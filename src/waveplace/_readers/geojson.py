@@ -1,7 +1,6 @@
 """Maps of fibre routes: GeoJSON, the Open Fibre Data Standard (OFDS), and tables with shapes."""
 
 import math
-from dataclasses import replace
 from typing import Any
 
 from waveplace._base.errors import WaveplaceError
@@ -9,7 +8,7 @@ from waveplace._network.builder import NetworkBuilder
 from waveplace._network.vocabulary import attribute, named, without_path
 from waveplace._readers import maps
 from waveplace._readers.attributed import ENDS, Record, choose, name_of, text_of
-from waveplace._readers.columns import find_ends, find_header, is_text, picked
+from waveplace._readers.header import find_ends, find_header, is_text, picked
 from waveplace._readers.reading import Reading
 from waveplace._readers.requests import add_demands
 from waveplace._readers.syntax import shapes
@@ -79,7 +78,7 @@ def read_table(table: Table) -> NetworkBuilder | None:
         shapes.in_row(rows[0].cells, row.cells[:_WIDEST]) for row in rows[1:]
     ):
         return None
-    ends = find_ends(replace(table, reading=reading.trial()))
+    ends = find_ends(table)
     top = ends.index if ends else max(range(len(rows)), key=lambda i: len(rows[i].filled))
     kinds = {shapes.kind(shapes.in_row(rows[top].cells, row.cells)) for row in rows[top + 1 :]}
     placed = ends or find_header(table, "longitude", "latitude") or find_header(table, "x", "y")

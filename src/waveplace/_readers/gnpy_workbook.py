@@ -7,7 +7,7 @@ from waveplace._network.builder import NetworkBuilder
 from waveplace._network.graphs import add_attributed_node
 from waveplace._network.links import Link, as_count, in_series
 from waveplace._network.vocabulary import loosely
-from waveplace._readers.columns import columns_for, picked
+from waveplace._readers.header import columns_for, picked
 from waveplace._readers.reading import Reading, at
 from waveplace._readers.requests import refuse_demands
 from waveplace._readers.syntax.numbers import read_numbers

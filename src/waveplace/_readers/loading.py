@@ -14,9 +14,8 @@ from waveplace._network.builder import NetworkBuilder
 from waveplace._network.lengths import checked_unit
 from waveplace._network.vocabulary import length_unit
 from waveplace._past.links import note_what_a_study_ignores
-from waveplace._readers import catalogue, formats, frames, matrix
+from waveplace._readers import catalogue, formats, frames
 from waveplace._readers.frames import DataFrame
-from waveplace._readers.grid import Grid
 from waveplace._readers.reading import Reading, at, check_switch
 from waveplace._readers.syntax.files import neighbours
 
@@ -124,8 +123,7 @@ def _named(name: str) -> NetworkBuilder | None:
 
 def _read(source: object, reading: Reading) -> NetworkBuilder:
     builder = formats.read(source, reading)
-    if isinstance(builder, Grid):
-        builder = matrix.read_links(builder, reading)
+    assert isinstance(builder, NetworkBuilder)  # only traffic is read as a bare list of demands
     builder.notices[:0] = reading.notices
     builder.headings += reading.headings
     units = filter(None, map(length_unit, reading.headings))

@@ -1,89 +1,215 @@
-"""Which of a demand's columns or attributes hold its load."""
+"""A list of demands: which columns give the load, how many there are, and which run both ways."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from typing import NamedTuple
 
-from waveplace._base.errors import WaveplaceError, counted, list_some, suggest
+import numpy as np
+from numpy.typing import NDArray
+
+from waveplace._base.errors import WaveplaceError, list_some, suggest
+from waveplace._network.builder import NetworkBuilder
 from waveplace._network.load_units import declared_unit
 from waveplace._network.vocabulary import loosely, named
-from waveplace._readers.reading import Reading
+from waveplace._readers.columns import Columns
+from waveplace._readers.syntax.table import counts_up
 
-_POWERS = {"arrival rate": 1, "arrival gap": -1, "holding rate": -1, "holding time": 1}
 _SECONDS = {"ms": 1e-3, "s": 1, "m": 60, "h": 3600, "d": 86400}
 _TIME_UNIT = re.compile(r"(?<![a-z])(?:(ms)|(s)(?:ec|econd)?|(m)in(?:ute)?|(h)(?:ou)?r?|(d)ay)s?\b")
+_NO_LOADS = ("length", "id", "no load", "version", "network", "holding time")
+_YES = re.compile(r"true|yes|y|1|x|✓|ja|j|wahr|oui|vrai|s[ií]")
+_NO = re.compile(r"false|no|n|0|nein|falsch|non|faux")
+_TWO_WAY = re.compile(r"bi(?:.?dir.*|di)?|(?:two|2|both).?ways?|both|(?:full.)?duplex|<[-=]+>|↔")
+_ONE_WAY = re.compile(r"uni(?:.?dir.*)?|(?:one|1).?way|simplex|forward|[-=–—]*>?|→")
 
 
-def chosen(names: Sequence[str], numeric: Sequence[str], reading: Reading) -> str:
-    """Return the name that the user asked for. `numeric` are those that have numbers."""
+class DemandList(NamedTuple):
+    """Demands as a file lists them. `sources` and `targets` are indices into `nodes`."""
+
+    nodes: Sequence[Hashable]
+    sources: NDArray[np.intp]
+    targets: NDArray[np.intp]
+    loads: NDArray[np.float64]
+    two_way: NDArray[np.bool_]
+    naming: str = "unordered"  # as `matching.match` takes it
+
+    def alone(self) -> NetworkBuilder:
+        """Return a network of these demands, which has no links."""
+        builder = NetworkBuilder(mirror=False, ordered=self.naming != "unordered")
+        builder.add_new_nodes(*self.nodes)
+        self.add_to(builder)
+        return builder
+
+    def add_to(self, builder: NetworkBuilder) -> None:
+        for row in self.rows():
+            builder.add_demand(*row)
+
+    def rows(self) -> Iterator[tuple[Hashable, Hashable, float, bool]]:
+        columns = self.sources, self.targets, self.loads, self.two_way
+        for a, b, load, two_way in zip(*(column.tolist() for column in columns), strict=True):
+            yield self.nodes[a], self.nodes[b], load, two_way
+
+
+def read(columns: Columns, unstated: float | None = None) -> DemandList:
+    """`unstated` is the load of each row, in a kind of list that need give none."""
+    two_way = _direction_column(columns)
+    calls = _call_columns(columns)
+    column = None if calls else _load_column(columns)
+    if column is None and not calls and unstated is None:
+        columns.refuse(0, "Found no column of loads. Head the columns source, target and load.")
+    columns.used.update(calls if column is None else [column])
+    quantities = [i for i in columns.find("quantity") if _holds_amounts(columns, i)]
+    if quantities[1:]:
+        raise WaveplaceError(
+            f"Several columns could count the demands: {_listed(columns, quantities)}. Keep one."
+        )
+    columns.used.update(quantities)
+    columns.keep_one_part()
+    if column is not None:
+        loads = _stated_loads(columns, column)
+    else:
+        loads = _erlangs(columns, *calls) if calls else np.full(len(columns.places), unstated)
+    for quantity in quantities:
+        with np.errstate(over="ignore"):
+            loads = loads * _amounts(columns, quantity, "quantity", blank=1)
+    nodes = columns.nodes()
+    index = {node: i for i, node in enumerate(nodes)}
+    sources, targets = (
+        np.fromiter(map(index.__getitem__, columns.cells[end]), np.intp) for end in columns.ends
+    )
+    marks = np.zeros(len(loads), bool) if two_way is None else _two_way(columns, two_way)
+    columns.note_unread()
+    return DemandList(nodes, sources, targets, loads, marks)
+
+
+def _load_column(columns: Columns) -> int | None:
+    """Return the column that the user chose, or else the only one that can hold the loads."""
+    reading, headings = columns.table.reading, columns.headings
+    numeric = [i for i in columns.unread() if columns.has_numbers(i)]
+    if reading.column is not None:
+        return _chosen(columns, reading.column, numeric)
+    possible = [i for i in numeric if _holds_amounts(columns, i)]
+    possible = [i for i in possible if i not in columns.find(*_NO_LOADS)]
+    counts = [i for i in columns.find("quantity") if i in possible]
+    worded = columns.find("load", "amount", "series")
+    plain = [i for i in possible if (i in worded or headings[i].isdecimal()) and i not in counts]
+    others = [i for i in possible if i not in counts and not counts_up(columns.cells[i])]
+    found = plain or others or counts or possible or columns.find("load", "amount")[:1]
+    if not found:
+        return None
+    if found[1:]:
+        cure = f"Choose one with {reading.option('column')}" if reading.traffic else "Keep one"
+        raise WaveplaceError(
+            f"Several columns could hold the loads: {_listed(columns, found)}. {cure}."
+        )
+    if found[0] not in worded:
+        reading.notices.append(f"Took column {headings[found[0]]!r} for the load.")
+    return found[0]
+
+
+def _holds_amounts(columns: Columns, column: int) -> bool:
+    """`Demand` and `Number` may head the rows' own numbers as well."""
+    cells = columns.cells[column]
+    is_vague = loosely(columns.headings[column]).strip(" #") in ("demand", "number", "num", "n", "")
+    return columns.has_numbers(column) and not (is_vague and counts_up(cells, len(cells) > 2))
+
+
+def _chosen(columns: Columns, name: str, numeric: list[int]) -> int:
     for spell in (str, loosely):
-        found = [name for name in names if spell(name) == spell(reading.column)]
-        if len(found) == 1:
-            return found[0]
+        found = [i for i in columns.unread() if spell(columns.headings[i]) == spell(name)]
+        if found[1:]:
+            raise WaveplaceError(f"Several columns are headed {name!r}. Rename all but one.")
         if found:
-            raise WaveplaceError(f"Several columns are headed {found[0]!r}. Rename all but one.")
+            return found[0]
     raise WaveplaceError(
-        f"There is no column {reading.column!r}.{suggest(reading.column, numeric)} "
-        f"The columns of numbers are {list_some(map(repr, numeric), 12) or 'none'}."
+        f"There is no column {name!r}.{suggest(name, [columns.headings[i] for i in numeric])} "
+        f"The columns of numbers are {_listed(columns, numeric) or 'none'}."
     )
 
 
-def only(numeric: Sequence[str], reading: Reading) -> str | None:
-    """Return the one column that can hold the loads, where none is plainly headed so."""
-    others = [name for name in numeric if not named("length", [name])]
-    series = [name for name in others if named("series", [name]) or name.isdecimal()]
-    if len(fitting := series or others) > 1:
-        cure = f"Choose one with {reading.option('column')}"
-        raise WaveplaceError(
-            f"Several columns could hold the loads: {list_some(map(repr, fitting), 12)}. "
-            f"{cure if reading.traffic else 'Name only one of them load'}."
-        )
-    if not series and len(numeric) > len(others):
-        return None
-    if fitting:
-        reading.notices.append(f"Took column {fitting[0]!r} for the load.")
-    return fitting[0] if fitting else None
-
-
-def of_calls(names: Sequence[str], reading: Reading) -> list[str]:
-    """Return the names of how often calls arrive and of how long they last, if those give loads."""
-    found = [name for role in _POWERS for name in named(role, names)]
-    holding = named("holding rate", found) + named("holding time", found)
-    if reading.column is not None or named("load", names) or len(found) == len(holding):
-        return []
-    if holding:
-        reading.notices.append(
-            f"Took each demand's Erlangs from {found[0]!r} and {holding[0]!r}, whatever its bit "
-            "rate."
-        )
-    elif named("amount", names):
-        raise WaveplaceError(
-            f"{found[0]!r} gives Erlangs only with a holding time. Add one to each demand, or "
-            f"choose the loads with {reading.option('column')}."
-        )
-    return [found[0], holding[0]] if holding else []
-
-
-def erlangs(calls: Mapping[str, float]) -> float:
-    """Return the load from the values under the names that `of_calls` gave."""
-    units = [_TIME_UNIT.search(loosely(name)) for name in calls]
-    seconds = [_SECONDS["".join(unit.groups(""))] for unit in units if unit]
-    load = seconds[1] / seconds[0] if seconds[1:] else 1.0
-    for name, value in calls.items():
-        role = next(role for role in _POWERS if named(role, [name]))
-        if value <= 0 and role != "arrival rate":
-            raise WaveplaceError(f"The {role} is {value:g}. Give a number above 0.")
-        load = load * value if _POWERS[role] > 0 else load / value
-    return load
-
-
-def unit_of(given: Iterable[object]) -> str:
-    """Return the one unit that stands beside the loads, or "" if none does."""
-    texts = dict.fromkeys(map(str, given))
-    units = {declared_unit([x])[0]: x for x in texts if re.search("(?i)erl|b(?:ps|it|/s)", x)}
+def _stated_loads(columns: Columns, column: int) -> NDArray[np.float64]:
+    reading, heading = columns.table.reading, columns.headings[column]
+    units: dict[str | None, str] = {}
+    for beside in columns.find("unit"):
+        columns.used.add(beside)
+        units |= {declared_unit([x])[0]: x for x in dict.fromkeys(columns.cells[beside]) if x}
     if len(units) > 1:
         raise WaveplaceError(f"The units differ: {list_some(units.values())}. Convert all to one.")
-    return "".join(units.values())
+    reading.headings[:0] = [heading, *units.values()]
+    return _amounts(columns, column, "load")
 
 
-def blank_notice(places: list[str]) -> str:
-    return f"Skipped {counted(len(places), 'request')} with no bandwidth: {list_some(places, 3)}."
+def _call_columns(columns: Columns) -> list[int]:
+    """Return the columns of how often calls arrive and how long they last, if those give loads."""
+    reading = columns.table.reading
+    arrivals = columns.find("arrival rate", "arrival gap")
+    holding = columns.find("holding rate", "holding time")
+    if reading.column is not None or columns.find("load") or not arrivals:
+        return []
+    if not holding and columns.find("amount"):
+        raise WaveplaceError(
+            f"{columns.headings[arrivals[0]]!r} gives Erlangs only with a holding time. Add one to "
+            f"each demand, or choose the loads with {reading.option('column')}."
+        )
+    return [arrivals[0], holding[0]] if holding else []
+
+
+def _erlangs(columns: Columns, arrivals: int, holding: int) -> NDArray[np.float64]:
+    """Multiply the rate of arrivals by the holding time. Either may be given by its inverse."""
+    headings = [columns.headings[arrivals], columns.headings[holding]]
+    units = [_TIME_UNIT.search(loosely(heading)) for heading in headings]
+    seconds = [_SECONDS["".join(unit.groups(""))] for unit in units if unit]
+    loads = np.full(len(columns.places), seconds[1] / seconds[0] if seconds[1:] else 1.0)
+    roles = ("arrival rate", "arrival gap", "holding rate", "holding time")
+    for column, heading in zip((arrivals, holding), headings, strict=True):
+        role = next(role for role in roles if named(role, [heading]))
+        values = _amounts(columns, column, role)
+        if role != "arrival rate" and not values.all():
+            columns.refuse(int(values.argmin()), f"The {role} is 0. Give a number above 0.")
+        with np.errstate(over="ignore"):
+            loads = loads / values if role in ("arrival gap", "holding rate") else loads * values
+    columns.table.reading.headings.insert(0, "Erlangs")
+    return loads
+
+
+def _amounts(
+    columns: Columns, column: int, what: str, blank: float = np.nan
+) -> NDArray[np.float64]:
+    values = columns.numbers(column, blank)
+    sound = np.isfinite(values) & (values >= 0)
+    if not sound.all():
+        index = int(sound.argmin())
+        fault = "negative" if values[index] < 0 else "missing, or not finite"
+        columns.refuse(index, f"The {what} is {fault}. Give a finite number of 0 or more.")
+    return values
+
+
+def _direction_column(columns: Columns) -> int | None:
+    """Find the column by its heading, or else by a word such as `bidirectional` in it."""
+    found = columns.find("direction", "one way") or [
+        i
+        for i in columns.unread()
+        if not columns.has_numbers(i)
+        and any(len(x) > 4 and _TWO_WAY.fullmatch(x.lower()) for x in set(columns.cells[i]))
+    ]
+    columns.used.update(found[:1])
+    return found[0] if found else None
+
+
+def _two_way(columns: Columns, column: int) -> NDArray[np.bool_]:
+    cells, heading = columns.cells[column], columns.headings[column]
+    marks = dict.fromkeys(cells, False)
+    for cell in marks:
+        word = loosely(cell)
+        if _YES.fullmatch(word) or _NO.fullmatch(word):
+            marks[cell] = bool(_YES.fullmatch(word)) != bool(named("one way", [heading]))
+        elif _TWO_WAY.fullmatch(word):
+            marks[cell] = True
+        elif not _ONE_WAY.fullmatch(word):
+            cure = "Write one-way or two-way."
+            columns.refuse(cells.index(cell), f"{cell!r} under {heading!r} is not known. {cure}")
+    return np.array([marks[cell] for cell in cells])
+
+
+def _listed(columns: Columns, found: list[int]) -> str:
+    return list_some((repr(columns.headings[i]) for i in found), 12)

@@ -16,7 +16,14 @@ def ids_of(network: Network) -> dict[Hashable, Hashable]:
     return dict(network.ids) if complete else {node: node for node in network.nodes}
 
 
-def by_position(count: int, network: Network) -> Match:
+def match(nodes: Sequence[Hashable], naming: str, network: Network) -> Match:
+    """`naming` is "nameless", "ordered" if the file also lists its nodes, or "unordered"."""
+    if naming == "nameless":
+        return _by_position(len(nodes), network)
+    return _by_names(list(map(str, nodes)), network, naming == "ordered")
+
+
+def _by_position(count: int, network: Network) -> Match:
     """Match rows without names. Numbered nodes go by number, wherever they first appeared."""
     ids = ids_of(network)
     labels = list(ids.values())
@@ -26,16 +33,19 @@ def by_position(count: int, network: Network) -> Match:
             "Give it one row and one column for each node, or label them."
         )
     for names in (labels, list(ids)):
-        if (numbers := _numbers(names)) and max(numbers) - min(numbers) == count - 1:
+        numbers = _numbers(names)
+        if numbers and max(numbers) - min(numbers) == count - 1:
             ordered = [label for _, label in sorted(zip(numbers, labels, strict=True))]
-            if ordered != labels:
-                return ordered, f"by position, in order of node number ({list_some(ordered, 3)})"
-            break
+            return ordered, f"by position, in order of node number ({list_some(ordered, 3)})"
+    if not network.ordered:
+        raise WaveplaceError(
+            "The traffic does not name its nodes, and the network's file lists only links, so it "
+            f"gives the nodes no order. Label the traffic with their names: {list_some(labels, 3)}."
+        )
     return labels, f"by position, in the network's order ({list_some(labels, 3)})"
 
 
-def by_names(names: Sequence[str], network: Network, ordered: bool) -> Match:
-    """Match named nodes. `ordered` says that the file has a node list, and so has positions."""
+def _by_names(names: Sequence[str], network: Network, ordered: bool) -> Match:
     ids = ids_of(network)
     by_label = {label: label for label in ids.values()}
     for known, spell, how in (
@@ -45,16 +55,18 @@ def by_names(names: Sequence[str], network: Network, ordered: bool) -> Match:
         (by_label, _site, "by name, without trx or roadm"),
         (ids, _site, "by the ids in the network's file, without trx or roadm"),
     ):
-        if found := _look_up(names, known, spell):
+        found = _look_up(names, known, spell)
+        if found:
             return found, how
     known_names = set(map(_site, by_label))
     unknown = [name for name in names if _site(name) not in known_names] or list(names)
-    if numbers := _numbers(names):
+    numbers = _numbers(names)
+    if numbers:
         # A partial list that is off by one is more likely a slip than another numbering.
         trusted = len(names) == len(ids) or len(unknown) == len(names)
         bases = [b for b in (0, 1) if b <= min(numbers) and max(numbers) < len(ids) + b]
         if trusted and len(bases) == 1:
-            labels, how = by_position(len(ids), network)
+            labels, how = _by_position(len(ids), network)
             return [labels[n - bases[0]] for n in numbers], f"{how}, counting from {bases[0]}"
         if trusted and bases:
             raise WaveplaceError(
@@ -62,20 +74,12 @@ def by_names(names: Sequence[str], network: Network, ordered: bool) -> Match:
                 f"names instead: {list_some(by_label, 3)}."
             )
     if ordered and len(unknown) == len(names) == len(ids) and _numbers(by_label):
-        return by_position(len(ids), network)
+        return _by_position(len(ids), network)
     hint = suggest(unknown[0], by_label) or f" Its nodes are {list_some(by_label)}."
     raise WaveplaceError(
         f"The network has no node {list_some(map(repr, unknown), 3)}.{hint} "
         "Use its names, its file's ids or positions, but only one of these."
     )
-
-
-def fits(names: Iterable[str], network: Network) -> bool:
-    """Whether a list with these nodes could be traffic for the network."""
-    try:
-        return bool(by_names(list(names), network, ordered=False))
-    except WaveplaceError:
-        return False
 
 
 def _site(name: Hashable) -> str:

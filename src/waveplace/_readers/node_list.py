@@ -7,7 +7,7 @@ from waveplace._base.errors import counted, list_some
 from waveplace._network.builder import NetworkBuilder
 from waveplace._network.graphs import add_attributed_node
 from waveplace._network.vocabulary import loosely, named
-from waveplace._readers.columns import columns_for, is_text, picked
+from waveplace._readers.header import columns_for, is_text, picked
 from waveplace._readers.reading import at
 from waveplace._readers.syntax import shapes
 from waveplace._readers.syntax.numbers import read_numbers
@@ -63,6 +63,7 @@ def joined(table: Table, key: int, links: NetworkBuilder) -> NetworkBuilder:
             f"Added {counted(len(added), 'node')} that only links name: {list_some(added, 3)}."
         )
         builder.add_new_nodes(*added)
+        builder.ordered = False
     return builder
 
 

@@ -7,12 +7,13 @@ from typing import Any
 from waveplace._base.errors import WaveplaceError, list_some
 from waveplace._network.builder import NetworkBuilder, amount
 from waveplace._network.graphs import add_marks, nested_demands
-from waveplace._network.vocabulary import attribute, is_true, named
+from waveplace._network.vocabulary import named
 from waveplace._readers import loads
 from waveplace._readers.attributed import ENDS, Record, ends_of, text_of, unwrapped
+from waveplace._readers.columns import Columns
 from waveplace._readers.reading import Reading, at
 from waveplace._readers.syntax.json_tree import lowered
-from waveplace._readers.syntax.numbers import is_number
+from waveplace._readers.syntax.table import Row, Stored, Table
 
 DEMANDS = re.compile(
     r"(?i).*(?:(?:demand|traffic|request|lightpath)s?|generators|services|flows|commodities)"
@@ -99,20 +100,22 @@ def _listed(demands: Any, builder: NetworkBuilder, reading: Reading) -> list[tup
     if not all(isinstance(demand, dict) for demand in demands):
         raise WaveplaceError("Write each demand as an object with a source, a target and a load.")
     records = [_record(f"demand {i}", demand) for i, demand in enumerate(demands, 1)]
-    used = list(dict.fromkeys(name for record in records for name in record.attributes))
-    calls = loads.of_calls(used, reading)
-    name = None if calls else _load_name(used, records, reading)
-    listed = []
+    headings = list(dict.fromkeys(name for record in records for name in record.attributes))
+    headings = [name for name in headings if not any(named(end, [name]) for end in ENDS)]
+    rows = []
     for record in records:
-        given = record.attributes
         with at(record.place):
-            load = amount(given.get(name), "The load") if name else 1
-            if calls:
-                load = loads.erlangs({x: amount(given.get(x), f"The {x}") for x in calls})
-            listed.append((*ends_of(record, "demand"), load, is_true(given.get("bidirectional"))))
-    if name:
-        builder.headings += [name, loads.unit_of(attribute(x, "unit") for _, x in records)]
-    return listed
+            cells = (_cell(record.attributes.get(name)) for name in headings)
+            rows.append(Row(record.place, [*ends_of(record, "demand"), *cells]))
+    table = Table(rows, [], "", reading.trial())
+    listed = loads.read(Columns.of(table, [*ENDS, *headings], rows, (0, 1)), unstated=1)
+    builder.headings += table.reading.headings
+    builder.notices += table.reading.notices
+    return list(listed.rows())
+
+
+def _cell(value: object) -> str:
+    return Stored(text_of(value)) if type(value) in (int, float) else text_of(value)
 
 
 def _record(place: str, demand: dict[str, Any]) -> Record:
@@ -125,15 +128,3 @@ def _record(place: str, demand: dict[str, Any]) -> Record:
     gbps = amount(rate, f"The path_bandwidth of {place}") / 1e9
     kept = {name: given.get(name) for name in ("source", "destination", "bidirectional")}
     return Record(place, kept | {"Gbps": gbps})
-
-
-def _load_name(used: list[str], records: list[Record], reading: Reading) -> str | None:
-    numeric = [
-        name
-        for name in used
-        if not any(named(role, [name]) for role in ("id", *ENDS))
-        and any(is_number(text_of(record.attributes.get(name))) for record in records)
-    ]
-    if reading.column is not None:
-        return loads.chosen(used, numeric, reading)
-    return next(iter(named("load", used)), None) or loads.only(numeric, reading)

@@ -2,42 +2,64 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 
 from waveplace._base.errors import WaveplaceError
 from waveplace._network.builder import NetworkBuilder
 from waveplace._network.vocabulary import loosely
 from waveplace._readers import layouts, node_list
-from waveplace._readers.columns import picked
+from waveplace._readers.header import picked
 from waveplace._readers.reading import Reading
 from waveplace._readers.syntax import delimited
 from waveplace._readers.syntax.numbers import is_number
 from waveplace._readers.syntax.table import Row, Table, counts_up, is_count
 
-_TITLE = r"(?im)^[ \t#*]*+(?:{})(?:[ \t:,;(]++\d++\)?)?[ \t:,;]*+$"
-_NODES = re.compile(_TITLE.format("nodes|vertices|sites|node list"))
-_LINKS = re.compile(_TITLE.format("edges|links|arcs|spans|(?:edge|link) list"))
-_DEMANDS = re.compile(_TITLE.format("demands|traffic"))
+_TITLES = re.compile(
+    r"(?im)^[ \t#*]*+(?:(?P<nodes>nodes|vertices|sites|node list)"
+    r"|(?P<links>edges|links|arcs|spans|(?:edge|link) list)"
+    r"|(?P<demands>demands?|traffic|requests|services)(?: (?:list|matrix))?"
+    r"(?: (?:in )?[(\[]?(?:[a-z]b(?:ps|it/s|/s)|erlangs?)[)\]]?)?)"
+    r"(?:[ \t:,;(]++\d++\)?)?[ \t:,;]*+$"
+)
 _ROW = re.compile(r"(?m)^[ \t]*+[^\s#%]")
 
 
-def read_titled(text: str, reading: Reading) -> NetworkBuilder | None:
-    """Read a table under the title NODES and one under EDGES, or return None."""
-    first = _NODES.search(text[:10_000])
-    second = first and _LINKS.search(text, first.end())
-    if not (first and second and _ROW.findall(text, first.end(), second.start())[1:]):
+def read_titled(text: str, reading: Reading) -> layouts.Content | None:
+    """Read the tables under the titles NODES, EDGES and DEMANDS, or return None."""
+    titles = {title.lastgroup: title for title in _TITLES.finditer(text)}
+    starts = sorted([*(title.start() for title in titles.values()), len(text)])
+    spans = {
+        kind: (title.end(), starts[starts.index(title.start()) + 1])
+        for kind, title in titles.items()
+    }
+    spans = {kind: span for kind, span in spans.items() if _ROW.search(text, *span)}
+    if "links" not in spans or len(spans) == 1:
         return None
-    if third := _DEMANDS.search(text, second.end()):
-        reading.notices.append(
-            "Skipped the demands. Save them alone, and give them to load_traffic (--traffic)."
-        )
-    nodes = _table(text, first.end(), second.start(), reading)
-    links = _table(text, second.end(), third.start() if third else len(text), reading)
-    top = links.rows[0]
-    if "weight" in (headings := list(map(loosely, top.cells))):
+
+    def table_of(kind: str, reading: Reading) -> Table:
+        table = _table(text, *spans[kind], reading)
+        reading.headings.append(titles[kind][0])
+        count = re.search(r"\d{1,9}", titles[kind][0])
+        if count and int(count[0]) > len(table.rows):
+            raise WaveplaceError(
+                f"The title {titles[kind][0].strip()!r} counts more than the {len(table.rows)} "
+                "rows below it. Add what is missing, or correct the count."
+            )
+        return table
+
+    if reading.traffic:
+        return layouts.read(table_of("demands", reading)) if "demands" in spans else None
+    links = table_of("links", reading)
+    headings = list(map(loosely, links.rows[0].cells))
+    if "weight" in headings and "nodes" in spans:
         reading.notices.append("Took the column 'weight' for a routing weight, and no length.")
-        at = headings.index("weight")
-        links.rows = [Row(p, cells[:at] + cells[at + 1 :]) for p, cells in links.rows]
-    return _joined(nodes, links)
+        links.rows = picked(links.rows, *(i for i, x in enumerate(headings) if x != "weight"))
+    builder = layouts.read_links(links)
+    if "nodes" in spans:
+        builder = _joined(table_of("nodes", reading), builder)
+    if "demands" in spans:
+        layouts.add_demands(builder, partial(table_of, "demands"), reading)
+    return builder
 
 
 def _table(text: str, start: int, end: int, reading: Reading) -> Table:
@@ -67,11 +89,11 @@ def read_counted(table: Table) -> NetworkBuilder | None:
     )
     axes = ["x", "y"] if all(len(row.filled) == 3 for row in nodes) else []
     nodes.insert(0, Row(nodes[0].place, ["id", *axes]))
-    return _joined(replace(table, rows=nodes), replace(table, rows=links, counts=[]))
+    builder = layouts.read_links(replace(table, rows=links, counts=[]))
+    return _joined(replace(table, rows=nodes), builder)
 
 
-def _joined(nodes: Table, links: Table) -> NetworkBuilder:
-    builder = layouts.read_links(links)
+def _joined(nodes: Table, builder: NetworkBuilder) -> NetworkBuilder:
     listed, key = node_list.key_column(nodes, builder)
     if listed < len(builder.labels) and all(is_count(str(end)) for end in builder.labels):
         headed = len(nodes.rows) > 1 and not any(map(is_number, nodes.rows[0].cells))

@@ -7,8 +7,8 @@ from itertools import islice
 from waveplace._base.errors import WaveplaceError, list_some, suggest
 from waveplace._network.builder import NetworkBuilder
 from waveplace._readers import gnpy_workbook, layouts, node_list
-from waveplace._readers.columns import Header, find_ends, find_header
-from waveplace._readers.grid import Grid
+from waveplace._readers.header import Header, find_ends, find_header
+from waveplace._readers.loads import DemandList
 from waveplace._readers.reading import Reading, at
 from waveplace._readers.syntax import workbook
 from waveplace._readers.syntax.table import HEADER_ROWS, Table, tidy
@@ -17,14 +17,15 @@ from waveplace._readers.syntax.workbook import Workbook
 _LINKS = re.compile(r"(?i)link|edge|adjacen")
 _NETWORK = re.compile(r"(?i)link|edge|adjacen|span|topolog|network")
 _NODES = re.compile(r"(?i)node|site|vert|cit[yi]|location|pop")
-_TRAFFIC = re.compile(r"(?i)traffic|demand|load|^service$")
+_TRAFFIC = re.compile(r"(?i)traffic|demand|load|^services?$")
 
 
-def read(data: bytes, reading: Reading) -> NetworkBuilder | Grid:
+def read(data: bytes, reading: Reading) -> layouts.Content:
     with workbook.opened(data, reading) as book:
         whole = (reading.sheet or "Links").lower() == "links" and not reading.traffic
         if whole and reading.format in (None, "gnpy"):
-            if network := gnpy_workbook.read(book, reading):
+            network = gnpy_workbook.read(book, reading)
+            if network:
                 return network
             if reading.format:
                 raise WaveplaceError(
@@ -32,11 +33,34 @@ def read(data: bytes, reading: Reading) -> NetworkBuilder | Grid:
                     "with the columns Node A and Node Z."
                 )
         name = _choose(book, reading)
-        content = layouts.read(tidy(book.rows(name), "", reading))
-        alone = reading.sheet or reading.format or reading.traffic
-        if alone or isinstance(content, Grid) or not content.links:
+        content = layouts.read(_table(book, name, reading))
+        if isinstance(content, DemandList) or reading.sheet or reading.format or not content.links:
             return content
-        return _with_nodes(content, book, name, reading)
+        return _with_demands(_with_nodes(content, book, name, reading), book, name, reading)
+
+
+def _table(book: Workbook, name: str, reading: Reading) -> Table:
+    table = tidy(book.rows(name), "", reading)
+    reading.headings.append(name)  # it may name a unit
+    return table
+
+
+def _with_demands(
+    builder: NetworkBuilder, book: Workbook, taken: str, reading: Reading
+) -> NetworkBuilder:
+    others = [name for name in book.visible if name != taken and book.holds_table(name)]
+    found = [name for name in others if _holds_traffic(name, find_ends(_top(book, name, reading)))]
+
+    def only_table(reading: Reading) -> Table:
+        if found[1:]:
+            raise WaveplaceError(
+                f"Several sheets hold traffic: {list_some(found, 10)}. Give this file as the "
+                f"traffic too, and choose one with {reading.option('sheet')}."
+            )
+        reading.notices.append(f"Took the demands from sheet {found[0]!r}.")
+        return _table(book, found[0], reading)
+
+    return layouts.add_demands(builder, only_table, reading) if found else builder
 
 
 def _choose(book: Workbook, reading: Reading) -> str:
@@ -55,11 +79,11 @@ def _choose(book: Workbook, reading: Reading) -> str:
     headers = {name: header for name in tables if (header := find_ends(tops[name]))}
     measured = [name for name in headers if headers[name].has("length")]
     loads = [name for name in tables if _TRAFFIC.search(name)]
-    lists = [name for name in headers if name in loads or _heads_loads(headers[name])]
+    lists = [name for name in headers if _holds_traffic(name, headers[name])]
     choices = [tables, loads, lists]
     if not reading.traffic:
         sites = [name for name in tables if name not in headers and _heads_sites(tops[name])]
-        barred = loads + sites * bool(headers)
+        barred = loads + sites if headers else loads
         titled = [name for name in tables if _NETWORK.search(name) and name not in barred]
         lists = [name for name in headers if name not in lists]
         both = [name for name in titled if name in lists]
@@ -93,8 +117,10 @@ def _heads_sites(table: Table) -> bool:
     return bool(find_header(table, "longitude", "latitude") or find_header(table, "x", "y"))
 
 
-def _heads_loads(header: Header) -> bool:
-    return header.has("series") and not header.has("length")
+def _holds_traffic(name: str, header: Header | None) -> bool:
+    return bool(
+        _TRAFFIC.search(name) or (header and header.has("series") and not header.has("length"))
+    )
 
 
 def _with_nodes(

@@ -1,47 +1,39 @@
 """The sites layout: names with coordinates, linked by triangulation."""
 
-from functools import partial
-
 import numpy as np
 
 from waveplace._base.errors import WaveplaceError, counted
 from waveplace._network.builder import NetworkBuilder
 from waveplace._network.graphs import add_site, link_sites
 from waveplace._network.vocabulary import length_unit
-from waveplace._readers.columns import Header, find_ends, find_header, picked
-from waveplace._readers.fit import HEADER, Fit, Grade, refusal
+from waveplace._readers.header import Header, columns_for, find_header, picked
 from waveplace._readers.reading import at
 from waveplace._readers.syntax.numbers import is_number, read_numbers
 from waveplace._readers.syntax.table import Table, is_total, node_name
 
 
-def fit(table: Table) -> Fit:
+def header_of(table: Table) -> Header | None:
+    """Find a header that names two coordinates, and has numbers below it."""
     header = find_header(table, "longitude", "latitude") or find_header(table, "x", "y")
-    if header is None or (table.reading.format is None and find_ends(table)):
-        return refusal(
+    points = picked(table.rows[header.index + 1 :], *header.pair) if header else []
+    return header if any(is_number(cell) for point in points for cell in point.cells) else None
+
+
+def read(table: Table) -> NetworkBuilder:
+    header = header_of(table)
+    if header is None:
+        raise WaveplaceError(
             f"{table.rows[0].place}: A site list needs a header that names its coordinates: "
             "`name,latitude,longitude` or `name,x,y`."
         )
-    points = picked(table.rows[header.index + 1 :], *header.pair)
-    placed = [all(map(is_number, point.cells)) for point in points]
-    # Nodes may be called X and Y, so those two alone are weak evidence.
-    evidence = HEADER if any(map(header.has, ("name", "id", "longitude"))) else 1
-    near = evidence == HEADER or any(placed)
-    titled = all(len(row.filled) != len(header.row.filled) for row in table.rows[: header.index])
-    strict = placed and all(placed) and (titled or evidence == HEADER)
-    grade = Grade.STRICT if strict else Grade.FLAWED if near else Grade.NONE
-    return Fit(grade, evidence, partial(_read, header))
-
-
-def _read(header: Header) -> NetworkBuilder:
-    table, rows = header.table, header.body()
+    rows = header.body()
     geographic = header.has("longitude") and header.has("latitude")
     builder = NetworkBuilder(directed=False, geographic=geographic)
     points = read_numbers(table, picked(rows, *header.pair), small=geographic).tolist()
     if is_total(rows[-1].filled[0]) and _are_totals(points):
         table.reading.notices.append(f"Skipped the totals on {rows.pop().place}.")
         points.pop()
-    column = header.column("name", "id")
+    column = next(iter(columns_for("name", header.row) + columns_for("id", header.row)), None)
     if column is None:
         others = (i for i in range(len(header.row.cells)) if i not in header.pair)
         column = next((i for i in others if i == 0 or not is_number(rows[0].cell(i))), None)
@@ -49,7 +41,6 @@ def _read(header: Header) -> NetworkBuilder:
             "No column is headed name, so the sites are "
             + ("numbered from 1." if column is None else f"named by column {column + 1}.")
         )
-    header.note_unused(column)
     builder.plane_unit = length_unit(header.row.cells[header.pair[0]])
     for number, (row, (x, y)) in enumerate(zip(rows, points, strict=True), 1):
         name = str(number) if column is None else node_name(row.cell(column), row)

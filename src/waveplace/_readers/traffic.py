@@ -1,8 +1,8 @@
 """`load_traffic`: a file of demands, in the labels of a given network."""
 
 import os
-from collections.abc import Hashable, Iterable, MutableMapping
-from itertools import compress, repeat
+from collections.abc import Hashable, MutableMapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,17 +13,17 @@ from waveplace._network import Network
 from waveplace._network.builder import NetworkBuilder
 from waveplace._network.demands import (
     Demands,
-    like,
     listed_one_way,
     mirrored,
+    summed,
     with_unit,
 )
+from waveplace._network.pair_values import PairArrays
 from waveplace._network.vocabulary import loosely
-from waveplace._readers import formats, frames, matching, matrix
+from waveplace._readers import formats, frames, matching
 from waveplace._readers.frames import DataFrame
-from waveplace._readers.grid import Grid
+from waveplace._readers.loads import DemandList
 from waveplace._readers.reading import Reading, at, check_switch
-from waveplace._readers.syntax.limits import check_memory
 
 
 def load_traffic(
@@ -48,8 +48,8 @@ def load_traffic(
         format: "demands" (a source, target, load list), "matrix", "sndlib", "net2plan",
             "node-link" or "requests". By default it is recognised from the content.
         mirror: Whether a demand listed in one direction only also flows back. By default lists
-            and matrices are taken as typed, and other formats are mirrored if no pair is listed
-            in both directions; duplex calls then count each demand once all the same.
+            and matrices are taken as typed, and other formats are mirrored if most pairs are
+            listed one way; duplex calls then count each demand once all the same.
         encoding, decimal, sheet, layer: As for `load`.
         column: The heading of the loads, in a list that has several columns of them.
 
@@ -76,10 +76,10 @@ def load_traffic(
     notices = reading.notices
     with at(file or "The DataFrame"):
         content = formats.read(file or path, reading)
-        if isinstance(content, Grid):
-            demands, as_typed = _from_matrix(content, network, notices), True
+        if isinstance(content, DemandList):
+            demands, as_typed = _from_list(content, network, notices), True
         else:
-            demands, as_typed = _from_demands(content, network, notices), content.mirror is False
+            demands, as_typed = _from_builder(content, network, notices), content.mirror is False
             reading.headings[:0] = content.headings
         if column is not None and loosely(column) not in map(loosely, reading.headings[:1]):
             raise WaveplaceError(
@@ -87,13 +87,13 @@ def load_traffic(
                 "out column (--traffic-column), or head its columns source, target and so on."
             )
         demands = _within(network, demands, notices)
-        if not any(demands.values()):
+        if not demands.arrays.amounts.any():
             raise WaveplaceError("The file holds no traffic between the network's nodes. Add some.")
     if mirror is None and as_typed:
         mirror = False
-        if listed_one_way(demands):
+        if listed_one_way(demands) and not demands.mirrored:
             notices.append(
-                "No pair is listed in both directions, so unless calls are duplex, all traffic "
+                "Most pairs are listed in one direction, so unless calls are duplex, their traffic "
                 "flows one way. For one-way calls in both directions, use mirror=True (--mirror)."
             )
     demands = mirrored(demands, mirror, notices)
@@ -103,51 +103,32 @@ def load_traffic(
     return demands
 
 
-def _from_demands(builder: NetworkBuilder, network: Network, notices: list[str]) -> Demands:
+def _from_list(listed: DemandList, network: Network, notices: list[str]) -> Demands:
+    labels = _matched(listed.nodes, listed.naming, network, notices)
+    position = {label: i for i, label in enumerate(dict.fromkeys(labels))}
+    own = np.array([position[label] for label in labels])  # one node may be spelt in two ways
+    rows = PairArrays(tuple(position), own[listed.sources], own[listed.targets], listed.loads)
+    return summed(rows, listed.two_way, notices)
+
+
+def _from_builder(builder: NetworkBuilder, network: Network, notices: list[str]) -> Demands:
     if not builder.demands:
         raise WaveplaceError("The file holds no demands. Give a traffic matrix or a demand list.")
     builder.make_labels_distinct()
-    names = list(map(str, builder.labels.values()))
-    match = matching.by_names(names, network, builder.ordered)
-    label_of = _announced(builder.labels, match, notices)
-    matched = NetworkBuilder(labels={label: label for label in label_of.values()}, notices=notices)
-    matched.demands = [(label_of[a], label_of[b], x, both) for a, b, x, both in builder.demands]
-    matched.mirrored = {
-        (label_of.get(a), label_of.get(b)): x for (a, b), x in builder.mirrored.items()
-    }
+    naming = "ordered" if builder.ordered else "unordered"
+    labels = _matched(list(builder.labels.values()), naming, network, notices)
+    matched = replace(
+        builder, labels=dict(zip(builder.labels, labels, strict=True)), notices=notices
+    )
     return matched.summed_demands()
 
 
-def _from_matrix(grid: Grid, network: Network, notices: list[str]) -> Demands:
-    matrix.check_loads(grid)
-    names = list(dict.fromkeys(grid.sources + grid.targets))
-    if grid.labelled:
-        match = matching.by_names(names, network, ordered=True)
-    else:
-        match = matching.by_position(len(names), network)
-    label_of = _announced(names, match, notices)
-    if any(len(set(map(label_of.get, side))) < len(side) for side in (grid.sources, grid.targets)):
-        raise WaveplaceError("The matrix spells one node in two ways. Spell each label one way.")
-    targets = [label_of[name] for name in grid.targets]
-    check_memory(150 * int(np.count_nonzero(grid.values)))
-    demands = Demands()
-    local = 0
-    for name, row in zip(grid.sources, grid.values, strict=True):
-        source, offered = label_of[name], row > 0
-        pairs = zip(repeat(source), compress(targets, offered.tolist()))
-        demands.update(zip(pairs, row[offered].tolist(), strict=True))
-        local += demands.pop((source, source), 0) > 0
-    if local:
-        notices.append(f"Dropped {counted(local, 'demand')} from a node to itself.")
-    return demands
-
-
-def _announced(
-    keys: Iterable[Hashable], match: matching.Match, notices: list[str]
-) -> dict[Hashable, Hashable]:
-    labels, how = match
+def _matched(
+    nodes: Sequence[Hashable], naming: str, network: Network, notices: list[str]
+) -> list[Hashable]:
+    labels, how = matching.match(nodes, naming, network)
     notices.append(f"Matched {counted(len(labels), 'node')} to the network {how}.")
-    return dict(zip(keys, labels, strict=True))
+    return labels
 
 
 def _within(network: Network, demands: Demands, notices: list[str]) -> Demands:
@@ -156,10 +137,10 @@ def _within(network: Network, demands: Demands, notices: list[str]) -> Demands:
     cut = [label for label in matching.ids_of(network).values() if label not in kept]
     if not cut:
         return demands
-    inside = {pair: load for pair, load in demands.items() if kept.issuperset(pair)}
+    inside = demands.among(network.nodes)
     if len(inside) < len(demands):
         notices.append(
             f"Dropped {counted(len(demands) - len(inside), 'demand')} of nodes outside the "
             f"largest component ({list_some(cut, 3)})."
         )
-    return like(demands, inside)
+    return inside

@@ -14,6 +14,10 @@ from waveplace._readers.syntax.table import ERROR
 # "#," heads a column of row numbers, and "#N/A" or "#REF!" is a spreadsheet's error.
 _SIGN = re.compile(rf"(?!{ERROR.pattern})(?:#(?![,;|])|(?<!\S)(?:%|/[/*]))")
 _HEADINGS = ("source", "target"), ("longitude", "latitude"), ("x", "y")
+# A comment that may give a unit or a count, as "# by Miles" does not.
+_TELLING = re.compile(
+    r"(?i)\b(?:units?|in|erl\w*|lengths?|dist\w*|edges|links)\b|b(?:ps|it|/s)|[(\[]"
+)
 _QUOTED = re.compile(r'"[^"]*+"')
 
 
@@ -52,7 +56,7 @@ def remove(lines: list[str], starts: dict[int, int], mark: str, reading: Reading
             is_comment = judge.is_comment(i)
         if is_comment:
             comments[i] = start
-            if re.search(r"(?i)\bunits? ?[:=]", text):
+            if _TELLING.search(text):
                 reading.headings.append(text)
     in_rows = [i + 1 for i in comments if i > judge.top or lines[i][: starts[i]].strip()]
     if in_rows:

@@ -1,0 +1,49 @@
+"""A list of links: two nodes a row, and whatever else its columns say of each link."""
+
+import math
+from typing import Any
+
+from waveplace._base.errors import counted, list_some
+from waveplace._network.builder import NetworkBuilder
+from waveplace._network.graphs import link_names
+from waveplace._readers.columns import Columns
+from waveplace._readers.reading import at
+from waveplace._readers.syntax.table import calculated
+
+
+def read(columns: Columns) -> NetworkBuilder:
+    reading, builder = columns.table.reading, NetworkBuilder(ordered=False)
+    lengths = columns.find("length")
+    worded = [i for i in lengths if not columns.has_numbers(i)]
+    skipped = worded if len(worded) < len(lengths) else []
+    offered = {columns.headings[i]: i for i in reversed(columns.unread()) if i not in skipped}
+    offered = dict(sorted(offered.items(), key=lambda item: item[1]))
+    rows = range(len(columns.places))
+    records = [{name: columns.cells[i][row] for name, i in offered.items()} for row in rows]
+    found = {role: offered[n] for role, n in link_names(builder, {}, records).items()}
+    columns.used.update(found.values())
+    columns.keep_one_part()
+    values: dict[str, list[Any]] = {}
+    for role, column in found.items():
+        if role == "length":
+            reading.headings.insert(0, columns.headings[column])
+            values[role] = [None if math.isnan(x) else x for x in columns.numbers(column).tolist()]
+        else:
+            values[role] = list(map(calculated, columns.cells[column]))
+    builder.add_new_nodes(*columns.nodes())
+    sources, targets = (columns.cells[end] for end in columns.ends)
+    for row, place in enumerate(columns.places):
+        with at(place):
+            given = {role: each[row] for role, each in values.items()}
+            builder.add_link(str(sources[row]), str(targets[row]), **given)
+    zeros = [
+        place
+        for place, (_, _, link) in zip(columns.places, builder.links, strict=True)
+        if link.length == 0
+    ]
+    if zeros:
+        reading.notices.append(
+            f"Kept {counted(len(zeros), 'link')} of length 0 ({list_some(zeros, 3)})."
+        )
+    columns.note_unread("" if "length" in found else " If one holds lengths, head it length.")
+    return builder
