@@ -1,5 +1,6 @@
 """Demands are held in arrays, and behave as the dict that they stand for."""
 
+import copyreg
 import dataclasses
 import pickle
 
@@ -68,3 +69,10 @@ def test_damaged_packed_loads_are_refused(sources):
     packed = {"sources": np.array(sources), "targets": np.array([1, 1]), "amounts": np.ones(2)}
     with pytest.raises((TypeError, ValueError)):
         Demands._from_members({"pairs": {"nodes": ["A", "B"], **packed}})
+
+
+def test_demands_that_were_pickled_as_a_dict_compare_as_one():
+    demands = copyreg._reconstructor(wp.Demands, dict, {("A", "B"): 2.0})
+    demands.__setstate__({"unit": "Mbps", "mirrored": {}})
+    same = {("A", "B"): 2}
+    assert (demands == same, demands != same, dict(demands)) == (True, False, same)

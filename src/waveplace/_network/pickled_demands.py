@@ -6,6 +6,8 @@ from waveplace._network import demands
 
 
 class Demands(demands.Demands, dict[demands.Pair, float]):  # type: ignore[misc]
+    __ne__ = object.__ne__  # the dict's own would compare its empty table
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Protocols 0 and 1 fill the dict itself, and the later ones set each item.
         loads = dict(dict.items(self)) or self._by_pair
