@@ -146,6 +146,11 @@ class NetworkBuilder:
         faults: dict[Fault, str] = {"parallel": unequal_fibres(in_km, links)}
         if unit is None:
             faults |= self._faults_of_unit(listed, links, places, geographic)
+        elif geographic and not (self.geographic or lengths):
+            faults["unit"] = (
+                "The coordinates look like degrees, to which length_unit (--length-unit) does not "
+                "apply. If they are, leave it out. If not, give each link its length."
+            )
         unplaced = [label for key, label in self.labels.items() if key not in self.coordinates]
         if self.coordinates and unplaced:
             self.notices.append(
@@ -254,16 +259,20 @@ class NetworkBuilder:
         lengths = {pair: link.length for pair, link in links.items() if link.length is not None}
         bare = [pair for pair, link in listed if link.length is None and not same(*pair)]
         why = self.not_km or too_long(lengths)
-        if self.geographic and geographic:  # if degrees are only a guess, it may be the wrong part
-            why = why or far_from_distances(lengths, places)
-        elif places and not geographic:
+        if geographic and not self.geographic:  # the degrees are a guess, so only metres show
+            why = why or far_from_distances(lengths, places, 0, 100)
+        elif geographic:
+            # No fibre beats its great circle. But beside a stated unit, the map may be a sketch.
+            why = why or far_from_distances(lengths, places, 0.1 if self.length_unit else 0.8, 10)
+        elif places:
             why = projected(lengths, places) or why
             if bare and not self.plane_unit:
                 if any(link.length is not None for _, link in listed):
                     a, b = bare[0]
                     return {
                         "mixed": f"The link {a}–{b} has no length, and the plane coordinates that "
-                        f"could measure it have no known unit. {STATE_THE_UNIT}"
+                        f"could measure it may be a drawing's. Give it a length, or if they are in "
+                        "the unit of the other lengths, state it with length_unit (--length-unit)."
                     }
                 why = why or "The links have only plane coordinates, which may be a drawing's."
         return {"unit": why and f"{why} {STATE_THE_UNIT}"}

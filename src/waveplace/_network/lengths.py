@@ -47,8 +47,10 @@ def too_long(lengths: Mapping[Pair, float]) -> str:
     return ""
 
 
-def far_from_distances(lengths: Mapping[Pair, float], coordinates: Coordinates) -> str:
-    """Compare with the great circles, which no fibre beats and few exceed threefold."""
+def far_from_distances(
+    lengths: Mapping[Pair, float], coordinates: Coordinates, least: float, most: float
+) -> str:
+    """Name a link, unless lengths are from `least` to `most` times their great circles."""
     apart = between_ends(lengths, coordinates, geographic=True)
     links = [link for link, km in apart.items() if km >= 1]  # a town's sites may share a point
     if not links:
@@ -56,9 +58,9 @@ def far_from_distances(lengths: Mapping[Pair, float], coordinates: Coordinates) 
     km = np.array([apart[link] for link in links])
     ratios = np.array([lengths[link] for link in links]) / km
     # One misplaced node must not condemn a network, so a single link gets more room than most do.
-    is_far: NDArray[np.bool_] = (ratios > 100) | ((ratios < 0.01) & (km > 100))
-    if not 0.8 <= np.median(ratios) <= 10:
-        is_far = (ratios < 0.8) | (ratios > 10)
+    is_far: NDArray[np.bool_] = (ratios > 10 * most) | ((ratios < least / 50) & (km > 100))
+    if not least <= np.median(ratios) <= most:
+        is_far = (ratios < least) | (ratios > most)
     if not is_far.any():
         return ""
     a, b = links[is_far.argmax()]

@@ -136,9 +136,9 @@ def unequal_fibres(listed: Listed, links: Links) -> str:
     """Name a link whose shortest fibre cannot stand for the others, as one is a tenth longer."""
     for (a, b), link in listed:
         kept = links.get((a, b), Link())
-        if kept.fibres and kept.length is not None and (link.length or 0) > 1.1 * kept.length:
+        if kept.length is not None and (link.length or 0) > 1.1 * kept.length:
             return (
-                f"The parallel links {a}–{b} have the lengths {kept.length:,.6g} and "
+                f"The links {a}–{b} have the lengths {kept.length:,.6g} and "
                 f"{link.length:,.6g}, but a link's fibres share one length. Put a node along the "
                 "longer one, give both one length, or use only the shorter with as_built=False "
                 "(--no-as-built)."

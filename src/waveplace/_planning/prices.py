@@ -62,12 +62,14 @@ def _require_lengths(network: Network) -> None:
         return
     refuse_faults(network, "fibre_cost (--fibre-cost)", "unit", "mixed")
     bare = {
-        frozenset(x): f"{x[0]}–{x[1]}" for x in network.links if {x, x[::-1]}.isdisjoint(lengths)
+        frozenset(x): f"{x[0]}–{x[1]}"
+        for x in network.links[::-1]
+        if {x, x[::-1]}.isdisjoint(lengths)
     }
     if bare:
         raise WaveplaceError(
             "fibre_cost (--fibre-cost) is a price for each km, but there is no length for "
-            f"{list_some(bare.values(), 3)}. Give each link a length, or coordinates for its ends."
+            f"{list_some(reversed(bare.values()), 3)}. Give each link a length, or coordinates for its ends."
         )
 
 
