@@ -103,11 +103,13 @@ def test_plausible_lengths_are_used(graph, read):
     assert len(wp.Problem(read(graph), 8, 0.1, reach=1000).routes) == 6
 
 
-def test_a_unit_cannot_be_stated_for_what_may_be_degrees():
+def test_a_unit_cannot_be_stated_for_what_may_be_degrees(tmp_path):
     graph = line([None, None], [{"pos": (8.5 + n, 47.5)} for n in range(3)])
-    assert wp.Problem(wp.Network.from_networkx(graph), 8, 0.1, reach=100).out_of_reach()
+    path = tmp_path / "network.json"
+    path.write_text(json.dumps(nx.node_link_data(graph, edges="links")))
+    assert wp.Problem(wp.load(path), 8, 0.1, reach=100).out_of_reach()
     with pytest.raises(wp.WaveplaceError, match="look like degrees"):
-        wp.Problem(wp.Network.from_networkx(graph, length_unit="km"), 8, 0.1, reach=100)
+        wp.Problem(wp.load(path, length_unit="km"), 8, 0.1, reach=100)
 
 
 def test_sites_take_a_unit_unless_they_are_in_degrees():

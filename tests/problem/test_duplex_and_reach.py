@@ -14,7 +14,7 @@ KINDS = [wp.Problem, wp.reference.Model]
 
 def chain(*lengths):
     graph = nx.Graph((at, at + 1, {"length": length}) for at, length in enumerate(lengths))
-    return wp.Network.from_networkx(graph)
+    return wp.Network.from_networkx(graph, length_unit="km")
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -15,7 +15,7 @@ LOAD = {(0, 1): 1}
 def line(*lengths):
     graph = nx.Graph()
     graph.add_weighted_edges_from([(n, n + 1, x) for n, x in enumerate(lengths)], weight="length")
-    return wp.Network.from_networkx(graph)
+    return wp.Network.from_networkx(graph, length_unit="km")
 
 
 def slots(calls, *lengths):

@@ -35,7 +35,7 @@ EXAMPLES = {
     "reach": 110.0,
     "link_wavelengths": {NETWORK.links[0]: 3},
     "link_fibres": {NETWORK.links[0]: 2},
-    "as_built": True,
+    "as_built": False,
     "elastic": wp.Elastic({50: 2, 100: 1}, {"A": (2, 500), "B": {100: (1, 60.5)}}),
     "gbps": True,
 }
@@ -78,7 +78,7 @@ def copies(problem, folder):
 
 def test_the_signatures_follow_the_table():
     _, *parameters = inspect.signature(wp.Problem).parameters.values()
-    defaults = {each.name: each.default for each in parameters} | {"wavelengths": None}
+    defaults = {each.name: each.default for each in parameters} | {"as_built": True}  # for None
     assert defaults == {name: option.default for name, option in OPTIONS.items()}
     assert {x.axis for x in OPTIONS.values() if x.axis} <= {*inspect.signature(wp.Study).parameters}
 
@@ -115,6 +115,7 @@ def test_an_option_reaches_its_flag_axis_label_and_title(name, monkeypatch):
     if option.help and not problem.elastic:  # which tests/cli/test_cli_elastic.py has
         text = "{0[0]},{0[1]}={1}".format(*min(value.items())) if type(value) is dict else value
         flag = f"--{name.replace('_', '-')} {'' if value is True else text}"
+        flag = "--no-as-built" if value is False else flag
         run = CliRunner().invoke(main, f"evaluate ibaraki -F 8 --load 0.05 --json {flag}")
         assert json.loads(run.stdout)["blocking"] == problem.blocking()
     if option.axis:

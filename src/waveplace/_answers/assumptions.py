@@ -27,7 +27,7 @@ _CONVERSIONS = {
 _PRICED = {
     "site_cost": "a new site",
     "unit_cost": "a unit",
-    "fibre_cost": "a pair of fibres over one unit of length",
+    "fibre_cost": "a pair of fibres over one km",
 }
 _LONGEST_ARGUMENT = 300  # letters: a longer value is named, and not spelt out
 

@@ -312,8 +312,8 @@ def plan(
             fibres that it bought.
         site_cost: What a new site costs: one number, or {site: cost} for each candidate.
         unit_cost: What a converter unit costs.
-        fibre_cost: What a further pair of fibres costs for each unit of a link's length. A link
-            without a length counts 1. Without this cost, no fibre is added.
+        fibre_cost: What a further pair of fibres costs for each km. If no link has a length or
+            coordinates, each counts 1. Without this cost, no fibre is added.
         seed: One seed gives one plan on any number of threads, unless it is cut short.
             None draws a fresh seed, which the plan records.
         threads: By default, the cores that this process may use.

@@ -234,7 +234,10 @@ class NetworkBuilder:
         self, listed: Listed, places: Coordinates, geographic: bool, unit: str | None
     ) -> Listed:
         """Convert the stated lengths, and take the route drawn where none is stated."""
-        scale = 1 if geographic else KM_IN[unit or self.plane_unit or "km"]
+        has_lengths = any(link.length is not None for _, link in listed)
+        # The caller's unit is meant for the lengths, if there are any.
+        plane_unit = (self.plane_unit or unit) if has_lengths else (unit or self.plane_unit)
+        scale = 1 if geographic else KM_IN[plane_unit or "km"]
         # Links are otherwise measured only on demand, when the coordinates' unit is forgotten.
         straight = {} if scale == 1 else between_ends(dict(listed), places, geographic)
         converted, units = [], set()

@@ -41,10 +41,11 @@ def between_ends(
 
 
 def too_long(lengths: Mapping[Pair, float]) -> str:
-    for (a, b), length in lengths.items():
-        if length > _EQUATOR_KM:
-            return f"The link {a}–{b} has the length {length:,.12g}, more km than the equator."
-    return ""
+    longest = max(lengths, key=lengths.__getitem__, default=None)
+    if longest is None or lengths[longest] <= _EQUATOR_KM:
+        return ""
+    a, b = longest
+    return f"The link {a}–{b} has the length {lengths[a, b]:,.12g}, more km than the equator."
 
 
 def far_from_distances(

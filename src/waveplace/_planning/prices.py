@@ -61,15 +61,11 @@ def _require_lengths(network: Network) -> None:
     if network._faults is None or not lengths:
         return
     refuse_faults(network, "fibre_cost (--fibre-cost)", "unit", "mixed")
-    bare = {
-        frozenset(x): f"{x[0]}–{x[1]}"
-        for x in network.links[::-1]
-        if {x, x[::-1]}.isdisjoint(lengths)
-    }
+    bare = [f"{a}–{b}" for a, b in network.links if lengths.keys().isdisjoint([(a, b), (b, a)])]
     if bare:
         raise WaveplaceError(
             "fibre_cost (--fibre-cost) is a price for each km, but there is no length for "
-            f"{list_some(reversed(bare.values()), 3)}. Give each link a length, or coordinates for its ends."
+            f"{bare[0]}. Give each link a length, or coordinates for its ends."
         )
 
 

@@ -114,7 +114,8 @@ def counts_by_link(
     if bare or not each:
         which = f"the links {list_some(reversed(bare.values()), 3)}" if given else "the links"
         raise WaveplaceError(
-            f"The number of wavelengths is missing for {which}. Give it as wavelengths (-F)."
+            f"The number of wavelengths is missing for {which}. Give it as wavelengths (-F or "
+            "--wavelengths)."
         )
     counts = np.array(list(each.values()))
     np.minimum.at(counts, spectrum_of, counts.copy())

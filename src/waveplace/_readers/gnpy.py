@@ -31,7 +31,9 @@ def read(document: Any, reading: Reading) -> NetworkBuilder:
         raise WaveplaceError('A GNPy topology needs the lists "elements" and "connections".')
     elements = _by_uid(topology["elements"])
     following = _following(topology["connections"], elements)
-    builder = NetworkBuilder(name=text_of(topology.get("network_name")), directed=True)
+    builder = NetworkBuilder(
+        name=text_of(topology.get("network_name")), directed=True, length_unit="km"
+    )
     _add_roadms(builder, {uid: each for uid, each in elements.items() if _type(each) == "roadm"})
     line = {uid for uid, each in elements.items() if _type(each) not in ("roadm", "transceiver")}
     unused = dict.fromkeys(uid for uid in elements if uid in line and _is_fibre(elements[uid]))

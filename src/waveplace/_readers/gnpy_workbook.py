@@ -36,7 +36,7 @@ def read(book: Workbook, reading: Reading) -> NetworkBuilder | None:
         city for city, (kind, _) in sites.items() if kind != "ROADM" and len(spans[city]) == 2
     }
     passed = passed if len(passed) < len(sites) else set()
-    builder = NetworkBuilder(directed=True, mirror=False)
+    builder = NetworkBuilder(directed=True, length_unit="km", mirror=False)
     for city, (_, place) in sites.items():
         if city not in passed:
             add_attributed_node(builder, city, city, place)

@@ -14,7 +14,9 @@ _DEMANDS = ("demand", "demandEntry", "multicastDemand")
 
 
 def read(root: Element, reading: Reading) -> NetworkBuilder:
-    builder = NetworkBuilder(name=root.get("name") or "", directed=True, mirror=False)
+    builder = NetworkBuilder(
+        name=root.get("name") or "", directed=True, length_unit="km", mirror=False
+    )
     absent: set[str | None] = set()
     for position, node in enumerate(root.find("node")):
         key = (node.get("id") if root.get("version") else None) or str(position)
