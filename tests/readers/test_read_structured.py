@@ -51,6 +51,14 @@ def test_what_is_down_is_left_out_and_demands_are_not_mirrored(saved):
         ({"traffic": {"a": {"c": 3}}}, {("a", "c"): 3}),
         ({"study": {"services": [{"from": "a", "to": "c", "load": 3}]}}, {("a", "c"): 3}),
         ({"orders": [{"from": "a", "to": "c", "erlangs": 3}]}, {("a", "c"): 3}),
+        (
+            {"demands": [{"from": "a", "to": "c", "load": 3, "count": 2, "bidirectional": False}]},
+            {("a", "c"): 6},
+        ),
+        (
+            {"requests": [{"from": "a", "to": "c", "quantity": 2, "direction": "two-way"}]},
+            {("a", "c"): 2, ("c", "a"): 2},
+        ),
         ({"routes": [{"from": "a", "to": "c"}], "demands": 12}, {}),
     ],
 )

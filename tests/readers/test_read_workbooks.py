@@ -41,8 +41,7 @@ def test_gnpy_spans_are_joined_between_roadms(saved, workbook_bytes):
     assert network.nodes == ("A", "B", "C")  # GNPy too makes a ROADM of an ILA at a line's end
     assert network.lengths == {("A", "B"): 95, ("B", "A"): 96, ("B", "C"): 50, ("C", "B"): 50}
     assert (network.geographic, network.coordinates["A"]) == (True, (5, 45))
-    for words in ("3 amplifier or splice sites", "Took C for", "no ROADM: Total"):
-        assert words in " ".join(network.notices)
+    assert "leaves out 4 sites: hut, splice" in " ".join(network.notices)
     assert wp.load(path, format="gnpy").lengths == network.lengths
     assert "hut" in wp.load(path, format="links").nodes
 
@@ -60,7 +59,7 @@ def test_a_faulty_service_sheet_leaves_the_network_usable(saved, workbook_bytes)
     service = [*SERVICE, [2, "A", "hut", 50, 100]]
     network = wp.load(saved(workbook_bytes(Nodes=NODES, Links=LINKS, Service=service)))
     assert not network.demands
-    assert "row 4: A demand names node 'hut'" in network.notices[-1]
+    assert "no node 'hut'" in network.demand_fault
 
 
 @pytest.mark.parametrize(
@@ -84,11 +83,18 @@ def test_escapes_are_decoded(saved, workbook_bytes):
     assert wp.load(saved(workbook_bytes(Data=rows))).nodes == ("A", "B C", "D_x1_")
 
 
+def test_a_gnpy_line_with_one_idle_span_is_left_out(saved, workbook_bytes):
+    links = [["Node A", "Node Z", "Distance (miles)", "Status"], ["A", "B", 100, "live"]]
+    links += [["A", "hut", 5, "live"], ["hut", "B", 5, "planned"]]
+    network = wp.load(saved(workbook_bytes(Nodes=NODES, Links=links)))
+    assert (network.lengths["A", "B"], network.link_fibres) == (pytest.approx(160.9344), {})
+
+
 def test_gnpy_blanks(saved, workbook_bytes):
     links, service = [*LINKS[:-1], ["untyped", "C"]], [*SERVICE, [2, "C", "A", 50]]
     network = wp.load(saved(workbook_bytes(Nodes=NODES, Links=links, Service=service)))
     assert network.lengths["B", "C"] == network.lengths["C", "B"] == 20 + 80
-    assert "row 4: The demand from C to A is missing" in network.demand_fault
+    assert "Service: row 4: The load is missing" in network.demand_fault
 
 
 @pytest.mark.parametrize("names", [("Sheet1", "Sheet2"), ("Network sites", "Cables"), ("V", "E")])

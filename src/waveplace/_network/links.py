@@ -153,6 +153,8 @@ def in_series(first: Link, second: Link) -> Link:
         (first.length or 0) + (second.length or 0),
         _either(min, first.wavelengths, second.wavelengths),
         _either(min, first.fibres or 1, second.fibres or 1) if has_fibres else None,
+        second.status if first.status is None or serves(first.status) else first.status,
+        first.unit,
     )
 
 

@@ -60,7 +60,8 @@ def read(name: str) -> NetworkBuilder | None:
     """Return the network of this name, or None if there is none."""
     if name in bundled.NAMES:
         return bundled.read(name)
-    if (path := _topohub_files(name).get(name)) is None:
+    path = _topohub_files(name).get(name)
+    if path is None:
         return None
     builder = node_link.read(json.loads(path.read_bytes()), Reading())
     builder.name = name
@@ -72,7 +73,8 @@ def read(name: str) -> NetworkBuilder | None:
         builder.not_km = "This network's coordinates are a drawing's, so its lengths are not real."
     if group == "topozoo":
         gaps = max(int(str(key)) for key in builder.labels) + 1 - len(builder.labels)
-        if lost := gaps or _LAST_NODES_DROPPED.get(short_name):
+        lost = gaps or _LAST_NODES_DROPPED.get(short_name)
+        if lost:
             builder.notices.append(
                 "TopoHub drops the Topology Zoo's nodes that have no coordinates, with their "
                 f"links, so this copy lacks at least {counted(lost, 'node')}, and routes may "
@@ -101,7 +103,8 @@ def hint(name: str, other_names: list[str]) -> str:
 
 def _size(name: str, path: Path | None) -> dict[str, int]:
     # TopoHub's own statistics spare the parsing of 30 MB of JSON.
-    if path and (stated := _SIZES.search(path.read_bytes())):
+    stated = path and _SIZES.search(path.read_bytes())
+    if stated:
         return {"nodes": int(stated[1]), "links": int(stated[2])}
     builder = read(name) or NetworkBuilder()
     pairs = {frozenset(link[:2]) for link in builder.links}

@@ -59,7 +59,8 @@ def read(source: object, reading: Reading) -> Content:
     del data
     match _family(text, reading.format):
         case "xml":
-            if (root := xml_tree.parse(text)).tag != "graphml":
+            root = xml_tree.parse(text)
+            if root.tag != "graphml":
                 foreign.refuse(text, foreign.MODELS)
             return _read_xml(root, reading)
         case "json":

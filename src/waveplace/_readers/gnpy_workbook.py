@@ -1,66 +1,55 @@
 """GNPy's workbooks: the sheets Nodes, Links and Service. As in its JSON, ROADMs are the nodes."""
 
 import math
+from dataclasses import replace
 
 from waveplace._base.errors import WaveplaceError, counted, list_some, suggest
-from waveplace._network.builder import NetworkBuilder
+from waveplace._network.builder import NetworkBuilder, amount
 from waveplace._network.graphs import add_attributed_node
-from waveplace._network.links import Link, as_count, in_series
+from waveplace._network.links import Link, in_series
 from waveplace._network.vocabulary import loosely
-from waveplace._readers.header import columns_for, picked
+from waveplace._readers import layouts, link_list
+from waveplace._readers.columns import Columns
+from waveplace._readers.header import picked
 from waveplace._readers.reading import Reading, at
-from waveplace._readers.requests import refuse_demands
 from waveplace._readers.syntax.numbers import read_numbers
-from waveplace._readers.syntax.table import HEADER_ROWS, Row, Table, calculated, node_name
+from waveplace._readers.syntax.table import HEADER_ROWS, Row, Table, node_name
 from waveplace._readers.syntax.workbook import Workbook
 
-_DEFAULT_KM = 80
-_Span = tuple[int, str, Link]  # a row of Links, the site that it leads to, and what it is that way
+_DEFAULT_KM = 80  # GNPy's, for a blank distance
+_Span = tuple[str, str, Link]  # a row of Links, the site that it leads to, and what it is that way
 
 
 def read(book: Workbook, reading: Reading) -> NetworkBuilder | None:
     """Return the network, or None if the workbook is not laid out as GNPy's are."""
-    links = _sheet(book, "links", reading, "node a", "node z")
+    links = _sheet(book, "links", reading.trial(), "node a", "node z")
     nodes = links and _sheet(book, "nodes", reading, "city")
     if not (links and nodes):
         return None
-    with at("sheet Nodes"):
-        sites = _sites(nodes)
-    with at("sheet Links"):
-        spans = _spans(links, list(sites))
-    if unused := [city for city, (kind, _) in sites.items() if kind != "ROADM" and not spans[city]]:
-        reading.notices.append(f"Dropped sites with no link and no ROADM: {list_some(unused, 3)}.")
-        sites = {city: site for city, site in sites.items() if spans[city] or site[0] == "ROADM"}
+    builder = NetworkBuilder(directed=True)
+    sites = _sites(nodes)
+    spans = _spans(links, list(sites), builder)
     # GNPy's rule: a site that is not typed ROADM amplifies or splices, if it has two neighbours.
-    passed = {
-        city for city, (kind, _) in sites.items() if kind != "ROADM" and len(spans[city]) == 2
-    }
-    passed = passed if len(passed) < len(sites) else set()
-    builder = NetworkBuilder(directed=True, length_unit="km", mirror=False)
+    passed = [x for x, (is_roadm, _) in sites.items() if not is_roadm and len(spans[x]) in (0, 2)]
+    passed = passed if len(passed) < len(sites) else [city for city in passed if not spans[city]]
     for city, (_, place) in sites.items():
         if city not in passed:
             add_attributed_node(builder, city, city, place)
     builder.drop_unset_positions()
     for roadm in builder.labels:
         for row, end, link in spans[str(roadm)]:
-            while end in passed:
+            while end not in builder.labels:
                 row, end, more = next(span for span in spans[end] if span[0] != row)
                 link = in_series(link, more)
             builder.add_link(roadm, end, *link)
     if passed:
         builder.notices.append(
-            f"Joined the spans through {counted(len(passed), 'amplifier or splice site')}, where "
-            f"no converter can go: {list_some((city for city in sites if city in passed), 3)}. To "
-            "keep one as a node, give it the type ROADM."
+            f"As in GNPy, only ROADMs are nodes, which leaves out {counted(len(passed), 'site')}: "
+            f"{list_some(passed, 3)}. To keep one, give it the type ROADM."
         )
-    if kept := [
-        city for city in sites if sites[city][0] in ("ILA", "FUSED") and city not in passed
-    ]:
-        builder.notices.append(
-            f"Took {list_some(kept, 3)} for ROADMs: an ILA or FUSED site must lie on a line "
-            "between two others."
-        )
-    _add_services(builder, book, reading)
+    services = _sheet(book, "service", reading, "source", "destination")
+    if services and services.rows[1:]:
+        layouts.add_demands(builder, lambda trial: replace(services, reading=trial), reading)
     return builder
 
 
@@ -68,87 +57,61 @@ def _sheet(book: Workbook, title: str, reading: Reading, *headings: str) -> Tabl
     """Return the sheet from its header on, with that header in lower case."""
     name = next((name for name in book.names if name.strip().lower() == title), None)
     rows = [row for row in book.rows(name) if any(row.cells)] if name else []
+    rows = [Row(f"sheet {name}: {place}", cells) for place, cells in rows]
     for index, row in enumerate(rows[:HEADER_ROWS]):
-        if set(headings).issubset(cells := [cell.lower() for cell in row.cells]):
-            return Table([Row(row.place, cells), *rows[index + 1 :]], [], "", reading)
+        cells = [cell.lower() for cell in row.cells]
+        if set(headings).issubset(cells):
+            keys = list(map(cells.index, headings))
+            body = [row for row in rows[index + 1 :] if any(map(row.cell, keys))]
+            return Table([Row(row.place, cells), *body], [], "", reading)
     return None
 
 
-def _sites(table: Table) -> dict[str, tuple[str, dict[str, float]]]:
-    """Return each site's type and coordinates."""
+def _sites(table: Table) -> dict[str, tuple[bool, dict[str, float]]]:
+    """Return whether each site is typed ROADM, and its coordinates."""
     (_, headings), *rows = table.rows
-    rows = [row for row in rows if row.cell(headings.index("city"))]
-    axes = [axis for axis in ("longitude", "latitude") if axis in headings]
     if not rows:
-        raise WaveplaceError("There are no sites below the header. Add some.")
+        raise WaveplaceError("The sheet Nodes lists no sites. Add some.")
+    axes = [axis for axis in ("longitude", "latitude") if axis in headings]
     points = read_numbers(table, picked(rows, *map(headings.index, axes)), small=True).tolist()
     sites = {}
     for row, point in zip(rows, points, strict=True):
-        cells = dict(zip(headings, row.cells, strict=True))
-        if (city := node_name(cells["city"], row)) in sites:
+        cells = dict(zip(headings, row.cells, strict=False))
+        city = node_name(cells["city"], row)
+        if city in sites:
             raise WaveplaceError(f"{row.place}: {city!r} is repeated. List each site once.")
-        sites[city] = loosely(cells.get("type", "")).upper(), dict(zip(axes, point, strict=True))
+        sites[city] = loosely(cells.get("type")) == "roadm", dict(zip(axes, point, strict=True))
     return sites
 
 
-def _spans(table: Table, cities: list[str]) -> dict[str, list[_Span]]:
+def _spans(table: Table, cities: list[str], builder: NetworkBuilder) -> dict[str, list[_Span]]:
     """Return the spans that leave each site. A second column of distances is for Z to A."""
-    header, *rows = table.rows
-    ends = header.cells.index("node a"), header.cells.index("node z")
-    rows = [row for row in rows if any(map(row.cell, ends))]
+    (_, headings), *rows = table.rows
     if not rows:
-        raise WaveplaceError("There are no links below the header. Add some.")
-    columns = columns_for("length", header)[:2]
-    table.reading.headings[:0] = map(header.cell, columns)
-    distances = read_numbers(table, picked(rows, *columns)).tolist()
-    spans: dict[str, list[_Span]] = {city: [] for city in cities}
-    built = [columns_for(role, header) for role in ("wavelengths", "fibres")]
-    blank = []
-    for number, (row, kms) in enumerate(zip(rows, distances, strict=True)):
-        a, z = (node_name(row.cell(end), row) for end in ends)
-        for city in (a, z):
-            if city not in spans:
-                raise WaveplaceError(
-                    f"{row.place}: {city!r} is not in the sheet Nodes.{suggest(city, cities)} Add "
-                    "it there, or read this sheet alone with "
-                    f"{table.reading.option('format', 'links')}."
-                )
-        if any(km < 0 for km in kms):
-            raise WaveplaceError(f"{row.place}: The distance is negative. Give 0 or more.")
-        east, west = [*kms, math.nan, math.nan][:2]
-        if kms and math.isnan(east):
-            east = _DEFAULT_KM
-            blank.append(row.place)
-        if a != z:
-            wavelengths, fibres = [
-                as_count(calculated(row.cell(each[0]))) if each else None for each in built
-            ]
-            spans[a].append((number, z, Link(east, wavelengths, fibres)))
-            spans[z].append(
-                (number, a, Link(east if math.isnan(west) else west, wavelengths, fibres))
-            )
+        raise WaveplaceError("The sheet Links lists no links. Add some.")
+    columns = Columns.of(
+        table, headings, rows, (headings.index("node a"), headings.index("node z"))
+    )
+    distances = columns.find("length")
+    listed = link_list.read(columns)
+    builder.length_unit = listed.length_unit or "km"
+    backs = columns.numbers(distances[1]) if distances[1:] else [math.nan] * len(listed.links)
+    blank = [f"{a}–{z}" for a, z, link in listed.links if distances and link.length is None]
     if blank:
-        table.reading.notices.append(
-            f"Took {_DEFAULT_KM} km, as GNPy does, where the distance is blank: {list_some(blank)}."
-        )
+        builder.notices.append(f"A blank distance is {_DEFAULT_KM} km in GNPy: {list_some(blank)}.")
+    spans: dict[str, list[_Span]] = {city: [] for city in cities}
+    for place, (a, z, east), back in zip(columns.places, listed.links, backs, strict=True):
+        city = z if a in spans else a
+        if city not in spans:
+            raise WaveplaceError(
+                f"{place}: {city!r} is not in the sheet Nodes.{suggest(city, cities)} Add it "
+                f"there, or read this sheet alone with {table.reading.option('format', 'links')}."
+            )
+        if distances and east.length is None:
+            east = east._replace(length=_DEFAULT_KM)
+        with at(place):
+            west = east if math.isnan(back) else east._replace(length=amount(back, "The distance"))
+        if a != z:
+            spans[str(a)].append((place, str(z), east))
+            spans[str(z)].append((place, str(a), west))
     return spans
-
-
-def _add_services(builder: NetworkBuilder, book: Workbook, reading: Reading) -> None:
-    """Take the sheet Service for the demands. A fault in it does not keep the network from use."""
-    table = _sheet(book, "service", reading.trial(), "source", "destination")
-    if table is None or len(table.rows) < 2:
-        return
-    header, *rows = table.rows
-    try:
-        columns = columns_for("amount", header)
-        if not columns:
-            raise WaveplaceError("It has no column headed path bandwidth. Add one, in Gbps.")
-        gbps = read_numbers(table, picked(rows, columns[0]))[:, 0].tolist()
-        ends = [header.cells.index(heading) for heading in ("source", "destination")]
-        for (place, (source, target)), load in zip(picked(rows, *ends), gbps, strict=True):
-            with at(place):
-                builder.add_demand(str(source), str(target), None if math.isnan(load) else load)
-        builder.headings.append(header.cells[columns[0]])
-    except WaveplaceError as error:
-        refuse_demands(builder, f"sheet Service: {error}", reading)

@@ -79,9 +79,7 @@ def _add(builder: NetworkBuilder, document: Any, reading: Reading) -> None:
     demands = holder[name]
     if isinstance(demands, dict) and all(named(end, demands) for end in ENDS):
         demands = [demands]  # GML cannot tell one from a list of one
-    if (
-        name.lower() != "demands"
-    ):  # only those of SNDlib's tradition are listed for one direction of two
+    if name.lower() != "demands":  # only those of SNDlib's tradition stand for both directions
         builder.mirror = False
     with at(f'"{name}"'):
         listed = _listed(demands, builder, reading)
@@ -109,6 +107,8 @@ def _listed(demands: Any, builder: NetworkBuilder, reading: Reading) -> list[tup
             rows.append(Row(record.place, [*ends_of(record, "demand"), *cells]))
     table = Table(rows, [], "", reading.trial())
     listed = loads.read(Columns.of(table, [*ENDS, *headings], rows, (0, 1)), unstated=1)
+    if listed.two_way.any() or named("direction", headings) or named("one way", headings):
+        builder.mirror = False
     builder.headings += table.reading.headings
     builder.notices += table.reading.notices
     return list(listed.rows())
