@@ -81,3 +81,11 @@ def test_demands_that_were_cut_short_are_refused(name):
 def test_lost_nodes_are_reported(name, lost):
     notices = " ".join(wp.load(f"topozoo/{name}").notices)
     assert f"lacks at least {lost} nodes" in notices if lost else "lacks" not in notices
+
+
+@pytest.mark.parametrize(("version", "is_refused"), [(4, False), (5, True)])
+def test_a_stored_study_keeps_the_demands_that_it_had(version, is_refused, tmp_path):
+    settings = 'networks = "sndlib/ta1"\nwavelengths = 8\npeak_loads = 0.5\nk = 0'
+    (tmp_path / "study.toml").write_text(f"version = {version}\n{settings}")
+    (row,) = wp.Study.load(tmp_path / "study.toml").run()
+    assert ("ta1.txt" in str(row["error"])) == is_refused

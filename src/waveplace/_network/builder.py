@@ -157,6 +157,11 @@ class NetworkBuilder:
                 f"Found no coordinates for {counted(len(unplaced), 'node')}: "
                 f"{list_some(unplaced, 3)}."
             )
+        if verbatim and self.demands:
+            self.demand_fault = ""
+        if self.demand_fault:
+            self.demands.clear()
+            self.notices.append(f"The network's own demands cannot be used. {self.demand_fault}")
         demands = mirrored(self.summed_demands(), self.mirror, self.notices)
         demands = with_unit(demands, self.headings, self.notices)
         for notice in self.notices:

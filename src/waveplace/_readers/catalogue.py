@@ -12,7 +12,6 @@ from waveplace._base.errors import WaveplaceError, counted, import_extra, log, s
 from waveplace._network.builder import NetworkBuilder
 from waveplace._readers import bundled, node_link
 from waveplace._readers.reading import Reading
-from waveplace._readers.requests import refuse_demands
 
 _GROUPS = ("backbone", "caida", "gabriel", "sndlib", "topozoo")
 _SIZES = re.compile(rb'"stats":\s*\{\s*"nodes":\s*(\d+),\s*"links":\s*(\d+)')
@@ -81,11 +80,9 @@ def read(name: str) -> NetworkBuilder | None:
                 f"differ. For the whole network, load the Zoo's own file, {short_name}.gml."
             )
     if name in _REPEATED_DEMANDS:
-        refuse_demands(
-            builder,
+        builder.demand_fault = (
             "SNDlib repeats some of them, and TopoHub keeps only the last of each, so about half "
-            f"of the traffic is missing. Load SNDlib's own file, {short_name}.txt, instead.",
-            Reading(),
+            f"of the traffic is missing. Load SNDlib's own file, {short_name}.txt, instead."
         )
     return builder
 

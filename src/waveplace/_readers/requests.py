@@ -53,7 +53,6 @@ def refuse_demands(builder: NetworkBuilder, fault: str, reading: Reading) -> Net
         raise WaveplaceError(fault)
     builder.demands.clear()
     builder.demand_fault = fault
-    builder.notices.append(f"The network's own demands cannot be used. {fault}")
     return builder
 
 
