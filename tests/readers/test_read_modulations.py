@@ -153,6 +153,8 @@ def test_a_table_of_transceivers(load, header, rates, sizes):
         ("GHz,guard band (GHz)", "140,10", "70,10", {}, [7, 12]),
         ("GHz", "150", "75", {"slot_width": 6.25}, [12, 24]),
         ("GHz,slot width", "150,6.25", "75,6.25", {}, [12, 24]),
+        ("slots incl. guard,guard", "12,1", "6,1", {}, [6, 12]),
+        ("slots without guard,code rate", "12,0.8", "6,0.8", {}, [7, 13]),
         ("efficiency", "2", "4", {}, [9, 17]),
     ],
 )
@@ -174,3 +176,7 @@ def test_a_tables_own_slots_and_guard_count(load, more, first, second, options, 
 )
 def test_other_lists_of_efficiencies(load, content, guard):
     assert load(content) == wp.Elastic(modulations={"QPSK": (2, 2000)}, guard=guard)
+
+
+def test_modes_need_no_names(load):
+    assert load("rate,slots,reach\n100,3,7.005E+02").modulations == {"mode 1": {100: (3, 700.5)}}

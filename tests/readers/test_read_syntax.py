@@ -85,7 +85,7 @@ def test_a_demand_from_a_node_whose_name_starts_with_a_sign(saved):
     assert wp.load_traffic(saved("from,to,load\nA,B,1\n#4,A,2"), network)["#4", "A"] == 2
 
 
-@pytest.mark.parametrize("name", ["Казань", "Αθήνα", "µ", "Łódź"])
+@pytest.mark.parametrize("name", ["Казань", "Αθήνα", "µ", "Łódź", "\x1b[32mKöln\x1b[0m"])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le"])
 def test_unicode_is_never_taken_for_a_code_page(name, encoding, saved):
     text = f"x_1\tBern\t382\nBern\tAMS\t649\n{name}\tBern\t1\n"

@@ -112,15 +112,15 @@ def test_a_sheet_of_nodes_and_one_of_links(names, saved, workbook_bytes):
 
 
 @pytest.mark.parametrize(
-    ("results", "stale", "lengths", "notice"),
+    ("results", "stale", "lengths"),
     [
-        (("<v>0</v>", "<v>0</v>"), True, None, ""),  # as XlsxWriter stores them
-        (("<v>4</v>", ""), False, None, ""),
-        (("<v>4</v>", "<v>0</v>"), True, [4, 0], "calculated in C3"),
-        (("<v>0</v>", "<v>0</v>"), False, [0, 0], ""),
+        (("<v>0</v>", "<v>0</v>"), True, None),  # as XlsxWriter stores them
+        (("<v>4</v>", ""), False, None),
+        (("<v>4</v>", "<v>0</v>"), True, None),
+        (("<v>0</v>", "<v>0</v>"), False, [0, 0]),
     ],
 )
-def test_formulas(results, stale, lengths, notice, saved, workbook_bytes, rezipped):
+def test_formulas(results, stale, lengths, saved, workbook_bytes, rezipped):
     def with_results(xml):
         stored = iter(results)
         return re.sub(
@@ -134,13 +134,12 @@ def test_formulas(results, stale, lengths, notice, saved, workbook_bytes, rezipp
             data, "xl/workbook.xml", lambda xml: xml.replace(b'fullCalcOnLoad="1"', b"")
         )
     if lengths is None:
-        with pytest.raises(wp.WaveplaceError, match=r"formula in cell C. has no value"):
+        with pytest.raises(wp.WaveplaceError, match=r"formula in cell C.* has no value"):
             wp.load(saved(data))
     else:
         network = wp.load(saved(data))
         assert [network.lengths["A", "B"], network.lengths["B", "C"]] == lengths
-        assert ("calculated" in " ".join(network.notices)) == bool(notice)
-        assert notice in " ".join(network.notices)
+        assert "calculated" not in " ".join(network.notices)
 
 
 def test_a_formula_that_is_not_needed_may_lack_its_value(saved, workbook_bytes):

@@ -1,5 +1,6 @@
 """A table of sites, with the cost of each."""
 
+import math
 import re
 from collections.abc import Hashable
 from pathlib import Path
@@ -10,7 +11,7 @@ from waveplace._network.vocabulary import loosely, named
 from waveplace._readers.reading import TableReading, at
 from waveplace._readers.syntax import delimited, workbook
 from waveplace._readers.syntax.files import read_bytes
-from waveplace._readers.syntax.numbers import is_number, read_column
+from waveplace._readers.syntax.numbers import read_column
 from waveplace._readers.syntax.table import Row, Table, is_total
 from waveplace._readers.syntax.text import decode
 
@@ -44,10 +45,9 @@ def load_site_costs(path: Path, network: Network) -> dict[Hashable, float]:
         for row, cost in zip(rows, read_column(table, rows, cost_at).tolist(), strict=True):
             name = row.cell(name_at)
             with at(row.place):
-                node = network.nodes[
-                    network._position(names.get(name, names.get(loosely(name), name)))
-                ]
-                if node in costs or not is_number(row.cell(cost_at)):
+                node = names.get(name, names.get(loosely(name), name))
+                node = network.nodes[network._position(node)]
+                if node in costs or not math.isfinite(cost):
                     fault = "is listed twice" if node in costs else "has no cost"
                     raise WaveplaceError(f"The site {node!r} {fault}. {_FORM}")
             costs[node] = cost

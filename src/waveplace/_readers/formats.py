@@ -25,6 +25,7 @@ from waveplace._readers.layouts import Content
 from waveplace._readers.reading import Reading
 from waveplace._readers.syntax import delimited, json_tree, notations, workbook, xml_tree
 from waveplace._readers.syntax.files import read_bytes
+from waveplace._readers.syntax.limits import without_collection
 from waveplace._readers.syntax.table import Row, tidy
 from waveplace._readers.syntax.text import decode
 
@@ -48,6 +49,7 @@ _SIGNS = {
 }
 
 
+@without_collection()
 def read(source: object, reading: Reading) -> Content:
     """Read a path or a DataFrame."""
     if not isinstance(source, Path):

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from waveplace._base.errors import WaveplaceError, list_some, suggest
 from waveplace._network.vocabulary import KM_IN, length_unit, loosely
@@ -19,7 +20,8 @@ from waveplace._readers.syntax.text import decode
 
 # A heading has the first role that is found in it.
 _ROLES = {
-    "": r"baud|\bgbd|symbol ?rate|snr|^min\w* ?(?:length|reach|dist)|wavelength|frequency$",
+    "": r"baud|\bgbd|(?:symbol|code|coding|fec|error) ?rate|snr|^min\w* ?(?:length|reach|dist)"
+    r"|wavelength|frequency$",
     "price": r"price|cost|capex",
     "guard": r"^(?!.*(?:incl|excl|with|\+)).*guard",
     "Gbps per slot": r"(?:gb|rate|capacity).*(?:per|/) ?(?:slot|fsu?\b|subcarrier)|slot capacity",
@@ -34,6 +36,7 @@ _ROLES = {
 }
 _USUAL_UNIT = re.compile(r"(?i)(?<=\d) ?(?:km|GHz|G(?:bps|b(?:it)?/s)?)$")
 _SCALES = {"tb": 1e3, "thz": 1e3, "mb": 1e-3, "mhz": 1e-3}  # to Gbps and GHz
+_Numbers = NDArray[np.float64]
 _FINEST = 12.5  # GHz: the slot of the flexible grid
 _SHAPES = (
     "Give a table with the columns name, rate, slots (or GHz) and reach, or one with name, "
@@ -62,8 +65,9 @@ def read(
     text = decode(data, reading)
     if text.lstrip().startswith(("{", "[")) or re.search(r'"\s*:\s*[\[{]', text):
         table = _from_json(json_tree.parse(text), name, reading)
-        if guard is None and "slots_needed" in table.rows[0].cells:  # FUSION adds one to these
-            guard = None if "guard" in map(_role, table.rows[0].cells) else 1
+        keys = table.rows[0].cells
+        if guard is None and "slots_needed" in keys and "guard" not in map(_role, keys):
+            guard = 1  # as FUSION adds to its tables
     else:
         _chosen([""], name)
         table = delimited.parse(text, reading)
@@ -121,7 +125,7 @@ class _Columns:
             raise WaveplaceError(f"{rivals} could each be the {role}. Keep only one of them.")
         return found[0]
 
-    def numbers(self, role: str) -> Any:
+    def numbers(self, role: str) -> _Numbers:
         """Return a column in km, Gbps or GHz, where it has such a unit."""
         column = self.column(role)
         cells = [row.cell(column) for row in self.rows]
@@ -155,10 +159,7 @@ def _modes(columns: _Columns, guard: int | None, slot_width: float | None) -> Mo
     if size in ("width", "Gbps per slot"):
         sizes = sizes / slot_width
     is_outright = size in ("slots", "width")
-    if guard is None and "guard" in columns.roles:
-        guards = _guards(columns, slot_width)
-    else:
-        guards = np.full(len(sizes), int(not is_outright) if guard is None else guard)
+    guards = _guards(columns, size, slot_width) if guard is None else np.full(len(sizes), guard)
     rates = columns.numbers("rate") if is_outright or "rate" in columns.roles else None
     # Beside an efficiency, a rate may merely say what one slot carries.
     if rates is None or (not is_outright and np.allclose(rates, sizes * slot_width)):
@@ -173,8 +174,12 @@ def _modes(columns: _Columns, guard: int | None, slot_width: float | None) -> Mo
     return Modes(_by_name(columns, rates, sizes, reaches), guard, slot_width)
 
 
-def _guards(columns: _Columns, slot_width: float) -> Any:
-    """Return each mode's guard in slots."""
+def _guards(columns: _Columns, size: str, slot_width: float) -> _Numbers:
+    """Return the slots that each mode takes besides its size."""
+    heading = loosely(columns.headings[columns.column(size)])
+    if "guard" not in columns.roles or re.search(r"(?:incl|with\b).*guard|guard.*incl", heading):
+        is_bare = size not in ("slots", "width") or re.search("excl|without", heading)
+        return np.full(len(columns.rows), 1 if is_bare else 0)
     guards, heading = columns.numbers("guard"), columns.headings[columns.column("guard")]
     if "hz" in heading.lower():
         return guards / slot_width
@@ -183,7 +188,7 @@ def _guards(columns: _Columns, slot_width: float) -> Any:
     return guards
 
 
-def _common(values: Any, role: str) -> float:
+def _common(values: _Numbers, role: str) -> float:
     if len(set(values)) > 1:
         raise WaveplaceError(
             f"The {role} differs between rows. Make it the same, or give each mode its rate and "
@@ -192,11 +197,14 @@ def _common(values: Any, role: str) -> float:
     return float(values[0])
 
 
-def _by_name(columns: _Columns, rates: Any, sizes: Any, reaches: Any) -> dict[str, Any]:
-    named = columns.column(columns.first_of("name", "modulation"))
+def _by_name(
+    columns: _Columns, rates: _Numbers | None, sizes: _Numbers, reaches: _Numbers
+) -> dict[str, Any]:
+    role = columns.first_of("name", "modulation")
     found: dict[str, Any] = {}
     for i, row in enumerate(columns.rows):
-        name, entry = str(row.cell(named)), (float(sizes[i]), float(reaches[i]))
+        name = str(row.cell(columns.column(role))) if role in columns.roles else f"mode {i + 1}"
+        entry = float(sizes[i]), float(reaches[i])
         if not name:
             raise WaveplaceError(f"{row.place}: The name is missing. Give one, such as QPSK.")
         if rates is None:

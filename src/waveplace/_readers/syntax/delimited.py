@@ -35,7 +35,7 @@ def parse(text: str, reading: Reading) -> Table:
 
 
 def _rows(lines: list[str], mark: str) -> list[Row]:
-    text = "\n".join(lines)
+    text = "".join(lines)
     numbers: range | list[int] = range(1, len(lines) + 1)
     if mark == " ":
         check_memory(64 * min(text.count(" "), len(text) // 2))
@@ -46,7 +46,9 @@ def _rows(lines: list[str], mark: str) -> list[Row]:
             numbers, rows = _spanning_lines(lines, mark)
     if not text.isascii() or any(space in text for space in ' \t"'.replace(mark, "")):
         rows = [[cell.replace("\u00a0", " ").strip() for cell in row] for row in rows]
-    return [Row(f"line {number}", cells) for number, cells in zip(numbers, rows, strict=True)]
+    places = [f"line {number}" for number in numbers]
+    # Row() runs in Python, and would take as long as all the rest.
+    return list(map(tuple.__new__, repeat(Row), zip(places, rows, strict=True)))
 
 
 def _spanning_lines(lines: list[str], mark: str) -> tuple[list[int], list[list[str]]]:

@@ -1,5 +1,9 @@
 """The sizes past which a file is refused."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from waveplace._base.errors import WaveplaceError
 from waveplace._base.limits import require_memory
 
@@ -19,6 +23,18 @@ def check_size(size: int, what: str = "The file") -> None:
 def check_memory(size: int) -> None:
     """Callers estimate `size` from the rough cost in bytes of a cell, a row or an element."""
     require_memory(size, "Reading the file", "Free some memory, or use a smaller file.")
+
+
+@contextmanager
+def without_collection() -> Iterator[None]:
+    """Rows hold no cycles, yet searching them for garbage takes longer than reading them."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def check_depth(depth: int) -> None:

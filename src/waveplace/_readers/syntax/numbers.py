@@ -21,7 +21,7 @@ _OTHER = {".": ",", ",": "."}
 _SPACES = " \u00a0\u202f\u2009'\u2019"
 _FORMS = {
     mark: re.compile(
-        rf"[-+−]?(?=[{mark}]?\d)(?:[1-9]\d{{0,2}}(?:[{other}{_SPACES}]\d{{3}})+|\d*+)"
+        rf"[-+−]?(?=[{mark}]?\d)(?:[1-9]\d{{0,2}}(?:[{other}{_SPACES}]\d{{3}})+(?![eE])|\d*+)"
         rf"(?:[{mark}]\d*+)?(?:[eE][-+]?\d+)?"
     )
     for mark, other in _OTHER.items()
@@ -85,7 +85,11 @@ def read_cells(
         return place(cells.index(cell))
 
     mark = table.reading.decimal or _decimal_mark(table, typed, small, where)
-    values = _plain(cells) if mark == "." else None
+    values = None
+    if mark == ".":
+        values = _plain(cells)
+    elif "." not in "".join(cells):
+        values = _plain([cell.replace(",", ".") for cell in cells])
     if values is not None:
         return values
     known = dict.fromkeys(typed, blank)

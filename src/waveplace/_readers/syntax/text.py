@@ -31,11 +31,13 @@ def decode(data: bytes, reading: Reading) -> str:
 def _as_found(data: bytes, reading: Reading) -> str:
     declared = _DECLARED.match(data)
     encodings = [*_ENCODINGS, declared[1].decode() if declared else "cp1252"]
-    matches = from_bytes(data, cp_isolation=encodings, threshold=1, preemptive_behaviour=False)
+    matches = from_bytes(data, cp_isolation=encodings, threshold=99, preemptive_behaviour=False)
     if not matches:
         raise _not_text(" in Unicode, Windows-1252 or Shift-JIS", reading)
-    # Tables are no prose, by which the matches are ranked, and valid UTF-8 is no accident.
-    best = max(matches, key=lambda x: "utf_8" in x.could_be_from_charset and b"\0" not in data)
+    # The matches are ranked as prose, which a table is not. Valid UTF-8 is no accident, unless a
+    # lone zero byte makes it UTF-16.
+    is_wide = re.search(rb"[^\0]\0[^\0]", data[:1000])
+    best = max(matches, key=lambda x: "utf_8" in x.could_be_from_charset and not is_wide)
     if not (declared or best.encoding.startswith("utf") or data.isascii()):
         lines = enumerate(str(best).splitlines(), 1)
         number, line = next((x for x in lines if not x[1].isascii()), (1, ""))

@@ -17,7 +17,6 @@ from waveplace._network.vocabulary import as_it_looks, is_true
 from waveplace._readers.reading import Reading
 from waveplace._readers.syntax import formulas
 from waveplace._readers.syntax.files import NUMPY_ADVICE
-from waveplace._readers.syntax.formulas import Formula
 from waveplace._readers.syntax.limits import check_depth, check_memory, check_size
 from waveplace._readers.syntax.table import Row, Stored, Uncalculated
 from waveplace._readers.syntax.xml_tree import guarded_parser
@@ -34,15 +33,13 @@ class Workbook:
 
     Attributes:
         uncalculated: The cells of the sheets read so far whose formulas have no value.
-        doubtful: Those whose 0 may stand for none.
     """
 
     names: list[str]
     visible: list[str]
     _rows: Callable[[str], Iterator[tuple[int, list[str]]]]
-    _formulas: Callable[[str], list[Formula]]
+    _formulas: Callable[[str], list[formulas.Cell]]
     uncalculated: dict[str, None] = field(default_factory=dict)
-    doubtful: dict[str, None] = field(default_factory=dict)
 
     def scan(self, name: str) -> Iterator[Row]:
         """Yield a sheet's rows one by one, for a look at the first few."""
@@ -61,14 +58,11 @@ class Workbook:
         width = max(map(len, rows.values()), default=0)
         _check_cells(width * len(rows))
         rows = {index: cells + [""] * (width - len(cells)) for index, cells in rows.items()}
-        where = f" of sheet {name!r}" * (len(self.names) > 1)
-        for formula in formulas.uncalculated(found):
-            if formula.column < len(rows.get(formula.row, ())):
-                rows[formula.row][formula.column] = Uncalculated("0")
-                self.uncalculated[formula.cell + where] = None
-        for formula in found:
-            if formula.doubtful and rows.get(formula.row, [])[formula.column :][:1] == ["0"]:
-                self.doubtful[formula.cell + where] = None
+        where = f" of sheet {name!r}" if len(self.names) > 1 else ""
+        for row, column in found:
+            if column < len(rows.get(row, ())):
+                rows[row][column] = Uncalculated("0")
+                self.uncalculated[formulas.name((row, column)) + where] = None
         return [Row(f"row {index + 1}", cells) for index, cells in rows.items()]
 
     def holds_table(self, name: str) -> bool:
@@ -79,7 +73,6 @@ class Workbook:
 @contextmanager
 def opened(data: bytes, reading: Reading) -> Iterator[Workbook]:
     """Open a workbook. Formulas without a value are blamed for any error in the block."""
-    cure = "Open the workbook in a spreadsheet program, calculate it, and save it."
     with ExitStack() as stack:
         with _explained():
             book = _open_xlsx(data, stack) if data.startswith(SIGNATURES[0]) else _open_xls(data)
@@ -88,15 +81,14 @@ def opened(data: bytes, reading: Reading) -> Iterator[Workbook]:
         except WaveplaceError as error:
             if not book.uncalculated:
                 raise
-            first, *others = book.uncalculated
-            more = f", nor have those in {list_some(others, 3)}" * bool(others)
             raise WaveplaceError(
-                f"The formula in cell {first} has no value yet{more}. {cure} If that does not "
+                f"The formula in cell {list_some(book.uncalculated, 3)} has no value yet. Open the "
+                "workbook in a spreadsheet program, calculate it, and save it. If that does not "
                 "help, replace the formulas by their values."
             ) from error
-    if cells := book.uncalculated | book.doubtful:
+    if book.uncalculated:
         reading.notices.append(
-            f"Formulas may not have been calculated in {list_some(cells, 3)}. {cure}"
+            f"Ignored the formulas not calculated in {list_some(book.uncalculated, 3)}."
         )
 
 
@@ -137,7 +129,7 @@ def _open_xlsx(data: bytes, stack: ExitStack) -> Workbook:
             if cells:
                 yield index, [cell_text(cell.value, cell.number_format or "") for cell in cells]
 
-    def found(name: str) -> list[Formula]:
+    def found(name: str) -> list[formulas.Cell]:
         if "f" not in tags:
             return []
         stale = is_true(tags.get("calcPr", {}).get("fullCalcOnLoad"))
@@ -199,7 +191,8 @@ def _inspect_xml(stream: Any, tags: dict[str, dict[str, str]]) -> None:
     def start(tag: str, attributes: dict[str, str]) -> None:
         unclosed.append(tag)
         check_depth(len(unclosed))
-        if (name := tag.rpartition(":")[2]) in ("workbook", "calcPr", "f"):
+        name = tag.rpartition(":")[2]
+        if name in ("workbook", "calcPr", "f"):
             tags.setdefault(name, attributes)
 
     parser = guarded_parser()
