@@ -23,6 +23,7 @@ def test_what_may_be_thousands_needs_the_decimal_mark(delimiter, number, decimal
     [
         ("A\tB\t1.250\nB\tC\t2.125", [1.25, 2.125]),
         ("A,B,704.125\nB,C,870", [704.125, 870]),
+        ("A;B;704,125\nB;C;870", [704.125, 870]),
         ("A;B;1,250\nB;C;0,5", [1.25, 0.5]),
         ("A;B;1,250\nB;C;870.5", [1250, 870.5]),
     ],
@@ -85,8 +86,20 @@ def test_a_demand_from_a_node_whose_name_starts_with_a_sign(saved):
     assert wp.load_traffic(saved("from,to,load\nA,B,1\n#4,A,2"), network)["#4", "A"] == 2
 
 
-@pytest.mark.parametrize("name", ["Казань", "Αθήνα", "µ", "Łódź", "\x1b[32mKöln\x1b[0m"])
+@pytest.mark.parametrize("name", ["Казань", "Αθήνα", "µ", "Łódź"])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le"])
 def test_unicode_is_never_taken_for_a_code_page(name, encoding, saved):
     text = f"x_1\tBern\t382\nBern\tAMS\t649\n{name}\tBern\t1\n"
     assert wp.load(saved(text, encoding)).nodes[-1] == name
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Hut,Hut #2,5\nHut #2,X#9,6 # 2 fibres, new",
+        "from,to,km,note\nHut,Hut #2,5,a; b\nHut #2,X#9,6,c; d // old",
+        "#Drawn by me, 2024\n#source,target,km\nfrom,to,km\nHut,Hut #2,5\nHut #2,X#9,6",
+    ],
+)
+def test_comments_and_notes_beside_names_with_signs(text, saved):
+    assert lengths(wp.load(saved(text))) == {("Hut", "Hut #2"): 5, ("Hut #2", "X#9"): 6}

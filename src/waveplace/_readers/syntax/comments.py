@@ -6,79 +6,114 @@ from functools import cached_property
 from waveplace._base.errors import WaveplaceError, list_some
 from waveplace._network.vocabulary import named
 from waveplace._readers.reading import Reading
-from waveplace._readers.syntax import separators
 from waveplace._readers.syntax.numbers import is_number
-from waveplace._readers.syntax.separators import split
+from waveplace._readers.syntax.separators import sample, split
 from waveplace._readers.syntax.table import ERROR
 
 # "#," heads a column of row numbers, and "#N/A" or "#REF!" is a spreadsheet's error.
 _SIGN = re.compile(rf"(?!{ERROR.pattern})(?:#(?![,;|])|(?<!\S)(?:%|/[/*]))")
-_HEADINGS = ("source", "target"), ("longitude", "latitude"), ("x", "y")
+_PLAINLY = re.compile(r"^\s*[#%/].*|\s(?:[#%] (?!\d+\s*(?:[\t;|,]|$))|/[/*])[^\"]*$")
+_QUOTED = re.compile(r'"[^"]*+"')
 # A comment that may give a unit or a count, as "# by Miles" does not.
 _TELLING = re.compile(
     r"(?i)\b(?:units?|in|erl\w*|lengths?|dist\w*|edges|links)\b|b(?:ps|it|/s)|[(\[]"
 )
-_QUOTED = re.compile(r'"[^"]*+"')
+_HEADINGS = ("source", "target"), ("longitude", "latitude"), ("x", "y")
 
 
-def find(lines: list[str]) -> dict[int, int]:
-    """Return where a comment may start, by the index of its line."""
-    marked = (i for i, line in enumerate(lines) if "#" in line or "%" in line or "/" in line)
-    signs = ((i, _SIGN.search(_QUOTED.sub(lambda x: "_" * len(x[0]), lines[i]))) for i in marked)
-    return {i: sign.start() for i, sign in signs if sign}
+def masked(lines: list[str]) -> list[str]:
+    """Return the first lines less what is most likely a comment, to choose their separator by."""
+    return [_PLAINLY.sub("", line[:2000]) for line in lines[:1000]]
 
 
-def masked(lines: list[str], starts: dict[int, int]) -> list[str]:
-    """Return the lines less what is most likely a comment, for choosing their separator."""
-    return _cut(
-        lines, {i: at for i, at in starts.items() if not at or lines[i][at + 1 : at + 2] in " /*"}
-    )
-
-
-def _cut(lines: list[str], starts: dict[int, int]) -> list[str]:
-    lines = list(lines)
-    for i, start in starts.items():
-        lines[i] = lines[i][:start]
-    return lines
-
-
-def remove(lines: list[str], starts: dict[int, int], mark: str, reading: Reading) -> list[str]:
+def remove(lines: list[str], mark: str, reading: Reading) -> list[str]:
     """Return the lines without their comments. What could be a name as well is refused."""
-    judge = _Judge(lines, starts, mark, reading)
-    comments = {}
-    for i, start in starts.items():
-        before, text = lines[i][:start], lines[i][start:].lstrip("#%/ \t")
-        if before.strip():
-            is_comment = judge.ends_in_comment(i, start)
-        elif i == judge.top - 1 and judge.heads(text):
-            lines[i], is_comment = text, False
-        else:
-            is_comment = judge.is_comment(i)
-        if is_comment:
-            comments[i] = start
-            if _TELLING.search(text):
+    judge, kept, in_rows = _Judge(lines, mark, reading), list(lines), []
+    for i, starts in judge.signs.items():
+        text = lines[i].lstrip("#%/ \t")
+        if i == judge.top - 1 and judge.heads(text) and not judge.heads(lines[i + 1]):
+            kept[i] = text
+            continue
+        start = next((start for start in starts if judge.is_comment(i, start)), None)
+        if start is not None:
+            kept[i] = lines[i][:start]
+            if i >= judge.top:
+                in_rows.append(i + 1)
+            if not kept[i].strip() and _TELLING.search(text):
                 reading.headings.append(text)
-    in_rows = [i + 1 for i in comments if i > judge.top or lines[i][: starts[i]].strip()]
     if in_rows:
-        reading.notices.append(
-            f"Skipped as a comment: line {list_some(in_rows)}, from its sign on."
-        )
-    return _cut(lines, comments)
+        reading.notices.append(f"Skipped as a comment: line {list_some(in_rows)}, or its end.")
+    return kept
+
+
+def _signs(line: str) -> list[int]:
+    """Return where a comment may start, outside quotation marks."""
+    if "#" not in line and "%" not in line and "/" not in line:
+        return []
+    unquoted = _QUOTED.sub(lambda quoted: "_" * len(quoted[0]), line)
+    return [sign.start() for sign in _SIGN.finditer(unquoted)][:10]
 
 
 class _Judge:
-    """Tells comments from names, by the rows that have neither."""
+    """Tells comments from names, by the width and the names of the other rows."""
 
-    def __init__(self, lines: list[str], starts: dict[int, int], mark: str, reading: Reading):
+    def __init__(self, lines: list[str], mark: str, reading: Reading) -> None:
         self.lines, self.mark, self.reading = lines, mark, reading
-        self.rows = [i for i, line in enumerate(lines) if line[: starts.get(i)].strip()]
+        self.signs = {i: starts for i, starts in enumerate(map(_signs, lines)) if starts}
+        led = {i for i, starts in self.signs.items() if not lines[i][: starts[0]].strip()}
+        self.rows = [i for i, line in enumerate(lines) if line.strip() and i not in led]
         self.top = self.rows[0] if self.rows else 0
-        plain = separators.sample([line for i, line in enumerate(lines) if i not in starts])
-        widths = [len(self._cells(line)) for line in plain.values()] or [2]
-        self.width = max(widths[::-1], key=widths.count)
+        widths = [len(self._cells(line)) for line in sample(masked(lines)).values()] or [2]
+        self.width = max(sorted(widths), key=widths.count)
+
+    def heads(self, text: str) -> bool:
+        cells = self._cells(text)
+        is_header = any(named(a, cells) and named(b, cells) for a, b in _HEADINGS)
+        return is_header and len(cells) == self.width
+
+    def is_comment(self, index: int, start: int) -> bool:
+        if self.lines[index][:start].strip():
+            return self._ends_row(index, start)
+        return self._fills_line(index)
+
+    def _fills_line(self, index: int) -> bool:
+        first, *others = self._cells(self.lines[index])
+        bare = first.lstrip("#%/")
+        if not (bare and others) or self.heads(self.lines[index]):
+            return True
+        if self._is_name(first):
+            return False
+        is_row = not self._names.isdisjoint(others) or (is_number(others[-1]) and self.width > 2)
+        if self.mark == " ":  # a sentence has as many cells as it has words
+            is_row = bare[0].isdigit() and is_row
+        else:
+            is_row = bare[0].isdigit() or (bare[0].isalpha() and is_row)
+        # Without its sign, a row that was struck out starts with a name.
+        if is_row and len(others) + 1 >= self.width and not self._is_name(bare):
+            raise _doubt(index, first)
+        return True
+
+    def _ends_row(self, index: int, start: int) -> bool:
+        line = self.lines[index]
+        before, whole = self._cells(line[:start]), self._cells(line)
+        if len(before) < max(2, min(self.width, len(whole))):
+            return False  # the row needs what follows
+        left, cell = before[-1], whole[min(len(before), len(whole)) - 1]
+        if left == cell or is_number(left):
+            return True
+        if cell in self._inner_names or re.match(r"# ?\d+(?:\s*$|\s*[\t;|,#%/])", line[start:]):
+            return False  # `Hut #2` is a name, even beside `Hut`
+        if _PLAINLY.match(line, start - 1):
+            return True
+        if self._is_name(left) and not self.reading.is_node(cell):
+            raise _doubt(index, cell)
+        return False
 
     def _cells(self, text: str) -> list[str]:
         return split(text.rstrip(self.mark + " \t"), self.mark)
+
+    def _is_name(self, cell: str) -> bool:
+        return cell in self._names or self.reading.is_node(cell)
 
     @cached_property
     def _names(self) -> set[str]:
@@ -87,49 +122,7 @@ class _Judge:
     @cached_property
     def _inner_names(self) -> set[str]:
         """Those that another cell follows, so that no comment can be in them."""
-        rows = (self._cells(self.lines[i])[: self.width][:-1] for i in self.rows)
-        return {cell for row in rows for cell in row}
-
-    def heads(self, text: str) -> bool:
-        cells = self._cells(text)
-        return len(cells) == self.width and any(
-            named(a, cells) and named(b, cells) for a, b in _HEADINGS
-        )
-
-    def is_comment(self, index: int) -> bool:
-        """Judge a line that starts with a comment's sign."""
-        first, *others = self._cells(self.lines[index])
-        bare = first.lstrip("#%/")
-        if not (bare and others):
-            return True
-        if first in self._names or self.reading.is_node(first):
-            return False
-        is_row = is_number(others[-1]) or not self._names.isdisjoint(others)
-        if self.mark == " ":  # a sentence has as many cells as it has words
-            is_row = bare[0].isdigit() and is_row
-        else:
-            is_row = bare[0].isdigit() or (bare[0].isalpha() and is_row)
-        is_struck_out = bare in self._names or self.reading.is_node(bare)
-        if is_row and len(others) + 1 >= self.width and not is_struck_out:
-            raise _doubt(index, first)
-        return True
-
-    def ends_in_comment(self, index: int, start: int) -> bool:
-        line = self.lines[index]
-        before, whole = self._cells(line[:start]), self._cells(line)
-        if len(before) < max(2, min(self.width, len(whole))):
-            return False  # the row needs what follows
-        left, cell = before[-1], whole[len(before) - 1]
-        if left == cell:
-            return True
-        if cell in self._inner_names or self.reading.is_node(cell):
-            return False
-        rest = line[start + 1 :]
-        if is_number(left) or (line[start - 1].isspace() and re.match(r"[/*]| +(?!\d+$)", rest)):
-            return True
-        if left in self._names and not rest.strip().isdigit():  # `Hut #2` is a name beside `Hut`
-            raise _doubt(index, cell)
-        return False
+        return {cell for i in self.rows for cell in self._cells(self.lines[i])[: self.width - 1]}
 
 
 def _doubt(index: int, cell: str) -> WaveplaceError:

@@ -23,10 +23,9 @@ def parse(text: str, reading: Reading) -> Table:
         lines[0] = ""
     limit = csv.field_size_limit(max(csv.field_size_limit(), len(text)))  # for long routes
     try:
-        starts = comments.find(lines) if any(sign in text for sign in "#%/") else {}
-        mark = declared[1] if declared else separators.choose(comments.masked(lines, starts))
-        if starts:
-            lines = comments.remove(lines, starts, mark, reading)
+        mark = declared[1] if declared else separators.choose(comments.masked(lines))
+        if any(sign in text for sign in "#%/"):
+            lines = comments.remove(lines, mark, reading)
         if not declared:
             separators.refuse_mixed(lines, mark)
         return tidy(_rows(lines, mark), mark, reading)

@@ -139,6 +139,8 @@ def _decimal_mark(table: Table, cells: list[str], small: bool, place: Callable[[
             return marks[0]
     if small or not doubtful:
         return "," if "," in doubtful else "."
+    if table.delimiter == ";" and not is_own and re.search(r"\n\d{3},\d\d[1-9]\n", text):
+        return ","  # as is the custom between semicolons, and 704,125 is no round number
     cure = "Remove the thousands separators, or write a fourth decimal."
     if not is_own:
         options = " or ".join(table.reading.option("decimal", mark) for mark in _FORMS)

@@ -28,11 +28,17 @@ def sample(lines: list[str]) -> dict[int, str]:
 
 
 def choose(lines: list[str]) -> str:
-    """Return the first mark that parts most rows, unless spaces make a better table."""
+    """Of the marks that part most rows, return the first that makes the best table."""
     texts = [re.sub(r'(?<![^\s;|,])"[^"]*+"', _one_word, line) for line in sample(lines).values()]
-    mark = next((mark for mark in _MARKS if _parts_most(texts, mark)), " ")
+    tables = {mark: [split(line, mark) for line in texts] for mark in _MARKS}
+    marks = [mark for mark, rows in tables.items() if _are_parted(rows)]
+    if not marks:
+        return " "
+    mark = max(marks, key=lambda mark: _sense(tables[mark]))
+    # Names have spaces in them, so those count only where the mark makes no table of links.
     words = [split(line, " ") for line in texts]
-    if _sense(words) > _sense([split(line, mark) for line in texts], even=False):
+    is_table = _even(tables[mark]) == tables[mark] and _sense(tables[mark])[1]
+    if _sense(_even(words)) > _sense(tables[mark]) and not is_table:
         return " "
     commas = [word for row in _lower(words) for word in row if "," in word]
     are_decimal = all(is_number(word) and word.strip(",") == word for word in commas)
@@ -50,7 +56,7 @@ def refuse_mixed(lines: list[str], mark: str) -> None:
         pieces = [
             [x.strip() for x in re.split(marks, line) if x.strip()] for line in texts.values()
         ]
-        if _sense(pieces) > _sense(rows, even=False):
+        if _sense(_even(pieces)) > _sense(rows):
             triples = zip(texts, rows, pieces, strict=True)
             cut = [
                 n for n, old, new in triples if sum(map(bool, old)) < len(new) == len(pieces[-1])
@@ -71,19 +77,22 @@ def _lower(rows: list[list[str]]) -> list[list[str]]:
     return rows[len(rows) // 2 :]
 
 
-def _parts_most(lines: list[str], mark: str) -> bool:
-    parted = [sum(map(bool, split(line, mark))) > 1 for line in lines]
-    return any(2 * sum(part) > len(part) for part in (parted, parted[len(parted) // 2 :]))
+def _are_parted(rows: list[list[str]]) -> bool:
+    parts = rows, _lower(rows)
+    return any(2 * sum(sum(map(bool, row)) > 1 for row in part) > len(part) for part in parts)
 
 
-def _sense(rows: list[list[str]], even: bool = True) -> tuple[bool, int]:
+def _even(rows: list[list[str]]) -> list[list[str]]:
+    """Return the rows that are as wide as all the lower ones, if those are alike."""
+    widths = set(map(len, _lower(rows)))
+    return [row for row in rows if {len(row)} == widths]
+
+
+def _sense(rows: list[list[str]]) -> tuple[bool, int]:
     """Return whether there is a header, and how many names stand at both ends of links.
 
-    Cells that are cut wrongly seldom come again. With `even`, rows must be equally wide.
+    Cells that are cut wrongly seldom come again.
     """
-    if even:
-        widths = set(map(len, _lower(rows)))
-        rows = [row for row in rows if {len(row)} == widths]
     pairs = [row[:2] for row in rows if len(row) > 1 and row[0] != row[1]]
     is_headed = any(named("source", row) and named("target", row) for row in rows)
     return is_headed, len({a for a, _ in pairs} & {b for _, b in pairs})
