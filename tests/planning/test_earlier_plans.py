@@ -1,11 +1,12 @@
 """Plans that build on an earlier one, impossible plans, and the blocking of each rate."""
 
+import json
 import math
 import pickle
 
 import networkx as nx
 import pytest
-from helpers import erlang_b, line
+from helpers import erlang_b, line, run
 
 import waveplace as wp
 
@@ -87,6 +88,18 @@ def test_an_impossible_plan_adds_no_sites_and_costs_nothing(asked, sites, tmp_pa
     assert (plan.verdict, plan.converters, plan.added) == ("impossible", sites, ())
     assert (plan.cost, plan.to_buy, plan.fibres) == (None, {}, {})
     assert plan.blocking == plan.with_none.blocking == close(erlang_b(4, 4))
+
+
+def test_a_price_for_fibre_does_no_harm_where_a_rare_target_needs_nothing():
+    assert wp.plan(line(2, 40, {LINK: 1}), 1e-9, fibre_cost=1).verdict == "none_needed"
+
+
+def test_a_saved_result_brings_its_pools(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "links.csv").write_text("source,target\nA,B\nB,C\n")
+    run("solve links.csv -F 4 --load 0.5 -k 1 --simulate --pools 2 -o sites.json")
+    printed = run("plan links.csv -F 4 --load 0.5 -k 0 --installed sites.json --json").stdout
+    assert json.loads(printed)["owned"] == {"B": 2}
 
 
 def test_each_rate_has_its_blocking(tmp_path):

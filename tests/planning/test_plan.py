@@ -171,7 +171,10 @@ def test_a_rare_target_goes_by_the_forecast_and_is_not_claimed():
 
 @pytest.mark.parametrize("k", [None, 1])
 def test_a_rare_target_that_calls_plainly_miss_still_gets_its_cures(k, tmp_path):
-    plan = wp.plan(line(2, 8, {(0, 1): 4}), 1e-9, k=k, fibre_cost=1)
+    problem = line(2, 8, {(0, 1): 4})
+    with pytest.raises(wp.WaveplaceError, match="too rare"):
+        wp.plan(problem, 1e-9, k=k, fibre_cost=1)
+    plan = wp.plan(problem, 1e-9, k=k)
     assert "No fibre is planned" in str(plan)
     assert (plan.verdict, plan.by_forecast, plan.cut_short) == ("impossible", False, False)
     needed = plan.wavelengths_needed

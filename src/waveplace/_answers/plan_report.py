@@ -188,8 +188,8 @@ def _by_rate(plan: wp.Plan, share: Share) -> Iterator[Part]:
     rates = list(blocking)
     shown = sorted({*rates[:: math.ceil(len(rates) / _RATES_TO_SHOW)], worst})
     yield Table(
-        f"This plan's blocking {'by rate' if len(shown) == len(rates) else 'of some rates'}",
-        [{"Gbps": f"{rate:g}", "Simulated": share(blocking[rate])} for rate in shown],
+        "This plan, by rate" if shown == rates else "This plan, for some rates",
+        [{"Gbps": f"{rate:g}", "Simulated blocking": share(blocking[rate])} for rate in shown],
     )
     if plan.target is not None and blocking[worst] > plan.target:
         yield (
@@ -252,10 +252,10 @@ def _cures(plan: wp.Plan) -> Iterator[str]:
         yield f"The target would be met with {', or with '.join(cures)}."
     if plan.settings.candidates is not None:
         yield "More candidates may also do."
-    if plan.prices.fibre_cost is None and plan.full_links:
-        yield "With a cost for fibre (--fibre-cost), the plan could light more of it."
-    elif plan.full_links and most and most.interval is None:
+    if plan.full_links and most and most.interval is None:
         yield "No fibre is planned for a target that is too rare to simulate."
+    elif plan.full_links and plan.prices.fibre_cost is None:
+        yield "With a cost for fibre (--fibre-cost), the plan could light more of it."
 
 
 def _on_optimised_routes(plan: wp.Plan, better: wp.Capacity) -> str:

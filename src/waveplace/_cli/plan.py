@@ -49,7 +49,7 @@ _FLAG_BEFORE_A_VALUE = re.compile(r"^(--[\w-]+=|-\w)")
     Flag(
         "--fibre-cost",
         float,
-        "Let the plan add fibre. A pair costs this much for each unit of its link's length.",
+        "Let the plan add fibre. A pair costs this much for each km of its link.",
     ),
     Flag(
         "--time-limit",
@@ -104,7 +104,7 @@ def _without_folder(argument: str) -> str:
 
 
 def _installed(network: wp.Network, texts: Sequence[str]) -> object:
-    from waveplace._views.installation import saved_answer
+    from waveplace._views.installation import Installation, saved_answer
 
     others = [text for text in texts if text not in network._position_of]
     files = [text for text in others if text.casefold().endswith(".json")]
@@ -112,7 +112,9 @@ def _installed(network: wp.Network, texts: Sequence[str]) -> object:
         raise WaveplaceError(f"--installed {files[0]} stands alone. Give one file, or list sites.")
     if files:
         saved = saved_answer(files[0]) or wp.Plan.load(files[0])  # which says what is wrong with it
-        return saved if isinstance(saved, wp.Plan) else saved.converters
+        if isinstance(saved, wp.Plan):
+            return saved
+        return Installation.of(saved).pools or saved.converters
     if any("=" in text for text in others):
         return named_pools(network, ",".join(texts), "--installed")
     return named_nodes(network, texts)

@@ -65,8 +65,17 @@ def _with_fibres(problem: Problem, then: Problem, bought: dict[Pair, int]) -> Pr
     return problem.replace(link_fibres=more_fibres(problem, more), total_load=problem.total_load)
 
 
+def _packed_routes(problem: Problem) -> tuple[object, ...]:
+    """Return what is quick to compare, and equal only for problems with the same routes."""
+    own = compiled(problem)
+    paths = [each.packed() for each in (own.routes, own.alternates) if each]
+    return problem.network.links, [(x.links.tobytes(), x.sizes.tobytes()) for x in paths]
+
+
 def _on_routes_of(then: Problem, problem: Problem) -> Problem:
     """Return the problem on the earlier routes. A pair with none of those left keeps its own."""
+    if _packed_routes(then) == _packed_routes(problem):
+        return problem
     own, count = compiled(problem), compiled(then).options.alternates
     if not isinstance(count, int):
         count = max(map(len, count.values()), default=0)

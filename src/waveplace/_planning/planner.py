@@ -6,6 +6,7 @@ from collections import Counter
 from typing import Any
 
 from waveplace import _core
+from waveplace._base.errors import WaveplaceError
 from waveplace._base.progress import Progress
 from waveplace._base.run import OutOfTimeError, Simulated, changed, current, within, within_share
 from waveplace._network import Pair
@@ -52,6 +53,13 @@ class Planner:
         search = self._choose(found, is_rare)
         fibres, plan = self._best_checked()
         verdict = self._verdict(plan, is_rare)
+        needs_nothing = verdict != "missed" and plan.equipment == request.equipment
+        if is_rare and request.prices.fibre_cost is not None and not needs_nothing:
+            raise WaveplaceError(
+                f"Fibre is planned by simulation, and a target of {request.target:g} is too rare "
+                "to simulate in the time given. Leave out fibre_cost (--fibre-cost), or raise the "
+                "target (--target) or time_limit (--time-limit)."
+            )
 
         outlooks = Outlooks(request, plan, self._test, by_forecast=is_rare)
         with self.stages.running(OUTLOOKS):
