@@ -117,7 +117,7 @@ class Cuts(Equipped):
             ],
         )
         if any(cut.beyond_reach for cut in shown):
-            yield "Calls are lost to reach if no way round has converters close enough together."
+            yield "Calls are lost to reach if light cannot travel far enough between converters."
         if self.cut_short:
             yield "The work was cut short. The cuts that were done are likely to include the worst."
 

@@ -2,7 +2,8 @@
 
 import threading
 from collections.abc import Hashable
-from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, as_completed
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, as_completed, wait
+from contextlib import suppress
 from contextvars import copy_context
 from typing import NamedTuple
 
@@ -92,5 +93,8 @@ def simulate_cuts(problem: Problem, equipment: Equipment, calls: int, seed: int)
             is_interrupted = True
         finally:
             stop.set()  # so that no thread holds up an error or Ctrl-C
+            while not all(future.done() for future in futures.values()):
+                with suppress(KeyboardInterrupt):  # Python aborts if it exits before these threads
+                    wait(futures.values())
     found = {link: future.result() for link, future in futures.items()}
     return Measured(found.get(None), list(map(found.get, links)), is_interrupted)
