@@ -32,7 +32,7 @@ def abc(saved):
         ("From City,From Site,To Site,To City\nP,A,B,P\nP,B,C,Q", PLAIN, "'From City', 'To City'"),
         ("from,to\nA,B\nFrom,To\nB,C", PLAIN, ""),
         ("from,to,km\nA,B,10\nfrom,TO,KM\nB,C,20", KM, ""),
-        ("source,target,weight\nA,B,10\nB,C,20\nA,C,0", KM | {("A", "C"): 0}, "length 0 (line 4)"),
+        ("source,target,weight\nA,B,10\nB,C,20\nA,C,0", KM | {("A", "C"): 0}, ""),
         (",0,1\n0,A,B\n1,B,C", PLAIN, "column numbers"),
         (",0,1,2\n0,A,B,10\n1,B,C,20", KM, "2 for the length"),
         (",0,1,2\n0,0,1,2\n1,1,2,10\n2,2,3,20\n3,3,4,30", NUMBERED, "column numbers"),

@@ -77,6 +77,13 @@ def test_a_two_way_mark_is_used(heading, two_way, one_way, traffic, line):
     assert wp.Problem(line, 8, demands, duplex=True).total_load == 5
 
 
+@pytest.mark.parametrize(
+    ("heading", "on", "off"), [("status", "planned", "Cancelled"), ("active", 1, 0)]
+)
+def test_cancelled_demands_are_left_out(heading, on, off, traffic):
+    assert traffic(["load", heading], [4, on], [1, off]) == {("A", "C"): 4}
+
+
 def test_a_double_arrow_is_a_two_way_mark(line, saved):
     assert wp.load_traffic(saved("A <-> C 4\nB -> C 1"), line) == MIXED
 
@@ -116,6 +123,8 @@ def test_repeats_in_other_years_or_scenarios_are_not_added_up(heading, first, se
         traffic([heading, "load"], *rows, pairs=pairs)
     assert traffic([heading, "load"], *rows, pairs=pairs, layer=str(second)) == ONE_WAY
     assert traffic([heading, "load"], [first, 4], [second, 1]) == ONE_WAY
+    with pytest.raises(wp.WaveplaceError, match="Choose one"):
+        traffic([heading, "load"], [first, 4], [second, 1], layer="other")
 
 
 @pytest.mark.parametrize(
@@ -143,9 +152,9 @@ def test_a_unit_counts_wherever_it_stands(content, line, saved):
     assert (demands, demands.unit) == ({("A", "C"): 4}, "Gbps")
 
 
-@pytest.mark.parametrize("nodes", ["NODES\nA\nB\nC\n", ""])
-def test_a_section_of_demands_is_read(nodes, saved):
-    path = saved(f"{nodes}EDGES\nA B\nB C\nDEMANDS\nA C 4\nB C 1")
+@pytest.mark.parametrize("titles", ["NODES\nA\nB\nC\nEDGES\n", "# links\n", ""])
+def test_a_section_of_demands_is_read(titles, saved):
+    path = saved(f"{titles}A B\nB C\nDEMANDS\nA C 4\nB C 1")
     network = wp.load(path)
     assert network.demands == wp.load_traffic(path, network) == ONE_WAY
 
@@ -190,6 +199,19 @@ def test_positions_count_only_where_the_network_has_an_order(content, line, save
 def test_a_file_shorter_than_its_own_count_is_refused(counts, saved):
     with pytest.raises(wp.WaveplaceError, match="correct the count"):
         wp.load(saved(f"{counts}\n1 2 10\n2 3 10\n3 4 10"))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "4\n0\n5 0\n0 6 0",
+        "3 3\n1 0.5 9\n2 7 8\n3 1.5 1\n1 2 5\n2 3 6",
+        "NODES\nA\nB\nC\nEDGES 3\nfrom to\nA B\nB C",
+    ],
+)
+def test_a_triangle_or_a_section_that_is_cut_short_is_refused(content, saved):
+    with pytest.raises(wp.WaveplaceError, match="correct the count"):
+        wp.load(saved(content))
 
 
 def test_a_list_hands_on_the_status_and_the_unit_of_its_links(saved):

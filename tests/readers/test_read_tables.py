@@ -195,7 +195,7 @@ PAIR = both_ways(("A", "B", 5))
             "self-loops",
         ),
         ("0 1\n2 0", both_ways(("0", "1", None), ("0", "2", None)), ""),
-        ("1,0,5\n2,1,0", both_ways(("0", "1", 5), ("1", "2", 0)), "length 0"),
+        ("1,0,5\n2,1,0", both_ways(("0", "1", 5), ("1", "2", 0)), ""),
         ("1,10,0,0\n10,1,20,0\n0,20,1,30\n0,0,30,1", LINE, "numbered from 1"),
         ("Plan,v2\nA,B,5\nTotal,,5", PAIR, "'Plan v2'"),
         ("hier,dort\nA,B\nB,C", dict.fromkeys(NAMED), "'hier dort'"),

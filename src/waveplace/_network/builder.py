@@ -179,7 +179,7 @@ class NetworkBuilder:
             demand_fault=self.demand_fault,
             junctions=tuple(self.labels[key] for key in self.junctions),
             ids=self.labels,
-            ordered=self.ordered,
+            ordered=self.ordered or verbatim,
             notices=tuple(self.notices),
             _faults=None if verbatim else {kind: why for kind, why in faults.items() if why},
         )

@@ -9,7 +9,7 @@ from waveplace._base.errors import WaveplaceError
 from waveplace._network.vocabulary import named
 from waveplace._readers.columns import Columns
 from waveplace._readers.header import Ends
-from waveplace._readers.syntax.numbers import are_values, is_number, is_value
+from waveplace._readers.syntax.numbers import are_values, is_nothing, is_number, is_value
 from waveplace._readers.syntax.table import HEADER_ROWS, Row, Table, counts_up, is_count, is_total
 
 WIDEST = 6  # so many columns of bare numbers may still be a list, and more are a matrix
@@ -206,6 +206,9 @@ def _doubt(rows: list[Row], ends: Ends, table: Table) -> str:
     # `0,1` is also how most lists that count from 0 begin.
     if is_numbered and (len(top.cells) > 2 or any(row.cells == top.cells for row in rows[1:])):
         return "This row could be the header that pandas writes; if so, remove it"
+    diagonal = [row.cell(i) for i, row in enumerate(rows[: len(top.cells)])]
+    if len(diagonal) > 2 and all(map(is_nothing, diagonal)) and len(top.cells) != len(rows):
+        return f"This looks like a matrix, but has {len(rows)} rows of {len(top.cells)} values"
     if table.reading.traffic or len(top.filled) != 2:  # a network tells which names are nodes
         return ""
     if all(is_number(row.cell(b)) and not is_number(row.cell(a)) for row in rows):

@@ -35,8 +35,11 @@ class Columns:
 
     @staticmethod
     def of(table: Table, headings: list[str], rows: list[Row], ends: Ends) -> "Columns":
-        cells = [[row[i] if i < len(row) else "" for _, row in rows] for i in range(len(headings))]
-        columns = Columns(table, list(headings), cells, [row.place for row in rows], ends)
+        width = len(headings)
+        full = [row if len(row) == width else (row + [""] * width)[:width] for _, row in rows]
+        flat = list(chain.from_iterable(full))
+        cells = [flat[i::width] for i in range(width)]
+        columns = Columns(table, list(headings), cells, [place for place, _ in rows], ends)
         if rows[1:] and _is_total(rows[-1], columns):
             table.reading.notices.append(f"Skipped the totals on {rows[-1].place}.")
             columns.keep([row is not rows[-1] for row in rows])
@@ -107,6 +110,7 @@ class Columns:
                 self.used.add(column)
             elif parts[1:] and (
                 column in networks
+                or reading.layer is not None
                 or len(set(zip(*ends, values, strict=True))) > len(set(zip(*ends, strict=True)))
             ):
                 raise WaveplaceError(
@@ -122,7 +126,8 @@ class Columns:
 
 
 def under(header: Header) -> Columns:
-    rows, table, headings = header.body(), header.table, header.row.cells
+    table, headings = header.table, header.row.cells
+    rows = table.body(header.index)
     top, notices = rows[0], table.reading.notices
     has_no_ends = BLANKS.issuperset(map(top.cell, header.pair))
     if rows[1:] and has_no_ends and not any(map(is_number, top.cells)):

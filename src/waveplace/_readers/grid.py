@@ -4,7 +4,6 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NoReturn
 
 from waveplace._base.errors import WaveplaceError, list_some
 from waveplace._network.vocabulary import are_axes
@@ -78,29 +77,6 @@ def refuse_series(table: Table) -> None:
                 f"the pairs of {count} nodes. Choose one row, or their mean or peak, and save it "
                 f"as {count} rows of {count} values."
             )
-
-
-def has_empty_diagonal(table: Table) -> bool:
-    """In rows that form no square, this shows a matrix that has lost or gained a row."""
-    rows, side, count = _block(table)
-    diagonal = [row.cell(i + side) for i, row in enumerate(rows[:count])]
-    return len(diagonal) > 2 and all(map(is_nothing, diagonal))
-
-
-def refuse_oblong(table: Table) -> NoReturn:
-    rows, _, count = _block(table)
-    raise WaveplaceError(
-        f"{rows[0].place}: The matrix has {len(rows)} rows of {count} values, but needs one row "
-        "and one column for each node. If it is a list, head its columns source and target."
-    )
-
-
-def _block(table: Table) -> tuple[list[Row], int, int]:
-    """Return the rows of values, and how many labels and values the last one has."""
-    rows, last = table.rows, table.rows[-1].cells
-    first = next((i for i, row in enumerate(rows[:HEADER_ROWS]) if are_values(row.cells[1:])), 0)
-    side = int(not are_values(last[:1]))
-    return rows[first:], side, len(last) - side
 
 
 def uneven(rows: list[Row], side: int, count: int) -> Row | None:

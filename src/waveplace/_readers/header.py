@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
 
-from waveplace._base.errors import WaveplaceError
 from waveplace._network.vocabulary import are_opposites, is_plainly, loosely, named
 from waveplace._readers.syntax.numbers import are_values, is_nothing, is_number
 from waveplace._readers.syntax.table import HEADER_ROWS, Row, Table, is_count
@@ -42,26 +41,6 @@ class Header:
         a, b = map(self.row.cell, self.pair)
         plain = is_plainly("source", a) and is_plainly("target", b)
         return plain or any(map(self.has, _OTHER_ROLES))
-
-    def body(self) -> list[Row]:
-        """Return the rows below, without the header that joined files repeat."""
-        header, *rows = self.table.skip(self.index)
-        width, column = len(header.cells), self.pair[0]
-        cells = {row.cell(column) for row in rows}
-        if loosely(header.cell(column)) in map(loosely, cells):
-            others = [row for row in rows if not _repeats(row, header)]
-            names = {row.cell(end) for row in others for end in self.pair}
-            if len(header.filled) > 2 or names.isdisjoint(map(str.lower, header.cells)):
-                rows = others
-        if not rows:
-            raise WaveplaceError(f"{header.place}: There are no rows below the header. Add some.")
-        for place, row in rows:
-            if len(row) > width and any(row[width:]):
-                raise WaveplaceError(
-                    f"{place}: This row has more cells than the header. Put a cell in double "
-                    f"quotes if it contains {self.table.delimiter!r}, or name the extra column."
-                )
-        return rows
 
 
 def find_header(table: Table, first: str, second: str) -> Header | None:

@@ -41,11 +41,16 @@ def read(table: Table) -> Content:
     if square and (format or _prefers_matrix(square, table, header)):
         if not square.is_sound and square.signs < HEADER:
             grid.refuse_series(table)
+        table.counts = table.counts[:1]
+        _check_counts(table, len(square.targets or square.body), len(square.body))
         return matrix.read(square, table)
-    if not header and not square:
+    if not header:
         grid.refuse_series(table)
-        if format or (grid.has_empty_diagonal(table) and not _sound_list(table, None)):
-            grid.refuse_oblong(table)
+    if format:
+        raise WaveplaceError(
+            f"{table.rows[0].place}: These rows form no square. A matrix needs one row and one "
+            "column for each node."
+        )
     return _read_list(table, header)
 
 
@@ -137,7 +142,7 @@ def _read_list(table: Table, header: Header | None) -> Content:
     reading, columns = table.reading, _columns(table, header)
     is_settled = reading.format or (header and header.is_unmistakable)
     is_wide = len(columns.headings) > 3 and not (is_settled or reading.traffic)
-    if is_wide and 2 * columns.flaws(zeros=True) >= len(columns.places):
+    if is_wide and not columns.doubt and 2 * columns.flaws(zeros=True) >= len(columns.places):
         columns.doubt = "These rows look like a matrix with a stray row, column or cell"
     if columns.doubt and not is_settled:
         raise bare_list.no_list(columns.places[0], columns.doubt, table)
@@ -166,8 +171,8 @@ def _check_counts(table: Table, nodes: int | None, rows: int) -> None:
             table.counts = [int(stated[1])] if stated else []
             is_short = table.counts > [rows]
     if is_short:
-        among = f" among {counted(nodes, 'node')}" if nodes else ""
+        among = f" with {counted(nodes, 'node')}" if nodes else ""
         raise WaveplaceError(
             f"The file gives the count {' and '.join(map(str, table.counts))}, but lists only "
-            f"{counted(rows, 'pair')}{among}. Add what is missing, or correct the count."
+            f"{counted(rows, 'row')}{among}. Add what is missing, or correct the count."
         )

@@ -3,7 +3,6 @@
 import math
 from typing import Any
 
-from waveplace._base.errors import counted, list_some
 from waveplace._network.builder import NetworkBuilder
 from waveplace._network.graphs import link_names
 from waveplace._readers.columns import Columns
@@ -36,14 +35,5 @@ def read(columns: Columns) -> NetworkBuilder:
         with at(place):
             given = {role: each[row] for role, each in values.items()}
             builder.add_link(str(sources[row]), str(targets[row]), **given)
-    zeros = [
-        place
-        for place, (_, _, link) in zip(columns.places, builder.links, strict=True)
-        if link.length == 0
-    ]
-    if zeros:
-        reading.notices.append(
-            f"Kept {counted(len(zeros), 'link')} of length 0 ({list_some(zeros, 3)})."
-        )
     columns.note_unread("" if "length" in found else " If one holds lengths, head it length.")
     return builder

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from waveplace._base.errors import WaveplaceError, list_some, suggest
+from waveplace._base.errors import WaveplaceError, counted, list_some, suggest
 from waveplace._network.builder import NetworkBuilder
 from waveplace._network.load_units import declared_unit
 from waveplace._network.vocabulary import loosely, named
@@ -16,9 +16,13 @@ from waveplace._readers.syntax.table import counts_up
 
 _SECONDS = {"ms": 1e-3, "s": 1, "m": 60, "h": 3600, "d": 86400}
 _TIME_UNIT = re.compile(r"(?<![a-z])(?:(ms)|(s)(?:ec|econd)?|(m)in(?:ute)?|(h)(?:ou)?r?|(d)ay)s?\b")
-_NO_LOADS = ("length", "id", "no load", "version", "network", "holding time")
+_NO_LOADS = ("length", "id", "no load", "status", "version", "network", "holding time")
 _YES = re.compile(r"true|yes|y|1|x|✓|ja|j|wahr|oui|vrai|s[ií]")
 _NO = re.compile(r"false|no|n|0|nein|falsch|non|faux")
+_CANCELLED = re.compile(
+    r"cancel+ed|ceased|closed|decommissioned|deleted|disabled|expired|inactive|rejected|removed"
+    r"|retired|terminated|withdrawn"
+)
 _TWO_WAY = re.compile(r"bi(?:.?dir.*|di)?|(?:two|2|both).?ways?|both|(?:full.)?duplex|<[-=]+>|↔")
 _ONE_WAY = re.compile(r"uni(?:.?dir.*)?|(?:one|1).?way|simplex|forward|[-=–—]*>?|→")
 
@@ -65,6 +69,7 @@ def read(columns: Columns, unstated: float | None = None) -> DemandList:
         )
     columns.used.update(quantities)
     columns.keep_one_part()
+    _leave_out_cancelled(columns)
     if column is not None:
         loads = _stated_loads(columns, column)
     else:
@@ -80,6 +85,21 @@ def read(columns: Columns, unstated: float | None = None) -> DemandList:
     marks = np.zeros(len(loads), bool) if two_way is None else _two_way(columns, two_way)
     columns.note_unread()
     return DemandList(nodes, sources, targets, loads, marks)
+
+
+def _leave_out_cancelled(columns: Columns) -> None:
+    """A planned demand is offered, though a planned link carries nothing."""
+    for column in columns.find("status"):
+        is_flag = re.search("(?i)active|enabled", columns.headings[column])
+        words = map(loosely, columns.cells[column])
+        kept = [not (_CANCELLED.fullmatch(x) or (is_flag and _NO.fullmatch(x))) for x in words]
+        columns.used.add(column)
+        if not all(kept):
+            columns.table.reading.notices.append(
+                f"Left out {counted(kept.count(False), 'demand')} that "
+                f"{columns.headings[column]!r} marks as not wanted."
+            )
+            columns.keep(kept)
 
 
 def _load_column(columns: Columns) -> int | None:

@@ -8,7 +8,7 @@ from waveplace._base.errors import WaveplaceError
 from waveplace._network.builder import NetworkBuilder
 from waveplace._network.vocabulary import loosely
 from waveplace._readers import layouts, node_list
-from waveplace._readers.header import picked
+from waveplace._readers.header import find_ends, picked
 from waveplace._readers.reading import Reading
 from waveplace._readers.syntax import delimited
 from waveplace._readers.syntax.numbers import is_number
@@ -26,23 +26,26 @@ _ROW = re.compile(r"(?m)^[ \t]*+[^\s#%]")
 
 def read_titled(text: str, reading: Reading) -> layouts.Content | None:
     """Read the tables under the titles NODES, EDGES and DEMANDS, or return None."""
-    titles = {title.lastgroup: title for title in _TITLES.finditer(text)}
-    starts = sorted([*(title.start() for title in titles.values()), len(text)])
-    spans = {
-        kind: (title.end(), starts[starts.index(title.start()) + 1])
-        for kind, title in titles.items()
-    }
-    spans = {kind: span for kind, span in spans.items() if _ROW.search(text, *span)}
+    found = list(_TITLES.finditer(text)) if _TITLES.search(text[:10_000]) else []
+    titles, spans = {}, {}
+    for title, end in zip(found, [*(each.start() for each in found[1:]), len(text)], strict=False):
+        if _ROW.search(text, title.end(), end):
+            if title.lastgroup in spans:
+                raise WaveplaceError(f"There are two sections of {title.lastgroup}. Keep one.")
+            titles[title.lastgroup], spans[title.lastgroup] = title[0], (title.end(), end)
+    if list(spans) == ["demands"] and _ROW.findall(text, 0, found[0].start())[1:]:
+        titles["links"], spans["links"] = "", (0, found[0].start())
     if "links" not in spans or len(spans) == 1:
         return None
 
     def table_of(kind: str, reading: Reading) -> Table:
         table = _table(text, *spans[kind], reading)
-        reading.headings.append(titles[kind][0])
-        count = re.search(r"\d{1,9}", titles[kind][0])
-        if count and int(count[0]) > len(table.rows):
+        reading.headings.append(titles[kind])
+        count = re.search(r"\d{1,9}", titles[kind])
+        rows = len(table.rows) - bool(find_ends(table))
+        if count and int(count[0]) > rows:
             raise WaveplaceError(
-                f"The title {titles[kind][0].strip()!r} counts more than the {len(table.rows)} "
+                f"The title {titles[kind].strip()!r} counts more than the {rows} "
                 "rows below it. Add what is missing, or correct the count."
             )
         return table
@@ -76,7 +79,7 @@ def read_counted(table: Table) -> NetworkBuilder | None:
     counts, rows = table.counts, table.rows
     if not counts and len(rows[0].filled) == 2 and all(map(is_count, rows[0].filled)):
         counts, rows = list(map(int, rows[0].filled)), rows[1:]
-    if len(counts) != 2 or counts[0] < 2 or not counts[1] or sum(counts) != len(rows):
+    if len(counts) != 2 or counts[0] < 2 or not counts[0] < len(rows) <= sum(counts):
         return None
     nodes, links = rows[: counts[0]], rows[counts[0] :]
     keys = [row.cells[0] for row in nodes]
@@ -89,7 +92,9 @@ def read_counted(table: Table) -> NetworkBuilder | None:
     )
     axes = ["x", "y"] if all(len(row.filled) == 3 for row in nodes) else []
     nodes.insert(0, Row(nodes[0].place, ["id", *axes]))
-    builder = layouts.read_links(replace(table, rows=links, counts=[]))
+    builder = layouts.read_links(
+        replace(table, rows=links, counts=counts if len(links) < counts[1] else [])
+    )
     return _joined(replace(table, rows=nodes), builder)
 
 

@@ -6,8 +6,8 @@ from itertools import islice
 
 from waveplace._base.errors import WaveplaceError, list_some, suggest
 from waveplace._network.builder import NetworkBuilder
-from waveplace._readers import gnpy_workbook, layouts, node_list
-from waveplace._readers.header import Header, find_ends, find_header
+from waveplace._readers import gnpy_workbook, layouts, node_list, sites
+from waveplace._readers.header import Header, find_ends
 from waveplace._readers.loads import DemandList
 from waveplace._readers.reading import Reading, at
 from waveplace._readers.syntax import workbook
@@ -17,7 +17,7 @@ from waveplace._readers.syntax.workbook import Workbook
 _LINKS = re.compile(r"(?i)link|edge|adjacen")
 _NETWORK = re.compile(r"(?i)link|edge|adjacen|span|topolog|network")
 _NODES = re.compile(r"(?i)node|site|vert|cit[yi]|location|pop")
-_TRAFFIC = re.compile(r"(?i)traffic|demand|load|^services?$")
+_TRAFFIC = re.compile(r"(?i)traffic|demand|(?<![a-z])load|^services?$")
 
 
 def read(data: bytes, reading: Reading) -> layouts.Content:
@@ -76,20 +76,26 @@ def _choose(book: Workbook, reading: Reading) -> str:
         return names[0]
     tables = list(filter(book.holds_table, book.visible)) or names[:1]
     tops = {name: _top(book, name, reading) for name in tables}
-    headers = {name: header for name in tables if (header := find_ends(tops[name]))}
-    measured = [name for name in headers if headers[name].has("length")]
-    loads = [name for name in tables if _TRAFFIC.search(name)]
-    lists = [name for name in headers if _holds_traffic(name, headers[name])]
-    choices = [tables, loads, lists]
+    headers = {name: find_ends(tops[name]) for name in tables}
+    traffic = [name for name in tables if _holds_traffic(name, headers[name])]
+    choices = [tables, traffic]
     if not reading.traffic:
-        sites = [name for name in tables if name not in headers and _heads_sites(tops[name])]
-        barred = loads + sites if headers else loads
-        titled = [name for name in tables if _NETWORK.search(name) and name not in barred]
-        lists = [name for name in headers if name not in lists]
+        others = [
+            x for x in tables if x not in traffic and (headers[x] or not sites.header_of(tops[x]))
+        ]
+        lists = [name for name in others if headers[name]]
+        titled = list(filter(_NETWORK.search, others))
         both = [name for name in titled if name in lists]
-        linked = both or list(filter(_LINKS.search, titled))
-        referring = [name for name in tables if name not in loads + sites and _refers(name, tops)]
-        choices = [tables, both, linked, lists, titled, measured, referring]
+        measured = [name for name, header in headers.items() if header and header.has("length")]
+        choices = [
+            tables,
+            both,
+            list(filter(_LINKS.search, both or titled)),
+            lists,
+            titled,
+            measured,
+            others,
+        ]
     for (name,) in (each for each in choices if len(each) == 1):
         reading.notices.append(f"Read sheet {name!r}. For another, use {reading.option('sheet')}.")
         return name
@@ -105,21 +111,11 @@ def _top(book: Workbook, name: str, reading: Reading) -> Table:
     return Table(rows, [], "", reading.trial())
 
 
-def _refers(name: str, tops: dict[str, Table]) -> bool:
-    """Whether the first two columns pair up what one column of another sheet lists."""
-    firsts, seconds = ({row.cell(i) for row in tops[name].rows[1:]} for i in (0, 1))
-    others = (top.rows for other, top in tops.items() if other != name)
-    listed = ({row.cell(i) for row in rows} for rows in others for i in range(3))
-    return bool(firsts & seconds) and any(firsts | seconds <= each - {""} for each in listed)
-
-
-def _heads_sites(table: Table) -> bool:
-    return bool(find_header(table, "longitude", "latitude") or find_header(table, "x", "y"))
-
-
 def _holds_traffic(name: str, header: Header | None) -> bool:
+    if _TRAFFIC.search(name):
+        return not (_LINKS.search(name) and header and header.has("length"))
     return bool(
-        _TRAFFIC.search(name) or (header and header.has("series") and not header.has("length"))
+        header and header.has("series") and not (header.has("length") or _NETWORK.search(name))
     )
 
 

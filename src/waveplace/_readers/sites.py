@@ -26,7 +26,7 @@ def read(table: Table) -> NetworkBuilder:
             f"{table.rows[0].place}: A site list needs a header that names its coordinates: "
             "`name,latitude,longitude` or `name,x,y`."
         )
-    rows = header.body()
+    rows = table.body(header.index)
     geographic = header.has("longitude") and header.has("latitude")
     builder = NetworkBuilder(directed=False, geographic=geographic)
     points = read_numbers(table, picked(rows, *header.pair), small=geographic).tolist()

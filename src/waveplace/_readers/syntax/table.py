@@ -67,8 +67,15 @@ class Table:
     def body(self, index: int) -> list[Row]:
         """Return the rows below a header, without its repeats, which joined files have."""
         header, *rows = self.skip(index)
-        rows = [row for row in rows if row.cells != header.cells]
-        wide = next((row for row in rows if any(row.cells[len(header.cells) :])), None)
+        words, width = [cell.lower() for cell in header.cells], len(header.cells)
+        if words[0] in map(str.lower, {cells[0] for _, cells in rows}):
+            others = [row for row in rows if [cell.lower() for cell in row.cells] != words]
+            # Between two nodes that have the headings' names, such a row is a link.
+            if width > 2 or not any(cell in words for _, cells in others for cell in cells):
+                rows = others
+        wide = next(
+            (row for row in rows if len(row.cells) > width and any(row.cells[width:])), None
+        )
         if wide:
             raise WaveplaceError(
                 f"{wide.place}: This row has more cells than the header. Remove any thousands "
