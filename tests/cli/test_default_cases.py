@@ -32,7 +32,9 @@ def test_it_is_answered_rightly_or_refused(case, tmp_path, monkeypatch):
     assert result.exit_code == 0, result.stderr
     answer, factor = json.loads(result.stdout), case.get("within", 1.1)
     for key, right in case["gives"].items():
-        if isinstance(right, float) or key == "blocking":
+        if key == "blocking" and right == 0:  # the index gives four decimals at most
+            assert round(answer[key], 4) == 0
+        elif isinstance(right, float):
             assert right / factor <= answer[key] <= right * factor
         else:
             assert answer[key] == right
