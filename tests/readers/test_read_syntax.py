@@ -103,3 +103,9 @@ def test_unicode_is_never_taken_for_a_code_page(name, encoding, saved):
 )
 def test_comments_and_notes_beside_names_with_signs(text, saved):
     assert lengths(wp.load(saved(text))) == {("Hut", "Hut #2"): 5, ("Hut #2", "X#9"): 6}
+
+
+def test_a_sparse_matrix_has_a_separator_too(saved):
+    network = wp.load(saved("A,B\nB,C\nC,D"))
+    path = saved(",A,B,C,D\nA,,2,,\nB,,,,\nC,,,,\nD,,,,")
+    assert wp.load_traffic(path, network) == {("A", "B"): 2}

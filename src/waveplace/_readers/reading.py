@@ -64,7 +64,7 @@ class Reading:
 class TableReading(Reading):
     def option(self, name: str, value: str = "NAME") -> str:
         """A table of modulations or of costs has no such options."""
-        return "UTF-8" if name == "encoding" else f"no thousands separator with {value!r}"
+        return "UTF-8" if name == "encoding" else super().option(name, value)
 
 
 def check_switch(name: str, value: object) -> None:

@@ -31,16 +31,16 @@ def choose(lines: list[str]) -> str:
     """Of the marks that part most rows, return the first that makes the best table."""
     texts = [re.sub(r'(?<![^\s;|,])"[^"]*+"', _one_word, line) for line in sample(lines).values()]
     tables = {mark: [split(line, mark) for line in texts] for mark in _MARKS}
+    words = [split(line, " ") for line in texts]
     marks = [mark for mark, rows in tables.items() if _are_parted(rows)]
-    if not marks:
-        return " "
+    if not marks:  # a sparse matrix has few rows with two values
+        return " " if _are_parted(words) else max(" " + _MARKS, key="".join(texts).count)
     mark = max(marks, key=lambda mark: _sense(tables[mark]))
     # Names have spaces in them, so those count only where the mark makes no table of links.
-    words = [split(line, " ") for line in texts]
     is_table = _even(tables[mark]) == tables[mark] and _sense(tables[mark])[1]
     if _sense(_even(words)) > _sense(tables[mark]) and not is_table:
         return " "
-    commas = [word for row in _lower(words) for word in row if "," in word]
+    commas = [word for row in _lower(words) for word in row[:20] if "," in word]
     are_decimal = all(is_number(word) and word.strip(",") == word for word in commas)
     return " " if mark == "," and are_decimal and len(words[-1]) > 2 else mark
 
@@ -53,19 +53,18 @@ def refuse_mixed(lines: list[str], mark: str) -> None:
     rows = [split(line, mark) for line in texts.values()]
     comma = "," if mark == "," else r"(?<!\d),|,(?!\d)"
     for marks in (rf"[\t;|]|{comma}", rf"[\s;|]|{comma}"):
-        pieces = [
-            [x.strip() for x in re.split(marks, line) if x.strip()] for line in texts.values()
-        ]
-        if _sense(_even(pieces)) > _sense(rows):
-            triples = zip(texts, rows, pieces, strict=True)
-            cut = [
-                n for n, old, new in triples if sum(map(bool, old)) < len(new) == len(pieces[-1])
-            ]
-            if cut:
-                raise WaveplaceError(
-                    f"line {cut[0]}: The rows mix separators. Put {mark!r} between all cells, and "
-                    "double quotes around a name that contains another separator."
-                )
+        pieces = [_filled(re.split(marks, line)) for line in texts.values()]
+        triples = zip(texts, map(_filled, rows), pieces, strict=True)
+        mixed = [number for number, old, new in triples if len(old) < len(new) == len(pieces[-1])]
+        if mixed and _sense(_even(pieces)) > _sense(rows):
+            raise WaveplaceError(
+                f"line {mixed[0]}: The rows mix separators. Put {mark!r} between all cells, and "
+                "double quotes around a name that contains another separator."
+            )
+
+
+def _filled(cells: list[str]) -> list[str]:
+    return list(filter(None, map(str.strip, cells)))
 
 
 def _one_word(quoted: re.Match[str]) -> str:
@@ -79,7 +78,7 @@ def _lower(rows: list[list[str]]) -> list[list[str]]:
 
 def _are_parted(rows: list[list[str]]) -> bool:
     parts = rows, _lower(rows)
-    return any(2 * sum(sum(map(bool, row)) > 1 for row in part) > len(part) for part in parts)
+    return any(2 * sum(len(_filled(row)) > 1 for row in part) > len(part) for part in parts)
 
 
 def _even(rows: list[list[str]]) -> list[list[str]]:

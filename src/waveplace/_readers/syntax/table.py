@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import compress
+from operator import attrgetter
 from typing import NamedTuple
 
 from waveplace._base.errors import WaveplaceError, counted
@@ -127,7 +128,8 @@ def is_total(cell: str) -> bool:
 
 
 def _is_counts(row: Row) -> bool:
-    return 0 < len(words := row.cells[0].split()) < 3 and all(map(is_count, words))
+    words = row.cells[0].split()
+    return 0 < len(words) < 3 and all(map(is_count, words))
 
 
 def _stands_alone(row: Row) -> bool:
@@ -146,7 +148,8 @@ def _title_above_counts(rows: list[Row]) -> bool:
 def _drop_footnotes(rows: list[Row], reading: Reading) -> None:
     """Take remarks and averages off the end, unless they start with a name from the table."""
     for _ in range(min(len(rows) - 2, HEADER_ROWS)):
-        first, *others = (last := rows[-1]).filled
+        last = rows[-1]
+        first, *others = last.filled
         remark = not others and (":" in first or first[0] in "*†(" or len(first.split()) > 2)
         summary = _SUMMARY.fullmatch(first) and not (last.cell(0) and last.cell(1))
         if not (remark or summary or _NOTE.match(first)):
@@ -174,7 +177,7 @@ def _note_skipped(rows: list[Row], reading: Reading) -> None:
 
 
 def _without_empty_columns(rows: list[Row]) -> list[Row]:
-    empty = set(range(max(len(row.cells) for row in rows)))
+    empty = set(range(max(map(len, map(attrgetter("cells"), rows)))))
     width = len(empty)
     for row in rows:
         empty.difference_update(compress(range(width), row.cells))

@@ -46,7 +46,8 @@ class Element:
         return next((child.text for child in self.children if child.tag in names), None)
 
     def require(self, *names: str) -> str:
-        if not (value := self.get(*names)):
+        value = self.get(*names)
+        if not value:
             raise WaveplaceError(f"This <{self.tag}> has no {names[0]}. Give it one.")
         return value
 
