@@ -86,6 +86,9 @@ def test_saved_forms_give_the_clean_result(form, rows, saved):
         ("cp1252", ("L\u2019Aquila", "Roma")),
         ("cp1252", ("Århus", "Besançon")),
         ("cp1252", ("Köln", "Düsseldorf")),
+        ("cp1251", ("Москва", "Тверь")),
+        ("gbk", ("北京", "上海")),
+        ("cp949", ("서울", "부산")),
     ],
 )
 def test_legacy_encodings_are_recognised_and_reported(encoding, names, saved):
@@ -275,7 +278,7 @@ def test_traffic_given_as_a_network(saved, samples):
         ("name,x,y\nA,0,0\nA,1,1\nC,2,0", "line 3: .* repeated"),
         ("name,x,y\nA,0,0\nB,,1\nC,2,0", "line 3: .* finite"),
         ("name,lat,lon\nA,139,35", "line 2: .* swapped"),
-        (b"A,B\nB,\x81\xff,", "not text .*--encoding"),
+        (b"A,B\nB,\x81\xff\x98,", "not text .*--encoding"),
     ],
 )
 def test_what_is_faulty_or_ambiguous_is_named(content, message, saved):

@@ -7,8 +7,9 @@ from charset_normalizer import from_bytes
 from waveplace._base.errors import WaveplaceError
 from waveplace._readers.reading import Reading
 
+_UNICODE = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32"]
 # A few names are too little to tell more code pages apart.
-_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp932"]
+_CODE_PAGES = ["cp1252", "cp1251", "cp932", "gb2312", "euc_kr"]
 _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,50}encoding=[\"'](?!(?i:utf))([\w.-]+)")
 
 
@@ -30,10 +31,10 @@ def decode(data: bytes, reading: Reading) -> str:
 
 def _as_found(data: bytes, reading: Reading) -> str:
     declared = _DECLARED.match(data)
-    encodings = [*_ENCODINGS, declared[1].decode() if declared else "cp1252"]
+    encodings = _UNICODE + (["cp932", declared[1].decode()] if declared else _CODE_PAGES)
     matches = from_bytes(data, cp_isolation=encodings, threshold=99, preemptive_behaviour=False)
     if not matches:
-        raise _not_text(" in Unicode, Windows-1252 or Shift-JIS", reading)
+        raise _not_text(" in Unicode or a common code page", reading)
     # The matches are ranked as prose, which a table is not. Valid UTF-8 is no accident, unless a
     # lone zero byte makes it UTF-16.
     is_wide = re.search(rb"[^\0]\0[^\0]", data[:1000])
