@@ -52,7 +52,17 @@ def test_a_quantity_multiplies_calls_too_and_alone_is_the_load(traffic):
 
 
 def test_the_rows_numbers_are_no_quantity_and_no_load(traffic):
-    assert traffic(["number", "demand id", "erlangs"], [1, 70, 4], [2, 90, 1]) == ONE_WAY
+    assert traffic(["no", "demand id", "erlangs"], [1, 70, 4], [2, 90, 1]) == ONE_WAY
+
+
+def test_loads_that_count_up_by_chance_stay_loads(traffic):
+    assert traffic(["demand", "spacing"], [1, 50], [2, 75]) == {("A", "C"): 1, ("B", "C"): 2}
+
+
+def test_repeats_that_differ_in_other_things_add_up(traffic):
+    rows = [3, 2000, "2025-01-02", "10GE"], [1, 2050, "2025-03-04", "100GE"]
+    headings = ["load", "max length", "created", "traffic type"]
+    assert traffic(headings, *rows, pairs=["AC", "AC"]) == {("A", "C"): 4}
 
 
 def test_the_only_column_of_numbers_is_the_load(traffic):
@@ -94,6 +104,8 @@ def test_a_double_arrow_is_a_two_way_mark(line, saved):
         (["2025 Gbps", "2030 Gbps"], [4, 5], "'2025 Gbps', '2030 Gbps'.*--traffic-column"),
         (["load", "value"], [4, 5], "'load', 'value'.*--traffic-column"),
         (["Erlangs", "Gbps"], [4, 5], "--traffic-column"),
+        (["load", "reverse"], [4, 5], "'load', 'reverse'"),
+        (["rate", "quantity"], ["about 4", 5], "'about 4' is not a number"),
         (["low", "high"], [4, 5], "'low', 'high'"),
         (["load", "peak load"], [4, 5], "'load', 'peak load'"),
         (["load", "count 2025", "count 2030"], [4, 5, 6], "count the demands"),

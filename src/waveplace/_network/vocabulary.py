@@ -88,16 +88,19 @@ _SPELLINGS = {
         ".*(?:[kmgt]b(?:ps|its?|itps|s)|erlangs?)",
     ),
     # One of several columns of loads, such as `Gbps 2027`.
-    "series": (".*(?:[kmgt]b(?:ps|it|s)|erl|load|traffic|demand|bandwidth|volume).*|bw\\d+",),
+    "series": (
+        ".*(?:[kmgt]b(?:ps|it|s)|erl|load|traffic|demand|bandwidth|volume).*|bw\\d+",
+        "reverse|return|backward",
+    ),
     "arrival rate": (f"{_MEAN}(?:arrivals|arrivalrate){_WHEN}|(?:call|request)rate|lambda|λ",),
     "arrival gap": (f"{_MEAN}interarrival(?:time)?{_WHEN}",),
     "holding rate": (f"{_MEAN}(?:hold|holding|service|departure)rate{_WHEN}|mu|μ",),
     "holding time": (f"{_MEAN}(?:(?:hold|holding|service)time|holding|duration){_WHEN}",),
     "unit": ("(?:load|traffic|demand|rate)?units?",),
     "quantity": (
-        "(?:quantity|qty|count|multiplicity|anzahl|menge|quantité|cantidad|units|num(?:ber)?|n)\\d*",
+        "(?:quantity|qty|count|multiplicity|multiplier|anzahl|menge|quantité|cantidad|units|num(?:ber)?|n)\\d*",
         f"(?:{_COUNT}|quantity|qty)(?:of)?{_CALL}s?|{_CALL}s?(?:count|quantity|qty)",
-        "(?:circuit|service|connection|lightpath|channel|wavelength|lambda|wave)s",
+        "(?:circuit|service|connection|lightpath|channel|wavelength|lambda|wave|instance)s|copies",
     ),
     "direction": (
         "(?:is)?(?:bidi|bidir|bidirectional|bidirektional|twoway|bothways|bothdirections|symmetric)",
@@ -111,7 +114,10 @@ _SPELLINGS = {
         "|variant|version|period|horizon|quarter|month|week|day|date|hour|time|timestamp|snapshot"
         "|interval|forecast|layer|jahr|szenario|année|año|年度?)(?:id|name)?|timeslot",
     ),
-    "no load": (".*(?:id|uid|no|nr|index|priority|cost|price|latency|delay|hops)",),
+    "no load": (
+        f"(?:{_CALL}|route|path|flow|traffic|order|row|serial|customer)?(?:id|uid|no|nr|index)",
+        ".*(?:priority|cost|price|latency|delay|hops|class|type|name|reach|length|distance)",
+    ),
     "link": (f"(?=.){_LINK}(?:id|name|code|no|nr|number)?",),
     "name": (
         f"{_PLACE}?(?:label|name)|nom|nombre|nome|名前|名称",

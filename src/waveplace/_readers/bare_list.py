@@ -8,7 +8,7 @@ from dataclasses import replace
 from waveplace._base.errors import WaveplaceError
 from waveplace._network.vocabulary import named
 from waveplace._readers.columns import Columns
-from waveplace._readers.header import Ends
+from waveplace._readers.header import SAMPLE, Ends
 from waveplace._readers.syntax.numbers import are_values, is_nothing, is_number, is_value
 from waveplace._readers.syntax.table import HEADER_ROWS, Row, Table, counts_up, is_count, is_total
 
@@ -71,7 +71,7 @@ def numbers_columns(cells: list[str]) -> bool:
 def _first_entry(table: Table) -> int:
     """Count the titles: rows on top that name no node, and differ in form from the rest."""
     rows = table.rows
-    lower = [row for row in rows[len(rows) // 2 :][-1000:] if all(row.cells[:2])] or rows
+    lower = [row for row in rows[len(rows) // 2 :][-SAMPLE:] if all(row.cells[:2])] or rows
     usual = Counter(len(row.filled) for row in reversed(lower)).most_common(1)[0][0]
     for index, row in enumerate(rows[:HEADER_ROWS]):
         as_wide = len(row.filled) == usual

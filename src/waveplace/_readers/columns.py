@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import chain, compress
+from itertools import chain, compress, islice
 from typing import NoReturn
 
 import numpy as np
@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 
 from waveplace._base.errors import WaveplaceError, list_some
 from waveplace._network.vocabulary import are_axes, are_opposites, named
-from waveplace._readers.header import Ends, Header, columns_for
+from waveplace._readers.header import SAMPLE, Ends, Header, columns_for
 from waveplace._readers.syntax.numbers import BLANKS, is_nothing, is_number, read_cells
 from waveplace._readers.syntax.table import ERROR, Row, Table, calculated, is_total, node_name
 
-_YEAR = re.compile(r"(?:FY ?)?(?:19|20)\d\d(?:[-/].*)?")
+_YEAR = re.compile(r"(?:FY ?)?(?:19|20)\d\d(?:[-/ ]?[QH]?\d\d?)?")
 
 
 @dataclass
@@ -53,8 +53,12 @@ class Columns:
     def unread(self) -> list[int]:
         return [i for i in range(len(self.headings)) if i not in self.used and i not in self.ends]
 
+    def sample(self, column: int) -> set[str]:
+        """Return enough of a column's cells to tell what it holds."""
+        return set(islice(filter(None, self.cells[column]), SAMPLE))
+
     def has_numbers(self, column: int) -> bool:
-        return any(cell[:1].isdigit() or is_number(cell) for cell in self.cells[column])
+        return any(cell[0].isdigit() or is_number(cell) for cell in self.sample(column))
 
     def numbers(self, column: int, blank: float = np.nan) -> NDArray[np.float64]:
         self.used.add(column)
@@ -102,6 +106,7 @@ class Columns:
         """Keep networks apart. Repeats of a pair in other years or scenarios are alternatives."""
         reading, networks = self.table.reading, self.find("network")
         dated = [i for i in self.unread() if all(map(_YEAR.fullmatch, self.cells[i]))]
+        dated = [i for i in dated if i not in self.find("length", "no load")]
         for column in dict.fromkeys(networks + self.find("version") + dated):
             values, ends = self.cells[column], [self.cells[end] for end in self.ends]
             parts = [value for value in dict.fromkeys(values) if value]

@@ -11,7 +11,7 @@ from waveplace._readers.syntax.table import HEADER_ROWS, Row, Table, is_count
 
 Ends = tuple[int, int]
 
-_SAMPLE = 1000  # rows that are enough to tell what a column holds
+SAMPLE = 1000  # rows that are enough to tell what a column holds
 _LETTER_PAIRS = (("a", "b"), ("a", "z"), ("s", "t"), ("s", "d"), ("i", "j"))
 _MOST_RIVALS = 8  # columns weighed for each end
 _VALUE_ROLES = ("length", "load", "amount", "series", "wavelengths", "fibres")
@@ -54,7 +54,7 @@ def find_header(table: Table, first: str, second: str) -> Header | None:
 
 def find_ends(table: Table) -> Header | None:
     """Find the row that heads a list's two columns of nodes, and is not itself an entry."""
-    rows = table.rows[:_SAMPLE]
+    rows = table.rows[:SAMPLE]
     for index, row in enumerate(rows[:HEADER_ROWS]):
         pairs = _named_pairs(row, "source", "target")
         if any(map(is_number, row.cells)):  # data or a title, unless as in `source,target,2030`

@@ -113,8 +113,11 @@ def _load_column(columns: Columns) -> int | None:
     counts = [i for i in columns.find("quantity") if i in possible]
     worded = columns.find("load", "amount", "series")
     plain = [i for i in possible if (i in worded or headings[i].isdecimal()) and i not in counts]
-    others = [i for i in possible if i not in counts and not counts_up(columns.cells[i])]
-    found = plain or others or counts or possible or columns.find("load", "amount")[:1]
+    others = [i for i in possible if i not in counts]
+    # Where a column of loads holds words, reading it will name the first.
+    stated = columns.find("load", "amount")
+    faulty = [i for i in stated if loosely(headings[i]).strip(" #") != "demand"]
+    found = plain or faulty[:1] or others or counts or stated[:1]
     if not found:
         return None
     if found[1:]:
@@ -128,10 +131,14 @@ def _load_column(columns: Columns) -> int | None:
 
 
 def _holds_amounts(columns: Columns, column: int) -> bool:
-    """`Demand` and `Number` may head the rows' own numbers as well."""
-    cells = columns.cells[column]
-    is_vague = loosely(columns.headings[column]).strip(" #") in ("demand", "number", "num", "n", "")
-    return columns.has_numbers(column) and not (is_vague and counts_up(cells, len(cells) > 2))
+    """Whether it has numbers other than the rows' own, which `Demand` or `Number` may head."""
+    cells, is_first = columns.cells[column], column < min(columns.ends)
+    is_vague = loosely(columns.headings[column]).strip(" #") in ("demand", "number", "num", "n")
+    is_unworded = column not in columns.find("load", "amount", "series", "quantity")
+    # Beyond the nodes, a few rows may count up by chance.
+    may_be_serial = (is_vague and len(cells) > 4) or (is_first and (is_vague or is_unworded))
+    is_serial = may_be_serial and counts_up(cells, anywhere=len(cells) > 1)
+    return columns.has_numbers(column) and not is_serial
 
 
 def _chosen(columns: Columns, name: str, numeric: list[int]) -> int:
@@ -210,7 +217,7 @@ def _direction_column(columns: Columns) -> int | None:
         i
         for i in columns.unread()
         if not columns.has_numbers(i)
-        and any(len(x) > 4 and _TWO_WAY.fullmatch(x.lower()) for x in set(columns.cells[i]))
+        and any(len(x) > 4 and _TWO_WAY.fullmatch(x.lower()) for x in columns.sample(i))
     ]
     columns.used.update(found[:1])
     return found[0] if found else None

@@ -74,7 +74,7 @@ def _choose(book: Workbook, reading: Reading) -> str:
         return reading.sheet
     if len(names) == 1:
         return names[0]
-    tables = list(filter(book.holds_table, book.visible)) or names[:1]
+    tables = [x for x in book.visible if book.holds_table(x) or _LINKS.search(x)] or names[:1]
     tops = {name: _top(book, name, reading) for name in tables}
     headers = {name: find_ends(tops[name]) for name in tables}
     traffic = [name for name in tables if _holds_traffic(name, headers[name])]
