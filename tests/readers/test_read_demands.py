@@ -1,6 +1,7 @@
 """What a file states of its demands, its parts and its size is used, or the file is refused."""
 
 import json
+import re
 
 import pytest
 
@@ -224,6 +225,20 @@ def test_a_file_shorter_than_its_own_count_is_refused(counts, saved):
 def test_a_triangle_or_a_section_that_is_cut_short_is_refused(content, saved):
     with pytest.raises(wp.WaveplaceError, match="correct the count"):
         wp.load(saved(content))
+
+
+@pytest.mark.parametrize("form", [as_csv, as_json])
+@pytest.mark.parametrize(
+    "headings",
+    [
+        ["length (planned)", "length (actual)"],
+        ["channels (2025)", "channels (2030)"],
+        ["span length", "num_spans"],
+    ],
+)
+def test_rival_columns_of_links_are_refused(headings, form, saved):
+    with pytest.raises(wp.WaveplaceError, match=".*".join(map(re.escape, headings))):
+        wp.load(saved(form([["source", "target", *headings], ["A", "B", 40, 80]])))
 
 
 def test_a_list_hands_on_the_status_and_the_unit_of_its_links(saved):

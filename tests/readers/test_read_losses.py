@@ -71,7 +71,6 @@ def test_comments_separators_and_sections(content, expected, saved):
         ({"size": 1, "km": 9}, 9, ""),
         ({"weight": 1, "haversine_km": 9}, 9, "Took 'haversine_km'"),
         ({"weight": 9, "size": 1}, 9, "'size'"),
-        ({"span_length": 9, "num_spans": 2}, 9, "'num_spans'"),
         ({"size": "large"}, None, ""),
         ({"wavelength": 1550, "loss (dB/km)": 0.2, "cost per km": 3, "Size (Gbps)": 4}, None, ""),
     ],

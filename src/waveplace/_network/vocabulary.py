@@ -4,7 +4,7 @@ import math
 import re
 import reprlib
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any, TypeVar
 
@@ -187,23 +187,45 @@ def attribute(attributes: Mapping[Any, Any], role: str) -> Any:
 def link_attributes(
     links: Sequence[Mapping[Name, Any]], notices: list[str], length: Name | None = None
 ) -> dict[str, Name]:
-    """Return which names hold the links' length, wavelengths and fibres, and note any doubt."""
+    """Return which names hold the links' length, wavelengths and fibres. Refuse equal rivals."""
     names = dict.fromkeys(name for link in links for name in link)
     found = {role: named(role, names) for role in ("length", "wavelengths", "fibres")}
-    vague = [n for n in named("extent", names) if all(_is_number(link.get(n)) for link in links)]
-    if length is not None:
-        found["length"] = [length]
-    elif better := vague_length(found["length"], vague, notices):
-        found["length"] = better
-    elif re.search("(?i)weight|span", str(found["length"][:1])):  # last resorts: name the rivals
-        spans = [name for name in names if loosely(name).endswith("spans")]
-        found["length"] = list(dict.fromkeys(found["length"] + vague + spans))
+    found["length"] = _lengths(names, links, notices) if length is None else [length]
     for role, (first, *others) in ((role, each) for role, each in found.items() if each[1:]):
+        for other in others:
+            is_equal = _rank(role, str(other)) == _rank(role, str(first))
+            is_equal = is_equal and (length_unit(other) or "km") == (length_unit(first) or "km")
+            given = ([link.get(first), link.get(other)] for link in links)
+            if is_equal and any(a != b and not (is_missing(a) or is_missing(b)) for a, b in given):
+                raise WaveplaceError(
+                    f"Both {first!r} and {other!r} could give the links' {role}. Remove or rename "
+                    "one of them."
+                )
         notices.append(
             f"Took {first!r} for the {role}, and not {list_some(map(repr, others), 3)}. To use "
             f"another, name only that one {role}."
         )
     return {role: each[0] for role, each in found.items() if each}
+
+
+def _lengths(
+    names: Collection[Name], links: Sequence[Mapping[Name, Any]], notices: list[str]
+) -> list[Name]:
+    """Take a vague name only if none is plain, or if only `weight` stands against its km."""
+    plain = named("length", names)
+    best = loosely(plain[0]) if plain else ""
+    vague = [n for n in named("extent", names) if all(_is_number(link.get(n)) for link in links)]
+    for name in vague:
+        if not plain or (best == "weight" and length_unit(name)):
+            notices.append(f"Took {name!r} for the links' lengths. If it is not that, rename it.")
+            return [name]
+    spans = [name for name in names if loosely(name).endswith("spans")]
+    if "span" in best and spans:
+        raise WaveplaceError(
+            f"{plain[0]!r} may be the length of only one of a link's {spans[0]!r}. Give each "
+            "link's whole length, and name it length."
+        )
+    return list(dict.fromkeys(plain + vague)) if "weight" in best or "span" in best else plain
 
 
 def length_unit(heading: object) -> str | None:
@@ -214,15 +236,6 @@ def length_unit(heading: object) -> str | None:
 
 def _is_number(value: object) -> bool:
     return is_missing(value) or re.fullmatch(r"[\d.]+(?:[eE][-+]?\d+)?", str(value)) is not None
-
-
-def vague_length(plain: Sequence[Name], vague: Sequence[Name], notices: list[str]) -> list[Name]:
-    """Return a vague name for the length, if none is plain or only `weight` stands against km."""
-    if plain:
-        vague = [name for name in vague if length_unit(name) and loosely(plain[0]) == "weight"]
-    for name in vague[:1]:
-        notices.append(f"Took {name!r} for the links' lengths. If it is something else, rename it.")
-    return list(vague[:1])
 
 
 @lru_cache(maxsize=256)  # the records of a file share their names

@@ -30,7 +30,7 @@ def columns(table: Table, role: str) -> Columns:
     above = table.rows[start + headed - 1] if start or headed else None
     if above and len(above.cells) == width:
         _refuse_misplaced(above, rows, ends)
-    other = None if table.reading.format else _other_layout(rows, a, table)
+    other = None if table.reading.format else _other_layout(rows[:SAMPLE], a, table)
     if other:
         raise no_list(rows[0].place, other, table)
     numbered = indexed or numbers_columns(top.cells)
@@ -100,6 +100,7 @@ def _style(name: str) -> tuple[bool, bool, bool]:
 
 def _ends(rows: list[Row], table: Table) -> Ends:
     """Return the nodes' columns: the first two, unless as in `A -> B` or `L1,Bern,Basel`."""
+    rows = rows[:SAMPLE]
     if not all(row.cell(2) for row in rows):
         return 0, 1
     firsts, seconds, thirds = ([row.cells[i] for row in rows] for i in range(3))
@@ -114,9 +115,11 @@ def _ends(rows: list[Row], table: Table) -> Ends:
 
 def _is_header(top: Row, below: list[Row], ends: Ends, table: Table) -> bool:
     """Whether the first row names no node, and differs in kind from all the rows below it."""
-    names, own = _names(below, ends), [top.cell(end) for end in ends]
-    third = top.cell(ends[1] + 1)
-    if not below or any(cell in names or table.reading.is_node(cell) for cell in own):
+    own, third = [top.cell(end) for end in ends], top.cell(ends[1] + 1)
+    if not below or (is_number(third) and not numbers_columns(top.cells)):
+        return False
+    names = _names(below, ends)
+    if any(cell in names or table.reading.is_node(cell) for cell in own):
         return False
     if numbers_columns(top.cells):
         return not are_values(list(names))
@@ -163,8 +166,8 @@ def _refuse_misplaced(header: Row, rows: list[Row], ends: Ends) -> None:
 
 
 def _require_numbers(rows: list[Row], column: int, role: str, table: Table) -> None:
-    cells = [row.cell(column) for row in rows]
-    for row, cell in () if are_values(cells) else zip(rows, cells, strict=True):
+    for row in rows[:SAMPLE]:  # reading the column will name any later fault
+        cell = row.cell(column)
         if not (is_value(cell) or cell[0].isdigit()):
             raise WaveplaceError(
                 f"{row.place}: {reprlib.repr(cell)} is not a number, but stands where the {role} "

@@ -142,18 +142,15 @@ def under(header: Header) -> Columns:
     columns = Columns.of(table, headings, rows, header.pair)
     if not table.delimiter:
         _fill_down(columns)
-    took, *others = (
-        f"{headings[a]!r} and {headings[b]!r}" for a, b in (header.pair, *header.rivals)
-    )
-    for rival, pair in zip(others, header.rivals, strict=True):
-        if len(columns.names(pair)) != len(columns.names(header.pair)):
+    source, target = map(header.row.cell, header.pair)
+    took = f"{source!r} and {target!r}"
+    for a, b in header.rivals:  # ids beside names give the same network
+        if len(columns.names((a, b))) != len(columns.names(header.pair)):
             raise WaveplaceError(
-                f"{header.row.place}: The nodes could be under {took}, or under {rival}. Head the "
-                "right two columns source and target, and rename the others."
+                f"{header.row.place}: The nodes could be under {took}, or under {headings[a]!r} "
+                f"and {headings[b]!r}. Head only the right two columns source and target."
             )
-    if others or not (
-        are_axes(*map(header.row.cell, header.pair)) or len(headings[header.pair[0]]) == 1
-    ):
+    if header.rivals or not (are_axes(source, target) or len(source) == 1):
         notices.append(f"Took columns {took} for the nodes.")
     return columns
 

@@ -19,7 +19,9 @@ from waveplace._readers.syntax.table import Table
 # A network; or, where the table is read as traffic, only demands.
 Content = NetworkBuilder | DemandList
 
-_STATED_COUNT = re.compile(r"(?i)\b(?:edges|links)(?: ?[:=] ?)(\d{1,9})\b")
+_STATED_COUNT = re.compile(
+    r"(?i)(?:nodes ?[:=] ?(\d{1,9})\W+)?\b(?:edges|links) ?[:=] ?(\d{1,9})\b"
+)
 
 
 def read(table: Table) -> Content:
@@ -41,8 +43,8 @@ def read(table: Table) -> Content:
     if square and (format or _prefers_matrix(square, table, header)):
         if not square.is_sound and square.signs < HEADER:
             grid.refuse_series(table)
-        table.counts = table.counts[:1]
-        _check_counts(table, len(square.targets or square.body), len(square.body))
+        size = len(square.targets or square.body)
+        _check_counts(table.counts[:1], size, size)
         return matrix.read(square, table)
     if not header:
         grid.refuse_series(table)
@@ -59,7 +61,7 @@ def read_links(table: Table) -> NetworkBuilder:
     trial = replace(table, reading=replace(table.reading.trial(), format="links", network=None))
     columns = _columns(trial, find_ends(trial))
     builder = link_list.read(columns)
-    _check_counts(trial, len(builder.labels), len(columns.places))
+    _check_counts(_counts(trial), len(builder.labels), len(columns.places))
     table.reading.keep(trial.reading)
     return builder
 
@@ -147,7 +149,7 @@ def _read_list(table: Table, header: Header | None) -> Content:
     if columns.doubt and not is_settled:
         raise bare_list.no_list(columns.places[0], columns.doubt, table)
     if reading.traffic:
-        _check_counts(table, None, len(columns.places))
+        _check_counts(table.counts, None, len(columns.places))
         return loads.read(columns)
     if header and header.has("load") and not (header.has("length") or reading.format):
         reading.notices.append(
@@ -155,24 +157,28 @@ def _read_list(table: Table, header: Header | None) -> Content:
             f"taken for demands. If they are links, use {reading.option('format', 'links')}."
         )
         return loads.read(columns).alone()
-    _check_counts(table, len(columns.names(columns.ends)), len(columns.places))
+    _check_counts(_counts(table), len(columns.names(columns.ends)), len(columns.places))
     return link_list.read(columns)
 
 
-def _check_counts(table: Table, nodes: int | None, rows: int) -> None:
-    """Refuse a list that is shorter than the numbers of nodes and rows above it say."""
-    match table.counts:
+def _counts(table: Table) -> list[int]:
+    """Return the numbers above a list of links, or those in a comment: `Nodes: 14 Edges: 21`."""
+    stated = _STATED_COUNT.search("\n".join(table.reading.headings))
+    return table.counts or ([int(count) for count in stated.groups() if count] if stated else [])
+
+
+def _check_counts(counts: list[int], nodes: int | None, rows: int) -> None:
+    """Refuse a table that is shorter than the numbers of nodes and rows above it say."""
+    match counts:
         case [count]:  # of either; or a title, if it is a year
             is_short = count > max(nodes or count, rows) and not 1990 < count < 2100
         case [node_count, row_count]:
             is_short = node_count > (nodes or node_count) or row_count > rows
         case _:
-            stated = _STATED_COUNT.search("\n".join(table.reading.headings)) if nodes else None
-            table.counts = [int(stated[1])] if stated else []
-            is_short = table.counts > [rows]
+            return
     if is_short:
         among = f" with {counted(nodes, 'node')}" if nodes else ""
         raise WaveplaceError(
-            f"The file gives the count {' and '.join(map(str, table.counts))}, but lists only "
+            f"The file gives the count {' and '.join(map(str, counts))}, but lists only "
             f"{counted(rows, 'row')}{among}. Add what is missing, or correct the count."
         )
