@@ -218,7 +218,8 @@ def test_a_network_with_two_states_gets_the_congested_one_and_a_notice(caplog):
 
 def test_results_say_when_alternates_make_the_forecast_unsure(caplog):
     light = wp.Problem(GRID, 16, peak_load=0.7, alternates=4)
-    for text in map(str, (wp.solve(light, 1), wp.sweep(light, 1))):
+    too_rare_to_count = light.replace(peak_load=0.5)
+    for text in map(str, (wp.solve(too_rare_to_count, 1), wp.sweep(light, 1))):
         assert "(unsure)" in text
         assert text.count("alternates save over 90%") == 1
     assert "unsure" not in str(wp.solve(light.replace(alternates=0), 1))

@@ -278,7 +278,7 @@ def test_traffic_given_as_a_network(saved, samples):
         ("name,x,y\nA,0,0\nA,1,1\nC,2,0", "line 3: .* repeated"),
         ("name,x,y\nA,0,0\nB,,1\nC,2,0", "line 3: .* finite"),
         ("name,lat,lon\nA,139,35", "line 2: .* swapped"),
-        (b"A,B\nB,\x81\xff\x98,", "not text .*--encoding"),
+        (b"A,B\nB,\x81\xff\x98", "not text .*--encoding"),
     ],
 )
 def test_what_is_faulty_or_ambiguous_is_named(content, message, saved):
