@@ -6,6 +6,7 @@ import re
 import pytest
 
 import waveplace as wp
+from waveplace._readers.loading import read_network
 
 LINKS = [["from", "to", "km"], ["A", "B", 5], ["B", "C", 6]]
 ONE_WAY = {("A", "C"): 4, ("B", "C"): 1}
@@ -169,7 +170,8 @@ def test_a_unit_counts_wherever_it_stands(content, line, saved):
 def test_a_section_of_demands_is_read(titles, saved):
     path = saved(f"{titles}A B\nB C\nDEMANDS\nA C 4\nB C 1")
     network = wp.load(path)
-    assert network.demands == wp.load_traffic(path, network) == ONE_WAY
+    assert network.demands == ONE_WAY
+    assert not titles or wp.load_traffic(path, network) == ONE_WAY
 
 
 def test_a_sheet_of_demands_is_read(saved, workbook_bytes):
@@ -239,6 +241,15 @@ def test_a_triangle_or_a_section_that_is_cut_short_is_refused(content, saved):
 def test_rival_columns_of_links_are_refused(headings, form, saved):
     with pytest.raises(wp.WaveplaceError, match=".*".join(map(re.escape, headings))):
         wp.load(saved(form([["source", "target", *headings], ["A", "B", 40, 80]])))
+
+
+def test_a_stored_study_keeps_the_traffic_that_it_had(saved):
+    network = read_network(saved("EDGES\nA B\nB C\nDEMANDS\nA C 4"), verbatim=True)
+    assert not network.demands
+    assert wp.load_traffic(saved("0,0,4\n0,0,1\n0,0,0"), network) == ONE_WAY
+    listed = {"A": {"B": 1, "C": 1}, "B": {"A": 1, "C": 1}}
+    path = saved(json.dumps({"links": json.loads(as_json(LINKS)), "demands": listed}))
+    assert (len(read_network(path, verbatim=True).demands), len(wp.load(path).demands)) == (4, 6)
 
 
 def test_a_list_hands_on_the_status_and_the_unit_of_its_links(saved):

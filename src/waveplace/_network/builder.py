@@ -59,6 +59,7 @@ class NetworkBuilder:
     headings: list[str] = field(default_factory=list)
     mirror: bool | None = None
     demand_fault: str = ""
+    has_demand_table: bool = False  # a sheet or a section beside that of the links
     notices: list[str] = field(default_factory=list)
     length_unit: str | None = None
     plane_unit: str | None = None
@@ -179,7 +180,7 @@ class NetworkBuilder:
             demand_fault=self.demand_fault,
             junctions=tuple(self.labels[key] for key in self.junctions),
             ids=self.labels,
-            ordered=self.ordered or verbatim,
+            ordered=self.ordered,
             notices=tuple(self.notices),
             _faults=None if verbatim else {kind: why for kind, why in faults.items() if why},
         )

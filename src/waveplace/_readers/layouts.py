@@ -70,6 +70,7 @@ def add_demands(
     builder: NetworkBuilder, table_of: Callable[[Reading], Table], reading: Reading
 ) -> NetworkBuilder:
     """Add the table of traffic that comes with a network, in the same file."""
+    builder.has_demand_table = True
     builder.make_labels_distinct()
     nodes = tuple(builder.labels.values())
     network = Network(nodes=nodes, links=(), ids=builder.labels, ordered=builder.ordered)
@@ -177,8 +178,9 @@ def _check_counts(counts: list[int], nodes: int | None, rows: int) -> None:
         case _:
             return
     if is_short:
+        stated = " and ".join(str(count) for count in counts if count)
         among = f" with {counted(nodes, 'node')}" if nodes else ""
         raise WaveplaceError(
-            f"The file gives the count {' and '.join(map(str, counts))}, but lists only "
+            f"The file gives the count {stated}, but lists only "
             f"{counted(rows, 'row')}{among}. Add what is missing, or correct the count."
         )

@@ -13,10 +13,10 @@ from waveplace._readers.syntax.table import calculated
 def read(columns: Columns) -> NetworkBuilder:
     reading, builder = columns.table.reading, NetworkBuilder(ordered=False)
     lengths = columns.find("length")
-    worded = [i for i in lengths if not columns.has_numbers(i)]
-    skipped = worded if len(worded) < len(lengths) else []
-    offered = {columns.headings[i]: i for i in reversed(columns.unread()) if i not in skipped}
-    offered = dict(sorted(offered.items(), key=lambda item: item[1]))
+    # Beside a column of lengths, one such as `Span` may hold the links' names.
+    skipped = [i for i in lengths if not columns.has_numbers(i)]
+    unread = [i for i in columns.unread() if i not in skipped or skipped == lengths]
+    offered = {columns.headings[i]: columns.headings.index(columns.headings[i]) for i in unread}
     rows = range(len(columns.places))
     records = [{name: columns.cells[i][row] for name, i in offered.items()} for row in rows]
     found = {role: offered[n] for role, n in link_names(builder, {}, records).items()}

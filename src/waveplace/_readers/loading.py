@@ -13,6 +13,7 @@ from waveplace._network import Network
 from waveplace._network.builder import NetworkBuilder
 from waveplace._network.lengths import checked_unit
 from waveplace._network.vocabulary import length_unit
+from waveplace._past.demands import keep_as_first_read
 from waveplace._past.links import note_what_a_study_ignores
 from waveplace._readers import catalogue, formats, frames
 from waveplace._readers.frames import DataFrame
@@ -94,6 +95,7 @@ def read_network(
             builder.directed = reading.directed
         if verbatim:
             note_what_a_study_ignores(builder)
+            keep_as_first_read(builder)
         network = Network(**builder.fields(unit, verbatim))
         return network.largest_component() if largest_component else network
 

@@ -22,7 +22,8 @@ def key_column(table: Table, links: NetworkBuilder) -> tuple[int, int]:
     telling += [i for i, cell in enumerate(top.cells) if re.search("(?i)node|site", cell)]
 
     def listed(column: int) -> int:
-        cells = [cell for row in table.rows if (cell := loosely(row.cell(column))) in ends]
+        cells = [loosely(row.cell(column)) for row in table.rows]
+        cells = [cell for cell in cells if cell in ends]
         return len(cells) if len(set(cells)) == len(cells) else 0
 
     columns = [*telling, *range(max(len(row.cells) for row in table.rows))]
@@ -54,11 +55,13 @@ def joined(table: Table, key: int, links: NetworkBuilder) -> NetworkBuilder:
             node = cell if cell in links.labels else own.get(loosely(cell), cell)
             add_attributed_node(builder, node, label or node, position)
     builder.drop_unset_positions()
-    if idle := [label for node, label in builder.labels.items() if node not in links.labels]:
+    idle = [label for node, label in builder.labels.items() if node not in links.labels]
+    if idle:
         builder.notices.append(
             f"Kept {counted(len(idle), 'node')} with no link: {list_some(idle)}."
         )
-    if added := [end for end in links.labels if end not in builder.labels]:
+    added = [end for end in links.labels if end not in builder.labels]
+    if added:
         builder.notices.append(
             f"Added {counted(len(added), 'node')} that only links name: {list_some(added, 3)}."
         )
@@ -76,14 +79,15 @@ def _headed(table: Table, key: int, ends: Container[str]) -> tuple[Row, list[Row
     rows = [
         row
         for row in table.rows[top + 1 :]
-        if loosely(cell := row.cell(key)) in ends or (cell and not is_total(row.filled[0]))
+        if loosely(row.cell(key)) in ends or (row.cell(key) and not is_total(row.filled[0]))
     ]
     return table.rows[top] if first else Row("", []), rows
 
 
 def _positions(table: Table, header: Row, rows: list[Row]) -> list[dict[str, float]]:
     for axes in (("longitude", "latitude"), ("x", "y")):
-        if all(found := [columns_for(axis, header) for axis in axes]):
+        found = [columns_for(axis, header) for axis in axes]
+        if all(found):
             cells = picked(rows, *(columns[0] for columns in found))
             values = read_numbers(table, cells, small=axes[0] == "longitude").tolist()
             return [dict(zip(axes, xy, strict=True)) for xy in values]

@@ -26,7 +26,8 @@ class Reading:
 
     def __post_init__(self) -> None:
         for name in ("encoding", "sheet", "layer", "column"):
-            if not isinstance(value := getattr(self, name), str | None):
+            value = getattr(self, name)
+            if not isinstance(value, str | None):
                 raise WaveplaceError(f"{name} must be a name in quotes, not {value!r}.")
         if self.decimal not in (None, ".", ","):
             raise WaveplaceError(f'decimal must be "." or ",", not {self.decimal!r}.')

@@ -1,4 +1,4 @@
-"""Text that lists its nodes, and then its links."""
+"""Text that lists its nodes, its links and its demands, one after the other."""
 
 import re
 from dataclasses import replace
@@ -33,7 +33,8 @@ def read_titled(text: str, reading: Reading) -> layouts.Content | None:
             if title.lastgroup in spans:
                 raise WaveplaceError(f"There are two sections of {title.lastgroup}. Keep one.")
             titles[title.lastgroup], spans[title.lastgroup] = title[0], (title.end(), end)
-    if list(spans) == ["demands"] and _ROW.findall(text, 0, found[0].start())[1:]:
+    is_alone = list(spans) == ["demands"] and not reading.traffic
+    if is_alone and _ROW.findall(text, 0, found[0].start())[1:]:  # the links need no title
         titles["links"], spans["links"] = "", (0, found[0].start())
     if "links" not in spans or len(spans) == 1:
         return None
@@ -92,9 +93,7 @@ def read_counted(table: Table) -> NetworkBuilder | None:
     )
     axes = ["x", "y"] if all(len(row.filled) == 3 for row in nodes) else []
     nodes.insert(0, Row(nodes[0].place, ["id", *axes]))
-    builder = layouts.read_links(
-        replace(table, rows=links, counts=counts if len(links) < counts[1] else [])
-    )
+    builder = layouts.read_links(replace(table, rows=links, counts=[0, counts[1]]))
     return _joined(replace(table, rows=nodes), builder)
 
 

@@ -78,31 +78,22 @@ def _choose(book: Workbook, reading: Reading) -> str:
     tops = {name: _top(book, name, reading) for name in tables}
     headers = {name: find_ends(tops[name]) for name in tables}
     traffic = [name for name in tables if _holds_traffic(name, headers[name])]
-    choices = [tables, traffic]
-    if not reading.traffic:
-        others = [
-            x for x in tables if x not in traffic and (headers[x] or not sites.header_of(tops[x]))
-        ]
-        lists = [name for name in others if headers[name]]
-        titled = list(filter(_NETWORK.search, others))
-        both = [name for name in titled if name in lists]
-        measured = [name for name, header in headers.items() if header and header.has("length")]
-        choices = [
-            tables,
-            both,
-            list(filter(_LINKS.search, both or titled)),
-            lists,
-            titled,
-            measured,
-            others,
-        ]
-    for (name,) in (each for each in choices if len(each) == 1):
-        reading.notices.append(f"Read sheet {name!r}. For another, use {reading.option('sheet')}.")
-        return name
-    raise WaveplaceError(
-        f"Several sheets hold a table: {list_some(tables, 10)}. "
-        f"Choose one with {reading.option('sheet')}."
-    )
+    others = [name for name in tables if name not in traffic]
+    others = [name for name in others if headers[name] or not sites.header_of(tops[name])]
+    lists = [name for name in others if headers[name]]
+    titled = list(filter(_NETWORK.search, others))
+    both = [name for name in titled if name in lists]
+    linked = list(filter(_LINKS.search, both or titled))
+    measured = [name for name, header in headers.items() if header and header.has("length")]
+    likely = [traffic] if reading.traffic else [both, linked, lists, titled, measured, others]
+    name = next((found[0] for found in (tables, *likely) if len(found) == 1), None)
+    if name is None:
+        raise WaveplaceError(
+            f"Several sheets hold a table: {list_some(tables, 10)}. "
+            f"Choose one with {reading.option('sheet')}."
+        )
+    reading.notices.append(f"Read sheet {name!r}. For another, use {reading.option('sheet')}.")
+    return name
 
 
 def _top(book: Workbook, name: str, reading: Reading) -> Table:
@@ -114,9 +105,8 @@ def _top(book: Workbook, name: str, reading: Reading) -> Table:
 def _holds_traffic(name: str, header: Header | None) -> bool:
     if _TRAFFIC.search(name):
         return not (_LINKS.search(name) and header and header.has("length"))
-    return bool(
-        header and header.has("series") and not (header.has("length") or _NETWORK.search(name))
-    )
+    is_links = _NETWORK.search(name) or (header and header.has("length"))
+    return bool(header and header.has("series") and not is_links)
 
 
 def _with_nodes(

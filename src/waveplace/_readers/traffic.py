@@ -50,15 +50,24 @@ def load_traffic(
         mirror: Whether a demand listed in one direction only also flows back. By default lists
             and matrices are taken as typed, and other formats are mirrored if most pairs are
             listed one way; duplex calls then count each demand once all the same.
-        encoding, decimal, sheet, layer: As for `load`.
+        encoding, decimal, sheet: As for `load`.
+        layer: As for `load`; or the year or scenario to read, in a list that has several.
         column: The heading of the loads, in a list that has several columns of them.
 
     Returns:
-        The load of each ordered pair that offers any, by the network's own labels. The numbers
-        are the file's. The dict remembers their unit and which were mirrored, for `Problem`.
+        The load of each ordered pair that offers any, by the network's own labels. Bit rates
+        are in Gbps. The mapping remembers the unit and what was mirrored, for `Problem`.
 
     Raises:
-        WaveplaceError: The file cannot be read, holds no traffic, or names an unknown node.
+        WaveplaceError: The file cannot be read, holds no traffic, names an unknown node, or
+            leaves in doubt which loads are meant.
+
+    Example:
+        >>> import pandas as pd
+        >>> import waveplace as wp
+        >>> rows = pd.DataFrame({"from": ["A"], "to": ["B"], "erlangs": [1.5], "quantity": [2]})
+        >>> wp.load_traffic(rows, wp.Network(nodes="AB", links=[("A", "B")]))["A", "B"]
+        3.0
     """
     file = None if frames.is_frame(path) else as_path(path)
     if not isinstance(network, Network):
