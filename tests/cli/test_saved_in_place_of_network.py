@@ -137,6 +137,8 @@ def test_a_file_with_its_keys_in_another_order_is_known():
     ("command", "message"),
     [
         ("simulate plan.json --growth -100%", "above -100%"),
+        ("simulate plan.json --growth 20", "Write 20% or 2000%"),
+        ("cuts ibaraki -F 8 --load 1 -c Mito --conversion narrowest", "Add --pools"),
         ("simulate plan.json --sheet Links", "how to read a network"),
         ("simulate ibaraki --load 0.1", "--wavelengths"),
         ("curve ibaraki -F 8 --growth 20%", "needs traffic"),

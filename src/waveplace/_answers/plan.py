@@ -88,7 +88,8 @@ class Plan(Equipped):
         for_reach_proved: Whether they are proved to be the fewest, or with costs the cheapest.
         for_reach_on: The routes that this holds for, in words.
         full_links: If impossible, the links that lose the most calls, each with its share.
-        wavelengths_needed: If impossible, the F with which converters everywhere would do.
+        wavelengths_needed: If impossible, the F with which converters everywhere would do, if
+            every link that has fewer is raised to it.
         with_optimised_routes: The capacity with optimised routes and no converters added (under
             a reach: unlimited ones at this plan's sites), if that is more than this plan's.
         unlimited_instead: Fewer sites that met the target in the search when their converters

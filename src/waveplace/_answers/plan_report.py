@@ -150,6 +150,8 @@ def findings(plan: wp.Plan, share: Share) -> Iterator[Part]:
         yield "The last row takes converters to be unlimited."
     if plan.pools and not plan.problem.elastic:
         yield "Pools have no forecast."
+        if plan.by_forecast and not plan._is_infeasible:
+            yield "The forecast meets the target even without them."
     elif plan.forecast is not None and not plan.cut_short:
         yield forecast_of(plan.upgraded, plan.converters).doubt
     if plan.fibres:
@@ -247,7 +249,7 @@ def _cures(plan: wp.Plan) -> Iterator[str]:
         cures.append(f"a total load of at most {traffic(plan.problem, most.total_load)}")
     if plan.wavelengths_needed:
         noun = "slots" if plan.problem.elastic else "wavelengths"
-        cures.append(f"{plan.wavelengths_needed} {noun} on each fibre")
+        cures.append(f"at least {plan.wavelengths_needed} {noun} on each fibre")
     if cures:
         yield f"The target would be met with {', or with '.join(cures)}."
     if plan.settings.candidates is not None:

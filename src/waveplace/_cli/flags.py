@@ -76,6 +76,14 @@ class _Share(click.types.FloatParamType):
             self.fail(f"{value!r} is not a share. Write it as 0.02 or as 2%.", param, ctx)
 
 
+class _Growth(_Share):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        share = super().convert(value, param, ctx)
+        if share >= 5 and "%" not in str(value):
+            self.fail(f"Write {share:g}% or {100 * share:g}%, whichever you mean.", param, ctx)
+        return share
+
+
 SHARE = _Share()  # the type of every option that takes a fraction
 
 # How each kind of a problem's options is read from its flag, where its type does not say.
@@ -194,7 +202,7 @@ INSTALLATION = (
         "equipment",
         default="sparing",
     ),
-    Flag("--growth", SHARE, "Let all traffic grow by this share, as 20% or 0.2.", "equipment"),
+    Flag("--growth", _Growth(), "Let all traffic grow by this share, as 20% or 0.2.", "equipment"),
     *PROBLEM,
 )
 SEARCH = (

@@ -1,7 +1,7 @@
 """What the commands that simulate install: as typed, or as a saved plan or result has it."""
 
 import waveplace as wp
-from waveplace._base.errors import WaveplaceError, log
+from waveplace._base.errors import WaveplaceError
 from waveplace._cli.command import Given
 from waveplace._cli.reading import TRAFFIC, named_nodes, named_pools, read_options, read_problem
 from waveplace._problem.amending import amended
@@ -40,12 +40,16 @@ def read_installation(source: str, given: Given, for_a_curve: bool = False) -> I
             raise WaveplaceError(
                 "--pools needs sites with converters. Name them with --converters."
             )
-    return before.changed(_grown(problem, growth), **equipment)
+    after = before.changed(_grown(problem, growth), **equipment)
+    if equipment.get("conversion") == "narrowest" and after.pools is None:
+        raise WaveplaceError(
+            "--conversion is the rule by which calls use pools, and there are none. Add --pools, "
+            "or leave it out."
+        )
+    return after
 
 
 def _grown(problem: wp.Problem, growth: float) -> wp.Problem:
     if not -1 < growth < 1e9:
         raise WaveplaceError(f"--growth must be a share above -100%, such as 20%, not {growth:g}.")
-    if growth >= 5:
-        log.warning(f"--growth is {growth:,.0%}. For {growth:g}%, write it with the % sign.")
     return problem.replace(total_load=problem.total_load * (1 + growth)) if growth else problem

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from waveplace._base.errors import WaveplaceError, list_some
 from waveplace._network import Pair
 from waveplace._planning.prices import full_sets
-from waveplace._planning.routes import more_fibres
+from waveplace._planning.routes import at_fixed_load, more_fibres
 from waveplace._problem import Problem, compiled, with_routes
 from waveplace._problem.paths import Path
 
@@ -62,7 +62,7 @@ def _with_fibres(problem: Problem, then: Problem, bought: dict[Pair, int]) -> Pr
     more = {x: min(pairs, had[x] - has[x]) for x, pairs in bought.items() if had[x] > has[x]}
     if not more:
         return problem
-    return problem.replace(link_fibres=more_fibres(problem, more), total_load=problem.total_load)
+    return at_fixed_load(problem).replace(link_fibres=more_fibres(problem, more))
 
 
 def _packed_routes(problem: Problem) -> tuple[object, ...]:
@@ -85,7 +85,7 @@ def _on_routes_of(then: Problem, problem: Problem) -> Problem:
     def usable(*paths: Path) -> list[Path]:
         return [path for path in paths if path and links.issuperset(pairwise(path))]
 
-    base = problem.replace(alternates=count, total_load=problem.total_load)
+    base = at_fixed_load(problem).replace(alternates=count)
     routes, alternates = {}, {}
     for pair in problem.routes:
         paths = usable(then.routes.get(pair, ()), *then.alternates.get(pair, ()))

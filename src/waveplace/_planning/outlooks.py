@@ -13,7 +13,7 @@ from waveplace._planning.capacity import Capacity, forecast_capacity, simulated_
 from waveplace._planning.check import CALLS_FOR_A_CLOSE_CALL
 from waveplace._planning.request import Request
 from waveplace._planning.routes import routes_for
-from waveplace._problem import Problem, compiled, with_routes
+from waveplace._problem import Problem, compiled, forecast_of, with_routes
 from waveplace._simulation.equipment import Equipment
 from waveplace._simulation.results import full_links
 from waveplace._simulation.trials import STRICTNESS, Trial, forecast_blocking, stream
@@ -53,6 +53,11 @@ class Case:
     trial: Trial
     forecast: float | None = None
     capacity: Capacity | None = None
+
+    def forecast_at_most(self) -> float:
+        """Pools have no forecast, so they get no credit for the calls that they would save."""
+        problem, sites = self.trial.problem, () if self.equipment.units else self.equipment.sites
+        return forecast_of(problem, problem.network._labels(sites)).blocking
 
     def outlook(self) -> Outlook:
         blocking, low, high, _ = self.trial.estimate()
@@ -145,12 +150,16 @@ class Outlooks:
         return not estimate.is_above(target)
 
     def _wavelengths_needed(self, problem: Problem) -> int | None:
+        """Return the least count that will do, if every link that has fewer is raised to it."""
+        own = problem.link_wavelengths
+
         def passes(wavelengths: int) -> bool:
-            trial = Trial(with_routes(problem, wavelengths=wavelengths), [self._all], self._seed)
+            raised = {link: max(count, wavelengths) for link, count in own.items()}
+            trial = Trial(with_routes(problem, link_wavelengths=raised), [self._all], self._seed)
             may_pass = self._may_pass(trial)
             return may_pass and (self._by_forecast or trial.estimate().is_below(self._target))
 
-        too_few, step = problem.wavelengths, 1
+        too_few, step = min(own.values()), 1
         while too_few < MAX_WAVELENGTHS:
             enough = min(too_few + step, MAX_WAVELENGTHS)
             if passes(enough):

@@ -17,7 +17,6 @@ from waveplace._planning.request import Request
 from waveplace._planning.routes import more_fibres, router_for, with_table
 from waveplace._planning.stages import CHECK, COVER, OUTLOOKS, SEARCH, Stages
 from waveplace._planning.starts import Starts
-from waveplace._problem import forecast_of
 from waveplace._simulation.equipment import Equipment
 from waveplace._simulation.results import rate_blocking
 from waveplace._simulation.sizing import Sizing
@@ -53,13 +52,8 @@ class Planner:
         search = self._choose(found, is_rare)
         fibres, plan = self._best_checked()
         verdict = self._verdict(plan, is_rare)
-        needs_nothing = verdict != "missed" and plan.equipment == request.equipment
-        if is_rare and request.prices.fibre_cost is not None and not needs_nothing:
-            raise WaveplaceError(
-                f"Fibre is planned by simulation, and a target of {request.target:g} is too rare "
-                "to simulate in the time given. Leave out fibre_cost (--fibre-cost), or raise the "
-                "target (--target) or time_limit (--time-limit)."
-            )
+        if is_rare and (verdict == "missed" or plan.equipment != request.equipment):
+            self._refuse_idle_prices(plan.equipment.sites, found[-1])
 
         outlooks = Outlooks(request, plan, self._test, by_forecast=is_rare)
         with self.stages.running(OUTLOOKS):
@@ -98,6 +92,23 @@ class Planner:
             "runtime": whole.seconds_spent,
         }
 
+    def _refuse_idle_prices(self, sites: tuple[int, ...], cover: Cover) -> None:
+        """For a rare target no fibre is planned, and only the reach's sites are chosen by price."""
+        request, prices = self._request, self._request.prices
+        site_costs = set(map(prices.of_site, self._problem.network._labels(request.choosable)))
+        is_forced = set(sites) in (set(cover.sites), {*request.installed, *request.choosable})
+        if prices.fibre_cost is not None:
+            what, cure = "Fibre is planned", "Leave out fibre_cost (--fibre-cost)"
+        elif len(site_costs) > 1 and not is_forced:
+            what = "Sites of different costs are weighed"
+            cure = "Give one site_cost (--site-cost) and only the cheaper candidates (--candidates)"
+        else:
+            return
+        raise WaveplaceError(
+            f"{what} by simulation, and a target of {request.target:g} is too rare to simulate in "
+            f"the time given. {cure}, or raise the target (--target) or time_limit (--time-limit)."
+        )
+
     def _covers(self) -> list[Cover]:
         problem, choice = self._problem, self._request.set_cover()
         with self.stages.running(COVER):
@@ -135,16 +146,21 @@ class Planner:
         return search
 
     def _stays(self, is_rare: bool) -> bool:
-        """Check the earlier plan as it is, and say whether it meets the target."""
+        """Check what is there already, and say whether it meets the target as it is."""
         request, target = self._request, self._request.target
-        if target is None or is_rare:
+        # A search tries owned units by itself, but not an earlier plan's routes and rule.
+        if target is None or not (request.has_earlier or (is_rare and request.owned)):
             return False
         seed = stream(request.settings.seed, STREAM_OF_THE_EARLIER)
         trial = Trial(request.before, [request.equipment], seed)
+        case = Case(request.equipment, trial)
         with self.stages.running(SEARCH), within_share(1 / 2):
+            if is_rare and case.forecast_at_most() > target:
+                return False
             check(trial, target, self._test, has_spare=True, saves=True)
-        if trial.estimate().is_below(target):
-            self._checked.append(({}, Case(request.equipment, trial)))
+        estimate = trial.estimate()
+        if estimate.is_below(target) or (is_rare and not estimate.is_above(target)):
+            self._checked.append(({}, case))
         return bool(self._checked)
 
     def _search(self, found: list[Cover], target: float | None) -> _core.Planner:
@@ -231,8 +247,7 @@ class Planner:
             return "no_target"
         meets, undecided = estimate.is_below(target), not estimate.is_above(target)
         if is_rare and undecided and not meets:
-            nodes = self._problem.network._labels(equipment.sites)
-            meets = forecast_of(plan.trial.problem, nodes).blocking <= target
+            meets = plan.forecast_at_most() <= target
         if not meets:
             return "too_close" if undecided and not is_rare else "missed"
         if not equipment.sites:

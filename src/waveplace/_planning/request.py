@@ -5,6 +5,7 @@ from collections.abc import Hashable, Mapping
 
 from waveplace import _core
 from waveplace._planning.prices import Prices
+from waveplace._planning.routes import at_fixed_load
 from waveplace._planning.set_cover import SetCover
 from waveplace._problem import Problem, compiled
 from waveplace._search.settings import Settings
@@ -19,7 +20,8 @@ class Request:
         installed: The positions of those sites.
         choosable: The positions of the nodes that may become sites.
         before, equipment: The routes and the converters if nothing is done.
-        may_stay: Whether that is an earlier plan which may be the answer as it is.
+        may_stay: Whether that may be the answer as it is.
+        has_earlier: Whether it is an earlier plan.
     """
 
     def __init__(
@@ -33,9 +35,7 @@ class Request:
         before: Problem | None = None,
         conversion_before: str | None = None,
     ) -> None:
-        # Other routes or fibres must not change the traffic, as they would under a peak load.
-        if compiled(problem).options.peak_load is not None:
-            problem = problem.replace(total_load=problem.total_load)
+        problem = at_fixed_load(problem)
         self.problem, self.target, self.k = problem, target, k
         self.settings, self.prices, self.owned = settings, prices, owned
         self.installed = problem.network._positions(settings.installed, "installed")
@@ -50,7 +50,7 @@ class Request:
         fits = before is None or (
             is_free and options.alternates == compiled(before).options.alternates
         )
-        self.may_stay = conversion_before is not None and not k and fits
+        self.may_stay, self.has_earlier = not k and fits, conversion_before is not None
 
     def set_cover(self) -> SetCover:
         prices, nodes = self.prices, self.problem.network.nodes

@@ -41,6 +41,13 @@ def routes_for(problem: Problem, sites: Collection[int]) -> Problem:
     return with_table(problem, router_for(problem).routes_for(sorted(sites), current().control()))
 
 
+def at_fixed_load(problem: Problem) -> Problem:
+    """Other routes or fibres must not change the traffic, as they would under a peak load."""
+    if compiled(problem).options.peak_load is None:
+        return problem
+    return problem.replace(total_load=problem.total_load)
+
+
 def more_fibres(problem: Problem, added: Mapping[Pair, int]) -> dict[Pair, int]:
     """Return the problem's `link_fibres` option with so many pairs more on these links."""
     now, counts = problem.link_fibres, dict(compiled(problem).options.link_fibres or {})

@@ -121,6 +121,12 @@ def _read_json(text: str, reading: Reading) -> Content:
         if isinstance(error.__cause__, JSONDecodeError) and '":' not in text:
             foreign.refuse(text)
         raise
+    if isinstance(document, dict) and str(document.get("format")).startswith("waveplace-"):
+        raise WaveplaceError(
+            "This is a saved result, not a network. Read it with Result.load or Sweep.load, or "
+            "a plan with Plan.load. The commands simulate, curve and cuts take a result or a plan; "
+            "for a network with its converters, save as .graphml."
+        )
     match reading.format if reading.format in _FAMILIES else _json_format(document, reading):
         case "gnpy":
             return gnpy.read(document, reading)

@@ -52,12 +52,6 @@ def _is_list(value: object) -> bool:
 
 
 def _why_no_network(outer: dict[str, Any]) -> str:
-    if str(outer.get("format")).startswith("waveplace-"):
-        return (
-            "This is a saved result, not a network. Read it with Result.load or Sweep.load, or "
-            "a plan with Plan.load. The commands simulate, curve and cuts take a result or a plan; "
-            "for a network with its converters, save as .graphml."
-        )
     return (
         'The JSON is no network: it needs "nodes" and "links" (or "edges"), or GNPy\'s "elements" '
         f'and "connections". It has {list_some(map(ascii, outer)) or "no keys"}.'
