@@ -25,13 +25,16 @@ import waveplace as wp
 
 STORED = Path(__file__).parent / "stored"
 EXPECTED = STORED / "v3" / "expected.json"
-FILES = sorted(
+EXAMPLES = sorted(
     path.relative_to(STORED).as_posix()
     for path in STORED.rglob("*")
-    if path.suffix in (".json", ".pickle") and path != EXPECTED and path.parent.name != "v4"
+    if path.suffix in (".json", ".pickle") and path != EXPECTED
 )
-# Each of these is the file of that name in stored/v3, as version 4 holds it.
-REWRITTEN = sorted(f"v4/{path.name}" for path in STORED.glob("v4/*") if "study" not in path.name)
+FILES = [name for name in EXAMPLES if not name.startswith(("v4/", "v5/"))]
+# These have members that version 5 added.
+NEW = [name for name in EXAMPLES if name.startswith("v5/new/")]
+# Each of these is the file of that name in stored/v3, as a later version holds it.
+REWRITTEN = [name for name in EXAMPLES if name not in FILES + NEW and "study" not in name]
 # tests/study resumes the studies of other versions.
 STUDIES = sorted(f"v3/{path.parent.name}" for path in STORED.glob("v3/*/study.jsonl"))
 
@@ -200,10 +203,27 @@ def expected():
 
 
 @pytest.mark.parametrize("name", REWRITTEN)
-def test_a_file_of_version_4_opens_whole(name, expected):
+def test_a_file_of_a_later_version_opens_whole(name, expected):
     stem = Path(name).stem
     original = expected.get(f"v3/{stem}.json") or expected[f"v3/{stem}.pickle"]
     assert_same(description(opened(name)), original, name)
+
+
+@pytest.mark.parametrize("name", NEW)
+def test_what_version_5_added_opens_as_it_was_written(name, tmp_path):
+    opened(name).save(tmp_path / "again.json")
+    again = json.loads((tmp_path / "again.json").read_bytes())
+    written = json.loads((STORED / name).with_suffix(".json").read_bytes())
+    for member in written.keys() - {"format_version", "waveplace_version", "digest", "problem"}:
+        assert_same(again[member], written[member], member)
+
+
+def test_stored_links_and_packed_loads_keep_their_meaning():
+    problem = opened("v5/new/result-as-built.json").problem
+    assert problem.link_wavelengths["B", "C"] == 6
+    assert problem.network.lengths["A", "B"] == close(160.9344)
+    traffic = opened("v5/new/result-packed-traffic.json").problem.traffic
+    assert list(traffic[:4, -1] / traffic[0, -1]) == close([1, 2, 3, 1])
 
 
 def test_no_stored_file_is_missing(expected):

@@ -25,8 +25,9 @@ def rows_of(text):
     ("study", "journal"),
     [("study/study.toml", "study/study.jsonl"), ("study.pickle", "study-pickle.jsonl")],
 )
-def test_a_stored_study_of_version_4_is_finished_and_still_computes_what_it_stored(study, journal):
-    folder = Path(shutil.copytree(STORED / "v4", "copy"))
+@pytest.mark.parametrize("version", ["v4", "v5"])
+def test_a_stored_study_is_finished_and_still_computes_what_it_stored(version, study, journal):
+    folder = Path(shutil.copytree(STORED / version, "copy"))
     file, before = folder / study, (folder / journal).read_bytes()
     opened = wp.Study.load(file) if file.suffix == ".toml" else pickle.loads(file.read_bytes())
     rows = opened.run(folder / journal)

@@ -2,6 +2,7 @@
 
 Versions 2 and 3 only added members, whose absence stands for their defaults. Version 4 packed the
 routes, gave `line_rate` one meaning, and gave every file a digest that covers its settings.
+Version 5 changed defaults: links count as built, and the genetic algorithm's encoding is bits.
 """
 
 import json
