@@ -42,8 +42,8 @@ class NetworkBuilder:
     and `mirror` (whether a demand also flows back) are None where the source does not say.
     `ordered` is false if it has no list of nodes, and so gives them no positions. `headings` are
     its words about the loads, which may name their unit. `length_unit` and `plane_unit` are the
-    units that it states for lengths and for plane coordinates, and `not_km` is a sentence on why
-    its lengths are known to be no real ones.
+    units that it states for lengths and for plane coordinates, and `faults` are those that its
+    reader found. `idle` are the nodes that are not in service.
     """
 
     name: str = ""
@@ -63,7 +63,8 @@ class NetworkBuilder:
     notices: list[str] = field(default_factory=list)
     length_unit: str | None = None
     plane_unit: str | None = None
-    not_km: str = ""
+    faults: dict[Fault, str] = field(default_factory=dict)
+    idle: set[Hashable] = field(default_factory=set)
     unlisted: set[Hashable] = field(default_factory=set)  # the nodes that only links name
 
     def add_node(
@@ -113,7 +114,7 @@ class NetworkBuilder:
         what = f"The length of link {source} to {target}"
         stated = None if is_missing(length) else amount(length, what)
         counts = as_count(wavelengths), as_count(fibres)
-        link = Link(stated, *counts, as_text(status), length_unit(unit), drawn)
+        link = Link(stated, *counts, as_text(status), length_unit(str(unit)), drawn)
         self.links.append((source, target, link))
 
     def add_demand(
@@ -133,6 +134,7 @@ class NetworkBuilder:
         if not self.labels:
             raise WaveplaceError("The network has no nodes. Give it at least two, and a link.")
         if not verbatim:
+            self._leave_out_idle_nodes()
             self._refuse_two_spellings()
         self.make_labels_distinct()
         listed = [((self.labels[a], self.labels[b]), link) for a, b, link in self.links]
@@ -145,8 +147,9 @@ class NetworkBuilder:
             {pair: link[i] for pair, link in links.items() if link[i] is not None} for i in range(3)
         )
         faults: dict[Fault, str] = {"parallel": unequal_fibres(in_km, links)}
+        faults |= {kind: why for kind, why in self.faults.items() if not (unit and kind == "unit")}
         if unit is None:
-            faults |= self._faults_of_unit(listed, links, places, geographic)
+            faults = self._faults_of_unit(listed, links, places, geographic) | faults
         elif geographic and not (self.geographic or lengths):
             faults["unit"] = (
                 "The coordinates look like degrees, to which length_unit (--length-unit) does not "
@@ -222,6 +225,31 @@ class NetworkBuilder:
                     f"{suggest(key, self.labels)} Add the node, or correct the {what}."
                 )
 
+    def _leave_out_idle_nodes(self) -> None:
+        if not self.idle:
+            return
+        names = list_some((label for key, label in self.labels.items() if key in self.idle), 3)
+        kept = [link for link in self.links if self.idle.isdisjoint(link[:2])]
+        if not kept:
+            raise WaveplaceError(
+                f"Every link ends at a node that is not in service: {names}. To study the network "
+                "as if they were, remove the nodes' statuses."
+            )
+        self.notices.append(
+            f"Left out {counted(len(self.idle), 'node')} not in service, with "
+            f"{counted(len(self.links) - len(kept), 'link')}: {names}."
+        )
+        self.links = kept
+        self.junctions = [key for key in self.junctions if key not in self.idle]
+        for key in self.idle:
+            del self.labels[key]
+            self.coordinates.pop(key, None)
+        if any(self.idle.intersection(demand[:2]) for demand in self.demands):
+            self.demand_fault = (
+                f"Some end at nodes that are not in service: {names}. Remove those demands, or the "
+                "nodes' statuses."
+            )
+
     def _refuse_two_spellings(self) -> None:
         first_of: dict[tuple[str, str], Hashable] = {}
         for key, label in self.labels.items():
@@ -267,7 +295,7 @@ class NetworkBuilder:
     ) -> dict[Fault, str]:
         lengths = {pair: link.length for pair, link in links.items() if link.length is not None}
         bare = [pair for pair, link in listed if link.length is None and not same(*pair)]
-        why = self.not_km or too_long(lengths)
+        why = too_long(lengths)
         if geographic and not self.geographic:  # the degrees are a guess, so only metres show
             why = why or far_from_distances(lengths, places, 0, 100)
         elif geographic:

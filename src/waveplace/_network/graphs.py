@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,13 +12,13 @@ from waveplace._base.errors import WaveplaceError, suggest
 from waveplace._network.builder import NetworkBuilder, amount
 from waveplace._network.demands import Demands
 from waveplace._network.geometry import distances, project, triangulate
-from waveplace._network.links import status_name
+from waveplace._network.link_attributes import link_arguments, with_units
+from waveplace._network.status import is_idle
 from waveplace._network.vocabulary import (
     attribute,
     attribute_name,
     is_true,
     length_unit,
-    link_attributes,
     named,
 )
 
@@ -42,34 +42,20 @@ def read_networkx(graph: nx.Graph[Any], length: str | None) -> NetworkBuilder:
         add_attributed_node(builder, node, None, attributes)
     builder.geographic = bool(builder.geographic)  # a graph's `pos` is a drawing
     edges = [given for *_, given in graph.edges(data=True)]
-    names = link_names(builder, graph.graph, edges, length)
-    for source, target, attributes in graph.edges(data=True):
-        builder.add_link(source, target, **{role: attributes.get(names[role]) for role in names})
+    arguments = link_arguments(builder, graph.graph, edges, length)
+    for (source, target), values in zip(graph.edges(), arguments, strict=True):
+        builder.add_link(source, target, **values)
+    builder.demand_fault = "" if graph.graph.get("demands") else graph.graph.get("demand_fault", "")
     for source, target, load in nested_demands(graph.graph.get("demands", {})):
         builder.add_demand(source, target, load)
     add_marks(builder, graph.graph)
     return builder
 
 
-def link_names(
-    builder: NetworkBuilder,
-    graph: Mapping[Any, Any],
-    links: Sequence[Mapping[Any, Any]],
-    length: str | None = None,
-) -> dict[str, Any]:
-    """Return the attribute for each argument of `add_link`, and take the unit of the lengths."""
-    names = link_attributes(links, builder.notices, length)
-    used = dict.fromkeys(name for link in links for name in link)
-    stated = [names.get("length"), *(graph[name] for name in named("length unit", graph))]
-    builder.length_unit = next(filter(None, map(length_unit, stated)), None)
-    status = status_name({x: [link.get(x) for link in links] for x in named("status", used)})
-    further = {"status": status, "unit": attribute_name("length unit", tuple(used))}
-    return names | {role: name for role, name in further.items() if name is not None}
-
-
 def add_marks(builder: NetworkBuilder, graph: Mapping[str, Any]) -> None:
     """Take what `demand_attributes` wrote besides the demands."""
-    builder.headings.append(str(attribute(graph, "unit") or ""))
+    about = with_units(graph)
+    builder.headings += [str(about[name]) for name in named("unit", about)]
     shares = graph.get("mirrored")
     if isinstance(shares, Mapping):
         for source, target, share in nested_demands(shares):
@@ -88,7 +74,7 @@ def demand_attributes(demands: Demands) -> dict[str, Any]:
 def add_attributed_node(
     builder: NetworkBuilder, key: Hashable, label: Hashable, attributes: Mapping[Any, Any]
 ) -> None:
-    """Add a node with the coordinates and the junction mark that its attributes hold."""
+    """Add a node with the coordinates, junction mark and status that its attributes hold."""
     degrees = _point([attribute(attributes, "longitude"), attribute(attributes, "latitude")])
     plane = _point([attribute(attributes, "x"), attribute(attributes, "y")])
     either = _point(attributes.get("pos"))
@@ -101,6 +87,8 @@ def add_attributed_node(
         builder.plane_unit = length_unit(attribute_name("x", tuple(attributes)))
     xy = degrees if builder.geographic else plane or either
     builder.add_node(key, label, xy, is_true(attribute(attributes, "junction")))
+    if is_idle(attributes):
+        builder.idle.add(key)
 
 
 def nested_demands(demands: object) -> Iterator[tuple[Any, Any, object]]:

@@ -1,7 +1,7 @@
 """Lengths in km, and the reasons why those of a source may be something else."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,10 @@ from waveplace._network.vocabulary import length_unit
 
 Coordinates = Mapping[Hashable, tuple[float, float]]
 # "unit": the lengths are no km. "mixed": nor do they share a unit. "parallel": fibres differ.
-Fault = Literal["unit", "mixed", "parallel"]
+# "rival" and "counts": the source has two sets of lengths, or of wavelengths or fibres.
+Fault = Literal["unit", "mixed", "parallel", "rival", "counts"]
+# The attributes under which a graph keeps them.
+FAULTS: dict[Fault, str] = {kind: f"{kind}_fault" for kind in get_args(Fault)}
 
 STATE_THE_UNIT = (
     "Give each link its length in km, or state the unit with length_unit (--length-unit): km, "
@@ -29,6 +32,12 @@ def checked_unit(given: object) -> str | None:
             f"length_unit (--length-unit) must be km, metres, miles or feet, not {given!r:.60}."
         )
     return unit
+
+
+def fault_attributes(faults: Mapping[Fault, str], has_lengths: bool) -> dict[str, str]:
+    """Return a graph's marks for the faults. Those of mere coordinates show again by themselves."""
+    lasting = faults.keys() - ({"mixed"} if has_lengths else {"mixed", "unit"})
+    return {name: faults[kind] for kind, name in FAULTS.items() if kind in lasting}
 
 
 def between_ends(

@@ -2,27 +2,16 @@
 
 import re
 import reprlib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable
 from typing import NamedTuple
 
 from waveplace._base.errors import WaveplaceError, counted, list_some
 from waveplace._network.demands import Pair
-from waveplace._network.vocabulary import Name, is_missing, loosely, named
+from waveplace._network.status import serves
+from waveplace._network.vocabulary import is_missing
 
 # Only as_built needs counts, so one that is no positive whole number stays as text until then.
 Count = int | str
-
-_IN_SERVICE = re.compile(
-    "true|yes|y|1|up|on|ok|active|enabled|unlocked|live|lit|working|existing|current|built|ready"
-    "|installed|deployed|commissioned|complete|completed|available|online|normal|production|leased"
-    "|owned|connected|degraded|operational|operating|in ?(?:service|use|operation|production)"
-)
-_OUT_OF_SERVICE = re.compile(
-    "false|no|n|0|down|off|inactive|disabled|locked|offline|unavailable|failed|faulty|cut|broken"
-    "|proposed|planned|planning|future|potential|(?:under|in) ?(?:construction|development)"
-    "|decommissioned|retired|removed|abandoned|cancell?ed|disused|out ?of ?service"
-    "|(?:not|non) ?(?:in ?service|in ?use|operational)|(?:admin|administratively) ?down"
-)
 
 
 class Link(NamedTuple):
@@ -57,15 +46,6 @@ def as_count(value: object) -> Count | None:
     if whole:
         return int(whole[1])
     return text[:40] if isinstance(value, str) or len(text) < 40 else reprlib.repr(value)[:40]
-
-
-def status_name(columns: Mapping[Name, Iterable[object]]) -> Name | None:
-    """Return which column or attribute says whether links are in service, if any does."""
-    for name in named("status", columns):
-        # A `state` may be Texas, so only a `status` is taken by its name alone.
-        if "status" in loosely(name) or any(serves(x) is not None for x in columns[name]):
-            return name
-    return None
 
 
 def in_service(listed: Listed, notices: list[str]) -> Listed:
@@ -161,14 +141,6 @@ def in_series(first: Link, second: Link) -> Link:
 def same(first: object, second: object) -> bool:
     """Compare as a dict does. With ==, a NumPy number and a tuple would give an array."""
     return first in {second}
-
-
-def serves(status: object) -> bool | None:
-    """Return None for an unknown word. A prefix such as `tapi-common:` does not count."""
-    word = loosely(str(status).rpartition(":")[2]).replace("-", " ")
-    if _IN_SERVICE.fullmatch(word):
-        return True
-    return False if _OUT_OF_SERVICE.fullmatch(word) else None
 
 
 def _oriented(listed: Links, directed: bool | None, notices: list[str], strict: bool) -> Links:

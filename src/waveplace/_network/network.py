@@ -25,7 +25,7 @@ from waveplace._network.forms import (
     POSITIONS,
 )
 from waveplace._network.graphs import demand_attributes, read_networkx, read_sites
-from waveplace._network.lengths import Fault, checked_unit
+from waveplace._network.lengths import Fault, checked_unit, fault_attributes
 from waveplace._past.links import network_members
 from waveplace._records.declared import Declared, Form
 
@@ -158,6 +158,7 @@ class Network(Declared):
         Returns:
             A Graph if every link is the same both ways, and otherwise a DiGraph. Beside its
             "demands", the graph keeps any "demand_unit", and the shares that were "mirrored".
+            Attributes such as "unit_fault" and "demand_fault" say what cannot be relied on.
         """
         import networkx as nx
 
@@ -175,6 +176,9 @@ class Network(Declared):
             for link, value in values.items():
                 graph.edges[link][name] = value
         graph.graph.update(demand_attributes(like(self.demands, self.demands)))
+        graph.graph.update(fault_attributes(self._faults or {}, bool(self.lengths)))
+        if self.demand_fault:
+            graph.graph["demand_fault"] = self.demand_fault
         return graph
 
     @property

@@ -4,11 +4,11 @@ import math
 import re
 import reprlib
 import unicodedata
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import Any, TypeVar
 
-from waveplace._base.errors import WaveplaceError, list_some
+from waveplace._base.errors import WaveplaceError
 
 Name = TypeVar("Name")
 
@@ -184,58 +184,10 @@ def attribute(attributes: Mapping[Any, Any], role: str) -> Any:
     return None if name is None else attributes[name]
 
 
-def link_attributes(
-    links: Sequence[Mapping[Name, Any]], notices: list[str], length: Name | None = None
-) -> dict[str, Name]:
-    """Return which names hold the links' length, wavelengths and fibres. Refuse equal rivals."""
-    names = dict.fromkeys(name for link in links for name in link)
-    found = {role: named(role, names) for role in ("length", "wavelengths", "fibres")}
-    found["length"] = _lengths(names, links, notices) if length is None else [length]
-    for role, (first, *others) in ((role, each) for role, each in found.items() if each[1:]):
-        for other in others:
-            is_equal = _rank(role, str(other)) == _rank(role, str(first))
-            is_equal = is_equal and (length_unit(other) or "km") == (length_unit(first) or "km")
-            given = ([link.get(first), link.get(other)] for link in links)
-            if is_equal and any(a != b and not (is_missing(a) or is_missing(b)) for a, b in given):
-                raise WaveplaceError(
-                    f"Both {first!r} and {other!r} could give the links' {role}. Remove or rename "
-                    "one of them."
-                )
-        notices.append(
-            f"Took {first!r} for the {role}, and not {list_some(map(repr, others), 3)}. To use "
-            f"another, name only that one {role}."
-        )
-    return {role: each[0] for role, each in found.items() if each}
-
-
-def _lengths(
-    names: Collection[Name], links: Sequence[Mapping[Name, Any]], notices: list[str]
-) -> list[Name]:
-    """Take a vague name only if none is plain, or if only `weight` stands against its km."""
-    plain = named("length", names)
-    best = loosely(plain[0]) if plain else ""
-    vague = [n for n in named("extent", names) if all(_is_number(link.get(n)) for link in links)]
-    for name in vague:
-        if not plain or (best == "weight" and length_unit(name)):
-            notices.append(f"Took {name!r} for the links' lengths. If it is not that, rename it.")
-            return [name]
-    spans = [name for name in names if loosely(name).endswith("spans")]
-    if "span" in best and spans:
-        raise WaveplaceError(
-            f"{plain[0]!r} may be the length of only one of a link's {spans[0]!r}. Give each "
-            "link's whole length, and name it length."
-        )
-    return list(dict.fromkeys(plain + vague)) if "weight" in best or "span" in best else plain
-
-
 def length_unit(heading: object) -> str | None:
     """Return the unit of length that a heading or a title names, as `KM_IN` spells it."""
     text = loosely(heading)[:200]
     return next((unit for unit, spelling in _LENGTH_UNITS.items() if spelling.search(text)), None)
-
-
-def _is_number(value: object) -> bool:
-    return is_missing(value) or re.fullmatch(r"[\d.]+(?:[eE][-+]?\d+)?", str(value)) is not None
 
 
 @lru_cache(maxsize=256)  # the records of a file share their names
@@ -280,6 +232,11 @@ def _run_together(name: str) -> str:
 def is_plainly(role: str, name: str) -> bool:
     """Whether a name has the most telling spelling of `role`."""
     return _rank(role, name) == 0
+
+
+def are_equally(role: str, first: str, second: str) -> bool:
+    """Whether neither of two names for `role` is more telling than the other."""
+    return _rank(role, first) == _rank(role, second)
 
 
 def are_opposites(source: str, target: str) -> bool:

@@ -21,7 +21,9 @@ def study_members(document: Document) -> Document:
 
 def note_what_a_study_ignores(builder: Any) -> None:
     links = [link for *_, link in builder.links]
-    is_odd = builder.not_km or {builder.length_unit, builder.plane_unit} - {None, "km"}
+    is_odd = (
+        builder.faults or builder.idle or {builder.length_unit, builder.plane_unit} - {None, "km"}
+    )
     if is_odd or any(x.wavelengths or x.fibres or x.status or x.unit for x in links):
         log.warning(
             "This study keeps the meaning that it had in earlier releases: it takes lengths as "

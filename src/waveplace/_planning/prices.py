@@ -60,7 +60,7 @@ def _require_lengths(network: Network) -> None:
     lengths = priced_lengths(network)
     if network._faults is None or not lengths:
         return
-    refuse_faults(network, "fibre_cost (--fibre-cost)", "unit", "mixed")
+    refuse_faults(network, "fibre_cost (--fibre-cost)", "unit", "mixed", "rival")
     bare = [f"{a}–{b}" for a, b in network.links if lengths.keys().isdisjoint([(a, b), (b, a)])]
     if bare:
         raise WaveplaceError(

@@ -67,6 +67,9 @@ def as_built(
     """Return the counts that the option `name` lists, and the file's for the other links."""
     found, most = getattr(network, name), _MOST[name]
     own = _unlisted(found, listed)
+    rivals = (network._faults or {}).get("counts")
+    if rivals and own:
+        raise WaveplaceError(f"{rivals} Or ignore them with as_built=False (--no-as-built).")
     faulty = {
         frozenset((a, b)): f"{count!r} for {a}–{b}"
         for (a, b), count in reversed(own.items())

@@ -62,7 +62,7 @@ def link_lengths(network: Network, purpose: str, otherwise: str) -> Lengths:
             f"{purpose} needs the length of link {a!r} to {b!r}, or coordinates for "
             f"both its ends. Add them, or {otherwise}."
         )
-    refuse_faults(network, purpose, "mixed")
+    refuse_faults(network, purpose, "mixed", "rival")
     if missing:
         log.warning(f"Measured {counted(len(missing), 'fibre')} without a length from coordinates.")
     lengths = {**network.lengths, **measured}

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 from waveplace._base.errors import WaveplaceError, list_some, suggest
 from waveplace._network.builder import NetworkBuilder
-from waveplace._network.graphs import add_attributed_node, link_names
+from waveplace._network.graphs import add_attributed_node
+from waveplace._network.link_attributes import link_arguments
 from waveplace._network.vocabulary import as_it_looks, attribute, is_true
 from waveplace._readers.reading import Reading, at
 from waveplace._readers.syntax.json_tree import lowered
@@ -14,7 +15,7 @@ from waveplace._readers.syntax.json_tree import lowered
 ENDS = ("source", "target")
 _WRAPPERS = (
     "data", "attributes", "properties", "metadata", "annotations", "graphics", "position",
-    "location",
+    "location", "coordinates", "params", "parameters", "attrs", "fiber", "fibre",
 )  # fmt: skip
 _OPTICAL = re.compile(r"(?i)wdm|optic|photonic|fib(?:re|er)|physical|(?<![a-z])(?:eon|oms|ots)\b")
 _PORT = re.compile(r"(.+)[/:.#_ -](?:[^\W\d_]+[ _-]?)?\d+")  # as in of:01/2, or Bern:eth0
@@ -41,10 +42,10 @@ def read_records(
             add_attributed_node(builder, key, label or key, attributes)
         if isinstance(attributes.get("ports"), list):
             owners.update(dict.fromkeys(map(text_of, attributes["ports"]), key))
-    names = link_names(builder, graph, [link.attributes for link in links])
+    builder.demand_fault = text_of(graph.get("demand_fault"))
+    arguments = link_arguments(builder, graph, [link.attributes for link in links])
     found = []
-    for link in links:
-        values = {role: link.attributes.get(name) for role, name in names.items()}
+    for link, values in zip(links, arguments, strict=True):
         with at(link.place):
             for role, end in zip(ENDS, ends_of(link, "link"), strict=True):
                 values[role] = _node_at(end, builder, owners)

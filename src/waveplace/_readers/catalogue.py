@@ -10,6 +10,7 @@ from pathlib import Path
 
 from waveplace._base.errors import WaveplaceError, counted, import_extra, log, suggest
 from waveplace._network.builder import NetworkBuilder
+from waveplace._network.lengths import STATE_THE_UNIT
 from waveplace._readers import bundled, node_link
 from waveplace._readers.reading import Reading
 
@@ -69,7 +70,8 @@ def read(name: str) -> NetworkBuilder | None:
     drawn = group == "sndlib" and not any(x % 1 or y % 1 for x, y in builder.coordinates.values())
     builder.geographic = group != "gabriel" and not drawn
     if drawn:
-        builder.not_km = "This network's coordinates are a drawing's, so its lengths are not real."
+        why = "This network's coordinates are a drawing's, so its lengths are not real."
+        builder.faults["unit"] = f"{why} {STATE_THE_UNIT}"
     if group == "topozoo":
         gaps = max(int(str(key)) for key in builder.labels) + 1 - len(builder.labels)
         lost = gaps or _LAST_NODES_DROPPED.get(short_name)

@@ -7,7 +7,7 @@ from waveplace._base.errors import WaveplaceError, counted, list_some, suggest
 from waveplace._network.builder import NetworkBuilder, amount
 from waveplace._network.graphs import add_attributed_node
 from waveplace._network.links import Link, in_series
-from waveplace._network.vocabulary import loosely
+from waveplace._network.vocabulary import loosely, named
 from waveplace._readers import layouts, link_list
 from waveplace._readers.columns import Columns
 from waveplace._readers.header import picked
@@ -23,7 +23,7 @@ _Span = tuple[str, str, Link]  # a row of Links, the site that it leads to, and 
 def read(book: Workbook, reading: Reading) -> NetworkBuilder | None:
     """Return the network, or None if the workbook is not laid out as GNPy's are."""
     links = _sheet(book, "links", reading.trial(), "node a", "node z")
-    nodes = links and _sheet(book, "nodes", reading, "city")
+    nodes = links and (_sheet(book, "nodes", reading, "city") or _typed_sites(book, reading))
     if not (links and nodes):
         return None
     builder = NetworkBuilder(directed=True)
@@ -67,6 +67,18 @@ def _sheet(book: Workbook, title: str, reading: Reading, *headings: str) -> Tabl
     return None
 
 
+def _typed_sites(book: Workbook, reading: Reading) -> Table | None:
+    """Without GNPy's heading City, only its types of site show that the sheet is GNPy's."""
+    table = _sheet(book, "nodes", reading, "type")
+    if table is None:
+        return None
+    (_, headings), *rows = table.rows
+    if not any(row.cell(headings.index("type")).lower() in ("ila", "fused") for row in rows):
+        return None
+    names = named("name", headings) + named("id", headings)
+    return _sheet(book, "nodes", reading, names[0] if names else headings[0])
+
+
 def _sites(table: Table) -> dict[str, tuple[bool, dict[str, float]]]:
     """Return whether each site is typed ROADM, and its coordinates."""
     (_, headings), *rows = table.rows
@@ -74,10 +86,11 @@ def _sites(table: Table) -> dict[str, tuple[bool, dict[str, float]]]:
         raise WaveplaceError("The sheet Nodes lists no sites. Add some.")
     axes = [axis for axis in ("longitude", "latitude") if axis in headings]
     points = read_numbers(table, picked(rows, *map(headings.index, axes)), small=True).tolist()
+    column = next(iter(named("name", headings) + named("id", headings)), headings[0])
     sites = {}
     for row, point in zip(rows, points, strict=True):
         cells = dict(zip(headings, row.cells, strict=False))
-        city = node_name(cells["city"], row)
+        city = node_name(cells.get("city", cells.get(column, "")), row)
         if city in sites:
             raise WaveplaceError(f"{row.place}: {city!r} is repeated. List each site once.")
         sites[city] = loosely(cells.get("type")) == "roadm", dict(zip(axes, point, strict=True))
@@ -94,6 +107,7 @@ def _spans(table: Table, cities: list[str], builder: NetworkBuilder) -> dict[str
     )
     distances = columns.find("length")
     listed = link_list.read(columns)
+    builder.faults = listed.faults
     builder.length_unit = listed.length_unit or "km"
     backs = columns.numbers(distances[1]) if distances[1:] else [math.nan] * len(listed.links)
     blank = [f"{a}–{z}" for a, z, link in listed.links if distances and link.length is None]

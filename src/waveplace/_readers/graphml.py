@@ -51,6 +51,8 @@ def read(root: Element, reading: Reading) -> NetworkBuilder:
             with at(name):
                 about[name] = json_tree.parse(value)
     links = records("edge", edges, ("source", "target"))
+    if "converter" in names.values():  # a saved result's F is its problem's, not the network's
+        about.pop("wavelengths", None)
     builder = read_records(about, records("node", nodes, ("id",)), links, reading)
     return add_demands(builder, about, reading)
 

@@ -4,7 +4,8 @@ import math
 from typing import Any
 
 from waveplace._network.builder import NetworkBuilder
-from waveplace._network.graphs import link_names
+from waveplace._network.link_attributes import link_names
+from waveplace._network.status import link_status, status_names
 from waveplace._readers.columns import Columns
 from waveplace._readers.reading import at
 from waveplace._readers.syntax.table import calculated
@@ -20,7 +21,8 @@ def read(columns: Columns) -> NetworkBuilder:
     rows = range(len(columns.places))
     records = [{name: columns.cells[i][row] for name, i in offered.items()} for row in rows]
     found = {role: offered[n] for role, n in link_names(builder, {}, records).items()}
-    columns.used.update(found.values())
+    statuses = {name: offered[name] for name in status_names(records)}
+    columns.used.update(found.values(), statuses.values())
     columns.keep_one_part()
     values: dict[str, list[Any]] = {}
     for role, column in found.items():
@@ -34,6 +36,9 @@ def read(columns: Columns) -> NetworkBuilder:
     for row, place in enumerate(columns.places):
         with at(place):
             given = {role: each[row] for role, each in values.items()}
-            builder.add_link(str(sources[row]), str(targets[row]), **given)
+            said = {name: calculated(columns.cells[i][row]) for name, i in statuses.items()}
+            builder.add_link(
+                str(sources[row]), str(targets[row]), status=link_status(said, statuses), **given
+            )
     columns.note_unread("" if "length" in found else " If one holds lengths, head it length.")
     return builder

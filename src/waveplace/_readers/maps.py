@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
-from itertools import count, pairwise
+from itertools import compress, count, pairwise
 from typing import Any
 
 import numpy as np
@@ -10,8 +10,8 @@ import numpy as np
 from waveplace._base.errors import WaveplaceError, counted, list_some
 from waveplace._network.builder import NetworkBuilder, amount
 from waveplace._network.geometry import distances
-from waveplace._network.graphs import link_names
-from waveplace._network.links import serves
+from waveplace._network.link_attributes import link_arguments
+from waveplace._network.status import is_idle, serves
 from waveplace._network.vocabulary import attribute, is_missing
 from waveplace._readers import sites
 from waveplace._readers.attributed import ENDS, Record, add_links, one_network, text_of
@@ -23,6 +23,7 @@ from waveplace._readers.syntax.shapes import Line
 _GAP = 0.01  # the share of a line's length by which its end may miss a node, or its next part
 _TOUCH = 2e-4  # degrees, about 20 m, within which a line passes through a node
 _PLANE_TOUCH = 1e-4  # on a plane, whose unit may be unknown, that is a share of the line's length
+_KM_PER_DEGREE = 111  # of latitude, rounded down
 _UTM = re.compile(r"\b(?:32[67]|258|269)[0-6]\d\b")  # its metres are true to 0.1%
 _MERCATOR = re.compile(r"\b(?:3857|3785|900913|102100)\b")
 _MERCATOR_RADIUS = 6_378_137
@@ -53,8 +54,10 @@ class _Map:
 
     def near(self, place: Line, gap: float) -> str:
         """Return the key of the nearest node within the gap, or ""."""
-        away = distances(self.xy, place, self.geographic)
-        return self.placed[away.argmin()] if (away <= gap).any() else ""
+        band = gap / _KM_PER_DEGREE if self.geographic else gap
+        rows = np.flatnonzero(abs(self.xy[:, 1] - place[0, 1]) <= band)
+        away = distances(self.xy[rows], place, self.geographic)
+        return self.placed[rows[away.argmin()]] if (away <= gap).any() else ""
 
     def measure(self, *lines: Line) -> float:
         return sum(float(distances(line[:-1], line[1:], self.geographic).sum()) for line in lines)
@@ -68,8 +71,7 @@ def read(
     points, lines = one_network(points, lines, reading)
     # A GIS adds its own lengths, in whichever unit its coordinates have.
     own = [{x: given[x] for x in given if x[:5].lower() != "shape"} for _, given in lines]
-    names = link_names(builder, graph, own)
-    lines = _in_service(lines, names.get("status"), builder.notices)
+    lines, arguments = _in_service(lines, link_arguments(builder, graph, own), builder.notices)
 
     texts = (x["geometry"] for _, x in points + lines if isinstance(x["geometry"], str))
     crs = str(graph.get("crs") or next(texts, "").partition("(")[0])
@@ -84,16 +86,16 @@ def read(
         return sites.triangulated(builder)
 
     links = []
-    for (place, given), spans in zip(lines, _spans(lines, routes, nodes), strict=True):
+    for line, values, spans in zip(lines, arguments, _spans(lines, routes, nodes), strict=True):
         total = sum(drawn or 0 for *_, drawn in spans)
-        with at(place):
-            stated = given.get(names.get("length", ""))
+        with at(line.place):
+            stated = values.get("length")
             length = None if is_missing(stated) else amount(stated, "The length")
+        values["directed"] = lowered(line.attributes).get("directed")
         for source, target, drawn in spans:
-            values = {role: given.get(name) for role, name in names.items()}
-            values["length"] = length * ((drawn or 0) / total) if length and total else length
-            values |= {"drawn": drawn, "directed": lowered(given).get("directed")}
-            links.append(Record(place, values | {"source": source, "target": target}))
+            share = length * ((drawn or 0) / total) if length and total else length
+            span = {"source": source, "target": target, "length": share, "drawn": drawn}
+            links.append(Record(line.place, values | span))
     add_links(builder, links)
     if points and len(builder.labels) > len(points):
         added = list(builder.labels.values())[len(points) :]
@@ -104,12 +106,15 @@ def read(
     return builder
 
 
-def _in_service(lines: list[Record], status: Any, notices: list[str]) -> list[Record]:
+def _in_service(
+    lines: list[Record], arguments: list[dict[str, Any]], notices: list[str]
+) -> tuple[list[Record], list[dict[str, Any]]]:
     """Leave idle lines out before they make nodes. If all are idle, the builder refuses them."""
-    kept = [line for line in lines if serves(line.attributes.get(status)) is not False]
-    if kept and len(kept) < len(lines):
-        notices.append(f"Left out {counted(len(lines) - len(kept), 'line')} not in service.")
-    return kept or lines
+    kept = [serves(values["status"]) is not False for values in arguments]
+    if all(kept) or not any(kept):
+        return lines, arguments
+    notices.append(f"Left out {counted(kept.count(False), 'line')} not in service.")
+    return list(compress(lines, kept)), list(compress(arguments, kept))
 
 
 def _parts(record: Record, crs: str) -> list[Line]:
@@ -129,7 +134,12 @@ def _add_point(given: dict[str, Any], place: Line, nodes: _Map) -> None:
     title = next((x for x in titles if isinstance(x, str)), None)
     label = text_of(attribute(given, "name")) or text_of(title)
     key = text_of(attribute(given, "id")) or label
-    nodes.add("" if key in nodes.builder.labels else key, label, place)
+    builder = nodes.builder
+    if key in builder.labels and [list(builder.coordinates.get(key, ()))] == place.tolist():
+        return  # each of a node's lines may bring its own copy of the point
+    key = nodes.add("" if key in builder.labels else key, label, place)
+    if is_idle(given):
+        builder.idle.add(key)
 
 
 _Span = tuple[str, str, float | None]  # two nodes, and the length of any route drawn between them
@@ -209,22 +219,26 @@ def _split(run: Line, tips: list[str], nodes: _Map, is_named: bool) -> list[_Spa
     """Return the spans between the nodes that a run passes through."""
     import shapely
 
-    drawn, xy = np.vstack([run, run[-1:]]), nodes.xy.copy()  # a line needs two vertices
-    touch = _TOUCH if nodes.geographic else _PLANE_TOUCH * nodes.measure(run)
-    if nodes.geographic:  # carry the longitudes on past 180 degrees
-        drawn[:, 0] = np.unwrap(drawn[:, 0], period=360)
-        xy[:, 0] += 360 * np.round((drawn[:, 0].mean() - xy[:, 0]) / 360)
-    line = shapely.LineString(drawn)
-    # A straight stroke between two named ends is a sketch, which may cross a node by chance.
-    course = shapely.MultiPoint(drawn) if is_named else line
-    boxed = (xy >= drawn.min(axis=0) - touch) & (xy <= drawn.max(axis=0) + touch)
-    along = np.cumsum([0, *distances(drawn[:-1], drawn[1:], geographic=False)])
+    drawn = np.vstack([run, run[-1:]])  # a line needs two vertices
     km = np.cumsum([0, *distances(drawn[:-1], drawn[1:], nodes.geographic)])
+    touch = _TOUCH if nodes.geographic else _PLANE_TOUCH * km[-1]
+    ys = nodes.xy[:, 1]
+    rows = np.flatnonzero((ys >= run[:, 1].min() - touch) & (ys <= run[:, 1].max() + touch))
+    xy = nodes.xy[rows]
+    if nodes.geographic:  # carry the longitudes on past 180 degrees
+        drawn[1:, 0] -= 360 * np.round(np.diff(drawn[:, 0]) / 360).cumsum()
+        xy[:, 0] += 360 * np.round((drawn[:, 0].mean() - xy[:, 0]) / 360)
+    boxed = (xy[:, 0] >= drawn[:, 0].min() - touch) & (xy[:, 0] <= drawn[:, 0].max() + touch)
+    near = {nodes.placed[row]: place for row, place in zip(rows[boxed], xy[boxed], strict=True)}
+    near = {key: near[key] for key in near if key not in tips and key not in nodes.builder.idle}
     stops = []
-    for index in np.flatnonzero(boxed.all(axis=1)):
-        point, key = shapely.Point(xy[index]), nodes.placed[index]
-        reached = line.project(point)
-        if key not in tips and touch < reached < along[-1] - touch and course.dwithin(point, touch):
-            stops.append((float(np.interp(reached, along, km)), key))
+    if near:
+        line, points = shapely.LineString(drawn), shapely.points(list(near.values()))
+        # A straight stroke between two named ends is a sketch, which may cross a node by chance.
+        touches = shapely.dwithin(shapely.MultiPoint(drawn) if is_named else line, points, touch)
+        along = np.cumsum([0, *distances(drawn[:-1], drawn[1:], geographic=False)])
+        for key, reached, is_on in zip(near, line.project(points), touches, strict=True):
+            if is_on and touch < reached < along[-1] - touch:
+                stops.append((float(np.interp(reached, along, km)), key))
     stops = [(0, tips[0]), *sorted(stops), (float(km[-1]), tips[1])]
     return [(source, target, end - start) for (start, source), (end, target) in pairwise(stops)]

@@ -4,7 +4,7 @@ from typing import Any
 
 from waveplace._base.errors import WaveplaceError, list_some
 from waveplace._network.builder import NetworkBuilder
-from waveplace._network.vocabulary import attribute
+from waveplace._network.vocabulary import attribute, named
 from waveplace._readers.attributed import ENDS, Record, choose, read_records, text_of, unwrapped
 from waveplace._readers.reading import Reading
 from waveplace._readers.requests import LINK_LISTS, NODE_LISTS, add_demands
@@ -21,7 +21,7 @@ def read(document: Any, reading: Reading) -> NetworkBuilder:
         outer = {name: value for name, value in outer.items() if name not in graphs}
     (graph,) = graphs_in(outer).values()
     top = lowered(outer) | lowered(graph)
-    about = lowered(top.get("graph")) | top
+    about = lowered(top.get("metadata")) | lowered(top.get("graph")) | top
     nodes = next((_nodes(top[name]) for name in NODE_LISTS if _is_list(top.get(name))), None)
     kind = next((name for name in LINK_LISTS if top.get(name)), "")
     listed = _listed(top[kind], kind) if kind else []
@@ -81,7 +81,19 @@ def _link(link: object) -> dict[str, Any]:
             raise WaveplaceError("A link as a list must be [source, target, length], or shorter.")
         third = "data" if link and isinstance(link[-1], dict) else "length"
         link = dict(zip((*ENDS, third), link, strict=False))
-    return unwrapped(link) if isinstance(link, dict) else {}
+    return _with_spans(unwrapped(link)) if isinstance(link, dict) else {}
+
+
+def _with_spans(link: dict[str, Any]) -> dict[str, Any]:
+    """A link with no length of its own is as long as the spans that it lists."""
+    spans = link.get("spans")
+    if named("length", link) or not (spans and isinstance(spans, list)):
+        return link
+    spans = [span if isinstance(span, dict) else {"length": span} for span in spans]
+    for name in named("length", spans[0])[:1]:
+        if all(isinstance(span.get(name), int | float) for span in spans):
+            return link | {name: sum(span[name] for span in spans)}
+    return link
 
 
 def _from_adjacency(rows: list[Any], nodes: list[Record]) -> list[Any]:

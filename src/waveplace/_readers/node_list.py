@@ -47,13 +47,17 @@ def joined(table: Table, key: int, links: NetworkBuilder) -> NetworkBuilder:
     names = columns_for("name", header)
     names = [key] if key in names and is_text(rows, key) else names
     positions = _positions(table, header, rows)
-    builder = NetworkBuilder(directed=links.directed, links=links.links, notices=links.notices)
+    statuses = named("status", header.cells)
+    builder = NetworkBuilder(
+        directed=links.directed, links=links.links, notices=links.notices, faults=links.faults
+    )
     for row, position in zip(rows, positions, strict=True):
         with at(row.place):
             cell = node_name(row.cell(key), row)
             label = node_name(row.cell(names[0]), row) if names else ""
             node = cell if cell in links.labels else own.get(loosely(cell), cell)
-            add_attributed_node(builder, node, label or node, position)
+            status = {name: row.cell(header.cells.index(name)) for name in statuses}
+            add_attributed_node(builder, node, label or node, {**position, **status})
     builder.drop_unset_positions()
     idle = [label for node, label in builder.labels.items() if node not in links.labels]
     if idle:

@@ -16,7 +16,7 @@ from waveplace._readers.syntax.json_tree import lowered
 from waveplace._readers.syntax.table import Row, Stored, Table
 
 DEMANDS = re.compile(
-    r"(?i).*(?:(?:demand|traffic|request|lightpath)s?|generators|services|flows|commodities)"
+    r"(?i).*(?:(?:demand|traffic|request|lightpath)s?|generators|services|circuits|flows|commodities)"
     r"(?:[ _-]?(?:list|set|matrix|matrices))?"
 )
 NODE_LISTS = ("nodes", "vertices", "devices", "sites", "roadms", "routers", "switches")

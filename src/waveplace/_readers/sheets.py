@@ -25,8 +25,10 @@ def read(data: bytes, reading: Reading) -> layouts.Content:
         whole = (reading.sheet or "Links").lower() == "links" and not reading.traffic
         if whole and reading.format in (None, "gnpy"):
             network = gnpy_workbook.read(book, reading)
-            if network:
+            if network and (network.demands or network.demand_fault):
                 return network
+            if network:
+                return _with_demands(network, book, "Service", reading)
             if reading.format:
                 raise WaveplaceError(
                     "A GNPy workbook needs a sheet Nodes with the column City, and a sheet Links "
