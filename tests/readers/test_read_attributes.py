@@ -53,7 +53,7 @@ def features(points, *lines):
 def test_lengths_are_found_with_their_unit(content, km, saved):
     network = wp.load(saved(content))
     assert network.lengths["A", "B"] == pytest.approx(km)
-    assert wp.Problem(network, 8, reach=500).reach == 500
+    assert wp.Problem(network, 8, 1, reach=500).reach == 500
 
 
 @pytest.mark.parametrize(
@@ -67,11 +67,11 @@ def test_lengths_are_found_with_their_unit(content, km, saved):
 )
 def test_doubtful_lengths_are_refused_only_where_they_matter(content, cause, saved, tmp_path):
     network = wp.load(saved(content))
-    wp.solve(wp.Problem(network, 8), 1).save(tmp_path / "out.graphml")
+    wp.solve(wp.Problem(network, 8, 1), 1).save(tmp_path / "out.graphml")
     copies = wp.Network.from_networkx(network.to_networkx()), wp.load(tmp_path / "out.graphml")
     for each in (network, *copies):
-        with pytest.raises(wp.WaveplaceError, match=cause if each.lengths else "length"):
-            wp.Problem(each, 8, reach=500)
+        with pytest.raises(wp.WaveplaceError, match=cause):
+            wp.Problem(each, 8, 1, reach=500)
 
 
 def test_a_drawing_stays_one_in_a_graph_until_its_unit_is_stated():
@@ -87,8 +87,8 @@ def test_a_drawing_stays_one_in_a_graph_until_its_unit_is_stated():
 def test_counts_under_two_names_are_refused_unless_ignored(saved):
     network = wp.load(saved(ring({"wavelengths": 8}, {"channels": 40}, {"wavelengths": 8})))
     with pytest.raises(wp.WaveplaceError, match="'wavelengths' or under 'channels'"):
-        wp.Problem(network, 8)
-    assert wp.Problem(network, 16, as_built=False).wavelengths == 16
+        wp.Problem(network, 8, 1)
+    assert wp.Problem(network, 16, 1, as_built=False).wavelengths == 16
 
 
 def test_a_graphs_wavelengths_hold_for_the_links_with_none(saved):
@@ -143,7 +143,7 @@ def test_gnpys_types_of_site_count_under_any_heading(saved, workbook_bytes):
         "Links": [["Node A", "Node Z", "Distance (km)"], ["A", "x", 50], ["x", "B", 60]],
         "Demands": [["source", "target", "Erlangs"], ["A", "B", 3]],
     }
-    network = wp.load(saved(workbook_bytes(sheets)))
+    network = wp.load(saved(workbook_bytes(**sheets)))
     assert network.lengths == {("A", "B"): 110, ("B", "A"): 110}
     assert network.demands == {("A", "B"): 3}
 
@@ -153,4 +153,4 @@ def test_a_sheet_of_nodes_gives_their_status(saved, workbook_bytes):
         "Nodes": [["Name", "Status"], ["A", "live"], ["B", "live"], ["C", "planned"]],
         "Links": [["from", "to"], ["A", "B"], ["B", "C"]],
     }
-    assert wp.load(saved(workbook_bytes(sheets))).nodes == ("A", "B")
+    assert wp.load(saved(workbook_bytes(**sheets))).nodes == ("A", "B")

@@ -241,7 +241,7 @@ def test_a_triangle_or_a_section_that_is_cut_short_is_refused(content, saved):
 def test_rival_columns_of_links_are_refused(headings, form, saved):
     network = wp.load(saved(form([["source", "target", *headings], ["A", "B", 40, 80]])))
     with pytest.raises(wp.WaveplaceError, match=".*".join(map(re.escape, headings))):
-        wp.Problem(network, 40, reach=100)
+        wp.Problem(network, 40, 1, reach=100 if network.lengths else None)
 
 
 def test_a_stored_study_keeps_the_traffic_that_it_had(saved):

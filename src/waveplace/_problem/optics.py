@@ -54,6 +54,7 @@ def refuse_faults(network: Network, purpose: str, *kinds: Fault) -> None:
 
 def link_lengths(network: Network, purpose: str, otherwise: str) -> Lengths:
     """Return each link's length, measured from coordinates where the network has none."""
+    refuse_faults(network, purpose, "rival")
     missing = [link for link in network.links if link not in network.lengths]
     measured = between_ends(missing, network.coordinates, network.geographic)
     if len(measured) < len(missing):
@@ -62,7 +63,7 @@ def link_lengths(network: Network, purpose: str, otherwise: str) -> Lengths:
             f"{purpose} needs the length of link {a!r} to {b!r}, or coordinates for "
             f"both its ends. Add them, or {otherwise}."
         )
-    refuse_faults(network, purpose, "mixed", "rival")
+    refuse_faults(network, purpose, "mixed")
     if missing:
         log.warning(f"Measured {counted(len(missing), 'fibre')} without a length from coordinates.")
     lengths = {**network.lengths, **measured}
