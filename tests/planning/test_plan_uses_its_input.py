@@ -52,3 +52,31 @@ def test_a_rare_target_that_needs_no_converter_buys_no_units(ring, tmp_path):
     plan.save(tmp_path / "plan.json")
     assert wp.Plan.load(tmp_path / "plan.json") == plan
     assert wp.plan(ring, 0.6 * ring.forecast(), installed=plan, time_limit=2).pools is None
+
+
+def test_units_are_refused_where_converters_would_count_as_unlimited(ring):
+    with pytest.raises(wp.WaveplaceError, match=r"list\(installed\)"):
+        wp.solve(ring, 1, installed={"A": 2})
+    with pytest.raises(wp.WaveplaceError, match="pools have no forecast"):
+        ring.forecast({"A": 2})
+
+
+def test_a_study_simulates_installed_units_only_in_a_plan():
+    study = wp.Study(
+        networks=[{"source": "ibaraki", "installed": {"Mito": 1}}],
+        wavelengths=8,
+        total_loads=20,
+        k=0,
+        methods=["greedy", "plan"],
+        targets=0.1,
+        simulate={"calls": 1000},
+    )
+    greedy, plan = study.run()
+    assert "counts the units" in greedy["error"]
+    assert (plan["pool_sizes"], plan["units_to_buy"]) == ((1,), 0)
+
+
+def test_a_study_refuses_random_assignment_for_plans():
+    asked = {"wavelengths": 8, "total_loads": 20, "methods": "plan", "targets": 0.1}
+    with pytest.raises(wp.WaveplaceError, match="first-fit"):
+        wp.Study(networks="ibaraki", simulate={"assignment": "random"}, **asked)

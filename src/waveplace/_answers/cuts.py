@@ -90,9 +90,12 @@ class Cuts(Equipped):
     def _summary(self, target: float | None) -> str:
         levels = sorted({0.01, target if target and target * self.calls >= _FEWEST_LOST else 0.01})
         above = " and ".join(map(self._count_above, levels))
+        done = counted(len(self.cuts), "cut")
+        if self.cut_short:
+            done += f" done (of {self.problem.network.linked_pairs:,})"
         splitting = sum(bool(cut.cut_off) for cut in self.cuts)
         return (
-            f"Of {counted(len(self.cuts), 'cut')}, simulation finds {above}. "
+            f"Of {done}, simulation finds {above}. "
             f"{splitting or 'None'} of them would leave pairs with no way round."
         )
 

@@ -346,7 +346,7 @@ def plan(
         threads=threads,
         time_limit=time_limit,
         candidates=candidates,
-        installed=owned or cast("Iterable[Hashable] | None", installed),
+        installed=list(owned) or cast("Iterable[Hashable] | None", installed),
     )
     if target is None and (k is None or fibre_cost is not None):
         raise WaveplaceError(

@@ -332,6 +332,11 @@ def forecast_of(
     problem: Problem, converters: Iterable[Hashable], *, by_pair: bool = False
 ) -> Forecast:
     """Return the forecast together with any doubt of it, and give no notice."""
+    if isinstance(converters, Mapping) and converters:
+        raise WaveplaceError(
+            "The converters are given with units, and pools have no forecast. Simulate them, or "
+            "for unlimited converters give list(converters)."
+        )
     positions = problem.network._positions(converters, "converters")
     return run_forecast(problem._compiled, positions, by_pair=by_pair)
 

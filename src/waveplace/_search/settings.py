@@ -1,7 +1,7 @@
 """How a search is to be run, checked at construction."""
 
 import math
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Annotated, Any, Self
 
 from waveplace._base.checks import checked_seed, checked_time_limit, one_of, whole_number
@@ -115,6 +115,11 @@ def checked_settings(
         raise WaveplaceError(f"ga must be a GAParams, not {type(ga).__name__}: use GAParams(...).")
     if ga is not None and method != "ga":
         log.warning(f'Ignored the GA settings, since they apply to method "ga", not "{method}".')
+    if isinstance(installed, Mapping) and installed:
+        raise WaveplaceError(
+            "installed gives units, but the paper's model takes converters to be unlimited. Give "
+            "the sites alone, as list(installed), or use plan, which counts units."
+        )
     return Settings(
         method=method,
         seed=checked_seed(seed),

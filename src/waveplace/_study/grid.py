@@ -7,6 +7,7 @@ from typing import Any
 
 from waveplace._base.errors import WaveplaceError, log
 from waveplace._past.genetic import ga_defaults
+from waveplace._past.studies import is_before_version_5
 from waveplace._search.own_method import Method, OwnMethod
 from waveplace._search.settings import GAParams
 from waveplace._study.axes import check_case_count
@@ -126,6 +127,12 @@ class Grid:
             raise WaveplaceError(
                 'pools limit the converters that simulated calls meet, and method "plan" sizes its '
                 "own. Use them with another method and simulate = true or capacity = true."
+            )
+        at_random = (self._arguments["simulate"] or {}).get("assignment") == "random"
+        if at_random and "plan" in self.methods and not is_before_version_5(self.migrations):
+            raise WaveplaceError(
+                'Method "plan" is for first-fit calls, and simulate asks for random assignment. '
+                "Leave out the assignment, or put the plans in a study of their own."
             )
         if self._lists["conversion"] != ("sparing",) and not any(self._lists["pools"]):
             raise WaveplaceError(

@@ -116,6 +116,11 @@ class Job:
         from waveplace._simulation import simulate
 
         given = self._settings
+        if isinstance(self._shared.loaded.installed, dict):
+            raise WaveplaceError(
+                'Only method "plan" counts the units in installed. To simulate another method, '
+                "list the installed sites without units, and give pools."
+            )
         equipment = {name: (given | found)[name] for name in ("converters", "pools", "conversion")}
         if given["simulate"]:
             run = simulate(problem, **equipment, seed=given["seed"], **given["simulate"])
@@ -132,7 +137,8 @@ class Job:
 
         asked = {name: self._settings[name] for name in ("target", *PRICES)}
         asked["site_cost"] = self._shared.loaded.site_cost or asked["site_cost"]
-        found = plan(problem, k=self._k(), **asked, **self._search_options())
+        asked["installed"] = self._shared.loaded.installed  # with any units
+        found = plan(problem, k=self._k(), **self._search_options() | asked)
         most, pools, built = found.capacity, found.pools, found.upgraded
         has_forecast = found.forecast is not None and not found.cut_short
         return {
@@ -163,7 +169,8 @@ class Job:
         return len(checked_settings(network, **self._search_options()).choosable(network))
 
     def _search_options(self) -> dict[str, Any]:
-        sites = _columns(self._shared.loaded, "candidates", "installed")
+        loaded = self._shared.loaded
+        sites = {"candidates": loaded.candidates, "installed": tuple(loaded.installed or ())}
         return sites | {name: self._settings[name] for name in ("seed", "time_limit")}
 
 
