@@ -150,7 +150,7 @@ def findings(plan: wp.Plan, share: Share) -> Iterator[Part]:
         yield "The last row takes converters to be unlimited."
     if plan.pools and not plan.problem.elastic:
         yield "Pools have no forecast."
-        if plan.by_forecast and not plan._is_infeasible:
+        if plan.by_forecast and plan.verdict == "pools":
             yield "The forecast meets the target even without them."
     elif plan.forecast is not None and not plan.cut_short:
         yield forecast_of(plan.upgraded, plan.converters).doubt

@@ -157,7 +157,7 @@ class Planner:
         with self.stages.running(SEARCH), within_share(1 / 2):
             if is_rare and case.forecast_at_most() > target:
                 return False
-            check(trial, target, self._test, has_spare=True, saves=True)
+            self._simulate(trial, None if is_rare else target, has_spare=True, saves=True)
         estimate = trial.estimate()
         if estimate.is_below(target) or (is_rare and not estimate.is_above(target)):
             self._checked.append(({}, case))
@@ -212,15 +212,19 @@ class Planner:
         for candidate in candidates:
             trial, has_spare = self._new_trial(candidate), candidate is not candidates[-1]
             with self.stages.running(CHECK), within_share(0.6 if has_spare else 1):
-                if target is None:
-                    trial.until(lambda now: now.high < 1.05 * now.blocking, self._usual_test)
-                else:
-                    check(trial, target, self._test, has_spare=has_spare, saves=saves)
+                self._simulate(trial, target, has_spare=has_spare, saves=saves)
             if trial.estimate().is_below(target or 1):
                 return True
             if self.stages.interrupted or not trial.has_estimate:
                 break
         return False
+
+    def _simulate(self, trial: Trial, target: float | None, has_spare: bool, saves: bool) -> None:
+        """Without a target to check it against, only measure it."""
+        if target is None:
+            trial.until(lambda now: now.high < 1.05 * now.blocking, self._usual_test)
+        else:
+            check(trial, target, self._test, has_spare=has_spare, saves=saves)
 
     def _new_trial(self, candidate: _core.Candidate) -> Trial:
         """Only a candidate that is checked becomes a `Problem`."""
