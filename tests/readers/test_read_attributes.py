@@ -62,6 +62,8 @@ def test_lengths_are_found_with_their_unit(content, km, saved):
         (ring({"length": 3, "distance_km": 80}), "'length' or under 'distance_km'"),
         (ring({"length": 80}, {"distance": 90}, {"length": 70}), "'length' or under 'distance'"),
         (ring({"length": 80}, length_unit="nmi"), "'nmi' is unknown"),
+        (ring({"length": 80, "length_unit": "nmi"}), "'nmi' is unknown"),
+        (ring({"weight": 1}), "only the weight 1"),
         (ring({"length": 80_000}), "equator"),
     ],
 )
@@ -154,3 +156,27 @@ def test_a_sheet_of_nodes_gives_their_status(saved, workbook_bytes):
         "Links": [["from", "to"], ["A", "B"], ["B", "C"]],
     }
     assert wp.load(saved(workbook_bytes(**sheets))).nodes == ("A", "B")
+
+
+def test_a_graphs_totals_are_no_counts_of_its_links(saved):
+    about = {"total_wavelengths": 240, "fibers_per_link": 2}
+    network = wp.load(saved(ring({}, defaults=about)))
+    assert (network.link_wavelengths, {*network.link_fibres.values()}) == ({}, {2})
+
+
+@pytest.mark.parametrize(
+    "traffic",
+    [
+        [["A", "B", 3], ["C", "B", 4]],
+        [[0, 3, 0], [0, 0, 0], [0, 4, 0]],
+        {"d1": {"from": "A", "to": "B", "load": 3}, "d2": {"from": "C", "to": "B", "load": 4}},
+    ],
+)
+def test_demands_may_be_triples_a_matrix_or_keyed_by_id(traffic, saved):
+    network = wp.load(saved(ring({}, traffic=traffic, supported_services=["OTN"])))
+    assert network.demands == {("A", "B"): 3, ("C", "B"): 4}
+
+
+def test_demands_under_the_nodes_do_not_vanish(saved):
+    network = wp.load(saved(ring({}, nodes=({"demands": {"B": 3}}, {}, {}))))
+    assert "under the nodes" in network.demand_fault

@@ -13,7 +13,6 @@ from waveplace._network.status import link_status, status_names
 from waveplace._network.vocabulary import (
     KM_IN,
     are_equally,
-    attribute,
     is_missing,
     is_plainly,
     length_unit,
@@ -32,14 +31,13 @@ def link_arguments(
     links: Sequence[Attributes],
     length: str | None = None,
 ) -> list[dict[str, Any]]:
-    """Return the arguments of `add_link` for each link. The graph's wavelengths are a default."""
+    """Return the arguments of `add_link` for each link. The graph's counts are defaults."""
     names, statuses = link_names(builder, graph, links, length), status_names(links)
-    common = as_count(attribute(graph, "wavelengths"))
+    common = _common_counts(graph)
     found = []
     for link in links:
         values = {role: link.get(name) for role, name in names.items()}
-        if isinstance(common, int) and is_missing(values.get("wavelengths")):
-            values["wavelengths"] = common
+        values |= {role: common[role] for role in common if is_missing(values.get(role))}
         found.append(values | {"status": link_status(link, statuses)})
     return found
 
@@ -57,7 +55,7 @@ def link_names(
     for role, names in found.items():
         _note_rival_counts(builder, links, role, names)
     found["length"] = _length_names(used, links, builder.notices) if length is None else [length]
-    _take_unit(builder, with_units(graph), found["length"][:1])
+    _take_unit(builder, with_units(graph), links, found["length"][:1], named("length unit", used))
     if length is None and found["length"]:
         _note_rival_lengths(builder, links, used, *found["length"])
     for role, names in found.items():
@@ -68,6 +66,16 @@ def link_names(
             )
     found["unit"] = named("length unit", used)
     return {role: names[0] for role, names in found.items() if names}
+
+
+def _common_counts(graph: Attributes) -> dict[str, int]:
+    """Leave out totals, which a graph's bare number of fibres is too."""
+    each = {
+        "wavelengths": [x for x in named("wavelengths", graph) if "total" not in loosely(x)],
+        "fibres": [x for x in named("fibres", graph) if "per" in loosely(x)],
+    }
+    counts = {role: as_count(graph[names[0]]) for role, names in each.items() if names}
+    return {role: count for role, count in counts.items() if isinstance(count, int)}
 
 
 def _length_names(
@@ -92,12 +100,22 @@ def with_units(graph: Attributes) -> dict[Any, Any]:
     return flat | {name: graph[name] for name in graph if name not in nested}
 
 
-def _take_unit(builder: NetworkBuilder, graph: Attributes, length: list[Any]) -> None:
-    stated = {name: str(graph[name]) for name in named("length unit", graph) if graph[name]}
-    builder.length_unit = next(filter(None, map(length_unit, [*length, *stated.values()])), None)
-    unknown = [unit for name, unit in stated.items() if is_plainly("length unit", name)]
-    if unknown and not builder.length_unit:
-        builder.faults["unit"] = f"The unit {unknown[0]!r:.60} is unknown. {STATE_THE_UNIT}"
+def _take_unit(
+    builder: NetworkBuilder,
+    graph: Attributes,
+    links: Sequence[Attributes],
+    length: list[Any],
+    own: list[Any],
+) -> None:
+    """`length` and `own` are the links' attributes, if any, for the length and for its unit."""
+    stated = [(name, graph[name]) for name in named("length unit", graph)]
+    units = (length_unit(str(each)) for each in [*length, *(unit for _, unit in stated)])
+    builder.length_unit = next(filter(None, units), None)
+    for name, unit in stated + [(name, link.get(name)) for name in own for link in links]:
+        if is_plainly("length unit", name) and not (is_missing(unit) or length_unit(str(unit))):
+            builder.faults["unit"] = f"The unit {unit!r:.60} is unknown. {STATE_THE_UNIT}"
+    if length == ["weight"] and all(_number(link.get("weight")) == 1 for link in links):
+        builder.faults["unit"] = f"Every link has only the weight 1. {STATE_THE_UNIT}"
 
 
 def _note_rival_lengths(

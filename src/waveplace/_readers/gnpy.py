@@ -7,14 +7,13 @@ from typing import Any
 from waveplace._base.errors import WaveplaceError, counted, list_some, suggest
 from waveplace._network.builder import NetworkBuilder, amount
 from waveplace._network.graphs import add_attributed_node
-from waveplace._network.vocabulary import is_missing
+from waveplace._network.vocabulary import KM_IN, is_missing, length_unit
 from waveplace._readers.attributed import text_of
 from waveplace._readers.reading import Reading, at
 from waveplace._readers.requests import add_demands
 from waveplace._readers.syntax.json_tree import member
 
 _TYPES = ("roadm", "transceiver", "fiber", "ramanfiber", "edfa", "multiband_amplifier", "fused")
-_KM_PER_UNIT = {"km": 1, "m": 1e-3}
 
 
 def topology_in(document: Any) -> dict[str, Any] | None:
@@ -109,13 +108,14 @@ def _km(uid: str, element: Any) -> float:
     if not _is_fibre(element):
         return 0
     with at(f"element {uid!r}"):
-        unit = _word(member(element, "params", "length_units")) or "km"
-        if unit not in _KM_PER_UNIT:
-            raise WaveplaceError(f"Unknown length_units {unit!r}. Use km or m.")
+        written = _word(member(element, "params", "length_units")) or "km"
+        unit = length_unit(written)
+        if unit is None:
+            raise WaveplaceError(f"Unknown length_units {written!r}. Use km or m.")
         stated = member(element, "params", "length")
         if stated is not None and is_missing(stated):
             return math.nan  # which leaves the whole link without a length
-        return amount(stated, "The length") * _KM_PER_UNIT[unit]
+        return amount(stated, "The length") * KM_IN[unit]
 
 
 def _type(element: Any) -> str:

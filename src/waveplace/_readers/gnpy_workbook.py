@@ -23,7 +23,7 @@ _Span = tuple[str, str, Link]  # a row of Links, the site that it leads to, and 
 def read(book: Workbook, reading: Reading) -> NetworkBuilder | None:
     """Return the network, or None if the workbook is not laid out as GNPy's are."""
     links = _sheet(book, "links", reading.trial(), "node a", "node z")
-    nodes = links and (_sheet(book, "nodes", reading, "city") or _typed_sites(book, reading))
+    nodes = links and _sheet_of_sites(book, reading)
     if not (links and nodes):
         return None
     builder = NetworkBuilder(directed=True)
@@ -67,16 +67,19 @@ def _sheet(book: Workbook, title: str, reading: Reading, *headings: str) -> Tabl
     return None
 
 
-def _typed_sites(book: Workbook, reading: Reading) -> Table | None:
+def _sheet_of_sites(book: Workbook, reading: Reading) -> Table | None:
     """Without GNPy's heading City, only its types of site show that the sheet is GNPy's."""
-    table = _sheet(book, "nodes", reading, "type")
-    if table is None:
-        return None
-    (_, headings), *rows = table.rows
-    if not any(row.cell(headings.index("type")).lower() in ("ila", "fused") for row in rows):
-        return None
-    names = named("name", headings) + named("id", headings)
-    return _sheet(book, "nodes", reading, names[0] if names else headings[0])
+    typed = _sheet(book, "nodes", reading, "type")
+    if typed and "city" not in typed.rows[0].cells:
+        (_, headings), *rows = typed.rows
+        if {row.cell(headings.index("type")).lower() for row in rows} & {"ila", "fused"}:
+            return _sheet(book, "nodes", reading, _heading_of_sites(headings))
+    return _sheet(book, "nodes", reading, "city")
+
+
+def _heading_of_sites(headings: list[str]) -> str:
+    likely = [*named("id", headings), *named("name", headings), *headings]
+    return "city" if "city" in headings else likely[0]
 
 
 def _sites(table: Table) -> dict[str, tuple[bool, dict[str, float]]]:
@@ -86,11 +89,10 @@ def _sites(table: Table) -> dict[str, tuple[bool, dict[str, float]]]:
         raise WaveplaceError("The sheet Nodes lists no sites. Add some.")
     axes = [axis for axis in ("longitude", "latitude") if axis in headings]
     points = read_numbers(table, picked(rows, *map(headings.index, axes)), small=True).tolist()
-    column = next(iter(named("name", headings) + named("id", headings)), headings[0])
     sites = {}
     for row, point in zip(rows, points, strict=True):
         cells = dict(zip(headings, row.cells, strict=False))
-        city = node_name(cells.get("city", cells.get(column, "")), row)
+        city = node_name(cells[_heading_of_sites(headings)], row)
         if city in sites:
             raise WaveplaceError(f"{row.place}: {city!r} is repeated. List each site once.")
         sites[city] = loosely(cells.get("type")) == "roadm", dict(zip(axes, point, strict=True))

@@ -17,37 +17,33 @@ def read(root: Element, reading: Reading) -> NetworkBuilder:
     builder = NetworkBuilder(
         name=root.get("name") or "", directed=True, length_unit="km", mirror=False
     )
-    absent: set[str | None] = set()
+    virtual: set[str | None] = set()
     for position, node in enumerate(root.find("node")):
         key = (node.get("id") if root.get("version") else None) or str(position)
-        if _is_virtual(node) or _is_down(node):
-            absent.add(key)
-            continue
-        with at(node.place):
-            xy = node.get("xCoord"), node.get("yCoord")
-            add_attributed_node(builder, key, node.get("name") or key, {"pos": xy})
+        given = {"pos": (node.get("xCoord"), node.get("yCoord")), "isUp": node.get("isUp")}
+        if _is_virtual(node):
+            virtual.add(key)
+        else:
+            with at(node.place):
+                add_attributed_node(builder, key, node.get("name") or key, given)
     builder.drop_unset_positions()
 
     layers = list(root.find("layer")) or [root]
     loaded = [layer for layer in layers if any(layer.find(*_DEMANDS))]
     layer = _chosen(loaded if loaded and reading.traffic and not reading.layer else layers, reading)
-    left_out = False
     for link in layer.find("link"):
         with at(link.place):
             ends = link.require("originNodeId"), link.require("destinationNodeId")
-            if _is_down(link) or absent.intersection(ends):
-                left_out = True
-            else:
+            if virtual.isdisjoint(ends):
                 slots = link.get("capacity") if _is_in_slots(layer) else None
-                builder.add_link(*ends, link.get("lengthInKm", "linkLengthInKm"), slots)
-    if absent or left_out:
-        builder.notices.append("Left out the nodes and links that are down, or only virtual.")
+                km = link.get("lengthInKm", "linkLengthInKm")
+                builder.add_link(*ends, km, slots, status=link.get("isUp"))
 
     builder.headings.append(layer.get("demandTrafficUnitsName") or "")
     for demand in layer.find(*_DEMANDS):
         with at(demand.place):
             ends = demand.get("ingressNodeId") or "", demand.get("egressNodeId") or ""
-            if demand.tag == "multicastDemand" or absent.intersection(ends):
+            if demand.tag == "multicastDemand" or (virtual | builder.idle).intersection(ends):
                 fault = "It is multicast or anycast, or ends at a node that is down. Remove it."
                 return refuse_demands(builder, f"The demand on {demand.place}: {fault}", reading)
             builder.add_demand(*ends, demand.require("offeredTraffic", "offeredTrafficInErlangs"))
@@ -62,10 +58,6 @@ def _is_virtual(node: Element) -> bool:
     return any("INDICATIONVIRTUAL" in tag for tag in tags) or bool(
         re.fullmatch(r"ANYCAST(?:ORIGIN|DESTINATION)\W?", node.get("name") or "")
     )
-
-
-def _is_down(element: Element) -> bool:
-    return not is_true(element.get("isUp") or True)
 
 
 def _is_in_slots(layer: Element) -> bool:

@@ -7,8 +7,10 @@ from waveplace._network.builder import NetworkBuilder
 from waveplace._network.vocabulary import attribute, named
 from waveplace._readers.attributed import ENDS, Record, choose, read_records, text_of, unwrapped
 from waveplace._readers.reading import Reading
-from waveplace._readers.requests import LINK_LISTS, NODE_LISTS, add_demands
+from waveplace._readers.requests import LINK_LISTS, NODE_LISTS, add_demands, are_in, refuse_demands
 from waveplace._readers.syntax.json_tree import lowered
+
+_ABOUT = ("metadata", "settings", "parameters", "defaults", "graph")
 
 
 def read(document: Any, reading: Reading) -> NetworkBuilder:
@@ -21,7 +23,7 @@ def read(document: Any, reading: Reading) -> NetworkBuilder:
         outer = {name: value for name, value in outer.items() if name not in graphs}
     (graph,) = graphs_in(outer).values()
     top = lowered(outer) | lowered(graph)
-    about = lowered(top.get("metadata")) | lowered(top.get("graph")) | top
+    about = {name: x for part in _ABOUT for name, x in lowered(top.get(part)).items()} | top
     nodes = next((_nodes(top[name]) for name in NODE_LISTS if _is_list(top.get(name))), None)
     kind = next((name for name in LINK_LISTS if top.get(name)), "")
     listed = _listed(top[kind], kind) if kind else []
@@ -30,6 +32,9 @@ def read(document: Any, reading: Reading) -> NetworkBuilder:
     links = [Record(f"link {i}", _link(link)) for i, link in enumerate(listed, 1)]
     _number(nodes or [], links)
     builder = add_demands(read_records(about, nodes, links, reading), outer, reading)
+    if not builder.demands and any(are_in(node.attributes) for node in nodes or []):
+        fault = 'They are listed under the nodes. List them all under "demands" instead.'
+        refuse_demands(builder, fault, reading)
     if not (links or builder.demands):
         raise WaveplaceError('The JSON lists no links. Put them under "links" or "edges".')
     return builder

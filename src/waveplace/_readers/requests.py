@@ -61,10 +61,36 @@ def _found(holder: Any) -> Iterator[tuple[dict[str, Any], str]]:
     for name, value in holder.items() if isinstance(holder, dict) else ():
         if name.lower() in _OF_THE_NETWORK or not (value and isinstance(value, dict | list)):
             continue
+        if "services" in name.lower() and all(isinstance(each, str) for each in _entries(value)):
+            continue  # the kinds of service on offer
         inner = [] if name == "demands" else list(_found(value))
         first = lowered(value[0]) if isinstance(value, list) else {}
         has_load = all(named(role, first) for role in (*ENDS, "series"))
         yield from inner or ([(holder, name)] if has_load or DEMANDS.fullmatch(name) else [])
+
+
+def _entries(listed: Any) -> list[Any]:
+    return list(listed.values() if isinstance(listed, dict) else listed)
+
+
+def _as_objects(demands: Any, nodes: list[Any]) -> Any:
+    """Spell a matrix as nested loads, and any other list of demands as a list of objects."""
+    entries = _entries(demands)
+    if isinstance(demands, dict):
+        if _has_ends(demands):
+            return [demands]  # GML cannot tell one from a list of one
+        return entries if all(map(_has_ends, entries)) else demands
+    widths = {len(row) if isinstance(row, list) else None for row in entries}
+    if widths == {3} and (len(nodes) != 3 or len(entries) != 3 or isinstance(entries[0][0], str)):
+        return [dict(zip((*ENDS, "value"), row, strict=True)) for row in entries]
+    if widths == {len(nodes)} == {len(entries)} and not any(x[i] for i, x in enumerate(entries)):
+        rows = zip(nodes, entries, strict=True)
+        return {a: {b: x for b, x in zip(nodes, row, strict=True) if x} for a, row in rows}
+    return demands
+
+
+def _has_ends(demand: object) -> bool:
+    return isinstance(demand, dict) and all(named(end, demand) for end in ENDS)
 
 
 def _add(builder: NetworkBuilder, document: Any, reading: Reading) -> None:
@@ -75,10 +101,9 @@ def _add(builder: NetworkBuilder, document: Any, reading: Reading) -> None:
         names = list_some(repr(name) for _, name in found)
         raise WaveplaceError(f"There are demands under each of {names}. Keep only one.")
     holder, name = found[0]
-    demands = holder[name]
-    if isinstance(demands, dict) and all(named(end, demands) for end in ENDS):
-        demands = [demands]  # GML cannot tell one from a list of one
-    if name.lower() != "demands":  # only those of SNDlib's tradition stand for both directions
+    demands = _as_objects(holder[name], [x for x in builder.labels if x not in builder.unlisted])
+    # Only lists in SNDlib's tradition stand for both directions.
+    if name.lower() != "demands" or (isinstance(demands, dict) and demands is not holder[name]):
         builder.mirror = False
     with at(f'"{name}"'):
         listed = _listed(demands, builder, reading)
