@@ -109,7 +109,7 @@ class Network(Declared):
 
         Args:
             graph: The graph. Its nodes' coordinates, its edges' wavelengths and fibres, and
-                `graph.graph["demands"]` come along.
+                `graph.graph["demands"]` come along. What is not in service is left out.
             length: The edge attribute that holds lengths. By default it is found by its name,
                 such as length, distance, km or weight.
             length_unit: The unit of lengths and plane coordinates, as for `load`.

@@ -47,7 +47,7 @@ def load(
         encoding: The text encoding, such as "cp1252" or "shift_jis".
         decimal: A table's decimal mark, "." or ",".
         sheet: The name of the worksheet to read.
-        layer: The name of the Net2Plan layer to read, or of one of the networks in an OFDS file.
+        layer: The name of the one to read of a file's layers, networks, years or scenarios.
         length_unit: The unit of the lengths and of plane coordinates: "km", "metres", "miles" or
             "feet". They become km. By default it is the unit that the file names, or else km.
 

@@ -61,7 +61,7 @@ def _found(holder: Any) -> Iterator[tuple[dict[str, Any], str]]:
     for name, value in holder.items() if isinstance(holder, dict) else ():
         if name.lower() in _OF_THE_NETWORK or not (value and isinstance(value, dict | list)):
             continue
-        if "services" in name.lower() and all(isinstance(each, str) for each in _entries(value)):
+        if "services" in name.lower() and isinstance(value, list) and isinstance(value[0], str):
             continue  # the kinds of service on offer
         inner = [] if name == "demands" else list(_found(value))
         first = lowered(value[0]) if isinstance(value, list) else {}
@@ -69,13 +69,9 @@ def _found(holder: Any) -> Iterator[tuple[dict[str, Any], str]]:
         yield from inner or ([(holder, name)] if has_load or DEMANDS.fullmatch(name) else [])
 
 
-def _entries(listed: Any) -> list[Any]:
-    return list(listed.values() if isinstance(listed, dict) else listed)
-
-
 def _as_objects(demands: Any, nodes: list[Any]) -> Any:
     """Spell a matrix as nested loads, and any other list of demands as a list of objects."""
-    entries = _entries(demands)
+    entries = list(demands.values()) if isinstance(demands, dict) else demands
     if isinstance(demands, dict):
         if _has_ends(demands):
             return [demands]  # GML cannot tell one from a list of one
