@@ -22,16 +22,26 @@ _KIND = (
 )
 _KM = "(?:in)?(?:kms?|m|mi|miles|met(?:er|re)s|kilomet(?:er|re)s)?"
 _RATE = "(?:value)?(?:in)?(?:erl|erlangs?|[kmgt]bps)?"
-_NOT_OF_A_LINK = "wave|max|min|avg|average|mean|limit|queue|packet|prefix|db|ps|per|cost|unit"
+_NOT_OF_A_LINK = (
+    "wave|max|min|avg|average|mean|limit|queue|packet|prefix|db|ps|per|cost|unit"
+    "|mark|post|patch|slack|jumper|drum|reel|spacing|reach"
+)
 _EXTENT = "length|dist$|distance|km|kilom|mileage|länge"
 _COUNT = "n|nb|no|nr|num|number|count|anzahl"
-_MANY = f"(?:link|total|max|lit|active|installed|parallel|available|capacity|of|{_COUNT})*"
+_MANY = (
+    "(?:link|total|max|maximum|lit|active|installed|equipped|supported|usable|parallel|available"
+    f"|capacity|of|{_COUNT})*"
+)
 _EACH = f"{_MANY}(?:(?:per)?(?:fibre|fiber|pair|link|direction))*"
 _SLOT = "(?:[cd]?wdm|optical|frequency|freq|spectrum|spectral)?(?:wavelength|channel|slot|lambda|λ)"
 _FIBRE = "(?:fibre|fiber)"
 _MEAN = "(?:mean|avg|average|call|request|connection)*"
 _WHEN = f"{_MEAN}(?:(?:in|per)?(?:s|sec|seconds?|min|minutes?|h|hours?))?"
-_CALL = "(?:circuit|service|demand|request|connection|lightpath|channel|wavelength|lambda|unit)"
+_CALL = (
+    "(?:circuit|service|demand|request|connection|lightpath|channel|wavelength|lambda|unit|wave"
+    "|link|port|flow)"
+)
+_NEEDED = "(?:total|required|requested|needed|ordered)?"
 _AXIS = "(?:node|site|pos|position|coord|coordinate|deg|degrees|dd|km|m)*"
 
 # Each role's spellings, the most telling first.
@@ -61,19 +71,20 @@ _SPELLINGS = {
     "extent": (f"(?!.*(?:{_NOT_OF_A_LINK}))(?:.*(?:{_EXTENT}).*|{_LINK}size)",),
     "wavelengths": (
         f"(?!.*available){_MANY}{_SLOT}s{_EACH}",
-        f"{_MANY}{_SLOT}(?:s{_EACH}|{_COUNT}|capacity)|(?:n|nb|num){_SLOT}",
-        f"{_MANY}(?:waves|fsus|wellenlängen|kanäle|canaux|canales|longueursdonde)|波長数",
+        f"{_MANY}{_SLOT}(?:s{_EACH}|{_COUNT}|capacity)|(?:{_COUNT})(?:of)?{_SLOT}",
+        f"{_MANY}(?:waves|chs|fsus|wellenlängen|kanäle|canaux|canales|longueursdonde)|波長数",
     ),
     # A `fibre count` is that of a cable's strands, of which few may be lit.
     "fibres": (
         f"(?=.*(?:lit|active|inuse)){_MANY}(?:{_FIBRE}s?|pairs?)+(?:inuse)?{_EACH}",
         f"{_MANY}{_FIBRE}s?pair(?:s{_EACH}|count)|faserpaare",
         f"{_MANY}{_FIBRE}s{_EACH}|(?:n|nb|num){_FIBRE}|{_FIBRE}num",
+        "qty|quantity|multiplicity|parallellinks",
     ),
     "status": (
         f"{_LINK}(?:oper|operational|operating|admin|administrative|lifecycle|service|build)?status",
         f"{_LINK}(?:oper|operational|operating|admin|administrative|lifecycle|service)?state",
-        "lifecycle|(?:is)?(?:up|active|enabled|operational|inservice)",
+        "lifecycle|(?:is)?(?:up|active|enabled|included?|operational|inservice)",
     ),
     "length unit": ("(?:length|len|dist|distance)units?", "units?"),
     "load": (
@@ -98,21 +109,24 @@ _SPELLINGS = {
     "holding time": (f"{_MEAN}(?:(?:hold|holding|service)time|holding|duration){_WHEN}",),
     "unit": ("(?:load|traffic|demand|rate)?units?",),
     "quantity": (
-        "(?:quantity|qty|count|multiplicity|multiplier|anzahl|menge|quantité|cantidad|units|num(?:ber)?|n)\\d*",
-        f"(?:{_COUNT}|quantity|qty)(?:of)?{_CALL}s?|{_CALL}s?(?:count|quantity|qty)",
-        "(?:circuit|service|connection|lightpath|channel|wavelength|lambda|wave|instance)s|copies",
+        f"{_NEEDED}(?:quantity|qty|count|multiplicity|multiplier|anzahl|menge|quantité|cantidad"
+        f"|units|num(?:ber)?|n|howmany){_NEEDED}\\d*",
+        f"(?:(?:{_COUNT}|quantity|qty)(?:of)?|of){_CALL}s?|{_CALL}s?(?:count|quantity|qty)",
+        f"{_NEEDED}(?:(?:circuit|service|connection|lightpath|channel|wavelength|lambda|wave|port"
+        f"|instance)s|copies){_NEEDED}",
     ),
     "direction": (
         "(?:is)?(?:bidi|bidir|bidirectional|bidirektional|twoway|bothways|bothdirections|symmetric)",
-        "(?:is)?(?:full)?duplex|(?:traffic|demand|service)?(?:direction|directionality)",
+        "(?:is)?(?:full)?duplex|(?:traffic|demand|service)?(?:dir|direction|directionality)",
     ),
     "one way": ("(?:is)?(?:unidirectional|oneway|simplex|directed)",),
     # What tells the rows of one network, or of one forecast, from another's.
     "network": ("(?:network|topology|graph)(?:id|name|code)?",),
     "version": (
         "(?:plan|planning|forecast|fiscal|traffic|demand|growth|time)?(?:year|yr|fy|scenario|case"
-        "|variant|version|period|horizon|quarter|month|week|day|date|hour|time|timestamp|snapshot"
-        "|interval|forecast|layer|jahr|szenario|année|año|年度?)(?:id|name)?|timeslot",
+        "|variant|option|version|period|horizon|quarter|month|week|day|date|hour|time|timestamp|snapshot"
+        "|interval|forecast|layer|alternative|phase|jahr|szenario|année|año|年度?)(?:id|name)?"
+        "|timeslot",
     ),
     "no load": (
         f"(?:{_CALL}|route|path|flow|traffic|order|row|serial|customer)?(?:id|uid|no|nr|index)",
@@ -133,10 +147,18 @@ _SPELLINGS = {
 _RULED_OUT = {
     "extent": "b(?:ps|it)|erl|hz|%|/",
     "wavelengths": "used|in.use|free|spare|occupied",
+    "amount": "hz",
+    "series": "hz",
     "fibres": "dark|unlit|strand|cable|free|spare",
 }
 
 MISSING = frozenset(["", "nan", "na", "<na>", "n/a", "null", "none"])
+YES = re.compile(r"true|yes|y|1|x|✓|ja|j|wahr|oui|vrai|s[ií]")
+NO = re.compile(r"false|no|n|0|nein|falsch|non|faux")
+WITHDRAWN = re.compile(
+    r"cancel+ed|ceased|closed|decommissioned|deleted|disabled|disconnected|discontinued|excluded?"
+    r"|expired|inactive|obsolete|rejected|removed|retired|terminated|withdrawn"
+)
 # A short name is a unit only alone, or after a bracket or a word that calls for one.
 _LENGTH_UNITS = {
     name: re.compile(
@@ -147,7 +169,7 @@ _LENGTH_UNITS = {
     for name, spelt, short in (
         ("km", "kilomet(?:er|re)s?|kms?", "km"),
         ("metres", "(?<!dia|ara|eri)met(?:er|re)s?", "m"),
-        ("miles", "miles|meilen", "mi|mile"),
+        ("miles", "miles|mileage|meilen", "mi|mile"),
         ("feet", "feet", "ft"),
     )
 }

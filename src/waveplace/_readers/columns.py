@@ -1,7 +1,7 @@
 """A list of pairs of nodes, column by column."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, compress, islice
 from typing import NoReturn
@@ -9,13 +9,16 @@ from typing import NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
-from waveplace._base.errors import WaveplaceError, list_some
-from waveplace._network.vocabulary import are_axes, are_opposites, named
+from waveplace._base.errors import WaveplaceError, counted, list_some
+from waveplace._network.vocabulary import NO, YES, are_axes, are_opposites, loosely, named
 from waveplace._readers.header import SAMPLE, Ends, Header, columns_for
 from waveplace._readers.syntax.numbers import BLANKS, is_nothing, is_number, read_cells
 from waveplace._readers.syntax.table import ERROR, Row, Table, calculated, is_total, node_name
 
 _YEAR = re.compile(r"(?:FY ?)?(?:19|20)\d\d(?:[-/ ]?[QH]?\d\d?)?")
+_CLIENT_LAYER = re.compile(r"(?i)\b(?:ip|mpls|ethernet|logical|virtual)\b")
+_TWO_WAY = re.compile(r"bi(?:.?dir.*|di)?|(?:two|2|both).?ways?|both|(?:full.)?duplex|<[-=]+>|↔")
+_ONE_WAY = re.compile(r"uni(?:.?dir.*)?|(?:one|1).?way|simplex|forward|[-=–—]*>|→")
 
 
 @dataclass
@@ -99,6 +102,37 @@ class Columns:
         self.cells = [list(compress(column, kept)) for column in self.cells]
         self.places = list(compress(self.places, kept))
 
+    def leave_out(self, column: int, is_unwanted: Callable[[str], object]) -> None:
+        kept = [not is_unwanted(loosely(cell)) for cell in self.cells[column]]
+        self.used.add(column)
+        if not all(kept):
+            self.table.reading.notices.append(
+                f"Left out {counted(kept.count(False), 'row')} that "
+                f"{self.headings[column]!r} marks as not wanted."
+            )
+            self.keep(kept)
+
+    def direction_column(self) -> int | None:
+        """Find the column by its heading, or else by a word such as `bidirectional` in it."""
+        found = self.find("direction", "one way") or [
+            i
+            for i in self.unread()
+            if not self.has_numbers(i)
+            and any(len(x) > 4 and _TWO_WAY.fullmatch(x.lower()) for x in self.sample(i))
+        ]
+        return found[0] if found else None
+
+    def two_way(self, column: int) -> dict[str, bool]:
+        """Return, for each cell that tells, whether it marks its row as two-way."""
+        marks, is_inverse = {}, bool(named("one way", [self.headings[column]]))
+        for cell in set(self.cells[column]):
+            word = loosely(cell)
+            if YES.fullmatch(word) or NO.fullmatch(word):
+                marks[cell] = bool(YES.fullmatch(word)) != is_inverse
+            elif _TWO_WAY.fullmatch(word) or _ONE_WAY.fullmatch(word):
+                marks[cell] = bool(_TWO_WAY.fullmatch(word))
+        return marks
+
     def refuse(self, index: int, message: str) -> NoReturn:
         raise WaveplaceError(f"{self.places[index]}: {message}")
 
@@ -116,6 +150,7 @@ class Columns:
             elif parts[1:] and (
                 column in networks
                 or reading.layer is not None
+                or (not reading.traffic and any(map(_CLIENT_LAYER.search, parts)))
                 or len(set(zip(*ends, values, strict=True))) > len(set(zip(*ends, strict=True)))
             ):
                 raise WaveplaceError(

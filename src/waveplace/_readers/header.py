@@ -1,11 +1,13 @@
 """A table's header: which row it is, and which columns it gives to the two ends."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
 
-from waveplace._network.vocabulary import are_opposites, is_plainly, loosely, named
+from waveplace._base.errors import WaveplaceError
+from waveplace._network.vocabulary import WITHDRAWN, are_opposites, is_plainly, loosely, named
 from waveplace._readers.syntax.numbers import are_values, is_nothing, is_number
 from waveplace._readers.syntax.table import HEADER_ROWS, Row, Table, is_count
 
@@ -13,6 +15,7 @@ Ends = tuple[int, int]
 
 SAMPLE = 1000  # rows that are enough to tell what a column holds
 _LETTER_PAIRS = (("a", "b"), ("a", "z"), ("s", "t"), ("s", "d"), ("i", "j"))
+_SENTENCE = re.compile(r"\w from \S.* to |^[Ff]rom (\S+) to (?!\1)")  # Links from east to west
 _MOST_RIVALS = 8  # columns weighed for each end
 _VALUE_ROLES = ("length", "load", "amount", "series", "wavelengths", "fibres")
 _OTHER_ROLES = (*_VALUE_ROLES, "link")
@@ -56,6 +59,8 @@ def find_ends(table: Table) -> Header | None:
     """Find the row that heads a list's two columns of nodes, and is not itself an entry."""
     rows = table.rows[:SAMPLE]
     for index, row in enumerate(rows[:HEADER_ROWS]):
+        if table.delimiter == " " and _SENTENCE.search(" ".join(row.cells[:20])):
+            continue
         pairs = _named_pairs(row, "source", "target")
         if any(map(is_number, row.cells)):  # data or a title, unless as in `source,target,2030`
             pairs = [pair for pair in pairs if _head_numbers(row, pair, table)]
@@ -72,6 +77,16 @@ def find_ends(table: Table) -> Header | None:
 def columns_for(role: str, header: Row) -> list[int]:
     names = named(role, header.cells)
     return [i for name in names for i, cell in enumerate(header.cells) if cell == name]
+
+
+def refuse_withdrawn(header: Row, rows: list[Row]) -> None:
+    """Stop at a site or a mode that its status rules out."""
+    for column, row in product(columns_for("status", header), rows):
+        if WITHDRAWN.fullmatch(loosely(row.cell(column))):
+            raise WaveplaceError(
+                f"{row.place}: This row is marked {row.cell(column)!r}. Remove it, with whatever "
+                "refers to it; or, to use it all the same, clear that cell."
+            )
 
 
 def is_text(rows: list[Row], column: int) -> bool:

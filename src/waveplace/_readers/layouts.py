@@ -83,7 +83,8 @@ def add_demands(
         return refuse_demands(builder, str(error), reading)
     keys = dict(zip(nodes, builder.labels, strict=True))
     listed._replace(nodes=[keys[label] for label in labels]).add_to(builder)
-    builder.mirror = False
+    if listed.two_way.any() or not loads.are_said_two_way(trial.headings):
+        builder.mirror = False
     builder.headings += trial.headings
     reading.notices += trial.notices
     return builder

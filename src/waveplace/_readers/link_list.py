@@ -24,6 +24,9 @@ def read(columns: Columns) -> NetworkBuilder:
     statuses = {name: offered[name] for name in status_names(records)}
     columns.used.update(found.values(), statuses.values())
     columns.keep_one_part()
+    two_way = _two_way(columns)
+    if two_way:
+        builder.directed = True
     values: dict[str, list[Any]] = {}
     for role, column in found.items():
         if role == "length":
@@ -37,8 +40,21 @@ def read(columns: Columns) -> NetworkBuilder:
         with at(place):
             given = {role: each[row] for role, each in values.items()}
             said = {name: calculated(columns.cells[i][row]) for name, i in statuses.items()}
-            builder.add_link(
-                str(sources[row]), str(targets[row]), status=link_status(said, statuses), **given
-            )
+            given["status"] = link_status(said, statuses)
+            builder.add_link(str(sources[row]), str(targets[row]), **given)
+            if two_way and two_way[row]:
+                builder.add_link(str(targets[row]), str(sources[row]), **given)
     columns.note_unread("" if "length" in found else " If one holds lengths, head it length.")
     return builder
+
+
+def _two_way(columns: Columns) -> list[bool]:
+    """Return which rows run both ways, if a column says that some do not."""
+    column = columns.direction_column()
+    if column is None or columns.table.reading.directed is False:
+        return []
+    marks = columns.two_way(column)
+    if all(marks.values()):
+        return []
+    columns.used.add(column)
+    return [marks.get(cell, True) for cell in columns.cells[column]]

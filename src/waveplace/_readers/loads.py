@@ -7,24 +7,22 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from waveplace._base.errors import WaveplaceError, counted, list_some, suggest
+from waveplace._base.errors import WaveplaceError, list_some, suggest
 from waveplace._network.builder import NetworkBuilder
 from waveplace._network.load_units import declared_unit
-from waveplace._network.vocabulary import loosely, named
+from waveplace._network.vocabulary import NO, WITHDRAWN, YES, loosely, named
 from waveplace._readers.columns import Columns
+from waveplace._readers.syntax.numbers import BLANKS
 from waveplace._readers.syntax.table import counts_up
 
 _SECONDS = {"ms": 1e-3, "s": 1, "m": 60, "h": 3600, "d": 86400}
 _TIME_UNIT = re.compile(r"(?<![a-z])(?:(ms)|(s)(?:ec|econd)?|(m)in(?:ute)?|(h)(?:ou)?r?|(d)ay)s?\b")
 _NO_LOADS = ("length", "id", "no load", "status", "version", "network", "holding time")
-_YES = re.compile(r"true|yes|y|1|x|✓|ja|j|wahr|oui|vrai|s[ií]")
-_NO = re.compile(r"false|no|n|0|nein|falsch|non|faux")
-_CANCELLED = re.compile(
-    r"cancel+ed|ceased|closed|decommissioned|deleted|disabled|expired|inactive|rejected|removed"
-    r"|retired|terminated|withdrawn"
+_GIGABITS = re.compile(r"(?i)(?<=\d) ?G(?:b?E|bps|b(?:it)?/s)?$")
+_CIRCUIT_RATE = re.compile(r"(?<![\d.])(2\.5|\d+0|25) ?G(?:b?E)?\b")
+_SAID_TWO_WAY = re.compile(
+    r"(?i)(?<!not )(?<!non.)\b(?:bi-?directional|two-way|(?:each|both) (?:way|direction)s?)\b"
 )
-_TWO_WAY = re.compile(r"bi(?:.?dir.*|di)?|(?:two|2|both).?ways?|both|(?:full.)?duplex|<[-=]+>|↔")
-_ONE_WAY = re.compile(r"uni(?:.?dir.*)?|(?:one|1).?way|simplex|forward|[-=–—]*>?|→")
 
 
 class DemandList(NamedTuple):
@@ -56,18 +54,14 @@ class DemandList(NamedTuple):
 
 def read(columns: Columns, unstated: float | None = None) -> DemandList:
     """`unstated` is the load of each row, in a kind of list that need give none."""
-    two_way = _direction_column(columns)
+    two_way = columns.direction_column()
+    columns.used.update([] if two_way is None else [two_way])
     calls = _call_columns(columns)
     column = None if calls else _load_column(columns)
     if column is None and not calls and unstated is None:
         columns.refuse(0, "Found no column of loads. Head the columns source, target and load.")
     columns.used.update(calls if column is None else [column])
-    quantities = [i for i in columns.find("quantity") if _holds_amounts(columns, i)]
-    if quantities[1:]:
-        raise WaveplaceError(
-            f"Several columns could count the demands: {_listed(columns, quantities)}. Keep one."
-        )
-    columns.used.update(quantities)
+    quantities = _quantity_columns(columns, column)
     columns.keep_one_part()
     _leave_out_cancelled(columns)
     if column is not None:
@@ -87,19 +81,39 @@ def read(columns: Columns, unstated: float | None = None) -> DemandList:
     return DemandList(nodes, sources, targets, loads, marks)
 
 
+def are_said_two_way(headings: list[str]) -> bool:
+    """Whether a title, a note or the loads' heading says so of all the demands."""
+    return any(map(_SAID_TWO_WAY.search, headings))
+
+
 def _leave_out_cancelled(columns: Columns) -> None:
     """A planned demand is offered, though a planned link carries nothing."""
     for column in columns.find("status"):
-        is_flag = re.search("(?i)active|enabled", columns.headings[column])
-        words = map(loosely, columns.cells[column])
-        kept = [not (_CANCELLED.fullmatch(x) or (is_flag and _NO.fullmatch(x))) for x in words]
-        columns.used.add(column)
-        if not all(kept):
-            columns.table.reading.notices.append(
-                f"Left out {counted(kept.count(False), 'demand')} that "
-                f"{columns.headings[column]!r} marks as not wanted."
-            )
-            columns.keep(kept)
+        is_flag = re.search("(?i)active|enabled|include", columns.headings[column])
+        columns.leave_out(column, NO.fullmatch if is_flag else WITHDRAWN.fullmatch)
+    for column in columns.unread():
+        if WITHDRAWN.fullmatch(loosely(columns.headings[column]).removeprefix("is ").rstrip("?")):
+            columns.leave_out(column, YES.fullmatch)
+
+
+def _quantity_columns(columns: Columns, loads: int | None) -> list[int]:
+    """Return the column that multiplies the loads, if there is one. A total has it counted in."""
+    heading = "" if loads is None else columns.headings[loads]
+    if re.search("(?i)total|aggregate", heading):
+        return []
+    found = [i for i in columns.find("quantity") if _holds_amounts(columns, i)]
+    if found[1:]:
+        raise WaveplaceError(
+            f"Several columns could count the demands: {_listed(columns, found)}. Keep one."
+        )
+    is_spectrum = found and named("wavelengths", [columns.headings[found[0]]])
+    if is_spectrum and heading and not re.search("(?i)rate|each|per ", heading):
+        raise WaveplaceError(
+            f"{heading!r} may be the load of each of the {_listed(columns, found)}, or of all "
+            f"together. Head it '{heading} each' or 'total {heading}'."
+        )
+    columns.used.update(found)
+    return found
 
 
 def _load_column(columns: Columns) -> int | None:
@@ -163,6 +177,13 @@ def _stated_loads(columns: Columns, column: int) -> NDArray[np.float64]:
     if len(units) > 1:
         raise WaveplaceError(f"The units differ: {list_some(units.values())}. Convert all to one.")
     reading.headings[:0] = [heading, *units.values()]
+    cells, each = columns.cells[column], _CIRCUIT_RATE.search(heading)
+    if all(map(_GIGABITS.search, cells)):  # as in 100G
+        columns.cells[column] = [_GIGABITS.sub("", cell) for cell in cells]
+        reading.headings.insert(1, "Gbps")
+    elif each and declared_unit(reading.headings)[0] is None:  # as under `100G circuits`
+        reading.headings.insert(1, "Gbps")
+        return float(each[1]) * _amounts(columns, column, "quantity")
     return _amounts(columns, column, "load")
 
 
@@ -211,31 +232,14 @@ def _amounts(
     return values
 
 
-def _direction_column(columns: Columns) -> int | None:
-    """Find the column by its heading, or else by a word such as `bidirectional` in it."""
-    found = columns.find("direction", "one way") or [
-        i
-        for i in columns.unread()
-        if not columns.has_numbers(i)
-        and any(len(x) > 4 and _TWO_WAY.fullmatch(x.lower()) for x in columns.sample(i))
-    ]
-    columns.used.update(found[:1])
-    return found[0] if found else None
-
-
 def _two_way(columns: Columns, column: int) -> NDArray[np.bool_]:
     cells, heading = columns.cells[column], columns.headings[column]
-    marks = dict.fromkeys(cells, False)
-    for cell in marks:
-        word = loosely(cell)
-        if _YES.fullmatch(word) or _NO.fullmatch(word):
-            marks[cell] = bool(_YES.fullmatch(word)) != bool(named("one way", [heading]))
-        elif _TWO_WAY.fullmatch(word):
-            marks[cell] = True
-        elif not _ONE_WAY.fullmatch(word):
-            cure = "Write one-way or two-way."
-            columns.refuse(cells.index(cell), f"{cell!r} under {heading!r} is not known. {cure}")
-    return np.array([marks[cell] for cell in cells])
+    marks = dict.fromkeys(BLANKS, False) | columns.two_way(column)
+    unknown = next((cell for cell in cells if cell not in marks), None)
+    if unknown:
+        cure = "Write one-way or two-way."
+        columns.refuse(cells.index(unknown), f"{unknown!r} under {heading!r} is not known. {cure}")
+    return np.array([marks[cell] for cell in cells], bool)
 
 
 def _listed(columns: Columns, found: list[int]) -> str:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from waveplace._base.errors import WaveplaceError, list_some, suggest
 from waveplace._network.vocabulary import KM_IN, length_unit, loosely
+from waveplace._readers.header import refuse_withdrawn
 from waveplace._readers.reading import Reading
 from waveplace._readers.syntax import delimited, json_tree, workbook
 from waveplace._readers.syntax.files import read_bytes
@@ -112,6 +113,7 @@ class _Columns:
             self.headings = [f"{x} ({units.cell(i)})" for i, x in enumerate(self.headings)]
         if not self.rows:
             raise WaveplaceError("The table has no rows. Add one for each mode.")
+        refuse_withdrawn(table.rows[top], self.rows)
 
     def first_of(self, *roles: str) -> str:
         return next((role for role in roles if role in self.roles), roles[0])
@@ -123,6 +125,10 @@ class _Columns:
         if len(found) > 1:
             rivals = " and ".join(repr(self.headings[i]) for i in found)
             raise WaveplaceError(f"{rivals} could each be the {role}. Keep only one of them.")
+        if re.search(r"(?i)(?:per |/ ?)carrier", self.headings[found[0]]):
+            raise WaveplaceError(
+                f"{self.headings[found[0]]!r} is for one carrier. Give each mode's whole {role}."
+            )
         return found[0]
 
     def numbers(self, role: str) -> _Numbers:

@@ -108,7 +108,7 @@ def _holds_traffic(name: str, header: Header | None) -> bool:
     if _TRAFFIC.search(name):
         return not (_LINKS.search(name) and header and header.has("length"))
     is_links = _NETWORK.search(name) or (header and header.has("length"))
-    return bool(header and header.has("series") and not is_links)
+    return bool(header and (header.has("series") or header.has("amount")) and not is_links)
 
 
 def _with_nodes(

@@ -6,7 +6,7 @@ from waveplace._base.errors import WaveplaceError, counted
 from waveplace._network.builder import NetworkBuilder
 from waveplace._network.graphs import add_site, link_sites
 from waveplace._network.vocabulary import length_unit
-from waveplace._readers.header import Header, columns_for, find_header, picked
+from waveplace._readers.header import Header, columns_for, find_header, picked, refuse_withdrawn
 from waveplace._readers.reading import at
 from waveplace._readers.syntax.numbers import is_number, read_numbers
 from waveplace._readers.syntax.table import Table, is_total, node_name
@@ -27,6 +27,7 @@ def read(table: Table) -> NetworkBuilder:
             "`name,latitude,longitude` or `name,x,y`."
         )
     rows = table.body(header.index)
+    refuse_withdrawn(header.row, rows)
     geographic = header.has("longitude") and header.has("latitude")
     builder = NetworkBuilder(directed=False, geographic=geographic)
     points = read_numbers(table, picked(rows, *header.pair), small=geographic).tolist()

@@ -22,7 +22,7 @@ from waveplace._network.pair_values import PairArrays
 from waveplace._network.vocabulary import loosely
 from waveplace._readers import formats, frames, matching
 from waveplace._readers.frames import DataFrame
-from waveplace._readers.loads import DemandList
+from waveplace._readers.loads import DemandList, are_said_two_way
 from waveplace._readers.reading import Reading, at, check_switch
 
 
@@ -86,7 +86,8 @@ def load_traffic(
     with at(file or "The DataFrame"):
         content = formats.read(file or path, reading)
         if isinstance(content, DemandList):
-            demands, as_typed = _from_list(content, network, notices), True
+            demands = _from_list(content, network, notices)
+            as_typed = content.two_way.any() or not are_said_two_way(reading.headings)
         else:
             demands, as_typed = _from_builder(content, network, notices), content.mirror is False
             reading.headings[:0] = content.headings

@@ -8,16 +8,12 @@ from waveplace._network.vocabulary import named
 from waveplace._readers.reading import Reading
 from waveplace._readers.syntax.numbers import is_number
 from waveplace._readers.syntax.separators import sample, split
-from waveplace._readers.syntax.table import ERROR
+from waveplace._readers.syntax.table import ERROR, TELLING
 
 # "#," heads a column of row numbers, and "#N/A" or "#REF!" is a spreadsheet's error.
 _SIGN = re.compile(rf"(?!{ERROR.pattern})(?:#(?![,;|])|(?<!\S)(?:%|/[/*]))")
 _PLAINLY = re.compile(r"^\s*[#%/].*|\s(?:[#%] (?!\d+\s*(?:[\t;|,]|$))|/[/*])[^\"]*$")
 _QUOTED = re.compile(r'"[^"]*+"')
-# A comment that may give a unit or a count, as "# by Miles" does not.
-_TELLING = re.compile(
-    r"(?i)\b(?:units?|in|erl\w*|lengths?|dist\w*|edges|links)\b|b(?:ps|it|/s)|[(\[]"
-)
 _HEADINGS = ("source", "target"), ("longitude", "latitude"), ("x", "y")
 
 
@@ -39,7 +35,7 @@ def remove(lines: list[str], mark: str, reading: Reading) -> list[str]:
             kept[i] = lines[i][:start]
             if i >= judge.top:
                 in_rows.append(i + 1)
-            if not kept[i].strip() and _TELLING.search(text):
+            if not kept[i].strip() and TELLING.search(text):
                 reading.headings.append(text)
     if in_rows:
         reading.notices.append(f"Skipped as a comment: line {list_some(in_rows)}, or its end.")

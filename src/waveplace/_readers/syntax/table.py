@@ -12,6 +12,10 @@ from waveplace._readers.reading import Reading
 
 HEADER_ROWS = 30  # how far down a header is looked for
 ERROR = re.compile(r"#(?:N/A|NV\b|[A-Z/0]{3,9}[!?])")  # such as #REF! or #DIV/0!
+# A remark that may give a unit, a direction or a count, as "by Miles" does not.
+TELLING = re.compile(
+    r"(?i)\b(?:units?|in|erl\w*|lengths?|dist\w*|edges|links|way)\b|b(?:ps|it|/s)|direction|[(\[]"
+)
 _NOTE = re.compile(r"(?i)(?:sources?|notes?|quelle|出典) ?[:\uff1a]")
 _SUMMARY = re.compile(r"(?i)(?:average|avg|mean|median|min(?:imum)?|max(?:imum)?|count)[.:]?")
 
@@ -156,9 +160,10 @@ def _drop_footnotes(rows: list[Row], reading: Reading) -> None:
             return
         if any(first in row.cells for row in rows[:-1]):
             return
-        reading.notices.append(
-            f"Skipped {rows.pop().place} as a footnote: {' '.join(last.filled)[:60]!r}."
-        )
+        note = " ".join(last.filled)
+        if TELLING.search(note):
+            reading.headings.append(note)
+        reading.notices.append(f"Skipped {rows.pop().place} as a footnote: {note[:60]!r}.")
 
 
 def _note_skipped(rows: list[Row], reading: Reading) -> None:
