@@ -106,8 +106,8 @@ def _quantity_columns(columns: Columns, loads: int | None) -> list[int]:
         raise WaveplaceError(
             f"Several columns could count the demands: {_listed(columns, found)}. Keep one."
         )
-    is_spectrum = found and named("wavelengths", [columns.headings[found[0]]])
-    if is_spectrum and heading and not re.search("(?i)rate|each|per ", heading):
+    counted = [columns.headings[i] for i in found]
+    if named("wavelengths", counted) and heading and not re.search("(?i)rate|each|per ", heading):
         raise WaveplaceError(
             f"{heading!r} may be the load of each of the {_listed(columns, found)}, or of all "
             f"together. Head it '{heading} each' or 'total {heading}'."
