@@ -55,8 +55,9 @@ def link_names(
     for role, names in found.items():
         _note_rival_counts(builder, links, role, names)
     found["length"] = _length_names(used, links, builder.notices) if length is None else [length]
-    _take_unit(builder, with_units(graph), links, found["length"][:1], named("length unit", used))
-    if length is None and found["length"]:
+    taken = next(iter(found["length"]), "")
+    _take_unit(builder, with_units(graph), links, taken)
+    if length is None and taken:
         _note_rival_lengths(builder, links, used, *found["length"])
     for role, names in found.items():
         if names[1:]:
@@ -101,20 +102,16 @@ def with_units(graph: Attributes) -> dict[Any, Any]:
 
 
 def _take_unit(
-    builder: NetworkBuilder,
-    graph: Attributes,
-    links: Sequence[Attributes],
-    length: list[Any],
-    own: list[Any],
+    builder: NetworkBuilder, graph: Attributes, links: Sequence[Attributes], length: Any
 ) -> None:
-    """`length` and `own` are the links' attributes, if any, for the length and for its unit."""
     stated = [(name, graph[name]) for name in named("length unit", graph)]
-    units = (length_unit(str(each)) for each in [*length, *(unit for _, unit in stated)])
+    units = (length_unit(str(each)) for each in [length, *(unit for _, unit in stated)])
     builder.length_unit = next(filter(None, units), None)
+    own = named("length unit", {name for link in links for name in link})
     for name, unit in stated + [(name, link.get(name)) for name in own for link in links]:
         if is_plainly("length unit", name) and not (is_missing(unit) or length_unit(str(unit))):
             builder.faults["unit"] = f"The unit {unit!r:.60} is unknown. {STATE_THE_UNIT}"
-    if length == ["weight"] and all(_number(link.get("weight")) == 1 for link in links):
+    if length == "weight" and all(_number(link.get(length)) == 1 for link in links):
         builder.faults["unit"] = f"Every link has only the weight 1. {STATE_THE_UNIT}"
 
 
