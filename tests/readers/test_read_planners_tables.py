@@ -25,6 +25,8 @@ def line(saved):
         "from,to,Gbps,Cancelled?\nA,B,300,no\nA,C,5,yes\nB,C,100,",
         "from,to,Gbps,Include\nA,B,300,Y\nA,C,5,N\nB,C,100,Y",
         "from,to,Gbps,Status\nA,B,300,live\nA,C,5,Disconnected\nB,C,100,live",
+        "from,to,Service type,count\nA,B,100GE,3\nB,C,10GE,10",
+        "from,to,Gbps,Ports,Ceased\nA,B,300,1/1,\nA,C,5,1/2,2026-01-02\nB,C,100,2/1,",
         "Gbps from east to west\nA B 300\nB C 100",
         "from,to,load\nA,B,300\nB,C,100\nNote: in Gbps, and not bidirectional",
     ],
@@ -55,6 +57,26 @@ def test_wavelengths_beside_a_load_may_be_a_factor_or_a_result(line, saved):
     assert wp.load_traffic(saved("from,to,total Gbps,Wavelengths" + rows), line) == GBPS
 
 
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("from,to,Gbps,status\nA,B,3,cancelled", "rules out every row"),
+        ("from,to,Gbps,case\nA,B,3,low\na,b,5,high", "low, high"),
+        ("from,to,Mbps\nA,B,10G", "'10G' is not a number"),
+    ],
+)
+def test_demands_in_doubt_are_refused(content, message, line, saved):
+    with pytest.raises(wp.WaveplaceError, match=message):
+        wp.load_traffic(saved(content), line)
+
+
+def test_a_sheet_is_traffic_by_its_unit_but_not_by_mere_values(saved, workbook_bytes):
+    links, matrix = [["A", "B", 5], ["B", "C", 6]], [["", "A", "B"], ["A", 0, 2], ["B", 0, 0]]
+    assert wp.load(saved(workbook_bytes(Links=links, Erlangs=matrix))).demands == {("A", "B"): 2}
+    costs = [["From", "To", "Value"], *links]
+    assert not wp.load(saved(workbook_bytes(Links=links, Costs=costs))).demands
+
+
 def test_either_of_erlangs_and_gbps_can_be_chosen(line, saved):
     path = saved("from,to,Erlangs,Gbps\nA,B,3,300\nB,C,1,100")
     for column, load in (("Erlangs", 3), ("Gbps", 300)):
@@ -76,6 +98,7 @@ def test_a_sheet_of_rates_gives_the_demands(saved, workbook_bytes):
         ("from,to,mileage\nA,B,100\nB,C,50", pytest.approx(160.9344)),
         ("from,to,length\nA,B,100\nB,C,50\nNote: lengths in miles", pytest.approx(160.9344)),
         ("from,to,length\nA,B,100\nB,C,50\nSource: Miles Ltd", 100),
+        ("from,to,length\nA,B,100\nB,C,50\nNote: lengths include 50 metres of slack", 100),
         ("from,to,km marker,patch cord length\nA,B,100,2\nB,C,50,2", None),
     ],
 )
@@ -87,6 +110,7 @@ def test_lengths(content, km, saved):
 def test_counts_as_built(saved):
     network = wp.load(saved("from,to,Wavelengths supported,Qty\nA,B,8,2"))
     assert (network.link_wavelengths["A", "B"], network.link_fibres["A", "B"]) == (8, 2)
+    assert wp.load(saved("8 wavelengths per link\nfrom,to\nA,B")).link_wavelengths["B", "A"] == 8
 
 
 def test_a_link_that_is_marked_one_way_stays_so(saved):
@@ -94,6 +118,8 @@ def test_a_link_that_is_marked_one_way_stays_so(saved):
     assert set(wp.load(path).links) == {("A", "B"), ("B", "C"), ("C", "B")}
     assert len(wp.load(path, directed=False).links) == 4
     assert len(wp.load(saved("from,to,direction\nA,B,east\nB,C,west")).links) == 4
+    assert len(wp.load(saved("from,to,BiDi\nA,B,no\nB,C,yes")).links) == 4
+    assert not wp.load(saved("from,to,direction\nA,B,forward\nB,A,reverse")).link_fibres
 
 
 def test_ip_links_are_no_fibres(saved):

@@ -112,7 +112,7 @@ _SPELLINGS = {
         f"{_NEEDED}(?:quantity|qty|count|multiplicity|multiplier|anzahl|menge|quantité|cantidad"
         f"|units|num(?:ber)?|n|howmany){_NEEDED}\\d*",
         f"(?:(?:{_COUNT}|quantity|qty)(?:of)?|of){_CALL}s?|{_CALL}s?(?:count|quantity|qty)",
-        f"{_NEEDED}(?:(?:circuit|service|connection|lightpath|channel|wavelength|lambda|wave|port"
+        f"{_NEEDED}(?:(?:circuit|service|connection|lightpath|channel|wavelength|lambda|wave"
         f"|instance)s|copies){_NEEDED}",
     ),
     "direction": (

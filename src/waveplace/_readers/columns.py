@@ -105,6 +105,8 @@ class Columns:
     def leave_out(self, column: int, is_unwanted: Callable[[str], object]) -> None:
         kept = [not is_unwanted(loosely(cell)) for cell in self.cells[column]]
         self.used.add(column)
+        if not any(kept):
+            self.refuse(0, f"{self.headings[column]!r} rules out every row. Remove that column.")
         if not all(kept):
             self.table.reading.notices.append(
                 f"Left out {counted(kept.count(False), 'row')} that "
@@ -142,7 +144,7 @@ class Columns:
         dated = [i for i in self.unread() if all(map(_YEAR.fullmatch, self.cells[i]))]
         dated = [i for i in dated if i not in self.find("length", "no load")]
         for column in dict.fromkeys(networks + self.find("version") + dated):
-            values, ends = self.cells[column], [self.cells[end] for end in self.ends]
+            values = self.cells[column]
             parts = [value for value in dict.fromkeys(values) if value]
             if reading.layer in parts:
                 self.keep([value in (reading.layer, "") for value in values])
@@ -151,12 +153,16 @@ class Columns:
                 column in networks
                 or reading.layer is not None
                 or (not reading.traffic and any(map(_CLIENT_LAYER.search, parts)))
-                or len(set(zip(*ends, values, strict=True))) > len(set(zip(*ends, strict=True)))
+                or self._has_repeats_across(values)
             ):
                 raise WaveplaceError(
                     f"The rows differ in {self.headings[column]!r}: {list_some(parts)}. Choose one "
                     f"with {reading.option('layer')}; or, to add them up, remove that column."
                 )
+
+    def _has_repeats_across(self, values: list[str]) -> bool:
+        pairs = list(zip(*(map(loosely, self.cells[end]) for end in self.ends), strict=True))
+        return len(set(zip(pairs, values, strict=True))) > len(set(pairs))
 
     def note_unread(self, advice: str = "") -> None:
         unread = [repr(self.headings[i]) for i in self.unread() if self.headings[i]]

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from waveplace._base.errors import WaveplaceError, list_some, suggest
 from waveplace._network.builder import NetworkBuilder
-from waveplace._network.load_units import declared_unit
-from waveplace._network.vocabulary import NO, WITHDRAWN, YES, loosely, named
+from waveplace._network.load_units import SOME_BIT_RATE, declared_unit
+from waveplace._network.vocabulary import NO, WITHDRAWN, is_missing, loosely, named
 from waveplace._readers.columns import Columns
 from waveplace._readers.syntax.numbers import BLANKS
 from waveplace._readers.syntax.table import counts_up
@@ -93,7 +93,9 @@ def _leave_out_cancelled(columns: Columns) -> None:
         columns.leave_out(column, NO.fullmatch if is_flag else WITHDRAWN.fullmatch)
     for column in columns.unread():
         if WITHDRAWN.fullmatch(loosely(columns.headings[column]).removeprefix("is ").rstrip("?")):
-            columns.leave_out(column, YES.fullmatch)
+            columns.leave_out(
+                column, lambda x: not (x in BLANKS or is_missing(x) or NO.fullmatch(x))
+            )
 
 
 def _quantity_columns(columns: Columns, loads: int | None) -> list[int]:
@@ -131,7 +133,8 @@ def _load_column(columns: Columns) -> int | None:
     # Where a column of loads holds words, reading it will name the first.
     stated = columns.find("load", "amount")
     faulty = [i for i in stated if loosely(headings[i]).strip(" #") != "demand"]
-    found = plain or faulty[:1] or others or counts or stated[:1]
+    rated = [i for i in numeric if counts and all(map(_GIGABITS.search, columns.cells[i]))]
+    found = plain or faulty[:1] or others or rated or counts or stated[:1]
     if not found:
         return None
     if found[1:]:
@@ -178,10 +181,11 @@ def _stated_loads(columns: Columns, column: int) -> NDArray[np.float64]:
         raise WaveplaceError(f"The units differ: {list_some(units.values())}. Convert all to one.")
     reading.headings[:0] = [heading, *units.values()]
     cells, each = columns.cells[column], _CIRCUIT_RATE.search(heading)
-    if all(map(_GIGABITS.search, cells)):  # as in 100G
+    unit, rest = declared_unit(reading.headings)[0], _CIRCUIT_RATE.sub("", heading).strip()
+    if unit in (None, "Gbps", SOME_BIT_RATE) and all(map(_GIGABITS.search, cells)):  # as in 100G
         columns.cells[column] = [_GIGABITS.sub("", cell) for cell in cells]
         reading.headings.insert(1, "Gbps")
-    elif each and declared_unit(reading.headings)[0] is None:  # as under `100G circuits`
+    elif each and not unit and (not rest or named("quantity", [rest])):  # as under `100G circuits`
         reading.headings.insert(1, "Gbps")
         return float(each[1]) * _amounts(columns, column, "quantity")
     return _amounts(columns, column, "load")

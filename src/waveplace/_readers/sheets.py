@@ -17,7 +17,10 @@ from waveplace._readers.syntax.workbook import Workbook
 _LINKS = re.compile(r"(?i)link|edge|adjacen")
 _NETWORK = re.compile(r"(?i)link|edge|adjacen|span|topolog|network")
 _NODES = re.compile(r"(?i)node|site|vert|cit[yi]|location|pop")
-_TRAFFIC = re.compile(r"(?i)traffic|demand|(?<![a-z])load|^services?$")
+_RATE = re.compile(r"(?i)(?:bit|data)?.?rate")
+_TRAFFIC = re.compile(
+    r"(?i)traffic|demand|erlang|[gmt]bps|forecast|lightpath|(?<![a-z])load|^services?$"
+)
 
 
 def read(data: bytes, reading: Reading) -> layouts.Content:
@@ -107,8 +110,9 @@ def _top(book: Workbook, name: str, reading: Reading) -> Table:
 def _holds_traffic(name: str, header: Header | None) -> bool:
     if _TRAFFIC.search(name):
         return not (_LINKS.search(name) and header and header.has("length"))
-    is_links = _NETWORK.search(name) or (header and header.has("length"))
-    return bool(header and (header.has("series") or header.has("amount")) and not is_links)
+    if not header or header.has("length") or _NETWORK.search(name):
+        return False
+    return header.has("series") or any(map(_RATE.fullmatch, header.row.cells))
 
 
 def _with_nodes(

@@ -16,6 +16,7 @@ ERROR = re.compile(r"#(?:N/A|NV\b|[A-Z/0]{3,9}[!?])")  # such as #REF! or #DIV/0
 TELLING = re.compile(
     r"(?i)\b(?:units?|in|erl\w*|lengths?|dist\w*|edges|links|way)\b|b(?:ps|it|/s)|direction|[(\[]"
 )
+_MEASURE = re.compile(r"\d ?(?:k?m|met|mi|f[et])\w*")  # `50 m of slack` gives no unit of lengths
 _NOTE = re.compile(r"(?i)(?:sources?|notes?|quelle|出典) ?[:\uff1a]")
 _SUMMARY = re.compile(r"(?i)(?:average|avg|mean|median|min(?:imum)?|max(?:imum)?|count)[.:]?")
 
@@ -162,7 +163,7 @@ def _drop_footnotes(rows: list[Row], reading: Reading) -> None:
             return
         note = " ".join(last.filled)
         if TELLING.search(note):
-            reading.headings.append(note)
+            reading.headings.append(_MEASURE.sub("", note))
         reading.notices.append(f"Skipped {rows.pop().place} as a footnote: {note[:60]!r}.")
 
 
