@@ -15,7 +15,6 @@ if not CASES.is_dir():
 FILES = ("file", "traffic_for")
 REFUSED = {"h2-matlab.txt": "MATLAB", "l1-e-lines.graph": "DIMACS", "l3-pajek.net": "Pajek"}
 REFUSED |= {"o2-error-cells.xlsx": "row 3: '#N/A'", "x3-pair-then-spaces.txt": "mix separators"}
-REFUSED |= {"t1-node-and-edge-sections.graph": "add a column id"}
 
 
 def each_of(*indexes):

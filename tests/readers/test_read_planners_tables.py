@@ -122,13 +122,6 @@ def test_a_link_that_is_marked_one_way_stays_so(saved):
     assert not wp.load(saved("from,to,direction\nA,B,forward\nB,A,reverse")).link_fibres
 
 
-def test_links_that_number_their_nodes_need_ids(saved):
-    links = "EDGES\nfrom to\n0 1\n1 2"
-    with pytest.raises(wp.WaveplaceError, match="add a column id"):
-        wp.load(saved(f"NODES\nlabel x y\nA 1 5\nB 2 6\nC 9 7\n{links}"))
-    assert wp.load(saved(f"NODES\nid label\n0 A\n1 B\n2 C\n{links}")).nodes == ("A", "B", "C")
-
-
 def test_ip_links_are_no_fibres(saved):
     path = saved("from,to,layer\nA,B,WDM\nB,C,WDM\nA,C,IP")
     with pytest.raises(wp.WaveplaceError, match=r"WDM, IP.*--layer"):

@@ -11,6 +11,7 @@ from waveplace._readers import layouts, node_list
 from waveplace._readers.header import find_ends, picked
 from waveplace._readers.reading import Reading
 from waveplace._readers.syntax import delimited
+from waveplace._readers.syntax.numbers import is_number
 from waveplace._readers.syntax.table import Row, Table, counts_up, is_count
 
 _TITLES = re.compile(
@@ -98,10 +99,18 @@ def read_counted(table: Table) -> NetworkBuilder | None:
 
 def _joined(nodes: Table, builder: NetworkBuilder) -> NetworkBuilder:
     listed, key = node_list.key_column(nodes, builder)
-    are_numbers = all(is_count(str(end)) for end in builder.labels)
-    if not listed or (are_numbers and listed < len(builder.labels)):
+    if listed < len(builder.labels) and all(is_count(str(end)) for end in builder.labels):
+        headed = len(nodes.rows) > 1 and not any(map(is_number, nodes.rows[0].cells))
+        first = int(str(len(nodes.rows) - headed) in builder.labels)
+        nodes.reading.notices.append(
+            f"Took the links' ends for positions in the node list, from {first}."
+        )
+        rows = enumerate(nodes.rows, first - headed)
+        nodes.rows = [Row(p, [str(i) if i >= first else "", *cells]) for i, (p, cells) in rows]
+        listed, key = node_list.key_column(replace(nodes, rows=picked(nodes.rows, 0)), builder)
+    if not listed:
         raise WaveplaceError(
-            f"{nodes.rows[0].place}: The section of nodes does not list all that the links name. "
-            "Spell them alike; if the links number them, add a column id with those numbers."
+            f"{nodes.rows[0].place}: The section of nodes lists none that the links name. Spell "
+            "them alike, or keep only the links."
         )
     return node_list.joined(nodes, key, builder)
