@@ -162,6 +162,8 @@ def description(stored):
 
 def opened(name):
     data = (STORED / name).read_bytes()
+    if "protocol-5" in name and np.__version__.startswith("1."):
+        pytest.skip("NumPy 1 cannot read the arrays that NumPy 2 pickles by protocol 5.")
     if name.endswith(".pickle"):
         return pickle.loads(data)
     kind = json.loads(data)["format"].removeprefix("waveplace-")

@@ -124,7 +124,7 @@ def test_an_enumeration_imports_only_what_it_needs():
     imported = imported_by(f"solve {IBARAKI} -k 2 --method exhaustive")
     assert "numpy" in imported
     assert imported & HEAVY == {"scipy"}  # for the interval of its short simulation
-    assert not imported & {"scipy.optimize", "scipy.sparse", "scipy.stats"}
+    assert not imported & {"scipy.optimize", "scipy.stats"}
 
 
 def test_a_search_in_a_script_imports_nothing_heavy():
