@@ -14,9 +14,7 @@ import numpy as np
 
 from waveplace._base.errors import WaveplaceError
 from waveplace._base.plain import Document, digest, document_digest, restored_label
-from waveplace._past.curves import with_former_forecasts
-from waveplace._past.genetic import with_former_encoding
-from waveplace._past.links import problem_members, study_members
+from waveplace._past import genetic, links
 from waveplace._past.options import current_options
 
 FORMAT_VERSION = 5  # of JSON files, pickles, studies and journals
@@ -41,11 +39,9 @@ def upgraded(document: Document) -> Document:
     if not _is_unchanged(document, version):
         raise WaveplaceError("Its problem, settings or figures were changed after it was saved.")
     is_sealed = version < 4 or "digest" in document
-    document = study_members(document)
     if version < 4:
         document = _as_version_4(document)
-    document = with_former_encoding(document)
-    document = with_former_forecasts(document)
+    document = _as_version_5(document)
     return document | {"digest": document_digest(document)} if is_sealed else document
 
 
@@ -55,6 +51,17 @@ def _as_version_4(document: Document) -> Document:
     if "upgraded" in document:
         new["upgraded"] = _problem(document["upgraded"] | {"network": problem["network"]})
     return new
+
+
+def _as_version_5(document: Document) -> Document:
+    if document["format"] == "waveplace-study":
+        migrations = *document["migrations"], links.MIGRATION, genetic.ENCODING
+        return document | {"migrations": migrations}
+    if document["format"] == "waveplace-curve":  # a null forecast stood for NaN, and now for None
+        points = document["points"]
+        points = [x | {"forecast": "nan"} if x["forecast"] is None else x for x in points]
+        return document | {"points": points}
+    return document
 
 
 def _is_unchanged(document: Document, version: int) -> bool:
@@ -79,7 +86,7 @@ def _problem(problem: Document) -> Document:
     loads = network if traffic is None else traffic
     unit = loads.get("demand_unit") if isinstance(loads, dict) else None
     held = problem.get("held_alternates")
-    return current_options(problem_members(problem), unit, network["notices"]) | {
+    return current_options(links.problem_members(problem), unit, network["notices"]) | {
         "routes": _packed(network, problem["routes"]) if "routes" in problem else None,
         "held_alternates": None if held is None else _packed(network, held["routes"]),
     }
@@ -87,6 +94,6 @@ def _problem(problem: Document) -> Document:
 
 def _packed(network: Document, routes: list[Any]) -> Document:
     index_of = {link: index for index, link in enumerate(restored_label(network["links"]))}
-    links = [index_of[link] for route in routes for link in pairwise(restored_label(route))]
+    hops = [index_of[link] for route in routes for link in pairwise(restored_label(route))]
     sizes = [len(route) - 1 for route in routes]
-    return {"links": np.array(links, np.int32), "sizes": np.array(sizes, np.int32)}
+    return {"links": np.array(hops, np.int32), "sizes": np.array(sizes, np.int32)}

@@ -13,10 +13,3 @@ ENCODING = "encoding of version 4"  # pickles hold these words
 def ga_defaults(migrations: Collection[str]) -> Document:
     """Return the arguments of `GAParams` that a study means where it gives none."""
     return {"encoding": "auto"} if ENCODING in migrations else {}
-
-
-def with_former_encoding(document: Document) -> Document:
-    """Mark a pickled study. Any other document is returned as it is."""
-    if document.get("format") != "waveplace-study":
-        return document
-    return document | {"migrations": (*document["migrations"], ENCODING)}

@@ -12,13 +12,6 @@ from waveplace._base.plain import Document
 MIGRATION = "links of version 4"  # pickled studies hold these words
 
 
-def study_members(document: Document) -> Document:
-    """Let a pickled Study read its networks as it did. Other documents stay as they are."""
-    if document["format"] != "waveplace-study":
-        return document
-    return document | {"migrations": (*document["migrations"], MIGRATION)}
-
-
 def note_what_a_study_ignores(builder: Any) -> None:
     links = [link for *_, link in builder.links]
     is_odd = (
