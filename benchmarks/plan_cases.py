@@ -22,7 +22,7 @@ class Case(NamedTuple):
     routing: str = "optimised"
 
     def problem(self) -> wp.Problem:
-        network = wp.load(self.network)
+        network = wp.load(self.network, length_unit="km")  # some are drawings, priced as drawn
         rng = random.Random(1)
         size = {node: rng.lognormvariate(0, 0.6 * self.uneven) for node in network.nodes}
         traffic = {(a, b): size[a] * size[b] for a in size for b in size if a != b}

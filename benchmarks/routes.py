@@ -74,7 +74,8 @@ def sndlib_table():
     print_header("Network", "Its own demands", "Uniform traffic")
     for name in wp.networks("sndlib/*"):
         network = wp.load(name)
-        print_row(name, gain_over_balanced(network, None), gain_over_balanced(network, 1))
+        own = "" if network.demand_fault else gain_over_balanced(network, None)
+        print_row(name, own, gain_over_balanced(network, 1))
 
 
 def seconds_to_build(network, keywords):

@@ -8,7 +8,6 @@ import math
 import statistics
 import time
 from collections.abc import Iterator
-from importlib.resources import files
 
 from baselines import merged_tables, table_milp
 from isolation import isolated
@@ -76,9 +75,7 @@ def solver() -> Rows:
 def gaps() -> Rows:
     """Each SNDlib network, with its own demands, and converters at a tenth and a fourth of it."""
     yield "F", "Peak load", "Method", "Optimum found", "Median gap", "Worst gap"
-    names = sorted(file.name for file in (files("topohub") / "data" / "sndlib").iterdir())
-    cut_short = ("ta1.json", "ta2.json", "zib54.json")  # TopoHub lacks some of their demands
-    networks = [wp.load(f"sndlib/{x.removesuffix('.json')}") for x in names if x not in cut_short]
+    networks = [x for x in map(wp.load, wp.networks("sndlib/*")) if not x.demand_fault]
     for wavelengths, peak_load in ((3, 0.8), (16, 0.6), (80, 0.6)):
         found = {method: [] for method in HEURISTICS}
         for network in networks:
