@@ -55,6 +55,16 @@ class Details:
                 self._runs[name] = short_run(self.problem, nodes, seed)
             self._forecasts[name] = forecast_of(self.problem, nodes)
 
+    def measure_placement(self, seed: int) -> tuple["ShortRun", Forecast]:
+        """Return what real calls meet, after `measure_extremes`, which may have found it."""
+        from waveplace._simulation.short_run import short_run  # here, as it needs SciPy
+
+        problem, sites = self.problem, self.converters
+        for name, nodes in self._extremes.items():
+            if sites == nodes:
+                return self._runs[name], self._forecasts[name]
+        return short_run(problem, sites, seed), forecast_of(problem, sites)
+
     def gains_nothing(self, node: Hashable) -> bool:
         """Whether Γ is the same without this converter."""
         blocking = self.blocking or 0  # a Γ that underflows to 0 can show no gain
@@ -112,14 +122,11 @@ class Evaluation:
     def __init__(
         self, problem: Problem, converters: Sequence[Hashable], pairs: int, seed: int
     ) -> None:
-        from waveplace._simulation.short_run import short_run  # here, as it needs SciPy
-
         compiled(problem).require_fixed_grid("What evaluate shows")
         self.converters = problem.network._in_node_order(converters, "--converters")
         self._details = Details(problem, self.converters, pairs)
         self._details.measure_extremes(checked_seed(seed))
-        self._run = short_run(problem, self.converters, seed)
-        self._forecast = forecast_of(problem, self.converters)
+        self._run, self._forecast = self._details.measure_placement(seed)
         self._busiest = sorted(problem.link_loads.items(), key=lambda x: -x[1])[:BUSIEST_LINKS]
         try:
             problem.blocking()  # an overload is refused here, with its cures
