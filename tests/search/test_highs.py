@@ -62,18 +62,36 @@ def test_the_callers_highs_does_not_clash(order):
     subprocess.run([sys.executable, "-c", PRELUDE + SCRIPTS[order]], check=True, timeout=120)
 
 
+def set_cover(size, is_integer):
+    """A solver that holds a random set cover. With 150 whole numbers, it outlasts any test."""
+    rng, columns = np.random.default_rng(0), np.arange(size, dtype=np.int32)
+    solver = Solver(presolve="off")
+    highs = solver.highs
+    highs.addVars(size, np.zeros(size), np.ones(size))
+    highs.changeColsCost(size, columns, np.ones(size))
+    highs.changeColsIntegrality(size, columns, np.full(size, is_integer, np.uint8))
+    for _ in range(4 * size):
+        highs.addRow(1, np.inf, 6, np.sort(rng.choice(columns, 6, replace=False)), np.ones(6))
+    return solver
+
+
+@pytest.mark.parametrize("is_integer", [False, True])
+def test_a_later_run_is_given_its_own_seconds(is_integer):
+    with set_cover(12, is_integer) as solver:
+        assert solver.run(60)
+        spent = solver.highs.getRunTime()
+        assert spent > 0
+        solver.run(60)
+        assert solver.highs.getOptions().time_limit == (60 if is_integer else 60 + spent)
+        solver.highs.clearSolver()
+        assert not solver.run(0)
+
+
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 def test_ctrl_c_ends_an_integer_program():
-    rng, columns = np.random.default_rng(0), np.arange(150, dtype=np.int32)
-    solver = Solver()
-    highs = solver.highs
-    highs.addVars(150, np.zeros(150), np.ones(150))
-    highs.changeColsCost(150, columns, np.ones(150))
-    highs.changeColsIntegrality(150, columns, np.ones(150, np.uint8))
-    for _ in range(600):  # a set cover that takes far longer than this test
-        highs.addRow(1, np.inf, 6, np.sort(rng.choice(columns, 6, replace=False)), np.ones(6))
+    solver = set_cover(150, is_integer=True)
     press = threading.Timer(0.3, signal.pthread_kill, [threading.get_ident(), signal.SIGINT])
     press.start()
     with pytest.raises(KeyboardInterrupt), solver:
         solver.run(60)
-    assert highs.getModelStatus() == highspy.HighsModelStatus.kInterrupt
+    assert solver.highs.getModelStatus() == highspy.HighsModelStatus.kInterrupt

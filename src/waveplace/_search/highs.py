@@ -40,6 +40,9 @@ class Solver:
 
     def run(self, seconds: float) -> bool:
         """Solve for at most so many seconds, and return whether the optimum was reached."""
-        self.highs.setOptionValue("time_limit", self.highs.getRunTime() + max(seconds, 0))
+        # HiGHS times an integer program by the run, but a linear one over all runs so far.
+        is_integer = highspy.HighsVarType.kInteger in self.highs.getLp().integrality_
+        spent = 0 if is_integer else self.highs.getRunTime()
+        self.highs.setOptionValue("time_limit", spent + max(seconds, 0))
         self._thread.submit(self.highs.run).result()
         return bool(self.highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
