@@ -15,14 +15,10 @@ struct Forecast : forecast::Estimate {
     Array<double> pairs; // N x N, or empty unless it was asked for
 };
 
-Forecast run_forecast(
-    const Routes& routes, const Alternates* alternates, const Optics& optics, double erlangs,
-    const std::vector<int>& positions, bool by_pair,
-    const std::array<double, sizeof(forecast::FittedConstants) / sizeof(double)>& constants,
-    int most_rounds, Control& control) {
+Forecast run_forecast(const Routes& routes, const Alternates* alternates, const Optics& optics,
+                      double erlangs, const std::vector<int>& positions, bool by_pair,
+                      const forecast::FittedConstants& fitted, int most_rounds, Control& control) {
     const Converters converters = mark(routes.nodes(), positions);
-    const auto fitted =
-        std::apply([](auto... each) { return forecast::FittedConstants{each...}; }, constants);
     const int side = by_pair ? routes.nodes() : 0;
     Array<double> pairs({side, side});
     const forecast::Estimate found = without_gil([&, out = writable(pairs)] {
@@ -37,6 +33,12 @@ Forecast run_forecast(
 } // namespace
 
 void bind_forecast(py::module_& module) {
+    using Fitted = forecast::FittedConstants;
+    py::class_<Fitted>(module, "FittedConstants")
+        .def(py::init([](const std::array<double, sizeof(Fitted) / sizeof(double)>& constants) {
+            return std::apply([](auto... each) { return Fitted{each...}; }, constants);
+        }));
+    py::implicitly_convertible<py::sequence, Fitted>();
     py::class_<Forecast>(module, "Forecast")
         .def_readonly("blocking", &Forecast::blocking)
         .def_readonly("first_blocking", &Forecast::first_blocking)

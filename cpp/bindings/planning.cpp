@@ -48,8 +48,8 @@ void bind_planner(py::module_& module) {
              "candidate_sites"_a, "installed"_a, "owned"_a, "site_price"_a, "unit_price"_a,
              "fibre_price"_a, "opposite"_a, "k"_a);
     py::class_<Goal>(module, "Goal")
-        .def(py::init<double, double, double, std::uint64_t>(), "target"_a, "calls"_a,
-             "ranking_calls"_a, "seed"_a);
+        .def(py::init<double, double, double, std::uint64_t, forecast::FittedConstants>(),
+             "target"_a, "calls"_a, "ranking_calls"_a, "seed"_a, "fitted"_a);
     py::class_<Planner>(module, "Planner")
         .def(py::init<SimulationConfig, CostModel, Goal, std::vector<Candidate>, Starts,
                       SharedRouter>(),
@@ -58,6 +58,7 @@ void bind_planner(py::module_& module) {
             "search", [](Planner& self, Control& control) { self.search(control); }, "control"_a,
             Unlocked())
         .def("shortlist", [](const Planner& self) { return self.shortlist(); })
+        .def("is_better", &Planner::is_better, "one"_a, "other"_a)
         .def("nearest", [](const Planner& self) { return self.nearest(); })
         .def("may_be_feasible", [](const Planner& self) { return self.may_be_feasible(); })
         .def("fewer_if_unlimited", [](const Planner& self) { return self.fewer_if_unlimited(); });

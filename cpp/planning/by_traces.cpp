@@ -124,8 +124,9 @@ bool is_worth_trying(Cost thin, Cost safe) {
                           : thin.sites < safe.sites;
 }
 
-bool comes_near(Cost cost, Cost to_beat) {
-    return to_beat.money > 0 ? cost.money <= tuning::far_dearer * to_beat.money
+// What the fibres cost is certain, so only the rest can shrink.
+bool comes_near(Cost cost, Cost to_beat, double fibres) {
+    return to_beat.money > 0 ? cost.money - fibres <= tuning::far_dearer * (to_beat.money - fibres)
                              : cost.sites <= to_beat.sites + 1;
 }
 
@@ -164,6 +165,7 @@ Shortlist search_by_traces(const SearchContext& context, const Candidate& first,
     const ConversionDemand out_of_reach(config, cost_model, first);
     const Candidate least = first.with_units(cost_model.least_units(first.sites));
     const double most_calls = effort * context.calls;
+    context.trials.rewind_traces();
     TraceSet recorded(context);
     Candidate candidate =
         first.sites.size() > cost_model.installed.size() && cost_model.k < 0 ? first : least;
@@ -185,8 +187,9 @@ Shortlist search_by_traces(const SearchContext& context, const Candidate& first,
         candidate = round.search({candidate.sites, first.sites, cost_model.installed},
                                  tuning::margin, context.calls, !is_last);
         const bool meets = round.meets();
-        if (number > 0 && (round.is_significantly_above(round.lost() - (round.error() * offered)) ||
-                           !comes_near(context.cost(candidate), to_beat)))
+        if (number > 0 &&
+            (round.is_significantly_above(round.lost() - (round.error() * offered)) ||
+             !comes_near(context.cost(candidate), to_beat, cost_model.price_of(first.fibres))))
             return {};
         if (is_last && offered < most_calls)
             return size_by_simulation(context, candidate.at(candidate.sites), effort);

@@ -34,4 +34,10 @@ Candidate Candidate::with_units(std::vector<int> pools) const {
     return candidate;
 }
 
+Candidate Candidate::with_fibres(Fibres pairs) const {
+    Candidate candidate = *this;
+    candidate.fibres = std::move(pairs);
+    return candidate;
+}
+
 } // namespace waveplace

@@ -66,20 +66,41 @@ double CostModel::weight(int node) const {
     return site_price[node] + unit_price + 1e-9;
 }
 
+double CostModel::least_for_a_site() const {
+    double least = installed.empty() ? infinity : 0;
+    for (const int node : candidate_sites)
+        least = std::min(least, weight(node));
+    return least;
+}
+
+double CostModel::price_of(const Fibres& fibres) const {
+    double sum = 0;
+    for (const int link : fibres)
+        sum += fibre_price[link] + 1e-9;
+    return sum;
+}
+
+std::vector<int> CostModel::fibre_counts(const SimulationConfig& config,
+                                         const Fibres& fibres) const {
+    std::vector<int> counts = config.optics.link_fibres;
+    for (const int link : fibres) {
+        ++counts[link];
+        if (opposite[link] >= 0)
+            ++counts[opposite[link]];
+    }
+    return counts;
+}
+
 Equipment CostModel::equipment(const SimulationConfig& config, const Candidate& candidate) const {
     Equipment made = config.equipment({candidate.sites, candidate.units, candidate.conversion});
-    for (const int link : candidate.fibres) {
-        ++made.fibres[link];
-        if (opposite[link] >= 0)
-            ++made.fibres[opposite[link]];
-    }
+    made.fibres = fibre_counts(config, candidate.fibres);
     return made;
 }
 
 Cost CostModel::cost(const SimulationConfig& config, const Candidate& candidate) const {
     std::vector<int> full_set(candidate.conversion == Conversion::unlimited ? owned.size() : 0);
     if (!full_set.empty()) {
-        const std::vector<int> fibres = equipment(config, candidate).fibres;
+        const std::vector<int> fibres = fibre_counts(config, candidate.fibres);
         for (std::size_t link = 0; link < fibres.size(); ++link)
             full_set[config.table->links()[link].source] +=
                 fibres[link] * config.optics.link_wavelengths[link];

@@ -41,7 +41,14 @@ struct CostModel {
     [[nodiscard]] std::vector<int> least_units(const Sites& sites) const;
     // What a site adds to the cost at least, on a scale on which none is free.
     [[nodiscard]] double weight(int node) const;
+    // What converters cost at least, if there are any.
+    [[nodiscard]] double least_for_a_site() const;
 
+    // Of these added pairs. Where fibres are free, fewer still cost a little less.
+    [[nodiscard]] double price_of(const Fibres& fibres) const;
+    // By link: its fibres, with these added pairs.
+    [[nodiscard]] std::vector<int> fibre_counts(const SimulationConfig& config,
+                                                const Fibres& fibres) const;
     [[nodiscard]] Equipment equipment(const SimulationConfig& config,
                                       const Candidate& candidate) const;
     // Unlimited converters count as one unit for each wavelength that leaves their site.

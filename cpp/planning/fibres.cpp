@@ -1,179 +1,321 @@
 #include "planning/fibres.h"
 
+#include "forecast/forecast.h"
+
 #include <algorithm>
+#include <cmath>
+#include <set>
 #include <utility>
 
 namespace waveplace {
+namespace {
 
-double FibreSearch::price(const Candidate& candidate) const {
-    double sum = 0;
-    for (const int link : candidate.fibres)
-        sum +=
-            context_.cost_model.fibre_price[link] + 1e-9; // of free fibres, fewer are still better
-    return sum;
+// What fibres would cost once they were made to meet the aim, if each factor of e in blocking costs
+// about `rate`. Pairs come whole, so a shortfall costs more than that, and a surplus saves less.
+double merit(double price, double blocking, double aim, double rate) {
+    return price + (rate * std::log(blocking / aim) * (blocking > aim ? 1.5 : 0.5));
 }
 
-bool FibreSearch::passes(const Candidate& candidate) {
-    return context_.trials.passes(candidate, context_.aim(tuning::thin_margin, context_.calls),
-                                  tuning::rival_test * context_.calls);
-}
+// Some fibres near those that a model was fitted to.
+struct Neighbour {
+    Fibres fibres;
+    double price;
+    double blocking;
+    double merit;
+};
 
-Candidate FibreSearch::with_pair(Candidate candidate, int link) const {
-    candidate.fibres = with_site(std::move(candidate.fibres), link);
-    return context_.rerouted(std::move(candidate));
-}
-
-std::vector<int> FibreSearch::links_for_sale(const Candidate& candidate) const {
-    const std::vector<int> fibres =
-        context_.cost_model.equipment(context_.trials.config(), candidate).fibres;
-    std::vector<int> links;
-    for (int link = 0; link < std::ssize(fibres); ++link) {
-        const int back = context_.cost_model.opposite[link];
-        if (context_.cost_model.fibre_price[link] < infinity &&
-            std::max(fibres[link], back < 0 ? 0 : fibres[back]) < Optics::most_fibres)
-            links.push_back(link);
-    }
-    return links;
-}
-
-// The links that had least room for the most lost calls: for their price, and the worst of all.
-std::vector<Candidate> FibreSearch::with_one_more(const Candidate& candidate, int banned) {
-    const CostModel& cost_model = context_.cost_model;
-    const double blocking = std::max(context_.trials.score(candidate, 0).blocking, context_.target);
-    const double calls =
-        std::min(tuning::losses_to_choose / blocking, tuning::quick * context_.calls);
-    Counts tight = context_.trials.statistics(candidate, calls).tightest_links;
-    tight.resize(cost_model.opposite.size());
-    const auto blame = [&](int link) {
-        const int back = cost_model.opposite[link];
-        return static_cast<double>(tight[link] + (back < 0 ? 0 : tight[back]));
+// A beam search: each step changes one more pair of the best few guesses. Returns all that it met.
+std::vector<Neighbour> neighbours(LinkModel& model, const LinkModel::Guess& centre, double aim,
+                                  double rate) {
+    struct Move {
+        double merit;
+        LinkModel::Guess* from;
+        LinkModel::Change change;
     };
-    std::vector<int> links = links_for_sale(candidate);
-    std::erase_if(links, [&](int link) { return link == banned || blame(link) == 0; });
-    std::stable_sort(links.begin(), links.end(), [&](int a, int b) { return blame(a) > blame(b); });
-    std::stable_sort(links.begin() + (links.empty() ? 0 : 1), links.end(), [&](int a, int b) {
-        return blame(a) * cost_model.fibre_price[b] > blame(b) * cost_model.fibre_price[a];
-    });
-    links.resize(std::min<std::size_t>(links.size(), 1 + tuning::fibres_compared));
-    std::vector<Candidate> more;
-    more.reserve(links.size());
-    for (const int link : links)
-        more.push_back(with_pair(candidate, link));
-    return more;
-}
-
-std::vector<Candidate> FibreSearch::with_one_fewer(const Candidate& candidate) const {
-    std::vector<int> links = candidate.fibres;
-    links.erase(std::unique(links.begin(), links.end()), links.end());
-    std::stable_sort(links.begin(), links.end(), [&](int a, int b) {
-        return context_.cost_model.fibre_price[a] > context_.cost_model.fibre_price[b];
-    });
-    std::vector<Candidate> fewer(links.size(), candidate);
-    for (std::size_t at = 0; at < links.size(); ++at)
-        fewer[at].fibres = without_site(candidate.fibres, links[at]);
-    return fewer;
-}
-
-std::optional<Candidate> FibreSearch::best_value(const Candidate& candidate, int banned) {
-    const std::vector<Candidate> more = with_one_more(candidate, banned);
-    const Score now = context_.trials.score(candidate, 0);
-    const double calls = std::min(now.calls, tuning::losses_to_choose / context_.target);
-    const double before = context_.trials.scores({candidate}, calls).front().blocking;
-    const std::vector<Score> after = context_.trials.scores(more, calls);
-    std::optional<Candidate> best;
-    double most = -infinity;
-    for (std::size_t at = 0; at < more.size(); ++at) {
-        const double saved =
-            before -
-            std::max(after[at].blocking, tuning::enough_relief * std::min(before, context_.target));
-        if (const double value = saved / (price(more[at]) - price(candidate)); value > most) {
-            most = value;
-            best = more[at];
+    std::vector<Neighbour> found;
+    std::set<Fibres> seen{centre.fibres};
+    std::vector beam{centre};
+    for (int depth = 1; depth <= tuning::beam_depth; ++depth) {
+        std::vector<Move> moves;
+        for (LinkModel::Guess& guess : beam) {
+            std::vector<LinkModel::Change> changes;
+            for (const int link : guess.fibres)
+                changes.push_back({.link = link, .sign = -1});
+            for (const int link : model.best_buys(guess, tuning::links_offered))
+                changes.push_back({.link = link, .sign = 1});
+            for (const auto [link, sign] : changes) {
+                model.apply(guess, {link, sign});
+                if (seen.insert(guess.fibres).second) {
+                    const double blocking = model.blocking(guess) * (1 + (tuning::doubt * depth));
+                    moves.push_back(
+                        {merit(guess.price, blocking, aim, rate), &guess, {link, sign}});
+                    found.push_back({guess.fibres, guess.price, blocking, moves.back().merit});
+                }
+                model.apply(guess, {link, -sign});
+            }
         }
+        std::stable_sort(moves.begin(), moves.end(),
+                         [](const Move& a, const Move& b) { return a.merit < b.merit; });
+        std::vector<LinkModel::Guess> next;
+        for (const Move& move : std::span(moves).first(std::min(tuning::beam_width, moves.size())))
+            model.apply(next.emplace_back(*move.from), move.change);
+        beam = std::move(next);
     }
-    return best;
+    return found;
 }
 
-// A planner's rule of thumb, which the search must never be dearer than.
-std::optional<Candidate> FibreSearch::on_fullest_link(const Candidate& candidate) const {
+} // namespace
+
+FibreSearch::FibreSearch(const SearchContext& context, const forecast::FittedConstants& fitted,
+                         Candidate like)
+    : context_(context), fitted_(fitted), like_(std::move(like)),
+      model_(context.trials.config(), context.cost_model), stranded_(context.stranded(like_)) {
+    samples_.push_back(judged(like_));
+}
+
+Candidate FibreSearch::routed(const FibreSample& sample) const {
+    return sample.fibres == like_.fibres ? like_
+                                         : context_.rerouted(like_.with_fibres(sample.fibres));
+}
+
+// The forecast takes pools to be unlimited converters. The bias makes up for that.
+FibreSample FibreSearch::judged(const Candidate& candidate) const {
+    Trials& trials = context_.trials;
+    const SimulationConfig& config = trials.config();
+    const Routes& routes = *candidate.routes->routes();
+    double blocking = 0;
+    if (config.is_elastic) {
+        const double seen = std::max(trials.score(candidate, 0).blocking, context_.target);
+        const Score score = trials.score(candidate, tuning::losses_to_judge / seen);
+        blocking = std::max(score.blocking, 1 / score.calls);
+    } else {
+        const Equipment equipment = context_.cost_model.equipment(config, candidate);
+        Optics optics = config.optics;
+        optics.link_fibres = equipment.fibres;
+        const forecast::Calls calls{routes,
+                                    candidate.routes->alternates().get(),
+                                    optics,
+                                    config.erlangs / routes.total_traffic(),
+                                    equipment.converts,
+                                    fitted_};
+        blocking =
+            forecast::estimate(calls, tuning::forecast_rounds, {}, trials.control()).blocking;
+        trials.control().throw_if_stopped();
+    }
+    return {.fibres = candidate.fibres,
+            .price = context_.cost_model.price_of(candidate.fibres),
+            .blocking = std::max(blocking, 1e-200),
+            .loads = model_.loads_on(routes)};
+}
+
+// The router does not keep the routes that only the forecast meets, since they are many.
+void FibreSearch::sample(const std::vector<Fibres>& batch) {
     const SimulationConfig& config = context_.trials.config();
-    const std::vector<int> fibres = context_.cost_model.equipment(config, candidate).fibres;
-    const std::vector<int>& owner = config.optics.spectrum_of;
-    std::vector<double> load(fibres.size());
-    for (std::size_t link = 0; link < load.size(); ++link)
-        load[owner[link]] += candidate.routes->routes()->link_traffic()[link] /
-                             (fibres[link] * config.optics.link_wavelengths[link]);
-    const auto fullness = [&](int link) {
-        const int back = context_.cost_model.opposite[link];
-        return std::max(load[owner[link]], back < 0 ? 0 : load[owner[back]]);
-    };
-    const std::vector<int> links = links_for_sale(candidate);
-    if (links.empty())
-        return std::nullopt;
-    return with_pair(candidate, *std::max_element(links.begin(), links.end(), [&](int a, int b) {
-                         return fullness(a) < fullness(b);
-                     }));
-}
-
-template <class Step>
-std::optional<Candidate> FibreSearch::extended(Candidate candidate, double most_money, Step step) {
-    const bool is_a_plan =
-        context_.cost(candidate) == context_.least_cost(candidate); // no pool is ample
-    while (!passes(candidate)) {
-        std::optional<Candidate> next = step(candidate);
-        if (!next || price(*next) >= most_money)
-            return std::nullopt;
-        candidate = std::move(*next);
-        if (is_a_plan)
-            context_.report(candidate, false);
+    Control& control = context_.trials.control();
+    if (config.is_elastic) {
+        for (const Fibres& fibres : batch)
+            samples_.push_back(judged(context_.rerouted(like_.with_fibres(fibres))));
+        return;
     }
-    if (is_a_plan)
-        context_.report(candidate, true);
-    return pruned(std::move(candidate));
+    std::vector<FibreSample> found(batch.size());
+    parallel_for(batch.size(), control, [&](std::size_t at, int) {
+        Candidate candidate = like_.with_fibres(batch[at]);
+        const std::vector<int> counts = context_.cost_model.fibre_counts(config, batch[at]);
+        candidate.routes = context_.router.new_routes_for(candidate, counts, control);
+        found[at] = judged(candidate);
+    });
+    control.throw_if_stopped();
+    samples_.insert(samples_.end(), found.begin(), found.end());
 }
 
-Candidate FibreSearch::pruned(Candidate candidate) {
-    std::vector<Candidate> fewer = with_one_fewer(candidate);
-    for (std::size_t at = 0; at < fewer.size();) {
-        if (Candidate rerouted = context_.rerouted(fewer[at]); passes(rerouted))
-            fewer = with_one_fewer(candidate = std::move(rerouted));
-        else
-            ++at;
+bool FibreSearch::is_sampled(const Fibres& fibres) const {
+    return std::any_of(samples_.begin(), samples_.end(),
+                       [&](const FibreSample& each) { return each.fibres == fibres; });
+}
+
+const FibreSample* FibreSearch::cheapest_within(double aim) const {
+    const FibreSample* best = nullptr;
+    for (const FibreSample& each : samples_)
+        if (each.blocking <= aim && (best == nullptr || std::pair(each.price, each.blocking) <
+                                                            std::pair(best->price, best->blocking)))
+            best = &each;
+    return best;
+}
+
+// Adds pairs a few at a time, so that the routes can follow, until a sample meets the aim.
+const FibreSample* FibreSearch::grow(double aim, double most_money) {
+    const FibreSample* last =
+        &*std::min_element(samples_.begin(), samples_.end(),
+                           [](const auto& a, const auto& b) { return a.blocking < b.blocking; });
+    while (cheapest_within(aim) == nullptr) {
+        const double step = tuning::growth_step * last->blocking;
+        const Fibres more = model_.grown(model_.fit(*last, {}, aim), std::max(aim, step));
+        if (more == last->fibres ||
+            context_.cost_model.price_of(more) > tuning::overshoot * most_money)
+            return nullptr;
+        const Candidate candidate = context_.rerouted(like_.with_fibres(more));
+        last = &samples_.emplace_back(judged(candidate));
+        if (context_.is_sized(candidate))
+            context_.report(candidate, bias_ * last->blocking < context_.target);
     }
-    return candidate;
+    return cheapest_within(aim);
 }
 
-std::optional<Candidate> FibreSearch::cheapest(const Candidate& candidate, double most_money) {
-    if (context_.stranded(candidate) >= context_.target)
-        return std::nullopt;
-    std::optional<Candidate> best;
-    const auto extend = [&](const Candidate& from, double overshoot, auto step) {
-        std::optional<Candidate> found = extended(from, overshoot * most_money, step);
-        if (!found || price(*found) >= most_money)
-            return false;
-        most_money = price(*found);
-        best = std::move(found);
-        return true;
+// The guesses that would beat the best so far, the one of most merit, and changes of a single pair,
+// from which the model learns most.
+std::vector<Fibres> FibreSearch::proposals(const FibreSample& centre, double aim, double rate) {
+    const LinkModel::Guess start = model_.fit(centre, samples_, aim);
+    std::vector<Neighbour> guesses = neighbours(model_, start, aim, rate);
+    std::stable_sort(guesses.begin(), guesses.end(),
+                     [](const Neighbour& a, const Neighbour& b) { return a.merit < b.merit; });
+    std::vector<Fibres> batch;
+    const auto add = [&](const Fibres& fibres, std::size_t most) {
+        const bool is_taken = batch.size() < most && !is_sampled(fibres) &&
+                              std::find(batch.begin(), batch.end(), fibres) == batch.end();
+        if (is_taken)
+            batch.push_back(fibres);
+        return is_taken;
     };
-    const auto by_value = [&](int banned) {
-        return [this, banned](const Candidate& now) { return best_value(now, banned); };
-    };
-    extend(candidate, tuning::first_overshoot,
-           [&](const Candidate& now) { return on_fullest_link(now); });
-    extend(candidate, tuning::first_overshoot, by_value(-1));
+    const double to_beat = cheapest_within(aim)->price;
+    for (const Neighbour& guess : guesses)
+        if (guess.price < to_beat && guess.blocking <= aim)
+            add(guess.fibres, tuning::fibre_batch / 2);
+    const std::size_t with_one_more = batch.size() + 1;
+    for (const Neighbour& guess : guesses)
+        add(guess.fibres, with_one_more);
 
-    // Then each pair is offered a replacement.
-    const double limit = context_.trials.spent() + (tuning::replacing_effort * context_.calls);
-    for (std::size_t at = 0; best && context_.trials.spent() < limit;) {
-        const std::vector<Candidate> fewer = with_one_fewer(*best);
-        if (at >= fewer.size())
-            break;
-        const std::vector<int>& rest = fewer[at].fibres;
-        const int gone = *std::mismatch(rest.begin(), rest.end(), best->fibres.begin()).second;
-        at = extend(context_.rerouted(fewer[at]), tuning::later_overshoot, by_value(gone)) ? 0
-                                                                                           : at + 1;
+    std::vector<LinkModel::Change> changes;
+    for (const int link : centre.fibres)
+        changes.push_back({.link = link, .sign = -1});
+    for (const int link : model_.best_buys(start, tuning::links_offered))
+        changes.push_back({.link = link, .sign = 1});
+    std::map<int, double> merits;
+    for (const auto change : changes) {
+        LinkModel::Guess guess = start;
+        model_.apply(guess, change);
+        merits[change.link] = merit(guess.price, model_.blocking(guess), aim, rate);
+    }
+    std::stable_sort(changes.begin(), changes.end(), [&](const auto& a, const auto& b) {
+        return std::pair(probes_[a.link], merits[a.link]) <
+               std::pair(probes_[b.link], merits[b.link]);
+    });
+    for (const auto [link, sign] : changes)
+        if (add((sign > 0 ? with_site : without_site)(centre.fibres, link), tuning::fibre_batch))
+            ++probes_[link];
+    return batch;
+}
+
+// Samples round the fibres of most merit, until the effort is spent or the gains have stopped.
+const FibreSample* FibreSearch::refine(double aim, double most_money, double effort) {
+    const FibreSample* best = grow(aim, most_money);
+    if (best == nullptr || best->fibres == like_.fibres)
+        return best;
+    const FibreSample& bare = samples_.front();
+    const double rate = (best->price - bare.price) / std::log(bare.blocking / best->blocking);
+    const SimulationConfig& config = context_.trials.config();
+    const double steps = static_cast<double>(like_.routes->routes()->steps());
+    const double judging =
+        config.is_elastic ? tuning::losses_to_judge / context_.target
+                          : tuning::forecast_work * steps *
+                                (1 + (tuning::alternate_work * like_.routes->most_alternates()));
+    const double affordable = tuning::fibre_work / (judging + context_.router.work());
+    const double rounds = effort * std::clamp(affordable / tuning::fibre_batch,
+                                              tuning::fewest_rounds, tuning::most_rounds);
+    const double patience =
+        1 * effort * (tuning::patience + static_cast<double>(best->fibres.size()));
+    std::map<const FibreSample*, int> turns; // as the centre
+    const auto standing = [&](const FibreSample& each) {
+        return merit(each.price, each.blocking, aim, rate) +
+               (tuning::staleness * rate * turns[&each]);
+    };
+    for (int round = 0, in_vain = 0; round < rounds && in_vain < patience; ++round) {
+        const FibreSample& centre =
+            *std::min_element(samples_.begin(), samples_.end(), [&](const auto& a, const auto& b) {
+                return standing(a) < standing(b);
+            });
+        ++turns[&centre];
+        sample(proposals(centre, aim, rate));
+        in_vain = cheapest_within(aim)->price < best->price ? 0 : in_vain + 1;
+        best = cheapest_within(aim);
     }
     return best;
+}
+
+// The simulation also shows how far the samples are out.
+bool FibreSearch::passes(const FibreSample& sample, double aim, double calls) {
+    const Candidate candidate = routed(sample);
+    const bool passes = context_.trials.passes(candidate, aim, calls);
+    const Score score = context_.trials.score(candidate, 0);
+    // A few lost calls say little, so they share their weight with the bias so far.
+    const double prior = tuning::fewest_losses / score.calls;
+    bias_ = (score.blocking + prior) / (sample.blocking + (prior / bias_));
+    if (passes && context_.is_sized(candidate))
+        context_.report(candidate, true);
+    return passes;
+}
+
+double FibreSearch::aim() const {
+    const double usual = context_.aim(tuning::margin, context_.calls);
+    return attainable_aim(usual, stranded_, context_.target, tuning::margin);
+}
+
+// Refines, and tests the best. One that fails makes way for the next that blocks less.
+const FibreSample* FibreSearch::tested(double most_money, double effort, double test) {
+    for (double most = aim() / bias_;; effort = 0) {
+        const FibreSample* best = refine(most, most_money, effort);
+        if (best == nullptr || best->price >= most_money)
+            return nullptr;
+        if (passes(*best, aim(), test * context_.calls))
+            return best;
+        most = std::min(aim() / bias_, best->blocking / (1 + tuning::doubt));
+    }
+}
+
+std::optional<Candidate> FibreSearch::cheapest(double most_money) {
+    if (stranded_ >= context_.target)
+        return std::nullopt;
+    const FibreSample* first = grow(aim() / bias_, most_money);
+    passes(first != nullptr ? *first : samples_.back(), aim(), tuning::first_test * context_.calls);
+    const FibreSample* best = tested(most_money, tuning::first_refinement, tuning::quick);
+    return best != nullptr ? std::optional(routed(*best)) : std::nullopt;
+}
+
+Shortlist FibreSearch::confirmed() {
+    const FibreSample* safe = tested(infinity, tuning::last_refinement, tuning::rival_test);
+    return safe != nullptr ? with_alternatives(*safe) : Shortlist{};
+}
+
+Shortlist FibreSearch::with_alternatives(const FibreSample& safe) {
+    Shortlist found{routed(safe)};
+    const FibreSample* spare = grow(tuning::spare_fibres * context_.target / bias_, infinity);
+    if (spare != nullptr && spare->price > safe.price)
+        found.push_back(routed(*spare));
+    double most = tuning::forecast_error * context_.target / bias_;
+    for (const FibreSample* thin = cheapest_within(most);
+         thin != nullptr && thin->price < safe.price * (1 - tuning::worthwhile_saving);
+         thin = cheapest_within(thin->blocking / (1 + tuning::doubt)))
+        if (passes(*thin, context_.target, tuning::standby_test * context_.calls)) {
+            found.insert(found.begin(), routed(*thin));
+            break;
+        }
+    return found;
+}
+
+std::optional<Fibres> FibreSearch::roughly(double times) {
+    refine(times * context_.target / bias_, infinity, tuning::rough_refinement);
+    return known_within(times);
+}
+
+std::optional<Fibres> FibreSearch::known_within(double times) const {
+    const FibreSample* best = cheapest_within(times * context_.target / bias_);
+    return best != nullptr ? std::optional(best->fibres) : std::nullopt;
+}
+
+double FibreSearch::gain_of(const Candidate& other) const {
+    const FibreSample* near = cheapest_within(context_.target / bias_);
+    near = near != nullptr ? near : &samples_.back();
+    const FibreSample with_other = judged(context_.rerouted(other.with_fibres(near->fibres)));
+    return std::clamp(near->blocking / with_other.blocking, 1.0, 1e3);
 }
 
 } // namespace waveplace

@@ -1,40 +1,59 @@
 #pragma once
 
+#include "forecast/calls.h"
+#include "planning/link_model.h"
 #include "planning/search_context.h"
 
+#include <deque>
+#include <map>
 #include <optional>
 #include <vector>
 
 namespace waveplace {
 
-// The search for fibres, while a candidate's converters stay as they are.
+// The search for fibres, while a candidate's converters stay as they are. A LinkModel proposes
+// them, the forecast judges them on their own routes, and simulation confirms the best. Elastic
+// calls have no forecast, so a short simulation judges.
 class FibreSearch {
 public:
-    explicit FibreSearch(const SearchContext& context) : context_(context) {}
+    // `context` and `fitted` must outlive this.
+    FibreSearch(const SearchContext& context, const forecast::FittedConstants& fitted,
+                Candidate like);
 
-    // The cheapest fibres found with which it meets the target, if any cost less than
-    // this.
-    std::optional<Candidate> cheapest(const Candidate& candidate, double most_money);
-
-    // With the further pair that saves most of the excess blocking for its price.
-    std::optional<Candidate> best_value(const Candidate& candidate, int banned = -1);
-    // A few with one pair of fibres more, and all those with one fewer, the dearest
-    // first.
-    std::vector<Candidate> with_one_more(const Candidate& candidate, int banned = -1);
-    [[nodiscard]] std::vector<Candidate> with_one_fewer(const Candidate& candidate) const;
+    // The cheapest fibres found that pass a quick test, if they cost less than this.
+    std::optional<Candidate> cheapest(double most_money);
+    // The cheapest that pass a long test. Before them stand any far cheaper ones that may just
+    // meet the target, and after them some that stand by.
+    Shortlist confirmed();
+    // Cheap fibres that seem to block at most so many times the target, after a brief search.
+    std::optional<Fibres> roughly(double times);
+    // The same without a search.
+    [[nodiscard]] std::optional<Fibres> known_within(double times) const;
+    // How many times less these other converters block, with fibres that about meet the target.
+    [[nodiscard]] double gain_of(const Candidate& other) const;
 
 private:
-    template <class Step>
-    std::optional<Candidate> extended(Candidate candidate, double most_money, Step step);
-    [[nodiscard]] std::optional<Candidate> on_fullest_link(const Candidate& candidate) const;
-    Candidate pruned(Candidate candidate);
-
-    [[nodiscard]] Candidate with_pair(Candidate candidate, int link) const;
-    [[nodiscard]] std::vector<int> links_for_sale(const Candidate& candidate) const;
-    [[nodiscard]] double price(const Candidate& candidate) const;
-    bool passes(const Candidate& candidate);
+    [[nodiscard]] Candidate routed(const FibreSample& sample) const;
+    [[nodiscard]] FibreSample judged(const Candidate& candidate) const;
+    void sample(const std::vector<Fibres>& batch);
+    [[nodiscard]] bool is_sampled(const Fibres& fibres) const;
+    [[nodiscard]] const FibreSample* cheapest_within(double aim) const;
+    const FibreSample* grow(double aim, double most_money);
+    const FibreSample* refine(double aim, double most_money, double effort);
+    std::vector<Fibres> proposals(const FibreSample& centre, double aim, double rate);
+    bool passes(const FibreSample& sample, double aim, double calls);
+    [[nodiscard]] double aim() const;
+    const FibreSample* tested(double most_money, double effort, double test);
+    Shortlist with_alternatives(const FibreSample& safe);
 
     const SearchContext& context_;
+    const forecast::FittedConstants& fitted_;
+    Candidate like_;
+    LinkModel model_;
+    double stranded_;
+    std::deque<FibreSample> samples_;
+    std::map<int, int> probes_; // by link: how often it alone was changed
+    double bias_ = 1;           // simulated blocking over that of the samples
 };
 
 } // namespace waveplace

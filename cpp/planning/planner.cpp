@@ -2,11 +2,12 @@
 
 #include "planning/by_simulation.h"
 #include "planning/by_traces.h"
-#include "planning/fibres.h"
 #include "support/require.h"
 
 #include <algorithm>
+#include <cmath>
 #include <functional>
+#include <map>
 #include <tuple>
 #include <utility>
 
@@ -162,21 +163,26 @@ void Planner::plan(const SearchContext& context) {
 // A full search replaces what the quick one found, until the best family has had one. If it turns
 // out dearer, other fibres may pay after all.
 void Planner::settle_families(const SearchContext& context) {
-    for (bool seeks_fibres = cost_model_.sells_fibre();;) {
-        if (seeks_fibres)
-            add_fibre_families(context);
+    std::optional<FibreSearch> alone;
+    if (cost_model_.sells_fibre())
+        alone.emplace(context, goal_.fitted,
+                      cost_model_.k > 0 ? nearest_ : covers_.back().under(strongest_rule()));
+    for (bool seeks_fibres = true;;) {
+        if (alone && seeks_fibres)
+            add_fibre_families(context, *alone);
         if (families_.empty() || families_.front().is_settled)
             return;
         const Family family = families_.front();
-        const Shortlist full = search_family(context, family.first, 1, {});
+        const Shortlist full = family.search != nullptr
+                                   ? family.search->confirmed()
+                                   : search_family(context, family.first, 1, {});
         families_.erase(families_.begin());
         std::erase(found_, family.best);
         take(full);
         if (!full.empty())
             insert_family({.first = family.first, .best = full.front(), .is_settled = true});
         const double promised = cost(family.best).money * (1 + tuning::worthwhile_saving);
-        seeks_fibres = cost_model_.sells_fibre() &&
-                       (families_.empty() || cost(families_.front().best).money > promised);
+        seeks_fibres = to_beat().money > promised;
     }
 }
 
@@ -231,7 +237,8 @@ Shortlist Planner::search_k_sites(const SearchContext& context, const Candidate&
 }
 
 // Searches quickly under each rule of conversion. Returns whether that beat all earlier families.
-bool Planner::add_families(const SearchContext& context, const Candidate& first) {
+bool Planner::add_families(const SearchContext& context, const Candidate& first,
+                           bool tries_unlimited) {
     bool has_won = false;
     const auto add = [&](const Candidate& start) {
         if (context.least_cost(start) > to_beat() ||
@@ -250,46 +257,72 @@ bool Planner::add_families(const SearchContext& context, const Candidate& first)
             add(families_.front().best.under(Conversion::sparing));
     }
     add(first.under(Conversion::sparing));
-    if (is_unlimited_an_option(first))
+    if (tries_unlimited && is_unlimited_an_option(first))
         add(first.under(Conversion::unlimited));
     return has_won;
 }
 
-// Fibres alone, and the fewest fibres that converters everywhere need, are the two extremes. The
-// search goes on from the better of them, a pair at a time.
-void Planner::add_fibre_families(const SearchContext& context) {
-    FibreSearch fibres(context);
-    const Candidate& cover = covers_.back();
-    const auto with_fibres_of = [&](const Candidate& candidate) {
-        Candidate first = cover;
-        first.fibres = candidate.fibres;
-        return context.rerouted(first);
+// Returns what converters cost with these fibres, or the least that they could if none were found.
+double Planner::add_families_with(const SearchContext& context, const Fibres& fibres) {
+    const Candidate first = covers_.back().with_fibres(fibres);
+    // A full set of units seldom pays, so that is left for the fibres that win.
+    add_families(context, context.rerouted(first), cost_model_.unit_price == 0 || found_.empty());
+    const double price = cost_model_.price_of(fibres);
+    for (const Family& family : families_)
+        if (family.first.fibres == fibres)
+            return cost(family.best).money - price;
+    return families_.empty() ? 0 : tuning::far_dearer * (to_beat().money - price);
+}
+
+void Planner::add_cheapest_fibres(const SearchContext& context, FibreSearch& search) {
+    const std::optional<Candidate> found = search.cheapest(to_beat().money);
+    if (!found || std::count(tried_.begin(), tried_.end(), *found) > 0)
+        return;
+    if (context.is_sized(*found) && cost_model_.allows(found->sites)) {
+        tried_.push_back(*found);
+        take({*found});
+        insert_family({.first = *found, .best = *found, .is_settled = false, .search = &search});
+    }
+    if (!found->sites.empty())
+        add_families_with(context, found->fibres);
+}
+
+// Fibres alone, and the fewest fibres that converters everywhere need, are the two extremes.
+// Between them lie rungs: fibres that block ever more times the target, and so need ever dearer
+// converters.
+void Planner::add_fibre_families(const SearchContext& context, FibreSearch& alone) {
+    add_cheapest_fibres(context, alone);
+    const Candidate everywhere =
+        context.rerouted(covers_.back().under(strongest_rule()).at(cost_model_.everywhere()));
+    const double gain = alone.gain_of(everywhere);
+    const auto times = [&](double rung) { return std::pow(gain, rung / tuning::fibre_rungs); };
+    std::map<double, double> converters{{-1, cost_model_.least_for_a_site()}}; // cost, by rung
+    double best_rung = 0;
+    const auto try_rung = [&](double rung) {
+        const double least =
+            tuning::least_converter_cost * std::prev(converters.upper_bound(rung))->second;
+        const auto could_pay = [&](const std::optional<Fibres>& fibres) {
+            return fibres && cost_model_.price_of(*fibres) + least < to_beat().money;
+        };
+        const Cost before = to_beat();
+        if (could_pay(alone.known_within(times(rung + 1))))
+            if (const auto fibres = alone.roughly(times(rung)); could_pay(fibres))
+                converters[rung] = add_families_with(context, *fibres);
+        best_rung = to_beat() < before ? rung : best_rung;
     };
-    const Candidate pools = cover.under(strongest_rule());
-    const Candidate fewest = cost_model_.k > 0 ? nearest_ : pools;
-    for (const Candidate& extreme :
-         {fewest, context.rerouted(pools.at(cost_model_.everywhere()))}) {
-        const std::optional<Candidate> found = fibres.cheapest(extreme, to_beat().money);
-        if (!found)
-            continue;
-        add_families(context, with_fibres_of(*found));
-        // If those fibres only just do, one more pair may be far cheaper than converters.
-        if (const std::optional<Candidate> spare = fibres.best_value(*found);
-            spare && context.cost(*found) == context.least_cost(*found))
-            take({*spare});
+    for (int rung = 1; rung <= tuning::fibre_rungs; ++rung)
+        try_rung(rung);
+    if (cost_model_.k < 0 && (families_.empty() || best_rung >= tuning::fibre_rungs - 1)) {
+        FibreSearch fewest(context, goal_.fitted, everywhere);
+        if (const std::optional<Candidate> found = fewest.cheapest(to_beat().money))
+            add_families_with(context, found->fibres);
     }
-    const double limit = context.trials.spent() + (tuning::fibre_families_effort * context.calls);
-    for (bool has_won = !families_.empty(); has_won;) {
-        const Candidate best = families_.front().best;
-        std::vector<Candidate> next = fibres.with_one_fewer(best);
-        if (cost(best).sites > 0)
-            for (Candidate& more : fibres.with_one_more(best.at(cover.sites)))
-                next.insert(next.begin() + std::min<std::size_t>(1, next.size()), std::move(more));
-        has_won = std::any_of(next.begin(), next.end(), [&](const Candidate& candidate) {
-            return context.trials.spent() < limit &&
-                   add_families(context, with_fibres_of(candidate));
-        });
-    }
+    for (const double step : {0.5, 0.25})
+        for (const double rung : {best_rung - step, best_rung + step})
+            try_rung(rung);
+    if (!families_.empty() && !families_.front().best.sites.empty())
+        add_families(context,
+                     context.rerouted(covers_.back().with_fibres(families_.front().first.fibres)));
 }
 
 // More equipment can block more, so small pools are tried as well as the largest.

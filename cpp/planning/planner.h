@@ -1,5 +1,7 @@
 #pragma once
 
+#include "forecast/calls.h"
+#include "planning/fibres.h"
 #include "planning/search_context.h"
 #include "support/control.h"
 
@@ -16,6 +18,7 @@ struct Goal {
     double calls;         // of a full test of a candidate against the target
     double ranking_calls; // of such a test at the blocking at which placements are ranked
     std::uint64_t seed;
+    forecast::FittedConstants fitted; // of the forecast, which steers the search for fibres
 };
 
 // The search for the cheapest candidate that meets a target. It has an answer at every moment.
@@ -30,6 +33,7 @@ public:
     void search(Control& control);
 
     [[nodiscard]] Shortlist shortlist() const;
+    [[nodiscard]] bool is_better(const Candidate& one, const Candidate& other) const;
     // What to offer if the shortlist is empty. Stopped at once, it may have fewer sites than k.
     [[nodiscard]] const Candidate& nearest() const { return nearest_; }
     // Whether any candidate that was tried seemed to meet the target, with any number of sites.
@@ -41,7 +45,8 @@ private:
     struct Family {
         Candidate first;
         Candidate best;
-        bool is_settled; // by a full search
+        bool is_settled;               // by a full search
+        FibreSearch* search = nullptr; // that settles it, if only its fibres are sought
     };
 
     [[nodiscard]] Candidate checked(Candidate candidate) const;
@@ -49,15 +54,17 @@ private:
     [[nodiscard]] Cost cost(const Candidate& candidate) const;
     [[nodiscard]] Shortlist ranked(Shortlist candidates) const;
     [[nodiscard]] Conversion strongest_rule() const;
-    [[nodiscard]] bool is_better(const Candidate& one, const Candidate& other) const;
     [[nodiscard]] bool is_unlimited_an_option(const Candidate& first) const;
     void take(const Shortlist& candidates);
     void plan(const SearchContext& context);
     Shortlist search_family(const SearchContext& context, const Candidate& first, double effort,
                             Cost bound);
     Shortlist search_k_sites(const SearchContext& context, const Candidate& first, double effort);
-    bool add_families(const SearchContext& context, const Candidate& first);
-    void add_fibre_families(const SearchContext& context);
+    bool add_families(const SearchContext& context, const Candidate& first,
+                      bool tries_unlimited = true);
+    double add_families_with(const SearchContext& context, const Fibres& fibres);
+    void add_cheapest_fibres(const SearchContext& context, FibreSearch& search);
+    void add_fibre_families(const SearchContext& context, FibreSearch& alone);
     void settle_families(const SearchContext& context);
     bool insert_family(const Family& family);
     [[nodiscard]] Cost to_beat() const;

@@ -14,6 +14,10 @@ namespace {
 // On more pairs than these, a routing is too slow to follow each added fibre.
 constexpr int most_pairs_to_balance = 25'000;
 constexpr int most_pairs_to_optimise = 5000;
+// The work for each pair, in simulated calls.
+constexpr double calls_to_balance = 6;
+constexpr double calls_to_optimise = 150;
+constexpr double calls_for_an_alternate = 50;
 
 // Each pair's alternates, but for the one that is now its first route.
 Alternates other_than_first(const Network& network, const Routes& first, const Alternates& given) {
@@ -58,13 +62,27 @@ Router::Table Router::routes_for(const Candidate& candidate, const std::vector<i
         return own_;
     Table& table = known_[{follows_sites() ? candidate.sites : Sites(), fibres}];
     if (!table) {
-        Optics optics = optics_;
-        optics.link_fibres = fibres;
-        table = follows_sites() ? for_sites(candidate.sites, optics, control)
-                                : for_fibres(optics, control);
+        table = new_routes_for(candidate, fibres, control);
         free_bytes_ = std::max(0.0, free_bytes_ - table->bytes());
     }
     return table;
+}
+
+Router::Table Router::new_routes_for(const Candidate& candidate, const std::vector<int>& fibres,
+                                     Control& control) const {
+    if (!follows_sites() && !follows_fibres())
+        return candidate.routes;
+    Optics optics = optics_;
+    optics.link_fibres = fibres;
+    return follows_sites() ? for_sites(candidate.sites, optics, control)
+                           : for_fibres(optics, control);
+}
+
+double Router::work() const {
+    if (!follows_sites() && !follows_fibres())
+        return 0;
+    const double first = routing_ == Routing::balanced ? calls_to_balance : calls_to_optimise;
+    return own_->pairs() * (first + (alternates_ * calls_for_an_alternate));
 }
 
 Router::Table Router::routes_for(const Sites& sites, Control& control) const {

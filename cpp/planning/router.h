@@ -41,6 +41,11 @@ public:
     // For a candidate with so many fibres on each link. The same question gets the same table, by
     // which the search knows what it has tried. Throws Stopped, unless routes follow sites.
     Table routes_for(const Candidate& candidate, const std::vector<int>& fibres, Control& control);
+    // The same routes, but not kept. Many threads may ask for these at once.
+    [[nodiscard]] Table new_routes_for(const Candidate& candidate, const std::vector<int>& fibres,
+                                       Control& control) const;
+    // About as many calls as could be simulated in the time that they take.
+    [[nodiscard]] double work() const;
     // For these sites on the problem's own fibres. If time runs out, they suit the sites less well.
     [[nodiscard]] Table routes_for(const Sites& sites, Control& control) const;
     // These first routes, with alternates that suit the sites. Pairs for which there is no time

@@ -45,6 +45,10 @@ struct SearchContext {
     [[nodiscard]] Cost least_cost(const Candidate& candidate) const {
         return cost_model.least_cost(trials.config(), candidate);
     }
+    // Whether it could be bought as it is: none of its pools is ample.
+    [[nodiscard]] bool is_sized(const Candidate& candidate) const {
+        return cost(candidate) == least_cost(candidate);
+    }
     // The blocking that lies so many standard errors of so many calls below the target.
     [[nodiscard]] double aim(double margin, double of_calls) const {
         return target * target / (target + (margin * trials.error(target, of_calls)));
@@ -56,7 +60,7 @@ struct SearchContext {
         return find_stranded(config, cost_model.equipment(config, candidate)).share;
     }
     [[nodiscard]] Candidate rerouted(Candidate candidate) const {
-        const std::vector<int> fibres = cost_model.equipment(trials.config(), candidate).fibres;
+        const std::vector<int> fibres = cost_model.fibre_counts(trials.config(), candidate.fibres);
         candidate.routes = router.routes_for(candidate, fibres, trials.control());
         return candidate;
     }

@@ -42,14 +42,19 @@ public:
     // The candidate that blocks least. Each round drops the worse half, but never the first
     // candidate, which thus loses only to one that beat it on the most calls.
     Candidate race(std::vector<Candidate> candidates, double calls);
-    // Traces of calls that nothing has met before; of fewer calls if they would be too long.
+    // Traces of further calls, which no score has met; of fewer calls if they would be too long.
     std::vector<Trace> record(const Candidate& candidate, double calls);
+    // Lets the next traces meet the calls of the first, so that luck favours no search over
+    // another.
+    void rewind_traces() { next_trace_ = first_trace_number; }
 
     // These trials, or if the candidate blocks too rarely to be ranked, some at a higher
     // load.
     Trials for_ranking(const Candidate& candidate);
 
 private:
+    static constexpr std::uint64_t first_trace_number = std::uint64_t{1} << 40;
+
     struct Tried {
         Candidate candidate;
         Counts lost; // by replication
@@ -70,7 +75,7 @@ private:
     Control& control_;
     std::int64_t length_; // of each replication
     std::deque<Tried> tried_;
-    std::uint64_t next_trace_ = std::uint64_t{1} << 40;
+    std::uint64_t next_trace_ = first_trace_number;
     double spent_ = 0;
     double dispersion_sum_;
     double dispersion_degrees_;

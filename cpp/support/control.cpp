@@ -73,7 +73,7 @@ void Control::throw_if_stopped() {
 void Control::rethrow() {
     if (whole_ != nullptr)
         whole_->rethrow();
-    if (error_)
+    if (std::this_thread::get_id() == owner_ && error_)
         std::rethrow_exception(std::exchange(error_, nullptr));
 }
 

@@ -35,6 +35,7 @@ public:
 
     // Whether this control, or a part of it, has told any work to stop.
     [[nodiscard]] bool cut_short() const { return cut_short_; }
+    // Throws the listener's exception, if there is one, on the thread that made the Control.
     void rethrow();
     // Throws the listener's exception, or Stopped if the time ran out.
     void throw_if_stopped();

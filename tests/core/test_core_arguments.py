@@ -87,7 +87,7 @@ def valid_calls(problem):
             return [_core.Candidate(sorted([*installed, *candidates[:k]]), None)]
 
         covers = [_core.Candidate(installed, table)]
-        goal = _core.Goal(0.01, 1e4, 1e4, 0)
+        goal = _core.Goal(0.01, 1e4, 1e4, 0, FITTED)
         _core.Planner(config, cost_model, goal, covers, starts, router).search(control)
 
     def supply(links, sizes):

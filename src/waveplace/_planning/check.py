@@ -12,22 +12,26 @@ LOSSES, THRIFT, MOST_LOSSES = 12_000, 0.6, 24_000
 CHECK_TESTS = 0.1, 2.0
 # The last candidate, or one that saves money, gets these calls, which tell it from one 1% better.
 CALLS_FOR_A_CLOSE_CALL = 5e7
-# A time limit above the first of these seconds buys longer tests, by its root, up to the second.
-SIZED_FOR_SECONDS = 60.0, 3600.0
+# Each of these seconds that the time limit exceeds buys one more round, with tests twice as long.
+LONGER_ROUNDS = 60, 240, 960
 
 
-def full_test(target: float, seconds: float) -> float:
+def full_test(target: float) -> float:
     """Return the calls that test a candidate against the target. They size all other work."""
-    usual, longest = SIZED_FOR_SECONDS
-    losses = min(LOSSES * math.pow(target / 1e-3, THRIFT), MOST_LOSSES)
-    return losses / target * math.sqrt(min(max(seconds, usual), longest) / usual)
+    return min(LOSSES * math.pow(target / 1e-3, THRIFT), MOST_LOSSES) / target
 
 
-def check(trial: Trial, target: float, test: float, *, has_spare: bool, saves: bool) -> None:
+def stretches(seconds: float) -> list[int]:
+    """Return how many times as long the tests are in each further round that this time buys."""
+    return [2 ** (at + 1) for at, least in enumerate(LONGER_ROUNDS) if seconds > least]
+
+
+def check(trial: Trial, target: float, stretch: int, *, has_spare: bool, saves: bool) -> None:
     """Simulate until the verdict is significant. With a spare in hand, give up on a close call."""
+    test = stretch * full_test(target)
     fewest, most = CHECK_TESTS[0] * test, CHECK_TESTS[1] * test / (2 if has_spare else 1)
     if saves or not has_spare:
-        most = max(most, CALLS_FOR_A_CLOSE_CALL)
+        most = max(most, stretch * CALLS_FOR_A_CLOSE_CALL)
 
     def is_significant(now: Estimate) -> bool:
         if now.calls < fewest and now.high > 1.05 * now.blocking:

@@ -1,6 +1,7 @@
 """From a problem and a target to a plan: the reach, the core's search, and the check."""
 
 import bisect
+import itertools
 import math
 from collections import Counter
 from typing import Any
@@ -10,13 +11,14 @@ from waveplace._base.errors import WaveplaceError
 from waveplace._base.progress import Progress
 from waveplace._base.run import OutOfTimeError, Simulated, changed, current, within, within_share
 from waveplace._network import Pair
-from waveplace._planning.check import check, full_test
+from waveplace._planning.check import LOSSES, check, full_test, stretches
 from waveplace._planning.outlooks import Case, Outlooks
 from waveplace._planning.reach import Cover, cover_on_shortest_routes, covers
 from waveplace._planning.request import Request
 from waveplace._planning.routes import more_fibres, router_for, with_table
 from waveplace._planning.stages import CHECK, COVER, OUTLOOKS, SEARCH, Stages
 from waveplace._planning.starts import Starts
+from waveplace._problem.forecast import FITTED
 from waveplace._simulation.equipment import Equipment
 from waveplace._simulation.results import rate_blocking
 from waveplace._simulation.sizing import Sizing
@@ -40,9 +42,12 @@ class Planner:
         self.stages = Stages(seconds)
         self._router = router_for(request.problem)
         self._starts = Starts(request, self._router)
-        self._test = full_test(request.target or USUAL_TARGET, seconds)
-        self._usual_test = full_test(USUAL_TARGET, seconds)
+        self._test = full_test(request.target or USUAL_TARGET)
+        self._usual_test = full_test(USUAL_TARGET)
         self._checked: list[tuple[dict[Pair, int], Case]] = []
+        self._streams = itertools.count()
+        self._met: _core.Candidate | None = None  # the cheapest that passed its check
+        self._stretch = 1  # how many times as long as usual the tests are
 
     def fields(self) -> dict[str, Any]:
         """Plan, and return the fields of the `Plan` that say what was found."""
@@ -84,7 +89,9 @@ class Planner:
             "forecast": plan.forecast,
             "capacity": plan.capacity,
             **outlooks.fields(),
-            "unlimited_instead": network._labels(fewer) if fewer else None,
+            "unlimited_instead": network._labels(fewer)
+            if fewer and len(fewer) < len(equipment.sites)
+            else None,
             "for_reach": for_reach if has_reach else None,
             "for_reach_proved": cover.proved,
             "for_reach_on": cover.proved_on if has_reach else None,
@@ -140,9 +147,19 @@ class Planner:
         target = None if is_rare else self._request.target
         search = self._search(found, target)
         nearest = self._starts.filled(search.nearest(), self._request.k or 0)
-        is_met = self._check(search.shortlist() or [nearest], target)
-        if target and search.shortlist() and not (is_met or self.stages.cut_short):
+        candidates = search.shortlist() or [nearest]
+        self._check(candidates, target)
+        if target and search.shortlist() and not (self._met or self.stages.cut_short):
             self._check(self._search(found, SECOND_AIM * target).shortlist(), target)
+        # More time only adds rounds, which take nothing but a cheaper plan.
+        for stretch in stretches(self._seconds) if target else ():
+            if self.stages.cut_short:
+                break
+            self._stretch = stretch
+            if search.shortlist() and stretch * self._test * target <= 1.5 * LOSSES:
+                candidates = self._search(found, target).shortlist()
+            met = self._met
+            self._check([x for x in candidates if not met or search.is_better(x, met)], target)
         return search
 
     def _stays(self, is_rare: bool) -> bool:
@@ -165,11 +182,14 @@ class Planner:
 
     def _search(self, found: list[Cover], target: float | None) -> _core.Planner:
         """Without a target, the core only ranks placements of k sites."""
-        calls = self._test if target else self._usual_test
+        calls, seed = (
+            self._stretch * self._test if target else self._usual_test,
+            self._request.settings.seed,
+        )
         search = _core.Planner(
             config=Sizing(self._problem).config(),
             cost_model=self._request.cost_model(),
-            goal=_core.Goal(target or 0, calls, self._usual_test, self._request.settings.seed),
+            goal=_core.Goal(target or 0, calls, self._usual_test, seed, FITTED),
             covers=[_core.Candidate(cover.sites, cover.routes) for cover in found],
             starts=self._starts.of,
             router=self._router,
@@ -205,26 +225,28 @@ class Planner:
                 bisect.bisect_left(range(most), True, key=meets)
         return _core.Candidate(found, cover.routes)
 
-    def _check(self, candidates: list[_core.Candidate], target: float | None) -> bool:
-        """Simulate them on fresh calls until one meets the target, and say whether one did."""
+    def _check(self, candidates: list[_core.Candidate], target: float | None) -> None:
+        """Simulate them on fresh calls until one meets the target."""
         del candidates[MOST_CHECKS - 1 : -1]  # the dearest is the safest
         saves = bool(self._request.prices)
         for candidate in candidates:
-            trial, has_spare = self._new_trial(candidate), candidate is not candidates[-1]
+            trial = self._new_trial(candidate)
+            has_spare = self._met is not None or candidate is not candidates[-1]
             with self.stages.running(CHECK), within_share(0.6 if has_spare else 1):
                 self._simulate(trial, target, has_spare=has_spare, saves=saves)
             if trial.estimate().is_below(target or 1):
-                return True
+                self._met = candidate
+                del self._checked[:-1]
+                return
             if self.stages.interrupted or not trial.has_estimate:
-                break
-        return False
+                return
 
     def _simulate(self, trial: Trial, target: float | None, has_spare: bool, saves: bool) -> None:
         """Without a target to check it against, only measure it."""
         if target is None:
             trial.until(lambda now: now.high < 1.05 * now.blocking, self._usual_test)
         else:
-            check(trial, target, self._test, has_spare=has_spare, saves=saves)
+            check(trial, target, self._stretch, has_spare=has_spare, saves=saves)
 
     def _new_trial(self, candidate: _core.Candidate) -> Trial:
         """Only a candidate that is checked becomes a `Problem`."""
@@ -232,13 +254,14 @@ class Planner:
         equipment = _equipment(candidate)
         changes = {"link_fibres": more_fibres(self._problem, fibres)} if fibres else {}
         upgraded = with_table(self._problem, candidate.routes, **changes)
-        seed = stream(self._request.settings.seed, len(self._checked))
+        seed = stream(self._request.settings.seed, next(self._streams))
         trial = Trial(upgraded, [equipment], seed)
         self._checked.append((fibres, Case(equipment, trial)))
         return trial
 
     def _best_checked(self) -> tuple[dict[Pair, int], Case]:
-        fibres, case = min(self._checked, key=lambda each: each[1].trial.estimate().high)
+        rivals = self._checked[:1] if self._met else self._checked
+        fibres, case = min(rivals, key=lambda each: each[1].trial.estimate().high)
         while not case.trial.has_estimate:  # no plan goes unchecked, however late it is
             with self.stages.running(CHECK, is_vital=True):
                 case.trial.extend(2 * max(2**13, case.trial.sizing.warm_up // 4))
