@@ -13,7 +13,7 @@ from helpers import close
 import waveplace as wp
 
 STORED = Path(__file__).parent / "stored"
-PICKLES = sorted([*STORED.glob("pickles-v*/*.pickle"), *STORED.glob("v[45]/*.pickle")])
+PICKLES = sorted([*STORED.glob("pickles-v*/*.pickle"), *STORED.glob("v[45]/**/*.pickle")])
 OLDEST = {path.stem: path for path in reversed(PICKLES)}
 
 

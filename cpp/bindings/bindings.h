@@ -55,6 +55,7 @@ Network make_network(const Array<int>& ends, const Array<double>& traffic);
 
 void bind_routes(py::module_& module);
 void bind_transport(py::module_& module);
+void bind_cover(py::module_& module);
 void bind_model(py::module_& module);
 void bind_searches(py::module_& module);
 void bind_proof(py::module_& module);

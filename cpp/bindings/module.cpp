@@ -50,5 +50,6 @@ PYBIND11_MODULE(_core, module) {
     bind_forecast(module);
     bind_simulation(module);
     bind_transport(module);
+    bind_cover(module);
     bind_planning(module);
 }

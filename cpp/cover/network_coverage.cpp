@@ -1,13 +1,18 @@
 #include "cover/coverage.h"
+#include "cover/loop_free.h"
 #include "paths/segment_search.h"
-
 #include "paths/shortest.h"
 
 #include <algorithm>
+#include <array>
+#include <iterator>
 #include <utility>
 
 namespace waveplace {
 namespace {
+
+constexpr std::size_t most_looping_pairs =
+    16; // in one answer: many more would mostly share their cause
 
 // Most constraints show even if routes may have loops, and are then quick to find: light goes from
 // a node to all that are near it, that is, within reach by the shortest route. Only sites that pass
@@ -16,31 +21,42 @@ class NetworkCoverage : public Coverage {
 public:
     NetworkCoverage(std::shared_ptr<const Transport> transport, const NodeMask& owned,
                     const NodeMask& candidates, Control& control)
-        : Coverage(owned, candidates), transport_(std::move(transport)), search_(*transport_),
-          near_from_(owned.size()), near_to_(owned.size()), wanted_(owned.size()) {
+        : Coverage(owned, candidates), transport_(std::move(transport)), routes_(*transport_),
+          search_(*transport_), near_from_(owned.size()), near_to_(owned.size()),
+          wanted_(owned.size()) {
         const Transport& net = *transport_;
-        std::vector<std::int64_t> left(net.nodes());
-        for (int to = 0; to < net.nodes(); ++to) {
+        std::vector<std::int64_t> left;
+        for (int to = 0; to < net.nodes() && !control.stopped(); ++to) {
             const Directions way = least_length(net.network(), net.usable_lengths(), to);
+            left.assign(net.nodes(), net.reach() + 1);
             left[to] = 0;
-            for (const int from : std::span(way.order).subspan(1)) {
+            for (const int from : std::span(way.order).subspan(1))
                 left[from] = net.length(way.link[from]) + left[net.target(way.link[from])];
-                if (left[from] <= net.reach()) {
+            for (int from = 0; from < net.nodes(); ++from)
+                if (from != to && left[from] <= net.reach()) {
                     near_from_[from].push_back(to);
                     near_to_[to].push_back(from);
                 } else if (net.network().traffic(from, to) > 0) {
                     wanted_[from].push_back(to);
                 }
-            }
         }
-        for (int from = 0; from < net.nodes(); ++from) {
-            NodeMask served = spread(from, near_from_, allowed());
-            for (const int to : looping(from, allowed(), infinity, control))
-                served[to] = 0;
-            for (const int to : wanted_[from])
-                give_up_on(served[to] != 0 ? 0 : net.network().traffic(from, to));
-            std::erase_if(wanted_[from], [&](int to) { return served[to] == 0; });
+        routes_.set_sites(allowed());
+        for (int from = 0; from < net.nodes() && !control.stopped(); ++from) {
+            const NodeMask& surely = routes_.quickly_lit(from);
+            const bool is_all = std::find(surely.begin(), surely.end(), 0) == surely.end();
+            const NodeMask lit = is_all ? surely : spread(from, near_from_, allowed());
+            std::erase_if(wanted_[from], [&](int to) {
+                const bool is_hopeless = lit[to] == 0 || !routes_.serves(from, to);
+                if (is_hopeless)
+                    give_up_on({.source = from, .target = to}, net.network().traffic(from, to));
+                return is_hopeless;
+            });
+            std::vector<int> near;
+            std::set_union(near_from_[from].begin(), near_from_[from].end(), near_to_[from].begin(),
+                           near_to_[from].end(), std::back_inserter(near));
+            set_neighbours(from, std::move(near));
         }
+        is_exact_ = !routes_.ever_gave_up();
     }
 
     double lost(const NodeMask& converts, double limit, Control& control) override {
@@ -51,27 +67,31 @@ public:
             for (const int to : wanted_[from])
                 sum += lit[to] != 0 ? 0 : network.traffic(from, to);
         }
-        for (int from = 0; from < network.nodes() && sum <= limit; ++from)
-            for (const int to : looping(from, converts, limit - sum, control))
-                sum += network.traffic(from, to);
+        routes_.set_sites(converts);
+        for (int from = 0; from < network.nodes() && sum <= limit; ++from) {
+            const NodeMask lit = spread(from, near_from_, converts);
+            for (const int to : wanted_[from])
+                if (lit[to] != 0 && sum <= limit && is_looping(from, to, control))
+                    sum += network.traffic(from, to);
+        }
         return control.stopped() ? infinity : sum;
     }
 
-    std::optional<CoverConstraints> unmet(const NodeMask& converts, Control& control) override {
+    std::optional<CoverConstraints> unmet(const NodeMask& converts, Certainty certainty,
+                                          Control& control) override {
         CoverConstraints found;
-        for (int from = 0; from < transport_->nodes(); ++from)
-            add_barriers(from, converts, found);
+        for (int from = 0; from < transport_->nodes() && !control.stopped(); ++from)
+            add_barriers(from, wanted_[from], spread(from, near_from_, converts), converts, found);
         if (found.empty())
-            add_detours(converts, found, control);
+            found = against_loops(converts, certainty, control);
         return control.stopped() ? std::nullopt : std::optional(std::move(found));
     }
 
-    [[nodiscard]] bool is_exact() const override { return !search_.ever_gave_up(); }
+    [[nodiscard]] bool is_exact() const override { return is_exact_ && !search_.ever_gave_up(); }
 
 private:
     // The nodes that light gets to, if it may loop, and these nodes regenerate it.
-    static NodeMask spread(int start, const std::vector<std::vector<int>>& near,
-                           const NodeMask& relays) {
+    static NodeMask spread(int start, const Neighbours& near, const NodeMask& relays) {
         NodeMask lit(near.size());
         lit[start] = 1;
         for (std::vector<int> open{start}; !open.empty();) {
@@ -84,64 +104,81 @@ private:
         return lit;
     }
 
-    // The lit destinations to which every way has a loop, until their traffic is above the limit.
-    std::vector<int> looping(int from, const NodeMask& converts, double limit, Control& control) {
-        std::vector<int> found;
-        if (wanted_[from].empty() || control.stopped())
-            return found;
-        const NodeMask lit = spread(from, near_from_, converts);
-        search_.run({.source = from, .converts = &converts});
-        std::vector<int> doubtful = wanted_[from];
-        std::erase_if(doubtful,
-                      [&](int to) { return lit[to] == 0 || !search_.ways_to(to).empty(); });
-        for (const int to : doubtful)
-            if (limit >= 0 && !control.stopped() && search_.find_any(from, to, converts).empty()) {
-                found.push_back(to);
-                limit -= transport_->network().traffic(from, to);
-            }
+    bool is_looping(int from, int to, Control& control) {
+        return routes_.quickly_lit(from)[to] == 0 && !control.stopped() &&
+               !routes_.serves(from, to);
+    }
+
+    CoverConstraints against_loops(const NodeMask& converts, Certainty certainty,
+                                   Control& control) {
+        const std::vector<Link>& pairs = looping_pairs(converts, control);
+        CoverConstraints found;
+        if (certainty == Certainty::likely)
+            for (const auto [from, to] : pairs)
+                add_barriers(from, std::array{to}, routes_.quickly_lit(from), converts, found);
+        for (auto& guess : found)
+            guess.second.certainty = Certainty::likely;
+        if (found.empty() && !pairs.empty())
+            add_certain(pairs.front(), converts, found, control);
         return found;
     }
 
-    // A dark destination needs a site that is lit, and that leads to it through dark candidates.
-    void add_barriers(int from, const NodeMask& converts, CoverConstraints& found) const {
-        const NodeMask lit = spread(from, near_from_, converts);
+    // Some pairs that only a way with a loop serves, with no end in common. Those of the last
+    // answer are tried first, since to try all takes long.
+    const std::vector<Link>& looping_pairs(const NodeMask& converts, Control& control) {
+        routes_.set_sites(converts);
+        std::erase_if(looping_,
+                      [&](Link pair) { return routes_.serves(pair.source, pair.target); });
+        if (!looping_.empty())
+            return looping_;
+        NodeMask is_named(converts.size());
+        for (int from = 0; from < transport_->nodes() && looping_.size() < most_looping_pairs &&
+                           !control.stopped();
+             ++from)
+            for (const int to : wanted_[from])
+                if (is_named[from] == 0 && is_named[to] == 0 && is_looping(from, to, control)) {
+                    looping_.push_back({.source = from, .target = to});
+                    is_named[from] = is_named[to] = 1;
+                }
+        return looping_;
+    }
+
+    // A dark destination needs a new site that is lit, and that leads to it through dark
+    // candidates. That is certain if light may loop, and otherwise only likely: a site elsewhere
+    // may let light get to an old site from another side.
+    void add_barriers(int from, std::span<const int> targets, const NodeMask& lit,
+                      const NodeMask& converts, CoverConstraints& found) const {
         NodeMask dark = allowed();
         for (const int node : marked_nodes(lit))
             dark[node] = 0;
         NodeMask done = lit;
-        for (const int to : wanted_[from]) {
+        for (const int to : targets) {
             if (done[to] != 0)
                 continue;
             const NodeMask behind = spread(to, near_to_, dark);
             std::vector<int> barrier;
             for (const int node : marked_nodes(behind))
-                if (lit[node] != 0 && allowed()[node] != 0)
+                if (lit[node] != 0 && allowed()[node] != 0 && converts[node] == 0 && node != from)
                     barrier.push_back(node);
-            for (const int other : wanted_[from])
-                if (behind[other] != 0 && std::exchange(done[other], 1) == 0)
-                    found[barrier] += transport_->network().traffic(from, other);
+            for (const int other : targets)
+                if (behind[other] != 0 && std::exchange(done[other], 1) == 0 && !barrier.empty())
+                    found[barrier].traffic += transport_->network().traffic(from, other);
         }
     }
 
-    // Adds constraints of pairs that only a way with a loop serves. A pair that the candidates of
-    // the constraints so far would serve most likely has one of those too.
-    void add_detours(const NodeMask& converts, CoverConstraints& found, Control& control) {
-        NodeMask mended = converts;
-        for (int from = 0; from < transport_->nodes(); ++from)
-            for (const int to : looping(from, mended, 0, control)) {
-                NodeMask failing = converts;
-                std::vector<int> nodes = marked_nodes(allowed());
-                std::erase_if(nodes, [&](int node) { return converts[node] != 0; });
-                add_useless({.source = from, .target = to}, nodes, failing, control);
-                std::erase_if(nodes, [&](int node) { return failing[node] != 0; });
-                for (const int node : nodes)
-                    mended[node] = 1;
-                if (!nodes.empty()) // as it is unless the search gave up
-                    found[nodes] += transport_->network().traffic(from, to);
-            }
+    // The pair needs one of the nodes that are left when as many as can be are sites in vain.
+    void add_certain(Link pair, const NodeMask& converts, CoverConstraints& found,
+                     Control& control) {
+        NodeMask failing = converts;
+        std::vector<int> nodes = marked_nodes(allowed());
+        std::erase_if(nodes, [&](int node) { return converts[node] != 0; });
+        add_useless(pair, nodes, failing, control);
+        std::erase_if(nodes, [&](int node) { return failing[node] != 0; });
+        if (!nodes.empty()) // as it is unless the search gave up
+            found[nodes].traffic += transport_->network().traffic(pair.source, pair.target);
     }
 
-    // Makes sites of as many of these nodes as leave the pair unserved. It needs one of the rest.
+    // Makes sites of as many of these nodes as leave the pair unserved.
     void add_useless(Link pair, std::span<const int> nodes, NodeMask& failing, Control& control) {
         NodeMask more = failing;
         for (const int node : nodes)
@@ -157,9 +194,12 @@ private:
     }
 
     std::shared_ptr<const Transport> transport_;
-    SegmentSearch search_;
-    std::vector<std::vector<int>> near_from_;
-    std::vector<std::vector<int>> near_to_;
+    LoopFreeRoutes routes_;
+    SegmentSearch search_; // for the constraints that must be certain
+    bool is_exact_ = true;
+    std::vector<Link> looping_;
+    Neighbours near_from_;
+    Neighbours near_to_;
     std::vector<std::vector<int>> wanted_; // by source: the destinations that need a site
 };
 
@@ -170,8 +210,8 @@ std::unique_ptr<Coverage> coverage_of_network(std::shared_ptr<const Transport> t
                                               Control& control) {
     auto made =
         std::make_unique<NetworkCoverage>(std::move(transport), installed, candidates, control);
-    control.rethrow();
-    return control.stopped() ? nullptr : std::move(made);
+    control.throw_if_stopped();
+    return made;
 }
 
 } // namespace waveplace

@@ -34,14 +34,19 @@ Alternates file_by_pair(const Network& network, std::span<const Paths> parts);
 // Checks the routes first.
 Alternates alternates_as_supplied(const Network& network, const Paths& paths);
 
-// Calls visit(ends, routes) for each pair with traffic, with its routes in the order of trial.
-template <class Visit>
-void for_each_pair(const Network& network, const Routes& routes, const Alternates* alternates,
-                   Visit visit) {
+inline void require_of_network(const Network& network, const Routes& routes,
+                               const Alternates* alternates) {
     require(routes.nodes() == network.nodes() && routes.links() == network.links() &&
                 (alternates == nullptr || (alternates->nodes == network.nodes() &&
                                            alternates->link_count == network.links().size())),
             "the routes must be of this network");
+}
+
+// Calls visit(ends, routes) for each pair with traffic, with its routes in the order of trial.
+template <class Visit>
+void for_each_pair(const Network& network, const Routes& routes, const Alternates* alternates,
+                   Visit visit) {
+    require_of_network(network, routes, alternates);
     std::vector<std::span<const int>> own;
     for (int destination = 0; destination < network.nodes(); ++destination)
         routes.paths_to(destination).for_each([&](std::span<const int> first) {

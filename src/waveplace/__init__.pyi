@@ -1,5 +1,7 @@
 from . import plot as plot
 from . import reference as reference
+from ._answers.cover import Cover as Cover
+from ._answers.cover import cover as cover
 from ._answers.curve import Curve as Curve
 from ._answers.curve import CurvePoint as CurvePoint
 from ._answers.curve import curve as curve

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from waveplace._answers.cover import Cover
 from waveplace._answers.curve import Curve
 from waveplace._answers.cuts import Cuts
 from waveplace._answers.plan import Plan
@@ -31,7 +32,7 @@ __all__ = ["curve", "history", "landscape", "network", "study", "sweep"]
 
 
 def network(
-    subject: Network | Problem | Result | Plan | Cuts,
+    subject: Network | Problem | Result | Plan | Cover | Cuts,
     converters: Iterable[Hashable] | None = None,
     *,
     labels: bool | None = None,
@@ -45,7 +46,7 @@ def network(
 
     Args:
         subject: What to draw. Without coordinates, the nodes are laid out by their links.
-        converters: The nodes to mark. By default those of a Result or a Plan, and otherwise none.
+        converters: The nodes to mark. By default those of a result, and otherwise none.
         labels: True names every node whose name fits, and False none. By default, networks of
             up to 100 nodes are named in full, and larger ones at their converters.
         ax: The Matplotlib Axes to draw on. By default, those of a new figure.
@@ -56,12 +57,14 @@ def network(
     Raises:
         WaveplaceError: Matplotlib is not installed, or a converter is not a node.
     """
-    _require(subject, ax, Network, Problem, Result, Plan, Cuts)
+    _require(subject, ax, Network, Problem, Result, Plan, Cover, Cuts)
     from waveplace._pictures import subjects
     from waveplace._pictures.maps import draw_map
 
     if converters is not None and isinstance(subject, Result | Plan | Cuts):
         subject = subject.problem  # all else in it is about other converters
+    elif converters is not None and isinstance(subject, Cover):
+        subject = subject.network
     nodes = () if converters is None else converters
     match subject:
         case Network():
@@ -77,6 +80,8 @@ def network(
             )
         case Plan():
             view = subjects.plan_map(subject)
+        case Cover():
+            view = subjects.cover_map(subject)
         case Cuts():
             view = subjects.cuts_map(subject)
     return _whole(draw_map(view, labels, ax))

@@ -61,6 +61,7 @@ def valid_calls(problem):
     )
     sites, costs = Or([1], "[] [1,1]"), Or([1] * 14, "99x14")
     coverage = _core.Coverage.of_network(transport, [], [1, 2], control)
+    cover_search = _core.CoverSearch(coverage, [1] * 14, 2, 0)
     routing = _core.Routing.optimised
     with_reach = _core.Optics(3, range(66), [1] * 66, 2, [3] * 66, [1] * 66)
     router = _core.Router(table, with_reach, [], routing, 0, None, 1e9)
@@ -187,7 +188,9 @@ def valid_calls(problem):
         (_core.Coverage.of_network, transport, sites, sites, control),
         (_core.Coverage.lost, coverage, sites, control),
         (_core.Coverage.unmet, coverage, sites, control),
-        (_core.Coverage.complete, coverage, sites, costs, control),
+        (_core.CoverSearch, coverage, costs, Or(1, "0 99"), Or(1, "0 99")),
+        (_core.CoverSearch.offer, cover_search, sites, control),
+        (_core.CoverSearch.improve, cover_search, control),
         (_core.Coverage.partial, coverage, Or(1, "0 99"), costs, control),
         (
             _core.Router,

@@ -1,8 +1,6 @@
 """Covers for a reach, held to brute force in plain Python."""
 
-import _thread
 import pickle
-import threading
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
@@ -120,12 +118,12 @@ def test_rerouting_is_as_good_as_brute_force_over_all_routes(seed):
 def test_with_no_time_there_is_still_a_cover(seed):
     question = Question(seed, "optimised")
     [cover], routes = question.covers(seconds=0), own_routes(question.problem)
-    lost, _, count = question.rank(routes, cover.sites)
+    lost, cost, count = question.rank(routes, cover.sites)
     if question.k is None:
         assert lost == question.rank(routes, question.candidates)[0]
     else:
         assert count <= question.k
-    assert not (cover.proved and count)
+    assert not (cover.proved and cost)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -180,14 +178,12 @@ def test_routes_for_sites_share_the_load_by_capacity():
     assert [loads["in", "one"], loads["in", "two"]] == close([0.5, 0.5])
 
 
-def test_ctrl_c_ends_the_search():
-    graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(14, 14))
+def test_a_cover_that_is_too_hard_to_prove_still_has_few_sites():
+    """Every third row of the grid and one column are 42 sites, which serve all pairs."""
+    graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(9, 12))
     nx.set_edge_attributes(graph, 1, "length")
-    problem = wp.Problem(wp.Network.from_networkx(graph), 8, 0.001, reach=4, routing="balanced")
-    timer = threading.Timer(0.2, _thread.interrupt_main)
-    timer.start()
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            covers(problem, range(196), [], [1] * 196, 20, 20)
-    finally:
-        timer.cancel()
+    problem = wp.Problem(wp.Network.from_networkx(graph), 8, 1e-4, reach=1, routing="optimised")
+    cover = reach.covers(problem, SetCover(list(range(108)), [], [1] * 108, None))[-1]
+    assert len(cover.sites) <= 42
+    assert (cover.proved, cover.cut_short) == (False, False)
+    assert not with_table(problem, cover.routes).out_of_reach(cover.sites)

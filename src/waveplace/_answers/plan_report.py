@@ -11,7 +11,7 @@ from waveplace._planning.prices import length_of, priced_lengths
 from waveplace._problem import compiled, forecast_of
 from waveplace._problem.units import amount, call_rate, traffic
 from waveplace._report import Figure, Part, Report, Row, Table, Verdict
-from waveplace._report.phrases import Share, fraction, named_pairs, setting, simulated, span
+from waveplace._report.phrases import Share, fraction, money, named_pairs, setting, simulated, span
 
 if TYPE_CHECKING:
     import waveplace as wp
@@ -72,7 +72,7 @@ def _what_it_buys(plan: wp.Plan, cost: float) -> str:
     )
     priced = [counted(count, noun) for count, noun, price in items if count and price is not None]
     unpriced = [counted(count, noun) for count, noun, price in items if count and price is None]
-    text = f" It costs {_money(cost).text}"
+    text = f" It costs {money(cost).text}"
     if priced:
         text += f", which buys {_and(priced)}"
     if unpriced:
@@ -92,7 +92,7 @@ def bill(plan: wp.Plan, title: str = "") -> list[Table]:
     fibres = {link: pairs * prices.of_fibre(network, link) for link, pairs in plan.fibres.items()}
 
     def priced(cost: float) -> dict[str, object]:
-        return {"Cost": _money(cost)} if prices else {}
+        return {"Cost": money(cost)} if prices else {}
 
     kinds = {
         "New sites": (len(new_sites), sum(new_sites.values())),
@@ -296,7 +296,3 @@ def _site(plan: wp.Plan, site: Hashable, to_buy: int) -> str:
 
 def _everywhere(plan: wp.Plan) -> str:
     return "everywhere" if plan.settings.candidates is None else "at every candidate"
-
-
-def _money(cost: float) -> Figure:
-    return Figure(cost, f"{cost:,.2f}".removesuffix(".00") if cost >= 1 else f"{cost:.3g}")

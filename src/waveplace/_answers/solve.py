@@ -268,7 +268,7 @@ class Interrupted(KeyboardInterrupt):
     """Ctrl-C stopped a search.
 
     Attributes:
-        result: The best that the search had found: a `Result`, a `Plan` or `Cuts`.
+        result: The best that the search had found: a `Result`, `Plan`, `Cover` or `Cuts`.
         finished: In a sweep, the results for the other K so far.
     """
 

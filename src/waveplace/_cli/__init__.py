@@ -11,6 +11,7 @@ from waveplace._version import __version__
 # Each is the function of that name in the module of that name, which is imported when it is used.
 COMMANDS = {
     "benchmark": "Time the C++ core beside plain Python, on your own problem.",
+    "cover": "Find the fewest regenerator sites for a reach, or the cheapest.",
     "curve": "Show blocking against total load, simulated and forecast.",
     "cuts": "Simulate each single fibre cut, and list the worst first.",
     "evaluate": "Show the blocking of a given placement.",

@@ -141,6 +141,11 @@ THREADS = Flag(
 PAIRS = Flag("--pairs", click.IntRange(0), "List this many of the worst pairs.", default=5)
 CONVERTERS = nodes("-c --converters", "Put converters at these nodes.", "equipment")
 CANDIDATES = nodes("--candidates", "Choose only among these nodes.", "sites")
+SITE_COST = Flag(
+    "--site-cost",
+    "COST",
+    "A new site costs this much. Or name a CSV file with a row for each site: its name and cost.",
+)
 POOLS = Flag(
     "--pools",
     "UNITS",

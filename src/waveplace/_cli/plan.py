@@ -19,9 +19,14 @@ from waveplace._cli import flags
 from waveplace._cli.command import Answer, Given, best_so_far, command
 from waveplace._cli.flags import SHARE, Flag
 from waveplace._cli.group import TYPED
-from waveplace._cli.reading import named_nodes, named_pools, read_problem, read_search
+from waveplace._cli.reading import (
+    named_nodes,
+    named_pools,
+    read_problem,
+    read_search,
+    read_site_cost,
+)
 from waveplace._cli.terminal import say
-from waveplace._readers.costs import load_site_costs
 from waveplace._report import as_page
 
 _FLAG_BEFORE_A_VALUE = re.compile(r"^(--[\w-]+=|-\w)")
@@ -39,12 +44,7 @@ _FLAG_BEFORE_A_VALUE = re.compile(r"^(--[\w-]+=|-\w)")
         "units too, or name the .json file of an earlier plan or result.",
         multiple=True,
     ),
-    Flag(
-        "--site-cost",
-        "COST",
-        "A new site costs this much. Or name a CSV file with a row for each site: its name and "
-        "cost.",
-    ),
+    flags.SITE_COST,
     Flag("--unit-cost", float, "A converter unit costs this much."),
     Flag(
         "--fibre-cost",
@@ -73,7 +73,7 @@ def plan(source: str, given: Given, **asked: Any) -> Answer:
     problem = read_problem(source, given)
     asked |= read_search(given, problem.network)
     asked["installed"] = _installed(problem.network, asked["installed"])
-    asked["site_cost"] = _site_cost(problem.network, asked["site_cost"])
+    asked["site_cost"] = read_site_cost(problem.network, asked["site_cost"])
     found = best_so_far(wp.plan, problem, progress=True, **asked)
     pictures = {"plot": lambda: wp.plot.network(found)}
     return Answer(found._printed, found._report, partial(_save, found), pictures)
@@ -118,10 +118,3 @@ def _installed(network: wp.Network, texts: Sequence[str]) -> object:
     if any("=" in text for text in others):
         return named_pools(network, ",".join(texts), "--installed")
     return named_nodes(network, texts)
-
-
-def _site_cost(network: wp.Network, text: str | None) -> object:
-    try:
-        return None if text is None else float(text)
-    except ValueError:
-        return load_site_costs(Path(text or ""), network)

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Hashable, Sequence
+from pathlib import Path
 from typing import Any
 
 import waveplace as wp
@@ -42,6 +43,16 @@ def read_search(given: Given, network: wp.Network) -> dict[str, Any]:
     """Return the keywords of a search that name nodes, and any for the genetic algorithm."""
     sites = {name: named_nodes(network, texts) for name, texts in given["sites"].items()}
     return sites | {"ga": wp.GAParams(**given["ga"])} if given["ga"] else sites
+
+
+def read_site_cost(network: wp.Network, text: str | None) -> object:
+    """Read one cost for all sites, or the file with the cost of each."""
+    from waveplace._readers.costs import load_site_costs
+
+    try:
+        return None if text is None else float(text)
+    except ValueError:
+        return load_site_costs(Path(text or ""), network)
 
 
 def named_nodes(network: wp.Network, texts: Sequence[str]) -> list[Hashable]:

@@ -313,6 +313,15 @@ class Network(Declared):
         return [(self.nodes[source], self.nodes[target]) for source, target in ends]
 
 
+def checked_network(network: object, user: str) -> Network:
+    if not isinstance(network, Network):
+        raise WaveplaceError(
+            f"{user} needs a Network, not {type(network).__name__}. "
+            "Make one with load(name) or Network.from_networkx(graph)."
+        )
+    return network
+
+
 def _require_known(name: str, named: Iterable[Hashable], kind: str, known: set[Any]) -> None:
     unknown = set(named) - known
     if unknown:

@@ -20,7 +20,7 @@ from waveplace._report import Report, as_fragment, as_text
 from waveplace._report.phrases import report_of_fields
 
 _FIELDS_IN_A_REPR = 5
-_BULKY = ("problem", "upgraded", "before")
+_BULKY = ("problem", "upgraded", "before", "network")
 
 
 def restored_problem(stored: Any) -> Problem:

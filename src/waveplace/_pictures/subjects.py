@@ -79,6 +79,21 @@ def plan_map(plan: wp.Plan) -> Map:
     return base._replace(bands=bands, sites=sites, units=plan.pools or {})
 
 
+def cover_map(cover: wp.Cover) -> Map:
+    network = cover.network
+    facts = [counted(len(network.nodes), "node"), f"reach {cover.reach:g}"]
+    proof = "proved best" if cover.optimal else "not proved best"
+    installed = [site for site in cover.sites if site not in cover.added]
+    return Map(
+        network,
+        title=[
+            _phrases(_name(network), facts),
+            [f"{counted(len(cover.added), 'new site')},", proof],
+        ],
+        sites=_converters(cover.sites, installed, noun="Regenerator site"),
+    )
+
+
 def cuts_map(cuts: wp.Cuts) -> Map:
     problem, worst = cuts.problem, cuts.cuts[0].blocking
     base = _problem_map(problem)
@@ -160,10 +175,11 @@ def _converters(
     converters: Iterable[Hashable],
     installed: Sequence[Hashable] = (),
     pools: Mapping[Hashable, int] | None = None,
+    noun: str = "Converter",
 ) -> list[Sites]:
     new = [node for node in converters if node not in installed]
     return [
-        Sites("Converter (units)" if pools else "Converter", new, "D", RED),
+        Sites(f"{noun} (units)" if pools else noun, new, "D", RED),
         Sites("Already installed", installed, "s", ORANGE),
     ]
 

@@ -13,7 +13,7 @@ from waveplace._base.run import OutOfTimeError, Simulated, changed, current, wit
 from waveplace._network import Pair
 from waveplace._planning.check import LOSSES, check, full_test, stretches
 from waveplace._planning.outlooks import Case, Outlooks
-from waveplace._planning.reach import Cover, cover_on_shortest_routes, covers
+from waveplace._planning.reach import RoutedCover, cover_on_shortest_routes, covers
 from waveplace._planning.request import Request
 from waveplace._planning.routes import more_fibres, router_for, with_table
 from waveplace._planning.stages import CHECK, COVER, OUTLOOKS, SEARCH, Stages
@@ -99,7 +99,7 @@ class Planner:
             "runtime": whole.seconds_spent,
         }
 
-    def _refuse_idle_prices(self, sites: tuple[int, ...], cover: Cover) -> None:
+    def _refuse_idle_prices(self, sites: tuple[int, ...], cover: RoutedCover) -> None:
         """For a rare target no fibre is planned, and only the reach's sites are chosen by price."""
         request, prices = self._request, self._request.prices
         site_costs = set(map(prices.of_site, self._problem.network._labels(request.choosable)))
@@ -116,13 +116,13 @@ class Planner:
             f"the time given. {cure}, or raise the target (--target) or time_limit (--time-limit)."
         )
 
-    def _covers(self) -> list[Cover]:
+    def _covers(self) -> list[RoutedCover]:
         problem, choice = self._problem, self._request.set_cover()
         with self.stages.running(COVER):
             found = covers(problem, choice)
             if problem.reach and self._router.follows_sites and found[0].sites:
                 found = cover_on_shortest_routes(problem, choice) + found
-            self.stages.cut_short |= choice.k is None and not found[-1].proved
+            self.stages.cut_short |= any(cover.cut_short for cover in found)
             return found
         with within(0):  # the stage was stopped, but the search needs some cover
             return covers(problem, choice)
@@ -137,7 +137,7 @@ class Planner:
             with within(max(self._seconds, 10)) as context:
                 return context.affords(FEWEST_LOSSES / target)
 
-    def _choose(self, found: list[Cover], is_rare: bool) -> _core.Planner | None:
+    def _choose(self, found: list[RoutedCover], is_rare: bool) -> _core.Planner | None:
         """Have candidates checked, and return the search that proposed them, if there was one."""
         if self._request.may_stay and self._stays(is_rare):
             return None
@@ -180,7 +180,7 @@ class Planner:
             self._checked.append(({}, case))
         return bool(self._checked)
 
-    def _search(self, found: list[Cover], target: float | None) -> _core.Planner:
+    def _search(self, found: list[RoutedCover], target: float | None) -> _core.Planner:
         """Without a target, the core only ranks placements of k sites."""
         calls, seed = (
             self._stretch * self._test if target else self._usual_test,
@@ -201,7 +201,7 @@ class Planner:
             self.stages.cut_short |= control.cut_short
         return search
 
-    def _by_forecast(self, cover: Cover) -> _core.Candidate:
+    def _by_forecast(self, cover: RoutedCover) -> _core.Candidate:
         """Return the fewest of the starts' sites whose forecast meets the target, if any does."""
         problem, target = with_table(self._problem, cover.routes), self._request.target or 0
         found, most = cover.sites, len(self._request.choosable)

@@ -15,7 +15,7 @@ from waveplace._problem.optics import whole_lengths
 SECONDS_TO_ROUTE_A_PAIR = 6e-6  # which rerouting takes even when it is cut short
 
 
-class Cover(NamedTuple):
+class RoutedCover(NamedTuple):
     """Sites that serve every pair that can be served, or the most traffic that k of them can.
 
     Attributes:
@@ -23,36 +23,40 @@ class Cover(NamedTuple):
         routes: The problem's own, or those that these sites serve.
         proved: Whether they serve all those pairs, and no cheaper sites do within k.
         proved_on: What the proof is for, as words that fit "on ...".
+        cut_short: Whether more time might have given other sites.
     """
 
     sites: list[int]
     routes: _core.RouteTable
     proved: bool
     proved_on: str = "these routes"
+    cut_short: bool = False
 
 
-def covers(problem: Problem, choice: SetCover) -> list[Cover]:
+def covers(problem: Problem, choice: SetCover) -> list[RoutedCover]:
     """Return the cover on the problem's own routes, and then any that do better by rerouting.
 
     Each serves more traffic than the one before, or the same with cheaper or fewer sites.
     """
     own, options = compiled(problem), compiled(problem).options
     if own.longest_reach is None:
-        return [Cover(choice.installed, own.route_table, proved=True)]
+        return [RoutedCover(choice.installed, own.route_table, proved=True)]
     reserve = SECONDS_TO_ROUTE_A_PAIR * len(problem.routes)
     is_free = options.routing == "optimised" and isinstance(options.alternates, int)
     may_reroute = is_free and current().seconds_left > 2 * reserve
     coverage = _coverage(problem, choice, own.routes, own.alternates)
     with within_share(1 / 4 if may_reroute else 1):
-        sites, proved = choice.best(coverage)
-    found, rank = [Cover(sites, own.route_table, proved)], choice.rank(coverage, sites)
+        sites, proved, cut_short = choice.best(coverage)
+    cut_short |= is_free and not may_reroute
+    found = [RoutedCover(sites, own.route_table, proved, cut_short=cut_short)]
+    rank = choice.rank(coverage, sites)
     if may_reroute and rank != (0, 0, 0):
         with within(current().seconds_left - reserve):
             _add_rerouted(found, rank, problem, choice)
     return found
 
 
-def cover_on_shortest_routes(problem: Problem, choice: SetCover) -> list[Cover]:
+def cover_on_shortest_routes(problem: Problem, choice: SetCover) -> list[RoutedCover]:
     """They may need as many sites as other routes, and yet fewer units."""
     try:
         shortest = problem.replace(routing="length")
@@ -62,22 +66,26 @@ def cover_on_shortest_routes(problem: Problem, choice: SetCover) -> list[Cover]:
 
 
 def _add_rerouted(
-    found: list[Cover], rank: tuple[float, ...], problem: Problem, choice: SetCover
+    found: list[RoutedCover], rank: tuple[float, ...], problem: Problem, choice: SetCover
 ) -> None:
     stages = ("the shortest routes", _shortest_routes, 1 / 4), ("any routes", _any_routes, 3 / 4)
     for name, coverage_of, share in stages:
-        with within_share(share) as context:
-            coverage = coverage_of(problem, choice) if context.seconds_left > 0 else None
-            if coverage is None:
+        with within_share(share):
+            try:
+                coverage = coverage_of(problem, choice)
+            except TimeoutError:
+                found[-1] = found[-1]._replace(cut_short=True)
                 continue
-            sites, proved = choice.best(coverage)
+            sites, proved, cut_short = choice.best(coverage)
+        if cut_short:
+            found[-1] = found[-1]._replace(cut_short=True)
         new_rank = choice.rank(coverage, sites)
         if new_rank < rank:
             with within_share(share) as context:
                 table = router_for(problem).routes_for(sites, context.control())
             # If k is too small, the new routes may serve more than the shortest would.
             rank = choice.rank(_coverage(problem, choice, table.routes, table.alternates), sites)
-            found.append(Cover(sites, table, proved, name))
+            found.append(RoutedCover(sites, table, proved, name, found[-1].cut_short))
         elif proved and new_rank == rank and coverage_of is _any_routes:
             found[-1] = found[-1]._replace(proved=True, proved_on=name)
 
@@ -93,7 +101,7 @@ def _shortest_routes(problem: Problem, choice: SetCover) -> _core.Coverage:
     """Return the coverage under routing="length", with the alternates if there is time for them."""
     own, alternates = compiled(problem), None
     traffic, lengths = (problem.network._link_ends, own.shares), whole_lengths(own.lengths)
-    routes = _core.Routes.by_length(*traffic, lengths, current().without_deadline().control())
+    routes = _core.Routes.by_length(*traffic, lengths, current().control())
     count = own.options.alternates
     if count and isinstance(count, int):
         with suppress(TimeoutError, MemoryError), within_share(1 / 2) as context:
@@ -102,6 +110,6 @@ def _shortest_routes(problem: Problem, choice: SetCover) -> _core.Coverage:
     return _coverage(problem, choice, routes, alternates)
 
 
-def _any_routes(problem: Problem, choice: SetCover) -> _core.Coverage | None:
+def _any_routes(problem: Problem, choice: SetCover) -> _core.Coverage:
     sites = choice.installed, choice.candidates
     return _core.Coverage.of_network(compiled(problem).transport, *sites, current().control())

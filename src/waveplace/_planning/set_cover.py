@@ -1,16 +1,31 @@
 """The cheapest sites that serve every pair: a set cover whose rows are found as they matter."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
 
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 
 from waveplace import _core
-from waveplace._base.run import current, within_share
+from waveplace._base.progress import Progress
+from waveplace._base.run import changed, current, within_share
 from waveplace._search.highs import Solver
+
+# A proof's work is the size of its program, added up each time that HiGHS asks whether to stop.
+# A plan has better uses for its time than a hard proof, and this much takes about half a second.
+WORK_IN_A_PLAN = 200_000
+ROUNDING = 1 + 1e-12
+
+
+class Covered(NamedTuple):
+    """Sites in rising order, the installed ones included, and how sure they are."""
+
+    sites: list[int]
+    proved: bool
+    cut_short: bool
 
 
 class SetCover(NamedTuple):
@@ -21,81 +36,132 @@ class SetCover(NamedTuple):
     costs: Sequence[float]
     k: int | None
 
-    def rank(self, coverage: _core.Coverage, sites: Collection[int]) -> tuple[float, float, int]:
-        """Return the traffic out of reach, and the cost and the number of the new sites."""
-        return coverage.lost(list(sites), current().control()), *self._price(sites)
+    @property
+    def most(self) -> int:
+        return len(self.candidates) if self.k is None else min(self.k, len(self.candidates))
 
-    def best(self, coverage: _core.Coverage) -> tuple[list[int], bool]:
-        """Return the best sites found in time, and whether they are proved to be the cheapest."""
-        # Until k sites are known to be enough, half the time is kept for serving the most.
-        with within_share(1 if self.k is None else 1 / 2) as context:
-            best = coverage.complete([], self.costs, context.control())
-        if best == self.installed:
-            return self.installed, coverage.is_exact
-        if best is not None:
-            with within_share(1 if self._fits(best) else 1 / 2):
-                best, proved = self._cheapest(coverage, best)
-            if self._fits(best):
-                return best, proved and coverage.is_exact
-        count = len(self.candidates) if self.k is None else self.k
-        return coverage.partial(count, self.costs, current().control()), False
-
-    def _price(self, sites: Collection[int]) -> tuple[float, int]:
+    def price(self, sites: Collection[int]) -> tuple[float, int]:
+        """Return the cost and the number of the new sites."""
         new = set(sites).difference(self.installed)
         return math.fsum(self.costs[site] for site in new), len(new)
 
-    def _fits(self, sites: Collection[int]) -> bool:
-        return self.k is None or self._price(sites)[1] <= self.k
+    def rank(self, coverage: _core.Coverage, sites: Collection[int]) -> tuple[float, float, int]:
+        """Return the traffic out of reach, and then the price."""
+        return coverage.lost(list(sites), current().control()), *self.price(sites)
 
-    def _cheapest(self, coverage: _core.Coverage, best: list[int]) -> tuple[list[int], bool]:
-        """Find the least cost if the candidates' costs differ, and then the fewest sites at it."""
-        if current().seconds_left <= 0:
-            return best, False
-        size, costs = len(self.costs), np.array(self.costs, float)
-        every, ones = np.arange(size, dtype=np.int32), np.ones(size)
+    def best(self, coverage: _core.Coverage) -> Covered:
+        """Return the cheapest sites found, or if k are too few, those that serve the most."""
+        search = CoverSearch(self, coverage, work=WORK_IN_A_PLAN)
+        # Until k sites are known to be enough, half the time is kept for serving the most.
+        with within_share(1 if self.k is None else 1 / 2) as context:
+            search.run()
+        is_late = context.seconds_left <= 0 and not search.is_proved
+        if search.sites is not None:
+            return Covered(search.sites, search.is_proved, is_late)
+        control = current().control()
+        sites = coverage.partial(self.most, self.costs, control)
+        return Covered(sites, proved=False, cut_short=is_late or control.cut_short)
+
+
+class CoverSearch:
+    """The core's local search, and then a proof by HiGHS. Its answers hold if it is interrupted.
+
+    Attributes:
+        lower_bound: No sites that serve every pair cost less.
+    """
+
+    def __init__(
+        self, choice: SetCover, coverage: _core.Coverage, seed: int = 0, work: float = math.inf
+    ) -> None:
+        self._choice, self._coverage, self._work_left = choice, coverage, work
+        self._swaps = _core.CoverSearch(coverage, choice.costs, choice.most, seed)
+        self._size = 0
+        self.lower_bound = 0.0
+
+    @property
+    def sites(self) -> list[int] | None:
+        """The best so far, with the installed ones. None until some are found that fit k."""
+        best = self._swaps.best
+        return best if best is None or self._choice.price(best)[1] <= self._choice.most else None
+
+    @property
+    def is_proved(self) -> bool:
+        return self.sites is not None and self._choice.price(self.sites)[0] <= self.lower_bound
+
+    def run(self) -> None:
+        with changed(stage="Seeking sites") as context:
+            self._swaps.offer([], context.control())
+            self._swaps.improve(context.control())
+        if self._swaps.best not in (None, self._choice.installed):
+            with changed(stage="Proving that they are the cheapest"):
+                self._prove()
+
+    def _prove(self) -> None:
+        """Find the least cost, and then the fewest sites at that cost if the costs differ."""
+        choice, size = self._choice, len(self._choice.costs)
+        every = np.arange(size, dtype=np.int32)
+        ones = np.isin(every, choice.candidates).astype(float)
+        costs = ones * choice.costs
         with Solver(mip_rel_gap=0.0, mip_abs_gap=0.0) as solver:
             highs = solver.highs
-            highs.addVars(size, np.zeros(size), np.isin(every, self.candidates).astype(float))
+            highs.cbMipInterrupt.subscribe(self._ration)
+            highs.addVars(size, np.zeros(size), ones)
             highs.changeColsIntegrality(size, every, np.full(size, highspy.HighsVarType.kInteger))
-            highs.addRow(0, size if self.k is None else min(self.k, size), size, every, ones)
-            has_prices = len(set(costs[self.candidates])) > 1
-            if has_prices:
-                costs /= max(costs[costs > 0].min(), costs.max() / 1e9)
-                highs.changeColsCost(size, every, costs)
-                best, proved = self._lower(0, solver, coverage, best)
-                if not proved:
-                    return best, False
-                least = costs[np.setdiff1d(best, self.installed)].sum()
-                highs.addRow(0, least * (1 + 1e-12), size, every, costs)
-            highs.changeColsCost(size, every, ones)
-            best, proved = self._lower(1, solver, coverage, best)
-            return best, proved or has_prices
+            highs.addRow(0, choice.most, size, every, ones)
+            if costs.any():
+                for bound in self._bounds(solver, costs):
+                    self.lower_bound = max(self.lower_bound, bound)
+                if not self.is_proved or len(set(costs[choice.candidates])) == 1:
+                    return
+                unit = _unit(costs)
+                highs.addRow(0, self.lower_bound / unit * ROUNDING, size, every, costs / unit)
+            for _ in self._bounds(solver, ones):
+                pass  # the best sites keep up with it
 
-    def _lower(
-        self, goal: int, solver: Solver, coverage: _core.Coverage, best: list[int]
-    ) -> tuple[list[int], bool]:
-        """Lower the cost (goal 0) or the number (goal 1) of the sites, and say if it is least.
+    def _bounds(self, solver: Solver, costs: NDArray[np.float64]) -> Iterator[float]:
+        """Yield lower bounds on these costs, until the best sites reach one or time is up.
 
         Each constraint is a set of nodes of which one must be a site. The best sites for those
         known so far bound all others from below, and the constraints that they break are added.
         """
-        highs, context = solver.highs, current()
+        highs, context, unit = solver.highs, current(), _unit(costs)
+        highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs / unit)
         trial: list[int] = []
-        while context.seconds_left > 0:
-            unmet = coverage.unmet(trial, context.control())
-            if not unmet:
-                break
-            nodes = np.fromiter(chain.from_iterable(unmet), np.int32)
-            starts = np.cumsum([0, *map(len, unmet[:-1])], dtype=np.int32)
-            bounds = np.ones(len(unmet)), np.full(len(unmet), np.inf)
-            highs.addRows(len(unmet), *bounds, len(nodes), starts, nodes, np.ones(len(nodes)))
-            is_least = solver.run(context.seconds_left)
-            if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
-                break
+        while context.seconds_left > 0 and self._work_left > 0:
+            context.report(Progress(context.stage))
+            unmet = self._coverage.unmet(trial, context.control())
+            if not unmet or not self._coverage.is_exact:
+                return
+            _add_rows(highs, unmet)
+            self._size = highs.getNumNz()
+            self._work_left -= self._size
+            is_solved = solver.run(context.seconds_left)
+            info = highs.getInfo()
+            if info.primal_solution_status != highspy.kSolutionStatusFeasible:
+                yield np.nan_to_num(info.mip_dual_bound * unit, posinf=0)
+                return
             trial = np.flatnonzero(np.array(highs.getSolution().col_value) > 0.5).tolist()
-            whole = coverage.complete(trial, self.costs, context.control()) or best
-            best = min(best, whole, key=lambda sites: (not self._fits(sites), self._price(sites)))
-            is_no_dearer = self._price(best)[goal] <= self._price(trial)[goal]
-            if is_least and self._fits(best) and is_no_dearer:
-                return best, True
-        return best, False
+            self._swaps.offer(trial, context.control())
+            least = math.fsum(costs[trial]) if is_solved else info.mip_dual_bound * unit
+            cost = math.inf if self.sites is None else math.fsum(costs[self.sites])
+            if cost <= least * ROUNDING:
+                yield cost
+                return
+            yield least
+
+    def _ration(self, event: highspy.HighsCallbackEvent) -> None:
+        self._work_left -= self._size
+        if self._work_left <= 0:
+            event.interrupt()
+
+
+def _unit(costs: NDArray[np.float64]) -> float:
+    """Return what a cost of 1 stands for, so that the solver's tolerances suit the costs."""
+    return float(max(costs[costs > 0].min(), costs.max() / 1e9))
+
+
+def _add_rows(highs: highspy.Highs, rows: list[list[int]]) -> None:
+    nodes = np.fromiter(chain.from_iterable(rows), np.int32)
+    starts = np.cumsum([0, *map(len, rows[:-1])], dtype=np.int32)
+    bounds = np.ones(len(rows)), np.full(len(rows), np.inf)
+    highs.addRows(len(rows), *bounds, len(nodes), starts, nodes, np.ones(len(nodes)))

@@ -87,7 +87,7 @@ class Starts:
             with within_share(1 / 4):
                 cover = covers(request.problem, choice)[-1]
             self._covers[k] = tuple(cover.sites)
-            self.cut_short |= k is None and not cover.proved
+            self.cut_short |= cover.cut_short
         return self._covers[k]
 
     def _by_method(self, problem: Problem, method: str, k: int) -> _core.Candidate:

@@ -15,7 +15,7 @@ from waveplace._base.checks import one_of
 from waveplace._base.errors import WaveplaceError
 from waveplace._base.lazy import lazy
 from waveplace._base.limits import enough_memory, free_memory, require_memory
-from waveplace._network import Network, Pair
+from waveplace._network import Network, Pair, checked_network
 from waveplace._network.demands import Demands
 from waveplace._problem.elastic import Elastic
 from waveplace._problem.erlangs import check_units, units_an_erlang
@@ -73,11 +73,7 @@ class CompiledProblem:
         routes: ChosenRoutes | None = None,
         alternates: ChosenAlternates | None = None,
     ) -> None:
-        if not isinstance(network, Network):
-            raise WaveplaceError(
-                f"Problem needs a Network, not {type(network).__name__}. "
-                "Make one with load(name) or Network.from_networkx(graph)."
-            )
+        checked_network(network, "Problem")
         _require_room(network, options)
         self.network, self.options = network, options.on(network, OPTIONS)
         self.lengths = np.zeros(len(network.links))

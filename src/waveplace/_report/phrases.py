@@ -9,7 +9,7 @@ from waveplace._problem import Problem, compiled
 from waveplace._problem.forecast import Forecast, marked
 from waveplace._problem.options import OPTIONS
 from waveplace._problem.units import traffic
-from waveplace._report.report import Report, Table, written
+from waveplace._report.report import Figure, Report, Table, written
 
 Facts: TypeAlias = dict[str, object]
 Share: TypeAlias = Callable[[float], str]  # writes a blocking, as a fraction or in per cent
@@ -44,6 +44,10 @@ def calculated(gamma: float | None, forecast: Forecast | None) -> list[str]:
 def percent(share: float, digits: int = 4) -> float:
     """Return a cell for a column whose heading says "%"."""
     return float(f"{100 * share:.{digits}g}")
+
+
+def money(cost: float) -> Figure:
+    return Figure(cost, f"{cost:,.2f}".removesuffix(".00") if cost >= 1 else f"{cost:.3g}")
 
 
 def ends(pair: Pair) -> Facts:

@@ -1,4 +1,4 @@
-#include "cover/covering.h"
+#include "cover/partial.h"
 
 #include "support/require.h"
 
@@ -11,39 +11,26 @@ namespace {
 
 constexpr double most_pairs_to_enumerate = 2e7; // sets × pairs of nodes: about a second
 
-void check_costs(const Coverage& coverage, std::span<const double> costs) {
-    const auto is_cost = [](double cost) { return cost >= 0 && cost < infinity; };
-    require(costs.size() == coverage.allowed().size() &&
-                std::all_of(costs.begin(), costs.end(), is_cost),
-            "each node needs a cost that is finite and not negative");
-}
-
-// Adds up to `most` sites. Each meets the most of the constraints that are left, for its cost.
-int meet_constraints(CoverConstraints unmet, std::span<const double> costs, int most,
-                     bool by_traffic, NodeMask& sites) {
+// Adds up to `most` sites. Each meets the constraints of the most traffic that is left.
+int meet_constraints(CoverConstraints unmet, int most, NodeMask& sites) {
     std::vector<double> met(sites.size());
     std::vector<std::vector<CoverConstraints::value_type*>> constraints_at(sites.size());
     for (auto& constraint : unmet) {
-        constraint.second = by_traffic ? constraint.second : 1;
         for (const int node : constraint.first) {
-            met[node] += constraint.second;
+            met[node] += constraint.second.traffic;
             constraints_at[node].push_back(&constraint);
         }
     }
     int added = 0;
     for (; added < most; ++added) {
-        int best = -1;
-        for (int node = 0; node < std::ssize(met); ++node)
-            if (met[node] > 0 && (best < 0 || std::pair(met[node] * costs[best], met[node]) >
-                                                  std::pair(met[best] * costs[node], met[best])))
-                best = node;
-        if (best < 0)
+        const auto best = std::max_element(met.begin(), met.end()) - met.begin();
+        if (met[best] <= 0)
             break;
         sites[best] = 1;
         for (auto* constraint : constraints_at[best]) {
             for (const int node : constraint->first)
-                met[node] -= constraint->second;
-            constraint->second = 0;
+                met[node] -= constraint->second.traffic;
+            constraint->second.traffic = 0;
         }
     }
     return added;
@@ -53,18 +40,19 @@ int meet_constraints(CoverConstraints unmet, std::span<const double> costs, int 
 class PartialCover {
 public:
     PartialCover(Coverage& coverage, std::span<const double> costs, Control& control)
-        : coverage_(coverage), costs_(costs), control_(control), best_(coverage.installed()) {
+        : coverage_(coverage), costs_(checked_costs(coverage, costs)), control_(control),
+          best_(coverage.installed()) {
         for (const int node : marked_nodes(coverage.allowed()))
             if (best_[node] == 0)
                 free_.push_back(node);
     }
 
     NodeMask search(int count) {
-        const std::vector<double> alike(costs_.size(), 1);
         NodeMask sites = best_;
         for (int left = count, added = 1; left > 0 && added > 0; left -= added)
-            added = meet_constraints(coverage_.unmet(sites, control_).value_or(CoverConstraints()),
-                                     alike, control_.stopped() ? left : 1, true, sites);
+            added = meet_constraints(
+                coverage_.unmet(sites, Certainty::likely, control_).value_or(CoverConstraints()),
+                control_.stopped() ? left : 1, sites);
         best_ = sites;
         offer(sites);
         while (exchange(count)) {
@@ -123,7 +111,7 @@ private:
     }
 
     Coverage& coverage_;
-    std::span<const double> costs_;
+    std::vector<double> costs_;
     Control& control_;
     std::vector<int> free_; // the candidates that are not installed
     NodeMask best_;
@@ -132,32 +120,8 @@ private:
 
 } // namespace
 
-std::optional<NodeMask> complete_cover(Coverage& coverage, NodeMask sites,
-                                       std::span<const double> costs, Control& control) {
-    check_costs(coverage, costs);
-    const auto nodes = static_cast<int>(sites.size());
-    for (int added = 1; added > 0;) {
-        std::optional<CoverConstraints> unmet = coverage.unmet(sites, control);
-        if (control.stopped())
-            control.rethrow();
-        if (!unmet)
-            return std::nullopt;
-        added = meet_constraints(std::move(*unmet), costs, nodes, false, sites);
-    }
-    std::vector<int> order = marked_nodes(sites);
-    std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return costs[a] > costs[b]; });
-    for (const int node : order)
-        if (coverage.installed()[node] == 0 && !control.stopped()) {
-            sites[node] = 0;
-            sites[node] = coverage.lost(sites, 0, control) > 0 ? 1 : 0;
-        }
-    control.rethrow();
-    return sites;
-}
-
 NodeMask partial_cover(Coverage& coverage, int count, std::span<const double> costs,
                        Control& control) {
-    check_costs(coverage, costs);
     require(count >= 0, "the count must not be negative");
     NodeMask sites = PartialCover(coverage, costs, control).search(count);
     control.rethrow();

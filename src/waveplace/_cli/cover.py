@@ -1,0 +1,40 @@
+from typing import Any
+
+import waveplace as wp
+from waveplace._base.choices import AUTO_TIME_LIMIT, TABLE_FORMATS
+from waveplace._cli import flags
+from waveplace._cli.command import Answer, Given, best_so_far, command
+from waveplace._cli.flags import Flag
+from waveplace._cli.reading import read_search, read_site_cost
+
+
+@command(
+    flags.SOURCE,
+    Flag("--reach", float, "Let light travel at most this many km between sites.", required=True),
+    flags.SITE_COST,
+    flags.CANDIDATES,
+    flags.nodes("--installed", "These nodes are sites already, and cost nothing.", "sites"),
+    Flag(
+        "--time-limit",
+        float,
+        f"Stop after this many seconds, with the best so far. [default: {AUTO_TIME_LIMIT:g}]",
+    ),
+    flags.SEED,
+    flags.THREADS,
+    flags.output(TABLE_FORMATS),
+    flags.plot("a map"),
+    *flags.NETWORK,
+    epilog=flags.NETWORK_HELP,
+)
+def cover(source: str, given: Given, site_cost: str | None, **asked: Any) -> Answer:
+    """Find the fewest regenerator sites for a reach, or the cheapest.
+
+    With them, every two nodes have a loop-free route on which light never travels further than the
+    reach. No wavelengths or traffic are needed. Ctrl-C prints the best so far.
+    """
+    network = wp.load(source, **given["network"])
+    asked |= read_search(given, network) | {"site_cost": read_site_cost(network, site_cost)}
+    found = best_so_far(wp.cover, network, progress=True, **asked)
+    return Answer(
+        found._printed, found._report, found.save, {"plot": lambda: wp.plot.network(found)}
+    )
