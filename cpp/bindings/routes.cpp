@@ -40,6 +40,13 @@ Routes optimised(const Array<int>& ends, const Array<double>& traffic, const Opt
     return route_optimised(network, optics, control);
 }
 
+Routes by_slots(const Array<int>& ends, const Array<double>& traffic, const Optics& optics,
+                const std::vector<Rate>& rates, Control& control) {
+    const Network network = make_network(ends, traffic);
+    const py::gil_scoped_release released;
+    return route_by_slots(network, optics, rates, control);
+}
+
 Paths make_paths(const Array<int>& links, const Array<int>& sizes) {
     return {.links = {links.data(), links.data() + links.size()},
             .sizes = {sizes.data(), sizes.data() + sizes.size()}};
@@ -68,10 +75,10 @@ Alternates supplied_alternates(const Array<int>& ends, const Array<double>& traf
 
 // The links of each of a pair's alternates.
 py::list alternate_links(const Alternates& alternates, int source, int destination) {
-    const int nodes = alternates.nodes;
+    const int nodes = alternates.nodes();
     require(source >= 0 && source < nodes && destination >= 0 && destination < nodes,
             "node out of range");
-    const std::size_t pair = (static_cast<std::size_t>(source) * nodes) + destination;
+    const Link pair{.source = source, .target = destination};
     py::list routes;
     for (int choice = 0; choice < alternates.count(pair); ++choice) {
         const std::span<const int> links = alternates.route(pair, choice);
@@ -121,6 +128,8 @@ void bind_routes(py::module_& module) {
         .def_static("by_hops", by_hops, "links"_a, "traffic"_a, "control"_a)
         .def_static("balanced", balanced, "links"_a, "traffic"_a, "optics"_a, "control"_a)
         .def_static("optimised", optimised, "links"_a, "traffic"_a, "optics"_a, "control"_a)
+        .def_static("by_slots", by_slots, "links"_a, "traffic"_a, "optics"_a, "rates"_a,
+                    "control"_a)
         .def_static("by_length", by_length, "links"_a, "traffic"_a, "lengths"_a, "control"_a)
         .def_static("as_supplied", as_supplied, "links"_a, "traffic"_a, "paths"_a)
         .def("packed", &Routes::paths)

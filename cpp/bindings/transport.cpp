@@ -1,5 +1,4 @@
 #include "bindings/bindings.h"
-#include "routing/optimising.h"
 #include "routing/slot_alternates.h"
 
 #include <memory>
@@ -9,13 +8,9 @@ namespace {
 
 using Nodes = const std::vector<int>&;
 
-Paths routes_for(const Transport& transport, Nodes sites, Control& control) {
-    return route_for_sites(transport, transport.mask(sites), control);
-}
-
-Paths alternates_for(const Transport& transport, Nodes sites, const Routes& first,
-                     const Routes& spare_routes, const Alternates& spare_alternates,
-                     Control& control) {
+Alternates alternates_for(const Transport& transport, Nodes sites, const Routes& first,
+                          const Routes& spare_routes, const Alternates& spare_alternates,
+                          Control& control) {
     return alternates_by_slots(transport, transport.mask(sites), first, spare_routes,
                                spare_alternates, control);
 }
@@ -29,7 +24,6 @@ void bind_transport(py::module_& module) {
                  return std::make_shared<Transport>(make_network(ends, traffic), optics, rates);
              }),
              "links"_a, "traffic"_a, "optics"_a, "rates"_a)
-        .def("routes", routes_for, "sites"_a, "control"_a, Unlocked())
         .def("alternates", alternates_for, "sites"_a, "first"_a, "spare_routes"_a,
              "spare_alternates"_a, "control"_a, Unlocked());
 }

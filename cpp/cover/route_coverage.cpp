@@ -15,7 +15,7 @@ public:
                   const NodeMask& candidates)
         : Coverage(owned, candidates), transport_(std::move(transport)), routes_(std::move(routes)),
           alternates_(std::move(alternates)), is_hopeless_(owned.size() * owned.size()) {
-        require_of_network(transport_->network(), *routes_, alternates_.get());
+        check_routes(transport_->network(), *routes_, alternates_.get());
         for (int to = 0; to < routes_->nodes(); ++to)
             for_each_unserved(to, allowed(), [&](int from, int /*stretch*/) {
                 is_hopeless_[pair_of(from, to)] = true;
@@ -56,7 +56,7 @@ private:
         return transport_->network().traffic(from, to);
     }
     [[nodiscard]] int alternates_of(int from, int to) const {
-        return alternates_ == nullptr ? 0 : alternates_->count(pair_of(from, to));
+        return alternates_ == nullptr ? 0 : alternates_->count({from, to});
     }
 
     // Calls visit(source, stretch) for each source that is not served, but could be. The stretch
@@ -77,8 +77,7 @@ private:
             bool is_served =
                 stretch_[at] == 0 || step.traffic == 0 || is_hopeless_[pair_of(from, to)];
             for (int choice = 0; !is_served && choice < alternates_of(from, to); ++choice)
-                is_served =
-                    net.is_in_reach(alternates_->route(pair_of(from, to), choice), converts);
+                is_served = net.is_in_reach(alternates_->route({from, to}, choice), converts);
             if (!is_served)
                 visit(from, stretch_[at]);
         }
@@ -93,7 +92,7 @@ private:
         std::vector<int> nodes;
         add_first_stretch(rest, converts, nodes);
         for (int choice = 0; choice < alternates_of(from, to); ++choice)
-            add_first_stretch(alternates_->route(pair_of(from, to), choice), converts, nodes);
+            add_first_stretch(alternates_->route({from, to}, choice), converts, nodes);
         std::sort(nodes.begin(), nodes.end());
         nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
         return nodes;

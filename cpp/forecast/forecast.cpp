@@ -45,14 +45,8 @@ void check(const Calls& calls) {
                                      links[spectrum].target == links[link].source),
                 "only opposite links can share a spectrum");
     }
-    if (const Alternates* others = calls.alternates) {
-        require(others->nodes == calls.routes.nodes() && others->link_count == links.size(),
-                "the alternates are another network's");
-        for (std::size_t route = 1; route < others->first_link.size(); ++route)
-            for (auto at = others->first_link[route - 1] + 1; at < others->first_link[route]; ++at)
-                require(links[others->links[at - 1]].target == links[others->links[at]].source,
-                        "the alternates are another network's");
-    }
+    require(calls.alternates == nullptr || calls.alternates->is_of(calls.routes),
+            "the alternates are another network's");
 }
 
 // The hops of the pairs' longest alternates over those of their first routes, weighted by traffic.
@@ -63,8 +57,7 @@ double stretch(const Calls& calls) {
         for (const Step& start : routes.trees()[destination]) {
             if (start.traffic <= 0)
                 continue;
-            const std::size_t pair =
-                (routes.links()[start.link].source * routes.trees().size()) + destination;
+            const Link pair{.source = routes.links()[start.link].source, .target = destination};
             std::size_t hops = 0;
             for (int choice = 0; choice < calls.alternates->count(pair); ++choice)
                 hops = std::max(hops, calls.alternates->route(pair, choice).size());

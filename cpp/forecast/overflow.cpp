@@ -22,7 +22,7 @@ Overflow::Overflow(std::span<const Layer> layers, std::span<Flows> flows, double
                          std::accumulate(channels.begin(), channels.end(), 0.0);
 }
 
-double Overflow::offer(double traffic, std::size_t pair, std::span<const int> first_route) {
+double Overflow::offer(double traffic, Link pair, std::span<const int> first_route) {
     const FittedConstants& fitted = calls_.fitted;
     const int alternates = calls_.alternates == nullptr ? 0 : calls_.alternates->count(pair);
     double blocking = 1;

@@ -17,7 +17,7 @@ public:
     Overflow(std::span<const Layer> layers, std::span<Flows> flows, double negligible);
 
     // Adds what the pair's routes carry to the flows, and returns its blocking.
-    double offer(double traffic, std::size_t pair, std::span<const int> first_route);
+    double offer(double traffic, Link pair, std::span<const int> first_route);
 
 private:
     // One link of the route in hand.

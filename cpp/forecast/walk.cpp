@@ -49,8 +49,8 @@ public:
             links_.clear();
             for (Step step = start; step.link >= 0; step = tree[step.next])
                 links_.push_back(step.link);
-            record(start, destination,
-                   overflow.offer(start.traffic, pair(start, destination), links_));
+            const Link ends{routes_.links()[start.link].source, static_cast<int>(destination)};
+            record(start, destination, overflow.offer(start.traffic, ends, links_));
         }
     }
 

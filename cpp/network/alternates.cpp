@@ -1,50 +1,75 @@
 #include "network/alternates.h"
 
-#include <algorithm>
+#include "network/trees.h"
+#include "support/require.h"
+
+#include <new>
 #include <numeric>
+#include <utility>
 
 namespace waveplace {
 
-Paths Alternates::paths() const {
-    Paths all{.links = links, .sizes = {}};
-    for (std::size_t at = 1; at < first_link.size(); ++at)
-        all.sizes.push_back(static_cast<int>(first_link[at] - first_link[at - 1]));
-    return all;
+AlternatesTo::AlternatesTo(const Network& network, const Paths& paths)
+    : first_route_(network.nodes() + 1), places_(paths.sizes.size()) {
+    if (paths.links.size() >> 31 != 0)
+        throw std::bad_alloc();
+    TreeBuilder builder;
+    std::vector<int> starts;
+    paths.for_each([&](Path route) {
+        starts.push_back(builder.add(route, 0));
+        ++first_route_[network.ends(route).source + 1];
+    });
+    std::partial_sum(first_route_.begin(), first_route_.end(), first_route_.begin());
+    const std::vector<std::uint32_t> place = write_out(builder.tree(), {}, links_);
+    links_.shrink_to_fit();
+    std::vector<std::uint32_t> next = first_route_;
+    for (std::size_t at = 0; at < starts.size(); ++at) {
+        const int source = network.links()[builder.tree()[starts[at]].link].source;
+        places_[next[source]++] = {place[starts[at]], static_cast<std::uint32_t>(paths.sizes[at])};
+    }
 }
 
-Alternates file_by_pair(const Network& network, std::span<const Paths> parts) {
-    const std::size_t nodes = network.nodes();
-    const auto each_route = [&](const auto& visit) {
-        for (const Paths& part : parts)
-            part.for_each([&](std::span<const int> route) {
-                const auto [source, destination] = network.ends(route);
-                visit((source * nodes) + destination, route);
-            });
-    };
-    Alternates filed;
-    filed.nodes = network.nodes();
-    filed.link_count = network.links().size();
-    filed.first_route.resize((nodes * nodes) + 1);
-    each_route([&](std::size_t pair, auto) { ++filed.first_route[pair + 1]; });
-    std::partial_sum(filed.first_route.begin(), filed.first_route.end(), filed.first_route.begin());
+std::size_t AlternatesTo::bytes() const {
+    return (4 * (first_route_.size() + links_.size())) + (8 * places_.size());
+}
 
-    filed.first_link.resize(filed.first_route.back() + 1);
-    std::vector<std::size_t> next = filed.first_route;
-    each_route(
-        [&](std::size_t pair, auto route) { filed.first_link[++next[pair]] = route.size(); });
-    std::partial_sum(filed.first_link.begin(), filed.first_link.end(), filed.first_link.begin());
+Alternates::Alternates(const Network& network, std::vector<AlternatesTo> by_destination)
+    : links_(network.links()), by_destination_(std::move(by_destination)) {}
 
-    filed.links.resize(filed.first_link.back());
-    next = filed.first_route;
-    each_route([&](std::size_t pair, auto route) {
-        std::copy(route.begin(), route.end(), &filed.links[filed.first_link[next[pair]++]]);
-    });
-    return filed;
+std::size_t Alternates::bytes() const {
+    std::size_t sum = 0;
+    for (const AlternatesTo& part : by_destination_)
+        sum += part.bytes();
+    return sum;
+}
+
+Paths Alternates::paths() const {
+    Paths all;
+    for (int source = 0; source < nodes(); ++source)
+        for (const AlternatesTo& part : by_destination_)
+            for (int choice = 0; choice < part.count(source); ++choice)
+                all.add(part.route(source, choice));
+    return all;
 }
 
 Alternates alternates_as_supplied(const Network& network, const Paths& paths) {
     network.check(paths);
-    return file_by_pair(network, {&paths, 1});
+    std::vector<std::vector<Path>> routes_to(network.nodes());
+    paths.for_each([&](Path route) { routes_to[network.ends(route).target].push_back(route); });
+    std::vector<AlternatesTo> parts;
+    for (const std::vector<Path>& routes : routes_to) {
+        Paths part;
+        for (const Path route : routes)
+            part.add(route);
+        parts.emplace_back(network, part);
+    }
+    return {network, std::move(parts)};
+}
+
+void check_routes(const Network& network, const Routes& routes, const Alternates* alternates) {
+    require(routes.nodes() == network.nodes() && routes.links() == network.links() &&
+                (alternates == nullptr || alternates->is_of(routes)),
+            "the routes must be of this network");
 }
 
 } // namespace waveplace

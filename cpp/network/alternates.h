@@ -1,61 +1,84 @@
 #pragma once
 
 #include "network/network.h"
-#include "support/require.h"
 
 #include <cstddef>
+#include <cstdint>
 #include <span>
 #include <vector>
 
 namespace waveplace {
 
-// The routes that each pair tries, in order, when its first route fails. Immutable.
-struct Alternates {
-    int nodes = 0;
-    std::size_t link_count = 0;           // of the network that they were found in
-    std::vector<std::size_t> first_route; // by source * nodes + destination, and one past the end
-    std::vector<std::size_t> first_link;  // by route, and one past the end
-    std::vector<int> links;               // of one route after another, each from its source
+// The alternates of all the pairs that have one destination. Immutable.
+class AlternatesTo {
+public:
+    AlternatesTo() = default;
+    // The routes of one pair keep their order.
+    AlternatesTo(const Network& network, const Paths& paths);
 
-    [[nodiscard]] int count(std::size_t pair) const {
-        return static_cast<int>(first_route[pair + 1] - first_route[pair]);
+    [[nodiscard]] int count(int source) const {
+        return static_cast<int>(first_route_[source + 1] - first_route_[source]);
     }
-    [[nodiscard]] std::span<const int> route(std::size_t pair, int choice) const {
-        const std::size_t at = first_route[pair] + choice;
-        return std::span(links).subspan(first_link[at], first_link[at + 1] - first_link[at]);
+    [[nodiscard]] Path route(int source, int choice) const {
+        const Place place = places_[first_route_[source] + choice];
+        return {&links_[place.first_link], place.hops};
     }
-    // All the routes, from which alternates_as_supplied makes these again.
-    [[nodiscard]] Paths paths() const;
+    [[nodiscard]] std::size_t bytes() const;
+
+private:
+    struct Place {
+        std::uint32_t first_link;
+        std::uint32_t hops;
+    };
+
+    std::vector<std::uint32_t> first_route_; // by source, and one past the end
+    std::vector<Place> places_;              // by route
+    std::vector<int> links_;                 // a route that is the tail of another lies within it
 };
 
-// Files the routes by pair. The routes of one pair keep their order.
-Alternates file_by_pair(const Network& network, std::span<const Paths> parts);
+// The routes that each pair tries, in order, when its first route fails. Immutable.
+class Alternates {
+public:
+    Alternates(const Network& network, std::vector<AlternatesTo> by_destination);
+
+    [[nodiscard]] bool is_of(const Routes& routes) const {
+        return routes.nodes() == nodes() && routes.links() == links_;
+    }
+    [[nodiscard]] int nodes() const { return static_cast<int>(by_destination_.size()); }
+    [[nodiscard]] const AlternatesTo& to(int destination) const {
+        return by_destination_[destination];
+    }
+    [[nodiscard]] int count(Link ends) const { return to(ends.target).count(ends.source); }
+    [[nodiscard]] Path route(Link ends, int choice) const {
+        return to(ends.target).route(ends.source, choice);
+    }
+    [[nodiscard]] std::size_t bytes() const;
+    // All the routes, from which alternates_as_supplied makes these again.
+    [[nodiscard]] Paths paths() const;
+
+private:
+    std::vector<Link> links_; // of the network that they were found in
+    std::vector<AlternatesTo> by_destination_;
+};
 
 // Checks the routes first.
 Alternates alternates_as_supplied(const Network& network, const Paths& paths);
 
-inline void require_of_network(const Network& network, const Routes& routes,
-                               const Alternates* alternates) {
-    require(routes.nodes() == network.nodes() && routes.links() == network.links() &&
-                (alternates == nullptr || (alternates->nodes == network.nodes() &&
-                                           alternates->link_count == network.links().size())),
-            "the routes must be of this network");
-}
+// Requires the routes, and the alternates unless they are null, to be of this network.
+void check_routes(const Network& network, const Routes& routes, const Alternates* alternates);
 
 // Calls visit(ends, routes) for each pair with traffic, with its routes in the order of trial.
 template <class Visit>
 void for_each_pair(const Network& network, const Routes& routes, const Alternates* alternates,
                    Visit visit) {
-    require_of_network(network, routes, alternates);
-    std::vector<std::span<const int>> own;
+    check_routes(network, routes, alternates);
+    std::vector<Path> own;
     for (int destination = 0; destination < network.nodes(); ++destination)
-        routes.paths_to(destination).for_each([&](std::span<const int> first) {
+        routes.paths_to(destination).for_each([&](Path first) {
             const Link ends = network.ends(first);
-            const auto pair =
-                (static_cast<std::size_t>(ends.source) * network.nodes()) + destination;
             own.assign(1, first);
-            for (int at = 0; alternates != nullptr && at < alternates->count(pair); ++at)
-                own.push_back(alternates->route(pair, at));
+            for (int at = 0; alternates != nullptr && at < alternates->count(ends); ++at)
+                own.push_back(alternates->route(ends, at));
             visit(ends, own);
         });
 }

@@ -1,5 +1,6 @@
 #include "network/network.h"
 
+#include "network/trees.h"
 #include "support/require.h"
 
 #include <algorithm>
@@ -74,31 +75,28 @@ void Network::check_one_for_each_pair(const Paths& paths) const {
 
 Routes route_as_supplied(const Network& network, const Paths& paths) {
     network.check(paths);
-    std::vector<Tree> trees(network.nodes(), {{.next = 0, .link = -1, .traffic = 0}});
-    // By destination and step: the steps that lead into it form a list.
-    struct Branches {
-        int first = 0;
-        int sibling = 0;
-    };
-    std::vector<std::vector<Branches>> branches(network.nodes(), std::vector<Branches>(1));
-    paths.for_each([&](std::span<const int> route) {
+    std::vector<TreeBuilder> builders(network.nodes());
+    paths.for_each([&](Path route) {
         const auto [source, destination] = network.ends(route);
-        Tree& tree = trees[destination];
-        std::vector<Branches>& into = branches[destination];
-        int at = 0;
-        for (auto link = route.rbegin(); link != route.rend(); ++link) {
-            int step = into[at].first;
-            while (step != 0 && tree[step].link != *link)
-                step = into[step].sibling;
-            if (step == 0) {
-                step = static_cast<int>(tree.size());
-                tree.push_back({.next = at, .link = *link, .traffic = 0});
-                into.push_back({.first = 0, .sibling = std::exchange(into[at].first, step)});
-            }
-            at = step;
-        }
-        tree[at].traffic = network.traffic(source, destination);
+        builders[destination].add(route, network.traffic(source, destination));
     });
+    std::vector<Tree> trees;
+    for (TreeBuilder& builder : builders)
+        trees.push_back(std::exchange(builder, {}).tree());
+    return {network.links(), std::move(trees)};
+}
+
+void take_traffic(const Network& network, std::vector<Tree>& trees) {
+    for (int destination = 0; destination < network.nodes(); ++destination)
+        for (Step& step : trees[destination])
+            if (step.traffic > 0)
+                step.traffic = network.traffic(network.links()[step.link].source, destination);
+}
+
+Routes tidy_routes(const Network& network, std::vector<Tree> trees) {
+    take_traffic(network, trees);
+    for (Tree& tree : trees)
+        tree = tidied(tree, network.links(), network.nodes());
     return {network.links(), std::move(trees)};
 }
 

@@ -42,4 +42,11 @@ private:
 // Each destination's steps follow the order of the paths.
 Routes route_as_supplied(const Network& network, const Paths& paths);
 
+// Gives the routes of these trees the network's traffic.
+void take_traffic(const Network& network, std::vector<Tree>& trees);
+
+// The routes of these trees with the network's traffic, just as route_as_supplied would make them
+// from their paths. So they give the same sums after they have been saved and loaded.
+Routes tidy_routes(const Network& network, std::vector<Tree> trees);
+
 } // namespace waveplace

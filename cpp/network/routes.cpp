@@ -7,6 +7,14 @@
 
 namespace waveplace {
 
+std::vector<int> starts_by_source(const Tree& tree, std::span<const Link> links, int nodes) {
+    std::vector<int> starts(nodes);
+    for (int at = 1; at < std::ssize(tree); ++at)
+        if (tree[at].traffic > 0)
+            starts[links[tree[at].link].source] = at;
+    return starts;
+}
+
 Routes::Routes(std::vector<Link> links, std::vector<Tree> trees)
     : links_(std::move(links)), trees_(std::move(trees)), link_traffic_(links_.size()) {
     std::vector<double> carried;
@@ -53,15 +61,10 @@ std::vector<int> Routes::path(int source, int destination) const {
 
 Paths Routes::paths_to(int destination) const {
     const Tree& tree = trees_[destination];
-    std::vector<int> start(nodes());
-    for (int at = 1; at < std::ssize(tree); ++at)
-        if (tree[at].traffic > 0)
-            start[links_[tree[at].link].source] = at;
     Paths paths;
     std::vector<int> route;
-    for (int at : start) {
-        for (route.clear(); at != 0; at = tree[at].next)
-            route.push_back(tree[at].link);
+    for (const int start : starts_by_source(tree, links_, nodes())) {
+        read_route(tree, start, route);
         if (!route.empty())
             paths.add(route);
     }

@@ -15,6 +15,9 @@ struct Link {
     bool operator==(const Link&) const = default;
 };
 
+// The links of a route, from its source.
+using Path = std::span<const int>;
+
 // Any number of routes, written out in full.
 struct Paths {
     std::vector<int> links; // of one route after another, each from its source
@@ -45,6 +48,15 @@ struct Step {
 // The routes to one destination, sharing their common tails. Memory therefore grows with the
 // number of routes and not with their length. Supplied routes may visit a node in several steps.
 using Tree = std::vector<Step>;
+
+// By node: the step at which its route starts, or 0 if it has none.
+std::vector<int> starts_by_source(const Tree& tree, std::span<const Link> links, int nodes);
+
+// Makes `route` the links from a step to the destination.
+inline void read_route(const Tree& tree, int step, std::vector<int>& route) {
+    for (route.clear(); step != 0; step = tree[step].next)
+        route.push_back(tree[step].link);
+}
 
 // Every route that carries traffic: one tree for each node, in node order. Immutable.
 class Routes {

@@ -15,6 +15,13 @@ namespace waveplace {
 // By node: 1 if it has a converter.
 using NodeMask = std::vector<char>;
 
+// A part of a route that may go on. Each segment costs its width times the prices of its links.
+struct OpenRoute {
+    std::int64_t length = 0; // of the open segment
+    double price = 0;        // of the open segment's links
+    double closed = 0;       // the cost of the other segments
+};
+
 // A network, its traffic, and how much spectrum a call takes on a segment of each length. A
 // segment is the part of a route from one converter or end to the next. Immutable.
 class Transport {
@@ -41,13 +48,25 @@ public:
     [[nodiscard]] std::int64_t plateau() const { return plateau_; }
 
     // What a call weighs on each link of a segment. One beyond the reach weighs as the widest.
-    [[nodiscard]] double width(std::int64_t length) const {
-        std::size_t step = 0;
-        while (step + 1 < reaches_.size() && reaches_[step] < length)
-            ++step;
-        return widths_[step];
-    }
+    [[nodiscard]] double width(std::int64_t length) const { return widths_[step_for(length)]; }
     [[nodiscard]] double widest() const { return widths_.back(); }
+    // The longest segment that is no wider than one of this length.
+    [[nodiscard]] std::int64_t room(std::int64_t length) const {
+        return reaches_[step_for(length)];
+    }
+
+    [[nodiscard]] double cost(const OpenRoute& route) const {
+        return route.closed + (width(route.length) * route.price);
+    }
+    [[nodiscard]] bool reaches(const OpenRoute& route, int link) const {
+        return route.length + length(link) <= reach();
+    }
+    // The route with one more link, at either end. A converter there closes the segment.
+    [[nodiscard]] OpenRoute extended(OpenRoute route, int link, double price, bool converts) const {
+        route.length += length(link);
+        route.price += price;
+        return converts ? OpenRoute{.closed = cost(route)} : route;
+    }
 
     // Calls visit(links, length) for each segment of a route.
     template <class Visit>
@@ -72,6 +91,13 @@ public:
     [[nodiscard]] NodeMask mask(std::span<const int> sites) const;
 
 private:
+    [[nodiscard]] std::size_t step_for(std::int64_t length) const {
+        std::size_t step = 0;
+        for (std::size_t at = 0; at + 1 < reaches_.size(); ++at)
+            step += reaches_[at] < length ? 1 : 0;
+        return step;
+    }
+
     std::vector<double> traffic_;
     Network network_;
     Optics optics_;

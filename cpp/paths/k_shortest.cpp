@@ -162,9 +162,10 @@ Alternates find_alternates(const Network& network, const Routes& routes,
             "the routes must be of this network");
     require(count >= 1 && most_bytes >= 0, "the count must be positive, and so must the memory");
     check_lengths(lengths, network.links().size());
-    std::vector<Paths> found(network.nodes());
+    std::vector<AlternatesTo> parts(network.nodes());
     std::atomic<std::size_t> bytes = 0;
-    parallel_for(found.size(), control, [&](std::size_t destination, int) {
+    parallel_for(parts.size(), control, [&](std::size_t destination, int) {
+        Paths found;
         RouteLister lister(network, lengths, static_cast<int>(destination));
         routes.paths_to(static_cast<int>(destination)).for_each([&](std::span<const int> first) {
             lister.start(first);
@@ -178,7 +179,7 @@ Alternates find_alternates(const Network& network, const Routes& routes,
                     links.push_back(network.link(nodes[at - 1], nodes[at]));
                 if (std::equal(links.begin(), links.end(), first.begin(), first.end()))
                     continue;
-                found[destination].add(links);
+                found.add(links);
                 ++kept;
                 // It is held as found, in vectors up to twice its size, and again as filed.
                 bytes += 3 * sizeof(int) * nodes.size();
@@ -186,9 +187,10 @@ Alternates find_alternates(const Network& network, const Routes& routes,
                     throw std::bad_alloc();
             }
         });
+        parts[destination] = {network, found};
     });
     control.throw_if_stopped();
-    return file_by_pair(network, found);
+    return {network, std::move(parts)};
 }
 
 } // namespace waveplace

@@ -1,13 +1,19 @@
 #pragma once
 
 #include "network/transport.h"
+#include "support/min_heap.h"
 
 #include <cstdint>
 #include <span>
-#include <utility>
 #include <vector>
 
 namespace waveplace {
+
+// A way marks the nodes that it passes in one word. Several nodes share each bit, so a mark only
+// says where a loop is worth looking for.
+inline std::uint64_t node_bit(int node) {
+    return 1ULL << (static_cast<unsigned>(node) % 64);
+}
 
 // Finds cheap loop-free routes whose segments are all within reach. A route costs the sum, over
 // its segments, of the segment's width times the prices of its links.
@@ -21,21 +27,27 @@ public:
         int source;
         const NodeMask* converts;
         std::span<const double> prices = {}; // by link; all 0 if empty; infinity closes one
-        // The search ends at the first way to this node that is none of the routes held already.
-        int target = -1;
-        std::span<const std::vector<int>> held = {};
-        std::span<const float> ahead = {}; // by node: no way on to the target costs less
+        int target = -1;                     // the search ends at the first way to this node
+        std::span<const float> ahead = {};   // by node: no way on to the target costs less
+        bool is_backward = false; // it runs against the links, so its routes end at `source`
+        bool is_rough = false;    // it drops a dearer way that is only a little shorter
     };
     // NOLINTEND(readability-redundant-member-init)
+
+    struct Way {
+        int label;
+        OpenRoute route;
+        double cost; // if it ends here
+    };
 
     explicit SegmentSearch(const Transport& transport)
         : transport_(transport), ways_(transport.nodes()) {}
 
     void run(const Query& query);
     // The ways that the last run found to a node, the cheapest first.
-    [[nodiscard]] const std::vector<int>& ways_to(int node) const { return ways_[node]; }
-    [[nodiscard]] double cost(int way) const { return labels_[way].cost; }
-    void trace(int way, std::vector<int>& route) const;
+    [[nodiscard]] const std::vector<Way>& ways_to(int node) const { return ways_[node]; }
+    // Makes `route` the way's links, in the order in which calls take them.
+    void trace(const Way& way, std::vector<int>& route) const;
 
     // The cheapest loop-free route within reach, or an empty one if there is none. The question is
     // NP-hard, so it may give up.
@@ -43,36 +55,31 @@ public:
     std::vector<int> find_any(int source, int target, const NodeMask& converts) {
         return find_exactly({.source = source, .converts = &converts, .target = target});
     }
-    // The nodes that light could get to if routes might loop. To all others there is no route.
-    NodeMask lit_from(int source, const NodeMask& converts);
+    // Runs as if routes might loop. To a node that it finds no way to, there is no route.
+    void run_with_loops(const Query& query);
     [[nodiscard]] bool ever_gave_up() const { return ever_gave_up_; }
 
 private:
     struct Label {
         int node;
-        int link = -1;
-        int before = -1;
-        int hops = 0;
-        int follows = -1;         // a held route that begins with this way
-        std::int64_t length = 0;  // of the open segment
-        double price = 0;         // of the open segment's links
-        double closed = 0;        // the cost of the segments before it
-        double cost = 0;          // of the whole way, if it ends here
-        std::uint64_t passed = 0; // a bit for each node that it passes, shared by several nodes
+        int link;
+        int before;
+        OpenRoute route;
+        std::uint64_t passed; // a bit for each node that it passes, shared by several nodes
     };
 
     [[nodiscard]] std::uint64_t bit(int node) const {
-        return watched_.empty() ? 1ULL << (node % 64) : watched_[node];
+        return watched_.empty() ? node_bit(node) : watched_[node];
     }
-    [[nodiscard]] bool may_enter(int way, int node) const;
-    [[nodiscard]] bool is_beaten(const Label& label) const;
-    [[nodiscard]] static int followed(const Query& query, const Label& from, int link);
-    void extend(const Query& query, int way, int link);
+    [[nodiscard]] bool may_enter(int label, int node) const;
+    [[nodiscard]] bool is_beaten(const Label& label, bool is_rough) const;
+    void extend(const Query& query, int label, int link);
 
     const Transport& transport_;
+    bool is_backward_ = false;
     std::vector<Label> labels_;
-    std::vector<std::vector<int>> ways_; // by node
-    std::vector<std::pair<double, int>> heap_;
+    std::vector<std::vector<Way>> ways_; // by node
+    MinHeap heap_;
     // In find_exactly, by node: its own bit if it must not be passed twice, and otherwise 0.
     std::vector<std::uint64_t> watched_;
     bool ever_gave_up_ = false;

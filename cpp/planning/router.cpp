@@ -93,17 +93,15 @@ Router::Table Router::for_sites(const Sites& sites, const Optics& optics, Contro
     const auto transport = transport_with(optics);
     const NodeMask converts = transport->mask(sites);
     Control for_first(control, alternates_ > 0 ? 0.5 : 1);
-    const Paths first = route_for_sites(*transport, converts, for_first);
-    return with_alternates(*transport, converts, first, control);
+    Routes first = route_for_sites(*transport, converts, for_first);
+    return with_alternates(*transport, converts, std::move(first), control);
 }
 
 Router::Table Router::with_alternates(const Transport& transport, const NodeMask& converts,
-                                      const Paths& first, Control& control) const {
-    const Network& network = transport.network();
-    return table_of(network, route_as_supplied(network, first), [&](const Routes& routes) {
-        const Paths found = alternates_by_slots(transport, converts, routes, *own_->routes(),
-                                                *own_->alternates(), control);
-        return alternates_as_supplied(network, found);
+                                      Routes first, Control& control) const {
+    return table_of(transport.network(), std::move(first), [&](const Routes& routes) {
+        return alternates_by_slots(transport, converts, routes, *own_->routes(),
+                                   *own_->alternates(), control);
     });
 }
 

@@ -51,7 +51,7 @@ public:
     // These first routes, with alternates that suit the sites. Pairs for which there is no time
     // keep their own.
     [[nodiscard]] Table with_alternates(const Transport& transport, const NodeMask& converts,
-                                        const Paths& first, Control& control) const;
+                                        Routes first, Control& control) const;
 
 private:
     [[nodiscard]] std::unique_ptr<const Transport> transport_with(const Optics& optics) const;

@@ -22,7 +22,7 @@ SlotRouter SlotSites::settled(const NodeMask& sites, Control& control) {
     const RouteTable& own = *router_->own_routes();
     if (!router_->follows_sites())
         return {*transport_, sites, *own.routes(), own.alternates().get()};
-    SlotRouter router(*transport_, sites);
+    SlotRouter router(*transport_, sites, control);
     router.serve_all(search_, control);
     router.settle(search_, control);
     return router;

@@ -1,7 +1,5 @@
 #include "routing/balancing.h"
 
-#include "paths/shortest.h"
-
 #include <utility>
 #include <vector>
 
@@ -108,11 +106,14 @@ private:
 
 } // namespace
 
-Routes route_balanced(const Network& network, const Optics& optics, Control& control) {
+std::vector<Directions> balanced_directions(const Network& network, const Optics& optics,
+                                            Control& control) {
     optics.check(network.links().size());
     Balancer balancer(network, optics);
     std::vector<Directions> ways(network.nodes());
-    for (int destination = 0; destination < network.nodes() && !control.stopped(); ++destination) {
+    for (int destination = 0; destination < network.nodes(); ++destination) {
+        if (control.stopped())
+            control.rethrow();
         ways[destination] = fewest_hops(network, destination);
         balancer.add(ways[destination]);
     }
@@ -124,7 +125,12 @@ Routes route_balanced(const Network& network, const Optics& optics, Control& con
         if (balancer.sum_of_squares() >= before * (1 - gain_worth_another_pass))
             break;
     }
-    // A stopped control runs no task here, so it never meets directions that are missing.
+    control.rethrow();
+    return ways;
+}
+
+Routes route_balanced(const Network& network, const Optics& optics, Control& control) {
+    std::vector<Directions> ways = balanced_directions(network, optics, control);
     return route_along(network, control, [&](int to) { return std::move(ways[to]); });
 }
 

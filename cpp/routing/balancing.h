@@ -3,7 +3,10 @@
 #include "network/network.h"
 #include "network/optics.h"
 #include "network/routes.h"
+#include "paths/shortest.h"
 #include "support/control.h"
+
+#include <vector>
 
 namespace waveplace {
 
@@ -11,5 +14,9 @@ namespace waveplace {
 // Erlangs² / capacity. It starts from fewest_hops and never raises that sum. Throws as route_along
 // does.
 Routes route_balanced(const Network& network, const Optics& optics, Control& control);
+
+// The same by destination. If the time runs out, they are less well balanced.
+std::vector<Directions> balanced_directions(const Network& network, const Optics& optics,
+                                            Control& control);
 
 } // namespace waveplace

@@ -5,17 +5,14 @@
 namespace waveplace {
 namespace {
 
-// These were chosen by simulating SNDlib networks. A higher exponent shuns the busiest links at any
-// cost in hops. For F from 3 to 96, exponents from 4 to 11 gave capacities within about 3%.
-constexpr int load_exponent = 7;
-constexpr double mismatch_price = 0.3; // 0.15 and 0.5 gave capacities within about 2%
-constexpr double hop_price = 0.01;     // so that no route wanders over idle links for nothing
+constexpr double price_rounding = 1e-9; // a smaller gain may be rounding error
 
 } // namespace
 
 Congestion::Congestion(const Network& network, const Optics& optics)
     : weights_(optics.load_weights()), opposite_(network.links().size(), -1),
-      rank_(opposite_.size()), first_turn_(opposite_.size()), loads_(opposite_.size()) {
+      rank_(opposite_.size()), first_turn_(opposite_.size()), loads_(opposite_.size()),
+      full_(opposite_.size()) {
     std::size_t turns = 0;
     for (int node = 0; node < network.nodes(); ++node) {
         const std::vector<int>& leaving = network.leaving(node);
@@ -35,19 +32,39 @@ Congestion::Congestion(const Network& network, const Optics& optics)
     turn_loads_.resize(turns);
 }
 
-void Congestion::carry(std::span<const int> route, double traffic) {
-    int before = -1;
-    for (const int link : route) {
-        loads_[link] += traffic;
-        if (before >= 0)
-            turn_loads_[turn(before, link)] += traffic;
-        if (opposite_[link] >= 0) {
-            loads_[opposite_[link]] += traffic;
-            if (before >= 0 && opposite_[before] >= 0)
-                turn_loads_[turn(opposite_[link], opposite_[before])] += traffic;
-        }
-        before = link;
+void Congestion::carry(int link, int next, double traffic) {
+    loads_[link] += traffic;
+    if (next >= 0)
+        turn_loads_[turn(link, next)] += traffic;
+    if (opposite_[link] < 0)
+        return;
+    loads_[opposite_[link]] += traffic;
+    if (next >= 0 && opposite_[next] >= 0)
+        turn_loads_[turn(opposite_[next], opposite_[link])] += traffic;
+}
+
+void Congestion::carry(Path route, double traffic) {
+    for (std::size_t at = 0; at < route.size(); ++at)
+        carry(route[at], at + 1 < route.size() ? route[at + 1] : -1, traffic);
+}
+
+double Congestion::move(Path from, Path to, double traffic) {
+    // Of the links that both have at either end, only the innermost makes a turn of its own.
+    const auto can_trim = [&] { return std::min(from.size(), to.size()) > 1; };
+    while (can_trim() && from[0] == to[0] && from[1] == to[1]) {
+        from = from.subspan(1);
+        to = to.subspan(1);
     }
+    while (can_trim() && std::equal(from.end() - 2, from.end(), to.end() - 2)) {
+        from = from.first(from.size() - 1);
+        to = to.first(to.size() - 1);
+    }
+    carry(from, -traffic);
+    const double present = price(from, traffic);
+    const double gain = present - price(to, traffic);
+    const bool moves = gain > present * price_rounding;
+    carry(moves ? to : from, traffic);
+    return moves ? gain : 0;
 }
 
 void Congestion::rescale() {
@@ -55,6 +72,12 @@ void Congestion::rescale() {
     for (std::size_t link = 0; link < loads_.size(); ++link)
         busiest = std::max(busiest, weights_[link] * loads_[link]);
     scale_ = 1 / busiest;
+    for (std::size_t link = 0; link < loads_.size(); ++link) {
+        const double x = weights_[link] * loads_[link] * scale_;
+        full_[link] = 1;
+        for (int power = 1; power < load_exponent; ++power)
+            full_[link] *= x;
+    }
 }
 
 // The mean of x^(p - 1) as x rises from a to b, where p is the exponent. That is
@@ -72,27 +95,13 @@ double Congestion::full(int link, double traffic) const {
     return sum / load_exponent;
 }
 
-double Congestion::price(int before, int link, double traffic) const {
-    const double here = full(link, traffic);
-    if (before < 0)
-        return here;
-    // Loads are taken with half of the traffic added.
-    const double mean_load = (loads_[before] + loads_[link] + traffic) / 2;
-    const double shared = (turn_loads_[turn(before, link)] + (traffic / 2)) / mean_load;
-    const double v = weights_[before];
-    const double w = weights_[link];
-    const double weighted =
-        ((v * loads_[before]) + (w * loads_[link]) + ((v + w) / 2 * traffic)) / 2;
-    return here - (shared * std::min(here, full(before, traffic))) +
-           (mismatch_price * (1 - shared) * weighted * scale_) + hop_price;
-}
-
-double Congestion::price(std::span<const int> route, double traffic) const {
-    double sum = 0;
-    int before = -1;
-    for (const int link : route) {
-        sum += price(before, link, traffic);
-        before = link;
+double Congestion::price(Path route, double traffic) const {
+    double before = full(route.front(), traffic);
+    double sum = before;
+    for (std::size_t at = 1; at < route.size(); ++at) {
+        const double here = full(route[at], traffic);
+        sum += price(route[at - 1], route[at], before, here, traffic);
+        before = here;
     }
     return sum;
 }

@@ -1,13 +1,14 @@
 #include "routing/optimising.h"
 
+#include "network/trees.h"
 #include "paths/shortest.h"
 #include "routing/balancing.h"
 #include "routing/congestion.h"
 #include "routing/slot_router.h"
+#include "routing/turn_search.h"
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
 #include <utility>
 #include <vector>
 
@@ -17,256 +18,181 @@ namespace {
 // The gains dwindle fast, and beyond these limits they no longer show in simulation.
 constexpr int most_reroutings = 15;
 constexpr double gain_worth_rerouting = 1e-3;
-constexpr double price_rounding = 1e-9; // a smaller gain may be rounding error
+constexpr double gain_worth_a_look = 1e-3; // of one route's price
 
-// Moves one pair at a time to its cheapest route. The price of a link depends on the link before
-// it, so the searches label links and not nodes.
+// By destination and node: how many times the reach its route may be long.
+using Spans = std::vector<std::vector<int>>;
+
+// Moves one pair at a time to a cheaper route. One search finds the offers for all the pairs that
+// have the same destination.
 class CongestionRouter {
 public:
-    // Starts from balanced routes, but from the shortest where the reach rules those out.
-    CongestionRouter(const Network& network, const Optics& optics, Control& control)
-        : CongestionRouter(network, optics, NodeMask(network.nodes())) {
-        const Routes balanced = route_balanced(network, optics, control);
-        for (int destination = 0; destination < network.nodes() && !control.stopped();
-             ++destination) {
-            const Directions way = measure(destination);
-            balanced.paths_to(destination).for_each([&](std::span<const int> route) {
-                add_flow(route, way, std::max<std::int64_t>(optics.reach, 1));
-            });
-        }
-    }
-
-    // Starts from these routes. Those that the sites put within reach stay within it.
+    // See TurnSearch for the spans.
     CongestionRouter(const Network& network, const Optics& optics, NodeMask converts,
-                     const Paths& start)
-        : CongestionRouter(network, optics, std::move(converts)) {
-        start.for_each([&](std::span<const int> route) {
-            const auto [from, to] = network.ends(route);
-            // A route that is out of reach may not move, so that few more sites would serve it.
-            const std::int64_t longest = is_allowed(route, optics.reach) ? optics.reach : -1;
-            flows_[to].push_back({{route.begin(), route.end()}, whole_share(from, to), longest});
-            congestion_.carry(route, flows_[to].back().traffic);
-        });
+                     std::vector<Tree>& trees, const Spans& spans)
+        : network_(network), trees_(trees), spans_(spans), congestion_(network, optics),
+          search_(network, optics, std::move(converts)) {
+        for (const Tree& tree : trees)
+            for (const Step& step : tree)
+                largest_ = std::max(largest_, step.traffic);
     }
 
-    // Returns the routes once the gains have dwindled, or the time is up.
-    Paths optimise(Control& control) {
-        for (int pass = 0; pass < most_reroutings; ++pass)
-            if (improve(control) < gain_worth_rerouting)
+    // Ends once the gains have dwindled, or the time is up.
+    void optimise(Control& control) {
+        for (const Tree& tree : trees_)
+            if (!control.stopped())
+                carry(tree);
+        for (int pass = 0; pass < most_reroutings; ++pass) {
+            paid_ = saved_ = 0;
+            for (int to = 0; to < network_.nodes() && !control.stopped(); ++to)
+                if (trees_[to].size() > 1)
+                    improve(to);
+            if (saved_ <= paid_ * gain_worth_rerouting)
                 break;
+        }
         control.rethrow();
-        Paths all;
-        for (const auto& flows : flows_)
-            for (const Flow& flow : flows)
-                all.add(flow.route);
-        return all;
     }
 
 private:
-    CongestionRouter(const Network& network, const Optics& optics, NodeMask converts)
-        : network_(network), converts_(std::move(converts)), lengths_(optics.lengths_in_reach()),
-          congestion_(network, optics), flows_(network.nodes()), least_length_(network.nodes()),
-          estimate_(lengths_.size()), labels_(lengths_.size()), visited_(network.nodes()) {}
-
-    // Offers each pair a new route. Returns the share of the total price that this saved.
-    double improve(Control& control) {
-        paid_ = saved_ = 0;
-        for (int destination = 0; destination < network_.nodes(); ++destination) {
-            if (flows_[destination].empty() || control.stopped())
-                continue;
-            congestion_.rescale();
-            survey(destination);
-            for (Flow& flow : flows_[destination])
-                reroute(flow);
-        }
-        return paid_ > 0 ? saved_ / paid_ : 0;
-    }
-
-    struct Flow {
-        std::vector<int> route;
-        double traffic;
-        std::int64_t longest; // the length that each segment of its route may have
-    };
-    // The cheapest way found from the source to the end of a link.
-    struct Label {
-        double price = infinity;
-        std::int64_t length = 0; // since the last site
-        int before = -1;
-    };
-
-    [[nodiscard]] int source(int link) const { return network_.links()[link].source; }
-    [[nodiscard]] int target(int link) const { return network_.links()[link].target; }
-
-    void push(double key, int link) {
-        heap_.emplace_back(key, link);
-        std::push_heap(heap_.begin(), heap_.end(), std::greater<>());
-    }
-    std::pair<double, int> pop() {
-        std::pop_heap(heap_.begin(), heap_.end(), std::greater<>());
-        const auto first = heap_.back();
-        heap_.pop_back();
-        return first;
-    }
-
-    // Finds each node's least length to a destination, over the links that are within reach.
-    Directions measure(int destination) {
-        Directions way = least_length(network_, lengths_, destination);
-        least_length_[destination] = 0;
-        for (const int node : std::span(way.order).subspan(1))
-            least_length_[node] = lengths_[way.link[node]] + least_length_[target(way.link[node])];
-        return way;
-    }
-
     // Whole numbers add up exactly, and hide the rounding that scaling the traffic brings.
-    [[nodiscard]] double whole_share(int from, int to) const {
-        return std::max(std::round(std::min(network_.traffic(from, to), 1.0) * 0x1p20), 1.0);
+    [[nodiscard]] double whole_share(double traffic) const {
+        return traffic > 0 ? std::max(std::round(traffic / largest_ * 0x1p20), 1.0) : 0;
     }
 
-    void add_flow(std::span<const int> route, const Directions& shortest, std::int64_t reach) {
-        const auto [from, to] = network_.ends(route);
-        if (shortest.link[from] < 0)
-            throw NoRoute(from, to);
-        const std::int64_t spans = 1 + (std::max<std::int64_t>(least_length_[from] - 1, 0) / reach);
-        Flow flow{{route.begin(), route.end()}, whole_share(from, to), spans * reach};
-        if (!is_allowed(route, flow.longest)) {
-            flow.route.clear();
-            for (int node = from; node != to; node = target(shortest.link[node]))
-                flow.route.push_back(shortest.link[node]);
+    void carry(const Tree& tree) {
+        std::vector<double> carried(tree.size());
+        for (auto step = std::ssize(tree) - 1; step > 0; --step) {
+            const auto [next, link, traffic] = tree[step];
+            carried[step] += whole_share(traffic);
+            carried[next] += carried[step];
+            congestion_.carry(link, tree[next].link, carried[step]);
         }
-        congestion_.carry(flow.route, flow.traffic);
-        flows_[to].push_back(std::move(flow));
     }
 
-    // Whether a route has no loop, no link beyond the reach, and no segment longer than this.
-    bool is_allowed(std::span<const int> route, std::int64_t longest) {
-        visited_[source(route.front())] = ++visit_;
-        std::int64_t length = 0;
-        for (const int link : route) {
-            length = (converts_[source(link)] != 0 ? 0 : length) + lengths_[link];
-            if (lengths_[link] < 0 || length > longest ||
-                std::exchange(visited_[target(link)], visit_) == visit_)
-                return false;
-        }
-        return true;
+    void improve(int destination) {
+        Tree& tree = trees_[destination];
+        congestion_.rescale();
+        search_.run(destination, congestion_, spans_[destination]);
+        onward_.assign(tree.size(), 0);
+        for (std::size_t step = 1; step < tree.size(); ++step)
+            if (const int next = tree[step].next; next > 0)
+                onward_[step] =
+                    onward_[next] + congestion_.marginal(tree[step].link, tree[next].link);
+        for (int step = 1; step < std::ssize(onward_); ++step)
+            if (tree[step].traffic > 0)
+                choose(tree, step, onward_[step] + congestion_.marginal(tree[step].link));
+        if (tree.size() > onward_.size())
+            tree = tidied(tree, network_.links(), network_.nodes());
     }
 
-    // Finds the least lengths and prices to a destination, which then guide each pair's search.
-    void survey(int destination) {
-        measure(destination);
-        if (!marked_nodes(converts_).empty()) // a segment may then end sooner
-            std::fill(least_length_.begin(), least_length_.end(), 0);
-        std::fill(estimate_.begin(), estimate_.end(), infinity);
-        heap_.clear();
-        const auto offer = [&](int link, double estimate) {
-            if (lengths_[link] >= 0 && estimate < estimate_[link])
-                push(estimate_[link] = estimate, link);
-        };
-        for (const int link : network_.entering(destination))
-            offer(link, 0);
-        while (!heap_.empty()) {
-            const auto [estimate, link] = pop();
-            if (estimate > estimate_[link])
+    // `price` is the marginal price of the step's route, as it was for the search.
+    void choose(Tree& tree, int step, double price) {
+        const double traffic = whole_share(tree[step].traffic);
+        paid_ += traffic * price;
+        route_.clear();
+        bool has_moved = false;
+        for (const int link : network_.leaving(network_.links()[tree[step].link].source)) {
+            if (search_.price(link) >= price * (1 - gain_worth_a_look))
                 continue;
-            for (const int before : network_.entering(source(link)))
-                if (estimate < estimate_[before] && source(before) != target(link))
-                    offer(before, estimate + congestion_.price(before, link, 1));
-        }
-    }
-
-    // Seeks a cheaper route by A*.
-    void reroute(Flow& flow) {
-        const Link ends = network_.ends(flow.route);
-        const double surveyed = congestion_.price(flow.route, 1);
-        congestion_.carry(flow.route, -flow.traffic);
-        const double present = congestion_.price(flow.route, flow.traffic);
-        // The survey counted the flow's own load, so its estimates can be this much too high.
-        const double slack = std::max(0.0, surveyed - present);
-        double best = present * (1 - price_rounding);
-
-        const auto go_on = [&](int node, int before, Label from) {
-            for (const int link : network_.leaving(node)) {
-                const double ahead = std::max(0.0, estimate_[link] - slack);
-                const std::int64_t length =
-                    (converts_[node] != 0 ? 0 : from.length) + lengths_[link];
-                if (from.price + ahead >= best ||
-                    length + least_length_[target(link)] > flow.longest ||
-                    target(link) == (before < 0 ? node : source(before)))
-                    continue;
-                const double price = from.price + congestion_.price(before, link, flow.traffic);
-                if (price + ahead >= best || price >= labels_[link].price)
-                    continue;
-                labels_[link] = {.price = price, .length = length, .before = before};
-                labelled_.push_back(link);
-                if (target(link) != ends.target)
-                    push(price + estimate_[link], link);
-                else if (adopt(flow, link))
-                    best = price;
+            if (route_.empty())
+                read_route(tree, step, route_);
+            search_.trace(link, offer_);
+            if (const double gain = congestion_.move(route_, offer_, traffic); gain > 0) {
+                saved_ += traffic * gain;
+                std::swap(route_, offer_);
+                has_moved = true;
             }
-        };
-        heap_.clear();
-        go_on(ends.source, -1, {.price = 0});
-        while (!heap_.empty() && heap_.front().first - slack < best) {
-            const auto [key, link] = pop();
-            if (key <= labels_[link].price + estimate_[link])
-                go_on(target(link), link, labels_[link]);
         }
-        for (const int link : labelled_)
-            labels_[link] = {};
-        labelled_.clear();
-        congestion_.carry(flow.route, flow.traffic);
-        paid_ += flow.traffic * present;
-        saved_ += flow.traffic * (present - best);
-    }
-
-    // Takes the route that the labels trace back from a link, if it is allowed.
-    bool adopt(Flow& flow, int link) {
-        traced_.clear();
-        for (; link >= 0; link = labels_[link].before)
-            traced_.push_back(link);
-        std::reverse(traced_.begin(), traced_.end());
-        if (!is_allowed(traced_, flow.longest))
-            return false;
-        flow.route = traced_;
-        return true;
+        if (has_moved)
+            move_route(tree, step, route_);
     }
 
     const Network& network_;
-    NodeMask converts_;
-    std::vector<std::int64_t> lengths_; // by link; -1 beyond the reach
+    std::vector<Tree>& trees_; // by destination
+    double largest_ = 0;       // of the pairs' traffic
+    const Spans& spans_;
     Congestion congestion_;
-    std::vector<std::vector<Flow>> flows_; // by destination
-    double paid_ = 0;
+    TurnSearch search_;
+    double paid_ = 0; // these two are of the pass in hand
     double saved_ = 0;
-
-    std::vector<std::int64_t> least_length_; // by node, to the destination in hand
-    std::vector<double> estimate_;           // by link: the least price from its end to there
-    std::vector<Label> labels_;              // by link
-    std::vector<int> labelled_;
-    std::vector<std::pair<double, int>> heap_;
-    std::vector<int> traced_;
-    std::vector<std::uint64_t> visited_; // by node: the last route that came by
-    std::uint64_t visit_ = 0;
+    std::vector<double> onward_; // by step: the marginal price of all that follows its link
+    std::vector<int> route_;
+    std::vector<int> offer_;
 };
+
+// Gives a pair its shortest route if its own has a link beyond the reach, or needs more spans of
+// the reach. Returns the spans by node. Throws NoRoute.
+std::vector<int> keep_within_reach(const Network& network, const Optics& optics, int destination,
+                                   Tree& tree) {
+    const std::vector<std::int64_t> lengths = optics.lengths_in_reach();
+    const Directions way = least_length(network, lengths, destination);
+    const int own_steps = static_cast<int>(tree.size());
+    // The shortest routes join the tree, with no traffic yet.
+    std::vector<int> shortest(network.nodes());
+    for (const int node : std::span(way.order).subspan(1)) {
+        shortest[node] = static_cast<int>(tree.size());
+        tree.push_back({shortest[network.links()[way.link[node]].target], way.link[node], 0});
+    }
+    std::vector<std::int64_t> length(tree.size()); // by step; -1 with a link beyond the reach
+    for (std::size_t step = 1; step < tree.size(); ++step) {
+        const std::int64_t first = lengths[tree[step].link];
+        const std::int64_t rest = length[tree[step].next];
+        length[step] = std::min(first, rest) < 0 ? -1 : first + rest;
+    }
+    std::vector<int> spans(network.nodes());
+    for (const int node : way.order)
+        spans[node] = static_cast<int>(
+            1 + (std::max<std::int64_t>(length[shortest[node]] - 1, 0) / optics.reach));
+    for (int step = 1; step < own_steps; ++step) {
+        const int source = network.links()[tree[step].link].source;
+        if (tree[step].traffic == 0 ||
+            (length[step] >= 0 && length[step] <= spans[source] * optics.reach))
+            continue;
+        if (shortest[source] == 0)
+            throw NoRoute(source, destination);
+        tree[shortest[source]].traffic = std::exchange(tree[step].traffic, 0);
+    }
+    tree = tidied(tree, network.links(), network.nodes());
+    return spans;
+}
 
 } // namespace
 
 Routes route_optimised(const Network& network, const Optics& optics, Control& control) {
-    optics.check(network.links().size());
-    const Paths paths = CongestionRouter(network, optics, control).optimise(control);
-    control.throw_if_stopped();
-    return route_as_supplied(network, paths);
+    Control patient = Control::without_limit(control);
+    std::vector<Directions> ways = balanced_directions(network, optics, control);
+    std::vector<Tree> trees =
+        trees_along(network, patient, [&](int to) { return std::move(ways[to]); });
+    Spans spans(network.nodes());
+    for (int to = 0; to < network.nodes() && optics.reach > 0; ++to) {
+        spans[to] = keep_within_reach(network, optics, to, trees[to]);
+        patient.throw_if_stopped();
+    }
+    CongestionRouter(network, optics, NodeMask(network.nodes()), trees, spans).optimise(control);
+    return tidy_routes(network, std::move(trees));
 }
 
-Paths route_for_sites(const Transport& transport, const NodeMask& converts, Control& control) {
+Routes route_by_slots(const Network& network, const Optics& optics, std::span<const Rate> rates,
+                      Control& control) {
+    const Transport transport(network, optics, rates);
     SegmentSearch search(transport);
-    SlotRouter router(transport, converts);
-    router.serve_all(search, control);
+    SlotRouter router(transport, NodeMask(network.nodes()), control);
     router.settle(search, control);
+    return tidy_routes(network, router.trees());
+}
+
+Routes route_for_sites(const Transport& transport, const NodeMask& converts, Control& control) {
+    SegmentSearch search(transport);
+    SlotRouter router(transport, converts, control);
+    router.serve_all(search, control);
     if (transport.is_elastic())
-        return router.first_routes();
-    return CongestionRouter(transport.network(), transport.optics(), converts,
-                            router.first_routes())
-        .optimise(control);
+        router.settle(search, control);
+    std::vector<Tree> trees = router.trees();
+    if (!transport.is_elastic())
+        CongestionRouter(transport.network(), transport.optics(), converts, trees,
+                         Spans(transport.nodes()))
+            .optimise(control);
+    return tidy_routes(transport.network(), std::move(trees));
 }
 
 } // namespace waveplace

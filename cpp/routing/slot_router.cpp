@@ -1,8 +1,8 @@
 #include "routing/slot_router.h"
 
 #include "network/alternates.h"
+#include "network/trees.h"
 #include "paths/shortest.h"
-#include "support/require.h"
 
 #include <algorithm>
 #include <cmath>
@@ -17,6 +17,7 @@ constexpr double spare_price = 0.5;
 constexpr double load_power = 4;
 constexpr int most_settling_passes = 20;
 constexpr double gain_worth_a_pass = 5e-4;
+constexpr double gain_worth_a_move = 1e-3;
 
 // Products and square roots round alike everywhere, which std::pow does not.
 double raised(double x) {
@@ -26,64 +27,104 @@ double rooted(double x) {
     return std::sqrt(std::sqrt(x));
 }
 
+// A link beyond the reach of one rate may still carry the others, so it is a last resort.
+std::vector<Tree> shortest_trees(const Transport& transport, Control& control) {
+    const Network& network = transport.network();
+    const std::vector<std::int64_t> lengths = transport.optics().lengths_in_reach();
+    Control patient = Control::without_limit(control);
+    return trees_along(network, patient, [&](int to) {
+        Directions way = least_length(network, transport.usable_lengths(), to);
+        if (std::ssize(way.order) == network.nodes())
+            return way;
+        const Directions any = least_length(network, lengths, to);
+        for (const int node : std::span(any.order).subspan(1))
+            if (way.link[node] < 0) {
+                way.link[node] = any.link[node];
+                way.order.push_back(node);
+            }
+        return way;
+    });
+}
+
 } // namespace
 
-SlotRouter::SlotRouter(const Transport* transport, NodeMask converts)
-    : transport_(transport), converts_(std::move(converts)), flows_(transport->nodes()),
-      weights_(transport->optics().load_weights()), loads_(weights_.size()) {
+SlotRouter::SlotRouter(const Transport* transport, NodeMask converts, std::vector<Tree> trees)
+    : transport_(transport), converts_(std::move(converts)), trees_(std::move(trees)),
+      weights_(transport->optics().load_weights()) {
     double spectra = 0;
-    for (int link = 0; link < std::ssize(loads_); ++link)
+    for (int link = 0; link < std::ssize(weights_); ++link)
         spectra += transport->optics().spectrum_of[link] == link ? 1 : 0;
     spare_price_ = spare_price / std::max(spectra, 1.0);
 }
 
-SlotRouter::SlotRouter(const Transport& transport, NodeMask converts)
-    : SlotRouter(&transport, std::move(converts)) {
-    const Network& network = transport.network();
-    const std::vector<std::int64_t> lengths = transport.optics().lengths_in_reach();
-    std::vector<int> route;
-    for (int to = 0; to < network.nodes(); ++to) {
-        // A link beyond the reach of one rate may still carry the others.
-        const Directions usable = least_length(network, transport.usable_lengths(), to);
-        const Directions any = least_length(network, lengths, to);
-        for (int from = 0; from < network.nodes(); ++from) {
-            if (network.traffic(from, to) == 0)
-                continue;
-            const Directions& way = usable.link[from] >= 0 ? usable : any;
-            if (way.link[from] < 0)
-                throw NoRoute(from, to);
-            route.clear();
-            for (int node = from; node != to; node = transport.target(way.link[node]))
-                route.push_back(way.link[node]);
-            add_flow(route);
+SlotRouter::SlotRouter(const Transport& transport, NodeMask converts, Control& control)
+    : SlotRouter(&transport, std::move(converts), shortest_trees(transport, control)) {
+    add_up();
+}
+
+SlotRouter::SlotRouter(const Transport& transport, NodeMask converts, const Routes& routes,
+                       const Alternates* alternates)
+    : SlotRouter(&transport, std::move(converts), routes.trees()) {
+    check_routes(transport.network(), routes, alternates);
+    take_traffic(transport.network(), trees_);
+    add_up();
+    for (int to = 0; to < transport.nodes() && alternates != nullptr && lost_ > 0; ++to) {
+        Tree& tree = trees_[to];
+        const std::vector<Tail> found = tails(tree, {});
+        for (int step = 1; step < std::ssize(found); ++step) {
+            const Link ends{.source = transport.source(tree[step].link), .target = to};
+            for (int choice = 0; choice < alternates->count(ends); ++choice)
+                if (!found[step].is_in_reach && tree[step].traffic > 0 &&
+                    transport.is_in_reach(alternates->route(ends, choice), converts_))
+                    serve(tree, step, alternates->route(ends, choice));
         }
     }
     rescale();
 }
 
-SlotRouter::SlotRouter(const Transport& transport, NodeMask converts, const Routes& routes,
-                       const Alternates* alternates)
-    : SlotRouter(&transport, std::move(converts)) {
-    for_each_pair(transport.network(), routes, alternates, [&](Link, const auto& own) {
-        const auto is_usable = [&](auto route) { return transport.is_in_reach(route, converts_); };
-        const auto usable = std::find_if(own.begin(), own.end(), is_usable);
-        add_flow(usable != own.end() ? *usable : own.front());
-    });
+// By step. The open segment is the first, and starts at the step even if that is at a site.
+std::vector<SlotRouter::Tail> SlotRouter::tails(const Tree& tree,
+                                                std::span<const double> prices) const {
+    std::vector<Tail> found(tree.size());
+    for (std::size_t step = 1; step < tree.size(); ++step) {
+        const int link = tree[step].link;
+        auto [route, is_in_reach] = found[tree[step].next];
+        if (converts_[transport_->target(link)] != 0)
+            route = {.closed = transport_->cost(route)};
+        found[step] = {transport_->extended(route, link, prices.empty() ? 0 : prices[link], false),
+                       is_in_reach && transport_->reaches(route, link)};
+    }
+    return found;
+}
+
+// Finds the loads and the lost traffic afresh.
+void SlotRouter::add_up() {
+    loads_.assign(weights_.size(), 0);
+    lost_ = 0;
+    std::vector<double> traffic; // by step: all that takes it
+    std::vector<double> slots;   // the same, times its widths
+    for (const Tree& tree : trees_) {
+        const std::vector<Tail> found = tails(tree, {});
+        traffic.assign(tree.size(), 0);
+        slots.assign(tree.size(), 0);
+        for (auto step = std::ssize(tree) - 1; step > 0; --step) {
+            const auto [next, link, own] = tree[step];
+            const double width = transport_->width(found[step].route.length);
+            traffic[step] += own;
+            slots[step] = converts_[transport_->source(link)] != 0 ? traffic[step] * width
+                                                                   : slots[step] + (own * width);
+            loads_[transport_->optics().spectrum_of[link]] += slots[step] * weights_[link];
+            lost_ += found[step].is_in_reach ? 0 : own;
+            traffic[next] += traffic[step];
+            slots[next] += slots[step];
+        }
+    }
     rescale();
 }
 
-void SlotRouter::add_flow(std::span<const int> route) {
-    const auto [from, to] = transport_->network().ends(route);
-    flows_[from].push_back({.target = to,
-                            .traffic = transport_->network().traffic(from, to),
-                            .route = {route.begin(), route.end()},
-                            .is_served = transport_->is_in_reach(route, converts_)});
-    carry(flows_[from].back(), 1);
-}
-
-void SlotRouter::carry(const Flow& flow, double sign) {
-    transport_->for_each_segment(flow.route, converts_, [&](auto links, std::int64_t length) {
-        const double slots = sign * flow.traffic * transport_->width(length);
+void SlotRouter::carry(Path route, double traffic) {
+    transport_->for_each_segment(route, converts_, [&](Path links, std::int64_t length) {
+        const double slots = traffic * transport_->width(length);
         for (const int link : links)
             loads_[transport_->optics().spectrum_of[link]] += slots * weights_[link];
     });
@@ -106,26 +147,23 @@ double SlotRouter::load_of(std::span<const double> loads) const {
     return rooted(busiest) + (spare_price_ * all);
 }
 
-RoutingCost SlotRouter::cost() const {
-    RoutingCost found{.load = load_of(loads_)};
-    for (const auto& flows : flows_)
-        for (const Flow& flow : flows)
-            found.lost += flow.is_served ? 0 : flow.traffic;
-    return found;
-}
-
 std::vector<RoutingCost> SlotRouter::costs_with_one_more() const {
     const Transport& net = *transport_;
-    std::vector<RoutingCost> found(flows_.size(), cost());
-    std::vector<std::vector<double>> loads(flows_.size(), loads_); // by the new site
-    for (const auto& flows : flows_)
-        for (const Flow& flow : flows) {
+    std::vector<RoutingCost> found(net.nodes(), cost());
+    std::vector<std::vector<double>> loads(net.nodes(), loads_); // by the new site
+    std::vector<int> route;
+    for (const Tree& tree : trees_)
+        for (int step = 1; step < std::ssize(tree); ++step) {
+            const double traffic = tree[step].traffic;
+            if (traffic == 0)
+                continue;
+            read_route(tree, step, route);
             int too_long = 0;
-            if (!flow.is_served)
-                net.for_each_segment(flow.route, converts_, [&](auto, std::int64_t length) {
+            if (lost_ > 0)
+                net.for_each_segment(route, converts_, [&](auto, std::int64_t length) {
                     too_long += length > net.reach() ? 1 : 0;
                 });
-            net.for_each_segment(flow.route, converts_, [&](auto links, std::int64_t length) {
+            net.for_each_segment(route, converts_, [&](auto links, std::int64_t length) {
                 const double whole = net.width(length);
                 std::int64_t head = 0;
                 for (std::size_t split = 1; split < links.size(); ++split) {
@@ -133,9 +171,9 @@ std::vector<RoutingCost> SlotRouter::costs_with_one_more() const {
                     head += net.length(links[split - 1]);
                     if (too_long == 1 && length > net.reach() &&
                         std::max(head, length - head) <= net.reach())
-                        found[node].lost -= flow.traffic;
-                    const double before = flow.traffic * (whole - net.width(head));
-                    const double after = flow.traffic * (whole - net.width(length - head));
+                        found[node].lost -= traffic;
+                    const double before = traffic * (whole - net.width(head));
+                    const double after = traffic * (whole - net.width(length - head));
                     for (std::size_t at = 0; before + after > 0 && at < links.size(); ++at)
                         loads[node][net.optics().spectrum_of[links[at]]] -=
                             (at < split ? before : after) * weights_[links[at]];
@@ -148,20 +186,8 @@ std::vector<RoutingCost> SlotRouter::costs_with_one_more() const {
 }
 
 void SlotRouter::set_site(int node, bool converts) {
-    const auto enters = [&](int link) { return transport_->target(link) == node; };
-    std::vector<Flow*> passing;
-    for (auto& flows : flows_)
-        for (Flow& flow : flows)
-            if (std::any_of(flow.route.begin(), flow.route.end() - 1, enters)) {
-                passing.push_back(&flow);
-                carry(flow, -1);
-            }
     converts_[node] = converts ? 1 : 0;
-    for (Flow* flow : passing) {
-        flow->is_served = transport_->is_in_reach(flow->route, converts_);
-        carry(*flow, 1);
-    }
-    rescale();
+    add_up();
 }
 
 std::vector<double> SlotRouter::prices() const {
@@ -174,7 +200,7 @@ std::vector<double> SlotRouter::prices() const {
 }
 
 // What this traffic would add to the load, on this route.
-double SlotRouter::price(std::span<const int> route, double traffic) const {
+double SlotRouter::price(Path route, double traffic) const {
     double sum = 0;
     transport_->for_each_segment(route, converts_, [&](auto links, std::int64_t length) {
         const double slots = traffic * transport_->width(length) * scale_;
@@ -187,63 +213,101 @@ double SlotRouter::price(std::span<const int> route, double traffic) const {
     return sum;
 }
 
-void SlotRouter::choose(Flow& flow, const SegmentSearch& search, std::vector<int>& offer) {
-    double best = -1; // until the flow is lifted off its route
-    for (const int way : search.ways_to(flow.target)) {
-        search.trace(way, offer);
-        if (offer == flow.route && flow.is_served)
-            continue;
-        if (best < 0) {
-            carry(flow, -1);
-            best = flow.is_served ? price(flow.route, flow.traffic) * (1 - 1e-9) : infinity;
-        }
-        if (const double asked = price(offer, flow.traffic); asked < best) {
-            best = std::max(asked, 0.0);
-            flow.route = offer;
-            flow.is_served = true;
+// Moves the traffic that starts at a step from a route out of reach to this one.
+void SlotRouter::serve(Tree& tree, int step, Path route) {
+    const double traffic = tree[step].traffic;
+    read_route(tree, step, route_);
+    carry(route_, -traffic);
+    carry(route, traffic);
+    lost_ -= traffic;
+    move_route(tree, step, route);
+}
+
+// `cost` is that of the step's route at the search's prices, or infinity if it is out of reach. The
+// load is convex, so a way that costs no less at those prices is not worth a closer look.
+void SlotRouter::choose(Tree& tree, int step, double cost, const SegmentSearch& search) {
+    const auto& ways = search.ways_to(transport_->source(tree[step].link));
+    const auto is_promising = [&](const auto& way) {
+        return way.cost < cost * (1 - gain_worth_a_move);
+    };
+    const double traffic = tree[step].traffic;
+    if (traffic == 0 || ways.empty() || !is_promising(ways.front()))
+        return;
+    read_route(tree, step, route_);
+    carry(route_, -traffic);
+    double best = cost < infinity ? price(route_, traffic) * (1 - 1e-9) : infinity;
+    bool has_moved = false;
+    for (auto way = ways.begin(); way != ways.end() && is_promising(*way); ++way) {
+        search.trace(*way, offer_);
+        if (const double asked = price(offer_, traffic); asked < best) {
+            best = asked;
+            std::swap(route_, offer_);
+            has_moved = true;
         }
     }
-    if (best >= 0)
-        carry(flow, 1);
+    carry(route_, traffic);
+    lost_ -= cost < infinity ? 0 : traffic;
+    if (has_moved)
+        move_route(tree, step, route_);
+}
+
+void SlotRouter::tidy(Tree& tree) const {
+    tree = tidied(tree, transport_->network().links(), transport_->nodes());
 }
 
 void SlotRouter::reroute(SegmentSearch& search, Control& control) {
-    std::vector<int> offer;
-    for (int from = 0; from < transport_->nodes() && !control.stopped(); ++from) {
-        if (flows_[from].empty())
+    for (int to = 0; to < transport_->nodes() && !control.stopped(); ++to) {
+        Tree& tree = trees_[to];
+        if (tree.size() == 1)
             continue;
         rescale();
-        search.run({.source = from, .converts = &converts_, .prices = prices()});
-        for (Flow& flow : flows_[from])
-            choose(flow, search, offer);
+        const std::vector<double> asked = prices();
+        search.run({.source = to,
+                    .converts = &converts_,
+                    .prices = asked,
+                    .is_backward = true,
+                    .is_rough = true});
+        const std::vector<Tail> found = tails(tree, asked);
+        for (int step = 1; step < std::ssize(found); ++step)
+            choose(tree, step,
+                   found[step].is_in_reach ? transport_->cost(found[step].route) : infinity,
+                   search);
+        if (tree.size() > found.size())
+            tidy(tree);
     }
     rescale();
 }
 
 void SlotRouter::serve_all(SegmentSearch& search, Control& control) {
-    std::vector<int> offer;
-    for (int from = 0; from < transport_->nodes(); ++from) {
-        std::vector<Flow>& flows = flows_[from];
-        if (std::all_of(flows.begin(), flows.end(), [](auto& flow) { return flow.is_served; }))
+    for (int to = 0; to < transport_->nodes() && lost_ > 0; ++to) {
+        Tree& tree = trees_[to];
+        const std::vector<Tail> found = tails(tree, {});
+        std::vector<int> unserved;
+        for (int step = 1; step < std::ssize(found); ++step)
+            if (!found[step].is_in_reach && tree[step].traffic > 0)
+                unserved.push_back(step);
+        if (unserved.empty())
             continue;
-        const NodeMask lit = search.lit_from(from, converts_);
-        search.run({.source = from, .converts = &converts_});
-        for (Flow& flow : flows)
-            if (!flow.is_served)
-                choose(flow, search, offer);
-        for (Flow& flow : flows) {
-            if (flow.is_served || lit[flow.target] == 0)
+        const auto source_of = [&](int step) { return transport_->source(tree[step].link); };
+        const SegmentSearch::Query query{.source = to, .converts = &converts_, .is_backward = true};
+        search.run_with_loops(query);
+        std::erase_if(unserved, [&](int step) { return search.ways_to(source_of(step)).empty(); });
+        if (unserved.empty())
+            continue;
+        search.run(query);
+        for (const int step : unserved)
+            choose(tree, step, infinity, search);
+        for (const int step : unserved) {
+            if (tree[step].traffic == 0)
                 continue;
-            if (offer = search.find_any(from, flow.target, converts_); !offer.empty()) {
-                carry(flow, -1);
-                flow.route = offer;
-                flow.is_served = true;
-                carry(flow, 1);
-            }
+            if (offer_ = search.find_any(source_of(step), to, converts_); !offer_.empty())
+                serve(tree, step, offer_);
         }
+        tidy(tree);
         if (control.stopped())
             control.rethrow();
     }
+    rescale();
 }
 
 void SlotRouter::settle(SegmentSearch& search, Control& control) {
@@ -257,20 +321,8 @@ void SlotRouter::settle(SegmentSearch& search, Control& control) {
     control.rethrow();
 }
 
-Paths SlotRouter::first_routes() const {
-    Paths all;
-    for (const auto& flows : flows_)
-        for (const Flow& flow : flows)
-            all.add(flow.route);
-    return all;
-}
-
-const std::vector<int>& SlotRouter::route(Link ends) const {
-    const std::vector<Flow>& flows = flows_[ends.source];
-    const auto found = std::partition_point(flows.begin(), flows.end(),
-                                            [&](auto& flow) { return flow.target < ends.target; });
-    require(found != flows.end() && found->target == ends.target, "a pair has no first route");
-    return found->route;
+Routes SlotRouter::first_routes() const {
+    return tidy_routes(transport_->network(), trees_);
 }
 
 } // namespace waveplace

@@ -28,14 +28,14 @@ struct RoutingCost {
 // wandering, since each further link is one more on which the same slots must be free.
 class SlotRouter {
 public:
-    // Starts from the shortest routes. Throws NoRoute.
-    SlotRouter(const Transport& transport, NodeMask converts);
+    // Starts from the shortest routes, even if the time is up. Throws NoRoute.
+    SlotRouter(const Transport& transport, NodeMask converts, Control& control);
     // Each pair takes the first of its routes that is within reach, or else its first.
     SlotRouter(const Transport& transport, NodeMask converts, const Routes& routes,
                const Alternates* alternates);
 
     [[nodiscard]] const NodeMask& converts() const { return converts_; }
-    [[nodiscard]] RoutingCost cost() const;
+    [[nodiscard]] RoutingCost cost() const { return {lost_, load_of(loads_)}; }
 
     // By link: how fast the load rises with the slots offered to it.
     [[nodiscard]] std::vector<double> prices() const;
@@ -50,32 +50,38 @@ public:
     // Reroutes until the gains stop.
     void settle(SegmentSearch& search, Control& control);
 
-    [[nodiscard]] Paths first_routes() const;
-    [[nodiscard]] const std::vector<int>& route(Link ends) const;
+    [[nodiscard]] Routes first_routes() const;
+    // The same, by destination and with the traffic of the transport's network.
+    [[nodiscard]] const std::vector<Tree>& trees() const { return trees_; }
 
 private:
-    struct Flow {
-        int target;
-        double traffic;
-        std::vector<int> route;
-        bool is_served = false;
+    // The route from one step of a tree on.
+    struct Tail {
+        OpenRoute route;
+        bool is_in_reach = true;
     };
 
-    SlotRouter(const Transport* transport, NodeMask converts);
-    void add_flow(std::span<const int> route);
+    SlotRouter(const Transport* transport, NodeMask converts, std::vector<Tree> trees);
+    [[nodiscard]] std::vector<Tail> tails(const Tree& tree, std::span<const double> prices) const;
+    void add_up();
     [[nodiscard]] double load_of(std::span<const double> loads) const;
-    void carry(const Flow& flow, double sign);
+    void carry(Path route, double traffic);
     void rescale();
-    [[nodiscard]] double price(std::span<const int> route, double traffic) const;
-    void choose(Flow& flow, const SegmentSearch& search, std::vector<int>& offer);
+    [[nodiscard]] double price(Path route, double traffic) const;
+    void serve(Tree& tree, int step, Path route);
+    void choose(Tree& tree, int step, double cost, const SegmentSearch& search);
+    void tidy(Tree& tree) const;
 
     const Transport* transport_;
     NodeMask converts_;
-    std::vector<std::vector<Flow>> flows_; // by source, in the order of their targets
-    std::vector<double> weights_;          // by link
-    std::vector<double> loads_;            // by the link that owns the spectrum
-    double scale_ = 1;                     // 1 / the first term of the load
-    double spare_price_ = 0;               // for each link
+    std::vector<Tree> trees_;     // by destination
+    std::vector<double> weights_; // by link
+    std::vector<double> loads_;   // by the link that owns the spectrum
+    double lost_ = 0;
+    double scale_ = 1;       // 1 / the first term of the load
+    double spare_price_ = 0; // for each link
+    std::vector<int> route_;
+    std::vector<int> offer_;
 };
 
 } // namespace waveplace

@@ -1,9 +1,12 @@
 #include "simulation/route_table.h"
 
+#include "network/trees.h"
 #include "support/require.h"
 
 #include <algorithm>
+#include <array>
 #include <new>
+#include <numeric>
 #include <utility>
 
 namespace waveplace {
@@ -15,8 +18,7 @@ RouteTable::RouteTable(std::shared_ptr<const Routes> routes,
             "there must be routes, on 2^15 nodes at most");
     require(routes_->total_traffic() > 0 && routes_->total_traffic() < infinity,
             "the routes must carry traffic");
-    require(!alternates_ ||
-                (alternates_->nodes == nodes() && alternates_->link_count == links().size()),
+    require(!alternates_ || alternates_->is_of(*routes_),
             "the alternates belong to another network");
     require(most_bytes >= 0, "the memory must not be negative");
     const std::size_t size = links_to_write();
@@ -29,19 +31,17 @@ RouteTable::RouteTable(std::shared_ptr<const Routes> routes,
         write(tree);
     by_traffic_ = AliasTable(traffic_);
 
-    for (std::size_t at = 0; alternates_ && at + 1 < alternates_->first_route.size(); ++at) {
-        most_alternates_ = std::max(most_alternates_, alternates_->count(at));
-        for (int choice = 0; choice < alternates_->count(at); ++choice)
-            most_hops_ = std::max<int>(most_hops_, alternates_->route(at, choice).size());
-    }
+    for (int to = 0; alternates_ && to < nodes(); ++to)
+        for (Link ends{.source = 0, .target = to}; ends.source < nodes(); ++ends.source) {
+            most_alternates_ = std::max(most_alternates_, alternates_->count(ends));
+            for (int choice = 0; choice < alternates_->count(ends); ++choice)
+                most_hops_ = std::max<int>(most_hops_, alternates_->route(ends, choice).size());
+        }
 }
 
 double RouteTable::bytes() const {
-    std::size_t size = (4 * links_.size()) + (48 * routes_->steps());
-    if (alternates_)
-        size += (4 * alternates_->links.size()) +
-                (8 * (alternates_->first_route.size() + alternates_->first_link.size()));
-    return static_cast<double>(size);
+    const std::size_t further = alternates_ ? alternates_->bytes() : 0;
+    return static_cast<double>((4 * links_.size()) + (48 * routes_->steps()) + further);
 }
 
 // Only the routes that start at a tree's leaves are written.
@@ -64,25 +64,13 @@ std::size_t RouteTable::links_to_write() const {
 
 void RouteTable::write(const Tree& tree) {
     std::vector<int> hops(tree.size());
-    std::vector<int> step_of(nodes());
-    for (int step = 1; step < std::ssize(tree); ++step) {
+    for (int step = 1; step < std::ssize(tree); ++step)
         hops[step] = hops[tree[step].next] + 1;
-        if (tree[step].traffic > 0)
-            step_of[links()[tree[step].link].source] = step;
-    }
-    std::vector<std::int64_t> place(tree.size(), -1);
-    for (auto step = std::ssize(tree) - 1; step > 0; --step) {
-        if (place[step] < 0) {
-            place[step] = std::ssize(links_);
-            for (auto at = step; at != 0; at = tree[at].next)
-                links_.push_back(tree[at].link);
-            for (int spare = 0; spare < block - 1; ++spare)
-                links_.push_back(static_cast<int>(links().size()) + spare);
-        }
-        place[tree[step].next] = place[step] + 1;
-    }
+    std::array<int, block - 1> spare_links{};
+    std::iota(spare_links.begin(), spare_links.end(), static_cast<int>(links().size()));
+    const std::vector<std::uint32_t> place = write_out(tree, spare_links, links_);
     first_pair_.push_back(pairs());
-    for (const int step : step_of) {
+    for (const int step : starts_by_source(tree, links(), nodes())) {
         if (step == 0)
             continue;
         starts_.push_back(Start::at(place[step], hops[step], links()[tree[step].link].source));
@@ -95,10 +83,10 @@ void RouteTable::list_routes(int pair, std::vector<Path>& paths) const {
     paths.assign(1, route(start(pair)));
     if (!alternates_)
         return;
-    const int destination = links()[paths.front().back()].target;
-    const std::size_t at = (start(pair).source() * nodes()) + destination;
-    for (int choice = 0; choice < alternates_->count(at); ++choice)
-        paths.push_back(alternates_->route(at, choice));
+    const Link ends{.source = static_cast<int>(start(pair).source()),
+                    .target = links()[paths.front().back()].target};
+    for (int choice = 0; choice < alternates_->count(ends); ++choice)
+        paths.push_back(alternates_->route(ends, choice));
 }
 
 } // namespace waveplace

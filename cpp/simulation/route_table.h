@@ -13,9 +13,6 @@
 
 namespace waveplace {
 
-// The links of a route, from its source.
-using Path = std::span<const int>;
-
 // The pairs that have traffic, with their routes written out. Pairs are numbered by destination
 // and then by source, so that other routes for the same traffic meet the same calls. Immutable.
 class RouteTable {

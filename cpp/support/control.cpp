@@ -28,6 +28,13 @@ Control::Control(Control& whole, double share)
     : whole_(&whole), threads_(whole.threads_),
       seconds_(share * (whole.seconds_ - whole.elapsed())) {}
 
+Control Control::without_limit(Control& limited) {
+    return Control(limited.threads_, infinity, [&limited](double, double) {
+        if (limited.stopped())
+            limited.rethrow();
+    });
+}
+
 double Control::elapsed() const {
     return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
 }

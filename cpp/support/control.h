@@ -25,6 +25,9 @@ public:
     explicit Control(int threads = 1, double seconds = infinity, Listener listener = {});
     // For a part of the work, which may take this share of the time left. `whole` must outlive it.
     Control(Control& whole, double share);
+    // For work that must be finished even if the time is up. Only the listener of `limited`, which
+    // must outlive it, can stop it.
+    static Control without_limit(Control& limited);
 
     [[nodiscard]] int threads() const { return threads_; }
 

@@ -182,7 +182,7 @@ def valid_calls(problem):
         (_core.Simulator.gbps, with_rates, Or(0, "0"), Or([100.0], "[-1] [99]")),
         (_core.Simulator.statistics, simulator, Or(0, "0")),
         (_core.Transport, ends, traffic, optics, Or([], "[]")),
-        (_core.Transport.routes, transport, sites, control),
+        (_core.Routes.by_slots, ends, traffic, optics, Or([], "[]"), control),
         (_core.Transport.alternates, transport, sites, routes, routes, spares, control),
         (_core.Coverage.of_routes, transport, routes, alternates, sites, sites),
         (_core.Coverage.of_network, transport, sites, sites, control),

@@ -6,7 +6,6 @@ from itertools import pairwise
 from pathlib import Path
 
 import networkx as nx
-import numpy as np
 import pytest
 from helpers import close, random_case
 
@@ -93,7 +92,15 @@ def test_a_pickle_holds_the_routes_themselves():
         assert [problem.link_loads[link] for link in pairwise((0, 2, 1, 0))] == [0.25, 0.25, 0]
 
 
-def test_a_stopped_search_returns_no_routes(kanto):
-    shares, stopped = np.ones_like(kanto.traffic), _core.Control(1, 0)
-    with pytest.raises(TimeoutError):
-        _core.Routes.optimised(kanto.network._link_ends, shares, compiled(kanto).optics, stopped)
+@pytest.mark.parametrize("options", [{}, {"reach": 150}, {"elastic": True}])
+def test_with_no_time_the_routes_are_whole_but_not_optimised(kanto, options):
+    own = compiled(wp.Problem(kanto.network, 64, 0.1, routing="optimised", **options))
+    given, stopped = (kanto.network._link_ends, own.shares), _core.Control(1, 0)
+    if own.rates:
+        found = _core.Routes.by_slots(*given, own.optics, own.rates, stopped)
+    else:
+        found = _core.Routes.optimised(*given, own.optics, stopped)
+    assert stopped.cut_short
+    checked = _core.Routes.as_supplied(*given, found.packed())
+    assert checked.link_traffic().tolist() == found.link_traffic().tolist()
+    assert found.link_traffic().max() > own.routes.link_traffic().max()

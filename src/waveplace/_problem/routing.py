@@ -60,8 +60,8 @@ class RouteFinder:
             shortest = self._shortest(first, wanted, by_slots or self.options.routing == "length")
             if not by_slots:
                 return shortest
-            control = current().without_deadline().control(threads=1)
-            wanted = self.transport.alternates([], first, first, shortest, control)
+            control = current().without_deadline().control()
+            return self.transport.alternates([], first, first, shortest, control)
         return _core.Alternates.as_supplied(*self._traffic, wanted)
 
     @property
@@ -94,7 +94,7 @@ class RouteFinder:
         )
         try:
             if self.rates:
-                return self.first_routes(self.transport.routes([], control))
+                return _core.Routes.by_slots(*self._traffic, self.optics, self.rates, control)
             return _core.Routes.optimised(*self._traffic, self.optics, control)
         except LookupError as error:
             source, target = (nodes[at] for at in error.args)
