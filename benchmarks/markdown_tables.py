@@ -9,7 +9,11 @@ def print_tables(*tables: Callable[[], Iterable[Sequence[object]]]) -> None:
     by_name = {table.__name__: table for table in tables}
     for name in sys.argv[1:] or by_name:
         print(f"\n{name}\n")
-        for number, row in enumerate(by_name[name]()):
-            print("|", " | ".join(map(str, row)), "|", flush=True)
-            if number == 0:
-                print("|" + " --- |" * len(row))
+        print_table(by_name[name]())
+
+
+def print_table(rows: Iterable[Sequence[object]]) -> None:
+    for number, row in enumerate(rows):
+        print("|", " | ".join(map(str, row)), "|", flush=True)
+        if number == 0:
+            print("|" + " --- |" * len(row))

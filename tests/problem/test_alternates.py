@@ -87,4 +87,4 @@ def test_bad_alternates(alternates, message):
 def test_alternates_that_outgrow_their_estimate_are_refused(monkeypatch):
     monkeypatch.setattr("waveplace._problem.routing.free_memory", lambda: 100)
     with pytest.raises(wp.WaveplaceError, match="more memory than is free"):
-        wp.Problem(SQUARE, 2, 0.1, alternates=1)
+        wp.Problem(SQUARE, 2, 0.1, alternates=1).forecast()

@@ -15,7 +15,7 @@ from waveplace._base.checks import checked_seed, is_list, positive_number
 from waveplace._base.errors import WaveplaceError, counted, list_some, log, public
 from waveplace._base.plain import Document
 from waveplace._base.progress import Progress, ProgressOption
-from waveplace._base.run import OutOfTimeError, current, running, showing, within
+from waveplace._base.run import GRACE, OutOfTimeError, current, running, showing, within
 from waveplace._base.tables import joined
 from waveplace._output.record import ItsProblem, Record
 from waveplace._planning.bracket import Bracket
@@ -31,7 +31,7 @@ from waveplace._report.phrases import FORECAST, fraction, named_sites, setting, 
 from waveplace._simulation.equipment import Equipment, PoolsOption, by_name, checked_equipment
 from waveplace._simulation.intervals import Estimate
 from waveplace._simulation.run import checked_precision
-from waveplace._simulation.trials import GRACE, Trial, note_two_states, timely_forecast
+from waveplace._simulation.trials import Trial, note_two_states, timely_forecast
 
 SPAN = 1e-4, 1e-1  # the blocking at the lowest and the highest of the default loads
 LOADS = 8

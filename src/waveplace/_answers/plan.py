@@ -25,7 +25,7 @@ from waveplace._planning.planner import Planner
 from waveplace._planning.prices import Prices, SiteCost, checked_owned, checked_prices, full_sets
 from waveplace._planning.request import Request
 from waveplace._problem import Problem, checked_problem, compiled
-from waveplace._problem.compiling import FEWER_PAIRS
+from waveplace._problem.further_routes import FEWER_PAIRS
 from waveplace._records.declared import Form
 from waveplace._records.forms import (
     BY_NODE,

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from waveplace._answers.assumptions import assumptions, python_call
 from waveplace._answers.cuts import Cuts, cuts
 from waveplace._answers.plan_report import bill, findings, verdict
+from waveplace._base.choices import PAGE_SECONDS
 from waveplace._base.errors import WaveplaceError, counted, log
 from waveplace._base.progress import ProgressOption
 from waveplace._problem.units import per_cent, traffic
@@ -23,11 +24,10 @@ if TYPE_CHECKING:
 
 GROWTHS = (0.05, 0.1, 0.2, 0.5)
 WORST_CUTS = 10
-SECONDS = 30.0  # at most, for the page's own simulations
 
 
 def plan_page(
-    plan: wp.Plan, command: str = "", seconds: float = SECONDS, progress: ProgressOption = None
+    plan: wp.Plan, command: str = "", seconds: float = PAGE_SECONDS, progress: ProgressOption = None
 ) -> Report:
     """`command` is the one that made the plan. Without it, the page gives the call in Python."""
     if not find_spec("matplotlib"):

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from waveplace._base.errors import counted, list_some
 from waveplace._planning.prices import length_of, priced_lengths
-from waveplace._problem import compiled, forecast_of
+from waveplace._problem import compiled, forecast_in_time
 from waveplace._problem.units import amount, call_rate, traffic
 from waveplace._report import Figure, Part, Report, Row, Table, Verdict
 from waveplace._report.phrases import Share, fraction, money, named_pairs, setting, simulated, span
@@ -153,7 +153,8 @@ def findings(plan: wp.Plan, share: Share) -> Iterator[Part]:
         if plan.by_forecast and plan.verdict == "pools":
             yield "The forecast meets the target even without them."
     elif plan.forecast is not None and not plan.cut_short:
-        yield forecast_of(plan.upgraded, plan.converters).doubt
+        forecast = forecast_in_time(plan.upgraded, plan.converters)
+        yield forecast.doubt if forecast else ""
     if plan.fibres:
         yield "Only this plan's row has the added fibre."
     if len(plan.rate_blocking) > 1 and not plan._is_infeasible:

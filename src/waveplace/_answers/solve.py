@@ -16,7 +16,7 @@ from waveplace._base.run import current, running
 from waveplace._network import Pair
 from waveplace._output.graphml import graphml_bytes
 from waveplace._output.record import ItsProblem, Record
-from waveplace._problem import Problem, forecast_of
+from waveplace._problem import Problem, forecast_in_time
 from waveplace._problem.forecast import Forecast, marked
 from waveplace._records.declared import Form
 from waveplace._records.forms import Amount, Count, Probability, Sites
@@ -108,7 +108,7 @@ class Result(Record):
     @property
     def forecast(self) -> float | None:
         """An estimate of the blocking that real calls meet. It is computed on first use."""
-        return self._forecast.blocking if self._has_forecast else None
+        return self._forecast.blocking if self._has_forecast and self._forecast else None
 
     @property
     def out_of_reach(self) -> list[Pair]:
@@ -140,9 +140,10 @@ class Result(Record):
         return not self.simulation or self.simulation["forecast"] is not None
 
     @lazy
-    def _forecast(self) -> Forecast:
+    def _forecast(self) -> Forecast | None:
         with running(self.settings.threads):
-            return forecast_of(self.problem, self.converters).announced()
+            found = forecast_in_time(self.problem, self.converters)
+        return found and found.announced()
 
     @property
     def _timely_forecast(self) -> Forecast | None:
@@ -199,6 +200,8 @@ class Result(Record):
 
     def _call_facts(self) -> Facts:
         facts = call_facts(self._shown_run, None if self._is_counted else self._forecast)
+        if not (self._is_counted or self._forecast):
+            facts[FORECAST] = "none, as time ran out. Raise the time limit (--time-limit)"
         if self.simulation and self.simulation.get("pools"):
             facts["Simulated"] = [facts["Simulated"], "with pools"]
         return facts

@@ -132,10 +132,14 @@ class Fewest(Record, kw_only=False):
             )
         forecast = result._forecast
         fewer = "No smaller number does" if self.proved else f"It takes at least {self.at_least}"
-        return (
+        answer = (
             f"In the paper's model, adding {counted(result.k, 'converter')} reaches the target "
-            f"{self.target:g}, with Γ = {result.blocking:.6g}. {f'{fewer}. ' if result.k else ''}"
-            f"The forecast for real calls is {marked(forecast.blocking, forecast.doubt)}, "
+            f"{self.target:g}, with Γ = {result.blocking:.6g}.{f' {fewer}.' if result.k else ''}"
+        )
+        if forecast is None:
+            return answer
+        return (
+            f"{answer} The forecast for real calls is {marked(forecast.blocking, forecast.doubt)}, "
             f"which {'misses' if forecast.blocking > self.target else 'also meets'} the target."
         )
 

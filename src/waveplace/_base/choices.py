@@ -14,5 +14,6 @@ TABLE_FORMATS = ("json", "csv")
 PICTURE_FORMATS = ("png", "svg", "pdf")
 
 AUTO_TIME_LIMIT = 60.0
+PAGE_SECONDS = 30.0  # at most, for the simulations of a plan's page
 DEFAULT_CALLS = 1_000_000
 CUT_CALLS = 200_000  # for each cut, whose blocking is seldom rare

@@ -16,13 +16,19 @@ from typing import Any
 
 from waveplace import _core
 from waveplace._base.checks import checked_time_limit, whole_number
-from waveplace._base.errors import log
+from waveplace._base.errors import WaveplaceError, log
 from waveplace._base.limits import MAX_THREADS, usable_cores
 from waveplace._base.progress import Listener, Progress, ProgressOption, listening
 
+SET_UP = 0.7  # seconds of a command that its time limit leaves out, to start and to read its files
+GRACE = 0.6  # seconds past a deadline in which work that has no partial answer may still end
 
-class OutOfTimeError(Exception):
-    """The deadline passed before a piece of work had ended."""
+
+class OutOfTimeError(WaveplaceError):
+    """The deadline passed before a piece of work had ended. A stage that can go on catches it."""
+
+    def __init__(self, message: str = "Time ran out. Raise time_limit (--time-limit).") -> None:
+        super().__init__(message)
 
 
 @dataclass
@@ -41,6 +47,7 @@ class RunContext:
     Attributes:
         thread_limit: None stands for all the usable cores.
         started, deadline: By `time.perf_counter`.
+        end: The deadline of the whole command, which no public call within it may pass.
         stage: What the core's reports of progress are called.
         notify: Takes the notices in place of the log.
         is_stopped: Ctrl-C for threads, which signals never reach.
@@ -49,6 +56,7 @@ class RunContext:
     thread_limit: int | None = None
     started: float = field(default_factory=time.perf_counter)
     deadline: float = math.inf
+    end: float = math.inf
     stage: str = ""
     listener: Listener = lambda _: None
     notify: Callable[[str], object] | None = None
@@ -130,12 +138,29 @@ def running(
         changed(
             thread_limit=thread_limit,
             started=time.perf_counter(),
-            deadline=time.perf_counter() + seconds,
+            deadline=min(time.perf_counter() + seconds, caller.end),
             listener=tell,
             simulated=Simulated(),
         ) as context,
     ):
         yield context
+
+
+def ending_at(end: float) -> AbstractContextManager[RunContext]:
+    """Let all work in the block keep to this deadline, whatever time limits it is given."""
+    return changed(deadline=end, end=end)
+
+
+def ending_sooner(share: float, most: float = math.inf) -> AbstractContextManager[RunContext]:
+    """Keep this share of the command's time, but at most so many seconds, for after the block."""
+    end = current().end
+    kept = min(share * max(end - time.perf_counter(), 0), most) if end < math.inf else 0
+    return changed(deadline=min(current().deadline, end - kept), end=end - kept)
+
+
+def in_overtime(deadline: float) -> AbstractContextManager[RunContext]:
+    """Give the block until a little after this deadline, and a moment however late it is."""
+    return changed(deadline=max(deadline + GRACE, time.perf_counter() + GRACE / 4))
 
 
 def within(seconds: float) -> AbstractContextManager[RunContext]:

@@ -5,20 +5,23 @@ import json
 import math
 import os
 import sys
+import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, cast
 
 import click
 
 import waveplace as wp
-from waveplace._base.choices import PICTURE_FORMATS
+from waveplace._base.checks import checked_time_limit
+from waveplace._base.choices import AUTO_TIME_LIMIT, PAGE_SECONDS, PICTURE_FORMATS
 from waveplace._base.errors import WaveplaceError, import_extra
 from waveplace._base.paths import format_of, require_writable
 from waveplace._base.plain import Document
-from waveplace._base.run import within
+from waveplace._base.run import SET_UP, ending_at, ending_sooner, in_overtime, within
 from waveplace._cli.flags import FileFlag, Flag
 from waveplace._cli.terminal import INTERRUPTED, checked_output, say, show, width_of
 from waveplace._report import Report, as_text
@@ -27,8 +30,11 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Given: TypeAlias = defaultdict[str, dict[str, Any]]  # what was typed, by group and then by keyword
+Limit: TypeAlias = Callable[[Mapping[str, Any]], float]  # it is given the flags, by name
 _Found = TypeVar("_Found")
 _IS_INTERRUPTED = "waveplace.interrupted"  # a key in a context's `meta`
+# A command keeps a third of its time for such files, but at most these seconds.
+_SECONDS_TO_WRITE = {"html": PAGE_SECONDS, **dict.fromkeys(PICTURE_FORMATS, 5.0)}
 
 
 @dataclass
@@ -51,14 +57,15 @@ class Answer:
 
 
 def command(
-    *flags: click.Parameter, epilog: str | None = None
+    *flags: click.Parameter, epilog: str | None = None, limit: Limit | None = None
 ) -> Callable[[Callable[..., Answer]], click.Command]:
     """Make a command of a function that returns an `Answer`. It also gets `--json`.
 
     The function takes each flag by its name, but those that belong to groups in one `given`.
+    `limit` gives the whole command's seconds, if they are not just those of `--time-limit`.
     """
     as_json = click.Option(["--json", "as_json"], is_flag=True, help="Print one JSON document.")
-    return click.command(cls=_Command, params=[*flags, as_json], epilog=epilog)
+    return click.command(cls=_Command, params=[*flags, as_json], epilog=epilog, limit=limit)
 
 
 def best_so_far(work: Callable[..., _Found], *arguments: Any, **keywords: Any) -> _Found:
@@ -71,17 +78,34 @@ def best_so_far(work: Callable[..., _Found], *arguments: Any, **keywords: Any) -
         return cast("_Found", interrupt.result)
 
 
+def typed_limit(typed: Mapping[str, Any], default: float = math.inf) -> float:
+    seconds = typed.get("time_limit")
+    return default if seconds is None else checked_time_limit(seconds)
+
+
+def search_limit(typed: Mapping[str, Any]) -> float:
+    return typed_limit(typed, AUTO_TIME_LIMIT if typed["method"] == "auto" else math.inf)
+
+
 class _Command(click.Command):
+    def __init__(self, *arguments: Any, limit: Limit | None, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        self._limit = limit or typed_limit
+
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         with checked_output():  # for --help
             return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> None:
+        end = time.perf_counter() + SET_UP + self._limit(ctx.params)
+        ctx.with_resource(ending_at(end))
         as_json = ctx.params.pop("as_json")
         paths = self._checked_paths(self._gathered(ctx).get("files", {}), ctx.params)
-        answer: Answer = super().invoke(ctx)
+        suffixes = (Path(path).suffix.lower().removeprefix(".") for path in paths)
+        with ending_sooner(1 / 3, sum(_SECONDS_TO_WRITE.get(each, 0) for each in suffixes)):
+            answer: Answer = super().invoke(ctx)
         is_interrupted = ctx.meta.get(_IS_INTERRUPTED)
-        with within(0 if is_interrupted else math.inf):
+        with in_overtime(end), within(0 if is_interrupted else math.inf):
             try:
                 _print(answer, as_json)
             finally:

@@ -3,7 +3,7 @@ from typing import Any
 import waveplace as wp
 from waveplace._base.choices import AUTO_TIME_LIMIT, TABLE_FORMATS
 from waveplace._cli import flags
-from waveplace._cli.command import Answer, Given, best_so_far, command
+from waveplace._cli.command import Answer, Given, best_so_far, command, typed_limit
 from waveplace._cli.flags import Flag
 from waveplace._cli.reading import read_search, read_site_cost
 
@@ -25,6 +25,7 @@ from waveplace._cli.reading import read_search, read_site_cost
     flags.plot("a map"),
     *flags.NETWORK,
     epilog=flags.NETWORK_HELP,
+    limit=lambda typed: typed_limit(typed, AUTO_TIME_LIMIT),
 )
 def cover(source: str, given: Given, site_cost: str | None, **asked: Any) -> Answer:
     """Find the fewest regenerator sites for a reach, or the cheapest.

@@ -4,7 +4,7 @@ import waveplace as wp
 from waveplace._base.choices import AUTO_TIME_LIMIT, TABLE_FORMATS
 from waveplace._base.errors import WaveplaceError
 from waveplace._cli import flags
-from waveplace._cli.command import Answer, Given, command
+from waveplace._cli.command import Answer, Given, command, typed_limit
 from waveplace._cli.flags import SHARE, Flag
 
 
@@ -29,6 +29,7 @@ from waveplace._cli.flags import SHARE, Flag
     flags.plot("the curves"),
     *flags.INSTALLATION,
     epilog=flags.INSTALLATION_HELP,
+    limit=lambda typed: typed_limit(typed, AUTO_TIME_LIMIT),
 )
 def curve(source: str, given: Given, loads: str | None, **asked: Any) -> Answer:
     """Show blocking against total load, simulated and forecast.

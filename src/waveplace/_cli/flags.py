@@ -222,7 +222,7 @@ SEARCH = (
     Flag(
         "--time-limit",
         float,
-        "Stop each search after this many seconds, with its best so far. "
+        "End after this many seconds, for each K, with the best so far. "
         f"[default: {choices.AUTO_TIME_LIMIT:g} for auto, and no limit for other methods]",
     ),
     SEED,

@@ -11,12 +11,12 @@ from typing import Any
 import click
 
 import waveplace as wp
-from waveplace._base.choices import AUTO_TIME_LIMIT, PLAN_FORMATS
+from waveplace._base.choices import AUTO_TIME_LIMIT, PAGE_SECONDS, PLAN_FORMATS
 from waveplace._base.errors import WaveplaceError
 from waveplace._base.paths import format_of, write_atomically
 from waveplace._base.run import current
 from waveplace._cli import flags
-from waveplace._cli.command import Answer, Given, best_so_far, command
+from waveplace._cli.command import Answer, Given, best_so_far, command, typed_limit
 from waveplace._cli.flags import SHARE, Flag
 from waveplace._cli.group import TYPED
 from waveplace._cli.reading import (
@@ -54,8 +54,8 @@ _FLAG_BEFORE_A_VALUE = re.compile(r"^(--[\w-]+=|-\w)")
     Flag(
         "--time-limit",
         float,
-        "Plan for at most this many seconds. More time buys longer simulations. An .html page "
-        f"takes up to half a minute more. [default: {AUTO_TIME_LIMIT:g}]",
+        "End after this many seconds, with the best so far. More time buys longer simulations. "
+        f"[default: {AUTO_TIME_LIMIT:g}]",
     ),
     flags.SEED,
     flags.THREADS,
@@ -63,6 +63,7 @@ _FLAG_BEFORE_A_VALUE = re.compile(r"^(--[\w-]+=|-\w)")
     flags.plot("a map with the size of each pool"),
     *flags.PROBLEM,
     epilog=flags.NETWORK_HELP,
+    limit=lambda typed: typed_limit(typed, AUTO_TIME_LIMIT),
 )
 def plan(source: str, given: Given, **asked: Any) -> Answer:
     """Find what to install for calls to meet a blocking target.
@@ -81,7 +82,7 @@ def plan(source: str, given: Given, **asked: Any) -> Answer:
 
 def _save(found: wp.Plan, path: str) -> None:
     """A page gets the command, less its folders. After Ctrl-C, it simulates for only a second."""
-    from waveplace._answers.plan_page import SECONDS, plan_page
+    from waveplace._answers.plan_page import plan_page
 
     if format_of(path, PLAN_FORMATS) != "html":
         found.save(path)
@@ -89,7 +90,7 @@ def _save(found: wp.Plan, path: str) -> None:
     typed = shlex.join(
         ["waveplace", *map(_without_folder, click.get_current_context().meta[TYPED])]
     )
-    seconds = SECONDS if current().seconds_left > 0 else 1
+    seconds = min(max(round(current().seconds_left - 2), 1), PAGE_SECONDS)  # its maps take time too
     if not found._is_infeasible:
         say(f"Simulating growth and fibre cuts for the page, for up to {seconds:g} s more.")
     write_atomically(path, as_page(plan_page(found, typed, seconds, progress=True)))

@@ -4,7 +4,7 @@ import waveplace as wp
 from waveplace._base.choices import RESULT_FORMATS
 from waveplace._base.errors import WaveplaceError
 from waveplace._cli import flags
-from waveplace._cli.command import Answer, Given, best_so_far, command
+from waveplace._cli.command import Answer, Given, best_so_far, command, search_limit
 from waveplace._cli.flags import Flag
 from waveplace._cli.reading import named_pools, read_problem, read_search
 from waveplace._views.evaluation import Solution
@@ -23,6 +23,7 @@ from waveplace._views.evaluation import Solution
     *flags.PROBLEM,
     *flags.SEARCH,
     epilog=flags.NETWORK_HELP,
+    limit=search_limit,
 )
 def solve(source: str, given: Given, k: int, simulate: bool, pairs: int, **search: Any) -> Answer:
     """Find the best nodes for K converters.

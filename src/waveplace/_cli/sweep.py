@@ -1,16 +1,20 @@
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from itertools import chain
 from typing import Any
 
 import waveplace as wp
+from waveplace._answers.sweep import DEFAULT_LARGEST_K
 from waveplace._base.choices import TABLE_FORMATS
 from waveplace._base.errors import WaveplaceError
 from waveplace._cli import flags
-from waveplace._cli.command import Answer, Given, best_so_far, command
+from waveplace._cli.command import Answer, Given, best_so_far, command, search_limit
 from waveplace._cli.flags import SHARE, Flag
 from waveplace._cli.reading import read_problem, read_search
 from waveplace._cli.terminal import say
 from waveplace._views.survey import Survey
+
+_SEARCHES_FOR_A_TARGET = 30  # at most, as it doubles K and then halves the range
 
 
 @command(
@@ -27,6 +31,7 @@ from waveplace._views.survey import Survey
     *flags.PROBLEM,
     *flags.SEARCH,
     epilog=flags.NETWORK_HELP,
+    limit=lambda typed: search_limit(typed) * _most_searches(typed),
 )
 def sweep(source: str, given: Given, ks: str | None, target: float | None, **search: Any) -> Answer:
     """Show blocking against K, or the fewest converters for a target.
@@ -46,11 +51,22 @@ def sweep(source: str, given: Given, ks: str | None, target: float | None, **sea
     return Answer(found.document, found.report, save, pictures)
 
 
-def _numbers(text: str) -> int | Iterator[int]:
+def _spans(text: str) -> list[range]:
     spans = [re.fullmatch(r"\s*(\d{1,9})(?:-(\d{1,9}))?\s*", part) for part in text.split(",")]
     ends = [(int(span[1]), int(span[2] or span[1])) for span in spans if span]
     if len(ends) < len(spans) or any(low > high for low, high in ends):
         raise WaveplaceError(f"Cannot read -k {text!r}. Write it as 10, as 2,5,10 or as 5-20.")
-    if text.strip().isdigit():
-        return int(text)
-    return (k for low, high in ends for k in range(low, high + 1))
+    return [range(low, high + 1) for low, high in ends]
+
+
+def _numbers(text: str) -> int | Iterator[int]:
+    spans = _spans(text)
+    return int(text) if text.strip().isdigit() else chain.from_iterable(spans)
+
+
+def _most_searches(typed: Mapping[str, Any]) -> int:
+    """The time limit is for each K."""
+    text = typed["ks"] or str(DEFAULT_LARGEST_K)
+    spans = _spans(text)
+    listed = int(text) + 1 if text.strip().isdigit() else sum(map(len, spans))
+    return listed if typed["target"] is None else listed + _SEARCHES_FOR_A_TARGET

@@ -16,7 +16,7 @@ from waveplace._network import Network, Pair
 from waveplace._pictures.canvas import GREEN, ORANGE, RED, SKY, Title
 from waveplace._pictures.lettering import Lettering, plain
 from waveplace._pictures.maps import Band, Map, Shading, Sites
-from waveplace._problem import Problem, compiled
+from waveplace._problem import Problem, compiled, forecast_in_time
 from waveplace._problem.options import OPTIONS
 from waveplace._problem.units import per_cent, traffic
 from waveplace._readers import bundled
@@ -59,7 +59,8 @@ def placement_map(
     if simulated is not None:
         figures.append(f"simulated {simulated:.3g}")
     elif not problem.elastic:
-        figures.append(f"forecast {problem.forecast(converters):.3g}")
+        forecast = forecast_in_time(problem, converters)
+        figures += [f"forecast {forecast.announced().blocking:.3g}"] if forecast else []
     title = [setting(problem, *_counts(problem.network, converters))]
     if figures:
         title.append(_phrases("Blocking", figures))

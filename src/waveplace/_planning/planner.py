@@ -39,8 +39,8 @@ class Planner:
 
     def __init__(self, request: Request, seconds: float) -> None:
         self._request, self._problem, self._seconds = request, request.problem, seconds
-        self.stages = Stages(seconds)
         self._router = router_for(request.problem)
+        self.stages = Stages()
         self._starts = Starts(request, self._router)
         self._test = full_test(request.target or USUAL_TARGET)
         self._usual_test = full_test(USUAL_TARGET)

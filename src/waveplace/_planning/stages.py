@@ -1,6 +1,7 @@
 """The stages of a plan share its time limit, and each hands its best so far to the next."""
 
 import math
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
@@ -21,10 +22,11 @@ OUTLOOKS = Stage("Finding the capacities", 1)
 
 
 class Stages:
-    """Remembers whether the clock or Ctrl-C stopped any stage."""
+    """Shares out the time left, and remembers whether the clock or Ctrl-C stopped any stage."""
 
-    def __init__(self, seconds: float) -> None:
-        self._seconds, self._done = seconds, 0.0
+    def __init__(self) -> None:
+        self._started, self._seconds = time.perf_counter(), max(current().seconds_left, 0)
+        self._done = 0.0
         self.cut_short = self.interrupted = False
 
     @contextmanager
@@ -34,10 +36,10 @@ class Stages:
         No plan can do without a vital stage, so only a second Ctrl-C stops it.
         """
         whole = current()
-        deadline = whole.started + stage.ends * (0 if self.interrupted else self._seconds)
+        deadline = self._started + stage.ends * (0 if self.interrupted else self._seconds)
 
         def report(_: Progress) -> None:
-            spent = whole.seconds_spent / (self._seconds or 1)
+            spent = (time.perf_counter() - self._started) / (self._seconds or 1)
             whole.listener(Progress(stage.name, min(max(spent, self._done), 0.99)))
 
         try:

@@ -6,6 +6,7 @@ from waveplace._problem.problem import (
     Problem,
     checked_problem,
     compiled,
+    forecast_in_time,
     forecast_of,
     with_routes,
 )
@@ -16,6 +17,7 @@ __all__ = [
     "Problem",
     "checked_problem",
     "compiled",
+    "forecast_in_time",
     "forecast_of",
     "with_routes",
 ]

@@ -14,11 +14,12 @@ from waveplace import _core
 from waveplace._base.checks import one_of
 from waveplace._base.errors import WaveplaceError
 from waveplace._base.lazy import lazy
-from waveplace._base.limits import enough_memory, free_memory, require_memory
+from waveplace._base.limits import require_memory
 from waveplace._network import Network, Pair, checked_network
 from waveplace._network.demands import Demands
 from waveplace._problem.elastic import Elastic
 from waveplace._problem.erlangs import check_units, units_an_erlang
+from waveplace._problem.further_routes import FurtherRoutes
 from waveplace._problem.links import as_built, counts_by_link
 from waveplace._problem.optics import (
     core_rates,
@@ -41,7 +42,6 @@ from waveplace._problem.paths import (
 from waveplace._problem.routing import RouteFinder
 from waveplace._problem.traffic import offered_traffic, traffic_matrix
 
-FEWER_PAIRS = "Study one region at a time, or give traffic to fewer pairs."
 _LEVELS = ("peak_load", "total_load")
 _UNIT_OPTIONS = {"traffic", "line_rate", "gbps", "elastic"}
 _FITTED_ROUTINGS = ("balanced", "optimised")  # to the traffic and the equipment
@@ -61,7 +61,9 @@ class CompiledProblem:
         longest_reach: The greatest length of any call's segment, or None. `optics` has this reach.
         strict_optics: Like `optics`, but with the reach that calls of every rate have.
         rates: The core's, for elastic calls. Empty on a fixed grid.
-        optics, routes, alternates: The core's own. Without alternates, the last is None.
+        optics, routes: The core's own.
+        further: The alternates, and the simulator's table of all routes.
+        cut_short: Whether a time limit ended the optimising of its routes.
         holds_routes: Whether files and pickles hold the first routes in full, since the options
             would be slow to give them again, or might not.
     """
@@ -156,12 +158,12 @@ class CompiledProblem:
 
     @property
     def alternate_map(self) -> Mapping[Pair, tuple[Path, ...]]:
-        links, alternates = self.network.links, self.alternates
-        if alternates is None:
+        links, further = self.network.links, self.further
+        if not further.has_alternates:
             return {}
 
         def paths(source: int, target: int) -> tuple[Path, ...]:
-            routes = alternates.links(source, target)
+            routes = further.alternates.links(source, target) if further.alternates else ()
             return tuple((links[route[0]][0], *(links[at][1] for at in route)) for route in routes)
 
         return PairMap(self.network, self.shares, paths)
@@ -188,13 +190,13 @@ class CompiledProblem:
         return _core.Objective(self.model, range(len(self.network.nodes)), [])
 
     @property
+    def alternates(self) -> _core.Alternates | None:
+        """The core's own, or None without any. They may be sought now, under the deadline."""
+        return self.further.alternates
+
+    @property
     def route_table(self) -> _core.RouteTable:
-        """The routes as the simulator reads them. Problems that share routes share this too."""
-        if not self._route_table:
-            with enough_memory("Simulating all these pairs", FEWER_PAIRS):
-                table = _core.RouteTable(self.routes, self.alternates, free_memory())
-            self._route_table.append(table)
-        return self._route_table[0]
+        return self.further.table
 
     @property
     def transport(self) -> _core.Transport:
@@ -258,13 +260,16 @@ class CompiledProblem:
     def _route(self, chosen: ChosenRoutes | None) -> None:
         self.holds_routes = chosen is not None or self.options.routing in _FITTED_ROUTINGS
         routing = plain_routing(self.network, "routing", chosen)
-        self.routes = self._finder.first_routes(self.options.routing if chosen is None else routing)
+        finder = self._finder
+        self.routes = finder.first_routes(self.options.routing if chosen is None else routing)
+        self.cut_short = finder.cut_short
 
     def _add_alternates(self, chosen: ChosenAlternates | None) -> None:
-        self._route_table: list[_core.RouteTable] = []
         supplied = plain_alternates(self.network, "alternates", chosen)
         wanted = self.options.alternates if chosen is None else supplied
-        self.alternates = self._finder.alternates(self.routes, wanted)
+        finder = self._finder
+        self.further = FurtherRoutes(self.routes, finder.alternates(self.routes, wanted))
+        self.cut_short |= finder.cut_short
 
     def _require_links_in_reach(self) -> None:
         """Refuse a pair that no converters could serve, as all its routes have too long a link."""

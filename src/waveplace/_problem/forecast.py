@@ -1,6 +1,5 @@
 """The forecast of the blocking that first-fit calls meet. The method is in docs/trust.md."""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -9,7 +8,7 @@ from numpy.typing import NDArray
 
 from waveplace import _core
 from waveplace._base.errors import log
-from waveplace._base.run import current
+from waveplace._base.run import OutOfTimeError, current
 from waveplace._problem.compiling import CompiledProblem
 
 MOST_ROUNDS = 500
@@ -66,15 +65,18 @@ def marked(blocking: float, doubt: str) -> str:
 
 
 def run_forecast(
-    problem: CompiledProblem,
-    positions: Sequence[int],
-    *,
-    by_pair: bool = False,
-    seconds: float = math.inf,
+    problem: CompiledProblem, positions: Sequence[int], *, by_pair: bool = False
 ) -> Forecast:
-    """Return the forecast with converters at these positions, and whether and why it is unsure."""
-    control = _core.Control(current().threads, seconds)
-    found = _core.forecast(*problem.offered, positions, by_pair, FITTED, MOST_ROUNDS, control)
+    """Return the forecast with converters at these positions, and whether and why it is unsure.
+
+    Raises:
+        OutOfTimeError: The deadline came first.
+    """
+    offered, context = problem.offered, current()
+    control = _core.Control(context.threads, max(context.seconds_left, 0))
+    found = _core.forecast(*offered, positions, by_pair, FITTED, MOST_ROUNDS, control)
+    if control.cut_short:
+        raise OutOfTimeError
     suspicions = {
         f"it did not settle in {MOST_ROUNDS} rounds": found.unsettled > SETTLED,
         "with these alternates the network can be in a quiet state or in a congested one, and the "

@@ -1,6 +1,8 @@
 """A network with its wavelengths, traffic and routes: all that blocking depends on."""
 
+import math
 from collections.abc import Hashable, Iterable, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -11,7 +13,7 @@ from waveplace._base.checks import whole_number
 from waveplace._base.errors import WaveplaceError, public
 from waveplace._base.limits import require_memory
 from waveplace._base.plain import Document
-from waveplace._base.run import checked_threads, current
+from waveplace._base.run import OutOfTimeError, changed, checked_threads, current, in_overtime
 from waveplace._network import Network, Pair
 from waveplace._past import pickles
 from waveplace._problem.batches import bad_row, integer_rows
@@ -282,11 +284,11 @@ class Problem(Stored):
         return Stored.__reduce__(Problem._of(self._compiled))
 
     def _members(self) -> Document:
-        """Alternates are held too, since they are slow to find."""
         parts = self._compiled
+        held = parts.alternates if parts.further.is_held else None
         return parts.options._members() | {
             "routes": written_routes(parts.routes) if parts.holds_routes else None,
-            "held_alternates": parts.alternates and written_routes(parts.alternates),
+            "held_alternates": held and written_routes(held),
             "network": parts.network,
         }
 
@@ -300,7 +302,9 @@ class Problem(Stored):
             )
         if not isinstance(network, Network):
             network = Network._from_members(network)
-        return cls._of(CompiledProblem(network, Options._from_members(options), routes, alternates))
+        with changed(deadline=math.inf):  # routes that a file only names must come out the same
+            parts = CompiledProblem(network, Options._from_members(options), routes, alternates)
+        return cls._of(parts)
 
     @classmethod
     def _of(cls, parts: CompiledProblem) -> Self:
@@ -338,7 +342,15 @@ def forecast_of(
             "for unlimited converters give list(converters)."
         )
     positions = problem.network._positions(converters, "converters")
-    return run_forecast(problem._compiled, positions, by_pair=by_pair)
+    with changed(deadline=math.inf):
+        return run_forecast(problem._compiled, positions, by_pair=by_pair)
+
+
+def forecast_in_time(problem: Problem, converters: Iterable[Hashable]) -> Forecast | None:
+    """Return the forecast for a report, or None if the command's time limit does not allow it."""
+    with in_overtime(current().end), suppress(OutOfTimeError):
+        return run_forecast(problem._compiled, problem.network._positions(converters, "converters"))
+    return None
 
 
 def with_routes(

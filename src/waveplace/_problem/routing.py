@@ -1,7 +1,8 @@
 """From `routing` and `alternates` to the core's routes."""
 
-from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,14 +10,14 @@ from numpy.typing import NDArray
 from waveplace import _core
 from waveplace._base.errors import WaveplaceError, counted, log
 from waveplace._base.limits import enough_memory, free_memory, require_memory
-from waveplace._base.run import current
+from waveplace._base.run import OutOfTimeError, current, in_overtime, within_share
 from waveplace._network import Network, Pair
 from waveplace._problem.optics import Lengths, whole_lengths
 from waveplace._problem.options import Options
 from waveplace._problem.paths import Path, PlainAlternates, PlainRouting, packed, route_map
 
 
-@dataclass(frozen=True)
+@dataclass
 class RouteFinder:
     """All that a problem's routes depend on. The attributes are those of `CompiledProblem`."""
 
@@ -26,6 +27,7 @@ class RouteFinder:
     lengths: Lengths
     optics: _core.Optics
     rates: list[_core.Rate]
+    cut_short: bool = False  # whether the clock ended its optimising
 
     @property
     def transport(self) -> _core.Transport:
@@ -46,28 +48,38 @@ class RouteFinder:
             by_hops = _core.Routes.by_hops(*self._traffic, control)
         except LookupError as error:
             raise self._unconnected(*(self.network.nodes[at] for at in error.args)) from None
-        return by_hops if routing == "hops" else self._optimised(by_hops, control)
+        return by_hops if routing == "hops" else self._optimised(by_hops)
 
     def alternates(
         self, first: _core.Routes, wanted: PlainAlternates | _core.Paths
-    ) -> _core.Alternates | None:
+    ) -> _core.Alternates | Callable[[], _core.Alternates] | None:
+        """The shortest are sought only when they are needed, so a function stands for them."""
         if wanted == 0:
             return None
         if isinstance(wanted, dict):
             wanted = self._without_repeats(first, wanted)
         elif isinstance(wanted, int):
             by_slots = bool(self.rates) and self.options.routing == "optimised"
-            shortest = self._shortest(first, wanted, by_slots or self.options.routing == "length")
+            seek = self._seeker(first, wanted, by_slots or self.options.routing == "length")
             if not by_slots:
-                return shortest
-            control = current().without_deadline().control()
-            return self.transport.alternates([], first, first, shortest, control)
+                return seek
+            shortest = seek()
+            with self._optimising() as control:
+                return self.transport.alternates([], first, first, shortest, control)
         return _core.Alternates.as_supplied(*self._traffic, wanted)
 
     @property
     def _traffic(self) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
         """The links and what they must carry, as the core takes them."""
         return self.network._link_ends, self.shares
+
+    @contextmanager
+    def _optimising(self) -> Iterator[_core.Control]:
+        """Routes are valid at any moment, so they leave most of a time limit to the real work."""
+        with within_share(1 / 5) as context:
+            control = replace(context, stage="Optimising routes").control()
+        yield control
+        self.cut_short |= control.cut_short
 
     def _mean_hops(self, routes: _core.Routes) -> float:
         return float(routes.link_traffic().sum() / self.shares.sum())
@@ -83,7 +95,7 @@ class RouteFinder:
             ) from None
         return packed(self.network, needed)
 
-    def _optimised(self, by_hops: _core.Routes, control: _core.Control) -> _core.Routes:
+    def _optimised(self, by_hops: _core.Routes) -> _core.Routes:
         nodes, (sources, targets) = self.network.nodes, self.network._link_ends.T
         # Each route is held in full, twice, and may share few steps. Each turn has a load.
         turns = np.bincount(sources, minlength=len(nodes))[targets].sum()
@@ -93,9 +105,10 @@ class RouteFinder:
             'Use routing="balanced" (--routing balanced), or give traffic to fewer pairs.',
         )
         try:
-            if self.rates:
-                return _core.Routes.by_slots(*self._traffic, self.optics, self.rates, control)
-            return _core.Routes.optimised(*self._traffic, self.optics, control)
+            with self._optimising() as control:
+                if self.rates:
+                    return _core.Routes.by_slots(*self._traffic, self.optics, self.rates, control)
+                return _core.Routes.optimised(*self._traffic, self.optics, control)
         except LookupError as error:
             source, target = (nodes[at] for at in error.args)
             raise WaveplaceError(
@@ -120,8 +133,10 @@ class RouteFinder:
             log.warning(f"Ignored {counted(repeats, 'alternate')} that repeated an earlier route.")
         return packed(self.network, kept)
 
-    def _shortest(self, first: _core.Routes, count: int, by_length: bool) -> _core.Alternates:
-        """Find up to `count` further routes for each pair."""
+    def _seeker(
+        self, first: _core.Routes, count: int, by_length: bool
+    ) -> Callable[[], _core.Alternates]:
+        """Return what finds up to `count` further routes for each pair, under the deadline."""
         pairs, hops = int(np.count_nonzero(self.shares)), self._mean_hops(first)
         # Two indexes by pair; each route as found and as filed; and each thread's unlisted routes.
         size = 16 * self.shares.size + count * (
@@ -131,11 +146,20 @@ class RouteFinder:
         cure = "Ask for fewer alternates (--alternates), or give traffic to fewer pairs."
         require_memory(size, what, cure)
         lengths = whole_lengths(self.lengths) if by_length else [0] * len(self.lengths)
-        control = current().without_deadline().control()
-        with enough_memory(what, cure):  # they can be far longer than the first, so the core counts
-            return _core.Alternates.shortest(
-                *self._traffic, first, lengths, count, free_memory(), control
-            )
+
+        def seek() -> _core.Alternates:
+            # They can be far longer than the first routes, so the core counts their memory.
+            with enough_memory(what, cure), in_overtime(current().deadline) as context:
+                limits = free_memory(), replace(context, stage="Finding alternates").control()
+                try:
+                    return _core.Alternates.shortest(*self._traffic, first, lengths, count, *limits)
+                except TimeoutError:
+                    raise OutOfTimeError(
+                        f"Time ran out before the alternates of {counted(pairs, 'pair')} were "
+                        f"found. {cure} Or raise time_limit (--time-limit)."
+                    ) from None
+
+        return seek
 
     def _unconnected(self, source: Hashable, target: Hashable) -> WaveplaceError:
         parts = self.network.components

@@ -87,6 +87,8 @@ def setting(problem: Problem, has_load: bool = True, has_model: bool = True) -> 
         option = OPTIONS[name]
         if option.label and not (elastic and name == "line_rate"):
             lines.setdefault(option.line, []).append(option.label(value))
+    if compiled(problem).cut_short:
+        lines["Routes"][0] += " as far as the time limit allowed"
     if has_model and not elastic and problem.alternates:
         lines["Routes"][-1] += " (Γ uses first routes only)"
     return {line: ", ".join(labels) for line, labels in lines.items()}

@@ -129,7 +129,7 @@ def compare(
         cut_short = not _run(trial, calls, most_calls, precision)
         runtime = context.seconds_spent
     if not trial.has_estimate:
-        raise WaveplaceError(
+        raise OutOfTimeError(
             "Time ran out before there was an estimate: that takes two replications, each with "
             f"a warm-up of {trial.sizing.warm_up:,} calls. Raise time_limit (--time-limit)."
         )

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Hashable, Iterable
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from waveplace._base.plain import Document
+from waveplace._base.run import OutOfTimeError, current, in_overtime
 from waveplace._problem import Problem, compiled
 from waveplace._report.phrases import fraction, span
 from waveplace._simulation.equipment import Equipment
@@ -29,11 +31,13 @@ class ShortRun(NamedTuple):
     Attributes:
         blocking: None if too few of them were lost, or none were simulated.
         interval: Its 95% (low, high), which holds even if too few were lost.
+        is_late: Whether the command's time limit left no room for any.
     """
 
     blocking: float | None = None
     interval: tuple[float, float] | None = None
     calls: int = 0
+    is_late: bool = False
 
     @classmethod
     def of(cls, printed: Document, calls: int) -> "ShortRun":
@@ -45,6 +49,8 @@ class ShortRun(NamedTuple):
         return {"simulated": self.blocking, "simulated_low": low, "simulated_high": high}
 
     def __str__(self) -> str:
+        if self.is_late:
+            return "none, as time ran out. Raise the time limit (--time-limit)"
         if self.interval is None:
             return "none, as the network is too large to simulate in a moment"
         interval = f"(95%: {span(self.interval, fraction)})"
@@ -55,6 +61,12 @@ class ShortRun(NamedTuple):
 
 def short_run(problem: Problem, converters: Iterable[Hashable], seed: int) -> ShortRun:
     """Simulate first-fit calls and unlimited converters."""
+    with in_overtime(current().end), suppress(OutOfTimeError):
+        return _short_run(problem, converters, seed)
+    return ShortRun(is_late=True)
+
+
+def _short_run(problem: Problem, converters: Iterable[Hashable], seed: int) -> ShortRun:
     most_calls = _affordable_calls(problem)
     if most_calls < FEWEST_CALLS:
         return ShortRun()

@@ -3,13 +3,14 @@
 import math
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from waveplace import _core
 from waveplace._base.errors import log
 from waveplace._base.progress import Progress
-from waveplace._base.run import OutOfTimeError, current
+from waveplace._base.run import OutOfTimeError, current, in_overtime
 from waveplace._problem import Problem, compiled
 from waveplace._problem.fibre_cut import Remainder
 from waveplace._problem.forecast import Forecast, run_forecast
@@ -21,16 +22,15 @@ from waveplace._simulation.sizing import Sizing
 FEWEST_REPLICATIONS = 6
 # Asking an interval this many times as wide to clear a target makes up for looking at it often.
 STRICTNESS = 1.25
-GRACE = 0.6  # seconds past a deadline in which a forecast, which is usually quick, may still end
 
 
 def timely_forecast(problem: Problem, equipment: Equipment) -> Forecast | None:
     """Return the forecast, or None if it does not apply or cannot be had in time."""
     if not equipment.has_forecast(problem):
         return None
-    started, seconds = time.perf_counter(), max(current().seconds_left + GRACE, GRACE / 4)
-    found = run_forecast(compiled(problem), equipment.sites, seconds=seconds)
-    return found if time.perf_counter() - started < seconds else None
+    with in_overtime(current().deadline), suppress(OutOfTimeError):
+        return run_forecast(compiled(problem), equipment.sites)
+    return None
 
 
 def forecast_blocking(problem: Problem, equipment: Equipment) -> float | None:

@@ -30,6 +30,7 @@ class SharedProblem:
                 self._problem = Problem(self.loaded.network, **self._options)
             if compiled(self._problem).has_model:
                 _ = compiled(self._problem).model  # or threads would each make their own
+            _ = compiled(self._problem).alternates  # no case's time limit is to pay for them
             return self._problem
 
     @cached_property

@@ -10,7 +10,8 @@ from waveplace._base.checks import checked_seed
 from waveplace._base.errors import WaveplaceError, list_some, log
 from waveplace._base.lazy import lazy
 from waveplace._base.plain import Document
-from waveplace._problem import Problem, compiled, forecast_of
+from waveplace._base.run import OutOfTimeError, ending_sooner
+from waveplace._problem import Problem, compiled, forecast_in_time, forecast_of
 from waveplace._problem.forecast import Forecast
 from waveplace._report import Report, Table
 from waveplace._report.phrases import Facts, calculated, ends, out_of_reach, percent
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from waveplace._simulation.short_run import ShortRun
 
 BUSIEST_LINKS = 5
+SIMULATION_SHARE = 0.4  # of the time limit
 _ROUNDING = 1e-9  # the relative precision of Γ
 
 
@@ -31,7 +33,7 @@ class Details:
     def __init__(self, problem: Problem, converters: Sequence[Hashable], pairs: int) -> None:
         self.problem, self.converters = problem, converters
         self._extremes = {"none": (), "all": problem.network.nodes}
-        self._forecasts: dict[str, Forecast] = {}
+        self._forecasts: dict[str, Forecast | None] = {}
         self._runs: dict[str, ShortRun] = {}
         self._models: dict[str, float] = {}
         self.blocking, self._without, self._pairs = None, {}, []
@@ -53,7 +55,7 @@ class Details:
                 self._runs[name] = ShortRun.of(simulation[f"with_{name}"], simulation["calls"])
             else:
                 self._runs[name] = short_run(self.problem, nodes, seed)
-            self._forecasts[name] = forecast_of(self.problem, nodes)
+            self._forecasts[name] = forecast_in_time(self.problem, nodes)
 
     def measure_placement(self, seed: int) -> tuple["ShortRun", Forecast]:
         """Return what real calls meet, after `measure_extremes`, which may have found it."""
@@ -62,7 +64,7 @@ class Details:
         problem, sites = self.problem, self.converters
         for name, nodes in self._extremes.items():
             if sites == nodes:
-                return self._runs[name], self._forecasts[name]
+                return self._runs[name], self._forecasts[name] or forecast_of(problem, sites)
         return short_run(problem, sites, seed), forecast_of(problem, sites)
 
     def gains_nothing(self, node: Hashable) -> bool:
@@ -71,7 +73,7 @@ class Details:
         return blocking > 0 and self._without[node] <= blocking * (1 + _ROUNDING)
 
     def document(self) -> Document:
-        forecasts = {name: forecast.blocking for name, forecast in self._forecasts.items()}
+        forecasts = {name: found.blocking for name, found in self._forecasts.items() if found}
         simulated = {name: run.blocking for name, run in self._runs.items()}
         return {
             **{f"blocking_with_{name}": self._models.get(name) for name in self._extremes},
@@ -171,7 +173,8 @@ class Solution:
         self._findings = Report()
         is_interrupted = False
         try:
-            self.result: Result = solve(problem, k, **search)
+            with ending_sooner(SIMULATION_SHARE if simulation else 0):
+                self.result: Result = solve(problem, k, **search)
         except Interrupted as interrupt:
             self.result, is_interrupted = interrupt.result, True
         try:
@@ -185,16 +188,25 @@ class Solution:
             raise Interrupted(self)
 
     def _examine(self) -> None:
-        result, seed = self.result, self.result.settings.seed
         if self._simulation is not None:
-            from waveplace._views.side_by_side import SideBySide  # here, as it needs SciPy
-
-            check = SideBySide(result.problem, result.converters, seed=seed, **self._simulation)
-            self._findings = Report(parts=check.findings())
-            self.result = replace(result, simulation=check.document())
+            self._simulate(self._simulation)
         if self.result.simulated is None:
             _ = self.result.forecast  # it may be slow, and Ctrl-C must not lose the placement
-        self._details.measure_extremes(seed, self.result.simulation)
+        self._details.measure_extremes(self.result.settings.seed, self.result.simulation)
+
+    def _simulate(self, keywords: Document) -> None:
+        from waveplace._views.side_by_side import SideBySide  # here, as it needs SciPy
+
+        found = self.result
+        try:
+            check = SideBySide(
+                found.problem, found.converters, seed=found.settings.seed, **keywords
+            )
+        except OutOfTimeError as late:
+            log.warning(f"The simulation is left out. {late}")
+        else:
+            self._findings = Report(parts=check.findings())
+            self.result = replace(found, simulation=check.document())
 
     @lazy
     def _details(self) -> Details:

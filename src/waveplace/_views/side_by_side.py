@@ -4,8 +4,8 @@ from collections.abc import Hashable, Iterator, Sequence
 from typing import Any
 
 from waveplace._base.plain import Document
-from waveplace._problem import Problem, compiled, forecast_of
-from waveplace._problem.forecast import marked
+from waveplace._problem import Problem, compiled, forecast_in_time
+from waveplace._problem.forecast import Forecast, marked
 from waveplace._report import Part, Report, Row, Table
 from waveplace._report.phrases import (
     FORECAST,
@@ -45,13 +45,12 @@ class SideBySide:
         self._comparison = compare(problem, placements, pools=list(units), **settings)
         self._index = {name: distinct.index(case) for name, case in cases.items()}
         self.run = self._comparison.runs[0]
-        self._forecasts = {
-            index: forecast_of(problem, nodes).announced()
-            for index, (nodes, units) in enumerate(distinct)
-            if one_equipment(problem.network, nodes, units).has_forecast(
-                problem, self.run.assignment
-            )
-        }
+        self._forecasts: dict[int, Forecast] = {}
+        for index, (nodes, its_pools) in enumerate(distinct):
+            equipment = one_equipment(problem.network, nodes, its_pools)
+            if equipment.has_forecast(problem, self.run.assignment):
+                found = forecast_in_time(problem, nodes)
+                self._forecasts |= {index: found.announced()} if found else {}
 
     def document(self, pairs: int | None = None) -> Document:
         """With a number of `pairs`, add so many of the worst, and all that are out of reach."""

@@ -9,8 +9,8 @@ from waveplace._answers.solve import Interrupted, Result
 from waveplace._answers.sweep import Fewest, Sweep, fewest_converters, sweep
 from waveplace._base.errors import log
 from waveplace._base.plain import Document
-from waveplace._base.run import current, within
-from waveplace._problem import Problem, forecast_of
+from waveplace._base.run import current, in_overtime, within
+from waveplace._problem import Problem, forecast_in_time
 from waveplace._problem.forecast import Forecast
 from waveplace._report import Report
 from waveplace._report.phrases import calculated, out_of_reach, setting
@@ -67,7 +67,10 @@ class Survey:
         self.chart = asked or self._sweep_of([*further, *found])
         self.table = asked or (self._sweep_of(found) if self._fewest else self.chart)
         try:
-            with within(SECONDS_TO_SPARE if is_interrupted else math.inf):
+            with (
+                in_overtime(current().end),
+                within(SECONDS_TO_SPARE if is_interrupted else math.inf),
+            ):
                 self._forecast()
         except KeyboardInterrupt:
             is_interrupted = True
@@ -124,10 +127,11 @@ class Survey:
         for result in self.table.results:
             _ = result._timely_forecast
         for name, sites in (("ceiling", self._choice.settings.installed), ("floor", self._every)):
-            if current().seconds_left <= 0:
+            found = forecast_in_time(self._problem, sites) if current().seconds_left > 0 else None
+            if found is None:
                 return
-            self._forecasts[name] = forecast_of(self._problem, sites).announced()
-        if self._fewest:
+            self._forecasts[name] = found.announced()
+        if self._fewest and (self._fewest.result is None or self._fewest.forecast is not None):
             ceiling, floor = (forecast.blocking for forecast in self._forecasts.values())
             doubt = _disagreement(self._fewest, ceiling, floor)
             self._agrees = not doubt
@@ -137,13 +141,12 @@ class Survey:
 
 def _disagreement(fewest: Fewest, ceiling: float, floor: float) -> str | None:
     """Say how the forecast contradicts the answer, given its values with no and all candidates."""
-    result, target = fewest.result, fewest.target
+    result, target, forecast = fewest.result, fewest.target, fewest.forecast or 0
     if floor > target:
         everywhere = f"real calls miss the target even with every candidate, at about {floor:.3g}"
-        return everywhere if result and result._forecast.blocking > target else None
+        return everywhere if forecast > target else None
     if result is None:
         return f"with every candidate, real calls do meet the target, at about {floor:.3g}"
-    forecast = result._forecast.blocking
     if forecast > target:
         return f"with these converters, real calls miss the target, at about {forecast:.3g}"
     if not result.k:
