@@ -73,3 +73,13 @@ def test_no_call_within_a_command_passes_its_end():
         assert context.deadline == 12.5
     with run.ending_sooner(0.5), run.running() as context:
         assert context.deadline == math.inf
+
+
+@pytest.mark.usefixtures("no_grace")
+def test_routes_that_were_optimised_in_a_hurry_are_marked_and_kept(tmp_path):
+    typed = f"solve {PROBLEM} -k 2 --method degree --routing optimised --time-limit 0"
+    assert "as far as the time limit allowed" in invoke(f"{typed} -o {tmp_path}/r.json").stdout
+    saved = wp.Result.load(tmp_path / "r.json")
+    whole = wp.Problem(saved.problem.network, 8, total_load=40, routing="optimised")
+    assert saved.cut_short
+    assert saved.problem.peak_load > whole.peak_load

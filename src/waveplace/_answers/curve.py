@@ -271,7 +271,7 @@ def curve(
         forecast_notes=notes if any(notes) else (),
         precision=precision,
         seed=seed,
-        cut_short=cut_short,
+        cut_short=cut_short or compiled(problem).cut_short,
         problem=problem,
     )
     if found.imprecise:

@@ -16,7 +16,7 @@ from waveplace._base.run import current, running
 from waveplace._network import Pair
 from waveplace._output.graphml import graphml_bytes
 from waveplace._output.record import ItsProblem, Record
-from waveplace._problem import Problem, forecast_in_time
+from waveplace._problem import Problem, compiled, forecast_in_time
 from waveplace._problem.forecast import Forecast, marked
 from waveplace._records.declared import Form
 from waveplace._records.forms import Amount, Count, Probability, Sites
@@ -348,7 +348,7 @@ def answer(search: Search, *, shows_short_run: bool = False) -> Result:
         optimal=search.optimal,
         evaluations=search.evaluations,
         runtime=time.perf_counter() - search.started,
-        cut_short=search.cut_short,
+        cut_short=search.cut_short or compiled(problem).cut_short,
         history=search.history,
         settings=search.candidates.settings,
         problem=problem,

@@ -18,6 +18,7 @@ from waveplace._planning.request import Request
 from waveplace._planning.routes import more_fibres, router_for, with_table
 from waveplace._planning.stages import CHECK, COVER, OUTLOOKS, SEARCH, Stages
 from waveplace._planning.starts import Starts
+from waveplace._problem import compiled
 from waveplace._problem.forecast import FITTED
 from waveplace._simulation.equipment import Equipment
 from waveplace._simulation.results import rate_blocking
@@ -95,7 +96,9 @@ class Planner:
             "for_reach": for_reach if has_reach else None,
             "for_reach_proved": cover.proved,
             "for_reach_on": cover.proved_on if has_reach else None,
-            "cut_short": self.stages.cut_short or self._starts.cut_short or outlooks.cut_short,
+            "cut_short": any(
+                part.cut_short for part in (self.stages, self._starts, outlooks, compiled(problem))
+            ),
             "runtime": whole.seconds_spent,
         }
 

@@ -9,7 +9,7 @@ from waveplace._base.choices import ASSIGNMENTS, DEFAULT_CALLS
 from waveplace._base.errors import WaveplaceError, log
 from waveplace._base.progress import Progress, ProgressOption
 from waveplace._base.run import OutOfTimeError, changed, current, running
-from waveplace._problem import Problem, checked_problem
+from waveplace._problem import Problem, checked_problem, compiled
 from waveplace._simulation.equipment import PoolsOption, checked_equipment, one_equipment
 from waveplace._simulation.intervals import Estimate
 from waveplace._simulation.results import Comparison, Simulation, simulation_of
@@ -126,7 +126,7 @@ def compare(
     with running(threads, time_limit, progress) as context:
         trial = Trial(problem, cases, seed, calls_by_pair=most_calls, at_random=at_random)
         trial.sizing.note_long_warm_up(calls, trial.sizing.replications(calls, REPLICATIONS))
-        cut_short = not _run(trial, calls, most_calls, precision)
+        cut_short = not _run(trial, calls, most_calls, precision) or compiled(problem).cut_short
         runtime = context.seconds_spent
     if not trial.has_estimate:
         raise OutOfTimeError(
