@@ -1,4 +1,5 @@
 #include "bindings/bindings.h"
+#include "proof/most_gains.h"
 #include "proof/relaxation.h"
 #include "proof/ring.h"
 
@@ -43,6 +44,12 @@ void bind_proof(py::module_& module) {
                 return count_routes_by_stops(self.model.routes(), self.candidates);
             },
             Unlocked())
+        .def(
+            "most_gains",
+            [](const Subproblem& self, Control& control) {
+                return most_gains(self.model, self.candidates, control);
+            },
+            "control"_a, Unlocked())
         .def(
             "relax_by_route",
             [](const Subproblem& self, double unit, int groups, double bytes, Control& control) {

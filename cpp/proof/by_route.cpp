@@ -1,187 +1,202 @@
 #include "proof/relaxation.h"
 
 #include "proof/humps.h"
-#include "proof/run_order.h"
+#include "proof/merged_routes.h"
 #include "support/require.h"
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
-#include <unordered_map>
 #include <utility>
 
 namespace waveplace {
 namespace {
 
-// Routes that share the path from their first candidate to their last, merged without loss.
-// Only runs that touch an end differ between them.
-struct MergedRoutes {
-    std::vector<int> candidates;
-    // By (head, tail): the traffic blocked when the first `head` runs from the source's side
-    // and the first `tail` from the destination's side are live, and no others.
-    std::vector<double> blocked;
-    std::vector<double> inner; // by (first, last): the hazard of a run that touches no end
-    double whole = 0;          // the weight of the run of all its positions, always last
-    double traffic = 0;        // that gets through when every candidate converts
-};
-
-double hazard_of_run(const RouteStops& route, int first, int last) {
-    return hazard(route.blocking(first - 1, last + 1), route.blocking(first - 1, last),
-                  route.blocking(first, last + 1), route.blocking(first, last));
-}
-
-struct HashLinks {
-    std::size_t operator()(const std::vector<int>& links) const {
-        std::uint64_t hash = 0;
-        for (const int link : links)
-            hash = (hash + link + 1) * 0x9e3779b97f4a7c15;
-        return static_cast<std::size_t>(hash ^ (hash >> 32));
-    }
-};
-
-class RouteMerger {
-public:
-    explicit RouteMerger(bool wavelengths_differ) : wavelengths_differ_(wavelengths_differ) {}
-
-    std::vector<MergedRoutes> all;
-    std::vector<HumpedRoute> humped; // these cannot be merged
-    double bytes = 0;
-
-    // `weight` is the route's share of the traffic, in units.
-    void add(RouteStops& route, double weight) {
-        const int size = route.size();
-        if (size == 0)
-            return;
-        route.measure();
-        for (int stop = 0; stop <= size; ++stop)
-            weight *= 1 - route.blocking(stop, stop + 1);
-        if (weight <= 0)
-            return;
-        if (auto hump = wavelengths_differ_ ? find_hump(route, weight) : std::nullopt) {
-            bytes += overhead + (8 * static_cast<double>(hump->hazards.size() + size));
-            humped.push_back(std::move(*hump));
-            return;
-        }
-
-        const auto capped = [&](int first, int last) {
-            return std::min(hazard_of_run(route, first, last), largest_run_weight / weight);
-        };
-        heads_.assign(size, 0);
-        tails_.assign(size, 0);
-        for (int length = 1; length < size; ++length) {
-            heads_[length] = either(heads_[length - 1], capped(1, length));
-            tails_[length] = either(tails_[length - 1], capped(size + 1 - length, size));
-        }
-        MergedRoutes& merged = merged_with(route);
-        for (int head = 0; head < size; ++head)
-            for (int tail = 0; tail < size; ++tail)
-                merged.blocked[(head * size) + tail] += weight * either(heads_[head], tails_[tail]);
-        merged.whole += weight * (1 - heads_.back()) * (1 - tails_.back()) * capped(1, size);
-        merged.traffic += weight;
-    }
-
-private:
-    static constexpr double overhead = 250; // bytes, of four vectors and an entry in the index
-
-    MergedRoutes& merged_with(const RouteStops& route) {
-        key_.assign(route.inner_links().begin(), route.inner_links().end());
-        key_.push_back(route.candidates().front());
-        const auto [entry, is_new] = index_.try_emplace(key_, all.size());
-        if (is_new) {
-            const int size = route.size();
-            MergedRoutes& merged = all.emplace_back();
-            merged.candidates = route.candidates();
-            merged.blocked.resize(static_cast<std::size_t>(size) * size);
-            merged.inner.reserve(static_cast<std::size_t>(size - 1) * std::max(0, size - 2) / 2);
-            for (int last = 2; last < size; ++last)
-                for (int first = 2; first <= last; ++first)
-                    merged.inner.push_back(hazard_of_run(route, first, last));
-            bytes += overhead + (8 * static_cast<double>(merged.blocked.size() +
-                                                         merged.inner.size() + key_.size()));
-        }
-        return all[entry->second];
-    }
-
-    bool wavelengths_differ_;
-    std::unordered_map<std::vector<int>, std::size_t, HashLinks> index_;
-    std::vector<int> key_;
-    std::vector<double> heads_, tails_;
-};
-
-// With the runs in order of x(run), and p the chance that each strikes:
+// With the runs in some order, and p the chance that each strikes:
 //   weight(run) = traffic · p(run) · ∏ over earlier runs of (1 − p)
 //   constant = Σ weight(run), and slope(candidate) = Σ weight(run) over the runs that hold it
-class RouteCutter {
+//
+// The order is by tier, which rises with x(run). Within a tier, the inner runs come first, by their
+// start from the destination's side and then by length. Then come the tails, and then the heads.
+// So each run follows those inside it. And all the routes of a family that pass a run's start agree
+// on what strikes before it from there on, so that the run is weighed once for them all.
+class FamilyCutter {
 public:
-    RouteCutter(std::span<const double> x, std::span<double> slope) : order_(x), slope_(slope) {}
+    FamilyCutter(std::span<const double> x, std::span<double> slope)
+        : x_(x), slope_(slope), levels_(1) {
+        levels_[0].clear.fill(1);
+    }
 
     // Adds to the slope, and returns what to add to the constant.
-    double add(const MergedRoutes& merged) {
-        const int size = static_cast<int>(merged.candidates.size());
-        steps_.assign(size + 1, 0);
-        double constant = 0;
-        int head = 0;
-        int tail = 0;
-        double inner_clear = 1;
-        const auto weigh = [&](int first, int last) {
-            const double before = merged.blocked[(head * size) + tail];
-            double weight = inner_clear;
-            if (first > 0 && last < size - 1) {
-                const double strikes = merged.inner[(last * (last - 1) / 2) + first - 1];
-                weight *= (merged.traffic - before) * strikes;
-                inner_clear *= 1 - strikes;
-            } else if (last - first == size - 1) {
-                weight *= merged.whole;
-            } else {
-                ++(first == 0 ? head : tail);
-                weight *= merged.blocked[(head * size) + tail] - before;
-            }
-            constant += weight;
-            steps_[first] += weight;
-            steps_[last + 1] -= weight;
-        };
-        order_.for_each(merged.candidates, weigh);
-        double slope = 0;
-        for (int at = 0; at < size; ++at)
-            slope_[merged.candidates[at]] += slope += steps_[at];
-        return constant;
+    double add(std::span<const MergedRoutes> family) {
+        constant_ = 0;
+        int depth = 0;
+        for (const MergedRoutes& merged : family) {
+            for (; depth >= merged.size; --depth)
+                leave(depth);
+            enter(merged, ++depth);
+        }
+        for (; depth > 0; --depth)
+            leave(depth);
+        return constant_;
     }
 
 private:
-    RunOrder order_;
+    // Tier 1 has the runs with no share of x. Tier 0 has none, and stands for the start.
+    static constexpr int tiers = 16;
+    static constexpr std::int64_t tier_width = 1 << 26;
+    static constexpr std::int64_t one = (tiers - 2) * tier_width;
+    // A run within rounding of a whole converter would add nothing at x.
+    static constexpr std::int64_t covered = one - 64;
+    static int tier_of(std::int64_t share) {
+        return static_cast<int>((share + (2 * tier_width) - 1) / tier_width);
+    }
+    template <class Value>
+    using ByTier = std::array<Value, tiers>;
+
+    // A path on the way from the family's last candidate. Its arrays count the runs up to a tier.
+    struct Level {
+        const MergedRoutes* merged = nullptr;
+        ByTier<int> tails{};    // how many there are
+        ByTier<int> heads{};    // the same, but with the run of all the candidates
+        ByTier<double> own{};   // that none strikes of those from the second candidate
+        ByTier<double> clear{}; // that no inner run strikes
+        // The traffic of this path and longer ones that nothing stops but this path's inner runs.
+        ByTier<double> going{};
+    };
+
+    // The tier of the run that leaves out the last `from` candidates of the path of `to`.
+    [[nodiscard]] int tier(int from, int to) const { return tier_of(shares_[to] - shares_[from]); }
+
+    void enter(const MergedRoutes& merged, int size) {
+        if (std::ssize(levels_) <= size) {
+            levels_.resize(size + 1);
+            shares_.resize(size + 1);
+            slopes_.resize(size + 1);
+            weights_.resize(size + 1);
+        }
+        Level& here = levels_[size];
+        const Level& parent = levels_[size - 1];
+        here.merged = &merged;
+        shares_[size] = shares_[size - 1] + static_cast<std::int64_t>(x_[merged.candidate] * one);
+        slopes_[size] = 0;
+
+        here.tails = parent.tails;
+        if (size > 1 && shares_[size - 1] < covered)
+            for (int each = tier(0, size - 1); each < tiers; ++each)
+                ++here.tails[each];
+        here.heads.fill(0);
+        for (int length = 1; length <= size && shares_[size] - shares_[size - length] < covered;
+             ++length)
+            here.heads[tier(size - length, size)] = length;
+        for (int each = 1; each < tiers; ++each)
+            here.heads[each] = std::max(here.heads[each], here.heads[each - 1]);
+
+        // The runs from the second candidate are the parent's heads.
+        const int inner = std::min<int>(parent.heads.back(), std::ssize(merged.inner));
+        weights_[0] = 1; // borrowed, for the chance that none of the shortest strikes
+        for (int length = 1; length <= inner; ++length)
+            weights_[length] = weights_[length - 1] * (1 - merged.inner[length - 1]);
+        for (int each = 0; each < tiers; ++each) {
+            here.own[each] = weights_[std::min(parent.heads[each], inner)];
+            here.clear[each] = parent.clear[each] * here.own[each];
+        }
+        here.going.fill(0);
+    }
+
+    void leave(int size) {
+        Level& here = levels_[size];
+        Level& parent = levels_[size - 1];
+        const MergedRoutes& merged = *here.merged;
+        const double* lost = merged.lost.data();
+        if (!merged.tails.empty())
+            weigh_ends(size, [&](int heads, int tails) {
+                return lost[heads] + ((merged.traffic - lost[heads]) * merged.tails[tails]);
+            });
+        else if (!merged.lost.empty())
+            weigh_ends(size, [&](int heads, int tails) { return lost[(heads * size) + tails]; });
+
+        const int inner = std::min<int>(parent.heads.back(), std::ssize(merged.inner));
+        double clear = 1;
+        for (int length = 1; length <= inner; ++length) {
+            const int each = tier(size - 1 - length, size - 1);
+            const double strikes = merged.inner[length - 1];
+            weights_[length] = here.going[each - 1] * parent.clear[each] * clear * strikes;
+            clear *= 1 - strikes;
+        }
+        spread(inner, size - 1, -1);
+        for (int each = 0; each < tiers; ++each)
+            parent.going[each] += here.going[each] * here.own[each];
+        slope_[merged.candidate] += slopes_[size];
+    }
+
+    template <class Lost>
+    void weigh_ends(int size, Lost lost) {
+        Level& here = levels_[size];
+        const auto heads = [&](int each) { return std::min(here.heads[each], size - 1); };
+        for (int each = 0; each < tiers; ++each)
+            here.going[each] += here.merged->traffic - lost(heads(each), here.tails[each]);
+
+        for (int length = 1; length <= here.tails.back(); ++length) {
+            const int each = tier(0, length);
+            weights_[length] = here.clear[each] *
+                               (lost(heads(each - 1), length) - lost(heads(each - 1), length - 1));
+        }
+        spread(here.tails.back(), 1, 1);
+
+        for (int length = 1; length <= heads(tiers - 1); ++length) {
+            const int each = tier(size - length, size);
+            weights_[length] = here.clear[each] * (lost(length, here.tails[each]) -
+                                                   lost(length - 1, here.tails[each]));
+        }
+        if (here.heads.back() == size)
+            weights_[size] = here.clear[tier(0, size)] * here.merged->whole;
+        spread(here.heads.back(), size, -1);
+    }
+
+    // Takes the weights of the runs that grow from one level in one direction.
+    void spread(int longest, int from, int direction) {
+        double weight = 0;
+        for (int length = longest; length > 0; --length) {
+            weight += weights_[length];
+            slopes_[from + (direction * (length - 1))] += weight;
+        }
+        constant_ += weight;
+    }
+
+    std::span<const double> x_;
     std::span<double> slope_;
-    std::vector<double> steps_; // from each candidate's slope to the next one's
+    double constant_ = 0;
+    // By the number of candidates on the path.
+    std::vector<Level> levels_;
+    std::vector<std::int64_t> shares_; // x(path), where a whole converter is `one`
+    std::vector<double> slopes_;       // of its first candidate
+    std::vector<double> weights_;      // by a run's length
 };
 
 class RouteRelaxation final : public Relaxation {
 public:
     RouteRelaxation(const Routes& routes, const Candidates& candidates, double unit, int groups)
-        : Relaxation(routes, candidates, unit, groups), members_(groups), humped_(groups) {}
+        : Relaxation(routes, candidates, unit, groups), families_(groups) {}
 
-    void add(MergedRoutes merged) {
-        for (double& strikes : merged.inner)
-            strikes = std::min(strikes, largest_run_weight / merged.traffic);
-        runs_ += merged.blocked.size() / 2;
-        const int middle = merged.candidates[merged.candidates.size() / 2];
-        members_[group_of(middle)].push_back(std::move(merged));
-    }
-
-    void add(HumpedRoute route) {
-        runs_ += route.hazards.size();
-        const int middle = route.candidates[route.candidates.size() / 2];
-        humped_[group_of(middle)].push_back(std::move(route));
+    void add(int last, RouteFamily family) {
+        for (const MergedRoutes& merged : family.merged)
+            runs_ += 16 + (3 * merged.size);
+        for (const HumpedRoute& route : family.humped)
+            runs_ += route.hazards.size();
+        families_[group_of(last)].push_back(std::move(family));
     }
 
 private:
     double cut_group(int group, std::span<const double> x, std::span<double> slope) const override {
-        RouteCutter cutter(x, slope);
-        double constant = cut_humps(humped_[group], x, slope);
-        for (const MergedRoutes& merged : members_[group])
-            constant += cutter.add(merged);
+        FamilyCutter cutter(x, slope);
+        double constant = 0;
+        for (const RouteFamily& family : families_[group])
+            constant += cutter.add(family.merged) + cut_humps(family.humped, x, slope);
         return constant;
     }
 
-    std::vector<std::vector<MergedRoutes>> members_; // by group
-    std::vector<std::vector<HumpedRoute>> humped_;   // by group
+    std::vector<std::vector<RouteFamily>> families_; // by group
 };
 
 } // namespace
@@ -190,23 +205,12 @@ std::unique_ptr<Relaxation> relax_by_route(const Model& model, const Candidates&
                                            double unit, int groups, double most_bytes,
                                            Control& control) {
     require(most_bytes > 0, "most_bytes must be positive");
-    const Routes& routes = model.routes();
-    auto relaxation = std::make_unique<RouteRelaxation>(routes, candidates, unit, groups);
-    RouteMerger merger(model.wavelengths_differ());
-    RouteStops route(model, candidates);
-    for (const Tree& tree : routes.trees())
-        for (int start = 1; start < std::ssize(tree); ++start) {
-            if (merger.bytes > most_bytes || (start % 64 == 1 && control.stopped()))
-                return nullptr;
-            if (tree[start].traffic > 0) {
-                route.follow(tree, start);
-                merger.add(route, tree[start].traffic / routes.total_traffic() / unit);
-            }
-        }
-    for (MergedRoutes& merged : merger.all)
-        relaxation->add(std::move(merged));
-    for (HumpedRoute& humped : merger.humped)
-        relaxation->add(std::move(humped));
+    auto relaxation = std::make_unique<RouteRelaxation>(model.routes(), candidates, unit, groups);
+    auto families = merge_routes(model, candidates, unit, most_bytes, control);
+    if (!families)
+        return nullptr;
+    for (int last = 0; last < candidates.size(); ++last)
+        relaxation->add(last, std::move((*families)[last]));
     return relaxation;
 }
 

@@ -13,6 +13,11 @@
 
 namespace waveplace {
 
+// Whether so many calls are lost that a longer segment's hazard would be rounding error.
+inline bool is_hopeless(double blocking) {
+    return 1 - blocking < 1e-5;
+}
+
 // A route blocks as if each run of consecutive candidates on it were an independent hazard, which
 // strikes with a fixed chance p unless the run holds a converter. Take the hazards in any order
 // and weigh each by the chance that it is the first to strike. Then the sum of
@@ -24,8 +29,7 @@ namespace waveplace {
 // Only rounding makes it negative, except on a hump (see humps.h), where this must not be used.
 inline double hazard(double both, double left, double right, double within) {
     const double clear = (1 - left) * (1 - right);
-    // Where nearly all calls are lost already, the quotient would be rounding error.
-    if (1 - within < 1e-5 || clear <= 0)
+    if (is_hopeless(within) || clear <= 0)
         return 0;
     return std::clamp((either(both, within) - either(left, right)) / clear, 0.0, 1.0);
 }
