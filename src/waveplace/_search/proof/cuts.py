@@ -1,5 +1,6 @@
 """The bound from the relaxation's cuts. It suits routes of any length."""
 
+from abc import abstractmethod
 from typing import NamedTuple
 
 import numpy as np
@@ -7,10 +8,9 @@ import numpy as np
 from waveplace import _core
 from waveplace._base.lazy import lazy
 from waveplace._base.limits import free_memory
-from waveplace._search.proof.master import FREE, IN, Floats, Master, Solution
-from waveplace._search.proof.tables import TableTree
-from waveplace._search.proof.tree import Node, Tree, subproblem
-from waveplace._search.state import PROOF
+from waveplace._search.proof.master import FREE, IN, Decisions, Floats, Mask, Master, Solution
+from waveplace._search.proof.tree import Node, Tree
+from waveplace._search.state import PROOF, Search
 
 LARGEST_CUT = 1e4  # larger ones are scaled down, to stay within the solver's tolerances
 LEAST_COEFFICIENT = 1e-9  # HiGHS ignores smaller ones
@@ -18,7 +18,6 @@ LEAST_VIOLATION = 1e-9  # the solver takes less for satisfied
 IDLE_SOLVES = 4  # a cut that is slack for this long is dropped, to keep the program small
 MOST_BYTES = 2.5e9  # for a relaxation, so that a whole search stays within about 4 GB
 MOST_GROUPS = 48  # each round adds one cut a group: more mean fewer rounds, but larger programs
-PATIENCE = 24  # cuts prove most problems within this many nodes
 
 
 class Rounds(NamedTuple):
@@ -34,32 +33,44 @@ BELOW_ROOT = Rounds(30, 0.25, 0.5)  # branching soon gains more than further cut
 
 
 class CutMaster(Master):
-    """Minimise the sum of each group's estimate e, subject to e[g] ≥ constant − slope · x."""
+    """Minimise offset − credits · x + each group's estimate e, with e[g] ≥ constant − slope · x.
 
-    def __init__(self, size: int, k: int, groups: int) -> None:
-        super().__init__(size, k)
-        self._groups = groups
-        self._rows = np.empty((0, size + 1))  # slope, then constant
+    Only the major candidates have slopes.
+    """
+
+    def __init__(self, k: int, groups: int, is_major: Mask, offset: float, credits: Floats) -> None:
+        super().__init__(len(is_major), k)
+        self._groups, self._major = groups, np.flatnonzero(is_major)
+        self._offset, self._credits = offset, credits
+        self._rows = np.empty((0, len(self._major) + 1))  # slope, then constant
         self._group = np.empty(0, np.intp)
         self._idle = np.empty(0, np.intp)
+        self._highs.changeColsCost(self._size, self._columns, -credits)
         self._add_variables(np.ones(groups))
 
-    def add(self, constants: Floats, slopes: Floats, against: Solution | None) -> int:
+    def value(self, cuts: _core.Cuts, x: Floats) -> float:
+        """Return the bound that these cuts give at x."""
+        estimates = cuts.constants.sum() - (cuts.slopes * x[self._major]).sum()
+        return float(self._offset - (self._credits * x).sum() + estimates)
+
+    def add(self, cuts: _core.Cuts, against: Solution | None) -> int:
         """Add the cuts that the solution violates, and return how many."""
+        constants = cuts.constants
         # One converter can at most remove all of a cut's constant.
-        rows = np.column_stack([np.minimum(slopes, constants[:, None]), constants])
+        rows = np.column_stack([np.minimum(cuts.slopes, constants[:, None]), constants])
         rows *= (LARGEST_CUT / np.maximum(constants, LARGEST_CUT))[:, None]
         violation = rows[:, -1].copy()
         if against is not None:
-            violation -= (rows[:, :-1] * against.x).sum(axis=1) + against.rest
+            violation -= (rows[:, :-1] * against.x[self._major]).sum(axis=1) + against.rest
         groups = np.flatnonzero(violation > LEAST_VIOLATION)
         if not len(groups):
             return 0
         rows = rows[groups]
         matrix = np.column_stack([rows[:, :-1], np.eye(self._groups)[groups]])
-        row, column = np.nonzero(matrix > LEAST_COEFFICIENT)
+        row, place = np.nonzero(matrix > LEAST_COEFFICIENT)
+        column = np.append(self._major, self._size + np.arange(self._groups))[place]
         self._add_rows(
-            rows[:, -1].copy(), np.full(len(rows), np.inf), row, column, matrix[row, column]
+            rows[:, -1].copy(), np.full(len(rows), np.inf), row, column, matrix[row, place]
         )
         self._rows = np.vstack([self._rows, rows])
         self._group = np.append(self._group, groups)
@@ -82,17 +93,39 @@ class CutMaster(Master):
         weights /= np.maximum(np.bincount(self._group, weights, self._groups), 1)[self._group]
         used = np.flatnonzero(weights)
         combined = (weights[used, None] * self._rows[used]).sum(axis=0)
-        return float(combined[-1]), combined[:-1]
+        prices = self._credits.copy()
+        prices[self._major] += combined[:-1]
+        return self._offset + float(combined[-1]), prices
 
 
 class CutTree(Tree):
-    """Each cut orders every route's runs afresh, which makes it exact at any whole placement."""
+    """Bounds its nodes by a relaxation's cuts. `near` is a good fractional placement, if known."""
 
     _master: CutMaster
 
+    def __init__(self, search: Search, decisions: Decisions, near: Floats | None) -> None:
+        super().__init__(search, decisions)
+        if near is not None:
+            self._root.centre = near[self._free]
+
+    def _centre(self) -> Floats:
+        """Return the root's best fractional placement, by candidate, for the next tree."""
+        near = np.zeros(len(self._decisions))
+        near[self._free] = self._root.centre
+        return near
+
+    @lazy
+    def is_major(self) -> Mask:
+        """By free candidate: whether the relaxation holds it."""
+        return np.ones(len(self._free), bool)
+
+    def _credits(self) -> Floats:
+        """Return the most that each of the other candidates can gain, in units."""
+        return np.zeros(len(self._free))
+
     @property
     def _groups(self) -> int:
-        return max(1, min(MOST_GROUPS, len(self._free) // 2))
+        return max(1, min(MOST_GROUPS, int(self.is_major.sum()) // 2))
 
     def fits(self) -> bool:
         """Return False only if the relaxation is known to be too large for the memory."""
@@ -101,23 +134,24 @@ class CutTree(Tree):
     @lazy
     def _relaxation(self) -> _core.Relaxation | None:
         """None if it does not fit in memory, or if time ran out."""
-        with self._search.stage(PROOF) as control:
-            return self._relax(max(1, min(MOST_BYTES, free_memory() / 2)), control)
+        return self._relax(max(1, min(MOST_BYTES, free_memory() / 2)))
 
-    def _relax(self, most_bytes: float, control: _core.Control) -> _core.Relaxation | None:
-        return subproblem(self._search, self._decisions).relax_by_route(
-            self._unit, self._groups, most_bytes, control
-        )
+    @abstractmethod
+    def _relax(self, most_bytes: float) -> _core.Relaxation | None: ...
 
     def _prepare(self) -> bool:
-        self._master = CutMaster(len(self._free), self._k, self._groups)
-        return self._relaxation is not None
+        if self._relaxation is None:
+            return False
+        offset = 0.0
+        if not self.is_major.all():
+            floor = self._candidates.blocking(self._fixed + self._free[self.is_major].tolist())
+            offset = (floor - self._floor) / self._unit
+        self._master = CutMaster(self._k, self._groups, self.is_major, offset, self._credits())
+        return True
 
-    def _gives_way(self, visit: int) -> Tree | None:
-        if visit != PATIENCE:
-            return None
-        successor = TableTree(self._search, self._decisions)
-        return successor if successor.is_small() else None
+    def _has_shrunk(self, root: Node, fraction: float, least_size: int) -> bool:
+        is_free = root.decisions[self.is_major] == FREE
+        return len(is_free) > least_size and bool(is_free.mean() < fraction)
 
     def _tighten(self, node: Node) -> Solution | None:
         """Add cuts while they pay."""
@@ -155,6 +189,5 @@ class CutTree(Tree):
         """Return the relaxation's value at a point, and how many of its cuts there were new."""
         assert self._relaxation is not None
         with self._search.stage(PROOF) as control:
-            cuts = self._relaxation.cut(point, control)
-        value = cuts.constants.sum() - (cuts.slopes * point).sum()
-        return float(value), self._master.add(cuts.constants, cuts.slopes, against)
+            cuts = self._relaxation.cut(point[self.is_major], control)
+        return self._master.value(cuts, point), self._master.add(cuts, against)

@@ -1,17 +1,18 @@
 """The bound for large networks, from cuts whose run weights are fixed once for a whole tree."""
 
-import math
-
 import numpy as np
 
 from waveplace import _core
 from waveplace._base.errors import log
+from waveplace._search.proof.by_route import RouteTree
 from waveplace._search.proof.cuts import CutTree
 from waveplace._search.proof.master import Decisions, Floats
 from waveplace._search.proof.tree import Tree, subproblem
-from waveplace._search.state import Search
+from waveplace._search.state import PROOF, Search
 
-QUICK_RUNS = 3e6  # with more on all routes, it pays to decide candidates by fixed weights first
+# It pays to decide candidates by fixed weights first if the other cuts would read more paths than
+# this many, and than this share of the routes.
+QUICK_PATHS, QUICK_SHARE = 3e4, 0.05
 # New weights are worth their cost while the last ones raised the bound by this share of the gap
 # that is left, and the centre has since moved by half a converter.
 WORTHWHILE_GAIN = 0.2
@@ -25,20 +26,17 @@ class FixedWeightTree(CutTree):
     """
 
     def __init__(self, search: Search, decisions: Decisions, near: Floats | None) -> None:
-        super().__init__(search, decisions)
-        if near is not None:
-            self._root.centre = near[self._free]
+        super().__init__(search, decisions, near)
         self._near = self._root.centre
         self._bound_before = search.lower_bound
 
-    def _relax(self, most_bytes: float, control: _core.Control) -> _core.Relaxation | None:
+    def _relax(self, most_bytes: float) -> _core.Relaxation | None:
         choice, near = subproblem(self._search, self._decisions), self._near.tolist()
-        return choice.relax_by_run(self._unit, self._groups, most_bytes, near, control)
+        with self._search.stage(PROOF) as control:
+            return choice.relax_by_run(self._unit, self._groups, most_bytes, near, control)
 
     def _afresh(self) -> Tree:
-        near = np.zeros(len(self._decisions))
-        near[self._free] = self._root.centre
-        return first_tree(self._search, self._decisions, near)
+        return first_tree(self._search, self._decisions, self._centre())
 
     def _gives_way(self, visit: int) -> Tree | None:
         if visit != 2:
@@ -47,7 +45,7 @@ class FixedWeightTree(CutTree):
         gain, gap = search.lower_bound - self._bound_before, search.blocking - search.lower_bound
         if gain > WORTHWHILE_GAIN * gap and np.abs(self._root.centre - self._near).sum() > 1:
             return self._afresh()
-        successor = CutTree(search, self._decisions)
+        successor = RouteTree(search, self._decisions, self._centre())
         if successor.fits():
             return successor
         log.warning(
@@ -58,15 +56,13 @@ class FixedWeightTree(CutTree):
         return None
 
 
-def is_large(search: Search, decisions: Decisions) -> bool:
-    routes = enumerate(subproblem(search, decisions).routes_by_stops())
-    return sum(count * math.comb(stops + 1, 2) for stops, count in routes) > QUICK_RUNS
-
-
 def first_tree(search: Search, decisions: Decisions, near: Floats | None = None) -> Tree:
     """Return the tree to start with. `near` is a good fractional placement, if one is known."""
-    if not is_large(search, decisions):
-        tree = CutTree(search, decisions)
-        if tree.fits():
-            return tree
+    tree = RouteTree(search, decisions, near)
+    if not tree.has_work():
+        return tree
+    routes = sum(subproblem(search, decisions).routes_by_stops())
+    paths = min(routes, tree.is_major.sum() ** 2)
+    if paths <= max(QUICK_PATHS, QUICK_SHARE * routes) and tree.fits():
+        return tree
     return FixedWeightTree(search, decisions, near)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from waveplace._search.highs import Solver
 
 Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 
 FREE, OUT, IN = -1, 0, 1
 Decisions = NDArray[np.int8]  # by candidate: FREE, OUT or IN
@@ -20,7 +21,7 @@ class Solution:
     rest: Floats  # the program's other variables
     bound: float
     penalties: Floats  # by free candidate: the bound's rise if it is decided against `chosen`
-    chosen: NDArray[np.bool_]
+    chosen: Mask
 
 
 class Master(ABC):

@@ -135,7 +135,7 @@ class Tree(ABC):
                 continue
             if node is root and self._solve_ring():
                 continue
-            candidate = self._costs.choose(solution.x, node.decisions)
+            candidate = self._branch_on(node, solution.x)
             for side in (OUT, IN):
                 branch = (candidate, side, abs(side - solution.x[candidate]))
                 child = Node(node.bound, next(ages), node.decisions.copy(), branch, node.centre)
@@ -167,6 +167,9 @@ class Tree(ABC):
     def _gives_way(self, visit: int) -> Tree | None:
         """Return a tree of another kind, if it would do better from this visit on."""
         return None
+
+    def _branch_on(self, node: Node, x: Floats) -> int:
+        return self._costs.choose(x, node.decisions)
 
     @abstractmethod
     def _prepare(self) -> bool:
