@@ -67,8 +67,9 @@ class RouteTree(CutTree):
         return super()._branch_on(node, x)
 
     def _gives_way(self, visit: int) -> Tree | None:
-        if self._minor_branches > PATIENCE + visit / 10:  # their credit is too generous
-            return RouteTree(self._search, self._decisions, self._centre(), 2 * self._caution)
+        is_misled = visit == 2 and self._root.centre[~self.is_major].sum() > 0.1
+        if is_misled or self._minor_branches > PATIENCE + visit / 10:  # their credit is too high
+            return RouteTree(self._search, self._decisions, self._centre(), 1.5 * self._caution)
         if visit != PATIENCE:
             return None
         successor = TableTree(self._search, self._decisions)
