@@ -1,10 +1,11 @@
 #include "proof/relaxation.h"
 
-#include "proof/humps.h"
 #include "proof/pair_index.h"
+#include "proof/subpaths.h"
 #include "support/require.h"
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 #include <cstdint>
 #include <utility>
@@ -12,83 +13,8 @@
 namespace waveplace {
 namespace {
 
-// Every stretch of consecutive links on any route, held once. Its run is its inner nodes. Path 0
-// is empty, and each path comes after those inside it. Under the built-in rules for shortest
-// routes there are about as many paths as routes.
-struct Subpaths {
-    // What a path takes at the peak, with the index's slack and every array that weighs it.
-    static constexpr double bytes_each = 80;
-
-    std::vector<std::pair<int, int>> parts; // the path without its first link, and that link
-    std::vector<int> head{0};               // the path without its last link
-    // Of the routes that are this path: the share that gets through if every candidate converts.
-    std::vector<double> traffic{0};
-
-    [[nodiscard]] int size() const { return static_cast<int>(head.size()); }
-    [[nodiscard]] int tail(int path) const { return parts[path].first; }
-    [[nodiscard]] int link(int path) const { return parts[path].second; }
-
-    // Takes only the last `longest` links of each route, and no hump. Returns false if there are
-    // more than `most` paths, or if the control stopped it.
-    bool gather(const Model& model, const Candidates& candidates, int longest, double most,
-                Control& control) {
-        struct Onward {
-            int path = 0, links = 0;
-            Segment segment;  // as far as the next node that may convert
-            double clear = 1; // from that node on
-            HumpWatch watch;
-            int safe_path = 0; // from the earliest node that may convert with no hump beyond it
-        };
-        const Routes& routes = model.routes();
-        PairIndex index(std::min(routes.steps(), static_cast<std::size_t>(most)));
-        std::vector<Onward> aheads;
-        for (const Tree& tree : routes.trees()) {
-            aheads.assign(tree.size() + 1, {});
-            for (std::size_t at = 1; at < tree.size(); ++at) {
-                const Step& step = tree[at];
-                Onward& ahead = aheads[at] = aheads[step.next];
-                if (ahead.watch.cross(model.optics().link_wavelengths[step.link]))
-                    ahead.path = ahead.safe_path;
-                else if (++ahead.links <= longest)
-                    ahead.path = prefixed(index, ahead.path, step.link);
-                ahead.segment = model.extended(ahead.segment, step.link);
-                const double clear = ahead.clear * (1 - model.segment_blocking(ahead.segment));
-                traffic[ahead.path] += clear * step.traffic / routes.total_traffic();
-                const int node = routes.links()[step.link].source;
-                if (candidates.candidate_at(node) >= 0 || candidates.is_installed(node)) {
-                    ahead.segment = {};
-                    ahead.clear = clear;
-                    ahead.safe_path = ahead.path;
-                }
-                if (size() > most)
-                    return false;
-            }
-            if (control.stopped())
-                return false;
-        }
-        parts = std::move(index.pairs);
-        return true;
-    }
-
-private:
-    // Returns the path of a link and then `rest`. It is added if new, after any new heads of it.
-    int prefixed(PairIndex& index, int rest, int first) {
-        int path = 0;
-        for (; (path = index.find({rest, first})) == 0; rest = head[rest]) {
-            missing_.push_back(rest);
-            if (rest == 0)
-                break;
-        }
-        for (; !missing_.empty(); missing_.pop_back()) {
-            head.push_back(path);
-            traffic.push_back(0);
-            path = index.add({missing_.back(), first});
-        }
-        return path;
-    }
-
-    std::vector<int> missing_;
-};
+// What a path takes at the peak, with every array that weighs it, and what each thread adds.
+constexpr double bytes_a_path = 56, bytes_a_weigher = 8;
 
 // The runs are ordered by tier, and within a tier by where they start and then end on the route.
 // A run's tier rises with x(run) + √(blocking of its path). At a whole placement that puts all runs
@@ -97,76 +23,150 @@ private:
 constexpr int tiers_a_converter = 8;
 constexpr int run_tiers = 2 * tiers_a_converter; // runs that hold two converters are left out
 
+// Of one level of paths.
 struct Hazards {
-    std::vector<double> strikes;     // by path: p
+    std::vector<double> strikes;     // p
     std::vector<std::uint8_t> tiers; // `run_tiers` for a path that is left out
+    std::vector<float> weights;      // in units: the traffic for which it is the first to strike
 };
 
-Hazards find_hazards(const Model& model, const Candidates& candidates, const Subpaths& paths,
-                     std::span<const double> x) {
-    Hazards hazards{std::vector<double>(paths.size()),
-                    std::vector<std::uint8_t>(paths.size(), run_tiers)};
-    std::vector<Segment> segments(paths.size());
-    std::vector<double> blocking(paths.size());
-    std::vector<float> shares(paths.size(), -1); // x(run); negative while it holds no candidate
-    for (int path = 1; path < paths.size(); ++path) {
-        const int tail = paths.tail(path);
-        const int head = paths.head[path];
-        segments[path] = model.extended(segments[tail], paths.link(path));
-        blocking[path] = model.segment_blocking(segments[path]);
-        if (tail == 0)
-            continue;
-        const int node = model.routes().links()[paths.link(path)].target;
-        float& share = shares[path] = candidates.is_installed(node) ? 2 : shares[tail];
-        if (const int candidate = candidates.candidate_at(node); candidate >= 0)
-            share = std::max(share, 0.0F) + static_cast<float>(x[candidate]);
-        if (share < 0 || share >= 2)
-            continue;
-        hazards.strikes[path] =
-            hazard(blocking[path], blocking[head], blocking[tail], blocking[paths.tail(head)]);
-        const double rank = share + std::min(0.99, std::sqrt(blocking[path]));
-        hazards.tiers[path] = std::min(run_tiers - 1, static_cast<int>(rank * tiers_a_converter));
-    }
-    return hazards;
+// Floats halve the memory. A bound still holds if a weight or a chance to get through is too low.
+float rounded_down(double value) {
+    return static_cast<float>(value * (1 - 1e-7));
 }
 
-// Returns each path's weight in units: the traffic for which its hazard is the first to strike.
-// Empty if the control stopped it.
-std::vector<double> weigh_runs(Subpaths& paths, Hazards hazards, double unit, Control& control) {
-    // By path, in the tier at hand: that a hazard which starts at its first link strikes; and the
-    // traffic still going at that link, on routes that end with the path, and that hold it at all.
-    std::vector<double> at_start(paths.size()), ending(paths.traffic), passing(paths.size());
-    std::vector<double>& weights = hazards.strikes; // each p is replaced once it has been used
-    const auto pass_on = [&](int path) {
-        ending[paths.tail(path)] += ending[path] * (1 - at_start[path]);
-        passing[paths.head[path]] += passing[path] += ending[path];
+std::vector<Hazards> find_hazards(const Model& model, const Candidates& candidates,
+                                  const Subpaths& paths, std::span<const double> x,
+                                  Control& control) {
+    struct Measured {
+        Segment segment;
+        double blocking = 0;
+        double of_tail = 0;
+        float share = -1; // x(run); negative while it holds no candidate
     };
-    for (int path = paths.size() - 1; path > 0; --path) {
-        pass_on(path);
-        if (weights[path] * passing[path] > largest_run_weight * unit)
-            weights[path] = largest_run_weight * unit / passing[path];
+    std::vector<Hazards> all(paths.size());
+    parallel_for(paths.size(), control, [&](std::size_t level, int) {
+        const std::size_t size = paths[level].size();
+        all[level] = {std::vector<double>(size), std::vector<std::uint8_t>(size, run_tiers),
+                      std::vector<float>(size)};
+    });
+    std::vector<Measured> shorter(1), measured;
+    for (std::size_t level = 1; level < paths.size(); ++level, shorter.swap(measured)) {
+        const PathLevel& here = paths[level];
+        measured.resize(here.size());
+        here.for_each(control, [&](int path) {
+            const Measured& tail = shorter[here.tail[path]];
+            const Measured& head = shorter[here.head[path]];
+            const Segment segment = model.extended(tail.segment, here.link[path]);
+            const double blocking = model.segment_blocking(segment);
+            float share = tail.share;
+            if (const int node = model.routes().links()[here.link[path]].target; level > 1) {
+                if (candidates.is_installed(node))
+                    share = 2;
+                else if (const int candidate = candidates.candidate_at(node); candidate >= 0)
+                    share = std::max(share, 0.0F) + static_cast<float>(x[candidate]);
+            }
+            measured[path] = {segment, blocking, tail.blocking, share};
+            if (share < 0 || share >= 2)
+                return;
+            all[level].strikes[path] = hazard(blocking, head.blocking, tail.blocking, head.of_tail);
+            const double rank = share + std::min(0.99, std::sqrt(blocking));
+            all[level].tiers[path] =
+                std::min(run_tiers - 1, static_cast<int>(rank * tiers_a_converter));
+        });
     }
-    for (int tier = 0; tier < run_tiers; ++tier) {
-        if (control.stopped())
-            return {};
-        std::vector<double>& clear = passing; // borrowed: that no hazard of the tier strikes
-        clear[0] = 1;
-        for (int path = 1; path < paths.size(); ++path) {
-            const double strikes = hazards.tiers[path] == tier ? weights[path] : 0;
-            at_start[path] = either(at_start[paths.head[path]], strikes);
-            clear[path] = clear[paths.tail(path)] * (1 - at_start[path]);
-            ending[path] = paths.traffic[path];
-            paths.traffic[path] *= clear[path];
-        }
-        std::fill(passing.begin(), passing.end(), 0);
-        for (int path = paths.size() - 1; path > 0; --path) {
-            pass_on(path);
-            if (hazards.tiers[path] == tier)
-                weights[path] *= (1 - at_start[paths.head[path]]) * passing[path] / unit;
-        }
-    }
-    return std::move(weights);
+    return all;
 }
+
+// Weighs the runs a tier at a time. Each thread needs its own.
+class TierWeigher {
+public:
+    TierWeigher(const Subpaths& paths, std::vector<Hazards>& hazards, double unit, Control& control)
+        : paths_(paths), hazards_(hazards), unit_(unit), control_(control), clear_(paths.size()) {}
+
+    // Lowers each hazard that would weigh too much even if it came first.
+    void cap() {
+        pass_back([](int, int) { return Clear{}; },
+                  [&](int level, int path, double passing) {
+                      double& strikes = hazards_[level].strikes[path];
+                      if (strikes * passing > largest_run_weight * unit_)
+                          strikes = largest_run_weight * unit_ / passing;
+                  });
+    }
+
+    void weigh(int tier) {
+        find_clear(tier);
+        pass_back([&](int level, int path) { return clear_[level][path]; },
+                  [&](int level, int path, double passing) {
+                      Hazards& here = hazards_[level];
+                      if (here.tiers[path] == tier)
+                          here.weights[path] = rounded_down(
+                              here.strikes[path] * passing / unit_ *
+                              clear_[level - 1][paths_[level].head[path]].at_start);
+                  });
+    }
+
+private:
+    // The chances that no hazard strikes on a path.
+    struct Clear {
+        float earlier = 1;  // of the earlier tiers
+        float at_start = 1; // of this tier, among those that start at its first link
+    };
+
+    void find_clear(int tier) {
+        struct Exact {
+            double earlier = 1, at_start = 1, earlier_at_start = 1;
+        };
+        std::vector<Exact> shorter(1), exact;
+        clear_[0].resize(1);
+        for (std::size_t level = 1; level < paths_.size() && !control_.stopped(); ++level) {
+            const PathLevel& here = paths_[level];
+            const Hazards& hazards = hazards_[level];
+            exact.resize(std::max<std::size_t>(exact.size(), here.size()));
+            clear_[level].resize(here.size());
+            for (int path = 0; path < here.size(); ++path) {
+                Exact now = shorter[here.head[path]];
+                const double strikes = hazards.strikes[path];
+                now.at_start *= 1 - (strikes * static_cast<int>(hazards.tiers[path] == tier));
+                now.earlier_at_start *= 1 - (strikes * static_cast<int>(hazards.tiers[path] < tier));
+                now.earlier = shorter[here.tail[path]].earlier * now.earlier_at_start;
+                exact[path] = now;
+                clear_[level][path] = {rounded_down(now.earlier), rounded_down(now.at_start)};
+            }
+            shorter.swap(exact);
+        }
+    }
+
+    // Calls visit(level, path, the traffic that is still going at the path's first link).
+    template <class ClearOf, class Visit>
+    void pass_back(ClearOf clear_of, Visit visit) {
+        struct Going {
+            double ending = 0; // on routes that end with the path
+            double passing = 0; // on those that go further
+        };
+        std::vector<Going> going(paths_.back().size()), shorter;
+        for (int level = static_cast<int>(paths_.size()) - 1; level > 0 && !control_.stopped();
+             --level) {
+            const PathLevel& here = paths_[level];
+            shorter.assign(paths_[level - 1].size(), {});
+            for (int path = 0; path < here.size(); ++path) {
+                const Clear clear = clear_of(level, path);
+                const double ending = going[path].ending + (here.traffic[path] * clear.earlier);
+                const double passing = going[path].passing + ending;
+                shorter[here.tail[path]].ending += ending * clear.at_start;
+                shorter[here.head[path]].passing += passing;
+                visit(level, path, passing);
+            }
+            going.swap(shorter);
+        }
+    }
+
+    const Subpaths& paths_;
+    std::vector<Hazards>& hazards_;
+    double unit_;
+    Control& control_;
+    std::vector<std::vector<Clear>> clear_; // by level and path
+};
 
 // The bound is Σ weight(run) · max(0, 1 − x(run)). Runs that end at one candidate form a tree, in
 // which each run adds a candidate to its parent.
@@ -178,33 +178,41 @@ public:
         check(near);
     }
 
+    // Leaves out the runs that weigh no more than `least`, unless a longer one needs them.
     void plant(const Routes& routes, const Candidates& candidates, const Subpaths& paths,
-               const std::vector<double>& weights) {
-        // Most runs weigh next to nothing. Those dropped cannot lower the bound by more than this
-        // many units, and in practice lower it by far less.
-        constexpr double most_dropped = 0.01;
-        std::vector<char> kept(paths.size());
-        for (int path = paths.size() - 1; path > 0; --path)
-            if (kept[path] != 0 || weights[path] > most_dropped / paths.size())
-                kept[path] = kept[paths.tail(path)] = 1;
+               const std::vector<Hazards>& hazards, double least, Control& control) {
+        std::vector<std::vector<int>> kept(paths.size());
+        std::vector<char> needed(paths.back().size()), shorter;
+        for (std::size_t level = paths.size() - 1; level > 1; --level, needed.swap(shorter)) {
+            shorter.assign(paths[level - 1].size(), 0);
+            for (int path = 0; path < paths[level].size(); ++path)
+                if (needed[path] != 0 || hazards[level].weights[path] > least) {
+                    kept[level].push_back(path);
+                    shorter[paths[level].tail[path]] = 1;
+                }
+        }
 
         // Paths through the same candidates are one run.
         PairIndex index;
-        std::vector<int> run_of(paths.size());
         std::vector<std::pair<int, int>> places(1); // by run: its group, and its index there
-        for (int path = 1; path < paths.size(); ++path) {
-            if (kept[path] == 0 || paths.tail(path) == 0)
-                continue;
-            const int parent = run_of[paths.tail(path)];
-            const int candidate = candidates.candidate_at(routes.links()[paths.link(path)].target);
-            int& run = run_of[path] = candidate < 0 ? parent : index.find({parent, candidate});
-            if (candidate >= 0 && run == 0) {
-                run = index.add({parent, candidate});
-                const int group = parent == 0 ? group_of(candidate) : places[parent].first;
-                places.emplace_back(group, static_cast<int>(forests_[group].size()));
-                forests_[group].push_back({places[parent].second, candidate});
+        std::vector<int> run_of_tail(routes.links().size()), run_of;
+        for (std::size_t level = 2; level < paths.size() && !control.stopped(); ++level) {
+            run_of.resize(paths[level].size());
+            for (const int path : kept[level]) {
+                const int parent = run_of_tail[paths[level].tail[path]];
+                const int candidate =
+                    candidates.candidate_at(routes.links()[paths[level].link[path]].target);
+                int& run = run_of[path] = candidate < 0 ? parent : index.find({parent, candidate});
+                if (candidate >= 0 && run == 0) {
+                    run = index.add({parent, candidate});
+                    const int group = parent == 0 ? group_of(candidate) : places[parent].first;
+                    places.emplace_back(group, static_cast<int>(forests_[group].size()));
+                    forests_[group].push_back({places[parent].second, candidate});
+                }
+                forests_[places[run].first][places[run].second].weight +=
+                    hazards[level].weights[path];
             }
-            forests_[places[run].first][places[run].second].weight += weights[path];
+            run_of_tail.swap(run_of);
         }
         runs_ = places.size();
     }
@@ -241,23 +249,30 @@ std::unique_ptr<Relaxation> relax_by_run(const Model& model, const Candidates& c
     require(most_bytes > 0, "most_bytes must be positive");
     const Routes& routes = model.routes();
     auto relaxation = std::make_unique<RunRelaxation>(routes, candidates, unit, groups, near);
-    // Paths are numbered by ints. Those of single links always fit.
-    const double most_paths = std::max(static_cast<double>(routes.links().size()) + 1,
-                                       std::min(1e9, most_bytes / Subpaths::bytes_each));
-    Subpaths paths;
-    for (int longest = routes.nodes();
-         !paths.gather(model, candidates, longest, most_paths, control);
-         longest = (longest + 1) / 2) {
-        if (control.stopped())
-            return nullptr;
-        paths = {};
-    }
-    const std::vector<double> weights =
-        weigh_runs(paths, find_hazards(model, candidates, paths, near), unit, control);
-    if (weights.empty())
+    const auto paths = find_subpaths(model, candidates, most_bytes / bytes_a_path, control);
+    if (!paths)
         return nullptr;
-    relaxation->plant(routes, candidates, paths, weights);
-    return relaxation;
+    double count = 0;
+    for (const PathLevel& level : *paths)
+        count += level.size();
+
+    std::vector<Hazards> hazards = find_hazards(model, candidates, *paths, near, control);
+    TierWeigher(*paths, hazards, unit, control).cap();
+    const double spare = std::max(0.0, (most_bytes / count) - bytes_a_path) / bytes_a_weigher;
+    const int weighers = static_cast<int>(std::min<double>(1 + spare, control.threads()));
+    std::atomic<int> next_tier = 0;
+    parallel_for(std::min(weighers, run_tiers), control, [&](std::size_t, int) {
+        TierWeigher weigher(*paths, hazards, unit, control);
+        for (int tier = next_tier++; tier < run_tiers; tier = next_tier++)
+            weigher.weigh(tier);
+    });
+    if (control.stopped())
+        return nullptr;
+    // Most runs weigh next to nothing. Those dropped cannot lower the bound by more than this many
+    // units, and in practice lower it by far less.
+    constexpr double most_dropped = 0.01;
+    relaxation->plant(routes, candidates, *paths, hazards, most_dropped / count, control);
+    return control.stopped() ? nullptr : std::move(relaxation);
 }
 
 } // namespace waveplace
