@@ -1,4 +1,5 @@
 #include "bindings/bindings.h"
+#include "proof/cut_program.h"
 #include "proof/most_gains.h"
 #include "proof/relaxation.h"
 #include "proof/ring.h"
@@ -15,26 +16,54 @@ struct Subproblem {
     Candidates candidates;
 };
 
-// For each group of routes, a plane below its blocking.
-struct CutArrays {
-    Array<double> constants;
-    Array<double> slopes; // by group and candidate
-};
+std::vector<double> copy_of(const Array<double>& values) {
+    return {view(values).begin(), view(values).end()};
+}
 
-CutArrays cut_at(const Relaxation& relaxation, const Array<double>& shares, Control& control) {
-    const std::vector<double> x(view(shares).begin(), view(shares).end());
-    const Cuts cuts = without_gil([&] { return relaxation.cut(x, control); });
-    return {.constants = to_array(cuts.constant),
-            .slopes = to_array(cuts.slope).reshape({relaxation.groups(), relaxation.candidates()})};
+void bind_cuts(py::module_& module) {
+    py::class_<Cuts>(module, "Cuts")
+        .def_property_readonly("constants",
+                               [](const Cuts& self) { return to_array(self.constant); })
+        .def_property_readonly("slopes", [](const Cuts& self) {
+            const auto groups = std::ssize(self.constant);
+            return to_array(self.slope).reshape({groups, std::ssize(self.slope) / groups});
+        });
+    py::class_<Relaxation>(module, "Relaxation")
+        .def(
+            "cut",
+            [](const Relaxation& self, const Array<double>& x, Control& control) {
+                return without_gil([&, at = copy_of(x)] { return self.cut(at, control); });
+            },
+            "x"_a, "control"_a);
+    py::class_<Priced>(module, "Priced")
+        .def_property_readonly("x", [](const Priced& self) { return to_array(self.x); })
+        .def_readonly("constant", &Priced::constant)
+        .def_property_readonly("prices", [](const Priced& self) { return to_array(self.prices); });
+    py::class_<CutProgram>(module, "CutProgram")
+        .def(py::init<int, int, std::vector<int>, std::vector<double>>(), "k"_a, "groups"_a,
+             "sloped"_a, "credits"_a)
+        .def("add", &CutProgram::add, "cuts"_a)
+        .def(
+            "value",
+            [](const CutProgram& self, const Cuts& cuts, const Array<double>& x) {
+                return self.value(cuts, view(x));
+            },
+            "cuts"_a, "x"_a)
+        .def(
+            "solve",
+            [](CutProgram& self, const Array<double>& low, const Array<double>& high,
+               Control& control) {
+                return without_gil([&, lows = copy_of(low), highs = copy_of(high)] {
+                    return self.solve(lows, highs, control);
+                });
+            },
+            "low"_a, "high"_a, "control"_a);
 }
 
 } // namespace
 
 void bind_proof(py::module_& module) {
-    py::class_<CutArrays>(module, "Cuts")
-        .def_readonly("constants", &CutArrays::constants)
-        .def_readonly("slopes", &CutArrays::slopes);
-    py::class_<Relaxation>(module, "Relaxation").def("cut", cut_at, "x"_a, "control"_a);
+    bind_cuts(module);
     py::class_<Subproblem>(module, "Subproblem")
         .def(py::init<Model, const std::vector<int>&, const std::vector<int>&>(), "model"_a,
              "free"_a, "installed"_a)

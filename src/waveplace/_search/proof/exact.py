@@ -2,27 +2,28 @@
 
 import math
 
-import numpy as np
-
 from waveplace._search.heuristics import by_traffic, greedy, local
-from waveplace._search.proof.fixed_weights import first_tree
-from waveplace._search.proof.master import FREE
-from waveplace._search.proof.tree import Tree, subproblem
+from waveplace._search.proof.by_route import RouteTree
+from waveplace._search.proof.decisions import Proof
+from waveplace._search.proof.fixed_weights import FixedWeightTree, first_tree
+from waveplace._search.proof.tree import Tree
 from waveplace._search.state import Search
 
 # The proof finds good placements of its own, so the local search before it can be brief.
 FIRST_EFFORT = 0.1
+MANY_RUNS = 3e6  # with more on all routes, the first bound leads further than swaps, and sooner
 
 
 def exact(search: Search) -> None:
-    decisions = np.full(search.candidates.size, FREE, np.int8)
-    routes = enumerate(subproblem(search, decisions).routes_by_stops())
-    runs = sum(count * math.comb(stops + 1, 2) for stops, count in routes)
-    if runs > 3e6:  # the first bound then leads further than swaps, and sooner
+    proof = Proof(search)
+    routes = enumerate(proof.routes_by_stops)
+    if sum(count * math.comb(stops + 1, 2) for stops, count in routes) > MANY_RUNS:
         by_traffic(search)
         greedy(search)
     else:
         local(search, FIRST_EFFORT)
-    tree: Tree | None = first_tree(search, decisions)
+    tree: Tree | None = first_tree(proof)
     while tree:
+        if isinstance(tree, RouteTree) and not tree.fits():
+            tree = FixedWeightTree(proof)
         tree = tree.explore()

@@ -6,9 +6,9 @@ from waveplace import _core
 from waveplace._base.errors import log
 from waveplace._search.proof.by_route import RouteTree
 from waveplace._search.proof.cuts import CutTree
-from waveplace._search.proof.master import Decisions, Floats
-from waveplace._search.proof.tree import Tree, subproblem
-from waveplace._search.state import PROOF, Search
+from waveplace._search.proof.decisions import Proof
+from waveplace._search.proof.tree import Tree
+from waveplace._search.state import PROOF
 
 # It pays to decide candidates by fixed weights first if the other cuts would read more paths than
 # this many, and than this share of the routes.
@@ -25,18 +25,18 @@ class FixedWeightTree(CutTree):
     are exact everywhere do not fit in memory even then.
     """
 
-    def __init__(self, search: Search, decisions: Decisions, near: Floats | None) -> None:
-        super().__init__(search, decisions, near)
+    def __init__(self, proof: Proof) -> None:
+        super().__init__(proof)
         self._near = self._root.centre
-        self._bound_before = search.lower_bound
+        self._bound_before = proof.search.lower_bound
 
     def _relax(self, most_bytes: float) -> _core.Relaxation | None:
-        choice, near = subproblem(self._search, self._decisions), self._near.tolist()
+        choice, near = self._proof.subproblem(), self._near.tolist()
         with self._search.stage(PROOF) as control:
             return choice.relax_by_run(self._unit, self._groups, most_bytes, near, control)
 
     def _afresh(self) -> Tree:
-        return first_tree(self._search, self._decisions, self._centre())
+        return first_tree(self._proof)
 
     def _gives_way(self, visit: int) -> Tree | None:
         if visit != 2:
@@ -45,7 +45,7 @@ class FixedWeightTree(CutTree):
         gain, gap = search.lower_bound - self._bound_before, search.blocking - search.lower_bound
         if gain > WORTHWHILE_GAIN * gap and np.abs(self._root.centre - self._near).sum() > 1:
             return self._afresh()
-        successor = RouteTree(search, self._decisions, self._centre())
+        successor = RouteTree(self._proof)
         if successor.fits():
             return successor
         log.warning(
@@ -56,13 +56,13 @@ class FixedWeightTree(CutTree):
         return None
 
 
-def first_tree(search: Search, decisions: Decisions, near: Floats | None = None) -> Tree:
-    """Return the tree to start with. `near` is a good fractional placement, if one is known."""
-    tree = RouteTree(search, decisions, near)
+def first_tree(proof: Proof) -> Tree:
+    """Return the tree to start with."""
+    tree = RouteTree(proof)
     if not tree.has_work():
         return tree
-    routes = sum(subproblem(search, decisions).routes_by_stops())
+    routes = sum(proof.routes_by_stops)
     paths = min(routes, tree.is_major.sum() ** 2)
     if paths <= max(QUICK_PATHS, QUICK_SHARE * routes) and tree.fits():
         return tree
-    return FixedWeightTree(search, decisions, near)
+    return FixedWeightTree(proof)

@@ -12,12 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from waveplace import _core
-from waveplace._base.run import current
-from waveplace._problem import compiled
-from waveplace._search.proof.master import FREE, IN, OUT, Decisions, Floats, Master, Solution
-from waveplace._search.state import PROOF, SMALLEST_BLOCKING, Search
+from waveplace._search.proof.decisions import FREE, IN, OUT, Decisions, Floats, Mask, Proof, Solution, solution_of
+from waveplace._search.state import PROOF, SMALLEST_BLOCKING
 
-QUICK_ENUMERATION = 0.5  # seconds, by the core's estimate: about what a few nodes' bounds cost
+QUICK_ENUMERATION = 0.02  # seconds, by the core's estimate: about what a few nodes' bounds cost
 # What may still be gained when the search ends, as a fraction of what converters can remove.
 PRUNING_TOLERANCE = 3e-7
 # The relaxation's own rounding error is far below this fraction of Γ.
@@ -61,25 +59,16 @@ class PseudoCosts:
         return int(free[np.argmax(promise[free] if promise[free].any() else x[free])])
 
 
-def subproblem(search: Search, decisions: Decisions) -> _core.Subproblem:
-    """Return the choice that the decisions leave, for the core."""
-    candidates = search.candidates
-    free = [candidates.nodes[candidate] for candidate in np.flatnonzero(decisions == FREE)]
-    fixed = candidates.converters(np.flatnonzero(decisions == IN).tolist())
-    return _core.Subproblem(compiled(candidates.problem).model, free, fixed)
-
-
 class Tree(ABC):
-    """The search among the candidates that `decisions` leaves free. It may decide more of them.
+    """The search among the candidates that a proof leaves free. It may decide more of them.
 
     Bounds are counted from the floor, which is Γ when every free candidate converts. Their unit is
     the best placement's excess over the floor, so they are near 1 however small Γ is.
     """
 
-    _master: Master
-
-    def __init__(self, search: Search, decisions: Decisions) -> None:
-        self._search, self._candidates, self._decisions = search, search.candidates, decisions
+    def __init__(self, proof: Proof) -> None:
+        search, decisions = proof.search, proof.decisions
+        self._proof, self._search, self._candidates = proof, search, search.candidates
         self._free = np.flatnonzero(decisions == FREE)
         self._fixed: list[int] = np.flatnonzero(decisions == IN).tolist()
         self._k = search.k - len(self._fixed)
@@ -87,7 +76,8 @@ class Tree(ABC):
         self._unit = search.blocking - self._floor
         self._costs = PseudoCosts(len(self._free))
         best = np.isin(self._free, search.placement or []).astype(float)
-        self._root = Node(0, 0, decisions[self._free], None, best)
+        centre = best if proof.centre is None else proof.centre[self._free]
+        self._root = Node(0, 0, decisions[self._free], None, centre)
 
     def has_work(self) -> bool:
         """Return whether a choice is left, and time for it. With no choice, end the proof."""
@@ -102,8 +92,7 @@ class Tree(ABC):
         """Search until the proof or the time limit, or return a better tree to carry on with."""
         if not self.has_work() or not self._prepare():
             return None
-        with self._master.solver:
-            return self._branch()
+        return self._branch()
 
     def _branch(self) -> Tree | None:
         search, root = self._search, self._root
@@ -125,11 +114,13 @@ class Tree(ABC):
                 self._costs.learn(*node.branch, min(node.bound, self._cutoff) - inherited)
             if solution is None:
                 continue
-            self._round(solution, polish=visit.bit_count() == 1)  # at visits 1, 2, 4, 8, ...
+            self._round(solution, polish=visit > 1 and visit.bit_count() == 1)  # at visits 2, 4, 8, ...
             if node is root:
-                self._decisions[self._free] = node.decisions
+                self._proof.decisions[self._free] = node.decisions
+                self._proof.centre = np.zeros(self._candidates.size)
+                self._proof.centre[self._free] = node.centre
             outgrew_unit = search.blocking - self._floor < LEAST_EXCESS * self._unit
-            if outgrew_unit or (node is root and self._has_shrunk(root, SHRUNK, FEW)):
+            if outgrew_unit or (node is root and self._has_shrunk(root, SHRUNK)):
                 return self._afresh()
             if node.bound >= self._cutoff or self._enumerate(node):
                 continue
@@ -162,7 +153,7 @@ class Tree(ABC):
 
     def _afresh(self) -> Tree:
         """Return a new tree for the candidates that are still free."""
-        return type(self)(self._search, self._decisions)
+        return type(self)(self._proof)
 
     def _gives_way(self, visit: int) -> Tree | None:
         """Return a tree of another kind, if it would do better from this visit on."""
@@ -175,6 +166,10 @@ class Tree(ABC):
     def _prepare(self) -> bool:
         """Build what the bounds need. Return False if time ran out."""
 
+    @abstractmethod
+    def _optimise(self, low: Floats, high: Floats) -> tuple[Floats, float, Floats]:
+        """Return the best x in these bounds, and c and p such that blocking(z) ≥ c − p · z."""
+
     def _tighten(self, node: Node) -> Solution | None:
         """Raise the node's bound, and decide each candidate whose other choice cannot win.
 
@@ -182,7 +177,8 @@ class Tree(ABC):
         """
         if self._is_leaf(node):
             return None
-        solution = self._master.solve(node.decisions, current().seconds_left)
+        low, high = (node.decisions == IN).astype(float), (node.decisions != OUT).astype(float)
+        solution = solution_of(*self._optimise(low, high), node.decisions, self._k)
         node.bound = max(node.bound, solution.bound)
         if node.bound >= self._cutoff:
             return None
@@ -190,9 +186,9 @@ class Tree(ABC):
         node.decisions[decided] = solution.chosen[decided]
         return None if self._is_leaf(node) else solution
 
-    def _has_shrunk(self, root: Node, fraction: float, least_size: int) -> bool:
+    def _has_shrunk(self, root: Node, fraction: float) -> bool:
         size = len(self._free)
-        return size > least_size and bool(np.sum(root.decisions == FREE) < fraction * size)
+        return size > FEW and bool(np.sum(root.decisions == FREE) < fraction * size)
 
     def _is_leaf(self, node: Node) -> bool:
         """Return whether one placement is left, and if so offer it."""
@@ -203,24 +199,25 @@ class Tree(ABC):
                 return True
         return False
 
-    def _offer(self, chosen: NDArray[np.bool_] | NDArray[np.intp]) -> list[int]:
+    def _offer(self, chosen: Mask | NDArray[np.intp]) -> list[int]:
         placement: list[int] = self._fixed + self._free[chosen].tolist()
-        self._search.offer(placement)
+        if frozenset(placement) not in self._proof.offered:
+            self._proof.offered.add(frozenset(placement))
+            self._search.offer(placement)
         return placement
 
     def _round(self, solution: Solution, polish: bool) -> None:
-        before = self._search.blocking
         placement = self._offer(np.argsort(-solution.x, kind="stable")[: self._k])
-        if polish or self._search.blocking < before:
+        if polish:
             with self._search.stage(PROOF) as control:
                 self._search.take(_core.descend(self._candidates.objective, placement, control))
 
     def _solve_ring(self) -> bool:
         """Settle a ring or a chain by a dynamic program, and return whether that succeeded."""
         search = self._search
-        free, fixed = (np.flatnonzero(self._decisions == side) for side in (FREE, IN))
+        free, fixed = (np.flatnonzero(self._proof.decisions == side) for side in (FREE, IN))
         with search.stage(PROOF) as control:
-            ring = subproblem(search, self._decisions)
+            ring = self._proof.subproblem()
             better = ring.solve_ring(search.k - len(fixed), self._goal, MOST_RING_WORK, control)
             if better:
                 search.offer([*fixed.tolist(), *free[better].tolist()])
@@ -233,7 +230,7 @@ class Tree(ABC):
         k = self._search.k - len(fixed)
         count = math.comb(len(free), k)
         # Spare building the objective where even 10 ns a placement would be too slow.
-        if count > QUICK_ENUMERATION * 1e8:
+        if count + 10 * sum(self._proof.routes_by_stops) > QUICK_ENUMERATION * 1e8:
             return False
         objective = self._candidates.narrowed(free, fixed)
         if _core.enumeration_seconds(objective, k) > QUICK_ENUMERATION:
