@@ -14,7 +14,7 @@ from isolation import isolated
 from markdown_tables import print_tables
 
 import waveplace as wp
-from waveplace._search.proof import cuts
+from waveplace._search.proof import by_route
 
 Rows = Iterator[tuple[object, ...]]
 
@@ -46,7 +46,7 @@ class Case:
     def run(self, with_tables: bool = True) -> tuple[object, ...]:
         """Time loading, routing and searching together."""
         if not with_tables:
-            cuts.PATIENCE = 0
+            by_route.PATIENCE = 0
         started, used, reached = time.perf_counter(), time.process_time(), []
 
         def watch(progress: wp.Progress) -> None:

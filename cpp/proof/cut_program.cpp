@@ -13,6 +13,8 @@ namespace {
 
 constexpr double largest_cut = 1e4;      // larger ones are scaled down, to keep the tableau accurate
 constexpr double least_violation = 2e-9; // the simplex method takes less for satisfied
+// Unequal costs keep the simplex method from cycling. They lower the bound by twice this at most.
+constexpr double most_noise = 2e-8;
 constexpr int idle_solves = 2;           // a cut that is slack for this long leaves the tableau
 constexpr int cuts_kept_a_group = 64;
 constexpr int columns_at_once = 64; // that enter
@@ -179,7 +181,8 @@ void CutProgram::rebuild(std::vector<int> columns, bool is_warm) {
     std::vector<int> column_of(credits_.size(), -1);
     for (const int candidate : columns) {
         column_of[candidate] = static_cast<int>(costs.size());
-        costs.push_back(-credits_[candidate]);
+        const double noise = 1 + ((candidate * 40'503LL % 65'536) / 65'536.0);
+        costs.push_back((noise * most_noise / (k_ + 1)) - credits_[candidate]);
     }
     const DualSimplex old = std::exchange(simplex_, DualSimplex(std::move(costs)));
     const std::vector<int> old_columns = std::exchange(columns_, std::move(columns));

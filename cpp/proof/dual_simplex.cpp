@@ -1,5 +1,7 @@
 #include "proof/dual_simplex.h"
 
+#include "support/lanes.h"
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -9,7 +11,7 @@ namespace waveplace {
 namespace {
 
 constexpr double value_tolerance = 1e-9;
-constexpr double cost_tolerance = 1e-10;
+constexpr double cost_tolerance = 1e-13;
 constexpr double least_pivot = 1e-9;
 
 double sum_of_squares(std::span<const double> values) {
@@ -26,9 +28,22 @@ double sum_of_squares(std::span<const double> values) {
     return total;
 }
 
+struct MultipleAdder {
+    std::span<double> sums;
+    double factor;
+    const double* terms;
+
+    template <class>
+    WAVEPLACE_INLINE void run() const {
+        const double times = factor; // a copy, which the sums cannot overwrite
+        for (std::size_t at = 0; at < sums.size(); ++at)
+            sums[at] += times * terms[at];
+    }
+};
+
 void add_multiple(std::vector<double>& sums, double factor, const std::vector<double>& terms) {
-    for (std::size_t at = 0; at < sums.size(); ++at)
-        sums[at] += factor * terms[at];
+    static const Simd widest = simd();
+    vectorised<16>(widest, MultipleAdder{sums, factor, terms.data()});
 }
 
 } // namespace

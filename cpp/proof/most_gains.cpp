@@ -67,6 +67,8 @@ std::vector<double> most_gains(const Model& model, const Candidates& candidates,
             }
         }
     });
+    if (control.stopped())
+        return std::vector<double>(total.size(), 1);
     for (const std::vector<double>& part : parts)
         for (std::size_t candidate = 0; candidate < total.size(); ++candidate)
             total[candidate] += part[candidate] / routes.total_traffic();

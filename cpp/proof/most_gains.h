@@ -9,7 +9,7 @@
 namespace waveplace {
 
 // By candidate: the most by which a converter there can lower the blocking, wherever the others
-// are. It holds only if the control did not stop it.
+// are. All are 1 if the control stopped it.
 std::vector<double> most_gains(const Model& model, const Candidates& candidates, Control& control);
 
 } // namespace waveplace

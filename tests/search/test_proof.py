@@ -10,18 +10,21 @@ import networkx as nx
 import numpy as np
 import pytest
 from helpers import brute_force, close, random_case, random_links, seeds
+from scipy.optimize import linprog
 
 import waveplace as wp
 from waveplace import _core
 from waveplace._problem import compiled
 from waveplace._search import heuristics, state
-from waveplace._search.proof import cuts, exact, fixed_weights, tree
+from waveplace._search.proof import by_route, cuts, exact, fixed_weights, tree
 
 # The settings that leave a proof to one bound.
 BOUNDS = {
     "cuts": [],
-    "tables": [(cuts, "PATIENCE", 1)],
-    "fixed weights first": [(fixed_weights, "QUICK_RUNS", -1)],
+    "tables": [(by_route, "PATIENCE", 1)],
+    "fixed weights first": [(fixed_weights, "QUICK_PATHS", -1), (fixed_weights, "QUICK_SHARE", 0)],
+    "minor candidates": [(by_route, "FEW_TO_SORT", 0)],
+    "too many minor candidates": [(by_route, "FEW_TO_SORT", 0), (by_route, "MINOR_SHARE", 30)],
     "fixed weights on short runs only": [(cuts, "MOST_BYTES", 0)],
 }
 
@@ -31,7 +34,7 @@ def bare_tree(request, monkeypatch):
     """Leave the proof to the bounds: a random start, no polishing and no enumeration."""
     for start in ("local", "greedy"):
         monkeypatch.setattr(exact, start, lambda search, *_: heuristics.at_random(search))
-    monkeypatch.setattr(cuts, "PATIENCE", math.inf)
+    monkeypatch.setattr(by_route, "PATIENCE", math.inf)
     monkeypatch.setattr(tree, "QUICK_ENUMERATION", 0)
     monkeypatch.setattr(tree, "MOST_RING_WORK", 0)
     monkeypatch.setattr(tree.Tree, "_round", lambda *_, **__: None)
@@ -138,6 +141,76 @@ def test_cuts_hold_everywhere_and_touch_where_they_are_made(seed):
     assert by_route[at] == pytest.approx(truth[at], abs=1e-4 * unit)
     if len(set(problem.link_wavelengths.values())) == 1:  # or it leaves humps out
         assert by_run[at] == pytest.approx(truth[at], abs=0.01 * unit)  # less its lightest runs
+
+
+@pytest.mark.parametrize("seed", seeds(40, 100))
+def test_no_converter_gains_more_than_its_most(seed):
+    problem, reference, _, choice, _ = random_question(seed, nodes=(5, 7))
+    free, installed = choice["candidates"], choice["installed"]
+    most = subproblem(problem, free, installed).most_gains(_core.Control(1))
+    subsets = (itertools.combinations(free, size) for size in range(len(free) + 1))
+    truth = {frozenset(z): reference.blocking([*installed, *z]) for z in itertools.chain(*subsets)}
+    for chosen, blocking in truth.items():
+        for node, gain in zip(free, most, strict=True):
+            assert blocking * (1 - 1e-12) - truth[chosen | {node}] <= gain
+
+
+@pytest.mark.parametrize("wavelengths", [2, 16, 400])
+def test_the_most_gain_is_reached_in_the_middle_of_a_route(wavelengths):
+    given = wp.Network.from_networkx(nx.path_graph(3)), wavelengths, {(0, 2): 1}
+    gains = []
+    for load in np.linspace(0.05, 0.995, 190):
+        reference = wp.reference.Model(*given, peak_load=load)
+        gains.append(reference.blocking([]) - reference.blocking([1]))
+        middle = subproblem(wp.Problem(*given, peak_load=load), [1], [])
+        (most,) = middle.most_gains(_core.Control(1))
+        assert gains[-1] <= most + 1e-15
+    assert most < max(gains) + 0.02
+
+
+@pytest.mark.parametrize("seed", seeds(6, 20))
+def test_the_program_of_cuts_agrees_with_a_general_solver(seed):
+    # Enough candidates and rounds for columns and cuts to leave the tableau and return.
+    rng, control = np.random.default_rng(seed), _core.Control(1)
+    size, groups, k = 400, 3, int(rng.integers(2, 30))
+    graph = nx.random_labeled_tree(size, seed=seed)
+    traffic = {tuple(map(int, rng.choice(size, 2, replace=False))): 1 for _ in range(300)}
+    problem = wp.Problem(wp.Network.from_networkx(graph), 4, traffic, peak_load=0.5)
+    sloped = np.flatnonzero(rng.random(size) < 0.9)
+    credits = 0.003 * rng.random(size)
+    choice = subproblem(problem, sloped.tolist(), [])
+    relaxation = choice.relax_by_route(problem.blocking([]), groups, 1e9, control)
+    program, rows = _core.CutProgram(k, groups, sloped, credits), []
+    for _ in range(12):
+        cuts = relaxation.cut(rng.random(len(sloped)) ** 8, control)
+        program.add(cuts)
+        for group, constant in enumerate(cuts.constants):
+            row = np.zeros(size + groups + 1)
+            row[sloped] = np.minimum(cuts.slopes[group], constant)
+            row[[size + group, -1]] = 1, constant
+            rows.append(row)
+        high = (rng.random(size) < rng.choice([0.2, 1])).astype(float)
+        low = np.isin(range(size), rng.choice(size, k // 2)) * high
+        priced = program.solve(low, high, control)
+        matrix = np.array([*rows, [-1] * size + [0] * groups + [-k]])
+        costs = np.append(-credits, np.ones(groups))
+        bounds = [*zip(low, high, strict=True), *[(0, None)] * groups]
+        optimum = linprog(costs, -matrix[:, :-1], -matrix[:, -1], bounds=bounds).fun
+        free_prices = np.sort(priced.prices[low < high])[::-1]
+        gain = priced.prices @ low + free_prices[: k - int(low.sum())].sum()
+        assert priced.constant - gain == pytest.approx(optimum, abs=1e-6)
+
+
+@pytest.mark.parametrize("routing", ["hops", "balanced"])
+def test_a_large_proof_is_the_same_on_any_number_of_threads(routing, monkeypatch):
+    monkeypatch.setattr(fixed_weights, "QUICK_PATHS", 0)
+    graph = nx.connected_watts_strogatz_graph(180, 4, 0.02, seed=1)
+    problem = wp.Problem(wp.Network.from_networkx(graph), 16, peak_load=0.6, routing=routing)
+    one, three = (wp.solve(problem, 3, "exact", threads=threads) for threads in (1, 3))
+    assert one.optimal
+    assert one.blocking == close(wp.solve(problem, 3, "exhaustive").blocking)
+    for figure in ("converters", "lower_bound", "evaluations"):
+        assert getattr(one, figure) == getattr(three, figure)
 
 
 @pytest.mark.parametrize("seed", seeds(120, 120))

@@ -29,17 +29,20 @@ class RouteTree(CutTree):
 
     @lazy
     def is_major(self) -> Mask:
-        """By free candidate. A converter seems worth the least loss of one, or the mean if less."""
         if len(self._free) <= FEW_TO_SORT:
             return np.ones(len(self._free), bool)
+        # Where converters need each other, the last of them gains more than their mean.
+        mean_gain = (self._candidates.blocking(self._fixed) - self._search.blocking) / self._k
+        worth = min(self._proof.worth or self._least_loss(), mean_gain, self._unit)
+        return self._proof.most_gains[self._free] >= MINOR_SHARE * worth / self._proof.caution
+
+    def _least_loss(self) -> float:
+        """Return the least rise in Γ if the best placement lost a converter."""
         search, best = self._search, self._search.placement or []
         fewer = [best[:slot] + best[slot + 1 :] for slot in range(search.k)]
         with search.stage(PROOF) as control:
             scores = self._candidates.objective.score(np.array(fewer, np.int64), control)
-        least_loss = scores.min() - search.blocking
-        mean_gain = (self._candidates.blocking(self._fixed) - search.blocking) / self._k
-        worth: float = min(least_loss, mean_gain, self._unit)
-        return self._proof.most_gains[self._free] >= MINOR_SHARE * worth / self._proof.caution
+        return float(scores.min() - search.blocking)
 
     def _credits(self) -> tuple[float, Floats]:
         if self.is_major.all():

@@ -23,6 +23,7 @@ class Proof:
     Attributes:
         decisions: Every placement that beats the best so far keeps to them.
         centre: By candidate, a good fractional placement, once there is one.
+        worth: By how much a converter lowered Γ at the margin, in the last root's solution.
         caution: How many times less than usual a candidate must gain to be minor.
         routes_by_stops: How many routes pass each number of candidates.
         offered: The placements that have been scored.
@@ -32,6 +33,7 @@ class Proof:
         self.search = search
         self.decisions: Decisions = np.full(search.candidates.size, FREE, np.int8)
         self.centre: Floats | None = None
+        self.worth: float | None = None
         self.caution = 1.0
         self._whole = self.subproblem()
         self.routes_by_stops = self._whole.routes_by_stops()
@@ -58,6 +60,7 @@ class Solution:
     bound: float
     penalties: Floats  # by free candidate: the bound's rise if it is decided against `chosen`
     chosen: Mask
+    worth: float  # what one more converter would gain
 
 
 def solution_of(x: Floats, constant: float, prices: Floats, decisions: Decisions, k: int) -> Solution:
@@ -79,4 +82,5 @@ def solution_of(x: Floats, constant: float, prices: Floats, decisions: Decisions
         bound=float(constant - prices[chosen].sum() - rounding),
         penalties=np.where(chosen, prices - first_out, last_in - prices),
         chosen=chosen,
+        worth=float(first_out),
     )

@@ -12,7 +12,7 @@ from waveplace._search.state import PROOF
 
 # It pays to decide candidates by fixed weights first if the other cuts would read more paths than
 # this many, and than this share of the routes.
-QUICK_PATHS, QUICK_SHARE = 3e4, 0.05
+QUICK_PATHS, QUICK_SHARE = 1.5e4, 0.01
 # New weights are worth their cost while the last ones raised the bound by this share of the gap
 # that is left, and the centre has since moved by half a converter.
 WORTHWHILE_GAIN = 0.2

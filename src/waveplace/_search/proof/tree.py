@@ -114,15 +114,12 @@ class Tree(ABC):
                 self._costs.learn(*node.branch, min(node.bound, self._cutoff) - inherited)
             if solution is None:
                 continue
-            self._round(solution, polish=visit > 1 and visit.bit_count() == 1)  # at visits 2, 4, 8, ...
             if node is root:
-                self._proof.decisions[self._free] = node.decisions
-                self._proof.centre = np.zeros(self._candidates.size)
-                self._proof.centre[self._free] = node.centre
-            outgrew_unit = search.blocking - self._floor < LEAST_EXCESS * self._unit
-            if outgrew_unit or (node is root and self._has_shrunk(root, SHRUNK)):
+                self._keep_root(solution)
+            self._round(solution, polish=visit.bit_count() == 1)  # at visits 1, 2, 4, 8, ...
+            if self._is_stale():
                 return self._afresh()
-            if node.bound >= self._cutoff or self._enumerate(node):
+            if node.bound >= self._cutoff or self._is_leaf(node) or self._enumerate(node):
                 continue
             if node is root and self._solve_ring():
                 continue
@@ -182,9 +179,25 @@ class Tree(ABC):
         node.bound = max(node.bound, solution.bound)
         if node.bound >= self._cutoff:
             return None
+        self._decide(node, solution)
+        return None if self._is_leaf(node) else solution
+
+    def _decide(self, node: Node, solution: Solution) -> None:
         decided = (node.decisions == FREE) & (solution.bound + solution.penalties >= self._cutoff)
         node.decisions[decided] = solution.chosen[decided]
-        return None if self._is_leaf(node) else solution
+
+    def _keep_root(self, solution: Solution) -> None:
+        self._root_solution = solution
+        self._proof.worth = solution.worth * self._unit
+        self._proof.centre = np.zeros(self._candidates.size)
+        self._proof.centre[self._free] = self._root.centre
+
+    def _is_stale(self) -> bool:
+        """Decide what the root can, given the best placement. Return whether a new tree pays."""
+        self._decide(self._root, self._root_solution)
+        self._proof.decisions[self._free] = self._root.decisions
+        outgrew_unit = self._search.blocking - self._floor < LEAST_EXCESS * self._unit
+        return outgrew_unit or self._has_shrunk(self._root, SHRUNK)
 
     def _has_shrunk(self, root: Node, fraction: float) -> bool:
         size = len(self._free)
@@ -208,7 +221,7 @@ class Tree(ABC):
 
     def _round(self, solution: Solution, polish: bool) -> None:
         placement = self._offer(np.argsort(-solution.x, kind="stable")[: self._k])
-        if polish:
+        if polish and not self._is_stale():  # a new tree will soon have a better solution
             with self._search.stage(PROOF) as control:
                 self._search.take(_core.descend(self._candidates.objective, placement, control))
 
