@@ -100,9 +100,9 @@ public:
                   [&](int level, int path, double passing) {
                       Hazards& here = hazards_[level];
                       if (here.tiers[path] == tier)
-                          here.weights[path] = rounded_down(
-                              here.strikes[path] * passing / unit_ *
-                              clear_[level - 1][paths_[level].head[path]].at_start);
+                          here.weights[path] =
+                              rounded_down(here.strikes[path] * passing / unit_ *
+                                           clear_[level - 1][paths_[level].head[path]].at_start);
                   });
     }
 
@@ -128,7 +128,8 @@ private:
                 Exact now = shorter[here.head[path]];
                 const double strikes = hazards.strikes[path];
                 now.at_start *= 1 - (strikes * static_cast<int>(hazards.tiers[path] == tier));
-                now.earlier_at_start *= 1 - (strikes * static_cast<int>(hazards.tiers[path] < tier));
+                now.earlier_at_start *=
+                    1 - (strikes * static_cast<int>(hazards.tiers[path] < tier));
                 now.earlier = shorter[here.tail[path]].earlier * now.earlier_at_start;
                 exact[path] = now;
                 clear_[level][path] = {rounded_down(now.earlier), rounded_down(now.at_start)};
@@ -141,7 +142,7 @@ private:
     template <class ClearOf, class Visit>
     void pass_back(ClearOf clear_of, Visit visit) {
         struct Going {
-            double ending = 0; // on routes that end with the path
+            double ending = 0;  // on routes that end with the path
             double passing = 0; // on those that go further
         };
         std::vector<Going> going(paths_.back().size()), shorter;

@@ -11,11 +11,11 @@
 namespace waveplace {
 namespace {
 
-constexpr double largest_cut = 1e4;      // larger ones are scaled down, to keep the tableau accurate
+constexpr double largest_cut = 1e4; // larger ones are scaled down, to keep the tableau accurate
 constexpr double least_violation = 2e-9; // the simplex method takes less for satisfied
 // Unequal costs keep the simplex method from cycling. They lower the bound by twice this at most.
 constexpr double most_noise = 2e-8;
-constexpr int idle_solves = 2;           // a cut that is slack for this long leaves the tableau
+constexpr int idle_solves = 2; // a cut that is slack for this long leaves the tableau
 constexpr int cuts_kept_a_group = 64;
 constexpr int columns_at_once = 64; // that enter
 constexpr int pivots_a_rebuild = 2000;

@@ -102,8 +102,8 @@ bool DualSimplex::solve(Control& control) {
         const Variable& each = nonbasic_[place];
         if (each.high == infinity)
             costs_[place] = std::max(costs_[place], 0.0);
-        const bool is_high = std::abs(costs_[place]) > cost_tolerance ? costs_[place] < 0
-                                                                      : each.value == each.high;
+        const bool is_high =
+            std::abs(costs_[place]) > cost_tolerance ? costs_[place] < 0 : each.value == each.high;
         move(place, is_high ? each.high : each.low);
     }
     // More pivots than this mean that it is cycling.

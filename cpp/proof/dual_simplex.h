@@ -27,7 +27,8 @@ public:
     void add_row(int row, std::span<const double> coefficients, double constant);
     // The row must not be tight.
     void remove_row(int row);
-    // Before the first solve: makes these columns basic and the rows so far tight, as far as it can.
+    // Before the first solve: makes these columns basic and the rows so far tight, as far as it
+    // can.
     void start_from(std::span<const int> basic_columns);
 
     // Returns false if it gave up, or if the control stopped it.

@@ -127,13 +127,14 @@ private:
     // What lies ahead of a step.
     struct State {
         int bundle = -1;
-        int stretch = 0;          // the links as far as the last candidate
-        Segment segment;          // as far as the next node that may convert
-        double blocking = 0;      // of that segment
-        double clear = 1;         // from that node on, if every candidate converts
-        Segment entry;            // the segment that ends at the next candidate
-        bool is_split = false;    // an installed converter comes before that candidate
-        bool has_stopped = false; // all this is for the calls that arrive, and no longer start, here
+        int stretch = 0;       // the links as far as the last candidate
+        Segment segment;       // as far as the next node that may convert
+        double blocking = 0;   // of that segment
+        double clear = 1;      // from that node on, if every candidate converts
+        Segment entry;         // the segment that ends at the next candidate
+        bool is_split = false; // an installed converter comes before that candidate
+        bool has_stopped =
+            false; // all this is for the calls that arrive, and no longer start, here
     };
 
     [[nodiscard]] int node_of(int link) const { return model_.routes().links()[link].source; }
@@ -209,7 +210,8 @@ private:
                       [&](double strikes) { path.merged.inner.push_back(strikes); });
         path.is_whole = parent.is_whole && !state.is_split;
         path.stops.reserve(parent.stops.size() + 1);
-        for (const Stop& next : std::span(parent.stops).first(state.is_split ? 1 : parent.stops.size())) {
+        for (const Stop& next :
+             std::span(parent.stops).first(state.is_split ? 1 : parent.stops.size())) {
             path.stops.push_back(joined(state.segment, next.segment));
             if (is_hopeless(path.stops.back().blocking)) {
                 path.is_whole = false;

@@ -14,8 +14,11 @@ struct SplitSaving {
     double slope = 0;
     double peak = 1;
 
-    explicit SplitSaving(int wavelengths) : slope(std::pow(1 - (1.0 / wavelengths), wavelengths - 1)) {
-        const auto passes = [&](double load) { return 1 - power(1 - std::exp(-load), wavelengths); };
+    explicit SplitSaving(int wavelengths)
+        : slope(std::pow(1 - (1.0 / wavelengths), wavelengths - 1)) {
+        const auto passes = [&](double load) {
+            return 1 - power(1 - std::exp(-load), wavelengths);
+        };
         constexpr double step = 0.01;
         const int steps = static_cast<int>((std::log(wavelengths) + 2) / step);
         peak = power(passes(steps * step), 2);

@@ -63,7 +63,9 @@ class Solution:
     worth: float  # what one more converter would gain
 
 
-def solution_of(x: Floats, constant: float, prices: Floats, decisions: Decisions, k: int) -> Solution:
+def solution_of(
+    x: Floats, constant: float, prices: Floats, decisions: Decisions, k: int
+) -> Solution:
     """Bound the placements z of k that are left, given that blocking(z) ≥ constant − prices · z.
 
     A solver only proposes the multipliers behind these, so the bound holds whatever its tolerances

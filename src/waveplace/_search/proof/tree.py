@@ -12,7 +12,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from waveplace import _core
-from waveplace._search.proof.decisions import FREE, IN, OUT, Decisions, Floats, Mask, Proof, Solution, solution_of
+from waveplace._search.proof.decisions import (
+    FREE,
+    IN,
+    OUT,
+    Decisions,
+    Floats,
+    Mask,
+    Proof,
+    Solution,
+    solution_of,
+)
 from waveplace._search.state import PROOF, SMALLEST_BLOCKING
 
 QUICK_ENUMERATION = 0.02  # seconds, by the core's estimate: about what a few nodes' bounds cost
