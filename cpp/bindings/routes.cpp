@@ -135,6 +135,8 @@ void bind_routes(py::module_& module) {
         .def("packed", &Routes::paths)
         .def("out_of_reach", out_of_reach, "optics"_a, "converters"_a)
         .def("slot_traffic", slots_by_link, "optics"_a, "rates"_a)
+        .def("through", &Routes::through, "links"_a)
+        .def_property_readonly("total_traffic", &Routes::total_traffic)
         .def("link_traffic", [](const Routes& routes) { return to_array(routes.link_traffic()); })
         .def(
             "path", [](const Routes& routes, int from, int to) { return routes.path(from, to); },

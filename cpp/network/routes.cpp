@@ -78,6 +78,23 @@ Paths Routes::paths() const {
     return all;
 }
 
+Routes Routes::through(const std::vector<int>& links) const {
+    std::vector<bool> is_listed(links_.size());
+    for (const int link : links) {
+        require(link >= 0 && link < std::ssize(links_), "link out of range");
+        is_listed[link] = true;
+    }
+    std::vector<Tree> trees = trees_;
+    for (Tree& tree : trees) {
+        std::vector<bool> crosses(tree.size());
+        for (std::size_t at = 1; at < tree.size(); ++at) {
+            crosses[at] = is_listed[tree[at].link] || crosses[tree[at].next];
+            tree[at].traffic = crosses[at] ? tree[at].traffic : 0;
+        }
+    }
+    return {links_, std::move(trees)};
+}
+
 TreeChunks::TreeChunks(const Routes& routes, std::size_t most) : trees_(routes.trees()) {
     constexpr std::size_t steps_worth_a_thread = 15'000;
     count_ = std::max<std::size_t>(1, std::min(routes.steps() / steps_worth_a_thread, most));

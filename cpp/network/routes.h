@@ -80,6 +80,8 @@ public:
     [[nodiscard]] Paths paths_to(int destination) const;
     // All the routes, from which route_as_supplied makes these again.
     [[nodiscard]] Paths paths() const;
+    // The same routes, with the traffic of only those that cross one of these links.
+    [[nodiscard]] Routes through(const std::vector<int>& links) const;
 
 private:
     std::vector<Link> links_;

@@ -69,7 +69,7 @@ public:
           budget_{budget(), context.trials}, pools_(context.trials.config(), context.cost_model,
                                                     first, recorded.traces, demand_, budget_) {
         demand_.add(recorded.traces);
-        floor_ = demand_.lost(context.cost_model.everywhere());
+        floor_ = demand_.lost(context.cost_model.everywhere(), context.trials.control());
     }
 
     // The standard error of the traces' blocking, were that the target.
@@ -177,7 +177,7 @@ Shortlist search_by_traces(const SearchContext& context, const Candidate& first,
         const double offered = recorded.sum(&Trace::offered);
         const double room = context.target - (recorded.sum(&Trace::lost) / offered);
         if (candidate == least && cost_model.allows(least.sites) &&
-            round.floor() >= out_of_reach.lost(first.sites) &&
+            round.floor() >= out_of_reach.lost(first.sites, context.trials.control()) &&
             room > 2 * tuning::significant * round.error())
             return {least};
         if (round.is_significantly_above(round.floor()) && !config.is_elastic)

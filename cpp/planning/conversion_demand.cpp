@@ -1,10 +1,10 @@
 #include "planning/conversion_demand.h"
 
-#include "model/model.h"
 #include "simulation/segment_assigner.h"
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <string_view>
 #include <unordered_map>
 #include <utility>
@@ -99,14 +99,36 @@ void ConversionDemand::merge(const std::vector<std::pair<Stops, double>>& calls)
     }
 }
 
-double ConversionDemand::lost(const Sites& sites, std::vector<double>* saved_by) const {
+double ConversionDemand::lost(const Sites& sites, Control& control,
+                              std::vector<double>* saved_by) const {
     const Converters converts = mark(nodes_, sites);
+    const std::size_t parts = parts_for(stops_.size());
+    std::vector<double> sums(parts);
+    std::vector<std::vector<double>> saved(parts);
+    parallel_for(parts, control, [&](std::size_t part, int) {
+        const std::size_t first = calls_.size() * part / parts;
+        const auto calls =
+            std::span(calls_).subspan(first, (calls_.size() * (part + 1) / parts) - first);
+        sums[part] = lost_of(calls, converts, saved_by != nullptr ? &saved[part] : nullptr);
+    });
+    control.throw_if_stopped();
+    if (saved_by != nullptr) {
+        saved_by->assign(nodes_, 0);
+        for (const std::vector<double>& part : saved)
+            for (int node = 0; node < nodes_; ++node)
+                (*saved_by)[node] += part[node];
+    }
+    return std::accumulate(sums.begin(), sums.end(), unservable_);
+}
+
+double ConversionDemand::lost_of(std::span<const Call> calls, const Converters& converts,
+                                 std::vector<double>* saved_by) const {
     std::vector<const Call*> last_saved(nodes_); // so that no call counts twice for one node
     if (saved_by != nullptr)
         saved_by->assign(nodes_, 0);
     std::vector<int> conversions;
-    double sum = unservable_;
-    for (const Call& call : calls_) {
+    double sum = 0;
+    for (const Call& call : calls) {
         Stops stops = Stops(stops_).subspan(call.first, call.stops);
         if (find_conversions(stops, [&](int node) { return converts[node] != 0; }, conversions))
             continue;

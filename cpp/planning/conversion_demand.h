@@ -1,8 +1,13 @@
 #pragma once
 
+#include "model/model.h"
 #include "planning/cost_model.h"
+#include "planning/tuning.h"
 #include "simulation/trace.h"
+#include "support/control.h"
 
+#include <algorithm>
+#include <bit>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -10,6 +15,12 @@
 namespace waveplace {
 
 using Stops = std::span<const Trace::Stop>;
+
+// Into how many parts, of at most so many, to split a visit to these stops: each must be worth a
+// thread, and a power of two is shared out evenly.
+inline std::size_t parts_for(std::size_t stops, std::size_t most = 64) {
+    return std::bit_floor(std::max<std::size_t>(1, std::min(stops / tuning::stops_a_thread, most)));
+}
 
 // The sparing rule on a traced call: lists the nodes at which it converts, or returns false.
 template <class MayConvert>
@@ -48,7 +59,8 @@ public:
 
     // The calls that these sites would lose. Any `saved_by` is filled, by node, with the calls that
     // a further site there would save.
-    double lost(const Sites& sites, std::vector<double>* saved_by = nullptr) const;
+    double lost(const Sites& sites, Control& control,
+                std::vector<double>* saved_by = nullptr) const;
     // How many stops that visits.
     [[nodiscard]] double size() const { return static_cast<double>(stops_.size()); }
 
@@ -59,6 +71,8 @@ private:
         double weight;
     };
 
+    double lost_of(std::span<const Call> calls, const Converters& converts,
+                   std::vector<double>* saved_by) const;
     void merge(const std::vector<std::pair<Stops, double>>& calls);
 
     int nodes_;

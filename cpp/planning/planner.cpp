@@ -3,6 +3,7 @@
 #include "planning/by_simulation.h"
 #include "planning/by_traces.h"
 #include "support/require.h"
+#include "support/workers.h"
 
 #include <algorithm>
 #include <cmath>
@@ -104,6 +105,7 @@ Conversion Planner::strongest_rule() const {
 
 void Planner::search(Control& control) {
     const double target = goal_.target > 0 ? goal_.target : tuning::ranking_blocking;
+    Workers workers; // NOLINT(misc-const-correctness): the loops below find and use them
     Trials trials(config_, cost_model_, target, goal_.seed, control);
     const auto report = [&](const Candidate& candidate, bool meets) {
         const bool is_bare =
@@ -135,6 +137,8 @@ void Planner::plan(const SearchContext& context) {
         nearest_ = context.trials.race(rivals, goal_.ranking_calls);
         return;
     }
+    if (is_hopeless(context))
+        return;
     if (!router_->follows_sites() && !config_.is_elastic && !cost_model_.sells_fibre()) {
         take(search_family(context, cover, 1, {}));
         if (is_unlimited_an_option(cover))
@@ -323,6 +327,19 @@ void Planner::add_fibre_families(const SearchContext& context, FibreSearch& alon
     if (!families_.empty() && !families_.front().best.sites.empty())
         add_families(context,
                      context.rerouted(covers_.back().with_fibres(families_.front().first.fibres)));
+}
+
+// Whether the least and the most converters both block so much that nothing between them will do.
+bool Planner::is_hopeless(const SearchContext& context) const {
+    if (cost_model_.sells_fibre() || cost_model_.k >= 0)
+        return false;
+    const auto fails = [&](const Candidate& candidate) {
+        return !context.trials.passes(candidate.under(Conversion::unlimited),
+                                      tuning::hopeless * context.target,
+                                      tuning::first_trace * context.calls);
+    };
+    const Candidate& cover = covers_.back();
+    return fails(cover) && fails(context.rerouted(cover.at(cost_model_.everywhere())));
 }
 
 // More equipment can block more, so small pools are tried as well as the largest.

@@ -68,6 +68,7 @@ private:
     void settle_families(const SearchContext& context);
     bool insert_family(const Family& family);
     [[nodiscard]] Cost to_beat() const;
+    [[nodiscard]] bool is_hopeless(const SearchContext& context) const;
     void probe_feasibility(const SearchContext& context);
 
     SimulationConfig config_;

@@ -14,7 +14,7 @@ namespace waveplace {
 // Traced calls as some sites see them, so that pools of any size can be tried on them.
 class Replay {
 public:
-    // `visits` must outlive this. `least` is the smallest pool at each site.
+    // `budget` must outlive this. `least` is the smallest pool at each site.
     Replay(std::span<const Trace> traces, const Sites& sites, std::vector<int> least, int nodes,
            WorkBudget& budget);
 
@@ -25,24 +25,42 @@ public:
     std::vector<int> smallest(double allowed);
 
 private:
-    // A call arrives or ends. Its stops name sites by their index.
-    struct Entry {
-        std::uint32_t first;
-        std::uint16_t stops; // 0 if it ends
-        bool is_counted;
+    // Some of the traces. They are independent, so threads can share the parts.
+    class Part {
+    public:
+        void add(const Trace& trace, const std::vector<int>& index_of, int sites);
+        template <class Watch>
+        double play(std::vector<int> free, Watch watch);
+        [[nodiscard]] std::size_t work() const { return stops_.size() + (2 * entries_.size()); }
+
+    private:
+        // A call arrives or ends. Its stops name sites by their index.
+        struct Entry {
+            std::uint32_t first;
+            std::uint16_t stops;
+            std::uint16_t
+                usual; // its one site if that has a unit; for other calls, one past the last
+            std::int16_t change; // in the free units there
+            bool is_counted;
+        };
+
+        std::vector<Entry> entries_;
+        std::vector<Trace::Stop> stops_;
+        // Beside a call's stops: 0 if it holds its usual unit. Or else one more than the units that
+        // it holds, and then their sites.
+        std::vector<std::uint16_t> held_;
+        double unsaved_ = 0;
     };
 
-    void add(const Trace& trace, const std::vector<int>& index_of);
-    template <class Watch>
-    double play(std::vector<int> free, Watch watch);
+    // Calls play(part, its index) for each, and adds up what it returns.
+    template <class Play>
+    double for_each_part(Play play);
     bool improve(std::vector<int>& units, double& lost_now, double allowed);
 
     WorkBudget& budget_;
     std::vector<int> least_;
-    std::vector<Entry> entries_;
-    std::vector<Trace::Stop> stops_;
-    std::vector<std::uint16_t> held_; // beside a call's stops: how many units, and at which sites
-    double unsaved_ = 0;              // however large the pools
+    std::vector<Part> parts_;
+    double unsaved_ = 0; // however large the pools
     UnitLadder ladder_{{}, {}};
 };
 

@@ -22,7 +22,7 @@ bool has_site(const Sites& sites, int node) {
 
 double SiteMoves::lost(const Sites& sites, std::vector<double>* saved_by) {
     budget_.spend(demand_.size() + static_cast<double>(cost_model_.owned.size()));
-    return demand_.lost(sites, saved_by);
+    return demand_.lost(sites, budget_.trials.control(), saved_by);
 }
 
 int SiteMoves::best_buy(const Sites& sites, const std::vector<double>& saved_by, int banned,

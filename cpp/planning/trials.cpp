@@ -62,7 +62,9 @@ Trials::Tried& Trials::tried(const Candidate& candidate) {
 }
 
 std::size_t Trials::replications(double calls) const {
-    return static_cast<std::size_t>(std::max(2.0, std::ceil(calls / static_cast<double>(length_))));
+    // An even number, so that no thread of two is left waiting.
+    return 2 * static_cast<std::size_t>(
+                   std::max(1.0, std::ceil(calls / static_cast<double>(2 * length_))));
 }
 
 // The candidates must share their routes.

@@ -21,6 +21,8 @@ inline constexpr double worthwhile_saving = 0.03;
 inline constexpr std::array spare_margins{1.2, 4.0, 12.0};
 // If converters everywhere leave less room than the margin, a plan may use this share of it.
 inline constexpr double share_of_room = 1.0 / 3;
+// If no converters and converters everywhere both block this many times the target, none will do.
+inline constexpr double hopeless = 5;
 // The variance of the lost calls over their mean, until it has been measured.
 inline constexpr double usual_dispersion_index = 4;
 
@@ -42,6 +44,8 @@ inline constexpr std::size_t most_stops = 4'000'000;
 // The stops that a search on a trace may visit, for each call that was simulated to record it.
 inline constexpr double visits_a_call = 25;
 inline constexpr double fewest_visits = 1e7;
+// Fewer stops than these are not worth handing to a thread.
+inline constexpr std::size_t stops_a_thread = 6000;
 // Pools swell as their sites near the limit of what they can save. A candidate that only stands by
 // takes another site rather than come within this share of that limit.
 inline constexpr double headroom = 0.03;

@@ -1,13 +1,12 @@
 #include "support/control.h"
 
 #include "support/require.h"
+#include "support/workers.h"
 
 #include <algorithm>
-#include <condition_variable>
 #include <mutex>
-#include <system_error>
+#include <optional>
 #include <utility>
-#include <vector>
 
 namespace waveplace {
 namespace {
@@ -98,44 +97,23 @@ bool parallel_for(std::size_t count, Control& control,
 
     std::atomic<std::size_t> next = 0;
     std::mutex mutex;
-    std::condition_variable done;
-    std::size_t finished = 0;
     std::exception_ptr failure;
     const auto work = [&](int worker) {
-        std::exception_ptr error;
         inside_task = true;
         try {
             for (std::size_t index = 0; !control.stopped() && (index = next++) < count;)
                 task(index, worker);
         } catch (const std::exception&) {
-            error = std::current_exception();
             next = count;
+            const std::scoped_lock lock(mutex);
+            failure = failure ? failure : std::current_exception();
         }
-        inside_task = false;
-        const std::scoped_lock lock(mutex);
-        failure = failure ? failure : error;
-        ++finished;
-        done.notify_one();
     };
-
-    std::vector<std::thread> threads;
-    threads.reserve(workers);
-    while (threads.size() + 1 < workers) {
-        try {
-            threads.emplace_back(work, static_cast<int>(threads.size()) + 1);
-        } catch (const std::system_error&) {
-            break; // Fewer threads give the same result.
-        }
-    }
-    work(0);
+    std::optional<Workers> own;
+    Workers& threads = Workers::current() != nullptr ? *Workers::current() : own.emplace();
     // Keep listening for Ctrl-C while the others finish.
-    for (bool all_done = false; !all_done; control.stopped()) {
-        std::unique_lock lock(mutex);
-        all_done =
-            done.wait_for(lock, listening_interval, [&] { return finished > threads.size(); });
-    }
-    for (auto& thread : threads)
-        thread.join();
+    threads.run(static_cast<int>(workers), work, [&] { control.stopped(); });
+    inside_task = false;
     if (failure)
         std::rethrow_exception(failure);
     return next >= count;

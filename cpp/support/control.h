@@ -63,7 +63,8 @@ private:
 
 // Runs task(index, worker) for each index below count, handing them out in order, with worker
 // below control.threads(). Returns false if the control stopped it before all had started.
-// Threads live only for the call, so a fork finds none; a call from inside a task runs serially.
+// Threads live only for the call, or for the Workers round it, so a fork finds none. A call from
+// inside a task runs serially.
 bool parallel_for(std::size_t count, Control& control,
                   const std::function<void(std::size_t index, int worker)>& task);
 

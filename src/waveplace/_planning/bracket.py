@@ -49,6 +49,7 @@ class Bracket:
         self._slope = STEP * (size / (1 - target) - busiest)  # of the log-odds, for each step
         self._is_attainable = self._floor < target and self._first > 0
         self.trials: dict[int, Trial] = {}
+        self._known_ends: dict[tuple[int, int], tuple[float, float]] = {}  # by state and calls
 
     @property
     def load(self) -> float:
@@ -123,6 +124,12 @@ class Bracket:
         A short trial can by chance show too little scatter. So it must also clear the target by
         the error that the longest trial implies for its calls, and an end may be withdrawn.
         """
+        key = state, sum(trial.calls for trial in self.trials.values())
+        if key not in self._known_ends:
+            self._known_ends[key] = self._find_ends(state)
+        return self._known_ends[key]
+
+    def _find_ends(self, state: int) -> tuple[float, float]:
         low, high, target, scatter = -math.inf, math.inf, self.target, 0.0
         for step, now in self._estimates(state).items():
             half = (now.high - now.low) / 2

@@ -26,6 +26,12 @@ def stretches(seconds: float) -> list[int]:
     return [2 ** (at + 1) for at, least in enumerate(LONGER_ROUNDS) if seconds > least]
 
 
+def will_miss(now: Estimate, target: float, most_calls: float) -> bool:
+    """Whether even so many calls are unlikely to put the interval below the target."""
+    half = (now.high - now.low) / 2
+    return now.blocking + half * (math.sqrt(now.calls / most_calls) - 0.5) > target
+
+
 def check(trial: Trial, target: float, stretch: int, *, has_spare: bool, saves: bool) -> None:
     """Simulate until the verdict is significant. With a spare in hand, give up on a close call."""
     test = stretch * full_test(target)
@@ -36,9 +42,7 @@ def check(trial: Trial, target: float, stretch: int, *, has_spare: bool, saves: 
     def is_significant(now: Estimate) -> bool:
         if now.calls < fewest and now.high > 1.05 * now.blocking:
             return has_spare and now.is_above(target, STRICTNESS)
-        half = (now.high - now.low) / 2
-        will_fail = now.blocking + half * (math.sqrt(now.calls / most) - 0.5) > target
         is_decided = now.is_below(target, STRICTNESS) or now.is_above(target, STRICTNESS)
-        return is_decided or (has_spare and will_fail) or bool(trial.states())
+        return is_decided or (has_spare and will_miss(now, target, most)) or bool(trial.states())
 
     trial.until(is_significant, most)

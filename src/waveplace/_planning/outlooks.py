@@ -1,11 +1,9 @@
 """What a plan is compared with: no converters, converters everywhere, and other cures."""
 
-import bisect
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from waveplace._base.errors import WaveplaceError, public
-from waveplace._base.limits import MAX_WAVELENGTHS
 from waveplace._base.run import OutOfTimeError, current, within_share
 from waveplace._network import Pair
 from waveplace._planning.bracket import Bracket
@@ -13,7 +11,8 @@ from waveplace._planning.capacity import Capacity, forecast_capacity, simulated_
 from waveplace._planning.check import CALLS_FOR_A_CLOSE_CALL
 from waveplace._planning.request import Request
 from waveplace._planning.routes import routes_for
-from waveplace._problem import Problem, compiled, forecast_of, with_routes
+from waveplace._planning.wavelengths import wavelengths_needed
+from waveplace._problem import Problem, compiled, forecast_of
 from waveplace._simulation.equipment import Equipment
 from waveplace._simulation.results import full_links
 from waveplace._simulation.trials import STRICTNESS, Trial, forecast_blocking, stream
@@ -116,7 +115,13 @@ class Outlooks:
                 found = self._capacity(case.trial.problem, case.equipment)
                 case.capacity = _sharpened(found, case.trial)
         if self.is_impossible:
-            self._wavelengths = self._wavelengths_needed(everywhere.trial.problem)
+            self._wavelengths = wavelengths_needed(
+                everywhere.trial.problem,
+                self._all,
+                self._target,
+                self._seed,
+                by_forecast=self._by_forecast,
+            )
         self._optimised = self._with_optimised_routes(everywhere if self.is_impossible else plan)
 
     def _add_case(self, name: str, problem: Problem, equipment: Equipment) -> None:
@@ -148,24 +153,6 @@ class Outlooks:
             max(self._test, CALLS_FOR_A_CLOSE_CALL),
         )
         return not estimate.is_above(target)
-
-    def _wavelengths_needed(self, problem: Problem) -> int | None:
-        """Return the least count that will do, if every link that has fewer is raised to it."""
-        own = problem.link_wavelengths
-
-        def passes(wavelengths: int) -> bool:
-            raised = {link: max(count, wavelengths) for link, count in own.items()}
-            trial = Trial(with_routes(problem, link_wavelengths=raised), [self._all], self._seed)
-            may_pass = self._may_pass(trial)
-            return may_pass and (self._by_forecast or trial.estimate().is_below(self._target))
-
-        too_few, step = min(own.values()), 1
-        while too_few < MAX_WAVELENGTHS:
-            enough = min(too_few + step, MAX_WAVELENGTHS)
-            if passes(enough):
-                return bisect.bisect_left(range(enough), True, too_few + 1, key=passes)
-            too_few, step = enough, 2 * step
-        return None
 
     def _with_optimised_routes(self, plan: Case) -> Capacity | None:
         """Return their capacity if it is more than the plan's, with no more than its equipment."""

@@ -159,7 +159,7 @@ class Planner:
             if self.stages.cut_short:
                 break
             self._stretch = stretch
-            if search.shortlist() and stretch * self._test * target <= 1.5 * LOSSES:
+            if target and search.shortlist() and stretch * self._test * target <= 1.5 * LOSSES:
                 candidates = self._search(found, target).shortlist()
             met = self._met
             self._check([x for x in candidates if not met or search.is_better(x, met)], target)

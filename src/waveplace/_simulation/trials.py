@@ -65,11 +65,8 @@ class Trial:
         self.simulator = _core.Simulator(config, [x.case for x in cases], seed, calls_by_pair > 0)
         self.replications = Replications(np.zeros(0, np.int64), self.sizing.burst)
         self.blocked = np.zeros((len(cases), 0), np.int64)
+        self.calls = 0
         self._findings: list[tuple[Estimate, States]] = []
-
-    @property
-    def calls(self) -> int:
-        return int(self.replications.calls.sum())
 
     @property
     def has_estimate(self) -> bool:
@@ -91,6 +88,7 @@ class Trial:
         rows = self.simulator.rows()
         full = rows.started_full if sizing.flood else None
         self.replications, self.blocked = Replications(rows.calls, sizing.burst, full), rows.blocked
+        self.calls = int(rows.calls.sum())
         if len(rows.calls) >= 2:
             self._findings = list(map(self.replications.findings, rows.blocked))
         control.rethrow()
