@@ -71,6 +71,18 @@ PairTable pairs(const Simulator& simulator, std::size_t index) {
             to_array(found.scatter)};
 }
 
+// The routes of one pair after another, in the order of trial.
+Paths list_all_routes(const RouteTable& table) {
+    Paths all;
+    std::vector<Path> own;
+    for (int pair = 0; pair < table.pairs(); ++pair) {
+        table.list_routes(pair, own);
+        for (const Path route : own)
+            all.add(route);
+    }
+    return all;
+}
+
 void bind_config(py::module_& module) {
     py::class_<RouteTable, std::shared_ptr<RouteTable>>(module, "RouteTable")
         .def(py::init<std::shared_ptr<Routes>, std::shared_ptr<Alternates>, double>(), "routes"_a,
@@ -78,6 +90,8 @@ void bind_config(py::module_& module) {
         .def_property_readonly("routes", [](const RouteTable& self) { return held(self.routes()); })
         .def_property_readonly("alternates",
                                [](const RouteTable& self) { return held(self.alternates()); })
+        .def("listed", list_all_routes)
+        .def("bytes", &RouteTable::bytes)
         .def_property_readonly("most_hops",
                                [](const RouteTable& self) { return self.most_hops(); });
     py::class_<Format>(module, "Format")
@@ -145,17 +159,26 @@ void bind_simulator(py::module_& module) {
 void bind_fibre_cut(py::module_& module) {
     py::class_<FibreCut>(module, "FibreCut")
         .def_readonly("routes", &FibreCut::routes)
-        .def_property_readonly("traffic",
-                               [](const FibreCut& self) { return to_array(self.traffic); })
-        .def_readonly("cut_off", &FibreCut::cut_off);
-    module.def(
-        "cut_fibre",
-        [](const SimulationConfig& config, const Case& given,
-           const std::vector<std::int64_t>& lengths, int source, int target, double most_bytes) {
-            return cut_fibre(config, config.equipment(given), lengths,
-                             {.source = source, .target = target}, most_bytes);
-        },
-        "config"_a, "case"_a, "lengths"_a, "source"_a, "target"_a, "most_bytes"_a, Unlocked());
+        .def_property_readonly("link_traffic",
+                               [](const FibreCut& self) { return to_array(self.link_traffic); })
+        .def_property_readonly("slot_traffic",
+                               [](const FibreCut& self) { return to_array(self.slot_traffic); })
+        .def_property_readonly("cut_off",
+                               [](const FibreCut& self) { return to_array(self.cut_off); });
+    py::class_<FibreCutter>(module, "FibreCutter")
+        .def(py::init([](const SimulationConfig& config, const Case& given,
+                         const std::vector<std::int64_t>& lengths, Control& control) {
+                 const py::gil_scoped_release released;
+                 return std::make_unique<FibreCutter>(config, config.equipment(given), lengths,
+                                                      control);
+             }),
+             "config"_a, "case"_a, "lengths"_a, "control"_a)
+        .def(
+            "cut",
+            [](const FibreCutter& self, int source, int target, Control& control) {
+                return self.cut({.source = source, .target = target}, control);
+            },
+            "source"_a, "target"_a, "control"_a, Unlocked());
 }
 
 void bind_log(py::module_& module) {

@@ -1,8 +1,15 @@
 #include "network/slot_traffic.h"
 
-#include <cstdint>
-
 namespace waveplace {
+
+double offered_slots(double traffic, std::int64_t length, std::span<const Rate> rates) {
+    double sum = 0;
+    for (const Rate& rate : rates) {
+        const Format* format = rate.format_for(length);
+        sum += traffic * rate.share * (format != nullptr ? *format : rate.formats.back()).slots;
+    }
+    return sum;
+}
 
 std::vector<double> slot_traffic(const Routes& routes, const Optics& optics,
                                  std::span<const Rate> rates) {
@@ -18,11 +25,7 @@ std::vector<double> slot_traffic(const Routes& routes, const Optics& optics,
         carried.assign(tree.size(), 0);
         for (std::size_t at = 1; at < tree.size(); ++at) {
             length[at] = optics.length[tree[at].link] + length[tree[at].next];
-            for (const Rate& rate : rates) {
-                const Format* format = rate.format_for(length[at]);
-                const int slots = (format != nullptr ? *format : rate.formats.back()).slots;
-                carried[at] += tree[at].traffic * rate.share * slots;
-            }
+            carried[at] = offered_slots(tree[at].traffic, length[at], rates);
         }
         for (auto at = std::ssize(tree) - 1; at > 0; --at) {
             carried[tree[at].next] += carried[at];

@@ -30,7 +30,8 @@ void SegmentSearch::run(const Query& query) {
             return;
         for (const int link : is_backward_ ? network.entering(node) : network.leaving(node))
             extend(query, label, link);
-        if (!watched_.empty() && labels_.size() > most_ways_a_node * ways_.size()) {
+        if (query.target >= 0 && !watched_.empty() &&
+            labels_.size() > most_ways_a_node * ways_.size()) {
             ever_gave_up_ = true;
             return;
         }
@@ -41,7 +42,8 @@ void SegmentSearch::extend(const Query& query, int label, int link) {
     const Label& from = labels_[label];
     const int node = is_backward_ ? transport_.source(link) : transport_.target(link);
     const double price = query.prices.empty() ? 0 : query.prices[link];
-    if (!transport_.reaches(from.route, link) || std::isinf(price))
+    const double ahead = query.ahead.empty() ? 0 : query.ahead[node];
+    if (!transport_.reaches(from.route, link) || std::isinf(price + ahead))
         return;
     Label next{.node = node,
                .link = link,
@@ -51,8 +53,7 @@ void SegmentSearch::extend(const Query& query, int label, int link) {
     next.route.length = std::min(next.route.length, transport_.plateau());
     if (is_beaten(next, query.is_rough) || !may_enter(label, node))
         return;
-    const double key = transport_.cost(next.route) + (query.ahead.empty() ? 0 : query.ahead[node]);
-    heap_.push(key, static_cast<int>(labels_.size()));
+    heap_.push(transport_.cost(next.route) + ahead, static_cast<int>(labels_.size()));
     labels_.push_back(next);
 }
 

@@ -5,6 +5,7 @@
 #include "support/alias_table.h"
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -33,9 +34,18 @@ public:
         [[nodiscard]] std::size_t hops() const { return bits >> 48; }
     };
 
+    // Other routes for some pairs. A pair that gets none loses its place.
+    struct Changes {
+        std::vector<int> pairs;  // ascending
+        std::vector<int> counts; // of the routes that each gets
+        Paths routes;            // of one pair after another, in the order of trial
+    };
+
     // `alternates` may be null. Throws std::bad_alloc rather than exceed `most_bytes`.
     RouteTable(std::shared_ptr<const Routes> routes, std::shared_ptr<const Alternates> alternates,
                double most_bytes = infinity);
+    // A table for the simulator only: its routes() and alternates() do not show the changes.
+    RouteTable(const RouteTable& original, const Changes& changes);
 
     [[nodiscard]] const std::shared_ptr<const Routes>& routes() const { return routes_; }
     [[nodiscard]] const std::shared_ptr<const Alternates>& alternates() const {
@@ -46,6 +56,8 @@ public:
     [[nodiscard]] int nodes() const { return routes_->nodes(); }
     [[nodiscard]] const std::vector<Link>& links() const { return routes_->links(); }
     [[nodiscard]] int pairs() const { return static_cast<int>(starts_.size()); }
+    // The number of the first pair with this destination, or with a later one.
+    [[nodiscard]] int first_pair(int destination) const { return first_pair_[destination]; }
     [[nodiscard]] int most_alternates() const { return most_alternates_; }
     [[nodiscard]] int most_hops() const { return most_hops_; }
 
@@ -64,15 +76,20 @@ public:
 
 private:
     [[nodiscard]] std::size_t links_to_write() const;
+    [[nodiscard]] std::array<int, block - 1> spare_links() const;
     void write(const Tree& tree);
+    Start write(Path path);
+    void drop_pairs_without_routes();
 
     std::shared_ptr<const Routes> routes_;
     std::shared_ptr<const Alternates> alternates_;
     std::vector<int> links_; // a route that is the tail of another lies within it
     std::vector<Start> starts_;
-    std::vector<int> first_pair_; // by destination
+    std::vector<int> first_pair_; // by destination, and one past the end
     std::vector<double> traffic_;
     AliasTable by_traffic_;
+    std::size_t first_change_ = 0; // where the routes of changed pairs begin in links_
+    std::vector<Start> changed_;   // all those routes, in the same order
     int most_alternates_ = 0;
     int most_hops_ = 0;
 };

@@ -138,6 +138,8 @@ class RouteTable:
     def __init__(
         self, routes: Routes, alternates: Alternates | None, most_bytes: float
     ) -> None: ...
+    def listed(self) -> Paths: ...
+    def bytes(self) -> float: ...
 
 class Format:
     def __init__(self, reach: int, slots: int, modulation: int) -> None: ...
@@ -200,17 +202,15 @@ class Simulator:
 
 class FibreCut:
     routes: RouteTable | None
-    traffic: _Floats
-    cut_off: list[int]
+    link_traffic: _Floats
+    slot_traffic: _Floats
+    cut_off: NDArray[np.int64]
 
-def cut_fibre(
-    config: SimulationConfig,
-    case: Case,
-    lengths: _Ints,
-    source: int,
-    target: int,
-    most_bytes: float,
-) -> FibreCut: ...
+class FibreCutter:
+    def __init__(
+        self, config: SimulationConfig, case: Case, lengths: _Ints, control: Control
+    ) -> None: ...
+    def cut(self, source: int, target: int, control: Control) -> FibreCut: ...
 
 class Hold:
     link: int

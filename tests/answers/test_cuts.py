@@ -12,8 +12,7 @@ import pytest
 from helpers import erlang_b, line, run
 
 import waveplace as wp
-from waveplace._planning.routes import with_table
-from waveplace._problem.fibre_cut import after_cut, detour_lengths, gravest_first
+from waveplace._problem.fibre_cut import Cutter, gravest_first
 from waveplace._simulation.equipment import one_equipment
 from waveplace._simulation.sizing import Sizing
 
@@ -33,7 +32,18 @@ def by_link(found):
 
 def cut_with(problem, link, sites=(), pools=None):
     case = one_equipment(problem.network, sites, pools).case
-    return after_cut(problem, Sizing(problem).config(), case, link, detour_lengths(problem))
+    return Cutter(problem, Sizing(problem).config(), case).cut(link)
+
+
+def tried(problem, remainder):
+    """Return the routes that the simulator tries for each pair."""
+    listed, links, found = remainder.routes.listed(), problem.network.links, {}
+    hops = iter(listed.links)
+    for size in listed.sizes:
+        own = [links[at] for at in itertools.islice(hops, size)]
+        route = own[0][0], *(link[1] for link in own)
+        found.setdefault((route[0], route[-1]), []).append(route)
+    return found
 
 
 def holds(cut, blocking):
@@ -63,9 +73,11 @@ def test_routes_follow_the_rule(seed):
         assert set(cut_off) == {pair for pair in pairs if not expected[pair]}
         assert share == pytest.approx(sum(map(traffic.get, cut_off)) / sum(traffic.values()))
         served = {pair: traffic[pair] for pair in pairs if pair not in cut_off}
-        rerouted = with_table(problem, left.routes, traffic=served)
-        for pair in served:
-            assert [rerouted.routes[pair], *rerouted.alternates.get(pair, ())] == expected[pair]
+        assert tried(problem, left) == {pair: expected[pair] for pair in served}
+        firsts = {pair: expected[pair][0] for pair in served}
+        erlangs = {"total_load": left.erlangs, "routing": firsts}
+        loads = wp.Problem(problem.network, 4, served, **erlangs).link_loads
+        assert left.loads.tolist() == pytest.approx(list(loads.values()), abs=1e-12)
         assert left.erlangs == pytest.approx((1 - share) * problem.total_load)
 
 
@@ -88,10 +100,10 @@ def test_the_way_round_is_the_shortest_of_all_paths_within_reach(seed):
 
     for link in graph.edges:
         rest = nx.restricted_view(graph, [], [link])
-        routes = with_table(problem, cut_with(problem, link, pools, pools).remainder.routes).routes
+        routes = tried(problem, cut_with(problem, link, pools, pools).remainder)
         for pair, route in problem.routes.items():
             if not nx.is_path(rest, route):
-                assert list(routes[pair]) == min(nx.all_simple_paths(rest, *pair), key=rank)
+                assert routes[pair] == [tuple(min(nx.all_simple_paths(rest, *pair), key=rank))]
 
 
 def test_a_longer_way_through_a_site_saves_the_calls():
@@ -111,7 +123,33 @@ def test_an_elastic_way_round_serves_as_many_rates_as_any(sites, way):
     calls = wp.Elastic(rates={100: 1, 400: 1}, modulations={"BPSK": (1, 500), "16QAM": (4, 400)})
     problem = wp.Problem(wp.Network.from_networkx(graph), 20, {("A", "B"): 1}, elastic=calls)
     left = cut_with(problem, ("A", "B"), list(sites)).remainder
-    assert "".join(with_table(problem, left.routes).routes["A", "B"]) == way
+    assert tried(problem, left) == {("A", "B"): [tuple(way)]}
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_equally_short_ways_round_are_chosen_as_first_routes_are(seed):
+    graph = nx.gnm_random_graph(12, 14, seed)
+    nx.add_cycle(graph, range(12))
+    problem = wp.Problem(wp.Network.from_networkx(graph), 4, 0.01)
+    for link in graph.edges:
+        rest = nx.restricted_view(graph, [], [link])
+        routes = tried(problem, cut_with(problem, link).remainder)
+        for pair, route in problem.routes.items():
+            if not nx.is_path(rest, route):
+                assert routes[pair] == [tuple(min(nx.all_shortest_paths(rest, *pair)))]
+
+
+def test_a_way_round_is_found_where_the_exact_search_gives_up():
+    """In each stage a loop to a site is shorter than the way round, and the exact search can rule
+    out only 63 loops."""
+    links, way = [(0, 70, 1)], [0]
+    for at in range(70):
+        links += (at, f"a{at}", 6), (f"a{at}", f"spur{at}", 1), (f"a{at}", at + 1, 6)
+        links += (at, f"b{at}", 8), (f"b{at}", at + 1, 8)
+        way += f"b{at}", at + 1
+    problem = wp.Problem(network(*links), 4, {(0, 70): 1}, reach=10)
+    sites = way + [f"spur{at}" for at in range(70)]
+    assert tried(problem, cut_with(problem, (0, 70), sites).remainder) == {(0, 70): [tuple(way)]}
 
 
 def test_lengths_on_only_some_links_are_refused():
@@ -145,7 +183,7 @@ def test_without_lengths_the_way_round_has_the_fewest_hops():
     graph = nx.Graph([(0, 1), (0, 2), (2, 3), (3, 1), (0, 4), (4, 1)])
     problem = wp.Problem(wp.Network.from_networkx(graph), 4, {(0, 1): 1})
     left = cut_with(problem, (0, 1)).remainder
-    assert with_table(problem, left.routes).routes[0, 1] == (0, 4, 1)
+    assert tried(problem, left) == {(0, 1): [(0, 4, 1)]}
 
 
 def test_pairs_that_are_cut_off_count_in_the_blocking_and_its_interval():

@@ -219,13 +219,14 @@ class CompiledProblem:
     def out_of_reach(self, sites: Sequence[int]) -> list[Pair]:
         return self.network._pairs(self.routes.out_of_reach(self.strict_optics, sites))
 
-    def slots_on(self, routes: _core.Routes) -> NDArray[np.float64]:
-        """Return the shares that these routes offer each link, times the slots that they need."""
+    def slots(self) -> NDArray[np.float64]:
+        """Return the shares that the routes offer each link, times the slots that they need."""
+        routes = self.routes
         return routes.slot_traffic(self.optics, self.rates) if self.rates else routes.link_traffic()
 
-    def loads_on(self, routes: _core.Routes) -> NDArray[np.float64]:
-        """Return each link's load if the pairs took these routes, with the same Erlangs."""
-        return self._carried(routes) * self.erlangs_a_share / self.capacities
+    def loads_of(self, slots: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Return each link's load if it were offered these slots, with the same Erlangs a share."""
+        return self._carried(slots) * self.erlangs_a_share / self.capacities
 
     def _share_traffic(self) -> None:
         offered = offered_traffic(self.network, self.options.traffic, self.options.duplex)
@@ -291,8 +292,8 @@ class CompiledProblem:
                 'or let routing="optimised" (--routing optimised) look for a way round it.'
             )
 
-    def _carried(self, routes: _core.Routes) -> NDArray[np.float64]:
-        by_spectrum = np.bincount(self.spectrum_of, self.slots_on(routes))
+    def _carried(self, slots: NDArray[np.float64]) -> NDArray[np.float64]:
+        by_spectrum = np.bincount(self.spectrum_of, slots)
         return np.asarray(by_spectrum[self.spectrum_of], np.float64)
 
     def _scale_traffic(self) -> None:
@@ -300,7 +301,7 @@ class CompiledProblem:
         peak, total = self.options.peak_load, self.options.total_load
         units = units_an_erlang(self.network, self.options)
         if peak is not None:
-            filled = self._carried(self.routes) * self._weights
+            filled = self._carried(self.slots()) * self._weights
             self.erlangs_a_share: float = peak * int(self.capacities.min()) / float(filled.max())
             self.loads: NDArray[np.float64] = filled / filled.max() * peak
         else:
@@ -309,7 +310,7 @@ class CompiledProblem:
             else:
                 self.erlangs_a_share = self._largest_demand / units
             with np.errstate(over="ignore", invalid="ignore"):
-                self.loads = self.loads_on(self.routes)
+                self.loads = self.loads_of(self.slots())
         if not math.isfinite(float(self.loads.max()) * int(self.capacities.max())):
             raise WaveplaceError("The traffic is too large to add up. Give it in Erlangs.")
 

@@ -8,11 +8,12 @@ from contextvars import copy_context
 from typing import NamedTuple
 
 from waveplace._base.errors import public
+from waveplace._base.limits import free_memory
 from waveplace._base.progress import Progress
 from waveplace._base.run import OutOfTimeError, changed, current
 from waveplace._network import Pair
-from waveplace._problem import Problem
-from waveplace._problem.fibre_cut import FibreCut, after_cut, detour_lengths, gravest_first
+from waveplace._problem import Problem, compiled
+from waveplace._problem.fibre_cut import Cutter, FibreCut, gravest_first
 from waveplace._records.forms import Probability
 from waveplace._simulation.equipment import Equipment
 from waveplace._simulation.results import CAUSES
@@ -55,32 +56,35 @@ class Measured(NamedTuple):
 
 def simulate_cuts(problem: Problem, equipment: Equipment, calls: int, seed: int) -> Measured:
     context, sizing = current(), Sizing(problem)
-    links, lengths = gravest_first(problem), detour_lengths(problem)
+    links = gravest_first(problem)
     sizing.note_long_warm_up(calls * len(links), REPLICATIONS * len(links))
-    config, whole = sizing.config(), FibreCut((), 0.0, None)
+    try:
+        cutter = Cutter(problem, sizing.config(), equipment.case)
+    except TimeoutError:
+        return Measured(None, [None] * len(links), is_interrupted=False)
 
     def measure(link: Pair | None) -> Cut | None:
         if stop.is_set() or context.seconds_left <= 0:
             return None
-        pairs, lost, left = (
-            after_cut(problem, config, equipment.case, link, lengths) if link else whole
-        )
-        if link and not left:
-            return Cut(*link, 1.0, 1.0, 1.0, 1.0, 0.0, pairs)
-        trial = Trial(problem, [equipment], seed, after_cut=left)
         try:
+            pairs, lost, left = cutter.cut(link) if link else FibreCut((), 0.0, None)
+            if link and not left:
+                return Cut(*link, 1.0, 1.0, 1.0, 1.0, 0.0, pairs)
+            trial = Trial(problem, [equipment], seed, after_cut=left)
             trial.extend(calls, REPLICATIONS)
-        except (OutOfTimeError, CancelledError):
+        except (TimeoutError, OutOfTimeError, CancelledError):
             return None
         too_far = trial.simulator.statistics(0).losses[CAUSES.index("reach")] / trial.calls
         # Calls that are cut off hold nothing, so their exact share need not be drawn.
         blocking, low, high = (min(1.0, lost + (1 - lost) * x) for x in trial.estimate()[:3])
         return Cut(*(link or (None, None)), blocking, low, high, lost, (1 - lost) * too_far, pairs)
 
+    copies = free_memory() / (2 * compiled(problem).route_table.bytes())  # each cut makes one
+    threads = sizing.threads_that_fit(max(1, min(context.threads, int(copies))), 1, calls)
     stop, is_interrupted = threading.Event(), False
     futures: dict[Pair | None, Future[Cut | None]] = {}
     with (
-        ThreadPoolExecutor(sizing.threads_that_fit(context.threads, 1, calls)) as pool,
+        ThreadPoolExecutor(threads) as pool,
         changed(thread_limit=1, listener=lambda _: None, is_stopped=stop.is_set),
     ):
         try:

@@ -6,7 +6,7 @@ from waveplace import _core
 from waveplace._base.errors import WaveplaceError, log
 from waveplace._base.limits import free_memory, require_memory
 from waveplace._problem import Problem, compiled
-from waveplace._problem.fibre_cut import Remainder
+from waveplace._problem.fibre_cut import Remainder, uncut
 from waveplace._simulation.intervals import burst_size
 
 MAX_CALLS = 10**12
@@ -19,13 +19,11 @@ class Sizing:
 
     def __init__(self, problem: Problem, after_cut: Remainder | None = None) -> None:
         self._own = own = compiled(problem)
-        self._table = after_cut.routes if after_cut else own.route_table
-        self.erlangs = after_cut.erlangs if after_cut else problem.total_load
-        routes = self._table.routes
-        loads = own.loads_on(routes) if after_cut else own.loads
+        offered = after_cut or uncut(problem)
+        self._table, self.erlangs, loads = offered.routes, offered.erlangs, offered.loads
         # About how many calls of the mean width a fibre of the busiest link holds, unconverted.
-        busiest, width = loads.argmax(), own.slots_on(routes).sum() / routes.link_traffic().sum()
-        self.calls_a_fibre = max(1, round(float(own.link_wavelengths[busiest] / width)))
+        busiest = loads.argmax()
+        self.calls_a_fibre = max(1, round(float(own.link_wavelengths[busiest] / offered.width)))
         calls_a_link = int(own.link_fibres[busiest]) * self.calls_a_fibre
         self.burst = burst_size(float(loads[busiest]), calls_a_link)
         if self.erlangs > MAX_ERLANGS:
