@@ -96,4 +96,5 @@ def _calls_at_risk(problem: Problem, equipment: Equipment, target: float) -> Rem
         return None
     routes = own.routes.through(busy.tolist())
     table = _core.RouteTable(routes, None, free_memory())
-    return Remainder(table, routes.total_traffic * own.erlangs_a_share)
+    erlangs, loads = routes.total_traffic * own.erlangs_a_share, own.loads_of(routes.link_traffic())
+    return Remainder(table, erlangs, loads, width=1)
