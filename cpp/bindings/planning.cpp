@@ -57,6 +57,9 @@ void bind_planner(py::module_& module) {
         .def(
             "search", [](Planner& self, Control& control) { self.search(control); }, "control"_a,
             Unlocked())
+        .def(
+            "size_pools", [](Planner& self, Control& control) { self.size_pools(control); },
+            "control"_a, Unlocked())
         .def("shortlist", [](const Planner& self) { return self.shortlist(); })
         .def("is_better", &Planner::is_better, "one"_a, "other"_a)
         .def("nearest", [](const Planner& self) { return self.nearest(); })

@@ -1,8 +1,8 @@
 #include "planning/by_simulation.h"
 
 #include "planning/conversion_demand.h"
+#include "planning/pool_sizer.h"
 #include "planning/site_moves.h"
-#include "planning/unit_ladder.h"
 
 #include <algorithm>
 #include <map>
@@ -126,14 +126,7 @@ Candidate best_sites(const SearchContext& context, const Candidate& first, int k
 
 Shortlist size_by_simulation(const SearchContext& context, const Candidate& ample, double effort) {
     const double calls = effort * tuning::rival_test * context.calls;
-    std::vector<Counts> levels;
-    const CallStatistics& statistics = context.trials.statistics(ample, tuning::pilot_run * calls);
-    for (const int site : ample.sites)
-        levels.push_back(statistics.levels[site]);
-    // The peaks that a short run saw may be exceeded, so each site has a few units more on offer.
-    for (Counts& seen : levels)
-        seen.resize(seen.size() + 1 + (seen.size() / 4));
-    const UnitLadder ladder(context.cost_model.least_units(ample.sites), levels);
+    const UnitLadder ladder = ladder_for(context, ample, tuning::pilot_run * calls);
     const double least = context.trials.score(ample, 0).blocking;
     Shortlist found;
     int bottom = 0;
@@ -190,7 +183,7 @@ Shortlist search_by_simulation(const SearchContext& context, const Candidate& fi
         if (context.least_cost(with(count)) >= to_beat)
             return true; // no more sites could pay
         if (may_be_feasible && with(count) != everywhere)
-            context.report(with(count).under(Conversion::unlimited), false);
+            context.report(with(count), false);
         return passes(with(count));
     });
     // With more care, fewer sites may do.
@@ -203,23 +196,10 @@ Shortlist search_by_simulation(const SearchContext& context, const Candidate& fi
             break;
     }
 
-    // With prices, further sites can pay for themselves in units.
-    Shortlist found;
-    for (; k >= 0 && k <= most && context.least_cost(with(k)) < to_beat; ++k) {
-        const bool has_pools = first.conversion != Conversion::unlimited;
-        Shortlist sized =
-            has_pools ? size_by_simulation(context, with(k), effort) : Shortlist{with(k)};
-        if (!found.empty() && (sized.empty() || context.cost(sized.front()) >= to_beat))
-            break;
-        if (sized.empty())
-            continue;
-        found = std::move(sized);
-        context.report(found.front(), true);
-        to_beat = context.cost(found.front());
-        if (!has_pools && k < most)
-            found.push_back(with(k + 1));
-    }
-    return found;
+    if (k < 0 || context.cost(with(k)) >= to_beat)
+        return {};
+    context.report(with(k), true);
+    return k < most ? Shortlist{with(k), with(k + 1)} : Shortlist{with(k)};
 }
 
 std::optional<Sites> fewer_if_unlimited(const SearchContext& context, const Candidate& candidate) {

@@ -14,7 +14,8 @@ Candidate best_sites(const SearchContext& context, const Candidate& first, int k
 // The smallest pools at a candidate's sites that meet the target, if any do.
 Shortlist size_by_simulation(const SearchContext& context, const Candidate& ample, double effort);
 
-// The cheapest candidate found under the rule of `first`, if it costs less than `to_beat`.
+// The cheapest candidate found with unlimited converters, like `first`, if it costs less than
+// `to_beat`.
 Shortlist search_by_simulation(const SearchContext& context, const Candidate& first, double effort,
                                Cost to_beat);
 

@@ -1,6 +1,7 @@
 #include "planning/planner.h"
 
 #include "planning/by_simulation.h"
+#include "planning/by_slot_load.h"
 #include "planning/by_traces.h"
 #include "support/require.h"
 #include "support/workers.h"
@@ -13,6 +14,14 @@
 #include <utility>
 
 namespace waveplace {
+namespace {
+
+bool comes_close(Cost design, Cost best) {
+    return best.money > 0 ? design.money <= tuning::design_leeway * best.money
+                          : design.sites <= best.sites + 1;
+}
+
+} // namespace
 
 Planner::Planner(SimulationConfig config, CostModel cost_model, Goal goal,
                  std::vector<Candidate> covers, Starts starts, std::shared_ptr<Router> router)
@@ -104,6 +113,25 @@ Conversion Planner::strongest_rule() const {
 }
 
 void Planner::search(Control& control) {
+    run(control, [&](const SearchContext& context) { plan(context); });
+}
+
+void Planner::size_pools(Control& control) {
+    const Shortlist found = shortlist();
+    const Candidate best = found.empty() ? nearest_ : found.front();
+    const bool lacks_pools = best.conversion == Conversion::unlimited;
+    const bool may_pay = !found.empty() && lacks_pools && cost(best).units > 0;
+    if (goal_.target == 0 || !cost_model_.allows(best.sites) || !(was_stopped_ || may_pay))
+        return;
+    if (rising_)
+        take({*rising_});
+    run(control, [&](const SearchContext& context) {
+        const Candidate ample = best.under(lacks_pools ? strongest_rule() : best.conversion);
+        take(pools_in_haste(context, ample, !found.empty()));
+    });
+}
+
+void Planner::run(Control& control, const std::function<void(const SearchContext&)>& work) {
     const double target = goal_.target > 0 ? goal_.target : tuning::ranking_blocking;
     Workers workers; // NOLINT(misc-const-correctness): the loops below find and use them
     Trials trials(config_, cost_model_, target, goal_.seed, control);
@@ -118,9 +146,10 @@ void Planner::search(Control& control) {
     };
     const Starts starts = [&](int k) { return checked_starts(k); };
     try {
-        plan({cost_model_, starts, *router_, trials, target, goal_.calls, goal_.ranking_calls,
+        work({cost_model_, starts, *router_, trials, target, goal_.calls, goal_.ranking_calls,
               report});
     } catch (const Stopped&) {
+        was_stopped_ = true;
         return;
     }
     rising_.reset();
@@ -145,15 +174,11 @@ void Planner::plan(const SearchContext& context) {
             take(search_family(context, cover.under(Conversion::unlimited), 1,
                                found_.empty() ? Cost{} : cost(shortlist().front())));
     } else {
+        // Between the covers lie further sites, with routes of their own.
+        if (router_->follows_sites() && !config_.is_elastic && cost_model_.k < 0)
+            add_design(context, cover.under(Conversion::sparing), true);
         for (auto each = covers_.rbegin(); each != covers_.rend(); ++each)
             add_families(context, *each);
-        // Between the covers lie further sites, with routes of their own.
-        if (router_->follows_sites() && !config_.is_elastic && cost_model_.k < 0) {
-            const Shortlist between =
-                search_by_simulation(context, covers_.back(), tuning::quick, to_beat());
-            if (!between.empty())
-                add_families(context, between.front());
-        }
         settle_families(context);
     }
     if (found_.empty())
@@ -174,30 +199,32 @@ void Planner::settle_families(const SearchContext& context) {
     for (bool seeks_fibres = true;;) {
         if (alone && seeks_fibres)
             add_fibre_families(context, *alone);
-        if (families_.empty() || families_.front().is_settled)
+        const auto open = std::find_if(families_.begin(), families_.end(), [&](const Family& x) {
+            const Candidate& best = families_.front().best;
+            const bool is_close = x.is_design && x.best.fibres == best.fibres &&
+                                  comes_close(cost(x.best), cost(best));
+            return !x.is_settled && (x.best == best || is_close);
+        });
+        if (open == families_.end())
             return;
-        const Family family = families_.front();
-        const Shortlist full = family.search != nullptr
-                                   ? family.search->confirmed()
-                                   : search_family(context, family.first, 1, {});
-        families_.erase(families_.begin());
+        const Family family = *open;
+        const Shortlist full = family.settle();
+        families_.erase(open);
         std::erase(found_, family.best);
         take(full);
         if (!full.empty())
-            insert_family({.first = family.first, .best = full.front(), .is_settled = true});
+            insert_family(
+                {.first = family.first, .best = full.front(), .is_settled = true, .settle = {}});
         const double promised = cost(family.best).money * (1 + tuning::worthwhile_saving);
         seeks_fibres = to_beat().money > promised;
     }
 }
 
-// Returns whether the family is now the best.
-bool Planner::insert_family(const Family& family) {
+void Planner::insert_family(const Family& family) {
     const auto place = std::find_if(families_.begin(), families_.end(), [&](const Family& other) {
         return is_better(family.best, other.best);
     });
-    const bool is_best = place == families_.begin();
     families_.insert(place, family);
-    return is_best;
 }
 
 Cost Planner::to_beat() const {
@@ -240,10 +267,23 @@ Shortlist Planner::search_k_sites(const SearchContext& context, const Candidate&
     return ranked(std::move(found));
 }
 
-// Searches quickly under each rule of conversion. Returns whether that beat all earlier families.
-bool Planner::add_families(const SearchContext& context, const Candidate& first,
+void Planner::add_design(const SearchContext& context, const Candidate& first, bool reroutes) {
+    if (context.least_cost(first) >= to_beat())
+        return;
+    const auto search = std::make_shared<SlotLoadSearch>(context, first, reroutes);
+    if (const Shortlist found = search->quick(to_beat()); !found.empty()) {
+        take(found);
+        insert_family({.first = first,
+                       .best = found.front(),
+                       .is_settled = false,
+                       .settle = [search] { return search->full(); },
+                       .is_design = reroutes == router_->follows_sites()});
+    }
+}
+
+// Searches quickly under each rule of conversion.
+void Planner::add_families(const SearchContext& context, const Candidate& first,
                            bool tries_unlimited) {
-    bool has_won = false;
     const auto add = [&](const Candidate& start) {
         if (context.least_cost(start) > to_beat() ||
             std::count(tried_.begin(), tried_.end(), start) > 0)
@@ -252,18 +292,26 @@ bool Planner::add_families(const SearchContext& context, const Candidate& first,
         if (const Shortlist found = search_family(context, start, tuning::quick, to_beat());
             !found.empty()) {
             take({found.front()});
-            has_won |= insert_family({.first = start, .best = found.front(), .is_settled = false});
+            const auto settle = [this, &context, start] {
+                return search_family(context, start, 1, {});
+            };
+            insert_family(
+                {.first = start, .best = found.front(), .is_settled = false, .settle = settle});
         }
     };
-    if (config_.is_elastic && cost_model_.k < 0) {
-        add(first.under(Conversion::narrowest));
-        if (has_won) // routes that suit some converters may suit sparing calls too
-            add(families_.front().best.under(Conversion::sparing));
+    if (config_.is_elastic && cost_model_.k < 0 &&
+        std::count(designed_.begin(), designed_.end(), first.fibres) == 0) {
+        designed_.push_back(first.fibres);
+        const bool reroutes = router_->follows_sites();
+        if (reroutes && first.routes->pairs() > Designer::most_pairs && families_.empty())
+            add_design(context, first.under(Conversion::narrowest),
+                       false); // a plan to fall back on
+        for (const Conversion rule : {Conversion::narrowest, Conversion::sparing})
+            add_design(context, first.under(rule), reroutes);
     }
     add(first.under(Conversion::sparing));
     if (tries_unlimited && is_unlimited_an_option(first))
         add(first.under(Conversion::unlimited));
-    return has_won;
 }
 
 // Returns what converters cost with these fibres, or the least that they could if none were found.
@@ -285,7 +333,9 @@ void Planner::add_cheapest_fibres(const SearchContext& context, FibreSearch& sea
     if (context.is_sized(*found) && cost_model_.allows(found->sites)) {
         tried_.push_back(*found);
         take({*found});
-        insert_family({.first = *found, .best = *found, .is_settled = false, .search = &search});
+        insert_family({.first = *found, .best = *found, .is_settled = false, .settle = [&search] {
+                           return search.confirmed();
+                       }});
     }
     if (!found->sites.empty())
         add_families_with(context, found->fibres);

@@ -6,6 +6,7 @@
 #include "support/control.h"
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -31,6 +32,9 @@ public:
 
     // The control says afterwards whether it was cut short.
     void search(Control& control);
+    // Sizes pools for the best so far, if the search had no time to or ended with unlimited
+    // converters.
+    void size_pools(Control& control);
 
     [[nodiscard]] Shortlist shortlist() const;
     [[nodiscard]] bool is_better(const Candidate& one, const Candidate& other) const;
@@ -45,8 +49,9 @@ private:
     struct Family {
         Candidate first;
         Candidate best;
-        bool is_settled;               // by a full search
-        FibreSearch* search = nullptr; // that settles it, if only its fibres are sought
+        bool is_settled;                   // by a full search
+        std::function<Shortlist()> settle; // makes that search
+        bool is_design = false;            // which a full search improves by much
     };
 
     [[nodiscard]] Candidate checked(Candidate candidate) const;
@@ -56,17 +61,19 @@ private:
     [[nodiscard]] Conversion strongest_rule() const;
     [[nodiscard]] bool is_unlimited_an_option(const Candidate& first) const;
     void take(const Shortlist& candidates);
+    void run(Control& control, const std::function<void(const SearchContext&)>& work);
     void plan(const SearchContext& context);
     Shortlist search_family(const SearchContext& context, const Candidate& first, double effort,
                             Cost bound);
     Shortlist search_k_sites(const SearchContext& context, const Candidate& first, double effort);
-    bool add_families(const SearchContext& context, const Candidate& first,
+    void add_design(const SearchContext& context, const Candidate& first, bool reroutes);
+    void add_families(const SearchContext& context, const Candidate& first,
                       bool tries_unlimited = true);
     double add_families_with(const SearchContext& context, const Fibres& fibres);
     void add_cheapest_fibres(const SearchContext& context, FibreSearch& search);
     void add_fibre_families(const SearchContext& context, FibreSearch& alone);
     void settle_families(const SearchContext& context);
-    bool insert_family(const Family& family);
+    void insert_family(const Family& family);
     [[nodiscard]] Cost to_beat() const;
     [[nodiscard]] bool is_hopeless(const SearchContext& context) const;
     void probe_feasibility(const SearchContext& context);
@@ -80,9 +87,11 @@ private:
 
     std::vector<Family> families_;    // the best first
     std::vector<Candidate> tried_;    // the first candidate of each family
+    std::vector<Fibres> designed_;    // the fibres for which elastic designs were sought
     Shortlist found_;                 // by searches that have ended
     std::optional<Candidate> rising_; // the latest from the search in hand
     Candidate nearest_;
+    bool was_stopped_ = false;
     bool may_be_feasible_ = false;
     std::optional<Sites> fewer_;
 };

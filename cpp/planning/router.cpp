@@ -49,6 +49,12 @@ std::unique_ptr<const Transport> Router::transport_with(const Optics& optics) co
                                        rates_);
 }
 
+std::unique_ptr<const Transport> Router::transport(std::vector<int> fibres) const {
+    Optics optics = optics_;
+    optics.link_fibres = std::move(fibres);
+    return transport_with(optics);
+}
+
 bool Router::follows_fibres() const {
     return (routing_ == Routing::balanced && own_->pairs() <= most_pairs_to_balance) ||
            (routing_ == Routing::optimised && own_->pairs() <= most_pairs_to_optimise);
@@ -62,6 +68,7 @@ Router::Table Router::routes_for(const Candidate& candidate, const std::vector<i
         return own_;
     Table& table = known_[{follows_sites() ? candidate.sites : Sites(), fibres}];
     if (!table) {
+        control.throw_if_stopped();
         table = new_routes_for(candidate, fibres, control);
         free_bytes_ = std::max(0.0, free_bytes_ - table->bytes());
     }

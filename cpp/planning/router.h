@@ -37,9 +37,11 @@ public:
     [[nodiscard]] std::unique_ptr<const Transport> transport() const {
         return transport_with(optics_);
     }
+    // The same with so many fibres on each link.
+    [[nodiscard]] std::unique_ptr<const Transport> transport(std::vector<int> fibres) const;
 
     // For a candidate with so many fibres on each link. The same question gets the same table, by
-    // which the search knows what it has tried. Throws Stopped, unless routes follow sites.
+    // which the search knows what it has tried. Throws Stopped.
     Table routes_for(const Candidate& candidate, const std::vector<int>& fibres, Control& control);
     // The same routes, but not kept. Many threads may ask for these at once.
     [[nodiscard]] Table new_routes_for(const Candidate& candidate, const std::vector<int>& fibres,

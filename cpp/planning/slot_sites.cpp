@@ -3,6 +3,7 @@
 #include "support/require.h"
 
 #include <algorithm>
+#include <tuple>
 #include <utility>
 
 namespace waveplace {
@@ -16,7 +17,12 @@ constexpr int passes_a_trial = 2;
 SlotSites::SlotSites(std::shared_ptr<const Router> router, const Sites& start, const Sites& movable)
     : router_(std::move(router)), transport_(router_->transport()), start_(transport_->mask(start)),
       movable_(transport_->mask(movable)), search_(*transport_),
-      passes_(pairs_to_reroute / transport_->nodes() / transport_->nodes()) {}
+      passes_(pairs_to_reroute / transport_->nodes() / transport_->nodes()),
+      leaving_(transport_->nodes()) {
+    const std::vector<double>& traffic = router_->own_routes()->routes()->link_traffic();
+    for (int link = 0; link < std::ssize(traffic); ++link)
+        leaving_[transport_->source(link)] += traffic[link];
+}
 
 SlotRouter SlotSites::settled(const NodeMask& sites, Control& control) {
     const RouteTable& own = *router_->own_routes();
@@ -39,17 +45,22 @@ std::vector<int> SlotSites::promising(const SlotRouter& router, std::size_t most
     const std::vector<RoutingCost> costs = router.costs_with_one_more();
     std::vector<int> nodes = marked_nodes(movable_);
     std::erase_if(nodes, [&](int node) { return router.converts()[node] != 0; });
-    std::stable_sort(nodes.begin(), nodes.end(), [&](int a, int b) { return costs[a] < costs[b]; });
+    // On a fixed grid a site saves nothing until routes move, so all may tie.
+    std::stable_sort(nodes.begin(), nodes.end(), [&](int a, int b) {
+        return std::tie(costs[a], leaving_[b]) < std::tie(costs[b], leaving_[a]);
+    });
     nodes.resize(std::min(nodes.size(), most));
     return nodes;
 }
 
-void SlotSites::grow(Control& control) {
+// Adds one site, or once the time is up, all that are missing.
+void SlotSites::grow(std::size_t missing, Control& control) {
     if (!grown_)
         grown_ = settled(start_, control);
-    const int node = promising(*grown_, 1).front();
-    order_.push_back(node);
-    grown_->set_site(node, true);
+    for (const int node : promising(*grown_, control.stopped() ? missing : 1)) {
+        order_.push_back(node);
+        grown_->set_site(node, true);
+    }
     reroute(*grown_, control);
 }
 
@@ -106,7 +117,7 @@ void SlotSites::search(int count, Control& control) {
         std::count_if(movable.begin(), movable.end(), [&](int node) { return start_[node] == 0; });
     for (std::ptrdiff_t at = 0; at < std::min<std::ptrdiff_t>(count, room); ++at) {
         if (at == std::ssize(order_))
-            grow(control);
+            grow(count - at, control);
         sites[order_[at]] = 1;
         if (control.stopped())
             control.rethrow();

@@ -26,7 +26,7 @@ private:
     void reroute(SlotRouter& router, Control& control);
     [[nodiscard]] std::vector<int> promising(const SlotRouter& router, std::size_t most) const;
     void search(int count, Control& control);
-    void grow(Control& control);
+    void grow(std::size_t missing, Control& control);
     void swap_sites(SlotRouter best, Control& control);
     void remember(const SlotRouter& router);
 
@@ -36,6 +36,7 @@ private:
     NodeMask movable_;
     SegmentSearch search_;
     double passes_;                   // that a call may spend on trials
+    std::vector<double> leaving_;     // by node: its traffic on the problem's own routes
     std::vector<int> order_;          // of the sites added so far
     std::optional<SlotRouter> grown_; // with all of those
     std::vector<SlotRouter> leaders_; // of the call in hand, the best first

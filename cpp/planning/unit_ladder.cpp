@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <numeric>
 #include <utility>
 
 namespace waveplace {
@@ -15,8 +16,18 @@ UnitLadder::UnitLadder(std::vector<int> least, const std::vector<Counts>& levels
             wanted.emplace_back(-(at_least += levels[site][level]), site);
     }
     std::sort(wanted.begin(), wanted.end());
-    for (const auto& [_, site] : wanted)
+    double time = 1;
+    for (const Counts& seen : levels)
+        time = std::max(time, std::accumulate(seen.begin(), seen.end(), 0.0));
+    for (const auto& [count, site] : wanted) {
         takers_.push_back(site);
+        wanted_.push_back(static_cast<double>(-count) / time);
+    }
+}
+
+int UnitLadder::rung(double share) const {
+    return static_cast<int>(
+        std::count_if(wanted_.begin(), wanted_.end(), [&](double x) { return x >= share; }));
 }
 
 std::vector<int> UnitLadder::units(int rung) const {

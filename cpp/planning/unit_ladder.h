@@ -14,11 +14,14 @@ public:
     UnitLadder(std::vector<int> least, const std::vector<Counts>& levels);
 
     [[nodiscard]] int top() const { return static_cast<int>(takers_.size()); }
+    // The rung with the units that were wanted for at least this share of the time.
+    [[nodiscard]] int rung(double share) const;
     [[nodiscard]] std::vector<int> units(int rung) const;
 
 private:
     std::vector<int> least_;
     std::vector<int> takers_;
+    std::vector<double> wanted_; // by rung: for what share of the time
 };
 
 } // namespace waveplace

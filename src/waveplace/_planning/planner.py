@@ -16,7 +16,7 @@ from waveplace._planning.outlooks import Case, Outlooks
 from waveplace._planning.reach import RoutedCover, cover_on_shortest_routes, covers
 from waveplace._planning.request import Request
 from waveplace._planning.routes import more_fibres, router_for, with_table
-from waveplace._planning.stages import CHECK, COVER, OUTLOOKS, SEARCH, Stages
+from waveplace._planning.stages import CHECK, COVER, OUTLOOKS, POOLS, SEARCH, Stages
 from waveplace._planning.starts import Starts
 from waveplace._problem import compiled
 from waveplace._problem.forecast import FITTED
@@ -54,6 +54,7 @@ class Planner:
         """Plan, and return the fields of the `Plan` that say what was found."""
         request, problem, network = self._request, self._problem, self._problem.network
         whole, found = current(), self._covers()
+        self._starts.build_on(found[-1])
         is_rare = not self._is_countable()
         search = self._choose(found, is_rare)
         fibres, plan = self._best_checked()
@@ -197,11 +198,12 @@ class Planner:
             starts=self._starts.of,
             router=self._router,
         )
-        with self.stages.running(SEARCH):
-            control = current().control()
-            search.search(control)
-            control.rethrow()
-            self.stages.cut_short |= control.cut_short
+        for stage, work in (SEARCH, search.search), (POOLS, search.size_pools):
+            with self.stages.running(stage):
+                control = current().control()
+                work(control)
+                control.rethrow()
+                self.stages.cut_short |= control.cut_short
         return search
 
     def _by_forecast(self, cover: RoutedCover) -> _core.Candidate:

@@ -13,10 +13,12 @@ from waveplace._base.run import OutOfTimeError, changed, current
 class Stage(NamedTuple):
     name: str
     ends: float  # the share of the time limit by which it must end
+    least: float = 0  # the seconds that it gets however late it starts, unless after Ctrl-C
 
 
 COVER = Stage("Finding the sites that the reach needs", 0.2)
 SEARCH = Stage("Choosing the equipment", 0.62)
+POOLS = Stage(SEARCH.name, 0.76, least=0.4)
 CHECK = Stage("Checking on fresh calls", 0.88)
 OUTLOOKS = Stage("Finding the capacities", 1)
 
@@ -36,7 +38,8 @@ class Stages:
         No plan can do without a vital stage, so only a second Ctrl-C stops it.
         """
         whole = current()
-        deadline = self._started + stage.ends * (0 if self.interrupted else self._seconds)
+        ends = max(self._started + stage.ends * self._seconds, time.perf_counter() + stage.least)
+        deadline = self._started if self.interrupted else ends
 
         def report(_: Progress) -> None:
             spent = (time.perf_counter() - self._started) / (self._seconds or 1)

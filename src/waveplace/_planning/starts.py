@@ -4,7 +4,7 @@ import dataclasses
 
 from waveplace import _core
 from waveplace._base.run import current, within_share
-from waveplace._planning.reach import covers
+from waveplace._planning.reach import RoutedCover, covers
 from waveplace._planning.request import Request
 from waveplace._planning.set_cover import SetCover
 from waveplace._problem import Problem
@@ -37,6 +37,10 @@ class Starts:
         self._covers: dict[int | None, tuple[int, ...]] = {}
         self._slot_searches: dict[tuple[int, ...], _core.SlotSites] = {}
         self.cut_short = False
+
+    def build_on(self, cover: RoutedCover) -> None:
+        """Let the starts grow from these sites, which the reach needs."""
+        self._covers[None] = tuple(cover.sites)
 
     def of(self, k: int) -> list[_core.Candidate]:
         """Return the best by Γ and two rules of thumb, or where Γ says too little, by slot load."""
