@@ -66,6 +66,7 @@ def json_text(value: object, indent: str = "") -> str:
 
 def file_text(document: Document) -> str:
     """Return the text of a JSON file, which ends with its digest."""
+    document = _spelt_out(document)
     try:
         return json_text(document | {"digest": document_digest(document)}) + "\n"
     except ValueError:  # a label is NaN or infinite, which JSON can hold only as text
@@ -94,6 +95,13 @@ def _line(value: object, comma: str = ", ") -> str:
         value, ensure_ascii=False, allow_nan=False, separators=(comma, ": "), default=_spelt
     )
     return text.replace("\ufeff", "\\ufeff")  # readers drop byte-order marks, even inside a name
+
+
+def _spelt_out(value: Any) -> Any:
+    """Spell the bulky members once, for both the digest and the text."""
+    if hasattr(value, "_members") or isinstance(value, np.ndarray):
+        value = _spelt(value)
+    return {name: _spelt_out(each) for name, each in value.items()} if type(value) is dict else value
 
 
 def _spelt(value: Any) -> object:

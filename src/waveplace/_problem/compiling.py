@@ -259,7 +259,7 @@ class CompiledProblem:
         return counts_by_link(self.network, counts, default, self.spectrum_of)
 
     def _route(self, chosen: ChosenRoutes | None) -> None:
-        self.holds_routes = chosen is not None or self.options.routing in _FITTED_ROUTINGS
+        self.holds_routes = chosen is not None or self.options.routing == "optimised"
         routing = plain_routing(self.network, "routing", chosen)
         finder = self._finder
         self.routes = finder.first_routes(self.options.routing if chosen is None else routing)
