@@ -27,6 +27,13 @@ import waveplace as wp
 from waveplace._cli import main
 
 TINY, SMALL, USUAL, LARGE = (f"gabriel/{nodes}/7" for nodes in (10, 15, 50, 500))
+# A process starts with its parent's peak memory, so a command is started by a small one.
+METER = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], capture_output=True, check=True)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
+"""
 
 
 def function_seconds(row: str, network: str) -> float:
@@ -42,17 +49,14 @@ def function_seconds(row: str, network: str) -> float:
 def command_cost(template: str, network: str) -> tuple[float, int]:
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         typed = [sys.executable, "-m", "waveplace", *template.format(Inputs(network)).split()]
-        process = subprocess.Popen(typed, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise subprocess.CalledProcessError(status, typed)
-    return usage.ru_utime + usage.ru_stime, round(usage.ru_maxrss * 1024 / 1e6)
+        seconds, kilobytes = subprocess.check_output([sys.executable, "-c", METER, *typed]).split()
+    return float(seconds), round(int(kilobytes) * 1024 / 1e6)
 
 
 def cost(row: str, network: str) -> tuple[float, int]:
     if row in FUNCTIONS:
         return isolated(function_seconds, row, network)
-    return isolated(command_cost, row, network)[0]
+    return command_cost(row, network)
 
 
 def name_of(row: str) -> str:
@@ -63,7 +67,7 @@ def require_every_name() -> None:
     functions = [name for name in wp.__all__ if inspect.isfunction(getattr(wp, name))]
     functions += [f"plot.{name}" for name in wp.plot.__all__]
     for kind in (wp.Network, wp.Problem):
-        methods = (name for name, _ in inspect.getmembers(kind, inspect.isroutine))
+        methods = (name for name, _ in inspect.getmembers(kind, callable))
         functions += [f"{kind.__name__}.{name}" for name in methods if not name.startswith("_")]
     missing = set(functions) - {row.split(",")[0] for row in FUNCTIONS}
     missing |= set(main.commands) - {template.split()[0] for template in COMMANDS}
@@ -84,5 +88,6 @@ def rows(wanted: list[str]):
 
 if __name__ == "__main__":
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    logging.getLogger("waveplace").setLevel("ERROR")
     require_every_name()
     print_table(rows(sys.argv[1:]))

@@ -154,7 +154,7 @@ def _rows(given):
     return given.problem, rows
 
 
-def _two_nodes_needed(given):
+def _reachable_gamma(given):
     return given.problem, given.problem.blocking(given.sites)
 
 
@@ -203,7 +203,7 @@ FUNCTIONS = {
     },
     "solve, exhaustive": (_part("problem"), lambda problem: wp.solve(problem, 2, "exhaustive")),
     "sweep": (_part("problem"), lambda problem: wp.sweep(problem, 10)),
-    "fewest_converters": (_two_nodes_needed, lambda x: wp.fewest_converters(*x)),
+    "fewest_converters": (_reachable_gamma, lambda x: wp.fewest_converters(*x)),
     "landscape": (_part("problem"), lambda problem: wp.landscape(problem, 2)),
     "rank": (lambda x: len(x.network.nodes), lambda n: wp.rank(range(1, n, 2), n)),
     "unrank": (lambda x: len(x.network.nodes), lambda n: wp.unrank(math.comb(n, K), n, K)),
@@ -236,7 +236,7 @@ FUNCTIONS = {
 
 # What follows `waveplace`, with the parts of `Inputs` in braces.
 COMMANDS = [
-    "networks",
+    "networks sndlib*",
     "info {0.name}",
     "solve {0.flags} -k 5",
     "solve {0.flags} -k 5 --alternates 2",

@@ -8,6 +8,8 @@ namespace waveplace {
 namespace {
 
 constexpr int longest_rest = 4; // in steps, before a node that has moved may move back
+// The share of steps that ignore costs, since one dear site may do the work of two cheap ones.
+constexpr double lavish_steps = 0.1;
 
 // By node: whether it is a site without which its group of sites falls apart (Hopcroft and Tarjan).
 NodeMask joining_sites(const Neighbours& near, const NodeMask& sites, std::span<const int> roots) {
@@ -138,8 +140,8 @@ NodeMask SiteSwaps::cheapened(const NodeMask& sites, std::int64_t patience, Cont
     return best;
 }
 
-SiteSwaps::Merit SiteSwaps::merit(int node, bool keeps_joined) const {
-    const double worth = static_cast<double>(stake_[node]) / costs_[node];
+SiteSwaps::Merit SiteSwaps::merit(int node, bool keeps_joined, bool heeds_cost) const {
+    const double worth = static_cast<double>(stake_[node]) / (heeds_cost ? costs_[node] : 1);
     return {keeps_joined, rests_until_[node] <= step_, sites_[node] != 0 ? -worth : worth,
             -rests_until_[node]};
 }
@@ -148,11 +150,12 @@ SiteSwaps::Merit SiteSwaps::merit(int node, bool keeps_joined) const {
 int SiteSwaps::best_to_add() {
     const auto count = static_cast<int>(unmet_.size());
     const int first = rng_.below(count);
+    const bool heeds_cost = !rng_.chance(lavish_steps);
     std::pair<Merit, int> best{{false, false, -infinity, 0}, -1};
     for (int tried = 0; tried < count && !std::get<0>(best.first); ++tried)
         for (const int node : constraints_[unmet_[(first + tried) % count]].nodes) {
             const bool is_joined = sites_near_[node] > 0 || coverage_.neighbours()[node].empty();
-            best = std::max(best, {merit(node, is_joined), node});
+            best = std::max(best, {merit(node, is_joined, heeds_cost), node});
         }
     return best.second;
 }
@@ -161,7 +164,7 @@ int SiteSwaps::best_to_drop() const {
     const NodeMask joins = joining_sites(coverage_.neighbours(), sites_, bought_);
     std::pair<Merit, int> best{{false, false, -infinity, 0}, -1};
     for (const int site : bought_)
-        best = std::max(best, {merit(site, joins[site] == 0), site});
+        best = std::max(best, {merit(site, joins[site] == 0, true), site});
     return best.second;
 }
 

@@ -43,7 +43,7 @@ private:
     // rested.
     using Merit = std::tuple<bool, bool, double, std::int64_t>;
 
-    [[nodiscard]] Merit merit(int node, bool keeps_joined) const;
+    [[nodiscard]] Merit merit(int node, bool keeps_joined, bool heeds_cost) const;
     [[nodiscard]] int best_to_add();
     [[nodiscard]] int best_to_drop() const;
     void flip(int node);
