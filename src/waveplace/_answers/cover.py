@@ -34,6 +34,7 @@ class Cover(Record):
         optimal: Whether the cost equals that bound.
         reach, network: What was asked.
         added: {site: cost} for the sites that are not installed.
+        is_priced: Whether `site_cost` was given.
         cut_short: Whether a time limit or Ctrl-C ended the search or its proof.
         runtime: How many seconds those took.
     """
@@ -44,6 +45,7 @@ class Cover(Record):
     optimal: bool
     reach: Amount
     added: Annotated[Mapping[Hashable, Amount], BY_NODE]
+    is_priced: bool
     cut_short: bool
     runtime: Amount = field(compare=False)
     network: Network = field(compare=False)
@@ -65,16 +67,17 @@ class Cover(Record):
 
     def _report(self) -> Report:
         size = f"{self.network.name}: {counted(len(self.network.nodes), 'node')}"
-        is_priced = set(self.added.values()) - {1}
-        least = "cheapest" if is_priced else "fewest"
+        least = "cheapest" if self.is_priced else "fewest"
         bound = money(self.lower_bound).text
-        limit = f"none can cost less than {bound}" if is_priced else f"at least {bound} are needed"
+        limit = (
+            f"none can cost less than {bound}" if self.is_priced else f"at least {bound} are needed"
+        )
         facts = {
             "Network": f"{size.removeprefix(': ')}, reach {self.reach:g}",
             "Installed": [str(site) for site in self.sites if site not in self.added],
             "New sites": len(self.added),
             "They are": named_sites(tuple(self.added)) if self.added else None,
-            "Cost": money(self.cost) if is_priced else None,
+            "Cost": money(self.cost) if self.is_priced else None,
             "Proof": f"these are the {least}" if self.optimal else f"not complete; {limit}",
         }
         advice = "More time (--time-limit) may find better sites, or prove these the best."
@@ -147,6 +150,7 @@ def cover(
         optimal=cost <= search.lower_bound,
         reach=reach,
         added=added,
+        is_priced=site_cost is not None,
         cut_short=is_interrupted or (is_late and cost > search.lower_bound),
         runtime=context.seconds_spent,
         network=network,

@@ -101,9 +101,9 @@ def _spelt_out(value: Any) -> Any:
     """Spell the bulky members once, for both the digest and the text."""
     if hasattr(value, "_members") or isinstance(value, np.ndarray):
         value = _spelt(value)
-    return (
-        {name: _spelt_out(each) for name, each in value.items()} if type(value) is dict else value
-    )
+    if type(value) is dict:
+        return {name: _spelt_out(each) for name, each in value.items()}
+    return value
 
 
 def _spelt(value: Any) -> object:

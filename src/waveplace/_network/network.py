@@ -309,8 +309,9 @@ class Network(Declared):
 
     def _pairs(self, cells: ArrayLike) -> list[Pair]:
         """Return the pairs at these places of a flattened N×N array."""
-        ends = np.column_stack(np.divmod(np.asarray(cells, np.int64), len(self.nodes))).tolist()
-        return [(self.nodes[source], self.nodes[target]) for source, target in ends]
+        labels = np.fromiter(self.nodes, object)
+        sources, targets = np.divmod(np.asarray(cells, np.int64), len(labels))
+        return list(zip(labels[sources], labels[targets], strict=True))
 
 
 def checked_network(network: object, user: str) -> Network:

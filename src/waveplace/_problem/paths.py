@@ -37,7 +37,7 @@ class PairMap(Mapping[Pair, _Value]):
     def __iter__(self) -> Iterator[Pair]:
         nodes = self._network.nodes
         for source, row in zip(nodes, self._shares, strict=True):
-            yield from ((source, nodes[target]) for target in np.flatnonzero(row))
+            yield from ((source, nodes[target]) for target in np.flatnonzero(row).tolist())
 
     def __len__(self) -> int:
         return int(np.count_nonzero(self._shares))
@@ -55,8 +55,8 @@ class PairMap(Mapping[Pair, _Value]):
 
 
 def route_map(network: Network, shares: NDArray[np.float64], routes: _core.Routes) -> PairMap[Path]:
-    nodes = network.nodes
-    return PairMap(network, shares, lambda *ends: tuple(nodes[at] for at in routes.path(*ends)))
+    label = network.nodes.__getitem__
+    return PairMap(network, shares, lambda *ends: tuple(map(label, routes.path(*ends))))
 
 
 def plain_routing(network: Network, name: str, routing: Any) -> Any:
