@@ -67,11 +67,10 @@ class Cover(Record):
 
     def _report(self) -> Report:
         size = f"{self.network.name}: {counted(len(self.network.nodes), 'node')}"
-        least = "cheapest" if self.is_priced else "fewest"
         bound = money(self.lower_bound).text
-        limit = (
-            f"none can cost less than {bound}" if self.is_priced else f"at least {bound} are needed"
-        )
+        least, limit = "fewest", f"at least {bound} are needed"
+        if self.is_priced:
+            least, limit = "cheapest", f"none can cost less than {bound}"
         facts = {
             "Network": f"{size.removeprefix(': ')}, reach {self.reach:g}",
             "Installed": [str(site) for site in self.sites if site not in self.added],
@@ -136,7 +135,8 @@ def cover(
         pairs = AllPairs(network, reach, choice)
         search = CoverSearch(choice, pairs.coverage, settings.seed)
         try:
-            search.run()
+            search.seek()
+            search.prove()
         except KeyboardInterrupt:
             is_interrupted = True
         is_late = context.seconds_left <= 0

@@ -33,10 +33,11 @@ class RoutedCover(NamedTuple):
     cut_short: bool = False
 
 
-def covers(problem: Problem, choice: SetCover) -> list[RoutedCover]:
+def covers(problem: Problem, choice: SetCover, *, proves: bool = True) -> list[RoutedCover]:
     """Return the cover on the problem's own routes, and then any that do better by rerouting.
 
-    Each serves more traffic than the one before, or the same with cheaper or fewer sites.
+    Each serves more traffic than the one before, or the same with cheaper or fewer sites. Only
+    the search over the widest choice of routes tries for a proof.
     """
     own, options = compiled(problem), compiled(problem).options
     if own.longest_reach is None:
@@ -46,7 +47,7 @@ def covers(problem: Problem, choice: SetCover) -> list[RoutedCover]:
     may_reroute = is_free and current().seconds_left > 2 * reserve
     coverage = _coverage(problem, choice, own.routes, own.alternates)
     with within_share(1 / 4 if may_reroute else 1):
-        sites, proved, cut_short = choice.best(coverage)
+        sites, proved, cut_short = choice.best(coverage, proves=proves and not may_reroute)
     cut_short |= is_free and not may_reroute
     found = [RoutedCover(sites, own.route_table, proved, cut_short=cut_short)]
     rank = choice.rank(coverage, sites)
@@ -62,7 +63,7 @@ def cover_on_shortest_routes(problem: Problem, choice: SetCover) -> list[RoutedC
         shortest = problem.replace(routing="length")
     except WaveplaceError:  # one of them has a link beyond the reach
         return []
-    return [covers(shortest, choice)[0]._replace(proved_on="shortest routes")]
+    return [covers(shortest, choice, proves=False)[0]._replace(proved_on="shortest routes")]
 
 
 def _add_rerouted(
@@ -76,7 +77,7 @@ def _add_rerouted(
             except TimeoutError:
                 found[-1] = found[-1]._replace(cut_short=True)
                 continue
-            sites, proved, cut_short = choice.best(coverage)
+            sites, proved, cut_short = choice.best(coverage, proves=coverage_of is _any_routes)
         if cut_short:
             found[-1] = found[-1]._replace(cut_short=True)
         new_rank = choice.rank(coverage, sites)

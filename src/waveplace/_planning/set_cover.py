@@ -18,6 +18,19 @@ from waveplace._search.highs import Solver
 # A plan has better uses for its time than a hard proof, and this much takes about half a second.
 WORK_IN_A_PLAN = 200_000
 ROUNDING = 1 + 1e-12
+# The local search has found the sites, so HiGHS is to spend its time on the bound.
+_OPTIONS = {
+    "mip_rel_gap": 0.0,
+    "mip_abs_gap": 0.0,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 0,
+}
 
 
 class Covered(NamedTuple):
@@ -49,12 +62,14 @@ class SetCover(NamedTuple):
         """Return the traffic out of reach, and then the price."""
         return coverage.lost(list(sites), current().control()), *self.price(sites)
 
-    def best(self, coverage: _core.Coverage) -> Covered:
+    def best(self, coverage: _core.Coverage, *, proves: bool = True) -> Covered:
         """Return the cheapest sites found, or if k are too few, those that serve the most."""
         search = CoverSearch(self, coverage, work=WORK_IN_A_PLAN)
         # Until k sites are known to be enough, half the time is kept for serving the most.
         with within_share(1 if self.k is None else 1 / 2) as context:
-            search.run()
+            search.seek()
+            if proves or search.sites is None:
+                search.prove()
         is_late = context.seconds_left <= 0 and not search.is_proved
         if search.sites is not None:
             return Covered(search.sites, search.is_proved, is_late)
@@ -88,21 +103,20 @@ class CoverSearch:
     def is_proved(self) -> bool:
         return self.sites is not None and self._choice.price(self.sites)[0] <= self.lower_bound
 
-    def run(self) -> None:
+    def seek(self) -> None:
         with changed(stage="Seeking sites") as context:
             self._swaps.offer([], context.control())
             self._swaps.improve(context.control())
-        if self._swaps.best not in (None, self._choice.installed):
-            with changed(stage="Proving that they are the cheapest"):
-                self._prove()
 
-    def _prove(self) -> None:
+    def prove(self) -> None:
         """Find the least cost, and then the fewest sites at that cost if the costs differ."""
+        if self._swaps.best in (None, self._choice.installed):
+            return
         choice, size = self._choice, len(self._choice.costs)
         every = np.arange(size, dtype=np.int32)
         ones = np.isin(every, choice.candidates).astype(float)
         costs = ones * choice.costs
-        with Solver(mip_rel_gap=0.0, mip_abs_gap=0.0) as solver:
+        with changed(stage="Proving that they are the cheapest"), Solver(**_OPTIONS) as solver:
             highs = solver.highs
             highs.cbMipInterrupt.subscribe(self._ration)
             highs.addVars(size, np.zeros(size), ones)
