@@ -52,12 +52,12 @@ void bind_cuts(py::module_& module) {
         .def(
             "solve",
             [](CutProgram& self, const Array<double>& low, const Array<double>& high,
-               Control& control) {
+               double enough, Control& control) {
                 return without_gil([&, lows = copy_of(low), highs = copy_of(high)] {
-                    return self.solve(lows, highs, control);
+                    return self.solve(lows, highs, enough, control);
                 });
             },
-            "low"_a, "high"_a, "control"_a);
+            "low"_a, "high"_a, "enough"_a, "control"_a);
 }
 
 } // namespace

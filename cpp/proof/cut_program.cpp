@@ -18,6 +18,7 @@ constexpr double most_noise = 2e-8;
 constexpr int idle_solves = 2; // a cut that is slack for this long leaves the tableau
 constexpr int cuts_kept_a_group = 64;
 constexpr int columns_at_once = 64; // that enter
+constexpr double precision = 0.05; // of the gap to a bound that is enough
 constexpr int pivots_a_rebuild = 2000;
 
 } // namespace
@@ -64,7 +65,7 @@ double CutProgram::value(const Cuts& cuts, std::span<const double> x) const {
 }
 
 Priced CutProgram::solve(std::span<const double> low, std::span<const double> high,
-                         Control& control) {
+                         double enough, Control& control) {
     require(low.size() == credits_.size() && high.size() == low.size() &&
                 std::equal(low.begin(), low.end(), high.begin(), std::less_equal()),
             "each candidate needs its bounds");
@@ -76,9 +77,9 @@ Priced CutProgram::solve(std::span<const double> low, std::span<const double> hi
         rebuild(columns_, true);
     enter_columns(low, high, infinity);
     do {
-        if (!solve_for_columns(low, high, control) && !control.stopped()) {
+        if (!solve_for_columns(low, high, enough, control) && !control.stopped()) {
             rebuild(columns_, false); // rounding errors have grown, or it is cycling
-            solve_for_columns(low, high, control);
+            solve_for_columns(low, high, enough, control);
         }
         read_prices();
     } while (!control.stopped() && enter_columns(low, high, worth_));
@@ -125,16 +126,21 @@ void CutProgram::enter(int row) {
     simplex_.add_row(row, coefficients, cut.constant);
 }
 
-// Enters the most violated cut of each group, and returns whether there was any.
-bool CutProgram::enter_violated_cuts() {
+// Enters the most violated cut of each group, if together they are violated by more than this.
+bool CutProgram::enter_violated_cuts(double least_total) {
     std::vector<std::pair<double, int>> worst(groups_, {least_violation, 0});
     for (int row = 1; row < std::ssize(cuts_); ++row)
         if (const Cut& cut = cuts_[row]; !cut.is_entered)
             worst[cut.group] = std::max(worst[cut.group], {violation(cut), row});
     std::erase_if(worst, [](const auto& found) { return found.second == 0; });
+    double total = 0;
+    for (const auto& found : worst)
+        total += found.first;
+    if (total <= least_total)
+        return false;
     for (const auto& found : worst)
         enter(found.second);
-    return !worst.empty();
+    return true;
 }
 
 void CutProgram::retire_idle_cuts() {
@@ -205,7 +211,7 @@ void CutProgram::rebuild(std::vector<int> columns, bool is_warm) {
 }
 
 bool CutProgram::solve_for_columns(std::span<const double> low, std::span<const double> high,
-                                   Control& control) {
+                                   double enough, Control& control) {
     std::vector<double> lows(groups_, 0), highs(groups_, infinity);
     for (const int candidate : columns_) {
         lows.push_back(low[candidate]);
@@ -213,10 +219,14 @@ bool CutProgram::solve_for_columns(std::span<const double> low, std::span<const 
     }
     simplex_.set_bounds(lows, highs);
     bool is_solved = false;
+    double gap = 0;
+    read_solution();
+    enter_violated_cuts(0);
     do {
-        is_solved = simplex_.solve(control);
+        is_solved = simplex_.solve(enough + (3 * most_noise), control);
         read_solution();
-    } while (is_solved && enter_violated_cuts());
+        gap = enough + (3 * most_noise) - simplex_.objective();
+    } while (is_solved && gap > 0 && enter_violated_cuts(precision * gap));
     return is_solved;
 }
 

@@ -32,8 +32,9 @@ public:
     int add(const Cuts& cuts);
     // The objective at x, if these were the only cuts.
     [[nodiscard]] double value(const Cuts& cuts, std::span<const double> x) const;
-    // The prices hold even if the control stops it.
-    Priced solve(std::span<const double> low, std::span<const double> high, Control& control);
+    // A bound of `enough` will do, and sets the precision. The prices hold even if the control
+    // stops it.
+    Priced solve(std::span<const double> low, std::span<const double> high, double enough, Control& control);
 
 private:
     struct Cut {
@@ -48,13 +49,13 @@ private:
     [[nodiscard]] double violation(const Cut& cut) const;
     [[nodiscard]] std::size_t free_slot();
     void enter(int row);
-    bool enter_violated_cuts();
+    bool enter_violated_cuts(double least_total);
     void retire_idle_cuts();
     bool enter_columns(std::span<const double> low, std::span<const double> high, double worth);
     void retire_columns();
     void rebuild(std::vector<int> columns, bool is_warm);
     bool solve_for_columns(std::span<const double> low, std::span<const double> high,
-                           Control& control);
+                           double enough, Control& control);
     void read_solution();
     void read_prices();
 

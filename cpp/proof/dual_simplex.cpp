@@ -97,7 +97,7 @@ void DualSimplex::start_from(std::span<const int> basic_columns) {
     }
 }
 
-bool DualSimplex::solve(Control& control) {
+bool DualSimplex::solve(double enough, Control& control) {
     for (std::size_t place = 0; place < nonbasic_.size(); ++place) {
         const Variable& each = nonbasic_[place];
         if (each.high == infinity)
@@ -108,7 +108,7 @@ bool DualSimplex::solve(Control& control) {
     }
     // More pivots than this mean that it is cycling.
     for (auto left = 10 * (basic_.size() + nonbasic_.size()); left > 0; --left) {
-        Basic* leaving = choose_leaving();
+        Basic* leaving = objective_ > enough ? nullptr : choose_leaving();
         if (leaving == nullptr)
             return true;
         const double bound = std::clamp(leaving->value, leaving->low, leaving->high);
@@ -179,6 +179,7 @@ int DualSimplex::choose_entering(const Basic& leaving, double bound) {
 
 void DualSimplex::move(std::size_t place, double value) {
     const double change = value - std::exchange(nonbasic_[place].value, value);
+    objective_ += change * costs_[place];
     if (change != 0)
         for (Basic& each : basic_)
             each.value += change * each.rates[place];

@@ -31,8 +31,10 @@ public:
     // can.
     void start_from(std::span<const int> basic_columns);
 
-    // Returns false if it gave up, or if the control stopped it.
-    bool solve(Control& control);
+    // Ends early once the objective, which only rises, passes `enough`. Returns false if it gave
+    // up, or if the control stopped it.
+    bool solve(double enough, Control& control);
+    [[nodiscard]] double objective() const { return objective_; }
 
     [[nodiscard]] std::vector<double> values() const; // by column
     [[nodiscard]] std::vector<int> basic_columns() const;
@@ -66,6 +68,7 @@ private:
     std::vector<Variable> nonbasic_;
     std::vector<double> costs_; // reduced, by place among the nonbasic variables
     std::vector<Offer> offers_;
+    double objective_ = 0;
     int pivots_ = 0;
 };
 

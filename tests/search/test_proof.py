@@ -191,11 +191,11 @@ def test_the_program_of_cuts_agrees_with_a_general_solver(seed):
             rows.append(row)
         high = (rng.random(size) < rng.choice([0.2, 1])).astype(float)
         low = np.isin(range(size), rng.choice(size, k // 2)) * high
-        priced = program.solve(low, high, control)
         matrix = np.array([*rows, [-1] * size + [0] * groups + [-k]])
         costs = np.append(-credits, np.ones(groups))
         bounds = [*zip(low, high, strict=True), *[(0, None)] * groups]
         optimum = linprog(costs, -matrix[:, :-1], -matrix[:, -1], bounds=bounds).fun
+        priced = program.solve(low, high, optimum + 1e-6, control)
         free_prices = np.sort(priced.prices[low < high])[::-1]
         gain = priced.prices @ low + free_prices[: k - int(low.sum())].sum()
         assert priced.constant - gain == pytest.approx(optimum, abs=1e-6)

@@ -15,7 +15,7 @@ from waveplace._search.state import PROOF
 
 MOST_BYTES = 2.5e9  # for a relaxation, so that a whole search stays within about 4 GB
 ROUTES_A_PAIR = 100
-MOST_GROUPS = 48  # each round adds one cut a group: more mean fewer rounds, but larger programs
+MOST_GROUPS = 32  # each round adds one cut a group: more mean fewer rounds, but larger programs
 
 
 class Rounds(NamedTuple):
@@ -68,7 +68,7 @@ class CutTree(Tree):
 
     def _optimise(self, low: Floats, high: Floats) -> tuple[Floats, float, Floats]:
         with self._search.stage(PROOF) as control:
-            priced = self._program.solve(low, high, control)
+            priced = self._program.solve(low, high, self._cutoff - self._offset, control)
         return priced.x, self._offset + priced.constant, priced.prices
 
     def _has_shrunk(self, root: Node, fraction: float) -> bool:
