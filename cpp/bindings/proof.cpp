@@ -1,6 +1,7 @@
 #include "bindings/bindings.h"
 #include "proof/cut_program.h"
 #include "proof/most_gains.h"
+#include "proof/neighbours.h"
 #include "proof/relaxation.h"
 #include "proof/ring.h"
 
@@ -43,6 +44,7 @@ void bind_cuts(py::module_& module) {
         .def(py::init<int, int, std::vector<int>, std::vector<double>>(), "k"_a, "groups"_a,
              "sloped"_a, "credits"_a)
         .def("add", &CutProgram::add, "cuts"_a)
+        .def("require_one_in_each", &CutProgram::require_one_in_each, "regions"_a)
         .def(
             "value",
             [](const CutProgram& self, const Cuts& cuts, const Array<double>& x) {
@@ -73,6 +75,12 @@ void bind_proof(py::module_& module) {
                 return count_routes_by_stops(self.model.routes(), self.candidates);
             },
             Unlocked())
+        .def(
+            "nearest",
+            [](const Subproblem& self, int candidate) {
+                return nearest_candidates(self.model.routes(), self.candidates, candidate);
+            },
+            "candidate"_a)
         .def(
             "most_gains",
             [](const Subproblem& self, Control& control) {

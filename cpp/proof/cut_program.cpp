@@ -53,6 +53,24 @@ int CutProgram::add(const Cuts& cuts) {
     return violated;
 }
 
+// A region's row may be tight, and so cannot simply go. It asks for nothing until it is retired.
+void CutProgram::require_one_in_each(const std::vector<std::vector<int>>& regions) {
+    for (const int row : std::exchange(regions_, {})) {
+        cuts_[row].constant = 0;
+        simplex_.loosen(row, 1);
+    }
+    for (const std::vector<int>& region : regions) {
+        const Converters is_member = mark(static_cast<int>(credits_.size()), region);
+        Cut cut{-1, 1, std::vector<double>(sloped_.size()), solves_};
+        for (std::size_t place = 0; place < sloped_.size(); ++place)
+            cut.slope[place] = is_member[sloped_[place]];
+        const int row = static_cast<int>(free_slot());
+        cuts_[row] = std::move(cut);
+        regions_.push_back(row);
+        enter(row);
+    }
+}
+
 double CutProgram::value(const Cuts& cuts, std::span<const double> x) const {
     check(cuts);
     require(x.size() == credits_.size(), "x must hold a share for each candidate");
@@ -81,7 +99,6 @@ Priced CutProgram::solve(std::span<const double> low, std::span<const double> hi
             rebuild(columns_, false); // rounding errors have grown, or it is cycling
             solve_for_columns(low, high, enough, control);
         }
-        read_prices();
     } while (!control.stopped() && enter_columns(low, high, worth_));
     return last_;
 }
@@ -119,7 +136,8 @@ void CutProgram::enter(int row) {
     }
     Cut& cut = cuts_[row];
     cut.is_entered = true;
-    coefficients[cut.group] = 1;
+    if (cut.group >= 0)
+        coefficients[cut.group] = 1;
     for (std::size_t column = 0; column < columns_.size(); ++column)
         if (const int place = slope_of_[columns_[column]]; place >= 0)
             coefficients[groups_ + column] = cut.slope[place];
@@ -130,7 +148,7 @@ void CutProgram::enter(int row) {
 bool CutProgram::enter_violated_cuts(double least_total) {
     std::vector<std::pair<double, int>> worst(groups_, {least_violation, 0});
     for (int row = 1; row < std::ssize(cuts_); ++row)
-        if (const Cut& cut = cuts_[row]; !cut.is_entered)
+        if (const Cut& cut = cuts_[row]; !cut.is_entered && cut.group >= 0)
             worst[cut.group] = std::max(worst[cut.group], {violation(cut), row});
     std::erase_if(worst, [](const auto& found) { return found.second == 0; });
     double total = 0;
@@ -144,6 +162,8 @@ bool CutProgram::enter_violated_cuts(double least_total) {
 }
 
 void CutProgram::retire_idle_cuts() {
+    for (const int row : regions_)
+        cuts_[row].last_used = solves_;
     for (int row = 1; row < std::ssize(cuts_); ++row)
         if (Cut& cut = cuts_[row]; cut.is_entered && solves_ - cut.last_used >= idle_solves) {
             simplex_.remove_row(row);
@@ -158,16 +178,22 @@ bool CutProgram::enter_columns(std::span<const double> low, std::span<const doub
     const auto is_missing = [&](int candidate) {
         return is_entered[candidate] == 0 && high[candidate] > 0;
     };
+    const auto must_enter = [&](int candidate) {
+        const int place = slope_of_[candidate];
+        return low[candidate] > 0 ||
+               (place >= 0 && std::any_of(regions_.begin(), regions_.end(),
+                                          [&](int row) { return cuts_[row].slope[place] > 0; }));
+    };
     bool is_needed = false;
     for (int candidate = 0; candidate < std::ssize(low); ++candidate)
         is_needed |= is_missing(candidate) &&
-                     (low[candidate] > 0 || last_.prices[candidate] > worth + least_violation);
+                     (must_enter(candidate) || last_.prices[candidate] > worth + least_violation);
     if (!is_needed)
         return false;
     std::vector<int> columns = columns_;
     for (const int candidate : by_falling(last_.prices))
         if (is_missing(candidate) &&
-            (low[candidate] > 0 || columns.size() < columns_.size() + columns_at_once))
+            (must_enter(candidate) || columns.size() < columns_.size() + columns_at_once))
             columns.push_back(candidate);
     rebuild(std::move(columns), true);
     return true;
@@ -210,6 +236,7 @@ void CutProgram::rebuild(std::vector<int> columns, bool is_warm) {
             enter(row);
 }
 
+// Returns false unless the prices bear out what the tableau says.
 bool CutProgram::solve_for_columns(std::span<const double> low, std::span<const double> high,
                                    double enough, Control& control) {
     std::vector<double> lows(groups_, 0), highs(groups_, infinity);
@@ -227,7 +254,14 @@ bool CutProgram::solve_for_columns(std::span<const double> low, std::span<const 
         read_solution();
         gap = enough + (3 * most_noise) - simplex_.objective();
     } while (is_solved && gap > 0 && enter_violated_cuts(precision * gap));
-    return is_solved;
+
+    read_prices();
+    double bound = last_.constant - (worth_ * k_);
+    for (const int candidate : columns_) {
+        const double profit = last_.prices[candidate] - worth_;
+        bound -= profit * (profit > 0 ? high[candidate] : low[candidate]);
+    }
+    return is_solved && simplex_.objective() - bound < 10 * most_noise;
 }
 
 void CutProgram::read_solution() {
@@ -247,12 +281,13 @@ void CutProgram::read_prices() {
     const std::vector<DualSimplex::Tight> rows = simplex_.tight_rows();
     std::vector<double> totals(groups_);
     for (const auto [row, multiplier] : rows)
-        totals[cuts_[row].group] += row > 0 ? multiplier : 0;
+        if (cuts_[row].group >= 0)
+            totals[cuts_[row].group] += multiplier;
     last_.constant = worth_ = 0;
     last_.prices = credits_;
     for (const auto [row, multiplier] : rows) {
         Cut& cut = cuts_[row];
-        const double weight = multiplier / std::max(1.0, totals[cut.group]);
+        const double weight = multiplier / (cut.group < 0 ? 1 : std::max(1.0, totals[cut.group]));
         worth_ = row == 0 ? multiplier : worth_;
         cut.last_used = solves_;
         last_.constant += weight * cut.constant;

@@ -30,6 +30,9 @@ public:
 
     // Returns how many of them the last solution violates.
     int add(const Cuts& cuts);
+    // Until the next call, each of these sets of sloped candidates must hold a whole converter,
+    // and the prices hold only for such placements.
+    void require_one_in_each(const std::vector<std::vector<int>>& regions);
     // The objective at x, if these were the only cuts.
     [[nodiscard]] double value(const Cuts& cuts, std::span<const double> x) const;
     // A bound of `enough` will do, and sets the precision. The prices hold even if the control
@@ -38,7 +41,7 @@ public:
 
 private:
     struct Cut {
-        int group = 0;
+        int group = -1; // none for the limit, or for a region
         double constant = 0;
         std::vector<double> slope;
         int last_used = 0; // the solve in which it was made, or last had a multiplier
@@ -64,6 +67,7 @@ private:
     std::vector<int> slope_of_; // by candidate: its place among those, or -1
     std::vector<double> credits_;
     std::vector<Cut> cuts_; // by row. Row 0 is the limit on Σ x, which is always in the tableau.
+    std::vector<int> regions_; // the rows of those required
     std::size_t next_slot_ = 0;
     int solves_ = 0;
     std::vector<int> columns_; // the candidates in the tableau, which come after the estimates

@@ -54,14 +54,12 @@ DualSimplex::DualSimplex(std::vector<double> costs) : costs_(std::move(costs)) {
 }
 
 void DualSimplex::set_bounds(std::span<const double> low, std::span<const double> high) {
-    const auto set = [&](Variable& variable) {
+    for_each_variable(*this, [&](Variable& variable) {
         if (variable.number < std::ssize(low)) {
             variable.low = low[variable.number];
             variable.high = high[variable.number];
         }
-    };
-    std::for_each(basic_.begin(), basic_.end(), set);
-    std::for_each(nonbasic_.begin(), nonbasic_.end(), set);
+    });
 }
 
 void DualSimplex::add_row(int row, std::span<const double> coefficients, double constant) {
@@ -77,6 +75,13 @@ void DualSimplex::add_row(int row, std::span<const double> coefficients, double 
             surplus.value += coefficients[each.number] * each.value;
         }
     basic_.push_back(std::move(surplus));
+}
+
+void DualSimplex::loosen(int row, double shortfall) {
+    for_each_variable(*this, [&](Variable& variable) {
+        if (variable.number == columns() + row)
+            variable.low = -shortfall;
+    });
 }
 
 void DualSimplex::remove_row(int row) {
@@ -203,12 +208,10 @@ void DualSimplex::exchange(Basic& leaving, std::size_t entering) {
 
 std::vector<double> DualSimplex::values() const {
     std::vector<double> values(columns());
-    const auto note = [&](const Variable& variable) {
+    for_each_variable(*this, [&](const Variable& variable) {
         if (variable.number < columns() && std::isfinite(variable.value))
             values[variable.number] = std::clamp(variable.value, variable.low, variable.high);
-    };
-    std::for_each(basic_.begin(), basic_.end(), note);
-    std::for_each(nonbasic_.begin(), nonbasic_.end(), note);
+    });
     return values;
 }
 

@@ -25,6 +25,8 @@ public:
     void set_bounds(std::span<const double> low, std::span<const double> high);
     // `row` is any number from 0 by which the caller knows it.
     void add_row(int row, std::span<const double> coefficients, double constant);
+    // Lets a row fall short of its constant by so much.
+    void loosen(int row, double shortfall);
     // The row must not be tight.
     void remove_row(int row);
     // Before the first solve: makes these columns basic and the rows so far tight, as far as it
@@ -59,6 +61,12 @@ private:
     };
 
     [[nodiscard]] int columns() const { return static_cast<int>(nonbasic_.size()); }
+    static void for_each_variable(auto& self, auto visit) {
+        for (auto& each : self.basic_)
+            visit(each);
+        for (auto& each : self.nonbasic_)
+            visit(each);
+    }
     void move(std::size_t place, double value);
     void exchange(Basic& leaving, std::size_t entering);
     [[nodiscard]] Basic* choose_leaving();

@@ -75,8 +75,8 @@ private:
 // Each of these is null if the control stopped it.
 
 // Orders each route's runs by x(run) afresh for every cut, which makes it exact at every whole
-// placement. Its memory grows with the square of each route's candidates, and it is null too if
-// that would pass `most_bytes`.
+// placement. Its memory grows with the pairs of candidates and the candidates between each, and it
+// is null too if that would pass `most_bytes`.
 std::unique_ptr<Relaxation> relax_by_route(const Model& model, const Candidates& candidates,
                                            double unit, int groups, double most_bytes,
                                            Control& control);

@@ -143,6 +143,32 @@ def test_cuts_hold_everywhere_and_touch_where_they_are_made(seed):
         assert by_run[at] == pytest.approx(truth[at], abs=0.01 * unit)  # less its lightest runs
 
 
+@pytest.mark.usefixtures("bare_tree")
+@pytest.mark.parametrize("bare_tree", ["cuts", "too many minor candidates"], indirect=True)
+@pytest.mark.parametrize("seed", range(8))
+def test_long_routes_under_heavy_blocking_reach_the_optimum(seed, monkeypatch):
+    # Converters then need each other, and the search branches on regions.
+    rng, sizes = random.Random(seed), []
+    graph = nx.cycle_graph(16)
+    nx.add_path(graph, [0, *range(16, 24)])
+    graph.add_edges_from((rng.randrange(24), leaf) for leaf in range(24, 28))
+    traffic = {pair: 1 + rng.random() for pair in itertools.permutations(range(28), 2)}
+    problem = wp.Problem(wp.Network.from_networkx(graph), 16, traffic, peak_load=0.9)
+    branch_on = by_route.RouteTree._branch_on
+
+    def watched(*given):
+        region = branch_on(*given)
+        sizes.append(len(region))
+        return region
+
+    monkeypatch.setattr(by_route.RouteTree, "_branch_on", watched)
+    k = rng.randint(3, 4)
+    result = wp.solve(problem, k, "exact", threads=1)
+    assert result.optimal
+    assert result.blocking == close(wp.solve(problem, k, "exhaustive").blocking, rel=1e-6)
+    assert max(sizes) > 1
+
+
 @pytest.mark.parametrize("seed", seeds(40, 100))
 def test_no_converter_gains_more_than_its_most(seed):
     problem, reference, _, choice, _ = random_question(seed, nodes=(5, 7))

@@ -6,13 +6,15 @@ from waveplace import _core
 from waveplace._base.lazy import lazy
 from waveplace._search.proof.cuts import CutTree
 from waveplace._search.proof.decisions import FREE, Floats, Mask, Proof
+from waveplace._search.proof.nodes import Node, Region
 from waveplace._search.proof.tables import TableTree
-from waveplace._search.proof.tree import Node, Tree
+from waveplace._search.proof.tree import Tree
 from waveplace._search.state import PROOF
 
 PATIENCE = 24  # cuts prove most problems within this many nodes
 # A candidate is minor if it can gain no more than this share of what a converter seems worth.
 MINOR_SHARE = 0.7
+REGION_SHARE = 0.7  # a region to branch on holds at most this share of a converter
 FEW_TO_SORT = 40  # among so few candidates, it saves nothing to find the minor ones
 
 
@@ -25,6 +27,7 @@ class RouteTree(CutTree):
 
     def __init__(self, proof: Proof) -> None:
         super().__init__(proof)
+        self._choice = proof.subproblem()
         self._minor_branches = 0
 
     @lazy
@@ -58,11 +61,21 @@ class RouteTree(CutTree):
         with self._search.stage(PROOF) as control:
             return choice.relax_by_route(self._unit, self._groups, most_bytes, control)
 
-    def _branch_on(self, node: Node, x: Floats) -> int:
-        major_x = np.where(self.is_major & (node.decisions == FREE), x, 0)
-        candidate = super()._branch_on(node, major_x if major_x.any() else x)
-        self._minor_branches += not self.is_major[candidate]
-        return candidate
+    def _branch_on(self, node: Node, x: Floats) -> Region:
+        """Return a candidate with its neighbours, which would else take over its share."""
+        is_open = self.is_major & (node.decisions == FREE)
+        major_x = np.where(is_open, x, 0)
+        (first,) = super()._branch_on(node, major_x if major_x.any() else x)
+        if not self.is_major[first]:
+            self._minor_branches += 1
+            return [first]
+        region_of = np.full(len(x), -1)
+        for number, region in enumerate(node.regions):
+            region_of[region] = number
+        nearest = np.array(self._choice.nearest(first))
+        nearest = nearest[is_open[nearest] & (region_of[nearest] == region_of[first])]
+        count = min(np.count_nonzero(x[nearest].cumsum() <= REGION_SHARE), (len(nearest) + 1) // 2)
+        return [first, *nearest[1:count].tolist()]
 
     def _gives_way(self, visit: int) -> Tree | None:
         is_misled = visit == 2 and self._root.centre[~self.is_major].sum() > 0.1

@@ -9,11 +9,13 @@ import numpy as np
 from waveplace import _core
 from waveplace._base.lazy import lazy
 from waveplace._base.limits import free_memory
-from waveplace._search.proof.decisions import FREE, IN, Floats, Mask, Solution
-from waveplace._search.proof.tree import FEW, Node, Tree
+from waveplace._search.proof.decisions import FREE, Floats, Mask, Solution
+from waveplace._search.proof.nodes import Node
+from waveplace._search.proof.tree import FEW, Tree
 from waveplace._search.state import PROOF
 
 MOST_BYTES = 2.5e9  # for a relaxation, so that a whole search stays within about 4 GB
+# A new relaxation reads every route, and so many cost as much as a pair of candidates in all cuts.
 ROUTES_A_PAIR = 100
 MOST_GROUPS = 32  # each round adds one cut a group: more mean fewer rounds, but larger programs
 
@@ -27,7 +29,7 @@ class Rounds(NamedTuple):
 
 
 AT_ROOT = Rounds(60, 0.5, 0.05)  # its bound decides candidates for the whole tree
-BELOW_ROOT = Rounds(30, 0.25, 0.5)  # branching soon gains more than further cuts would
+BELOW_ROOT = Rounds(30, 0.4, 1)  # branching soon gains more than further cuts would
 
 
 class CutTree(Tree):
@@ -72,7 +74,6 @@ class CutTree(Tree):
         return priced.x, self._offset + priced.constant, priced.prices
 
     def _has_shrunk(self, root: Node, fraction: float) -> bool:
-        # A new relaxation reads every route, which costs as much as some cuts over so many pairs.
         least = max(FEW, math.sqrt(sum(self._proof.routes_by_stops) / ROUTES_A_PAIR))
         is_free = root.decisions[self.is_major] == FREE
         return len(is_free) > least and bool(is_free.mean() < fraction)
@@ -81,7 +82,10 @@ class CutTree(Tree):
         """Add cuts while they pay."""
         is_root = node is self._root
         rounds = AT_ROOT if is_root else BELOW_ROOT
-        self._recentre(node)
+        if self._is_leaf(node):
+            return None
+        self._program.require_one_in_each(node.regions)
+        node.recentre(self._k)
         ceiling, _ = self._cut(node.centre)  # no cuts can lift the bound above this
         for _ in range(rounds.most):
             solution = super()._tighten(node)
@@ -102,12 +106,6 @@ class CutTree(Tree):
             if not added or ceiling - node.bound < rounds.worthwhile * (self._cutoff - node.bound):
                 break
         return solution
-
-    def _recentre(self, node: Node) -> None:
-        """Fit the centre to the node's decisions, with at most k converters in all."""
-        free, fixed = node.decisions == FREE, node.decisions == IN
-        scale = (self._k - fixed.sum()) / max(node.centre[free].sum(), 1e-9)
-        node.centre = np.where(free, np.minimum(scale * node.centre, 1), fixed)
 
     def _cut(self, point: Floats) -> tuple[float, int]:
         """Return the relaxation's value at a point, and how many of its cuts there were new."""

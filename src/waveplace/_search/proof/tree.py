@@ -6,7 +6,6 @@ import heapq
 import itertools
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,13 +15,13 @@ from waveplace._search.proof.decisions import (
     FREE,
     IN,
     OUT,
-    Decisions,
     Floats,
     Mask,
     Proof,
     Solution,
-    solution_of,
+    solution_of
 )
+from waveplace._search.proof.nodes import Node, PseudoCosts, Region
 from waveplace._search.state import PROOF, SMALLEST_BLOCKING
 
 QUICK_ENUMERATION = 0.02  # seconds, by the core's estimate: about what a few nodes' bounds cost
@@ -35,38 +34,9 @@ ROUNDING_MARGIN = 1e-10
 LEAST_EXCESS = 0.1
 # or once its root leaves only this fraction of the candidates free. Up to FEW, that saves nothing.
 SHRUNK, FEW = 0.7, 30
+NEARLY_WHOLE = 0.85  # a solution seldom rounds well if its largest shares hold less of it
 # The program for rings gives up after this many steps of arithmetic, about a minute of one core.
 MOST_RING_WORK = 5e10
-
-
-@dataclass(order=True)
-class Node:
-    bound: float
-    age: int
-    decisions: Decisions = field(compare=False)
-    branch: tuple[int, int, float] | None = field(compare=False)  # candidate, side, x moved
-    centre: Floats = field(compare=False)  # the best fractional placement known here or above
-
-
-class PseudoCosts:
-    """Learns how far the bound rises, per unit of x moved, when a candidate is put out or in."""
-
-    def __init__(self, size: int) -> None:
-        self._rises, self._counts = np.zeros((2, 2, size))
-
-    def learn(self, candidate: int, side: int, moved: float, rise: float) -> None:
-        self._rises[side, candidate] += rise / max(moved, 1e-3)  # a tiny move says little
-        self._counts[side, candidate] += 1
-
-    def choose(self, x: Floats, decisions: Decisions) -> int:
-        """Return the free candidate that promises the most on both sides."""
-        seen = np.maximum(self._counts.sum(axis=1, keepdims=True), 1)
-        usual = self._rises.sum(axis=1, keepdims=True) / seen + 1e-9  # never 0, so that x counts
-        if_out, if_in = (self._rises + usual) / (self._counts + 1)
-        promise = if_out * x * if_in * (1 - x)
-        free = np.flatnonzero(decisions == FREE)
-        # Where x is whole, the bound fell short by rounding alone: settle the chosen ones first.
-        return int(free[np.argmax(promise[free] if promise[free].any() else x[free])])
 
 
 class Tree(ABC):
@@ -133,12 +103,9 @@ class Tree(ABC):
                 continue
             if node is root and self._solve_ring():
                 continue
-            candidate = self._branch_on(node, solution.x)
+            region = self._branch_on(node, solution.x)
             for side in (OUT, IN):
-                branch = (candidate, side, abs(side - solution.x[candidate]))
-                child = Node(node.bound, next(ages), node.decisions.copy(), branch, node.centre)
-                child.decisions[candidate] = side
-                heapq.heappush(open_nodes, child)
+                heapq.heappush(open_nodes, node.child(next(ages), region, side, solution.x))
         return None
 
     @property
@@ -166,8 +133,9 @@ class Tree(ABC):
         """Return a tree of another kind, if it would do better from this visit on."""
         return None
 
-    def _branch_on(self, node: Node, x: Floats) -> int:
-        return self._costs.choose(x, node.decisions)
+    def _branch_on(self, node: Node, x: Floats) -> Region:
+        """Return free candidates, which one child leaves out and of which the other needs one."""
+        return [self._costs.choose(x, node.decisions)]
 
     @abstractmethod
     def _prepare(self) -> bool:
@@ -214,7 +182,10 @@ class Tree(ABC):
         return size > FEW and bool(np.sum(root.decisions == FREE) < fraction * size)
 
     def _is_leaf(self, node: Node) -> bool:
-        """Return whether one placement is left, and if so offer it."""
+        """Return whether at most one placement is left, and offer that one."""
+        if not node.allows(self._k):
+            node.bound = math.inf
+            return True
         for chosen in (node.decisions == IN, node.decisions != OUT):
             if np.count_nonzero(chosen) == self._k:
                 self._offer(chosen)
@@ -230,8 +201,11 @@ class Tree(ABC):
         return placement
 
     def _round(self, solution: Solution, polish: bool) -> None:
-        placement = self._offer(np.argsort(-solution.x, kind="stable")[: self._k])
-        if polish and not self._is_stale():  # a new tree will soon have a better solution
+        before, chosen = self._search.blocking, np.argsort(-solution.x, kind="stable")[: self._k]
+        if not polish and solution.x[chosen].sum() < NEARLY_WHOLE * solution.x.sum():
+            return
+        placement = self._offer(chosen)
+        if (polish or self._search.blocking < before) and not self._is_stale():  # a new tree will soon have a better solution
             with self._search.stage(PROOF) as control:
                 self._search.take(_core.descend(self._candidates.objective, placement, control))
 
