@@ -53,8 +53,8 @@ void bind_cuts(py::module_& module) {
             "cuts"_a, "x"_a)
         .def(
             "solve",
-            [](CutProgram& self, const Array<double>& low, const Array<double>& high,
-               double enough, Control& control) {
+            [](CutProgram& self, const Array<double>& low, const Array<double>& high, double enough,
+               Control& control) {
                 return without_gil([&, lows = copy_of(low), highs = copy_of(high)] {
                     return self.solve(lows, highs, enough, control);
                 });

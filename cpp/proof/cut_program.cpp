@@ -18,7 +18,7 @@ constexpr double most_noise = 2e-8;
 constexpr int idle_solves = 2; // a cut that is slack for this long leaves the tableau
 constexpr int cuts_kept_a_group = 64;
 constexpr int columns_at_once = 64; // that enter
-constexpr double precision = 0.05; // of the gap to a bound that is enough
+constexpr double precision = 0.05;  // of the gap to a bound that is enough
 constexpr int pivots_a_rebuild = 2000;
 
 } // namespace
@@ -82,8 +82,8 @@ double CutProgram::value(const Cuts& cuts, std::span<const double> x) const {
     return total;
 }
 
-Priced CutProgram::solve(std::span<const double> low, std::span<const double> high,
-                         double enough, Control& control) {
+Priced CutProgram::solve(std::span<const double> low, std::span<const double> high, double enough,
+                         Control& control) {
     require(low.size() == credits_.size() && high.size() == low.size() &&
                 std::equal(low.begin(), low.end(), high.begin(), std::less_equal()),
             "each candidate needs its bounds");

@@ -37,7 +37,8 @@ public:
     [[nodiscard]] double value(const Cuts& cuts, std::span<const double> x) const;
     // A bound of `enough` will do, and sets the precision. The prices hold even if the control
     // stops it.
-    Priced solve(std::span<const double> low, std::span<const double> high, double enough, Control& control);
+    Priced solve(std::span<const double> low, std::span<const double> high, double enough,
+                 Control& control);
 
 private:
     struct Cut {
@@ -57,8 +58,8 @@ private:
     bool enter_columns(std::span<const double> low, std::span<const double> high, double worth);
     void retire_columns();
     void rebuild(std::vector<int> columns, bool is_warm);
-    bool solve_for_columns(std::span<const double> low, std::span<const double> high,
-                           double enough, Control& control);
+    bool solve_for_columns(std::span<const double> low, std::span<const double> high, double enough,
+                           Control& control);
     void read_solution();
     void read_prices();
 
@@ -66,7 +67,7 @@ private:
     std::vector<int> sloped_;
     std::vector<int> slope_of_; // by candidate: its place among those, or -1
     std::vector<double> credits_;
-    std::vector<Cut> cuts_; // by row. Row 0 is the limit on Σ x, which is always in the tableau.
+    std::vector<Cut> cuts_;    // by row. Row 0 is the limit on Σ x, which is always in the tableau.
     std::vector<int> regions_; // the rows of those required
     std::size_t next_slot_ = 0;
     int solves_ = 0;

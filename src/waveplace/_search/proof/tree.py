@@ -19,7 +19,7 @@ from waveplace._search.proof.decisions import (
     Mask,
     Proof,
     Solution,
-    solution_of
+    solution_of,
 )
 from waveplace._search.proof.nodes import Node, PseudoCosts, Region
 from waveplace._search.state import PROOF, SMALLEST_BLOCKING
@@ -205,7 +205,9 @@ class Tree(ABC):
         if not polish and solution.x[chosen].sum() < NEARLY_WHOLE * solution.x.sum():
             return
         placement = self._offer(chosen)
-        if (polish or self._search.blocking < before) and not self._is_stale():  # a new tree will soon have a better solution
+        if (
+            polish or self._search.blocking < before
+        ) and not self._is_stale():  # a new tree will soon have a better solution
             with self._search.stage(PROOF) as control:
                 self._search.take(_core.descend(self._candidates.objective, placement, control))
 
