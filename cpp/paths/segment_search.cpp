@@ -58,7 +58,7 @@ void SegmentSearch::extend(const Query& query, int label, int link) {
 }
 
 bool SegmentSearch::may_enter(int label, int node) const {
-    if ((labels_[label].passed & bit(node)) == 0)
+    if ((labels_[label].passed & bit(node)) == 0 || ways_[node].empty())
         return true;
     while (label >= 0 && labels_[label].node != node)
         label = labels_[label].before;

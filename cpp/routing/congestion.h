@@ -3,7 +3,6 @@
 #include "network/network.h"
 #include "network/optics.h"
 
-#include <algorithm>
 #include <cstddef>
 #include <vector>
 
@@ -21,12 +20,8 @@ namespace waveplace {
 //     full(b) - s min(full(a), full(b)) + mismatch_price (1 - s) (x(a) + x(b)) / 2 + hop_price.
 class Congestion {
 public:
-    // These were chosen by simulating SNDlib networks. A higher exponent shuns the busiest links at
-    // any cost in hops. For F from 3 to 96, exponents from 4 to 11 gave capacities within about 3%.
-    static constexpr int load_exponent = 7;
-    static constexpr double mismatch_price = 0.3; // 0.15 and 0.5 gave capacities within about 2%
-    static constexpr double hop_price =
-        0.01; // so that no route wanders over idle links for nothing
+    // No turn costs less, so that no route wanders over idle links for nothing.
+    static constexpr double hop_price = 0.01;
 
     Congestion(const Network& network, const Optics& optics);
 
@@ -36,44 +31,49 @@ public:
     // unit of it saves, or 0 if it stays.
     double move(Path from, Path to, double traffic);
 
-    // Measures loads against the link that is now the busiest.
+    // Measures loads against the link that is now the busiest, and finds the marginal prices.
     void rescale();
+    // Until this is called, mismatches cost nothing.
+    void price_mismatches();
 
-    // The prices for a little more traffic, on a route's first link and on a later one. They hold
-    // from a rescaling to the next change.
+    // The prices for a little more traffic, on a route's first link and on a later one.
     [[nodiscard]] double marginal(int link) const { return full_[link]; }
     [[nodiscard]] double marginal(int before, int link) const {
-        return price(before, link, full_[before], full_[link], 1);
+        return turn_prices_[turn(before, link)];
+    }
+    // Those after each link that enters its source, in the network's order.
+    [[nodiscard]] const double* marginals_into(int link) const {
+        return turn_prices_.data() + first_turn_[link];
     }
 
 private:
+    // A link, with half of some more traffic on it.
+    struct Loaded {
+        double load;
+        double x;
+        double full;
+    };
+
     [[nodiscard]] std::size_t turn(int before, int link) const {
-        return first_turn_[before] + rank_[link];
+        return first_turn_[link] + rank_[before];
     }
     void carry(Path route, double traffic);
-    [[nodiscard]] double full(int link, double traffic) const;
-
+    [[nodiscard]] Loaded loaded(int link, double traffic) const;
     // The prices are for each unit of the traffic added.
+    [[nodiscard]] double price(const Loaded& a, const Loaded& b, double turn_load) const;
     [[nodiscard]] double price(Path route, double traffic) const;
-    [[nodiscard]] double price(int before, int link, double full_before, double full_here,
-                               double traffic) const {
-        // Loads are taken with half of the traffic added.
-        const double a = loads_[before] + (traffic / 2);
-        const double b = loads_[link] + (traffic / 2);
-        const double shared = ((2 * turn_loads_[turn(before, link)]) + traffic) / (a + b);
-        const double mean = ((weights_[before] * a) + (weights_[link] * b)) * (scale_ / 2);
-        return full_here - (shared * std::min(full_here, full_before)) +
-               (mismatch_price * (1 - shared) * mean) + hop_price;
-    }
 
+    const Network& network_;
+    double mismatch_price_ = 0;
     std::vector<double> weights_;         // by link
     double scale_ = 1;                    // 1 / the busiest link's weighted load
     std::vector<int> opposite_;           // by link: the other direction under duplex, or -1
-    std::vector<int> rank_;               // by link: its place among those that leave its source
+    std::vector<int> rank_;               // by link: its place among those that enter its target
     std::vector<std::size_t> first_turn_; // by link
     std::vector<double> loads_;           // by link
-    std::vector<double> full_;            // by link, at the last rescaling
+    std::vector<double> full_;            // by link: its marginal price
     std::vector<double> turn_loads_;
+    std::vector<double> turn_prices_; // marginal
 };
 
 } // namespace waveplace

@@ -15,8 +15,12 @@
 namespace waveplace {
 namespace {
 
+// With this many pairs, routes that run together are slow to part. So the first passes put no price
+// on a mismatch. On smaller networks that gave no better routes.
+constexpr std::size_t many_pairs = 5000;
+constexpr int loose_passes = 2;
 // The gains dwindle fast, and beyond these limits they no longer show in simulation.
-constexpr int most_reroutings = 15;
+constexpr int most_reroutings = 18;
 constexpr double gain_worth_rerouting = 1e-3;
 constexpr double gain_worth_a_look = 1e-3; // of one route's price
 
@@ -33,8 +37,10 @@ public:
         : network_(network), trees_(trees), spans_(spans), congestion_(network, optics),
           search_(network, optics, std::move(converts)) {
         for (const Tree& tree : trees)
-            for (const Step& step : tree)
+            for (const Step& step : tree) {
                 largest_ = std::max(largest_, step.traffic);
+                pairs_ += step.traffic > 0 ? 1 : 0;
+            }
     }
 
     // Ends once the gains have dwindled, or the time is up.
@@ -42,13 +48,27 @@ public:
         for (const Tree& tree : trees_)
             if (!control.stopped())
                 carry(tree);
-        for (int pass = 0; pass < most_reroutings; ++pass) {
+        const bool is_large = pairs_ >= many_pairs;
+        const int first_pass = is_large ? -loose_passes : 0;
+        std::vector<double> savings(trees_.size(), infinity); // by destination, in the last pass
+        double worth_a_turn = 0;
+        for (int pass = first_pass; pass < first_pass + most_reroutings; ++pass) {
+            if (pass == 0)
+                congestion_.price_mismatches();
             paid_ = saved_ = 0;
-            for (int to = 0; to < network_.nodes() && !control.stopped(); ++to)
-                if (trees_[to].size() > 1)
-                    improve(to);
-            if (saved_ <= paid_ * gain_worth_rerouting)
+            double turns = 0;
+            for (int to = 0; to < network_.nodes() && !control.stopped(); ++to) {
+                // A destination that saved little sits out one pass.
+                if (std::exchange(savings[to], infinity) < worth_a_turn || trees_[to].size() == 1)
+                    continue;
+                const double before = saved_;
+                improve(to);
+                savings[to] = saved_ - before;
+                ++turns;
+            }
+            if (pass >= 0 && saved_ <= paid_ * gain_worth_rerouting)
                 break;
+            worth_a_turn = is_large ? saved_ / turns : 0;
         }
         control.rethrow();
     }
@@ -79,20 +99,22 @@ private:
                 onward_[step] =
                     onward_[next] + congestion_.marginal(tree[step].link, tree[next].link);
         for (int step = 1; step < std::ssize(onward_); ++step)
-            if (tree[step].traffic > 0)
-                choose(tree, step, onward_[step] + congestion_.marginal(tree[step].link));
+            if (tree[step].traffic > 0) {
+                const double price = onward_[step] + congestion_.marginal(tree[step].link);
+                paid_ += whole_share(tree[step].traffic) * price;
+                choose(tree, step, price * (1 - gain_worth_a_look));
+            }
         if (tree.size() > onward_.size())
             tree = tidied(tree, network_.links(), network_.nodes());
     }
 
-    // `price` is the marginal price of the step's route, as it was for the search.
+    // Tries the routes that the search found for less than this price.
     void choose(Tree& tree, int step, double price) {
         const double traffic = whole_share(tree[step].traffic);
-        paid_ += traffic * price;
         route_.clear();
         bool has_moved = false;
         for (const int link : network_.leaving(network_.links()[tree[step].link].source)) {
-            if (search_.price(link) >= price * (1 - gain_worth_a_look))
+            if (search_.price(link) >= price)
                 continue;
             if (route_.empty())
                 read_route(tree, step, route_);
@@ -111,6 +133,7 @@ private:
     std::vector<Tree>& trees_; // by destination
     double largest_ = 0;       // of the pairs' traffic
     const Spans& spans_;
+    std::size_t pairs_ = 0;
     Congestion congestion_;
     TurnSearch search_;
     double paid_ = 0; // these two are of the pass in hand

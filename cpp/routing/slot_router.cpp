@@ -16,7 +16,7 @@ namespace {
 constexpr double spare_price = 0.5;
 constexpr double load_power = 4;
 constexpr int most_settling_passes = 20;
-constexpr double gain_worth_a_pass = 5e-4;
+constexpr double gain_worth_a_pass = 2e-4;
 constexpr double gain_worth_a_move = 1e-3;
 
 // Products and square roots round alike everywhere, which std::pow does not.

@@ -1,6 +1,6 @@
 #include "routing/turn_search.h"
 
-#include "paths/segment_search.h"
+#include <algorithm>
 #include <utility>
 
 namespace waveplace {
@@ -26,8 +26,11 @@ void TurnSearch::run(int destination, const Congestion& congestion, std::span<co
     for (std::size_t link = 0; link < best_.size(); ++link)
         best_[link] = {.too_long =
                            lengths_[link] < 0 ? -1 : longest_from(links[link].source) + leeway + 1};
+    for (const int link : network_.leaving(destination))
+        best_[link].too_long = -1;
+    least_price_.assign(network_.nodes(), infinity);
     for (const int link : network_.entering(destination)) {
-        offer({link, -1, 0, lengths_[link], node_bit(destination)});
+        offer({link, -1, 0, lengths_[link]}, true);
     }
     for (std::size_t bucket = 0; bucket < buckets_.size(); ++bucket) {
         for (std::size_t at = 0; at < buckets_[bucket].size(); ++at) {
@@ -39,29 +42,32 @@ void TurnSearch::run(int destination, const Congestion& congestion, std::span<co
             if (is_beaten || label.length >= best.too_long || has_loop(label))
                 continue;
             const auto [node, next_node] = links[label.link];
+            least_price_[node] = std::min(least_price_[node], label.price);
             const std::int64_t onward = converts_[node] != 0 ? 0 : label.length;
             best.too_long = onward - (reach_ / parts_of_reach);
             if (best.label < 0 && label.length <= longest_from(node)) {
                 best.price = label.price + congestion.marginal(label.link);
                 best.label = index;
             }
+            const double* turn_price = congestion.marginals_into(label.link);
             for (const int link : network_.entering(node))
-                if (onward + lengths_[link] < best_[link].too_long &&
-                    links[link].source != next_node)
-                    offer({link, index, label.price + congestion.marginal(link, label.link),
-                           onward + lengths_[link], label.passed | node_bit(node)});
+                offer({link, index, label.price + *turn_price++, onward + lengths_[link]},
+                      links[link].source != next_node);
         }
         buckets_[bucket].clear();
     }
 }
 
-void TurnSearch::offer(const Label& label) {
+// The tests come out as good as at random, so they share one branch.
+inline void TurnSearch::offer(const Label& label, bool is_open) {
     Best& best = best_[label.link];
-    if (label.price < best.queued_price) {
+    const bool is_cheapest = label.price < best.queued_price;
+    const unsigned is_new = unsigned{is_cheapest} | unsigned{label.length < best.queued_length};
+    if ((unsigned{is_open} & is_new & unsigned{label.length < best.too_long}) == 0)
+        return;
+    if (is_cheapest) {
         best.queued_price = label.price;
         best.queued_length = label.length;
-    } else if (label.length >= best.queued_length) {
-        return;
     }
     const auto bucket = static_cast<std::size_t>(label.price * (1 / Congestion::hop_price));
     if (bucket >= buckets_.size())
@@ -70,12 +76,12 @@ void TurnSearch::offer(const Label& label) {
     labels_.push_back(label);
 }
 
+// Prices fall along a way, so it cannot come back once they are below all that leave the node.
 bool TurnSearch::has_loop(const Label& label) const {
     const int node = network_.links()[label.link].source;
-    if ((label.passed & node_bit(node)) == 0)
-        return false;
-    for (int at = label.next; at >= 0; at = labels_[at].next)
-        if (network_.links()[labels_[at].link].target == node)
+    for (int at = label.next; at >= 0 && labels_[at].price >= least_price_[node];
+         at = labels_[at].next)
+        if (network_.links()[labels_[at].link].source == node)
             return true;
     return false;
 }

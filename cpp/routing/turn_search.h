@@ -29,9 +29,8 @@ private:
     struct Label {
         int link;
         int next;
-        double price;         // of all that follows the link
-        std::int64_t length;  // to the first site
-        std::uint64_t passed; // a bit for each node after the first, shared by several nodes
+        double price;        // of all that follows the link
+        std::int64_t length; // to the first site
     };
     // What is known of the ways that start with one link.
     struct Best {
@@ -42,7 +41,7 @@ private:
         std::int64_t queued_length = 0;
     };
 
-    void offer(const Label& label);
+    void offer(const Label& label, bool is_open);
     [[nodiscard]] bool has_loop(const Label& label) const;
 
     const Network& network_;
@@ -50,6 +49,7 @@ private:
     std::int64_t reach_;
     std::vector<std::int64_t> lengths_; // by link; -1 beyond the reach
     std::vector<Label> labels_;
+    std::vector<double> least_price_;       // by node: of the labels that it has kept
     std::vector<Best> best_;                // by link
     std::vector<std::vector<int>> buckets_; // of labels, by price in units of the least for a turn
 };
