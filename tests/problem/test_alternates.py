@@ -1,6 +1,7 @@
 """Alternate routes, held to a list of all loop-free routes."""
 
 import pickle
+import random
 from fractions import Fraction
 from itertools import pairwise
 
@@ -35,6 +36,22 @@ def test_alternates_are_the_shortest_other_routes_in_the_stated_order(seed):
         others = all_routes_in_order(case.network, first, routing == "length")
         others.remove(first)
         assert problem.alternates[pair] == tuple(others[:count])
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_alternates_keep_their_order_among_chains_dead_ends_and_ties(seed):
+    """Here the shortest way on often runs back into a route, and searches are broken off."""
+    rng = random.Random(seed)
+    graph = nx.Graph((node, rng.randrange(max(0, node - 4), node)) for node in range(1, 40))
+    graph.add_edges_from(rng.sample(range(40), 2) for _ in range(7))
+    nx.set_edge_attributes(graph, {link: rng.randint(1, 2) for link in graph.edges}, "length")
+    network, routing = wp.Network.from_networkx(graph), ["hops", "length", "optimised"][seed % 3]
+    traffic = {tuple(rng.sample(range(40), 2)): 0.1 for _ in range(15)}
+    problem = wp.Problem(network, 8, traffic, routing=routing, alternates=12)
+    for pair, first in problem.routes.items():
+        others = all_routes_in_order(network, first, routing == "length")
+        others.remove(first)
+        assert problem.alternates[pair] == tuple(others[:12])
 
 
 def test_alternates_are_the_same_on_any_threads_and_in_a_pickle(ibaraki):

@@ -97,10 +97,10 @@ class RouteFinder:
 
     def _optimised(self, by_hops: _core.Routes) -> _core.Routes:
         nodes, (sources, targets) = self.network.nodes, self.network._link_ends.T
-        # Each route is held in full, twice, and may share few steps. Each turn has a load.
+        # Routes share most of their steps, and may be held twice. Each turn has a load and a price.
         turns = np.bincount(sources, minlength=len(nodes))[targets].sum()
         require_memory(
-            np.count_nonzero(self.shares) * (100 + 20 * self._mean_hops(by_hops)) + 8 * turns,
+            np.count_nonzero(self.shares) * (50 + 8 * self._mean_hops(by_hops)) + 16 * turns,
             f"Optimising the routes of {len(nodes):,} nodes",
             'Use routing="balanced" (--routing balanced), or give traffic to fewer pairs.',
         )
@@ -138,9 +138,9 @@ class RouteFinder:
     ) -> Callable[[], _core.Alternates]:
         """Return what finds up to `count` further routes for each pair, under the deadline."""
         pairs, hops = int(np.count_nonzero(self.shares)), self._mean_hops(first)
-        # Two indexes by pair; each route as found and as filed; and each thread's unlisted routes.
-        size = 16 * self.shares.size + count * (
-            pairs * (12 + 12 * hops) + current().threads * hops * (200 + 12 * hops)
+        # An index by pair; each route; and each thread's unlisted routes.
+        size = 4 * self.shares.size + count * (
+            pairs * (8 + 4 * hops) + current().threads * hops * 200
         )
         what = f"Keeping {counted(count, 'alternate')} for each of {counted(pairs, 'pair')}"
         cure = "Ask for fewer alternates (--alternates), or give traffic to fewer pairs."
