@@ -11,15 +11,6 @@
 namespace waveplace {
 namespace {
 
-// A start with the rule and the fibres of `first`.
-Candidate adopted(const SearchContext& context, const Candidate& first, const Candidate& start) {
-    Candidate candidate = first.at(start.sites);
-    candidate.routes = start.routes;
-    return start.routes != nullptr && first.fibres.empty()
-               ? candidate
-               : context.rerouted(first.at(start.sites));
-}
-
 // Proposes placements, and lets them race.
 class Placements {
 public:
@@ -110,6 +101,14 @@ double race_calls(const SearchContext& context, double effort) {
 }
 
 } // namespace
+
+Candidate adopted(const SearchContext& context, const Candidate& first, const Candidate& start) {
+    Candidate candidate = first.at(start.sites);
+    candidate.routes = start.routes;
+    return start.routes != nullptr && first.fibres.empty()
+               ? candidate
+               : context.rerouted(first.at(start.sites));
+}
 
 Candidate best_sites(const SearchContext& context, const Candidate& first, int k, double effort) {
     const Candidate start = adopted(context, first, context.starts(k).front());

@@ -8,6 +8,9 @@
 
 namespace waveplace {
 
+// A start with the rule and the fibres of `first`.
+Candidate adopted(const SearchContext& context, const Candidate& first, const Candidate& start);
+
 // The k sites that block least with ample units, under the rule and with the fibres of `first`.
 Candidate best_sites(const SearchContext& context, const Candidate& first, int k, double effort);
 

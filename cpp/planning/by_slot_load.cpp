@@ -1,5 +1,7 @@
 #include "planning/by_slot_load.h"
 
+#include "planning/by_simulation.h"
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -13,19 +15,21 @@ namespace {
 // The blocking with ample pools, as a share of the target. Less leaves room for smaller pools.
 constexpr double usual_share = 0.55;
 constexpr int most_steps_to_target = 10;
-constexpr double usual_gain = 2.6;
+constexpr double usual_gain = 1.6;
+constexpr double gain_near_target = 0.9;
 constexpr double comparing_run = 1.0 / 64; // of a full test
-constexpr std::size_t finalists = 3;
+constexpr std::size_t finalists = 4;
 // The more sites, the longer a shake takes and the less it changes.
-constexpr std::size_t shakes_times_sites = 80;
-constexpr std::size_t most_shakes = 12;
+constexpr std::size_t shakes_times_sites = 100;
+constexpr std::size_t fewest_shakes = 3;
+constexpr std::size_t most_shakes = 21;
 
 struct Variation {
     double share;
     std::optional<int> more_sites; // than the best design has; any number if empty
 };
-constexpr std::array<Variation, 5> variations{
-    {{0.7, -1}, {0.4, 1}, {0.25, {}}, {0.7, 0}, {0.4, 0}}};
+constexpr std::array<Variation, 4> variations{{{0.7, -1}, {0.4, 1}, {0.25, {}}, {usual_share, 0}}};
+constexpr std::array shares_for_routes{0.75, 0.35};
 
 int count_sites(const RouteMenus& sketch) {
     return static_cast<int>(marked_nodes(sketch.converts()).size());
@@ -46,7 +50,10 @@ SlotLoadSearch::SlotLoadSearch(const SearchContext& context, const Candidate& fi
 Shortlist SlotLoadSearch::quick(Cost to_beat) {
     judge(first_);
     const Cost least = context_.least_cost(first_);
-    const double for_fibres = context_.cost_model.price_of(first_.fibres);
+    const double budget =
+        tuning::far_dearer * (to_beat.money - context_.cost_model.price_of(first_.fibres));
+    if (to_beat.money > 0)
+        designer_.sketch().tariff.budget = budget;
     for (int round = 0; round < most_steps_to_target; ++round) {
         if (!designs_.empty() && designs_.front().cost == least)
             break;
@@ -55,10 +62,10 @@ Shortlist SlotLoadSearch::quick(Cost to_beat) {
             std::abs(fourth_root(blocking_ / usual_share / context_.target) - 1) < 0.12;
         if (designs_.empty() ? is_stuck && round >= 3 : is_stuck || is_near || round >= 4)
             break;
-        const double money = for_fibres + (designer_.sketch().equipment() / tuning::far_dearer);
-        const bool is_dear = to_beat.money > 0 ? money > to_beat.money
-                                               : count_sites(designer_.sketch()) >
-                                                     to_beat.sites + std::ssize(first_.sites);
+        const RouteMenus& sketch = designer_.sketch();
+        const bool is_dear = to_beat.money > 0
+                                 ? sketch.equipment() >= budget
+                                 : count_sites(sketch) > to_beat.sites + std::ssize(first_.sites);
         if (blocking_ > context_.target && is_dear)
             break;
     }
@@ -68,8 +75,16 @@ Shortlist SlotLoadSearch::quick(Cost to_beat) {
 
 Shortlist SlotLoadSearch::full() {
     if (designs_.front().cost > context_.least_cost(first_)) {
+        gain_ = std::min(gain_, gain_near_target);
+        try_starts();
         shake();
         vary();
+        try_starts();
+        for (const double share : shares_for_routes) {
+            const Sites sites = marked_nodes(resume().converts());
+            designer_.move_to(sites, load_for(share));
+            judge(drafted());
+        }
     }
     size_best(finalists, 4 * calls_);
     size_best(1, tuning::standby_test * context_.calls);
@@ -108,27 +123,59 @@ double SlotLoadSearch::step(double share, std::optional<int> count) {
 const RouteMenus& SlotLoadSearch::resume() {
     blocking_ = context_.trials.score(designs_.front().pools.ample(), 0).blocking;
     designer_.sketch() = designs_.front().sketch;
+    designer_.sketch().tariff.budget = infinity;
     return designs_.front().sketch;
+}
+
+// The starts choose among all routes for all pairs, and so find sites that a sample can miss.
+void SlotLoadSearch::try_starts() {
+    if (!context_.trials.config().is_elastic || first_.routes->pairs() > Designer::most_pairs)
+        return;
+    const auto best_count = [&] {
+        return context_.cost_model.added(designs_.front().pools.ample().sites);
+    };
+    const int fewest = std::max(context_.cost_model.added(first_.sites), 1);
+    for (int k = best_count(); k >= std::max(fewest, best_count() - 2); --k) {
+        if (!started_.insert(k).second)
+            continue;
+        std::vector<Candidate> starts;
+        for (const Candidate& start : context_.starts(k))
+            if (start.routes != nullptr)
+                starts.push_back(adopted(context_, first_, start));
+        if (starts.empty())
+            return;
+        const Candidate start = context_.trials.race(std::move(starts), 3 * calls_);
+        resume();
+        designer_.set_measure(0);
+        designer_.move_to(start.sites, designer_.sketch().load());
+        judge(start);
+        if (blocking_ > 1.5 * context_.target)
+            return;
+        step(0.7, count_sites(designer_.sketch()));
+    }
 }
 
 // Other local optima are simulated if the model finds them about as cheap as the best.
 void SlotLoadSearch::shake() {
-    const std::size_t sites = designs_.front().pools.ample().sites.size();
+    const std::size_t shakes =
+        std::clamp(shakes_times_sites / (designs_.front().pools.ample().sites.size() + 1),
+                   fewest_shakes, most_shakes);
+    const RouteMenus& sketch = designer_.sketch();
     std::set<NodeMask> seen;
-    for (std::size_t left =
-             std::clamp<std::size_t>(shakes_times_sites / (sites + 1), 2, most_shakes);
-         left > 0; --left) {
-        const RouteMenus& best = resume();
-        seen.insert(best.converts());
-        const double load = load_for(usual_share);
-        designer_.shake();
-        const RouteMenus& sketch = designer_.sketch();
-        if (equipment_at(sketch, load) > tuning::near_miss * equipment_at(best, load) ||
-            !seen.insert(sketch.converts()).second)
+    for (std::size_t number = 0; number < shakes; ++number) {
+        seen.insert(resume().converts());
+        designer_.set_measure(static_cast<int>(number));
+        // Every third tries to do without a site, and comes closer to the target for that.
+        const bool drops = number % 3 == 2;
+        const double load = load_for(drops ? 0.75 : usual_share);
+        const double to_beat = tuning::near_miss * equipment_at(sketch, load);
+        designer_.shake(load, drops ? std::optional(count_sites(sketch) - 1) : std::nullopt);
+        if (equipment_at(sketch, load) > to_beat || seen.contains(sketch.converts()))
             continue;
         if (std::abs((sketch.load() / load) - 1) > 0.02)
             designer_.redesign(load, count_sites(sketch));
-        judge(drafted());
+        if (sketch.load() < 1.04 * load && seen.insert(sketch.converts()).second)
+            judge(drafted());
     }
 }
 

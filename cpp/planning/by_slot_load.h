@@ -4,6 +4,7 @@
 #include "planning/pool_sizer.h"
 
 #include <optional>
+#include <set>
 #include <vector>
 
 namespace waveplace {
@@ -31,6 +32,7 @@ private:
     [[nodiscard]] double load_for(double share) const;
     double step(double share, std::optional<int> count);
     const RouteMenus& resume();
+    void try_starts();
     void shake();
     void vary();
     Candidate drafted();
@@ -46,6 +48,7 @@ private:
     double stranded_;
     double blocking_ = 1;         // of the design in hand, with ample pools
     double gain_;                 // the rise of the load's logarithm with the fourth root of that
+    std::set<int> started_;       // the numbers of sites whose starts were tried
     std::vector<Design> designs_; // that meet the target, the best first
 };
 

@@ -1,6 +1,7 @@
 #include "planning/designer.h"
 
 #include "planning/site_descent.h"
+#include "routing/optimising.h"
 
 #include <algorithm>
 #include <cmath>
@@ -88,20 +89,22 @@ void Designer::redesign(double load, std::optional<int> count) {
         aim_at(load);
         widen();
         improve_sites(sketch_, movable_, count, control_);
-        if (std::abs((sketch_.load() / load) - 1) < near_enough)
+        if (std::abs((sketch_.load() / load) - 1) < near_enough ||
+            sketch_.equipment() >= sketch_.tariff.budget)
             break;
     }
 }
 
 // Where the load counts for far more than the units, the sites gather at the busiest hubs.
-void Designer::shake() {
+void Designer::shake(double load, std::optional<int> count) {
     Sites sites = movable_;
     std::erase_if(sites, [&](int node) { return sketch_.converts()[node] == 0; });
     if (sites.empty())
         return;
-    const int count = static_cast<int>(marked_nodes(sketch_.converts()).size()) - rng_.below(2);
+    const int fewer = static_cast<int>(marked_nodes(sketch_.converts()).size()) - rng_.below(2);
     rng_.shuffle(sites);
     sites.resize(1 + rng_.below(static_cast<int>(std::min<std::size_t>(sites.size(), 6))));
+    aim_at(load);
     const Tariff tariff = sketch_.tariff;
     sketch_.tariff.weight *= rng_.chance(0.5) ? 30 : 1;
     Sites others = movable_;
@@ -110,10 +113,27 @@ void Designer::shake() {
         others = without_site(std::move(others), site);
     }
     widen();
-    improve_sites(sketch_, others, count, control_);
+    improve_sites(sketch_, others, count.value_or(fewer), control_);
     sketch_.tariff = tariff;
     widen();
-    improve_sites(sketch_, movable_, {}, control_);
+    improve_sites(sketch_, movable_, count, control_);
+}
+
+void Designer::move_to(const Sites& sites, double load) {
+    sketch_.set_sites(sites);
+    for (int round = 0; reroutes_ && round < 3; ++round) {
+        widen_menus(sketch_, sketch_.converts(), control_);
+        aim_at(load);
+    }
+}
+
+void Designer::set_measure(int number) {
+    const double load = sketch_.load();
+    sketch_.tariff.continuity = Tariff{}.continuity * (number % 2);
+    if (sketch_.tariff.converted < 1)
+        sketch_.tariff.converted = converted_if_sparing + (number % 4 < 2 ? 0.15 : -0.15);
+    sketch_.set_sites(marked_nodes(sketch_.converts()));
+    sketch_.tariff.reference *= sketch_.load() / load;
 }
 
 Candidate Designer::candidate() {
@@ -122,17 +142,17 @@ Candidate Designer::candidate() {
         return found;
     if (first_.routes->pairs() > most_pairs || !transport_->is_elastic())
         return context_.rerouted(found);
-    if (!whole_)
-        whole_.emplace(*transport_, *first_.routes, found.sites, first_.routes->pairs(),
-                       sketch_.tariff);
-    whole_->set_sites(found.sites);
+    // The routes with the least load are the start, since menus alone get there slowly.
+    const RouteTable least(
+        std::make_shared<Routes>(route_for_sites(*transport_, sketch_.converts(), control_)),
+        nullptr);
+    RouteMenus whole(*transport_, least, found.sites, least.pairs(), sketch_.tariff);
+    whole.tariff.weight = sketch_.penalty();
     for (int round = 0; round < widenings_for_all_pairs; ++round) {
-        // All pairs weigh slots against units as the sample does.
-        whole_->tariff.weight = sketch_.penalty();
-        whole_->tariff.reference = std::min(whole_->load(), 1.05 * sketch_.load());
-        widen_menus(*whole_, sketch_.converts(), control_);
+        whole.tariff.reference = whole.load(); // so that slots weigh against units as in the sample
+        widen_menus(whole, sketch_.converts(), control_);
     }
-    Routes routes = route_as_supplied(transport_->network(), whole_->routes());
+    Routes routes = route_as_supplied(transport_->network(), whole.routes());
     found.routes = context_.router.with_alternates(*transport_, sketch_.converts(),
                                                    std::move(routes), control_);
     control_.throw_if_stopped();

@@ -26,7 +26,11 @@ public:
     // Seeks the cheapest design with this load, and perhaps with so many sites.
     void redesign(double load, std::optional<int> count);
     // Replaces a few sites at random, and descends from there to another local optimum.
-    void shake();
+    void shake(double load, std::optional<int> count);
+    // No one measure of the load ranks all designs rightly, so the search tries several.
+    void set_measure(int number);
+    // Takes these sites, and the routes that suit them at about this load.
+    void move_to(const Sites& sites, double load);
     // The sites of the start stay from now on.
     void keep_first_sites();
     // The design in hand, with routes for all pairs and ample units.
@@ -44,7 +48,6 @@ private:
     Sites movable_;
     std::unique_ptr<const Transport> transport_;
     RouteMenus sketch_;
-    std::optional<RouteMenus> whole_; // with all pairs
     Rng rng_{0};
 };
 

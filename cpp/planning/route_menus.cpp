@@ -12,8 +12,6 @@ namespace {
 
 constexpr double steepness = 16;
 constexpr double weight_of_mean_load = 0.5;
-// A segment needs the same slots on each link, so each link makes it weigh this share more.
-constexpr double continuity_price = 0.07;
 constexpr double spare_deviations = 1.2; // of a pool, above the mean that it is asked for
 constexpr int updates_a_pass = 8;        // of the margins
 
@@ -140,7 +138,7 @@ void RouteMenus::lay_out(int route) {
     for (int at = 0; at != last; at = junctions_[at].next) {
         const Junction& to = junctions_[junctions_[at].next];
         const double narrow = net.width(to.length - junctions_[at].length) *
-                              (1 + (continuity_price * (to.place - junctions_[at].place)));
+                              (1 + (tariff.continuity * (to.place - junctions_[at].place)));
         const double width =
             (tariff.converted * narrow) + ((1 - tariff.converted) * net.width(length));
         for (int place = junctions_[at].place; place < to.place; ++place)

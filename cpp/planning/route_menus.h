@@ -20,8 +20,11 @@ struct Tariff {
     const CostModel* prices;
     double erlangs;
     double converted = 1; // the share of the calls that are regenerated wherever it saves slots
+    // A segment needs the same slots on each link, so each link makes it weigh this share more.
+    double continuity = 0.07;
     double weight = 0;
     double reference = 1;
+    double budget = infinity; // no further sites are sought once the equipment costs more
 };
 
 // Less is better, and the first member comes first.

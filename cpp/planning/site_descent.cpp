@@ -166,7 +166,7 @@ private:
 void improve_sites(RouteMenus& menus, const Sites& movable, std::optional<int> count,
                    Control& control) {
     SiteDescent descent(menus, movable, count, control);
-    while (descent.sweep()) {
+    while (descent.sweep() && menus.equipment() < menus.tariff.budget) {
     }
     control.throw_if_stopped();
 }
