@@ -81,6 +81,7 @@ Routes route_as_supplied(const Network& network, const Paths& paths) {
         builders[destination].add(route, network.traffic(source, destination));
     });
     std::vector<Tree> trees;
+    trees.reserve(builders.size());
     for (TreeBuilder& builder : builders)
         trees.push_back(std::exchange(builder, {}).tree());
     return {network.links(), std::move(trees)};
