@@ -80,7 +80,8 @@ def sndlib_table():
 
 def seconds_to_build(network, keywords):
     started = time.process_time()
-    make_problem(network, **keywords)
+    problem = make_problem(network, **keywords)
+    problem.alternates.get(network.nodes[:2])  # they are sought on first use
     return time.process_time() - started
 
 

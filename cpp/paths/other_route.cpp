@@ -6,8 +6,6 @@
 namespace waveplace {
 namespace {
 
-// The way ahead counts for so much more than its usual price, which draws the search onward.
-constexpr double haste = 1.2;
 constexpr std::int64_t much_shorter = 16; // a later way must save one such part of the reach
 constexpr std::int64_t never_too_long = std::numeric_limits<std::int64_t>::max();
 
@@ -68,8 +66,8 @@ double OtherRouteSearch::estimate(int node, const OpenRoute& route) const {
     double least = infinity;
     for (const SegmentSearch::Way& way : guide_.ways_to(node)) {
         const OpenRoute whole{.length = route.length + way.route.length,
-                              .price = route.price + (haste * way.route.price),
-                              .closed = route.closed + (haste * way.route.closed)};
+                              .price = route.price + way.route.price,
+                              .closed = route.closed + way.route.closed};
         if (whole.length <= transport_.reach() || !transport_.reach_binds())
             least = std::min(least, transport_.cost(whole));
     }

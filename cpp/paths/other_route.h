@@ -11,7 +11,8 @@
 namespace waveplace {
 
 // Finds one more cheap route for a pair, with costs as in a SegmentSearch. It is an A* search that
-// hurries: the route is loop-free and within reach, but may not be the cheapest, or may be missed.
+// seldom takes a second way through a node. So the route is loop-free and within reach, but it may
+// not be the cheapest, and may be missed.
 class OtherRouteSearch {
 public:
     OtherRouteSearch(const Transport& transport, const NodeMask& converts);

@@ -13,9 +13,9 @@
 namespace waveplace {
 namespace {
 
-// These were chosen by simulation. Four times more or less carried up to 2% less.
-constexpr double flat_price = 3;     // added over all links, so that alternates take few slots
-constexpr double repeat_price = 1.5; // of a link's risk, for each earlier route that has the link
+// These were chosen by simulation. Two or three times more or less moved capacities by about 1%.
+constexpr double flat_price = 3;   // added over all links, so that alternates take few slots
+constexpr double repeat_price = 1; // of a link's risk, for each earlier route that has the link
 
 using HeldRoutes = std::vector<std::vector<int>>;
 
