@@ -38,12 +38,7 @@ std::vector<Neighbour> neighbours(LinkModel& model, const LinkModel::Guess& cent
     for (int depth = 1; depth <= tuning::beam_depth; ++depth) {
         std::vector<Move> moves;
         for (LinkModel::Guess& guess : beam) {
-            std::vector<LinkModel::Change> changes;
-            for (const int link : guess.fibres)
-                changes.push_back({.link = link, .sign = -1});
-            for (const int link : model.best_buys(guess, tuning::links_offered))
-                changes.push_back({.link = link, .sign = 1});
-            for (const auto [link, sign] : changes) {
+            for (const auto [link, sign] : model.changes_to(guess, tuning::links_offered)) {
                 model.apply(guess, {link, sign});
                 if (seen.insert(guess.fibres).second) {
                     const double blocking = model.blocking(guess) * (1 + (tuning::doubt * depth));
@@ -128,6 +123,15 @@ void FibreSearch::sample(const std::vector<Fibres>& batch) {
     samples_.insert(samples_.end(), found.begin(), found.end());
 }
 
+double FibreSearch::affordable_rounds() const {
+    const RouteTable& table = *like_.routes;
+    const double forecast = tuning::forecast_work * table.pairs() *
+                            (1 + (tuning::alternate_work * table.most_alternates()));
+    const double judging =
+        context_.trials.config().is_elastic ? tuning::losses_to_judge / context_.target : forecast;
+    return tuning::fibre_work / (judging + context_.router.work()) / tuning::fibre_batch;
+}
+
 bool FibreSearch::is_sampled(const Fibres& fibres) const {
     return std::any_of(samples_.begin(), samples_.end(),
                        [&](const FibreSample& each) { return each.fibres == fibres; });
@@ -148,8 +152,11 @@ const FibreSample* FibreSearch::grow(double aim, double most_money) {
         &*std::min_element(samples_.begin(), samples_.end(),
                            [](const auto& a, const auto& b) { return a.blocking < b.blocking; });
     while (cheapest_within(aim) == nullptr) {
-        const double step = tuning::growth_step * last->blocking;
-        const Fibres more = model_.grown(model_.fit(*last, {}, aim), std::max(aim, step));
+        const std::size_t pairs = last->fibres.size();
+        const std::size_t step = affordable_rounds() < tuning::fewest_rounds
+                                     ? 2 * (pairs + 2)
+                                     : 2 + (pairs / tuning::growth_step);
+        const Fibres more = model_.grown(model_.fit(*last, {}, aim), aim, step);
         if (more == last->fibres ||
             context_.cost_model.price_of(more) > tuning::overshoot * most_money)
             return nullptr;
@@ -184,11 +191,7 @@ std::vector<Fibres> FibreSearch::proposals(const FibreSample& centre, double aim
     for (const Neighbour& guess : guesses)
         add(guess.fibres, with_one_more);
 
-    std::vector<LinkModel::Change> changes;
-    for (const int link : centre.fibres)
-        changes.push_back({.link = link, .sign = -1});
-    for (const int link : model_.best_buys(start, tuning::links_offered))
-        changes.push_back({.link = link, .sign = 1});
+    std::vector<LinkModel::Change> changes = model_.changes_to(start, tuning::links_offered);
     std::map<int, double> merits;
     for (const auto change : changes) {
         LinkModel::Guess guess = start;
@@ -212,18 +215,11 @@ const FibreSample* FibreSearch::refine(double aim, double most_money, double eff
         return best;
     const FibreSample& bare = samples_.front();
     const double rate = (best->price - bare.price) / std::log(bare.blocking / best->blocking);
-    const SimulationConfig& config = context_.trials.config();
-    const double steps = static_cast<double>(like_.routes->routes()->steps());
-    const double judging =
-        config.is_elastic ? tuning::losses_to_judge / context_.target
-                          : tuning::forecast_work * steps *
-                                (1 + (tuning::alternate_work * like_.routes->most_alternates()));
-    const double affordable = tuning::fibre_work / (judging + context_.router.work());
-    const double rounds = effort * std::clamp(affordable / tuning::fibre_batch,
-                                              tuning::fewest_rounds, tuning::most_rounds);
+    const double rounds =
+        effort * std::clamp(affordable_rounds(), tuning::fewest_rounds, tuning::most_rounds);
     const double patience =
         1 * effort * (tuning::patience + static_cast<double>(best->fibres.size()));
-    std::map<const FibreSample*, int> turns; // as the centre
+    std::map<const FibreSample*, double> turns; // as the centre, or near it
     const auto standing = [&](const FibreSample& each) {
         return merit(each.price, each.blocking, aim, rate) +
                (tuning::staleness * rate * turns[&each]);
@@ -233,7 +229,9 @@ const FibreSample* FibreSearch::refine(double aim, double most_money, double eff
             *std::min_element(samples_.begin(), samples_.end(), [&](const auto& a, const auto& b) {
                 return standing(a) < standing(b);
             });
-        ++turns[&centre];
+        for (const FibreSample& each : samples_)
+            turns[&each] +=
+                std::pow(tuning::shared_turn, changes_between(centre.fibres, each.fibres).size());
         sample(proposals(centre, aim, rate));
         in_vain = cheapest_within(aim)->price < best->price ? 0 : in_vain + 1;
         best = cheapest_within(aim);
@@ -244,11 +242,17 @@ const FibreSample* FibreSearch::refine(double aim, double most_money, double eff
 // The simulation also shows how far the samples are out.
 bool FibreSearch::passes(const FibreSample& sample, double aim, double calls) {
     const Candidate candidate = routed(sample);
+    context_.trials.score(candidate, tuning::pilot_run * calls); // a lucky start passes anything
     const bool passes = context_.trials.passes(candidate, aim, calls);
-    const Score score = context_.trials.score(candidate, 0);
-    // A few lost calls say little, so they share their weight with the bias so far.
-    const double prior = tuning::fewest_losses / score.calls;
-    bias_ = (score.blocking + prior) / (sample.blocking + (prior / bias_));
+    scores_[sample.fibres] = context_.trials.score(candidate, 0);
+    double lost = tuning::fewest_losses; // so that a few lost calls do not count for much
+    double expected = lost / bias_;
+    for (const FibreSample& each : samples_)
+        if (const auto found = scores_.find(each.fibres); found != scores_.end()) {
+            lost += found->second.calls * found->second.blocking;
+            expected += found->second.calls * each.blocking;
+        }
+    bias_ = lost / expected;
     if (passes && context_.is_sized(candidate))
         context_.report(candidate, true);
     return passes;
@@ -274,23 +278,30 @@ const FibreSample* FibreSearch::tested(double most_money, double effort, double 
 std::optional<Candidate> FibreSearch::cheapest(double most_money) {
     if (stranded_ >= context_.target)
         return std::nullopt;
-    const FibreSample* first = grow(aim() / bias_, most_money);
+    // No call has been simulated yet, so every seed gets as far as this by the same path.
+    const FibreSample* first =
+        refine(context_.target / bias_, most_money, tuning::first_refinement);
     passes(first != nullptr ? *first : samples_.back(), aim(), tuning::first_test * context_.calls);
-    const FibreSample* best = tested(most_money, tuning::first_refinement, tuning::quick);
+    const FibreSample* best = tested(most_money, tuning::later_refinement, tuning::quick);
     return best != nullptr ? std::optional(routed(*best)) : std::nullopt;
 }
 
 Shortlist FibreSearch::confirmed() {
-    const FibreSample* safe = tested(infinity, tuning::last_refinement, tuning::rival_test);
+    const FibreSample* safe = tested(infinity, tuning::later_refinement, tuning::rival_test);
     return safe != nullptr ? with_alternatives(*safe) : Shortlist{};
 }
 
 Shortlist FibreSearch::with_alternatives(const FibreSample& safe) {
     Shortlist found{routed(safe)};
-    const FibreSample* spare = grow(tuning::spare_fibres * context_.target / bias_, infinity);
-    if (spare != nullptr && spare->price > safe.price)
-        found.push_back(routed(*spare));
-    double most = tuning::forecast_error * context_.target / bias_;
+    double price = safe.price;
+    for (const double share : tuning::spare_fibres) {
+        const FibreSample* spare = grow(share * context_.target / bias_, infinity);
+        if (spare != nullptr && spare->price > price) {
+            found.push_back(routed(*spare));
+            price = spare->price;
+        }
+    }
+    const double most = tuning::forecast_error * context_.target / bias_;
     for (const FibreSample* thin = cheapest_within(most);
          thin != nullptr && thin->price < safe.price * (1 - tuning::worthwhile_saving);
          thin = cheapest_within(thin->blocking / (1 + tuning::doubt)))
@@ -301,9 +312,8 @@ Shortlist FibreSearch::with_alternatives(const FibreSample& safe) {
     return found;
 }
 
-std::optional<Fibres> FibreSearch::roughly(double times) {
+void FibreSearch::refine_roughly(double times) {
     refine(times * context_.target / bias_, infinity, tuning::rough_refinement);
-    return known_within(times);
 }
 
 std::optional<Fibres> FibreSearch::known_within(double times) const {

@@ -25,9 +25,9 @@ public:
     // The cheapest that pass a long test. Before them stand any far cheaper ones that may just
     // meet the target, and after them some that stand by.
     Shortlist confirmed();
-    // Cheap fibres that seem to block at most so many times the target, after a brief search.
-    std::optional<Fibres> roughly(double times);
-    // The same without a search.
+    // Looks briefly for cheap fibres that block at most so many times the target.
+    void refine_roughly(double times);
+    // The cheapest of all that were met and seem to do so.
     [[nodiscard]] std::optional<Fibres> known_within(double times) const;
     // How many times less these other converters block, with fibres that about meet the target.
     [[nodiscard]] double gain_of(const Candidate& other) const;
@@ -36,6 +36,7 @@ private:
     [[nodiscard]] Candidate routed(const FibreSample& sample) const;
     [[nodiscard]] FibreSample judged(const Candidate& candidate) const;
     void sample(const std::vector<Fibres>& batch);
+    [[nodiscard]] double affordable_rounds() const;
     [[nodiscard]] bool is_sampled(const Fibres& fibres) const;
     [[nodiscard]] const FibreSample* cheapest_within(double aim) const;
     const FibreSample* grow(double aim, double most_money);
@@ -52,8 +53,9 @@ private:
     LinkModel model_;
     double stranded_;
     std::deque<FibreSample> samples_;
-    std::map<int, int> probes_; // by link: how often it alone was changed
-    double bias_ = 1;           // simulated blocking over that of the samples
+    std::map<Fibres, Score> scores_; // of the samples that were tested
+    std::map<int, int> probes_;      // by link: how often it alone was changed
+    double bias_ = 1;                // simulated blocking over that of the samples
 };
 
 } // namespace waveplace

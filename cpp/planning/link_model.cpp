@@ -31,6 +31,8 @@ std::vector<double> erlang_table(int channels) {
     return table;
 }
 
+} // namespace
+
 std::vector<LinkModel::Change> changes_between(const Fibres& from, const Fibres& to) {
     std::vector<LinkModel::Change> changes;
     for (auto a = from.begin(), b = to.begin(); a != from.end() || b != to.end();) {
@@ -45,8 +47,6 @@ std::vector<LinkModel::Change> changes_between(const Fibres& from, const Fibres&
     }
     return changes;
 }
-
-} // namespace
 
 LinkModel::LinkModel(const SimulationConfig& config, const CostModel& cost_model)
     : config_(config), cost_model_(cost_model), table_of_(cost_model.opposite.size()),
@@ -199,8 +199,15 @@ std::vector<int> LinkModel::best_buys(const Guess& guess, std::size_t most) {
     return links;
 }
 
-Fibres LinkModel::grown(Guess guess, double aim) {
-    while (blocking(guess) > aim) {
+std::vector<LinkModel::Change> LinkModel::changes_to(const Guess& guess, std::size_t most) {
+    std::vector<Change> changes = changes_between(guess.fibres, {});
+    for (const int link : best_buys(guess, most))
+        changes.push_back({.link = link, .sign = 1});
+    return changes;
+}
+
+Fibres LinkModel::grown(Guess guess, double aim, std::size_t most) {
+    for (std::size_t added = 0; added < most && blocking(guess) > aim; ++added) {
         const std::vector<int> best = best_buys(guess, 1);
         if (best.empty())
             break;

@@ -47,8 +47,11 @@ public:
     double blocking(const Guess& guess);
     // The links where a further pair saves most for its price, if no load moves. The best is first.
     std::vector<int> best_buys(const Guess& guess, std::size_t most);
-    // Adds the best of those, until the blocking is down to `aim` or no pair helps.
-    Fibres grown(Guess guess, double aim);
+    // Taking off each of its pairs, and adding one on each of so many of those links.
+    std::vector<Change> changes_to(const Guess& guess, std::size_t most);
+    // Adds the best of those, until the blocking is down to `aim`, no pair helps, or `most` are
+    // added.
+    Fibres grown(Guess guess, double aim, std::size_t most);
 
 private:
     // What a pair on one link changes.
@@ -71,5 +74,8 @@ private:
     std::vector<int> busy_;                            // the links that are not ignored
     double inflation_ = 1; // links block as if their loads were so many times higher
 };
+
+// The pairs to add and to take off, to get from some fibres to others.
+std::vector<LinkModel::Change> changes_between(const Fibres& from, const Fibres& to);
 
 } // namespace waveplace

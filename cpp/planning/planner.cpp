@@ -314,16 +314,16 @@ void Planner::add_families(const SearchContext& context, const Candidate& first,
         add(first.under(Conversion::unlimited));
 }
 
-// Returns what converters cost with these fibres, or the least that they could if none were found.
-double Planner::add_families_with(const SearchContext& context, const Fibres& fibres) {
+// Returns the least that a plan with these fibres was found to cost, if any came near the best.
+std::optional<double> Planner::add_families_with(const SearchContext& context,
+                                                 const Fibres& fibres) {
     const Candidate first = covers_.back().with_fibres(fibres);
     // A full set of units seldom pays, so that is left for the fibres that win.
     add_families(context, context.rerouted(first), cost_model_.unit_price == 0 || found_.empty());
-    const double price = cost_model_.price_of(fibres);
     for (const Family& family : families_)
         if (family.first.fibres == fibres)
-            return cost(family.best).money - price;
-    return families_.empty() ? 0 : tuning::far_dearer * (to_beat().money - price);
+            return cost(family.best).money;
+    return std::nullopt;
 }
 
 void Planner::add_cheapest_fibres(const SearchContext& context, FibreSearch& search) {
@@ -352,20 +352,28 @@ void Planner::add_fibre_families(const SearchContext& context, FibreSearch& alon
     const auto times = [&](double rung) { return std::pow(gain, rung / tuning::fibre_rungs); };
     std::map<double, double> converters{{-1, cost_model_.least_for_a_site()}}; // cost, by rung
     double best_rung = 0;
-    const auto try_rung = [&](double rung) {
+    // Returns false if it tried converters, and they did not come near.
+    const auto try_rung = [&](double rung, bool refines) {
         const double least =
             tuning::least_converter_cost * std::prev(converters.upper_bound(rung))->second;
         const auto could_pay = [&](const std::optional<Fibres>& fibres) {
             return fibres && cost_model_.price_of(*fibres) + least < to_beat().money;
         };
+        if (refines && could_pay(alone.known_within(times(rung + 1))))
+            alone.refine_roughly(times(rung));
+        const std::optional<Fibres> fibres = alone.known_within(times(rung));
+        if (!could_pay(fibres))
+            return true;
         const Cost before = to_beat();
-        if (could_pay(alone.known_within(times(rung + 1))))
-            if (const auto fibres = alone.roughly(times(rung)); could_pay(fibres))
-                converters[rung] = add_families_with(context, *fibres);
+        const std::optional<double> found = add_families_with(context, *fibres);
+        const double price = cost_model_.price_of(*fibres);
         best_rung = to_beat() < before ? rung : best_rung;
+        if (!families_.empty())
+            converters[rung] = found ? *found - price : tuning::far_dearer * (before.money - price);
+        return found || families_.empty();
     };
-    for (int rung = 1; rung <= tuning::fibre_rungs; ++rung)
-        try_rung(rung);
+    for (int rung = 1, in_vain = 0; rung <= tuning::fibre_rungs && in_vain < 2; ++rung)
+        in_vain = try_rung(rung, true) ? 0 : in_vain + 1;
     if (cost_model_.k < 0 && (families_.empty() || best_rung >= tuning::fibre_rungs - 1)) {
         FibreSearch fewest(context, goal_.fitted, everywhere);
         if (const std::optional<Candidate> found = fewest.cheapest(to_beat().money))
@@ -373,7 +381,7 @@ void Planner::add_fibre_families(const SearchContext& context, FibreSearch& alon
     }
     for (const double step : {0.5, 0.25})
         for (const double rung : {best_rung - step, best_rung + step})
-            try_rung(rung);
+            try_rung(rung, best_rung > 0 && step == 0.5);
     if (!families_.empty() && !families_.front().best.sites.empty())
         add_families(context,
                      context.rerouted(covers_.back().with_fibres(families_.front().first.fibres)));

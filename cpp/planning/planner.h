@@ -69,7 +69,7 @@ private:
     void add_design(const SearchContext& context, const Candidate& first, bool reroutes);
     void add_families(const SearchContext& context, const Candidate& first,
                       bool tries_unlimited = true);
-    double add_families_with(const SearchContext& context, const Fibres& fibres);
+    std::optional<double> add_families_with(const SearchContext& context, const Fibres& fibres);
     void add_cheapest_fibres(const SearchContext& context, FibreSearch& search);
     void add_fibre_families(const SearchContext& context, FibreSearch& alone);
     void settle_families(const SearchContext& context);

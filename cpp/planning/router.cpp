@@ -16,8 +16,8 @@ constexpr int most_pairs_to_balance = 25'000;
 constexpr int most_pairs_to_optimise = 5000;
 // The work for each pair, in simulated calls.
 constexpr double calls_to_balance = 6;
-constexpr double calls_to_optimise = 150;
-constexpr double calls_for_an_alternate = 50;
+constexpr double calls_to_optimise = 60;
+constexpr double calls_for_an_alternate = 25;
 
 // Each pair's alternates, but for the one that is now its first route.
 Alternates other_than_first(const Network& network, const Routes& first, const Alternates& given) {

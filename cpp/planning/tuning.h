@@ -79,23 +79,26 @@ inline constexpr double worth_swapping = 1.5;
 // Simulation sizes pools to within this share of their units.
 inline constexpr double units_tolerance = 0.015;
 
-// Fibres are first added in steps, each of which should leave this share of the blocking. Refining
-// takes a part of the price off again, so that goes on up to so many times the price to beat.
-inline constexpr double growth_step = 0.6;
+// Pairs are first added two at a time, and one more for each so many that there are, unless
+// samples are too slow for that. Refining takes
+// a part of the price off again, so that goes on up to so many times the price to beat.
+inline constexpr std::size_t growth_step = 6;
 inline constexpr double overshoot = 1.5;
 // The link model's search: the pairs that it may change, the guesses that it goes on from, and the
 // links that each is offered. Each change adds this share to a guess's blocking, for the doubt.
-inline constexpr int beam_depth = 6;
+inline constexpr int beam_depth = 4;
 inline constexpr std::size_t beam_width = 8;
-inline constexpr std::size_t links_offered = 16;
-inline constexpr double doubt = 0.01;
+inline constexpr std::size_t links_offered = 32;
+inline constexpr double doubt = 0.02;
 // The sets of fibres that one round samples. A sample loses the worth of this share of its blocking
-// each time that a round starts from it, so that others get a turn.
+// each time that a round starts from it, so that others get a turn. Those near it lose that times
+// the last figure for each pair by which they differ.
 inline constexpr std::size_t fibre_batch = 4;
-inline constexpr double staleness = 0.02;
+inline constexpr double staleness = 0.15;
+inline constexpr double shared_turn = 0.85;
 // The work of refining fibres, in simulated calls, and the rounds that it takes in any case. It
 // ends after so many rounds without a gain, and one more for each pair.
-inline constexpr double fibre_work = 3e7;
+inline constexpr double fibre_work = 4e7;
 inline constexpr double fewest_rounds = 12;
 inline constexpr double most_rounds = 100;
 inline constexpr double patience = 12;
@@ -108,14 +111,14 @@ inline constexpr double forecast_error = 1.05;
 // The lost calls that judge fibres where there is no forecast.
 inline constexpr double losses_to_judge = 500;
 // The test that first corrects the forecast.
-inline constexpr double first_test = 1.0 / 16;
-// Shares of the refining: at first, for the fibres that have won, and for those that converters are
-// tried with.
-inline constexpr double first_refinement = 0.6;
-inline constexpr double last_refinement = 0.3;
+inline constexpr double first_test = 1.0 / 8;
+// Shares of the refining: before the first test, after it and again for the fibres that have won,
+// and for fibres that miss the target.
+inline constexpr double first_refinement = 0.5;
+inline constexpr double later_refinement = 0.25;
 inline constexpr double rough_refinement = 0.1;
-// Fibres that block this share of the target stand by.
-inline constexpr double spare_fibres = 0.85;
+// Fibres that block these shares of the target stand by.
+inline constexpr std::array spare_fibres{0.93, 0.87, 0.8};
 // Converters are tried with so many sets of fewer fibres. They are taken to cost at least this
 // share of what they cost with more.
 inline constexpr int fibre_rungs = 5;

@@ -318,7 +318,7 @@ def plan(
         seed: One seed gives one plan on any number of threads, unless it is cut short.
             None draws a fresh seed, which the plan records.
         threads: By default, the cores that this process may use.
-        time_limit: The most seconds to take; by default 60. More time buys longer simulations.
+        time_limit: The most seconds to take; by default 60. More time may find a cheaper plan.
         progress: True for a progress bar, or a function to call with each `Progress`.
 
     Returns:
