@@ -115,7 +115,7 @@ double CutProgram::violation(const Cut& cut) const {
     return left;
 }
 
-// Once enough cuts are kept, a new one replaces one that has not been used for a whole turn.
+// Once enough cuts are kept, a new one replaces one that has long been unused.
 std::size_t CutProgram::free_slot() {
     if (std::ssize(cuts_) >= cuts_kept_a_group * groups_)
         for (std::size_t tries = 0; tries < cuts_.size(); ++tries) {

@@ -13,7 +13,8 @@ from waveplace._search.state import PROOF
 
 PATIENCE = 24  # cuts prove most problems within this many nodes
 # A candidate is minor if it can gain no more than this share of what a converter seems worth.
-MINOR_SHARE = 0.7
+MINOR_SHARE = 0.8
+MOST_MISLED = 8  # that share falls each time it misleads, and after so many times it is 0
 REGION_SHARE = 0.7  # a region to branch on holds at most this share of a converter
 FEW_TO_SORT = 40  # among so few candidates, it saves nothing to find the minor ones
 
@@ -37,7 +38,8 @@ class RouteTree(CutTree):
         # Where converters need each other, the last of them gains more than their mean.
         mean_gain = (self._candidates.blocking(self._fixed) - self._search.blocking) / self._k
         worth = min(self._proof.worth or self._least_loss(), mean_gain, self._unit)
-        return self._proof.most_gains[self._free] >= MINOR_SHARE * worth / self._proof.caution
+        share = MINOR_SHARE * (1 - self._proof.times_misled / MOST_MISLED) ** 2
+        return self._proof.most_gains[self._free] >= share * worth
 
     def _least_loss(self) -> float:
         """Return the least rise in Γ if the best placement lost a converter."""
@@ -78,9 +80,9 @@ class RouteTree(CutTree):
         return [first, *nearest[1:count].tolist()]
 
     def _gives_way(self, visit: int) -> Tree | None:
-        is_misled = visit == 2 and self._root.centre[~self.is_major].sum() > 0.1
+        is_misled = visit == 2 and self._root_solution.x[~self.is_major].sum() > 0.1
         if is_misled or self._minor_branches > PATIENCE + visit / 10:
-            self._proof.caution *= 1.5
+            self._proof.times_misled += 1
             return self._afresh()
         if visit != PATIENCE:
             return None

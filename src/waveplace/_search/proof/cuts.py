@@ -15,7 +15,7 @@ from waveplace._search.proof.tree import FEW, Tree
 from waveplace._search.state import PROOF
 
 MOST_BYTES = 2.5e9  # for a relaxation, so that a whole search stays within about 4 GB
-# A new relaxation reads every route, and so many cost as much as a pair of candidates in all cuts.
+# A new relaxation reads every route. This many cost what one pair of candidates does in all cuts.
 ROUTES_A_PAIR = 100
 MOST_GROUPS = 32  # each round adds one cut a group: more mean fewer rounds, but larger programs
 

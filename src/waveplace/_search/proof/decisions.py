@@ -24,7 +24,7 @@ class Proof:
         decisions: Every placement that beats the best so far keeps to them.
         centre: By candidate, a good fractional placement, once there is one.
         worth: By how much a converter lowered Γ at the margin, in the last root's solution.
-        caution: How many times less than usual a candidate must gain to be minor.
+        times_misled: How often the search has started again because too many candidates were minor.
         routes_by_stops: How many routes pass each number of candidates.
         offered: The placements that have been scored.
     """
@@ -34,7 +34,7 @@ class Proof:
         self.decisions: Decisions = np.full(search.candidates.size, FREE, np.int8)
         self.centre: Floats | None = None
         self.worth: float | None = None
-        self.caution = 1.0
+        self.times_misled = 0
         self._whole = self.subproblem()
         self.routes_by_stops = self._whole.routes_by_stops()
         self.offered: set[frozenset[int]] = set()
