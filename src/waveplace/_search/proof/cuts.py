@@ -11,7 +11,7 @@ from waveplace._base.lazy import lazy
 from waveplace._base.limits import free_memory
 from waveplace._search.proof.decisions import FREE, Floats, Mask, Solution
 from waveplace._search.proof.nodes import Node
-from waveplace._search.proof.tree import FEW, Tree
+from waveplace._search.proof.tree import FEW, SHRUNK, Tree
 from waveplace._search.state import PROOF
 
 MOST_BYTES = 2.5e9  # for a relaxation, so that a whole search stays within about 4 GB
@@ -73,10 +73,10 @@ class CutTree(Tree):
             priced = self._program.solve(low, high, self._cutoff - self._offset, control)
         return priced.x, self._offset + priced.constant, priced.prices
 
-    def _has_shrunk(self, root: Node, fraction: float) -> bool:
+    def _has_shrunk(self) -> bool:
         least = max(FEW, math.sqrt(sum(self._proof.routes_by_stops) / ROUTES_A_PAIR))
-        is_free = root.decisions[self.is_major] == FREE
-        return len(is_free) > least and bool(is_free.mean() < fraction)
+        is_free = self._root.decisions[self.is_major] == FREE
+        return len(is_free) > least and bool(is_free.mean() < SHRUNK)
 
     def _tighten(self, node: Node) -> Solution | None:
         """Add cuts while they pay."""
@@ -93,9 +93,7 @@ class CutTree(Tree):
                 break
             if is_root:
                 self._publish(node.bound)
-            # Once most of many candidates are decided, a new tree costs less than more rounds.
-            is_large = is_root and len(self._free) > 100
-            if self._search.out_of_time() or (is_large and self._has_shrunk(node, 0.4)):
+            if self._search.out_of_time():
                 break
             for point in ((1 - rounds.step) * node.centre + rounds.step * solution.x, solution.x):
                 value, added = self._cut(point)

@@ -6,7 +6,6 @@ from numpy.typing import NDArray
 from waveplace import _core
 from waveplace._base.lazy import lazy
 from waveplace._base.run import current
-from waveplace._search.highs import Solver
 from waveplace._search.proof.decisions import Floats
 from waveplace._search.proof.tree import Tree
 
@@ -22,6 +21,8 @@ class TableProgram:
     """
 
     def __init__(self, size: int, k: int, tables: _core.Tables, unit: float) -> None:
+        from waveplace._search.highs import Solver  # here, as few proofs need HiGHS
+
         self._size = size
         self.solver = Solver(
             presolve="off",

@@ -175,11 +175,11 @@ class Tree(ABC):
         self._decide(self._root, self._root_solution)
         self._proof.decisions[self._free] = self._root.decisions
         outgrew_unit = self._search.blocking - self._floor < LEAST_EXCESS * self._unit
-        return outgrew_unit or self._has_shrunk(self._root, SHRUNK)
+        return outgrew_unit or self._has_shrunk()
 
-    def _has_shrunk(self, root: Node, fraction: float) -> bool:
+    def _has_shrunk(self) -> bool:
         size = len(self._free)
-        return size > FEW and bool(np.sum(root.decisions == FREE) < fraction * size)
+        return size > FEW and bool(np.sum(self._root.decisions == FREE) < SHRUNK * size)
 
     def _is_leaf(self, node: Node) -> bool:
         """Return whether at most one placement is left, and offer that one."""
