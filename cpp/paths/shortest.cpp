@@ -8,6 +8,32 @@
 namespace waveplace {
 namespace {
 
+// Keeps only the steps that some traffic uses.
+Tree make_tree(const Network& network, const Directions& directions, int destination) {
+    const auto next_node = [&](int node) { return network.links()[directions.link[node]].target; };
+    std::vector<double> traffic(network.nodes());
+    std::vector<char> used(network.nodes());
+    std::size_t size = 1;
+    for (auto rank = std::ssize(directions.order) - 1; rank > 0; --rank) {
+        const int node = directions.order[rank];
+        traffic[node] = network.traffic(node, destination);
+        if (traffic[node] > 0 || used[node] != 0) {
+            used[node] = used[next_node(node)] = 1;
+            ++size;
+        }
+    }
+    Tree tree{{.next = 0, .link = -1, .traffic = 0}};
+    tree.reserve(size);
+    std::vector<int> step_at(network.nodes());
+    for (const int node : directions.order) {
+        if (node == destination || used[node] == 0)
+            continue;
+        step_at[node] = static_cast<int>(tree.size());
+        tree.push_back({step_at[next_node(node)], directions.link[node], traffic[node]});
+    }
+    return tree;
+}
+
 int first_stranded(const Network& network, const Directions& directions, int destination) {
     for (int node = 0; node < network.nodes(); ++node)
         if (directions.link[node] < 0 && node != destination &&
@@ -62,32 +88,6 @@ Directions least_length(const Network& network, std::span<const std::int64_t> le
     return found;
 }
 
-Tree tree_along(const Network& network, const Directions& directions) {
-    const int destination = directions.order.front();
-    const auto next_node = [&](int node) { return network.links()[directions.link[node]].target; };
-    std::vector<double> traffic(network.nodes());
-    std::vector<char> used(network.nodes());
-    std::size_t size = 1;
-    for (auto rank = std::ssize(directions.order) - 1; rank > 0; --rank) {
-        const int node = directions.order[rank];
-        traffic[node] = network.traffic(node, destination);
-        if (traffic[node] > 0 || used[node] != 0) {
-            used[node] = used[next_node(node)] = 1;
-            ++size;
-        }
-    }
-    Tree tree{{.next = 0, .link = -1, .traffic = 0}};
-    tree.reserve(size);
-    std::vector<int> step_at(network.nodes());
-    for (const int node : directions.order) {
-        if (node == destination || used[node] == 0)
-            continue;
-        step_at[node] = static_cast<int>(tree.size());
-        tree.push_back({step_at[next_node(node)], directions.link[node], traffic[node]});
-    }
-    return tree;
-}
-
 std::vector<Tree> trees_along(const Network& network, Control& control,
                               const std::function<Directions(int)>& directions_to) {
     std::vector<Tree> trees(network.nodes());
@@ -96,7 +96,7 @@ std::vector<Tree> trees_along(const Network& network, Control& control,
         const int destination = static_cast<int>(index);
         const Directions directions = directions_to(destination);
         stranded[index] = first_stranded(network, directions, destination);
-        trees[index] = tree_along(network, directions);
+        trees[index] = make_tree(network, directions, destination);
     });
     control.rethrow();
     if (!complete)

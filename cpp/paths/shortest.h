@@ -30,9 +30,6 @@ Directions fewest_hops(const Network& network, int destination);
 Directions least_length(const Network& network, std::span<const std::int64_t> lengths,
                         int destination);
 
-// The routes that these directions give to the pairs with traffic, as far as there is a way.
-Tree tree_along(const Network& network, const Directions& directions);
-
 // These throw NoRoute, or whatever stopped the control.
 std::vector<Tree> trees_along(const Network& network, Control& control,
                               const std::function<Directions(int destination)>& directions_to);

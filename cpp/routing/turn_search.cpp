@@ -29,9 +29,8 @@ void TurnSearch::run(int destination, const Congestion& congestion, std::span<co
     for (const int link : network_.leaving(destination))
         best_[link].too_long = -1;
     least_price_.assign(network_.nodes(), infinity);
-    for (const int link : network_.entering(destination)) {
+    for (const int link : network_.entering(destination))
         offer({link, -1, 0, lengths_[link]}, true);
-    }
     for (std::size_t bucket = 0; bucket < buckets_.size(); ++bucket) {
         for (std::size_t at = 0; at < buckets_[bucket].size(); ++at) {
             const int index = buckets_[bucket][at];
