@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <set>
 #include <utility>
 
@@ -127,8 +128,8 @@ double FibreSearch::affordable_rounds() const {
     const RouteTable& table = *like_.routes;
     const double forecast = tuning::forecast_work * table.pairs() *
                             (1 + (tuning::alternate_work * table.most_alternates()));
-    const double judging =
-        context_.trials.config().is_elastic ? tuning::losses_to_judge / context_.target : forecast;
+    const double simulation = tuning::elastic_work * tuning::losses_to_judge / context_.target;
+    const double judging = context_.trials.config().is_elastic ? simulation : forecast;
     return tuning::fibre_work / (judging + context_.router.work()) / tuning::fibre_batch;
 }
 
@@ -163,7 +164,7 @@ const FibreSample* FibreSearch::grow(double aim, double most_money) {
         const Candidate candidate = context_.rerouted(like_.with_fibres(more));
         last = &samples_.emplace_back(judged(candidate));
         if (context_.is_sized(candidate))
-            context_.report(candidate, bias_ * last->blocking < context_.target);
+            context_.report(candidate, is_safe(bias_ * last->blocking));
     }
     return cheapest_within(aim);
 }
@@ -217,8 +218,7 @@ const FibreSample* FibreSearch::refine(double aim, double most_money, double eff
     const double rate = (best->price - bare.price) / std::log(bare.blocking / best->blocking);
     const double rounds =
         effort * std::clamp(affordable_rounds(), tuning::fewest_rounds, tuning::most_rounds);
-    const double patience =
-        1 * effort * (tuning::patience + static_cast<double>(best->fibres.size()));
+    const double patience = effort * (tuning::patience + static_cast<double>(best->fibres.size()));
     std::map<const FibreSample*, double> turns; // as the centre, or near it
     const auto standing = [&](const FibreSample& each) {
         return merit(each.price, each.blocking, aim, rate) +
@@ -253,9 +253,20 @@ bool FibreSearch::passes(const FibreSample& sample, double aim, double calls) {
             expected += found->second.calls * each.blocking;
         }
     bias_ = lost / expected;
-    if (passes && context_.is_sized(candidate))
+    if (is_safe(scores_[sample.fibres].blocking) && context_.is_sized(candidate))
         context_.report(candidate, true);
     return passes;
+}
+
+// If time runs out, the check gets one try, so it is told only of fibres with room to spare.
+bool FibreSearch::is_safe(double blocking) const {
+    return blocking <= tuning::spare_fibres.back() * context_.target;
+}
+
+std::optional<Candidate> FibreSearch::standby(double most_money) {
+    const FibreSample* safe =
+        grow(tuning::spare_fibres.back() * context_.target / bias_, most_money);
+    return safe != nullptr ? std::optional(routed(*safe)) : std::nullopt;
 }
 
 double FibreSearch::aim() const {
@@ -278,7 +289,8 @@ const FibreSample* FibreSearch::tested(double most_money, double effort, double 
 std::optional<Candidate> FibreSearch::cheapest(double most_money) {
     if (stranded_ >= context_.target)
         return std::nullopt;
-    // No call has been simulated yet, so every seed gets as far as this by the same path.
+    standby(most_money);
+    // Until a test sets the bias, the forecast alone steers, and every seed takes the same path.
     const FibreSample* first =
         refine(context_.target / bias_, most_money, tuning::first_refinement);
     passes(first != nullptr ? *first : samples_.back(), aim(), tuning::first_test * context_.calls);

@@ -22,6 +22,8 @@ public:
 
     // The cheapest fibres found that pass a quick test, if they cost less than this.
     std::optional<Candidate> cheapest(double most_money);
+    // Fibres with room to spare, in case time runs out.
+    std::optional<Candidate> standby(double most_money);
     // The cheapest that pass a long test. Before them stand any far cheaper ones that may just
     // meet the target, and after them some that stand by.
     Shortlist confirmed();
@@ -43,6 +45,7 @@ private:
     const FibreSample* refine(double aim, double most_money, double effort);
     std::vector<Fibres> proposals(const FibreSample& centre, double aim, double rate);
     bool passes(const FibreSample& sample, double aim, double calls);
+    [[nodiscard]] bool is_safe(double blocking) const;
     [[nodiscard]] double aim() const;
     const FibreSample* tested(double most_money, double effort, double test);
     Shortlist with_alternatives(const FibreSample& safe);

@@ -126,8 +126,8 @@ LinkModel::Guess LinkModel::fit(const FibreSample& centre, const std::deque<Fibr
     busy_.resize(channels_.size());
     std::iota(busy_.begin(), busy_.end(), 0);
     inflation_ = 1;
-    for (double step = 2; step > 1.001; step = std::sqrt(step))
-        inflation_ *= blocking(guess) < centre.blocking ? step : 1 / step;
+    for (int part = 1; part <= 512; part *= 2) // a bisection from a quarter to four
+        inflation_ *= std::exp2((blocking(guess) < centre.blocking ? 1.0 : -1.0) / part);
     const double negligible = negligible_share * std::min(aim, centre.blocking);
     std::erase_if(busy_, [&](int link) {
         const double load = possible_rise * guess.loads[link];

@@ -207,7 +207,7 @@ void Planner::settle_families(const SearchContext& context) {
         });
         if (open == families_.end())
             return;
-        const Family family = *open;
+        const Family family = std::move(*open);
         const Shortlist full = family.settle();
         families_.erase(open);
         std::erase(found_, family.best);
@@ -332,7 +332,7 @@ void Planner::add_cheapest_fibres(const SearchContext& context, FibreSearch& sea
         return;
     if (context.is_sized(*found) && cost_model_.allows(found->sites)) {
         tried_.push_back(*found);
-        take({*found});
+        take({*found, search.standby(infinity).value_or(*found)});
         insert_family({.first = *found, .best = *found, .is_settled = false, .settle = [&search] {
                            return search.confirmed();
                        }});

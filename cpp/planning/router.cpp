@@ -15,7 +15,7 @@ namespace {
 constexpr int most_pairs_to_balance = 25'000;
 constexpr int most_pairs_to_optimise = 5000;
 // The work for each pair, in simulated calls.
-constexpr double calls_to_balance = 6;
+constexpr double calls_to_balance = 12;
 constexpr double calls_to_optimise = 60;
 constexpr double calls_for_an_alternate = 25;
 

@@ -103,13 +103,14 @@ inline constexpr double fewest_rounds = 12;
 inline constexpr double most_rounds = 100;
 inline constexpr double patience = 12;
 // The work of a forecast for each pair, and the factor that each alternate adds to it.
-inline constexpr double forecast_work = 2;
+inline constexpr double forecast_work = 3;
 inline constexpr double alternate_work = 10;
 inline constexpr int forecast_rounds = 20;
 // The forecasts of like fibres may be out by this factor between them.
 inline constexpr double forecast_error = 1.05;
-// The lost calls that judge fibres where there is no forecast.
+// The lost calls that judge fibres where there is no forecast, and the work of an elastic call.
 inline constexpr double losses_to_judge = 500;
+inline constexpr double elastic_work = 5;
 // The test that first corrects the forecast.
 inline constexpr double first_test = 1.0 / 8;
 // Shares of the refining: before the first test, after it and again for the fibres that have won,

@@ -11,7 +11,7 @@ from waveplace._base.errors import WaveplaceError
 from waveplace._base.progress import Progress
 from waveplace._base.run import OutOfTimeError, Simulated, changed, current, within, within_share
 from waveplace._network import Pair
-from waveplace._planning.check import LOSSES, check, full_test, stretches
+from waveplace._planning.check import check, full_test, stretches
 from waveplace._planning.outlooks import Case, Outlooks
 from waveplace._planning.reach import RoutedCover, cover_on_shortest_routes, covers
 from waveplace._planning.request import Request
@@ -33,6 +33,8 @@ MOST_CHECKS = 8
 STREAM_OF_THE_EARLIER = 99  # of calls: one that no other check uses
 # If calls refute all that a search believed, it runs once more, for this share of the target.
 SECOND_AIM = 0.9
+# Longer tests than those that see this many lost calls would thin the search's margins but little.
+MOST_LOSSES_TO_SEARCH_AGAIN = 18_000
 
 
 class Planner:
@@ -155,16 +157,25 @@ class Planner:
         self._check(candidates, target)
         if target and search.shortlist() and not (self._met or self.stages.cut_short):
             self._check(self._search(found, SECOND_AIM * target).shortlist(), target)
-        # More time only adds rounds, which take nothing but a cheaper plan.
-        for stretch in stretches(self._seconds) if target else ():
-            if self.stages.cut_short:
-                break
-            self._stretch = stretch
-            if target and search.shortlist() and stretch * self._test * target <= 1.5 * LOSSES:
-                candidates = self._search(found, target).shortlist()
-            met = self._met
-            self._check([x for x in candidates if not met or search.is_better(x, met)], target)
+        if target:
+            self._spend_more_time(found, target, search, candidates)
         return search
+
+    def _spend_more_time(
+        self,
+        found: list[RoutedCover],
+        target: float,
+        search: _core.Planner,
+        candidates: list[_core.Candidate],
+    ) -> None:
+        """Add rounds with longer tests. They take nothing but a cheaper plan."""
+        for stretch in stretches(self._seconds):
+            if self.stages.cut_short:
+                return
+            self._stretch, met = stretch, self._met
+            if search.shortlist() and stretch * self._test * target <= MOST_LOSSES_TO_SEARCH_AGAIN:
+                candidates = self._search(found, target).shortlist()
+            self._check([x for x in candidates if not met or search.is_better(x, met)], target)
 
     def _stays(self, is_rare: bool) -> bool:
         """Check what is there already, and say whether it meets the target as it is."""
