@@ -19,7 +19,7 @@ constexpr double most_channels = 256;
 constexpr double possible_rise = 1.2;
 constexpr double negligible_share = 1e-3;
 // A pair that saves less than this share of what the best saves is no good buy at any price.
-constexpr double least_saving = 0.01;
+constexpr double least_share_of_most_saved = 0.01;
 
 std::vector<double> erlang_table(int channels) {
     std::vector<double> table((2 * erlang_steps) + 1);
@@ -190,7 +190,7 @@ std::vector<int> LinkModel::best_buys(const Guess& guess, std::size_t most) {
     }
     std::vector<std::pair<double, int>> ranked; // by minus the value
     for (const auto& [link, saving] : saved)
-        if (saving > least_saving * most_saved)
+        if (saving > least_share_of_most_saved * most_saved)
             ranked.emplace_back(-saving / cost_model_.price_of({link}), link);
     std::sort(ranked.begin(), ranked.end());
     std::vector<int> links;

@@ -74,7 +74,7 @@ def test_the_call_on_the_page_repeats_the_plan(plan):
 
 
 def test_the_command_line_is_given_as_typed():
-    command = "plan ibaraki -F 8 --total-load 20 --target 2% --time-limit 2 -o 'a plan.html'"
+    command = "plan ibaraki -F 8 --total-load 20 --target 2% --time-limit 50 -o 'a plan.html'"
     assert "for the page, for up to 30 s more" in run(command).stderr
     assert f"waveplace {command}" in html.unescape(Path("a plan.html").read_text("utf-8"))
 

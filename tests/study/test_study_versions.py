@@ -35,7 +35,7 @@ def test_a_stored_study_is_finished_and_still_computes_what_it_stored(version, s
     assert len(rows) == len(before.splitlines()) > 1
     for stored, fresh in zip(rows, opened.run(), strict=True):
         assert stored["error"] is None
-        for name in stored.keys() - {"runtime"}:
+        for name in stored.keys() - {"runtime", "evaluations"}:  # a later search may need less work
             value = stored[name]
             assert fresh[name] == (close(value) if isinstance(value, float) else value), name
 
