@@ -44,7 +44,8 @@ double equipment_at(const RouteMenus& sketch, double load) {
 
 SlotLoadSearch::SlotLoadSearch(const SearchContext& context, const Candidate& first, bool reroutes)
     : context_(context), first_(first), designer_(context, first, reroutes),
-      calls_(comparing_run * std::min(context.calls, 2 * context.ranking_calls)),
+      calls_(comparing_run * std::min(std::max(context.calls, 2 * longest_sizing(context)),
+                                      2 * context.ranking_calls)),
       stranded_(context.stranded(first)), gain_(usual_gain * designer_.sketch().tariff.converted) {}
 
 Shortlist SlotLoadSearch::quick(Cost to_beat) {
@@ -87,7 +88,8 @@ Shortlist SlotLoadSearch::full() {
         }
     }
     size_best(finalists, 4 * calls_);
-    size_best(1, tuning::standby_test * context_.calls);
+    size_best(2, longest_sizing(context_) / 2);
+    size_best(1, longest_sizing(context_));
     if (designs_.empty())
         return {};
     const Design& best = designs_.front();

@@ -38,6 +38,12 @@ UnitLadder ladder_for(const SearchContext& context, const Candidate& ample, doub
     return {context.cost_model.least_units(ample.sites), levels};
 }
 
+// Common targets lie on flatter curves, where the units depend more on the margin.
+double longest_sizing(const SearchContext& context) {
+    return std::max(tuning::standby_test * context.calls,
+                    std::min(1.5 * context.calls, tuning::standby_test * context.ranking_calls));
+}
+
 PoolSizer::PoolSizer(const SearchContext& context, Candidate ample, double calls)
     : context_(&context), ample_(std::move(ample)), ladder_(ladder_for(context, ample_, calls)),
       step_(std::max(1, ladder_.rung(seldom_wanted) - ladder_.rung(often_wanted))),
@@ -68,7 +74,8 @@ bool PoolSizer::bracket(double aim, double calls) {
 }
 
 double PoolSizer::usual_aim() const {
-    return context_->aim(tuning::margin, tuning::rival_test * context_->calls);
+    return context_->aim(tuning::margin,
+                         std::max(tuning::rival_test * context_->calls, longest_sizing(*context_)));
 }
 
 bool PoolSizer::is_marginal() const {
@@ -76,6 +83,7 @@ bool PoolSizer::is_marginal() const {
 }
 
 bool PoolSizer::refine(double calls) {
+    context_->trials.passes(ample_, usual_aim(), calls); // so that a close call is told rightly
     const double least = context_->trials.score(ample_, 0).blocking;
     const double aim = attainable_aim(usual_aim(), least, context_->target, tuning::margin);
     if (slope_ > 0) {
@@ -98,7 +106,7 @@ Candidate PoolSizer::sized(double spare) const {
 }
 
 Shortlist PoolSizer::shortlist() const {
-    Shortlist found{sized(0), sized(0.015), sized(0.05), sized(0.15)};
+    Shortlist found{sized(0), sized(0.015), sized(0.035), sized(0.07), sized(0.15)};
     found.erase(std::unique(found.begin(), found.end()), found.end());
     return found;
 }

@@ -43,6 +43,9 @@ private:
     double slope_ = 0; // the fall for each rung, once it is known
 };
 
+// The calls of the last run that sizes a plan's pools.
+double longest_sizing(const SearchContext& context);
+
 // The order in which to give units to a candidate's sites, from a run of so many calls.
 UnitLadder ladder_for(const SearchContext& context, const Candidate& ample, double calls);
 
