@@ -60,7 +60,7 @@ Shortlist SlotLoadSearch::quick(Cost to_beat) {
             break;
         const bool is_stuck = std::abs(step(usual_share, {})) < 0.003;
         const bool is_near =
-            std::abs(fourth_root(blocking_ / usual_share / context_.target) - 1) < 0.12;
+            std::abs(fourth_root(blocking_ / usual_share / context_.target) - 1) < 0.06;
         if (designs_.empty() ? is_stuck && round >= 3 : is_stuck || is_near || round >= 4)
             break;
         const RouteMenus& sketch = designer_.sketch();

@@ -66,7 +66,7 @@ inline constexpr double pilot_run = 1.0 / 8;
 // A search is given up if its candidate costs this many times the best, or has two sites more.
 inline constexpr double far_dearer = 1.5;
 // A quick design for elastic calls gets a full search if it costs at most so many times the best.
-inline constexpr double design_leeway = 1.12;
+inline constexpr double design_leeway = 1.2;
 // One race between placements, its entrants, and the most races that improve one placement.
 inline constexpr double race = 0.5;
 inline constexpr int entrants = 12;
