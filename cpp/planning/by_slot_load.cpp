@@ -159,9 +159,10 @@ void SlotLoadSearch::try_starts() {
 
 // Other local optima are simulated if the model finds them about as cheap as the best.
 void SlotLoadSearch::shake() {
-    const std::size_t shakes =
-        std::clamp(shakes_times_sites / (designs_.front().pools.ample().sites.size() + 1),
-                   fewest_shakes, most_shakes);
+    // On a fixed grid only the reach binds, and the local optima differ less.
+    const std::size_t most = context_.trials.config().is_elastic ? most_shakes : most_shakes / 3;
+    const std::size_t sites = designs_.front().pools.ample().sites.size();
+    const std::size_t shakes = std::clamp(shakes_times_sites / (sites + 1), fewest_shakes, most);
     const RouteMenus& sketch = designer_.sketch();
     std::set<NodeMask> seen;
     for (std::size_t number = 0; number < shakes; ++number) {
