@@ -1,12 +1,19 @@
-"""Problems that need converters, made with nothing but what every version of waveplace has."""
+"""Problems that need converters."""
 
-import json
-import logging
 import random
 import time
 from typing import NamedTuple
 
+import numpy as np
+
 import waveplace as wp
+
+
+def uneven(network: wp.Network, spread: float = 0.6) -> np.ndarray:
+    """Each node gets a random size, and a pair's traffic is the product of its ends' sizes."""
+    rng = random.Random(1)
+    size = np.array([rng.lognormvariate(0, spread) for _ in network.nodes])
+    return np.outer(size, size) - np.diag(size**2)
 
 
 class Case(NamedTuple):
@@ -23,9 +30,7 @@ class Case(NamedTuple):
 
     def problem(self) -> wp.Problem:
         network = wp.load(self.network, length_unit="km")  # some are drawings, priced as drawn
-        rng = random.Random(1)
-        size = {node: rng.lognormvariate(0, 0.6 * self.uneven) for node in network.nodes}
-        traffic = {(a, b): size[a] * size[b] for a in size for b in size if a != b}
+        traffic = uneven(network, 0.6 if self.uneven else 0)
         options = {"routing": self.routing, "alternates": self.alternates, "duplex": self.duplex}
         return wp.Problem(network, self.wavelengths, traffic, total_load=self.load, **options)
 
@@ -54,9 +59,3 @@ def timed_plan(case: Case, **options: object) -> tuple[wp.Plan, dict[str, object
     size = {"sites": len(plan.converters), "units": sum((plan.pools or {}).values())}
     verdict = plan.verdict + ", cut short" * plan.cut_short
     return plan, size | {"verdict": verdict, "seconds": round(time.process_time() - start, 1)}
-
-
-if __name__ == "__main__":
-    logging.getLogger("waveplace").setLevel("ERROR")
-    for each in UNEVEN + HARD:
-        print(json.dumps(timed_plan(each)[1]), flush=True)

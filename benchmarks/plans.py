@@ -2,8 +2,7 @@
 
     python benchmarks/plans.py [PART ...]
 
-The parts are the functions in PARTS, and with none named all of them run. To compare with another
-version, run benchmarks/plan_cases.py there: it prints the sizes and times of the same plans.
+The parts are the functions in PARTS, and with none named all of them run.
 """
 
 import logging

@@ -6,12 +6,12 @@ A function's work is a pair: what it needs, which is not timed, and the call tha
 import csv
 import math
 import pickle
-import random
 from functools import cached_property
 from itertools import permutations
 from pathlib import Path
 
 import numpy as np
+from plan_cases import uneven
 
 import waveplace as wp
 from waveplace import reference
@@ -31,9 +31,7 @@ class Inputs:
 
     @cached_property
     def traffic(self):
-        rng = random.Random(2)
-        size = np.array([rng.lognormvariate(0, 0.6) for _ in self.network.nodes])
-        return np.outer(size, size) - np.diag(size**2)
+        return uneven(self.network)
 
     @cached_property
     def reach(self):
