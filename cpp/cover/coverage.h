@@ -55,8 +55,7 @@ public:
     // answer if the time ran out.
     virtual std::optional<CoverConstraints> unmet(const NodeMask& converts, Certainty certainty,
                                                   Control& control) = 0;
-    // Whether those that were to be certain are so,
-    // so that a proof may rest on them.
+    // Whether those that were to be certain are so, as a proof needs them to be.
     [[nodiscard]] virtual bool is_exact() const { return true; }
 
 protected:

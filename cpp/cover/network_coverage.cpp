@@ -11,8 +11,8 @@
 namespace waveplace {
 namespace {
 
-constexpr std::size_t most_looping_pairs =
-    16; // in one answer: many more would mostly share their cause
+// In one answer. Many more would mostly share their cause.
+constexpr std::size_t most_looping_pairs = 16;
 
 // Most constraints show even if routes may have loops, and are then quick to find: light goes from
 // a node to all that are near it, that is, within reach by the shortest route. Only sites that pass
@@ -173,6 +173,11 @@ private:
         std::vector<int> nodes = marked_nodes(allowed());
         std::erase_if(nodes, [&](int node) { return converts[node] != 0; });
         add_useless(pair, nodes, failing, control);
+        if (failing == allowed()) // all of them do serve it, so the search gave up
+            failing = converts;
+        // With no site added in vain, only `routes_` has found the pair unserved.
+        if (failing == converts && routes_.ever_gave_up())
+            is_exact_ = false;
         std::erase_if(nodes, [&](int node) { return failing[node] != 0; });
         if (!nodes.empty()) // as it is unless the search gave up
             found[nodes].traffic += transport_->network().traffic(pair.source, pair.target);

@@ -62,9 +62,9 @@ SiteSwaps::SiteSwaps(const Coverage& coverage, std::span<const double> costs, st
       rests_until_(costs.size()), sites_near_(costs.size()) {
     // Whole numbers add up exactly. Each site costs a little more, so that fewer win a tie.
     const double dearest = *std::max_element(costs.begin(), costs.end());
-    const double scale = dearest > 0 ? std::ldexp(1, 36 - std::ilogb(dearest)) : 0;
+    const int shift = dearest > 0 ? 36 - std::ilogb(dearest) : 0;
     for (double& cost : costs_)
-        cost = std::round(cost * scale) + 1;
+        cost = std::round(std::ldexp(cost, shift)) + 1;
     for (const int site : marked_nodes(sites_))
         for (const int node : coverage.neighbours()[site])
             ++sites_near_[node];

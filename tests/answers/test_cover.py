@@ -168,3 +168,16 @@ def test_the_command_reads_costs_and_writes_files(tmp_path, monkeypatch):
     assert wp.Cover.load("c.json").added == {"C": 4}
     assert (tmp_path / "c.csv").read_text().count("\n") == 3
     assert "these are the cheapest" in CliRunner().invoke(main, typed.split()).stdout
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize(("scale", "dearest"), [(0.01, 1e15), (1e-305, 0)])
+def test_the_cheapest_are_found_whatever_the_scale_of_the_costs(seed, scale, dearest):
+    rng, graph = random.Random(seed), nx.connected_watts_strogatz_graph(11, 4, 0.4, seed=seed)
+    costs = {node: scale * rng.uniform(1, 5) for node in graph} | {0: dearest}
+    sets = (x for size in range(1, 7) for x in combinations(graph, size))
+    ranked = sorted(sets, key=lambda sites: math.fsum(map(costs.get, sites)))
+    dominating = (x for x in ranked if nx.is_dominating_set(graph, x))
+    best = next(x for x in dominating if nx.is_connected(graph.subgraph(x)))
+    found = wp.cover(network_of(graph), 1, site_cost=costs)
+    assert (found.cost, found.optimal) == (math.fsum(map(costs.get, best)), True)

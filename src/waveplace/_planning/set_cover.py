@@ -114,7 +114,10 @@ class CoverSearch:
             return
         choice, size = self._choice, len(self._choice.costs)
         every = np.arange(size, dtype=np.int32)
-        ones = np.isin(every, choice.candidates).astype(float)
+        # A site that costs more than the best cover would only blunt the solver's tolerances.
+        ceiling = math.inf if self.sites is None else choice.price(self.sites)[0]
+        useful = [site for site in choice.candidates if choice.costs[site] <= ceiling]
+        ones = np.isin(every, useful).astype(float)
         costs = ones * choice.costs
         with changed(stage="Proving that they are the cheapest"), Solver(**_OPTIONS) as solver:
             highs = solver.highs
@@ -125,7 +128,7 @@ class CoverSearch:
             if costs.any():
                 for bound in self._bounds(solver, costs):
                     self.lower_bound = max(self.lower_bound, bound)
-                if not self.is_proved or len(set(costs[choice.candidates])) == 1:
+                if not self.is_proved or len(set(costs[useful])) == 1:
                     return
                 unit = _unit(costs)
                 highs.addRow(0, self.lower_bound / unit * ROUNDING, size, every, costs / unit)
@@ -152,7 +155,7 @@ class CoverSearch:
             is_solved = solver.run(context.seconds_left)
             info = highs.getInfo()
             if info.primal_solution_status != highspy.kSolutionStatusFeasible:
-                yield np.nan_to_num(info.mip_dual_bound * unit, posinf=0)
+                yield info.mip_dual_bound * unit if math.isfinite(info.mip_dual_bound) else 0
                 return
             trial = np.flatnonzero(np.array(highs.getSolution().col_value) > 0.5).tolist()
             self._swaps.offer(trial, context.control())
