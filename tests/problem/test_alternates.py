@@ -11,6 +11,7 @@ from helpers import random_case
 
 import waveplace as wp
 from waveplace._base.run import running
+from waveplace._problem.amending import amended
 
 SQUARE = wp.Network.from_networkx(nx.cycle_graph("abcd"))
 
@@ -105,3 +106,11 @@ def test_alternates_that_outgrow_their_estimate_are_refused(monkeypatch):
     monkeypatch.setattr("waveplace._problem.routing.free_memory", lambda: 100)
     with pytest.raises(wp.WaveplaceError, match="more memory than is free"):
         wp.Problem(SQUARE, 2, 0.1, alternates=1).forecast()
+
+
+def test_alternates_that_were_kept_for_other_calls_are_saved():
+    network = wp.load("sndlib/nobel-us")
+    fixed = wp.Problem(network, 64, total_load=30, routing="optimised", alternates=2)
+    elastic = amended(fixed, {"elastic": wp.Elastic()})
+    assert elastic.alternates == fixed.alternates
+    assert pickle.loads(pickle.dumps(elastic)).alternates == fixed.alternates

@@ -44,6 +44,7 @@ from waveplace._problem.traffic import offered_traffic, traffic_matrix
 
 _LEVELS = ("peak_load", "total_load")
 _UNIT_OPTIONS = {"traffic", "line_rate", "gbps", "elastic"}
+_RULES_FOR_ALTERNATES = {"routing", "elastic"}  # they say how a pair's routes are ranked
 _FITTED_ROUTINGS = ("balanced", "optimised")  # to the traffic and the equipment
 
 
@@ -64,8 +65,8 @@ class CompiledProblem:
         optics, routes: The core's own.
         further: The alternates, and the simulator's table of all routes.
         cut_short: Whether a time limit ended the optimising of its routes.
-        holds_routes: Whether files and pickles hold the first routes in full, since the options
-            would be slow to give them again, or might not.
+        holds_routes, holds_alternates: Whether files and pickles hold those in full, since the
+            options would be slow to give them again, or might not.
     """
 
     def __init__(
@@ -120,6 +121,7 @@ class CompiledProblem:
             is_refitted = "equipment" in roles or not np.array_equal(self._weights, new._weights)
             is_stale = "routing" in differ or (is_refitted and options.routing in _FITTED_ROUTINGS)
             new.holds_routes |= is_stale and keep_routes
+            new.holds_alternates |= keep_routes and bool(differ & _RULES_FOR_ALTERNATES)
             fits = np.array_equal(self.shares, new.shares)
             if routes is not None or not fits or (is_stale and not keep_routes):
                 new._route(routes)
@@ -269,7 +271,9 @@ class CompiledProblem:
         supplied = plain_alternates(self.network, "alternates", chosen)
         wanted = self.options.alternates if chosen is None else supplied
         finder = self._finder
-        self.further = FurtherRoutes(self.routes, finder.alternates(self.routes, wanted))
+        found = finder.alternates(self.routes, wanted)
+        self.further = FurtherRoutes(self.routes, found)
+        self.holds_alternates = isinstance(found, _core.Alternates)
         self.cut_short |= finder.cut_short
 
     def _require_links_in_reach(self) -> None:

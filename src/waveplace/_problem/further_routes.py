@@ -14,9 +14,6 @@ class FurtherRoutes:
 
     Args:
         found: The alternates, or a function that finds them. None if there are to be none.
-
-    Attributes:
-        is_held: Whether files and pickles hold the alternates, since no option gives them again.
     """
 
     def __init__(
@@ -26,7 +23,6 @@ class FurtherRoutes:
     ) -> None:
         self._first, self._found = first, found
         self.has_alternates = found is not None
-        self.is_held = isinstance(found, _core.Alternates)
 
     @lazy
     def alternates(self) -> _core.Alternates | None:

@@ -285,7 +285,7 @@ class Problem(Stored):
 
     def _members(self) -> Document:
         parts = self._compiled
-        held = parts.alternates if parts.further.is_held else None
+        held = parts.alternates if parts.holds_alternates else None
         return parts.options._members() | {
             "routes": written_routes(parts.routes) if parts.holds_routes else None,
             "held_alternates": held and written_routes(held),
