@@ -11,6 +11,8 @@ import waveplace as wp
 from waveplace import _core
 from waveplace._base import run
 from waveplace._cli import command, main
+from waveplace._planning import planner
+from waveplace._views import evaluation
 
 PROBLEM = "ibaraki -F 8 --total-load 40"
 
@@ -83,3 +85,32 @@ def test_routes_that_were_optimised_in_a_hurry_are_marked_and_kept(tmp_path):
     whole = wp.Problem(saved.problem.network, 8, total_load=40, routing="optimised")
     assert saved.cut_short
     assert saved.problem.peak_load > whole.peak_load
+
+
+def test_a_page_needs_no_time_limit(tmp_path):
+    typed = f"plan ibaraki -F 8 --total-load 20 --target 0.1 --time-limit inf -o {tmp_path}/p.html"
+    assert invoke(typed).exit_code == 0
+    assert "The worst fibre cuts" in (tmp_path / "p.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.usefixtures("no_grace")
+def test_after_ctrl_c_a_solve_does_not_wait_for_alternates(monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(evaluation.Solution, "_examine", interrupt)
+    ended = invoke(f"solve {PROBLEM} -k 2 --alternates 2")
+    assert ended.exit_code == 130
+    assert "time ran out" in ended.stdout
+
+
+def test_a_plan_keeps_its_cover_if_that_on_shortest_routes_is_late(monkeypatch):
+    def be_late(*_):
+        raise run.OutOfTimeError
+
+    network = wp.load("sndlib/nobel-eu")
+    problem = wp.Problem(network, 8, total_load=5, routing="optimised", reach=1500)
+    monkeypatch.setattr(planner, "cover_on_shortest_routes", be_late)
+    found = wp.plan(problem, 0.1)
+    assert found.cut_short
+    assert (found.for_reach, found.for_reach_proved) == (wp.cover(network, 1500).cost, True)

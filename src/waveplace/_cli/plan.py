@@ -90,7 +90,7 @@ def _save(found: wp.Plan, path: str) -> None:
     typed = shlex.join(
         ["waveplace", *map(_without_folder, click.get_current_context().meta[TYPED])]
     )
-    seconds = min(max(round(current().seconds_left - 2), 1), PAGE_SECONDS)  # its maps take time too
+    seconds = max(round(min(current().seconds_left - 2, PAGE_SECONDS)), 1)  # its maps take time too
     if not found._is_infeasible:
         say(f"Simulating growth and fibre cuts for the page, for up to {seconds:g} s more.")
     write_atomically(path, as_page(plan_page(found, typed, seconds, progress=True)))

@@ -124,14 +124,14 @@ class Planner:
 
     def _covers(self) -> list[RoutedCover]:
         problem, choice = self._problem, self._request.set_cover()
+        found: list[RoutedCover] = []
         with self.stages.running(COVER):
             found = covers(problem, choice)
             if problem.reach and self._router.follows_sites and found[0].sites:
                 found = cover_on_shortest_routes(problem, choice) + found
             self.stages.cut_short |= any(cover.cut_short for cover in found)
-            return found
-        with within(0):  # the stage was stopped, but the search needs some cover
-            return covers(problem, choice)
+        with within(0):  # even if the stage was stopped, the search needs some cover
+            return found or covers(problem, choice)
 
     def _is_countable(self) -> bool:
         """Time a few calls, if the target is rare. Elastic calls have no forecast to turn to."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from waveplace import _core
 from waveplace._base.errors import WaveplaceError
 from waveplace._base.limits import free_memory
-from waveplace._base.run import current, within, within_share
+from waveplace._base.run import OutOfTimeError, current, within, within_share
 from waveplace._planning.routes import router_for
 from waveplace._planning.set_cover import SetCover
 from waveplace._problem import Problem, compiled
@@ -61,6 +61,8 @@ def cover_on_shortest_routes(problem: Problem, choice: SetCover) -> list[RoutedC
     """They may need as many sites as other routes, and yet fewer units."""
     try:
         shortest = problem.replace(routing="length")
+    except OutOfTimeError:
+        raise
     except WaveplaceError:  # one of them has a link beyond the reach
         return []
     return [covers(shortest, choice, proves=False)[0]._replace(proved_on="shortest routes")]

@@ -1,6 +1,8 @@
 """A placement in detail: what `waveplace evaluate` shows, and what `solve` adds to its result."""
 
+import time
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +12,7 @@ from waveplace._base.checks import checked_seed
 from waveplace._base.errors import WaveplaceError, list_some, log
 from waveplace._base.lazy import lazy
 from waveplace._base.plain import Document
-from waveplace._base.run import OutOfTimeError, ending_sooner
+from waveplace._base.run import OutOfTimeError, ending_at, ending_sooner
 from waveplace._problem import Problem, compiled, forecast_in_time, forecast_of
 from waveplace._problem.forecast import Forecast
 from waveplace._report import Report, Table
@@ -178,13 +180,14 @@ class Solution:
         except Interrupted as interrupt:
             self.result, is_interrupted = interrupt.result, True
         try:
-            if is_interrupted:
-                _ = self.result.forecast  # now, since files and `--json` begin none after Ctrl-C
-            else:
+            if not is_interrupted:
                 self._examine()
         except KeyboardInterrupt:
             is_interrupted = True
         if is_interrupted:
+            # The forecast gets a moment here, and the report and the files make do with that.
+            with ending_at(time.perf_counter()), suppress(KeyboardInterrupt):
+                _ = self.result.forecast
             raise Interrupted(self)
 
     def _examine(self) -> None:

@@ -1,6 +1,7 @@
 """A sweep, the fewest converters for a target, or both: what `waveplace sweep` shows."""
 
 import math
+import time
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,7 +10,7 @@ from waveplace._answers.solve import Interrupted, Result
 from waveplace._answers.sweep import Fewest, Sweep, fewest_converters, sweep
 from waveplace._base.errors import log
 from waveplace._base.plain import Document
-from waveplace._base.run import current, in_overtime, within
+from waveplace._base.run import OutOfTimeError, current, ending_at, in_overtime, within
 from waveplace._problem import Problem, forecast_in_time
 from waveplace._problem.forecast import Forecast
 from waveplace._report import Report
@@ -67,10 +68,9 @@ class Survey:
         self.chart = asked or self._sweep_of([*further, *found])
         self.table = asked or (self._sweep_of(found) if self._fewest else self.chart)
         try:
-            with (
-                in_overtime(current().end),
-                within(SECONDS_TO_SPARE if is_interrupted else math.inf),
-            ):
+            spare = SECONDS_TO_SPARE if is_interrupted else math.inf
+            end = min(current().end, time.perf_counter() + spare)
+            with ending_at(end), in_overtime(end), within(spare):
                 self._forecast()
         except KeyboardInterrupt:
             is_interrupted = True
@@ -133,7 +133,10 @@ class Survey:
             self._forecasts[name] = found.announced()
         if self._fewest and (self._fewest.result is None or self._fewest.forecast is not None):
             ceiling, floor = (forecast.blocking for forecast in self._forecasts.values())
-            doubt = _disagreement(self._fewest, ceiling, floor)
+            try:
+                doubt = _disagreement(self._fewest, ceiling, floor)
+            except OutOfTimeError:
+                return
             self._agrees = not doubt
             if doubt:
                 log.warning(f"The forecast disagrees with the paper's model: {doubt}. {_PLAN}")
@@ -153,7 +156,9 @@ def _disagreement(fewest: Fewest, ceiling: float, floor: float) -> str | None:
         return None
     without = result.problem.contributions(result.converters)
     weakest = min(result.added, key=without.__getitem__)
-    fewer = result.problem.forecast([node for node in result.converters if node != weakest])
-    if min(fewer, ceiling) <= target:
+    fewer = forecast_in_time(result.problem, [x for x in result.converters if x != weakest])
+    if fewer is None:
+        raise OutOfTimeError
+    if min(fewer.announced().blocking, ceiling) <= target:
         return f"real calls meet the target with {'none' if ceiling <= target else 'fewer'} added"
     return None
