@@ -106,7 +106,8 @@ bool parallel_for(std::size_t count, Control& control,
         } catch (const std::exception&) {
             next = count;
             const std::scoped_lock lock(mutex);
-            failure = failure ? failure : std::current_exception();
+            if (!failure || worker == 0) // only its exception can be Ctrl-C
+                failure = std::current_exception();
         }
     };
     std::optional<Workers> own;
@@ -114,8 +115,10 @@ bool parallel_for(std::size_t count, Control& control,
     // Keep listening for Ctrl-C while the others finish.
     threads.run(static_cast<int>(workers), work, [&] { control.stopped(); });
     inside_task = false;
-    if (failure)
+    if (failure) {
+        control.rethrow(); // Ctrl-C must not pass for the Stopped that it caused on another thread
         std::rethrow_exception(failure);
+    }
     return next >= count;
 }
 

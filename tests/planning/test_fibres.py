@@ -60,3 +60,18 @@ def test_more_time_gives_no_dearer_plan(seed):
     costs = [plan.cost for plan in plans]
     assert costs == sorted(costs, reverse=True)
     assert all(plan.meets for plan in plans)
+
+
+@pytest.mark.parametrize("reports", [4, 8])
+def test_ctrl_c_is_heard_while_threads_judge_fibres(reports):
+    network = wp.Network.from_networkx(nx.grid_2d_graph(6, 6))
+    problem = wp.Problem(network, 8, 1, total_load=250, routing="optimised")
+    heard = itertools.count(1)
+
+    def press_once(_):
+        if next(heard) == reports:
+            raise KeyboardInterrupt
+
+    with pytest.raises(wp.Interrupted) as stop:
+        wp.plan(problem, 0.05, k=0, fibre_cost=1, threads=4, progress=press_once)
+    assert stop.value.result.cut_short
