@@ -6,8 +6,10 @@ import pytest
 from helpers import erlang_b, line
 
 import waveplace as wp
+from waveplace._base.run import OutOfTimeError
 from waveplace._planning.wavelengths import _first_passing
 from waveplace._problem import compiled
+from waveplace._simulation import trials
 
 
 @pytest.mark.parametrize("duplex", [False, True])
@@ -31,6 +33,21 @@ def test_routes_through_some_links_keep_the_traffic_of_just_those(routing):
     left = compiled(problem).routes.through(chosen)
     assert left.total_traffic == len(crossing) > 0
     assert left.link_traffic().sum() == sum(len(route) - 1 for route in crossing)
+
+
+def test_a_forecast_without_time_vouches_for_no_wavelengths(monkeypatch):
+    problem, run_forecast = line(2, 8, {(0, 1): 6}), trials.run_forecast
+    needed = min(count for count in range(8, 99) if erlang_b(count, 6) <= 1e-12)
+    assert wp.plan(problem, 1e-12).wavelengths_needed == needed
+
+    def late_if_wider(own, sites):
+        if max(own.link_wavelengths) > 8:
+            raise OutOfTimeError
+        return run_forecast(own, sites)
+
+    monkeypatch.setattr(trials, "run_forecast", late_if_wider)
+    plan = wp.plan(problem, 1e-12)
+    assert (plan.verdict, plan.wavelengths_needed, plan.cut_short) == ("impossible", None, True)
 
 
 def test_the_least_count_is_found_from_any_guess():

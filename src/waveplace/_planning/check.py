@@ -2,8 +2,11 @@
 
 import math
 
+from waveplace._base.run import OutOfTimeError, current
+from waveplace._problem import Problem
+from waveplace._simulation.equipment import Equipment
 from waveplace._simulation.intervals import Estimate
-from waveplace._simulation.trials import STRICTNESS, Trial
+from waveplace._simulation.trials import STRICTNESS, Trial, forecast_blocking
 
 # A full test sees this many lost calls at a target of 1e-3, which gives about ±3%. Rarer targets
 # make do with fewer, by this power of the target, and more common ones need no more than the most.
@@ -24,6 +27,14 @@ def full_test(target: float) -> float:
 def stretches(seconds: float) -> list[int]:
     """Return how many times as long the tests are in each further round that this time buys."""
     return [2 ** (at + 1) for at, least in enumerate(LONGER_ROUNDS) if seconds > least]
+
+
+def judging_forecast(problem: Problem, equipment: Equipment) -> float:
+    """Return the blocking by which a rare target is judged, or raise `OutOfTimeError`."""
+    blocking = forecast_blocking(problem, equipment)
+    if blocking is None or current().seconds_left <= 0:
+        raise OutOfTimeError
+    return blocking
 
 
 def will_miss(now: Estimate, target: float, most_calls: float) -> bool:

@@ -9,9 +9,9 @@ from typing import Any
 from waveplace import _core
 from waveplace._base.errors import WaveplaceError
 from waveplace._base.progress import Progress
-from waveplace._base.run import OutOfTimeError, Simulated, changed, current, within, within_share
+from waveplace._base.run import Simulated, changed, current, within, within_share
 from waveplace._network import Pair
-from waveplace._planning.check import check, full_test, stretches
+from waveplace._planning.check import check, full_test, judging_forecast, stretches
 from waveplace._planning.outlooks import Case, Outlooks
 from waveplace._planning.reach import RoutedCover, cover_on_shortest_routes, covers
 from waveplace._planning.request import Request
@@ -23,7 +23,7 @@ from waveplace._problem.forecast import FITTED
 from waveplace._simulation.equipment import Equipment
 from waveplace._simulation.results import rate_blocking
 from waveplace._simulation.sizing import Sizing
-from waveplace._simulation.trials import Trial, forecast_blocking, stream
+from waveplace._simulation.trials import Trial, stream
 
 # A target is too rare to count if the whole time would see fewer lost calls than this.
 FEWEST_LOSSES = 1500
@@ -197,10 +197,8 @@ class Planner:
 
     def _search(self, found: list[RoutedCover], target: float | None) -> _core.Planner:
         """Without a target, the core only ranks placements of k sites."""
-        calls, seed = (
-            self._stretch * self._test if target else self._usual_test,
-            self._request.settings.seed,
-        )
+        calls = self._stretch * self._test if target else self._usual_test
+        seed = self._request.settings.seed
         search = _core.Planner(
             config=Sizing(self._problem).config(),
             cost_model=self._request.cost_model(),
@@ -223,10 +221,7 @@ class Planner:
         found, most = cover.sites, len(self._request.choosable)
 
         def forecast(sites: list[int]) -> float:
-            blocking = forecast_blocking(problem, Equipment(tuple(sites)))
-            if blocking is None or current().seconds_left <= 0:
-                raise OutOfTimeError
-            return blocking
+            return judging_forecast(problem, Equipment(tuple(sites)))
 
         def meets(k: int) -> bool:
             nonlocal found

@@ -9,12 +9,12 @@ from scipy import special
 
 from waveplace import _core
 from waveplace._base.limits import MAX_WAVELENGTHS, free_memory
-from waveplace._planning.check import CALLS_FOR_A_CLOSE_CALL, full_test, will_miss
+from waveplace._planning.check import CALLS_FOR_A_CLOSE_CALL, full_test, judging_forecast, will_miss
 from waveplace._problem import Problem, compiled, with_routes
 from waveplace._problem.fibre_cut import Remainder
 from waveplace._simulation.equipment import Equipment
 from waveplace._simulation.intervals import Estimate
-from waveplace._simulation.trials import STRICTNESS, Trial, forecast_blocking
+from waveplace._simulation.trials import STRICTNESS, Trial
 
 # Links that together lose less than this share of the target are not worth simulating.
 NEGLIGIBLE = 0.005
@@ -30,7 +30,7 @@ def wavelengths_needed(
         raised = {link: max(count, wavelengths) for link, count in own.items()}
         wider = with_routes(problem, link_wavelengths=raised)
         if by_forecast:
-            return (forecast_blocking(wider, equipment) or 0) <= target
+            return judging_forecast(wider, equipment) <= target
         return _meets(wider, equipment, target, seed)
 
     def seems_to_pass(wavelengths: int) -> bool:
