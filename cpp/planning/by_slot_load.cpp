@@ -221,7 +221,7 @@ void SlotLoadSearch::judge(const Candidate& ample) {
     if (!passes || std::any_of(designs_.begin(), designs_.end(), is_twin) ||
         context_.stranded(ample) > stranded_ * (1 + 1e-9))
         return;
-    Design design{designer_.sketch(), PoolSizer(context_, ample, 0)};
+    Design design{designer_.sketch(), PoolSizer(context_, ample)};
     if (size(design, calls_))
         insert(std::move(design));
 }

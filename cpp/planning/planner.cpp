@@ -182,10 +182,9 @@ void Planner::plan(const SearchContext& context) {
         settle_families(context);
     }
     if (found_.empty())
-        probe_feasibility(context);
-    else if (const Candidate best = shortlist().front(); cost_model_.k < 0 &&
-                                                         !cost_model_.has_prices() &&
-                                                         best.conversion == Conversion::sparing)
+        return probe_feasibility(context);
+    const Candidate best = shortlist().front();
+    if (cost_model_.k < 0 && !cost_model_.has_prices() && best.conversion == Conversion::sparing)
         fewer_ = waveplace::fewer_if_unlimited(context, best);
 }
 
@@ -303,9 +302,9 @@ void Planner::add_families(const SearchContext& context, const Candidate& first,
         std::count(designed_.begin(), designed_.end(), first.fibres) == 0) {
         designed_.push_back(first.fibres);
         const bool reroutes = router_->follows_sites();
+        // Rerouting so many pairs is slow, so first find a plan to fall back on.
         if (reroutes && first.routes->pairs() > Designer::most_pairs && families_.empty())
-            add_design(context, first.under(Conversion::narrowest),
-                       false); // a plan to fall back on
+            add_design(context, first.under(Conversion::narrowest), false);
         for (const Conversion rule : {Conversion::narrowest, Conversion::sparing})
             add_design(context, first.under(rule), reroutes);
     }

@@ -44,8 +44,8 @@ double longest_sizing(const SearchContext& context) {
                     std::min(1.5 * context.calls, tuning::standby_test * context.ranking_calls));
 }
 
-PoolSizer::PoolSizer(const SearchContext& context, Candidate ample, double calls)
-    : context_(&context), ample_(std::move(ample)), ladder_(ladder_for(context, ample_, calls)),
+PoolSizer::PoolSizer(const SearchContext& context, Candidate ample)
+    : context_(&context), ample_(std::move(ample)), ladder_(ladder_for(context, ample_, 0)),
       step_(std::max(1, ladder_.rung(seldom_wanted) - ladder_.rung(often_wanted))),
       rung_(ladder_.rung(seldom_wanted)) {}
 
@@ -148,7 +148,7 @@ Shortlist pools_in_haste(const SearchContext& context, Candidate ample, bool mee
         }
         context.report(generous(), false);
     }
-    PoolSizer pools(context, ample, 0);
+    PoolSizer pools(context, ample);
     context.report(pools.sized(0.5), true);
     for (const double calls :
          {shortest, tuning::first_trace * context.calls, tuning::quick * context.calls}) {

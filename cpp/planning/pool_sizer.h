@@ -17,8 +17,8 @@ inline double fourth_root(double x) {
 // slope and each longer run corrects the answer.
 class PoolSizer {
 public:
-    // The candidate must have ample units. A run of so many calls shows where they are wanted.
-    PoolSizer(const SearchContext& context, Candidate ample, double calls);
+    // The candidate must have ample units. The calls that it has met show where they are wanted.
+    PoolSizer(const SearchContext& context, Candidate ample);
 
     [[nodiscard]] const Candidate& ample() const { return ample_; }
     // Returns whether any pools seem to meet the target.

@@ -38,9 +38,9 @@ private:
         struct Entry {
             std::uint32_t first;
             std::uint16_t stops;
-            std::uint16_t
-                usual; // its one site if that has a unit; for other calls, one past the last
-            std::int16_t change; // in the free units there
+            // Its one site if that has a unit. For other calls, one past the last site.
+            std::uint16_t usual;
+            std::int16_t change; // in the free units at that site
             bool is_counted;
         };
 

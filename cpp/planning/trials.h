@@ -48,8 +48,7 @@ public:
     // another.
     void rewind_traces() { next_trace_ = first_trace_number; }
 
-    // These trials, or if the candidate blocks too rarely to be ranked, some at a higher
-    // load.
+    // These trials, or if the candidate blocks too rarely to be ranked, some at a higher load.
     Trials for_ranking(const Candidate& candidate);
 
 private:

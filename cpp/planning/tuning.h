@@ -80,8 +80,8 @@ inline constexpr double worth_swapping = 1.5;
 inline constexpr double units_tolerance = 0.015;
 
 // Pairs are first added two at a time, and one more for each so many that there are, unless
-// samples are too slow for that. Refining takes
-// a part of the price off again, so that goes on up to so many times the price to beat.
+// samples are too slow for that. Refining takes a part of the price off again, so the adding goes
+// on up to so many times the price to beat.
 inline constexpr std::size_t growth_step = 6;
 inline constexpr double overshoot = 1.5;
 // The link model's search: the pairs that it may change, the guesses that it goes on from, and the

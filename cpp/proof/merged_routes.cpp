@@ -133,8 +133,8 @@ private:
         double clear = 1;      // from that node on, if every candidate converts
         Segment entry;         // the segment that ends at the next candidate
         bool is_split = false; // an installed converter comes before that candidate
-        bool has_stopped =
-            false; // all this is for the calls that arrive, and no longer start, here
+        // Whether all this is for the calls that arrive here, and not for those that start here.
+        bool has_stopped = false;
     };
 
     [[nodiscard]] int node_of(int link) const { return model_.routes().links()[link].source; }

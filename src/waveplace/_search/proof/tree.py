@@ -205,9 +205,8 @@ class Tree(ABC):
         if not polish and solution.x[chosen].sum() < NEARLY_WHOLE * solution.x.sum():
             return
         placement = self._offer(chosen)
-        if (
-            polish or self._search.blocking < before
-        ) and not self._is_stale():  # a new tree will soon have a better solution
+        is_promising = polish or self._search.blocking < before
+        if is_promising and not self._is_stale():  # a new tree will soon have a better solution
             with self._search.stage(PROOF) as control:
                 self._search.take(_core.descend(self._candidates.objective, placement, control))
 
