@@ -111,6 +111,7 @@ def long() -> Rows:
 
 def large() -> Rows:
     return _table(
+        Case("backbone/eastern_nosc", 5, time_limit=120),
         Case("backbone/americas", 20, time_limit=120, aim=0.01),
         Case("backbone/eurasia", 30, time_limit=120, aim=0.05),
         Case("backbone/world", 50, time_limit=180, aim=0.15),

@@ -2,6 +2,8 @@
 
 #include "support/require.h"
 
+#include <algorithm>
+
 namespace waveplace {
 namespace {
 
@@ -9,6 +11,9 @@ namespace {
 constexpr std::int64_t least_patience = 8;
 constexpr std::int64_t most_patience = 1024;
 constexpr int most_refusals = 60; // of proposals in a row, for each patience
+// Guesses may bar the best cover, so the search forgets them and tries again. To check a proposal
+// takes longer on more nodes, so it gets this number divided by theirs.
+constexpr int nodes_for_tries = 600;
 
 } // namespace
 
@@ -23,32 +28,42 @@ void CoverSearch::offer(NodeMask sites, Control& control) {
     while (const std::optional<CoverConstraints> unmet =
                coverage_.unmet(sites, Certainty::likely, control)) {
         if (unmet->empty()) {
-            best_ = best_ && price(*best_) <= price(sites) ? *best_ : sites;
+            if (price(sites) < least_) {
+                least_ = price(sites);
+                best_ = sites;
+            }
             break;
         }
         swaps_.learn(*unmet);
         sites = swaps_.completed(sites);
-        if (best_ && (price(*best_) <= price(sites) || control.stopped()))
+        if (best_ && (least_ <= price(sites) || control.stopped()))
             break;
     }
     control.rethrow();
 }
 
 void CoverSearch::improve(Control& control) {
-    for (std::int64_t patience = least_patience; best_ && patience <= most_patience;
-         patience *= 2) {
-        swaps_.forget_guesses();
-        NodeMask trial = *best_;
-        for (int refusals = 0; refusals < most_refusals && !control.stopped(); ++refusals) {
-            const Price least = price(*best_);
-            trial = swaps_.cheapened(trial, patience * std::get<int>(least), control);
-            if (price(trial) >= least)
+    const int most_tries = std::clamp(nodes_for_tries / static_cast<int>(costs_.size()), 1, 6);
+    for (std::int64_t patience = least_patience; best_ && patience <= most_patience; patience *= 2)
+        for (int tries = 1; !control.stopped(); ++tries) {
+            descend(patience, control);
+            if (!swaps_.forget_guesses() || tries == most_tries)
                 break;
-            offer(trial, control);
-            refusals = price(*best_) < least ? 0 : refusals;
         }
-    }
     control.rethrow();
+}
+
+// Goes on from the best, until the swaps find nothing cheaper or are refused too often.
+void CoverSearch::descend(std::int64_t patience, Control& control) {
+    NodeMask trial = best_.value_or(coverage_.installed());
+    for (int refusals = 0; refusals < most_refusals && !control.stopped(); ++refusals) {
+        trial = swaps_.cheapened(trial, patience * std::get<int>(least_), control);
+        const Price before = least_;
+        if (price(trial) >= before)
+            break;
+        offer(trial, control);
+        refusals = least_ < before ? 0 : refusals;
+    }
 }
 
 CoverSearch::Price CoverSearch::price(const NodeMask& sites) const {

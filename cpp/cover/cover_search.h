@@ -33,12 +33,14 @@ private:
     using Price = std::tuple<bool, double, int>; // too many, the cost, the number of new sites
 
     [[nodiscard]] Price price(const NodeMask& sites) const;
+    void descend(std::int64_t patience, Control& control);
 
     Coverage& coverage_;
     std::vector<double> costs_;
     int most_;
     SiteSwaps swaps_;
     std::optional<NodeMask> best_;
+    Price least_{true, infinity, 0}; // its price
 };
 
 } // namespace waveplace

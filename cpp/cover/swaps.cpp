@@ -89,15 +89,16 @@ void SiteSwaps::learn(const CoverConstraints& constraints) {
     }
 }
 
-void SiteSwaps::forget_guesses() {
+bool SiteSwaps::forget_guesses() {
     CoverConstraints certain = std::exchange(known_, {});
-    std::erase_if(certain,
-                  [](const auto& each) { return each.second.certainty != Certainty::certain; });
+    const auto guesses = std::erase_if(
+        certain, [](const auto& each) { return each.second.certainty != Certainty::certain; });
     constraints_.clear();
     unmet_.clear();
     constraints_at_.assign(sites_.size(), {});
     stake_.assign(sites_.size(), 0);
     learn(certain);
+    return guesses > 0;
 }
 
 NodeMask SiteSwaps::completed(const NodeMask& sites) {

@@ -23,8 +23,9 @@ public:
     SiteSwaps(const Coverage& coverage, std::span<const double> costs, std::uint64_t seed);
 
     void learn(const CoverConstraints& constraints);
-    // Keeps only the certain constraints, since the others may bar the best cover.
-    void forget_guesses();
+    // Keeps only the certain constraints, since the others may bar the best cover. Returns
+    // whether there were any.
+    bool forget_guesses();
 
     // These sites, with as many more as the constraints need.
     NodeMask completed(const NodeMask& sites);

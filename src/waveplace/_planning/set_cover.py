@@ -15,8 +15,8 @@ from waveplace._base.run import changed, current, within_share
 from waveplace._search.highs import Solver
 
 # A proof's work is the size of its program, added up each time that HiGHS asks whether to stop.
-# A plan has better uses for its time than a hard proof, and this much takes about half a second.
-WORK_IN_A_PLAN = 200_000
+# A plan has better uses for its time than a hard proof, and this much takes about a second.
+WORK_IN_A_PLAN = 1_000_000
 ROUNDING = 1 + 1e-12
 # The local search has found the sites, so HiGHS is to spend its time on the bound.
 _OPTIONS = {
