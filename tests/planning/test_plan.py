@@ -11,6 +11,7 @@ import pytest
 from helpers import close, erlang_b, line, run
 
 import waveplace as wp
+from waveplace._planning import planner
 
 STORED = Path(__file__).parents[1] / "stored"
 
@@ -299,3 +300,15 @@ def test_the_commands_print_tables_and_json():
     command = "curve ibaraki -F 4 --loads 30,40 -c Tsuchiura --pools 2"
     assert "Your sites, with pools: Tsuchiura (2 units)" in run(command).stdout
     assert len(json.loads(run(f"{command} --json").stdout)["points"]) == 6
+
+
+def test_a_close_call_gets_longer_checks_under_any_time_limit(monkeypatch):
+    """The first checks are made far too short to settle anything."""
+    whole_check = planner.check
+
+    def check(trial, target, stretch, **how):
+        return trial.extend(20) if stretch == 1 else whole_check(trial, target, stretch, **how)
+
+    monkeypatch.setattr(planner, "check", check)
+    plan = wp.plan(chain(2, 8, {(0, 1): 3}), 1.5 * erlang_b(3, 8))
+    assert (plan.verdict, plan.meets, plan.cut_short) == ("none_needed", True, False)

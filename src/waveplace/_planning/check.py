@@ -15,18 +15,13 @@ LOSSES, THRIFT, MOST_LOSSES = 12_000, 0.6, 24_000
 CHECK_TESTS = 0.1, 2.0
 # The last candidate, or one that saves money, gets these calls, which tell it from one 1% better.
 CALLS_FOR_A_CLOSE_CALL = 5e7
-# Each of these seconds that the time limit exceeds buys one more round, with tests twice as long.
-LONGER_ROUNDS = 60, 240, 960
+# How many times as long the tests are in each further round, and the time limit that buys it.
+LONGER_ROUNDS = {2: 60, 4: 240, 8: 960}
 
 
 def full_test(target: float) -> float:
     """Return the calls that test a candidate against the target. They size all other work."""
     return min(LOSSES * math.pow(target / 1e-3, THRIFT), MOST_LOSSES) / target
-
-
-def stretches(seconds: float) -> list[int]:
-    """Return how many times as long the tests are in each further round that this time buys."""
-    return [2 ** (at + 1) for at, least in enumerate(LONGER_ROUNDS) if seconds > least]
 
 
 def judging_forecast(problem: Problem, equipment: Equipment) -> float:

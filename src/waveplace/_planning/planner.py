@@ -11,7 +11,7 @@ from waveplace._base.errors import WaveplaceError
 from waveplace._base.progress import Progress
 from waveplace._base.run import Simulated, changed, current, within, within_share
 from waveplace._network import Pair
-from waveplace._planning.check import check, full_test, judging_forecast, stretches
+from waveplace._planning.check import LONGER_ROUNDS, check, full_test, judging_forecast
 from waveplace._planning.outlooks import Case, Outlooks
 from waveplace._planning.reach import RoutedCover, cover_on_shortest_routes, covers
 from waveplace._planning.request import Request
@@ -168,9 +168,13 @@ class Planner:
         search: _core.Planner,
         candidates: list[_core.Candidate],
     ) -> None:
-        """Add rounds with longer tests. They take nothing but a cheaper plan."""
-        for stretch in stretches(self._seconds):
-            if self.stages.cut_short:
+        """Add rounds with longer tests. They take nothing but a cheaper plan.
+
+        A close call gets them under any limit, or it would stay open with time unused.
+        """
+        for stretch, least_seconds in LONGER_ROUNDS.items():
+            is_close_call = search.shortlist() and not self._met
+            if self.stages.cut_short or not (self._seconds > least_seconds or is_close_call):
                 return
             self._stretch, met = stretch, self._met
             if search.shortlist() and stretch * self._test * target <= MOST_LOSSES_TO_SEARCH_AGAIN:
