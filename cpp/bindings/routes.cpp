@@ -52,6 +52,13 @@ Paths make_paths(const Array<int>& links, const Array<int>& sizes) {
             .sizes = {sizes.data(), sizes.data() + sizes.size()}};
 }
 
+Routes with_traffic(const Routes& routes, const Array<int>& ends, const Array<double>& traffic) {
+    const Network network = make_network(ends, traffic);
+    const py::gil_scoped_release released;
+    check_routes(network, routes, nullptr);
+    return tidy_routes(network, routes.trees());
+}
+
 Routes as_supplied(const Array<int>& ends, const Array<double>& traffic, const Paths& paths) {
     const Network network = make_network(ends, traffic);
     const py::gil_scoped_release released;
@@ -132,6 +139,7 @@ void bind_routes(py::module_& module) {
                     "control"_a)
         .def_static("by_length", by_length, "links"_a, "traffic"_a, "lengths"_a, "control"_a)
         .def_static("as_supplied", as_supplied, "links"_a, "traffic"_a, "paths"_a)
+        .def("with_traffic", with_traffic, "links"_a, "traffic"_a)
         .def("packed", &Routes::paths)
         .def("out_of_reach", out_of_reach, "optics"_a, "converters"_a)
         .def("slot_traffic", slots_by_link, "optics"_a, "rates"_a)

@@ -93,3 +93,12 @@ def test_ctrl_c_in_the_simulation_keeps_the_placement(monkeypatch):
     result = run(f"solve {KANTO} -k 2 --method greedy --simulate --json", status=130)
     document = json.loads(result.stdout)
     assert (len(document["converters"]), document["simulation"]) == (2, None)
+
+
+@pytest.mark.parametrize("count", [0, 1, 7, 500])
+def test_the_worst_pairs_are_those_of_the_highest_low_ends(count):
+    typed = f"simulate ibaraki -F 4 --total-load 30 --calls 20000 --pairs {count} --json"
+    listed = json.loads(run(typed).stdout)["worst_pairs"]
+    problem = wp.Problem(wp.load("ibaraki"), 4, total_load=30)
+    lows = wp.simulate(problem, calls=20000).pair_intervals()[0]
+    assert [pair["interval"][0] for pair in listed] == sorted(lows[lows > 0], reverse=True)[:count]

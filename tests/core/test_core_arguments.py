@@ -103,6 +103,7 @@ def valid_calls(problem):
         (_core.Routes.balanced, ends, traffic, optics, control),
         (_core.Routes.optimised, ends, traffic, optics, control),
         (_core.Routes.as_supplied, ends, traffic, routes.packed()),
+        (_core.Routes.with_traffic, routes, ends, traffic),
         (supply, Or([0], "0"), [1]),
         (_core.Routes.path, routes, Or(0, "0"), Or(1, "0")),
         (_core.Routes.out_of_reach, routes, optics, some),

@@ -310,5 +310,5 @@ def test_a_close_call_gets_longer_checks_under_any_time_limit(monkeypatch):
         return trial.extend(20) if stretch == 1 else whole_check(trial, target, stretch, **how)
 
     monkeypatch.setattr(planner, "check", check)
-    plan = wp.plan(chain(2, 8, {(0, 1): 3}), 1.5 * erlang_b(3, 8))
+    plan = wp.plan(chain(2, 8, {(0, 1): 3}), 1.5 * erlang_b(8, 3))
     assert (plan.verdict, plan.meets, plan.cut_short) == ("none_needed", True, False)

@@ -12,6 +12,7 @@ from waveplace._answers.solve import Interrupted
 from waveplace._base.checks import whole_number
 from waveplace._base.choices import PLAN_FORMATS
 from waveplace._base.errors import WaveplaceError, public
+from waveplace._base.lazy import lazy
 from waveplace._base.limits import enough_memory
 from waveplace._base.plain import Document
 from waveplace._base.progress import ProgressOption
@@ -173,9 +174,12 @@ class Plan(Equipped):
     @property
     def out_of_reach(self) -> list[Pair]:
         """The pairs with calls that no route of theirs can carry, however idle the network is."""
-        network = self.problem.network
-        case = one_equipment(network, self.converters, self.pools or None).case
-        return network._pairs(_core.find_stranded(Sizing(self.upgraded).config(), case).cells)
+        return self.problem.network._pairs(self._stranded.cells)
+
+    @lazy
+    def _stranded(self) -> _core.Stranded:
+        case = one_equipment(self.problem.network, self.converters, self.pools or None).case
+        return _core.find_stranded(Sizing(self.upgraded).config(), case)
 
     @property
     def _is_infeasible(self) -> bool:

@@ -32,8 +32,7 @@ def with_table(problem: Problem, table: _core.RouteTable, **changes: Any) -> Pro
     """Return the problem on the routes and alternates of this table."""
     if table is compiled(problem).route_table:
         return with_routes(problem, **changes) if changes else problem
-    alternates = table.alternates.packed() if table.alternates else None
-    return with_routes(problem, table.routes.packed(), alternates, **changes)
+    return with_routes(problem, table.routes, table.alternates, **changes)
 
 
 def routes_for(problem: Problem, sites: Collection[int]) -> Problem:

@@ -21,8 +21,10 @@ Alternates: TypeAlias = int | Mapping[Any, Iterable[Sequence[Hashable]]] | None
 PlainRouting: TypeAlias = str | dict[Pair, Path]
 PlainAlternates: TypeAlias = int | dict[Pair, tuple[Path, ...]]
 # Routes that take the place of those which the options would give.
-ChosenRoutes: TypeAlias = Mapping[Any, Sequence[Hashable]] | _core.Paths
-ChosenAlternates: TypeAlias = Mapping[Any, Iterable[Sequence[Hashable]]] | _core.Paths
+ChosenRoutes: TypeAlias = Mapping[Any, Sequence[Hashable]] | _core.Paths | _core.Routes
+ChosenAlternates: TypeAlias = (
+    Mapping[Any, Iterable[Sequence[Hashable]]] | _core.Paths | _core.Alternates
+)
 _Value = TypeVar("_Value")
 
 

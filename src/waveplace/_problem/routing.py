@@ -34,7 +34,9 @@ class RouteFinder:
         """A new view of the network for choosing routes by their slots and their reach."""
         return _core.Transport(*self._traffic, self.optics, self.rates)
 
-    def first_routes(self, routing: PlainRouting | _core.Paths) -> _core.Routes:
+    def first_routes(self, routing: PlainRouting | _core.Paths | _core.Routes) -> _core.Routes:
+        if isinstance(routing, _core.Routes):  # a plan's, which count traffic in their own unit
+            return routing.with_traffic(*self._traffic)
         if isinstance(routing, dict):
             routing = self._with_traffic(routing)
         if isinstance(routing, _core.Paths):
@@ -51,11 +53,13 @@ class RouteFinder:
         return by_hops if routing == "hops" else self._optimised(by_hops)
 
     def alternates(
-        self, first: _core.Routes, wanted: PlainAlternates | _core.Paths
+        self, first: _core.Routes, wanted: PlainAlternates | _core.Paths | _core.Alternates
     ) -> _core.Alternates | Callable[[], _core.Alternates] | None:
         """The shortest are sought only when they are needed, so a function stands for them."""
         if wanted == 0:
             return None
+        if isinstance(wanted, _core.Alternates):
+            return wanted
         if isinstance(wanted, dict):
             wanted = self._without_repeats(first, wanted)
         elif isinstance(wanted, int):

@@ -35,8 +35,30 @@ class Pairs(Declared, kw_only=False):
 
     def intervals(self, replications: Replications) -> tuple[Floats, Floats]:
         require_memory(80 * len(self.cells), "Finding each pair's interval", "Use fewer calls.")
-        low, high = replications.limits(self.calls, self.blocked, self.scatter, self.share)
+        low, high = self._limits(replications, slice(None))
         return self._matrix(low), self._matrix(high)
+
+    def worst(
+        self, replications: Replications, count: int
+    ) -> list[tuple[int, float, float, float]]:
+        """Return the cell, blocking, low and high of so many pairs with the highest low ends.
+
+        Intervals are slow to find, so it leaves out the pairs whose blocking is below low ends
+        that the pairs with the most losses have.
+        """
+        blocking, rivals = self.blocked / self.calls, np.flatnonzero(self.blocked)
+        if len(rivals) > count:
+            most_lost = rivals[np.argpartition(-self.blocked[rivals], count)[:count]]
+            least = self._limits(replications, most_lost)[0].min(initial=1)
+            rivals = rivals[blocking[rivals] >= least]
+        low, high = self._limits(replications, rivals)
+        order = np.lexsort((self.cells[rivals], -low))[: min(count, np.count_nonzero(low))]
+        columns = self.cells[rivals], blocking[rivals], low, high
+        return list(zip(*(column[order].tolist() for column in columns), strict=True))
+
+    def _limits(self, replications: Replications, at: slice | Counts) -> tuple[Floats, Floats]:
+        counts = self.calls[at], self.blocked[at], self.scatter[at], self.share[at]
+        return replications.limits(*counts)
 
     def _matrix(self, values: Floats) -> Floats:
         require_memory(8 * self.nodes**2, "A table of all pairs", "Study one region at a time.")

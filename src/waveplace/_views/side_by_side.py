@@ -149,18 +149,10 @@ class SideBySide:
 
     def _worst_pairs(self, count: int) -> list[Document]:
         """Rank by the interval's low end, or a pair that lost its only call would come first."""
-        if not count:
-            return []
-        blocking, (low, high) = self.run.pair_blocking(), self.run.pair_intervals()
-        sources, targets = (low > 0).nonzero()
-        worst = (-low[sources, targets]).argsort(kind="stable")[:count]
-        nodes = self._problem.network.nodes
+        run, network = self.run, self._problem.network
+        found = run._pairs.worst(run._replications, count)
+        pairs = network._pairs([cell for cell, *_ in found])
         return [
-            {
-                "source": nodes[source],
-                "target": nodes[target],
-                "blocking": float(blocking[source, target]),
-                "interval": (float(low[source, target]), float(high[source, target])),
-            }
-            for source, target in zip(sources[worst], targets[worst], strict=True)
+            {"source": source, "target": target, "blocking": blocking, "interval": (low, high)}
+            for (source, target), (_, blocking, low, high) in zip(pairs, found, strict=True)
         ]
