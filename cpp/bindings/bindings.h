@@ -43,7 +43,7 @@ std::shared_ptr<T> held(const std::shared_ptr<const T>& object) {
 
 // Runs `work` while other Python threads go on.
 template <class Work>
-auto without_gil(Work work) {
+auto without_gil(const Work& work) {
     const py::gil_scoped_release released;
     return work();
 }
