@@ -1,0 +1,1 @@
+"""Permanent services: what is asked, and the core's search for a design."""

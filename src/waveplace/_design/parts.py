@@ -1,0 +1,54 @@
+"""The rows that a design is made of."""
+
+from collections.abc import Hashable
+from typing import Literal, NamedTuple, TypeAlias
+
+Protection: TypeAlias = Literal["none", "1+1", "restore"]
+Role: TypeAlias = Literal["working", "backup", "restoration"]
+Obstacle: TypeAlias = Literal["route", "reach", "length", "spectrum"]
+
+
+class Service(NamedTuple):
+    """A permanent circuit. Its rate is in Gbps, and may be None on a fixed grid."""
+
+    name: str
+    source: Hashable
+    target: Hashable
+    rate: float | None
+    protection: Protection
+    max_length: float | None
+
+
+class Mode(NamedTuple):
+    """A way to run a transceiver. A rate or a reach of None sets no limit."""
+
+    name: str
+    rate: float | None
+    slots: int
+    reach: float | None
+    price: float
+
+
+class Segment(NamedTuple):
+    """The part of a lightpath between two transceivers.
+
+    Attributes:
+        service: The name of its service.
+        role: Which of the service's lightpaths it belongs to.
+        cut: For a restoration lightpath, the link whose cut it serves.
+        nodes: Its route, in order from the service's source.
+        length: In km, or None if the network has no lengths.
+        mode: The name of its mode.
+        first_slot, slots: It takes so many adjacent slots, counted from 0.
+        fibres: The fibre that it takes on each of its links, counted from 0.
+    """
+
+    service: str
+    role: Role
+    cut: tuple[Hashable, Hashable] | None
+    nodes: tuple[Hashable, ...]
+    length: float | None
+    mode: str
+    first_slot: int
+    slots: int
+    fibres: tuple[int, ...]
