@@ -4,11 +4,14 @@ Nothing here uses the C++ core or NumPy, and little is checked: it is a baseline
 
     model = reference.Model(network, wavelengths=3, traffic=0.01)
     converters, blocking = reference.exhaustive(model, 2)
+
+`check_design` is the exception: it verifies a design for permanent services, however damaged.
 """
 
+from waveplace._reference.design import check_design
 from waveplace._reference.forecast import forecast
 from waveplace._reference.model import Model
 from waveplace._reference.searches import exhaustive, genetic
 from waveplace._reference.simulator import Simulator
 
-__all__ = ["Model", "Simulator", "exhaustive", "forecast", "genetic"]
+__all__ = ["Model", "Simulator", "check_design", "exhaustive", "forecast", "genetic"]
