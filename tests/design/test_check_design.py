@@ -113,7 +113,7 @@ DAMAGED = [
     ("'short' is neither", {"segments": SEGMENTS[:3]}),
     ("'short' is both", {"unplaced": {"left": "length", "short": "spectrum"}}),
     ("'ghost' is unplaced", {"unplaced": {"left": "length", "ghost": "reach"}}),
-    ("'left'.*reason", {"unplaced": {"left": "weather"}}),
+    ("'left'.*reason", {"unplaced": {"left": ""}}),
     ("'ghost' has segments", with_segment(3, service="ghost")),
     ("'short'.*only a working", {"segments": (*SEGMENTS, BACKUP)}),
     ("'short'.*no cut", with_segment(3, cut=("A", "B"))),

@@ -12,7 +12,6 @@ from waveplace._base.errors import WaveplaceError
 from waveplace._base.limits import MAX_FIBRES, MAX_WAVELENGTHS
 
 LENGTH_TOLERANCE, COST_TOLERANCE = 1e-7, 1e-9  # both are relative
-OBSTACLES = ("route", "reach", "length", "spectrum")
 _DAMAGE = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
 
 
@@ -108,8 +107,8 @@ class _Rules:
         for name, why in unplaced.items():
             if name not in self.services:
                 _fail(name, "is unplaced, but is not among the services")
-            if why not in OBSTACLES:
-                _fail(name, f"is unplaced for the unknown reason {reprlib.repr(why)}")
+            if not (isinstance(why, str) and why):
+                _fail(name, "is unplaced, but has no reason")
         for name in self.services:
             is_carried = (name, "working", None) in lightpaths
             if is_carried and name in unplaced:
