@@ -62,5 +62,6 @@ void bind_proof(py::module_& module);
 void bind_forecast(py::module_& module);
 void bind_simulation(py::module_& module);
 void bind_planning(py::module_& module);
+void bind_design(py::module_& module);
 
 } // namespace waveplace

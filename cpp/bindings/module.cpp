@@ -52,4 +52,5 @@ PYBIND11_MODULE(_core, module) {
     bind_transport(module);
     bind_cover(module);
     bind_planning(module);
+    bind_design(module);
 }

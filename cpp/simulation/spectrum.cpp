@@ -85,10 +85,27 @@ int Spectrum::find(Path segment, int width, Assignment assignment) {
 }
 
 template <int Words>
+void Spectrum::narrow(int link, int width, std::span<Word> starts) const {
+    auto on_any = make_words<Words>(scratch(1));
+    auto on_this = make_words<Words>(scratch(2));
+    const std::size_t words = on_any.size();
+    std::fill(on_any.begin(), on_any.end(), 0);
+    for (int fibre = 0; fibre < fibres_[link]; ++fibre) {
+        std::copy_n(&free_[first_word_[link] + (fibre * words)], words, on_this.begin());
+        keep_starts_of_runs(on_this, width);
+        for (std::size_t at = 0; at < words; ++at)
+            on_any[at] |= on_this[at];
+    }
+    for (std::size_t at = 0; at < words; ++at)
+        starts[at] &= on_any[at];
+}
+
+void Spectrum::keep_starts(int link, int width, std::span<Word> starts) const {
+    narrow<0>(link, width, starts);
+}
+
+template <int Words>
 int Spectrum::find(Path segment, int width, Assignment assignment) {
-    const auto scratch = [&](int part) {
-        return std::span(scratch_).subspan(part * words_, words_);
-    };
     auto starts = make_words<Words>(scratch(0));
     const std::size_t words = starts.size();
     std::fill(starts.begin(), starts.end(), all_bits);
@@ -98,19 +115,8 @@ int Spectrum::find(Path segment, int width, Assignment assignment) {
                 starts[at] &= free_[first_word_[link] + at];
         keep_starts_of_runs(starts, width);
     } else {
-        auto on_any = make_words<Words>(scratch(1));
-        auto on_this = make_words<Words>(scratch(2));
-        for (const int link : segment) {
-            std::fill(on_any.begin(), on_any.end(), 0);
-            for (int fibre = 0; fibre < fibres_[link]; ++fibre) {
-                std::copy_n(&free_[first_word_[link] + (fibre * words)], words, on_this.begin());
-                keep_starts_of_runs(on_this, width);
-                for (std::size_t at = 0; at < words; ++at)
-                    on_any[at] |= on_this[at];
-            }
-            for (std::size_t at = 0; at < words; ++at)
-                starts[at] &= on_any[at];
-        }
+        for (const int link : segment)
+            narrow<Words>(link, width, starts);
     }
     const int lowest = lowest_bit(starts);
     return lowest < 0 || assignment == Assignment::first_fit ? lowest : random_bit(starts, rng_);

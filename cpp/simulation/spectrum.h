@@ -6,6 +6,7 @@
 #include "support/rng.h"
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 namespace waveplace {
@@ -36,7 +37,11 @@ public:
     bool fits(Path segment, int width) { return find(segment, width, Assignment::first_fit) >= 0; }
     // The first of such slots, as the assignment picks them, or -1.
     int choose(Path segment, int width) { return find(segment, width, assignment_); }
-    // Takes the slots on the link's first fibre that has them free. One must.
+    // Leaves of `starts` the slots from which `width` are free on some fibre of the link.
+    void keep_starts(int link, int width, std::span<Word> starts) const;
+    // The slots on the link's first fibre that has them free. One must.
+    [[nodiscard]] Channel fit(int link, int slot, int width) const;
+    // Takes those slots.
     Channel take(int link, int slot, int width);
     void release(Channel channel) {
         if (copies_.empty() || copies_[channel.first]++ == 0)
@@ -46,6 +51,14 @@ public:
     // The most slots that one of the link's fibres has free, adjacent or not.
     [[nodiscard]] int most_free(int link) const;
     [[nodiscard]] Place place(int link, Channel channel) const;
+    [[nodiscard]] Channel channel(int link, Place place, int width) const {
+        return {.first = ((first_word_[link] + (place.fibre * words_)) * word_bits) + place.slot,
+                .width = static_cast<std::uint16_t>(width)};
+    }
+    // Every channel lies below this.
+    [[nodiscard]] std::size_t bits() const { return free_.size() * word_bits; }
+    // On an elastic grid, takes a free channel or frees a taken one.
+    void flip(Channel channel);
 
     // For FirstFit, which needs a fixed grid. The spare links follow the real ones.
     [[nodiscard]] std::uint8_t* copies() { return copies_.empty() ? nullptr : copies_.data(); }
@@ -57,8 +70,12 @@ private:
     int find(Path segment, int width, Assignment assignment);
     template <int Words>
     int find(Path segment, int width, Assignment assignment);
+    template <int Words>
+    void narrow(int link, int width, std::span<Word> starts) const;
+    [[nodiscard]] std::span<Word> scratch(int part) const {
+        return std::span(scratch_).subspan(part * words_, words_);
+    }
     [[nodiscard]] bool is_free(Channel channel) const;
-    void flip(Channel channel);
 
     int words_;               // of each fibre
     std::vector<int> fibres_; // by link: those with bits of their own
@@ -68,7 +85,7 @@ private:
     std::vector<std::uint32_t> first_word_; // by link; its fibres follow each other
     std::vector<Word> free_;
     std::vector<std::uint8_t> copies_; // by bit: the fibres that have it free, if any link has two
-    std::vector<Word> scratch_;
+    mutable std::vector<Word> scratch_;
 };
 
 // Calls visit(word, mask) for each word that a channel touches.
@@ -86,11 +103,15 @@ inline void Spectrum::flip(Channel channel) {
     for_each_word(channel, [&](std::uint32_t word, Word mask) { free_[word] ^= mask; });
 }
 
+inline Channel Spectrum::fit(int link, int slot, int width) const {
+    Channel first = channel(link, {.fibre = 0, .slot = slot}, width);
+    for (int left = fibres_[link]; left > 1 && !is_free(first); --left)
+        first.first += words_ * word_bits;
+    return first;
+}
+
 inline Channel Spectrum::take(int link, int slot, int width) {
-    Channel channel{.first = (first_word_[link] * word_bits) + slot,
-                    .width = static_cast<std::uint16_t>(width)};
-    for (int left = fibres_[link]; left > 1 && !is_free(channel); --left)
-        channel.first += words_ * word_bits;
+    const Channel channel = fit(link, slot, width);
     if (copies_.empty() || --copies_[channel.first] == 0)
         flip(channel);
     return channel;

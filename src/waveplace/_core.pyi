@@ -91,6 +91,28 @@ class Transport:
         control: Control,
     ) -> Alternates: ...
 
+UNLIMITED: int
+
+class DesignProblem:
+    def __init__(
+        self,
+        links: Sequence[tuple[int, int]],
+        optics: Optics,
+        modes: Sequence[tuple[float, int, int, float]],
+        services: Sequence[tuple[int, int, float, int]],
+        site_costs: Sequence[float],
+        control: Control,
+    ) -> None: ...
+
+class DesignSearch:
+    cost: float
+    lower_bound: float
+    is_proved: bool
+    def __init__(self, problem: DesignProblem, seed: int, control: Control) -> None: ...
+    def advance(self, control: Control) -> bool: ...
+    def segments(self) -> list[tuple[int, int, int, list[int], list[int]]]: ...
+    def unplaced(self) -> list[tuple[int, Literal["route", "reach", "length", "spectrum"]]]: ...
+
 class Coverage:
     is_exact: bool
     unservable_pair: list[int]

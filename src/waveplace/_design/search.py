@@ -1,9 +1,18 @@
 """Hands a request to the core, and puts its answer in the user's terms."""
 
+import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
+from waveplace import _core
+from waveplace._base.limits import require_memory
+from waveplace._base.progress import Progress
+from waveplace._base.run import changed, current
 from waveplace._design.parts import Obstacle, Segment
 from waveplace._design.request import Request
+from waveplace._problem.optics import scale_to_12_digits, spectrum_owners
+
+_BYTES_A_PAIR, _BYTES_A_PAIR_AND_RATE, _BYTES_A_SLOT = 250, 80, 9
 
 
 class Found(NamedTuple):
@@ -26,5 +35,88 @@ class Found(NamedTuple):
 
 
 def find_design(request: Request, seed: int) -> Found:
-    """Search within the current run context."""
-    raise NotImplementedError
+    """Search within the current run context. The first design is made whatever the deadline."""
+    _require_memory(request)
+    control = current().without_deadline().control()
+    search = _core.DesignSearch(_core_problem(request, control), seed, control)
+    is_wanted, is_interrupted = True, False
+    try:
+        while is_wanted:
+            stage = f"Cost {search.cost:,.12g}, lower bound {search.lower_bound:,.12g}"
+            with changed(stage=stage) as context:
+                context.report(Progress(stage))
+                control = context.control()
+                is_wanted = search.advance(control)
+                control.rethrow()
+    except KeyboardInterrupt:
+        is_interrupted = True
+    return Found(
+        segments=tuple(_segments(request, search)),
+        unplaced={request.services[at].name: obstacle for at, obstacle in search.unplaced()},
+        lower_bound=search.lower_bound,
+        is_proved=search.is_proved,
+        cut_short=is_interrupted or control.cut_short,
+        is_interrupted=is_interrupted,
+    )
+
+
+def _require_memory(request: Request) -> None:
+    nodes, rates = len(request.network.nodes), len({mode.rate for mode in request.modes})
+    tables = nodes**2 * (_BYTES_A_PAIR + rates * _BYTES_A_PAIR_AND_RATE)
+    spectrum = _BYTES_A_SLOT * max(request.slots, default=0) * sum(request.fibres)
+    require_memory(
+        tables + spectrum, f"A design for {nodes:,} nodes", "Design one region at a time."
+    )
+
+
+def _core_problem(request: Request, control: _core.Control) -> _core.DesignProblem:
+    network, position = request.network, request.network._position_of
+    lengths, whole = _whole_lengths(request)
+    optics = _core.Optics(
+        max(*request.slots, *(mode.slots for mode in request.modes)),
+        spectrum_owners(network, request.duplex),
+        lengths,
+        0,
+        request.slots,
+        request.fibres,
+    )
+    modes = [(x.rate or 1, x.slots, whole[x.reach], x.price) for x in request.modes]
+    services = [
+        (position[x.source], position[x.target], _rate(request, x.rate), whole[x.max_length])
+        for x in request.services
+    ]
+    links = [(position[a], position[b]) for a, b in network.links]
+    costs = [request.site_costs.get(node, math.inf) for node in network.nodes]
+    return _core.DesignProblem(links, optics, modes, services, costs, control)
+
+
+def _rate(request: Request, rate: float | None) -> float:
+    return 1 if request.is_fixed_grid or rate is None else rate
+
+
+def _whole_lengths(request: Request) -> tuple[list[int], dict[float | None, int]]:
+    """Return the links' lengths, and {limit in km: limit}, in whole units that add up exactly."""
+    km = request.lengths or [0.0] * len(request.network.links)
+    limits = {x.reach for x in request.modes} | {x.max_length for x in request.services}
+    binding = [limit for limit in limits if limit is not None and limit < sum(km)]
+    longest = max(binding, default=max(km, default=0))
+    scale = scale_to_12_digits(longest)
+    whole = dict.fromkeys(limits, _core.UNLIMITED) | {x: round(x * scale) for x in binding}
+    # They round down, so that links which add up to a limit are within it.
+    return [math.floor(min(length, 2 * longest) * scale + 1e-3) for length in km], whole
+
+
+def _segments(request: Request, search: _core.DesignSearch) -> Iterator[Segment]:
+    ends, km = request.network.links, request.lengths
+    for service, mode, first_slot, links, fibres in search.segments():
+        yield Segment(
+            service=request.services[service].name,
+            role="working",
+            cut=None,
+            nodes=(ends[links[0]][0], *[ends[link][1] for link in links]),
+            length=math.fsum([km[link] for link in links]) if km else None,
+            mode=request.modes[mode].name,
+            first_slot=first_slot,
+            slots=request.modes[mode].slots,
+            fibres=tuple(fibres),
+        )

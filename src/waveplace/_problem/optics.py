@@ -72,7 +72,7 @@ def link_lengths(network: Network, purpose: str, otherwise: str) -> Lengths:
 
 def whole_lengths(lengths: Lengths) -> list[int]:
     """Round to 12 digits of the longest link, so that 0.1 + 0.2 ties with 0.3."""
-    scale = _scale_to_12_digits(lengths.max(initial=0))
+    scale = scale_to_12_digits(lengths.max(initial=0))
     return [round(length * scale) for length in lengths.tolist()]
 
 
@@ -84,7 +84,7 @@ def whole_reach(lengths: Lengths, reach: float | None) -> tuple[list[int], int]:
     """
     if reach is None:
         return [0] * len(lengths), 0
-    scale = _scale_to_12_digits(reach)
+    scale = scale_to_12_digits(reach)
     limit = round(reach * scale)
     units = [math.floor(min(length * scale, limit + 1) + 1e-3) for length in lengths.tolist()]
     return units, limit
@@ -101,7 +101,7 @@ def longest_reach(elastic: Elastic | None, reach: float | None, lengths: Lengths
 
 def core_rates(elastic: Elastic, reach: float, grid: int) -> tuple[list[_core.Rate], int]:
     """Return the rates as the core takes them, and the reach that all have, in whole units."""
-    scale, number_of = _scale_to_12_digits(reach), {x: n for n, x in enumerate(elastic.modulations)}
+    scale, number_of = scale_to_12_digits(reach), {x: n for n, x in enumerate(elastic.modulations)}
     rates, least = [], reach
     for rate, share in elastic._shares.items():
         formats = elastic._formats(rate)
@@ -121,5 +121,5 @@ def core_rates(elastic: Elastic, reach: float, grid: int) -> tuple[list[_core.Ra
     return rates, round(least * scale)
 
 
-def _scale_to_12_digits(value: float) -> float:
+def scale_to_12_digits(value: float) -> float:
     return 10.0 ** min(300, 11 - math.floor(math.log10(value or 1)))

@@ -1,0 +1,246 @@
+#include "design/lightpath_search.h"
+
+#include "paths/segment_search.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace waveplace::design {
+namespace {
+
+constexpr std::size_t most_ways = 200'000; // before a search gives up
+
+} // namespace
+
+Stops::Stops(const Problem& problem, const SlotPrices& prices)
+    : problem_(problem), prices_(prices), tolls_(problem.nodes(), infinity),
+      towards_(problem.nodes() * problem.tiers()) {}
+
+void Stops::set_tolls(std::vector<double> tolls) {
+    tolls_ = std::move(tolls);
+    for (auto& stops : towards_)
+        stops.clear();
+}
+
+const std::vector<Stops::Stop>& Stops::towards(int target, int tier) {
+    std::vector<Stop>& stops = towards_[(target * problem_.tiers()) + tier];
+    if (!stops.empty())
+        return stops;
+    stops.push_back({target, 0});
+    for (const int node : problem_.candidates())
+        if (node != target && tolls_[node] < infinity)
+            stops.push_back({node, infinity});
+    const auto is_cheaper = [](Stop a, Stop b) { return a.ahead < b.ahead; };
+    for (auto next = stops.begin(); next != stops.end(); ++next) {
+        std::iter_swap(next, std::min_element(next, stops.end(), is_cheaper));
+        if (next->ahead == infinity) {
+            stops.erase(next, stops.end());
+            break;
+        }
+        for (auto stop = next + 1; stop != stops.end(); ++stop) {
+            const std::int64_t length = problem_.distance(stop->node, next->node);
+            for (const int index : problem_.modes_of(tier)) {
+                const Mode& mode = problem_.modes()[index];
+                if (length < unlimited && mode.reaches(length)) {
+                    const double cost = mode.cost(prices_.least(stop->node, next->node));
+                    stop->ahead = std::min(stop->ahead, tolls_[stop->node] + cost + next->ahead);
+                }
+            }
+        }
+    }
+    work_ += std::ssize(stops) * std::ssize(stops) / 16;
+    return stops;
+}
+
+LightpathSearch::LightpathSearch(const Problem& problem, const SlotPrices& prices)
+    : problem_(problem), prices_(prices), last_settled_(problem.nodes() * problem.modes().size(), -1),
+      watch_bit_(problem.nodes()) {}
+
+std::optional<Lightpath> LightpathSearch::find(const Query& query, Stops& stops) {
+    service_ = problem_.services()[query.service];
+    if (!query.heeds_max_length)
+        service_.max_length = unlimited;
+    stops_ = &stops.towards(service_.target, problem_.tier_of(query.service));
+    tolls_ = &stops.tolls();
+    gave_up_ = false;
+    std::optional<Lightpath> best;
+    Query cheaper = query;
+    for (int retry = 0; !gave_up_; ++retry) {
+        const int last = run(cheaper);
+        if (last >= 0) {
+            best = traced(last);
+            cheaper.limit = ways_[last].cost;
+        }
+        if (looped_at_ < 0)
+            break;
+        gave_up_ |= retry == query.retries;
+        if (!gave_up_)
+            watch_bit_[watched_.emplace_back(looped_at_)] = Word{1} << retry;
+    }
+    for (const int node : std::exchange(watched_, {}))
+        watch_bit_[node] = 0;
+    return best;
+}
+
+double LightpathSearch::least(int service, Stops& stops) const {
+    const Service& ends = problem_.services()[service];
+    const auto& towards = stops.towards(ends.target, problem_.tier_of(service));
+    double least = infinity;
+    for (const int index : problem_.modes_of(problem_.tier_of(service))) {
+        const Mode& mode = problem_.modes()[index];
+        least = std::min(least, mode.cost(0) + ahead(towards, ends.source, mode, 0));
+    }
+    return least;
+}
+
+// The least that the rest can cost, from an open segment of this length.
+double LightpathSearch::ahead(const std::vector<Stops::Stop>& stops, int node, const Mode& mode,
+                              std::int64_t length) const {
+    double least = infinity;
+    for (const Stops::Stop& stop : stops) {
+        if (stop.ahead >= least)
+            break;
+        const std::int64_t distance = problem_.distance(node, stop.node);
+        if (distance < unlimited && mode.reaches(length + distance))
+            least = std::min(least, (mode.slots * prices_.least(node, stop.node)) + stop.ahead);
+    }
+    return least;
+}
+
+// Returns the way that reached the target, or -1.
+int LightpathSearch::run(const Query& query) {
+    for (const Way& way : ways_)
+        last_settled_[(way.node * problem_.modes().size()) + way.mode] = -1;
+    ways_.clear();
+    starts_.clear();
+    heap_.clear();
+    looped_at_ = -1;
+    const int source = service_.source;
+    start_segments({source, -1, -1, 0, 0, 0, 0, node_bit(source), watch_bit_[source]}, query);
+    while (!heap_.empty() && !gave_up_) {
+        const int index = -heap_.pop();
+        if (!settle(index, query.spectrum))
+            continue;
+        Way way = ways_[index];
+        if (way.node == service_.target)
+            return index;
+        for (const int link : problem_.network().leaving(way.node))
+            extend(index, link, query);
+        if (way.link >= 0 && (*tolls_)[way.node] < infinity) {
+            way.cost += (*tolls_)[way.node];
+            way.before = index;
+            start_segments(way, query);
+        }
+        gave_up_ = ways_.size() > most_ways;
+    }
+    return -1;
+}
+
+void LightpathSearch::offer(const Way& way, double limit) {
+    ++work_;
+    const double rest = ahead(*stops_, way.node, problem_.modes()[way.mode], way.length);
+    if (way.cost + rest >= limit)
+        return;
+    // Of ways that tie, the one that is furthest on goes first.
+    heap_.push(way.cost + (rest * (1 + 1e-13)), -static_cast<int>(ways_.size()));
+    ways_.push_back(way);
+}
+
+void LightpathSearch::start_segments(Way way, const Query& query) {
+    const double so_far = way.cost;
+    way.link = -1;
+    way.length = 0;
+    for (const int mode : problem_.modes_of(problem_.tier_of(query.service))) {
+        way.mode = mode;
+        way.cost = so_far + problem_.modes()[mode].cost(0);
+        offer(way, query.limit);
+    }
+}
+
+void LightpathSearch::extend(int from, int link, const Query& query) {
+    Way way = ways_[from];
+    way.node = problem_.target(link);
+    if (way.node == service_.source || (way.link >= 0 && way.node == problem_.source(way.link)))
+        return;
+    const Mode& mode = problem_.modes()[way.mode];
+    way.length += mode.reach < unlimited ? problem_.length(link) : 0;
+    if (!mode.reaches(way.length))
+        return;
+    if (service_.max_length < unlimited) {
+        way.total += problem_.length(link);
+        if (way.total + problem_.distance(way.node, service_.target) > service_.max_length)
+            return;
+    }
+    const double surcharge = query.surcharges.empty() ? 0 : query.surcharges[link];
+    if (surcharge == infinity || (way.watched & watch_bit_[way.node]) != 0)
+        return;
+    way.cost += mode.slots * (prices_.by_link()[link] + surcharge);
+    way.link = link;
+    way.before = from;
+    way.passed |= node_bit(way.node);
+    way.watched |= watch_bit_[way.node];
+    offer(way, query.limit);
+}
+
+// Works out the slots that are left to a way, and returns whether it is worth going on with.
+bool LightpathSearch::settle(int index, const Spectrum* spectrum) {
+    Way& way = ways_[index];
+    const std::size_t words = spectrum != nullptr ? spectrum->words() : 1;
+    way.starts = static_cast<int>(starts_.size());
+    starts_.resize(starts_.size() + words, all_bits);
+    const std::span<Word> starts(&starts_[way.starts], words);
+    if (way.link >= 0) {
+        std::copy_n(&starts_[ways_[way.before].starts], words, starts.begin());
+        if (spectrum != nullptr)
+            spectrum->keep_starts(way.link, problem_.modes()[way.mode].slots, starts);
+    }
+    int& last = last_settled_[(way.node * problem_.modes().size()) + way.mode];
+    const auto has_slots = [&] {
+        return std::any_of(starts.begin(), starts.end(), [](Word word) { return word != 0; });
+    };
+    bool is_alive = has_slots();
+    for (int other = last; other >= 0 && is_alive; other = ways_[other].rival) {
+        const Way& rival = ways_[other];
+        if (rival.cost > way.cost * (1 + 1e-13) || rival.length > way.length ||
+            rival.total > way.total || (rival.watched & ~way.watched) != 0)
+            continue;
+        for (std::size_t at = 0; at < words; ++at)
+            starts[at] &= ~starts_[rival.starts + at];
+        is_alive = has_slots();
+    }
+    work_ += 2;
+    if (is_alive && is_loop(way)) {
+        looped_at_ = looped_at_ < 0 ? way.node : looped_at_;
+        is_alive = false;
+    }
+    if (is_alive)
+        way.rival = std::exchange(last, index);
+    else
+        starts_.resize(way.starts);
+    return is_alive;
+}
+
+bool LightpathSearch::is_loop(const Way& way) const {
+    if (way.link < 0)
+        return false;
+    const std::uint64_t bit = node_bit(way.node);
+    for (int at = way.before; at >= 0 && (ways_[at].passed & bit) != 0; at = ways_[at].before)
+        if (ways_[at].node == way.node)
+            return true;
+    return false;
+}
+
+Lightpath LightpathSearch::traced(int last) const {
+    Lightpath lightpath;
+    for (int at = last; at >= 0; at = ways_[at].before) {
+        Segment& segment = lightpath.segments.emplace_back();
+        segment.mode = ways_[at].mode;
+        for (; ways_[at].link >= 0; at = ways_[at].before)
+            segment.links.push_back(ways_[at].link);
+        std::reverse(segment.links.begin(), segment.links.end());
+    }
+    std::reverse(lightpath.segments.begin(), lightpath.segments.end());
+    return lightpath;
+}
+
+} // namespace waveplace::design

@@ -1,0 +1,111 @@
+#pragma once
+
+#include "design/layout.h"
+#include "design/prices.h"
+#include "support/min_heap.h"
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+namespace waveplace::design {
+
+// The nodes at which lightpaths may be regenerated, each at a toll, and what that leaves of the
+// way to a target at best. It remembers what it has worked out, so it is not for two threads.
+class Stops {
+public:
+    struct Stop {
+        int node;
+        double ahead; // the least cost from there to the target, with its toll
+    };
+
+    // The problem and the prices must outlive it, and the prices change only before set_tolls.
+    Stops(const Problem& problem, const SlotPrices& prices);
+
+    // By node. Infinity bars one.
+    void set_tolls(std::vector<double> tolls);
+    [[nodiscard]] const std::vector<double>& tolls() const { return tolls_; }
+    // The target, and the stops from which it can be reached, the cheapest first.
+    const std::vector<Stop>& towards(int target, int tier);
+    [[nodiscard]] std::int64_t work() const { return work_; }
+
+private:
+    const Problem& problem_;
+    const SlotPrices& prices_;
+    std::vector<double> tolls_;
+    std::vector<std::vector<Stop>> towards_; // by target and tier; empty until it is asked for
+    std::int64_t work_ = 0;
+};
+
+// Finds the cheapest lightpath of a service: its route, regenerators and modes together. It is an
+// A* search over links, in which each way carries the set of all slots at which its open segment
+// could start. A way loses the slots that a cheaper and shorter way to the same node has.
+class LightpathSearch {
+public:
+    // NOLINTBEGIN(readability-redundant-member-init): GCC lets only these members be left out
+    struct Query {
+        int service;
+        const Spectrum* spectrum;               // without one, any mode fits any link
+        double limit = infinity;                // only a cheaper lightpath will do
+        std::span<const double> surcharges = {}; // by link, for a slot; infinity closes one
+        bool heeds_max_length = true;
+        // A cheaper way may bar a good one and then run into its own route. Whenever that may have
+        // happened the search goes again, up to so many times, which may be at most 64.
+        int retries = 2;
+    };
+    // NOLINTEND(readability-redundant-member-init)
+
+    // The problem and the prices must outlive it.
+    LightpathSearch(const Problem& problem, const SlotPrices& prices);
+
+    // Its segments are not yet given slots.
+    std::optional<Lightpath> find(const Query& query, Stops& stops);
+    // No lightpath of the service costs less, whatever the spectrum.
+    double least(int service, Stops& stops) const;
+    // Whether the last search ended before it was sure. The question is NP-hard.
+    [[nodiscard]] bool gave_up() const { return gave_up_; }
+    [[nodiscard]] std::int64_t work() const { return work_; }
+
+private:
+    struct Way {
+        int node;
+        int link; // by which it came, or -1 where a segment starts
+        int before;
+        int mode;
+        double cost;
+        std::int64_t length;  // of the open segment, if its mode has a reach
+        std::int64_t total;   // of the route, if that is limited
+        std::uint64_t passed; // a bit for each node that it passes, shared by several nodes
+        std::uint64_t watched;
+        int starts = -1; // where its slots are in `starts_`, once it is settled
+        int rival = -1;  // the way that was settled before it, at its node and in its mode
+    };
+
+    [[nodiscard]] double ahead(const std::vector<Stops::Stop>& stops, int node, const Mode& mode,
+                               std::int64_t length) const;
+    int run(const Query& query);
+    void offer(const Way& way, double limit);
+    void start_segments(Way way, const Query& query);
+    void extend(int from, int link, const Query& query);
+    bool settle(int index, const Spectrum* spectrum);
+    [[nodiscard]] bool is_loop(const Way& way) const;
+    [[nodiscard]] Lightpath traced(int last) const;
+
+    const Problem& problem_;
+    const SlotPrices& prices_;
+    Service service_{};
+    const std::vector<Stops::Stop>* stops_ = nullptr;
+    const std::vector<double>* tolls_ = nullptr;
+    std::vector<Way> ways_;
+    std::vector<Word> starts_;
+    std::vector<int> last_settled_; // by node and mode
+    MinHeap heap_;
+    std::vector<std::uint64_t> watch_bit_; // by node: its own bit if ways must tell it apart
+    std::vector<int> watched_;
+    int looped_at_ = -1;                   // the first other node that a way ran into
+    bool gave_up_ = false;
+    std::int64_t work_ = 0;
+};
+
+} // namespace waveplace::design

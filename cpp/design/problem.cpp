@@ -1,0 +1,161 @@
+#include "design/problem.h"
+
+#include "paths/shortest.h"
+#include "support/require.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <numeric>
+#include <set>
+#include <utility>
+
+namespace waveplace::design {
+namespace {
+
+constexpr double dearest = 1e18;
+
+bool is_within(double value, double least, double most) {
+    return value >= least && value <= most;
+}
+
+std::vector<double> traffic_of(int nodes, const std::vector<Service>& services) {
+    require(is_within(nodes, 1, 1 << 15), "a network needs from 1 to 2^15 nodes");
+    std::vector<double> traffic(static_cast<std::size_t>(nodes) * nodes);
+    for (const Service& service : services) {
+        require(is_within(service.source, 0, nodes - 1) &&
+                    is_within(service.target, 0, nodes - 1) && service.source != service.target,
+                "a service must join two different nodes of the network");
+        require(is_within(service.rate, 1e-100, 1e300) && service.max_length >= 0 &&
+                    service.max_length <= unlimited,
+                "a service needs a rate above 0 and a length");
+        traffic[(service.source * static_cast<std::size_t>(nodes)) + service.target] = 1;
+    }
+    return traffic;
+}
+
+bool is_no_worse(const Mode& a, const Mode& b) {
+    return a.slots <= b.slots && a.reach >= b.reach && a.price <= b.price;
+}
+
+// The greatest number of which all are whole multiples, or 0 if they have over six decimals.
+double common_divisor(const std::vector<double>& costs) {
+    constexpr double scale = 1e6;
+    std::int64_t divisor = 0;
+    for (const double cost : costs) {
+        const double whole = std::round(cost * scale);
+        if (whole > 1e15 || std::abs((cost * scale) - whole) > 1e-15 * whole)
+            return 0;
+        divisor = std::gcd(divisor, static_cast<std::int64_t>(whole));
+    }
+    return static_cast<double>(divisor) / scale;
+}
+
+} // namespace
+
+PairTable<std::int64_t> distances(const Network& network, std::span<const std::int64_t> lengths,
+                                  Control& control) {
+    PairTable<std::int64_t> table(network.nodes(), unlimited);
+    parallel_for(network.nodes(), control, [&](std::size_t index, int) {
+        const auto to = static_cast<int>(index);
+        const Directions directions = least_length(network, lengths, to);
+        for (const int node : directions.order) {
+            const int link = directions.link[node];
+            table[node][to] = link < 0 ? 0 : lengths[link] + table[network.links()[link].target][to];
+        }
+    });
+    return table;
+}
+
+Problem::Problem(int nodes, std::vector<Link> links, Optics optics, std::vector<Mode> modes,
+                 std::vector<Service> services, std::vector<double> site_costs, Control& control)
+    : modes_(std::move(modes)), services_(std::move(services)), site_costs_(std::move(site_costs)),
+      traffic_(traffic_of(nodes, services_)), network_(nodes, std::move(links), traffic_),
+      optics_(std::move(optics)) {
+    optics_.check(network_.links().size());
+    for (int link = 0; link < this->links(); ++link) {
+        const int owner = spectrum_of(link);
+        const bool is_reverse = source(owner) == target(link) && target(owner) == source(link);
+        require(owner == link ||
+                    (is_reverse && spectrum_of(owner) == owner &&
+                     optics_.link_wavelengths[owner] == optics_.link_wavelengths[link] &&
+                     optics_.link_fibres[owner] == optics_.link_fibres[link]),
+                "a link can share only the slots of its reverse");
+    }
+    require(!services_.empty(), "a design needs a service");
+    for (const Mode& mode : modes_)
+        require(is_within(mode.slots, 1, optics_.wavelengths) && mode.reach >= 0 &&
+                    mode.reach <= unlimited && is_within(mode.price, 0, dearest),
+                "a mode needs a width within the grid, a reach and a price");
+    require(std::ssize(site_costs_) == nodes, "each node needs a site cost");
+    for (const double cost : site_costs_)
+        require(is_within(cost, 0, dearest) || cost == infinity, "a site cost is out of range");
+    sort_into_tiers();
+    find_candidates();
+    find_units();
+    distances_ = distances(network_, optics_.length, control);
+    control.throw_if_stopped();
+}
+
+void Problem::sort_into_tiers() {
+    std::map<double, int> by_rate;
+    for (const Service& service : services_)
+        by_rate.emplace(service.rate, 0);
+    for (auto& [rate, tier] : by_rate) {
+        std::vector<int> useful;
+        for (int mode = 0; mode < std::ssize(modes_); ++mode) {
+            const auto beats = [&](int other) { return is_no_worse(modes_[other], modes_[mode]); };
+            if (!(modes_[mode].rate >= rate) || std::any_of(useful.begin(), useful.end(), beats))
+                continue;
+            std::erase_if(useful, [&](int x) { return is_no_worse(modes_[mode], modes_[x]); });
+            useful.push_back(mode);
+        }
+        require(!useful.empty(), "each service needs a mode that carries its rate");
+        if (tiers_.empty() || tiers_.back() != useful)
+            tiers_.push_back(useful);
+        tier = tiers() - 1;
+    }
+    const double scale = std::pow(10.0, 11 - std::floor(std::log10(by_rate.rbegin()->first)));
+    for (const Service& service : services_) {
+        tier_of_.push_back(by_rate[service.rate]);
+        weights_.push_back(std::max<std::int64_t>(std::llround(service.rate * scale), 1));
+    }
+}
+
+void Problem::find_candidates() {
+    for (int node = 0; node < nodes(); ++node) {
+        std::set<int> neighbours;
+        for (const int link : network_.leaving(node))
+            neighbours.insert(target(link));
+        for (const int link : network_.entering(node))
+            neighbours.insert(source(link));
+        if (neighbours.size() < 2)
+            site_costs_[node] = infinity;
+        if (site_costs_[node] < infinity)
+            candidates_.push_back(node);
+    }
+}
+
+void Problem::find_units() {
+    std::vector<double> costs;
+    for (const auto& tier : tiers_)
+        for (const int mode : tier)
+            costs.push_back(modes_[mode].cost(0));
+    const std::size_t of_modes = costs.size();
+    for (const int node : candidates_)
+        costs.push_back(site_costs_[node]);
+    grain_ = common_divisor(costs);
+    // Sites set the scale only where transceivers are free.
+    for (std::size_t at = 0; at < costs.size() && (at < of_modes || unit_cost_ == infinity); ++at)
+        if (costs[at] > 0)
+            unit_cost_ = std::min(unit_cost_, costs[at]);
+    if (unit_cost_ == infinity)
+        unit_cost_ = 1;
+}
+
+double Problem::rounded_up(double bound) const {
+    const double safe = bound * (1 - 1e-10); // far more than a sum can be out by
+    return grain_ > 0 ? std::ceil(safe / grain_) * grain_ : safe;
+}
+
+} // namespace waveplace::design

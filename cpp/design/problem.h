@@ -1,0 +1,127 @@
+#pragma once
+
+#include "network/network.h"
+#include "network/optics.h"
+#include "support/control.h"
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <tuple>
+#include <vector>
+
+namespace waveplace::design {
+
+// A length that no route has. Two of them can still be added.
+inline constexpr std::int64_t unlimited = std::int64_t{1} << 61;
+
+struct Mode {
+    double rate;
+    int slots;
+    std::int64_t reach;
+    double price; // of one transceiver
+
+    [[nodiscard]] bool reaches(std::int64_t length) const { return length <= reach; }
+    // What a segment costs if one slot on all its links has this price.
+    [[nodiscard]] double cost(double slot_price) const {
+        return (2 * price) + (slots * slot_price);
+    }
+};
+
+struct Service {
+    int source;
+    int target;
+    double rate;
+    std::int64_t max_length;
+};
+
+// A value for each ordered pair of nodes.
+template <class Value>
+class PairTable {
+public:
+    PairTable(int nodes, Value value) : nodes_(nodes), values_(nodes_ * nodes_, value) {}
+
+    Value* operator[](int from) { return &values_[from * nodes_]; }
+    const Value* operator[](int from) const { return &values_[from * nodes_]; }
+
+private:
+    std::size_t nodes_;
+    std::vector<Value> values_;
+};
+
+// The least sum of `lengths`, which are by link, over any route. It is `unlimited` without one.
+PairTable<std::int64_t> distances(const Network& network, std::span<const std::int64_t> lengths,
+                                  Control& control);
+
+// Permanent services, and the network and equipment that may carry them. Immutable.
+class Problem {
+public:
+    // `site_costs` is by node, and infinite where no site may be. Optics::reach plays no part.
+    // Throws whatever stopped the control.
+    Problem(int nodes, std::vector<Link> links, Optics optics, std::vector<Mode> modes,
+            std::vector<Service> services, std::vector<double> site_costs, Control& control);
+    Problem(const Problem&) = delete;
+    Problem& operator=(const Problem&) = delete;
+
+    // Its traffic is 1 for each pair that has a service.
+    [[nodiscard]] const Network& network() const { return network_; }
+    [[nodiscard]] const Optics& optics() const { return optics_; }
+    [[nodiscard]] int nodes() const { return network_.nodes(); }
+    [[nodiscard]] int links() const { return static_cast<int>(network_.links().size()); }
+    [[nodiscard]] int source(int link) const { return network_.links()[link].source; }
+    [[nodiscard]] int target(int link) const { return network_.links()[link].target; }
+    [[nodiscard]] std::int64_t length(int link) const { return optics_.length[link]; }
+    [[nodiscard]] std::int64_t distance(int from, int to) const { return distances_[from][to]; }
+    // The link that stands for all that share this one's slots.
+    [[nodiscard]] int spectrum_of(int link) const { return optics_.spectrum_of[link]; }
+    // The slots on all of a link's fibres.
+    [[nodiscard]] int capacity(int link) const {
+        return optics_.link_wavelengths[link] * optics_.link_fibres[link];
+    }
+
+    [[nodiscard]] const std::vector<Mode>& modes() const { return modes_; }
+    [[nodiscard]] const std::vector<Service>& services() const { return services_; }
+    // Services that can use the same modes are of one tier.
+    [[nodiscard]] int tiers() const { return static_cast<int>(tiers_.size()); }
+    [[nodiscard]] int tier_of(int service) const { return tier_of_[service]; }
+    // Those that no other of the tier beats in width, reach and price alike.
+    [[nodiscard]] const std::vector<int>& modes_of(int tier) const { return tiers_[tier]; }
+    // Services of one kind can have the same lightpaths.
+    using Kind = std::tuple<int, int, int, std::int64_t>;
+    [[nodiscard]] Kind kind_of(int service) const {
+        const Service& each = services_[service];
+        return {each.source, each.target, tier_of_[service], each.max_length};
+    }
+    // A service's rate in whole units, so that sums are exact.
+    [[nodiscard]] std::int64_t weight(int service) const { return weights_[service]; }
+
+    // The nodes that may be sites, and through which a route can pass.
+    [[nodiscard]] const std::vector<int>& candidates() const { return candidates_; }
+    [[nodiscard]] double site_cost(int node) const { return site_costs_[node]; }
+    // The price of a cheap segment, by which the searches scale their steps. It is above 0.
+    [[nodiscard]] double unit_cost() const { return unit_cost_; }
+    // The least that a design can cost if none costs less than `bound`, given that every cost is
+    // a sum of prices.
+    [[nodiscard]] double rounded_up(double bound) const;
+
+private:
+    void sort_into_tiers();
+    void find_candidates();
+    void find_units();
+
+    std::vector<Mode> modes_;
+    std::vector<Service> services_;
+    std::vector<double> site_costs_;
+    std::vector<double> traffic_;
+    Network network_;
+    Optics optics_;
+    PairTable<std::int64_t> distances_{0, 0};
+    std::vector<std::vector<int>> tiers_;
+    std::vector<int> tier_of_;
+    std::vector<std::int64_t> weights_;
+    std::vector<int> candidates_;
+    double unit_cost_ = infinity;
+    double grain_ = 0; // every cost is a multiple of it, unless it is 0
+};
+
+} // namespace waveplace::design

@@ -1,0 +1,319 @@
+#include "design/relaxation.h"
+
+#include "design/tuning.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <tuple>
+
+namespace waveplace::design {
+namespace {
+
+constexpr std::size_t demands_a_task = 128;
+
+// Calls visit(index, search, tolls) for each index below `count`, and returns the searches' work.
+// A visit finds `tolls` as they are given here, and must leave them so.
+template <class Visit>
+std::int64_t for_each_demand(std::size_t count, const Problem& problem, const ReachGraph& graph,
+                             const std::vector<double>& tolls, Control& control, Visit visit) {
+    std::atomic<std::int64_t> work = 0;
+    const std::size_t tasks = (count + demands_a_task - 1) / demands_a_task;
+    parallel_for(tasks, control, [&](std::size_t task, int) {
+        ChainSearch search(problem, graph);
+        std::vector<double> own = tolls;
+        const std::size_t end = std::min(count, (task + 1) * demands_a_task);
+        for (std::size_t index = task * demands_a_task; index < end; ++index)
+            visit(index, search, own);
+        work += search.work();
+    });
+    return work;
+}
+
+} // namespace
+
+Relaxation::Relaxation(const Problem& problem, std::span<const int> services,
+                       const ReachGraph& graph, Control& control)
+    : problem_(&problem), sites_(problem.nodes()), slot_prices_(problem.links()),
+      change_(problem.links()) {
+    std::map<Problem::Kind, std::size_t> index_of;
+    double weight = 0;
+    for (const int service : services) {
+        const auto [found, is_new] = index_of.emplace(problem.kind_of(service), demands_.size());
+        if (is_new)
+            demands_.push_back({service, 0, {}, {}});
+        ++demands_[found->second].count;
+        weight += static_cast<double>(problem.weight(service)) / std::ssize(services);
+    }
+
+    std::vector<double> costs(problem.nodes());
+    for (int node = 0; node < problem.nodes(); ++node) {
+        costs[node] = problem.site_cost(node);
+        if (costs[node] == 0 || costs[node] == infinity)
+            decide(node, costs[node] == 0 ? SiteChoice::open : SiteChoice::closed);
+    }
+    std::vector<std::vector<int>> chains(demands_.size());
+    std::vector<double> alone(demands_.size());
+    work_ += for_each_demand(demands_.size(), problem, graph, costs, control,
+                             [&](std::size_t index, ChainSearch& search, const auto& tolls) {
+                                 alone[index] = search.find(demands_[index].service, problem.candidates(), tolls, infinity);
+                                 chains[index] = search.chain();
+                             });
+    double dearest = problem.unit_cost();
+    for (const double cost : alone)
+        dearest = std::max(dearest, cost < infinity ? cost : 0);
+
+    for (int link = 0; link < problem.links(); ++link)
+        excess_.push_back(-problem.capacity(link));
+    double width = 0;
+    for (std::size_t index = 0; index < demands_.size(); ++index) {
+        Demand& demand = demands_[index];
+        const double share = static_cast<double>(problem.weight(demand.service)) / weight;
+        demand.chains.push_back({tuning::cost_of_leaving_out * dearest * (1 + share), 0, {}, {}});
+        if (!chains[index].empty())
+            adopt(demand, chains[index], graph);
+        shift(demand, demand.chains.back(), 1);
+        const int mode = problem.modes_of(problem.tier_of(demand.service)).front();
+        width += problem.modes()[mode].slots / static_cast<double>(demands_.size());
+    }
+    for (int link = 0; link < problem.links(); ++link)
+        slot_steps_.push_back(tuning::slot_step * problem.unit_cost() / (width * problem.capacity(link)));
+}
+
+void Relaxation::decide(int node, SiteChoice choice) {
+    Site& site = sites_[node];
+    site.choice = choice;
+    site.openness = choice == SiteChoice::open ? 1 : 0;
+    site.step = 0;
+    for (Toll& toll : site.tolls)
+        toll.price = 0;
+    if (choice == SiteChoice::open || site.tolls.empty())
+        return;
+    const auto stops_here = [&](const Chain& chain) {
+        return std::any_of(chain.stops.begin(), chain.stops.end(),
+                           [&](TollAt at) { return at.node == node; });
+    };
+    for (Demand& demand : demands_) {
+        for (Chain& chain : demand.chains)
+            if (stops_here(chain)) {
+                shift(demand, demand.chains.front(), chain.share);
+                shift(demand, chain, -chain.share);
+            }
+        std::erase_if(demand.chains, stops_here);
+    }
+}
+
+double Relaxation::moved_toll(TollAt at) const {
+    const Site& site = sites_[at.node];
+    const Toll& toll = site.tolls[at.index];
+    return std::max(0.0, toll.price + (site.step * (toll.use - site.openness)));
+}
+
+double Relaxation::moved_slot_price(int link, double more_slots) const {
+    return std::max(0.0, slot_prices_[link] + (slot_steps_[link] * (excess_[link] + more_slots)));
+}
+
+// How fast the difference in price closes as a share moves from one chain to the other, at most.
+double Relaxation::stiffness(const Demand& demand, const Chain& from, const Chain& to) {
+    double sum = 0;
+    for (const auto& [one, other] : {std::pair(&from, &to), std::pair(&to, &from)})
+        for (const TollAt at : one->stops)
+            if (std::find(other->stops.begin(), other->stops.end(), at) == other->stops.end())
+                sum += sites_[at.node].step;
+    for (const SlotUse use : from.uses)
+        change_[use.link] -= use.slots;
+    for (const SlotUse use : to.uses)
+        change_[use.link] += use.slots;
+    for (const Chain* chain : {&from, &to})
+        for (const SlotUse use : chain->uses) {
+            const double slots = std::exchange(change_[use.link], 0);
+            if (moved_slot_price(use.link, std::max(slots, 0.0) * demand.count * from.share) > 0)
+                sum += slot_steps_[use.link] * demand.count * slots * slots;
+        }
+    return sum;
+}
+
+void Relaxation::shift(const Demand& demand, Chain& chain, double share) {
+    chain.share += share;
+    for (const TollAt at : chain.stops)
+        sites_[at.node].tolls[at.index].use += share;
+    for (const SlotUse use : chain.uses)
+        excess_[use.link] += share * demand.count * use.slots;
+}
+
+// Moves a share from the dearest chain in use to the cheapest.
+void Relaxation::balance(Demand& demand) {
+    Chain* cheapest = nullptr;
+    Chain* dearest = nullptr;
+    double least = infinity, most = -infinity;
+    for (Chain& chain : demand.chains) {
+        double cost = chain.cost;
+        for (const TollAt at : chain.stops)
+            cost += moved_toll(at);
+        for (const SlotUse use : chain.uses)
+            cost += use.slots * moved_slot_price(use.link);
+        if (cost < least)
+            std::tie(least, cheapest) = std::pair(cost, &chain);
+        if (cost > most && chain.share > 0)
+            std::tie(most, dearest) = std::pair(cost, &chain);
+    }
+    work_ += std::ssize(demand.chains) / 2;
+    if (most <= least)
+        return;
+    const double share = std::min(dearest->share, (most - least) / stiffness(demand, *dearest, *cheapest));
+    shift(demand, *dearest, -share);
+    shift(demand, *cheapest, share);
+    work_ += 2;
+}
+
+// Finds the openness at which the tolls just pay for the site, by Newton's method from below.
+void Relaxation::balance(int node) {
+    Site& site = sites_[node];
+    const double cost = problem_->site_cost(node);
+    site.openness = 0;
+    for (bool is_paid = false; !is_paid && site.openness < 1;) {
+        double excess = -cost, slope = 0;
+        for (const Toll& toll : site.tolls) {
+            const double price = toll.price + (site.step * (toll.use - site.openness));
+            excess += toll.count * std::max(price, 0.0);
+            slope += price > 0 ? toll.count * site.step : 0;
+        }
+        is_paid = excess <= 1e-9 * cost;
+        if (excess > 0)
+            site.openness = std::min(1.0, site.openness + (excess / slope));
+        work_ += 1 + (std::ssize(site.tolls) / 25);
+    }
+    double payers = 0;
+    for (int index = 0; index < std::ssize(site.tolls); ++index) {
+        site.tolls[index].price = moved_toll({node, index});
+        payers += site.tolls[index].price > 0 ? site.tolls[index].count : 0;
+    }
+    site.step = tuning::toll_step * cost / std::pow(1 + payers, tuning::toll_power);
+}
+
+void Relaxation::balance() {
+    for (Demand& demand : demands_)
+        balance(demand);
+    for (const int node : problem_->candidates())
+        if (sites_[node].choice == SiteChoice::undecided)
+            balance(node);
+    for (int link = 0; link < problem_->links(); ++link)
+        slot_prices_[link] = moved_slot_price(link);
+}
+
+double Relaxation::find_chains(const ReachGraph& graph, Control& control) {
+    double bound = 0;
+    std::vector<int> stops;
+    for (const int node : problem_->candidates()) {
+        if (choice(node) == SiteChoice::closed)
+            continue;
+        stops.push_back(node);
+        bound += choice(node) == SiteChoice::open ? unpaid(node) : std::min(unpaid(node), 0.0);
+    }
+    for (int link = 0; link < problem_->links(); ++link)
+        bound -= slot_prices_[link] * problem_->capacity(link);
+
+    std::vector<double> costs(demands_.size());
+    std::vector<std::vector<int>> found(demands_.size());
+    const auto find = [&](std::size_t index, ChainSearch& search, std::vector<double>& tolls) {
+        const Demand& demand = demands_[index];
+        for (const TollAt at : demand.tolls)
+            tolls[at.node] = sites_[at.node].tolls[at.index].price;
+        double known = infinity;
+        for (const Chain& chain : demand.chains) {
+            double cost = chain.cost;
+            for (const TollAt at : chain.stops)
+                cost += tolls[at.node];
+            for (const SlotUse use : chain.uses)
+                cost += use.slots * slot_prices_[use.link];
+            known = std::min(known, cost);
+        }
+        costs[index] = search.find(demand.service, stops, tolls, known);
+        found[index] = search.chain();
+        for (const TollAt at : demand.tolls)
+            tolls[at.node] = 0;
+    };
+    work_ += for_each_demand(demands_.size(), *problem_, graph, std::vector<double>(sites_.size()),
+                             control, find);
+    for (std::size_t index = 0; index < demands_.size(); ++index) {
+        bound += demands_[index].count * costs[index];
+        if (!found[index].empty())
+            adopt(demands_[index], found[index], graph);
+    }
+    return bound;
+}
+
+void Relaxation::adopt(Demand& demand, std::span<const int> nodes, const ReachGraph& graph) {
+    auto& chains = demand.chains;
+    const auto is_idle = [](const Chain& chain) { return chain.share <= 0; };
+    if (std::count_if(chains.begin() + 1, chains.end(), is_idle) > tuning::idle_chains)
+        chains.erase(std::find_if(chains.begin() + 1, chains.end(), is_idle));
+    Chain& chain = chains.emplace_back(Chain{0, 0, {}, {}});
+    const int tier = problem_->tier_of(demand.service);
+    for (std::size_t at = 1; at < nodes.size(); ++at)
+        chain.cost += graph.trace(tier, nodes[at - 1], nodes[at], chain.uses);
+    for (const int node : nodes.subspan(1, nodes.size() - 2)) {
+        auto known = std::find_if(demand.tolls.begin(), demand.tolls.end(),
+                                  [&](TollAt at) { return at.node == node; });
+        if (known == demand.tolls.end()) {
+            known = demand.tolls.insert(known, {node, static_cast<int>(sites_[node].tolls.size())});
+            sites_[node].tolls.push_back({.count = demand.count});
+        }
+        chain.stops.push_back(*known);
+    }
+    work_ += 8;
+}
+
+double Relaxation::unpaid(int node) const {
+    double unpaid = problem_->site_cost(node);
+    for (const Toll& toll : sites_[node].tolls)
+        unpaid -= toll.count * toll.price;
+    return unpaid;
+}
+
+double Relaxation::cost() const {
+    double sum = 0;
+    for (const Demand& demand : demands_)
+        for (const Chain& chain : demand.chains)
+            sum += demand.count * chain.share * chain.cost;
+    // A rule that is still broken counts at its price.
+    for (const int node : problem_->candidates()) {
+        sum += openness(node) * problem_->site_cost(node);
+        for (const Toll& toll : sites_[node].tolls)
+            sum += toll.count * toll.price * std::max(toll.use - openness(node), 0.0);
+    }
+    for (int link = 0; link < problem_->links(); ++link)
+        sum += slot_prices_[link] * std::max(excess_[link], 0.0);
+    return sum;
+}
+
+double Relaxation::appraise(std::vector<int>& sites, const ReachGraph& graph) {
+    ChainSearch search(*problem_, graph);
+    const std::vector<double> tolls(sites_.size());
+    std::vector<char> is_used(sites_.size());
+    double sum = 0;
+    for (const Demand& demand : demands_) {
+        sum += demand.count * search.find(demand.service, sites, tolls, demand.chains.front().cost);
+        for (std::size_t at = 2; at < search.chain().size(); ++at)
+            is_used[search.chain()[at - 1]] = 1;
+    }
+    std::erase_if(sites, [&](int node) { return is_used[node] == 0; });
+    for (const int node : sites)
+        sum += problem_->site_cost(node);
+    for (int link = 0; link < problem_->links(); ++link)
+        sum -= slot_prices_[link] * problem_->capacity(link);
+    work_ += search.work();
+    return sum;
+}
+
+std::int64_t Relaxation::size() const {
+    std::int64_t bytes = 0;
+    for (const Demand& demand : demands_) {
+        bytes += std::ssize(demand.tolls) * std::int64_t{sizeof(Toll) + sizeof(TollAt)};
+        for (const Chain& chain : demand.chains)
+            bytes += std::int64_t{2 * sizeof(Chain)} + (std::ssize(chain.uses) * std::int64_t{sizeof(SlotUse)});
+    }
+    return bytes;
+}
+
+} // namespace waveplace::design

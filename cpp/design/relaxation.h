@@ -1,0 +1,103 @@
+#pragma once
+
+#include "design/reach_graph.h"
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+namespace waveplace::design {
+
+enum class SiteChoice : std::uint8_t { undecided, open, closed };
+
+// The linear program in which a service may be shared out over several chains of the reach graph,
+// and a node may be a site in part. No service may be regenerated at a node by more than that part,
+// and no link may carry more slots than it has. Slots need not be adjacent or continuous.
+//
+// Those two rules have prices: a toll λ[s][v] for service s at node v, and μ[e] for a slot of link
+// e. For any prices of 0 or more, no design costs less than
+//
+//     Σ_s (cheapest chain of s under λ and μ) + Σ_v min(0, cost of v − Σ_s λ[s][v]) − Σ_e μ[e]·slots[e].
+//
+// The prices come from the method of multipliers: services shift their shares to their cheapest
+// chains, and each price moves by as much as its rule is broken.
+class Relaxation {
+public:
+    // For these services. The problem must outlive it. `graph` must be fresh.
+    Relaxation(const Problem& problem, std::span<const int> services, const ReachGraph& graph,
+               Control& control);
+
+    [[nodiscard]] SiteChoice choice(int node) const { return sites_[node].choice; }
+    void decide(int node, SiteChoice choice);
+
+    // Shifts shares between the known chains, and moves the prices.
+    void balance();
+    // Gives each service its cheapest chain, in a graph with `slot_prices`. Returns the sum above,
+    // which is a bound if the graph is fresh.
+    double find_chains(const ReachGraph& graph, Control& control);
+
+    // μ, by the link that stands for a spectrum.
+    [[nodiscard]] const std::vector<double>& slot_prices() const { return slot_prices_; }
+    // From 0 to 1.
+    [[nodiscard]] double openness(int node) const { return sites_[node].openness; }
+    // How much the bound rises if an undecided node must be a site, or must not if it is negative.
+    [[nodiscard]] double unpaid(int node) const;
+    // What the shares cost. The bound comes near it as the prices settle.
+    [[nodiscard]] double cost() const;
+    // What the services cost under μ with just these sites, which it cuts down to those in use.
+    double appraise(std::vector<int>& sites, const ReachGraph& graph);
+    [[nodiscard]] std::int64_t work() const { return work_; }
+    [[nodiscard]] std::int64_t size() const;
+
+private:
+    // Of one demand at one node.
+    struct Toll {
+        double count; // the demand's
+        double price = 0;
+        double use = 0; // the share that is regenerated here
+    };
+    struct TollAt {
+        int node;
+        int index;
+        bool operator==(const TollAt&) const = default;
+    };
+    struct Site {
+        SiteChoice choice = SiteChoice::undecided;
+        double openness = 0;
+        double step = 0; // of its tolls
+        std::vector<Toll> tolls;
+    };
+    struct Chain {
+        double cost; // of its transceivers
+        double share = 0;
+        std::vector<TollAt> stops;
+        std::vector<SlotUse> uses;
+    };
+    // Services that are alike. The first chain stands for leaving them out, at a high cost.
+    struct Demand {
+        int service;
+        double count;
+        std::vector<Chain> chains;
+        std::vector<TollAt> tolls;
+    };
+
+    [[nodiscard]] double moved_toll(TollAt at) const;
+    [[nodiscard]] double moved_slot_price(int link, double more_slots = 0) const;
+    [[nodiscard]] double stiffness(const Demand& demand, const Chain& from, const Chain& to);
+    void shift(const Demand& demand, Chain& chain, double share);
+    void balance(Demand& demand);
+    void balance(int node);
+    void adopt(Demand& demand, std::span<const int> nodes, const ReachGraph& graph);
+
+    const Problem* problem_;
+    std::vector<Demand> demands_;
+    std::vector<Site> sites_; // by node
+    // All by the link that stands for a spectrum.
+    std::vector<double> slot_prices_;
+    std::vector<double> slot_steps_;
+    std::vector<double> excess_; // of the slots that it carries over those that it has
+    std::vector<int> change_;    // 0 between uses
+    std::int64_t work_ = 0;
+};
+
+} // namespace waveplace::design
