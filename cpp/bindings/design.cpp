@@ -69,7 +69,8 @@ void bind_design(py::module_& module) {
         .def_property_readonly("cost", [](const DesignSearch& self) { return self.score().cost; })
         .def_property_readonly("lower_bound",
                                [](const DesignSearch& self) { return self.lower_bound(); })
-        .def_property_readonly("is_proved", [](const DesignSearch& self) { return self.is_proved(); })
+        .def_property_readonly("is_proved",
+                               [](const DesignSearch& self) { return self.is_proved(); })
         .def("segments", segments_of)
         .def("unplaced", unplaced_of);
 }

@@ -27,7 +27,8 @@ Bound::Bound(const Problem& problem, std::vector<int> services)
 }
 
 double Bound::value() const {
-    const double lowest = std::min(current_.bound, waiting_.empty() ? infinity : waiting_.front().bound);
+    const double lowest =
+        std::min(current_.bound, waiting_.empty() ? infinity : waiting_.front().bound);
     return is_beaten(lowest) ? known_ : problem_.rounded_up(lowest);
 }
 
@@ -85,7 +86,8 @@ bool Bound::step(Control& control) {
     history_.push_back(std::max(history_.empty() ? 0 : history_.back(), bound));
     const double cost = relaxation_->cost();
     if (tuning::trace > 1)
-        std::printf("   step %zu bound %.1f cost %.1f open %zu work %ld+%ld\n", history_.size(), bound, cost, waiting_.size(), graph_.work(), relaxation_->work());
+        std::printf("   step %zu bound %.1f cost %.1f open %zu work %ld+%ld\n", history_.size(),
+                    bound, cost, waiting_.size(), graph_.work(), relaxation_->work());
     decide_by_prices(bound);
     const double best = history_.back();
     const double needed = std::min(known_, 1.01 * cost) - best;
@@ -101,7 +103,8 @@ void Bound::decide_by_prices(double bound) {
             continue;
         const double unpaid = relaxation_->unpaid(node);
         if (is_beaten(bound + std::abs(unpaid))) {
-            current_.decisions.emplace_back(node, unpaid > 0 ? SiteChoice::closed : SiteChoice::open);
+            current_.decisions.emplace_back(node,
+                                            unpaid > 0 ? SiteChoice::closed : SiteChoice::open);
             relaxation_->decide(node, current_.decisions.back().second);
         }
     }

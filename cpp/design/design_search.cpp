@@ -57,8 +57,10 @@ void DesignSearch::steer(Control& control) {
     const double share = round_ % 4 == 3 && !is_short ? 0 : tuning::price_share;
     for (int link = 0; link < problem_.links(); ++link) {
         const double fill = static_cast<double>(layout.load(link)) / problem_.capacity(link);
-        pressure_[link] = is_short ? pressure_[link] + (tuning::pressure * problem_.unit_cost() * std::pow(fill, 16))
-                                   : pressure_[link] / 2;
+        pressure_[link] =
+            is_short
+                ? pressure_[link] + (tuning::pressure * problem_.unit_cost() * std::pow(fill, 16))
+                : pressure_[link] / 2;
         prices[link] = share * (prices[link] + pressure_[link]);
     }
     layouts_.set_prices(prices, control);
@@ -69,13 +71,15 @@ void DesignSearch::steer(Control& control) {
         tried_sites_ = proposal.sites;
         layouts_.build(proposal.sites, control);
         if (tuning::trace > 0)
-            std::printf("  built on %zu sites, %.0f: %.0f\n", proposal.sites.size(), proposal.cost, layout.score().cost);
+            std::printf("  built on %zu sites, %.0f: %.0f\n", proposal.sites.size(), proposal.cost,
+                        layout.score().cost);
     }
 }
 
 bool DesignSearch::advance(Control& control) {
     const auto size = std::ssize(problem_.services());
-    const std::int64_t work = std::min<std::int64_t>(1000 * size + 5000, 3'000'000) * (1 + round_ / 16);
+    const std::int64_t work =
+        std::min<std::int64_t>(1000 * size + 5000, 3'000'000) * (1 + round_ / 16);
     const double known = carries_all() ? score().cost : infinity;
     if (carries_all())
         partial_.reset();
@@ -99,8 +103,15 @@ bool DesignSearch::advance(Control& control) {
     }
     ++round_;
     if (tuning::trace > 0)
-        std::printf("%.2f round %d best %.0f (unplaced %zu sites %d) now %.0f bound %.1f %s\n", std::clock() / 1e6, round_, score().cost, bound_->services().size() - carried().size(), score().sites, layouts_.layout().score().cost, lower_bound(), bound_->is_final() ? "final" : bound_->has_branched() ? "branching" : "");
-    if (score().unplaced < noted_score_.unplaced || score().cost < noted_score_.cost || lower_bound() > noted_bound_ + 0.05 * (score().cost - noted_bound_)) {
+        std::printf("%.2f round %d best %.0f (unplaced %zu sites %d) now %.0f bound %.1f %s\n",
+                    std::clock() / 1e6, round_, score().cost,
+                    bound_->services().size() - carried().size(), score().sites,
+                    layouts_.layout().score().cost, lower_bound(),
+                    bound_->is_final()       ? "final"
+                    : bound_->has_branched() ? "branching"
+                                             : "");
+    if (score().unplaced < noted_score_.unplaced || score().cost < noted_score_.cost ||
+        lower_bound() > noted_bound_ + 0.05 * (score().cost - noted_bound_)) {
         last_gain_ = round_;
         noted_score_ = score();
         noted_bound_ = lower_bound();

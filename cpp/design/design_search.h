@@ -10,8 +10,9 @@
 
 namespace waveplace::design {
 
-// Seeks the best design and its lower bound, in rounds. In each, the layout and the bound are worked
-// on side by side. Between two, the bound hands over its prices for slots and its best sites.
+// Seeks the best design and its lower bound, in rounds. In each, the layout and the bound are
+// worked on side by side. Between two, the bound hands over its prices for slots and its best
+// sites.
 class DesignSearch {
 public:
     // Makes a first design, or throws whatever stopped the control. The problem must outlive it.

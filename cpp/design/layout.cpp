@@ -16,8 +16,8 @@ bool Score::beats(const Score& other) const {
 }
 
 Layout::Layout(const Problem& problem)
-    : problem_(problem),
-      spectrum_(problem.optics(), problem.optics().link_fibres, true, Assignment::first_fit, Rng(0)),
+    : problem_(problem), spectrum_(problem.optics(), problem.optics().link_fibres, true,
+                                   Assignment::first_fit, Rng(0)),
       circuits_(problem.services().size()), owners_(spectrum_.bits(), -1), loads_(problem.links()),
       regenerated_(problem.nodes()), segments_(problem.modes().size()) {
     for (int service = 0; service < std::ssize(circuits_); ++service)
@@ -37,7 +37,8 @@ void Layout::tune(Segment& segment, int first_slot) const {
     segment.first_slot = first_slot;
     segment.fibres.clear();
     for (const int link : segment.links) {
-        const Channel channel = spectrum_.fit(link, first_slot, problem_.modes()[segment.mode].slots);
+        const Channel channel =
+            spectrum_.fit(link, first_slot, problem_.modes()[segment.mode].slots);
         segment.fibres.push_back(spectrum_.place(link, channel).fibre);
     }
 }

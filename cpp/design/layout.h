@@ -51,7 +51,8 @@ public:
         return owners_[spectrum_.channel(link, {fibre, slot}, 1).first];
     }
 
-    // Gives a segment these slots, on the first fibres that have them free. Each link must have one.
+    // Gives a segment these slots, on the first fibres that have them free. Each link must have
+    // one.
     void tune(Segment& segment, int first_slot) const;
     // The service must be unplaced, and the circuit's slots free.
     void add(int service, Circuit circuit);

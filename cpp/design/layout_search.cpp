@@ -83,7 +83,9 @@ double LayoutSearch::appraise(std::span<const int> sites) {
 }
 
 void LayoutSearch::follow_sites() {
-    const auto differs = [&](int node) { return layout_.is_site(node) != (open_.tolls()[node] == 0); };
+    const auto differs = [&](int node) {
+        return layout_.is_site(node) != (open_.tolls()[node] == 0);
+    };
     if (std::none_of(problem_.candidates().begin(), problem_.candidates().end(), differs))
         return;
     open_.set_tolls(tolls_for(sites(), false));
@@ -106,7 +108,8 @@ void LayoutSearch::put(int service, Lightpath lightpath) {
     layout_.add(service, std::move(circuit));
 }
 
-bool LayoutSearch::place(int service, Stops& stops, double limit, std::span<const double> surcharges) {
+bool LayoutSearch::place(int service, Stops& stops, double limit,
+                         std::span<const double> surcharges) {
     auto found = search_.find({service, &layout_.spectrum(), limit, surcharges}, stops);
     if (!found)
         return false;
@@ -150,13 +153,15 @@ int LayoutSearch::least_harmful_slot(const Segment& segment) {
             std::fill(steps.begin(), steps.end(), 0);
             for (int slot = 0, end = 0; slot < starts + width - 1; slot = end) {
                 const int owner = layout_.owner(link, fibre, slot);
-                for (end = slot + 1; end < starts + width - 1 && layout_.owner(link, fibre, end) == owner;)
+                for (end = slot + 1;
+                     end < starts + width - 1 && layout_.owner(link, fibre, end) == owner;)
                     ++end;
                 const bool is_counted = before >= 0 && problem_.optics().link_fibres[before] == 1 &&
                                         layout_.owner(before, 0, slot) == owner;
                 if (owner < 0 || is_counted)
                     continue;
-                const float weight = is_lifted_[owner] != 0 ? barred : static_cast<float>(4 + end - slot);
+                const float weight =
+                    is_lifted_[owner] != 0 ? barred : static_cast<float>(4 + end - slot);
                 steps[std::max(slot - width + 1, 0)] += weight;
                 steps[std::min(end, starts)] -= weight;
             }
@@ -289,7 +294,8 @@ void LayoutSearch::build(std::span<const int> sites, Control& control) {
     // No site is opened for the sake of spectrum until all that can do without one are placed.
     for (const bool is_last : {false, true})
         for (const auto& [key, service] : order) {
-            if (control.stopped() || !layout_.circuit(service).empty() || place(service, open_, infinity))
+            if (control.stopped() || !layout_.circuit(service).empty() ||
+                place(service, open_, infinity))
                 continue;
             const bool is_needed = is_last || !search_.find({service, &empty_.spectrum()}, open_);
             if (!is_needed || !place(service, any_, infinity))
@@ -373,7 +379,8 @@ void LayoutSearch::shuffle() {
             const int slot = segment.first_slot - width + rng_.below(3 * width);
             if (slot < 0 || slot >= problem_.optics().link_wavelengths[link])
                 continue;
-            const int owner = layout_.owner(link, rng_.below(problem_.optics().link_fibres[link]), slot);
+            const int owner =
+                layout_.owner(link, rng_.below(problem_.optics().link_fibres[link]), slot);
             if (owner >= 0)
                 lift(owner);
         }
@@ -407,11 +414,13 @@ void LayoutSearch::change_sites() {
         return problem_.source(segment.links.front()) == closed;
     };
     std::vector<int> moved;
-    double saving = (closed < 0 ? 0 : problem_.site_cost(closed) + site_trifle) - (opens ? problem_.site_cost(opened) : 0);
+    double saving = (closed < 0 ? 0 : problem_.site_cost(closed) + site_trifle) -
+                    (opens ? problem_.site_cost(opened) : 0);
     for (const int service : services_) {
         const Circuit& circuit = layout_.circuit(service);
-        const bool must = !circuit.empty() && std::any_of(circuit.front().segments.begin() + 1,
-                                                          circuit.front().segments.end(), stops_at_closed);
+        const bool must =
+            !circuit.empty() && std::any_of(circuit.front().segments.begin() + 1,
+                                            circuit.front().segments.end(), stops_at_closed);
         if (!must && !opens)
             continue;
         work_ += 4;

@@ -46,7 +46,8 @@ private:
 
     [[nodiscard]] double priced(const Circuit& circuit, bool with_transceivers) const;
     [[nodiscard]] double energy() const;
-    [[nodiscard]] std::vector<double> tolls_for(std::span<const int> sites, bool allows_others) const;
+    [[nodiscard]] std::vector<double> tolls_for(std::span<const int> sites,
+                                                bool allows_others) const;
 
     void lift(int service);
     void put(int service, Lightpath lightpath);

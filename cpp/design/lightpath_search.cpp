@@ -53,8 +53,8 @@ const std::vector<Stops::Stop>& Stops::towards(int target, int tier) {
 }
 
 LightpathSearch::LightpathSearch(const Problem& problem, const SlotPrices& prices)
-    : problem_(problem), prices_(prices), last_settled_(problem.nodes() * problem.modes().size(), -1),
-      watch_bit_(problem.nodes()) {}
+    : problem_(problem), prices_(prices),
+      last_settled_(problem.nodes() * problem.modes().size(), -1), watch_bit_(problem.nodes()) {}
 
 std::optional<Lightpath> LightpathSearch::find(const Query& query, Stops& stops) {
     service_ = problem_.services()[query.service];

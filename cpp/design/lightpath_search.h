@@ -46,8 +46,8 @@ public:
     // NOLINTBEGIN(readability-redundant-member-init): GCC lets only these members be left out
     struct Query {
         int service;
-        const Spectrum* spectrum;               // without one, any mode fits any link
-        double limit = infinity;                // only a cheaper lightpath will do
+        const Spectrum* spectrum;                // without one, any mode fits any link
+        double limit = infinity;                 // only a cheaper lightpath will do
         std::span<const double> surcharges = {}; // by link, for a slot; infinity closes one
         bool heeds_max_length = true;
         // A cheaper way may bar a good one and then run into its own route. Whenever that may have
@@ -103,7 +103,7 @@ private:
     MinHeap heap_;
     std::vector<std::uint64_t> watch_bit_; // by node: its own bit if ways must tell it apart
     std::vector<int> watched_;
-    int looped_at_ = -1;                   // the first other node that a way ran into
+    int looped_at_ = -1; // the first other node that a way ran into
     bool gave_up_ = false;
     std::int64_t work_ = 0;
 };

@@ -33,7 +33,8 @@ Obstacles find_obstacles(const Problem& problem, std::span<const int> unplaced, 
             return Obstacle::traffic;
         if (!fails({.service = service, .spectrum = nullptr}))
             return Obstacle::width;
-        const bool is_far = fails({.service = service, .spectrum = nullptr, .heeds_max_length = false});
+        const bool is_far =
+            fails({.service = service, .spectrum = nullptr, .heeds_max_length = false});
         return is_far ? Obstacle::reach : Obstacle::length;
     };
     std::map<Problem::Kind, Obstacle> known;

@@ -61,7 +61,8 @@ PairTable<std::int64_t> distances(const Network& network, std::span<const std::i
         const Directions directions = least_length(network, lengths, to);
         for (const int node : directions.order) {
             const int link = directions.link[node];
-            table[node][to] = link < 0 ? 0 : lengths[link] + table[network.links()[link].target][to];
+            table[node][to] =
+                link < 0 ? 0 : lengths[link] + table[network.links()[link].target][to];
         }
     });
     return table;

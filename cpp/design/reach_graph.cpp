@@ -60,7 +60,8 @@ void ReachGraph::find_spans(int source) {
             const double price = span.price + prices_[problem_.spectrum_of(link)];
             if (length > longest_reach_ || is_beaten(problem_.target(link), price))
                 continue;
-            heap.push(static_cast<double>(length) + (price * tie / 2), static_cast<int>(spans.size()));
+            heap.push(static_cast<double>(length) + (price * tie / 2),
+                      static_cast<int>(spans.size()));
             spans.push_back({link, index, -1, length, price});
         }
     }

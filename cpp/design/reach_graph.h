@@ -73,7 +73,8 @@ public:
         : problem_(problem), graph_(graph) {}
 
     // Returns the chain's cost, or `limit` if none is cheaper. `tolls` is by node.
-    double find(int service, std::span<const int> stops, std::span<const double> tolls, double limit);
+    double find(int service, std::span<const int> stops, std::span<const double> tolls,
+                double limit);
     // The nodes of the chain that was found, its ends included. Empty if there was none.
     [[nodiscard]] const std::vector<int>& chain() const { return chain_; }
     [[nodiscard]] std::int64_t work() const { return work_; }

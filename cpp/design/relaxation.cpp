@@ -56,7 +56,8 @@ Relaxation::Relaxation(const Problem& problem, std::span<const int> services,
     std::vector<double> alone(demands_.size());
     work_ += for_each_demand(demands_.size(), problem, graph, costs, control,
                              [&](std::size_t index, ChainSearch& search, const auto& tolls) {
-                                 alone[index] = search.find(demands_[index].service, problem.candidates(), tolls, infinity);
+                                 alone[index] = search.find(demands_[index].service,
+                                                            problem.candidates(), tolls, infinity);
                                  chains[index] = search.chain();
                              });
     double dearest = problem.unit_cost();
@@ -77,7 +78,8 @@ Relaxation::Relaxation(const Problem& problem, std::span<const int> services,
         width += problem.modes()[mode].slots / static_cast<double>(demands_.size());
     }
     for (int link = 0; link < problem.links(); ++link)
-        slot_steps_.push_back(tuning::slot_step * problem.unit_cost() / (width * problem.capacity(link)));
+        slot_steps_.push_back(tuning::slot_step * problem.unit_cost() /
+                              (width * problem.capacity(link)));
 }
 
 void Relaxation::decide(int node, SiteChoice choice) {
@@ -160,7 +162,8 @@ void Relaxation::balance(Demand& demand) {
     work_ += std::ssize(demand.chains) / 2;
     if (most <= least)
         return;
-    const double share = std::min(dearest->share, (most - least) / stiffness(demand, *dearest, *cheapest));
+    const double share =
+        std::min(dearest->share, (most - least) / stiffness(demand, *dearest, *cheapest));
     shift(demand, *dearest, -share);
     shift(demand, *cheapest, share);
     work_ += 2;
@@ -311,7 +314,8 @@ std::int64_t Relaxation::size() const {
     for (const Demand& demand : demands_) {
         bytes += std::ssize(demand.tolls) * std::int64_t{sizeof(Toll) + sizeof(TollAt)};
         for (const Chain& chain : demand.chains)
-            bytes += std::int64_t{2 * sizeof(Chain)} + (std::ssize(chain.uses) * std::int64_t{sizeof(SlotUse)});
+            bytes += std::int64_t{2 * sizeof(Chain)} +
+                     (std::ssize(chain.uses) * std::int64_t{sizeof(SlotUse)});
     }
     return bytes;
 }

@@ -17,7 +17,8 @@ enum class SiteChoice : std::uint8_t { undecided, open, closed };
 // Those two rules have prices: a toll λ[s][v] for service s at node v, and μ[e] for a slot of link
 // e. For any prices of 0 or more, no design costs less than
 //
-//     Σ_s (cheapest chain of s under λ and μ) + Σ_v min(0, cost of v − Σ_s λ[s][v]) − Σ_e μ[e]·slots[e].
+//     Σ_s (cheapest chain of s under λ and μ) + Σ_v min(0, cost of v − Σ_s λ[s][v]) − Σ_e
+//     μ[e]·slots[e].
 //
 // The prices come from the method of multipliers: services shift their shares to their cheapest
 // chains, and each price moves by as much as its rule is broken.
