@@ -21,6 +21,7 @@ from ._answers.sweep import fewest_converters as fewest_converters
 from ._answers.sweep import sweep as sweep
 from ._base.errors import WaveplaceError as WaveplaceError
 from ._base.progress import Progress as Progress
+from ._design.modes import Modes as Modes
 from ._network import Network as Network
 from ._planning.capacity import Capacity as Capacity
 from ._planning.capacity import capacity as capacity

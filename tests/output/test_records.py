@@ -40,6 +40,7 @@ def examples():
         "Plan": wp.plan(problem, 0.01, site_cost=3, unit_cost=1, fibre_cost=0.01),
         "Curve": wp.curve(problem, [sites], pools=1, loads=[9], precision=0.5),
         "Cover": wp.cover(problem.network, 100, site_cost=2.5, installed=sites[:1]),
+        "Modes": wp.Modes([{"rate": 100, "slots": 4}, {"rate": 400, "slots": 6, "reach": 120}]),
         "Cuts": wp.cuts(problem, sites, calls=500),
     }
 

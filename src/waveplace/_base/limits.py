@@ -13,6 +13,9 @@ MAX_FIBRES = 64  # in parallel on one link
 MAX_WAVELENGTHS = 10_000
 MAX_THREADS = 1024
 MAX_CASES = 1_000_000
+MAX_SERVICES = 1_000_000
+MAX_MODES = 10_000
+MAX_COST = 1e15
 
 _ALWAYS_FREE = 2**26  # bytes: asking the system about less would cost more than it saves
 

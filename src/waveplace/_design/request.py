@@ -1,12 +1,21 @@
 """What a design is asked to carry, and with what."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Annotated
 
+from waveplace._base.errors import WaveplaceError, counted
+from waveplace._design.modes import Modes, ModeSource
 from waveplace._design.parts import Mode, Service
-from waveplace._network import Network
+from waveplace._design.services import checked_services
+from waveplace._network import Network, checked_network
+from waveplace._planning.prices import SiteCost, checked_prices
+from waveplace._problem.links import LinkCounts, plain_counts
+from waveplace._problem.optics import lengths_in_km, spectrum_owners
+from waveplace._problem.options import Options
+from waveplace._readers.listing import Source
 from waveplace._records.declared import Declared
 from waveplace._records.forms import BY_NODE, Amount
+from waveplace._search.settings import checked_settings
 
 
 class Request(Declared):
@@ -33,3 +42,95 @@ class Request(Declared):
     @property
     def is_fixed_grid(self) -> bool:
         return self.modes[0].rate is None
+
+
+def checked_request(
+    network: Network,
+    wavelengths: int | None,
+    services: Source,
+    *,
+    modes: "ModeSource | None" = None,
+    reach: float | None = None,
+    duplex: bool = True,
+    site_cost: SiteCost = None,
+    candidates: Iterable[Hashable] | None = None,
+    link_wavelengths: LinkCounts = None,
+    link_fibres: LinkCounts = None,
+    as_built: bool | None = True,
+    year: str | int | None = None,
+) -> Request:
+    """Check the arguments of `design`, and read its services and modes."""
+    network = checked_network(network, "design")
+    options = Options(
+        wavelengths=wavelengths,
+        duplex=duplex,
+        reach=reach,
+        link_wavelengths=plain_counts(network, "link_wavelengths", link_wavelengths),
+        link_fibres=plain_counts(network, "link_fibres", link_fibres),
+        as_built=True if as_built is None else as_built,
+    )
+    one_way = "make the services one-way with duplex=False (--no-duplex)"
+    spectrum_of = spectrum_owners(network, options.duplex, "service", one_way)
+    slots, fibres = options.link_counts(network, spectrum_of)
+    options.check_wavelengths(network)
+    usable = _checked_modes(modes, options.reach, int(slots.max()))
+    listed = checked_services(services, network, usable, options.duplex, year)
+    return Request(
+        services=listed,
+        modes=usable,
+        duplex=options.duplex,
+        slots=tuple(slots.tolist()),
+        fibres=tuple(fibres.tolist()),
+        lengths=_lengths(network, options, usable, listed),
+        site_costs=_site_costs(network, site_cost, candidates),
+        network=network,
+    )
+
+
+def _checked_modes(given: "ModeSource | None", reach: float | None, grid: int) -> tuple[Mode, ...]:
+    if given is None:
+        return (Mode("fixed", None, 1, reach, 1.0),)
+    modes = Modes(given).modes
+    for mode in modes:
+        if mode.slots > grid:
+            raise WaveplaceError(
+                f"The mode {mode.name!r} needs {mode.slots:,} slots, so it is wider than the grid "
+                f"of {counted(grid, 'slot')}. Give more slots as wavelengths (-F), such as 384, or "
+                "remove that mode."
+            )
+    if reach is None:
+        return modes
+    return tuple(mode._replace(reach=min(mode.reach or reach, reach)) for mode in modes)
+
+
+def _lengths(
+    network: Network, options: Options, modes: tuple[Mode, ...], services: tuple[Service, ...]
+) -> tuple[float, ...] | None:
+    """Return the km of each link. They may be unknown if nothing depends on them."""
+    purpose = cure = ""
+    if options.reach:
+        purpose, cure = "A reach", "leave out reach (--reach)"
+    elif any(mode.reach for mode in modes):
+        purpose, cure = "A mode's reach", "give the modes no reach"
+    elif any(service.max_length for service in services):
+        purpose, cure = "A service's max_length", "give the services no max_length"
+    try:
+        lengths = lengths_in_km(network, options, purpose, cure).tolist()
+    except WaveplaceError:
+        if purpose:
+            raise
+        return None
+    if options.duplex:
+        return tuple(
+            max(lengths[at], lengths[network._index_of[b, a]])
+            for at, (a, b) in enumerate(network.links)
+        )
+    return tuple(lengths)
+
+
+def _site_costs(
+    network: Network, site_cost: SiteCost, candidates: Iterable[Hashable] | None
+) -> dict[Hashable, float]:
+    settings = checked_settings(network, candidates=candidates)
+    prices = checked_prices(network, settings, site_cost, None, None)
+    return {node: prices.of_site(node) for node in network._labels(settings.choosable(network))}

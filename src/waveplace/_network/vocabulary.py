@@ -132,6 +132,23 @@ _SPELLINGS = {
         f"(?:{_CALL}|route|path|flow|traffic|order|row|serial|customer)?(?:id|uid|no|nr|index)",
         ".*(?:priority|cost|price|latency|delay|hops|class|type|name|reach|length|distance)",
     ),
+    "service name": (
+        f"{_CALL}?(?:name|label)|nom|nombre|nome|bezeichnung|名前|名称",
+        f"(?:{_CALL}|order)?(?:id|uid|ref|reference|code)|service|circuit|connection|cid",
+    ),
+    "service rate": (
+        f"(?:{_CALL}|client|line|bit|data|requested|required)*"
+        f"(?:rate|bandwidth|bw|speed|capacity|size)(?:each|per{_CALL})?{_RATE}",
+        "(?:traffic|demand|volume|load|throughput)?(?:in)?[kmgt]b(?:ps|its?|itps|s)(?:each)?",
+    ),
+    "protection": (
+        f"{_CALL}?(?:protection|protected|prot|resilience|resiliency|survivability|recovery)"
+        "(?:class|type|scheme|level|mode)?",
+    ),
+    "max length": (
+        f"max(?:imum)?{_KIND}(?:length|len|dist|distance|kms?){_KM}",
+        f"{_KIND}(?:length|distance|km)(?:limit|max){_KM}",
+    ),
     "link": (f"(?=.){_LINK}(?:id|name|code|no|nr|number)?",),
     "name": (
         f"{_PLACE}?(?:label|name)|nom|nombre|nome|名前|名称",
@@ -229,16 +246,16 @@ def _rank(role: str, name: str) -> int | None:
     if role in _RULED_OUT and re.search(_RULED_OUT[role], name.lower()):
         return None
     # Brackets mostly hold a unit, but in `Node (A)` or `Fibres (lit)` they hold the meaning.
-    for squashed in [_squashed(name), _run_together(name)][:: -1 if role == "fibres" else 1]:
+    for text in [squashed(name), _run_together(name)][:: -1 if role == "fibres" else 1]:
         for rank, pattern in enumerate(_SPELLINGS[role]):
-            if re.fullmatch(pattern, squashed):
+            if re.fullmatch(pattern, text):
                 return rank
     if role in ("source", "target") and (end := _BRACKETED_END.fullmatch(loosely(name))):
         return len(_SPELLINGS[role]) if (end[1] in "a1") == (role == "source") else None
     return None
 
 
-def _squashed(name: str) -> str:
+def squashed(name: str) -> str:
     return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", loosely(without_path(name)))
 
 
@@ -265,7 +282,7 @@ def are_opposites(source: str, target: str) -> bool:
     """Whether two headings differ only in the end they name, as `From City` and `To City` do."""
     return any(
         re.fullmatch(rf"(.*)(?:{a})(.*) \1(?:{b})\2", f"{spell(source)} {spell(target)}")
-        for spell in (_squashed, _run_together)
+        for spell in (squashed, _run_together)
         for a, b in _OPPOSITES
     )
 

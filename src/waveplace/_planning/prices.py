@@ -8,6 +8,7 @@ from typing import Annotated, Any, TypeAlias
 
 from waveplace._base.checks import is_list, real_number, whole_number
 from waveplace._base.errors import WaveplaceError, list_some, public
+from waveplace._base.limits import MAX_COST
 from waveplace._network import Network, Pair
 from waveplace._network.lengths import between_ends
 from waveplace._problem import Problem
@@ -17,7 +18,7 @@ from waveplace._records.forms import BY_NODE, Amount
 from waveplace._search.settings import Settings
 
 SiteCost: TypeAlias = float | Mapping[Any, float] | None
-MOST_COST, MOST_UNITS = 1e15, 10**9
+MOST_UNITS = 10**9
 
 
 @public
@@ -74,7 +75,7 @@ def checked_prices(
 ) -> Prices:
     def cost(name: str, value: object) -> float | None:
         try:
-            return None if value is None else real_number(name, value, 0, MOST_COST)
+            return None if value is None else real_number(name, value, 0, MAX_COST)
         except WaveplaceError as error:
             raise WaveplaceError(f"{error} Give a cost of 0 or more.") from None
 

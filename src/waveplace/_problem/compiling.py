@@ -20,7 +20,6 @@ from waveplace._network.demands import Demands
 from waveplace._problem.elastic import Elastic
 from waveplace._problem.erlangs import check_units, units_an_erlang
 from waveplace._problem.further_routes import FurtherRoutes
-from waveplace._problem.links import as_built, counts_by_link
 from waveplace._problem.optics import (
     core_rates,
     longest_reach,
@@ -243,8 +242,7 @@ class CompiledProblem:
         self.lengths = needed_lengths(network, options, self.lengths)
         self.longest_reach = longest_reach(self.elastic, options.reach, self.lengths)
         lengths, reach = whole_reach(self.lengths, self.longest_reach)
-        self.link_wavelengths = self._by_link("link_wavelengths", options.wavelengths)
-        self.link_fibres = self._by_link("link_fibres", 1)
+        self.link_wavelengths, self.link_fibres = options.link_counts(network, self.spectrum_of)
         each = self.link_wavelengths.tolist(), self.link_fibres.tolist()
         grid = max(each[0], default=options.wavelengths or 1)
         self.optics = _core.Optics(grid, self.spectrum_of, lengths, reach, *each)
@@ -253,12 +251,6 @@ class CompiledProblem:
         if self.elastic and self.longest_reach:
             self.rates, least = core_rates(self.elastic, self.longest_reach, grid)
             self.strict_optics = _core.Optics(grid, self.spectrum_of, lengths, least, *each)
-
-    def _by_link(self, name: str, default: int | None) -> NDArray[np.int64]:
-        counts = getattr(self.options, name) or {}
-        if self.options.as_built:
-            counts = as_built(self.network, name, counts, default)
-        return counts_by_link(self.network, counts, default, self.spectrum_of)
 
     def _route(self, chosen: ChosenRoutes | None) -> None:
         self.holds_routes = chosen is not None or self.options.routing == "optimised"

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 from waveplace._base.checks import positive_number, whole_number
-from waveplace._base.errors import WaveplaceError, list_some, log, public
+from waveplace._base.errors import WaveplaceError, list_some, public
 from waveplace._base.limits import MAX_WAVELENGTHS
 from waveplace._base.paths import FilePath, as_path
 from waveplace._problem.modulations import (
@@ -106,16 +106,14 @@ class Elastic(Declared, kw_only=False):
             WaveplaceError: The file cannot be read, or an entry is missing or not above 0.
         """
         from waveplace._readers import modulations
-        from waveplace._readers.reading import TableReading, at
+        from waveplace._readers.reading import at
 
-        file, reading = as_path(path), TableReading()
+        file = as_path(path)
         guard = None if guard is None else whole_number("guard", guard, 0, MAX_WAVELENGTHS)
         slot_width = None if slot_width is None else positive_number("slot_width", slot_width)
+        modes = modulations.read(file, table, guard, slot_width)
         with at(file):
-            modes = modulations.read(file, table, guard, slot_width, reading)
             found = checked_modulations("modulations", modes.modulations)
-        for notice in reading.notices:
-            log.warning("%s: %s", file.name, notice)
         own = {rate for entry in found.values() if isinstance(entry, Mapping) for rate in entry}
         rates = own or None if rates is None else rates
         return Elastic(rates, found, modes.guard, modes.slot_width)

@@ -16,7 +16,12 @@ from waveplace._problem.options import Options
 Lengths: TypeAlias = NDArray[np.float64]
 
 
-def spectrum_owners(network: Network, duplex: bool) -> list[int]:
+def spectrum_owners(
+    network: Network,
+    duplex: bool,
+    user: str = "call",
+    otherwise: str = "leave out duplex (--duplex)",
+) -> list[int]:
     """Return, for each link, the link whose wavelengths it uses."""
     if not duplex:
         return list(range(len(network.links)))
@@ -24,16 +29,16 @@ def spectrum_owners(network: Network, duplex: bool) -> list[int]:
     for a, b in network.links:
         if (b, a) not in index_of:
             raise WaveplaceError(
-                f"A duplex call needs both directions of each link, but the link from {a!r} to "
+                f"A duplex {user} needs both directions of each link, but the link from {a!r} to "
                 f"{b!r} is one-way. Add the missing direction, load the file with directed=False "
-                "(--undirected), or leave out duplex (--duplex)."
+                f"(--undirected), or {otherwise}."
             )
     return [min(index_of[a, b], index_of[b, a]) for a, b in network.links]
 
 
 def needed_lengths(network: Network, options: Options, known: Lengths) -> Lengths:
     """Return the lengths if an option needs them, and otherwise those that are `known`."""
-    in_km: list[Fault] = ["unit", "parallel"] if options.as_built else ["unit"]
+    in_km = _faults_of_km(options)
     if options.elastic:
         purpose, cure = "An elastic call's choice of modulation", "leave out elastic (--elastic)"
     elif options.reach is not None:
@@ -44,6 +49,15 @@ def needed_lengths(network: Network, options: Options, known: Lengths) -> Length
         return known
     refuse_faults(network, purpose, *in_km)
     return known if known.any() else link_lengths(network, purpose, cure)
+
+
+def lengths_in_km(network: Network, options: Options, purpose: str, otherwise: str) -> Lengths:
+    refuse_faults(network, purpose, *_faults_of_km(options))
+    return link_lengths(network, purpose, otherwise)
+
+
+def _faults_of_km(options: Options) -> list[Fault]:
+    return ["unit", "parallel"] if options.as_built else ["unit"]
 
 
 def refuse_faults(network: Network, purpose: str, *kinds: Fault) -> None:

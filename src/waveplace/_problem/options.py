@@ -7,12 +7,22 @@ import dataclasses
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Literal, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from waveplace._base.checks import positive_number, switch
 from waveplace._base.choices import ROUTINGS
 from waveplace._base.errors import WaveplaceError, counted
 from waveplace._network import Network, Pair
 from waveplace._problem.elastic import ELASTIC, Elastic
-from waveplace._problem.links import LINK_COUNTS, WAVELENGTHS, plain_counts, refuse_idle_wavelengths
+from waveplace._problem.links import (
+    LINK_COUNTS,
+    WAVELENGTHS,
+    as_built,
+    counts_by_link,
+    plain_counts,
+    refuse_idle_wavelengths,
+)
 from waveplace._problem.paths import (
     ALTERNATES,
     ROUTING,
@@ -222,6 +232,16 @@ class Options(Declared):
         options = dataclasses.replace(self, **checked) if checked else self
         options._check_level(network)
         return options
+
+    def link_counts(self, network: Network, spectrum_of: list[int]) -> list[NDArray[np.int64]]:
+        """Return the wavelengths of each link, and its fibres."""
+        counts = []
+        for name, default in (("link_wavelengths", self.wavelengths), ("link_fibres", 1)):
+            given = getattr(self, name) or {}
+            if self.as_built:
+                given = as_built(network, name, given, default)
+            counts.append(counts_by_link(network, given, default, spectrum_of))
+        return counts
 
     def check_wavelengths(self, network: Network) -> None:
         """This is for an F that a caller has just given. A stored one is never refused."""

@@ -15,7 +15,7 @@ from waveplace._readers.header import SAMPLE, Ends, Header, columns_for
 from waveplace._readers.syntax.numbers import BLANKS, is_nothing, is_number, read_cells
 from waveplace._readers.syntax.table import ERROR, Row, Table, calculated, is_total, node_name
 
-_YEAR = re.compile(r"(?:FY ?)?(?:19|20)\d\d(?:[-/ ]?[QH]?\d\d?)?")
+YEAR = re.compile(r"(?:FY ?)?(?:19|20)\d\d(?:[-/ ]?[QH]?\d\d?)?")
 _CLIENT_LAYER = re.compile(r"(?i)\b(?:ip|mpls|ethernet|logical|virtual)\b")
 _TWO_WAY = re.compile(r"bi(?:.?dir.*|di)?|(?:two|2|both).?ways?|both|(?:full.)?duplex|<[-=]+>|↔")
 _ONE_WAY = re.compile(r"uni(?:.?dir.*)?|(?:one|1).?way|simplex|forward|[-=–—]*>|→")
@@ -141,7 +141,7 @@ class Columns:
     def keep_one_part(self) -> None:
         """Keep networks apart. Repeats of a pair in other years or scenarios are alternatives."""
         reading, networks = self.table.reading, self.find("network")
-        dated = [i for i in self.unread() if all(map(_YEAR.fullmatch, self.cells[i]))]
+        dated = [i for i in self.unread() if all(map(YEAR.fullmatch, self.cells[i]))]
         dated = [i for i in dated if i not in self.find("length", "no load")]
         for column in dict.fromkeys(networks + self.find("version") + dated):
             values = self.cells[column]

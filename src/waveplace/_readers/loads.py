@@ -63,7 +63,7 @@ def read(columns: Columns, unstated: float | None = None) -> DemandList:
     columns.used.update(calls if column is None else [column])
     quantities = _quantity_columns(columns, column)
     columns.keep_one_part()
-    _leave_out_cancelled(columns)
+    leave_out_cancelled(columns)
     if column is not None:
         loads = _stated_loads(columns, column)
     else:
@@ -86,7 +86,7 @@ def are_said_two_way(headings: list[str]) -> bool:
     return any(map(_SAID_TWO_WAY.search, headings))
 
 
-def _leave_out_cancelled(columns: Columns) -> None:
+def leave_out_cancelled(columns: Columns) -> None:
     """A planned demand is offered, though a planned link carries nothing."""
     for column in columns.find("status"):
         is_flag = re.search("(?i)active|enabled|include", columns.headings[column])
@@ -103,7 +103,7 @@ def _quantity_columns(columns: Columns, loads: int | None) -> list[int]:
     heading = "" if loads is None else columns.headings[loads]
     if re.search("(?i)total|aggregate", heading):
         return []
-    found = [i for i in columns.find("quantity") if _holds_amounts(columns, i)]
+    found = [i for i in columns.find("quantity") if holds_amounts(columns, i)]
     if found[1:]:
         raise WaveplaceError(
             f"Several columns could count the demands: {_listed(columns, found)}. Keep one."
@@ -124,7 +124,7 @@ def _load_column(columns: Columns) -> int | None:
     numeric = [i for i in columns.unread() if columns.has_numbers(i)]
     if reading.column is not None:
         return _chosen(columns, reading.column, numeric)
-    possible = [i for i in numeric if _holds_amounts(columns, i)]
+    possible = [i for i in numeric if holds_amounts(columns, i)]
     possible = [i for i in possible if i not in columns.find(*_NO_LOADS)]
     counts = [i for i in columns.find("quantity") if i in possible]
     worded = columns.find("load", "amount", "series")
@@ -147,7 +147,7 @@ def _load_column(columns: Columns) -> int | None:
     return found[0]
 
 
-def _holds_amounts(columns: Columns, column: int) -> bool:
+def holds_amounts(columns: Columns, column: int) -> bool:
     """Whether it has numbers other than the rows' own, which `Demand` or `Number` may head."""
     cells, is_first = columns.cells[column], column < min(columns.ends)
     is_vague = loosely(columns.headings[column]).strip(" #") in ("demand", "number", "num", "n")

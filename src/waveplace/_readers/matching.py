@@ -8,6 +8,7 @@ from waveplace._network import Network
 from waveplace._network.vocabulary import loosely
 
 Match = tuple[list[Hashable], str]  # the network's label for each node of the file, and how
+Places = Callable[[str], str] | None  # says, for an error, where a name first stands
 
 
 def ids_of(network: Network) -> dict[Hashable, Hashable]:
@@ -16,11 +17,11 @@ def ids_of(network: Network) -> dict[Hashable, Hashable]:
     return dict(network.ids) if complete else {node: node for node in network.nodes}
 
 
-def match(nodes: Sequence[Hashable], naming: str, network: Network) -> Match:
+def match(nodes: Sequence[Hashable], naming: str, network: Network, places: Places = None) -> Match:
     """`naming` is "nameless", "ordered" if the file also lists its nodes, or "unordered"."""
     if naming == "nameless":
         return _by_position(len(nodes), network)
-    return _by_names(list(map(str, nodes)), network, naming == "ordered")
+    return _by_names(list(map(str, nodes)), network, naming == "ordered", places)
 
 
 def _by_position(count: int, network: Network) -> Match:
@@ -45,7 +46,7 @@ def _by_position(count: int, network: Network) -> Match:
     return labels, f"by position, in the network's order ({list_some(labels, 3)})"
 
 
-def _by_names(names: Sequence[str], network: Network, ordered: bool) -> Match:
+def _by_names(names: Sequence[str], network: Network, ordered: bool, places: Places) -> Match:
     ids = ids_of(network)
     by_label = {label: label for label in ids.values()}
     for known, spell, how in (
@@ -76,8 +77,9 @@ def _by_names(names: Sequence[str], network: Network, ordered: bool) -> Match:
     if ordered and len(unknown) == len(names) == len(ids) and _numbers(by_label):
         return _by_position(len(ids), network)
     hint = suggest(unknown[0], by_label) or f" Its nodes are {list_some(by_label)}."
+    place = f"{places(unknown[0])}: " if places else ""
     raise WaveplaceError(
-        f"The network has no node {list_some(map(repr, unknown), 3)}.{hint} "
+        f"{place}The network has no node {list_some(map(repr, unknown), 3)}.{hint} "
         "Use its names, its file's ids or positions, but only one of these."
     )
 

@@ -2,22 +2,21 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from waveplace._base.errors import WaveplaceError, list_some, suggest
-from waveplace._network.vocabulary import KM_IN, length_unit, loosely
+from waveplace._network.vocabulary import loosely
+from waveplace._readers import listing
 from waveplace._readers.header import refuse_withdrawn
-from waveplace._readers.reading import Reading
-from waveplace._readers.syntax import delimited, json_tree, workbook
-from waveplace._readers.syntax.files import read_bytes
+from waveplace._readers.measures import GBPS, GHZ, KM, Numbers, read_measures, split
+from waveplace._readers.reading import Reading, TableReading
+from waveplace._readers.syntax import workbook
 from waveplace._readers.syntax.numbers import is_number, read_cells
-from waveplace._readers.syntax.table import HEADER_ROWS, Row, Table, is_total, tidy
-from waveplace._readers.syntax.text import decode
+from waveplace._readers.syntax.table import HEADER_ROWS, Row, Table, is_total
 
 # A heading has the first role that is found in it.
 _ROLES = {
@@ -35,9 +34,9 @@ _ROLES = {
     "name": r"^(?:(?:mode|trans(?:ceiver|ponder)) ?)?(?:name|mode?|transceiver|transponder)$",
     "modulation": r"^(?:modulation|format)s?(?: ?(?:name|format|type|scheme))?\W*(?:\(.*)?$",
 }
-_USUAL_UNIT = re.compile(r"(?i)(?<=\d) ?(?:km|GHz|G(?:bps|b(?:it)?/s)?)$")
-_SCALES = {"tb": 1e3, "thz": 1e3, "mb": 1e-3, "mhz": 1e-3}  # to Gbps and GHz
-_Numbers = NDArray[np.float64]
+_UNITS = {"rate": GBPS, "Gbps per slot": GBPS, "reach": KM} | dict.fromkeys(
+    ["width", "slot width", "guard"], GHZ
+)
 _FINEST = 12.5  # GHz: the slot of the flexible grid
 _SHAPES = (
     "Give a table with the columns name, rate, slots (or GHz) and reach, or one with name, "
@@ -45,7 +44,7 @@ _SHAPES = (
 )
 
 
-class Modes(NamedTuple):
+class Modulations(NamedTuple):
     """`modulations` is {name: (efficiency, km)}, or {name: {Gbps: (slots, km)}}."""
 
     modulations: dict[str, Any]
@@ -53,26 +52,23 @@ class Modes(NamedTuple):
     slot_width: float
 
 
-def read(
-    path: Path, name: str | None, guard: int | None, slot_width: float | None, reading: Reading
-) -> Modes:
+def read(path: Path, name: str | None, guard: int | None, slot_width: float | None) -> Modulations:
     """Read the table of this name. A guard or a slot width that is given replaces its own."""
-    data = read_bytes(path)
-    if data.startswith(workbook.SIGNATURES):
-        with workbook.opened(data, reading) as book:
-            sheets = [x for x in book.visible if any(_is_header(row) for row in book.scan(x))]
-            rows = book.rows(_chosen(sheets or book.visible, name))
-            return _modes(_Columns(tidy(rows, "", reading)), guard, slot_width)
-    text = decode(data, reading)
-    if text.lstrip().startswith(("{", "[")) or re.search(r'"\s*:\s*[\[{]', text):
-        table = _from_json(json_tree.parse(text), name, reading)
-        keys = table.rows[0].cells
-        if guard is None and "slots_needed" in keys and "guard" not in map(_role, keys):
-            guard = 1  # as FUSION adds to its tables
-    else:
-        _chosen([""], name)
-        table = delimited.parse(text, reading)
-    return _modes(_Columns(table), guard, slot_width)
+
+    def choose_sheet(book: workbook.Workbook) -> str:
+        sheets = [x for x in book.visible if any(_is_header(row) for row in book.scan(x))]
+        return _chosen(sheets or book.visible, name)
+
+    reading = TableReading()
+    with listing.opened(
+        path, "modulations", reading, choose_sheet, lambda tree: from_json(tree, name, reading)
+    ) as table:
+        if table.delimiter:
+            _chosen([""], name)
+        columns = ModeColumns(table, _SHAPES)
+        rates, sizes, guard, slot_width = sized(columns, guard, slot_width)
+        by_name = _by_name(columns, rates, sizes, columns.numbers("reach"))
+        return Modulations(by_name, guard, slot_width)
 
 
 def _chosen(names: list[str], wanted: str | None) -> str:
@@ -89,25 +85,26 @@ def _chosen(names: list[str], wanted: str | None) -> str:
     raise WaveplaceError(f"{fault} {cure if any(names) else 'The file has just one.'}")
 
 
-def _role(heading: str) -> str:
+def role_of(heading: str) -> str:
     text = loosely(heading).replace("-", " ").strip("*: ")
     return next((role for role, words in _ROLES.items() if text and re.search(words, text)), "")
 
 
 def _is_header(row: Row) -> bool:
-    roles = set(map(_role, row.cells)) - {""}
+    roles = set(map(role_of, row.cells)) - {""}
     return "reach" in roles and len(roles) > 1
 
 
-class _Columns:
+class ModeColumns:
     """A table's columns, by their roles."""
 
-    def __init__(self, table: Table) -> None:
-        counts = [len(set(map(_role, row.cells)) - {""}) for row in table.rows[:HEADER_ROWS]]
+    def __init__(self, table: Table, shape: str) -> None:
+        self.shape = shape  # what to say if a column is missing
+        counts = [len(set(map(role_of, row.cells)) - {""}) for row in table.rows[:HEADER_ROWS]]
         top = counts.index(max(counts))
         self.table, self.headings = table, table.rows[top].cells
         self.rows = [row for row in table.body(top) if not is_total(row.filled[0])]
-        self.roles = list(map(_role, self.headings))
+        self.roles = list(map(role_of, self.headings))
         if len(self.rows) > 1 and not re.search(r"\d", "".join(self.rows[0].cells)):
             units = self.rows.pop(0)
             self.headings = [f"{x} ({units.cell(i)})" for i, x in enumerate(self.headings)]
@@ -121,7 +118,7 @@ class _Columns:
     def column(self, role: str) -> int:
         found = [i for i, each in enumerate(self.roles) if each == role]
         if not found:
-            raise WaveplaceError(f"The column {role} is missing. {_SHAPES}")
+            raise WaveplaceError(f"The column {role} is missing. {self.shape}")
         if len(found) > 1:
             rivals = " and ".join(repr(self.headings[i]) for i in found)
             raise WaveplaceError(f"{rivals} could each be the {role}. Keep only one of them.")
@@ -131,28 +128,38 @@ class _Columns:
             )
         return found[0]
 
-    def numbers(self, role: str) -> _Numbers:
+    def numbers(self, role: str) -> Numbers:
         """Return a column in km, Gbps or GHz, where it has such a unit."""
-        column = self.column(role)
-        cells = [row.cell(column) for row in self.rows]
-        cells = [x if is_number(x) else _USUAL_UNIT.sub("", x) for x in cells]
-        small = role == "efficiency"
-        values = read_cells(self.table, cells, lambda i: self.rows[i].place, small=small)
+        values = self.measures(role)
         for row, value in zip(self.rows, values, strict=True):
             if not (0 < value < math.inf or (value == 0 and role == "guard")):
                 fault = "missing" if math.isnan(value) else f"{value:g}"
                 raise WaveplaceError(
                     f"{row.place}: {role!r} is {fault}. Give a number above 0, or remove the row."
                 )
-        heading = loosely(self.headings[column])
-        if role == "reach":
-            titles = [heading, *self.table.reading.headings]
-            return values * KM_IN[next(filter(None, map(length_unit, titles)), "km")]
-        unit = re.search(r"[tm](?:hz|b(?=ps|it|/?s))", heading)
-        return values * _SCALES[unit[0]] if unit else values
+        return values
+
+    def measures(self, role: str) -> Numbers:
+        """Like `numbers`, but unchecked, and with NaN for an empty cell."""
+        cells, places = self.cells(role), [row.place for row in self.rows]
+        if role not in _UNITS:
+            return read_cells(self.table, cells, places.__getitem__, small=role == "efficiency")
+        titles = self.table.reading.headings if role == "reach" else []
+        headings = [self.headings[self.column(role)], *titles]
+        return read_measures(self.table, cells, places, _UNITS[role], headings)
+
+    def cells(self, role: str) -> list[str]:
+        column = self.column(role)
+        return [row.cell(column) for row in self.rows]
 
 
-def _modes(columns: _Columns, guard: int | None, slot_width: float | None) -> Modes:
+def sized(
+    columns: ModeColumns, guard: int | None, slot_width: float | None
+) -> tuple[Numbers | None, Numbers, int, float]:
+    """Return the rates and their slots, or None and the efficiencies; the guard; the slot width."""
+    is_fusion = "slots_needed" in columns.headings and columns.table.rows[0].place == listing.KEYS
+    if guard is None and is_fusion and "guard" not in columns.roles:
+        guard = 1  # as FUSION adds to its tables
     if "slot width" in columns.roles:  # the grid's, or in the ITU's words that of a whole channel
         widths = columns.numbers("slot width")
         if widths.max() > _FINEST:
@@ -161,7 +168,7 @@ def _modes(columns: _Columns, guard: int | None, slot_width: float | None) -> Mo
             slot_width = slot_width or _common(widths, "slot width")
     slot_width = slot_width or _FINEST
     size = columns.first_of("slots", "width", "Gbps per slot", "efficiency")
-    sizes, reaches = columns.numbers(size), columns.numbers("reach")
+    sizes = columns.numbers(size)
     if size in ("width", "Gbps per slot"):
         sizes = sizes / slot_width
     is_outright = size in ("slots", "width")
@@ -170,17 +177,17 @@ def _modes(columns: _Columns, guard: int | None, slot_width: float | None) -> Mo
     # Beside an efficiency, a rate may merely say what one slot carries.
     if rates is None or (not is_outright and np.allclose(rates, sizes * slot_width)):
         guard = math.ceil(_common(guards, "guard"))
-        return Modes(_by_name(columns, None, sizes, reaches), guard, slot_width)
+        return None, sizes, guard, slot_width
     if not is_outright:
         sizes = rates / slot_width / sizes
     guard = int(guards.min())  # a mode that has more takes the rest among its own slots
     sizes = sizes + guards - guard
     if size != "slots" or (guards % 1).any():
         sizes = np.ceil(sizes - 1e-9)
-    return Modes(_by_name(columns, rates, sizes, reaches), guard, slot_width)
+    return rates, sizes, guard, slot_width
 
 
-def _guards(columns: _Columns, size: str, slot_width: float) -> _Numbers:
+def _guards(columns: ModeColumns, size: str, slot_width: float) -> Numbers:
     """Return the slots that each mode takes besides its size."""
     heading = loosely(columns.headings[columns.column(size)])
     if "guard" not in columns.roles or re.search(r"(?:incl|with\b).*guard|guard.*incl", heading):
@@ -194,7 +201,7 @@ def _guards(columns: _Columns, size: str, slot_width: float) -> _Numbers:
     return guards
 
 
-def _common(values: _Numbers, role: str) -> float:
+def _common(values: Numbers, role: str) -> float:
     if len(set(values)) > 1:
         raise WaveplaceError(
             f"The {role} differs between rows. Make it the same, or give each mode its rate and "
@@ -204,7 +211,7 @@ def _common(values: _Numbers, role: str) -> float:
 
 
 def _by_name(
-    columns: _Columns, rates: _Numbers | None, sizes: _Numbers, reaches: _Numbers
+    columns: ModeColumns, rates: Numbers | None, sizes: Numbers, reaches: Numbers
 ) -> dict[str, Any]:
     role = columns.first_of("name", "modulation")
     found: dict[str, Any] = {}
@@ -230,24 +237,20 @@ def _by_name(
     return found
 
 
-def _from_json(document: Any, name: str | None, reading: Reading) -> Table:
+def from_json(document: Any, name: str | None, reading: Reading) -> Table:
     """Flatten {table: {rate: {name: entry}}}. Any level may be absent, or hold a list."""
-    tables: dict[str, list[tuple[str, dict[str, Any]]]] = {}
+    tables: dict[str, list[tuple[str, Mapping[str, Any]]]] = {}
     for number, (keys, entry) in enumerate(_entries(document, [], {}), 1):
         place = "/".join(keys) or f"entry {number}"
-        if keys and not {"name", "modulation"} & set(map(_role, entry)):
+        if keys and not {"name", "modulation"} & set(map(role_of, entry)):
             entry["name"] = keys.pop()
-        if keys and is_number(_USUAL_UNIT.sub("", keys[-1])):
+        if keys and is_number(split(keys[-1], GBPS)[0]):
             entry["Gbps"] = keys.pop()
         if len(keys) > 1:
             raise WaveplaceError(f"This JSON is no table of modulations for one band. {_SHAPES}")
         tables.setdefault("".join(keys), []).append((place, entry))
     entries = tables[_chosen(list(tables), name)]
-    headings = list(dict.fromkeys(key for _, entry in entries for key in entry))
-    rows = [
-        Row(place, [workbook.cell_text(x.get(key)) for key in headings]) for place, x in entries
-    ]
-    return Table([Row("the keys", headings), *rows], [], "", reading)
+    return listing.of_dicts(entries, reading)
 
 
 def _entries(
@@ -262,9 +265,9 @@ def _entries(
         raise WaveplaceError(f"{'/'.join(keys) or 'The JSON'} lists no modulations. {_SHAPES}")
     nested = {key: each for key, each in value.items() if isinstance(each, dict | list)}
     own = {key: each for key, each in value.items() if key not in nested}
-    if not nested or "reach" in map(_role, own):
+    if not nested or "reach" in map(role_of, own):
         yield list(keys), shared | own
         return
-    shared = shared | {key: each for key, each in own.items() if _role(key) != "name"}
+    shared = shared | {key: each for key, each in own.items() if role_of(key) != "name"}
     for key, each in nested.items():
         yield from _entries(each, [*keys, key], shared)

@@ -9,14 +9,18 @@ from waveplace._network.builder import NetworkBuilder
 from waveplace._readers import gnpy_workbook, layouts, node_list, sites
 from waveplace._readers.header import Header, find_ends
 from waveplace._readers.loads import DemandList
+from waveplace._readers.modulations import role_of
 from waveplace._readers.reading import Reading, at
 from waveplace._readers.syntax import workbook
 from waveplace._readers.syntax.table import HEADER_ROWS, Table, tidy
 from waveplace._readers.syntax.workbook import Workbook
+from waveplace._readers.years import is_wanted, year_in
 
 _LINKS = re.compile(r"(?i)link|edge|adjacen")
 _NETWORK = re.compile(r"(?i)link|edge|adjacen|span|topolog|network")
 _NODES = re.compile(r"(?i)node|site|vert|cit[yi]|location|pop")
+_SERVICES = re.compile(r"(?i)service|circuit")
+_MODES = re.compile(r"(?i)modes?\b|transceiver|transponder")
 _RATE = re.compile(r"(?i)(?:bit|data)?.?rate")
 _TRAFFIC = re.compile(
     r"(?i)traffic|demand|erlang|[gmt]bps|forecast|lightpath|(?<![a-z])load|^services?$"
@@ -42,6 +46,47 @@ def read(data: bytes, reading: Reading) -> layouts.Content:
         if isinstance(content, DemandList) or reading.sheet or reading.format or not content.links:
             return content
         return _with_demands(_with_nodes(content, book, name, reading), book, name, reading)
+
+
+def of_services(book: Workbook, reading: Reading) -> str:
+    """Return the sheet that lists the services. Each year may have its own."""
+    headers = {name: find_ends(_top(book, name, reading)) for name in book.visible}
+    lists = {name: header for name, header in headers.items() if header}
+    possible = [x for x in lists if _SERVICES.search(x) or not _NETWORK.search(x)]
+    yearly = [name for name in possible if is_wanted(name, reading.layer)]
+    unmeasured = [name for name in possible if not lists[name].has("length")]
+    titled = [[x for x in possible if words.search(x)] for words in (_SERVICES, _TRAFFIC)]
+    dated = list(filter(year_in, possible))
+    if dated[1:] and not yearly:
+        raise WaveplaceError(
+            f"There are the sheets {list_some(dated, 10)}. Choose a year with year= (--year)."
+        )
+    return _only_sheet(book, "services", reading, yearly, *titled, unmeasured)
+
+
+def of_modes(book: Workbook, reading: Reading) -> str:
+    """Return the sheet that lists the transceiver modes."""
+    tops = {name: _top(book, name, reading) for name in book.visible}
+    rated = [
+        name
+        for name, top in tops.items()
+        if any("rate" in map(role_of, row.cells) for row in top.rows) and not find_ends(top)
+    ]
+    return _only_sheet(book, "modes", reading, list(filter(_MODES.search, tops)), rated)
+
+
+def _only_sheet(book: Workbook, what: str, reading: Reading, *likely: list[str]) -> str:
+    """Return the only sheet, or the only one in the first of the lists that has just one."""
+    name = next((found[0] for found in (book.visible, *likely) if len(found) == 1), None)
+    if name is None:
+        raise WaveplaceError(
+            f"Cannot tell which of the sheets {list_some(book.visible, 10)} has the {what}. Name "
+            f"that sheet {what.capitalize()}, and no other like it."
+        )
+    if book.visible[1:]:
+        reading.notices.append(f"Took the {what} from sheet {name!r}.")
+    reading.headings.append(name)  # it may name a year or a unit
+    return name
 
 
 def _table(book: Workbook, name: str, reading: Reading) -> Table:
