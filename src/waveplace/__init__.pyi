@@ -7,6 +7,8 @@ from ._answers.curve import CurvePoint as CurvePoint
 from ._answers.curve import curve as curve
 from ._answers.cuts import Cuts as Cuts
 from ._answers.cuts import cuts as cuts
+from ._answers.design import Design as Design
+from ._answers.design import design as design
 from ._answers.landscape import landscape as landscape
 from ._answers.landscape import rank as rank
 from ._answers.landscape import unrank as unrank

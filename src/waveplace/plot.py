@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from waveplace._answers.cover import Cover
 from waveplace._answers.curve import Curve
 from waveplace._answers.cuts import Cuts
+from waveplace._answers.design import Design
 from waveplace._answers.plan import Plan
 from waveplace._answers.solve import Result
 from waveplace._answers.sweep import Sweep
@@ -28,11 +29,11 @@ from waveplace._study.rows import COLUMNS, SETTINGS, heading
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["curve", "history", "landscape", "network", "study", "sweep"]
+__all__ = ["curve", "history", "landscape", "network", "spectrum", "study", "sweep"]
 
 
 def network(
-    subject: Network | Problem | Result | Plan | Cover | Cuts,
+    subject: Network | Problem | Result | Plan | Design | Cover | Cuts,
     converters: Iterable[Hashable] | None = None,
     *,
     labels: bool | None = None,
@@ -42,7 +43,8 @@ def network(
 
     A plan's map gives the size of each pool. If no placement can meet its target, the map marks
     the links that lose the most calls instead. A map of `Cuts` colours each link by the blocking
-    that follows its cut.
+    that follows its cut. A design's map sizes each site by its regenerators, and shades each link
+    by how full it is.
 
     Args:
         subject: What to draw. Without coordinates, the nodes are laid out by their links.
@@ -57,13 +59,13 @@ def network(
     Raises:
         WaveplaceError: Matplotlib is not installed, or a converter is not a node.
     """
-    _require(subject, ax, Network, Problem, Result, Plan, Cover, Cuts)
+    _require(subject, ax, Network, Problem, Result, Plan, Design, Cover, Cuts)
     from waveplace._pictures import subjects
     from waveplace._pictures.maps import draw_map
 
     if converters is not None and isinstance(subject, Result | Plan | Cuts):
         subject = subject.problem  # all else in it is about other converters
-    elif converters is not None and isinstance(subject, Cover):
+    elif converters is not None and isinstance(subject, Design | Cover):
         subject = subject.network
     nodes = () if converters is None else converters
     match subject:
@@ -80,11 +82,32 @@ def network(
             )
         case Plan():
             view = subjects.plan_map(subject)
+        case Design():
+            view = subjects.design_map(subject)
         case Cover():
             view = subjects.cover_map(subject)
         case Cuts():
             view = subjects.cuts_map(subject)
     return _whole(draw_map(view, labels, ax))
+
+
+def spectrum(design: Design, *, ax: Axes | None = None) -> Axes:
+    """Draw the slots that are taken on each fibre, by mode, with the fullest link first.
+
+    Args:
+        design: From `waveplace.design`.
+        ax: The Matplotlib Axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The Axes that were drawn on.
+
+    Raises:
+        WaveplaceError: Matplotlib is not installed, or `design` is something else.
+    """
+    _require(design, ax, Design)
+    from waveplace._pictures.spectrum import draw_spectrum
+
+    return _whole(draw_spectrum(design, ax))
 
 
 def history(result: Result, *, ax: Axes | None = None) -> Axes:

@@ -271,7 +271,8 @@ class Interrupted(KeyboardInterrupt):
     """Ctrl-C stopped a search.
 
     Attributes:
-        result: The best that the search had found: a `Result`, `Plan`, `Cover` or `Cuts`.
+        result: The best that the search had found: a `Result`, `Plan`, `Design`, `Cover` or
+            `Cuts`.
         finished: In a sweep, the results for the other K so far.
     """
 

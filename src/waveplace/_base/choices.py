@@ -10,6 +10,7 @@ SELECTIONS = ("tournament", "roulette", "ranking")
 CROSSOVERS = ("uniform", "one-point", "two-point")
 RESULT_FORMATS = ("json", "csv", "graphml")
 PLAN_FORMATS = ("json", "csv", "html")
+DESIGN_FORMATS = ("json", "csv", "xlsx", "html")
 TABLE_FORMATS = ("json", "csv")
 PICTURE_FORMATS = ("png", "svg", "pdf")
 

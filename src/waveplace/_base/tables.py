@@ -19,7 +19,7 @@ def csv_text(header: Iterable[str], rows: Iterable[Iterable[object]]) -> str:
 
 def table_text(rows: Sequence[Mapping[str, object]]) -> str:
     """Write what a result's `rows()` gave."""
-    return csv_text(rows[0], (row.values() for row in rows))
+    return csv_text(rows[0] if rows else (), (row.values() for row in rows))
 
 
 def joined(nodes: Iterable[Hashable], separator: str) -> str:

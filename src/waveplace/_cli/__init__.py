@@ -14,6 +14,7 @@ COMMANDS = {
     "cover": "Find the fewest regenerator sites for a reach, or the cheapest.",
     "curve": "Show blocking against total load, simulated and forecast.",
     "cuts": "Simulate each single fibre cut, and list the worst first.",
+    "design": "Find the cheapest equipment that carries permanent services.",
     "evaluate": "Show the blocking of a given placement.",
     "info": "Describe a network, and what was assumed in reading it.",
     "networks": "List the networks that can be given by name.",

@@ -34,7 +34,7 @@ Limit: TypeAlias = Callable[[Mapping[str, Any]], float]  # it is given the flags
 _Found = TypeVar("_Found")
 _IS_INTERRUPTED = "waveplace.interrupted"  # a key in a context's `meta`
 # A command keeps a third of its time for such files, but at most these seconds.
-_SECONDS_TO_WRITE = {"html": PAGE_SECONDS, **dict.fromkeys(PICTURE_FORMATS, 5.0)}
+_SECONDS_TO_WRITE = {"html": PAGE_SECONDS, "xlsx": 20.0, **dict.fromkeys(PICTURE_FORMATS, 5.0)}
 
 
 @dataclass
@@ -135,6 +135,8 @@ class _Command(click.Command):
                     raise WaveplaceError(f"{path} is named twice. Give each picture its own file.")
                 if format_of(path, formats[name]) in PICTURE_FORMATS:
                     import_extra("matplotlib", "plot")
+                elif format_of(path, formats[name]) == "xlsx":
+                    import_extra("openpyxl", "excel")
                 if any(_is_same_file(path, text) for text in _inputs(typed)):
                     raise WaveplaceError(
                         f"{path} is an input of this command. Choose another name."

@@ -14,11 +14,7 @@ from waveplace._cli.reading import read_search, read_site_cost
     flags.SITE_COST,
     flags.CANDIDATES,
     flags.nodes("--installed", "These nodes are sites already, and cost nothing.", "sites"),
-    Flag(
-        "--time-limit",
-        float,
-        f"Stop after this many seconds, with the best so far. [default: {AUTO_TIME_LIMIT:g}]",
-    ),
+    flags.TIME_LIMIT,
     flags.SEED,
     flags.THREADS,
     flags.output(TABLE_FORMATS),

@@ -95,7 +95,7 @@ _KINDS: dict[object, dict[str, Any]] = {
 }
 
 
-def _problem_flag(name: str) -> Flag:
+def problem_flag(name: str) -> Flag:
     option, names = OPTIONS[name], f"--{name.replace('_', '-')}"
     help = option.help
     if name == "wavelengths":  # click cannot require it, since a saved plan brings its own
@@ -138,6 +138,11 @@ SEED = Flag("--seed", int, "Start the random numbers from this seed.", default=0
 THREADS = Flag(
     "--threads", int, "Use this many threads. [default: one for each core]", callback=_limit_threads
 )
+TIME_LIMIT = Flag(
+    "--time-limit",
+    float,
+    f"Stop after this many seconds, with the best so far. [default: {choices.AUTO_TIME_LIMIT:g}]",
+)
 PAIRS = Flag("--pairs", click.IntRange(0), "List this many of the worst pairs.", default=5)
 CONVERTERS = nodes("-c --converters", "Put converters at these nodes.", "equipment")
 CANDIDATES = nodes("--candidates", "Choose only among these nodes.", "sites")
@@ -167,7 +172,7 @@ NETWORK = (
     ),
     *_file_flags("--", "network"),
 )
-_WAVELENGTHS, *_FURTHER = (_problem_flag(name) for name in OPTIONS if OPTIONS[name].flag)
+_WAVELENGTHS, *_FURTHER = (problem_flag(name) for name in OPTIONS if OPTIONS[name].flag)
 PROBLEM = (
     _WAVELENGTHS,
     Flag(

@@ -43,6 +43,16 @@ class Request(Declared):
     def is_fixed_grid(self) -> bool:
         return self.modes[0].rate is None
 
+    @property
+    def unit(self) -> str:
+        """What people call a slot of this grid."""
+        return "wavelength" if self.is_fixed_grid else "slot"
+
+    @property
+    def device(self) -> str:
+        """What people call two transceivers back to back."""
+        return "converter" if self.is_fixed_grid and not self.modes[0].reach else "regenerator"
+
 
 def checked_request(
     network: Network,

@@ -20,7 +20,7 @@ from waveplace._report import Report, as_fragment, as_text
 from waveplace._report.phrases import report_of_fields
 
 _FIELDS_IN_A_REPR = 5
-_BULKY = ("problem", "upgraded", "before", "network")
+_BULKY = ("problem", "upgraded", "before", "network", "request")
 
 
 def restored_problem(stored: Any) -> Problem:
@@ -48,7 +48,8 @@ class Record(Declared):
         Args:
             path: Its suffix chooses the format. A .json file holds everything and loads again,
                 and a .csv file holds `rows()`. A `Result` also writes .graphml. A `Plan` also
-                writes an .html page, whose simulations take up to half a minute.
+                writes an .html page, whose simulations take up to half a minute. A `Design` also
+                writes an .html page and an .xlsx workbook.
 
         Raises:
             WaveplaceError: The suffix is unknown, or the file cannot be written.

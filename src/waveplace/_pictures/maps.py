@@ -68,6 +68,7 @@ class Map(NamedTuple):
     fibres: Mapping[Pair, int] = {}  # circled, on the link
     sites: Sequence[Sites] = ()
     units: Mapping[Hashable, int] = {}  # in brackets, after the site's name
+    sizes: Mapping[Hashable, float] = {}  # of the sites' marks, as multiples of the usual width
 
     @property
     def marked(self) -> list[int]:
@@ -136,6 +137,8 @@ class _Drawing:
         self.widths = np.full(len(points), 1.5 + 5.5 * self.scale)  # of the marks, in points
         self.widths[self.network._positions(self.network.junctions, "junctions")] *= 0.6
         self.widths[view.marked] = 6 + 7 * self.scale
+        for site, size in view.sizes.items():
+            self.widths[self.network._position(site)] *= size
         points_a_unit = (size_in_points(ax) / (points.max(axis=0) + 2 * self.margins)).min()
         self.points = separated(points, 0.6 * self.widths / points_a_unit)  # just over each radius
         ax.update_datalim(
@@ -189,12 +192,12 @@ class _Drawing:
         """Draw a dot for each node, or a larger mark if it is a site."""
         dots = np.delete(np.column_stack([self.points, self.widths**2]), self.view.marked, axis=0)
         self.ax.scatter(*dots.T, color=INK, edgecolors="white", lw=0.6 * self.scale, zorder=3)
-        area = self.widths.max() ** 2 / 2
         look: dict[str, Any] = {"edgecolors": INK, "linewidths": 0.6, "zorder": 4}
         for label, nodes, marker, colour in self.view.sites:
             if nodes:
-                x, y = self.points[self.network._positions(nodes, "sites")].T
-                self.ax.scatter(x, y, area, colour, marker=marker, label=label, **look)
+                at = self.network._positions(nodes, "sites")
+                (x, y), areas = self.points[at].T, self.widths[at] ** 2 / 2
+                self.ax.scatter(x, y, areas, colour, marker=marker, label=label, **look)
 
     def names(self, labels: bool | None) -> None:
         texts = _names(self.view, labels)

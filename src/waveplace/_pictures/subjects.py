@@ -20,6 +20,7 @@ from waveplace._problem import Problem, compiled, forecast_in_time
 from waveplace._problem.options import OPTIONS
 from waveplace._problem.units import per_cent, traffic
 from waveplace._readers import bundled
+from waveplace._report.phrases import money
 
 if TYPE_CHECKING:
     import waveplace as wp
@@ -78,6 +79,30 @@ def plan_map(plan: wp.Plan) -> Map:
         bands.append(Band(f"{counted(count, 'fibre pair')} added", links, colour))
     sites = _converters(plan.converters, plan.installed, plan.pools)
     return base._replace(bands=bands, sites=sites, units=plan.pools or {})
+
+
+def design_map(design: wp.Design) -> Map:
+    network, request, counts = design.network, design._request, design._regenerators
+    facts = [counted(len(network.nodes), "node"), counted(len(design.services), "service")]
+    if design.unplaced:
+        facts.append(f"{len(design.unplaced):,} unplaced")
+    outcome = [
+        f"{counted(counts.total(), request.device)} at {counted(len(counts), 'site')},",
+        f"cost {money(design.cost).text},",
+        "proved best" if design.optimal else f"lower bound {money(design.lower_bound).text}",
+    ]
+    label = f"% of {request.unit}s taken" + ("" if request.duplex else ", fuller direction")
+    shares = {link: 100 * taken / slots for link, (taken, slots) in design._link_use.items()}
+    most = max(counts.values(), default=1)
+    return Map(
+        network,
+        title=[_phrases(_name(network), facts), outcome],
+        shading=Shading(label, shares, _LOAD_COLOURS, Normalize(0, 100)) if shares else None,
+        fibres=_parallel_fibres(dict(zip(network.links, request.fibres, strict=True))),
+        sites=[Sites(f"Site ({request.device}s)", design.sites, "D", RED)],
+        units=counts,
+        sizes={site: 0.6 + (count / most) ** 0.5 for site, count in counts.items()},
+    )
 
 
 def cover_map(cover: wp.Cover) -> Map:

@@ -30,6 +30,7 @@ class Verdict(NamedTuple):
 class Picture(NamedTuple):
     svg: bytes
     description: str
+    is_tall: bool = False  # whether it needs its full height to be read
 
 
 class Code(NamedTuple):

@@ -1,0 +1,281 @@
+"""The cheapest equipment that carries permanent services."""
+
+import math
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import field, replace
+from itertools import pairwise
+from typing import Annotated, Any
+
+from waveplace._answers import design_report, design_tables
+from waveplace._answers.solve import Interrupted
+from waveplace._base.checks import checked_seed
+from waveplace._base.choices import AUTO_TIME_LIMIT, DESIGN_FORMATS
+from waveplace._base.errors import public
+from waveplace._base.lazy import lazy
+from waveplace._base.plain import Document
+from waveplace._base.progress import ProgressOption
+from waveplace._base.run import ending_sooner, running
+from waveplace._design.parts import Mode, Obstacle, Segment, Service
+from waveplace._design.request import Request, checked_request
+from waveplace._design.search import find_design
+from waveplace._network import Network, Pair
+from waveplace._output.record import Record
+from waveplace._planning.prices import SiteCost
+from waveplace._records.declared import Form
+from waveplace._records.forms import Amount, Count
+from waveplace._reference.design import check_design
+from waveplace._report import Report, as_page, as_workbook
+
+# A user's name could hold any word, so these have none. Programs look for the obstacle's.
+_WHY: dict[Obstacle, str] = {
+    "route": "Its target cannot be reached, since no links join its ends. Add a link.",
+    "reach": "No route was found that is within reach from each site to the next. Allow more "
+    "candidate sites, or equipment with a longer reach.",
+    "length": "No usable route was found within its max_length. Raise that length.",
+    "spectrum": "No route was found with enough free spectrum. Add fibres to the fullest links, "
+    "or widen the grid.",
+}
+_SECONDS_TO_WRITE_A_SERVICE = 1e-4  # which a command keeps back from its search
+
+
+@public
+class Design(Record):
+    """The equipment, routes and spectrum that carry some permanent services.
+
+    Attributes:
+        cost: The price of all transceivers, plus the cost of each site.
+        lower_bound: It is proved that no design which carries the same services costs less.
+        optimal: Whether it is proved that no design carries more, or as much for less.
+        sites: The nodes where some lightpath is regenerated, in node order.
+        transceivers, to_buy: {node: {mode: count}}, in all and still to be bought.
+        unplaced: {service: why}, for those that are not carried.
+        exposed: {service: [links]}, for protected services that the cut of a link would stop.
+        segments: Each lightpath's, in order from its service's source. A segment has `service`,
+            `role`, `cut`, `nodes`, `length` in km, `mode`, `first_slot`, `slots`, and the `fibres`
+            that it takes on its links. Slots and fibres are counted from 0.
+        services, modes, network, seed: What was asked. A row with a count is that many services.
+        cut_short: Whether a time limit or Ctrl-C ended the search.
+        runtime: How many seconds the search took.
+    """
+
+    _suffixes = DESIGN_FORMATS
+
+    lower_bound: Amount
+    optimal: bool
+    seed: Count
+    cut_short: bool
+    runtime: Amount = field(compare=False)
+    _obstacles: Annotated[Mapping[str, Obstacle], Form(write=dict)]
+    segments: tuple[Segment, ...]
+    _request: Request = field(compare=False)
+
+    @property
+    def services(self) -> tuple[Service, ...]:
+        return self._request.services
+
+    @property
+    def modes(self) -> tuple[Mode, ...]:
+        return self._request.modes
+
+    @property
+    def network(self) -> Network:
+        return self._request.network
+
+    @lazy
+    def cost(self) -> float:
+        return math.fsum(item.cost for item in self._bill)
+
+    @lazy
+    def sites(self) -> tuple[Hashable, ...]:
+        return tuple(node for node in self.network.nodes if node in self._regenerators)
+
+    @lazy
+    def transceivers(self) -> dict[Hashable, dict[str, int]]:
+        counts = Counter((each.nodes[end], each.mode) for each in self.segments for end in (0, -1))
+        names = [mode.name for mode in self.modes]
+        held = {
+            node: {name: counts[node, name] for name in names if (node, name) in counts}
+            for node in self.network.nodes
+        }
+        return {node: modes for node, modes in held.items() if modes}
+
+    @property
+    def to_buy(self) -> dict[Hashable, dict[str, int]]:
+        return self.transceivers
+
+    @lazy
+    def unplaced(self) -> dict[str, str]:
+        return {service: _WHY[obstacle] for service, obstacle in self._obstacles.items()}
+
+    @property
+    def exposed(self) -> dict[str, list[Pair]]:
+        return {}
+
+    def rows(self) -> list[dict[str, Any]]:
+        """Return its CSV file's row for each segment, and then for each unplaced service."""
+        return design_tables.segment_rows(self)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Design: cost={self.cost:.10g}, lower_bound={self.lower_bound:.10g}, "
+            f"optimal={self.optimal}, {len(self.sites)} sites, {len(self.unplaced)} unplaced>"
+        )
+
+    @lazy
+    def _regenerators(self) -> Counter[Hashable]:
+        """Their number at each site."""
+        return Counter(
+            after.nodes[0]
+            for before, after in pairwise(self.segments)
+            if (before.service, before.role, before.cut) == (after.service, after.role, after.cut)
+        )
+
+    @lazy
+    def _bill(self) -> list[design_tables.Item]:
+        prices = {mode.name: mode.price for mode in self.modes}
+        items = []
+        for node, counts in self.to_buy.items():
+            items += [design_tables.Item(node, x, counts[x], prices[x]) for x in counts]
+            if node in self._regenerators:
+                items.append(design_tables.Item(node, None, 1, self._request.site_costs[node]))
+        return items
+
+    @lazy
+    def _link_use(self) -> dict[Pair, tuple[int, int]]:
+        """The slots that each link has taken and in all, the fullest first.
+
+        Under duplex, one direction stands for both.
+        """
+        request, index_of = self._request, self.network._index_of
+        taken = dict.fromkeys(self.network.links, 0)
+        for segment in self.segments:
+            for link in pairwise(segment.nodes):
+                taken[link] += segment.slots
+        if request.duplex:
+            for link, index in index_of.items():
+                if index_of.get(link[::-1], -1) > index:
+                    taken[link] += taken.pop(link[::-1])
+        use = {x: (taken[x], request.slots[index_of[x]] * request.fibres[index_of[x]]) for x in taken}
+        return dict(sorted(use.items(), key=lambda entry: -entry[1][0] / entry[1][1]))
+
+    def _derived(self) -> Document:
+        spelt = str if len(set(map(str, self.transceivers))) == len(self.transceivers) else repr
+        return {
+            "cost": self.cost,
+            "sites": self.sites,
+            "transceivers": {spelt(node): held for node, held in self.transceivers.items()},
+            "to_buy": {spelt(node): counts for node, counts in self.to_buy.items()},
+            "unplaced": self.unplaced,
+            "exposed": self.exposed,
+        }
+
+    def _check(self, members: Document) -> None:
+        check_design(self)
+
+    def _report(self) -> Report:
+        return design_report.summary(self)
+
+    def _as_json(self) -> str:
+        self.network._check_labels_for_json()
+        return super()._as_json()
+
+    def _as_xlsx(self) -> bytes:
+        return as_workbook(design_report.sheets(self))
+
+    def _as_html(self) -> str:
+        return as_page(design_report.page(self))
+
+
+def design(
+    network: Network,
+    wavelengths: int | None,
+    services: Any,
+    *,
+    modes: Any = None,
+    reach: float | None = None,
+    duplex: bool = True,
+    site_cost: SiteCost = None,
+    candidates: Iterable[Hashable] | None = None,
+    link_wavelengths: Mapping[Pair, int] | None = None,
+    link_fibres: Mapping[Pair, int] | None = None,
+    as_built: bool = True,
+    year: int | str | None = None,
+    seed: int | None = 0,
+    threads: int | None = None,
+    time_limit: float | None = None,
+    progress: ProgressOption = None,
+) -> Design:
+    """Find the cheapest transceivers and regenerator sites that carry permanent services.
+
+    Each service gets a loop-free route, which regenerators divide into segments. A segment has a
+    mode that reaches over it, the same slots on all its links, and a transceiver at each end. The
+    best design carries the most Gbps, and then costs least.
+
+    Args:
+        network: From `load`. A reach or a max_length needs lengths or coordinates for its links.
+        wavelengths: The slots on a fibre, or on a fixed grid its wavelengths. It may be None if
+            every link has its own count.
+        services: A file, a DataFrame or a list of dicts. Each has a `source` and a `target`, and
+            may have a `name`, a `rate` in Gbps, a `count` and a `max_length` in km.
+        modes: A file, a DataFrame, a list of dicts, a `Modes` or an `Elastic`. Each has a `name`,
+            a `rate`, its `slots`, a `reach` in km and the `price` of a transceiver. Without modes
+            the grid is fixed: a service takes one wavelength, and a transceiver costs 1.
+        reach: On a fixed grid, the greatest length of a segment, in km.
+        duplex: Whether each service holds its slots in both directions.
+        site_cost: The cost of each node where anything is regenerated: one number, or
+            {site: cost} for every candidate. By default, nothing.
+        candidates, seed, threads, progress: As for `solve`.
+        link_wavelengths, link_fibres, as_built: As for `Problem`.
+        year: The column of counts to read, if the services have one for each year.
+        time_limit: The most seconds to take, 60 by default.
+
+    Returns:
+        The design, with its cost and a proved lower bound on that.
+
+    Raises:
+        WaveplaceError: The input cannot be used. A service that does not fit is no error: it is
+            listed in `unplaced`.
+        Interrupted: On Ctrl-C. It is a KeyboardInterrupt whose `result` is the best so far.
+
+    Example:
+        >>> import waveplace as wp
+        >>> services = [{"source": "Seattle", "target": "Princeton", "count": 3}]
+        >>> found = wp.design(wp.load("sndlib/nobel-us"), 40, services, reach=3000, site_cost=10)
+        >>> found.cost, len(found.sites), found.optimal
+        (22.0, 1, True)
+    """
+    seed = checked_seed(seed)
+    seconds = AUTO_TIME_LIMIT if time_limit is None else time_limit
+    with running(threads, seconds, progress) as context:
+        request = checked_request(
+            network,
+            wavelengths,
+            services,
+            modes=modes,
+            reach=reach,
+            duplex=duplex,
+            site_cost=site_cost,
+            candidates=candidates,
+            link_wavelengths=link_wavelengths,
+            link_fibres=link_fibres,
+            as_built=as_built,
+            year=year,
+        )
+        with ending_sooner(1 / 2, _SECONDS_TO_WRITE_A_SERVICE * len(request.services)):
+            found = find_design(request, seed)
+    best = Design(
+        lower_bound=found.lower_bound,
+        optimal=found.is_proved,
+        seed=seed,
+        cut_short=found.cut_short or found.is_interrupted,
+        runtime=context.seconds_spent,
+        _obstacles=found.unplaced,
+        segments=found.segments,
+        _request=request,
+    )
+    if math.isclose(best.lower_bound, best.cost):  # the core adds the prices in another order
+        best = replace(best, lower_bound=best.cost)
+    if found.is_interrupted:
+        raise Interrupted(best)
+    return best

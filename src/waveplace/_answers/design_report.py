@@ -1,0 +1,193 @@
+"""What a design says: in short, on a page for a manager, and in a workbook."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
+
+from waveplace._answers import design_tables as tables
+from waveplace._base.errors import counted, list_some, log
+from waveplace._report import Figure, Part, Picture, Report, Row, Table, Verdict
+from waveplace._report.phrases import Facts, heading, money
+from waveplace._version import __version__
+
+if TYPE_CHECKING:
+    import waveplace as wp
+
+FULLEST_LINKS = 5
+MOST_SERVICES_ON_A_PAGE = 1000
+
+
+def summary(design: wp.Design) -> Report:
+    parts: list[Part] = [
+        tables.totals(design),
+        tables.nodes(design, "Sites", are_sites=True),
+        tables.links(design, "The fullest links", FULLEST_LINKS),
+        *_obstacles(design),
+    ]
+    if design.cut_short and not design.optimal:
+        parts.append("More time (--time-limit) may find a better design, or a higher bound.")
+    return Report(_facts(design), parts).shortened()
+
+
+def page(design: wp.Design) -> Report:
+    request = design._request
+    terms = (
+        "A service is a permanent circuit, with a transceiver at each end. A "
+        f"{request.device} is two more transceivers on the way, which renew the signal and may "
+        f"move it to other {request.unit}s. A site is a node that has {request.device}s."
+    )
+    by_node = [
+        "A node's cost is that of all its transceivers, and of the site if it is one.",
+        tables.nodes(design, "Sites", are_sites=True),
+        tables.nodes(design, "Nodes where services only start or end", are_sites=False),
+    ]
+    spectrum = [
+        tables.links(design, "The fullest links", 2 * FULLEST_LINKS),
+        *_spectrum(design),
+    ]
+    assumptions: list[Part] = [
+        tables.modes(design),
+        "A mode is a way to run a transceiver, and its price is for one transceiver. The cost "
+        "leaves out fibre, amplifiers and spares. No service is protected against a fibre cut.",
+        f"This page is from waveplace {__version__}, with seed {design.seed}.",
+    ]
+    parts = [
+        terms,
+        tables.totals(design),
+        Report(title="Services that are not carried", parts=_unplaced(design)),
+        Report(title="The map", parts=_map(design)),
+        Report(title="The bill by node", parts=by_node if design.segments else []),
+        Report(title="How full the links are", parts=spectrum),
+        Report(title="Assumptions", parts=assumptions),
+        Report(title="The route of each service", parts=_routes(design)),
+    ]
+    return Report(_facts(design), parts, f"Design for {design.network.name or 'the network'}")
+
+
+def sheets(design: wp.Design) -> list[Table]:
+    figures = {
+        "Cost": money(design.cost),
+        "Lower bound": money(design.lower_bound),
+        "Gap in %": Figure(100 * _gap(design), ""),
+    }
+    facts: list[Row] = [{"Fact": x, "Value": y} for x, y in (_facts(design) | figures).items()]
+    segments: list[Row] = [{heading(x): y for x, y in row.items()} for row in design.rows()]
+    return [
+        Table("Summary", facts),
+        tables.bill(design),
+        replace(tables.totals(design), title="Bill by mode"),
+        tables.lightpaths(design),
+        Table("Segments", segments[: len(design.segments)]),
+        tables.links(design, "Links"),
+        tables.unplaced(design),
+        tables.modes(design),
+    ]
+
+
+def _facts(design: wp.Design) -> Facts:
+    request, network = design._request, design.network
+    size = f"{network.name}: {counted(len(network.nodes), 'node')}".removeprefix(": ")
+    fewest, most = min(request.slots, default=0), max(request.slots, default=0)
+    grid = counted(most, request.unit)
+    reach = design.modes[0].reach if request.is_fixed_grid else None
+    setting = [size, grid if fewest == most else f"{fewest:,} to {grid}"]
+    if reach:
+        setting.append(f"reach {reach:,g} km")
+    asked = [f"{len(design.services):,} {'two-way' if request.duplex else 'one-way'}"]
+    if not request.is_fixed_grid:
+        asked.append(f"{sum(service.rate or 0 for service in design.services):,.10g} Gbps")
+    return {
+        "Network": setting,
+        "Services": asked,
+        "Verdict": _verdict(design),
+        "Proof": _proof(design),
+    }
+
+
+def _verdict(design: wp.Design) -> Verdict:
+    asked, lost = len(design.services), len(design.unplaced)
+    carried = f"{asked - lost:,} of {counted(asked, 'service')}" if lost else "every service"
+    device, count = design._request.device, design._regenerators.total()
+    equipment = f"{counted(count, device)} at {counted(len(design.sites), 'site')}"
+    return Verdict(
+        f"This design carries {carried} for a cost of {money(design.cost).text}, with "
+        f"{equipment if count else f'no {device}s'}.",
+        is_good=not lost,
+    )
+
+
+def _proof(design: wp.Design) -> str:
+    if design.optimal:
+        more = "carries more, or as much for less" if design.unplaced else "costs less"
+        return f"It is optimal: no design {more}."
+    if not _gap(design):
+        return "No design carries the same services for less, but another may carry more."
+    return (
+        f"No design carries the same services for less than {money(design.lower_bound).text}, "
+        f"which leaves a gap of {100 * _gap(design):.3g}% of the cost."
+    )
+
+
+def _gap(design: wp.Design) -> float:
+    return 1 - design.lower_bound / design.cost if design.cost else 0
+
+
+def _obstacles(design: wp.Design) -> Iterator[str]:
+    by_reason = defaultdict(list)
+    for service, why in design.unplaced.items():
+        by_reason[why].append(service)
+    for why, names in by_reason.items():
+        yield f"{counted(len(names), 'service')} unplaced ({list_some(names)}). {why}"
+
+
+def _unplaced(design: wp.Design) -> Iterator[Part]:
+    yield from _obstacles(design)
+    rows = tables.unplaced(design).rows[:MOST_SERVICES_ON_A_PAGE]
+    yield Table("", [{**row, "Why": None} for row in rows])
+    yield _rest(len(design.unplaced))
+
+
+def _routes(design: wp.Design) -> Iterator[Part]:
+    if design.segments:
+        request = design._request
+        yield (
+            f"The {request.unit}s are counted from 0. Where a service has {request.device}s, "
+            "each stretch between them has its own entry."
+        )
+        yield replace(tables.lightpaths(design, MOST_SERVICES_ON_A_PAGE), title="")
+        yield _rest(len(design.services) - len(design.unplaced))
+
+
+def _rest(count: int) -> str:
+    if count <= MOST_SERVICES_ON_A_PAGE:
+        return ""
+    return (
+        f"These are the first {MOST_SERVICES_ON_A_PAGE:,} of {count:,}. "
+        "The design's workbook (.xlsx) lists them all."
+    )
+
+
+def _map(design: wp.Design) -> Iterator[Part]:
+    if not find_spec("matplotlib"):
+        log.warning('The page has no pictures. For those: pip install "waveplace[plot]"')
+        return
+    from waveplace._pictures.maps import map_as_svg
+    from waveplace._pictures.subjects import design_map
+
+    svg, key = map_as_svg(design_map(design))
+    yield Picture(svg, "The network, with the sites and how full each link is")
+    if key:
+        yield f"In the pictures, {', '.join(key)}."
+
+
+def _spectrum(design: wp.Design) -> Iterator[Part]:
+    if find_spec("matplotlib"):
+        from waveplace._pictures.canvas import picture_bytes
+        from waveplace._pictures.spectrum import draw_spectrum
+
+        svg = picture_bytes(draw_spectrum(design, None), "svg")
+        yield Picture(svg, "The spectrum of each link", is_tall=True)

@@ -1,0 +1,179 @@
+"""The tables of a design, from which its equipment is ordered and its services are set up."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Hashable, Iterator
+from itertools import groupby, islice
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from waveplace._base.tables import joined
+from waveplace._design.parts import Segment
+from waveplace._report import Figure, Row, Table
+from waveplace._report.phrases import ends, money, percent
+
+if TYPE_CHECKING:
+    import waveplace as wp
+
+
+class Item(NamedTuple):
+    """A line of the bill: a node's transceivers of one mode, or with no mode its cost as a site."""
+
+    node: Hashable
+    mode: str | None
+    units: int
+    price: float
+
+    @property
+    def cost(self) -> float:
+        return self.units * self.price
+
+
+def amount(value: float) -> Figure:
+    return Figure(value, f"{value:,.10g}")
+
+
+def totals(design: wp.Design) -> Table:
+    units = Counter[str | None]()
+    for item in design._bill:
+        units[item.mode] += item.units
+    rows = [
+        _priced(_item(design, mode.name), units[mode.name], mode.price)
+        for mode in design.modes
+        if units[mode.name]
+    ]
+    site_costs = [item.price for item in design._bill if item.mode is None]
+    if site_costs:
+        each = money(site_costs[0]) if len(set(site_costs)) == 1 else None
+        cost = money(math.fsum(site_costs))
+        rows.append({"Item": "Site", "Count": amount(units[None]), "Price": each, "Cost": cost})
+    return Table("The bill", [*rows, _total(design, "Item")] if rows else [], has_total=True)
+
+
+def bill(design: wp.Design) -> Table:
+    rows: list[Row] = [
+        {"Node": str(item.node), **_priced(_item(design, item.mode), item.units, item.price)}
+        for item in design._bill
+    ]
+    return Table("Bill", [*rows, _total(design, "Node")], has_total=True)
+
+
+def nodes(design: wp.Design, title: str, are_sites: bool) -> Table:
+    """Give the bill with one row for each site, or for each other node."""
+    rows: list[Row] = []
+    for node, items in groupby(design._bill, attrgetter("node")):
+        if (node in design._regenerators) == are_sites:
+            counts = design.to_buy[node]
+            by_mode = [f"{count:,}\xa0×\xa0{mode}" for mode, count in counts.items()]
+            is_fixed = design._request.is_fixed_grid
+            row = {
+                "Node": str(node),
+                f"{design._request.device.capitalize()}s": design._regenerators.get(node),
+                "Transceivers": amount(sum(counts.values())) if is_fixed else by_mode,
+                "Cost": money(math.fsum(item.cost for item in items)),
+            }
+            rows.append(row)
+    return Table(title, rows)
+
+
+def lightpaths(design: wp.Design, most: int | None = None) -> Table:
+    rates = {service.name: service.rate for service in design.services}
+    is_fixed, rows = design._request.is_fixed_grid, list[Row]()
+    grouped = groupby(design.segments, attrgetter("service", "role", "cut"))
+    for (service, _, _), group in islice(grouped, most):
+        segments, rate = list(group), rates[service]
+        route = [segments[0].nodes[0], *(node for each in segments for node in each.nodes[1:])]
+        lengths = [each.length for each in segments if each.length is not None]
+        row = {
+            "Service": service,
+            "Gbps": rate and amount(rate),
+            "Route": " → ".join(map(str, route)),
+            "km": Figure(sum(lengths), f"{sum(lengths):,.0f}") if lengths else None,
+            f"{design._request.device.capitalize()}s at": [str(x.nodes[0]) for x in segments[1:]],
+            "Modes": None if is_fixed else [each.mode for each in segments],
+            f"{design._request.unit.capitalize()}s": list(map(_slots, segments)),
+        }
+        rows.append(row)
+    return Table("Services", rows)
+
+
+def links(design: wp.Design, title: str, most: int | None = None) -> Table:
+    heading = f"{design._request.unit.capitalize()}s taken"
+    rows: list[Row] = [
+        ends(link) | {heading: taken, "Out of": slots, "% full": percent(taken / slots, 3)}
+        for link, (taken, slots) in islice(design._link_use.items(), most)
+    ]
+    return Table(title, rows)
+
+
+def unplaced(design: wp.Design) -> Table:
+    rows: list[Row] = [
+        {
+            "Service": service.name,
+            **ends((service.source, service.target)),
+            "Gbps": service.rate and amount(service.rate),
+            "Obstacle": design._obstacles[service.name],
+            "Why": design.unplaced[service.name],
+        }
+        for service in design.services
+        if service.name in design.unplaced
+    ]
+    return Table("Unplaced", rows)
+
+
+def modes(design: wp.Design) -> Table:
+    rows: list[Row] = [
+        {
+            "Mode": mode.name,
+            "Gbps": mode.rate and amount(mode.rate),
+            "Slots": mode.slots,
+            "Reach in km": mode.reach and amount(mode.reach),
+            "Price": money(mode.price),
+        }
+        for mode in design.modes
+    ]
+    return Table("Modes", rows)
+
+
+def segment_rows(design: wp.Design) -> list[dict[str, Any]]:
+    services = {service.name: service for service in design.services}
+    blank = dict.fromkeys(Segment._fields[1:])
+
+    def parts() -> Iterator[tuple[str, dict[str, Any]]]:
+        for each in design.segments:
+            lists = {"nodes": joined(each.nodes, ", "), "fibres": ", ".join(map(str, each.fibres))}
+            yield each.service, each._asdict() | lists | {"unplaced": None}
+        for name, why in design.unplaced.items():
+            yield name, blank | {"unplaced": why}
+
+    return [
+        {
+            "service": name,
+            "source": services[name].source,
+            "target": services[name].target,
+            "rate": services[name].rate,
+            **cells,
+        }
+        for name, cells in parts()
+    ]
+
+
+def _item(design: wp.Design, mode: str | None) -> str:
+    if mode is None:
+        return "Site"
+    return "Transceiver" if design._request.is_fixed_grid else f"Transceiver {mode}"
+
+
+def _priced(item: str, units: int, price: float) -> Row:
+    return {"Item": item, "Count": amount(units), "Price": money(price), "Cost": money(units * price)}
+
+
+def _total(design: wp.Design, first_column: str) -> Row:
+    return {first_column: "Total", "Cost": money(design.cost)}
+
+
+def _slots(segment: Segment) -> str:
+    first, last = segment.first_slot, segment.first_slot + segment.slots - 1
+    return f"{first} to {last}" if last > first else str(first)

@@ -1,0 +1,68 @@
+from typing import Any
+
+import waveplace as wp
+from waveplace._base.choices import AUTO_TIME_LIMIT, DESIGN_FORMATS
+from waveplace._cli import flags
+from waveplace._cli.command import Answer, Given, best_so_far, command, typed_limit
+from waveplace._cli.flags import Flag
+from waveplace._cli.reading import read_options, read_search, read_site_cost
+
+
+@command(
+    flags.SOURCE,
+    Flag(
+        "-F --wavelengths",
+        int,
+        "Give each fibre this many slots, or without --modes this many wavelengths. "
+        "[required for links with none]",
+    ),
+    Flag(
+        "--services",
+        "FILE",
+        "Carry the services of this table. Its columns are source and target, and perhaps name, "
+        "rate, count and max_length.",
+        required=True,
+    ),
+    Flag("--year", "YEAR", "Read this year's counts, if the services have a column for each."),
+    Flag(
+        "--modes",
+        "FILE",
+        "Choose among the transceiver modes of this table. Its columns are name, rate, slots, "
+        "reach and price. [default: a fixed grid, with one wavelength for each service]",
+    ),
+    Flag("--reach", float, "Without --modes, let light travel at most this many km between sites."),
+    Flag(
+        "--duplex/--no-duplex",
+        bool,
+        "Let each service hold its slots in both directions, or in one. [default: --duplex]",
+        "problem",
+    ),
+    flags.SITE_COST,
+    flags.CANDIDATES,
+    *map(flags.problem_flag, ("link_wavelengths", "link_fibres", "as_built")),
+    flags.TIME_LIMIT,
+    flags.SEED,
+    flags.THREADS,
+    flags.output(DESIGN_FORMATS),
+    flags.plot("a map"),
+    flags.plot("the spectrum of each link", "--plot-spectrum"),
+    *flags.NETWORK,
+    epilog=flags.NETWORK_HELP,
+    limit=lambda typed: typed_limit(typed, AUTO_TIME_LIMIT),
+)
+def design(source: str, given: Given, site_cost: str | None, **asked: Any) -> Answer:
+    """Find the cheapest equipment that carries permanent services.
+
+    The design gives each service its route, modes and slots, lists the transceivers and regenerator
+    sites to buy, and proves a lower bound on their cost. For the whole of it, use --output with
+    .xlsx or .html. Ctrl-C prints the best so far.
+    """
+    network = wp.load(source, **given["network"])
+    asked |= read_options(given, network) | read_search(given, network)
+    asked["site_cost"] = read_site_cost(network, site_cost)
+    found = best_so_far(wp.design, network, progress=True, **asked)
+    pictures = {
+        "plot": lambda: wp.plot.network(found),
+        "plot_spectrum": lambda: wp.plot.spectrum(found),
+    }
+    return Answer(found._printed, found._report, found.save, pictures)
