@@ -17,6 +17,7 @@ import waveplace as wp
 from waveplace import reference
 
 K, WAVELENGTHS, SLOTS, PEAK_LOAD = 5, 16, 320, 0.6
+DESIGN_SLOTS, SITE_COST = 768, 200
 
 
 class Inputs:
@@ -76,6 +77,33 @@ class Inputs:
     def plan_file(self):
         self.plan.save("plan.json")
         return "plan.json"
+
+    @cached_property
+    def services_file(self):
+        """Five services for each node, between pairs that are drawn at random."""
+        nodes, rng = self.network.nodes, np.random.default_rng(0)
+        pairs = (rng.choice(len(nodes), 2, replace=False) for _ in range(5 * len(nodes)))
+        rows = ((nodes[a], nodes[b], rng.choice([100, 400])) for a, b in pairs)
+        return _table("services.csv", "source,target,rate", rows)
+
+    @cached_property
+    def modes_file(self):
+        rows = [("100G", 100, 4, 2 * self.reach, 20), ("400G", 400, 8, self.reach, 45)]
+        return _table("modes.csv", "name,rate,slots,reach,price", rows)
+
+    @cached_property
+    def design(self):
+        return _design((self.network, self.services_file, self.modes_file))
+
+    @cached_property
+    def design_file(self):
+        self.design.save("design.json")
+        return "design.json"
+
+    @cached_property
+    def design_flags(self):
+        files = f"--services {self.services_file} --modes {self.modes_file}"
+        return f"{self.name} -F {DESIGN_SLOTS} {files} --site-cost {SITE_COST}"
 
     @cached_property
     def links_file(self):
@@ -144,6 +172,11 @@ def _drawn(name, need):
 
 def _targeted(name="problem"):
     return lambda given: (getattr(given, name), given.target)
+
+
+def _design(given):
+    network, services, modes = given
+    return wp.design(network, DESIGN_SLOTS, services, modes=modes, site_cost=SITE_COST)
 
 
 def _rows(given):
@@ -219,12 +252,20 @@ FUNCTIONS = {
         lambda x: wp.plan(*x, site_cost=100, unit_cost=10, fibre_cost=1),
     ),
     "plan, elastic": (_part("elastic"), lambda problem: wp.plan(problem, k=K)),
+    "Modes.load": (_part("modes_file"), wp.Modes.load),
+    "design": (lambda x: (x.network, x.services_file, x.modes_file), _design),
+    **{
+        f"Design.save, {kind}": (_part("design"), lambda x, kind=kind: x.save(f"design.{kind}"))
+        for kind in ("json", "xlsx", "html")
+    },
+    "Design.load": (_part("design_file"), wp.Design.load),
     "Result.save": (_part("result"), lambda result: result.save("result.json")),
     "Plan.save": (_part("plan"), lambda plan: plan.save("plan.json")),
     "Plan.load": (_part("plan_file"), wp.Plan.load),
     "Study": (_part("study"), wp.Study.run),
     "reference": (_reference_model, lambda model: model.blocking(())),
     "plot.network": _drawn("network", _part("result")),
+    "plot.spectrum": _drawn("spectrum", _part("design")),
     "plot.history": _drawn("history", lambda x: wp.solve(x.problem, K, "ga")),
     "plot.landscape": _drawn("landscape", lambda x: wp.landscape(x.problem, 2)),
     "plot.sweep": _drawn("sweep", lambda x: wp.sweep(x.problem, 10, "greedy")),
@@ -246,6 +287,8 @@ COMMANDS = [
     "cover {0.name} --reach {0.reach}",
     "plan {0.flags} --target {0.target}",
     "plan {0.flags} --target {0.target} -o plan.html",
+    "design {0.design_flags}",
+    "design {0.design_flags} -o design.html",
     "study {0.study_file}",
     "benchmark {0.flags}",
     "reproduce paper",

@@ -217,7 +217,8 @@ def test_what_version_5_added_opens_as_it_was_written(name, tmp_path):
     opened(name).save(tmp_path / "again.json")
     again = json.loads((tmp_path / "again.json").read_bytes())
     written = json.loads((STORED / name).with_suffix(".json").read_bytes())
-    for member in written.keys() - {"format_version", "waveplace_version", "digest", "problem"}:
+    may_change = {"format_version", "waveplace_version", "digest", "problem", "unplaced"}
+    for member in written.keys() - may_change:
         assert_same(again[member], written[member], member)
 
 

@@ -41,6 +41,9 @@ def examples():
         "Curve": wp.curve(problem, [sites], pools=1, loads=[9], precision=0.5),
         "Cover": wp.cover(problem.network, 100, site_cost=2.5, installed=sites[:1]),
         "Modes": wp.Modes([{"rate": 100, "slots": 4}, {"rate": 400, "slots": 6, "reach": 120}]),
+        "Design": wp.design(
+            problem.network, 1, [{"source": sites[0], "target": "c", "count": 3}], reach=100
+        ),
         "Cuts": wp.cuts(problem, sites, calls=500),
     }
 

@@ -167,7 +167,12 @@ def _item(design: wp.Design, mode: str | None) -> str:
 
 
 def _priced(item: str, units: int, price: float) -> Row:
-    return {"Item": item, "Count": amount(units), "Price": money(price), "Cost": money(units * price)}
+    return {
+        "Item": item,
+        "Count": amount(units),
+        "Price": money(price),
+        "Cost": money(units * price),
+    }
 
 
 def _total(design: wp.Design, first_column: str) -> Row:
