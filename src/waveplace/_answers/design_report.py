@@ -24,7 +24,7 @@ MOST_SERVICES_ON_A_PAGE = 1000
 def summary(design: wp.Design) -> Report:
     parts: list[Part] = [
         tables.totals(design),
-        tables.nodes(design, "Sites", are_sites=True),
+        tables.nodes(design, "The bill at each site", are_sites=True),
         tables.links(design, "The fullest links", FULLEST_LINKS),
         *_obstacles(design),
     ]

@@ -47,7 +47,7 @@ def restored_array(stored: Any) -> NDArray[Any]:
     return np.frombuffer(data, dtype, stored["length"])
 
 
-def json_text(value: object, indent: str = "") -> str:
+def json_text(value: Any, indent: str = "") -> str:
     """Lay JSON out with one link, demand or generation a line, so that files compare well."""
     inner = indent + "  "
     if hasattr(value, "_members") or isinstance(value, np.ndarray):
@@ -55,12 +55,14 @@ def json_text(value: object, indent: str = "") -> str:
     if isinstance(value, dict) and value:
         lines = [f"{inner}{_line(key)}: {json_text(value[key], inner)}" for key in value]
         return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
-    if isinstance(value, list | tuple) and value and isinstance(value[0], dict):
+    first = value[0] if isinstance(value, list | tuple) and value else None
+    if isinstance(first, dict) and any(isinstance(member, dict) for member in first.values()):
         return "[\n" + ",\n".join(inner + json_text(row, inner) for row in value) + f"\n{indent}]"
-    if isinstance(value, list | tuple) and value and isinstance(value[0], list | tuple):
+    if isinstance(first, dict | list | tuple):
+        start, end = "{}" if isinstance(first, dict) else "[]"
         # JSON escapes a NUL in text, so a bare one can only be a comma between values.
-        rows = _line(value, comma="\0")[1:-1].replace("]\0[", f"],\n{inner}[").replace("\0", ", ")
-        return f"[\n{inner}{rows}\n{indent}]"
+        rows = _line(value, comma="\0")[1:-1].replace(f"{end}\0{start}", f"{end},\n{inner}{start}")
+        return f"[\n{inner}" + rows.replace("\0", ", ") + f"\n{indent}]"
     return _line(value)
 
 

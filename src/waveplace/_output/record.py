@@ -74,10 +74,13 @@ class Record(Declared):
                 with reading(kind, document):
                     return cls._verified(documents.upgraded(document))
             except WaveplaceError as error:
+                advice = (
+                    " To try other settings, load the file as it was saved, and change its problem "
+                    "with problem.replace(...)."
+                )
                 raise WaveplaceError(
                     f"The saved {kind} cannot be restored. {error} If the file was damaged, use a "
-                    f"copy, or compute the {kind} again. To try other settings, load the file as "
-                    "it was saved, and change its problem with problem.replace(...)."
+                    f"copy, or compute the {kind} again.{advice if 'problem' in document else ''}"
                 ) from error
 
     def __repr__(self) -> str:

@@ -13,6 +13,8 @@ from waveplace._base.plain import Document
 from waveplace._past import documents, pickles
 from waveplace._version import __version__
 
+_SCALARS = frozenset({str, int, float, bool, type(None)})
+
 
 def is_row(value: object) -> bool:
     """Whether it is one of our named tuples. A user's label may be a named tuple too."""
@@ -21,10 +23,12 @@ def is_row(value: object) -> bool:
 
 def plain(value: Any) -> Any:
     """Write our own values by the names of their fields. Labels and arrays stay as they are."""
+    if type(value) in _SCALARS or (type(value) is tuple and _has_only_scalars(value)):
+        return value
     if isinstance(value, Declared):
         return value._members()
     if is_row(value):
-        return {name: plain(cell) for name, cell in value._asdict().items()}
+        return dict(zip(value._fields, map(plain, value), strict=True))
     return tuple(map(plain, value)) if type(value) is tuple else value
 
 
@@ -32,7 +36,14 @@ def with_tuples(stored: Any) -> Any:
     """JSON has no tuples, which labels may be."""
     if isinstance(stored, dict):
         return {name: with_tuples(value) for name, value in stored.items()}
-    return tuple(map(with_tuples, stored)) if isinstance(stored, list) else stored
+    if isinstance(stored, list):
+        return tuple(stored if _has_only_scalars(stored) else map(with_tuples, stored))
+    return stored
+
+
+def _has_only_scalars(values: Collection[object]) -> bool:
+    """A large design has millions of them, which are too many for a call each."""
+    return _SCALARS.issuperset(map(type, values))
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
