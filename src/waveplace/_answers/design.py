@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import field, replace
 from itertools import pairwise
-from typing import Annotated, Any
+from typing import Any
 
 from waveplace._answers import design_report, design_tables
 from waveplace._answers.solve import Interrupted
@@ -15,28 +15,27 @@ from waveplace._base.errors import public
 from waveplace._base.lazy import lazy
 from waveplace._base.plain import Document
 from waveplace._base.progress import ProgressOption
-from waveplace._base.run import ending_sooner, running
+from waveplace._base.run import current, running
 from waveplace._design.parts import Mode, Obstacle, Segment, Service
 from waveplace._design.request import Request, checked_request
 from waveplace._design.search import find_design
 from waveplace._network import Network, Pair
 from waveplace._output.record import Record
 from waveplace._planning.prices import SiteCost
-from waveplace._records.declared import Form
 from waveplace._records.forms import Amount, Count
 from waveplace._reference.design import check_design
 from waveplace._report import Report, as_page, as_workbook
 
 # A user's name could hold any word, so these have none. Programs look for the obstacle's.
 _WHY: dict[Obstacle, str] = {
-    "route": "Its target cannot be reached, since no links join its ends. Add a link.",
+    "route": "The target cannot be reached, since no links join the ends. Add a link.",
     "reach": "No route was found that is within reach from each site to the next. Allow more "
     "candidate sites, or equipment with a longer reach.",
-    "length": "No usable route was found within its max_length. Raise that length.",
+    "length": "No usable route was found within the max_length. Raise that length.",
     "spectrum": "No route was found with enough free spectrum. Add fibres to the fullest links, "
     "or widen the grid.",
 }
-_SECONDS_TO_WRITE_A_SERVICE = 1e-4  # which a command keeps back from its search
+_FIRST_MEMBERS = ("cost", "lower_bound", "optimal", "sites", "transceivers", "to_buy", "unplaced")
 
 
 @public
@@ -66,8 +65,8 @@ class Design(Record):
     seed: Count
     cut_short: bool
     runtime: Amount = field(compare=False)
-    _obstacles: Annotated[Mapping[str, Obstacle], Form(write=dict)]
     segments: tuple[Segment, ...]
+    _obstacles: Mapping[str, Obstacle]
     _request: Request = field(compare=False)
 
     @property
@@ -114,7 +113,7 @@ class Design(Record):
 
     def rows(self) -> list[dict[str, Any]]:
         """Return its CSV file's row for each segment, and then for each unplaced service."""
-        return design_tables.segment_rows(self)
+        return design_tables.csv_rows(self)
 
     def __repr__(self) -> str:
         return (
@@ -156,8 +155,14 @@ class Design(Record):
             for link, index in index_of.items():
                 if index_of.get(link[::-1], -1) > index:
                     taken[link] += taken.pop(link[::-1])
-        use = {x: (taken[x], request.slots[index_of[x]] * request.fibres[index_of[x]]) for x in taken}
+        use = {
+            x: (taken[x], request.slots[index_of[x]] * request.fibres[index_of[x]]) for x in taken
+        }
         return dict(sorted(use.items(), key=lambda entry: -entry[1][0] / entry[1][1]))
+
+    def _document(self) -> Document:
+        """The figures come before the long tables."""
+        return dict.fromkeys(_FIRST_MEMBERS) | super()._document()
 
     def _derived(self) -> Document:
         spelt = str if len(set(map(str, self.transceivers))) == len(self.transceivers) else repr
@@ -245,9 +250,7 @@ def design(
         >>> found.cost, len(found.sites), found.optimal
         (22.0, 1, True)
     """
-    seed = checked_seed(seed)
-    seconds = AUTO_TIME_LIMIT if time_limit is None else time_limit
-    with running(threads, seconds, progress) as context:
+    with running(threads, AUTO_TIME_LIMIT if time_limit is None else time_limit, progress):
         request = checked_request(
             network,
             wavelengths,
@@ -262,14 +265,18 @@ def design(
             as_built=as_built,
             year=year,
         )
-        with ending_sooner(1 / 2, _SECONDS_TO_WRITE_A_SERVICE * len(request.services)):
-            found = find_design(request, seed)
+        return best_design(request, checked_seed(seed))
+
+
+def best_design(request: Request, seed: int) -> Design:
+    """Search within the current run context."""
+    found = find_design(request, seed)
     best = Design(
         lower_bound=found.lower_bound,
         optimal=found.is_proved,
         seed=seed,
         cut_short=found.cut_short or found.is_interrupted,
-        runtime=context.seconds_spent,
+        runtime=current().seconds_spent,
         _obstacles=found.unplaced,
         segments=found.segments,
         _request=request,

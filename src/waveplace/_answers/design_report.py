@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from waveplace._answers import design_tables as tables
 from waveplace._base.errors import counted, list_some, log
 from waveplace._report import Figure, Part, Picture, Report, Row, Table, Verdict
-from waveplace._report.phrases import Facts, heading, money
+from waveplace._report.phrases import Facts, money
 from waveplace._version import __version__
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ MOST_SERVICES_ON_A_PAGE = 1000
 def summary(design: wp.Design) -> Report:
     parts: list[Part] = [
         tables.totals(design),
-        tables.nodes(design, "The bill at each site", are_sites=True),
+        tables.nodes(design, "The transceivers and cost at each site", are_sites=True),
         tables.links(design, "The fullest links", FULLEST_LINKS),
         *_obstacles(design),
     ]
@@ -38,10 +38,10 @@ def page(design: wp.Design) -> Report:
     terms = (
         "A service is a permanent circuit, with a transceiver at each end. A "
         f"{request.device} is two more transceivers on the way, which renew the signal and may "
-        f"move it to other {request.unit}s. A site is a node that has {request.device}s."
+        f"move it to other {request.unit}s of the fibre's spectrum. A site is a node that has {request.device}s."
     )
     by_node = [
-        "A node's cost is that of all its transceivers, and of the site if it is one.",
+        "These are the transceivers of each mode. A site's cost includes that of the site itself.",
         tables.nodes(design, "Sites", are_sites=True),
         tables.nodes(design, "Nodes where services only start or end", are_sites=False),
     ]
@@ -56,13 +56,14 @@ def page(design: wp.Design) -> Report:
         f"This page is from waveplace {__version__}, with seed {design.seed}.",
     ]
     parts = [
+        *_obstacles(design),
         terms,
         tables.totals(design),
-        Report(title="Services that are not carried", parts=_unplaced(design)),
         Report(title="The map", parts=_map(design)),
         Report(title="The bill by node", parts=by_node if design.segments else []),
         Report(title="How full the links are", parts=spectrum),
         Report(title="Assumptions", parts=assumptions),
+        Report(title="Services that are not carried", parts=_unplaced(design)),
         Report(title="The route of each service", parts=_routes(design)),
     ]
     return Report(_facts(design), parts, f"Design for {design.network.name or 'the network'}")
@@ -75,13 +76,12 @@ def sheets(design: wp.Design) -> list[Table]:
         "Gap in %": Figure(100 * _gap(design), ""),
     }
     facts: list[Row] = [{"Fact": x, "Value": y} for x, y in (_facts(design) | figures).items()]
-    segments: list[Row] = [{heading(x): y for x, y in row.items()} for row in design.rows()]
     return [
         Table("Summary", facts),
         tables.bill(design),
         replace(tables.totals(design), title="Bill by mode"),
         tables.lightpaths(design),
-        Table("Segments", segments[: len(design.segments)]),
+        tables.segments(design),
         tables.links(design, "Links"),
         tables.unplaced(design),
         tables.modes(design),
@@ -99,7 +99,10 @@ def _facts(design: wp.Design) -> Facts:
         setting.append(f"reach {reach:,g} km")
     asked = [f"{len(design.services):,} {'two-way' if request.duplex else 'one-way'}"]
     if not request.is_fixed_grid:
-        asked.append(f"{sum(service.rate or 0 for service in design.services):,.10g} Gbps")
+        rates = {service.name: service.rate or 0 for service in design.services}
+        asked.append(f"{sum(rates.values()):,.10g} Gbps")
+        if design.unplaced:
+            asked.append(f"of which {sum(rates[x] for x in design.unplaced):,.10g} are not carried")
     return {
         "Network": setting,
         "Services": asked,
@@ -141,11 +144,10 @@ def _obstacles(design: wp.Design) -> Iterator[str]:
     for service, why in design.unplaced.items():
         by_reason[why].append(service)
     for why, names in by_reason.items():
-        yield f"{counted(len(names), 'service')} unplaced ({list_some(names)}). {why}"
+        yield f"Not carried: {list_some(names)}. {why}"
 
 
 def _unplaced(design: wp.Design) -> Iterator[Part]:
-    yield from _obstacles(design)
     rows = tables.unplaced(design).rows[:MOST_SERVICES_ON_A_PAGE]
     yield Table("", [{**row, "Why": None} for row in rows])
     yield _rest(len(design.unplaced))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Mapping
 from itertools import groupby, islice
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -62,19 +62,16 @@ def bill(design: wp.Design) -> Table:
 
 def nodes(design: wp.Design, title: str, are_sites: bool) -> Table:
     """Give the bill with one row for each site, or for each other node."""
-    rows: list[Row] = []
-    for node, items in groupby(design._bill, attrgetter("node")):
-        if (node in design._regenerators) == are_sites:
-            counts = design.to_buy[node]
-            by_mode = [f"{count:,}\xa0×\xa0{mode}" for mode, count in counts.items()]
-            is_fixed = design._request.is_fixed_grid
-            row = {
-                "Node": str(node),
-                f"{design._request.device.capitalize()}s": design._regenerators.get(node),
-                "Transceivers": amount(sum(counts.values())) if is_fixed else by_mode,
-                "Cost": money(math.fsum(item.cost for item in items)),
-            }
-            rows.append(row)
+    rows: list[Row] = [
+        {
+            "Node": str(node),
+            f"{design._request.device.capitalize()}s": design._regenerators.get(node),
+            **_by_mode(design, design.to_buy[node]),
+            "Cost": money(math.fsum(item.cost for item in items)),
+        }
+        for node, items in groupby(design._bill, attrgetter("node"))
+        if (node in design._regenerators) == are_sites
+    ]
     return Table(title, rows)
 
 
@@ -89,7 +86,7 @@ def lightpaths(design: wp.Design, most: int | None = None) -> Table:
         row = {
             "Service": service,
             "Gbps": rate and amount(rate),
-            "Route": " → ".join(map(str, route)),
+            "Route": _route(route),
             "km": Figure(sum(lengths), f"{sum(lengths):,.0f}") if lengths else None,
             f"{design._request.device.capitalize()}s at": [str(x.nodes[0]) for x in segments[1:]],
             "Modes": None if is_fixed else [each.mode for each in segments],
@@ -137,27 +134,50 @@ def modes(design: wp.Design) -> Table:
     return Table("Modes", rows)
 
 
-def segment_rows(design: wp.Design) -> list[dict[str, Any]]:
-    services = {service.name: service for service in design.services}
-    blank = dict.fromkeys(Segment._fields[1:])
-
-    def parts() -> Iterator[tuple[str, dict[str, Any]]]:
-        for each in design.segments:
-            lists = {"nodes": joined(each.nodes, ", "), "fibres": ", ".join(map(str, each.fibres))}
-            yield each.service, each._asdict() | lists | {"unplaced": None}
-        for name, why in design.unplaced.items():
-            yield name, blank | {"unplaced": why}
-
-    return [
+def segments(design: wp.Design) -> Table:
+    rows: list[Row] = [
         {
-            "service": name,
-            "source": services[name].source,
-            "target": services[name].target,
-            "rate": services[name].rate,
-            **cells,
+            "Service": each.service,
+            "Route": _route(each.nodes),
+            "km": each.length,
+            "Mode": each.mode,
+            "First slot": each.first_slot,
+            "Slots": each.slots,
+            "Fibres": _fibres(each) if any(each.fibres) else 0,
         }
-        for name, cells in parts()
+        for each in design.segments
     ]
+    return Table("Segments", rows)
+
+
+def csv_rows(design: wp.Design) -> list[dict[str, Any]]:
+    asked = {
+        each.name: {
+            "service": each.name,
+            "source": each.source,
+            "target": each.target,
+            "rate": each.rate,
+        }
+        for each in design.services
+    }
+    carried = [
+        asked[each.service]
+        | each._asdict()
+        | {"nodes": joined(each.nodes, ", "), "fibres": _fibres(each), "unplaced": None}
+        for each in design.segments
+    ]
+    blank = dict.fromkeys(Segment._fields[1:])
+    return carried + [asked[x] | blank | {"unplaced": why} for x, why in design.unplaced.items()]
+
+
+def _by_mode(design: wp.Design, counts: Mapping[str, int]) -> Row:
+    """Give each mode a column, if their names can serve as headings."""
+    names = [mode.name for mode in design.modes]
+    if design._request.is_fixed_grid:
+        return {"Transceivers": sum(counts.values())}
+    if len("  ".join(names)) <= 60 and {"Node", "Regenerators", "Cost"}.isdisjoint(names):
+        return {name: counts.get(name) for name in names}
+    return {"Transceivers": [f"{count:,}\xa0×\xa0{name}" for name, count in counts.items()]}
 
 
 def _item(design: wp.Design, mode: str | None) -> str:
@@ -182,3 +202,11 @@ def _total(design: wp.Design, first_column: str) -> Row:
 def _slots(segment: Segment) -> str:
     first, last = segment.first_slot, segment.first_slot + segment.slots - 1
     return f"{first} to {last}" if last > first else str(first)
+
+
+def _fibres(segment: Segment) -> str:
+    return ", ".join(map(str, segment.fibres))
+
+
+def _route(nodes: Iterable[Hashable]) -> str:
+    return " → ".join(map(str, nodes))

@@ -34,7 +34,7 @@ Limit: TypeAlias = Callable[[Mapping[str, Any]], float]  # it is given the flags
 _Found = TypeVar("_Found")
 _IS_INTERRUPTED = "waveplace.interrupted"  # a key in a context's `meta`
 # A command keeps a third of its time for such files, but at most these seconds.
-_SECONDS_TO_WRITE = {"html": PAGE_SECONDS, "xlsx": 20.0, **dict.fromkeys(PICTURE_FORMATS, 5.0)}
+_SECONDS_TO_WRITE = {"html": PAGE_SECONDS, **dict.fromkeys(PICTURE_FORMATS, 5.0)}
 
 
 @dataclass

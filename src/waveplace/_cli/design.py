@@ -1,11 +1,17 @@
 from typing import Any
 
 import waveplace as wp
+from waveplace._base.checks import checked_seed
 from waveplace._base.choices import AUTO_TIME_LIMIT, DESIGN_FORMATS
+from waveplace._base.paths import format_of
+from waveplace._base.run import ending_sooner, running
 from waveplace._cli import flags
 from waveplace._cli.command import Answer, Given, best_so_far, command, typed_limit
 from waveplace._cli.flags import Flag
 from waveplace._cli.reading import read_options, read_search, read_site_cost
+
+# The seconds that a service takes to be printed and written, which the search must leave.
+_SECONDS_A_SERVICE = {"report": 2e-4, "json": 1e-4, "csv": 1e-4, "html": 1e-4, "xlsx": 6e-4}
 
 
 @command(
@@ -50,17 +56,31 @@ from waveplace._cli.reading import read_options, read_search, read_site_cost
     epilog=flags.NETWORK_HELP,
     limit=lambda typed: typed_limit(typed, AUTO_TIME_LIMIT),
 )
-def design(source: str, given: Given, site_cost: str | None, **asked: Any) -> Answer:
+def design(
+    source: str,
+    given: Given,
+    seed: int,
+    threads: int | None,
+    time_limit: float | None,
+    **asked: Any,
+) -> Answer:
     """Find the cheapest equipment that carries permanent services.
 
     The design gives each service its route, modes and slots, lists the transceivers and regenerator
     sites to buy, and proves a lower bound on their cost. For the whole of it, use --output with
     .xlsx or .html. Ctrl-C prints the best so far.
     """
+    from waveplace._answers.design import best_design
+    from waveplace._design.request import checked_request
+
     network = wp.load(source, **given["network"])
     asked |= read_options(given, network) | read_search(given, network)
-    asked["site_cost"] = read_site_cost(network, site_cost)
-    found = best_so_far(wp.design, network, progress=True, **asked)
+    asked["site_cost"] = read_site_cost(network, asked["site_cost"])
+    request = checked_request(network, **asked)
+    formats = [format_of(path, DESIGN_FORMATS) for path in given["files"].get("output", ())]
+    seconds = len(request.services) * sum(_SECONDS_A_SERVICE[x] for x in ["report", *formats])
+    with ending_sooner(1 / 2, seconds), running(threads, time_limit, progress=True):
+        found = best_so_far(best_design, request, checked_seed(seed))
     pictures = {
         "plot": lambda: wp.plot.network(found),
         "plot_spectrum": lambda: wp.plot.spectrum(found),

@@ -1,6 +1,7 @@
 """A report as HTML, in which every value is text."""
 
 import base64
+import re
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -35,4 +36,6 @@ def _template() -> "jinja2.Template":
     environment.filters["written"] = written
     environment.filters["base64"] = lambda data: base64.b64encode(data).decode()
     environment.tests["a"] = lambda value, kind: type(value).__name__ == kind
+    # Only a cell with a very long word may break it, or narrow columns would break every name.
+    environment.tests["unbroken"] = re.compile(r"[^ ]{17}").search
     return environment.get_template("report.html.jinja")
