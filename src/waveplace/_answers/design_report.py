@@ -38,7 +38,8 @@ def page(design: wp.Design) -> Report:
     terms = (
         "A service is a permanent circuit, with a transceiver at each end. A "
         f"{request.device} is two more transceivers on the way, which renew the signal and may "
-        f"move it to other {request.unit}s of the fibre's spectrum. A site is a node that has {request.device}s."
+        f"move it to other {request.unit}s of the fibre's spectrum. A site is a node that has "
+        f"{request.device}s."
     )
     by_node = [
         "These are the transceivers of each mode. A site's cost includes that of the site itself.",
