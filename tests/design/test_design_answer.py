@@ -255,7 +255,8 @@ def test_the_command_writes_every_file(command, design, tmp_path):
         ("--services years.csv --year 2029", 28),
         ("--link-wavelengths A,B=3", 28),
         ("--link-wavelengths A,B=3 --no-duplex", 48),
-        ("--link-wavelengths A,B=3 --link-fibres A,B=2", 48),
+        # Both now take slot 1 from A, so one must change its slots at B.
+        ("--link-wavelengths A,B=3 --link-fibres A,B=2", 56),
     ],
 )
 def test_its_flags_reach_the_search(command, flags, cost):

@@ -16,12 +16,15 @@ from waveplace._base.lazy import lazy
 from waveplace._base.plain import Document
 from waveplace._base.progress import ProgressOption
 from waveplace._base.run import current, running
+from waveplace._design.modes import ModeSource
 from waveplace._design.parts import Mode, Obstacle, Segment, Service
 from waveplace._design.request import Request, checked_request
 from waveplace._design.search import find_design
 from waveplace._network import Network, Pair
 from waveplace._output.record import Record
 from waveplace._planning.prices import SiteCost
+from waveplace._problem.links import LinkCounts
+from waveplace._readers.listing import Source
 from waveplace._records.forms import Amount, Count
 from waveplace._reference.design import check_design
 from waveplace._report import Report, as_page, as_workbook
@@ -195,15 +198,15 @@ class Design(Record):
 def design(
     network: Network,
     wavelengths: int | None,
-    services: Any,
+    services: Source,
     *,
-    modes: Any = None,
+    modes: "ModeSource | None" = None,
     reach: float | None = None,
     duplex: bool = True,
     site_cost: SiteCost = None,
     candidates: Iterable[Hashable] | None = None,
-    link_wavelengths: Mapping[Pair, int] | None = None,
-    link_fibres: Mapping[Pair, int] | None = None,
+    link_wavelengths: LinkCounts = None,
+    link_fibres: LinkCounts = None,
     as_built: bool = True,
     year: int | str | None = None,
     seed: int | None = 0,

@@ -41,7 +41,7 @@ def page(design: wp.Design) -> Report:
         f"move it to other {request.unit}s of the fibre's spectrum. A site is a node that has "
         f"{request.device}s."
     )
-    by_node = [
+    by_node: list[Part] = [
         "These are the transceivers of each mode. A site's cost includes that of the site itself.",
         tables.nodes(design, "Sites", are_sites=True),
         tables.nodes(design, "Nodes where services only start or end", are_sites=False),
@@ -56,7 +56,7 @@ def page(design: wp.Design) -> Report:
         "leaves out fibre, amplifiers and spares. No service is protected against a fibre cut.",
         f"This page is from waveplace {__version__}, with seed {design.seed}.",
     ]
-    parts = [
+    parts: list[Part] = [
         *_obstacles(design),
         terms,
         tables.totals(design),
