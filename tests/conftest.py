@@ -1,3 +1,4 @@
+import functools
 import signal
 
 import pytest
@@ -8,6 +9,32 @@ import waveplace as wp
 def pytest_configure():
     # A job that a script starts in the background ignores Ctrl-C, which several tests press.
     signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _check_every_design():
+    """Whatever a test gets from `wp.design` or its command must pass the checker."""
+    unchecked = wp.design
+
+    @functools.wraps(unchecked)
+    def design(*arguments, **keywords):
+        try:
+            found = unchecked(*arguments, **keywords)
+        except wp.Interrupted as interrupted:
+            check(interrupted.result)
+            raise
+        check(found)
+        return found
+
+    def check(found):
+        try:
+            wp.reference.check_design(found)
+        except wp.WaveplaceError as error:  # which a test of bad input would take for success
+            pytest.fail(f"The design breaks a rule. {error}")
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(wp, "design", design)
+        yield
 
 
 @pytest.fixture(scope="session")

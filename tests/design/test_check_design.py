@@ -204,3 +204,9 @@ def test_slots_and_fibres_are_small_whole_numbers(value):
     for change in ({"first_slot": value}, {"slots": value}, {"fibres": (value,)}):
         with pytest.raises(wp.WaveplaceError, match="'short'"):
             wp.reference.check_design(design(**with_segment(3, **change)))
+
+
+def test_every_design_that_a_test_makes_is_checked(monkeypatch):
+    monkeypatch.setattr(wp.Design, "cost", 0.5)
+    with pytest.raises(pytest.fail.Exception, match="states a cost"):
+        wp.design(wp.load("kanto"), 2, [{"source": "Tokyo", "target": "Chiba"}], threads=1)
