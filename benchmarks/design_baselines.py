@@ -55,7 +55,7 @@ class ByRule:
             self.take(lightpath)
             segments += lightpath
             if not lightpath:
-                unplaced[service.name] = "spectrum"
+                unplaced[service.name] = "None of its shortest routes fits."
         held, prices = defaultdict(Counter), {mode.name: mode.price for mode in request.modes}
         for segment in segments:
             held[segment.nodes[0]][segment.mode] += 1

@@ -9,6 +9,7 @@ their cases, and need neither. Every design is checked, the baseline's too.
 
 import argparse
 import logging
+import math
 import time
 from itertools import product
 from pathlib import Path
@@ -55,8 +56,8 @@ def equipment(design):
 
 
 def bound(found):
-    gap = "proved" if found.optimal else f"{1 - found.lower_bound / (found.cost or 1):.2%}"
-    return f"{found.lower_bound:,.0f}", gap
+    gap = 1 - found.lower_bound / found.cost if found.cost else 0
+    return f"{found.lower_bound:,.0f}", "proved" if found.optimal else f"{gap:.2%}"
 
 
 def outcome(design, seconds):
@@ -105,7 +106,8 @@ def highs(arguments):
     found = integer_program(design._request, arguments.highs_limit)
     ratio = f"{'' if found.optimal else 'over '}{found.seconds / seconds:,.0f}"
     shown = ratio if design.optimal else "no proof to compare"
-    yield "HiGHS", f"{found.cost:,.0f}", *bound(found), f"{found.seconds:.2f}", shown
+    cost = f"{found.cost:,.0f}" if math.isfinite(found.cost) else "none found"
+    yield "HiGHS", cost, *bound(found), f"{found.seconds:.2f}", shown
 
 
 def main():

@@ -123,7 +123,7 @@ def test_brute_force_tells_the_reasons_apart():
     ],
 )
 def test_highs_confirms_the_bound_and_the_cost(network, modes, site_cost, varies, monkeypatch):
-    """Its program allows loops, which gain nothing on these meshes. Brute force has such cases."""
+    """Its program allows loops, so it judges our bound only where they gain nothing, as here."""
     monkeypatch.syspath_prepend(Path(__file__).parents[2] / "benchmarks")
     from design_baselines import ByRule, integer_program
     from design_cases import Recipe, generated
