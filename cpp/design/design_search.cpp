@@ -24,6 +24,8 @@ DesignSearch::DesignSearch(const Problem& problem, std::uint64_t seed, Control& 
             possible.push_back(service);
     layouts_.set_services(possible);
     bound_.emplace(problem, possible);
+    if (Packing::suits(problem))
+        packing_.emplace(problem, Rng(seed, 1), control);
     noted_score_ = score();
 }
 
@@ -76,7 +78,17 @@ void DesignSearch::steer(Control& control) {
     }
 }
 
+// Returns whether the packing has more to try.
+bool DesignSearch::pack(Control& control) {
+    if (!packing_ || is_proved())
+        return false;
+    if (const auto circuits = packing_->improve(best(), score(), control))
+        layouts_.adopt(*circuits);
+    return !packing_->is_resting();
+}
+
 bool DesignSearch::advance(Control& control) {
+    const bool is_packing = pack(control);
     const auto size = std::ssize(problem_.services());
     const std::int64_t work =
         std::min<std::int64_t>(1000 * size + 5000, 3'000'000) * (1 + round_ / 16);
@@ -117,7 +129,7 @@ bool DesignSearch::advance(Control& control) {
         noted_bound_ = lower_bound();
     }
     const int patience = is_proved() ? 2 : 24;
-    return !control.stopped() && round_ < last_gain_ + patience;
+    return !control.stopped() && (is_packing || round_ < last_gain_ + patience);
 }
 
 } // namespace waveplace::design

@@ -3,6 +3,7 @@
 #include "design/bound.h"
 #include "design/layout_search.h"
 #include "design/obstacles.h"
+#include "design/packing.h"
 
 #include <cstdint>
 #include <optional>
@@ -34,10 +35,12 @@ public:
 private:
     [[nodiscard]] std::vector<int> carried() const;
     [[nodiscard]] bool carries_all() const;
+    bool pack(Control& control);
     void steer(Control& control);
 
     const Problem& problem_;
     LayoutSearch layouts_;
+    std::optional<Packing> packing_; // on a fixed grid
     Obstacles obstacles_;
     std::optional<Bound> bound_;   // for all the services that could be carried alone
     std::optional<Bound> partial_; // for fewer, while the best design carries fewer
