@@ -3,16 +3,16 @@
 import os
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated, Any, Self, TypeAlias
 
-from waveplace._base.errors import public
+from waveplace._base.errors import WaveplaceError, public
 from waveplace._base.paths import FilePath, as_path
 from waveplace._design.parts import Mode
 from waveplace._output.record import Record
 from waveplace._problem.elastic import Elastic
 from waveplace._readers import modes as reader
 from waveplace._readers.listing import Source
-from waveplace._readers.reading import at
 from waveplace._readers.syntax.files import read_bytes
 from waveplace._records.declared import Form
 from waveplace._report import Report, Table
@@ -89,10 +89,11 @@ class Modes(Record, kw_only=False):
 
 
 def _is_saved(path: FilePath) -> bool:
+    """Leave it to the table's reader to word a fault, and to read a pipe."""
     file = as_path(path)
-    with at(file):
-        # A pipe can be read only once, so it is taken for a table.
+    with suppress(OSError, WaveplaceError):
         return file.is_file() and bool(re.search(rb'"format"\s*:\s*"waveplace-', read_bytes(file)))
+    return False
 
 
 def _of_elastic(elastic: Elastic) -> Iterator[Mode]:

@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterable, Mapping
 from typing import Annotated
 
 from waveplace._base.errors import WaveplaceError, counted
+from waveplace._base.limits import MAX_WAVELENGTHS
 from waveplace._design.modes import Modes, ModeSource
 from waveplace._design.parts import Mode, Service
 from waveplace._design.services import checked_services
@@ -83,7 +84,7 @@ def checked_request(
     spectrum_of = spectrum_owners(network, options.duplex, "service", one_way)
     slots, fibres = options.link_counts(network, spectrum_of)
     options.check_wavelengths(network)
-    usable = _checked_modes(modes, options.reach, int(slots.max()))
+    usable = _checked_modes(modes, options.reach, max(slots.tolist(), default=MAX_WAVELENGTHS))
     listed = checked_services(services, network, usable, options.duplex, year)
     return Request(
         services=listed,

@@ -138,12 +138,12 @@ _SPELLINGS = {
     ),
     "service rate": (
         f"(?:{_CALL}|client|line|bit|data|requested|required)*"
-        f"(?:rate|bandwidth|bw|speed|capacity|size)(?:each|per{_CALL})?{_RATE}",
+        f"(?:rates?|bandwidth|bw|speed|capacity|size)(?:each|per{_CALL})?{_RATE}",
         "(?:traffic|demand|volume|load|throughput)?(?:in)?[kmgt]b(?:ps|its?|itps|s)(?:each)?",
     ),
     "protection": (
-        f"{_CALL}?(?:protection|protected|prot|resilience|resiliency|survivability|recovery)"
-        "(?:class|type|scheme|level|mode)?",
+        f"{_CALL}?(?:protection|protected|prot|resilience|resiliency|survivability|recovery"
+        "|restoration|redundancy)(?:class|type|scheme|level|mode)?",
     ),
     "max length": (
         f"max(?:imum)?{_KIND}(?:length|len|dist|distance|kms?){_KM}",

@@ -46,11 +46,13 @@ class Header:
         return plain or any(map(self.has, _OTHER_ROLES))
 
 
-def find_header(table: Table, first: str, second: str) -> Header | None:
+def find_header(
+    table: Table, first: str, second: str, may_have_numbers: bool = False
+) -> Header | None:
     """Find the first row of words that names both roles."""
     for index, row in enumerate(table.rows[:HEADER_ROWS]):
         pairs = _named_pairs(row, first, second)
-        if pairs and not any(map(is_number, row.cells)):
+        if pairs and (may_have_numbers or not any(map(is_number, row.cells))):
             return Header(table, index, pairs[0])
     return None
 

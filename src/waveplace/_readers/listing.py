@@ -13,7 +13,7 @@ from waveplace._base.checks import is_list
 from waveplace._base.errors import WaveplaceError, log
 from waveplace._base.limits import MAX_SERVICES
 from waveplace._base.paths import FilePath, as_path
-from waveplace._network.vocabulary import squashed
+from waveplace._network.vocabulary import is_missing, squashed
 from waveplace._readers import frames
 from waveplace._readers.reading import Reading, at
 from waveplace._readers.syntax import delimited, json_tree, workbook
@@ -44,7 +44,7 @@ def opened(
                 yield tidy(book.rows(choose_sheet(book)), "", reading)
         elif file:
             text = decode(data, reading)
-            is_json = re.search(r'\A\s*(?:\{|\[\s*[\[\]{"])|"\s*:\s*[\[{]', text)
+            is_json = re.search(r'\A(?:\s*+//.*+)*+\s*(?:\{|\[\s*[\[\]{"])|"\s*:\s*[\[{]', text)
             yield from_json(json_tree.parse(text)) if is_json else delimited.parse(text, reading)
         elif frames.is_frame(source):
             yield frames.parse(source, reading)
@@ -80,11 +80,16 @@ def of_list(entries: Any, what: str, reading: Reading) -> Table:
 def of_dicts(entries: list[tuple[str, Mapping[str, Any]]], reading: Reading) -> Table:
     """Return a row for each (place, dict), under a header of all their keys."""
     keys = list(dict.fromkeys(key for _, entry in entries for key in entry))
-    rows = [Row(place, [workbook.cell_text(x.get(key)) for key in keys]) for place, x in entries]
+    rows = [Row(place, [_cell(x.get(key)) for key in keys]) for place, x in entries]
     for row in rows:
         if not any(row.cells):
             raise WaveplaceError(f"{row.place}: This entry is empty. Complete it, or remove it.")
     return Table([Row(KEYS, list(map(str, keys))), *rows], [], "", reading)
+
+
+def _cell(value: object) -> str:
+    """NaN marks an empty cell in the dicts that pandas makes."""
+    return "" if not isinstance(value, str) and is_missing(value) else workbook.cell_text(value)
 
 
 def refuse_misspelt(heading: str, known: Collection[str]) -> None:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from waveplace._base.errors import WaveplaceError
 from waveplace._network.load_units import GBPS_IN, declared_unit
 from waveplace._network.vocabulary import KM_IN, length_unit, loosely
-from waveplace._readers.syntax.numbers import BLANKS, is_number, read_cells
+from waveplace._readers.syntax.numbers import BLANKS, is_number, is_value, read_cells
 from waveplace._readers.syntax.table import Table
 
 Numbers = NDArray[np.float64]
@@ -29,6 +29,7 @@ class Unit(NamedTuple):
 
     in_cell: Callable[[str], float | None]
     in_heading: Callable[[str], float | None]
+    examples: str
 
 
 def _gbps_in_cell(unit: str) -> float | None:
@@ -38,9 +39,8 @@ def _gbps_in_cell(unit: str) -> float | None:
 
 def _gbps_in_heading(heading: str) -> float | None:
     short = re.search(r"[(\[](.*)[)\]]", heading)
-    return GBPS_IN.get(declared_unit([heading])[0] or "") or _gbps_in_cell(
-        short[1] if short else ""
-    )
+    spelt = declared_unit([heading.lower()])[0]
+    return GBPS_IN.get(spelt or "") or _gbps_in_cell(short[1] if short else "")
 
 
 def _km_in(text: str) -> float | None:
@@ -52,9 +52,9 @@ def _ghz_in(text: str) -> float | None:
     return _GIGA_IN[found[1]] if found else None
 
 
-GBPS = Unit(_gbps_in_cell, _gbps_in_heading)
-KM = Unit(_km_in, _km_in)
-GHZ = Unit(_ghz_in, _ghz_in)
+GBPS = Unit(_gbps_in_cell, _gbps_in_heading, "100, 100G or 1.2T")
+KM = Unit(_km_in, _km_in, "1200 or 1200 km")
+GHZ = Unit(_ghz_in, _ghz_in, "50 or 50 GHz")
 
 
 def split(cell: str, unit: Unit) -> tuple[str, float | None]:
@@ -73,13 +73,16 @@ def are_rates(cells: Iterable[str]) -> bool:
 def read_measures(
     table: Table, cells: list[str], places: Sequence[str], unit: Unit, headings: Iterable[str]
 ) -> Numbers:
-    """Return the cells in this unit, and NaN for empty ones. The first heading is their own."""
-    own, *titles = headings
-    if unit is GBPS and re.search(r"(?i)\berl|byte|(?-i:B/s)", own):
-        raise WaveplaceError(f"{own!r} gives no bit rates. Give each rate in Gbps.")
-    usual = next(filter(None, map(unit.in_heading, [own, *titles])), 1.0)
+    """Return the cells in this unit, and NaN for empty ones. The first heading to tell decides."""
+    usual = next(filter(None, map(unit.in_heading, headings)), 1.0)
     parts = {cell: split(cell, unit) for cell in set(cells)}
     parts |= {cell: ("inf", 1.0) for cell in parts if _NO_LIMIT.fullmatch(loosely(cell))}
+    words = {x for x, (_, factor) in parts.items() if not (factor or is_value(loosely(x)))}
+    for place, cell in zip(places, cells, strict=True) if words else ():
+        if cell in words:
+            raise WaveplaceError(
+                f"{place}: {cell!r:.40} is not a number. Write it as {unit.examples}."
+            )
     # A cell without a unit stays the same object, since a workbook's numbers are told by type.
     numbers = [parts[cell][0] if parts[cell][1] else cell for cell in cells]
     factors = np.array([parts[cell][1] or usual for cell in cells])

@@ -2,22 +2,21 @@
 
 import math
 import re
+from collections import Counter
+from typing import Any
 
 from waveplace._base.errors import WaveplaceError, list_some
 from waveplace._base.limits import MAX_COST, MAX_MODES, MAX_WAVELENGTHS
 from waveplace._readers import listing, modulations, sheets
 from waveplace._readers.measures import Numbers
 from waveplace._readers.modulations import ModeColumns
-from waveplace._readers.reading import TableReading
-from waveplace._readers.syntax.numbers import is_number, read_cells
+from waveplace._readers.reading import Reading, TableReading
+from waveplace._readers.syntax.json_tree import member
+from waveplace._readers.syntax.numbers import BLANKS, is_number, read_cells
+from waveplace._readers.syntax.table import Table
 
 _CURRENCY = re.compile(r"(?i) ?(?:(?:US)?\$|[€£¥]|USD|EUR|GBP|JPY|CHF) ?")
-_USUAL_HEADINGS = {
-    "rate": ("rate",),
-    "slots": ("slots",),
-    "reach": ("reach",),
-    "price": ("price", "cost"),
-}
+_USUAL_HEADINGS = ("rate", "slots", "reach", "price", "cost", "guard")
 _SHAPE = "Give each mode its rate and its slots (or GHz), and perhaps a name, a reach and a price."
 
 
@@ -29,7 +28,7 @@ def read(source: listing.Source) -> list[tuple[str, float, int, float | None, fl
         "modes",
         reading,
         lambda book: sheets.of_modes(book, reading),
-        lambda document: modulations.from_json(document, None, reading),
+        lambda document: _from_json(document, reading),
     ) as table:
         columns = ModeColumns(table, _SHAPE)
         if len(columns.rows) > MAX_MODES:
@@ -48,13 +47,16 @@ def read(source: listing.Source) -> list[tuple[str, float, int, float | None, fl
         return list(modes)
 
 
+def _from_json(document: Any, reading: Reading) -> Table:
+    if not document:
+        return listing.of_list(document, "modes", reading)
+    return modulations.from_json(member(document, "modes") or document, None, reading)
+
+
 def _refuse_misspelt(columns: ModeColumns) -> None:
-    missing = [
-        x for role, some in _USUAL_HEADINGS.items() if role not in columns.roles for x in some
-    ]
     for column, role in enumerate(columns.roles):
         if not role and any(re.match(r"\W*\d", row.cell(column)) for row in columns.rows):
-            listing.refuse_misspelt(columns.headings[column], missing)
+            listing.refuse_misspelt(columns.headings[column], _USUAL_HEADINGS)
 
 
 def _rates_and_slots(columns: ModeColumns) -> tuple[list[float], list[int]]:
@@ -84,9 +86,12 @@ def _names(columns: ModeColumns, rates: list[float]) -> list[str]:
     if role not in columns.roles and not columns.roles[0] and are_names:
         columns.roles[0] = role
     cells = columns.cells(role) if role in columns.roles else [""] * len(rates)
+    uses = Counter(cells)
     places: dict[str, str] = {}
     for number, (row, cell, rate) in enumerate(zip(columns.rows, cells, rates, strict=True), 1):
-        name = f"{rate:g}G {cell}" if role == "modulation" and cell else str(cell)
+        name = (
+            f"{rate:g}G {cell}" if role == "modulation" and cell and uses[cell] > 1 else str(cell)
+        )
         name = name or f"mode {number}"
         if name in places:
             raise WaveplaceError(
@@ -114,7 +119,7 @@ def _prices(columns: ModeColumns) -> list[float]:
     if "price" not in columns.roles:
         return [1.0] * len(columns.rows)
     cells, heading = columns.cells("price"), columns.headings[columns.column("price")]
-    if re.search(r"(?i)pair|regen|(?:per |/ ?)(?:km|g|slot|link)", heading):
+    if re.search(r"(?i)pair|regen|(?:per |/ ?)(?:km|g|gbps|gbit|slot|link)\b", heading):
         raise WaveplaceError(f"{heading!r} is not the price of one transceiver. Give that price.")
     currencies = {sign.strip() for cell in cells for sign in _CURRENCY.findall(cell)}
     if len(currencies) > 1:
@@ -135,7 +140,16 @@ def _prices(columns: ModeColumns) -> list[float]:
 
 
 def _note_empty(columns: ModeColumns, values: Numbers, role: str, meaning: str) -> None:
-    places = [row.place for row, x in zip(columns.rows, values, strict=True) if math.isnan(x)]
+    """`n/a` is no empty cell: in a data sheet, it may say that the mode cannot be had."""
+    places = []
+    for row, cell, value in zip(columns.rows, columns.cells(role), values, strict=True):
+        if math.isnan(value):
+            if cell not in BLANKS and cell.lower() != "none":
+                raise WaveplaceError(
+                    f"{row.place}: The {role} is {cell!r}. Give a number, remove the row, or leave "
+                    f"the cell empty for {meaning}."
+                )
+            places.append(row.place)
     if 0 < len(places) < len(values):
         columns.table.reading.notices.append(
             f"There is no {role} on {list_some(places, 3)}, which means {meaning}."

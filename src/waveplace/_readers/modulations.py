@@ -34,9 +34,14 @@ _ROLES = {
     "name": r"^(?:(?:mode|trans(?:ceiver|ponder)) ?)?(?:name|mode?|transceiver|transponder)$",
     "modulation": r"^(?:modulation|format)s?(?: ?(?:name|format|type|scheme))?\W*(?:\(.*)?$",
 }
-_UNITS = {"rate": GBPS, "Gbps per slot": GBPS, "reach": KM} | dict.fromkeys(
-    ["width", "slot width", "guard"], GHZ
-)
+_UNITS = {
+    "rate": GBPS,
+    "Gbps per slot": GBPS,
+    "reach": KM,
+    "width": GHZ,
+    "slot width": GHZ,
+    "guard": GHZ,
+}
 _FINEST = 12.5  # GHz: the slot of the flexible grid
 _SHAPES = (
     "Give a table with the columns name, rate, slots (or GHz) and reach, or one with name, "
@@ -243,7 +248,7 @@ def from_json(document: Any, name: str | None, reading: Reading) -> Table:
     for number, (keys, entry) in enumerate(_entries(document, [], {}), 1):
         place = "/".join(keys) or f"entry {number}"
         if keys and not {"name", "modulation"} & set(map(role_of, entry)):
-            entry["name"] = keys.pop()
+            entry["modulation"] = keys.pop()
         if keys and is_number(split(keys[-1], GBPS)[0]):
             entry["Gbps"] = keys.pop()
         if len(keys) > 1:

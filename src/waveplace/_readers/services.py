@@ -14,7 +14,7 @@ from waveplace._network import Network
 from waveplace._network.vocabulary import NO, are_equally, is_missing, loosely, named
 from waveplace._readers import listing, matching, sheets
 from waveplace._readers.columns import Columns, under
-from waveplace._readers.header import columns_for, find_ends
+from waveplace._readers.header import Header, find_ends, find_header
 from waveplace._readers.loads import holds_amounts, leave_out_cancelled
 from waveplace._readers.measures import (
     GBPS,
@@ -26,15 +26,17 @@ from waveplace._readers.measures import (
 )
 from waveplace._readers.reading import Reading, TableReading
 from waveplace._readers.requests import DEMANDS
-from waveplace._readers.syntax.numbers import BLANKS
-from waveplace._readers.syntax.table import Table, calculated, is_total
-from waveplace._readers.years import keep_one_year
+from waveplace._readers.syntax import json_tree
+from waveplace._readers.syntax.numbers import BLANKS, is_number
+from waveplace._readers.syntax.table import Row, Table, calculated, is_total
+from waveplace._readers.years import keep_one_year, year_in
 
 _PROTECTIONS = {
     "none": rf"{NO.pattern}|(?:un|not?)protect(?:ed|ion)|unprot|1\+0|besteffort",
     "1+1": r"(?:1\+1|dedicated|dpp|sncp|protected)(?:1\+1|dedicated|path|protect(?:ed|ion))*",
     "restore": r"1\+r|(?:shared|dynamic|mesh)*(?:restor(?:e|ed|able|ation)|rerout(?:e|ed|ing))",
 }
+_MONEY = re.compile(r"(?i)cost|price|revenue|[co]a?pex")
 _COUNTS = ("count", "quantity", "qty")
 _USUAL_HEADINGS = {
     "service name": ("name",),
@@ -76,26 +78,30 @@ def opened(
 
 def _from_json(document: Any, reading: Reading) -> Table:
     """The list may stand under a name such as "services"."""
+    if json_tree.member(document, "path-request"):
+        raise WaveplaceError(
+            "GNPy's path requests are not read as services. List their ends and rates instead."
+        )
     names = list(filter(DEMANDS.fullmatch, document)) if isinstance(document, dict) else []
     return listing.of_list(document[names[0]] if len(names) == 1 else document, "services", reading)
 
 
-def _columns(table: Table) -> Columns:
-    top, *rows = table.rows
-    sources, targets = (columns_for(end, top) for end in ("source", "target"))
-    if top.place == listing.KEYS and len(sources) == len(targets) == 1:
-        return Columns.of(table, top.cells, rows, (sources[0], targets[0]))
-    header = find_ends(table)
+def _header(table: Table) -> Header:
+    """A list of services always has a header, so `Site 1,Site 2,2027` cannot be an entry."""
+    header = find_ends(table) or find_header(table, "source", "target", may_have_numbers=True)
     if header is None:
         raise WaveplaceError(
-            f"Found no headings for the two ends among {list_some(map(repr, top.cells))}. "
-            "Name them source and target."
+            "Found no headings for the two ends among "
+            f"{list_some(map(repr, table.rows[0].cells))}. Name them source and target."
         )
-    totals = [
-        row
-        for row in table.rows[header.index + 1 :]
-        if not all(map(row.cell, header.pair)) and _is_subtotal(row.filled[0], table.reading)
-    ]
+    return header
+
+
+def _columns(table: Table) -> Columns:
+    header = _header(table)
+    if header.row.place == listing.KEYS:  # dicts have no totals, units or merged cells
+        return Columns.of(table, header.row.cells, table.rows[1:], header.pair)
+    totals = [row for row in table.rows[header.index + 1 :] if _is_subtotal(row, header)]
     if totals:
         places = {row.place for row in totals}
         table.rows = [row for row in table.rows if row.place not in places]
@@ -103,22 +109,24 @@ def _columns(table: Table) -> Columns:
     return under(header)
 
 
-def _is_subtotal(cell: str, reading: Reading) -> bool:
-    is_worded = is_total(cell) or re.search(r"(?i)\b(?:sub)?totals?\b", cell)
-    return bool(is_worded) and not reading.is_node(cell)
+def _is_subtotal(row: Row, header: Header) -> bool:
+    ends = list(map(row.cell, header.pair))
+    if all(ends) or any(map(header.table.reading.is_node, ends)):
+        return False
+    return is_total(row.filled[0]) or bool(re.search(r"(?i)\b(?:sub)?totals?\b", row.filled[0]))
 
 
 def _entries(columns: Columns, network: Network, duplex: bool) -> list[Entry]:
-    keep_one_year(columns)
     leave_out_cancelled(columns)
+    keep_one_year(columns)
     _stack_rates(columns)
     counts = _counts(columns)
     _require_direction(columns, duplex)
     sources, targets = _ends(columns, network)
-    rates, classes = _rates(columns), _protections(columns)
+    rates, classes = _rates(columns, counts), _protections(columns)
     limits = _amounts(columns, _column(columns, "max length"), "max_length", KM)
     names = _names(columns)
-    _refuse_misspelt(columns)
+    _refuse_unknown(columns)
     columns.note_unread()
     rows = zip(columns.places, names, sources, targets, rates, classes, limits, counts, strict=True)
     return list(map(Entry._make, rows))
@@ -126,23 +134,28 @@ def _entries(columns: Columns, network: Network, duplex: bool) -> list[Entry]:
 
 def _column(columns: Columns, role: str, fits: Callable[[int], bool] | None = None) -> int | None:
     """Take the column that is best headed for a role, of those whose cells fit it."""
-    found = list(filter(fits, columns.find(role))) if fits else columns.find(role)
+    found = [i for i in columns.find(role) if fits is None or fits(i)]
     if not found:
         return None
-    best, *others = (columns.headings[i] for i in found)
-    if others and (role == "quantity" or are_equally(role, best, others[0])):
-        raise WaveplaceError(
-            f"{best!r} and {others[0]!r} could each be the {_USUAL_HEADINGS[role][0]}. Keep only "
-            "one of them."
+    best, *others = found
+    heading = columns.headings[best]
+    for other in others:
+        fills_gaps = any(
+            y and not x for x, y in zip(columns.cells[best], columns.cells[other], strict=True)
         )
-    columns.used.add(found[0])
-    return found[0]
+        if role == "quantity" or fills_gaps or are_equally(role, heading, columns.headings[other]):
+            raise WaveplaceError(
+                f"{heading!r} and {columns.headings[other]!r} could each be the "
+                f"{_USUAL_HEADINGS[role][0]}. Keep only one of them."
+            )
+    columns.used.add(best)
+    return best
 
 
 def _by_cells(columns: Columns, what: str, fit: Callable[[set[str]], bool]) -> int | None:
     """Take a column under any heading, if its cells can be nothing else."""
     for column in columns.unread():
-        if column not in columns.find("service name") and fit(columns.sample(column)):
+        if fit(columns.sample(column)):
             heading = columns.headings[column]
             columns.table.reading.notices.append(f"Took column {heading!r} for the {what}.")
             columns.used.add(column)
@@ -170,7 +183,7 @@ def _stack_rates(columns: Columns) -> None:
         columns.cells[column] = [name and f"{name} {rate}" for name, rate in names]
     columns.used.update(rates)
     columns.headings += ["count", "rate"]
-    columns.cells += [["0" if cell in BLANKS else cell for cell in counts], each]
+    columns.cells += [counts, each]
 
 
 def _counts(columns: Columns) -> list[int]:
@@ -206,10 +219,11 @@ def _may_count(columns: Columns, column: int) -> bool:
 
 def _require_direction(columns: Columns, duplex: bool) -> None:
     column = columns.direction_column()
-    marks = {} if column is None else columns.two_way(column)
-    if column is None or not marks:
+    if column is None:
         return
-    columns.used.add(column)
+    marks = columns.two_way(column)
+    if marks:
+        columns.used.add(column)
     for index, cell in enumerate(columns.cells[column]):
         if marks.get(cell, duplex) != duplex:
             cure = "two-way. Leave out duplex=False (--no-duplex), or list each direction"
@@ -243,16 +257,35 @@ def _ends(columns: Columns, network: Network) -> list[list[Hashable]]:
     return [sources, targets]
 
 
-def _rates(columns: Columns) -> list[float | None]:
+def _rates(columns: Columns, counts: list[int]) -> list[float | None]:
     column = _column(columns, "service rate")
     if column is None:
         column = _by_cells(columns, "rate", are_rates)
+    if column is None:
+        column = _load_column(columns, max(counts) > 1)
     if column is not None:
         for beside in columns.find("unit"):
             pairs = zip(columns.cells[column], columns.cells[beside], strict=True)
-            columns.cells[column] = [f"{x} {unit}" if x and unit else x for x, unit in pairs]
+            columns.cells[column] = [
+                f"{x} {unit}" if unit and is_number(x) else x for x, unit in pairs
+            ]
             columns.used.add(beside)
     return _amounts(columns, column, "rate", GBPS)
+
+
+def _load_column(columns: Columns, has_counts: bool) -> int | None:
+    """A heading of traffic, such as `Demand`, must say that it gives one service's bit rate."""
+    found = [i for i in columns.find("load", "amount", "series") if holds_amounts(columns, i)]
+    for column in found:
+        heading = columns.headings[column]
+        is_sum = has_counts and re.search("(?i)total|aggregate", heading)
+        if found[1:] or is_sum or not GBPS.in_heading(heading):
+            raise WaveplaceError(
+                f"It is not clear what {heading!r} gives. Head it rate if it is the Gbps of one "
+                "service, or count if it is their number; or else remove it."
+            )
+        columns.used.add(column)
+    return found[0] if found else None
 
 
 def _amounts(columns: Columns, column: int | None, what: str, unit: Unit) -> list[float | None]:
@@ -278,7 +311,8 @@ def _protection(cell: str) -> str | None:
 
 
 def _are_protections(cells: set[str]) -> bool:
-    return all(map(_protection, cells)) and any(_protection(x) != "none" for x in cells)
+    is_telling = re.search(r"(?i)1\+1|protect|restor", " ".join(cells))
+    return bool(is_telling) and all(map(_protection, cells))
 
 
 def _protections(columns: Columns) -> list[str | None]:
@@ -306,11 +340,16 @@ def _names(columns: Columns) -> list[str]:
     return [str(calculated(cell)) for cell in columns.cells[found[0]]]
 
 
-def _refuse_misspelt(columns: Columns) -> None:
-    """A column of words, such as `Country`, is no misspelt column of numbers."""
-    missing = [role for role in _USUAL_HEADINGS if not named(role, columns.headings)]
+def _refuse_unknown(columns: Columns) -> None:
+    """Stop at a column that seems to matter. `Country` is no misspelt count, as it holds words."""
+    has_counts = named("quantity", columns.headings)
     for column in columns.unread():
-        is_numeric = columns.has_numbers(column)
-        for role in missing:
+        heading, is_numeric = columns.headings[column], columns.has_numbers(column)
+        for role, usual in _USUAL_HEADINGS.items():
             if is_numeric or role in ("service name", "protection"):
-                listing.refuse_misspelt(columns.headings[column], _USUAL_HEADINGS[role])
+                listing.refuse_misspelt(heading, usual)
+        if is_numeric and year_in(heading) and not (has_counts or _MONEY.search(heading)):
+            raise WaveplaceError(
+                f"It is not clear what {heading!r} gives. Head it with the year alone if it counts "
+                "that year's services, or else remove it."
+            )

@@ -86,6 +86,7 @@ def _without_year(columns: Columns, column: int) -> str:
     rest = _LABEL.sub("", columns.headings[column]).replace("_", " ")
     rest = _FILLER.sub("", rest).strip(" -:,")
     if not rest:
-        return "rate" if are_rates(columns.sample(column) - {"0"}) else "count"
+        role = "rate" if are_rates(columns.sample(column) - {"0"}) else "count"
+        return f"{role} ({columns.headings[column]})"
     is_known = named("quantity", [rest]) or named("service rate", [rest])
     return rest if is_known or RATE_IN_TEXT.search(rest) else ""
