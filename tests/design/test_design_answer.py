@@ -200,7 +200,7 @@ def test_the_spectrum_shows_each_segment_where_it_is(more):
     for label, row in zip(ax.get_yticklabels(), image, strict=True):
         a, b, fibre = re.fullmatch(r"(.) . (.)(?:, fibre (.))?", label.get_text()).groups("0")
         for slot in range(10):
-            drawn.add((a + b, int(fibre), slot, colours[tuple(row[len(row) * slot // 10 + 1])]))
+            drawn.add((a + b, int(fibre), slot, colours[tuple(row[slot])]))
     order = str if "duplex" in more else lambda link: "".join(sorted(link))
     assert {(order(link), *rest) for link, *rest in drawn if rest[-1] != "Free"} == {
         (order("".join(each.nodes[hop : hop + 2])), fibre, each.first_slot + slot, each.mode)

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     import waveplace as wp
 
 FULLEST_LINKS = 5
-MOST_SERVICES_ON_A_PAGE = 1000
+MOST_ROWS = 2000  # of a table on the page
 
 
 def summary(design: wp.Design) -> Report:
@@ -30,6 +30,7 @@ def summary(design: wp.Design) -> Report:
     ]
     if design.cut_short and not design.optimal:
         parts.append("More time (--time-limit) may find a better design, or a higher bound.")
+    parts.append("Save it as .xlsx or .html for the bill at every node, and each service's route.")
     return Report(_facts(design), parts).shortened()
 
 
@@ -103,7 +104,9 @@ def _facts(design: wp.Design) -> Facts:
         rates = {service.name: service.rate or 0 for service in design.services}
         asked.append(f"{sum(rates.values()):,.10g} Gbps")
         if design.unplaced:
-            asked.append(f"of which {sum(rates[x] for x in design.unplaced):,.10g} are not carried")
+            asked.append(
+                f"of which {sum(rates[x] for x in design.unplaced):,.10g} Gbps are not carried"
+            )
     return {
         "Network": setting,
         "Services": asked,
@@ -149,27 +152,26 @@ def _obstacles(design: wp.Design) -> Iterator[str]:
 
 
 def _unplaced(design: wp.Design) -> Iterator[Part]:
-    rows = tables.unplaced(design).rows[:MOST_SERVICES_ON_A_PAGE]
+    rows = tables.unplaced(design).rows[:MOST_ROWS]
     yield Table("", [{**row, "Why": None} for row in rows])
     yield _rest(len(design.unplaced))
 
 
 def _routes(design: wp.Design) -> Iterator[Part]:
     if design.segments:
-        request = design._request
         yield (
-            f"The {request.unit}s are counted from 0. Where a service has {request.device}s, "
-            "each stretch between them has its own entry."
+            f"A service has a row for each stretch between its ends and its "
+            f"{design._request.device}s. The {design._request.unit}s are counted from 0."
         )
-        yield replace(tables.lightpaths(design, MOST_SERVICES_ON_A_PAGE), title="")
-        yield _rest(len(design.services) - len(design.unplaced))
+        yield replace(tables.segments(design, MOST_ROWS), title="")
+        yield _rest(len(design.segments))
 
 
 def _rest(count: int) -> str:
-    if count <= MOST_SERVICES_ON_A_PAGE:
+    if count <= MOST_ROWS:
         return ""
     return (
-        f"These are the first {MOST_SERVICES_ON_A_PAGE:,} of {count:,}. "
+        f"These are the first {MOST_ROWS:,} of {count:,} rows. "
         "The design's workbook (.xlsx) lists them all."
     )
 

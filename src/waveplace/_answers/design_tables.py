@@ -31,10 +31,6 @@ class Item(NamedTuple):
         return self.units * self.price
 
 
-def amount(value: float) -> Figure:
-    return Figure(value, f"{value:,.10g}")
-
-
 def totals(design: wp.Design) -> Table:
     units = Counter[str | None]()
     for item in design._bill:
@@ -48,7 +44,7 @@ def totals(design: wp.Design) -> Table:
     if site_costs:
         each = money(site_costs[0]) if len(set(site_costs)) == 1 else None
         cost = money(math.fsum(site_costs))
-        rows.append({"Item": "Site", "Count": amount(units[None]), "Price": each, "Cost": cost})
+        rows.append({"Item": "Site", "Count": _number(units[None]), "Price": each, "Cost": cost})
     return Table("The bill", [*rows, _total(design, "Item")] if rows else [], has_total=True)
 
 
@@ -75,19 +71,18 @@ def nodes(design: wp.Design, title: str, are_sites: bool) -> Table:
     return Table(title, rows)
 
 
-def lightpaths(design: wp.Design, most: int | None = None) -> Table:
+def lightpaths(design: wp.Design) -> Table:
     rates = {service.name: service.rate for service in design.services}
     is_fixed, rows = design._request.is_fixed_grid, list[Row]()
-    grouped = groupby(design.segments, attrgetter("service", "role", "cut"))
-    for (service, _, _), group in islice(grouped, most):
+    for (service, _, _), group in groupby(design.segments, attrgetter("service", "role", "cut")):
         segments, rate = list(group), rates[service]
         route = [segments[0].nodes[0], *(node for each in segments for node in each.nodes[1:])]
         lengths = [each.length for each in segments if each.length is not None]
         row = {
             "Service": service,
-            "Gbps": rate and amount(rate),
+            "Gbps": rate and _number(rate),
             "Route": _route(route),
-            "km": Figure(sum(lengths), f"{sum(lengths):,.0f}") if lengths else None,
+            "km": _km(sum(lengths)) if lengths else None,
             f"{design._request.device.capitalize()}s at": [str(x.nodes[0]) for x in segments[1:]],
             "Modes": None if is_fixed else [each.mode for each in segments],
             f"{design._request.unit.capitalize()}s": list(map(_slots, segments)),
@@ -110,7 +105,7 @@ def unplaced(design: wp.Design) -> Table:
         {
             "Service": service.name,
             **ends((service.source, service.target)),
-            "Gbps": service.rate and amount(service.rate),
+            "Gbps": service.rate and _number(service.rate),
             "Obstacle": design._obstacles[service.name],
             "Why": design.unplaced[service.name],
         }
@@ -124,9 +119,9 @@ def modes(design: wp.Design) -> Table:
     rows: list[Row] = [
         {
             "Mode": mode.name,
-            "Gbps": mode.rate and amount(mode.rate),
+            "Gbps": mode.rate and _number(mode.rate),
             "Slots": mode.slots,
-            "Reach in km": mode.reach and amount(mode.reach),
+            "Reach in km": mode.reach and _number(mode.reach),
             "Price": money(mode.price),
         }
         for mode in design.modes
@@ -134,18 +129,19 @@ def modes(design: wp.Design) -> Table:
     return Table("Modes", rows)
 
 
-def segments(design: wp.Design) -> Table:
+def segments(design: wp.Design, most: int | None = None) -> Table:
+    is_fixed, has_fibres = design._request.is_fixed_grid, max(design._request.fibres) > 1
     rows: list[Row] = [
         {
             "Service": each.service,
             "Route": _route(each.nodes),
-            "km": each.length,
-            "Mode": each.mode,
-            "First slot": each.first_slot,
-            "Slots": each.slots,
-            "Fibres": _fibres(each) if any(each.fibres) else 0,
+            "km": each.length and _km(each.length),
+            "Mode": None if is_fixed else each.mode,
+            "Wavelength" if is_fixed else "First slot": each.first_slot,
+            "Slots": None if is_fixed else each.slots,
+            "Fibres": _fibres(each) if has_fibres else None,
         }
-        for each in design.segments
+        for each in design.segments[:most]
     ]
     return Table("Segments", rows)
 
@@ -189,7 +185,7 @@ def _item(design: wp.Design, mode: str | None) -> str:
 def _priced(item: str, units: int, price: float) -> Row:
     return {
         "Item": item,
-        "Count": amount(units),
+        "Count": _number(units),
         "Price": money(price),
         "Cost": money(units * price),
     }
@@ -197,6 +193,14 @@ def _priced(item: str, units: int, price: float) -> Row:
 
 def _total(design: wp.Design, first_column: str) -> Row:
     return {first_column: "Total", "Cost": money(design.cost)}
+
+
+def _number(value: float) -> Figure:
+    return Figure(value, f"{value:,.10g}")
+
+
+def _km(length: float) -> Figure:
+    return Figure(round(length, 6), f"{length:,.0f}" if length >= 10 else f"{length:.2g}")
 
 
 def _slots(segment: Segment) -> str:

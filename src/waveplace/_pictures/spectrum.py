@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Mapping
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -13,8 +14,8 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba_array
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
-from numpy.typing import NDArray
 
+from waveplace._design.parts import Segment
 from waveplace._network import Pair
 from waveplace._pictures.canvas import PALETTE, legend_below, new_axes, set_title, size_in_points
 from waveplace._pictures.lettering import Lettering, plain
@@ -24,9 +25,10 @@ if TYPE_CHECKING:
 
 Fibre = tuple[Pair, int]
 
-_MOST_ROWS, _MOST_COLUMNS = 1500, 2000  # of the image, which no page shows more finely
+_MOST_PIXELS = 1500  # each way, since no page shows more
+_MOST_BLOCKS_TO_PART = 4000  # by lines, which would hide any more
 _POINTS_A_NAME = 7.5
-_BLANK, _FREE, _FIRST_MODE = range(3)  # what a cell of the image holds
+_NO_SLOT, _FREE, _FIRST_MODE = range(3)  # what a cell of the image holds
 _GREY = "#e6e6e6"
 
 
@@ -37,57 +39,65 @@ def draw_spectrum(design: wp.Design, ax: Axes | None) -> Axes:
         for link in design._link_use
         for fibre in range(request.fibres[design.network._index_of[link]])
     ]
-    step = math.ceil(len(fibres) / _MOST_ROWS) or 1
+    step = math.ceil(len(fibres) / _MOST_PIXELS)
     fibres = fibres[::step]
     ax = ax or new_axes(8, min(1.8 + len(fibres) * 1.5 * _POINTS_A_NAME / 72, 12.5))
-    used = {mode for counts in design.transceivers.values() for mode in counts}
-    modes = [mode.name for mode in design.modes if mode.name in used]
-    colours = list(to_rgba_array(PALETTE[: len(modes)]))
-    if len(modes) > len(PALETTE):
-        colours = list(colormaps["turbo"](np.linspace(0, 1, len(modes))))
-    pixels = (255 * to_rgba_array(["white", _GREY, *colours])).astype(np.uint8)
-    extent = (-0.5, max(request.slots, default=1) - 0.5, max(len(fibres), 1) - 0.5, -0.5)
-    image = pixels[_cells(design, fibres, modes)]
-    ax.imshow(image, aspect="auto", extent=extent, interpolation="nearest")
+    colours = _colours(design)
+    _paint(ax, design, fibres, colours)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.set_xlabel(request.unit.capitalize())
     ax.spines[:].set_visible(False)
     named = step * _name_rows(ax, design, fibres)
     title = [f"The {request.unit}s of each link,", "the fullest first"]
     set_title(ax, [title, [f"One row in {named} is named"] if named > 1 else []])
-    names = ["Taken"] * len(modes) if request.is_fixed_grid else modes
-    keys = [(Patch(color=colour), name) for colour, name in zip(colours, names, strict=True)]
-    legend_below(ax, [*keys, (Patch(color=_GREY), "Free")])
+    keys = [
+        (Patch(color=colour), "Taken" if request.is_fixed_grid else mode)
+        for mode, colour in colours.items()
+    ]
+    legend_below(ax, [*keys, (Patch(color=_GREY), "Free")], columns=7)
     return ax
 
 
-def _cells(design: wp.Design, fibres: list[Fibre], modes: list[str]) -> NDArray[np.int32]:
-    """Where there is room a slot has several columns, and the last of a segment stays blank."""
-    request = design._request
-    slots = max(request.slots, default=1)
-    scale = _MOST_COLUMNS // slots or _MOST_COLUMNS / slots
-    gap = math.ceil(scale / 12) if scale >= 4 else 0
-    cells = np.full((max(len(fibres), 1), math.ceil(slots * scale)), _BLANK, np.int32)
-    rows = dict(zip(fibres, cells, strict=False))
-    for (link, _), row in rows.items():
-        row[: math.ceil(scale * request.slots[design.network._index_of[link]])] = _FREE
-    if request.duplex:
-        rows |= {(link[::-1], fibre): row for (link, fibre), row in rows.items()}
-    codes = {mode: code for code, mode in enumerate(modes, _FIRST_MODE)}
-    for segment in design.segments:
-        start = int(scale * segment.first_slot)
-        end = math.ceil(scale * (segment.first_slot + segment.slots))
-        stripe = np.full(end - start, codes[segment.mode], np.int32)
-        stripe[len(stripe) - gap :] = _BLANK
-        for fibre in zip(pairwise(segment.nodes), segment.fibres, strict=True):
-            if fibre in rows:
-                rows[fibre][start:end] = stripe
-    return cells
+def _colours(design: wp.Design) -> dict[str, Any]:
+    used = {mode for counts in design.transceivers.values() for mode in counts}
+    modes = [mode.name for mode in design.modes if mode.name in used]
+    many = colormaps["turbo"](np.linspace(0, 1, len(modes)))
+    return dict(zip(modes, PALETTE if len(modes) <= len(PALETTE) else many, strict=False))
+
+
+def _blocks(design: wp.Design, fibres: list[Fibre]) -> list[tuple[int, Segment]]:
+    """Return each segment with each row that it lies on."""
+    row_of = {fibre: row for row, fibre in enumerate(fibres)}
+    if design._request.duplex:
+        row_of |= {(link[::-1], fibre): row for (link, fibre), row in row_of.items()}
+    return [
+        (row_of[fibre], segment)
+        for segment in design.segments
+        for fibre in zip(pairwise(segment.nodes), segment.fibres, strict=True)
+        if fibre in row_of
+    ]
+
+
+def _paint(ax: Axes, design: wp.Design, fibres: list[Fibre], colours: Mapping[str, Any]) -> None:
+    slots = [design._request.slots[design.network._index_of[link]] for link, _ in fibres]
+    cells = np.where(np.arange(max(slots)) < np.c_[slots], _FREE, _NO_SLOT).astype(np.int32)
+    codes = {mode: code for code, mode in enumerate(colours, _FIRST_MODE)}
+    blocks = _blocks(design, fibres)
+    for row, segment in blocks:
+        cells[row, segment.first_slot : segment.first_slot + segment.slots] = codes[segment.mode]
+    pixels = np.round(255 * to_rgba_array(["white", _GREY, *colours.values()])).astype(np.uint8)
+    image = pixels[cells[:, :: math.ceil(max(slots) / _MOST_PIXELS)]]
+    extent = (-0.5, max(slots) - 0.5, len(fibres) - 0.5, -0.5)
+    ax.imshow(image, aspect="auto", extent=extent, interpolation="nearest")
+    if len(blocks) <= _MOST_BLOCKS_TO_PART:
+        rows = np.array([row for row, _ in blocks])
+        starts = [segment.first_slot - 0.5 for _, segment in blocks]
+        ax.vlines(starts, rows - 0.5, rows + 0.5, colors="white", linewidths=0.4)
 
 
 def _name_rows(ax: Axes, design: wp.Design, fibres: list[Fibre]) -> int:
     """Name as many rows as fit, and return the step between them."""
-    step = math.ceil(len(fibres) * _POINTS_A_NAME / (size_in_points(ax)[1] / 0.85)) or 1
+    step = math.ceil(len(fibres) * _POINTS_A_NAME / (size_in_points(ax)[1] / 0.85))
     names = {node: plain(node, 22) for link, _ in fibres[::step] for node in link}
     lettering = Lettering(names.values())
     for node, name in names.items():
