@@ -93,7 +93,7 @@ def sheets(design: wp.Design) -> list[Table]:
 def _facts(design: wp.Design) -> Facts:
     request, network = design._request, design.network
     size = f"{network.name}: {counted(len(network.nodes), 'node')}".removeprefix(": ")
-    fewest, most = min(request.slots, default=0), max(request.slots, default=0)
+    fewest, most = min(request.slots), max(request.slots)
     grid = counted(most, request.unit)
     reach = design.modes[0].reach if request.is_fixed_grid else None
     setting = [size, grid if fewest == most else f"{fewest:,} to {grid}"]

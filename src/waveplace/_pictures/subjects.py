@@ -97,7 +97,7 @@ def design_map(design: wp.Design) -> Map:
     return Map(
         network,
         title=[_phrases(_name(network), facts), outcome],
-        shading=Shading(label, shares, _LOAD_COLOURS, Normalize(0, 100)) if shares else None,
+        shading=Shading(label, shares, _LOAD_COLOURS, Normalize(0, 100)),
         fibres=_parallel_fibres(dict(zip(network.links, request.fibres, strict=True))),
         sites=[Sites(f"Site ({request.device}s)", design.sites, "D", RED)],
         units=counts,

@@ -22,6 +22,13 @@ def as_fragment(report: Report) -> str:
     return _template().render(report=report, is_page=False)
 
 
+def _wrapping(text: str) -> str:
+    """Return the class of a cell: it stays whole, or its lines break between words or letters."""
+    if len(text) <= 12:
+        return "whole"
+    return "letters" if re.search(r"[^ ]{17}", text) else "words"
+
+
 @cache
 def _template() -> "jinja2.Template":
     import jinja2  # only here, so that a command which writes no page need not wait for it
@@ -34,8 +41,7 @@ def _template() -> "jinja2.Template":
         lstrip_blocks=True,
     )
     environment.filters["written"] = written
+    environment.filters["wrapping"] = _wrapping
     environment.filters["base64"] = lambda data: base64.b64encode(data).decode()
     environment.tests["a"] = lambda value, kind: type(value).__name__ == kind
-    # Only a cell with a very long word may break it, or narrow columns would break every name.
-    environment.tests["unbroken"] = re.compile(r"[^ ]{17}").search
     return environment.get_template("report.html.jinja")
