@@ -14,6 +14,7 @@ from waveplace._problem import Problem
 from waveplace._readers.reading import Reading, at
 from waveplace._readers.syntax import json_tree
 from waveplace._readers.syntax.files import read_bytes
+from waveplace._readers.syntax.limits import without_collection
 from waveplace._readers.syntax.text import decode
 from waveplace._records.declared import Declared, Form, is_row, reading
 from waveplace._report import Report, as_fragment, as_text
@@ -66,7 +67,7 @@ class Record(Declared):
                 edited so that its figures may no longer belong to its problem.
         """
         file, kind = as_path(path), cls.__name__.lower()
-        with at(file):
+        with at(file), without_collection():
             text = decode(read_bytes(file), Reading())
             document = json_tree.parse(text) if text.lstrip().startswith("{") else {}
             _require_kind(document, kind)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Mapping
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
@@ -104,7 +103,7 @@ def _name_rows(ax: Axes, design: wp.Design, fibres: list[Fibre]) -> int:
         if not lettering.can_draw(name):
             names[node] = f"#{design.network._position(node) + 1}"
     between = " – " if design._request.duplex else " → "
-    counts = Counter(link for link, _ in fibres)
+    counts = dict(zip(design.network.links, design._request.fibres, strict=True))
     texts = [
         between.join(map(names.__getitem__, link)) + (f", fibre {n}" if counts[link] > 1 else "")
         for link, n in fibres[::step]
