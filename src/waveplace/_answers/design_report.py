@@ -133,6 +133,8 @@ def _proof(design: wp.Design) -> str:
         return f"It is optimal: no design {more}."
     if not _gap(design):
         return "No design carries the same services for less, but another may carry more."
+    if not design.lower_bound:
+        return "No lower bound on the cost was proved."
     return (
         f"No design carries the same services for less than {money(design.lower_bound).text}, "
         f"which leaves a gap of {100 * _gap(design):.3g}% of the cost."
