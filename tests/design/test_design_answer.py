@@ -5,6 +5,7 @@ import json
 import pickle
 import re
 from html import escape
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -114,6 +115,15 @@ def test_loading_checks_the_rules_even_if_the_digest_fits(design, tmp_path):
     path.write_text(file_text(saved))
     with pytest.raises(wp.WaveplaceError, match="slot"):
         wp.Design.load(path)
+
+
+@pytest.mark.parametrize("suffix", ["json", "pickle"])
+def test_a_stored_design_opens_whole(suffix):
+    path = Path(__file__).parents[1] / f"stored/v5/new/design.{suffix}"
+    stored = wp.Design.load(path) if suffix == "json" else pickle.loads(path.read_bytes())
+    assert (stored.cost, stored.sites) == (10 * 7 + 2 * 10.5 + 2 * 50, (("C", 3), "D"))
+    assert list(stored.unplaced) == ["near"]
+    assert "length" in stored.unplaced["near"]
 
 
 def test_labels_that_read_alike_stay_apart(tmp_path):
