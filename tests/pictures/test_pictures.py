@@ -236,7 +236,7 @@ def test_a_duplex_map_adds_both_directions():
     [
         (
             lambda problem: wp.plot.network("kanto"),
-            "Network or Problem or Result or Plan or Cover or Cuts, not str",
+            "Network or Problem or Result or Plan or Design or Cover or Cuts, not str",
         ),
         (lambda problem: wp.plot.network(problem, ["Mitoo"]), "Did you mean 'Mito'"),
         (lambda problem: wp.plot.network(problem, ax=Figure()), "Axes, not Figure"),
