@@ -178,6 +178,11 @@ def test_a_design_that_carries_nothing_is_saved(suffix, tmp_path):
     assert (tmp_path / f"design.{suffix}").stat().st_size
 
 
+def test_a_network_without_links_is_refused():
+    with pytest.raises(wp.WaveplaceError, match="no links"):
+        wp.design(wp.Network(nodes="AB", links=[]), 2, [service("any", "A", "B")])
+
+
 def test_a_fixed_grid_has_wavelengths_and_converters():
     """Three services that each share a link with both others need three colours, or a converter."""
     star = wp.Network.from_networkx(nx.star_graph("HABC"))

@@ -72,6 +72,8 @@ def checked_request(
 ) -> Request:
     """Check the arguments of `design`, and read its services and modes."""
     network = checked_network(network, "design")
+    if not network.links:
+        raise WaveplaceError("The network has no links, so it can carry nothing. Add its links.")
     options = Options(
         wavelengths=wavelengths,
         duplex=duplex,
