@@ -79,19 +79,19 @@ void DesignSearch::steer(Control& control) {
 }
 
 // Returns whether the packing has more to try.
-bool DesignSearch::pack(Control& control) {
+bool DesignSearch::pack(std::int64_t work, Control& control) {
     if (!packing_ || is_proved())
         return false;
-    if (const auto circuits = packing_->improve(best(), score(), control))
+    if (const auto circuits = packing_->improve(best(), score(), work, control))
         layouts_.adopt(*circuits);
     return !packing_->is_resting();
 }
 
 bool DesignSearch::advance(Control& control) {
-    const bool is_packing = pack(control);
     const auto size = std::ssize(problem_.services());
     const std::int64_t work =
         std::min<std::int64_t>(1000 * size + 5000, 3'000'000) * (1 + round_ / 16);
+    const bool is_packing = pack(2 * work, control);
     const double known = carries_all() ? score().cost : infinity;
     if (carries_all())
         partial_.reset();

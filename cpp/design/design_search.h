@@ -35,7 +35,7 @@ public:
 private:
     [[nodiscard]] std::vector<int> carried() const;
     [[nodiscard]] bool carries_all() const;
-    bool pack(Control& control);
+    bool pack(std::int64_t work, Control& control);
     void steer(Control& control);
 
     const Problem& problem_;

@@ -86,8 +86,10 @@ bool Packing::is_resting() const {
 }
 
 std::optional<std::vector<Circuit>> Packing::improve(const std::vector<Circuit>& circuits,
-                                                     const Score& score, Control& control) {
-    for (std::int64_t steps = 0; steps < 3 * patience(); ++steps) {
+                                                     const Score& score, std::int64_t work,
+                                                     Control& control) {
+    const std::int64_t end = this->work() + work;
+    for (int steps = 0; this->work() < end; ++steps) {
         // Within a cycle it keeps to its own course, which may yet lead further.
         if ((is_between_cycles_ || is_resting()) && is_real_gain(score, best_))
             adopt(circuits, control);
@@ -180,17 +182,18 @@ void Packing::review() {
 // below those of the best, by ever smaller cuts.
 void Packing::leave_stall() {
     const bool is_rising = cut_ == 0;
-    // Once converters are cheap, one last rise shows what any number of them can do.
-    const bool are_cheap = allowance_ > 0 && converter_price_ < 1;
+    // If converters seem to be of little use, one last rise shows what any number of them can do.
+    const bool is_last_rise =
+        allowance_ > 0 ? converter_price_ < 1 : failures_ > 0 && best_converters_ == 0;
     const int waiting = std::min(static_cast<int>(waiting_.size()), 16);
     const int more =
-        are_cheap ? ample_allowance : std::min((3 * allowance_) + waiting, ample_allowance);
+        is_last_rise ? ample_allowance : std::min((3 * allowance_) + waiting, ample_allowance);
     const bool may_pay = is_best_full_ ? more < best_converters_ : allowance_ < ample_allowance;
     if (is_rising && may_pay && !problem_.candidates().empty())
         set_allowance(more);
     else if (is_rising && best_converters_ > 1)
         cut_allowance(best_converters_, first_cut);
-    else if (!is_rising && allowance_ < best_converters_ - 1)
+    else if (!is_rising && best_converters_ * cut_ > 1)
         cut_allowance(best_converters_, cut_ / 4);
     else
         end_cycle();
@@ -221,6 +224,7 @@ void Packing::set_allowance(int allowance) {
 }
 
 void Packing::step() {
+    work_ += 10;
     keep_to_allowance();
     if (waiting_.empty())
         return;
@@ -233,6 +237,7 @@ void Packing::step() {
         adjust_converter_price();
     const std::vector<Hop>& hops = sweep_.cheapest(
         tenant.corridor, std::span(tolls_).first(converters_ < allowance_ ? tolls_.size() : 0));
+    work_ += std::ssize(tenant.corridor.arcs) * (64 + problem_.optics().wavelengths) / 256;
     find_evicted(hops);
     double loss = 0;
     for (const int other : evicted_)
@@ -283,6 +288,7 @@ void Packing::redraw_corridor(int service) {
     const double slack = least_slack / std::sqrt(1 - rng_.uniform());
     corridors_.draw(tenant.corridor, service, tenant.guide, prices_, slack * scale, rng_);
     tenant.uses_left = corridor_uses;
+    work_ += problem_.nodes() * std::ssize(tenant.guide.segments) / 2;
 }
 
 // The price settles where the allowance is used up half of the time, so that converters go to the
@@ -342,9 +348,9 @@ void Packing::start_epoch(Control& control) {
         for (const Hop& hop : tenant.hops)
             post_penalty(hop);
     // The distances take long to renew on a large network, and should not take most of the time.
-    epoch_steps_left_ =
-        std::max<std::int64_t>(steps_in_epoch * std::ssize(tenants_),
-                               std::int64_t{problem_.nodes()} * problem_.links() / 32);
+    const std::int64_t renewal = std::int64_t{problem_.nodes()} * problem_.links() / 4;
+    epoch_steps_left_ = std::max<std::int64_t>(steps_in_epoch * std::ssize(tenants_), renewal / 8);
+    work_ += renewal;
 }
 
 void Packing::place(int service, const std::vector<Hop>& hops) {

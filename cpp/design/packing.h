@@ -29,10 +29,10 @@ public:
     Packing(const Packing&) = delete;
     Packing& operator=(const Packing&) = delete;
 
-    // Takes some more steps, and returns its best circuits if they beat these, which have this
-    // score.
+    // Does so much more work, and returns its best circuits if they beat these, with their score.
     std::optional<std::vector<Circuit>> improve(const std::vector<Circuit>& circuits,
-                                                const Score& score, Control& control);
+                                                const Score& score, std::int64_t work,
+                                                Control& control);
     // Whether it has nothing left to try until it is given better circuits.
     [[nodiscard]] bool is_resting() const;
 
@@ -51,6 +51,7 @@ private:
         double grudge = 0; // grows when it is evicted or turned away, and fades
     };
 
+    [[nodiscard]] std::int64_t work() const { return work_ + router_.work() + stops_.work(); }
     void adopt(const std::vector<Circuit>& circuits, Control& control);
     [[nodiscard]] std::vector<Circuit> best_circuits() const;
 
@@ -82,6 +83,7 @@ private:
 
     const Problem& problem_;
     Rng rng_;
+    std::int64_t work_ = 0; // in about the units of LightpathSearch
     std::vector<Tenant> tenants_;
     std::vector<int> waiting_;
     std::vector<int> moved_;
