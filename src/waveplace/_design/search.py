@@ -12,7 +12,7 @@ from waveplace._design.parts import Obstacle, Segment
 from waveplace._design.request import Request
 from waveplace._problem.optics import scale_to_12_digits, spectrum_owners
 
-_BYTES_A_PAIR, _BYTES_A_PAIR_AND_RATE, _BYTES_A_SLOT = 250, 80, 9
+_BYTES_A_PAIR, _BYTES_A_PAIR_AND_RATE, _BYTES_A_SLOT = 250, 80, 25
 
 
 class Found(NamedTuple):
