@@ -12,18 +12,35 @@ namespace {
 constexpr std::int64_t most_saved_bytes = 200'000'000;
 constexpr auto is_higher = [](const auto& a, const auto& b) { return a.bound > b.bound; };
 
-} // namespace
-
-Bound::Bound(const Problem& problem, std::vector<int> services)
-    : problem_(problem), services_(std::move(services)), graph_(problem),
-      slot_prices_(problem.links()), is_final_(services_.empty()) {
-    for (const int service : services_) {
+double cost_in_cheapest_modes(const Problem& problem, const std::vector<int>& services) {
+    double sum = 0;
+    for (const int service : services) {
         double least = infinity;
         for (const int mode : problem.modes_of(problem.tier_of(service)))
             least = std::min(least, problem.modes()[mode].cost(0));
-        floor_ += least;
+        sum += least;
     }
-    current_.bound = floor_;
+    return sum;
+}
+
+} // namespace
+
+Bound::Bound(const Problem& problem, std::vector<int> services)
+    : problem_(problem), services_(std::move(services)), graph_(problem), least_(problem),
+      slot_prices_(problem.links()), is_final_(services_.empty()) {
+    current_.bound = cost_in_cheapest_modes(problem, services_);
+}
+
+double Bound::value_for(const std::vector<int>& services) const {
+    if (std::includes(services.begin(), services.end(), services_.begin(), services_.end()))
+        return value();
+    // The same prices hold for fewer services.
+    double bound = root_;
+    for (const int service : services_)
+        if (root_ > 0 && !std::binary_search(services.begin(), services.end(), service))
+            bound -= worths_[service];
+    return problem_.rounded_up(
+        std::max(bound - (1e-10 * root_), cost_in_cheapest_modes(problem_, services)));
 }
 
 double Bound::value() const {
@@ -36,11 +53,13 @@ bool Bound::is_beaten(double bound) const {
     return problem_.rounded_up(bound) >= known_ * (1 - 1e-9);
 }
 
-std::vector<double> Bound::slot_prices() const {
-    std::vector<double> by_link(problem_.links());
-    for (int link = 0; link < problem_.links(); ++link)
-        by_link[link] = slot_prices_[problem_.spectrum_of(link)];
-    return by_link;
+std::int64_t Bound::work() const {
+    return graph_.work() + least_.work() + relaxation_->work();
+}
+
+void Bound::refresh(Control& control) {
+    if (std::exchange(refreshed_at_, graph_.prices()) != graph_.prices() || least_.work() == 0)
+        least_.refresh(graph_, problem_.candidates(), control);
 }
 
 void Bound::advance(std::int64_t work, double known, Control& control) {
@@ -48,20 +67,18 @@ void Bound::advance(std::int64_t work, double known, Control& control) {
     is_final_ |= value() >= known_;
     if (!relaxation_ && !is_final_) {
         graph_.set_prices(slot_prices_, control);
-        graph_.refresh(control);
+        refresh(control);
         if (!control.stopped())
-            relaxation_.emplace(problem_, services_, graph_, control);
+            relaxation_.emplace(problem_, services_, graph_, least_, control);
     }
     while (work > 0 && !is_final_ && !control.stopped()) {
-        work += graph_.work() + relaxation_->work();
+        work += this->work();
         const bool is_settled = step(control);
         if (control.stopped())
             return;
-        if (!has_branched_)
-            slot_prices_ = relaxation_->slot_prices();
-        if (is_settled || (work <= graph_.work() + relaxation_->work() && !has_branched_))
-            propose();
-        work -= graph_.work() + relaxation_->work();
+        if (is_settled || !has_branched_)
+            note_sites();
+        work -= this->work();
         if (is_beaten(current_.bound))
             take_up_lowest();
         else if (is_settled)
@@ -77,8 +94,8 @@ bool Bound::step(Control& control) {
             relaxation_->balance();
         graph_.set_prices(relaxation_->slot_prices(), control);
         if (pass == tuning::refresh_every)
-            graph_.refresh(control);
-        bound = relaxation_->find_chains(graph_, control);
+            refresh(control);
+        bound = relaxation_->find_chains(graph_, least_, pass == tuning::refresh_every, control);
         if (control.stopped())
             return false;
     }
@@ -88,6 +105,8 @@ bool Bound::step(Control& control) {
     if (tuning::trace > 1)
         std::printf("   step %zu bound %.1f cost %.1f open %zu work %ld+%ld\n", history_.size(),
                     bound, cost, waiting_.size(), graph_.work(), relaxation_->work());
+    if (!has_branched_)
+        note_root(bound);
     decide_by_prices(bound);
     const double best = history_.back();
     const double needed = std::min(known_, 1.01 * cost) - best;
@@ -110,16 +129,27 @@ void Bound::decide_by_prices(double bound) {
     }
 }
 
-void Bound::propose() {
-    for (const double least : {0.5, 0.25, 0.1}) {
-        Proposal next;
-        for (const int node : problem_.candidates())
-            if (relaxation_->openness(node) >= least)
-                next.sites.push_back(node);
-        next.cost = relaxation_->appraise(next.sites, graph_);
-        if (next.cost < proposal_.cost)
-            proposal_ = std::move(next);
-    }
+void Bound::note_root(double bound) {
+    slot_prices_ = relaxation_->slot_prices();
+    left_out_ = services_;
+    std::erase_if(left_out_, [&](int service) { return !relaxation_->leaves_out(service); });
+    if (bound <= root_ || !current_.decisions.empty())
+        return;
+    root_ = bound;
+    worths_.resize(problem_.services().size());
+    for (const int service : services_)
+        worths_[service] = relaxation_->worth(service);
+}
+
+void Bound::note_sites() {
+    likely_sites_ = problem_.candidates();
+    std::erase_if(likely_sites_,
+                  [&](int node) { return relaxation_->openness(node) < tuning::likely; });
+}
+
+void Bound::put_aside(Branch branch) {
+    waiting_.push_back(std::move(branch));
+    std::push_heap(waiting_.begin(), waiting_.end(), is_higher);
 }
 
 // Splits on the dearest site that is most in doubt. With none in doubt, the bound is as high as
@@ -135,15 +165,21 @@ void Bound::branch() {
             std::tie(most, chosen) = std::pair(doubt, node);
     }
     if (chosen < 0) {
-        is_final_ = history_.size() > 2 * tuning::patience;
+        current_.is_leaf =
+            relaxation_->cost() <= problem_.rounded_up(current_.bound) * (1 + 1e-6) ||
+            history_.size() > tuning::patience;
+        if (current_.is_leaf) {
+            put_aside(current_);
+            take_up_lowest();
+        }
         return;
     }
     if (!current_.start || relaxation_->size() * std::ssize(waiting_) < most_saved_bytes)
         current_ = {current_.bound, std::make_shared<const Relaxation>(*relaxation_), {}};
     for (const SiteChoice choice : {SiteChoice::open, SiteChoice::closed}) {
-        waiting_.push_back(current_);
-        waiting_.back().decisions.emplace_back(chosen, choice);
-        std::push_heap(waiting_.begin(), waiting_.end(), is_higher);
+        Branch next = current_;
+        next.decisions.emplace_back(chosen, choice);
+        put_aside(std::move(next));
     }
     take_up_lowest();
 }
@@ -155,7 +191,9 @@ void Bound::take_up_lowest() {
     std::pop_heap(waiting_.begin(), waiting_.end(), is_higher);
     current_ = std::move(waiting_.back());
     waiting_.pop_back();
-    is_final_ = is_beaten(current_.bound);
+    is_final_ = current_.is_leaf || is_beaten(current_.bound);
+    if (is_final_)
+        return;
     relaxation_ = *current_.start;
     for (const auto& [node, choice] : current_.decisions)
         relaxation_->decide(node, choice);

@@ -14,25 +14,22 @@ namespace waveplace::design {
 // sites. It always works on the branch with the lowest bound.
 class Bound {
 public:
-    struct Proposal {
-        std::vector<int> sites;
-        double cost = infinity; // if all the services find slots, and none needs a loop
-    };
-
     // The problem must outlive it.
     Bound(const Problem& problem, std::vector<int> services);
 
     [[nodiscard]] const std::vector<int>& services() const { return services_; }
-    // No design that carries them costs less.
-    [[nodiscard]] double value() const;
+    // No design costs less that carries these services, which are in rising order like its own.
+    [[nodiscard]] double value_for(const std::vector<int>& services) const;
     // Whether more work cannot raise it.
     [[nodiscard]] bool is_final() const { return is_final_; }
     // Whether the prices have settled with no site decided.
     [[nodiscard]] bool has_branched() const { return has_branched_; }
+    // Those that the links seem to have no room for, in rising order.
+    [[nodiscard]] const std::vector<int>& left_out() const { return left_out_; }
     // By link: what a slot is worth.
-    [[nodiscard]] std::vector<double> slot_prices() const;
-    // The best sites that it has come upon since it was last asked.
-    Proposal take_proposal() { return std::exchange(proposal_, {}); }
+    [[nodiscard]] const std::vector<double>& slot_prices() const { return slot_prices_; }
+    // The nodes that are mostly sites in the branch that it last settled, or has worked on.
+    [[nodiscard]] const std::vector<int>& likely_sites() const { return likely_sites_; }
 
     // Works for about so long. `known` is the cost of a design for the services, or infinity.
     // After a stop only `value` may be used.
@@ -43,27 +40,38 @@ private:
         double bound;
         std::shared_ptr<const Relaxation> start;
         std::vector<std::pair<int, SiteChoice>> decisions; // made since then
+        bool is_leaf = false;                              // no decision can raise its bound
     };
 
+    [[nodiscard]] double value() const;
     [[nodiscard]] bool is_beaten(double bound) const;
+    [[nodiscard]] std::int64_t work() const;
+    void refresh(Control& control);
     void take_up_lowest();
     bool step(Control& control);
     void decide_by_prices(double bound);
-    void propose();
+    void note_root(double bound);
+    void note_sites();
+    void put_aside(Branch branch);
     void branch();
 
     const Problem& problem_;
     std::vector<int> services_;
     ReachGraph graph_;
-    double floor_ = 0; // each service in its cheapest mode
+    LeastCosts least_;
+    std::vector<double> refreshed_at_; // the prices from which those stem
     double known_ = infinity;
     std::vector<Branch> waiting_; // a heap, the lowest first
     // The branch in hand, its relaxation, and its best bound after each step.
     Branch current_{0, nullptr, {}};
     std::optional<Relaxation> relaxation_;
     std::vector<double> history_;
+    // The best bound with no site decided, and by service what each adds to it.
+    double root_ = 0;
+    std::vector<double> worths_;
+    std::vector<int> left_out_;
     std::vector<double> slot_prices_;
-    Proposal proposal_;
+    std::vector<int> likely_sites_;
     bool has_branched_ = false;
     bool is_final_ = false;
 };

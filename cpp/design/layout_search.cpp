@@ -8,21 +8,13 @@
 #include <utility>
 
 namespace waveplace::design {
-namespace {
+namespace {} // namespace
 
-// What a site costs besides its price, in units of cost, so that ties go to fewer sites.
-constexpr double site_trifle = 1e-3;
-
-} // namespace
-
-LayoutSearch::LayoutSearch(const Problem& problem, std::uint64_t seed, Control& control)
-    : problem_(problem), rng_(seed), services_(problem.services().size()), layout_(problem),
-      empty_(problem), prices_(problem, std::vector<double>(problem.links()), control),
-      search_(problem, prices_), open_(problem, prices_), any_(problem, prices_),
-      trial_(problem, prices_), is_lifted_(services_.size()), best_(services_.size()),
-      best_score_(layout_.score()), is_changed_(services_.size()) {
-    std::iota(services_.begin(), services_.end(), 0);
-}
+LayoutSearch::LayoutSearch(const Problem& problem, std::vector<int> services, std::uint64_t seed)
+    : problem_(problem), rng_(seed), services_(std::move(services)), layout_(problem),
+      empty_(problem), graph_(problem), search_(problem, graph_), open_(problem, graph_),
+      any_(problem, graph_), trial_(problem, graph_), is_lifted_(problem.services().size()),
+      best_(is_lifted_.size()), best_score_(layout_.score()), is_changed_(is_lifted_.size()) {}
 
 std::int64_t LayoutSearch::work() const {
     return work_ + search_.work() + open_.work() + any_.work() + trial_.work();
@@ -35,14 +27,14 @@ double LayoutSearch::priced(const Circuit& circuit, bool with_transceivers) cons
             const Mode& mode = problem_.modes()[segment.mode];
             sum += with_transceivers ? mode.cost(0) : 0;
             for (const int link : segment.links)
-                sum += mode.slots * prices_.by_link()[link];
+                sum += mode.slots * graph_.prices()[link];
         }
     return sum;
 }
 
 double LayoutSearch::energy() const {
     const Score score = layout_.score();
-    return score.cost + (score.sites * site_trifle * problem_.unit_cost()) + slot_cost_;
+    return score.cost + (score.sites * tuning::site_trifle * problem_.unit_cost()) + slot_cost_;
 }
 
 std::vector<int> LayoutSearch::sites() const {
@@ -55,31 +47,21 @@ std::vector<double> LayoutSearch::tolls_for(std::span<const int> sites, bool all
     std::vector<double> tolls(problem_.nodes(), infinity);
     if (allows_others)
         for (const int node : problem_.candidates())
-            tolls[node] = problem_.site_cost(node) + (site_trifle * problem_.unit_cost());
+            tolls[node] = problem_.site_cost(node) + (tuning::site_trifle * problem_.unit_cost());
     for (const int node : sites)
         tolls[node] = 0;
     return tolls;
 }
 
 void LayoutSearch::set_prices(std::vector<double> prices, Control& control) {
-    prices_ = SlotPrices(problem_, std::move(prices), control);
+    for (double& price : prices)
+        price += tuning::slot_trifle * problem_.unit_cost();
+    graph_.set_prices(prices, control);
     slot_cost_ = 0;
     for (const int service : services_)
         slot_cost_ += priced(layout_.circuit(service), false);
     open_.set_tolls(tolls_for(sites(), false));
     any_.set_tolls(tolls_for(sites(), true));
-}
-
-double LayoutSearch::appraise(std::span<const int> sites) {
-    trial_.set_tolls(tolls_for(sites, false));
-    double sum = 0;
-    for (const int node : sites)
-        sum += problem_.site_cost(node) + (site_trifle * problem_.unit_cost());
-    for (const int service : services_) {
-        const double least = search_.least(service, trial_);
-        sum += least < infinity ? least : search_.least(service, any_) + 1000;
-    }
-    return sum;
 }
 
 void LayoutSearch::follow_sites() {
@@ -110,7 +92,8 @@ void LayoutSearch::put(int service, Lightpath lightpath) {
 
 bool LayoutSearch::place(int service, Stops& stops, double limit,
                          std::span<const double> surcharges) {
-    auto found = search_.find({service, &layout_.spectrum(), limit, surcharges}, stops);
+    auto found =
+        search_.find({service, &layout_.spectrum(), limit, surcharges, true, 2, most_ways_}, stops);
     if (!found)
         return false;
     for (Segment& segment : found->segments) {
@@ -158,7 +141,7 @@ int LayoutSearch::least_harmful_slot(const Segment& segment) {
                     ++end;
                 const bool is_counted = before >= 0 && problem_.optics().link_fibres[before] == 1 &&
                                         layout_.owner(before, 0, slot) == owner;
-                if (owner < 0 || is_counted)
+                if (owner < 0 || (is_counted && is_lifted_[owner] == 0))
                     continue;
                 const float weight =
                     is_lifted_[owner] != 0 ? barred : static_cast<float>(4 + end - slot);
@@ -205,8 +188,7 @@ void LayoutSearch::evict_from(const Segment& segment) {
 
 void LayoutSearch::begin_move() {
     most_unplaced_ = layout_.score().unplaced;
-    const double temperature = tuning::temperature * problem_.unit_cost();
-    most_energy_ = energy() - (temperature * std::log(1 - rng_.uniform()));
+    most_energy_ = energy() - (temperature_ * std::log(1 - rng_.uniform()));
 }
 
 // Places those that wait, the latest first, for as long as the move can still be kept.
@@ -233,11 +215,12 @@ void LayoutSearch::place_lifted(Stops& stops, int most_forced) {
         least.pop_back();
         const bool may_gain = least_unplaced < most_unplaced_;
         const double limit = may_gain ? infinity : most_energy_ - energy() - least_ahead;
-        if (place(service, stops, limit))
+        if (place(service, stops, limit,
+                  may_gain && rng_.chance(0.3) ? noise(service) : std::span<const double>()))
             continue;
         if (most_forced > 0 && force(service, stops, limit))
             --most_forced;
-        else if (may_gain && rng_.chance(0.3))
+        else if (may_gain && opens_for_spectrum_ && rng_.chance(0.3))
             place(service, any_, limit);
     }
 }
@@ -276,7 +259,8 @@ void LayoutSearch::keep_if_best() {
     }
 }
 
-void LayoutSearch::build(std::span<const int> sites, Control& control) {
+void LayoutSearch::build(std::span<const int> sites, const std::vector<int>& last, Control& soon,
+                         Control& control) {
     std::vector<int> allowed(sites.begin(), sites.end());
     const auto allow = [&] {
         open_.set_tolls(tolls_for(allowed, false));
@@ -288,16 +272,21 @@ void LayoutSearch::build(std::span<const int> sites, Control& control) {
         lift(service);
         const Service& each = problem_.services()[service];
         const auto distance = static_cast<double>(problem_.distance(each.source, each.target));
-        order.emplace_back(-each.rate * (1 + distance + search_.least(service, open_)), service);
+        const double size = each.rate * (1 + distance);
+        order.emplace_back(
+            std::binary_search(last.begin(), last.end(), service) ? distance / each.rate : -size,
+            service);
     }
     std::sort(order.begin(), order.end());
     // No site is opened for the sake of spectrum until all that can do without one are placed.
     for (const bool is_last : {false, true})
         for (const auto& [key, service] : order) {
+            most_ways_ = soon.stopped() ? 500 : tuning::most_ways;
             if (control.stopped() || !layout_.circuit(service).empty() ||
                 place(service, open_, infinity))
                 continue;
-            const bool is_needed = is_last || !search_.find({service, &empty_.spectrum()}, open_);
+            const bool is_needed =
+                is_last ? opens_for_spectrum_ : !search_.find({service, &empty_.spectrum()}, open_);
             if (!is_needed || !place(service, any_, infinity))
                 continue;
             const std::size_t count = allowed.size();
@@ -307,6 +296,17 @@ void LayoutSearch::build(std::span<const int> sites, Control& control) {
             if (allowed.size() > count)
                 allow();
         }
+    most_unplaced_ = std::numeric_limits<std::int64_t>::max();
+    end_move();
+}
+
+void LayoutSearch::scramble(Control& control) {
+    for (const int service : services_)
+        lift(service);
+    rng_.shuffle(waiting_);
+    for (const int service : waiting_)
+        if (!control.stopped())
+            place(service, any_, infinity, noise(service));
     most_unplaced_ = std::numeric_limits<std::int64_t>::max();
     end_move();
 }
@@ -339,7 +339,8 @@ std::span<const double> LayoutSearch::noise(int service) {
     if (rng_.chance(0.3))
         return {};
     const Mode& mode = problem_.modes()[problem_.modes_of(problem_.tier_of(service)).front()];
-    const double most = tuning::noise * rng_.uniform() * problem_.unit_cost() / mode.slots;
+    const double spread = rng_.chance(0.1) ? 10 : tuning::noise;
+    const double most = spread * rng_.uniform() * problem_.unit_cost() / mode.slots;
     surcharges_.resize(problem_.links());
     for (double& surcharge : surcharges_) {
         const double draw = rng_.uniform();
@@ -355,10 +356,11 @@ void LayoutSearch::promote() {
     begin_move();
     lift(service);
     waiting_.clear();
-    Stops& stops = rng_.chance(0.02) ? any_ : open_;
     const bool is_unplaced = lifted_.front().circuit.empty();
+    Stops& stops = (opens_for_spectrum_ || !is_unplaced) && rng_.chance(0.02) ? any_ : open_;
     if ((is_unplaced && place(service, stops, infinity)) || force(service, stops, infinity) ||
-        (is_unplaced && force(service, any_, infinity))) {
+        (is_unplaced && search_.least(service, open_) == infinity &&
+         force(service, any_, infinity))) {
         rng_.shuffle(waiting_);
         place_lifted(stops, rng_.below(1 + static_cast<int>(tuning::most_forced)));
     }
@@ -385,6 +387,11 @@ void LayoutSearch::shuffle() {
                 lift(owner);
         }
     }
+    // Those that wait may take the room that this makes.
+    for (int tries = 0; tries < 3 && most_unplaced_ > 0; ++tries)
+        if (const int other = services_[rng_.below(static_cast<int>(services_.size()))];
+            layout_.circuit(other).empty())
+            lift(other);
     rng_.shuffle(waiting_);
     place_lifted(open_, 0);
     end_move();
@@ -414,7 +421,7 @@ void LayoutSearch::change_sites() {
         return problem_.source(segment.links.front()) == closed;
     };
     std::vector<int> moved;
-    double saving = (closed < 0 ? 0 : problem_.site_cost(closed) + site_trifle) -
+    double saving = (closed < 0 ? 0 : problem_.site_cost(closed) + tuning::site_trifle) -
                     (opens ? problem_.site_cost(opened) : 0);
     for (const int service : services_) {
         const Circuit& circuit = layout_.circuit(service);
@@ -440,12 +447,16 @@ void LayoutSearch::change_sites() {
     end_move();
 }
 
-void LayoutSearch::improve(std::int64_t work, Control& control) {
-    const std::int64_t end = this->work() + work;
+void LayoutSearch::improve(std::int64_t work, double heat, Control& control) {
+    temperature_ = heat * problem_.unit_cost();
+    const std::int64_t first = this->work(), end = first + work;
+    site_work_ = 0;
     while (!services_.empty() && this->work() < end && !control.stopped()) {
         const std::int64_t start = this->work();
         ++work_;
-        if (site_work_ < tuning::site_work * start) {
+        const bool may_open =
+            opens_for_spectrum_ || layout_.score().unplaced <= best_score_.unplaced;
+        if (may_open && site_work_ < tuning::site_work * (start - first)) {
             change_sites();
             site_work_ += this->work() - start;
         } else if (rng_.chance(tuning::shuffle_share)) {

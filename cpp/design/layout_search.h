@@ -15,8 +15,8 @@ namespace waveplace::design {
 // best layout by the true score is kept apart.
 class LayoutSearch {
 public:
-    // The problem must outlive it.
-    LayoutSearch(const Problem& problem, std::uint64_t seed, Control& control);
+    // For these services. The problem must outlive it. It must have prices before it works.
+    LayoutSearch(const Problem& problem, std::vector<int> services, std::uint64_t seed);
 
     [[nodiscard]] const Layout& layout() const { return layout_; }
     // By service.
@@ -24,19 +24,20 @@ public:
     [[nodiscard]] const Score& best_score() const { return best_score_; }
     [[nodiscard]] std::int64_t work() const;
 
-    // Only these services are ever placed. At first they are all.
-    void set_services(std::vector<int> services) { services_ = std::move(services); }
     // By link. After a stop only the best may be used.
     void set_prices(std::vector<double> prices, Control& control);
-    // What the services would cost with these sites, at these prices, if every slot were free.
-    double appraise(std::span<const int> sites);
     [[nodiscard]] std::vector<int> sites() const;
 
     // Places all services afresh, with no other sites than these unless a service needs them.
-    void build(std::span<const int> sites, Control& control);
+    // It hurries once `soon` has stopped, and ends if `control` has.
+    void build(std::span<const int> sites, const std::vector<int>& last, Control& soon,
+               Control& control);
+    // Whether a site may be opened for a service that lacks only spectrum.
+    void allow_sites_for_spectrum(bool allows) { opens_for_spectrum_ = allows; }
+    void scramble(Control& control);
     // Goes on from these circuits, which are by service and must fit together.
     void adopt(const std::vector<Circuit>& circuits);
-    void improve(std::int64_t work, Control& control);
+    void improve(std::int64_t work, double heat, Control& control);
 
 private:
     struct Lifted {
@@ -73,7 +74,7 @@ private:
     std::vector<int> services_;
     Layout layout_;
     const Layout empty_;
-    SlotPrices prices_;
+    ReachGraph graph_;
     double slot_cost_ = 0; // of the layout, at those prices
     LightpathSearch search_;
     Stops open_;  // the sites
@@ -88,6 +89,9 @@ private:
     std::vector<int> waiting_;
     std::int64_t most_unplaced_ = 0;
     double most_energy_ = 0;
+    bool opens_for_spectrum_ = true;
+    double temperature_ = 0;
+    std::size_t most_ways_ = 0;
     std::vector<double> surcharges_;
 
     std::vector<Circuit> best_;

@@ -6,26 +6,24 @@
 #include <utility>
 
 namespace waveplace::design {
-namespace {
 
-constexpr std::size_t most_ways = 200'000; // before a search gives up
-
-} // namespace
-
-Stops::Stops(const Problem& problem, const SlotPrices& prices)
-    : problem_(problem), prices_(prices), tolls_(problem.nodes(), infinity),
+Stops::Stops(const Problem& problem, const ReachGraph& graph)
+    : problem_(problem), graph_(graph), tolls_(problem.nodes(), infinity),
       towards_(problem.nodes() * problem.tiers()) {}
 
-void Stops::set_tolls(std::vector<double> tolls) {
-    tolls_ = std::move(tolls);
-    for (auto& stops : towards_)
-        stops.clear();
+void Stops::set_tolls(std::span<const double> tolls) {
+    tolls_.assign(tolls.begin(), tolls.end());
+    for (const int index : asked_)
+        towards_[index].clear();
+    asked_.clear();
 }
 
 const std::vector<Stops::Stop>& Stops::towards(int target, int tier) {
-    std::vector<Stop>& stops = towards_[(target * problem_.tiers()) + tier];
+    const int index = (target * problem_.tiers()) + tier;
+    std::vector<Stop>& stops = towards_[index];
     if (!stops.empty())
         return stops;
+    asked_.push_back(index);
     stops.push_back({target, 0});
     for (const int node : problem_.candidates())
         if (node != target && tolls_[node] < infinity)
@@ -38,23 +36,17 @@ const std::vector<Stops::Stop>& Stops::towards(int target, int tier) {
             break;
         }
         for (auto stop = next + 1; stop != stops.end(); ++stop) {
-            const std::int64_t length = problem_.distance(stop->node, next->node);
-            for (const int index : problem_.modes_of(tier)) {
-                const Mode& mode = problem_.modes()[index];
-                if (length < unlimited && mode.reaches(length)) {
-                    const double cost = mode.cost(prices_.least(stop->node, next->node));
-                    stop->ahead = std::min(stop->ahead, tolls_[stop->node] + cost + next->ahead);
-                }
-            }
+            const double arc = graph_.arcs_from(tier, stop->node)[next->node];
+            stop->ahead = std::min(stop->ahead, tolls_[stop->node] + arc + next->ahead);
         }
     }
     work_ += std::ssize(stops) * std::ssize(stops) / 16;
     return stops;
 }
 
-LightpathSearch::LightpathSearch(const Problem& problem, const SlotPrices& prices)
-    : problem_(problem), prices_(prices),
-      last_settled_(problem.nodes() * problem.modes().size(), -1), watch_bit_(problem.nodes()) {}
+LightpathSearch::LightpathSearch(const Problem& problem, const ReachGraph& graph)
+    : problem_(problem), graph_(graph), last_settled_(problem.nodes() * problem.modes().size(), -1),
+      watch_bit_(problem.nodes()) {}
 
 std::optional<Lightpath> LightpathSearch::find(const Query& query, Stops& stops) {
     service_ = problem_.services()[query.service];
@@ -77,6 +69,7 @@ std::optional<Lightpath> LightpathSearch::find(const Query& query, Stops& stops)
         if (!gave_up_)
             watch_bit_[watched_.emplace_back(looped_at_)] = Word{1} << retry;
     }
+    bound_ = gave_up_ ? 0 : best ? cheaper.limit : infinity;
     for (const int node : std::exchange(watched_, {}))
         watch_bit_[node] = 0;
     return best;
@@ -100,9 +93,9 @@ double LightpathSearch::ahead(const std::vector<Stops::Stop>& stops, int node, c
     for (const Stops::Stop& stop : stops) {
         if (stop.ahead >= least)
             break;
-        const std::int64_t distance = problem_.distance(node, stop.node);
-        if (distance < unlimited && mode.reaches(length + distance))
-            least = std::min(least, (mode.slots * prices_.least(node, stop.node)) + stop.ahead);
+        const ReachGraph::Gap gap = graph_.gaps_from(node)[stop.node];
+        if (mode.reaches(length + gap.length))
+            least = std::min(least, (mode.slots * gap.price) + stop.ahead);
     }
     return least;
 }
@@ -118,7 +111,7 @@ int LightpathSearch::run(const Query& query) {
     const int source = service_.source;
     start_segments({source, -1, -1, 0, 0, 0, 0, node_bit(source), watch_bit_[source]}, query);
     while (!heap_.empty() && !gave_up_) {
-        const int index = -heap_.pop();
+        const int index = heap_.pop();
         if (!settle(index, query.spectrum))
             continue;
         Way way = ways_[index];
@@ -131,7 +124,7 @@ int LightpathSearch::run(const Query& query) {
             way.before = index;
             start_segments(way, query);
         }
-        gave_up_ = ways_.size() > most_ways;
+        gave_up_ = ways_.size() > query.most_ways;
     }
     return -1;
 }
@@ -141,8 +134,8 @@ void LightpathSearch::offer(const Way& way, double limit) {
     const double rest = ahead(*stops_, way.node, problem_.modes()[way.mode], way.length);
     if (way.cost + rest >= limit)
         return;
-    // Of ways that tie, the one that is furthest on goes first.
-    heap_.push(way.cost + (rest * (1 + 1e-13)), -static_cast<int>(ways_.size()));
+    // Of ways that tie, the one with the least ahead goes first.
+    heap_.push(way.cost + (rest * (1 + 1e-13)), static_cast<int>(ways_.size()));
     ways_.push_back(way);
 }
 
@@ -174,7 +167,7 @@ void LightpathSearch::extend(int from, int link, const Query& query) {
     const double surcharge = query.surcharges.empty() ? 0 : query.surcharges[link];
     if (surcharge == infinity || (way.watched & watch_bit_[way.node]) != 0)
         return;
-    way.cost += mode.slots * (prices_.by_link()[link] + surcharge);
+    way.cost += mode.slots * (graph_.prices()[link] + surcharge);
     way.link = link;
     way.before = from;
     way.passed |= node_bit(way.node);

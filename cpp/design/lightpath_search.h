@@ -1,7 +1,7 @@
 #pragma once
 
 #include "design/layout.h"
-#include "design/prices.h"
+#include "design/reach_graph.h"
 #include "support/min_heap.h"
 
 #include <cstdint>
@@ -20,11 +20,11 @@ public:
         double ahead; // the least cost from there to the target, with its toll
     };
 
-    // The problem and the prices must outlive it, and the prices change only before set_tolls.
-    Stops(const Problem& problem, const SlotPrices& prices);
+    // The problem and the graph must outlive it. New prices in the graph need new tolls here.
+    Stops(const Problem& problem, const ReachGraph& graph);
 
     // By node. Infinity bars one.
-    void set_tolls(std::vector<double> tolls);
+    void set_tolls(std::span<const double> tolls);
     [[nodiscard]] const std::vector<double>& tolls() const { return tolls_; }
     // The target, and the stops from which it can be reached, the cheapest first.
     const std::vector<Stop>& towards(int target, int tier);
@@ -32,9 +32,10 @@ public:
 
 private:
     const Problem& problem_;
-    const SlotPrices& prices_;
+    const ReachGraph& graph_;
     std::vector<double> tolls_;
     std::vector<std::vector<Stop>> towards_; // by target and tier; empty until it is asked for
+    std::vector<int> asked_;                 // for those
     std::int64_t work_ = 0;
 };
 
@@ -53,11 +54,12 @@ public:
         // A cheaper way may bar a good one and then run into its own route. Whenever that may have
         // happened the search goes again, up to so many times, which may be at most 64.
         int retries = 2;
+        std::size_t most_ways = 200'000; // in each go
     };
     // NOLINTEND(readability-redundant-member-init)
 
-    // The problem and the prices must outlive it.
-    LightpathSearch(const Problem& problem, const SlotPrices& prices);
+    // The problem and the graph must outlive it.
+    LightpathSearch(const Problem& problem, const ReachGraph& graph);
 
     // Its segments are not yet given slots.
     std::optional<Lightpath> find(const Query& query, Stops& stops);
@@ -65,6 +67,8 @@ public:
     double least(int service, Stops& stops) const;
     // Whether the last search ended before it was sure. The question is NP-hard.
     [[nodiscard]] bool gave_up() const { return gave_up_; }
+    // No lightpath for the last query costs less. It is infinite if none is below the limit.
+    [[nodiscard]] double bound() const { return bound_; }
     [[nodiscard]] std::int64_t work() const { return work_; }
 
 private:
@@ -93,7 +97,7 @@ private:
     [[nodiscard]] Lightpath traced(int last) const;
 
     const Problem& problem_;
-    const SlotPrices& prices_;
+    const ReachGraph& graph_;
     Service service_{};
     const std::vector<Stops::Stop>* stops_ = nullptr;
     const std::vector<double>* tolls_ = nullptr;
@@ -104,6 +108,7 @@ private:
     std::vector<std::uint64_t> watch_bit_; // by node: its own bit if ways must tell it apart
     std::vector<int> watched_;
     int looped_at_ = -1; // the first other node that a way ran into
+    double bound_ = 0;
     bool gave_up_ = false;
     std::int64_t work_ = 0;
 };

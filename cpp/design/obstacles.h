@@ -3,7 +3,6 @@
 #include "design/problem.h"
 
 #include <cstdint>
-#include <span>
 #include <vector>
 
 namespace waveplace::design {
@@ -15,9 +14,13 @@ enum class Obstacle : std::uint8_t { traffic, route, reach, length, width };
 struct Obstacles {
     std::vector<Obstacle> by_service;
     bool are_proved = true; // false if a search gave up, and a service may have a route after all
+
+    // The services that could be carried alone.
+    [[nodiscard]] std::vector<int> possible() const;
 };
 
-// Tries each of the `unplaced` services alone, with a site at every candidate.
-Obstacles find_obstacles(const Problem& problem, std::span<const int> unplaced, Control& control);
+// Tries each service alone, with a site at every candidate. It heeds no time limit, and throws the
+// exception of the control's listener.
+Obstacles find_obstacles(const Problem& problem, Control& control);
 
 } // namespace waveplace::design

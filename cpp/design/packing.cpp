@@ -63,9 +63,10 @@ Packing::Packing(const Problem& problem, Rng rng, Control& control)
     : problem_(problem), rng_(rng), tenants_(problem.services().size()),
       first_holder_(problem.links()), regenerated_(problem.nodes()), converter_price_(mean_worth),
       tolls_(problem.nodes(), WavelengthSweep::barred), link_prices_(problem.links(), 1),
-      prices_(problem, std::vector<double>(problem.links()), control), stops_(problem, prices_),
-      router_(problem, prices_), surcharges_(problem.links()), corridors_(problem),
-      sweep_(problem) {
+      prices_(problem, std::vector<double>(problem.links()), control), graph_(problem),
+      stops_(problem, graph_), router_(problem, graph_), surcharges_(problem.links()),
+      corridors_(problem), sweep_(problem) {
+    graph_.set_prices(prices_.by_link(), control);
     for (int link = 0; link < problem.links(); ++link)
         if (problem.spectrum_of(link) == link) {
             first_holder_[link] = holders_.size();
@@ -341,7 +342,8 @@ void Packing::start_epoch(Control& control) {
         scaled.push_back(link_price(link) * price_scale * problem_.unit_cost());
     }
     prices_ = SlotPrices(problem_, std::move(scaled), control);
-    stops_.set_tolls(stops_.tolls());
+    graph_.set_prices(prices_.by_link(), control);
+    stops_.set_tolls(std::vector(stops_.tolls()));
     for (Tenant& tenant : tenants_)
         tenant.grudge *= grudge_kept;
     for (const Tenant& tenant : tenants_)

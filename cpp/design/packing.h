@@ -116,6 +116,7 @@ private:
     std::int64_t epoch_steps_left_ = 0;
 
     SlotPrices prices_; // the link prices as the epoch began, too small to outweigh any equipment
+    ReachGraph graph_;  // at those prices
     Stops stops_;
     LightpathSearch router_;
     std::vector<double> surcharges_;

@@ -154,6 +154,16 @@ void Problem::find_units() {
         unit_cost_ = 1;
 }
 
+std::vector<std::pair<int, int>> Problem::grouped(std::span<const int> services) const {
+    std::map<Kind, std::pair<int, int>> by_kind;
+    for (const int service : services)
+        ++by_kind.try_emplace(kind_of(service), service, 0).first->second.second;
+    std::vector<std::pair<int, int>> groups;
+    for (const auto& entry : by_kind)
+        groups.push_back(entry.second);
+    return groups;
+}
+
 double Problem::rounded_up(double bound) const {
     const double safe = bound * (1 - 1e-10); // far more than a sum can be out by
     return grain_ > 0 ? std::ceil(safe / grain_) * grain_ : safe;

@@ -92,6 +92,8 @@ public:
         const Service& each = services_[service];
         return {each.source, each.target, tier_of_[service], each.max_length};
     }
+    // The first of each kind among these services, and how many there are of it, by rising kind.
+    [[nodiscard]] std::vector<std::pair<int, int>> grouped(std::span<const int> services) const;
     // A service's rate in whole units, so that sums are exact.
     [[nodiscard]] std::int64_t weight(int service) const { return weights_[service]; }
 

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 #include <tuple>
 
 namespace waveplace::design {
@@ -16,11 +15,12 @@ constexpr std::size_t demands_a_task = 128;
 // A visit finds `tolls` as they are given here, and must leave them so.
 template <class Visit>
 std::int64_t for_each_demand(std::size_t count, const Problem& problem, const ReachGraph& graph,
-                             const std::vector<double>& tolls, Control& control, Visit visit) {
+                             const LeastCosts& least, const std::vector<double>& tolls,
+                             Control& control, Visit visit) {
     std::atomic<std::int64_t> work = 0;
     const std::size_t tasks = (count + demands_a_task - 1) / demands_a_task;
     parallel_for(tasks, control, [&](std::size_t task, int) {
-        ChainSearch search(problem, graph);
+        ChainSearch search(problem, graph, least);
         std::vector<double> own = tolls;
         const std::size_t end = std::min(count, (task + 1) * demands_a_task);
         for (std::size_t index = task * demands_a_task; index < end; ++index)
@@ -33,17 +33,13 @@ std::int64_t for_each_demand(std::size_t count, const Problem& problem, const Re
 } // namespace
 
 Relaxation::Relaxation(const Problem& problem, std::span<const int> services,
-                       const ReachGraph& graph, Control& control)
+                       const ReachGraph& graph, const LeastCosts& least, Control& control)
     : problem_(&problem), sites_(problem.nodes()), slot_prices_(problem.links()),
       change_(problem.links()) {
-    std::map<Problem::Kind, std::size_t> index_of;
     double weight = 0;
-    for (const int service : services) {
-        const auto [found, is_new] = index_of.emplace(problem.kind_of(service), demands_.size());
-        if (is_new)
-            demands_.push_back({service, 0, {}, {}});
-        ++demands_[found->second].count;
-        weight += static_cast<double>(problem.weight(service)) / std::ssize(services);
+    for (const auto& [service, count] : problem.grouped(services)) {
+        demands_.push_back({service, static_cast<double>(count), {}, {}});
+        weight += static_cast<double>(problem.weight(service)) * count / std::ssize(services);
     }
 
     std::vector<double> costs(problem.nodes());
@@ -52,14 +48,14 @@ Relaxation::Relaxation(const Problem& problem, std::span<const int> services,
         if (costs[node] == 0 || costs[node] == infinity)
             decide(node, costs[node] == 0 ? SiteChoice::open : SiteChoice::closed);
     }
-    std::vector<std::vector<int>> chains(demands_.size());
+    std::vector<std::optional<Chain>> chains(demands_.size());
     std::vector<double> alone(demands_.size());
-    work_ += for_each_demand(demands_.size(), problem, graph, costs, control,
-                             [&](std::size_t index, ChainSearch& search, const auto& tolls) {
-                                 alone[index] = search.find(demands_[index].service,
-                                                            problem.candidates(), tolls, infinity);
-                                 chains[index] = search.chain();
-                             });
+    const auto find = [&](std::size_t index, ChainSearch& search, const auto& tolls) {
+        alone[index] =
+            search.find(demands_[index].service, problem.candidates(), tolls, infinity, true);
+        chains[index] = search.take();
+    };
+    work_ += for_each_demand(demands_.size(), problem, graph, least, costs, control, find);
     double dearest = problem.unit_cost();
     for (const double cost : alone)
         dearest = std::max(dearest, cost < infinity ? cost : 0);
@@ -70,9 +66,10 @@ Relaxation::Relaxation(const Problem& problem, std::span<const int> services,
     for (std::size_t index = 0; index < demands_.size(); ++index) {
         Demand& demand = demands_[index];
         const double share = static_cast<double>(problem.weight(demand.service)) / weight;
-        demand.chains.push_back({tuning::cost_of_leaving_out * dearest * (1 + share), 0, {}, {}});
-        if (!chains[index].empty())
-            adopt(demand, chains[index], graph);
+        demand.chains.push_back(
+            {tuning::cost_of_leaving_out * dearest * std::max(1.0, 2 * share), 0, {}, {}});
+        if (chains[index])
+            adopt(demand, std::move(*chains[index]));
         shift(demand, demand.chains.back(), 1);
         const int mode = problem.modes_of(problem.tier_of(demand.service)).front();
         width += problem.modes()[mode].slots / static_cast<double>(demands_.size());
@@ -91,18 +88,24 @@ void Relaxation::decide(int node, SiteChoice choice) {
         toll.price = 0;
     if (choice == SiteChoice::open || site.tolls.empty())
         return;
-    const auto stops_here = [&](const Chain& chain) {
+    const auto stops_here = [&](const Share& chain) {
         return std::any_of(chain.stops.begin(), chain.stops.end(),
                            [&](TollAt at) { return at.node == node; });
     };
     for (Demand& demand : demands_) {
-        for (Chain& chain : demand.chains)
+        for (Share& chain : demand.chains)
             if (stops_here(chain)) {
-                shift(demand, demand.chains.front(), chain.share);
-                shift(demand, chain, -chain.share);
+                shift(demand, demand.chains.front(), chain.part);
+                shift(demand, chain, -chain.part);
             }
         std::erase_if(demand.chains, stops_here);
     }
+}
+
+const Relaxation::Demand& Relaxation::demand_of(int service) const {
+    return *std::partition_point(demands_.begin(), demands_.end(), [&](const Demand& demand) {
+        return problem_->kind_of(demand.service) < problem_->kind_of(service);
+    });
 }
 
 double Relaxation::moved_toll(TollAt at) const {
@@ -116,7 +119,7 @@ double Relaxation::moved_slot_price(int link, double more_slots) const {
 }
 
 // How fast the difference in price closes as a share moves from one chain to the other, at most.
-double Relaxation::stiffness(const Demand& demand, const Chain& from, const Chain& to) {
+double Relaxation::stiffness(const Demand& demand, const Share& from, const Share& to) {
     double sum = 0;
     for (const auto& [one, other] : {std::pair(&from, &to), std::pair(&to, &from)})
         for (const TollAt at : one->stops)
@@ -126,17 +129,17 @@ double Relaxation::stiffness(const Demand& demand, const Chain& from, const Chai
         change_[use.link] -= use.slots;
     for (const SlotUse use : to.uses)
         change_[use.link] += use.slots;
-    for (const Chain* chain : {&from, &to})
+    for (const Share* chain : {&from, &to})
         for (const SlotUse use : chain->uses) {
             const double slots = std::exchange(change_[use.link], 0);
-            if (moved_slot_price(use.link, std::max(slots, 0.0) * demand.count * from.share) > 0)
+            if (moved_slot_price(use.link, std::max(slots, 0.0) * demand.count * from.part) > 0)
                 sum += slot_steps_[use.link] * demand.count * slots * slots;
         }
     return sum;
 }
 
-void Relaxation::shift(const Demand& demand, Chain& chain, double share) {
-    chain.share += share;
+void Relaxation::shift(const Demand& demand, Share& chain, double share) {
+    chain.part += share;
     for (const TollAt at : chain.stops)
         sites_[at.node].tolls[at.index].use += share;
     for (const SlotUse use : chain.uses)
@@ -145,10 +148,10 @@ void Relaxation::shift(const Demand& demand, Chain& chain, double share) {
 
 // Moves a share from the dearest chain in use to the cheapest.
 void Relaxation::balance(Demand& demand) {
-    Chain* cheapest = nullptr;
-    Chain* dearest = nullptr;
+    Share* cheapest = nullptr;
+    Share* dearest = nullptr;
     double least = infinity, most = -infinity;
-    for (Chain& chain : demand.chains) {
+    for (Share& chain : demand.chains) {
         double cost = chain.cost;
         for (const TollAt at : chain.stops)
             cost += moved_toll(at);
@@ -156,14 +159,14 @@ void Relaxation::balance(Demand& demand) {
             cost += use.slots * moved_slot_price(use.link);
         if (cost < least)
             std::tie(least, cheapest) = std::pair(cost, &chain);
-        if (cost > most && chain.share > 0)
+        if (cost > most && chain.part > 0)
             std::tie(most, dearest) = std::pair(cost, &chain);
     }
     work_ += std::ssize(demand.chains) / 2;
     if (most <= least)
         return;
     const double share =
-        std::min(dearest->share, (most - least) / stiffness(demand, *dearest, *cheapest));
+        std::min(dearest->part, (most - least) / stiffness(demand, *dearest, *cheapest));
     shift(demand, *dearest, -share);
     shift(demand, *cheapest, share);
     work_ += 2;
@@ -204,7 +207,8 @@ void Relaxation::balance() {
         slot_prices_[link] = moved_slot_price(link);
 }
 
-double Relaxation::find_chains(const ReachGraph& graph, Control& control) {
+double Relaxation::find_chains(const ReachGraph& graph, const LeastCosts& least, bool is_exact,
+                               Control& control) {
     double bound = 0;
     std::vector<int> stops;
     for (const int node : problem_->candidates()) {
@@ -216,14 +220,13 @@ double Relaxation::find_chains(const ReachGraph& graph, Control& control) {
     for (int link = 0; link < problem_->links(); ++link)
         bound -= slot_prices_[link] * problem_->capacity(link);
 
-    std::vector<double> costs(demands_.size());
-    std::vector<std::vector<int>> found(demands_.size());
+    std::vector<std::optional<Chain>> found(demands_.size());
     const auto find = [&](std::size_t index, ChainSearch& search, std::vector<double>& tolls) {
-        const Demand& demand = demands_[index];
+        Demand& demand = demands_[index];
         for (const TollAt at : demand.tolls)
             tolls[at.node] = sites_[at.node].tolls[at.index].price;
         double known = infinity;
-        for (const Chain& chain : demand.chains) {
+        for (const Share& chain : demand.chains) {
             double cost = chain.cost;
             for (const TollAt at : chain.stops)
                 cost += tolls[at.node];
@@ -231,31 +234,28 @@ double Relaxation::find_chains(const ReachGraph& graph, Control& control) {
                 cost += use.slots * slot_prices_[use.link];
             known = std::min(known, cost);
         }
-        costs[index] = search.find(demand.service, stops, tolls, known);
-        found[index] = search.chain();
+        demand.worth = search.find(demand.service, stops, tolls, known, is_exact);
+        found[index] = search.take();
         for (const TollAt at : demand.tolls)
             tolls[at.node] = 0;
     };
-    work_ += for_each_demand(demands_.size(), *problem_, graph, std::vector<double>(sites_.size()),
-                             control, find);
+    work_ += for_each_demand(demands_.size(), *problem_, graph, least,
+                             std::vector<double>(sites_.size()), control, find);
     for (std::size_t index = 0; index < demands_.size(); ++index) {
-        bound += demands_[index].count * costs[index];
-        if (!found[index].empty())
-            adopt(demands_[index], found[index], graph);
+        bound += demands_[index].count * demands_[index].worth;
+        if (found[index])
+            adopt(demands_[index], std::move(*found[index]));
     }
     return bound;
 }
 
-void Relaxation::adopt(Demand& demand, std::span<const int> nodes, const ReachGraph& graph) {
+void Relaxation::adopt(Demand& demand, Chain found) {
     auto& chains = demand.chains;
-    const auto is_idle = [](const Chain& chain) { return chain.share <= 0; };
+    const auto is_idle = [](const Share& chain) { return chain.part <= 0; };
     if (std::count_if(chains.begin() + 1, chains.end(), is_idle) > tuning::idle_chains)
         chains.erase(std::find_if(chains.begin() + 1, chains.end(), is_idle));
-    Chain& chain = chains.emplace_back(Chain{0, 0, {}, {}});
-    const int tier = problem_->tier_of(demand.service);
-    for (std::size_t at = 1; at < nodes.size(); ++at)
-        chain.cost += graph.trace(tier, nodes[at - 1], nodes[at], chain.uses);
-    for (const int node : nodes.subspan(1, nodes.size() - 2)) {
+    Share& chain = chains.emplace_back(Share{found.cost, 0, {}, std::move(found.uses)});
+    for (const int node : found.stops) {
         auto known = std::find_if(demand.tolls.begin(), demand.tolls.end(),
                                   [&](TollAt at) { return at.node == node; });
         if (known == demand.tolls.end()) {
@@ -277,8 +277,8 @@ double Relaxation::unpaid(int node) const {
 double Relaxation::cost() const {
     double sum = 0;
     for (const Demand& demand : demands_)
-        for (const Chain& chain : demand.chains)
-            sum += demand.count * chain.share * chain.cost;
+        for (const Share& chain : demand.chains)
+            sum += demand.count * chain.part * chain.cost;
     // A rule that is still broken counts at its price.
     for (const int node : problem_->candidates()) {
         sum += openness(node) * problem_->site_cost(node);
@@ -290,31 +290,19 @@ double Relaxation::cost() const {
     return sum;
 }
 
-double Relaxation::appraise(std::vector<int>& sites, const ReachGraph& graph) {
-    ChainSearch search(*problem_, graph);
-    const std::vector<double> tolls(sites_.size());
-    std::vector<char> is_used(sites_.size());
-    double sum = 0;
-    for (const Demand& demand : demands_) {
-        sum += demand.count * search.find(demand.service, sites, tolls, demand.chains.front().cost);
-        for (std::size_t at = 2; at < search.chain().size(); ++at)
-            is_used[search.chain()[at - 1]] = 1;
-    }
-    std::erase_if(sites, [&](int node) { return is_used[node] == 0; });
-    for (const int node : sites)
-        sum += problem_->site_cost(node);
+std::vector<double> Relaxation::slot_prices() const {
+    std::vector<double> by_link(problem_->links());
     for (int link = 0; link < problem_->links(); ++link)
-        sum -= slot_prices_[link] * problem_->capacity(link);
-    work_ += search.work();
-    return sum;
+        by_link[link] = slot_prices_[problem_->spectrum_of(link)];
+    return by_link;
 }
 
 std::int64_t Relaxation::size() const {
     std::int64_t bytes = 0;
     for (const Demand& demand : demands_) {
         bytes += std::ssize(demand.tolls) * std::int64_t{sizeof(Toll) + sizeof(TollAt)};
-        for (const Chain& chain : demand.chains)
-            bytes += std::int64_t{2 * sizeof(Chain)} +
+        for (const Share& chain : demand.chains)
+            bytes += std::int64_t{2 * sizeof(Share)} +
                      (std::ssize(chain.uses) * std::int64_t{sizeof(SlotUse)});
     }
     return bytes;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "design/reach_graph.h"
+#include "design/chain_search.h"
 
 #include <cstdint>
 #include <span>
@@ -24,9 +24,9 @@ enum class SiteChoice : std::uint8_t { undecided, open, closed };
 // chains, and each price moves by as much as its rule is broken.
 class Relaxation {
 public:
-    // For these services. The problem must outlive it. `graph` must be fresh.
+    // For these services. The problem must outlive it.
     Relaxation(const Problem& problem, std::span<const int> services, const ReachGraph& graph,
-               Control& control);
+               const LeastCosts& least, Control& control);
 
     [[nodiscard]] SiteChoice choice(int node) const { return sites_[node].choice; }
     void decide(int node, SiteChoice choice);
@@ -34,19 +34,23 @@ public:
     // Shifts shares between the known chains, and moves the prices.
     void balance();
     // Gives each service its cheapest chain, in a graph with `slot_prices`. Returns the sum above,
-    // which is a bound if the graph is fresh.
-    double find_chains(const ReachGraph& graph, Control& control);
+    // which is a bound if the search is exact and `least` is fresh.
+    double find_chains(const ReachGraph& graph, const LeastCosts& least, bool is_exact,
+                       Control& control);
 
-    // μ, by the link that stands for a spectrum.
-    [[nodiscard]] const std::vector<double>& slot_prices() const { return slot_prices_; }
+    // μ, by link.
+    [[nodiscard]] std::vector<double> slot_prices() const;
+    // What a service added to the last such sum, and whether that left it out.
+    [[nodiscard]] double worth(int service) const { return demand_of(service).worth; }
+    [[nodiscard]] bool leaves_out(int service) const {
+        return demand_of(service).chains.front().part > 0.5;
+    }
     // From 0 to 1.
     [[nodiscard]] double openness(int node) const { return sites_[node].openness; }
     // How much the bound rises if an undecided node must be a site, or must not if it is negative.
     [[nodiscard]] double unpaid(int node) const;
     // What the shares cost. The bound comes near it as the prices settle.
     [[nodiscard]] double cost() const;
-    // What the services cost under μ with just these sites, which it cuts down to those in use.
-    double appraise(std::vector<int>& sites, const ReachGraph& graph);
     [[nodiscard]] std::int64_t work() const { return work_; }
     [[nodiscard]] std::int64_t size() const;
 
@@ -68,9 +72,9 @@ private:
         double step = 0; // of its tolls
         std::vector<Toll> tolls;
     };
-    struct Chain {
+    struct Share {
         double cost; // of its transceivers
-        double share = 0;
+        double part = 0;
         std::vector<TollAt> stops;
         std::vector<SlotUse> uses;
     };
@@ -78,17 +82,19 @@ private:
     struct Demand {
         int service;
         double count;
-        std::vector<Chain> chains;
+        std::vector<Share> chains;
         std::vector<TollAt> tolls;
+        double worth = 0;
     };
 
+    [[nodiscard]] const Demand& demand_of(int service) const;
     [[nodiscard]] double moved_toll(TollAt at) const;
     [[nodiscard]] double moved_slot_price(int link, double more_slots = 0) const;
-    [[nodiscard]] double stiffness(const Demand& demand, const Chain& from, const Chain& to);
-    void shift(const Demand& demand, Chain& chain, double share);
+    [[nodiscard]] double stiffness(const Demand& demand, const Share& from, const Share& to);
+    void shift(const Demand& demand, Share& chain, double share);
     void balance(Demand& demand);
     void balance(int node);
-    void adopt(Demand& demand, std::span<const int> nodes, const ReachGraph& graph);
+    void adopt(Demand& demand, Chain found);
 
     const Problem* problem_;
     std::vector<Demand> demands_;

@@ -37,8 +37,9 @@ class Found(NamedTuple):
 def find_design(request: Request, seed: int) -> Found:
     """Search within the current run context. The first design is made whatever the deadline."""
     _require_memory(request)
-    control = current().without_deadline().control()
-    search = _core.DesignSearch(_core_problem(request, control), seed, control)
+    problem = _core_problem(request, current().without_deadline().control())
+    control = current().control()
+    search = _core.DesignSearch(problem, seed, control)
     is_wanted, is_interrupted = True, False
     try:
         while is_wanted:

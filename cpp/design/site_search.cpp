@@ -1,0 +1,243 @@
+#include "design/site_search.h"
+
+#include "design/tuning.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdio>
+#include <tuple>
+
+namespace waveplace::design {
+namespace {
+
+// A least cost may lie a little below the true one, which is no gain.
+double beyond_rounding(double cost) {
+    return cost * (1 - 1e-3);
+}
+
+} // namespace
+
+SiteSearch::SiteSearch(const Problem& problem, std::span<const int> services, std::uint64_t seed)
+    : problem_(problem), rng_(seed, 1), graph_(problem), by_candidates_(problem),
+      by_sites_(problem), among_candidates_(problem, graph_, by_candidates_),
+      among_sites_(problem, graph_, by_sites_), no_tolls_(problem.nodes()),
+      users_(problem.nodes()) {
+    for (const auto& [service, count] : problem.grouped(services))
+        demands_.push_back({service, static_cast<double>(count), {}});
+}
+
+double SiteSearch::price(int node) const {
+    return problem_.site_cost(node) + (tuning::site_trifle * problem_.unit_cost());
+}
+
+std::int64_t SiteSearch::work() const {
+    return work_ + among_candidates_.work() + among_sites_.work() + by_sites_.work();
+}
+
+void SiteSearch::set_prices(const std::vector<double>& prices, Control& control) {
+    if (prices == graph_.prices())
+        return;
+    graph_.set_prices(prices, control);
+    by_candidates_.refresh(graph_, problem_.candidates(), control);
+    if (control.stopped())
+        return;
+    double dearest_service = 0, dearest_site = 0;
+    for (const Demand& demand : demands_) {
+        const Service& ends = problem_.services()[demand.service];
+        const double least =
+            by_candidates_.from(problem_.tier_of(demand.service), ends.source)[ends.target];
+        dearest_service = std::max(dearest_service, least);
+    }
+    for (const int node : problem_.candidates())
+        dearest_site = std::max(dearest_site, price(node));
+    stranded_cost_ = (3 * dearest_service) + (tuning::stranded * dearest_site);
+    if (std::exchange(best_cost_, infinity) < infinity)
+        start_from(std::vector(best_), control);
+}
+
+double SiteSearch::start_from(std::span<const int> sites, Control& control) {
+    sites_.assign(sites.begin(), sites.end());
+    by_sites_.refresh(graph_, sites_, control);
+    for (int index = 0; index < std::ssize(demands_) && !control.stopped(); ++index) {
+        if (reroute(index, among_sites_, stranded_cost_))
+            continue;
+        std::vector<double> tolls(problem_.nodes());
+        for (const int node : problem_.candidates())
+            tolls[node] = price(node);
+        for (const int node : sites_)
+            tolls[node] = 0;
+        among_candidates_.find(demands_[index].service, problem_.candidates(), tolls, infinity,
+                               true);
+        for (const int node : among_candidates_.take().value_or(Chain()).stops)
+            if (tolls[node] > 0) {
+                sites_.push_back(node);
+                by_sites_.add_stop(node);
+            }
+        reroute(index, among_sites_, stranded_cost_);
+    }
+    if (control.stopped())
+        return infinity;
+    cost_ = 0;
+    for (const Demand& demand : demands_)
+        cost_ += demand.count * demand.route.cost;
+    for (const int node : sites_)
+        cost_ += users_[node].empty() ? 0 : price(node);
+    keep();
+    return cost_;
+}
+
+void SiteSearch::swap_route(int index, Route& route) {
+    Demand& demand = demands_[index];
+    cost_ += demand.count * (route.cost - demand.route.cost);
+    for (const int node : demand.route.stops) {
+        std::erase(users_[node], index);
+        cost_ -= users_[node].empty() ? price(node) : 0;
+    }
+    for (const int node : route.stops) {
+        cost_ += users_[node].empty() ? price(node) : 0;
+        users_[node].push_back(index);
+    }
+    std::swap(demand.route, route);
+    work_ += 2;
+}
+
+// Gives a demand its cheapest route, if one is below the limit. If none is below the cost of being
+// stranded, it is stranded.
+bool SiteSearch::reroute(int index, ChainSearch& search, double limit) {
+    const double cost = search.find(demands_[index].service, sites_, no_tolls_, limit, true);
+    auto chain = search.take();
+    if (chain || limit == stranded_cost_) {
+        replaced_.emplace_back(index,
+                               chain ? Route{cost, std::move(chain->stops)} : Route{limit, {}});
+        swap_route(index, replaced_.back().second);
+    }
+    return chain.has_value();
+}
+
+void SiteSearch::undo(std::size_t kept) {
+    for (; replaced_.size() > kept; replaced_.pop_back())
+        swap_route(replaced_.back().first, replaced_.back().second);
+}
+
+void SiteSearch::keep() {
+    replaced_.clear();
+    std::erase_if(sites_, [&](int node) { return users_[node].empty(); });
+    if (cost_ < best_cost_ * (1 - 1e-10)) {
+        best_cost_ = cost_;
+        best_ = sites_;
+        std::sort(best_.begin(), best_.end());
+    }
+}
+
+void SiteSearch::close(int node) {
+    std::erase(sites_, node);
+    for (const int index : std::vector(users_[node])) {
+        // Most find a way that is hardly dearer, and a low limit makes that search much shorter.
+        const double near = std::min(1.15 * demands_[index].route.cost, stranded_cost_);
+        if (!reroute(index, among_sites_, near))
+            reroute(index, among_sites_, stranded_cost_);
+    }
+}
+
+bool SiteSearch::open_if_worth(int node, double most_cost, Control& control) {
+    const std::size_t before = replaced_.size();
+    sites_.push_back(node);
+    for (int index = 0; index < std::ssize(demands_); ++index) {
+        const Demand& demand = demands_[index];
+        const Service& ends = problem_.services()[demand.service];
+        const int tier = problem_.tier_of(demand.service);
+        const double least =
+            by_sites_.to(tier, node)[ends.source] + by_sites_.from(tier, node)[ends.target];
+        if (least < beyond_rounding(demand.route.cost))
+            reroute(index, among_candidates_, demand.route.cost);
+    }
+    work_ += std::ssize(demands_) / 16;
+    if (cost_ <= most_cost && !control.stopped()) {
+        by_sites_.add_stop(node);
+        return true;
+    }
+    undo(before);
+    sites_.pop_back();
+    return false;
+}
+
+// Adds, by node, how far a new site there would bring a demand's cost down from one sum to another.
+void SiteSearch::add_gains(const Demand& demand, double from, double to,
+                           std::vector<float>& gains) {
+    const Service& ends = problem_.services()[demand.service];
+    const float* before = by_sites_.from(problem_.tier_of(demand.service), ends.source);
+    const float* after = by_sites_.to(problem_.tier_of(demand.service), ends.target);
+    const auto count = static_cast<float>(demand.count);
+    const auto most = static_cast<float>(beyond_rounding(from));
+    const auto least = static_cast<float>(beyond_rounding(to));
+    for (std::size_t node = 0; node < gains.size(); ++node) {
+        const float through = std::max(before[node] + after[node], least);
+        gains[node] += count * (most - std::min(through, most));
+    }
+    work_ += std::ssize(gains) / 100;
+}
+
+// Closes a site, moves it, or leaves it, with odds that follow from what each would cost.
+void SiteSearch::replace(int site, std::vector<float> gains, double heat, Control& control) {
+    const double temperature = heat * price(site), before = cost_;
+    const auto luck = [&] { return -temperature * std::log(-std::log(1 - rng_.uniform())); };
+    close(site);
+    for (const auto& [index, route] : replaced_)
+        add_gains(demands_[index], demands_[index].route.cost, route.cost, gains);
+    const double staying = luck();
+    std::vector<std::tuple<double, double, int>> options; // its excess, the most cost, the node
+    const auto consider = [&](int node, double cost) {
+        if (cost > before + (12 * temperature))
+            return;
+        const double most = before + luck() - staying;
+        if (cost <= most)
+            options.emplace_back(cost - most, most, node);
+    };
+    consider(-1, cost_);
+    for (const int node : problem_.candidates())
+        if (node != site && std::find(sites_.begin(), sites_.end(), node) == sites_.end())
+            consider(node, cost_ + price(node) - gains[node]);
+    std::sort(options.begin(), options.end());
+    options.resize(std::min<std::size_t>(options.size(), 3));
+    for (const auto& [excess, most, node] : options)
+        if (node < 0 || open_if_worth(node, most, control))
+            return keep();
+    undo(0);
+    sites_.push_back(site);
+}
+
+void SiteSearch::sweep(double heat, Control& control) {
+    by_sites_.refresh(graph_, sites_, control);
+    if (control.stopped())
+        return;
+    std::vector<float> gains(problem_.nodes());
+    for (const Demand& demand : demands_)
+        add_gains(demand, demand.route.cost, 0, gains);
+    std::vector<int> nodes = problem_.candidates();
+    rng_.shuffle(nodes);
+    for (const int node : nodes) {
+        if (control.stopped())
+            return;
+        const double allowance = -heat * price(node) * std::log(1 - rng_.uniform());
+        if (!users_[node].empty())
+            replace(node, gains, heat, control);
+        else if (price(node) - gains[node] <= allowance &&
+                 open_if_worth(node, cost_ + allowance, control))
+            keep();
+    }
+    work_ += problem_.nodes();
+}
+
+void SiteSearch::anneal(std::int64_t work, Control& control) {
+    const std::int64_t start = this->work();
+    int sweeps = 0;
+    while (this->work() < start + work && !control.stopped()) {
+        const double done = static_cast<double>(this->work() - start) / work;
+        sweep(tuning::hot * std::pow(tuning::cold / tuning::hot, done), control);
+        ++sweeps;
+    }
+    if (tuning::trace > 0)
+        std::printf("  %d sweeps: %.0f\n", sweeps, cost_);
+}
+
+} // namespace waveplace::design
