@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
 
 namespace waveplace::design {
 namespace {
@@ -50,7 +49,7 @@ double Bound::value() const {
 }
 
 bool Bound::is_beaten(double bound) const {
-    return problem_.rounded_up(bound) >= known_ * (1 - 1e-9);
+    return meets(problem_.rounded_up(bound), known_);
 }
 
 std::int64_t Bound::work() const {
@@ -62,7 +61,8 @@ void Bound::refresh(Control& control) {
         least_.refresh(graph_, problem_.candidates(), control);
 }
 
-void Bound::advance(std::int64_t work, double known, Control& control) {
+std::int64_t Bound::advance(std::int64_t work, double known, Control& control) {
+    std::int64_t done = 0;
     known_ = std::min(known_, known);
     is_final_ |= value() >= known_;
     if (!relaxation_ && !is_final_) {
@@ -71,46 +71,45 @@ void Bound::advance(std::int64_t work, double known, Control& control) {
         if (!control.stopped())
             relaxation_.emplace(problem_, services_, graph_, least_, control);
     }
-    while (work > 0 && !is_final_ && !control.stopped()) {
-        work += this->work();
+    while (done < work && !is_final_ && !control.stopped()) {
+        done -= this->work();
         const bool is_settled = step(control);
+        done += this->work();
         if (control.stopped())
-            return;
+            break;
         if (is_settled || !has_branched_)
             note_sites();
-        work -= this->work();
+        
         if (is_beaten(current_.bound))
             take_up_lowest();
         else if (is_settled)
             branch();
     }
+    return done;
 }
 
 // Returns whether the bound has stopped rising, for what is left to prove.
 bool Bound::step(Control& control) {
     double bound = 0;
-    for (int pass = 1; pass <= tuning::refresh_every; ++pass) {
+    for (int pass = 1; pass <= tuning::passes; ++pass) {
         for (int count = 0; count < tuning::balances; ++count)
             relaxation_->balance();
         graph_.set_prices(relaxation_->slot_prices(), control);
-        if (pass == tuning::refresh_every)
+        if (pass == tuning::passes)
             refresh(control);
-        bound = relaxation_->find_chains(graph_, least_, pass == tuning::refresh_every, control);
+        bound = relaxation_->find_chains(graph_, least_, pass == tuning::passes, control);
         if (control.stopped())
             return false;
     }
     current_.bound = std::max(current_.bound, bound);
     history_.push_back(std::max(history_.empty() ? 0 : history_.back(), bound));
     const double cost = relaxation_->cost();
-    if (tuning::trace > 1)
-        std::printf("   step %zu bound %.1f cost %.1f open %zu work %ld+%ld\n", history_.size(),
-                    bound, cost, waiting_.size(), graph_.work(), relaxation_->work());
     if (!has_branched_)
         note_root(bound);
     decide_by_prices(bound);
     const double best = history_.back();
     const double needed = std::min(known_, 1.01 * cost) - best;
-    const auto patience = static_cast<std::size_t>(tuning::patience / tuning::refresh_every);
+    const std::size_t patience = tuning::stuck_steps;
     const bool is_stuck = history_.size() > patience &&
                           best - history_[history_.size() - 1 - patience] <= 0.02 * needed;
     return is_stuck || (history_.size() > 1 && std::abs(cost - best) <= tuning::settled * needed);
@@ -167,7 +166,7 @@ void Bound::branch() {
     if (chosen < 0) {
         current_.is_leaf =
             relaxation_->cost() <= problem_.rounded_up(current_.bound) * (1 + 1e-6) ||
-            history_.size() > tuning::patience;
+            std::ssize(history_) > 4 * tuning::stuck_steps;
         if (current_.is_leaf) {
             put_aside(current_);
             take_up_lowest();

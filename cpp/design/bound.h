@@ -31,9 +31,9 @@ public:
     // The nodes that are mostly sites in the branch that it last settled, or has worked on.
     [[nodiscard]] const std::vector<int>& likely_sites() const { return likely_sites_; }
 
-    // Works for about so long. `known` is the cost of a design for the services, or infinity.
-    // After a stop only `value` may be used.
-    void advance(std::int64_t work, double known, Control& control);
+    // Works for about so long, and returns for how long. `known` is the cost of a design for the services, or infinity.
+    // After a stop only `value_for` may be used.
+    std::int64_t advance(std::int64_t work, double known, Control& control);
 
 private:
     struct Branch {

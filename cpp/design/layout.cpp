@@ -33,6 +33,14 @@ Score Layout::score() const {
     return {unplaced_, cost, static_cast<int>(sites_.size()), slots_};
 }
 
+bool Layout::regenerates(int service, int node) const {
+    for (const Lightpath& lightpath : circuits_[service])
+        for (const Segment& segment : std::span(lightpath.segments).subspan(1))
+            if (problem_.source(segment.links.front()) == node)
+                return true;
+    return false;
+}
+
 void Layout::tune(Segment& segment, int first_slot) const {
     segment.first_slot = first_slot;
     segment.fibres.clear();

@@ -42,13 +42,17 @@ public:
 
     [[nodiscard]] const Circuit& circuit(int service) const { return circuits_[service]; }
     [[nodiscard]] Score score() const;
+    [[nodiscard]] std::int64_t unplaced() const { return unplaced_; }
+    // In rising order.
+    [[nodiscard]] const std::vector<int>& sites() const { return sites_; }
+    [[nodiscard]] bool regenerates(int service, int node) const;
     [[nodiscard]] bool is_site(int node) const { return regenerated_[node] > 0; }
     // The slots that are taken on all of a link's fibres.
     [[nodiscard]] int load(int link) const { return loads_[problem_.spectrum_of(link)]; }
     [[nodiscard]] const Spectrum& spectrum() const { return spectrum_; }
-    // The service that holds a slot, or -1.
-    [[nodiscard]] int owner(int link, int fibre, int slot) const {
-        return owners_[spectrum_.channel(link, {fibre, slot}, 1).first];
+    // By slot of a fibre: the service that holds it, or -1.
+    [[nodiscard]] std::span<const int> owners(int link, int fibre) const {
+        return std::span(owners_).subspan(spectrum_.channel(link, {fibre, 0}, 1).first, problem_.optics().link_wavelengths[link]);
     }
 
     // Gives a segment these slots, on the first fibres that have them free. Each link must have
@@ -67,7 +71,7 @@ private:
     std::vector<int> owners_;            // by the spectrum's bit
     std::vector<int> loads_;             // by the link that stands for a spectrum
     std::vector<int> regenerated_;       // by node: how many lightpaths
-    std::vector<int> sites_;             // in rising order, so that their costs sum the same way
+    std::vector<int> sites_;
     std::vector<std::int64_t> segments_; // by mode
     std::int64_t unplaced_ = 0;
     std::int64_t slots_ = 0;

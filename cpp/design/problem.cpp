@@ -1,5 +1,6 @@
 #include "design/problem.h"
 
+#include "design/tuning.h"
 #include "paths/shortest.h"
 #include "support/require.h"
 
@@ -162,6 +163,10 @@ std::vector<std::pair<int, int>> Problem::grouped(std::span<const int> services)
     for (const auto& entry : by_kind)
         groups.push_back(entry.second);
     return groups;
+}
+
+double Problem::site_price(int node) const {
+    return site_costs_[node] + (tuning::site_trifle * unit_cost_);
 }
 
 double Problem::rounded_up(double bound) const {

@@ -35,6 +35,11 @@ struct Service {
     std::int64_t max_length;
 };
 
+// Whether a bound is as high as a cost, but for rounding.
+inline bool meets(double bound, double cost) {
+    return bound >= cost * (1 - 1e-9);
+}
+
 // A value for each ordered pair of nodes.
 template <class Value>
 class PairTable {
@@ -100,6 +105,8 @@ public:
     // The nodes that may be sites, and through which a route can pass.
     [[nodiscard]] const std::vector<int>& candidates() const { return candidates_; }
     [[nodiscard]] double site_cost(int node) const { return site_costs_[node]; }
+    // What the searches take it to cost: a trifle more, so that ties go to fewer sites.
+    [[nodiscard]] double site_price(int node) const;
     // The price of a cheap segment, by which the searches scale their steps. It is above 0.
     [[nodiscard]] double unit_cost() const { return unit_cost_; }
     // The least that a design can cost if none costs less than `bound`, given that every cost is

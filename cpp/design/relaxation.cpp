@@ -194,7 +194,7 @@ void Relaxation::balance(int node) {
         site.tolls[index].price = moved_toll({node, index});
         payers += site.tolls[index].price > 0 ? site.tolls[index].count : 0;
     }
-    site.step = tuning::toll_step * cost / std::pow(1 + payers, tuning::toll_power);
+    site.step = tuning::toll_step * cost / std::sqrt(1 + payers);
 }
 
 void Relaxation::balance() {

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
 #include <tuple>
 
 namespace waveplace::design {
@@ -26,16 +25,12 @@ SiteSearch::SiteSearch(const Problem& problem, std::span<const int> services, st
         demands_.push_back({service, static_cast<double>(count), {}});
 }
 
-double SiteSearch::price(int node) const {
-    return problem_.site_cost(node) + (tuning::site_trifle * problem_.unit_cost());
-}
-
 std::int64_t SiteSearch::work() const {
-    return work_ + among_candidates_.work() + among_sites_.work() + by_sites_.work();
+    return work_ + among_candidates_.work() + among_sites_.work() + by_sites_.work() + by_candidates_.work() + graph_.work();
 }
 
 void SiteSearch::set_prices(const std::vector<double>& prices, Control& control) {
-    if (prices == graph_.prices())
+    if (prices == graph_.prices() || control.stopped())
         return;
     graph_.set_prices(prices, control);
     by_candidates_.refresh(graph_, problem_.candidates(), control);
@@ -49,13 +44,15 @@ void SiteSearch::set_prices(const std::vector<double>& prices, Control& control)
         dearest_service = std::max(dearest_service, least);
     }
     for (const int node : problem_.candidates())
-        dearest_site = std::max(dearest_site, price(node));
+        dearest_site = std::max(dearest_site, problem_.site_price(node));
     stranded_cost_ = (3 * dearest_service) + (tuning::stranded * dearest_site);
     if (std::exchange(best_cost_, infinity) < infinity)
         start_from(std::vector(best_), control);
 }
 
 double SiteSearch::start_from(std::span<const int> sites, Control& control) {
+    if (control.stopped())
+        return infinity;
     sites_.assign(sites.begin(), sites.end());
     by_sites_.refresh(graph_, sites_, control);
     for (int index = 0; index < std::ssize(demands_) && !control.stopped(); ++index) {
@@ -63,7 +60,7 @@ double SiteSearch::start_from(std::span<const int> sites, Control& control) {
             continue;
         std::vector<double> tolls(problem_.nodes());
         for (const int node : problem_.candidates())
-            tolls[node] = price(node);
+            tolls[node] = problem_.site_price(node);
         for (const int node : sites_)
             tolls[node] = 0;
         among_candidates_.find(demands_[index].service, problem_.candidates(), tolls, infinity,
@@ -81,9 +78,15 @@ double SiteSearch::start_from(std::span<const int> sites, Control& control) {
     for (const Demand& demand : demands_)
         cost_ += demand.count * demand.route.cost;
     for (const int node : sites_)
-        cost_ += users_[node].empty() ? 0 : price(node);
+        cost_ += users_[node].empty() ? 0 : problem_.site_price(node);
     keep();
     return cost_;
+}
+
+void SiteSearch::resume_best(Control& control) {
+    std::sort(sites_.begin(), sites_.end());
+    if (sites_ != best_)
+        start_from(std::vector(best_), control);
 }
 
 void SiteSearch::swap_route(int index, Route& route) {
@@ -91,10 +94,10 @@ void SiteSearch::swap_route(int index, Route& route) {
     cost_ += demand.count * (route.cost - demand.route.cost);
     for (const int node : demand.route.stops) {
         std::erase(users_[node], index);
-        cost_ -= users_[node].empty() ? price(node) : 0;
+        cost_ -= users_[node].empty() ? problem_.site_price(node) : 0;
     }
     for (const int node : route.stops) {
-        cost_ += users_[node].empty() ? price(node) : 0;
+        cost_ += users_[node].empty() ? problem_.site_price(node) : 0;
         users_[node].push_back(index);
     }
     std::swap(demand.route, route);
@@ -179,7 +182,7 @@ void SiteSearch::add_gains(const Demand& demand, double from, double to,
 
 // Closes a site, moves it, or leaves it, with odds that follow from what each would cost.
 void SiteSearch::replace(int site, std::vector<float> gains, double heat, Control& control) {
-    const double temperature = heat * price(site), before = cost_;
+    const double temperature = heat * problem_.site_price(site), before = cost_;
     const auto luck = [&] { return -temperature * std::log(-std::log(1 - rng_.uniform())); };
     close(site);
     for (const auto& [index, route] : replaced_)
@@ -196,7 +199,7 @@ void SiteSearch::replace(int site, std::vector<float> gains, double heat, Contro
     consider(-1, cost_);
     for (const int node : problem_.candidates())
         if (node != site && std::find(sites_.begin(), sites_.end(), node) == sites_.end())
-            consider(node, cost_ + price(node) - gains[node]);
+            consider(node, cost_ + problem_.site_price(node) - gains[node]);
     std::sort(options.begin(), options.end());
     options.resize(std::min<std::size_t>(options.size(), 3));
     for (const auto& [excess, most, node] : options)
@@ -218,10 +221,10 @@ void SiteSearch::sweep(double heat, Control& control) {
     for (const int node : nodes) {
         if (control.stopped())
             return;
-        const double allowance = -heat * price(node) * std::log(1 - rng_.uniform());
+        const double allowance = -heat * problem_.site_price(node) * std::log(1 - rng_.uniform());
         if (!users_[node].empty())
             replace(node, gains, heat, control);
-        else if (price(node) - gains[node] <= allowance &&
+        else if (problem_.site_price(node) - gains[node] <= allowance &&
                  open_if_worth(node, cost_ + allowance, control))
             keep();
     }
@@ -230,14 +233,10 @@ void SiteSearch::sweep(double heat, Control& control) {
 
 void SiteSearch::anneal(std::int64_t work, Control& control) {
     const std::int64_t start = this->work();
-    int sweeps = 0;
     while (this->work() < start + work && !control.stopped()) {
         const double done = static_cast<double>(this->work() - start) / work;
-        sweep(tuning::hot * std::pow(tuning::cold / tuning::hot, done), control);
-        ++sweeps;
+        sweep(tuning::cold + ((tuning::hot - tuning::cold) * (1 - done) * (1 - done)), control);
     }
-    if (tuning::trace > 0)
-        std::printf("  %d sweeps: %.0f\n", sweeps, cost_);
 }
 
 } // namespace waveplace::design

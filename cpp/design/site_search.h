@@ -23,11 +23,13 @@ public:
     // Goes on from these sites and any others that a service needs. Returns their cost with the
     // services'.
     double start_from(std::span<const int> sites, Control& control);
+    void resume_best(Control& control);
     // Cools down once, from where it stands.
     void anneal(std::int64_t work, Control& control);
 
     [[nodiscard]] const std::vector<int>& best() const { return best_; }
     [[nodiscard]] double best_cost() const { return best_cost_; }
+    [[nodiscard]] std::int64_t work() const;
 
 private:
     struct Route {
@@ -41,8 +43,6 @@ private:
         Route route;
     };
 
-    [[nodiscard]] double price(int node) const;
-    [[nodiscard]] std::int64_t work() const;
     void swap_route(int demand, Route& route);
     bool reroute(int demand, ChainSearch& search, double limit);
     void undo(std::size_t kept);

@@ -64,6 +64,12 @@ public:
         return below(count);
     }
 
+    // One of some values. There must be one.
+    template <class Value>
+    const Value& pick(const std::vector<Value>& values) {
+        return values[below(static_cast<int>(values.size()))];
+    }
+
     void shuffle(std::vector<int>& values) {
         for (int left = static_cast<int>(values.size()); left > 1; --left)
             std::swap(values[left - 1], values[below(left)]);

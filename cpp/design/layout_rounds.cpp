@@ -1,0 +1,95 @@
+#include "design/layout_rounds.h"
+
+#include "design/tuning.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace waveplace::design {
+
+LayoutRounds::LayoutRounds(const Problem& problem, const std::vector<int>& services, std::uint64_t seed)
+    : problem_(problem), seed_(seed), services_(services.size()), search_(problem, services, seed),
+      least_unplaced_(search_.best_score().unplaced), fullness_(problem.links()) {
+    for (const int service : services)
+        least_unplaced_ -= problem.weight(service);
+}
+
+std::vector<double> LayoutRounds::with_pressure(std::vector<double> prices) {
+    pressure_ = std::clamp(pressure_ * (carries_all() ? 0.7 : 1.6), tuning::least_pressure, tuning::most_pressure);
+    for (int link = 0; link < problem_.links(); ++link) {
+        double steep = static_cast<double>(search_.layout().load(link)) / problem_.capacity(link);
+        for (int squarings = 0; squarings < 4; ++squarings)
+            steep *= steep;
+        fullness_[link] += tuning::fullness_rate * (steep - fullness_[link]);
+        prices[link] += pressure_ * problem_.unit_cost() * fullness_[link];
+    }
+    return prices;
+}
+
+void LayoutRounds::start(const Advice& advice, Control& control) {
+    Control whole = Control::without_limit(control);
+    search_.set_prices(advice.slot_prices, whole);
+    whole.throw_if_stopped();
+    search_.allow_sites_for_spectrum(!Packing::suits(problem_));
+    search_.build(advice.sites, advice.left_out, control, whole);
+    whole.rethrow();
+    if (Packing::suits(problem_) && !control.stopped())
+        packing_.emplace(problem_, Rng(seed_, 2), control);
+}
+
+// A trial of other sites first has some rounds in which to fit all services without opening more.
+void LayoutRounds::choose_start(const Advice& advice, Control& control) {
+    const int age = round_ - last_start_;
+    const bool is_behind = search_.layout().unplaced() > search_.best_score().unplaced;
+    if (is_trial_ && last_gain_ >= last_start_) {
+        is_trial_ = false;
+        failed_trials_ = 0;
+    }
+    if (is_trial_ && age >= tuning::trial_rounds * (is_behind ? 1 : 2)) {
+        is_trial_ = false;
+        next_trial_ = round_ + (tuning::trial_rounds << std::min(failed_trials_++, 10));
+        search_.adopt(std::vector(search_.best()));
+    } else if (!is_trial_ && advice.are_sites_better && round_ >= next_trial_ && age >= 2) {
+        is_trial_ = true;
+        search_.allow_sites_for_spectrum(false);
+        search_.build(advice.sites, advice.left_out, control, control);
+    } else if (is_trial_ || round_ - std::max(last_gain_, last_start_) < tuning::idle_rounds) {
+        search_.allow_sites_for_spectrum(!is_trial_);
+        return;
+    } else {
+        search_.adopt(std::vector(search_.best()));
+    }
+    last_start_ = round_;
+}
+
+void LayoutRounds::advance(const Advice& advice, std::int64_t work, Control& control) {
+    const Score before = search_.best_score();
+    if (packing_ && !advice.is_proved)
+        if (const auto circuits = packing_->improve(search_.best(), before, tuning::packing_work * work, control))
+            search_.adopt(*circuits);
+    // It cools in cycles. In the last round of each, true costs count for more than prices.
+    const int stage = round_ % tuning::cycle;
+    const bool polishes = stage == tuning::cycle - 1 && carries_all();
+    std::vector<double> prices = advice.slot_prices;
+    for (double& price : prices)
+        price *= advice.is_proved ? 0 : polishes ? tuning::polish_share : tuning::price_share;
+    search_.set_prices(prices, control);
+    if (control.stopped())
+        return;
+    choose_start(advice, control);
+    const double heat = advice.is_proved ? 0 : tuning::layout_heat / (1 << stage);
+    // A few services have few layouts, and fresh starts find the best sooner than small moves do.
+    const int fresh_starts = is_trial_ ? 0 : tuning::few_services / static_cast<int>(services_);
+    for (int start = 0; start < fresh_starts; ++start) {
+        search_.scramble(control);
+        search_.improve(work / fresh_starts, heat, control);
+    }
+    if (fresh_starts > 0)
+        search_.adopt(std::vector(search_.best()));
+    search_.improve(work, heat, control);
+    if (search_.best_score().beats(before))
+        last_gain_ = round_;
+    ++round_;
+}
+
+} // namespace waveplace::design

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "design/layout.h"
+#include "support/rng.h"
+
+#include <functional>
+#include <vector>
+
+namespace waveplace::design {
+
+// Of the lowest gaps that a segment fits, the end at which it touches others on the most links. It
+// must fit somewhere.
+int snuggest_slot(const Problem& problem, const Layout& layout, const Segment& segment);
+
+// What it harms to evict a service, as a factor. It is infinite for one that must stay.
+using Harm = std::function<double(int service)>;
+
+struct Eviction {
+    int first_slot = -1; // or -1 if no slots can be cleared
+    std::vector<int> services;
+};
+
+// Slots for a segment from which about the least must be evicted, and whom that takes.
+Eviction least_eviction(const Problem& problem, const Layout& layout, const Segment& segment,
+                        const Harm& harm, Rng& rng);
+
+} // namespace waveplace::design
