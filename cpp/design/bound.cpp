@@ -77,9 +77,9 @@ std::int64_t Bound::advance(std::int64_t work, double known, Control& control) {
         done += this->work();
         if (control.stopped())
             break;
-        if (is_settled || !has_branched_)
+        if ((is_settled || !has_branched_) && lowest_leaf_ == infinity)
             note_sites();
-        
+
         if (is_beaten(current_.bound))
             take_up_lowest();
         else if (is_settled)
@@ -167,6 +167,10 @@ void Bound::branch() {
         current_.is_leaf =
             relaxation_->cost() <= problem_.rounded_up(current_.bound) * (1 + 1e-6) ||
             std::ssize(history_) > 4 * tuning::stuck_steps;
+        if (current_.is_leaf && current_.bound < lowest_leaf_) {
+            lowest_leaf_ = current_.bound;
+            note_sites();
+        }
         if (current_.is_leaf) {
             put_aside(current_);
             take_up_lowest();

@@ -24,15 +24,18 @@ public:
     [[nodiscard]] bool is_final() const { return is_final_; }
     // Whether the prices have settled with no site decided.
     [[nodiscard]] bool has_branched() const { return has_branched_; }
+    // Whether some branch can rise no further, and is still below the known cost.
+    [[nodiscard]] bool has_leaf() const { return lowest_leaf_ < known_; }
     // Those that the links seem to have no room for, in rising order.
     [[nodiscard]] const std::vector<int>& left_out() const { return left_out_; }
     // By link: what a slot is worth.
     [[nodiscard]] const std::vector<double>& slot_prices() const { return slot_prices_; }
-    // The nodes that are mostly sites in the branch that it last settled, or has worked on.
+    // The nodes that are mostly sites in its lowest leaf, or else in the branch that it last
+    // settled.
     [[nodiscard]] const std::vector<int>& likely_sites() const { return likely_sites_; }
 
-    // Works for about so long, and returns for how long. `known` is the cost of a design for the services, or infinity.
-    // After a stop only `value_for` may be used.
+    // Works for about so long, and returns for how long. `known` is the cost of a design for the
+    // services, or infinity. After a stop only `value_for` may be used.
     std::int64_t advance(std::int64_t work, double known, Control& control);
 
 private:
@@ -72,6 +75,7 @@ private:
     std::vector<int> left_out_;
     std::vector<double> slot_prices_;
     std::vector<int> likely_sites_;
+    double lowest_leaf_ = infinity;
     bool has_branched_ = false;
     bool is_final_ = false;
 };

@@ -5,13 +5,13 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
-#include <ctime>
+#include <utility>
 
 namespace waveplace::design {
 
 bool DesignSearch::Budget::draw(std::int64_t round_work) {
-    left = std::min<std::int64_t>(left + std::llround(share * static_cast<double>(round_work)), round_work);
+    left = std::min<std::int64_t>(left + std::llround(share * static_cast<double>(round_work)),
+                                  round_work);
     return left > 0;
 }
 
@@ -42,7 +42,8 @@ std::vector<int> DesignSearch::carried() const {
 
 double DesignSearch::lower_bound() const {
     const std::vector<int> services = carried();
-    const double value = std::max(bound_.value_for(services), partial_ ? partial_->value_for(services) : 0);
+    const double value =
+        std::max(bound_.value_for(services), partial_ ? partial_->value_for(services) : 0);
     return meets(value, score().cost) ? score().cost : value;
 }
 
@@ -55,7 +56,8 @@ std::int64_t DesignSearch::round_work() const {
     return std::min(first, tuning::most_round_work) * (tuning::growth + round_) / tuning::growth;
 }
 
-void DesignSearch::work_on_sites(const std::vector<double>& prices, const std::vector<int>& own, const std::vector<int>& likely, Control& control) {
+void DesignSearch::work_on_sites(const std::vector<double>& prices, const std::vector<int>& own,
+                                 const std::vector<int>& likely, Control& control) {
     const std::int64_t start = sites_.work();
     sites_.set_prices(prices, control);
     const double before = sites_.best_cost();
@@ -72,8 +74,6 @@ void DesignSearch::work_on_sites(const std::vector<double>& prices, const std::v
     are_sites_better_ = !meets(sites_.best_cost(), own_cost);
     site_budget_.left -= sites_.work() - start;
     site_budget_.follow(sites_.best_cost() < before);
-    if (tuning::trace > 0)
-        std::printf("  sites own %.0f best %.0f (%zu)\n", own_cost, sites_.best_cost(), sites_.best().size());
 }
 
 void DesignSearch::work_on_bound(const std::vector<int>& carried, double cost, Control& control) {
@@ -81,14 +81,16 @@ void DesignSearch::work_on_bound(const std::vector<int>& carried, double cost, C
     if (is_whole)
         partial_.reset();
     if (is_whole || !(bound_.has_branched() || bound_.is_final()))
-        bound_budget_.left -= bound_.advance(bound_budget_.left, is_whole ? cost : infinity, control);
+        bound_budget_.left -=
+            bound_.advance(bound_budget_.left, is_whole ? cost : infinity, control);
     if (is_whole || round_ < tuning::rounds_to_fit)
         return;
     const bool has_settled = !partial_ || partial_->has_branched() || partial_->is_final();
     if (has_settled && !(partial_ && partial_->services() == carried))
         partial_.emplace(problem_, carried);
     const double known = partial_->services() == carried ? cost : infinity;
-    bound_budget_.left -= partial_->advance(std::max<std::int64_t>(bound_budget_.left, 1), known, control);
+    bound_budget_.left -=
+        partial_->advance(std::max<std::int64_t>(bound_budget_.left, 1), known, control);
 }
 
 // A gain counts if it carries more, saves a site, or closes a fair part of the gap.
@@ -106,29 +108,32 @@ void DesignSearch::note_gain() {
 bool DesignSearch::advance(Control& control) {
     if (is_spent_ || possible_.empty())
         return false;
-    const LayoutRounds::Advice advice{layouts_.with_pressure(bound_.slot_prices()), bound_.left_out(), sites_.best(), are_sites_better_, is_proved()};
-    const std::vector<int> services = carried(), own = layouts_.search().layout().sites(), likely = bound_.likely_sites();
     const double cost = score().cost, bound = lower_bound();
-    // A design that is all but proved leaves the time to its proof.
-    const bool is_close = layouts_.carries_all() && cost - bound < tuning::close_gap * cost && !bound_.is_final();
+    const LayoutRounds::Advice advice{layouts_.with_pressure(bound_.slot_prices()),
+                                      bound_.left_out(),
+                                      sites_.best(),
+                                      are_sites_better_,
+                                      cost - bound,
+                                      is_proved()};
+    const std::vector<int> services = carried(), own = layouts_.search().layout().sites(),
+                           likely = bound_.likely_sites();
+    // A bound that is nearly high enough may be so at any moment, though it seldom rises.
+    const bool is_close =
+        layouts_.carries_all() && cost - bound < tuning::close_gap * cost && !bound_.is_final();
+    const bool has_leaf = bound_.has_leaf() && likely != likely_sites_;
     parallel_for(3, control, [&](std::size_t task, int) {
         if (task == 0)
-            layouts_.advance(advice, round_work() / (is_close && !advice.is_proved ? 2 : 1), control);
+            layouts_.advance(advice, round_work(), control);
         else if (task == 1 && bound_budget_.draw(round_work()))
             work_on_bound(services, cost, control);
-        else if (task == 2 && site_budget_.draw(round_work()))
+        else if (task == 2 && (site_budget_.draw(round_work()) || has_leaf))
             work_on_sites(advice.slot_prices, own, likely, control);
     });
     ++round_;
     is_spent_ = control.cut_short();
-    bound_budget_.follow(is_close || !bound_.has_branched() || lower_bound() > bound + (tuning::gain * (cost - bound)));
+    bound_budget_.follow(is_close || !bound_.has_branched() ||
+                         lower_bound() > bound + (tuning::gain * (cost - bound)));
     note_gain();
-    if (tuning::trace > 0)
-        std::printf("%.2f round %d best %.0f (unplaced %zu sites %d) now %.0f bound %.1f %s\n",
-                    std::clock() / 1e6, round_, score().cost,
-                    possible_.size() - carried().size(), score().sites,
-                    layouts_.search().layout().score().cost, lower_bound(),
-                    bound_.is_final() ? "final" : bound_.has_branched() ? "branching" : "");
     if (is_proved())
         return !is_spent_ && round_ < last_gain_ + tuning::rounds_after_proof;
     return !is_spent_ && (layouts_.is_packing() || round_ < last_gain_ + tuning::patience);

@@ -52,7 +52,8 @@ public:
     [[nodiscard]] const Spectrum& spectrum() const { return spectrum_; }
     // By slot of a fibre: the service that holds it, or -1.
     [[nodiscard]] std::span<const int> owners(int link, int fibre) const {
-        return std::span(owners_).subspan(spectrum_.channel(link, {fibre, 0}, 1).first, problem_.optics().link_wavelengths[link]);
+        return std::span(owners_).subspan(spectrum_.channel(link, {fibre, 0}, 1).first,
+                                          problem_.optics().link_wavelengths[link]);
     }
 
     // Gives a segment these slots, on the first fibres that have them free. Each link must have
@@ -68,9 +69,9 @@ private:
     const Problem& problem_;
     Spectrum spectrum_;
     std::vector<Circuit> circuits_;
-    std::vector<int> owners_;            // by the spectrum's bit
-    std::vector<int> loads_;             // by the link that stands for a spectrum
-    std::vector<int> regenerated_;       // by node: how many lightpaths
+    std::vector<int> owners_;      // by the spectrum's bit
+    std::vector<int> loads_;       // by the link that stands for a spectrum
+    std::vector<int> regenerated_; // by node: how many lightpaths
     std::vector<int> sites_;
     std::vector<std::int64_t> segments_; // by mode
     std::int64_t unplaced_ = 0;

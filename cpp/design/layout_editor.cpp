@@ -75,8 +75,8 @@ void LayoutEditor::lift(int service) {
     waiting_.push_back(service);
 }
 
-bool LayoutEditor::place(int service, Stops& stops, double limit, std::span<const double> surcharges) {
-    auto found = find({service, &layout_.spectrum(), limit, surcharges}, stops);
+bool LayoutEditor::place(int service, Stops& stops, double limit, Bias bias) {
+    auto found = find({service, &layout_.spectrum(), limit, bias}, stops);
     if (!found)
         return false;
     for (Segment& segment : found->segments)
@@ -85,8 +85,8 @@ bool LayoutEditor::place(int service, Stops& stops, double limit, std::span<cons
     return true;
 }
 
-bool LayoutEditor::force(int service, Stops& stops, double limit, std::span<const double> surcharges) {
-    auto found = search_.find({service, &empty_.spectrum(), limit, surcharges}, stops);
+bool LayoutEditor::force(int service, Stops& stops, double limit, Bias bias) {
+    auto found = search_.find({service, &empty_.spectrum(), limit, bias}, stops);
     if (!found)
         return false;
     const auto harm = [&](int owner) {

@@ -47,9 +47,9 @@ public:
     // Does nothing to one that this move has lifted before.
     void lift(int service);
     // These three are for a service that was lifted. The first two need a lightpath whose energy is
-    // below the limit, with `surcharges` on the prices. `force` lifts those in its way.
-    bool place(int service, Stops& stops, double limit, std::span<const double> surcharges = {});
-    bool force(int service, Stops& stops, double limit, std::span<const double> surcharges);
+    // below the limit, under the bias. `force` lifts those in its way.
+    bool place(int service, Stops& stops, double limit, Bias bias = {});
+    bool force(int service, Stops& stops, double limit, Bias bias);
     void put(int service, Circuit circuit);
     // Notes whether an evicted service found another lightpath with ease. Those are evicted first.
     void note_ease(int service, bool was_easy);

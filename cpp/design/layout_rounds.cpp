@@ -7,7 +7,8 @@
 
 namespace waveplace::design {
 
-LayoutRounds::LayoutRounds(const Problem& problem, const std::vector<int>& services, std::uint64_t seed)
+LayoutRounds::LayoutRounds(const Problem& problem, const std::vector<int>& services,
+                           std::uint64_t seed)
     : problem_(problem), seed_(seed), services_(services.size()), search_(problem, services, seed),
       least_unplaced_(search_.best_score().unplaced), fullness_(problem.links()) {
     for (const int service : services)
@@ -15,7 +16,8 @@ LayoutRounds::LayoutRounds(const Problem& problem, const std::vector<int>& servi
 }
 
 std::vector<double> LayoutRounds::with_pressure(std::vector<double> prices) {
-    pressure_ = std::clamp(pressure_ * (carries_all() ? 0.7 : 1.6), tuning::least_pressure, tuning::most_pressure);
+    pressure_ = std::clamp(pressure_ * (carries_all() ? 0.7 : 1.6), tuning::least_pressure,
+                           tuning::most_pressure);
     for (int link = 0; link < problem_.links(); ++link) {
         double steep = static_cast<double>(search_.layout().load(link)) / problem_.capacity(link);
         for (int squarings = 0; squarings < 4; ++squarings)
@@ -64,29 +66,37 @@ void LayoutRounds::choose_start(const Advice& advice, Control& control) {
 
 void LayoutRounds::advance(const Advice& advice, std::int64_t work, Control& control) {
     const Score before = search_.best_score();
-    if (packing_ && !advice.is_proved)
-        if (const auto circuits = packing_->improve(search_.best(), before, tuning::packing_work * work, control))
+    const bool is_proved = advice.is_proved;
+    if (packing_ && !is_proved)
+        if (const auto circuits =
+                packing_->improve(search_.best(), before, tuning::packing_work * work, control))
             search_.adopt(*circuits);
+    // A few services have few layouts, and fresh starts find the best sooner than small moves do.
+    const int fresh_starts = static_cast<int>(tuning::fresh_starts / (services_ * services_));
     // It cools in cycles. In the last round of each, true costs count for more than prices.
     const int stage = round_ % tuning::cycle;
     const bool polishes = stage == tuning::cycle - 1 && carries_all();
     std::vector<double> prices = advice.slot_prices;
     for (double& price : prices)
-        price *= advice.is_proved ? 0 : polishes ? tuning::polish_share : tuning::price_share;
+        price *= is_proved || (fresh_starts > 0 && stage % 2 == 1) ? 0
+                 : polishes                                        ? tuning::polish_share
+                                                                   : tuning::price_share;
     search_.set_prices(prices, control);
     if (control.stopped())
         return;
     choose_start(advice, control);
-    const double heat = advice.is_proved ? 0 : tuning::layout_heat / (1 << stage);
-    // A few services have few layouts, and fresh starts find the best sooner than small moves do.
-    const int fresh_starts = is_trial_ ? 0 : tuning::few_services / static_cast<int>(services_);
+    const double heat = is_proved ? 0 : tuning::layout_heat / (1 << stage);
     for (int start = 0; start < fresh_starts; ++start) {
         search_.scramble(control);
         search_.improve(work / fresh_starts, heat, control);
     }
     if (fresh_starts > 0)
         search_.adopt(std::vector(search_.best()));
-    search_.improve(work, heat, control);
+    // Where spectrum is no trouble, the gap is for the sites and the bound to close.
+    const double need = search_.regret() / ((tuning::telling_regret * advice.gap) +
+                                            (tuning::regret * problem_.unit_cost()));
+    const double share = std::clamp(need, tuning::least_share, 1.0);
+    search_.improve(std::llround(share * static_cast<double>(work)), heat, control);
     if (search_.best_score().beats(before))
         last_gain_ = round_;
     ++round_;

@@ -9,8 +9,8 @@
 
 namespace waveplace::design {
 
-// Steers the layout from round to round: its prices and heat, when it tries other sites, and when it
-// goes back to the best.
+// Steers the layout from round to round: its prices and heat, when it tries other sites, and when
+// it goes back to the best.
 class LayoutRounds {
 public:
     // What the other searches have learnt.
@@ -19,6 +19,7 @@ public:
         std::vector<int> left_out;       // the services that there seems to be no room for
         std::vector<int> sites;
         bool are_sites_better = false; // than the layout's, if spectrum were no trouble
+        double gap = 0;                // from the bound to the best cost
         bool is_proved = false;        // so that only sites and slots can still be saved
     };
 
@@ -27,7 +28,9 @@ public:
 
     [[nodiscard]] const LayoutSearch& search() const { return search_; }
     // Whether the best layout has all its services.
-    [[nodiscard]] bool carries_all() const { return search_.best_score().unplaced == least_unplaced_; }
+    [[nodiscard]] bool carries_all() const {
+        return search_.best_score().unplaced == least_unplaced_;
+    }
     // Whether it has a long search under way, which gains only now and then.
     [[nodiscard]] bool is_packing() const { return packing_ && !packing_->is_resting(); }
     // The bound's prices, with more on the links that are nearly full. The bound knows nothing of

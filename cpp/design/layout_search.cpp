@@ -11,7 +11,9 @@ namespace waveplace::design {
 LayoutSearch::LayoutSearch(const Problem& problem, std::vector<int> services, std::uint64_t seed)
     : problem_(problem), rng_(seed), services_(std::move(services)), editor_(problem, Rng(seed, 3)),
       open_(problem, editor_.graph()), any_(problem, editor_.graph()),
-      trial_(problem, editor_.graph()), surcharges_(problem.links()) {}
+      trial_(problem, editor_.graph()),
+      wildness_(std::ssize(services_) <= tuning::few_services ? 0.5 : tuning::wild_share),
+      surcharges_(problem.links()) {}
 
 std::int64_t LayoutSearch::work() const {
     return work_ + editor_.work() + open_.work() + any_.work() + trial_.work();
@@ -43,7 +45,8 @@ void LayoutSearch::set_prices(std::vector<double> prices, Control& control) {
     use_sites(layout().sites());
 }
 
-void LayoutSearch::build(std::vector<int> sites, const std::vector<int>& last, Control& soon, Control& control) {
+void LayoutSearch::build(std::vector<int> sites, const std::vector<int>& last, Control& soon,
+                         Control& control) {
     use_sites(std::move(sites));
     std::vector<std::pair<double, int>> order; // the largest first, but of the last the leanest
     for (const int service : services_) {
@@ -58,7 +61,8 @@ void LayoutSearch::build(std::vector<int> sites, const std::vector<int>& last, C
         if (!editor_.place(service, any_, infinity))
             return;
         std::vector<int> all;
-        std::set_union(sites_.begin(), sites_.end(), layout().sites().begin(), layout().sites().end(), std::back_inserter(all));
+        std::set_union(sites_.begin(), sites_.end(), layout().sites().begin(),
+                       layout().sites().end(), std::back_inserter(all));
         if (all != sites_)
             use_sites(all);
     };
@@ -136,8 +140,11 @@ void LayoutSearch::place_waiting(Stops& stops, int most_forced) {
         const bool may_gain = most_gain > 0;
         const double limit = may_gain ? infinity : editor_.room() - least_ahead;
         const bool wanders = may_gain && rng_.chance(tuning::wandering);
-        const bool is_placed = editor_.place(service, stops, limit, wanders ? noise(service) : std::span<const double>());
-        editor_.note_ease(service, is_placed && editor_.energy_of(service) < ideal + (tuning::regret * problem_.unit_cost()));
+        const bool is_placed =
+            editor_.place(service, stops, limit, wanders ? noise(service) : Bias());
+        editor_.note_ease(service,
+                          is_placed && editor_.energy_of(service) <
+                                           ideal + (tuning::regret * problem_.unit_cost()));
         if (is_placed)
             continue;
         if (most_forced > 0 && editor_.force(service, stops, limit, noise(service)))
@@ -156,36 +163,41 @@ int LayoutSearch::pick_service() {
         const int service = rng_.pick(services_);
         work_ += 3;
         if (left == 0 || layout().circuit(service).empty() ||
-            editor_.energy_of(service) > editor_.least_energy(service, open_) + (tuning::regret * problem_.unit_cost()))
+            editor_.energy_of(service) >
+                editor_.least_energy(service, open_) + (tuning::regret * problem_.unit_cost()))
             return service;
     }
 }
 
-// Surcharges that let a service find another route. Now and then they outweigh its equipment.
-std::span<const double> LayoutSearch::noise(int service) {
+// Lets a service find another route. Now and then it outweighs its equipment, or bars some modes.
+Bias LayoutSearch::noise(int service) {
     if (rng_.chance(0.3))
         return {};
     const Mode& mode = problem_.modes()[problem_.modes_of(problem_.tier_of(service)).front()];
-    const double spread = rng_.chance(tuning::wild_share) ? tuning::wild_noise : tuning::noise;
+    const double spread = rng_.chance(wildness_) ? tuning::wild_noise : tuning::noise;
     const double most = spread * rng_.uniform() * problem_.unit_cost() / mode.slots;
     for (double& surcharge : surcharges_) {
         const double draw = rng_.uniform();
         surcharge = most * draw * draw * draw;
     }
     work_ += problem_.links() / 30;
-    return surcharges_;
+    const int kept_mode = rng_.pick(problem_.modes_of(problem_.tier_of(service)));
+    const Word barred = rng_.bits() & ~(Word{1} << (kept_mode % word_bits));
+    return {surcharges_, rng_.chance(wildness_) ? barred : 0};
 }
 
 // Gives one service a cheap lightpath, at the expense of those in its way.
 void LayoutSearch::promote() {
     const int service = pick_service();
     const bool is_unplaced = layout().circuit(service).empty();
-    const bool may_open = (opens_for_spectrum_ || !is_unplaced) && rng_.chance(tuning::opening_share);
+    const bool may_open =
+        (opens_for_spectrum_ || !is_unplaced) && rng_.chance(tuning::opening_share);
     Stops& stops = may_open || (is_unplaced && !editor_.fits_alone(service, open_)) ? any_ : open_;
     begin();
     editor_.lift(service);
     editor_.waiting().clear();
-    if ((is_unplaced && editor_.place(service, stops, infinity)) || editor_.force(service, stops, infinity, noise(service)))
+    if ((is_unplaced && editor_.place(service, stops, infinity)) ||
+        editor_.force(service, stops, infinity, noise(service)))
         place_waiting(stops, rng_.below(tuning::most_forced + 1));
     end();
 }
@@ -240,7 +252,8 @@ void LayoutSearch::change_sites() {
         work_ += 4;
         if (must_move || least < editor_.least_energy(service, open_) * (1 - 1e-4)) {
             moved.push_back(service);
-            saving += layout().circuit(service).empty() ? infinity : editor_.energy_of(service) - least;
+            saving +=
+                layout().circuit(service).empty() ? infinity : editor_.energy_of(service) - least;
         }
     }
     begin();
@@ -250,6 +263,16 @@ void LayoutSearch::change_sites() {
         editor_.lift(service);
     place_waiting(trial_, tuning::most_forced);
     end();
+}
+
+double LayoutSearch::regret() {
+    double sum = 0;
+    for (const int service : services_) {
+        if (layout().circuit(service).empty())
+            return infinity;
+        sum += editor_.energy_of(service) - editor_.least_energy(service, open_);
+    }
+    return sum;
 }
 
 void LayoutSearch::improve(std::int64_t work, double heat, Control& control) {

@@ -28,11 +28,14 @@ public:
     // Places all services afresh, with no other sites than these unless a service needs them. Those
     // in `last`, which is in rising order, get the room that is left. It hurries once `soon` has
     // stopped, and ends once `control` has.
-    void build(std::vector<int> sites, const std::vector<int>& last, Control& soon, Control& control);
+    void build(std::vector<int> sites, const std::vector<int>& last, Control& soon,
+               Control& control);
     // Places all services afresh, in any order and on routes that chance has a say in.
     void scramble(Control& control);
     // Goes on from these circuits, which are by service and must fit together.
     void adopt(const std::vector<Circuit>& circuits);
+    // How much less the layout's energy could be with its sites, at most.
+    double regret();
     // The heat is in units of cost.
     void improve(std::int64_t work, double heat, Control& control);
 
@@ -44,7 +47,7 @@ private:
     void end();
     void place_waiting(Stops& stops, int most_forced);
     int pick_service();
-    std::span<const double> noise(int service);
+    Bias noise(int service);
     void promote();
     void shuffle();
     void change_sites();
@@ -60,6 +63,7 @@ private:
     bool opens_for_spectrum_ = true;
     double temperature_ = 0;
     std::vector<int> unplaced_; // as this round began
+    double wildness_;           // the chance of a strong bias
     std::vector<double> surcharges_;
     std::int64_t work_ = 0;
     std::int64_t site_work_ = 0; // what changes of sites may still take

@@ -146,7 +146,8 @@ void LightpathSearch::start_segments(Way way, const Query& query) {
     for (const int mode : problem_.modes_of(problem_.tier_of(query.service))) {
         way.mode = mode;
         way.cost = so_far + problem_.modes()[mode].cost(0);
-        offer(way, query.limit);
+        if (((query.bias.barred_modes >> (mode % word_bits)) & 1) == 0)
+            offer(way, query.limit);
     }
 }
 
@@ -164,7 +165,7 @@ void LightpathSearch::extend(int from, int link, const Query& query) {
         if (way.total + problem_.distance(way.node, service_.target) > service_.max_length)
             return;
     }
-    const double surcharge = query.surcharges.empty() ? 0 : query.surcharges[link];
+    const double surcharge = query.bias.surcharges.empty() ? 0 : query.bias.surcharges[link];
     if (surcharge == infinity || (way.watched & watch_bit_[way.node]) != 0)
         return;
     way.cost += mode.slots * (graph_.prices()[link] + surcharge);

@@ -39,6 +39,12 @@ private:
     std::int64_t work_ = 0;
 };
 
+// What turns a search away from its cheapest lightpath.
+struct Bias {
+    std::span<const double> surcharges; // by link, for a slot; infinity closes one
+    Word barred_modes = 0;              // a bit for each mode, shared by every 64th
+};
+
 // Finds the cheapest lightpath of a service: its route, regenerators and modes together. It is an
 // A* search over links, in which each way carries the set of all slots at which its open segment
 // could start. A way loses the slots that a cheaper and shorter way to the same node has.
@@ -47,9 +53,9 @@ public:
     // NOLINTBEGIN(readability-redundant-member-init): GCC lets only these members be left out
     struct Query {
         int service;
-        const Spectrum* spectrum;                // without one, any mode fits any link
-        double limit = infinity;                 // only a cheaper lightpath will do
-        std::span<const double> surcharges = {}; // by link, for a slot; infinity closes one
+        const Spectrum* spectrum; // without one, any mode fits any link
+        double limit = infinity;  // only a cheaper lightpath will do
+        Bias bias = {};
         bool heeds_max_length = true;
         // A cheaper way may bar a good one and then run into its own route. Whenever that may have
         // happened the search goes again, up to so many times, which may be at most 64.

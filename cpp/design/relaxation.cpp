@@ -194,7 +194,8 @@ void Relaxation::balance(int node) {
         site.tolls[index].price = moved_toll({node, index});
         payers += site.tolls[index].price > 0 ? site.tolls[index].count : 0;
     }
-    site.step = tuning::toll_step * cost / std::sqrt(1 + payers);
+    site.step =
+        tuning::toll_step * std::sqrt(cost * std::min(cost, problem_->unit_cost()) / (1 + payers));
 }
 
 void Relaxation::balance() {

@@ -7,7 +7,8 @@
 
 namespace waveplace::design {
 
-std::vector<int> cheapest_cover(const Problem& problem, std::span<const int> services, Control& control) {
+std::vector<int> cheapest_cover(const Problem& problem, std::span<const int> services,
+                                Control& control) {
     const auto reach_of = [&](int service) {
         std::int64_t longest = 0;
         for (const int mode : problem.modes_of(problem.tier_of(service)))
@@ -26,10 +27,12 @@ std::vector<int> cheapest_cover(const Problem& problem, std::span<const int> ser
     for (const int node : problem.candidates())
         costs[node] = problem.site_cost(node);
     const Network network(problem.nodes(), problem.network().links(), traffic);
-    const auto transport = std::make_shared<const Transport>(network, optics, std::span<const Rate>());
+    const auto transport =
+        std::make_shared<const Transport>(network, optics, std::span<const Rate>());
     try {
         const NodeMask none(nodes);
-        const auto coverage = coverage_of_network(transport, none, transport->mask(problem.candidates()), control);
+        const auto coverage =
+            coverage_of_network(transport, none, transport->mask(problem.candidates()), control);
         CoverSearch search(*coverage, costs, problem.nodes(), 0);
         search.offer(none, control);
         search.improve(control);

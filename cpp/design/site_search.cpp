@@ -26,7 +26,8 @@ SiteSearch::SiteSearch(const Problem& problem, std::span<const int> services, st
 }
 
 std::int64_t SiteSearch::work() const {
-    return work_ + among_candidates_.work() + among_sites_.work() + by_sites_.work() + by_candidates_.work() + graph_.work();
+    return work_ + among_candidates_.work() + among_sites_.work() + by_sites_.work() +
+           by_candidates_.work() + graph_.work();
 }
 
 void SiteSearch::set_prices(const std::vector<double>& prices, Control& control) {

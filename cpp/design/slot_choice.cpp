@@ -25,7 +25,8 @@ void find_harms(const Layout& layout, int link, int fibre, int before, int width
             ++end;
         if (owner < 0)
             continue;
-        const double weight = std::min(harm(owner) * (tuning::eviction_slots + end - slot), must_stay);
+        const double weight =
+            std::min(harm(owner) * (tuning::eviction_slots + end - slot), must_stay);
         if (weight < must_stay && before >= 0 && layout.owners(before, 0)[slot] == owner)
             continue;
         harms[std::max(slot - width + 1, 0)] += weight;
@@ -115,7 +116,8 @@ Eviction least_eviction(const Problem& problem, const Layout& layout, const Segm
     }
     if (eviction.first_slot >= 0)
         for (const int link : segment.links)
-            for (const int owner : owners_to_evict(problem, layout, link, eviction.first_slot, width, harm))
+            for (const int owner :
+                 owners_to_evict(problem, layout, link, eviction.first_slot, width, harm))
                 if (owner >= 0)
                     eviction.services.push_back(owner);
     return eviction;
