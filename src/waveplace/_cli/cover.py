@@ -5,7 +5,7 @@ from waveplace._base.choices import AUTO_TIME_LIMIT, TABLE_FORMATS
 from waveplace._cli import flags
 from waveplace._cli.command import Answer, Given, best_so_far, command, typed_limit
 from waveplace._cli.flags import Flag
-from waveplace._cli.reading import read_search, read_site_cost
+from waveplace._cli.reading import read_search, read_site_cost, read_topology
 
 
 @command(
@@ -29,7 +29,7 @@ def cover(source: str, given: Given, site_cost: str | None, **asked: Any) -> Ans
     With them, every two nodes have a loop-free route on which light never travels further than the
     reach. No wavelengths or traffic are needed. Ctrl-C prints the best so far.
     """
-    network = wp.load(source, **given["network"])
+    network = read_topology(source, given)
     asked |= read_search(given, network) | {"site_cost": read_site_cost(network, site_cost)}
     found = best_so_far(wp.cover, network, progress=True, **asked)
     return Answer(

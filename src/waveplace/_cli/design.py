@@ -8,7 +8,7 @@ from waveplace._base.run import ending_sooner, running
 from waveplace._cli import flags
 from waveplace._cli.command import Answer, Given, best_so_far, command, typed_limit
 from waveplace._cli.flags import Flag
-from waveplace._cli.reading import read_options, read_search, read_site_cost
+from waveplace._cli.reading import read_options, read_search, read_site_cost, read_topology
 
 # The seconds that a service takes to be printed and written, which the search must leave.
 _SECONDS_A_SERVICE = {"report": 2e-4, "json": 1e-4, "csv": 1e-4, "html": 1e-4, "xlsx": 6e-4}
@@ -36,7 +36,12 @@ _SECONDS_A_SERVICE = {"report": 2e-4, "json": 1e-4, "csv": 1e-4, "html": 1e-4, "
         "Choose among the transceiver modes of this table. Its columns are name, rate, slots, "
         "reach and price. [default: a fixed grid, with one wavelength for each service]",
     ),
-    Flag("--reach", float, "Without --modes, let light travel at most this many km between sites."),
+    Flag(
+        "--reach",
+        float,
+        "Let light travel at most this many km between transceivers, even in a mode that reaches "
+        "further.",
+    ),
     Flag(
         "--duplex/--no-duplex",
         bool,
@@ -73,7 +78,7 @@ def design(
     from waveplace._answers.design import best_design
     from waveplace._design.request import checked_request
 
-    network = wp.load(source, **given["network"])
+    network = read_topology(source, given)
     asked |= read_options(given, network) | read_search(given, network)
     asked["site_cost"] = read_site_cost(network, asked["site_cost"])
     request = checked_request(network, **asked)

@@ -20,6 +20,13 @@ def read_problem(source: str, given: Given, network: wp.Network | None = None) -
     return wp.Problem(network, **read_options(given, network))
 
 
+def read_topology(source: str, given: Given) -> wp.Network:
+    """Load the network for a command that has no use for its demands, or for notices about them."""
+    from waveplace._readers.loading import read_network
+
+    return read_network(source, uses_demands=False, **given["network"])
+
+
 def read_options(
     given: Given, network: wp.Network, calls: wp.Elastic | None = None
 ) -> dict[str, Any]:

@@ -61,6 +61,7 @@ class NetworkBuilder:
     demand_fault: str = ""
     has_demand_table: bool = False  # a sheet or a section beside that of the links
     notices: list[str] = field(default_factory=list)
+    demand_notices: set[str] = field(default_factory=set)  # those that concern only the demands
     length_unit: str | None = None
     plane_unit: str | None = None
     faults: dict[Fault, str] = field(default_factory=dict)
@@ -124,12 +125,15 @@ class NetworkBuilder:
         what = f"The demand from {source} to {target}"
         self.demands.append((source, target, amount(load, what), both_ways))
 
-    def fields(self, unit: str | None = None, verbatim: bool = False) -> dict[str, Any]:
+    def fields(
+        self, unit: str | None = None, verbatim: bool = False, uses_demands: bool = True
+    ) -> dict[str, Any]:
         """Merge and orient what was collected, log the notices, and return `Network`'s fields.
 
         Args:
             unit: The caller's unit for lengths and plane coordinates, which outranks the source's.
             verbatim: Keep every link, spelling and length as it is written, and find no fault.
+            uses_demands: If not, the notices about the demands are kept, but not logged.
         """
         if not self.labels:
             raise WaveplaceError("The network has no nodes. Give it at least two, and a link.")
@@ -161,6 +165,7 @@ class NetworkBuilder:
                 f"Found no coordinates for {counted(len(unplaced), 'node')}: "
                 f"{list_some(unplaced, 3)}."
             )
+        earlier = len(self.notices)
         if verbatim and self.demands:
             self.demand_fault = ""
         if self.demand_fault:
@@ -168,8 +173,10 @@ class NetworkBuilder:
             self.notices.append(f"The network's own demands cannot be used. {self.demand_fault}")
         demands = mirrored(self.summed_demands(), self.mirror, self.notices)
         demands = with_unit(demands, self.headings, self.notices)
+        self.demand_notices.update(self.notices[earlier:])
         for notice in self.notices:
-            log.warning(notice)
+            if uses_demands or notice not in self.demand_notices:
+                log.warning(notice)
         return dict(  # noqa: C408
             name=self.name,
             nodes=tuple(self.labels.values()),

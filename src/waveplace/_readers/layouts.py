@@ -86,6 +86,7 @@ def add_demands(
     if listed.two_way.any() or not loads.are_said_two_way(trial.headings):
         builder.mirror = False
     builder.headings += trial.headings
+    builder.demand_notices.update(trial.notices)
     reading.notices += trial.notices
     return builder
 

@@ -81,9 +81,10 @@ def read_network(
     largest_component: bool = False,
     length_unit: str | None = None,
     verbatim: bool = False,
+    uses_demands: bool = True,
     **options: Any,
 ) -> Network:
-    """Do as `load` does. `verbatim` is that of `NetworkBuilder.fields`."""
+    """Do as `load` does. `verbatim` and `uses_demands` are those of `NetworkBuilder.fields`."""
     reading, unit = Reading(**options), checked_unit(length_unit)
     check_switch("largest_component", largest_component)
     check_switch("directed", reading.directed)
@@ -96,7 +97,7 @@ def read_network(
         if verbatim:
             note_what_a_study_ignores(builder)
             keep_as_first_read(builder)
-        network = Network(**builder.fields(unit, verbatim))
+        network = Network(**builder.fields(unit, verbatim, uses_demands))
         return network.largest_component() if largest_component else network
 
     if frames.is_frame(source):

@@ -130,6 +130,7 @@ def _listed(demands: Any, builder: NetworkBuilder, reading: Reading) -> list[tup
     if listed.two_way.any() or named("direction", headings) or named("one way", headings):
         builder.mirror = False
     builder.headings += table.reading.headings
+    builder.demand_notices.update(table.reading.notices)
     builder.notices += table.reading.notices
     return list(listed.rows())
 
