@@ -55,12 +55,13 @@ def opened(
 
 
 def of_list(entries: Any, what: str, reading: Reading) -> Table:
+    """Named tuples serve as dicts, so that a design's own services and modes can be given back."""
     if not is_list(entries) or isinstance(entries, Mapping):
         raise WaveplaceError(
             f"Give a file, a DataFrame or a list of dicts, not {reprlib.repr(entries)}."
         )
     placed = [
-        (f"entry {number}", entry)
+        (f"entry {number}", entry._asdict() if hasattr(entry, "_asdict") else entry)
         for number, entry in enumerate(islice(entries, MAX_SERVICES + 1), 1)
     ]
     if len(placed) > MAX_SERVICES:

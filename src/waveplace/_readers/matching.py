@@ -46,7 +46,8 @@ def _by_position(count: int, network: Network) -> Match:
     return labels, f"by position, in the network's order ({list_some(labels, 3)})"
 
 
-def _by_names(names: Sequence[str], network: Network, ordered: bool, places: Places) -> Match:
+def by_name(names: Sequence[str], network: Network) -> Match | None:
+    """Match by names or ids, and never by position."""
     ids = ids_of(network)
     by_label = {label: label for label in ids.values()}
     for known, spell, how in (
@@ -59,8 +60,15 @@ def _by_names(names: Sequence[str], network: Network, ordered: bool, places: Pla
         found = _look_up(names, known, spell)
         if found:
             return found, how
-    known_names = set(map(_site, by_label))
-    unknown = [name for name in names if _site(name) not in known_names] or list(names)
+    return None
+
+
+def _by_names(names: Sequence[str], network: Network, ordered: bool, places: Places) -> Match:
+    found = by_name(names, network)
+    if found:
+        return found
+    ids, unknown = ids_of(network), _unknown(names, network)
+    by_label = list(dict.fromkeys(ids.values()))
     numbers = _numbers(names)
     if numbers:
         # A partial list that is off by one is more likely a slip than another numbering.
@@ -76,12 +84,24 @@ def _by_names(names: Sequence[str], network: Network, ordered: bool, places: Pla
             )
     if ordered and len(unknown) == len(names) == len(ids) and _numbers(by_label):
         return _by_position(len(ids), network)
-    hint = suggest(unknown[0], by_label) or f" Its nodes are {list_some(by_label)}."
+    cure = "Use its names, its file's ids or positions, but only one of these."
+    raise no_such_node(names, network, places, cure)
+
+
+def no_such_node(
+    names: Sequence[str], network: Network, places: Places, cure: str
+) -> WaveplaceError:
+    labels, unknown = ids_of(network).values(), _unknown(names, network)
+    hint = suggest(unknown[0], labels) or f" Its nodes are {list_some(labels)}."
     place = f"{places(unknown[0])}: " if places else ""
-    raise WaveplaceError(
-        f"{place}The network has no node {list_some(map(repr, unknown), 3)}.{hint} "
-        "Use its names, its file's ids or positions, but only one of these."
+    return WaveplaceError(
+        f"{place}The network has no node {list_some(map(repr, unknown), 3)}.{hint} {cure}"
     )
+
+
+def _unknown(names: Sequence[str], network: Network) -> list[str]:
+    known = set(map(_site, ids_of(network).values()))
+    return [name for name in names if _site(name) not in known] or list(names)
 
 
 def _site(name: Hashable) -> str:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
@@ -83,7 +84,12 @@ def _from_json(document: Any, reading: Reading) -> Table:
             "GNPy's path requests are not read as services. List their ends and rates instead."
         )
     names = list(filter(DEMANDS.fullmatch, document)) if isinstance(document, dict) else []
-    return listing.of_list(document[names[0]] if len(names) == 1 else document, "services", reading)
+    listed = document[names[0]] if len(names) == 1 else document
+    if not isinstance(listed, list):
+        raise WaveplaceError(
+            'Found no list of services. Write it as [{"source": "A", "target": "B"}, ...].'
+        )
+    return listing.of_list(listed, "services", reading)
 
 
 def _header(table: Table) -> Header:
@@ -240,7 +246,17 @@ def _ends(columns: Columns, network: Network) -> list[list[Hashable]]:
         return next(str(place) for place, *ends in rows if name in ends)
 
     names = columns.nodes()
-    labels, how = matching.match(names, "unordered", network, first_place)
+    found = matching.by_name(names, network)  # by position, one slip could shift every service
+    if found is None:
+        spellings = Counter(map(str, network.nodes))
+        for name in names:
+            if spellings[name] > 1:
+                raise WaveplaceError(
+                    f"{first_place(name)}: Several nodes are written {name}. Rename all but one."
+                )
+        cure = "Correct that, or add the node. Use the network's names or its file's ids, not both."
+        raise matching.no_such_node(names, network, first_place, cure)
+    labels, how = found
     if how != "by name":
         columns.table.reading.notices.append(f"Matched the nodes to the network {how}.")
     node_of, kept = dict(zip(names, labels, strict=True)), set(network.nodes)
