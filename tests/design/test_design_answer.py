@@ -127,7 +127,8 @@ def test_a_stored_design_opens_whole(suffix):
 
 
 def test_labels_that_read_alike_stay_apart(tmp_path):
-    design = on_a_line([1, (2, "b"), "1", 4, 5])
+    network = line([(2, "b"), 1, "1", 4])
+    design = wp.design(network, 1, [service("far", (2, "b"), 4)], reach=100, threads=1)
     design.save(tmp_path / "design.json")
     assert len(json.loads((tmp_path / "design.json").read_bytes())["transceivers"]) == 4
     assert wp.Design.load(tmp_path / "design.json").transceivers == design.transceivers
@@ -226,8 +227,9 @@ def test_the_spectrum_shows_each_segment_where_it_is(more):
 
 
 def test_ctrl_c_keeps_the_best_design_so_far():
-    def stop(_):
-        raise KeyboardInterrupt
+    def stop(progress):
+        if progress.stage.startswith("Cost"):  # before that, there is no design to keep
+            raise KeyboardInterrupt
 
     network = wp.load("sndlib/cost266")
     pairs = [(a, b) for a in network.nodes for b in network.nodes if a < b]

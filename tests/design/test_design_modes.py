@@ -65,7 +65,7 @@ def test_stored_modes_open_whole():
 def test_they_print_as_a_table():
     assert str(wp.Modes(DICTS)).splitlines()[-1].split() == [
         "card",
-        "1200",
+        "1,200",
         "12",
         "no",
         "limit",

@@ -31,7 +31,7 @@ from waveplace._report import Report, as_page, as_workbook
 
 # A user's name could hold any word, so these have none. Programs look for the obstacle's.
 _WHY: dict[Obstacle, str] = {
-    "route": "The target cannot be reached, since no links join the ends. Add a link.",
+    "route": "The target cannot be reached, since no links lead there from the source. Add a link.",
     "reach": "No route was found that is within reach from each site to the next. Allow more "
     "candidate sites, or equipment with a longer reach.",
     "length": "No usable route was found within the max_length. Raise that length.",
@@ -229,7 +229,7 @@ def design(
         modes: A file, a DataFrame, a list of dicts, a `Modes` or an `Elastic`. Each has a `name`,
             a `rate`, its `slots`, a `reach` in km and the `price` of a transceiver. Without modes
             the grid is fixed: a service takes one wavelength, and a transceiver costs 1.
-        reach: On a fixed grid, the greatest length of a segment, in km.
+        reach: The greatest length of a segment, in km. It also caps the reach of every mode.
         duplex: Whether each service holds its slots in both directions.
         site_cost: The cost of each node where anything is regenerated: one number, or
             {site: cost} for every candidate. By default, nothing.
@@ -274,11 +274,12 @@ def design(
 def best_design(request: Request, seed: int) -> Design:
     """Search within the current run context."""
     found = find_design(request, seed)
+    is_late = current().seconds_left <= 0 and not found.is_proved
     best = Design(
         lower_bound=found.lower_bound,
         optimal=found.is_proved,
         seed=seed,
-        cut_short=found.cut_short or found.is_interrupted,
+        cut_short=found.cut_short or is_late,
         runtime=current().seconds_spent,
         _obstacles=found.unplaced,
         segments=found.segments,

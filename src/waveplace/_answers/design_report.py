@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from waveplace._answers import design_tables as tables
 from waveplace._base.errors import counted, list_some, log
+from waveplace._design.modes import modes_table
 from waveplace._report import Figure, Part, Picture, Report, Row, Table, Verdict
 from waveplace._report.phrases import Facts, money
 from waveplace._version import __version__
@@ -28,8 +29,6 @@ def summary(design: wp.Design) -> Report:
         tables.links(design, "The fullest links", FULLEST_LINKS),
         *_obstacles(design),
     ]
-    if design.cut_short and not design.optimal:
-        parts.append("More time (--time-limit) may find a better design, or a higher bound.")
     parts.append("Save it as .xlsx or .html for the bill at every node, and each service's route.")
     return Report(_facts(design), parts).shortened()
 
@@ -52,7 +51,7 @@ def page(design: wp.Design) -> Report:
         *_spectrum(design),
     ]
     assumptions: list[Part] = [
-        tables.modes(design),
+        modes_table(design.modes),
         "A mode is a way to run a transceiver, and its price is for one transceiver. The cost "
         "leaves out fibre, amplifiers and spares. No service is protected against a fibre cut.",
         f"This page is from waveplace {__version__}, with seed {design.seed}.",
@@ -86,7 +85,7 @@ def sheets(design: wp.Design) -> list[Table]:
         tables.segments(design),
         tables.links(design, "Links"),
         tables.unplaced(design),
-        tables.modes(design),
+        modes_table(design.modes),
     ]
 
 
@@ -107,12 +106,17 @@ def _facts(design: wp.Design) -> Facts:
             asked.append(
                 f"of which {sum(rates[x] for x in design.unplaced):,.10g} Gbps are not carried"
             )
-    return {
+    facts: Facts = {
         "Network": setting,
         "Services": asked,
         "Verdict": _verdict(design),
         "Proof": _proof(design),
     }
+    if design.cut_short and not design.optimal:
+        facts["Search"] = (
+            "It was cut short. More time (--time-limit) may find a better design or a higher bound."
+        )
+    return facts
 
 
 def _verdict(design: wp.Design) -> Verdict:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from itertools import groupby, islice
 from operator import attrgetter
@@ -12,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from waveplace._base.tables import joined
 from waveplace._design.parts import Segment
 from waveplace._report import Figure, Row, Table
-from waveplace._report.phrases import ends, money, percent
+from waveplace._report.phrases import ends, money, number, percent
 
 if TYPE_CHECKING:
     import waveplace as wp
@@ -32,27 +31,15 @@ class Item(NamedTuple):
 
 
 def totals(design: wp.Design) -> Table:
-    units = Counter[str | None]()
+    by_mode: dict[str | None, list[Item]] = {mode.name: [] for mode in design.modes}
     for item in design._bill:
-        units[item.mode] += item.units
-    rows = [
-        _priced(_item(design, mode.name), units[mode.name], mode.price)
-        for mode in design.modes
-        if units[mode.name]
-    ]
-    site_costs = [item.price for item in design._bill if item.mode is None]
-    if site_costs:
-        each = money(site_costs[0]) if len(set(site_costs)) == 1 else None
-        cost = money(math.fsum(site_costs))
-        rows.append({"Item": "Site", "Count": _number(units[None]), "Price": each, "Cost": cost})
+        by_mode.setdefault(item.mode, []).append(item)
+    rows = [_priced(design, items) for items in by_mode.values() if items]
     return Table("The bill", [*rows, _total(design, "Item")] if rows else [], has_total=True)
 
 
 def bill(design: wp.Design) -> Table:
-    rows: list[Row] = [
-        {"Node": str(item.node), **_priced(_item(design, item.mode), item.units, item.price)}
-        for item in design._bill
-    ]
+    rows: list[Row] = [{"Node": str(item.node), **_priced(design, [item])} for item in design._bill]
     return Table("Bill", [*rows, _total(design, "Node")], has_total=True)
 
 
@@ -80,7 +67,7 @@ def lightpaths(design: wp.Design) -> Table:
         lengths = [each.length for each in segments if each.length is not None]
         row = {
             "Service": service,
-            "Gbps": rate and _number(rate),
+            "Gbps": rate and number(rate),
             "Route": _route(route),
             "km": _km(sum(lengths)) if lengths else None,
             f"{design._request.device.capitalize()}s at": [str(x.nodes[0]) for x in segments[1:]],
@@ -92,10 +79,12 @@ def lightpaths(design: wp.Design) -> Table:
 
 
 def links(design: wp.Design, title: str, most: int | None = None) -> Table:
+    """List every link, or only the fullest of those that carry something."""
     heading = f"{design._request.unit.capitalize()}s taken"
     rows: list[Row] = [
         ends(link) | {heading: taken, "Out of": slots, "% full": percent(taken / slots, 3)}
         for link, (taken, slots) in islice(design._link_use.items(), most)
+        if taken or most is None
     ]
     return Table(title, rows)
 
@@ -105,7 +94,7 @@ def unplaced(design: wp.Design) -> Table:
         {
             "Service": service.name,
             **ends((service.source, service.target)),
-            "Gbps": service.rate and _number(service.rate),
+            "Gbps": service.rate and number(service.rate),
             "Obstacle": design._obstacles[service.name],
             "Why": design.unplaced[service.name],
         }
@@ -113,20 +102,6 @@ def unplaced(design: wp.Design) -> Table:
         if service.name in design.unplaced
     ]
     return Table("Unplaced", rows)
-
-
-def modes(design: wp.Design) -> Table:
-    rows: list[Row] = [
-        {
-            "Mode": mode.name,
-            "Gbps": mode.rate and _number(mode.rate),
-            "Slots": mode.slots,
-            "Reach in km": mode.reach and _number(mode.reach),
-            "Price": money(mode.price),
-        }
-        for mode in design.modes
-    ]
-    return Table("Modes", rows)
 
 
 def segments(design: wp.Design, most: int | None = None) -> Table:
@@ -176,27 +151,20 @@ def _by_mode(design: wp.Design, counts: Mapping[str, int]) -> Row:
     return {"Transceivers": [f"{count:,}\xa0×\xa0{name}" for name, count in counts.items()]}
 
 
-def _item(design: wp.Design, mode: str | None) -> str:
-    if mode is None:
-        return "Site"
-    return "Transceiver" if design._request.is_fixed_grid else f"Transceiver {mode}"
-
-
-def _priced(item: str, units: int, price: float) -> Row:
+def _priced(design: wp.Design, items: list[Item]) -> Row:
+    """Add up items of one kind. Sites may differ in price."""
+    first = items[0]
+    name = "Transceiver" if design._request.is_fixed_grid else f"Transceiver {first.mode}"
     return {
-        "Item": item,
-        "Count": _number(units),
-        "Price": money(price),
-        "Cost": money(units * price),
+        "Item": "Site" if first.mode is None else name,
+        "Count": number(sum(item.units for item in items)),
+        "Price": money(first.price) if len({item.price for item in items}) == 1 else None,
+        "Cost": money(math.fsum(item.cost for item in items)),
     }
 
 
 def _total(design: wp.Design, first_column: str) -> Row:
     return {first_column: "Total", "Cost": money(design.cost)}
-
-
-def _number(value: float) -> Figure:
-    return Figure(value, f"{value:,.10g}")
 
 
 def _km(length: float) -> Figure:

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated, Any, Self, TypeAlias
 
@@ -15,8 +15,8 @@ from waveplace._readers import modes as reader
 from waveplace._readers.listing import Source
 from waveplace._readers.syntax.files import read_bytes
 from waveplace._records.declared import Form
-from waveplace._report import Report, Table
-from waveplace._report.phrases import money
+from waveplace._report import Report, Row, Table
+from waveplace._report.phrases import money, number
 
 ModeSource: TypeAlias = "Source | Elastic | Modes"
 
@@ -28,13 +28,7 @@ def _checked(_: str, given: Any) -> tuple[Mode, ...]:
         return given.modes
     if isinstance(given, Elastic):
         return tuple(_of_elastic(given))
-    if isinstance(given, list | tuple) and set(map(type, given)) == {Mode}:
-        return tuple(given)
     return tuple(map(Mode._make, reader.read(given)))
-
-
-def _restored(rows: Any) -> tuple[Mode, ...]:
-    return tuple(Mode(**row) for row in rows)
 
 
 @public
@@ -59,7 +53,7 @@ class Modes(Record, kw_only=False):
         (Mode(name='ZR', rate=400.0, slots=6, reach=120.0, price=1.0),)
     """
 
-    modes: Annotated[tuple[Mode, ...], Form(_checked, read=_restored)]
+    modes: Annotated[tuple[Mode, ...], Form(_checked)]
 
     if TYPE_CHECKING:  # the argument takes more forms than the field holds
 
@@ -75,17 +69,21 @@ class Modes(Record, kw_only=False):
         return super().load(path) if _is_saved(path) else cls(path)
 
     def _report(self) -> Report:
-        rows = [
-            {
-                "Mode": mode.name,
-                "Gbps": mode.rate,
-                "Slots": mode.slots,
-                "Reach in km": mode.reach or "no limit",
-                "Price": money(mode.price),
-            }
-            for mode in self.modes
-        ]
-        return Report(parts=[Table("Transceiver modes", list(rows))])
+        return Report(parts=[modes_table(self.modes)])
+
+
+def modes_table(modes: Iterable[Mode]) -> Table:
+    rows: list[Row] = [
+        {
+            "Mode": mode.name,
+            "Gbps": mode.rate and number(mode.rate),
+            "Slots": mode.slots,
+            "Reach in km": number(mode.reach) if mode.reach else "no limit",
+            "Price": money(mode.price),
+        }
+        for mode in modes
+    ]
+    return Table("Modes", rows)
 
 
 def _is_saved(path: FilePath) -> bool:

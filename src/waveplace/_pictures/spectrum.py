@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping
 from itertools import pairwise
+from os.path import commonprefix
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -27,6 +29,7 @@ Fibre = tuple[Pair, int]
 _MOST_PIXELS = 1500  # each way, since no page shows more
 _MOST_BLOCKS_TO_PART = 4000  # by lines, which would hide any more
 _POINTS_A_NAME = 7.5
+_MOST_LETTERS = 22  # of a node's name
 _NO_SLOT, _FREE, _FIRST_MODE = range(3)  # what a cell of the image holds
 _GREY = "#e6e6e6"
 
@@ -94,10 +97,24 @@ def _paint(ax: Axes, design: wp.Design, fibres: list[Fibre], colours: Mapping[st
         ax.vlines(starts, rows - 0.5, rows + 0.5, colors="white", linewidths=0.4)
 
 
+def _short_names(nodes: Iterable[Hashable]) -> dict[Hashable, str]:
+    """Long names that begin alike lose that beginning, and not the end that tells them apart."""
+    alike = defaultdict(list)
+    for node in nodes:
+        alike[plain(node, _MOST_LETTERS)].append(node)
+    names = {}
+    for name, group in alike.items():
+        shared = commonprefix(list(map(str, group)))  # noqa: RUF071 - these are no paths
+        start = max(len(shared) - _MOST_LETTERS // 2, 0)
+        for node in group:
+            names[node] = plain(f"…{str(node)[start:]}", _MOST_LETTERS) if group[1:] else name
+    return names
+
+
 def _name_rows(ax: Axes, design: wp.Design, fibres: list[Fibre]) -> int:
     """Name as many rows as fit, and return the step between them."""
     step = math.ceil(len(fibres) * _POINTS_A_NAME / (size_in_points(ax)[1] / 0.85))
-    names = {node: plain(node, 22) for link, _ in fibres[::step] for node in link}
+    names = _short_names({node for link, _ in fibres[::step] for node in link})
     lettering = Lettering(names.values())
     for node, name in names.items():
         if not lettering.can_draw(name):

@@ -46,6 +46,10 @@ def percent(share: float, digits: int = 4) -> float:
     return float(f"{100 * share:.{digits}g}")
 
 
+def number(value: float) -> Figure:
+    return Figure(value, f"{value:,.10g}")
+
+
 def money(cost: float) -> Figure:
     return Figure(cost, f"{cost:,.2f}".removesuffix(".00") if cost >= 1 else f"{cost:.3g}")
 
