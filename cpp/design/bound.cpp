@@ -49,7 +49,7 @@ double Bound::value() const {
 }
 
 bool Bound::is_beaten(double bound) const {
-    return meets(problem_.rounded_up(bound), known_);
+    return problem_.meets(problem_.rounded_up(bound), known_);
 }
 
 std::int64_t Bound::work() const {

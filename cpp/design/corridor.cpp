@@ -10,23 +10,23 @@ CorridorMaker::CorridorMaker(const Problem& problem)
       longest_(problem.nodes()) {}
 
 void CorridorMaker::draw(Corridor& corridor, int service, const Lightpath& guide,
-                         const SlotPrices& prices, double slack, Rng& rng) {
+                         const ReachGraph& graph, double slack, Rng& rng) {
     legs_.clear();
     for (const Segment& segment : guide.segments) {
         const int from = problem_.source(segment.links.front());
         const int to = problem_.target(segment.links.back());
         for (Leg& earlier : legs_)
             earlier.beyond += problem_.distance(from, to);
-        legs_.push_back({from, to, prices.least(from, to), 0});
+        legs_.push_back({from, to, graph.gaps_from(from)[to].price, 0});
     }
-    choose_members(guide, prices, slack, rng);
+    choose_members(guide, graph, slack, rng);
     if (!join_members(corridor, problem_.services()[service].max_length))
         follow(corridor, guide);
 }
 
 // A node joins the leg from which it strays least. Nodes are ordered by the share of the leg that
 // lies behind them, which rises even on the long way round a ring.
-void CorridorMaker::choose_members(const Lightpath& guide, const SlotPrices& prices, double slack,
+void CorridorMaker::choose_members(const Lightpath& guide, const ReachGraph& graph, double slack,
                                    Rng& rng) {
     std::fill(guide_leg_.begin(), guide_leg_.end(), -1);
     for (int leg = 0; leg < std::ssize(legs_); ++leg)
@@ -40,8 +40,8 @@ void CorridorMaker::choose_members(const Lightpath& guide, const SlotPrices& pri
         Member member{0, node, -1};
         double least_detour = slack;
         for (int leg = 0; leg < std::ssize(legs_); ++leg) {
-            const double behind = prices.least(legs_[leg].from, node);
-            const double through = behind + prices.least(node, legs_[leg].to);
+            const double behind = graph.gaps_from(legs_[leg].from)[node].price;
+            const double through = behind + graph.gaps_from(node)[legs_[leg].to].price;
             const double detour = through - legs_[leg].least;
             if (detour > least_detour || (guide_leg_[node] >= 0 && guide_leg_[node] != leg))
                 continue;

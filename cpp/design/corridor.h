@@ -1,7 +1,7 @@
 #pragma once
 
 #include "design/layout.h"
-#include "design/prices.h"
+#include "design/reach_graph.h"
 #include "support/rng.h"
 
 #include <cstdint>
@@ -33,8 +33,9 @@ public:
     explicit CorridorMaker(const Problem& problem);
 
     // The corridor has the regenerators of `guide`, which is a lightpath of the service. Between
-    // them it holds routes that cost at most about `slack` more than the cheapest.
-    void draw(Corridor& corridor, int service, const Lightpath& guide, const SlotPrices& prices,
+    // them it holds routes that cost at most about `slack` more than the cheapest, at the graph's
+    // prices. Those must be above 0.
+    void draw(Corridor& corridor, int service, const Lightpath& guide, const ReachGraph& graph,
               double slack, Rng& rng);
 
 private:
@@ -56,7 +57,7 @@ private:
         std::int64_t route;
     };
 
-    void choose_members(const Lightpath& guide, const SlotPrices& prices, double slack, Rng& rng);
+    void choose_members(const Lightpath& guide, const ReachGraph& graph, double slack, Rng& rng);
     bool join_members(Corridor& corridor, std::int64_t max_length);
     void follow(Corridor& corridor, const Lightpath& guide) const;
 

@@ -44,7 +44,7 @@ double DesignSearch::lower_bound() const {
     const std::vector<int> services = carried();
     const double value =
         std::max(bound_.value_for(services), partial_ ? partial_->value_for(services) : 0);
-    return meets(value, score().cost) ? score().cost : value;
+    return problem_.meets(value, score().cost) ? score().cost : value;
 }
 
 bool DesignSearch::is_proved() const {
@@ -71,7 +71,7 @@ void DesignSearch::work_on_sites(const std::vector<double>& prices, const std::v
         sites_.start_from(cheapest_cover(problem_, possible_, control), control);
     sites_.resume_best(control);
     sites_.anneal(round_work(), control);
-    are_sites_better_ = !meets(sites_.best_cost(), own_cost);
+    are_sites_better_ = sites_.best_cost() < own_cost * (1 - 1e-9);
     site_budget_.left -= sites_.work() - start;
     site_budget_.follow(sites_.best_cost() < before);
 }

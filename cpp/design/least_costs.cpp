@@ -6,6 +6,8 @@ namespace waveplace::design {
 
 namespace {
 
+constexpr double least_float = 1e-37; // below it, a float has too few digits
+
 // One step of the algorithm of Floyd and Warshall, in single precision for speed.
 void pass_through(int stop, int nodes, PairTable<float>& least) {
     const float* onward = least[stop];
@@ -39,7 +41,8 @@ void LeastCosts::refresh(const ReachGraph& graph, std::span<const int> stops, Co
         for (int from = 0; from < nodes; ++from) {
             const double* arcs = graph.arcs_from(static_cast<int>(tier), from);
             for (int to = 0; to < nodes; ++to)
-                least[from][to] = static_cast<float>(arcs[to] * shrunk);
+                least[from][to] =
+                    arcs[to] < least_float ? 0 : static_cast<float>(arcs[to] * shrunk);
         }
         for (const int stop : stops) {
             if (control.stopped())

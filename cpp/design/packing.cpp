@@ -25,7 +25,7 @@ constexpr double first_cut = 0.25; // of the allowance
 constexpr double least_slack = 1.5;
 constexpr double new_guide_chance = 0.3;
 constexpr int corridor_uses = 8;
-constexpr double price_scale = 1e-4; // takes a link's price to SlotPrices, in Problem::unit_cost
+constexpr double price_scale = 1e-4; // takes a link's price to the graph's, in Problem::unit_cost
 
 constexpr std::int64_t steps_in_epoch = 4;  // for each service
 constexpr std::int64_t first_patience = 12; // likewise
@@ -63,10 +63,9 @@ Packing::Packing(const Problem& problem, Rng rng, Control& control)
     : problem_(problem), rng_(rng), tenants_(problem.services().size()),
       first_holder_(problem.links()), regenerated_(problem.nodes()), converter_price_(mean_worth),
       tolls_(problem.nodes(), WavelengthSweep::barred), link_prices_(problem.links(), 1),
-      prices_(problem, std::vector<double>(problem.links()), control), graph_(problem),
-      stops_(problem, graph_), router_(problem, graph_), surcharges_(problem.links()),
-      corridors_(problem), sweep_(problem) {
-    graph_.set_prices(prices_.by_link(), control);
+      graph_(problem), stops_(problem, graph_), router_(problem, graph_),
+      surcharges_(problem.links()), corridors_(problem), sweep_(problem) {
+    graph_.set_prices(std::vector(problem.links(), price_scale * problem.unit_cost()), control);
     for (int link = 0; link < problem.links(); ++link)
         if (problem.spectrum_of(link) == link) {
             first_holder_[link] = holders_.size();
@@ -114,7 +113,7 @@ void Packing::adopt(const std::vector<Circuit>& circuits, Control& control) {
         for (const Hop& hop : hops_of(circuit))
             if (hop.is_regenerated)
                 tolls[problem_.source(hop.link)] = 0;
-    stops_.set_tolls(std::move(tolls));
+    stops_.set_tolls(tolls);
     for (int service = 0; service < std::ssize(tenants_); ++service)
         if (!tenants_[service].hops.empty())
             evict(service);
@@ -287,7 +286,7 @@ void Packing::redraw_corridor(int service) {
     }
     // Most corridors are narrow, but any detour has its chance.
     const double slack = least_slack / std::sqrt(1 - rng_.uniform());
-    corridors_.draw(tenant.corridor, service, tenant.guide, prices_, slack * scale, rng_);
+    corridors_.draw(tenant.corridor, service, tenant.guide, graph_, slack * scale, rng_);
     tenant.uses_left = corridor_uses;
     work_ += problem_.nodes() * std::ssize(tenant.guide.segments) / 2;
 }
@@ -341,8 +340,7 @@ void Packing::start_epoch(Control& control) {
         sweep_.price(link) = sweep_cost(link_price(link));
         scaled.push_back(link_price(link) * price_scale * problem_.unit_cost());
     }
-    prices_ = SlotPrices(problem_, std::move(scaled), control);
-    graph_.set_prices(prices_.by_link(), control);
+    graph_.set_prices(scaled, control);
     stops_.set_tolls(std::vector(stops_.tolls()));
     for (Tenant& tenant : tenants_)
         tenant.grudge *= grudge_kept;

@@ -115,8 +115,7 @@ private:
     std::vector<double> link_prices_;          // by the link that stands for a spectrum; about 1
     std::int64_t epoch_steps_left_ = 0;
 
-    SlotPrices prices_; // the link prices as the epoch began, too small to outweigh any equipment
-    ReachGraph graph_;  // at those prices
+    ReachGraph graph_; // at the link prices as the epoch began, too small to outweigh any equipment
     Stops stops_;
     LightpathSearch router_;
     std::vector<double> surcharges_;

@@ -52,10 +52,9 @@ double common_divisor(const std::vector<double>& costs) {
     return static_cast<double>(divisor) / scale;
 }
 
-} // namespace
-
-PairTable<std::int64_t> distances(const Network& network, std::span<const std::int64_t> lengths,
-                                  Control& control) {
+// The least sum of `lengths`, which are by link, over any route. It is `unlimited` without one.
+PairTable<std::int64_t> distance_table(const Network& network,
+                                       std::span<const std::int64_t> lengths, Control& control) {
     PairTable<std::int64_t> table(network.nodes(), unlimited);
     parallel_for(network.nodes(), control, [&](std::size_t index, int) {
         const auto to = static_cast<int>(index);
@@ -68,6 +67,8 @@ PairTable<std::int64_t> distances(const Network& network, std::span<const std::i
     });
     return table;
 }
+
+} // namespace
 
 Problem::Problem(int nodes, std::vector<Link> links, Optics optics, std::vector<Mode> modes,
                  std::vector<Service> services, std::vector<double> site_costs, Control& control)
@@ -95,7 +96,7 @@ Problem::Problem(int nodes, std::vector<Link> links, Optics optics, std::vector<
     sort_into_tiers();
     find_candidates();
     find_units();
-    distances_ = distances(network_, optics_.length, control);
+    distances_ = distance_table(network_, optics_.length, control);
     control.throw_if_stopped();
 }
 
@@ -147,10 +148,14 @@ void Problem::find_units() {
     for (const int node : candidates_)
         costs.push_back(site_costs_[node]);
     grain_ = common_divisor(costs);
-    // Sites set the scale only where transceivers are free.
-    for (std::size_t at = 0; at < costs.size() && (at < of_modes || unit_cost_ == infinity); ++at)
-        if (costs[at] > 0)
-            unit_cost_ = std::min(unit_cost_, costs[at]);
+    for (std::size_t at = 0; at < costs.size(); ++at) {
+        if (costs[at] == 0)
+            continue;
+        least_price_ = std::min(least_price_, costs[at]);
+        // Sites set the scale only where transceivers are free.
+        if (at < of_modes || unit_cost_ == infinity)
+            unit_cost_ = least_price_;
+    }
     if (unit_cost_ == infinity)
         unit_cost_ = 1;
 }
@@ -172,6 +177,10 @@ double Problem::site_price(int node) const {
 double Problem::rounded_up(double bound) const {
     const double safe = bound * (1 - 1e-10); // far more than a sum can be out by
     return grain_ > 0 ? std::ceil(safe / grain_) * grain_ : safe;
+}
+
+bool Problem::meets(double bound, double cost) const {
+    return bound >= std::max(cost * (1 - 1e-9), cost - (0.01 * least_price_));
 }
 
 } // namespace waveplace::design

@@ -35,11 +35,6 @@ struct Service {
     std::int64_t max_length;
 };
 
-// Whether a bound is as high as a cost, but for rounding.
-inline bool meets(double bound, double cost) {
-    return bound >= cost * (1 - 1e-9);
-}
-
 // A value for each ordered pair of nodes.
 template <class Value>
 class PairTable {
@@ -53,10 +48,6 @@ private:
     std::size_t nodes_;
     std::vector<Value> values_;
 };
-
-// The least sum of `lengths`, which are by link, over any route. It is `unlimited` without one.
-PairTable<std::int64_t> distances(const Network& network, std::span<const std::int64_t> lengths,
-                                  Control& control);
 
 // Permanent services, and the network and equipment that may carry them. Immutable.
 class Problem {
@@ -112,6 +103,8 @@ public:
     // The least that a design can cost if none costs less than `bound`, given that every cost is
     // a sum of prices.
     [[nodiscard]] double rounded_up(double bound) const;
+    // Whether a bound is as high as a cost, but for rounding that is far below any price.
+    [[nodiscard]] bool meets(double bound, double cost) const;
 
 private:
     void sort_into_tiers();
@@ -130,7 +123,8 @@ private:
     std::vector<std::int64_t> weights_;
     std::vector<int> candidates_;
     double unit_cost_ = infinity;
-    double grain_ = 0; // every cost is a multiple of it, unless it is 0
+    double least_price_ = infinity; // of a segment or a site, above 0
+    double grain_ = 0;              // every cost is a multiple of it, unless it is 0
 };
 
 } // namespace waveplace::design

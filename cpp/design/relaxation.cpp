@@ -243,7 +243,8 @@ double Relaxation::find_chains(const ReachGraph& graph, const LeastCosts& least,
     work_ += for_each_demand(demands_.size(), *problem_, graph, least,
                              std::vector<double>(sites_.size()), control, find);
     for (std::size_t index = 0; index < demands_.size(); ++index) {
-        bound += demands_[index].count * demands_[index].worth;
+        // The terms may cancel, so the margin for rounding goes by them and not by their sum.
+        bound += demands_[index].count * demands_[index].worth * (1 - 1e-11);
         if (found[index])
             adopt(demands_[index], std::move(*found[index]));
     }

@@ -29,8 +29,13 @@ Control::Control(Control& whole, double share)
 
 Control Control::without_limit(Control& limited) {
     return Control(limited.threads_, infinity, [&limited](double, double) {
-        if (limited.stopped())
-            limited.rethrow();
+        if (!limited.stopped())
+            return;
+        limited.rethrow();
+        // A control whose time is up no longer calls its listener.
+        for (const Control* each = &limited; each != nullptr; each = each->whole_)
+            if (each->listener_ && std::this_thread::get_id() == each->owner_)
+                each->listener_(each->fraction_, each->blocking_);
     });
 }
 

@@ -285,7 +285,8 @@ def best_design(request: Request, seed: int) -> Design:
         segments=found.segments,
         _request=request,
     )
-    if math.isclose(best.lower_bound, best.cost):  # the core adds the prices in another order
+    # The core adds the prices in another order.
+    if math.isclose(best.lower_bound, best.cost, rel_tol=1e-12):
         best = replace(best, lower_bound=best.cost)
     if found.is_interrupted:
         raise Interrupted(best)

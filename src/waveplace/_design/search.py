@@ -40,7 +40,7 @@ def find_design(request: Request, seed: int) -> Found:
     problem = _core_problem(request, current().without_deadline().control())
     control = current().control()
     search = _core.DesignSearch(problem, seed, control)
-    is_wanted, is_interrupted = True, False
+    is_wanted, is_interrupted = not control.cut_short, False
     try:
         while is_wanted:
             stage = f"Cost {search.cost:,.12g}, lower bound {search.lower_bound:,.12g}"
