@@ -69,7 +69,8 @@ std::int64_t Bound::advance(std::int64_t work, double known, Control& control) {
         graph_.set_prices(slot_prices_, control);
         refresh(control);
         if (!control.stopped())
-            relaxation_.emplace(problem_, services_, graph_, least_, control);
+            relaxation_ =
+                std::make_unique<Relaxation>(problem_, services_, graph_, least_, control);
     }
     while (done < work && !is_final_ && !control.stopped()) {
         done -= this->work();
@@ -197,7 +198,7 @@ void Bound::take_up_lowest() {
     is_final_ = current_.is_leaf || is_beaten(current_.bound);
     if (is_final_)
         return;
-    relaxation_ = *current_.start;
+    *relaxation_ = *current_.start;
     for (const auto& [node, choice] : current_.decisions)
         relaxation_->decide(node, choice);
     history_.clear();

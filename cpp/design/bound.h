@@ -4,7 +4,6 @@
 
 #include <cstdint>
 #include <memory>
-#include <optional>
 #include <utility>
 #include <vector>
 
@@ -67,7 +66,7 @@ private:
     std::vector<Branch> waiting_; // a heap, the lowest first
     // The branch in hand, its relaxation, and its best bound after each step.
     Branch current_{0, nullptr, {}};
-    std::optional<Relaxation> relaxation_;
+    std::unique_ptr<Relaxation> relaxation_;
     std::vector<double> history_;
     // The best bound with no site decided, and by service what each adds to it.
     double root_ = 0;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 #include <utility>
 
 namespace waveplace::design {
@@ -57,25 +58,31 @@ void LayoutSearch::build(std::vector<int> sites, const std::vector<int>& last, C
         order.emplace_back(is_last ? length / each.rate : -length * each.rate, service);
     }
     std::sort(order.begin(), order.end());
+    std::set<Problem::Kind> without_room; // with these sites, and the spectrum only fills up
     const auto place_at_any_site = [&](int service) {
         if (!editor_.place(service, any_, infinity))
             return;
         std::vector<int> all;
         std::set_union(sites_.begin(), sites_.end(), layout().sites().begin(),
                        layout().sites().end(), std::back_inserter(all));
-        if (all != sites_)
+        if (all != sites_) {
             use_sites(all);
+            without_room.clear();
+        }
     };
     // No site is opened for the sake of spectrum until all that can do without one are placed.
     std::vector<int> crowded_out;
     for (const auto& [rank, service] : order) {
         editor_.set_hurry(soon.stopped());
-        if (control.stopped() || editor_.place(service, open_, infinity))
+        const bool has_no_room = without_room.contains(problem_.kind_of(service));
+        if (control.stopped() || (!has_no_room && editor_.place(service, open_, infinity)))
             continue;
-        if (editor_.fits_alone(service, open_))
+        if (has_no_room || editor_.fits_alone(service, open_)) {
+            without_room.insert(problem_.kind_of(service));
             crowded_out.push_back(service);
-        else
+        } else {
             place_at_any_site(service);
+        }
     }
     for (const int service : crowded_out)
         if (opens_for_spectrum_ && !soon.stopped())

@@ -36,6 +36,9 @@ const std::vector<Stops::Stop>& Stops::towards(int target, int tier) {
             break;
         }
         for (auto stop = next + 1; stop != stops.end(); ++stop) {
+            // An arc is slow to look up, and the toll alone often rules it out.
+            if (tolls_[stop->node] + next->ahead >= stop->ahead)
+                continue;
             const double arc = graph_.arcs_from(tier, stop->node)[next->node];
             stop->ahead = std::min(stop->ahead, tolls_[stop->node] + arc + next->ahead);
         }

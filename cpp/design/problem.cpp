@@ -165,6 +165,7 @@ std::vector<std::pair<int, int>> Problem::grouped(std::span<const int> services)
     for (const int service : services)
         ++by_kind.try_emplace(kind_of(service), service, 0).first->second.second;
     std::vector<std::pair<int, int>> groups;
+    groups.reserve(by_kind.size());
     for (const auto& entry : by_kind)
         groups.push_back(entry.second);
     return groups;

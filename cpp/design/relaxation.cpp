@@ -21,7 +21,7 @@ std::int64_t for_each_demand(std::size_t count, const Problem& problem, const Re
     const std::size_t tasks = (count + demands_a_task - 1) / demands_a_task;
     parallel_for(tasks, control, [&](std::size_t task, int) {
         ChainSearch search(problem, graph, least);
-        std::vector<double> own = tolls;
+        std::vector<double> own(tolls.begin(), tolls.end());
         const std::size_t end = std::min(count, (task + 1) * demands_a_task);
         for (std::size_t index = task * demands_a_task; index < end; ++index)
             visit(index, search, own);
@@ -68,8 +68,8 @@ Relaxation::Relaxation(const Problem& problem, std::span<const int> services,
         const double share = static_cast<double>(problem.weight(demand.service)) / weight;
         demand.chains.push_back(
             {tuning::cost_of_leaving_out * dearest * std::max(1.0, 2 * share), 0, {}, {}});
-        if (chains[index])
-            adopt(demand, std::move(*chains[index]));
+        if (auto& chain = chains[index])
+            adopt(demand, std::move(*chain));
         shift(demand, demand.chains.back(), 1);
         const int mode = problem.modes_of(problem.tier_of(demand.service)).front();
         width += problem.modes()[mode].slots / static_cast<double>(demands_.size());
@@ -245,8 +245,8 @@ double Relaxation::find_chains(const ReachGraph& graph, const LeastCosts& least,
     for (std::size_t index = 0; index < demands_.size(); ++index) {
         // The terms may cancel, so the margin for rounding goes by them and not by their sum.
         bound += demands_[index].count * demands_[index].worth * (1 - 1e-11);
-        if (found[index])
-            adopt(demands_[index], std::move(*found[index]));
+        if (auto& chain = found[index])
+            adopt(demands_[index], std::move(*chain));
     }
     return bound;
 }
