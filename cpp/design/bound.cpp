@@ -165,9 +165,10 @@ void Bound::branch() {
             std::tie(most, chosen) = std::pair(doubt, node);
     }
     if (chosen < 0) {
-        current_.is_leaf =
-            relaxation_->cost() <= problem_.rounded_up(current_.bound) * (1 + 1e-6) ||
-            std::ssize(history_) > 4 * tuning::stuck_steps;
+        const bool is_solved =
+            !relaxation_->are_tolls_rising() &&
+            relaxation_->cost() <= problem_.rounded_up(current_.bound) * (1 + 1e-6);
+        current_.is_leaf = is_solved || std::ssize(history_) > 4 * tuning::stuck_steps;
         if (current_.is_leaf && current_.bound < lowest_leaf_) {
             lowest_leaf_ = current_.bound;
             note_sites();

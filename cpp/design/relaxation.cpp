@@ -194,8 +194,8 @@ void Relaxation::balance(int node) {
         site.tolls[index].price = moved_toll({node, index});
         payers += site.tolls[index].price > 0 ? site.tolls[index].count : 0;
     }
-    site.step =
-        tuning::toll_step * std::sqrt(cost * std::min(cost, problem_->unit_cost()) / (1 + payers));
+    const double scale = std::clamp(problem_->unit_cost(), tuning::least_toll_scale * cost, cost);
+    site.step = tuning::toll_step * std::sqrt(cost * scale / (1 + payers));
 }
 
 void Relaxation::balance() {
@@ -274,6 +274,14 @@ double Relaxation::unpaid(int node) const {
     for (const Toll& toll : sites_[node].tolls)
         unpaid -= toll.count * toll.price;
     return unpaid;
+}
+
+bool Relaxation::are_tolls_rising() const {
+    for (const Site& site : sites_)
+        for (const Toll& toll : site.tolls)
+            if (toll.use > site.openness + 0.1)
+                return true;
+    return false;
 }
 
 double Relaxation::cost() const {

@@ -49,6 +49,8 @@ public:
     [[nodiscard]] double openness(int node) const { return sites_[node].openness; }
     // How much the bound rises if an undecided node must be a site, or must not if it is negative.
     [[nodiscard]] double unpaid(int node) const;
+    // Whether some service is still regenerated at a node by far more than its openness.
+    [[nodiscard]] bool are_tolls_rising() const;
     // What the shares cost. The bound comes near it as the prices settle.
     [[nodiscard]] double cost() const;
     [[nodiscard]] std::int64_t work() const { return work_; }

@@ -29,7 +29,8 @@ inline constexpr double dear_sites = 0.25; // the part of the cost above which a
 inline constexpr double cost_of_leaving_out = 4; // a small service, against the dearest one alone
 inline constexpr double slot_step = 1;
 inline constexpr double toll_step = 0.7;
-inline constexpr int idle_chains = 3; // that a demand keeps
+inline constexpr double least_toll_scale = 1e-4; // of a site's cost, so that tolls can reach it
+inline constexpr int idle_chains = 3;            // that a demand keeps
 
 // The bound. A step is some passes of the chain search, each after some of balancing.
 inline constexpr int passes = 4;

@@ -61,3 +61,9 @@ def test_a_search_that_is_stopped_anywhere_keeps_the_rules_and_a_true_bound(seed
         wp.reference.check_design(design)
         if whole.unplaced.keys() <= design.unplaced.keys():
             assert design.lower_bound <= whole.cost + 1e-9
+
+
+@pytest.mark.parametrize("scale", [1e3, 1e7])
+def test_the_bound_keeps_up_with_sites_that_outweigh_all_else(scale):
+    case = replace(SHARED_SITE, site_cost={"H": 15 * scale, "X": 10 * scale, "Y": 10 * scale})
+    assert 0.99 * 15 * scale < case.design().lower_bound <= 15 * scale + 8
