@@ -91,6 +91,15 @@ def valid_calls(problem):
         goal = _core.Goal(0.01, 1e4, 1e4, 0, FITTED)
         _core.Planner(config, cost_model, goal, covers, starts, router).search(control)
 
+    links, modes, services = ends.tolist(), [(1, 1, 5, 1)], [(1, 2, 1, 9)]
+    to_design = _core.DesignProblem(links, optics, modes, services, costs.value, control)
+
+    def design_for(*mode):
+        _core.DesignProblem(links, optics, [mode], services, costs.value, control)
+
+    def design_for_service(*service):
+        _core.DesignProblem(links, optics, modes, [service], costs.value, control)
+
     def supply(links, sizes):
         _core.Alternates.as_supplied(ends, traffic.value, _core.Paths(links, sizes))
 
@@ -206,6 +215,11 @@ def valid_calls(problem):
         ),
         (_core.Router.routes_for, router, sites, control),
         (_core.SlotSites, router, sites, sites),
+        (_core.DesignProblem, links, optics, modes, services, Or([1] * 14, "99x14 99x66"), control),
+        (_core.DesignSearch, to_design, seed, control),
+        (_core.DesignSearch.advance, _core.DesignSearch(to_design, 0, control), control),
+        (design_for, Or(1, f"99 {HUGE}"), 1, Or(1, "0 99"), Or(1, "0 99")),
+        (design_for_service, Or(2, "0"), Or(1, "0"), 1, Or(9, "0 99")),
         (_core.SlotSites.place, slot_sites, Or(1, "0 99"), Or(1, "99"), control),
     ]
 
