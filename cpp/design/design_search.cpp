@@ -24,10 +24,12 @@ DesignSearch::DesignSearch(const Problem& problem, std::uint64_t seed, Control& 
       possible_(obstacles_.possible()), layouts_(problem, possible_, seed),
       sites_(problem, possible_, seed), bound_(problem, possible_) {
     // Prices and sites make the first layout much better, and on a full network quicker too.
-    bound_.advance(round_work(), infinity, control);
-    sites_.set_prices(bound_.slot_prices(), control);
-    sites_.start_from({}, control);
-    sites_.anneal(round_work(), control);
+    Control part(control, 0.5);
+    bound_.advance(round_work(), infinity, part);
+    sites_.set_prices(bound_.slot_prices(), part);
+    sites_.start_from({}, part);
+    sites_.anneal(round_work(), part);
+    has_only_layout_ = part.cut_short();
     layouts_.start({bound_.slot_prices(), bound_.left_out(), sites_.best()}, control);
     is_spent_ = control.stopped();
     control.rethrow();
@@ -121,7 +123,7 @@ bool DesignSearch::advance(Control& control) {
     const bool is_close =
         layouts_.carries_all() && cost - bound < tuning::close_gap * cost && !bound_.is_final();
     const bool has_leaf = bound_.has_leaf() && likely != likely_sites_;
-    parallel_for(3, control, [&](std::size_t task, int) {
+    parallel_for(has_only_layout_ ? 1 : 3, control, [&](std::size_t task, int) {
         if (task == 0)
             layouts_.advance(advice, round_work(), control);
         else if (task == 1 && bound_budget_.draw(round_work()))

@@ -66,7 +66,9 @@ private:
     int last_gain_ = 0;
     Score noted_score_;
     double noted_bound_ = 0;
-    bool is_spent_ = false; // by a stop
+    // A stop leaves a search unfit for more. The first prices and sites have a limit of their own.
+    bool has_only_layout_ = false;
+    bool is_spent_ = false;
 };
 
 } // namespace waveplace::design

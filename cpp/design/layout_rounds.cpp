@@ -66,8 +66,7 @@ void LayoutRounds::choose_start(const Advice& advice, Control& control) {
 
 void LayoutRounds::advance(const Advice& advice, std::int64_t work, Control& control) {
     const Score before = search_.best_score();
-    const bool is_proved = advice.is_proved;
-    if (packing_ && !is_proved)
+    if (packing_ && !advice.is_proved)
         if (const auto circuits =
                 packing_->improve(search_.best(), before, tuning::packing_work * work, control))
             search_.adopt(*circuits);
@@ -75,17 +74,19 @@ void LayoutRounds::advance(const Advice& advice, std::int64_t work, Control& con
     const int fresh_starts = static_cast<int>(tuning::fresh_starts / (services_ * services_));
     // It cools in cycles. In the last round of each, true costs count for more than prices.
     const int stage = round_ % tuning::cycle;
-    const bool polishes = stage == tuning::cycle - 1 && carries_all();
+    double price_share = tuning::price_share;
+    if (stage == tuning::cycle - 1 && carries_all())
+        price_share = tuning::polish_share;
+    if (advice.is_proved || (fresh_starts > 0 && stage % 2 == 1))
+        price_share = 0;
     std::vector<double> prices = advice.slot_prices;
     for (double& price : prices)
-        price *= is_proved || (fresh_starts > 0 && stage % 2 == 1) ? 0
-                 : polishes                                        ? tuning::polish_share
-                                                                   : tuning::price_share;
+        price *= price_share;
     search_.set_prices(prices, control);
     if (control.stopped())
         return;
     choose_start(advice, control);
-    const double heat = is_proved ? 0 : tuning::layout_heat / (1 << stage);
+    const double heat = advice.is_proved ? 0 : tuning::layout_heat / (1 << stage);
     for (int start = 0; start < fresh_starts; ++start) {
         search_.scramble(control);
         search_.improve(work / fresh_starts, heat, control);

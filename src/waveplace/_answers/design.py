@@ -244,7 +244,8 @@ def design(
     Raises:
         WaveplaceError: The input cannot be used. A service that does not fit is no error: it is
             listed in `unplaced`.
-        Interrupted: On Ctrl-C. It is a KeyboardInterrupt whose `result` is the best so far.
+        Interrupted: On Ctrl-C. It is a KeyboardInterrupt whose `result` is the best so far,
+            unless it came before the first design.
 
     Example:
         >>> import waveplace as wp
@@ -274,12 +275,11 @@ def design(
 def best_design(request: Request, seed: int) -> Design:
     """Search within the current run context."""
     found = find_design(request, seed)
-    is_late = current().seconds_left <= 0 and not found.is_proved
     best = Design(
         lower_bound=found.lower_bound,
         optimal=found.is_proved,
         seed=seed,
-        cut_short=found.cut_short or is_late,
+        cut_short=found.cut_short,
         runtime=current().seconds_spent,
         _obstacles=found.unplaced,
         segments=found.segments,

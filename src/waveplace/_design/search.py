@@ -40,7 +40,7 @@ def find_design(request: Request, seed: int) -> Found:
     problem = _core_problem(request, current().without_deadline().control())
     control = current().control()
     search = _core.DesignSearch(problem, seed, control)
-    is_wanted, is_interrupted = not control.cut_short, False
+    is_wanted, is_interrupted, started_late = True, False, control.cut_short
     try:
         while is_wanted:
             stage = f"Cost {search.cost:,.12g}, lower bound {search.lower_bound:,.12g}"
@@ -56,7 +56,7 @@ def find_design(request: Request, seed: int) -> Found:
         unplaced={request.services[at].name: obstacle for at, obstacle in search.unplaced()},
         lower_bound=search.lower_bound,
         is_proved=search.is_proved,
-        cut_short=is_interrupted or control.cut_short,
+        cut_short=is_interrupted or started_late or control.cut_short,
         is_interrupted=is_interrupted,
     )
 
