@@ -8,31 +8,78 @@
 namespace waveplace {
 namespace {
 
-std::unique_ptr<design::Problem>
-make_design_problem(const std::vector<std::pair<int, int>>& ends, const Optics& optics,
-                    const std::vector<std::tuple<double, int, std::int64_t, double>>& modes,
-                    const std::vector<std::tuple<int, int, double, std::int64_t>>& services,
-                    const std::vector<double>& site_costs, Control& control) {
-    const auto rows = [&]<class Row>(const auto& tuples, std::vector<Row> made) {
-        for (const auto& fields : tuples)
-            made.push_back(std::apply([](auto... field) { return Row{field...}; }, fields));
-        return made;
-    };
-    return std::make_unique<design::Problem>(
-        static_cast<int>(site_costs.size()), rows(ends, std::vector<Link>()), optics,
-        rows(modes, std::vector<design::Mode>()), rows(services, std::vector<design::Service>()),
-        site_costs, control);
+using Ends = std::vector<std::pair<int, int>>;
+using ModeRows = std::vector<std::tuple<double, int, std::int64_t, double>>;
+using ServiceRows = std::vector<std::tuple<int, int, double, std::int64_t, int>>;
+// Each is (service, role, a link of its cut or -1, mode, first slot, links, fibres).
+using SegmentRows =
+    std::vector<std::tuple<int, int, int, int, int, std::vector<int>, std::vector<int>>>;
+
+std::vector<Link> links_between(const Ends& ends) {
+    std::vector<Link> links;
+    for (const auto& [source, target] : ends)
+        links.push_back({source, target});
+    return links;
 }
 
-// Each is (service, mode, first slot, links, fibres).
-auto segments_of(const design::DesignSearch& search) {
-    std::vector<std::tuple<int, int, int, std::vector<int>, std::vector<int>>> rows;
-    for (int service = 0; service < std::ssize(search.best()); ++service)
-        for (const design::Lightpath& lightpath : search.best()[service])
-            for (const design::Segment& segment : lightpath.segments)
-                rows.emplace_back(service, segment.mode, segment.first_slot, segment.links,
-                                  segment.fibres);
+std::unique_ptr<design::Problem>
+make_design_problem(const Ends& ends, const Optics& optics, const ModeRows& mode_rows,
+                    const ServiceRows& service_rows, const std::vector<double>& site_costs,
+                    const SegmentRows& live, const std::vector<int>& stock, Control& control) {
+    const py::gil_scoped_release released;
+    std::vector<design::Mode> modes;
+    for (const auto& [rate, slots, reach, price] : mode_rows)
+        modes.push_back({rate, slots, reach, price});
+    std::vector<design::Service> services;
+    for (const auto& [source, target, rate, max_length, protection] : service_rows) {
+        require(protection >= 0 && protection <= 2, "a protection is unknown");
+        services.push_back(
+            {source, target, rate, max_length, static_cast<design::Protection>(protection)});
+    }
+    design::Installed installed{std::vector<design::Circuit>(services.size()), stock};
+    for (const auto& [service, role, cut, mode, first_slot, links, fibres] : live) {
+        require(service >= 0 && service < std::ssize(services) && (role == 0 || role == 1) &&
+                    cut < 0,
+                "a live segment must be a service's working or backup one");
+        design::Circuit& circuit = installed.live[service];
+        circuit.resize(std::max<std::size_t>(circuit.size(), role + 1));
+        circuit[role].segments.push_back({links, mode, first_slot, fibres});
+    }
+    return std::make_unique<design::Problem>(
+        static_cast<int>(site_costs.size()), links_between(ends), optics, std::move(modes),
+        std::move(services), site_costs, std::move(installed), control);
+}
+
+// A service's restoration lightpaths follow the links of its working one.
+SegmentRows segments_of(const design::DesignSearch& search) {
+    SegmentRows rows;
+    for (int service = 0; service < std::ssize(search.best()); ++service) {
+        const design::Circuit& circuit = search.best()[service];
+        const auto list = [&](int cut, int link) {
+            for (const design::Lightpath& lightpath : circuit)
+                if (lightpath.cut == cut)
+                    for (const design::Segment& segment : lightpath.segments)
+                        rows.emplace_back(service, static_cast<int>(lightpath.role), link,
+                                          segment.mode, segment.first_slot, segment.links,
+                                          segment.fibres);
+        };
+        list(design::intact, -1);
+        if (!circuit.empty())
+            circuit.front().for_each_link(
+                [&](int link) { list(search.problem().cuts().of(link), link); });
+    }
     return rows;
+}
+
+std::vector<int> bridges_among(int nodes, const Ends& ends) {
+    require(nodes >= 1 && nodes <= 1 << 15, "a network needs from 1 to 2^15 nodes");
+    const std::vector<double> traffic(static_cast<std::size_t>(nodes) * nodes);
+    const design::Cuts cuts(Network(nodes, links_between(ends), traffic));
+    std::vector<int> bridges;
+    for (int link = 0; link < std::ssize(ends); ++link)
+        if (cuts.is_bridge(link))
+            bridges.push_back(link);
+    return bridges;
 }
 
 auto unplaced_of(const design::DesignSearch& search) {
@@ -50,15 +97,9 @@ void bind_design(py::module_& module) {
     using design::DesignSearch;
     module.attr("UNLIMITED") = design::unlimited;
     py::class_<design::Problem>(module, "DesignProblem")
-        .def(py::init([](const std::vector<std::pair<int, int>>& ends, const Optics& optics,
-                         const std::vector<std::tuple<double, int, std::int64_t, double>>& modes,
-                         const std::vector<std::tuple<int, int, double, std::int64_t>>& services,
-                         const std::vector<double>& site_costs, Control& control) {
-                 return without_gil([&] {
-                     return make_design_problem(ends, optics, modes, services, site_costs, control);
-                 });
-             }),
-             "links"_a, "optics"_a, "modes"_a, "services"_a, "site_costs"_a, "control"_a);
+        .def(py::init(&make_design_problem), "links"_a, "optics"_a, "modes"_a, "services"_a,
+             "site_costs"_a, "live"_a, "stock"_a, "control"_a);
+    module.def("bridges", bridges_among, "nodes"_a, "links"_a);
     py::class_<DesignSearch>(module, "DesignSearch")
         .def(py::init([](const design::Problem& problem, std::uint64_t seed, Control& control) {
                  return without_gil(

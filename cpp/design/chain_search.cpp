@@ -83,7 +83,7 @@ double ChainSearch::search_links(int service, double least, double limit) {
     for (const Stop& stop : corridor_)
         tolls[stop.node] = stop.toll;
     stops_.set_tolls(tolls);
-    const auto lightpath = by_link_.find({service, nullptr, limit, {}, true, 8}, stops_);
+    const auto lightpath = by_link_.find({service, {}, limit, {}, true, 8}, stops_);
     if (lightpath) {
         Chain& chain = found_.emplace();
         for (const Segment& segment : lightpath->segments) {

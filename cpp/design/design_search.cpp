@@ -38,7 +38,9 @@ DesignSearch::DesignSearch(const Problem& problem, std::uint64_t seed, Control& 
 
 std::vector<int> DesignSearch::carried() const {
     std::vector<int> services = possible_;
-    std::erase_if(services, [&](int service) { return best()[service].empty(); });
+    std::erase_if(services, [&](int service) {
+        return best()[service].empty() || lacking(problem_, service, best()[service]) > 0;
+    });
     return services;
 }
 
@@ -99,7 +101,7 @@ void DesignSearch::work_on_bound(const std::vector<int>& carried, double cost, C
 void DesignSearch::note_gain() {
     const double bound = lower_bound(), step = tuning::gain * (noted_score_.cost - noted_bound_);
     const bool saves_site = score().cost <= noted_score_.cost && score().sites < noted_score_.sites;
-    if (score().unplaced < noted_score_.unplaced || saves_site ||
+    if (score().shortfall < noted_score_.shortfall || saves_site ||
         score().cost - bound < noted_score_.cost - noted_bound_ - step) {
         last_gain_ = round_;
         noted_score_ = score();

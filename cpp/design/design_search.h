@@ -20,6 +20,7 @@ public:
     // exception of the control's listener.
     DesignSearch(const Problem& problem, std::uint64_t seed, Control& control);
 
+    [[nodiscard]] const Problem& problem() const { return problem_; }
     // By service.
     [[nodiscard]] const std::vector<Circuit>& best() const { return layouts_.search().best(); }
     [[nodiscard]] const Score& score() const { return layouts_.search().best_score(); }

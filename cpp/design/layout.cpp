@@ -6,87 +6,146 @@
 #include <utility>
 
 namespace waveplace::design {
+namespace {
+
+void flip_bits(std::vector<Word>& bits, Channel channel) {
+    for_each_word(channel, [&](std::uint32_t word, Word mask) { bits[word] ^= mask; });
+}
+
+} // namespace
 
 bool Score::beats(const Score& other) const {
-    if (unplaced != other.unplaced)
-        return unplaced < other.unplaced;
+    if (shortfall != other.shortfall)
+        return shortfall < other.shortfall;
     if (std::abs(cost - other.cost) > 1e-13 * cost)
         return cost < other.cost;
     return std::tie(sites, slots) < std::tie(other.sites, other.slots);
 }
 
+int lacking(const Problem& problem, int service, const Circuit& circuit) {
+    const Protection protection = problem.services()[service].protection;
+    int wanted = protection == Protection::dedicated ? 2 : 1;
+    if (protection == Protection::restore)
+        circuit.front().for_each_link(
+            [&](int link) { wanted += problem.cuts().is_bridge(link) ? 0 : 1; });
+    return wanted - static_cast<int>(circuit.size());
+}
+
 Layout::Layout(const Problem& problem)
-    : problem_(problem), spectrum_(problem.optics(), problem.optics().link_fibres, true,
-                                   Assignment::first_fit, Rng(0)),
-      circuits_(problem.services().size()), owners_(spectrum_.bits(), -1), loads_(problem.links()),
-      regenerated_(problem.nodes()), segments_(problem.modes().size()) {
-    for (int service = 0; service < std::ssize(circuits_); ++service)
-        unplaced_ += problem.weight(service);
-}
-
-Score Layout::score() const {
-    double cost = 0;
-    for (std::size_t mode = 0; mode < segments_.size(); ++mode)
-        cost += static_cast<double>(segments_[mode]) * problem_.modes()[mode].cost(0);
-    for (const int site : sites_)
-        cost += problem_.site_cost(site);
-    return {unplaced_, cost, static_cast<int>(sites_.size()), slots_};
-}
-
-bool Layout::regenerates(int service, int node) const {
-    for (const Lightpath& lightpath : circuits_[service])
-        for (const Segment& segment : std::span(lightpath.segments).subspan(1))
-            if (problem_.source(segment.links.front()) == node)
-                return true;
-    return false;
-}
-
-void Layout::tune(Segment& segment, int first_slot) const {
-    segment.first_slot = first_slot;
-    segment.fibres.clear();
-    for (const int link : segment.links) {
-        const Channel channel =
-            spectrum_.fit(link, first_slot, problem_.modes()[segment.mode].slots);
-        segment.fibres.push_back(spectrum_.place(link, channel).fibre);
+    : problem_(problem), circuits_(problem.services().size()),
+      spectrum_(problem.optics(), problem.optics().link_fibres, true, Assignment::first_fit,
+                Rng(0)),
+      owners_(spectrum_.bits(), -1), bookings_(spectrum_.bits()), loads_(problem.links()),
+      transceivers_(problem), regenerated_(problem.nodes()) {
+    if (problem.restores()) {
+        booked_.resize(spectrum_.bits() / word_bits);
+        freed_in_.assign(problem.cuts().size(), booked_);
+        taken_in_ = freed_in_;
+    }
+    for (int service = 0; service < std::ssize(circuits_); ++service) {
+        count_shortfall(service, 1);
+        for (const Lightpath& lightpath : problem.live(service))
+            add(service, lightpath);
     }
 }
 
-void Layout::add(int service, Circuit circuit) {
-    circuits_[service] = std::move(circuit);
-    count(service, 1);
+Score Layout::score() const {
+    double cost = transceivers_.cost();
+    for (const int site : sites_)
+        cost += problem_.site_cost(site);
+    return {shortfall_, cost, static_cast<int>(sites_.size()), slots_};
 }
 
-Circuit Layout::remove(int service) {
-    count(service, -1);
-    return std::exchange(circuits_[service], {});
+FreeSlots Layout::free_slots(int cut) const {
+    if (cut == intact)
+        return {&spectrum_, {nullptr, booked_.empty() ? nullptr : booked_.data()}};
+    return {&spectrum_, {freed_in_[cut].data(), taken_in_[cut].data()}};
 }
 
-void Layout::count(int service, int sign) {
-    if (!circuits_[service].empty())
-        unplaced_ -= sign * problem_.weight(service);
-    for (const Lightpath& lightpath : circuits_[service])
-        for (const Segment& segment : lightpath.segments) {
-            const int width = problem_.modes()[segment.mode].slots;
-            segments_[segment.mode] += sign;
-            for (std::size_t hop = 0; hop < segment.links.size(); ++hop) {
-                const int link = segment.links[hop];
-                const Channel channel =
-                    spectrum_.channel(link, {segment.fibres[hop], segment.first_slot}, width);
-                spectrum_.flip(channel);
-                std::fill_n(&owners_[channel.first], width, sign > 0 ? service : -1);
-                loads_[problem_.spectrum_of(link)] += sign * width;
-                slots_ += sign * width;
-            }
-            if (&segment == &lightpath.segments.front())
-                continue;
-            const int node = problem_.source(segment.links.front());
-            const bool was_site = is_site(node);
-            regenerated_[node] += sign;
-            if (!was_site)
-                sites_.insert(std::lower_bound(sites_.begin(), sites_.end(), node), node);
-            else if (!is_site(node))
-                std::erase(sites_, node);
+void Layout::tune(Segment& segment, int first_slot, int cut) const {
+    const int width = problem_.modes()[segment.mode].slots;
+    segment.first_slot = first_slot;
+    segment.fibres.clear();
+    for (const int link : segment.links)
+        segment.fibres.push_back(
+            spectrum_.first_fibre(link, first_slot, width, free_slots(cut).overlay));
+}
+
+void Layout::add(int service, Lightpath lightpath) {
+    count_shortfall(service, -1);
+    count(service, circuits_[service].emplace_back(std::move(lightpath)), 1);
+    count_shortfall(service, 1);
+}
+
+Lightpath Layout::remove(int service, std::size_t index) {
+    Circuit& circuit = circuits_[service];
+    count_shortfall(service, -1);
+    Lightpath lightpath = std::move(circuit[index]);
+    circuit.erase(circuit.begin() + static_cast<std::ptrdiff_t>(index));
+    count(service, lightpath, -1);
+    count_shortfall(service, 1);
+    return lightpath;
+}
+
+void Layout::count_shortfall(int service, int sign) {
+    const std::int64_t weight = sign * problem_.weight(service);
+    if (circuits_[service].empty()) {
+        shortfall_.unplaced += weight;
+    } else if (const int count = lacking(problem_, service, circuits_[service]); count > 0) {
+        shortfall_.exposed += weight;
+        shortfall_.lacking += static_cast<double>(count * (weight / (1 << 16)));
+    }
+}
+
+void Layout::count(int service, const Lightpath& lightpath, int sign) {
+    hit_by_.clear();
+    if (lightpath.role == Role::working &&
+        problem_.services()[service].protection == Protection::restore)
+        lightpath.for_each_link([&](int link) { hit_by_.push_back(problem_.cuts().of(link)); });
+    for (const Segment& segment : lightpath.segments) {
+        const int width = problem_.modes()[segment.mode].slots;
+        for (std::size_t hop = 0; hop < segment.links.size(); ++hop) {
+            const int link = segment.links[hop];
+            const Channel channel =
+                spectrum_.channel(link, {segment.fibres[hop], segment.first_slot}, width);
+            count_slots(service, link, channel, lightpath.cut, sign);
         }
+        const int first = problem_.source(segment.links.front());
+        for (const int end : {first, problem_.target(segment.links.back())}) {
+            transceivers_.add(lightpath.cut, end, segment.mode, sign);
+            for (const int cut : hit_by_)
+                transceivers_.add(cut, end, segment.mode, -sign);
+        }
+        if (&segment != &lightpath.segments.front())
+            count_regenerator(first, sign);
+    }
+}
+
+void Layout::count_slots(int service, int link, Channel channel, int cut, int sign) {
+    slots_ += sign * channel.width;
+    int& load = loads_[problem_.spectrum_of(link)];
+    for (std::uint32_t bit = channel.first; bit < channel.first + channel.width; ++bit) {
+        load -= owners_[bit] >= 0 || bookings_[bit] > 0 ? 1 : 0;
+        if (cut == intact)
+            owners_[bit] = sign > 0 ? service : -1;
+        else if ((bookings_[bit] += sign) == (sign > 0 ? 1 : 0))
+            flip_bits(booked_, {bit, 1});
+        load += owners_[bit] >= 0 || bookings_[bit] > 0 ? 1 : 0;
+    }
+    if (cut == intact)
+        spectrum_.flip(channel);
+    else
+        flip_bits(taken_in_[cut], channel);
+    for (const int hit : hit_by_)
+        flip_bits(freed_in_[hit], channel);
+}
+
+void Layout::count_regenerator(int node, int sign) {
+    if (regenerated_[node] == 0)
+        sites_.insert(std::lower_bound(sites_.begin(), sites_.end(), node), node);
+    regenerated_[node] += sign;
+    if (regenerated_[node] == 0)
+        std::erase(sites_, node);
 }
 
 } // namespace waveplace::design

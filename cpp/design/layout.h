@@ -1,6 +1,7 @@
 #pragma once
 
 #include "design/problem.h"
+#include "design/transceivers.h"
 #include "simulation/spectrum.h"
 
 #include <cstdint>
@@ -9,24 +10,18 @@
 
 namespace waveplace::design {
 
-// The part of a lightpath between two transceivers.
-struct Segment {
-    std::vector<int> links;
-    int mode = 0;
-    int first_slot = 0;
-    std::vector<int> fibres; // by link
-};
+// What a design fails to do, by the services' weights. It is ranked in this order.
+struct Shortfall {
+    std::int64_t unplaced = 0;
+    std::int64_t exposed = 0; // protected services that lack a lightpath
+    double lacking = 0;       // the same, counted for each lightpath that they lack
 
-struct Lightpath {
-    std::vector<Segment> segments; // from the service's source
+    auto operator<=>(const Shortfall&) const = default;
 };
-
-// All the lightpaths of one service, the working one first. An unplaced service has none.
-using Circuit = std::vector<Lightpath>;
 
 // What designs are ranked by, in this order.
 struct Score {
-    std::int64_t unplaced = 0; // by weight
+    Shortfall shortfall;
     double cost = 0;
     int sites = 0;
     std::int64_t slots = 0;
@@ -34,47 +29,75 @@ struct Score {
     [[nodiscard]] bool beats(const Score& other) const;
 };
 
+// The slots that a lightpath may take. Without a spectrum, any mode fits any link.
+struct FreeSlots {
+    const Spectrum* spectrum = nullptr;
+    Spectrum::Overlay overlay;
+};
+
+// How many lightpaths a carried service lacks for its protection.
+int lacking(const Problem& problem, int service, const Circuit& circuit);
+
 // The circuits of all services, and the spectrum and equipment that they hold.
 class Layout {
 public:
-    // It starts with every service unplaced. The problem must outlive it.
+    // It starts with just the live lightpaths. The problem must outlive it.
     explicit Layout(const Problem& problem);
 
     [[nodiscard]] const Circuit& circuit(int service) const { return circuits_[service]; }
     [[nodiscard]] Score score() const;
-    [[nodiscard]] std::int64_t unplaced() const { return unplaced_; }
+    [[nodiscard]] const Shortfall& shortfall() const { return shortfall_; }
+    [[nodiscard]] const Transceivers& transceivers() const { return transceivers_; }
+    void set_softness(double softness) { transceivers_.set_softness(softness); }
     // In rising order.
     [[nodiscard]] const std::vector<int>& sites() const { return sites_; }
-    [[nodiscard]] bool regenerates(int service, int node) const;
-    [[nodiscard]] bool is_site(int node) const { return regenerated_[node] > 0; }
-    // The slots that are taken on all of a link's fibres.
+    // How many lightpaths are regenerated at a node.
+    [[nodiscard]] int regenerated(int node) const { return regenerated_[node]; }
+    // The slots on all of a link's fibres that are taken at any time.
     [[nodiscard]] int load(int link) const { return loads_[problem_.spectrum_of(link)]; }
-    [[nodiscard]] const Spectrum& spectrum() const { return spectrum_; }
-    // By slot of a fibre: the service that holds it, or -1.
+    // Those during a cut, or with `intact` those that are free at all times.
+    [[nodiscard]] FreeSlots free_slots(int cut) const;
+    // By slot of a fibre: the service that holds it while no link is cut, or -1.
     [[nodiscard]] std::span<const int> owners(int link, int fibre) const {
-        return std::span(owners_).subspan(spectrum_.channel(link, {fibre, 0}, 1).first,
-                                          problem_.optics().link_wavelengths[link]);
+        return on_fibre(owners_, link, fibre);
+    }
+    // By slot of a fibre: how many cuts have a restoration lightpath on it.
+    [[nodiscard]] std::span<const int> bookings(int link, int fibre) const {
+        return on_fibre(bookings_, link, fibre);
     }
 
     // Gives a segment these slots, on the first fibres that have them free. Each link must have
     // one.
-    void tune(Segment& segment, int first_slot) const;
-    // The service must be unplaced, and the circuit's slots free.
-    void add(int service, Circuit circuit);
-    Circuit remove(int service);
+    void tune(Segment& segment, int first_slot, int cut = intact) const;
+    // A service's first lightpath is its working one, which is also the last to go.
+    void add(int service, Lightpath lightpath);
+    Lightpath remove(int service, std::size_t index);
 
 private:
-    void count(int service, int sign);
+    [[nodiscard]] std::span<const int> on_fibre(const std::vector<int>& by_bit, int link,
+                                                int fibre) const {
+        return std::span(by_bit).subspan(spectrum_.channel(link, {fibre, 0}, 1).first,
+                                         problem_.optics().link_wavelengths[link]);
+    }
+    void count_shortfall(int service, int sign);
+    void count(int service, const Lightpath& lightpath, int sign);
+    void count_slots(int service, int link, Channel channel, int cut, int sign);
+    void count_regenerator(int node, int sign);
 
     const Problem& problem_;
-    Spectrum spectrum_;
     std::vector<Circuit> circuits_;
-    std::vector<int> owners_;      // by the spectrum's bit
-    std::vector<int> loads_;       // by the link that stands for a spectrum
-    std::vector<int> regenerated_; // by node: how many lightpaths
+    Spectrum spectrum_; // with no cut
+    // All by the spectrum's bit, and the last two also by cut.
+    std::vector<int> owners_;
+    std::vector<int> bookings_;
+    std::vector<Word> booked_;
+    std::vector<std::vector<Word>> freed_in_, taken_in_;
+    std::vector<int> loads_; // by the link that stands for a spectrum
+    Transceivers transceivers_;
+    std::vector<int> regenerated_;
     std::vector<int> sites_;
-    std::vector<std::int64_t> segments_; // by mode
-    std::int64_t unplaced_ = 0;
+    std::vector<int> hit_by_; // the cuts in which the lightpath in hand gives up what it holds
+    Shortfall shortfall_;
     std::int64_t slots_ = 0;
 };
 

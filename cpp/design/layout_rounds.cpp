@@ -10,9 +10,9 @@ namespace waveplace::design {
 LayoutRounds::LayoutRounds(const Problem& problem, const std::vector<int>& services,
                            std::uint64_t seed)
     : problem_(problem), seed_(seed), services_(services.size()), search_(problem, services, seed),
-      least_unplaced_(search_.best_score().unplaced), fullness_(problem.links()) {
+      least_unplaced_(search_.best_score().shortfall.unplaced), fullness_(problem.links()) {
     for (const int service : services)
-        least_unplaced_ -= problem.weight(service);
+        least_unplaced_ -= problem.live(service).empty() ? problem.weight(service) : 0;
 }
 
 std::vector<double> LayoutRounds::with_pressure(std::vector<double> prices) {
@@ -42,7 +42,7 @@ void LayoutRounds::start(const Advice& advice, Control& control) {
 // A trial of other sites first has some rounds in which to fit all services without opening more.
 void LayoutRounds::choose_start(const Advice& advice, Control& control) {
     const int age = round_ - last_start_;
-    const bool is_behind = search_.layout().unplaced() > search_.best_score().unplaced;
+    const bool is_behind = search_.layout().shortfall() > search_.best_score().shortfall;
     if (is_trial_ && last_gain_ >= last_start_) {
         is_trial_ = false;
         failed_trials_ = 0;

@@ -27,9 +27,9 @@ public:
     LayoutRounds(const Problem& problem, const std::vector<int>& services, std::uint64_t seed);
 
     [[nodiscard]] const LayoutSearch& search() const { return search_; }
-    // Whether the best layout has all its services.
+    // Whether the best layout has all its services, with all their protection.
     [[nodiscard]] bool carries_all() const {
-        return search_.best_score().unplaced == least_unplaced_;
+        return search_.best_score().shortfall == Shortfall{least_unplaced_};
     }
     // Whether it has a long search under way, which gains only now and then.
     [[nodiscard]] bool is_packing() const { return packing_ && !packing_->is_resting(); }

@@ -130,9 +130,10 @@ void LayoutSearch::place_waiting(Stops& stops, int most_forced) {
     std::int64_t weight_ahead = 0;
     while (!waiting.empty()) {
         for (const int service : std::span(waiting).subspan(least.size())) {
-            const double energy = editor_.least_energy(service, stops);
+            const bool pays = layout().circuit(service).empty() && !problem_.has_stock();
+            const double energy = pays ? editor_.least_energy(service, stops) : 0;
             least_ahead += least.emplace_back(energy < infinity ? energy : 0);
-            weight_ahead += problem_.weight(service);
+            weight_ahead += layout().circuit(service).empty() ? problem_.weight(service) : 0;
         }
         const std::int64_t most_gain = editor_.spare_weight() + weight_ahead;
         if (most_gain < 0)
@@ -142,9 +143,9 @@ void LayoutSearch::place_waiting(Stops& stops, int most_forced) {
         waiting.pop_back();
         least.pop_back();
         least_ahead -= ideal;
-        weight_ahead -= problem_.weight(service);
+        weight_ahead -= layout().circuit(service).empty() ? problem_.weight(service) : 0;
 
-        const bool may_gain = most_gain > 0;
+        const bool may_gain = most_gain > 0 || editor_.has_exposed();
         const double limit = may_gain ? infinity : editor_.room() - least_ahead;
         const bool wanders = may_gain && rng_.chance(tuning::wandering);
         const bool is_placed =
@@ -152,6 +153,8 @@ void LayoutSearch::place_waiting(Stops& stops, int most_forced) {
         editor_.note_ease(service,
                           is_placed && editor_.energy_of(service) <
                                            ideal + (tuning::regret * problem_.unit_cost()));
+        if (is_placed && !may_gain && !editor_.is_complete(service))
+            return;
         if (is_placed)
             continue;
         if (most_forced > 0 && editor_.force(service, stops, limit, noise(service)))
@@ -164,7 +167,7 @@ void LayoutSearch::place_waiting(Stops& stops, int most_forced) {
 // Often one that is unplaced, or dearer than it would be alone.
 int LayoutSearch::pick_service() {
     if (!unplaced_.empty() && rng_.chance(tuning::unplaced_share))
-        if (const int service = rng_.pick(unplaced_); layout().circuit(service).empty())
+        if (const int service = rng_.pick(unplaced_); !editor_.is_complete(service))
             return service;
     for (int left = rng_.chance(0.5) ? tuning::picks : 0;; --left) {
         const int service = rng_.pick(services_);
@@ -239,7 +242,7 @@ void LayoutSearch::change_sites() {
             if (const auto& links = problem_.network().leaving(opened); !links.empty())
                 opened = problem_.target(rng_.pick(links));
     }
-    const bool opens = !layout().is_site(opened) && problem_.site_cost(opened) < infinity;
+    const bool opens = layout().regenerated(opened) == 0 && problem_.site_cost(opened) < infinity;
     if (!opens && closed < 0)
         return;
     std::vector<int> sites = sites_;
@@ -250,9 +253,15 @@ void LayoutSearch::change_sites() {
         saving -= problem_.site_price(opened);
     }
     set_tolls(trial_, sites, false);
+    const auto stops_at_closed = [&](const Lightpath& lightpath) {
+        return std::any_of(
+            lightpath.segments.begin() + 1, lightpath.segments.end(),
+            [&](const Segment& each) { return problem_.source(each.links.front()) == closed; });
+    };
     std::vector<int> moved;
     for (const int service : services_) {
-        const bool must_move = layout().regenerates(service, closed);
+        const Circuit& circuit = layout().circuit(service);
+        const bool must_move = std::any_of(circuit.begin(), circuit.end(), stops_at_closed);
         if (!must_move && !opens)
             continue;
         const double least = editor_.least_energy(service, trial_);
@@ -275,7 +284,7 @@ void LayoutSearch::change_sites() {
 double LayoutSearch::regret() {
     double sum = 0;
     for (const int service : services_) {
-        if (layout().circuit(service).empty())
+        if (!editor_.is_complete(service) || problem_.protects())
             return infinity;
         sum += editor_.energy_of(service) - editor_.least_energy(service, open_);
     }
@@ -285,7 +294,7 @@ double LayoutSearch::regret() {
 void LayoutSearch::improve(std::int64_t work, double heat, Control& control) {
     temperature_ = heat * problem_.unit_cost();
     unplaced_ = services_;
-    std::erase_if(unplaced_, [&](int service) { return !layout().circuit(service).empty(); });
+    std::erase_if(unplaced_, [&](int service) { return editor_.is_complete(service); });
     if (opens_for_spectrum_ && !problem_.candidates().empty())
         site_work_ += std::llround(tuning::site_work * static_cast<double>(work));
     const std::int64_t first = this->work();

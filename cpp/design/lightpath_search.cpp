@@ -16,6 +16,29 @@ void Stops::set_tolls(std::span<const double> tolls) {
     for (const int index : asked_)
         towards_[index].clear();
     asked_.clear();
+    end_prices_ = graph_.end_prices();
+    slot_share_ = 1;
+    has_own_prices_ = false;
+}
+
+void Stops::set_prices(std::span<const double> end_prices, double slot_share) {
+    end_prices_ = end_prices;
+    slot_share_ = slot_share;
+    has_own_prices_ = true;
+}
+
+// No segment between the nodes costs less.
+double Stops::arc(int tier, int from, int to) const {
+    if (!has_own_prices_)
+        return graph_.arcs_from(tier, from)[to];
+    const ReachGraph::Gap gap = graph_.gaps_from(from)[to];
+    double least = infinity;
+    if (gap.price < infinity)
+        for (const int each : problem_.modes_of(tier))
+            if (const Mode& mode = problem_.modes()[each]; mode.reaches(gap.length))
+                least = std::min(least, end_price(from, each) + end_price(to, each) +
+                                            (mode.slots * slot_share_ * gap.price));
+    return least;
 }
 
 const std::vector<Stops::Stop>& Stops::towards(int target, int tier) {
@@ -39,8 +62,9 @@ const std::vector<Stops::Stop>& Stops::towards(int target, int tier) {
             // An arc is slow to look up, and the toll alone often rules it out.
             if (tolls_[stop->node] + next->ahead >= stop->ahead)
                 continue;
-            const double arc = graph_.arcs_from(tier, stop->node)[next->node];
-            stop->ahead = std::min(stop->ahead, tolls_[stop->node] + arc + next->ahead);
+            const double beyond = tolls_[stop->node] + next->ahead;
+            if (beyond < stop->ahead)
+                stop->ahead = std::min(stop->ahead, beyond + arc(tier, stop->node, next->node));
         }
     }
     work_ += std::ssize(stops) * std::ssize(stops) / 16;
@@ -55,8 +79,8 @@ std::optional<Lightpath> LightpathSearch::find(const Query& query, Stops& stops)
     service_ = problem_.services()[query.service];
     if (!query.heeds_max_length)
         service_.max_length = unlimited;
-    stops_ = &stops.towards(service_.target, problem_.tier_of(query.service));
-    tolls_ = &stops.tolls();
+    towards_ = &stops.towards(service_.target, problem_.tier_of(query.service));
+    stops_ = &stops;
     gave_up_ = false;
     std::optional<Lightpath> best;
     Query cheaper = query;
@@ -64,7 +88,7 @@ std::optional<Lightpath> LightpathSearch::find(const Query& query, Stops& stops)
         const int last = run(cheaper);
         if (last >= 0) {
             best = traced(last);
-            cheaper.limit = ways_[last].cost;
+            cheaper.limit = ways_[last].cost + stops.end_price(service_.target, ways_[last].mode);
         }
         if (looped_at_ < 0)
             break;
@@ -82,23 +106,25 @@ double LightpathSearch::least(int service, Stops& stops) const {
     const Service& ends = problem_.services()[service];
     const auto& towards = stops.towards(ends.target, problem_.tier_of(service));
     double least = infinity;
-    for (const int index : problem_.modes_of(problem_.tier_of(service))) {
-        const Mode& mode = problem_.modes()[index];
-        least = std::min(least, mode.cost(0) + ahead(towards, ends.source, mode, 0));
-    }
+    for (const int mode : problem_.modes_of(problem_.tier_of(service)))
+        least = std::min(least, stops.end_price(ends.source, mode) +
+                                    ahead(stops, towards, ends.source, mode, 0));
     return least;
 }
 
 // The least that the rest can cost, from an open segment of this length.
-double LightpathSearch::ahead(const std::vector<Stops::Stop>& stops, int node, const Mode& mode,
-                              std::int64_t length) const {
+double LightpathSearch::ahead(const Stops& stops, const std::vector<Stops::Stop>& towards, int node,
+                              int mode, std::int64_t length) const {
+    const Mode& used = problem_.modes()[mode];
+    const double width = used.slots * stops.slot_share(), least_end = stops.least_price(mode);
     double least = infinity;
-    for (const Stops::Stop& stop : stops) {
-        if (stop.ahead >= least)
+    for (const Stops::Stop& stop : towards) {
+        if (least_end + stop.ahead >= least)
             break;
         const ReachGraph::Gap gap = graph_.gaps_from(node)[stop.node];
-        if (mode.reaches(length + gap.length))
-            least = std::min(least, (mode.slots * gap.price) + stop.ahead);
+        if (used.reaches(length + gap.length))
+            least = std::min(least,
+                             (width * gap.price) + stops.end_price(stop.node, mode) + stop.ahead);
     }
     return least;
 }
@@ -115,15 +141,15 @@ int LightpathSearch::run(const Query& query) {
     start_segments({source, -1, -1, 0, 0, 0, 0, node_bit(source), watch_bit_[source]}, query);
     while (!heap_.empty() && !gave_up_) {
         const int index = heap_.pop();
-        if (!settle(index, query.spectrum))
+        if (!settle(index, query.slots))
             continue;
         Way way = ways_[index];
         if (way.node == service_.target)
             return index;
         for (const int link : problem_.network().leaving(way.node))
             extend(index, link, query);
-        if (way.link >= 0 && (*tolls_)[way.node] < infinity) {
-            way.cost += (*tolls_)[way.node];
+        if (way.link >= 0 && stops_->tolls()[way.node] < infinity) {
+            way.cost += stops_->tolls()[way.node] + stops_->end_price(way.node, way.mode);
             way.before = index;
             start_segments(way, query);
         }
@@ -134,7 +160,7 @@ int LightpathSearch::run(const Query& query) {
 
 void LightpathSearch::offer(const Way& way, double limit) {
     ++work_;
-    const double rest = ahead(*stops_, way.node, problem_.modes()[way.mode], way.length);
+    const double rest = ahead(*stops_, *towards_, way.node, way.mode, way.length);
     if (way.cost + rest >= limit)
         return;
     // Of ways that tie, the one with the least ahead goes first.
@@ -148,7 +174,7 @@ void LightpathSearch::start_segments(Way way, const Query& query) {
     way.length = 0;
     for (const int mode : problem_.modes_of(problem_.tier_of(query.service))) {
         way.mode = mode;
-        way.cost = so_far + problem_.modes()[mode].cost(0);
+        way.cost = so_far + stops_->end_price(way.node, mode);
         if (((query.bias.barred_modes >> (mode % word_bits)) & 1) == 0)
             offer(way, query.limit);
     }
@@ -171,7 +197,7 @@ void LightpathSearch::extend(int from, int link, const Query& query) {
     const double surcharge = query.bias.surcharges.empty() ? 0 : query.bias.surcharges[link];
     if (surcharge == infinity || (way.watched & watch_bit_[way.node]) != 0)
         return;
-    way.cost += mode.slots * (graph_.prices()[link] + surcharge);
+    way.cost += mode.slots * ((stops_->slot_share() * graph_.prices()[link]) + surcharge);
     way.link = link;
     way.before = from;
     way.passed |= node_bit(way.node);
@@ -180,7 +206,8 @@ void LightpathSearch::extend(int from, int link, const Query& query) {
 }
 
 // Works out the slots that are left to a way, and returns whether it is worth going on with.
-bool LightpathSearch::settle(int index, const Spectrum* spectrum) {
+bool LightpathSearch::settle(int index, const FreeSlots& slots) {
+    const Spectrum* spectrum = slots.spectrum;
     Way& way = ways_[index];
     const std::size_t words = spectrum != nullptr ? spectrum->words() : 1;
     way.starts = static_cast<int>(starts_.size());
@@ -189,7 +216,8 @@ bool LightpathSearch::settle(int index, const Spectrum* spectrum) {
     if (way.link >= 0) {
         std::copy_n(&starts_[ways_[way.before].starts], words, starts.begin());
         if (spectrum != nullptr)
-            spectrum->keep_starts(way.link, problem_.modes()[way.mode].slots, starts);
+            spectrum->keep_starts(way.link, problem_.modes()[way.mode].slots, slots.overlay,
+                                  starts);
     }
     int& last = last_settled_[(way.node * problem_.modes().size()) + way.mode];
     const auto has_slots = [&] {

@@ -23,16 +23,33 @@ public:
     // The problem and the graph must outlive it. New prices in the graph need new tolls here.
     Stops(const Problem& problem, const ReachGraph& graph);
 
-    // By node. Infinity bars one.
+    // By node. Infinity bars one. Transceivers and slots then cost what they do in the graph.
     void set_tolls(std::span<const double> tolls);
+    // Until the next tolls, transceivers have these prices, by node and mode, and slots this share
+    // of the graph's. Only those at the stops and the ends are read. They must stay in place.
+    void set_prices(std::span<const double> end_prices, double slot_share);
+    [[nodiscard]] double end_price(int node, int mode) const {
+        return end_prices_.empty() ? problem_.modes()[mode].price
+                                   : end_prices_[(node * problem_.modes().size()) + mode];
+    }
+    // No transceiver of the mode costs less.
+    [[nodiscard]] double least_price(int mode) const {
+        return end_prices_.empty() ? problem_.modes()[mode].price : 0;
+    }
+    [[nodiscard]] double slot_share() const { return slot_share_; }
     [[nodiscard]] const std::vector<double>& tolls() const { return tolls_; }
     // The target, and the stops from which it can be reached, the cheapest first.
     const std::vector<Stop>& towards(int target, int tier);
     [[nodiscard]] std::int64_t work() const { return work_; }
 
 private:
+    [[nodiscard]] double arc(int tier, int from, int to) const;
+
     const Problem& problem_;
     const ReachGraph& graph_;
+    std::span<const double> end_prices_;
+    double slot_share_ = 1;
+    bool has_own_prices_ = false;
     std::vector<double> tolls_;
     std::vector<std::vector<Stop>> towards_; // by target and tier; empty until it is asked for
     std::vector<int> asked_;                 // for those
@@ -53,8 +70,8 @@ public:
     // NOLINTBEGIN(readability-redundant-member-init): GCC lets only these members be left out
     struct Query {
         int service;
-        const Spectrum* spectrum; // without one, any mode fits any link
-        double limit = infinity;  // only a cheaper lightpath will do
+        FreeSlots slots;
+        double limit = infinity; // only a cheaper lightpath will do
         Bias bias = {};
         bool heeds_max_length = true;
         // A cheaper way may bar a good one and then run into its own route. Whenever that may have
@@ -92,21 +109,21 @@ private:
         int rival = -1;  // the way that was settled before it, at its node and in its mode
     };
 
-    [[nodiscard]] double ahead(const std::vector<Stops::Stop>& stops, int node, const Mode& mode,
-                               std::int64_t length) const;
+    [[nodiscard]] double ahead(const Stops& stops, const std::vector<Stops::Stop>& towards,
+                               int node, int mode, std::int64_t length) const;
     int run(const Query& query);
     void offer(const Way& way, double limit);
     void start_segments(Way way, const Query& query);
     void extend(int from, int link, const Query& query);
-    bool settle(int index, const Spectrum* spectrum);
+    bool settle(int index, const FreeSlots& slots);
     [[nodiscard]] bool is_loop(const Way& way) const;
     [[nodiscard]] Lightpath traced(int last) const;
 
     const Problem& problem_;
     const ReachGraph& graph_;
     Service service_{};
-    const std::vector<Stops::Stop>* stops_ = nullptr;
-    const std::vector<double>* tolls_ = nullptr;
+    const Stops* stops_ = nullptr;
+    const std::vector<Stops::Stop>* towards_ = nullptr;
     std::vector<Way> ways_;
     std::vector<Word> starts_;
     std::vector<int> last_settled_; // by node and mode

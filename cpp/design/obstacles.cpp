@@ -59,12 +59,11 @@ void try_alone(const Problem& problem, const std::vector<int>& services, Obstacl
         const Service& each = problem.services()[service];
         if (problem.distance(each.source, each.target) == unlimited)
             return Obstacle::route;
-        if (!fails({.service = service, .spectrum = &empty.spectrum()}))
+        if (!fails({.service = service, .slots = empty.free_slots(intact)}))
             return Obstacle::traffic;
-        if (!fails({.service = service, .spectrum = nullptr}))
+        if (!fails({.service = service, .slots = {}}))
             return Obstacle::width;
-        const bool is_far =
-            fails({.service = service, .spectrum = nullptr, .heeds_max_length = false});
+        const bool is_far = fails({.service = service, .slots = {}, .heeds_max_length = false});
         return is_far ? Obstacle::reach : Obstacle::length;
     };
     std::map<Problem::Kind, Obstacle> known;
@@ -92,9 +91,10 @@ Obstacles find_obstacles(const Problem& problem, Control& control) {
     std::vector<int> doubtful = found.possible();
     std::erase_if(doubtful, [&](int service) {
         const auto& modes = problem.modes_of(problem.tier_of(service));
-        return std::any_of(modes.begin(), modes.end(), [&](int mode) {
-            return has_plain_lightpath(problem, service, problem.modes()[mode]);
-        });
+        return !problem.live(service).empty() ||
+               std::any_of(modes.begin(), modes.end(), [&](int mode) {
+                   return has_plain_lightpath(problem, service, problem.modes()[mode]);
+               });
     });
     Control whole = Control::without_limit(control);
     if (!doubtful.empty())

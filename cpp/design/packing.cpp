@@ -56,7 +56,8 @@ bool is_real_gain(Score score, const Score& before) {
 } // namespace
 
 bool Packing::suits(const Problem& problem) {
-    return problem.modes().size() == 1 && problem.modes().front().slots == 1;
+    return problem.modes().size() == 1 && problem.modes().front().slots == 1 &&
+           !problem.protects() && !problem.has_stock();
 }
 
 Packing::Packing(const Problem& problem, Rng rng, Control& control)
@@ -72,9 +73,10 @@ Packing::Packing(const Problem& problem, Rng rng, Control& control)
             holders_.resize(holders_.size() + problem.capacity(link), -1);
         }
     for (int service = 0; service < std::ssize(tenants_); ++service)
-        score_.unplaced += problem.weight(service);
-    best_.unplaced = std::numeric_limits<std::int64_t>::max();
-    const double mean_weight = static_cast<double>(score_.unplaced) / std::ssize(tenants_);
+        score_.shortfall.unplaced += problem.weight(service);
+    best_.shortfall.unplaced = std::numeric_limits<std::int64_t>::max();
+    const double mean_weight =
+        static_cast<double>(score_.shortfall.unplaced) / std::ssize(tenants_);
     // The sweep tells services apart by their penalties, so those should differ.
     for (int service = 0; service < std::ssize(tenants_); ++service)
         tenants_[service].worth = (mean_worth * problem.weight(service) / mean_weight) +
@@ -123,7 +125,7 @@ void Packing::adopt(const std::vector<Circuit>& circuits, Control& control) {
             return;
         Tenant& tenant = tenants_[service];
         const Circuit& circuit = circuits[service];
-        tenant.guide = router_.find({service, nullptr}, stops_)
+        tenant.guide = router_.find({service, {}}, stops_)
                            .value_or(circuit.empty() ? Lightpath{} : circuit.front());
         tenant.fewest_segments = static_cast<int>(tenant.guide.segments.size());
         tenant.uses_left = 0;
@@ -150,7 +152,7 @@ std::vector<Circuit> Packing::best_circuits() const {
         for (Segment& segment : segments)
             layout.tune(segment, segment.first_slot);
         if (!segments.empty())
-            layout.add(service, {{std::move(segments)}});
+            layout.add(service, {std::move(segments)});
         circuits.push_back(layout.circuit(service));
     }
     return circuits;
@@ -167,8 +169,8 @@ void Packing::review() {
     const Score before = best_;
     const bool has_gained = note_best() && is_real_gain(best_, before);
     has_cycle_gained_ |= has_gained;
-    idle_steps_ = has_gained || score_.unplaced < least_unplaced_ ? 0 : idle_steps_ + 1;
-    least_unplaced_ = std::min(least_unplaced_, score_.unplaced);
+    idle_steps_ = has_gained || score_.shortfall.unplaced < least_unplaced_ ? 0 : idle_steps_ + 1;
+    least_unplaced_ = std::min(least_unplaced_, score_.shortfall.unplaced);
     const bool has_succeeded = waiting_.empty() && converters_ <= allowance_;
     if (has_succeeded && converters_ == 0)
         end_cycle();
@@ -281,7 +283,7 @@ void Packing::redraw_corridor(int service) {
             converters_ < allowance_ ? problem_.unit_cost() / converter_price_ : scale;
         for (int link = 0; link < problem_.links(); ++link)
             surcharges_[link] = 0.5 * rate * rng_.uniform() * link_price(link);
-        if (auto guide = router_.find({service, nullptr, infinity, surcharges_}, stops_))
+        if (auto guide = router_.find({service, {}, infinity, surcharges_}, stops_))
             tenant.guide = std::move(*guide);
     }
     // Most corridors are narrow, but any detour has its chance.
@@ -389,7 +391,7 @@ void Packing::count(int service, int sign) {
     tenant.converters = sign > 0 ? converters : 0;
     converters_ += sign * converters;
     segments_ += sign * segments;
-    score_.unplaced -= sign * problem_.weight(service);
+    score_.shortfall.unplaced -= sign * problem_.weight(service);
     score_.slots += sign * std::ssize(tenant.hops);
     if (!std::exchange(tenant.has_moved, true))
         moved_.push_back(service);

@@ -21,7 +21,7 @@ namespace waveplace::design {
 // an allowance of them, which it varies in cycles to find the least that carries the most.
 class Packing {
 public:
-    // Whether there is one mode, one slot wide.
+    // Whether there is one mode, one slot wide, and nothing is protected or installed.
     static bool suits(const Problem& problem);
 
     // The problem must suit it, and outlive it.

@@ -35,6 +35,12 @@ std::vector<double> traffic_of(int nodes, const std::vector<Service>& services) 
     return traffic;
 }
 
+std::vector<Service> without_protection(std::vector<Service> services, std::span<const int> which) {
+    for (const int service : which)
+        services[service].protection = Protection::none;
+    return services;
+}
+
 bool is_no_worse(const Mode& a, const Mode& b) {
     return a.slots <= b.slots && a.reach >= b.reach && a.price <= b.price;
 }
@@ -71,10 +77,11 @@ PairTable<std::int64_t> distance_table(const Network& network,
 } // namespace
 
 Problem::Problem(int nodes, std::vector<Link> links, Optics optics, std::vector<Mode> modes,
-                 std::vector<Service> services, std::vector<double> site_costs, Control& control)
+                 std::vector<Service> services, std::vector<double> site_costs, Installed installed,
+                 Control& control)
     : modes_(std::move(modes)), services_(std::move(services)), site_costs_(std::move(site_costs)),
       traffic_(traffic_of(nodes, services_)), network_(nodes, std::move(links), traffic_),
-      optics_(std::move(optics)) {
+      optics_(std::move(optics)), cuts_(network_), installed_(std::move(installed)) {
     optics_.check(network_.links().size());
     for (int link = 0; link < this->links(); ++link) {
         const int owner = spectrum_of(link);
@@ -93,6 +100,11 @@ Problem::Problem(int nodes, std::vector<Link> links, Optics optics, std::vector<
     require(std::ssize(site_costs_) == nodes, "each node needs a site cost");
     for (const double cost : site_costs_)
         require(is_within(cost, 0, dearest) || cost == infinity, "a site cost is out of range");
+    for (const Service& service : services_) {
+        protects_ |= service.protection != Protection::none;
+        restores_ |= service.protection == Protection::restore;
+    }
+    check_installed();
     sort_into_tiers();
     find_candidates();
     find_units();
@@ -100,17 +112,73 @@ Problem::Problem(int nodes, std::vector<Link> links, Optics optics, std::vector<
     control.throw_if_stopped();
 }
 
+Problem::Problem(const Problem& problem, std::span<const int> unprotected, Control& control)
+    : Problem(problem.nodes(), problem.network_.links(), problem.optics_, problem.modes_,
+              without_protection(problem.services_, unprotected), problem.site_costs_,
+              problem.installed_, control) {}
+
+// Only what could lead the core astray. The caller answers for the rules of a design.
+void Problem::check_installed() {
+    auto& [live, stock] = installed_;
+    const std::size_t pools = nodes() * modes_.size();
+    require((live.empty() || live.size() == services_.size()) &&
+                (stock.empty() || stock.size() == pools),
+            "what is installed must be given by service, and by node and mode");
+    live.resize(services_.size());
+    stock.resize(pools);
+    for (const int count : stock) {
+        require(is_within(count, 0, 1 << 30), "a stock is out of range");
+        has_stock_ |= count > 0;
+    }
+    for (std::size_t service = 0; service < live.size(); ++service) {
+        require(live[service].size() <=
+                    (services_[service].protection == Protection::dedicated ? 2 : 1),
+                "only a 1+1 service can have a live backup");
+        for (Lightpath& lightpath : live[service]) {
+            lightpath.role = &lightpath == live[service].data() ? Role::working : Role::backup;
+            lightpath.cut = intact;
+            check_live(services_[service], lightpath);
+        }
+    }
+}
+
+void Problem::check_live(const Service& service, const Lightpath& lightpath) const {
+    std::set<int> passed{service.source};
+    int node = service.source;
+    for (const Segment& segment : lightpath.segments) {
+        require(is_within(segment.mode, 0, static_cast<double>(modes_.size()) - 1) &&
+                    !segment.links.empty() && segment.fibres.size() == segment.links.size() &&
+                    (node == service.source || site_costs_[node] < infinity),
+                "a live segment needs a mode, links and their fibres, and must start at a site");
+        for (std::size_t hop = 0; hop < segment.links.size(); ++hop) {
+            const int link = segment.links[hop];
+            require(is_within(link, 0, links() - 1) && source(link) == node &&
+                        passed.insert(target(link)).second &&
+                        is_within(segment.fibres[hop], 0, optics_.link_fibres[link] - 1) &&
+                        is_within(segment.first_slot, 0,
+                                  optics_.link_wavelengths[link] - modes_[segment.mode].slots),
+                    "a live lightpath must be a route without loops, on slots that its links have");
+            node = target(link);
+        }
+    }
+    require(node == service.target, "a live lightpath must join its service's ends");
+}
+
 void Problem::sort_into_tiers() {
+    const bool keeps_all = restores_ || has_stock_;
+    const auto outdoes = [&](int a, int b) {
+        return !keeps_all && is_no_worse(modes_[a], modes_[b]);
+    };
     std::map<double, int> by_rate;
     for (const Service& service : services_)
         by_rate.emplace(service.rate, 0);
     for (auto& [rate, tier] : by_rate) {
         std::vector<int> useful;
         for (int mode = 0; mode < std::ssize(modes_); ++mode) {
-            const auto beats = [&](int other) { return is_no_worse(modes_[other], modes_[mode]); };
+            const auto beats = [&](int other) { return outdoes(other, mode); };
             if (!(modes_[mode].rate >= rate) || std::any_of(useful.begin(), useful.end(), beats))
                 continue;
-            std::erase_if(useful, [&](int x) { return is_no_worse(modes_[mode], modes_[x]); });
+            std::erase_if(useful, [&](int x) { return outdoes(mode, x); });
             useful.push_back(mode);
         }
         require(!useful.empty(), "each service needs a mode that carries its rate");
@@ -141,13 +209,13 @@ void Problem::find_candidates() {
 
 void Problem::find_units() {
     std::vector<double> costs;
-    for (const auto& tier : tiers_)
-        for (const int mode : tier)
-            costs.push_back(modes_[mode].cost(0));
+    for (const Mode& mode : modes_)
+        costs.push_back(mode.cost(0));
     const std::size_t of_modes = costs.size();
     for (const int node : candidates_)
         costs.push_back(site_costs_[node]);
-    grain_ = common_divisor(costs);
+    // Transceivers come in pairs, unless some are owned or shared.
+    grain_ = common_divisor(costs) / (restores_ || has_stock_ ? 2 : 1);
     for (std::size_t at = 0; at < costs.size(); ++at) {
         if (costs[at] == 0)
             continue;

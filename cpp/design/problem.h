@@ -1,5 +1,7 @@
 #pragma once
 
+#include "design/cuts.h"
+#include "design/lightpath.h"
 #include "network/network.h"
 #include "network/optics.h"
 #include "support/control.h"
@@ -33,6 +35,14 @@ struct Service {
     int target;
     double rate;
     std::int64_t max_length;
+    Protection protection = Protection::none;
+};
+
+// What an earlier design has left. Either may be empty.
+struct Installed {
+    // By service: its working lightpath and perhaps its backup, which must stay as they are.
+    std::vector<Circuit> live;
+    std::vector<int> stock; // by node and mode: the transceivers that are owned, in use or not
 };
 
 // A value for each ordered pair of nodes.
@@ -55,7 +65,10 @@ public:
     // `site_costs` is by node, and infinite where no site may be. Optics::reach plays no part.
     // Throws whatever stopped the control.
     Problem(int nodes, std::vector<Link> links, Optics optics, std::vector<Mode> modes,
-            std::vector<Service> services, std::vector<double> site_costs, Control& control);
+            std::vector<Service> services, std::vector<double> site_costs, Installed installed,
+            Control& control);
+    // The same, but these services are unprotected.
+    Problem(const Problem& problem, std::span<const int> unprotected, Control& control);
     Problem(const Problem&) = delete;
     Problem& operator=(const Problem&) = delete;
 
@@ -75,18 +88,30 @@ public:
         return optics_.link_wavelengths[link] * optics_.link_fibres[link];
     }
 
+    [[nodiscard]] const Cuts& cuts() const { return cuts_; }
+
     [[nodiscard]] const std::vector<Mode>& modes() const { return modes_; }
     [[nodiscard]] const std::vector<Service>& services() const { return services_; }
+    // Whether any service has protection of any class, and whether any is restored.
+    [[nodiscard]] bool protects() const { return protects_; }
+    [[nodiscard]] bool restores() const { return restores_; }
+    [[nodiscard]] const Circuit& live(int service) const { return installed_.live[service]; }
+    [[nodiscard]] int stock(int node, int mode) const {
+        return installed_.stock[(node * modes_.size()) + mode];
+    }
+    [[nodiscard]] bool has_stock() const { return has_stock_; }
     // Services that can use the same modes are of one tier.
     [[nodiscard]] int tiers() const { return static_cast<int>(tiers_.size()); }
     [[nodiscard]] int tier_of(int service) const { return tier_of_[service]; }
-    // Those that no other of the tier beats in width, reach and price alike.
+    // Those that no other of the tier beats in width, reach and price alike. Where
+    // transceivers are owned or shared, a dearer one may be free, so all count.
     [[nodiscard]] const std::vector<int>& modes_of(int tier) const { return tiers_[tier]; }
     // Services of one kind can have the same lightpaths.
-    using Kind = std::tuple<int, int, int, std::int64_t>;
+    using Kind = std::tuple<int, int, int, std::int64_t, Protection, int>;
     [[nodiscard]] Kind kind_of(int service) const {
         const Service& each = services_[service];
-        return {each.source, each.target, tier_of_[service], each.max_length};
+        return {each.source,     each.target,     tier_of_[service],
+                each.max_length, each.protection, live(service).empty() ? -1 : service};
     }
     // The first of each kind among these services, and how many there are of it, by rising kind.
     [[nodiscard]] std::vector<std::pair<int, int>> grouped(std::span<const int> services) const;
@@ -107,6 +132,8 @@ public:
     [[nodiscard]] bool meets(double bound, double cost) const;
 
 private:
+    void check_installed();
+    void check_live(const Service& service, const Lightpath& lightpath) const;
     void sort_into_tiers();
     void find_candidates();
     void find_units();
@@ -117,6 +144,9 @@ private:
     std::vector<double> traffic_;
     Network network_;
     Optics optics_;
+    Cuts cuts_;
+    Installed installed_;
+    bool protects_ = false, restores_ = false, has_stock_ = false;
     PairTable<std::int64_t> distances_{0, 0};
     std::vector<std::vector<int>> tiers_;
     std::vector<int> tier_of_;

@@ -3,7 +3,6 @@
 #include "support/min_heap.h"
 
 #include <algorithm>
-#include <numeric>
 #include <utility>
 
 namespace waveplace::design {
@@ -19,10 +18,16 @@ ReachGraph::ReachGraph(const Problem& problem)
         }
 }
 
-void ReachGraph::set_prices(const std::vector<double>& prices, Control& control) {
-    if (prices == prices_ && work_ > 0)
+void ReachGraph::set_prices(const std::vector<double>& prices, Control& control,
+                            const std::vector<double>& end_prices) {
+    if (prices == prices_ && end_prices == end_prices_ && work_ > 0)
         return;
     prices_ = prices;
+    end_prices_ = end_prices;
+    double sum = problem_.unit_cost();
+    for (const double price : prices)
+        sum += price < infinity ? price : 0;
+    tie_ = 0.5 / sum;
     parallel_for(spans_.size(), control,
                  [&](std::size_t source, int) { find_spans(static_cast<int>(source)); });
     for (const auto& spans : spans_)
@@ -41,8 +46,6 @@ void ReachGraph::find_spans(int source) {
     const auto is_beaten = [&](int node, double price) {
         return longest[node] >= 0 && spans[longest[node]].price <= price;
     };
-    // Lengths are whole, so prices that are scaled to below 1 only break their ties.
-    const double tie = 1 / std::accumulate(prices_.begin(), prices_.end(), problem_.unit_cost());
     MinHeap heap;
     heap.push(0, 0);
     while (!heap.empty()) {
@@ -55,16 +58,17 @@ void ReachGraph::find_spans(int source) {
         gaps_[source][node] = {std::min(gaps_[source][node].length, span.length), span.price};
         for (int tier = 0; tier < problem_.tiers(); ++tier)
             for (const int each : problem_.modes_of(tier))
-                if (const Mode& mode = problem_.modes()[each]; mode.reaches(span.length))
+                if (problem_.modes()[each].reaches(span.length))
                     arcs_[tier][source][node] =
-                        std::min(arcs_[tier][source][node], mode.cost(span.price));
+                        std::min(arcs_[tier][source][node], cost(source, node, each, span));
         for (const int link : problem_.network().leaving(node)) {
             const std::int64_t length = std::min(span.length + problem_.length(link), plateau_);
             const double price = span.price + prices_[link];
-            if (length > longest_reach_ || is_beaten(problem_.target(link), price))
+            if (length > longest_reach_ || price == infinity ||
+                is_beaten(problem_.target(link), price))
                 continue;
-            heap.push(static_cast<double>(length) + (price * tie / 2),
-                      static_cast<int>(spans.size()));
+            // Lengths are whole, so the price only breaks their ties.
+            heap.push(static_cast<double>(length) + (price * tie_), static_cast<int>(spans.size()));
             spans.push_back({link, index, -1, length, price});
         }
     }
@@ -76,7 +80,7 @@ int ReachGraph::trace(int tier, int from, int to, std::vector<int>& links) const
         for (const int each : problem_.modes_of(tier)) {
             const Mode& mode = problem_.modes()[each];
             if (!mode.reaches(spans[last].length) ||
-                mode.cost(spans[last].price) > arcs_[tier][from][to])
+                cost(from, to, each, spans[last]) > arcs_[tier][from][to])
                 continue;
             links.clear();
             for (int at = last; at > 0; at = spans[at].before)

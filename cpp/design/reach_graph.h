@@ -20,9 +20,16 @@ public:
     // The problem must outlive it. It is not fit for use until it has prices.
     explicit ReachGraph(const Problem& problem);
 
-    // What a slot costs, by link. A stop leaves the graph unfit for use.
-    void set_prices(const std::vector<double>& prices, Control& control);
+    // What a slot costs, by link, where infinity closes one; and what a transceiver costs, by node
+    // and mode, if not its mode's price. A stop leaves the graph unfit for use.
+    void set_prices(const std::vector<double>& prices, Control& control,
+                    const std::vector<double>& end_prices = {});
     [[nodiscard]] const std::vector<double>& prices() const { return prices_; }
+    [[nodiscard]] const std::vector<double>& end_prices() const { return end_prices_; }
+    [[nodiscard]] double end_price(int node, int mode) const {
+        return end_prices_.empty() ? problem_.modes()[mode].price
+                                   : end_prices_[(node * problem_.modes().size()) + mode];
+    }
 
     // Both are by the other node.
     [[nodiscard]] const Gap* gaps_from(int node) const { return gaps_[node]; }
@@ -42,12 +49,18 @@ private:
         double price;
     };
 
+    [[nodiscard]] double cost(int from, int to, int mode, const Span& span) const {
+        return end_price(from, mode) + end_price(to, mode) +
+               (problem_.modes()[mode].slots * span.price);
+    }
     void find_spans(int source);
 
     const Problem& problem_;
     std::int64_t longest_reach_ = 0;
     std::int64_t plateau_ = 0; // from this length on, the same modes reach
     std::vector<double> prices_;
+    std::vector<double> end_prices_;
+    double tie_ = 0;                       // scales any route's price to below 1
     std::vector<std::vector<Span>> spans_; // by source
     PairTable<int> longest_span_;
     PairTable<Gap> gaps_;

@@ -33,6 +33,13 @@ void find_harms(const Layout& layout, int link, int fibre, int before, int width
         if (end < starts)
             harms[end] -= weight;
     }
+    const std::span<const int> bookings = layout.bookings(link, fibre);
+    for (int slot = 0; slot < std::ssize(owners); ++slot)
+        if (bookings[slot] > 0) {
+            harms[std::max(slot - width + 1, 0)] += must_stay;
+            if (slot + 1 < starts)
+                harms[slot + 1] -= must_stay;
+        }
     std::partial_sum(harms.begin(), harms.end(), harms.begin());
 }
 
@@ -46,6 +53,8 @@ std::span<const int> owners_to_evict(const Problem& problem, const Layout& layou
         double sum = 0;
         for (const int owner : owners)
             sum += owner < 0 ? 0 : harm(owner);
+        for (const int cuts : layout.bookings(link, fibre).subspan(first_slot, width))
+            sum += cuts > 0 ? infinity : 0;
         if (sum < least) {
             least = sum;
             best = owners;
@@ -56,11 +65,15 @@ std::span<const int> owners_to_evict(const Problem& problem, const Layout& layou
 
 } // namespace
 
-int snuggest_slot(const Problem& problem, const Layout& layout, const Segment& segment) {
+int snuggest_slot(const Problem& problem, const Layout& layout, const Segment& segment, int cut) {
     const int width = problem.modes()[segment.mode].slots;
-    std::vector<Word> starts(layout.spectrum().words(), all_bits);
+    const FreeSlots free = layout.free_slots(cut);
+    std::vector<Word> starts(free.spectrum->words(), all_bits);
     for (const int link : segment.links)
-        layout.spectrum().keep_starts(link, width, starts);
+        free.spectrum->keep_starts(link, width, free.overlay, starts);
+    for (int at = static_cast<int>(starts.size()) - 1; cut != intact; --at)
+        if (starts[at] != 0)
+            return (at * word_bits) + static_cast<int>(std::bit_width(starts[at])) - 1;
     const auto touches = [&](int slot) {
         int count = 0;
         for (const int link : segment.links) {

@@ -9,8 +9,8 @@
 namespace waveplace::design {
 
 // Of the lowest gaps that a segment fits, the end at which it touches others on the most links. It
-// must fit somewhere.
-int snuggest_slot(const Problem& problem, const Layout& layout, const Segment& segment);
+// must fit somewhere. During a cut it takes the highest slots, to share them with other cuts.
+int snuggest_slot(const Problem& problem, const Layout& layout, const Segment& segment, int cut);
 
 // What it harms to evict a service, as a factor. It is infinite for one that must stay.
 using Harm = std::function<double(int service)>;

@@ -76,6 +76,13 @@ inline constexpr double wild_share = 0.1;
 inline constexpr std::size_t most_ways = 3000; // for one lightpath
 inline constexpr std::size_t hurried_ways = 500;
 
+// Restoration.
+inline constexpr double restoration_slots = 0.1; // their price, against that of working ones
+inline constexpr double gambling =
+    0.3; // of the working lightpaths, see their modes' prices by chance
+inline constexpr double spare_trifle = 0.002; // of a transceiver's price, if one is free
+inline constexpr double leeway = 0.02;
+
 // The choice of slots.
 inline constexpr int gap_ends = 16;
 inline constexpr int eviction_slots = 4; // what an eviction harms, besides the slots that it takes

@@ -85,13 +85,14 @@ int Spectrum::find(Path segment, int width, Assignment assignment) {
 }
 
 template <int Words>
-void Spectrum::narrow(int link, int width, std::span<Word> starts) const {
+void Spectrum::narrow(int link, int width, Overlay overlay, std::span<Word> starts) const {
     auto on_any = make_words<Words>(scratch(1));
     auto on_this = make_words<Words>(scratch(2));
     const std::size_t words = on_any.size();
     std::fill(on_any.begin(), on_any.end(), 0);
     for (int fibre = 0; fibre < fibres_[link]; ++fibre) {
-        std::copy_n(&free_[first_word_[link] + (fibre * words)], words, on_this.begin());
+        for (std::size_t at = 0; at < words; ++at)
+            on_this[at] = free_word(first_word_[link] + (fibre * words) + at, overlay);
         keep_starts_of_runs(on_this, width);
         for (std::size_t at = 0; at < words; ++at)
             on_any[at] |= on_this[at];
@@ -100,8 +101,8 @@ void Spectrum::narrow(int link, int width, std::span<Word> starts) const {
         starts[at] &= on_any[at];
 }
 
-void Spectrum::keep_starts(int link, int width, std::span<Word> starts) const {
-    narrow<0>(link, width, starts);
+void Spectrum::keep_starts(int link, int width, Overlay overlay, std::span<Word> starts) const {
+    narrow<0>(link, width, overlay, starts);
 }
 
 template <int Words>
@@ -116,15 +117,16 @@ int Spectrum::find(Path segment, int width, Assignment assignment) {
         keep_starts_of_runs(starts, width);
     } else {
         for (const int link : segment)
-            narrow<Words>(link, width, starts);
+            narrow<Words>(link, width, {}, starts);
     }
     const int lowest = lowest_bit(starts);
     return lowest < 0 || assignment == Assignment::first_fit ? lowest : random_bit(starts, rng_);
 }
 
-bool Spectrum::is_free(Channel channel) const {
+bool Spectrum::is_free(Channel channel, Overlay overlay) const {
     Word busy = 0;
-    for_each_word(channel, [&](std::uint32_t word, Word mask) { busy |= mask & ~free_[word]; });
+    for_each_word(channel,
+                  [&](std::uint32_t word, Word mask) { busy |= mask & ~free_word(word, overlay); });
     return busy == 0;
 }
 

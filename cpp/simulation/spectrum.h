@@ -29,6 +29,12 @@ public:
         int slot;
     };
 
+    // Bits like the spectrum's own, or null: slots that count as free, and then those that do not.
+    struct Overlay {
+        const Word* freed = nullptr;
+        const Word* taken = nullptr;
+    };
+
     // `fibres` is by link, and replaces Optics::link_fibres. `rng` serves random assignment.
     Spectrum(const Optics& optics, std::vector<int> fibres, bool is_elastic, Assignment assignment,
              Rng rng);
@@ -38,10 +44,10 @@ public:
     // The first of such slots, as the assignment picks them, or -1.
     int choose(Path segment, int width) { return find(segment, width, assignment_); }
     // Leaves of `starts` the slots from which `width` are free on some fibre of the link.
-    void keep_starts(int link, int width, std::span<Word> starts) const;
-    // The slots on the link's first fibre that has them free. One must.
-    [[nodiscard]] Channel fit(int link, int slot, int width) const;
-    // Takes those slots.
+    void keep_starts(int link, int width, Overlay overlay, std::span<Word> starts) const;
+    // The link's first fibre that has these slots free. One must.
+    [[nodiscard]] int first_fibre(int link, int slot, int width, Overlay overlay) const;
+    // Takes the slots on that fibre.
     Channel take(int link, int slot, int width);
     void release(Channel channel) {
         if (copies_.empty() || copies_[channel.first]++ == 0)
@@ -71,11 +77,15 @@ private:
     template <int Words>
     int find(Path segment, int width, Assignment assignment);
     template <int Words>
-    void narrow(int link, int width, std::span<Word> starts) const;
+    void narrow(int link, int width, Overlay overlay, std::span<Word> starts) const;
     [[nodiscard]] std::span<Word> scratch(int part) const {
         return std::span(scratch_).subspan(part * words_, words_);
     }
-    [[nodiscard]] bool is_free(Channel channel) const;
+    [[nodiscard]] Word free_word(std::size_t word, Overlay overlay) const {
+        const Word free = free_[word] | (overlay.freed != nullptr ? overlay.freed[word] : 0);
+        return free & ~(overlay.taken != nullptr ? overlay.taken[word] : 0);
+    }
+    [[nodiscard]] bool is_free(Channel channel, Overlay overlay) const;
 
     int words_;               // of each fibre
     std::vector<int> fibres_; // by link: those with bits of their own
@@ -103,15 +113,15 @@ inline void Spectrum::flip(Channel channel) {
     for_each_word(channel, [&](std::uint32_t word, Word mask) { free_[word] ^= mask; });
 }
 
-inline Channel Spectrum::fit(int link, int slot, int width) const {
-    Channel first = channel(link, {.fibre = 0, .slot = slot}, width);
-    for (int left = fibres_[link]; left > 1 && !is_free(first); --left)
-        first.first += words_ * word_bits;
-    return first;
+inline int Spectrum::first_fibre(int link, int slot, int width, Overlay overlay) const {
+    int fibre = 0;
+    while (fibre + 1 < fibres_[link] && !is_free(channel(link, {fibre, slot}, width), overlay))
+        ++fibre;
+    return fibre;
 }
 
 inline Channel Spectrum::take(int link, int slot, int width) {
-    const Channel channel = fit(link, slot, width);
+    const Channel channel = this->channel(link, {first_fibre(link, slot, width, {}), slot}, width);
     if (copies_.empty() || --copies_[channel.first] == 0)
         flip(channel);
     return channel;

@@ -92,6 +92,9 @@ class Transport:
     ) -> Alternates: ...
 
 UNLIMITED: int
+_SegmentRow: TypeAlias = tuple[int, int, int, int, int, list[int], list[int]]
+
+def bridges(nodes: int, links: Sequence[tuple[int, int]]) -> list[int]: ...
 
 class DesignProblem:
     def __init__(
@@ -99,8 +102,10 @@ class DesignProblem:
         links: Sequence[tuple[int, int]],
         optics: Optics,
         modes: Sequence[tuple[float, int, int, float]],
-        services: Sequence[tuple[int, int, float, int]],
+        services: Sequence[tuple[int, int, float, int, int]],
         site_costs: Sequence[float],
+        live: Sequence[_SegmentRow],
+        stock: Sequence[int],
         control: Control,
     ) -> None: ...
 
@@ -110,7 +115,7 @@ class DesignSearch:
     is_proved: bool
     def __init__(self, problem: DesignProblem, seed: int, control: Control) -> None: ...
     def advance(self, control: Control) -> bool: ...
-    def segments(self) -> list[tuple[int, int, int, list[int], list[int]]]: ...
+    def segments(self) -> list[_SegmentRow]: ...
     def unplaced(self) -> list[tuple[int, Literal["route", "reach", "length", "spectrum"]]]: ...
 
 class Coverage:

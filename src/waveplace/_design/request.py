@@ -1,12 +1,13 @@
 """What a design is asked to carry, and with what."""
 
 from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import field
 from typing import Annotated
 
 from waveplace._base.errors import WaveplaceError, counted
 from waveplace._base.limits import MAX_WAVELENGTHS
 from waveplace._design.modes import Modes, ModeSource
-from waveplace._design.parts import Mode, Service
+from waveplace._design.parts import Mode, Segment, Service
 from waveplace._design.services import checked_services
 from waveplace._network import Network, checked_network
 from waveplace._planning.prices import SiteCost, checked_prices
@@ -15,7 +16,7 @@ from waveplace._problem.optics import lengths_in_km, spectrum_owners
 from waveplace._problem.options import Options
 from waveplace._readers.listing import Source
 from waveplace._records.declared import Declared
-from waveplace._records.forms import BY_NODE, Amount
+from waveplace._records.forms import BY_NODE, Amount, Count
 from waveplace._search.settings import checked_settings
 
 
@@ -28,7 +29,11 @@ class Request(Declared):
         duplex: Whether a service holds its slots in both directions.
         slots, fibres, lengths: For each of `network.links`. Under duplex both directions have the
             smaller count and the greater length. The lengths are None if some are not known.
-        site_costs: {node: cost} for the nodes that may be sites, in node order.
+        site_costs: {node: cost} for the nodes that may be sites, in node order. A site that is
+            installed is among them, and costs 0.
+        live: The working and backup segments that must stay as they are.
+        stock: {node: {mode: count}} for the transceivers that are owned, in use or not.
+        retired: The modes that only live segments may have.
     """
 
     services: tuple[Service, ...]
@@ -38,6 +43,9 @@ class Request(Declared):
     fibres: tuple[int, ...]
     lengths: tuple[Amount, ...] | None
     site_costs: Annotated[Mapping[Hashable, Amount], BY_NODE]
+    live: tuple[Segment, ...] = ()
+    stock: Annotated[Mapping[Hashable, Mapping[str, Count]], BY_NODE] = field(default_factory=dict)
+    retired: tuple[str, ...] = ()
     network: Network
 
     @property

@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from itertools import pairwise
+from typing import NamedTuple, get_args
 
 from waveplace import _core
 from waveplace._base.limits import require_memory
 from waveplace._base.progress import Progress
 from waveplace._base.run import changed, current
-from waveplace._design.parts import Obstacle, Segment
+from waveplace._design.parts import Obstacle, Protection, Role, Segment
 from waveplace._design.request import Request
 from waveplace._problem.optics import scale_to_12_digits, spectrum_owners
 
+_PROTECTIONS, _ROLES = get_args(Protection), get_args(Role)  # in the order of the core's
 _BYTES_A_PAIR, _BYTES_A_PAIR_AND_RATE, _BYTES_A_SLOT = 250, 80, 25
 
 
@@ -81,14 +83,32 @@ def _core_problem(request: Request, control: _core.Control) -> _core.DesignProbl
         request.slots,
         request.fibres,
     )
-    modes = [(x.rate or 1, x.slots, whole[x.reach], x.price) for x in request.modes]
+    rates = {x.name: 0 if x.name in request.retired else x.rate or 1 for x in request.modes}
+    modes = [(rates[x.name], x.slots, whole[x.reach], x.price) for x in request.modes]
     services = [
-        (position[x.source], position[x.target], _rate(request, x.rate), whole[x.max_length])
+        (
+            position[x.source],
+            position[x.target],
+            _rate(request, x.rate),
+            whole[x.max_length],
+            _PROTECTIONS.index(x.protection),
+        )
         for x in request.services
     ]
     links = [(position[a], position[b]) for a, b in network.links]
     costs = [request.site_costs.get(node, math.inf) for node in network.nodes]
-    return _core.DesignProblem(links, optics, modes, services, costs, control)
+    stock = [request.stock.get(node, {}).get(mode, 0) for node in network.nodes for mode in rates]
+    live = list(_live_rows(request))
+    return _core.DesignProblem(links, optics, modes, services, costs, live, stock, control)
+
+
+def _live_rows(request: Request) -> Iterator["_core._SegmentRow"]:
+    services = {service.name: at for at, service in enumerate(request.services)}
+    modes = {mode.name: at for at, mode in enumerate(request.modes)}
+    for x in request.live:
+        links = [request.network._index_of[link] for link in pairwise(x.nodes)]
+        role = _ROLES.index(x.role)
+        yield services[x.service], role, -1, modes[x.mode], x.first_slot, links, list(x.fibres)
 
 
 def _rate(request: Request, rate: float | None) -> float:
@@ -109,11 +129,11 @@ def _whole_lengths(request: Request) -> tuple[list[int], dict[float | None, int]
 
 def _segments(request: Request, search: _core.DesignSearch) -> Iterator[Segment]:
     ends, km = request.network.links, request.lengths
-    for service, mode, first_slot, links, fibres in search.segments():
+    for service, role, cut, mode, first_slot, links, fibres in search.segments():
         yield Segment(
             service=request.services[service].name,
-            role="working",
-            cut=None,
+            role=_ROLES[role],
+            cut=None if cut < 0 else ends[cut],
             nodes=(ends[links[0]][0], *[ends[link][1] for link in links]),
             length=math.fsum([km[link] for link in links]) if km else None,
             mode=request.modes[mode].name,

@@ -17,21 +17,11 @@ def checked_services(
     with reader.opened(
         given, network, None if year is None else str(year), duplex, notices
     ) as rows:
-        _refuse_protection(rows)
         lowest = _lowest_rate(rows, modes, notices)
         return tuple(
             Service(name, x.source, x.target, x.rate or lowest, x.protection, x.max_length)
             for x, name in _named(rows)
         )
-
-
-def _refuse_protection(rows: list[Entry]) -> None:
-    for row in rows:
-        if row.protection != "none":
-            raise WaveplaceError(
-                f"{row.place}: This service asks for the protection {row.protection!r}, but only "
-                "unprotected services can be designed. Write none there, or remove the column."
-            )
 
 
 def _lowest_rate(rows: list[Entry], modes: tuple[Mode, ...], notices: list[str]) -> float | None:
