@@ -28,6 +28,11 @@ public:
     // Until the next tolls, transceivers have these prices, by node and mode, and slots this share
     // of the graph's. Only those at the stops and the ends are read. They must stay in place.
     void set_prices(std::span<const double> end_prices, double slot_share);
+    // The same, with the prices of other stops in the same graph.
+    void copy_prices(const Stops& other) {
+        if (other.has_own_prices_)
+            set_prices(other.end_prices_, other.slot_share_);
+    }
     [[nodiscard]] double end_price(int node, int mode) const {
         return end_prices_.empty() ? problem_.modes()[mode].price
                                    : end_prices_[(node * problem_.modes().size()) + mode];
