@@ -189,10 +189,9 @@ def test_spellings_of_no_protection(read, word):
         ("restorable", "restore"),
     ],
 )
-def test_protection_is_understood_but_refused(read, word, meaning):
-    with pytest.raises(wp.WaveplaceError, match=r"line 2.*only unprotected") as error:
-        read(f"from,to,protection\nBern,Basel,{word}\n")
-    assert repr(meaning) in str(error.value)
+def test_spellings_of_protection(read, word, meaning):
+    assert read(f"from,to,protection\nBern,Basel,{word}\n")[0].protection == meaning
+    assert read(f"from,to,SLA\nBern,Basel,{word}\nBern,Basel,\n")[0].protection == meaning
 
 
 def test_other_columns_are_named_in_a_notice(read, caplog):
@@ -225,7 +224,6 @@ def test_other_columns_are_named_in_a_notice(read, caplog):
         ("Bern,Basel\nBern,Zürich\n", "Name them source and target"),
         ("from,to,max_length\nBern,Basel,0\n", "line 2: The max_length is 0"),
         ("from,to,protection\nBern,Basel,yes\n", r"line 2: .*none, 1\+1 or restore"),
-        ("from,to,SLA\nBern,Basel,1+1\n", "line 2: .*only unprotected"),
         ("from,to,direction\nBern,Basel,one-way\n", "line 2: .*duplex=False"),
         ("from,to,cuont\nBern,Basel,2\n", "Did you mean 'count'"),
         ("from,to,raet\nBern,Basel,400\n", "Did you mean 'rate'"),

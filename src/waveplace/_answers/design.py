@@ -13,11 +13,14 @@ from waveplace._base.checks import checked_seed
 from waveplace._base.choices import AUTO_TIME_LIMIT, DESIGN_FORMATS
 from waveplace._base.errors import public
 from waveplace._base.lazy import lazy
+from waveplace._base.paths import FilePath
 from waveplace._base.plain import Document
 from waveplace._base.progress import ProgressOption
 from waveplace._base.run import current, running
+from waveplace._design.installed import built_on
+from waveplace._design.lightpaths import Lightpaths, regenerators_of, transceivers_of
 from waveplace._design.modes import ModeSource
-from waveplace._design.parts import Mode, Obstacle, Segment, Service
+from waveplace._design.parts import Mode, Obstacle, Protection, Segment, Service
 from waveplace._design.request import Request, checked_request
 from waveplace._design.search import find_design
 from waveplace._network import Network, Pair
@@ -94,25 +97,26 @@ class Design(Record):
 
     @lazy
     def transceivers(self) -> dict[Hashable, dict[str, int]]:
-        counts = Counter((each.nodes[end], each.mode) for each in self.segments for end in (0, -1))
-        names = [mode.name for mode in self.modes]
-        held = {
-            node: {name: counts[node, name] for name in names if (node, name) in counts}
-            for node in self.network.nodes
-        }
-        return {node: modes for node, modes in held.items() if modes}
+        return self._by_node(self._lightpaths.most_at_once(transceivers_of))
 
-    @property
+    @lazy
     def to_buy(self) -> dict[Hashable, dict[str, int]]:
-        return self.transceivers
+        stock = self._request.stock
+        return self._by_node(
+            {
+                (node, mode): count - stock.get(node, {}).get(mode, 0)
+                for node, counts in self.transceivers.items()
+                for mode, count in counts.items()
+            }
+        )
 
     @lazy
     def unplaced(self) -> dict[str, str]:
         return {service: _WHY[obstacle] for service, obstacle in self._obstacles.items()}
 
-    @property
+    @lazy
     def exposed(self) -> dict[str, list[Pair]]:
-        return {}
+        return dict(self._lightpaths.exposed())
 
     def rows(self) -> list[dict[str, Any]]:
         """Return its CSV file's row for each segment, and then for each unplaced service."""
@@ -124,22 +128,34 @@ class Design(Record):
             f"optimal={self.optimal}, {len(self.sites)} sites, {len(self.unplaced)} unplaced>"
         )
 
+    def _by_node(
+        self, counts: Mapping[tuple[Hashable, str], int]
+    ) -> dict[Hashable, dict[str, int]]:
+        """Put counts by node and mode in order, and keep those above 0."""
+        names = [mode.name for mode in self.modes]
+        held = {
+            node: {name: counts[node, name] for name in names if counts.get((node, name), 0) > 0}
+            for node in self.network.nodes
+        }
+        return {node: modes for node, modes in held.items() if modes}
+
+    @lazy
+    def _lightpaths(self) -> Lightpaths:
+        return Lightpaths(self.services, self.segments)
+
     @lazy
     def _regenerators(self) -> Counter[Hashable]:
-        """Their number at each site."""
-        return Counter(
-            after.nodes[0]
-            for before, after in pairwise(self.segments)
-            if (before.service, before.role, before.cut) == (after.service, after.role, after.cut)
-        )
+        """The most that are in use at once, at each site."""
+        return self._lightpaths.most_at_once(regenerators_of)
 
     @lazy
     def _bill(self) -> list[design_tables.Item]:
         prices = {mode.name: mode.price for mode in self.modes}
         items = []
-        for node, counts in self.to_buy.items():
+        for node in self.transceivers:
+            counts = self.to_buy.get(node, {})
             items += [design_tables.Item(node, x, counts[x], prices[x]) for x in counts]
-            if node in self._regenerators:
+            if node in self._regenerators and node not in self._request.built:
                 items.append(design_tables.Item(node, None, 1, self._request.site_costs[node]))
         return items
 
@@ -201,6 +217,8 @@ def design(
     services: Source,
     *,
     modes: "ModeSource | None" = None,
+    protection: Protection = "none",
+    installed: Design | FilePath | None = None,
     reach: float | None = None,
     duplex: bool = True,
     site_cost: SiteCost = None,
@@ -225,10 +243,14 @@ def design(
         wavelengths: The slots on a fibre, or on a fixed grid its wavelengths. It may be None if
             every link has its own count.
         services: A file, a DataFrame or a list of dicts. Each has a `source` and a `target`, and
-            may have a `name`, a `rate` in Gbps, a `count` and a `max_length` in km.
+            may have a `name`, a `rate` in Gbps, a `protection`, a `count` and a `max_length` in km.
         modes: A file, a DataFrame, a list of dicts, a `Modes` or an `Elastic`. Each has a `name`,
             a `rate`, its `slots`, a `reach` in km and the `price` of a transceiver. Without modes
             the grid is fixed: a service takes one wavelength, and a transceiver costs 1.
+        protection: The class of the services that name none: "none", "1+1" for a backup lightpath,
+            or "restore" for a lightpath that is set up when a link is cut.
+        installed: An earlier design, or its .json file. Its equipment is free, and the services
+            that are still listed keep their working and backup lightpaths.
         reach: The greatest length of a segment, in km. It also caps the reach of every mode.
         duplex: Whether each service holds its slots in both directions.
         site_cost: The cost of each node where anything is regenerated: one number, or
@@ -260,6 +282,7 @@ def design(
             wavelengths,
             services,
             modes=modes,
+            protection=protection,
             reach=reach,
             duplex=duplex,
             site_cost=site_cost,
@@ -269,6 +292,10 @@ def design(
             as_built=as_built,
             year=year,
         )
+        if installed is not None:
+            request = built_on(
+                request, installed if isinstance(installed, Design) else Design.load(installed)
+            )
         return best_design(request, checked_seed(seed))
 
 

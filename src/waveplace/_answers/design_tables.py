@@ -49,7 +49,7 @@ def nodes(design: wp.Design, title: str, are_sites: bool) -> Table:
         {
             "Node": str(node),
             f"{design._request.device.capitalize()}s": design._regenerators.get(node),
-            **_by_mode(design, design.to_buy[node]),
+            **_by_mode(design, design.to_buy.get(node, {})),
             "Cost": money(math.fsum(item.cost for item in items)),
         }
         for node, items in groupby(design._bill, attrgetter("node"))

@@ -26,7 +26,7 @@ _SECONDS_A_SERVICE = {"report": 2e-4, "json": 1e-4, "csv": 1e-4, "html": 1e-4, "
         "--services",
         "FILE",
         "Carry the services of this table. Its columns are source and target, and perhaps name, "
-        "rate, count and max_length.",
+        "rate, protection, count and max_length.",
         required=True,
     ),
     Flag("--year", "YEAR", "Read this year's counts, if the services have a column for each."),
@@ -35,6 +35,19 @@ _SECONDS_A_SERVICE = {"report": 2e-4, "json": 1e-4, "csv": 1e-4, "html": 1e-4, "
         "FILE",
         "Choose among the transceiver modes of this table. Its columns are name, rate, slots, "
         "reach and price. [default: a fixed grid, with one wavelength for each service]",
+    ),
+    Flag(
+        "--protection",
+        ("none", "1+1", "restore"),
+        "Give this class to the services that name none. With 1+1 a service has a backup lightpath "
+        "of its own, and with restore it moves to shared spares when a link is cut.",
+        default="none",
+    ),
+    Flag(
+        "--installed",
+        "FILE",
+        "Build on this earlier design (.json). Its equipment is free, and the services that are "
+        "still listed are not moved.",
     ),
     Flag(
         "--reach",
@@ -64,6 +77,7 @@ _SECONDS_A_SERVICE = {"report": 2e-4, "json": 1e-4, "csv": 1e-4, "html": 1e-4, "
 def design(
     source: str,
     given: Given,
+    installed: str | None,
     seed: int,
     threads: int | None,
     time_limit: float | None,
@@ -76,12 +90,15 @@ def design(
     .xlsx or .html. Ctrl-C prints the best so far.
     """
     from waveplace._answers.design import best_design
+    from waveplace._design.installed import built_on
     from waveplace._design.request import checked_request
 
     network = read_topology(source, given)
     asked |= read_options(given, network) | read_search(given, network)
     asked["site_cost"] = read_site_cost(network, asked["site_cost"])
     request = checked_request(network, **asked)
+    if installed is not None:
+        request = built_on(request, wp.Design.load(installed))
     formats = [format_of(path, DESIGN_FORMATS) for path in given["files"].get("output", ())]
     seconds = len(request.services) * sum(_SECONDS_A_SERVICE[x] for x in ["report", *formats])
     with ending_sooner(1 / 2, seconds), running(threads, time_limit, progress=True):

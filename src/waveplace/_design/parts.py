@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple, TypeAlias
 Protection: TypeAlias = Literal["none", "1+1", "restore"]
 Role: TypeAlias = Literal["working", "backup", "restoration"]
 Obstacle: TypeAlias = Literal["route", "reach", "length", "spectrum"]
+Change: TypeAlias = Literal["removed", "changed", "too long", "new backup"]
 
 
 class Service(NamedTuple):

@@ -2,14 +2,17 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import field
-from typing import Annotated
+from typing import Annotated, get_args
 
+from waveplace import _core
+from waveplace._base.checks import one_of
 from waveplace._base.errors import WaveplaceError, counted
+from waveplace._base.lazy import lazy
 from waveplace._base.limits import MAX_WAVELENGTHS
 from waveplace._design.modes import Modes, ModeSource
-from waveplace._design.parts import Mode, Segment, Service
+from waveplace._design.parts import Change, Mode, Protection, Segment, Service
 from waveplace._design.services import checked_services
-from waveplace._network import Network, checked_network
+from waveplace._network import Network, Pair, checked_network
 from waveplace._planning.prices import SiteCost, checked_prices
 from waveplace._problem.links import LinkCounts, plain_counts
 from waveplace._problem.optics import lengths_in_km, spectrum_owners
@@ -34,6 +37,8 @@ class Request(Declared):
         live: The working and backup segments that must stay as they are.
         stock: {node: {mode: count}} for the transceivers that are owned, in use or not.
         retired: The modes that only live segments may have.
+        built: The sites that are installed, in use or not.
+        changes: {service: what becomes of it}, for installed services that are not wholly kept.
     """
 
     services: tuple[Service, ...]
@@ -46,7 +51,16 @@ class Request(Declared):
     live: tuple[Segment, ...] = ()
     stock: Annotated[Mapping[Hashable, Mapping[str, Count]], BY_NODE] = field(default_factory=dict)
     retired: tuple[str, ...] = ()
+    built: tuple[Hashable, ...] = ()
+    changes: Mapping[str, Change] = field(default_factory=dict)
     network: Network
+
+    @lazy
+    def bridges(self) -> set[Pair]:
+        """The links whose cut leaves no way from their source to their target."""
+        links, position = self.network.links, self.network._position_of
+        ends = [(position[a], position[b]) for a, b in links]
+        return {links[at] for at in _core.bridges(len(self.network.nodes), ends)}
 
     @property
     def is_fixed_grid(self) -> bool:
@@ -69,6 +83,7 @@ def checked_request(
     services: Source,
     *,
     modes: "ModeSource | None" = None,
+    protection: Protection = "none",
     reach: float | None = None,
     duplex: bool = True,
     site_cost: SiteCost = None,
@@ -95,7 +110,8 @@ def checked_request(
     slots, fibres = options.link_counts(network, spectrum_of)
     options.check_wavelengths(network)
     usable = _checked_modes(modes, options.reach, max(slots.tolist(), default=MAX_WAVELENGTHS))
-    listed = checked_services(services, network, usable, options.duplex, year)
+    one_of("protection", protection, get_args(Protection))
+    listed = checked_services(services, network, usable, options.duplex, year, protection)
     return Request(
         services=listed,
         modes=usable,

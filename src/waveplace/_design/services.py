@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from waveplace._base.errors import WaveplaceError, list_some
-from waveplace._design.parts import Mode, Service
+from waveplace._design.parts import Mode, Protection, Service
 from waveplace._network import Network
 from waveplace._readers import services as reader
 from waveplace._readers.listing import Source
@@ -11,7 +11,12 @@ from waveplace._readers.services import Entry
 
 
 def checked_services(
-    given: Source, network: Network, modes: tuple[Mode, ...], duplex: bool, year: str | int | None
+    given: Source,
+    network: Network,
+    modes: tuple[Mode, ...],
+    duplex: bool,
+    year: str | int | None,
+    protection: Protection,
 ) -> tuple[Service, ...]:
     notices: list[str] = []
     with reader.opened(
@@ -19,7 +24,9 @@ def checked_services(
     ) as rows:
         lowest = _lowest_rate(rows, modes, notices)
         return tuple(
-            Service(name, x.source, x.target, x.rate or lowest, x.protection, x.max_length)
+            Service(
+                name, x.source, x.target, x.rate or lowest, x.protection or protection, x.max_length
+            )
             for x, name in _named(rows)
         )
 
@@ -76,7 +83,6 @@ def _described(row: Entry) -> str:
     words = [
         f"{row.source}-{row.target}",
         f"{row.rate:.12g}G" if row.rate else "",
-        "" if row.protection == "none" else row.protection,
         f"within {row.max_length:.12g} km" if row.max_length else "",
     ]
     return " ".join(filter(None, words))

@@ -49,7 +49,7 @@ _USUAL_HEADINGS = {
 
 
 class Entry(NamedTuple):
-    """A row, which stands for `number` services. Its name may be empty."""
+    """A row, which stands for `number` services. Its name and protection may be empty."""
 
     place: str
     name: str
@@ -320,15 +320,15 @@ def _amounts(columns: Columns, column: int | None, what: str, unit: Unit) -> lis
 
 
 def _protection(cell: str) -> str | None:
-    if cell in BLANKS or is_missing(cell):
-        return "none"
+    """Return the class, "" if the cell names none, or None if it is not understood."""
     word = re.sub(r"[\s_-]", "", loosely(cell))
-    return next((x for x, words in _PROTECTIONS.items() if re.fullmatch(words, word)), None)
+    found = next((x for x, words in _PROTECTIONS.items() if re.fullmatch(words, word)), None)
+    return "" if not found and (cell in BLANKS or is_missing(cell)) else found
 
 
 def _are_protections(cells: set[str]) -> bool:
     is_telling = re.search(r"(?i)1\+1|protect|restor", " ".join(cells))
-    return bool(is_telling) and all(map(_protection, cells))
+    return bool(is_telling) and None not in map(_protection, cells)
 
 
 def _protections(columns: Columns) -> list[str | None]:
@@ -336,7 +336,7 @@ def _protections(columns: Columns) -> list[str | None]:
     if column is None:
         column = _by_cells(columns, "protection", _are_protections)
     if column is None:
-        return ["none"] * len(columns.places)
+        return [""] * len(columns.places)
     cells = list(map(calculated, columns.cells[column]))
     classes = {cell: _protection(cell) for cell in dict.fromkeys(cells)}
     for cell, found in classes.items():
