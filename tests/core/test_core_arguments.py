@@ -91,14 +91,24 @@ def valid_calls(problem):
         goal = _core.Goal(0.01, 1e4, 1e4, 0, FITTED)
         _core.Planner(config, cost_model, goal, covers, starts, router).search(control)
 
-    links, modes, services = ends.tolist(), [(1, 1, 5, 1)], [(1, 2, 1, 9)]
-    to_design = _core.DesignProblem(links, optics, modes, services, costs.value, control)
+    links, modes, services = ends.tolist(), [(1, 1, 5, 1)], [(1, 2, 1, 9, 0)]
+    stock, live_link = [0] * 14, links.index([1, 2])
+
+    def design_problem(modes=modes, services=services, live=()):
+        return _core.DesignProblem(
+            links, optics, modes, services, costs.value, live, stock, control
+        )
+
+    to_design = design_problem()
 
     def design_for(*mode):
-        _core.DesignProblem(links, optics, [mode], services, costs.value, control)
+        design_problem(modes=[mode])
 
     def design_for_service(*service):
-        _core.DesignProblem(links, optics, modes, [service], costs.value, control)
+        design_problem(services=[service])
+
+    def design_around(*segment):
+        _core.DesignSearch(design_problem(live=[segment]), 0, control)
 
     def supply(links, sizes):
         _core.Alternates.as_supplied(ends, traffic.value, _core.Paths(links, sizes))
@@ -215,11 +225,32 @@ def valid_calls(problem):
         ),
         (_core.Router.routes_for, router, sites, control),
         (_core.SlotSites, router, sites, sites),
-        (_core.DesignProblem, links, optics, modes, services, Or([1] * 14, "99x14 99x66"), control),
+        (
+            _core.DesignProblem,
+            links,
+            optics,
+            modes,
+            services,
+            Or([1] * 14, "99x14 99x66"),
+            Or([], "[]"),
+            Or(stock, "[] 99x14"),
+            control,
+        ),
+        (_core.bridges, Or(14, "99"), Or(links, "[]")),
         (_core.DesignSearch, to_design, seed, control),
         (_core.DesignSearch.advance, _core.DesignSearch(to_design, 0, control), control),
         (design_for, Or(1, f"99 {HUGE}"), 1, Or(1, "0 99"), Or(1, "0 99")),
-        (design_for_service, Or(2, "0"), Or(1, "0"), 1, Or(9, "0 99")),
+        (design_for_service, Or(2, "0"), Or(1, "0"), 1, Or(9, "0 99"), Or(0, "0")),
+        (
+            design_around,
+            Or(0, "0"),
+            Or(0, "0"),
+            Or(-1, "-1 -2147483648"),
+            Or(0, "0"),
+            Or(0, "0"),
+            [live_link],
+            Or([0], "0"),
+        ),
         (_core.SlotSites.place, slot_sites, Or(1, "0 99"), Or(1, "99"), control),
     ]
 
