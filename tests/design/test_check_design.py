@@ -51,8 +51,9 @@ def design(**changes):
     request = {"services": SERVICES, "modes": MODES, "duplex": True, "network": NETWORK}
     request |= {"lengths": lengths, "slots": slots, "fibres": fibres}
     request |= {"site_costs": {"B": 7, "C": 10.25, "E": 0}}
+    request |= {"live": (), "stock": {}, "retired": ()}
     fields = {"segments": SEGMENTS, "unplaced": {"left": "length"}, "sites": ("C",)}
-    fields |= {"transceivers": HELD, "to_buy": HELD}
+    fields |= {"transceivers": HELD, "to_buy": HELD, "exposed": {}}
     fields |= {"cost": 4 * 1.5 + 4 * 4 + 10.25, "lower_bound": 30, "optimal": False}
     for name, value in changes.items():
         (request if name in request else fields)[name] = value
@@ -161,7 +162,7 @@ DAMAGED = [
     ("states a cost", {"site_costs": {"C": 10}}),
     ("lower bound", {"lower_bound": 32.26}),
     ("called optimal", {"optimal": True}),
-    ("'short'.*protection", with_service(2, protection="1+1")),
+    ("'short'.*unknown protection", with_service(2, protection="1:1")),
     ("'left'.*different nodes", with_service(3, target="E")),
     ("'long'.*more than once", {"services": (*SERVICES, SERVICES[0])}),
     ("'slow'.*more than once", {"modes": (*MODES, MODES[0])}),
