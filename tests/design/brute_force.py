@@ -20,7 +20,7 @@ class Score(NamedTuple):
 
 
 class Choice(NamedTuple):
-    """What some lightpaths hold. A protected service's choices would each join several."""
+    """What some lightpaths hold."""
 
     price: float
     slots: int
@@ -32,15 +32,65 @@ NOTHING = Choice(0, 0, frozenset(), ())
 IMPOSSIBLE = Score(math.inf, 0, 0)
 
 
-class BruteForce:
+class CaseRules:
+    """What a case allows each service on its own."""
+
     def __init__(self, case):
         self.case, self.graph = case, nx.DiGraph(list(case.lengths))
         self.services = {service["name"]: service for service in case.services}
-        self.modes = case.modes or [{"slots": 1, "reach": case.reach or math.inf, "price": 1}]
+        fixed = {"name": "fixed", "slots": 1, "reach": case.reach or math.inf, "price": 1}
+        self.modes = case.modes or [fixed]
         self.candidates = set(case.nodes if case.candidates is None else case.candidates)
         self.length = self._by_link(case.lengths, None, max)
         self.slots = self._by_link(case.link_wavelengths, case.slots, min)
         self.fibres = self._by_link(case.link_fibres, 1, min)
+
+    def carried(self, names):
+        """Gbps, or the number of services on a fixed grid."""
+        return sum(self.services[name]["rate"] if self.case.modes else 1 for name in names)
+
+    def obstacle(self, name):
+        """Return the true reason, if this service is unplaced."""
+        service = self.services[name]
+        routes = self._routes(service)
+        reach = max(mode["reach"] for mode in self._modes_of(service))
+        within_reach = [
+            route
+            for route in routes
+            if all(self._km(part) <= reach for part in divided(route, self.candidates))
+        ]
+        if not within_reach:
+            return "reach" if routes else "route"
+        is_too_far = min(map(self._km, within_reach)) > service.get("max_length", math.inf)
+        return "length" if is_too_far else "spectrum"
+
+    def _by_link(self, given, default, worse):
+        """A value holds both ways unless the reverse has its own. Duplex takes the worse."""
+        each = {x: given.get(x, given.get(x[::-1], default)) for x in self.case.lengths}
+        return {x: worse(each[x], each[x[::-1]]) for x in each} if self.case.duplex else each
+
+    def _links(self, nodes):
+        return tuple(min(x, x[::-1]) if self.case.duplex else x for x in pairwise(nodes))
+
+    def _km(self, nodes):
+        return sum(self.length[link] for link in pairwise(nodes))
+
+    def _routes(self, service):
+        return list(nx.all_simple_paths(self.graph, service["source"], service["target"]))
+
+    def _modes_of(self, service):
+        return [x for x in self.modes if "rate" not in x or x["rate"] >= service["rate"]]
+
+    def _site_cost(self, node):
+        costs = self.case.site_cost
+        return costs[node] if isinstance(costs, dict) else costs
+
+
+class BruteForce(CaseRules):
+    """For services with no protection, on an empty network."""
+
+    def __init__(self, case):
+        super().__init__(case)
         self.choices, self.easiest, self._packable = {}, {}, {}
         for name, service in self.services.items():
             by_route = [list(self._lightpaths(service, x)) for x in self._routes(service)]
@@ -49,10 +99,6 @@ class BruteForce:
             self.easiest[name] = [
                 max(each, key=lambda x: (len(x.sites), -x.slots)) for each in by_route if each
             ]
-
-    def carried(self, names):
-        """Gbps, or the number of services on a fixed grid."""
-        return sum(self.services[name]["rate"] if self.case.modes else 1 for name in names)
 
     def best(self):
         """Return what the best design carries, and its score."""
@@ -84,21 +130,6 @@ class BruteForce:
 
         extend(NOTHING, 0)
         return best
-
-    def obstacle(self, name):
-        """Return the true reason, if this service is unplaced."""
-        service = self.services[name]
-        routes = self._routes(service)
-        reach = max(mode["reach"] for mode in self._modes_of(service))
-        within_reach = [
-            route
-            for route in routes
-            if all(self._km(part) <= reach for part in divided(route, self.candidates))
-        ]
-        if not within_reach:
-            return "reach" if routes else "route"
-        is_too_far = min(map(self._km, within_reach)) > service.get("max_length", math.inf)
-        return "length" if is_too_far else "spectrum"
 
     def _can_add(self, segments, names):
         """Whether these services fit beside the segments, at any cost."""
@@ -153,26 +184,8 @@ class BruteForce:
                 return True
         return False
 
-    def _by_link(self, given, default, worse):
-        """A value holds both ways unless the reverse has its own. Duplex takes the worse."""
-        each = {x: given.get(x, given.get(x[::-1], default)) for x in self.case.lengths}
-        return {x: worse(each[x], each[x[::-1]]) for x in each} if self.case.duplex else each
-
-    def _links(self, nodes):
-        return tuple(min(x, x[::-1]) if self.case.duplex else x for x in pairwise(nodes))
-
-    def _km(self, nodes):
-        return sum(self.length[link] for link in pairwise(nodes))
-
-    def _routes(self, service):
-        return list(nx.all_simple_paths(self.graph, service["source"], service["target"]))
-
-    def _modes_of(self, service):
-        return [x for x in self.modes if "rate" not in x or x["rate"] >= service["rate"]]
-
     def _score(self, held):
-        costs = self.case.site_cost
-        sites = sum(costs[x] if isinstance(costs, dict) else costs for x in held.sites)
+        sites = sum(map(self._site_cost, held.sites))
         return Score(round(held.price + sites, 6), len(held.sites), held.slots)
 
 

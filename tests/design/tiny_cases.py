@@ -1,13 +1,16 @@
 """Seeded cases of permanent services that are small enough for brute force."""
 
 import random
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import combinations, pairwise
 
 import waveplace as wp
 
 PRICES = (0, 0.1, 0.35, 1, 1, 1.5, 2, 2.7, 4, 7.33)
 SITE_COSTS = (0, 0, 0.3, 1, 2.5, 6, 20, 1000)
+CLASSES = ("none", "1+1", "restore")
+# The classes that the services of each kind of protected case are drawn from.
+KINDS = {"1+1": ["1+1"], "restore": ["restore"], "mixed": CLASSES, "installed": CLASSES}
 
 
 @dataclass
@@ -24,6 +27,7 @@ class Case:
     site_cost: float | dict = 0
     link_wavelengths: dict = field(default_factory=dict)
     link_fibres: dict = field(default_factory=dict)
+    installed: wp.Design | None = None
 
     @property
     def nodes(self):
@@ -41,8 +45,8 @@ def both_ways(lengths):
     return {link: km for (a, b), km in lengths.items() for link in ((a, b), (b, a))}
 
 
-def services_between(pairs):
-    return [{"name": f"s{i}", "source": a, "target": b} for i, (a, b) in enumerate(pairs)]
+def services_between(pairs, **shared):
+    return [{"name": f"s{i}", "source": a, "target": b} | shared for i, (a, b) in enumerate(pairs)]
 
 
 def tiny_case(seed):
@@ -56,6 +60,95 @@ def tiny_case(seed):
         for service in rng.sample(case.services, rng.randint(1, len(case.services))):
             service["max_length"] = rng.randrange(200, 1000, 50)
     return case
+
+
+def protected_case(kind, seed):
+    """One of KINDS. If it is "installed", its first year is designed here."""
+    rng = random.Random(f"{kind} {seed}")
+    lengths, ends = rng.choice([_trap, _ring, _ring, _bridged, _chords, _chords])(rng)
+    case = Case(both_ways(lengths), 1, services_between(ends), duplex=rng.random() < 0.8)
+    if not case.duplex and rng.random() < 0.5:
+        del case.lengths[rng.choice(list(case.lengths))]
+    _choose_spare_modes(rng, case)
+    _choose_sites(rng, case)
+    case.services = [_dressed(rng, case, x, KINDS[kind]) for x in case.services]
+    return _next_year(rng, case) if kind == "installed" else case
+
+
+def _trap(rng):
+    """The shortest route, ABCD, leaves no backup."""
+    lengths = dict.fromkeys(["AB", "BC", "CD"], rng.choice([50, 100]))
+    lengths |= {link: rng.choice([250, 300]) for link in ("AC", "BD")}
+    return lengths, ["AD", *_ends(rng, "ABCD", 0, 2)]
+
+
+def _ring(rng):
+    """Services between neighbours are hit by different cuts, and have long ways round."""
+    nodes = "ABCDE"[: rng.randint(3, 5)]
+    links = list(pairwise(nodes + "A"))
+    ends = rng.sample(links, rng.randint(1, 3)) + _ends(rng, nodes, 0, 1)
+    return {link: rng.choice([50, 100, 100, 200]) for link in links}, ends
+
+
+def _bridged(rng):
+    links = rng.choice(["AB BC CA CD", "AB BC CA CD AE", "AB BC CD DA DE", "AB BC CA CD DE EF FD"])
+    lengths = {link: rng.choice([50, 100, 150.5, 200]) for link in links.split()}
+    return lengths, _ends(rng, sorted(set(links) - {" "}), 1, 3)
+
+
+def _chords(rng):
+    nodes = "ABCDE"[: rng.randint(4, 5)]
+    links = [*pairwise(nodes + "A"), *rng.sample(["AC", "BD"], rng.choice([1, 1, 1, 2]))]
+    return {x: rng.choice([0, 50, 100, 100, 200, 300]) for x in links}, _ends(rng, nodes, 1, 3)
+
+
+def _ends(rng, nodes, least, most):
+    return [rng.sample(nodes, 2) for _ in range(rng.randint(least, most))]
+
+
+def _choose_spare_modes(rng, case):
+    """Half of the grids are tight. Often a way round needs the dearer of two modes."""
+    if rng.random() < 0.4:
+        case.slots, case.reach = rng.choice([1, 2, 2, 3, 40]), rng.choice([None, 200, 300, 400])
+        case.link_fibres = {link: 2 for link in case.lengths if rng.random() < 0.1}
+    else:
+        near = _mode(rng, 0) | {"slots": rng.randint(1, 2), "reach": rng.choice([100, 200, 300])}
+        far = _mode(rng, 1) | {"slots": rng.randint(1, 2), "reach": rng.choice([300, 450, 700])}
+        if rng.random() < 0.7:
+            far["price"] = near["price"] + rng.choice([0.1, 0.5, 1, 3])
+        case.modes, case.slots = (
+            rng.choice([[far], *[[near, far]] * 4]),
+            rng.choice([2, 3, 4, 40, 40]),
+        )
+    if rng.random() < 0.15:
+        case.link_wavelengths = {rng.choice(list(case.lengths)): rng.randint(1, 2)}
+
+
+def _dressed(rng, case, service, classes):
+    """The service with a class, and perhaps a rate and a max_length."""
+    service = service | {"protection": rng.choice(classes)}
+    if case.modes:
+        most = max(mode["rate"] for mode in case.modes)
+        service["rate"] = rng.choice([x for x in (100, 100, 200, 400) if x <= most])
+    if rng.random() < 0.1:
+        service["max_length"] = rng.randrange(200, 700, 50)
+    return service
+
+
+def _next_year(rng, case):
+    """Services stay, go, move, change their class or arrive, and a mode may be retired."""
+    installed, services = case.design(threads=1), []
+    for service in case.services:
+        source, target = rng.sample(case.nodes, 2)
+        moved = service | {"source": source, "target": target}
+        reclassed = service | {"protection": rng.choice(CLASSES)}
+        services += rng.choices([[service], [], [moved], [reclassed]], [5, 2, 1, 2])[0]
+    for new in services_between(_ends(rng, case.nodes, 1, 2)):
+        services.append(_dressed(rng, case, new | {"name": "new " + new["name"]}, CLASSES))
+    modes = case.modes
+    if modes and rng.random() < 0.2:
+        modes = [max(modes, key=lambda mode: mode["rate"])]
+    return replace(case, services=services, modes=modes, installed=installed)
 
 
 def _mesh(rng):
