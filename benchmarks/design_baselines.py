@@ -65,6 +65,7 @@ class ByRule:
             _request=request,
             segments=segments,
             unplaced=unplaced,
+            exposed={},
             sites=self.sites,
             transceivers=held,
             to_buy=held,

@@ -33,6 +33,7 @@ MODES = {
     "fixed": [("fixed", None, 1, 1, 1)],
 }
 # The grid, as a share of what the fullest link needs with shortest routes and the widest modes.
+# With protection it is twice that.
 SPECTRUM = {"ample": 1.5, "tight": 0.65, "overloaded": 0.3}
 
 
@@ -44,6 +45,8 @@ class Recipe(NamedTuple):
     site_cost: float  # in transceivers of the dearest mode
     reach: float = 0.5  # of the longest mode, as a share of the network's diameter
     varies: bool = False  # whether sites differ in cost, and a third of the nodes cannot be one
+    classes: tuple[str, ...] = ()  # each service's protection is drawn from these
+    grows: bool = False  # whether it builds on the design of an earlier year
 
 
 RECIPES = {
@@ -61,7 +64,23 @@ RECIPES = {
     "gabriel-fixed": Recipe("gabriel/100/2", 1000, "fixed", "overloaded", 5, 0.4),
     "gabriel-tight": Recipe("gabriel/200/3", 2000, "flexible", "tight", 10, 0.35),
 }
+MIX = ("none", "1+1", "restore")
+PROTECTED = {
+    "nobel-1+1": Recipe("sndlib/nobel-eu", 200, "mixed", "ample", 5, classes=("1+1",)),
+    "germany-restored": Recipe(
+        "sndlib/germany50", 400, "simple", "ample", 10, classes=("restore",)
+    ),
+    "cost266-restored": Recipe("sndlib/cost266", 300, "flexible", "tight", 5, classes=("restore",)),
+    "germany-mix": Recipe("sndlib/germany50", 500, "mixed", "tight", 3, varies=True, classes=MIX),
+    "surfnet-bridges": Recipe("topozoo/Surfnet", 300, "flexible", "ample", 5, classes=MIX[1:]),
+    "janos-fixed-mix": Recipe("sndlib/janos-us-ca", 400, "fixed", "tight", 20, 0.4, classes=MIX),
+    "nobel-installed": Recipe(
+        "sndlib/nobel-eu", 400, "flexible", "tight", 5, classes=MIX, grows=True
+    ),
+}
 LARGE = Recipe("gabriel/500/0", 10_000, "mixed", "tight", 10, 0.3)
+LARGE_RESTORED = Recipe("gabriel/200/3", 2000, "mixed", "ample", 10, 0.35, classes=("restore",))
+FIRST_YEAR_SECONDS = 5
 
 
 class Case(NamedTuple):
@@ -75,7 +94,7 @@ class Case(NamedTuple):
 
 
 def generated(recipe: str | Recipe, seed: int = 0) -> Case:
-    recipe = RECIPES.get(recipe, recipe)
+    recipe = (RECIPES | PROTECTED).get(recipe, recipe)
     rng, network = random.Random(seed), wp.load(recipe.network)
     graph, nodes = network.to_networkx(), network.nodes
     shortest = dict(nx.all_pairs_dijkstra(graph, weight="length"))
@@ -104,4 +123,17 @@ def generated(recipe: str | Recipe, seed: int = 0) -> Case:
         options["candidates"] = rng.sample(nodes, len(nodes) * 2 // 3)
         options["site_cost"] = {x: round(cost * rng.uniform(0.2, 2)) for x in options["candidates"]}
     slots = math.ceil(SPECTRUM[recipe.spectrum] * max(load.values()))
-    return Case(network, slots, services, options)
+    if recipe.classes:
+        services = [service | {"protection": rng.choice(recipe.classes)} for service in services]
+        slots *= 2
+    case = Case(network, slots, services, options)
+    return _second_year(case) if recipe.grows else case
+
+
+def _second_year(case: Case) -> Case:
+    """The first 60% of the services are installed. A sixth of those end, and the rest arrive."""
+    services = [service | {"name": f"s{at}"} for at, service in enumerate(case.services)]
+    tenth = len(services) // 10
+    first = case._replace(services=services[: 6 * tenth])
+    installed = first.design(threads=1, time_limit=FIRST_YEAR_SECONDS)
+    return case._replace(services=services[tenth:], options=case.options | {"installed": installed})

@@ -1,10 +1,12 @@
 """`design` on one thread, beside placing services by rule and beside HiGHS.
 
-    python benchmarks/designs.py FOLDER CONUS [--only given others large highs] [--highs-limit 600]
+    python benchmarks/designs.py FOLDER CONUS [--only PART ...] [--highs-limit 600]
 
-FOLDER holds conus.csv, cost266.csv, gabriel300.csv, modes.csv and gabriel300-modes.csv. CONUS is
-CORONET_CONUS_Topology.json, from GNPy's example data. The parts `others` and `large` generate
-their cases, and need neither. Every design is checked, the baseline's too.
+The parts `given`, `given_protected` and `highs` read conus.csv, conus-protected.csv,
+conus-restored.csv, cost266.csv, gabriel300.csv, modes.csv and gabriel300-modes.csv from FOLDER.
+CONUS is CORONET_CONUS_Topology.json, from GNPy's example data. The parts `others`,
+`others_protected`, `large` and `large_restored` generate their cases, and need neither. Every
+design is checked, the baseline's too.
 """
 
 import argparse
@@ -15,7 +17,7 @@ from itertools import product
 from pathlib import Path
 
 from design_baselines import ByRule, integer_program
-from design_cases import LARGE, RECIPES, Case, generated
+from design_cases import LARGE, LARGE_RESTORED, PROTECTED, RECIPES, Case, generated
 from isolation import isolated
 from markdown_tables import print_table
 
@@ -28,14 +30,16 @@ GIVEN = {
     "cost266": ("sndlib/cost266", 384, "modes.csv", 200),
     "gabriel300": ("gabriel/300/0", 768, "gabriel300-modes.csv", 400),
 }
+GIVEN_PROTECTED = dict.fromkeys(["conus-protected", "conus-restored"], GIVEN["conus"])
 OUTCOME = "Cost", "Unplaced", "Bound", "Gap", "Seconds"
+EXPOSED = "Exposed only to bridges", "Exposed to other links"
 BY_RULE = "By rule: cost", "By rule: unplaced"
 
 logging.getLogger("waveplace").setLevel(logging.ERROR)
 
 
 def given_case(name, arguments):
-    network, slots, modes, site_cost = GIVEN[name]
+    network, slots, modes, site_cost = (GIVEN | GIVEN_PROTECTED)[name]
     options = {"modes": arguments.folder / modes, "site_cost": site_cost}
     network = wp.load(network or arguments.conus)
     return Case(network, slots, arguments.folder / f"{name}.csv", options)
@@ -64,6 +68,13 @@ def outcome(design, seconds):
     return *equipment(design), *bound(design), f"{seconds:.2f}"
 
 
+def exposed(design):
+    """Return how many services no equipment can protect, and how many others are exposed."""
+    bridges = design._request.bridges
+    hopeless = sum(bridges.issuperset(links) for links in design.exposed.values())
+    return hopeless, len(design.exposed) - hopeless
+
+
 def by_rule(design):
     return equipment(ByRule(design._request).design())
 
@@ -87,13 +98,42 @@ def others(arguments):
         yield name, *size, f"{limit:g}", *outcome(design, seconds), *by_rule(design)
 
 
-def large_outcome(case, limit):
-    return outcome(*timed(case, time_limit=limit))
+def given_protected(arguments):
+    yield "Services", "Time limit", "Seed", *OUTCOME, *EXPOSED, "Above the best seed"
+    for name, limit in product(GIVEN_PROTECTED, arguments.time_limit or (10,)):
+        case = given_case(name, arguments)
+        runs = {seed: timed(case, time_limit=limit, seed=seed) for seed in SEEDS}
+        least = min(design.cost for design, _ in runs.values())
+        for seed, (design, seconds) in runs.items():
+            spread = f"{design.cost / least - 1:.2%}"
+            yield name, f"{limit:g}", seed, *outcome(design, seconds), *exposed(design), spread
+
+
+def others_protected(arguments):
+    yield "Case", "Nodes", "Services", "Slots", "Time limit", *OUTCOME, *EXPOSED
+    for name, limit in product(PROTECTED, arguments.time_limit or (10,)):
+        case = generated(name)
+        design, seconds = timed(case, time_limit=limit)
+        size = len(case.network.nodes), len(case.services), case.slots
+        yield name, *size, f"{limit:g}", *outcome(design, seconds), *exposed(design)
 
 
 def large(arguments):
-    yield "Nodes", "Services", "Slots", *OUTCOME, "Peak MB"
-    case = generated(LARGE)
+    return large_rows(LARGE, arguments)
+
+
+def large_restored(arguments):
+    return large_rows(LARGE_RESTORED, arguments)
+
+
+def large_outcome(case, limit):
+    design, seconds = timed(case, time_limit=limit)
+    return *outcome(design, seconds), *exposed(design)
+
+
+def large_rows(recipe, arguments):
+    yield "Nodes", "Services", "Slots", *OUTCOME, *EXPOSED, "Peak MB"
+    case = generated(recipe)
     for limit in arguments.time_limit or (None,):
         row, peak = isolated(large_outcome, case, limit)
         yield len(case.network.nodes), len(case.services), case.slots, *row, peak
@@ -111,7 +151,8 @@ def highs(arguments):
 
 
 def main():
-    parts = {part.__name__: part for part in (given, others, large, highs)}
+    listed = given, others, large, highs, given_protected, others_protected, large_restored
+    parts = {part.__name__: part for part in listed}
     parser = argparse.ArgumentParser(usage=__doc__)
     parser.add_argument("folder", type=Path, nargs="?")
     parser.add_argument("conus", type=Path, nargs="?")
@@ -119,8 +160,8 @@ def main():
     parser.add_argument("--time-limit", nargs="+", type=float, help="in place of each part's own")
     parser.add_argument("--highs-limit", type=float, default=600, help="in seconds")
     arguments = parser.parse_args()
-    if arguments.conus is None and {"given", "highs"} & {*arguments.only}:
-        parser.error("The parts given and highs need FOLDER and CONUS.")
+    if arguments.conus is None and {"given", "given_protected", "highs"} & {*arguments.only}:
+        parser.error("The parts given, given_protected and highs need FOLDER and CONUS.")
     for name in arguments.only:
         print(f"\n{name}\n")
         print_table(parts[name](arguments))
