@@ -1,5 +1,6 @@
 #include "design/bound.h"
 
+#include "design/leftover.h"
 #include "design/tuning.h"
 
 #include <algorithm>
@@ -11,23 +12,39 @@ namespace {
 constexpr std::int64_t most_saved_bytes = 200'000'000;
 constexpr auto is_higher = [](const auto& a, const auto& b) { return a.bound > b.bound; };
 
-double cost_in_cheapest_modes(const Problem& problem, const std::vector<int>& services) {
-    double sum = 0;
-    for (const int service : services) {
-        double least = infinity;
-        for (const int mode : problem.modes_of(problem.tier_of(service)))
-            least = std::min(least, problem.modes()[mode].cost(0));
-        sum += least;
+std::vector<double> costs_in_cheapest_modes(const Problem& problem) {
+    const Leftover left(problem);
+    const auto price = [&](int node, int mode) {
+        const bool is_owned =
+            !left.stock.empty() && left.stock[(node * problem.modes().size()) + mode] > 0;
+        return is_owned ? 0 : problem.modes()[mode].price;
+    };
+    std::vector<double> costs;
+    for (int service = 0; service < std::ssize(problem.services()); ++service) {
+        double at_source = infinity, at_target = infinity;
+        for (const int mode : problem.modes_of(problem.tier_of(service))) {
+            at_source = std::min(at_source, price(problem.services()[service].source, mode));
+            at_target = std::min(at_target, price(problem.services()[service].target, mode));
+        }
+        costs.push_back(chain_size(problem, service) * (at_source + at_target));
     }
-    return sum;
+    return costs;
 }
 
 } // namespace
 
 Bound::Bound(const Problem& problem, std::vector<int> services)
-    : problem_(problem), services_(std::move(services)), graph_(problem), least_(problem),
-      slot_prices_(problem.links()), is_final_(services_.empty()) {
-    current_.bound = cost_in_cheapest_modes(problem, services_);
+    : problem_(problem), services_(std::move(services)), floors_(costs_in_cheapest_modes(problem)),
+      graph_(problem), least_(problem), slot_prices_(problem.links()),
+      is_final_(services_.empty()) {
+    current_.bound = floor_for(services_);
+}
+
+double Bound::floor_for(const std::vector<int>& services) const {
+    double sum = 0;
+    for (const int service : services)
+        sum += floors_[service];
+    return sum;
 }
 
 double Bound::value_for(const std::vector<int>& services) const {
@@ -38,8 +55,7 @@ double Bound::value_for(const std::vector<int>& services) const {
     for (const int service : services_)
         if (root_ > 0 && !std::binary_search(services.begin(), services.end(), service))
             bound -= worths_[service];
-    return problem_.rounded_up(
-        std::max(bound - (1e-10 * root_), cost_in_cheapest_modes(problem_, services)));
+    return problem_.rounded_up(std::max(bound - (1e-10 * root_), floor_for(services)));
 }
 
 double Bound::value() const {
@@ -57,7 +73,8 @@ std::int64_t Bound::work() const {
 }
 
 void Bound::refresh(Control& control) {
-    if (std::exchange(refreshed_at_, graph_.prices()) != graph_.prices() || least_.work() == 0)
+    const std::array prices{graph_.prices(), graph_.end_prices()};
+    if (std::exchange(refreshed_at_, prices) != prices || least_.work() == 0)
         least_.refresh(graph_, problem_.candidates(), control);
 }
 
@@ -95,7 +112,7 @@ bool Bound::step(Control& control) {
     for (int pass = 1; pass <= tuning::passes; ++pass) {
         for (int count = 0; count < tuning::balances; ++count)
             relaxation_->balance();
-        graph_.set_prices(relaxation_->slot_prices(), control);
+        graph_.set_prices(relaxation_->slot_prices(), control, relaxation_->end_prices());
         if (pass == tuning::passes)
             refresh(control);
         bound = relaxation_->find_chains(graph_, least_, pass == tuning::passes, control);
@@ -110,6 +127,9 @@ bool Bound::step(Control& control) {
     decide_by_prices(bound);
     const double best = history_.back();
     const double needed = std::min(known_, 1.01 * cost) - best;
+    if (relaxation_->doubt() > (tuning::settled / 2 * needed) + (1e-9 * cost) &&
+        relaxation_->search_longer())
+        return false;
     const std::size_t patience = tuning::stuck_steps;
     const bool is_stuck = history_.size() > patience &&
                           best - history_[history_.size() - 1 - patience] <= 0.02 * needed;
@@ -131,6 +151,7 @@ void Bound::decide_by_prices(double bound) {
 
 void Bound::note_root(double bound) {
     slot_prices_ = relaxation_->slot_prices();
+    end_prices_ = relaxation_->end_prices();
     left_out_ = services_;
     std::erase_if(left_out_, [&](int service) { return !relaxation_->leaves_out(service); });
     if (bound <= root_ || !current_.decisions.empty())

@@ -2,6 +2,7 @@
 
 #include "design/relaxation.h"
 
+#include <array>
 #include <cstdint>
 #include <memory>
 #include <utility>
@@ -29,6 +30,8 @@ public:
     [[nodiscard]] const std::vector<int>& left_out() const { return left_out_; }
     // By link: what a slot is worth.
     [[nodiscard]] const std::vector<double>& slot_prices() const { return slot_prices_; }
+    // By node and mode: what a transceiver is worth. It is empty if all cost their modes' prices.
+    [[nodiscard]] const std::vector<double>& end_prices() const { return end_prices_; }
     // The nodes that are mostly sites in its lowest leaf, or else in the branch that it last
     // settled.
     [[nodiscard]] const std::vector<int>& likely_sites() const { return likely_sites_; }
@@ -45,6 +48,7 @@ private:
         bool is_leaf = false;                              // no decision can raise its bound
     };
 
+    [[nodiscard]] double floor_for(const std::vector<int>& services) const;
     [[nodiscard]] double value() const;
     [[nodiscard]] bool is_beaten(double bound) const;
     [[nodiscard]] std::int64_t work() const;
@@ -59,9 +63,10 @@ private:
 
     const Problem& problem_;
     std::vector<int> services_;
+    std::vector<double> floors_; // by service: what its ends cost at least
     ReachGraph graph_;
     LeastCosts least_;
-    std::vector<double> refreshed_at_; // the prices from which those stem
+    std::array<std::vector<double>, 2> refreshed_at_; // the prices from which those stem
     double known_ = infinity;
     std::vector<Branch> waiting_; // a heap, the lowest first
     // The branch in hand, its relaxation, and its best bound after each step.
@@ -72,7 +77,7 @@ private:
     double root_ = 0;
     std::vector<double> worths_;
     std::vector<int> left_out_;
-    std::vector<double> slot_prices_;
+    std::vector<double> slot_prices_, end_prices_;
     std::vector<int> likely_sites_;
     double lowest_leaf_ = infinity;
     bool has_branched_ = false;

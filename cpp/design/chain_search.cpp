@@ -6,10 +6,14 @@ namespace waveplace::design {
 
 ChainSearch::ChainSearch(const Problem& problem, const ReachGraph& graph, const LeastCosts& least)
     : problem_(problem), graph_(graph), least_(least), passed_in_(problem.nodes()),
-      by_link_(problem, graph), stops_(problem, graph) {}
+      by_link_(problem, graph), stops_(problem, graph), choice_(problem, graph) {}
 
-double ChainSearch::find(int service, std::span<const int> stops, std::span<const double> tolls,
-                         double limit, bool is_exact) {
+std::int64_t ChainSearch::work() const {
+    return work_ + by_link_.work() + stops_.work() + choice_.work() + (pairs_ ? pairs_->work() : 0);
+}
+
+void ChainSearch::find_corridor(int service, std::span<const int> stops,
+                                std::span<const double> tolls, double limit) {
     const Service& ends = problem_.services()[service];
     const float* from_source = least_.from(problem_.tier_of(service), ends.source);
     const float* to_target = least_.to(problem_.tier_of(service), ends.target);
@@ -20,7 +24,18 @@ double ChainSearch::find(int service, std::span<const int> stops, std::span<cons
             corridor_.push_back({node, tolls[node], to_target[node]});
     corridor_.push_back({ends.target, 0, 0});
     work_ += 2 + (std::ssize(stops) / 40);
+}
 
+void ChainSearch::stop_in_corridor() {
+    std::vector<double> tolls(problem_.nodes(), infinity);
+    for (const Stop& stop : corridor_)
+        tolls[stop.node] = stop.toll;
+    stops_.set_tolls(tolls);
+}
+
+double ChainSearch::find(int service, std::span<const int> stops, std::span<const double> tolls,
+                         double limit, bool is_exact) {
+    find_corridor(service, stops, tolls, limit);
     found_.reset();
     const double cheaper = limit * (1 - 1e-12); // than by rounding alone
     const double least = join_arcs(service, cheaper);
@@ -28,6 +43,39 @@ double ChainSearch::find(int service, std::span<const int> stops, std::span<cons
         return limit;
     found_ = traced(service);
     return found_ || !is_exact ? least : std::min(limit, search_links(service, least, cheaper));
+}
+
+double ChainSearch::find_pair(int service, std::span<const int> stops,
+                              std::span<const double> tolls, double limit, int most_branches,
+                              KnownRoutes& known) {
+    const Service& ends = problem_.services()[service];
+    const Circuit& live = problem_.live(service);
+    const double other =
+        live.empty() ? least_.from(problem_.tier_of(service), ends.source)[ends.target] : 0;
+    find_corridor(service, stops, tolls, limit - other);
+    stop_in_corridor();
+    if (!pairs_)
+        pairs_.emplace(problem_, graph_);
+    const LightpathSearch::Query query{service, {}, limit * (1 - 1e-12), {}, true, 8};
+    Circuit circuit;
+    if (live.empty())
+        circuit = pairs_->find(query, stops_, most_branches).value_or(Circuit());
+    else if (auto backup = pairs_->find_beside(live.front(), query, stops_))
+        circuit.push_back(std::move(*backup));
+    found_.reset();
+    if (!circuit.empty()) {
+        known.add(problem_, circuit);
+        found_.emplace();
+        for (const Lightpath& lightpath : circuit)
+            found_->add(problem_, lightpath);
+    }
+    return pairs_->bound();
+}
+
+double ChainSearch::choose_pair(int service, std::span<const double> tolls, double limit,
+                                KnownRoutes& known) {
+    found_ = choice_.cheapest(service, known, tolls, limit);
+    return limit;
 }
 
 // Returns the cost of the cheapest chain of arcs, or infinity if none is below the limit.
@@ -69,7 +117,7 @@ std::optional<Chain> ChainSearch::traced(int service) {
                 return std::nullopt;
             length += problem_.length(link);
         }
-        add_segment(chain, mode, links_);
+        chain.add_segment(problem_, from, to->node, mode, links_);
         if (to->before > 0)
             chain.stops.push_back(from);
     }
@@ -79,27 +127,10 @@ std::optional<Chain> ChainSearch::traced(int service) {
 }
 
 double ChainSearch::search_links(int service, double least, double limit) {
-    std::vector<double> tolls(problem_.nodes(), infinity);
-    for (const Stop& stop : corridor_)
-        tolls[stop.node] = stop.toll;
-    stops_.set_tolls(tolls);
-    const auto lightpath = by_link_.find({service, {}, limit, {}, true, 8}, stops_);
-    if (lightpath) {
-        Chain& chain = found_.emplace();
-        for (const Segment& segment : lightpath->segments) {
-            add_segment(chain, segment.mode, segment.links);
-            if (&segment != &lightpath->segments.front())
-                chain.stops.push_back(problem_.source(segment.links.front()));
-        }
-    }
+    stop_in_corridor();
+    if (const auto lightpath = by_link_.find({service, {}, limit, {}, true, 8}, stops_))
+        found_.emplace().add(problem_, *lightpath);
     return std::max(least, by_link_.bound());
-}
-
-void ChainSearch::add_segment(Chain& chain, int mode, std::span<const int> links) const {
-    chain.cost += problem_.modes()[mode].cost(0);
-    chain.uses.reserve(chain.uses.size() + links.size());
-    for (const int link : links)
-        chain.uses.push_back({problem_.spectrum_of(link), problem_.modes()[mode].slots});
 }
 
 } // namespace waveplace::design

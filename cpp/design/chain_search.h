@@ -1,7 +1,8 @@
 #pragma once
 
 #include "design/least_costs.h"
-#include "design/lightpath_search.h"
+#include "design/pair_routes.h"
+#include "design/pair_search.h"
 
 #include <cstdint>
 #include <optional>
@@ -10,19 +11,6 @@
 #include <vector>
 
 namespace waveplace::design {
-
-// The slots that a lightpath takes on the link that stands for a spectrum.
-struct SlotUse {
-    int link;
-    int slots;
-};
-
-// A lightpath that has no slots of its own yet.
-struct Chain {
-    double cost = 0;        // of its transceivers
-    std::vector<int> stops; // where it is regenerated
-    std::vector<SlotUse> uses;
-};
 
 // Finds a service's cheapest lightpath if every slot is free, with a toll for each regenerator. It
 // first joins arcs of the reach graph, which is quick. Only if their routes meet, or are too long
@@ -38,9 +26,17 @@ public:
     // that is not exact never goes link by link, so it may miss one.
     double find(int service, std::span<const int> stops, std::span<const double> tolls,
                 double limit, bool is_exact);
-    // The lightpath that it found below the limit.
+    // The same for a 1+1 service, whose routes it adds to those that are known.
+    double find_pair(int service, std::span<const int> stops, std::span<const double> tolls,
+                     double limit, int most_branches, KnownRoutes& known);
+    // How far the cheapest such pair may lie above what that returned.
+    [[nodiscard]] double doubt() const { return pairs_->cost() - pairs_->bound(); }
+    // The cost of the cheapest pair on known routes, and at most `limit`. Only tolls bar a stop.
+    double choose_pair(int service, std::span<const double> tolls, double limit,
+                       KnownRoutes& known);
+    // What it found below the limit.
     std::optional<Chain> take() { return std::exchange(found_, {}); }
-    [[nodiscard]] std::int64_t work() const { return work_ + by_link_.work() + stops_.work(); }
+    [[nodiscard]] std::int64_t work() const;
 
 private:
     struct Stop {
@@ -51,10 +47,12 @@ private:
         int before = -1;
     };
 
+    void find_corridor(int service, std::span<const int> stops, std::span<const double> tolls,
+                       double limit);
+    void stop_in_corridor();
     double join_arcs(int service, double limit);
     std::optional<Chain> traced(int service);
     double search_links(int service, double least, double limit);
-    void add_segment(Chain& chain, int mode, std::span<const int> links) const;
 
     const Problem& problem_;
     const ReachGraph& graph_;
@@ -67,6 +65,8 @@ private:
     std::int64_t traces_ = 0;
     LightpathSearch by_link_;
     Stops stops_;
+    std::optional<PairSearch> pairs_;
+    PairChoice choice_;
     std::optional<Chain> found_;
     std::int64_t work_ = 0;
 };

@@ -26,7 +26,7 @@ DesignSearch::DesignSearch(const Problem& problem, std::uint64_t seed, Control& 
     // Prices and sites make the first layout much better, and on a full network quicker too.
     Control part(control, 0.5);
     bound_.advance(round_work(), infinity, part);
-    sites_.set_prices(bound_.slot_prices(), part);
+    sites_.set_prices(bound_.slot_prices(), part, bound_.end_prices());
     sites_.start_from({}, part);
     sites_.anneal(round_work(), part);
     has_only_layout_ = part.cut_short();
@@ -60,10 +60,11 @@ std::int64_t DesignSearch::round_work() const {
     return std::min(first, tuning::most_round_work) * (tuning::growth + round_) / tuning::growth;
 }
 
-void DesignSearch::work_on_sites(const std::vector<double>& prices, const std::vector<int>& own,
+void DesignSearch::work_on_sites(const std::vector<double>& prices,
+                                 const std::vector<double>& end_prices, const std::vector<int>& own,
                                  const std::vector<int>& likely, Control& control) {
     const std::int64_t start = sites_.work();
-    sites_.set_prices(prices, control);
+    sites_.set_prices(prices, control, end_prices);
     const double before = sites_.best_cost();
     const double own_cost = sites_.start_from(own, control);
     if (std::exchange(likely_sites_, likely) != likely)
@@ -121,6 +122,7 @@ bool DesignSearch::advance(Control& control) {
                                       is_proved()};
     const std::vector<int> services = carried(), own = layouts_.search().layout().sites(),
                            likely = bound_.likely_sites();
+    const std::vector<double> end_prices = bound_.end_prices();
     // A bound that is nearly high enough may be so at any moment, though it seldom rises.
     const bool is_close =
         layouts_.carries_all() && cost - bound < tuning::close_gap * cost && !bound_.is_final();
@@ -131,7 +133,7 @@ bool DesignSearch::advance(Control& control) {
         else if (task == 1 && bound_budget_.draw(round_work()))
             work_on_bound(services, cost, control);
         else if (task == 2 && (site_budget_.draw(round_work()) || has_leaf))
-            work_on_sites(advice.slot_prices, own, likely, control);
+            work_on_sites(advice.slot_prices, end_prices, own, likely, control);
     });
     ++round_;
     is_spent_ = control.cut_short();

@@ -46,8 +46,9 @@ private:
 
     [[nodiscard]] std::vector<int> carried() const;
     [[nodiscard]] std::int64_t round_work() const;
-    void work_on_sites(const std::vector<double>& prices, const std::vector<int>& own,
-                       const std::vector<int>& likely, Control& control);
+    void work_on_sites(const std::vector<double>& prices, const std::vector<double>& end_prices,
+                       const std::vector<int>& own, const std::vector<int>& likely,
+                       Control& control);
     void work_on_bound(const std::vector<int>& carried, double cost, Control& control);
     void note_gain();
 

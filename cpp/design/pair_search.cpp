@@ -68,6 +68,7 @@ std::optional<Lightpath> PairSearch::find_beside(const Lightpath& working,
                                                  LightpathSearch::Query query, Stops& stops) {
     are_own_stops_fresh_ = false;
     auto backup = search_beside(working, query, stops);
+    cost_ = query.limit;
     bound_ = std::min(search_.bound(), query.limit);
     if (backup) {
         backup->role = Role::backup;

@@ -31,7 +31,7 @@ public:
     // The cheapest backup for this lightpath, whose tolls are paid already.
     std::optional<Lightpath> find_beside(const Lightpath& working, LightpathSearch::Query query,
                                          Stops& stops);
-    // Of what the last search found.
+    // Of what the last search found, or else its limit.
     [[nodiscard]] double cost() const { return cost_; }
     // Nothing for the last query costs less, however early it stopped. It is at most the limit.
     [[nodiscard]] double bound() const { return bound_; }

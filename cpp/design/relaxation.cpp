@@ -1,5 +1,6 @@
 #include "design/relaxation.h"
 
+#include "design/leftover.h"
 #include "design/tuning.h"
 
 #include <algorithm>
@@ -23,7 +24,7 @@ std::int64_t for_each_demand(std::size_t count, const Problem& problem, const Re
         ChainSearch search(problem, graph, least);
         std::vector<double> own(tolls.begin(), tolls.end());
         const std::size_t end = std::min(count, (task + 1) * demands_a_task);
-        for (std::size_t index = task * demands_a_task; index < end; ++index)
+        for (std::size_t index = task * demands_a_task; index < end && !control.stopped(); ++index)
             visit(index, search, own);
         work += search.work();
     });
@@ -34,13 +35,15 @@ std::int64_t for_each_demand(std::size_t count, const Problem& problem, const Re
 
 Relaxation::Relaxation(const Problem& problem, std::span<const int> services,
                        const ReachGraph& graph, const LeastCosts& least, Control& control)
-    : problem_(&problem), sites_(problem.nodes()), slot_prices_(problem.links()),
-      change_(problem.links()) {
+    : problem_(&problem), sites_(problem.nodes()) {
     double weight = 0;
     for (const auto& [service, count] : problem.grouped(services)) {
         demands_.push_back({service, static_cast<double>(count), {}, {}});
         weight += static_cast<double>(problem.weight(service)) * count / std::ssize(services);
     }
+
+    pairs_ = std::make_shared<Pairs>(Pairs{{}, tuning::quick_branches});
+    pairs_->routes.resize(demands_.size());
 
     std::vector<double> costs(problem.nodes());
     for (int node = 0; node < problem.nodes(); ++node) {
@@ -51,8 +54,19 @@ Relaxation::Relaxation(const Problem& problem, std::span<const int> services,
     std::vector<std::optional<Chain>> chains(demands_.size());
     std::vector<double> alone(demands_.size());
     const auto find = [&](std::size_t index, ChainSearch& search, const auto& tolls) {
-        alone[index] =
-            search.find(demands_[index].service, problem.candidates(), tolls, infinity, true);
+        const int service = demands_[index].service;
+        if (chain_size(problem, service) == 0) {
+            chains[index].emplace();
+            return;
+        }
+        if (is_paired(problem, service)) {
+            KnownRoutes& known = pairs_->routes[index];
+            search.find_pair(service, problem.candidates(), tolls, infinity, tuning::quick_branches,
+                             known);
+            alone[index] = search.choose_pair(service, tolls, infinity, known);
+        } else {
+            alone[index] = search.find(service, problem.candidates(), tolls, infinity, true);
+        }
         chains[index] = search.take();
     };
     work_ += for_each_demand(demands_.size(), problem, graph, least, costs, control, find);
@@ -60,9 +74,21 @@ Relaxation::Relaxation(const Problem& problem, std::span<const int> services,
     for (const double cost : alone)
         dearest = std::max(dearest, cost < infinity ? cost : 0);
 
-    for (int link = 0; link < problem.links(); ++link)
-        excess_.push_back(-problem.capacity(link));
     double width = 0;
+    for (const Demand& demand : demands_) {
+        const int mode = problem.modes_of(problem.tier_of(demand.service)).front();
+        width += problem.modes()[mode].slots / static_cast<double>(demands_.size());
+    }
+    const Leftover left(problem);
+    for (int link = 0; link < problem.links(); ++link)
+        add_limit(left.slots[link],
+                  tuning::slot_step * problem.unit_cost() / (width * problem.capacity(link)),
+                  infinity);
+    for (std::size_t pool = 0; pool < left.stock.size(); ++pool) {
+        const double price = problem.modes()[pool % problem.modes().size()].price;
+        add_limit(left.stock[pool], tuning::pool_step * price / std::sqrt(1.0 + left.stock[pool]),
+                  price);
+    }
     for (std::size_t index = 0; index < demands_.size(); ++index) {
         Demand& demand = demands_[index];
         const double share = static_cast<double>(problem.weight(demand.service)) / weight;
@@ -71,12 +97,17 @@ Relaxation::Relaxation(const Problem& problem, std::span<const int> services,
         if (auto& chain = chains[index])
             adopt(demand, std::move(*chain));
         shift(demand, demand.chains.back(), 1);
-        const int mode = problem.modes_of(problem.tier_of(demand.service)).front();
-        width += problem.modes()[mode].slots / static_cast<double>(demands_.size());
     }
-    for (int link = 0; link < problem.links(); ++link)
-        slot_steps_.push_back(tuning::slot_step * problem.unit_cost() /
-                              (width * problem.capacity(link)));
+}
+
+// A pool starts at its mode's price, and an empty one stays there.
+void Relaxation::add_limit(double capacity, double step, double ceiling) {
+    capacities_.push_back(capacity);
+    ceilings_.push_back(ceiling);
+    slot_prices_.push_back(ceiling < infinity ? ceiling : 0);
+    slot_steps_.push_back(step);
+    excess_.push_back(-capacity);
+    change_.push_back(0);
 }
 
 void Relaxation::decide(int node, SiteChoice choice) {
@@ -115,7 +146,8 @@ double Relaxation::moved_toll(TollAt at) const {
 }
 
 double Relaxation::moved_slot_price(int link, double more_slots) const {
-    return std::max(0.0, slot_prices_[link] + (slot_steps_[link] * (excess_[link] + more_slots)));
+    const double price = slot_prices_[link] + (slot_steps_[link] * (excess_[link] + more_slots));
+    return std::min(std::max(0.0, price), ceilings_[link]);
 }
 
 // How fast the difference in price closes as a share moves from one chain to the other, at most.
@@ -204,45 +236,65 @@ void Relaxation::balance() {
     for (const int node : problem_->candidates())
         if (sites_[node].choice == SiteChoice::undecided)
             balance(node);
-    for (int link = 0; link < problem_->links(); ++link)
+    for (int link = 0; link < std::ssize(slot_prices_); ++link)
         slot_prices_[link] = moved_slot_price(link);
+}
+
+double Relaxation::price_of(const Share& chain, std::span<const double> tolls) const {
+    double cost = chain.cost;
+    for (const TollAt at : chain.stops)
+        cost += tolls[at.node];
+    for (const SlotUse use : chain.uses)
+        cost += use.slots * slot_prices_[use.link];
+    return cost;
 }
 
 double Relaxation::find_chains(const ReachGraph& graph, const LeastCosts& least, bool is_exact,
                                Control& control) {
     double bound = 0;
     std::vector<int> stops;
+    std::vector<double> no_tolls(sites_.size(), infinity);
     for (const int node : problem_->candidates()) {
         if (choice(node) == SiteChoice::closed)
             continue;
         stops.push_back(node);
+        no_tolls[node] = 0;
         bound += choice(node) == SiteChoice::open ? unpaid(node) : std::min(unpaid(node), 0.0);
     }
-    for (int link = 0; link < problem_->links(); ++link)
-        bound -= slot_prices_[link] * problem_->capacity(link);
+    for (int link = 0; link < std::ssize(slot_prices_); ++link)
+        bound -= slot_prices_[link] * capacities_[link];
 
     std::vector<std::optional<Chain>> found(demands_.size());
     const auto find = [&](std::size_t index, ChainSearch& search, std::vector<double>& tolls) {
         Demand& demand = demands_[index];
+        if (chain_size(*problem_, demand.service) == 0)
+            return;
         for (const TollAt at : demand.tolls)
-            tolls[at.node] = sites_[at.node].tolls[at.index].price;
+            tolls[at.node] += sites_[at.node].tolls[at.index].price;
         double known = infinity;
-        for (const Share& chain : demand.chains) {
-            double cost = chain.cost;
-            for (const TollAt at : chain.stops)
-                cost += tolls[at.node];
-            for (const SlotUse use : chain.uses)
-                cost += use.slots * slot_prices_[use.link];
-            known = std::min(known, cost);
+        for (const Share& chain : demand.chains)
+            known = std::min(known, price_of(chain, tolls));
+        if (is_paired(*problem_, demand.service)) {
+            KnownRoutes& routes = pairs_->routes[index];
+            demand.worth = known = search.choose_pair(demand.service, tolls, known, routes);
+            found[index] = search.take();
+            if (is_exact) {
+                demand.worth = search.find_pair(demand.service, stops, tolls, known,
+                                                pairs_->most_branches, routes);
+                demand.doubt = search.doubt();
+            }
+        } else {
+            demand.worth = search.find(demand.service, stops, tolls, known, is_exact);
         }
-        demand.worth = search.find(demand.service, stops, tolls, known, is_exact);
-        found[index] = search.take();
+        if (auto chain = search.take())
+            found[index] = std::move(chain);
         for (const TollAt at : demand.tolls)
-            tolls[at.node] = 0;
+            tolls[at.node] = no_tolls[at.node];
     };
-    work_ += for_each_demand(demands_.size(), *problem_, graph, least,
-                             std::vector<double>(sites_.size()), control, find);
+    work_ += for_each_demand(demands_.size(), *problem_, graph, least, no_tolls, control, find);
+    doubt_ = 0;
     for (std::size_t index = 0; index < demands_.size(); ++index) {
+        doubt_ += demands_[index].count * demands_[index].doubt;
         // The terms may cancel, so the margin for rounding goes by them and not by their sum.
         bound += demands_[index].count * demands_[index].worth * (1 - 1e-11);
         if (auto& chain = found[index])
@@ -251,7 +303,19 @@ double Relaxation::find_chains(const ReachGraph& graph, const LeastCosts& least,
     return bound;
 }
 
+bool Relaxation::search_longer() {
+    if (pairs_->most_branches >= tuning::most_branches)
+        return false;
+    pairs_->most_branches *= 2;
+    return true;
+}
+
 void Relaxation::adopt(Demand& demand, Chain found) {
+    for (const int pool : found.pools)
+        if (const int limit = problem_->links() + pool; capacities_[limit] > 0) {
+            found.uses.push_back({limit, 1});
+            found.cost = std::max(found.cost - ceilings_[limit], 0.0);
+        }
     auto& chains = demand.chains;
     const auto is_idle = [](const Share& chain) { return chain.part <= 0; };
     if (std::count_if(chains.begin() + 1, chains.end(), is_idle) > tuning::idle_chains)
@@ -295,7 +359,7 @@ double Relaxation::cost() const {
         for (const Toll& toll : sites_[node].tolls)
             sum += toll.count * toll.price * std::max(toll.use - openness(node), 0.0);
     }
-    for (int link = 0; link < problem_->links(); ++link)
+    for (int link = 0; link < std::ssize(slot_prices_); ++link)
         sum += slot_prices_[link] * std::max(excess_[link], 0.0);
     return sum;
 }
@@ -305,6 +369,10 @@ std::vector<double> Relaxation::slot_prices() const {
     for (int link = 0; link < problem_->links(); ++link)
         by_link[link] = slot_prices_[problem_->spectrum_of(link)];
     return by_link;
+}
+
+std::vector<double> Relaxation::end_prices() const {
+    return {slot_prices_.begin() + problem_->links(), slot_prices_.end()};
 }
 
 std::int64_t Relaxation::size() const {

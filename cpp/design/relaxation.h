@@ -3,6 +3,7 @@
 #include "design/chain_search.h"
 
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -20,6 +21,10 @@ enum class SiteChoice : std::uint8_t { undecided, open, closed };
 //     Σ_s (cheapest chain of s under λ and μ) + Σ_v min(0, cost of v − Σ_s λ[s][v]) − Σ_e
 //     μ[e]·slots[e].
 //
+// A 1+1 service's chain is a pair of lightpaths, which pays a toll once. Live lightpaths are left
+// out, with what they take. The owned transceivers of one mode at one node are a *pool*, which is
+// priced like a link whose slots they are. More can be bought, so its price is at most the mode's.
+//
 // The prices come from the method of multipliers: services shift their shares to their cheapest
 // chains, and each price moves by as much as its rule is broken.
 class Relaxation {
@@ -33,13 +38,19 @@ public:
 
     // Shifts shares between the known chains, and moves the prices.
     void balance();
-    // Gives each service its cheapest chain, in a graph with `slot_prices`. Returns the sum above,
-    // which is a bound if the search is exact and `least` is fresh.
+    // Gives each service its cheapest chain, in a graph with the prices below. Returns the sum
+    // above, which is a bound if the search is exact and `least` is fresh.
     double find_chains(const ReachGraph& graph, const LeastCosts& least, bool is_exact,
                        Control& control);
+    // How much higher the last exact sum might be, had no search for a pair been cut short.
+    [[nodiscard]] double doubt() const { return doubt_; }
+    // Lets those searches go on for longer, and returns whether they will.
+    bool search_longer();
 
     // μ, by link.
     [[nodiscard]] std::vector<double> slot_prices() const;
+    // Of a transceiver, by node and mode. It is empty if nothing is owned.
+    [[nodiscard]] std::vector<double> end_prices() const;
     // What a service added to the last such sum, and whether that left it out.
     [[nodiscard]] double worth(int service) const { return demand_of(service).worth; }
     [[nodiscard]] bool leaves_out(int service) const {
@@ -75,7 +86,7 @@ private:
         std::vector<Toll> tolls;
     };
     struct Share {
-        double cost; // of its transceivers
+        double cost; // of its transceivers that are in no pool
         double part = 0;
         std::vector<TollAt> stops;
         std::vector<SlotUse> uses;
@@ -87,6 +98,12 @@ private:
         std::vector<Share> chains;
         std::vector<TollAt> tolls;
         double worth = 0;
+        double doubt = 0;
+    };
+    // All copies share it.
+    struct Pairs {
+        std::vector<KnownRoutes> routes; // by demand
+        int most_branches;
     };
 
     [[nodiscard]] const Demand& demand_of(int service) const;
@@ -97,11 +114,17 @@ private:
     void balance(Demand& demand);
     void balance(int node);
     void adopt(Demand& demand, Chain found);
+    [[nodiscard]] double price_of(const Share& chain, std::span<const double> tolls) const;
+    void add_limit(double capacity, double step, double ceiling);
 
     const Problem* problem_;
     std::vector<Demand> demands_;
     std::vector<Site> sites_; // by node
-    // All by the link that stands for a spectrum.
+    std::shared_ptr<Pairs> pairs_;
+    double doubt_ = 0;
+    // All by the link that stands for a spectrum, and after the links by pool.
+    std::vector<double> capacities_;
+    std::vector<double> ceilings_; // of the prices
     std::vector<double> slot_prices_;
     std::vector<double> slot_steps_;
     std::vector<double> excess_; // of the slots that it carries over those that it has

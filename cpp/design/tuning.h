@@ -40,6 +40,14 @@ inline constexpr double settled =
 inline constexpr int stuck_steps = 10;
 inline constexpr double likely = 0.3; // the openness of a likely site
 
+// 1+1 services, in the bound and the search for sites.
+inline constexpr std::size_t known_routes = 24; // that each keeps
+inline constexpr int quick_branches = 4;        // of a search for a pair
+inline constexpr int most_branches = 4096;
+inline constexpr double pool_step = 0.5; // of the price of owned transceivers
+inline constexpr double exploring = 1;   // the work of seeking new routes, against that of a sweep
+inline constexpr double trial_stops = 0.2; // of the candidates, for such a search
+
 // The search for sites. Its heat is a part of the site's price.
 inline constexpr double hot = 0.1;
 inline constexpr double cold = 0.01;
