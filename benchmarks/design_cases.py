@@ -79,7 +79,7 @@ PROTECTED = {
     ),
 }
 LARGE = Recipe("gabriel/500/0", 10_000, "mixed", "tight", 10, 0.3)
-LARGE_RESTORED = Recipe("gabriel/200/3", 2000, "mixed", "ample", 10, 0.35, classes=("restore",))
+LARGE_RESTORED = Recipe("gabriel/200/3", 2000, "mixed", "tight", 10, 0.35, classes=("restore",))
 FIRST_YEAR_SECONDS = 5
 
 
