@@ -6,13 +6,16 @@ WAVEPLACE_PROTECTED_CASES=1000 tries more of each kind, and -s shows what they h
 
 import math
 import os
+import random
 from collections import Counter
 from dataclasses import replace
 
 import pytest
 from brute_force import BruteForce
 from exact_program import ExactProgram
-from tiny_cases import KINDS, Case, both_ways, protected_case, services_between, tiny_case
+from tiny_cases import CLASSES, KINDS, Case, both_ways, protected_case, services_between, tiny_case
+
+import waveplace as wp
 
 CASES = int(os.environ.get("WAVEPLACE_PROTECTED_CASES", 60))
 ROUNDING = 1e-6
@@ -25,11 +28,15 @@ def tally():
     print(f"\nProtected cases: {dict(counts)}")
 
 
+def cheapest_like(design, truth):
+    """The least cost of carrying what the design does, and protecting what it wholly protects."""
+    lacks = truth.lacks_of(design)
+    return truth.cheapest(lacks, [name for name in lacks if not lacks[name]])
+
+
 def assert_is_best(design, truth):
-    lacks, shortfall = truth.lacks_of(design), truth.shortfall_of(design)
-    least, cost = truth.best()
-    protected = [name for name in lacks if not lacks[name]]
-    cheapest = truth.cheapest(lacks, protected) if any(shortfall) else cost
+    shortfall, (least, cost) = truth.shortfall_of(design), truth.best()
+    cheapest = cheapest_like(design, truth) if any(shortfall) else cost
     is_best = shortfall == least and abs(design.cost - cost) < ROUNDING
 
     assert (least, cost - ROUNDING) <= (shortfall, design.cost), "the program missed a design"
@@ -52,6 +59,32 @@ def test_a_tiny_design_equals_the_exact_program(kind, seed, tally):
     tally["proved"] += design.optimal
     tally["with a service unplaced"] += bool(design.unplaced)
     tally["with a lightpath lacking"] += any(truth.lacks_of(design).values())
+
+
+@pytest.mark.parametrize("seed", range(CASES, CASES + CASES // 10))
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_search_that_is_stopped_early_has_a_true_bound(kind, seed):
+    case = protected_case(kind, seed)
+    whole, truth = case.design(threads=1), ExactProgram(case)
+    assert case.design(threads=2).segments == whole.segments
+    for time_limit in (1e-9, whole.runtime / 2):
+        design = case.design(threads=1, time_limit=time_limit)
+        assert design.lower_bound <= cheapest_like(design, truth) + ROUNDING
+
+
+@pytest.mark.parametrize("seed", range(CASES))
+def test_three_years_keep_the_rules_with_every_option(seed):
+    """These also have several fibres with wide modes, which the program cannot judge."""
+    rng, case, design = random.Random(seed), tiny_case(seed), None
+    for _ in range(3):
+        listed = rng.sample(case.services, rng.randint(1, len(case.services)))
+        services = [service | {"protection": rng.choice(CLASSES)} for service in listed]
+        before, design = design, case.design(services=services, installed=design, threads=1)
+        wp.reference.check_design(design)
+        names = {service["name"] for service in services}
+        for segment in before.segments if before else ():
+            if segment.role == "working" and segment.service in names:
+                assert segment in design.segments
 
 
 def ring(pairs, protection, slots, **options):
