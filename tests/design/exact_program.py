@@ -16,6 +16,9 @@ from brute_force import CaseRules
 
 from waveplace._search.highs import Solver
 
+# On programs this small, presolve and that heuristic take far longer than the search.
+OPTIONS = {"mip_rel_gap": 0.0, "presolve": "off", "mip_heuristic_run_feasibility_jump": False}
+
 
 class Shortfall(NamedTuple):
     """In Gbps, or in services on a fixed grid. The better design has the lower shortfall."""
@@ -233,7 +236,7 @@ class ExactProgram(CaseRules):
         variables = [variable for each in sums for variable in each]
         factors = [factor for each in sums for factor in each.values()]
         count = len(self.upper)
-        with Solver(mip_rel_gap=0.0, mip_heuristic_run_feasibility_jump=False) as solver:
+        with Solver(**OPTIONS) as solver:
             highs = solver.highs
             highs.addVars(count, np.zeros(count), self.upper)
             highs.changeColsCost(len(objective), list(objective), list(objective.values()))

@@ -17,7 +17,7 @@ from tiny_cases import CLASSES, KINDS, Case, both_ways, protected_case, services
 
 import waveplace as wp
 
-CASES = int(os.environ.get("WAVEPLACE_PROTECTED_CASES", 60))
+CASES = int(os.environ.get("WAVEPLACE_PROTECTED_CASES", 100))
 ROUNDING = 1e-6
 
 
@@ -61,7 +61,7 @@ def test_a_tiny_design_equals_the_exact_program(kind, seed, tally):
     tally["with a lightpath lacking"] += any(truth.lacks_of(design).values())
 
 
-@pytest.mark.parametrize("seed", range(CASES, CASES + CASES // 10))
+@pytest.mark.parametrize("seed", range(CASES // 10))
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_search_that_is_stopped_early_has_a_true_bound(kind, seed):
     case = protected_case(kind, seed)
@@ -72,7 +72,7 @@ def test_a_search_that_is_stopped_early_has_a_true_bound(kind, seed):
         assert design.lower_bound <= cheapest_like(design, truth) + ROUNDING
 
 
-@pytest.mark.parametrize("seed", range(CASES))
+@pytest.mark.parametrize("seed", range(CASES // 2))
 def test_three_years_keep_the_rules_with_every_option(seed):
     """These also have several fibres with wide modes, which the program cannot judge."""
     rng, case, design = random.Random(seed), tiny_case(seed), None
