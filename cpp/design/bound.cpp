@@ -109,15 +109,22 @@ std::int64_t Bound::advance(std::int64_t work, double known, Control& control) {
 // Returns whether the bound has stopped rising, for what is left to prove.
 bool Bound::step(Control& control) {
     double bound = 0;
-    for (int pass = 1; pass <= tuning::passes; ++pass) {
+    const std::int64_t start = work();
+    bool is_exact = false;
+    for (int pass = 1; !is_exact; ++pass) {
+        // Exact pairs are dear, so the prices get a share of that time in which to settle.
+        is_exact = pass >= tuning::passes && work() - start >= tuning::settling * pair_work_;
         for (int count = 0; count < tuning::balances; ++count)
             relaxation_->balance();
         graph_.set_prices(relaxation_->slot_prices(), control, relaxation_->end_prices());
-        if (pass == tuning::passes)
+        if (is_exact)
             refresh(control);
-        bound = relaxation_->find_chains(graph_, least_, pass == tuning::passes, control);
+        const std::int64_t before = work();
+        bound = relaxation_->find_chains(graph_, least_, is_exact, control);
         if (control.stopped())
             return false;
+        if (is_exact && relaxation_->doubt() > 1e-9 * bound)
+            pair_work_ = work() - before;
     }
     current_.bound = std::max(current_.bound, bound);
     history_.push_back(std::max(history_.empty() ? 0 : history_.back(), bound));

@@ -1,5 +1,7 @@
 #include "design/chain_search.h"
 
+#include "design/tuning.h"
+
 #include <algorithm>
 
 namespace waveplace::design {
@@ -56,7 +58,11 @@ double ChainSearch::find_pair(int service, std::span<const int> stops,
     stop_in_corridor();
     if (!pairs_)
         pairs_.emplace(problem_, graph_);
-    const LightpathSearch::Query query{service, {}, limit * (1 - 1e-12), {}, true, 8};
+    const LightpathSearch::Query query{.service = service,
+                                       .slots = {},
+                                       .limit = limit * (1 - 1e-12),
+                                       .retries = tuning::pair_retries,
+                                       .risks_loops = true};
     Circuit circuit;
     if (live.empty())
         circuit = pairs_->find(query, stops_, most_branches).value_or(Circuit());

@@ -86,7 +86,10 @@ std::optional<Lightpath> LightpathSearch::find(const Query& query, Stops& stops)
     Query cheaper = query;
     for (int retry = 0; !gave_up_; ++retry) {
         const int last = run(cheaper);
-        if (last >= 0) {
+        if (query.risks_loops)
+            for (int at = last; at >= 0; at = ways_[at].before)
+                looped_at_ = is_loop(ways_[at]) ? ways_[at].node : looped_at_;
+        if (last >= 0 && !(query.risks_loops && looped_at_ >= 0)) {
             best = traced(last);
             cheaper.limit = ways_[last].cost + stops.end_price(service_.target, ways_[last].mode);
         }
@@ -141,7 +144,7 @@ int LightpathSearch::run(const Query& query) {
     start_segments({source, -1, -1, 0, 0, 0, 0, node_bit(source), watch_bit_[source]}, query);
     while (!heap_.empty() && !gave_up_) {
         const int index = heap_.pop();
-        if (!settle(index, query.slots))
+        if (!settle(index, query))
             continue;
         Way way = ways_[index];
         if (way.node == service_.target)
@@ -206,7 +209,8 @@ void LightpathSearch::extend(int from, int link, const Query& query) {
 }
 
 // Works out the slots that are left to a way, and returns whether it is worth going on with.
-bool LightpathSearch::settle(int index, const FreeSlots& slots) {
+bool LightpathSearch::settle(int index, const Query& query) {
+    const FreeSlots& slots = query.slots;
     const Spectrum* spectrum = slots.spectrum;
     Way& way = ways_[index];
     const std::size_t words = spectrum != nullptr ? spectrum->words() : 1;
@@ -234,7 +238,7 @@ bool LightpathSearch::settle(int index, const FreeSlots& slots) {
         is_alive = has_slots();
     }
     work_ += 2;
-    if (is_alive && is_loop(way)) {
+    if (is_alive && !query.risks_loops && is_loop(way)) {
         looped_at_ = looped_at_ < 0 ? way.node : looped_at_;
         is_alive = false;
     }

@@ -83,6 +83,9 @@ public:
         // happened the search goes again, up to so many times, which may be at most 64.
         int retries = 2;
         std::size_t most_ways = 200'000; // in each go
+        // Whether ways may run into their own routes, until the cheapest of all does. That needs
+        // far fewer goes to be sure, but only the last one finds a lightpath.
+        bool risks_loops = false;
     };
     // NOLINTEND(readability-redundant-member-init)
 
@@ -120,7 +123,7 @@ private:
     void offer(const Way& way, double limit);
     void start_segments(Way way, const Query& query);
     void extend(int from, int link, const Query& query);
-    bool settle(int index, const FreeSlots& slots);
+    bool settle(int index, const Query& query);
     [[nodiscard]] bool is_loop(const Way& way) const;
     [[nodiscard]] Lightpath traced(int last) const;
 
