@@ -20,7 +20,7 @@ struct Chain {
     double cost = 0;        // of its transceivers, if none is owned
     std::vector<int> stops; // where it is regenerated, each node once
     std::vector<SlotUse> uses;
-    std::vector<int> pools; // node × modes + mode of each transceiver, if there is a stock
+    std::vector<int> pools; // node × modes + mode of each transceiver, if any is owned or shared
 
     // The links may be in any order.
     void add_segment(const Problem& problem, int from, int to, int mode,
@@ -29,7 +29,7 @@ struct Chain {
         uses.reserve(uses.size() + links.size());
         for (const int link : links)
             uses.push_back({problem.spectrum_of(link), problem.modes()[mode].slots});
-        if (problem.has_stock())
+        if (problem.has_stock() || problem.restores())
             for (const int node : {from, to})
                 pools.push_back((node * static_cast<int>(problem.modes().size())) + mode);
     }

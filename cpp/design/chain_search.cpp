@@ -119,7 +119,8 @@ std::optional<Chain> ChainSearch::traced(int service) {
         const int from = corridor_[to->before].node;
         const int mode = graph_.trace(problem_.tier_of(service), from, to->node, links_);
         for (const int link : links_) {
-            if (std::exchange(passed_in_[problem_.source(link)], traces_) == traces_)
+            if (std::exchange(passed_in_[problem_.source(link)], traces_) == traces_ &&
+                !allows_loops_)
                 return std::nullopt;
             length += problem_.length(link);
         }

@@ -21,6 +21,9 @@ public:
     // graph's, a search is only nearly exact.
     ChainSearch(const Problem& problem, const ReachGraph& graph, const LeastCosts& least);
 
+    // From now on `find` may return a route with loops, which saves most searches link by link.
+    void allow_loops() { allows_loops_ = true; }
+
     // Returns what no lightpath costs less than, and at most `limit`. That is nearly always the
     // cost of the one that it found. It may stop only at `stops`, and `tolls` is by node. A search
     // that is not exact never goes link by link, so it may miss one.
@@ -63,6 +66,7 @@ private:
     std::vector<int> links_;
     std::vector<std::int64_t> passed_in_; // by node: the last trace that passed it
     std::int64_t traces_ = 0;
+    bool allows_loops_ = false;
     LightpathSearch by_link_;
     Stops stops_;
     std::optional<PairSearch> pairs_;

@@ -47,7 +47,8 @@ std::vector<int> DesignSearch::carried() const {
 double DesignSearch::lower_bound() const {
     const std::vector<int> services = carried();
     const double value =
-        std::max(bound_.value_for(services), partial_ ? partial_->value_for(services) : 0);
+        std::max({bound_.value_for(services), partial_ ? partial_->value_for(services) : 0,
+                  restoration_ ? restoration_->value_for(services) : 0});
     return problem_.meets(value, score().cost) ? score().cost : value;
 }
 
@@ -81,7 +82,22 @@ void DesignSearch::work_on_sites(const std::vector<double>& prices,
     site_budget_.follow(sites_.best_cost() < before);
 }
 
+// It takes half of the bound's budget, and all of it while it is ahead.
+void DesignSearch::work_on_restoration(const std::vector<int>& carried, double cost,
+                                       Control& control) {
+    const bool may_change = !restoration_ || restoration_->has_settled() || carried == possible_;
+    if (may_change && !(restoration_ && restoration_->services() == carried))
+        restoration_.emplace(problem_, carried);
+    const bool is_ahead =
+        bound_.is_final() || restoration_->value_for(carried) > bound_.value_for(carried);
+    const double known = restoration_->services() == carried ? cost : infinity;
+    bound_budget_.left -=
+        restoration_->advance(bound_budget_.left / (is_ahead ? 1 : 2), known, control);
+}
+
 void DesignSearch::work_on_bound(const std::vector<int>& carried, double cost, Control& control) {
+    if (problem_.restores())
+        work_on_restoration(carried, cost, control);
     const bool is_whole = carried.size() == possible_.size();
     if (is_whole)
         partial_.reset();

@@ -3,6 +3,7 @@
 #include "design/bound.h"
 #include "design/layout_rounds.h"
 #include "design/obstacles.h"
+#include "design/restoration_bound.h"
 #include "design/site_search.h"
 
 #include <cstdint>
@@ -50,6 +51,7 @@ private:
                        const std::vector<int>& own, const std::vector<int>& likely,
                        Control& control);
     void work_on_bound(const std::vector<int>& carried, double cost, Control& control);
+    void work_on_restoration(const std::vector<int>& carried, double cost, Control& control);
     void note_gain();
 
     const Problem& problem_;
@@ -60,8 +62,9 @@ private:
     bool are_sites_better_ = false; // than the layout's
     std::vector<int> likely_sites_; // the last that the bound gave
     bool has_covered_ = false;
-    Bound bound_;                  // for all that are possible
-    std::optional<Bound> partial_; // for fewer, while the best design carries fewer
+    Bound bound_;                                 // for all that are possible
+    std::optional<Bound> partial_;                // for fewer, while the best design carries fewer
+    std::optional<RestorationBound> restoration_; // for what the best design fully protects
     Budget site_budget_, bound_budget_;
     int round_ = 0;
     // The last round that gained enough to count, and where it left things.

@@ -26,7 +26,8 @@ struct Leftover {
             for (const SlotUse use : live.uses)
                 slots[use.link] -= use.slots;
             for (const int pool : live.pools)
-                stock[pool] = std::max(stock[pool] - 1, 0);
+                if (problem.has_stock())
+                    stock[pool] = std::max(stock[pool] - 1, 0);
         }
     }
 };

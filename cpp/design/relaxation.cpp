@@ -312,7 +312,8 @@ bool Relaxation::search_longer() {
 
 void Relaxation::adopt(Demand& demand, Chain found) {
     for (const int pool : found.pools)
-        if (const int limit = problem_->links() + pool; capacities_[limit] > 0) {
+        if (const int limit = problem_->links() + pool;
+            problem_->has_stock() && capacities_[limit] > 0) {
             found.uses.push_back({limit, 1});
             found.cost = std::max(found.cost - ceilings_[limit], 0.0);
         }
