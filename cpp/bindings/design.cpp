@@ -2,6 +2,8 @@
 #include "design/design_search.h"
 #include "support/require.h"
 
+#include <algorithm>
+#include <limits>
 #include <memory>
 #include <tuple>
 
@@ -82,6 +84,17 @@ std::vector<int> bridges_among(int nodes, const Ends& ends) {
     return bridges;
 }
 
+// For tests, since a search never reports a bound above its design's cost.
+double restoration_bound(const design::Problem& problem, std::vector<int> services,
+                         Control& control) {
+    const auto is_known = [&](int at) { return at >= 0 && at < std::ssize(problem.services()); };
+    require(std::all_of(services.begin(), services.end(), is_known), "a service is unknown");
+    std::sort(services.begin(), services.end());
+    design::RestorationBound bound(problem, services);
+    bound.advance(std::numeric_limits<std::int64_t>::max(), infinity, control);
+    return bound.value_for(services);
+}
+
 auto unplaced_of(const design::DesignSearch& search) {
     static const std::array names{"spectrum", "route", "reach", "length", "spectrum"};
     std::vector<std::pair<int, const char*>> rows;
@@ -99,6 +112,8 @@ void bind_design(py::module_& module) {
     py::class_<design::Problem>(module, "DesignProblem")
         .def(py::init(&make_design_problem), "links"_a, "optics"_a, "modes"_a, "services"_a,
              "site_costs"_a, "live"_a, "stock"_a, "control"_a);
+    module.def("restoration_bound", restoration_bound, "problem"_a, "services"_a, "control"_a,
+               Unlocked());
     module.def("bridges", bridges_among, "nodes"_a, "links"_a);
     py::class_<DesignSearch>(module, "DesignSearch")
         .def(py::init([](const design::Problem& problem, std::uint64_t seed, Control& control) {

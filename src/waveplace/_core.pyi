@@ -95,6 +95,9 @@ UNLIMITED: int
 _SegmentRow: TypeAlias = tuple[int, int, int, int, int, list[int], list[int]]
 
 def bridges(nodes: int, links: Sequence[tuple[int, int]]) -> list[int]: ...
+def restoration_bound(
+    problem: DesignProblem, services: Sequence[int], control: Control
+) -> float: ...
 
 class DesignProblem:
     def __init__(

@@ -237,6 +237,7 @@ def valid_calls(problem):
             control,
         ),
         (_core.bridges, Or(14, "99"), Or(links, "[]")),
+        (_core.restoration_bound, to_design, Or([0], "[]"), control),
         (_core.DesignSearch, to_design, seed, control),
         (_core.DesignSearch.advance, _core.DesignSearch(to_design, 0, control), control),
         (design_for, Or(1, f"99 {HUGE}"), 1, Or(1, "0 99"), Or(1, "0 99")),
