@@ -47,7 +47,7 @@ inline constexpr int most_branches = 4096;
 inline constexpr int pair_retries = 24;
 inline constexpr double settling = 0.5;  // the work of quick passes, against an exact one's
 inline constexpr double pool_step = 0.5; // of the price of owned transceivers
-inline constexpr double exploring = 1;   // the work of seeking new routes, against that of a sweep
+inline constexpr double exploring = 3;   // the work of seeking new routes, against that of a sweep
 inline constexpr double trial_stops = 0.2; // of the candidates, for such a search
 
 // The bound under restoration. A price moves by its step, which is divided among the scenarios, and
