@@ -5,6 +5,17 @@
 #include <algorithm>
 
 namespace waveplace::design {
+namespace {
+
+LightpathSearch::Query exact_query(int service, double limit) {
+    return {.service = service,
+            .slots = {},
+            .limit = limit,
+            .retries = tuning::exact_retries,
+            .risks_loops = true};
+}
+
+} // namespace
 
 ChainSearch::ChainSearch(const Problem& problem, const ReachGraph& graph, const LeastCosts& least)
     : problem_(problem), graph_(graph), least_(least), passed_in_(problem.nodes()),
@@ -58,11 +69,7 @@ double ChainSearch::find_pair(int service, std::span<const int> stops,
     stop_in_corridor();
     if (!pairs_)
         pairs_.emplace(problem_, graph_);
-    const LightpathSearch::Query query{.service = service,
-                                       .slots = {},
-                                       .limit = limit * (1 - 1e-12),
-                                       .retries = tuning::pair_retries,
-                                       .risks_loops = true};
+    const LightpathSearch::Query query = exact_query(service, limit * (1 - 1e-12));
     Circuit circuit;
     if (live.empty())
         circuit = pairs_->find(query, stops_, most_branches).value_or(Circuit());
@@ -135,7 +142,7 @@ std::optional<Chain> ChainSearch::traced(int service) {
 
 double ChainSearch::search_links(int service, double least, double limit) {
     stop_in_corridor();
-    if (const auto lightpath = by_link_.find({service, {}, limit, {}, true, 8}, stops_))
+    if (const auto lightpath = by_link_.find(exact_query(service, limit), stops_))
         found_.emplace().add(problem_, *lightpath);
     return std::max(least, by_link_.bound());
 }

@@ -319,7 +319,8 @@ void Relaxation::adopt(Demand& demand, Chain found) {
         }
     auto& chains = demand.chains;
     const auto is_idle = [](const Share& chain) { return chain.part <= 0; };
-    if (std::count_if(chains.begin() + 1, chains.end(), is_idle) > tuning::idle_chains)
+    const int most_idle = problem_->has_stock() ? tuning::idle_owned_chains : tuning::idle_chains;
+    if (std::count_if(chains.begin() + 1, chains.end(), is_idle) > most_idle)
         chains.erase(std::find_if(chains.begin() + 1, chains.end(), is_idle));
     Share& chain = chains.emplace_back(Share{found.cost, 0, {}, std::move(found.uses)});
     for (const int node : found.stops) {

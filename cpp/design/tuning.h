@@ -30,7 +30,10 @@ inline constexpr double cost_of_leaving_out = 4; // a small service, against the
 inline constexpr double slot_step = 1;
 inline constexpr double toll_step = 0.7;
 inline constexpr double least_toll_scale = 1e-4; // of a site's cost, so that tolls can reach it
+inline constexpr int exact_retries = 24;         // of a search link by link
 inline constexpr int idle_chains = 3;            // that a demand keeps
+inline constexpr int idle_owned_chains = 12;     // with a stock, which makes many more tie
+inline constexpr double pool_step = 0.2;         // of a transceiver's price
 
 // The bound. A step is some passes of the chain search, each after some of balancing.
 inline constexpr int passes = 4;
@@ -44,10 +47,8 @@ inline constexpr double likely = 0.3; // the openness of a likely site
 inline constexpr std::size_t known_routes = 24; // that each keeps
 inline constexpr int quick_branches = 4;        // of a search for a pair
 inline constexpr int most_branches = 4096;
-inline constexpr int pair_retries = 24;
-inline constexpr double settling = 0.5;  // the work of quick passes, against an exact one's
-inline constexpr double pool_step = 0.5; // of the price of owned transceivers
-inline constexpr double exploring = 3;   // the work of seeking new routes, against that of a sweep
+inline constexpr double settling = 0.5; // the work of quick passes, against an exact one's
+inline constexpr double exploring = 3;  // the work of seeking new routes, against that of a sweep
 inline constexpr double trial_stops = 0.2; // of the candidates, for such a search
 
 // The bound under restoration. A price moves by its step, which is divided among the scenarios, and
