@@ -29,7 +29,7 @@ from waveplace._study.rows import COLUMNS, SETTINGS, heading
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["curve", "history", "landscape", "network", "spectrum", "study", "sweep"]
+__all__ = ["curve", "cuts", "history", "landscape", "network", "spectrum", "study", "sweep"]
 
 
 def network(
@@ -108,6 +108,28 @@ def spectrum(design: Design, *, ax: Axes | None = None) -> Axes:
     from waveplace._pictures.spectrum import draw_spectrum
 
     return _whole(draw_spectrum(design, ax))
+
+
+def cuts(design: Design, *, labels: bool | None = None, ax: Axes | None = None) -> Axes:
+    """Draw a design's map, with each link coloured by the Gbps that its cut loses.
+
+    If no cut loses any, the colours give the Gbps that each hits and restores.
+
+    Args:
+        design: From `waveplace.design`. For the cuts of random calls, use `network`.
+        labels, ax: As for `network`.
+
+    Returns:
+        The Axes that were drawn on.
+
+    Raises:
+        WaveplaceError: Matplotlib is not installed, or `design` is something else.
+    """
+    _require(design, ax, Design)
+    from waveplace._pictures.maps import draw_map
+    from waveplace._pictures.subjects import design_cuts_map
+
+    return _whole(draw_map(design_cuts_map(design), labels, ax))
 
 
 def history(result: Result, *, ax: Axes | None = None) -> Axes:

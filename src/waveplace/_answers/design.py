@@ -4,7 +4,6 @@ import math
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import field, replace
-from itertools import pairwise
 from typing import Any
 
 from waveplace._answers import design_report, design_tables
@@ -15,14 +14,14 @@ from waveplace._base.errors import public
 from waveplace._base.lazy import lazy
 from waveplace._base.paths import FilePath
 from waveplace._base.plain import Document
-from waveplace._base.progress import ProgressOption
-from waveplace._base.run import current, running
+from waveplace._base.progress import Progress, ProgressOption
+from waveplace._base.run import current, running, showing, within, within_share
 from waveplace._design.installed import built_on
-from waveplace._design.lightpaths import Lightpaths, regenerators_of, transceivers_of
+from waveplace._design.lightpaths import Lightpaths, LinkUse, regenerators_of, transceivers_of
 from waveplace._design.modes import ModeSource
-from waveplace._design.parts import Mode, Obstacle, Protection, Segment, Service
+from waveplace._design.parts import CutEffect, Mode, Obstacle, Protection, Segment, Service, Totals
 from waveplace._design.request import Request, checked_request
-from waveplace._design.search import find_design
+from waveplace._design.search import Found, find_design
 from waveplace._network import Network, Pair
 from waveplace._output.record import Record
 from waveplace._planning.prices import SiteCost
@@ -42,6 +41,9 @@ _WHY: dict[Obstacle, str] = {
     "or widen the grid.",
 }
 _FIRST_MEMBERS = ("cost", "lower_bound", "optimal", "sites", "transceivers", "to_buy", "unplaced")
+# The search without protection gets a share of the time. Since a round's work grows with the
+# services, its rounds are limited both alone and times the services.
+_UNPROTECTED_SHARE, _UNPROTECTED_ROUNDS, _UNPROTECTED_WORK = 0.1, 32, 12_000
 
 
 @public
@@ -49,18 +51,25 @@ class Design(Record):
     """The equipment, routes and spectrum that carry some permanent services.
 
     Attributes:
-        cost: The price of all transceivers, plus the cost of each site.
-        lower_bound: It is proved that no design which carries the same services costs less.
+        cost: The price of the transceivers to buy, plus the cost of each new site.
+        lower_bound: It is proved that no design costs less and carries and protects the same.
         optimal: Whether it is proved that no design carries more, or as much for less.
         sites: The nodes where some lightpath is regenerated, in node order.
-        transceivers, to_buy: {node: {mode: count}}, in all and still to be bought.
+        transceivers, to_buy: {node: {mode: count}}: the most that are in use at once, intact or
+            during any one cut; and those of them that are not installed.
         unplaced: {service: why}, for those that are not carried.
         exposed: {service: [links]}, for protected services that the cut of a link would stop.
+        cuts: What the cut of each link does, the worst first. Each has the `link`; the names of the
+            services that are `hit`, `restored` and `lost`; and `gbps_hit`, `gbps_restored` and
+            `gbps_lost`.
+        unprotected: If any service is protected, the figures of a design with no protection: its
+            `cost`, `lower_bound` and `optimal`, and its numbers of `sites`, `transceivers`, `slots`
+            over all links, and `unplaced` services. Otherwise None.
         segments: Each lightpath's, in order from its service's source. A segment has `service`,
             `role`, `cut`, `nodes`, `length` in km, `mode`, `first_slot`, `slots`, and the `fibres`
             that it takes on its links. Slots and fibres are counted from 0.
         services, modes, network, seed: What was asked. A row with a count is that many services.
-        cut_short: Whether a time limit or Ctrl-C ended the search.
+        cut_short: Whether a time limit or Ctrl-C ended the search, or that for `unprotected`.
         runtime: How many seconds the search took.
     """
 
@@ -71,6 +80,7 @@ class Design(Record):
     seed: Count
     cut_short: bool
     runtime: Amount = field(compare=False)
+    unprotected: Totals | None = None
     segments: tuple[Segment, ...]
     _obstacles: Mapping[str, Obstacle]
     _request: Request = field(compare=False)
@@ -118,6 +128,10 @@ class Design(Record):
     def exposed(self) -> dict[str, list[Pair]]:
         return dict(self._lightpaths.exposed())
 
+    @lazy
+    def cuts(self) -> tuple[CutEffect, ...]:
+        return tuple(self._lightpaths.cut_effects())
+
     def rows(self) -> list[dict[str, Any]]:
         """Return its CSV file's row for each segment, and then for each unplaced service."""
         return design_tables.csv_rows(self)
@@ -141,7 +155,7 @@ class Design(Record):
 
     @lazy
     def _lightpaths(self) -> Lightpaths:
-        return Lightpaths(self.services, self.segments)
+        return Lightpaths(self._request, self.segments)
 
     @lazy
     def _regenerators(self) -> Counter[Hashable]:
@@ -160,24 +174,20 @@ class Design(Record):
         return items
 
     @lazy
-    def _link_use(self) -> dict[Pair, tuple[int, int]]:
-        """The slots that each link has taken and in all, the fullest first.
+    def _link_use(self) -> dict[Pair, LinkUse]:
+        return self._lightpaths.link_use()
 
-        Under duplex, one direction stands for both.
-        """
-        request, index_of = self._request, self.network._index_of
-        taken = dict.fromkeys(self.network.links, 0)
-        for segment in self.segments:
-            for link in pairwise(segment.nodes):
-                taken[link] += segment.slots
-        if request.duplex:
-            for link, index in index_of.items():
-                if index_of.get(link[::-1], -1) > index:
-                    taken[link] += taken.pop(link[::-1])
-        use = {
-            x: (taken[x], request.slots[index_of[x]] * request.fibres[index_of[x]]) for x in taken
-        }
-        return dict(sorted(use.items(), key=lambda entry: -entry[1][0] / entry[1][1]))
+    @property
+    def _totals(self) -> Totals:
+        return Totals(
+            cost=self.cost,
+            lower_bound=self.lower_bound,
+            optimal=self.optimal,
+            sites=len(self.sites),
+            transceivers=sum(sum(counts.values()) for counts in self.transceivers.values()),
+            slots=sum(use.taken for use in self._link_use.values()),
+            unplaced=len(self.unplaced),
+        )
 
     def _document(self) -> Document:
         """The figures come before the long tables."""
@@ -192,6 +202,10 @@ class Design(Record):
             "to_buy": {spelt(node): counts for node, counts in self.to_buy.items()},
             "unplaced": self.unplaced,
             "exposed": self.exposed,
+            "cuts": [
+                x._asdict() | {"hit": len(x.hit), "restored": len(x.restored), "lost": len(x.lost)}
+                for x in self.cuts
+            ],
         }
 
     def _check(self, members: Document) -> None:
@@ -236,7 +250,7 @@ def design(
 
     Each service gets a loop-free route, which regenerators divide into segments. A segment has a
     mode that reaches over it, the same slots on all its links, and a transceiver at each end. The
-    best design carries the most Gbps, and then costs least.
+    best design carries the most Gbps, then protects the most, and then costs least.
 
     Args:
         network: From `load`. A reach or a max_length needs lengths or coordinates for its links.
@@ -277,12 +291,13 @@ def design(
         (22.0, 1, True)
     """
     with running(threads, AUTO_TIME_LIMIT if time_limit is None else time_limit, progress):
-        request = checked_request(
+        request = design_request(
             network,
             wavelengths,
             services,
             modes=modes,
             protection=protection,
+            installed=installed,
             reach=reach,
             duplex=duplex,
             site_cost=site_cost,
@@ -292,21 +307,49 @@ def design(
             as_built=as_built,
             year=year,
         )
-        if installed is not None:
-            request = built_on(
-                request, installed if isinstance(installed, Design) else Design.load(installed)
-            )
         return best_design(request, checked_seed(seed))
+
+
+def design_request(*asked: Any, installed: Design | FilePath | None, **options: Any) -> Request:
+    """Check the arguments of `design`."""
+    if installed is None:
+        return checked_request(*asked, **options)
+    design = installed if isinstance(installed, Design) else Design.load(installed)
+    carried = [service for service, _ in design._lightpaths.working()]
+    return built_on(checked_request(*asked, earlier=carried, **options), design)
 
 
 def best_design(request: Request, seed: int) -> Design:
     """Search within the current run context."""
-    found = find_design(request, seed)
+    searches, unprotected = [], None
+    if request.has_protection:
+        plain = replace(
+            request,
+            services=tuple(x._replace(protection="none") for x in request.services),
+            live=tuple(x for x in request.live if x.role == "working"),
+        )
+        rounds = min(_UNPROTECTED_ROUNDS, _UNPROTECTED_WORK / len(plain.services))
+        with within_share(_UNPROTECTED_SHARE), showing(Progress("Designing without protection")):
+            searches.append(find_design(plain, seed, rounds))
+        unprotected = _design_of(plain, seed, searches, None)._totals
+    with within(0 if any(x.is_interrupted for x in searches) else math.inf):
+        searches.append(find_design(request, seed))
+    best = _design_of(request, seed, searches, unprotected)
+    if any(x.is_interrupted for x in searches):
+        raise Interrupted(best)
+    return best
+
+
+def _design_of(
+    request: Request, seed: int, searches: list[Found], unprotected: Totals | None
+) -> Design:
+    found = searches[-1]
     best = Design(
         lower_bound=found.lower_bound,
         optimal=found.is_proved,
         seed=seed,
-        cut_short=found.cut_short,
+        cut_short=any(x.cut_short for x in searches),
+        unprotected=unprotected,
         runtime=current().seconds_spent,
         _obstacles=found.unplaced,
         segments=found.segments,
@@ -315,6 +358,4 @@ def best_design(request: Request, seed: int) -> Design:
     # The core adds the prices in another order.
     if math.isclose(best.lower_bound, best.cost, rel_tol=1e-12):
         best = replace(best, lower_bound=best.cost)
-    if found.is_interrupted:
-        raise Interrupted(best)
     return best

@@ -8,13 +8,24 @@ from itertools import groupby, islice
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from waveplace._base.errors import list_some
 from waveplace._base.tables import joined
 from waveplace._design.parts import Segment
+from waveplace._network import Pair
 from waveplace._report import Figure, Row, Table
 from waveplace._report.phrases import ends, money, number, percent
 
 if TYPE_CHECKING:
     import waveplace as wp
+
+CHANGES = {
+    "kept": "Kept",
+    "added": "Added",
+    "removed": "Removed",
+    "changed": "Removed and added, since the ends or the rate changed",
+    "too long": "Removed and added, since a live lightpath is beyond the max_length",
+    "new backup": "Kept, with the backup planned again, since there is a new way round",
+}
 
 
 class Item(NamedTuple):
@@ -45,15 +56,16 @@ def bill(design: wp.Design) -> Table:
 
 def nodes(design: wp.Design, title: str, are_sites: bool) -> Table:
     """Give the bill with one row for each site, or for each other node."""
+    bills = {node: list(items) for node, items in groupby(design._bill, attrgetter("node"))}
+    others = [node for node in bills if node not in design._regenerators]
     rows: list[Row] = [
         {
             "Node": str(node),
             f"{design._request.device.capitalize()}s": design._regenerators.get(node),
             **_by_mode(design, design.to_buy.get(node, {})),
-            "Cost": money(math.fsum(item.cost for item in items)),
+            "Cost": money(math.fsum(item.cost for item in bills.get(node, ()))),
         }
-        for node, items in groupby(design._bill, attrgetter("node"))
-        if (node in design._regenerators) == are_sites
+        for node in (design.sites if are_sites else others)
     ]
     return Table(title, rows)
 
@@ -61,13 +73,14 @@ def nodes(design: wp.Design, title: str, are_sites: bool) -> Table:
 def lightpaths(design: wp.Design) -> Table:
     rates = {service.name: service.rate for service in design.services}
     is_fixed, rows = design._request.is_fixed_grid, list[Row]()
-    for (service, _, _), group in groupby(design.segments, attrgetter("service", "role", "cut")):
-        segments, rate = list(group), rates[service]
+    for (service, _, _), segments in design._lightpaths.items():
+        rate = rates[service]
         route = [segments[0].nodes[0], *(node for each in segments for node in each.nodes[1:])]
         lengths = [each.length for each in segments if each.length is not None]
         row = {
             "Service": service,
             "Gbps": rate and number(rate),
+            **_purpose(design, segments[0]),
             "Route": _route(route),
             "km": _km(sum(lengths)) if lengths else None,
             f"{design._request.device.capitalize()}s at": [str(x.nodes[0]) for x in segments[1:]],
@@ -82,11 +95,85 @@ def links(design: wp.Design, title: str, most: int | None = None) -> Table:
     """List every link, or only the fullest of those that carry something."""
     heading = f"{design._request.unit.capitalize()}s taken"
     rows: list[Row] = [
-        ends(link) | {heading: taken, "Out of": slots, "% full": percent(taken / slots, 3)}
-        for link, (taken, slots) in islice(design._link_use.items(), most)
+        ends(link)
+        | {
+            heading: taken,
+            "Only for restoration": spare or None,
+            "Out of": slots,
+            "% full": percent(taken / slots, 3),
+        }
+        for link, (taken, spare, slots) in islice(design._link_use.items(), most)
         if taken or most is None
     ]
     return Table(title, rows)
+
+
+def cuts(design: wp.Design, title: str, most: int | None = None) -> Table:
+    """List every cut, with some names, or only the worst of those that hit something."""
+    rows: list[Row] = []
+    for cut in design.cuts[:most]:
+        row: dict[str, object] = {"Cut": cable(cut.link), "Services hit": len(cut.hit)}
+        row |= {"Restored": len(cut.restored), "Lost": len(cut.lost)}
+        if not design._request.is_fixed_grid:
+            row |= {"Gbps hit": number(cut.gbps_hit), "Gbps restored": number(cut.gbps_restored)}
+            row["Gbps lost"] = number(cut.gbps_lost)
+        if most is None:
+            rows.append(row | {"Which are lost": list_some(cut.lost, 50)})
+        elif cut.hit:
+            rows.append(row)
+    return Table(title, rows)
+
+
+def exposed(design: wp.Design) -> Table:
+    bridges = design._request.bridges
+    rows: list[Row] = [
+        {
+            "Service": name,
+            "Links with no way round": [cable(link) for link in links if link in bridges],
+            "Links with no protection found": [cable(x) for x in links if x not in bridges],
+        }
+        for name, links in design.exposed.items()
+    ]
+    return Table("Exposed", rows)
+
+
+def cost_of_protection(design: wp.Design) -> Table:
+    if design.unprotected is None:
+        return Table("", [])
+    rows: list[Row] = [
+        {
+            "Design": name,
+            "Cost": money(totals.cost),
+            "Lower bound": money(totals.lower_bound),
+            "Optimal": "proved" if totals.optimal else "not proved",
+            "Sites": number(totals.sites),
+            "Transceivers": number(totals.transceivers),
+            f"{design._request.unit.capitalize()}s": number(totals.slots),
+            "Not carried": totals.unplaced or None,
+        }
+        for name, totals in (("This one", design._totals), ("Unprotected", design.unprotected))
+    ]
+    return Table("What protection costs", rows)
+
+
+def changes(design: wp.Design) -> Table:
+    """Say what became of each service of this design and of the installed one."""
+    request = design._request
+    live = {segment.service for segment in request.live}
+    kinds = {x.name: "kept" if x.name in live else "added" for x in design.services}
+    rows: list[Row] = [
+        {"Service": x, "Change": CHANGES[y]} for x, y in {**kinds, **request.changes}.items()
+    ]
+    return Table("Changes", rows if request.stock else [])
+
+
+def stock(design: wp.Design) -> Table:
+    rows: list[Row] = []
+    for node, counts in design._request.stock.items():
+        for mode, count in counts.items():
+            idle = max(count - design.transceivers.get(node, {}).get(mode, 0), 0)
+            rows.append({"Node": str(node), "Mode": mode, "Installed": count, "Idle": idle})
+    return Table("Stock", rows)
 
 
 def unplaced(design: wp.Design) -> Table:
@@ -104,11 +191,12 @@ def unplaced(design: wp.Design) -> Table:
     return Table("Unplaced", rows)
 
 
-def segments(design: wp.Design, most: int | None = None) -> Table:
+def segments(design: wp.Design, listed: Iterable[Segment]) -> Table:
     is_fixed, has_fibres = design._request.is_fixed_grid, max(design._request.fibres) > 1
     rows: list[Row] = [
         {
             "Service": each.service,
+            **_purpose(design, each),
             "Route": _route(each.nodes),
             "km": each.length and _km(each.length),
             "Mode": None if is_fixed else each.mode,
@@ -116,7 +204,7 @@ def segments(design: wp.Design, most: int | None = None) -> Table:
             "Slots": None if is_fixed else each.slots,
             "Fibres": _fibres(each) if has_fibres else None,
         }
-        for each in design.segments[:most]
+        for each in listed
     ]
     return Table("Segments", rows)
 
@@ -134,11 +222,21 @@ def csv_rows(design: wp.Design) -> list[dict[str, Any]]:
     carried = [
         asked[each.service]
         | each._asdict()
+        | {"cut": each.cut and joined(each.cut, ", ")}
         | {"nodes": joined(each.nodes, ", "), "fibres": _fibres(each), "unplaced": None}
         for each in design.segments
     ]
     blank = dict.fromkeys(Segment._fields[1:])
     return carried + [asked[x] | blank | {"unplaced": why} for x, why in design.unplaced.items()]
+
+
+def cable(link: Pair) -> str:
+    return f"{link[0]} – {link[1]}"
+
+
+def _purpose(design: wp.Design, segment: Segment) -> Row:
+    role = segment.role if design._request.has_protection else None
+    return {"Role": role, "Cut": segment.cut and cable(segment.cut)}
 
 
 def _by_mode(design: wp.Design, counts: Mapping[str, int]) -> Row:

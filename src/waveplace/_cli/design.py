@@ -10,8 +10,9 @@ from waveplace._cli.command import Answer, Given, best_so_far, command, typed_li
 from waveplace._cli.flags import Flag
 from waveplace._cli.reading import read_options, read_search, read_site_cost, read_topology
 
-# The seconds that a service takes to be printed and written, which the search must leave.
-_SECONDS_A_SERVICE = {"report": 2e-4, "json": 1e-4, "csv": 1e-4, "html": 1e-4, "xlsx": 6e-4}
+# The seconds that a lightpath takes to be printed and written, which the search must leave.
+_SECONDS_A_LIGHTPATH = {"report": 2e-4, "json": 1e-4, "csv": 1e-4, "html": 1e-4, "xlsx": 6e-4}
+_USUAL_LIGHTPATHS = {"none": 1, "1+1": 2, "restore": 8}
 
 
 @command(
@@ -70,6 +71,7 @@ _SECONDS_A_SERVICE = {"report": 2e-4, "json": 1e-4, "csv": 1e-4, "html": 1e-4, "
     flags.output(DESIGN_FORMATS),
     flags.plot("a map"),
     flags.plot("the spectrum of each link", "--plot-spectrum"),
+    flags.plot("a map of what each cut does", "--plot-cuts"),
     *flags.NETWORK,
     epilog=flags.NETWORK_HELP,
     limit=lambda typed: typed_limit(typed, AUTO_TIME_LIMIT),
@@ -77,7 +79,6 @@ _SECONDS_A_SERVICE = {"report": 2e-4, "json": 1e-4, "csv": 1e-4, "html": 1e-4, "
 def design(
     source: str,
     given: Given,
-    installed: str | None,
     seed: int,
     threads: int | None,
     time_limit: float | None,
@@ -86,25 +87,23 @@ def design(
     """Find the cheapest equipment that carries permanent services.
 
     The design gives each service its route, modes and slots, lists the transceivers and regenerator
-    sites to buy, and proves a lower bound on their cost. For the whole of it, use --output with
-    .xlsx or .html. Ctrl-C prints the best so far.
+    sites to buy, proves a lower bound on their cost, and says what each fibre cut does. For the
+    whole of it, use --output with .xlsx or .html. Ctrl-C prints the best so far.
     """
-    from waveplace._answers.design import best_design
-    from waveplace._design.installed import built_on
-    from waveplace._design.request import checked_request
+    from waveplace._answers.design import best_design, design_request
 
     network = read_topology(source, given)
     asked |= read_options(given, network) | read_search(given, network)
     asked["site_cost"] = read_site_cost(network, asked["site_cost"])
-    request = checked_request(network, **asked)
-    if installed is not None:
-        request = built_on(request, wp.Design.load(installed))
+    request = design_request(network, **asked)
     formats = [format_of(path, DESIGN_FORMATS) for path in given["files"].get("output", ())]
-    seconds = len(request.services) * sum(_SECONDS_A_SERVICE[x] for x in ["report", *formats])
+    lightpaths = sum(_USUAL_LIGHTPATHS[service.protection] for service in request.services)
+    seconds = lightpaths * sum(_SECONDS_A_LIGHTPATH[x] for x in ["report", *formats])
     with ending_sooner(1 / 2, seconds), running(threads, time_limit, progress=True):
         found = best_so_far(best_design, request, checked_seed(seed))
     pictures = {
         "plot": lambda: wp.plot.network(found),
         "plot_spectrum": lambda: wp.plot.spectrum(found),
+        "plot_cuts": lambda: wp.plot.cuts(found),
     }
     return Answer(found._printed, found._report, found.save, pictures)

@@ -95,7 +95,7 @@ def _differences(now: Request, before: Request) -> Iterator[str]:
 
 def _live(request: Request, earlier: Lightpaths) -> tuple[list[Segment], dict[str, Change]]:
     """Return the segments that stay, and what becomes of each service that is not wholly kept."""
-    carried = {old.name: old for old, _ in earlier.working("none", "1+1", "restore")}
+    carried = {old.name: old for old, _ in earlier.working()}
     changes: dict[str, Change] = dict.fromkeys(carried, "removed")
     live: list[Segment] = []
     for service in request.services:

@@ -53,3 +53,34 @@ class Segment(NamedTuple):
     first_slot: int
     slots: int
     fibres: tuple[int, ...]
+
+
+class CutEffect(NamedTuple):
+    """What the cut of one link does.
+
+    Attributes:
+        link: Its two ends.
+        hit: The services whose working lightpath runs over it, in either direction.
+        restored, lost: Those of them that have a backup or a restoration lightpath, and the rest.
+        gbps_hit, gbps_restored, gbps_lost: The sums of their rates, which are 0 on a fixed grid.
+    """
+
+    link: tuple[Hashable, Hashable]
+    hit: tuple[str, ...]
+    restored: tuple[str, ...]
+    lost: tuple[str, ...]
+    gbps_hit: float
+    gbps_restored: float
+    gbps_lost: float
+
+
+class Totals(NamedTuple):
+    """A design in figures. The last four are counts, and `slots` adds up those of all links."""
+
+    cost: float
+    lower_bound: float
+    optimal: bool
+    sites: int
+    transceivers: int
+    slots: int
+    unplaced: int

@@ -1,6 +1,6 @@
 """What a design is asked to carry, and with what."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import field
 from typing import Annotated, get_args
 
@@ -66,6 +66,10 @@ class Request(Declared):
     def is_fixed_grid(self) -> bool:
         return self.modes[0].rate is None
 
+    @lazy
+    def has_protection(self) -> bool:
+        return any(service.protection != "none" for service in self.services)
+
     @property
     def unit(self) -> str:
         """What people call a slot of this grid."""
@@ -92,6 +96,7 @@ def checked_request(
     link_fibres: LinkCounts = None,
     as_built: bool | None = True,
     year: str | int | None = None,
+    earlier: Sequence[Service] = (),
 ) -> Request:
     """Check the arguments of `design`, and read its services and modes."""
     network = checked_network(network, "design")
@@ -111,7 +116,7 @@ def checked_request(
     options.check_wavelengths(network)
     usable = _checked_modes(modes, options.reach, max(slots.tolist(), default=MAX_WAVELENGTHS))
     one_of("protection", protection, get_args(Protection))
-    listed = checked_services(services, network, usable, options.duplex, year, protection)
+    listed = checked_services(services, network, usable, options.duplex, year, protection, earlier)
     return Request(
         services=listed,
         modes=usable,

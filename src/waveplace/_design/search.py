@@ -36,7 +36,7 @@ class Found(NamedTuple):
     is_interrupted: bool
 
 
-def find_design(request: Request, seed: int) -> Found:
+def find_design(request: Request, seed: int, most_rounds: float = math.inf) -> Found:
     """Search within the current run context. The first design is made whatever the deadline."""
     _require_memory(request)
     problem = _core_problem(request, current().without_deadline().control())
@@ -44,7 +44,8 @@ def find_design(request: Request, seed: int) -> Found:
     search = _core.DesignSearch(problem, seed, control)
     is_wanted, is_interrupted, started_late = True, False, control.cut_short
     try:
-        while is_wanted:
+        while is_wanted and most_rounds > 0:
+            most_rounds -= 1
             stage = f"Cost {search.cost:,.12g}, lower bound {search.lower_bound:,.12g}"
             with changed(stage=stage) as context:
                 context.report(Progress(stage))

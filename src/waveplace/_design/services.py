@@ -1,6 +1,10 @@
 """The services of a design, one by one, each with a name of its own."""
 
-from collections.abc import Iterator
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import get_args
 
 from waveplace._base.errors import WaveplaceError, list_some
 from waveplace._design.parts import Mode, Protection, Service
@@ -17,32 +21,33 @@ def checked_services(
     duplex: bool,
     year: str | int | None,
     protection: Protection,
+    earlier: Sequence[Service],
 ) -> tuple[Service, ...]:
+    """`earlier` are the installed services. One that states no rate keeps the rate that it had."""
     notices: list[str] = []
     with reader.opened(
         given, network, None if year is None else str(year), duplex, notices
     ) as rows:
-        lowest = _lowest_rate(rows, modes, notices)
-        return tuple(
-            Service(
-                name, x.source, x.target, x.rate or lowest, x.protection or protection, x.max_length
-            )
-            for x, name in _named(rows)
-        )
+        rows = [x if x.protection else x._replace(protection=protection) for x in rows]
+        rates = [mode.rate for mode in modes if mode.rate]
+        lowest, highest = _lowest_rate(rows, rates, notices), max(rates, default=None)
+        had, services = {service.name: service.rate for service in earlier}, []
+        for x, name in _named(rows, _inherited(rows, earlier, duplex)):
+            rate = x.rate or had.get(name) or lowest
+            if rate and highest and rate > highest and rate != had.get(name):
+                raise WaveplaceError(
+                    f"{x.place}: No mode carries the rate of {rate:g} Gbps, since the fastest has "
+                    f"{highest:g}. Add a faster mode, or list several slower services instead."
+                )
+            services.append(Service(name, x.source, x.target, rate, x.protection, x.max_length))
+        return tuple(services)
 
 
-def _lowest_rate(rows: list[Entry], modes: tuple[Mode, ...], notices: list[str]) -> float | None:
-    """Refuse a rate that no mode carries. Return that of a service which states none."""
-    rates = [mode.rate for mode in modes if mode.rate]
+def _lowest_rate(rows: list[Entry], rates: list[float], notices: list[str]) -> float | None:
+    """Return the rate of a service which states none."""
     if not rates:
         return None
     lowest, highest = min(rates), max(rates)
-    for row in rows:
-        if row.rate and row.rate > highest:
-            raise WaveplaceError(
-                f"{row.place}: No mode carries the rate of {row.rate:g} Gbps, since the fastest "
-                f"has {highest:g}. Add a faster mode, or list several slower services instead."
-            )
     unrated = [row.place for row in rows if row.rate is None]
     if unrated and lowest < highest:
         notices.append(
@@ -52,7 +57,27 @@ def _lowest_rate(rows: list[Entry], modes: tuple[Mode, ...], notices: list[str])
     return lowest
 
 
-def _named(rows: list[Entry]) -> Iterator[tuple[Entry, str]]:
+def _inherited(rows: list[Entry], earlier: Sequence[Service], duplex: bool) -> list[list[str]]:
+    """Hand each row with no name the names of installed services that are like it.
+
+    Those with its own direction and class come first, so that no backup passes to another service.
+    """
+    free, written = defaultdict(list), {row.name for row in rows}
+    for service in reversed(earlier):
+        if service.name not in written:
+            free[re.sub(r" #\d+\Z", "", service.name), service.protection].append(service.name)
+    names: list[list[str]] = [[] for _ in rows]
+    for is_swapped, is_any_class in product((False, duplex), (False, True)) if free else ():
+        for row, own in zip(rows, names, strict=True):
+            like = row._replace(source=row.target, target=row.source) if is_swapped else row
+            for protection in get_args(Protection) if is_any_class else [row.protection]:
+                pool = free[_described(like), protection]
+                while pool and not row.name and len(own) < row.number:
+                    own.append(pool.pop())
+    return names
+
+
+def _named(rows: list[Entry], inherited: list[list[str]]) -> Iterator[tuple[Entry, str]]:
     """Name a row's services x, x #2, x #3, which neither a higher count nor other rows change."""
     places: dict[str, str] = {}
     for row in rows:
@@ -63,12 +88,11 @@ def _named(rows: list[Entry]) -> Iterator[tuple[Entry, str]]:
             )
         if row.name:
             places[row.name] = row.place
-    taken, last = set(places), dict[str, int]()
-    for row in rows:
-        stem, left = row.name or _described(row), row.number
-        if row.name:
-            yield row, stem
-            left -= 1
+    taken, last = set(places).union(*inherited), dict[str, int]()
+    for row, own in zip(rows, inherited, strict=True):
+        names = [row.name] if row.name else own
+        yield from ((row, name) for name in names)
+        stem, left = row.name or _described(row), row.number - len(names)
         while left:
             last[stem] = last.get(stem, 0) + 1
             name = stem if last[stem] == 1 else f"{stem} #{last[stem]}"
@@ -79,7 +103,7 @@ def _named(rows: list[Entry]) -> Iterator[tuple[Entry, str]]:
 
 
 def _described(row: Entry) -> str:
-    """Rows that get one description are alike, so their order does not matter."""
+    """The class is left out, so that a service keeps its name when it gains protection."""
     words = [
         f"{row.source}-{row.target}",
         f"{row.rate:.12g}G" if row.rate else "",

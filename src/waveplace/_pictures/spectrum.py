@@ -1,4 +1,4 @@
-"""The slots that a design takes: a row for each fibre, and a colour for each mode."""
+"""The slots that a design takes: a row for each fibre, and a colour for each mode and role."""
 
 from __future__ import annotations
 
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     import waveplace as wp
 
 Fibre = tuple[Pair, int]
+Kind = tuple[str, str]  # what has a colour: a role, and for a working segment its mode
 
 _MOST_PIXELS = 1500  # each way, since no page shows more
 _MOST_BLOCKS_TO_PART = 4000  # by lines, which would hide any more
@@ -32,6 +33,7 @@ _POINTS_A_NAME = 7.5
 _MOST_LETTERS = 22  # of a node's name
 _NO_SLOT, _FREE, _FIRST_MODE = range(3)  # what a cell of the image holds
 _GREY = "#e6e6e6"
+_ROLE_COLOURS = {"backup": "#4d4d4d", "restoration": "#b3a2c7"}
 
 
 def draw_spectrum(design: wp.Design, ax: Axes | None) -> Axes:
@@ -52,45 +54,55 @@ def draw_spectrum(design: wp.Design, ax: Axes | None) -> Axes:
     named = step * _name_rows(ax, design, fibres)
     title = [f"The {request.unit}s of each link,", "the fullest first"]
     set_title(ax, [title, [f"One row in {named} is named"] if named > 1 else []])
-    keys = [
-        (Patch(color=colour), "Taken" if request.is_fixed_grid else mode)
-        for mode, colour in colours.items()
-    ]
+    keys = [(Patch(color=colour), _label(design, kind)) for kind, colour in colours.items()]
     legend_below(ax, [*keys, (Patch(color=_GREY), "Free")], columns=7)
     return ax
 
 
-def _colours(design: wp.Design) -> dict[str, Any]:
-    used = {mode for counts in design.transceivers.values() for mode in counts}
-    modes = [mode.name for mode in design.modes if mode.name in used]
-    many = colormaps["turbo"](np.linspace(0, 1, len(modes)))
-    return dict(zip(modes, PALETTE if len(modes) <= len(PALETTE) else many, strict=False))
+def _kind(segment: Segment) -> Kind:
+    return segment.role, segment.mode if segment.role == "working" else ""
+
+
+def _label(design: wp.Design, kind: Kind) -> str:
+    role, mode = kind
+    if mode and not design._request.is_fixed_grid:
+        return mode
+    return role.capitalize() if design._request.has_protection else "Taken"
+
+
+def _colours(design: wp.Design) -> dict[Kind, Any]:
+    used = set(map(_kind, design.segments))
+    kinds = [("working", mode.name) for mode in design.modes if ("working", mode.name) in used]
+    many = colormaps["turbo"](np.linspace(0, 1, len(kinds)))
+    colours = dict(zip(kinds, PALETTE if len(kinds) <= len(PALETTE) else many, strict=False))
+    return colours | {(role, ""): x for role, x in _ROLE_COLOURS.items() if (role, "") in used}
 
 
 def _blocks(design: wp.Design, fibres: list[Fibre]) -> list[tuple[int, Segment]]:
-    """Return each segment with each row that it lies on."""
+    """Return each segment with each row that it lies on. Those that others cover come first."""
     row_of = {fibre: row for row, fibre in enumerate(fibres)}
     if design._request.duplex:
         row_of |= {(link[::-1], fibre): row for (link, fibre), row in row_of.items()}
     return [
         (row_of[fibre], segment)
-        for segment in design.segments
+        for segment in sorted(design.segments, key=lambda segment: segment.cut is None)
         for fibre in zip(pairwise(segment.nodes), segment.fibres, strict=True)
         if fibre in row_of
     ]
 
 
-def _paint(ax: Axes, design: wp.Design, fibres: list[Fibre], colours: Mapping[str, Any]) -> None:
+def _paint(ax: Axes, design: wp.Design, fibres: list[Fibre], colours: Mapping[Kind, Any]) -> None:
     slots = [design._request.slots[design.network._index_of[link]] for link, _ in fibres]
     cells = np.where(np.arange(max(slots)) < np.c_[slots], _FREE, _NO_SLOT).astype(np.int32)
-    codes = {mode: code for code, mode in enumerate(colours, _FIRST_MODE)}
+    codes = {kind: code for code, kind in enumerate(colours, _FIRST_MODE)}
     blocks = _blocks(design, fibres)
     for row, segment in blocks:
-        cells[row, segment.first_slot : segment.first_slot + segment.slots] = codes[segment.mode]
+        cells[row, segment.first_slot : segment.first_slot + segment.slots] = codes[_kind(segment)]
     pixels = np.round(255 * to_rgba_array(["white", _GREY, *colours.values()])).astype(np.uint8)
     image = pixels[cells[:, :: math.ceil(max(slots) / _MOST_PIXELS)]]
     extent = (-0.5, max(slots) - 0.5, len(fibres) - 0.5, -0.5)
     ax.imshow(image, aspect="auto", extent=extent, interpolation="nearest")
+    blocks = [(row, segment) for row, segment in blocks if segment.cut is None]
     if len(blocks) <= _MOST_BLOCKS_TO_PART:
         rows = np.array([row for row, _ in blocks])
         starts = [segment.first_slot - 0.5 for _, segment in blocks]

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import ListedColormap, LogNorm, Normalize
-from matplotlib.ticker import FuncFormatter, LogLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator
 
 from waveplace._base.errors import counted
 from waveplace._network import Network, Pair
@@ -92,16 +92,49 @@ def design_map(design: wp.Design) -> Map:
         "proved best" if design.optimal else f"lower bound {money(design.lower_bound).text}",
     ]
     label = f"% of {request.unit}s taken" + ("" if request.duplex else ", fuller direction")
-    shares = {link: 100 * taken / slots for link, (taken, slots) in design._link_use.items()}
+    shares = {link: 100 * use.taken / use.slots for link, use in design._link_use.items()}
     most = max(counts.values(), default=1)
+    built = [site for site in design.sites if site in request.built]
     return Map(
         network,
         title=[_phrases(_name(network), facts), outcome],
         shading=Shading(label, shares, _LOAD_COLOURS, Normalize(0, 100)),
         fibres=_parallel_fibres(dict(zip(network.links, request.fibres, strict=True))),
-        sites=[Sites(f"Site ({request.device}s)", design.sites, "D", RED)],
+        sites=_converters(design.sites, built, noun=f"Site ({request.device}s)"),
         units=counts,
         sizes={site: 0.6 + (count / most) ** 0.5 for site, count in counts.items()},
+    )
+
+
+def design_cuts_map(design: wp.Design) -> Map:
+    is_fixed, cuts = design._request.is_fixed_grid, design.cuts
+    unit = "Services" if is_fixed else "Gbps"
+    lost = {x.link: len(x.lost) if is_fixed else x.gbps_lost for x in cuts if x.lost}
+    hit = {x.link: len(x.hit) if is_fixed else x.gbps_hit for x in cuts}
+    label, values, colours = "restored", hit, _LOAD_COLOURS
+    outcome, bands = "No cut loses a service", []
+    if lost:
+        label, values, colours = "lost", lost, _BLOCKING_COLOURS
+        worst = (
+            counted(len(cuts[0].lost), "service") if is_fixed else f"{cuts[0].gbps_lost:,.10g} Gbps"
+        )
+        outcome = f"The worst cut loses {worst}"
+        safe = [x.link for x in cuts if x.hit and not x.lost]
+        exposing = [link for links in design.exposed.values() for link in links]
+        bands = [
+            Band("All that it hits is restored", safe, _ADDED_FIBRE_COLOURS[0]),
+            Band("Its cut stops a protected service", exposing, SKY),
+        ]
+    label = f"{unit} {label} when this link is cut"
+    norm = Normalize(0, max(values.values()) or 1)
+    return Map(
+        design.network,
+        title=[
+            _phrases(_name(design.network), [counted(len(design.services), "service")]),
+            [outcome],
+        ],
+        shading=Shading(label, values, colours, norm, MaxNLocator(6, integer=True)),
+        bands=bands,
     )
 
 

@@ -327,7 +327,7 @@ def _protection(cell: str) -> str | None:
 
 
 def _are_protections(cells: set[str]) -> bool:
-    is_telling = re.search(r"(?i)1\+1|protect|restor", " ".join(cells))
+    is_telling = re.search(r"(?i)1 ?\+ ?1|protect|restor", " ".join(cells))
     return bool(is_telling) and None not in map(_protection, cells)
 
 
