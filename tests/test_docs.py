@@ -95,6 +95,7 @@ def test_its_docstring_gives_arguments_result_and_errors(name):
         ("plan_an_upgrade.py", "No smaller number does."),
         ("place_regenerators.py", "proved to be the fewest"),
         ("plan_for_growth.py", "The worst cut"),
+        ("design_three_years.py", "2029: 18 services"),
         ("check_by_simulation.py", "The optimum wins"),
     ],
 )

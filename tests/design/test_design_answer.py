@@ -168,7 +168,7 @@ def test_users_text_stays_text(tmp_path):
     page = (tmp_path / "design.html").read_text("utf-8")
     assert "<script" not in page + design._repr_html_()
     assert escape(names[2]) in page
-    assert page.count("<img") == 2
+    assert page.count("<img") == 3
 
 
 @pytest.mark.parametrize("suffix", ["json", "csv", "xlsx", "html"])

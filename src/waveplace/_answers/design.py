@@ -1,6 +1,7 @@
 """The cheapest equipment that carries permanent services."""
 
 import math
+import os
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import field, replace
@@ -10,7 +11,7 @@ from waveplace._answers import design_report, design_tables
 from waveplace._answers.solve import Interrupted
 from waveplace._base.checks import checked_seed
 from waveplace._base.choices import AUTO_TIME_LIMIT, DESIGN_FORMATS
-from waveplace._base.errors import public
+from waveplace._base.errors import WaveplaceError, public
 from waveplace._base.lazy import lazy
 from waveplace._base.paths import FilePath
 from waveplace._base.plain import Document
@@ -314,6 +315,10 @@ def design_request(*asked: Any, installed: Design | FilePath | None, **options: 
     """Check the arguments of `design`."""
     if installed is None:
         return checked_request(*asked, **options)
+    if not isinstance(installed, Design | str | os.PathLike):
+        raise WaveplaceError(
+            f"installed must be a Design or its file, not {type(installed).__name__}."
+        )
     design = installed if isinstance(installed, Design) else Design.load(installed)
     carried = [service for service, _ in design._lightpaths.working()]
     return built_on(checked_request(*asked, earlier=carried, **options), design)

@@ -34,7 +34,7 @@ def checked_services(
         had, services = {service.name: service.rate for service in earlier}, []
         for x, name in _named(rows, _inherited(rows, earlier, duplex)):
             rate = x.rate or had.get(name) or lowest
-            if rate and highest and rate > highest and rate != had.get(name):
+            if rate and highest and rate > highest:
                 raise WaveplaceError(
                     f"{x.place}: No mode carries the rate of {rate:g} Gbps, since the fastest has "
                     f"{highest:g}. Add a faster mode, or list several slower services instead."

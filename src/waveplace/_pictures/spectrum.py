@@ -33,7 +33,7 @@ _POINTS_A_NAME = 7.5
 _MOST_LETTERS = 22  # of a node's name
 _NO_SLOT, _FREE, _FIRST_MODE = range(3)  # what a cell of the image holds
 _GREY = "#e6e6e6"
-_ROLE_COLOURS = {"backup": "#4d4d4d", "restoration": "#b3a2c7"}
+_ROLE_COLOURS = {"backup": "#4d4d4d", "restoration": "#f0e442"}
 
 
 def draw_spectrum(design: wp.Design, ax: Axes | None) -> Axes:

@@ -33,7 +33,7 @@ from waveplace._readers.syntax.table import Row, Table, calculated, is_total
 from waveplace._readers.years import keep_one_year, year_in
 
 _PROTECTIONS = {
-    "none": rf"{NO.pattern}|(?:un|not?)protect(?:ed|ion)|unprot|1\+0|besteffort",
+    "none": rf"{NO.pattern}|none|(?:un|not?)protect(?:ed|ion)|unprot|1\+0|besteffort",
     "1+1": r"(?:1\+1|dedicated|dpp|sncp|protected)(?:1\+1|dedicated|path|protect(?:ed|ion))*",
     "restore": r"1\+r|(?:shared|dynamic|mesh)*(?:restor(?:e|ed|able|ation)|rerout(?:e|ed|ing))",
 }
