@@ -218,6 +218,8 @@ def test_what_version_5_added_opens_as_it_was_written(name, tmp_path):
     again = json.loads((tmp_path / "again.json").read_bytes())
     written = json.loads((STORED / name).with_suffix(".json").read_bytes())
     may_change = {"format_version", "waveplace_version", "digest", "problem", "unplaced"}
+    if "request" in written:  # which may gain members
+        again["request"] = {name: again["request"][name] for name in written["request"]}
     for member in written.keys() - may_change:
         assert_same(again[member], written[member], member)
 

@@ -247,3 +247,14 @@ def test_the_command_protects_builds_on_and_draws(tmp_path, monkeypatch):
         assert printed["cost"] == 4
     assert (printed["unprotected"]["cost"], printed["cuts"][0]["restored"]) == (0, 2)
     assert Path("cuts.svg").stat().st_size
+
+
+@pytest.mark.parametrize("suffix", ["json", "pickle"])
+def test_a_stored_design_keeps_its_protection_and_stock(suffix):
+    """The second year of the ring, with a retired mode and a service that was removed."""
+    path = Path(__file__).parents[1] / f"stored/v5/new/design-installed.{suffix}"
+    stored = wp.Design.load(path) if suffix == "json" else pickle.loads(path.read_bytes())
+    assert (stored.cost, stored.unprotected.cost, stored.sites) == (2 * 12, 2 * 12, ("B", "D"))
+    assert {x.role for x in stored.segments} == {"working", "backup", "restoration"}
+    assert "1 kept, 1 added, 1 removed" in str(stored)
+    assert design(service("AD"), installed=stored).cost == 0
