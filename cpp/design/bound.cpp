@@ -112,8 +112,8 @@ bool Bound::step(Control& control) {
     const std::int64_t start = work();
     bool is_exact = false;
     for (int pass = 1; !is_exact; ++pass) {
-        // Exact pairs are dear, so the prices get a share of that time in which to settle.
-        is_exact = pass >= tuning::passes && work() - start >= tuning::settling * pair_work_;
+        // An exact pass may be dear, above all for pairs, so the prices get time to settle.
+        is_exact = pass >= tuning::passes && work() - start >= tuning::settling * exact_work_;
         for (int count = 0; count < tuning::balances; ++count)
             relaxation_->balance();
         graph_.set_prices(relaxation_->slot_prices(), control, relaxation_->end_prices());
@@ -123,8 +123,8 @@ bool Bound::step(Control& control) {
         bound = relaxation_->find_chains(graph_, least_, is_exact, control);
         if (control.stopped())
             return false;
-        if (is_exact && relaxation_->doubt() > 1e-9 * bound)
-            pair_work_ = work() - before;
+        if (is_exact)
+            exact_work_ = work() - before;
     }
     current_.bound = std::max(current_.bound, bound);
     history_.push_back(std::max(history_.empty() ? 0 : history_.back(), bound));
@@ -134,7 +134,7 @@ bool Bound::step(Control& control) {
     decide_by_prices(bound);
     const double best = history_.back();
     const double needed = std::min(known_, 1.01 * cost) - best;
-    if (relaxation_->doubt() > (tuning::settled / 2 * needed) + (1e-9 * cost) &&
+    if (relaxation_->doubt() > std::max(tuning::settled / 2 * needed, 1e-9 * cost) &&
         relaxation_->search_longer())
         return false;
     const std::size_t patience = tuning::stuck_steps;

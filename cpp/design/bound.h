@@ -68,7 +68,7 @@ private:
     LeastCosts least_;
     std::array<std::vector<double>, 2> refreshed_at_; // the prices from which those stem
     double known_ = infinity;
-    std::int64_t pair_work_ = 0;  // of the last exact pass that left pairs in doubt
+    std::int64_t exact_work_ = 0; // of the last exact pass
     std::vector<Branch> waiting_; // a heap, the lowest first
     // The branch in hand, its relaxation, and its best bound after each step.
     Branch current_{0, nullptr, {}};

@@ -33,7 +33,7 @@ public:
     double find_pair(int service, std::span<const int> stops, std::span<const double> tolls,
                      double limit, int most_branches, KnownRoutes& known);
     // How far the cheapest such pair may lie above what that returned.
-    [[nodiscard]] double doubt() const { return pairs_->cost() - pairs_->bound(); }
+    [[nodiscard]] double doubt() const { return pairs_ ? pairs_->cost() - pairs_->bound() : 0; }
     // The cost of the cheapest pair on known routes, and at most `limit`. Only tolls bar a stop.
     double choose_pair(int service, std::span<const double> tolls, double limit,
                        KnownRoutes& known);

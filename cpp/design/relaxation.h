@@ -100,7 +100,7 @@ private:
         double worth = 0;
         double doubt = 0;
     };
-    // All copies share it.
+    // What the searches for pairs have learnt. All copies of a relaxation share it.
     struct Pairs {
         std::vector<KnownRoutes> routes; // by demand
         int most_branches;

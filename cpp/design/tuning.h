@@ -46,7 +46,7 @@ inline constexpr double likely = 0.3; // the openness of a likely site
 // 1+1 services, in the bound and the search for sites.
 inline constexpr std::size_t known_routes = 24; // that each keeps
 inline constexpr int quick_branches = 4;        // of a search for a pair
-inline constexpr int most_branches = 4096;
+inline constexpr int most_branches = 1024;
 inline constexpr double settling = 0.5; // the work of quick passes, against an exact one's
 inline constexpr double exploring = 3;  // the work of seeking new routes, against that of a sweep
 inline constexpr double trial_stops = 0.2; // of the candidates, for such a search
