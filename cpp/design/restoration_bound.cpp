@@ -199,7 +199,8 @@ void RestorationBound::set_prices(const Scenario& scenario, int cut, Control& co
     for (int pool = 0; pool < pools_; ++pool)
         by_pool[pool] = program_.price(scenario.rows[pool]);
     graph_.set_prices(by_link, control, by_pool);
-    if (!control.stopped())
+    // A cut that is only tried makes nothing cheaper, so the least costs without it hold.
+    if (cut == scenario.cut && !control.stopped())
         least_.refresh(graph_, problem_.candidates(), control);
 }
 

@@ -54,22 +54,22 @@ inline constexpr double trial_stops = 0.2; // of the candidates, for such a sear
 // The bound under restoration. A price moves by its step, which is divided among the scenarios, and
 // by its rate times itself. A stage has one set of scenarios.
 inline constexpr double spare_step = 0.006;
-inline constexpr double spare_rate = 0.06;
+inline constexpr double spare_rate = 0.2;
 inline constexpr double site_step = 0.06;
-inline constexpr double site_rate = 1;
+inline constexpr double site_rate = 2;
 inline constexpr double cut_slot_step = 1.5;
 inline constexpr double damping = 0.3; // the part of its move that a price makes, lest shares swing
 inline constexpr int idle_options = 8; // that a demand keeps
-inline constexpr int cut_balances = 6; // in a pass
+inline constexpr int cut_balances = 8; // in a pass
 inline constexpr int stage_passes = 6; // over which a stage's gain is measured
 inline constexpr int most_stage_passes = 300;
 inline constexpr double stage_gain = 2e-3; // of the bound, below which it ends
 inline constexpr double last_stage_gain = 2e-5;
-inline constexpr int first_cuts = 6;
-inline constexpr double new_cuts_share = 0.2; // of the prices
-inline constexpr int cuts_tried = 6;          // for each that is chosen
-inline constexpr double trial_toll = 0.025;   // of a site's cost, where there is none
-inline constexpr double second_harm = 0.3;    // of a service that a chosen cut hits already
+inline constexpr int first_cuts = 10;
+inline constexpr double new_cuts_share = 0.1; // of the prices
+inline constexpr int cuts_tried = 10;         // for each that is chosen
+inline constexpr double trial_toll = 0.05;    // of a site's cost, where there is none
+inline constexpr double second_harm = 0.4;    // of a service that a chosen cut hits already
 inline constexpr std::int64_t most_scenario_bytes = 400'000'000;
 
 // The search for sites. Its heat is a part of the site's price.
