@@ -154,6 +154,7 @@ bool DesignSearch::advance(Control& control) {
     ++round_;
     is_spent_ = control.cut_short();
     bound_budget_.follow(is_close || !bound_.has_branched() ||
+                         (restoration_ && !restoration_->has_settled()) ||
                          lower_bound() > bound + (tuning::gain * (cost - bound)));
     note_gain();
     if (is_proved())

@@ -9,7 +9,7 @@ namespace waveplace::design {
 namespace {
 
 // In one scenario.
-constexpr std::int64_t bytes_a_kind = 2500, bytes_a_resource = 60;
+constexpr std::int64_t bytes_a_kind = 5000, bytes_a_resource = 60;
 
 bool is_cut_by(const Problem& problem, const std::vector<SlotUse>& uses, int cut) {
     return std::any_of(uses.begin(), uses.end(),

@@ -63,13 +63,13 @@ inline constexpr int idle_options = 8; // that a demand keeps
 inline constexpr int cut_balances = 8; // in a pass
 inline constexpr int stage_passes = 6; // over which a stage's gain is measured
 inline constexpr int most_stage_passes = 300;
-inline constexpr double stage_gain = 2e-3; // of the bound, below which it ends
+inline constexpr double stage_gain = 1e-3; // of the bound, below which it ends
 inline constexpr double last_stage_gain = 2e-5;
 inline constexpr int first_cuts = 10;
-inline constexpr double new_cuts_share = 0.1; // of the prices
-inline constexpr int cuts_tried = 10;         // for each that is chosen
-inline constexpr double trial_toll = 0.05;    // of a site's cost, where there is none
-inline constexpr double second_harm = 0.4;    // of a service that a chosen cut hits already
+inline constexpr double new_cuts_share = 0.05; // of the prices
+inline constexpr int cuts_tried = 10;          // for each that is chosen
+inline constexpr double trial_toll = 0.05;     // of a site's cost, where there is none
+inline constexpr double second_harm = 0.4;     // of a service that a chosen cut hits already
 inline constexpr std::int64_t most_scenario_bytes = 400'000'000;
 
 // The search for sites. Its heat is a part of the site's price.
