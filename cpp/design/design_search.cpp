@@ -82,14 +82,15 @@ void DesignSearch::work_on_sites(const std::vector<double>& prices,
     site_budget_.follow(sites_.best_cost() < before);
 }
 
-// It takes half of the bound's budget, and all of it while it is ahead.
+// It takes half of the bound's budget, and all of it while it is ahead of the settled intact one.
 void DesignSearch::work_on_restoration(const std::vector<int>& carried, double cost,
                                        Control& control) {
     const bool may_change = !restoration_ || restoration_->has_settled() || carried == possible_;
     if (may_change && !(restoration_ && restoration_->services() == carried))
         restoration_.emplace(problem_, carried);
     const bool is_ahead =
-        bound_.is_final() || restoration_->value_for(carried) > bound_.value_for(carried);
+        bound_.is_final() ||
+        (bound_.has_branched() && restoration_->value_for(carried) > bound_.value_for(carried));
     const double known = restoration_->services() == carried ? cost : infinity;
     bound_budget_.left -=
         restoration_->advance(bound_budget_.left / (is_ahead ? 1 : 2), known, control);
