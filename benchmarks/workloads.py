@@ -266,6 +266,7 @@ FUNCTIONS = {
     "reference": (_reference_model, lambda model: model.blocking(())),
     "plot.network": _drawn("network", _part("result")),
     "plot.spectrum": _drawn("spectrum", _part("design")),
+    "plot.cuts": _drawn("cuts", _part("design")),
     "plot.history": _drawn("history", lambda x: wp.solve(x.problem, K, "ga")),
     "plot.landscape": _drawn("landscape", lambda x: wp.landscape(x.problem, 2)),
     "plot.sweep": _drawn("sweep", lambda x: wp.sweep(x.problem, 10, "greedy")),

@@ -10,8 +10,10 @@ from waveplace._cli.command import Answer, Given, best_so_far, command, typed_li
 from waveplace._cli.flags import Flag
 from waveplace._cli.reading import read_options, read_search, read_site_cost, read_topology
 
-# The seconds that a lightpath takes to be printed and written, which the search must leave.
-_SECONDS_A_LIGHTPATH = {"report": 2e-4, "json": 1e-4, "csv": 1e-4, "html": 1e-4, "xlsx": 6e-4}
+# The seconds that a service takes to be printed, and a lightpath to be written. The search must
+# leave them.
+_SECONDS_A_SERVICE = 2e-4
+_SECONDS_A_LIGHTPATH = {"json": 1e-4, "csv": 1e-4, "html": 1e-4, "xlsx": 6e-4}
 _USUAL_LIGHTPATHS = {"none": 1, "1+1": 2, "restore": 8}
 
 
@@ -98,7 +100,8 @@ def design(
     request = design_request(network, **asked)
     formats = [format_of(path, DESIGN_FORMATS) for path in given["files"].get("output", ())]
     lightpaths = sum(_USUAL_LIGHTPATHS[service.protection] for service in request.services)
-    seconds = lightpaths * sum(_SECONDS_A_LIGHTPATH[x] for x in ["report", *formats])
+    seconds = lightpaths * sum(_SECONDS_A_LIGHTPATH[x] for x in formats)
+    seconds += len(request.services) * _SECONDS_A_SERVICE
     with ending_sooner(1 / 2, seconds), running(threads, time_limit, progress=True):
         found = best_so_far(best_design, request, checked_seed(seed))
     pictures = {
