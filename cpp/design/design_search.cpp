@@ -140,13 +140,16 @@ bool DesignSearch::advance(Control& control) {
     const std::vector<int> services = carried(), own = layouts_.search().layout().sites(),
                            likely = bound_.likely_sites();
     const std::vector<double> end_prices = bound_.end_prices();
+    // Pairs are slow to move, so their layout gets most of the time once the prices have settled.
+    const bool moves_pairs = problem_.protects() && !problem_.restores() && bound_.has_branched();
+    const std::int64_t layout_work = round_work() * (moves_pairs ? tuning::pair_layout_work : 1);
     // A bound that is nearly high enough may be so at any moment, though it seldom rises.
     const bool is_close =
         layouts_.carries_all() && cost - bound < tuning::close_gap * cost && !bound_.is_final();
     const bool has_leaf = bound_.has_leaf() && likely != likely_sites_;
     parallel_for(has_only_layout_ ? 1 : 3, control, [&](std::size_t task, int) {
         if (task == 0)
-            layouts_.advance(advice, round_work(), control);
+            layouts_.advance(advice, layout_work, control);
         else if (task == 1 && bound_budget_.draw(round_work()))
             work_on_bound(services, cost, control);
         else if (task == 2 && (site_budget_.draw(round_work()) || has_leaf))

@@ -47,8 +47,9 @@ inline constexpr double likely = 0.3; // the openness of a likely site
 inline constexpr std::size_t known_routes = 24; // that each keeps
 inline constexpr int quick_branches = 4;        // of a search for a pair
 inline constexpr int most_branches = 1024;
-inline constexpr double settling = 0.5; // the work of quick passes, against an exact one's
-inline constexpr double exploring = 3;  // the work of seeking new routes, against that of a sweep
+inline constexpr int pair_layout_work = 4; // against a round's
+inline constexpr double settling = 0.5;    // the work of quick passes, against an exact one's
+inline constexpr double exploring = 3; // the work of seeking new routes, against that of a sweep
 inline constexpr double trial_stops = 0.2; // of the candidates, for such a search
 
 // The bound under restoration. A price moves by its step, which is divided among the scenarios, and
