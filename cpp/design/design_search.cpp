@@ -117,7 +117,10 @@ void DesignSearch::work_on_bound(const std::vector<int>& carried, double cost, C
 
 // A gain counts if it carries more, saves a site, or closes a fair part of the gap.
 void DesignSearch::note_gain() {
-    const double bound = lower_bound(), step = tuning::gain * (noted_score_.cost - noted_bound_);
+    // Under restoration most of the gap is the bound's, so it is no measure of what can be gained.
+    const double gap =
+        std::min(noted_score_.cost - noted_bound_, tuning::widest_gap * noted_score_.cost);
+    const double bound = lower_bound(), step = tuning::gain * gap;
     const bool saves_site = score().cost <= noted_score_.cost && score().sites < noted_score_.sites;
     if (score().shortfall < noted_score_.shortfall || saves_site ||
         score().cost - bound < noted_score_.cost - noted_bound_ - step) {
@@ -152,7 +155,8 @@ bool DesignSearch::advance(Control& control) {
             layouts_.advance(advice, layout_work, control);
         else if (task == 1 && bound_budget_.draw(round_work()))
             work_on_bound(services, cost, control);
-        else if (task == 2 && (site_budget_.draw(round_work()) || has_leaf))
+        else if (task == 2 && !layouts_.finds_sites() &&
+                 (site_budget_.draw(round_work()) || has_leaf))
             work_on_sites(advice.slot_prices, end_prices, own, likely, control);
     });
     ++round_;

@@ -41,6 +41,8 @@ Layout::Layout(const Problem& problem)
         booked_.resize(spectrum_.bits() / word_bits);
         freed_in_.assign(problem.cuts().size(), booked_);
         taken_in_ = freed_in_;
+        more_load_.resize(problem.cuts().size() * loads_.size());
+        restored_in_.resize(problem.cuts().size());
     }
     for (int service = 0; service < std::ssize(circuits_); ++service) {
         count_shortfall(service, 1);
@@ -54,6 +56,53 @@ Score Layout::score() const {
     for (const int site : sites_)
         cost += problem_.site_cost(site);
     return {shortfall_, cost, static_cast<int>(sites_.size()), slots_};
+}
+
+int Layout::load(int link) const {
+    int more = 0;
+    for (std::size_t at = problem_.spectrum_of(link); at < more_load_.size(); at += loads_.size())
+        more = std::max(more, more_load_[at]);
+    return loads_[problem_.spectrum_of(link)] + more;
+}
+
+std::vector<Channel> Layout::channels(const Segment& segment) const {
+    std::vector<Channel> channels;
+    for (std::size_t hop = 0; hop < segment.links.size(); ++hop)
+        channels.push_back(spectrum_.channel(segment.links[hop],
+                                             {segment.fibres[hop], segment.first_slot},
+                                             problem_.modes()[segment.mode].slots));
+    return channels;
+}
+
+std::vector<std::pair<int, int>> Layout::bookers(const Segment& segment) const {
+    const std::vector<Channel> wanted = channels(segment);
+    const auto is_in_the_way = [&](const Segment& other) {
+        if (other.first_slot >= segment.first_slot + wanted.front().width ||
+            segment.first_slot >= other.first_slot + problem_.modes()[other.mode].slots)
+            return false;
+        const std::vector<Channel> held = channels(other);
+        return std::find_first_of(held.begin(), held.end(), wanted.begin(), wanted.end(),
+                                  [](Channel a, Channel b) {
+                                      return a.first < b.first + b.width &&
+                                             b.first < a.first + a.width;
+                                  }) != held.end();
+    };
+    std::vector<std::pair<int, int>> found;
+    for (int cut = 0; cut < std::ssize(taken_in_); ++cut) {
+        Word shared = 0;
+        for (const Channel channel : wanted)
+            for_each_word(channel, [&](std::uint32_t word, Word mask) {
+                shared |= taken_in_[cut][word] & mask;
+            });
+        if (shared == 0)
+            continue;
+        for (const int service : restored_in_[cut])
+            for (const Lightpath& lightpath : circuits_[service])
+                if (lightpath.cut == cut && std::any_of(lightpath.segments.begin(),
+                                                        lightpath.segments.end(), is_in_the_way))
+                    found.emplace_back(service, cut);
+    }
+    return found;
 }
 
 FreeSlots Layout::free_slots(int cut) const {
@@ -98,6 +147,10 @@ void Layout::count_shortfall(int service, int sign) {
 }
 
 void Layout::count(int service, const Lightpath& lightpath, int sign) {
+    if (lightpath.cut != intact && sign > 0)
+        restored_in_[lightpath.cut].push_back(service);
+    else if (lightpath.cut != intact)
+        std::erase(restored_in_[lightpath.cut], service);
     hit_by_.clear();
     if (lightpath.role == Role::working &&
         problem_.services()[service].protection == Protection::restore)
@@ -123,21 +176,22 @@ void Layout::count(int service, const Lightpath& lightpath, int sign) {
 
 void Layout::count_slots(int service, int link, Channel channel, int cut, int sign) {
     slots_ += sign * channel.width;
-    int& load = loads_[problem_.spectrum_of(link)];
-    for (std::uint32_t bit = channel.first; bit < channel.first + channel.width; ++bit) {
-        load -= owners_[bit] >= 0 || bookings_[bit] > 0 ? 1 : 0;
-        if (cut == intact)
-            owners_[bit] = sign > 0 ? service : -1;
-        else if ((bookings_[bit] += sign) == (sign > 0 ? 1 : 0))
-            flip_bits(booked_, {bit, 1});
-        load += owners_[bit] >= 0 || bookings_[bit] > 0 ? 1 : 0;
-    }
-    if (cut == intact)
-        spectrum_.flip(channel);
-    else
+    const int spectrum = problem_.spectrum_of(link);
+    if (cut != intact) {
+        more_load_[(cut * loads_.size()) + spectrum] += sign * channel.width;
         flip_bits(taken_in_[cut], channel);
-    for (const int hit : hit_by_)
+        for (std::uint32_t bit = channel.first; bit < channel.first + channel.width; ++bit)
+            if ((bookings_[bit] += sign) == (sign > 0 ? 1 : 0))
+                booked_[bit / word_bits] ^= Word{1} << (bit % word_bits);
+        return;
+    }
+    loads_[spectrum] += sign * channel.width;
+    spectrum_.flip(channel);
+    std::fill_n(&owners_[channel.first], channel.width, sign > 0 ? service : -1);
+    for (const int hit : hit_by_) {
+        more_load_[(hit * loads_.size()) + spectrum] -= sign * channel.width;
         flip_bits(freed_in_[hit], channel);
+    }
 }
 
 void Layout::count_regenerator(int node, int sign) {

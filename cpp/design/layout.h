@@ -53,8 +53,14 @@ public:
     [[nodiscard]] const std::vector<int>& sites() const { return sites_; }
     // How many lightpaths are regenerated at a node.
     [[nodiscard]] int regenerated(int node) const { return regenerated_[node]; }
-    // The slots on all of a link's fibres that are taken at any time.
-    [[nodiscard]] int load(int link) const { return loads_[problem_.spectrum_of(link)]; }
+    // The most slots that are taken at once on all of a link's fibres.
+    [[nodiscard]] int load(int link) const;
+    [[nodiscard]] int load_in(int cut, int link) const {
+        const int spectrum = problem_.spectrum_of(link);
+        return loads_[spectrum] + more_load_[(cut * loads_.size()) + spectrum];
+    }
+    // The services and cuts of the restoration lightpaths that share a slot with a segment.
+    [[nodiscard]] std::vector<std::pair<int, int>> bookers(const Segment& segment) const;
     // Those during a cut, or with `intact` those that are free at all times.
     [[nodiscard]] FreeSlots free_slots(int cut) const;
     // By slot of a fibre: the service that holds it while no link is cut, or -1.
@@ -79,6 +85,7 @@ private:
         return std::span(by_bit).subspan(spectrum_.channel(link, {fibre, 0}, 1).first,
                                          problem_.optics().link_wavelengths[link]);
     }
+    [[nodiscard]] std::vector<Channel> channels(const Segment& segment) const;
     void count_shortfall(int service, int sign);
     void count(int service, const Lightpath& lightpath, int sign);
     void count_slots(int service, int link, Channel channel, int cut, int sign);
@@ -92,7 +99,9 @@ private:
     std::vector<int> bookings_;
     std::vector<Word> booked_;
     std::vector<std::vector<Word>> freed_in_, taken_in_;
-    std::vector<int> loads_; // by the link that stands for a spectrum
+    std::vector<int> loads_;     // with no cut, by the link that stands for a spectrum
+    std::vector<int> more_load_; // by cut, and then likewise
+    std::vector<std::vector<int>> restored_in_; // by cut: the services that have a lightpath for it
     Transceivers transceivers_;
     std::vector<int> regenerated_;
     std::vector<int> sites_;

@@ -11,12 +11,20 @@ LayoutRounds::LayoutRounds(const Problem& problem, const std::vector<int>& servi
                            std::uint64_t seed)
     : problem_(problem), seed_(seed), services_(services.size()), search_(problem, services, seed),
       least_unplaced_(search_.best_score().shortfall.unplaced), fullness_(problem.links()) {
+    if (RestorationCycles::suit(problem, services))
+        cycles_.emplace(problem, search_, Rng(seed, 4));
     for (const int service : services)
         least_unplaced_ -= problem.live(service).empty() ? problem.weight(service) : 0;
 }
 
+// Whether the best layout lacks what more room could give it.
+bool LayoutRounds::is_short() const {
+    const Shortfall& shortfall = search_.best_score().shortfall;
+    return shortfall.unplaced > least_unplaced_ || shortfall.exposed > hopeless_;
+}
+
 std::vector<double> LayoutRounds::with_pressure(std::vector<double> prices) {
-    pressure_ = std::clamp(pressure_ * (carries_all() ? 0.7 : 1.6), tuning::least_pressure,
+    pressure_ = std::clamp(pressure_ * (is_short() ? 1.6 : 0.7), tuning::least_pressure,
                            tuning::most_pressure);
     for (int link = 0; link < problem_.links(); ++link) {
         double steep = static_cast<double>(search_.layout().load(link)) / problem_.capacity(link);
@@ -32,8 +40,15 @@ void LayoutRounds::start(const Advice& advice, Control& control) {
     Control whole = Control::without_limit(control);
     search_.set_prices(advice.slot_prices, whole);
     whole.throw_if_stopped();
-    search_.allow_sites_for_spectrum(!Packing::suits(problem_));
-    search_.build(advice.sites, advice.left_out, control, whole);
+    search_.allow_sites_for_spectrum(!Packing::suits(problem_) && !cycles_);
+    if (cycles_)
+        search_.set_softness({tuning::soft_spares, tuning::soft_sites});
+    else if (problem_.restores())
+        search_.set_softness({tuning::few_soft_spares, 0});
+    search_.build(cycles_ ? cycles_->first_sites(advice.sites) : advice.sites, advice.left_out,
+                  control, whole);
+    if (!control.stopped())
+        hopeless_ = search_.hopeless_weight();
     whole.rethrow();
     if (Packing::suits(problem_) && !control.stopped())
         packing_.emplace(problem_, Rng(seed_, 2), control);
@@ -65,6 +80,8 @@ void LayoutRounds::choose_start(const Advice& advice, Control& control) {
 }
 
 void LayoutRounds::advance(const Advice& advice, std::int64_t work, Control& control) {
+    if (cycles_)
+        return cycles_->advance(work, is_short(), control);
     const Score before = search_.best_score();
     if (packing_ && !advice.is_proved)
         if (const auto circuits =
@@ -75,7 +92,7 @@ void LayoutRounds::advance(const Advice& advice, std::int64_t work, Control& con
     // It cools in cycles. In the last round of each, true costs count for more than prices.
     const int stage = round_ % tuning::cycle;
     double price_share = tuning::price_share;
-    if (stage == tuning::cycle - 1 && carries_all())
+    if (stage == tuning::cycle - 1 && !is_short())
         price_share = tuning::polish_share;
     if (advice.is_proved || (fresh_starts > 0 && stage % 2 == 1))
         price_share = 0;
@@ -85,6 +102,8 @@ void LayoutRounds::advance(const Advice& advice, std::int64_t work, Control& con
     search_.set_prices(prices, control);
     if (control.stopped())
         return;
+    if (problem_.restores())
+        search_.set_softness({stage % 2 == 0 ? tuning::few_soft_spares : 0, 0});
     choose_start(advice, control);
     const double heat = advice.is_proved ? 0 : tuning::layout_heat / (1 << stage);
     for (int start = 0; start < fresh_starts; ++start) {

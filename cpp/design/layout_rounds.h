@@ -2,6 +2,7 @@
 
 #include "design/layout_search.h"
 #include "design/packing.h"
+#include "design/restoration_cycles.h"
 
 #include <cstdint>
 #include <optional>
@@ -31,6 +32,8 @@ public:
     [[nodiscard]] bool carries_all() const {
         return search_.best_score().shortfall == Shortfall{least_unplaced_};
     }
+    // Whether it chooses its sites without advice.
+    [[nodiscard]] bool finds_sites() const { return cycles_.has_value(); }
     // Whether it has a long search under way, which gains only now and then.
     [[nodiscard]] bool is_packing() const { return packing_ && !packing_->is_resting(); }
     // The bound's prices, with more on the links that are nearly full. The bound knows nothing of
@@ -42,6 +45,7 @@ public:
     void advance(const Advice& advice, std::int64_t work, Control& control);
 
 private:
+    [[nodiscard]] bool is_short() const;
     void choose_start(const Advice& advice, Control& control);
 
     const Problem& problem_;
@@ -49,9 +53,11 @@ private:
     std::size_t services_;
     LayoutSearch search_;
     std::int64_t least_unplaced_;
-    std::optional<Packing> packing_; // on a fixed grid
-    std::vector<double> fullness_;   // by link, from 0 to 1, over the last rounds
-    double pressure_ = 0;            // the price on a link that is quite full, in units of cost
+    std::int64_t hopeless_ = 0; // the weight of the services that seem beyond protection
+    std::optional<RestorationCycles> cycles_; // which then take the place of these rounds
+    std::optional<Packing> packing_;          // on a fixed grid
+    std::vector<double> fullness_;            // by link, from 0 to 1, over the last rounds
+    double pressure_ = 0; // the price on a link that is quite full, in units of cost
     int round_ = 0;
     int last_gain_ = 0;
     int last_start_ = 0;

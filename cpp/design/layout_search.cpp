@@ -10,14 +10,14 @@
 namespace waveplace::design {
 
 LayoutSearch::LayoutSearch(const Problem& problem, std::vector<int> services, std::uint64_t seed)
-    : problem_(problem), rng_(seed), services_(std::move(services)), editor_(problem, Rng(seed, 3)),
-      open_(problem, editor_.graph()), any_(problem, editor_.graph()),
-      trial_(problem, editor_.graph()),
+    : problem_(problem), rng_(seed), services_(std::move(services)), editor_(problem),
+      placer_(problem, editor_, Rng(seed, 3)), open_(problem, editor_.graph()),
+      any_(problem, editor_.graph()), trial_(problem, editor_.graph()),
       wildness_(std::ssize(services_) <= tuning::few_services ? 0.5 : tuning::wild_share),
       surcharges_(problem.links()) {}
 
 std::int64_t LayoutSearch::work() const {
-    return work_ + editor_.work() + open_.work() + any_.work() + trial_.work();
+    return work_ + editor_.work() + placer_.work() + open_.work() + any_.work() + trial_.work();
 }
 
 void LayoutSearch::set_tolls(Stops& stops, std::span<const int> sites, bool allows_others) const {
@@ -32,7 +32,10 @@ void LayoutSearch::set_tolls(Stops& stops, std::span<const int> sites, bool allo
 
 void LayoutSearch::use_sites(std::vector<int> sites) {
     sites_ = std::move(sites);
-    set_tolls(open_, sites_, false);
+    std::vector<int> open = sites_;
+    if (guest_ >= 0)
+        open.push_back(guest_);
+    set_tolls(open_, open, false);
     set_tolls(any_, sites_, true);
 }
 
@@ -44,6 +47,25 @@ void LayoutSearch::follow_sites() {
 void LayoutSearch::set_prices(std::vector<double> prices, Control& control) {
     editor_.set_prices(std::move(prices), control);
     use_sites(layout().sites());
+}
+
+void LayoutSearch::place_at_any_site(int service) {
+    placer_.place(service, any_, infinity);
+    std::vector<int> all;
+    std::set_union(sites_.begin(), sites_.end(), layout().sites().begin(), layout().sites().end(),
+                   std::back_inserter(all));
+    if (all != sites_)
+        use_sites(all);
+}
+
+// Protects a service that is carried. It opens a site only for the sake of reach.
+void LayoutSearch::complete(int service, Control& soon) {
+    if (layout().circuit(service).empty() || editor_.is_complete(service))
+        return;
+    placer_.set_hurry(soon.stopped());
+    placer_.place(service, open_, infinity);
+    if (!editor_.is_complete(service) && !placer_.fits_alone(service, open_))
+        place_at_any_site(service);
 }
 
 void LayoutSearch::build(std::vector<int> sites, const std::vector<int>& last, Control& soon,
@@ -59,36 +81,62 @@ void LayoutSearch::build(std::vector<int> sites, const std::vector<int>& last, C
     }
     std::sort(order.begin(), order.end());
     std::set<Problem::Kind> without_room; // with these sites, and the spectrum only fills up
-    const auto place_at_any_site = [&](int service) {
-        if (!editor_.place(service, any_, infinity))
-            return;
-        std::vector<int> all;
-        std::set_union(sites_.begin(), sites_.end(), layout().sites().begin(),
-                       layout().sites().end(), std::back_inserter(all));
-        if (all != sites_) {
-            use_sites(all);
-            without_room.clear();
-        }
-    };
     // No site is opened for the sake of spectrum until all that can do without one are placed.
+    // Restorations come later still, since they book slots that no working lightpath can then have.
     std::vector<int> crowded_out;
     for (const auto& [rank, service] : order) {
-        editor_.set_hurry(soon.stopped());
+        if (control.stopped())
+            break;
+        placer_.set_hurry(soon.stopped());
         const bool has_no_room = without_room.contains(problem_.kind_of(service));
-        if (control.stopped() || (!has_no_room && editor_.place(service, open_, infinity)))
+        const bool is_restored = problem_.services()[service].protection == Protection::restore;
+        if (!has_no_room && (is_restored ? placer_.place_working(service, open_, infinity)
+                                         : placer_.place(service, open_, infinity)))
             continue;
-        if (has_no_room || editor_.fits_alone(service, open_)) {
+        if (has_no_room || placer_.fits_alone(service, open_)) {
             without_room.insert(problem_.kind_of(service));
             crowded_out.push_back(service);
-        } else {
-            place_at_any_site(service);
+            continue;
         }
+        const std::size_t sites_before = sites_.size();
+        place_at_any_site(service);
+        if (sites_.size() > sites_before)
+            without_room.clear();
     }
     for (const int service : crowded_out)
         if (opens_for_spectrum_ && !soon.stopped())
             place_at_any_site(service);
+    for (const auto& [rank, service] : order)
+        if (!control.stopped())
+            complete(service, soon);
+    placer_.set_hurry(false);
     editor_.keep();
     follow_sites();
+}
+
+void LayoutSearch::repack(std::vector<int> sites, Control& control) {
+    use_sites(std::move(sites));
+    for (const int service : services_)
+        editor_.lift(service);
+    placer_.repack(open_);
+    for (const int service : services_) {
+        if (control.stopped())
+            break;
+        if (!placer_.place_working(service, open_, infinity) && !placer_.fits_alone(service, open_))
+            place_at_any_site(service);
+        complete(service, control);
+    }
+    editor_.keep();
+    follow_sites();
+}
+
+std::int64_t LayoutSearch::hopeless_weight() {
+    std::int64_t weight = 0;
+    for (const int service : services_)
+        if (!layout().circuit(service).empty() && !editor_.is_complete(service) &&
+            !placer_.fits_alone(service, any_))
+            weight += problem_.weight(service);
+    return weight;
 }
 
 void LayoutSearch::scramble(Control& control) {
@@ -96,9 +144,15 @@ void LayoutSearch::scramble(Control& control) {
     rng_.shuffle(order);
     for (const int service : order)
         editor_.lift(service);
+    // To carry a service counts for more than to protect another.
+    const int carried_first =
+        problem_.protects() ? rng_.below(static_cast<int>(order.size()) + 1) : 0;
+    for (const int service : std::span(order).first(carried_first))
+        placer_.place_working(service, any_, infinity, noise(service));
+    rng_.shuffle(order);
     for (const int service : order)
         if (!control.stopped())
-            editor_.place(service, any_, infinity, noise(service));
+            placer_.place(service, any_, infinity, noise(service));
     editor_.keep();
     follow_sites();
 }
@@ -107,7 +161,9 @@ void LayoutSearch::adopt(const std::vector<Circuit>& circuits) {
     for (const int service : services_)
         editor_.lift(service);
     for (const int service : services_)
-        editor_.put(service, circuits[service]);
+        for (const Lightpath& lightpath :
+             std::span(circuits[service]).subspan(problem_.live(service).size()))
+            editor_.add(service, lightpath);
     editor_.keep();
     follow_sites();
 }
@@ -131,7 +187,7 @@ void LayoutSearch::place_waiting(Stops& stops, int most_forced) {
     while (!waiting.empty()) {
         for (const int service : std::span(waiting).subspan(least.size())) {
             const bool pays = layout().circuit(service).empty() && !problem_.has_stock();
-            const double energy = pays ? editor_.least_energy(service, stops) : 0;
+            const double energy = pays ? placer_.least_energy(service, stops) : 0;
             least_ahead += least.emplace_back(energy < infinity ? energy : 0);
             weight_ahead += layout().circuit(service).empty() ? problem_.weight(service) : 0;
         }
@@ -149,18 +205,18 @@ void LayoutSearch::place_waiting(Stops& stops, int most_forced) {
         const double limit = may_gain ? infinity : editor_.room() - least_ahead;
         const bool wanders = may_gain && rng_.chance(tuning::wandering);
         const bool is_placed =
-            editor_.place(service, stops, limit, wanders ? noise(service) : Bias());
-        editor_.note_ease(service,
+            placer_.place(service, stops, limit, wanders ? noise(service) : Bias());
+        placer_.note_ease(service,
                           is_placed && editor_.energy_of(service) <
                                            ideal + (tuning::regret * problem_.unit_cost()));
-        if (is_placed && !may_gain && !editor_.is_complete(service))
-            return;
-        if (is_placed)
+        if (editor_.is_complete(service))
             continue;
-        if (most_forced > 0 && editor_.force(service, stops, limit, noise(service)))
+        if (most_forced > 0 && placer_.force(service, stops, limit, noise(service)))
             --most_forced;
         else if (wanders && opens_for_spectrum_)
-            editor_.place(service, any_, limit);
+            placer_.place(service, any_, limit);
+        if (!may_gain && !editor_.is_complete(service))
+            return;
     }
 }
 
@@ -174,7 +230,7 @@ int LayoutSearch::pick_service() {
         work_ += 3;
         if (left == 0 || layout().circuit(service).empty() ||
             editor_.energy_of(service) >
-                editor_.least_energy(service, open_) + (tuning::regret * problem_.unit_cost()))
+                placer_.least_energy(service, open_) + (tuning::regret * problem_.unit_cost()))
             return service;
     }
 }
@@ -200,14 +256,16 @@ Bias LayoutSearch::noise(int service) {
 void LayoutSearch::promote() {
     const int service = pick_service();
     const bool is_unplaced = layout().circuit(service).empty();
-    const bool may_open =
-        (opens_for_spectrum_ || !is_unplaced) && rng_.chance(tuning::opening_share);
-    Stops& stops = may_open || (is_unplaced && !editor_.fits_alone(service, open_)) ? any_ : open_;
+    const bool is_needy = is_unplaced || problem_.restores() || !editor_.is_complete(service);
+    const bool may_open = (opens_for_spectrum_ || !is_needy) && rng_.chance(tuning::opening_share);
+    Stops& stops =
+        may_open || (!editor_.is_complete(service) && !placer_.fits_alone(service, open_)) ? any_
+                                                                                           : open_;
     begin();
     editor_.lift(service);
     editor_.waiting().clear();
-    if ((is_unplaced && editor_.place(service, stops, infinity)) ||
-        editor_.force(service, stops, infinity, noise(service)))
+    if ((is_unplaced && placer_.place(service, stops, infinity)) ||
+        placer_.force(service, stops, infinity, noise(service)))
         place_waiting(stops, rng_.below(tuning::most_forced + 1));
     end();
 }
@@ -218,7 +276,9 @@ void LayoutSearch::shuffle() {
     const Circuit circuit = layout().circuit(service);
     begin();
     editor_.lift(service);
-    for (int left = circuit.empty() ? 0 : rng_.below(tuning::most_shuffled); left > 0; --left) {
+    for (int left = circuit.empty() ? 0
+                                    : rng_.below(circuit.size() > 2 ? 2 : tuning::most_shuffled);
+         left > 0; --left) {
         const Segment& segment = rng_.pick(rng_.pick(circuit).segments);
         const int link = rng_.pick(segment.links), width = problem_.modes()[segment.mode].slots;
         const auto owners = layout().owners(link, rng_.below(problem_.optics().link_fibres[link]));
@@ -230,6 +290,34 @@ void LayoutSearch::shuffle() {
     for (int left = unplaced_.empty() ? 0 : rng_.below(3); left > 0; --left)
         editor_.lift(rng_.pick(unplaced_));
     place_waiting(open_, 0);
+    end();
+}
+
+// Lifts some of the lightpaths that serve one cut, and places them in another order.
+void LayoutSearch::restore_again() {
+    const int service = pick_service();
+    const Circuit& circuit = layout().circuit(service);
+    const auto is_restored = [&](int each) {
+        return problem_.services()[each].protection == Protection::restore;
+    };
+    if (circuit.empty() || !is_restored(service))
+        return;
+    const int link = rng_.pick(rng_.pick(circuit.front().segments).links);
+    begin();
+    const double room = editor_.room();
+    editor_.lift_restoration(service, problem_.cuts().of(link));
+    // Most lightpaths need no spare of their own, and are seldom worth a search.
+    const bool is_dear = editor_.room() - room > tuning::regret * problem_.unit_cost();
+    if (editor_.has_exposed() || is_dear || rng_.chance(tuning::idle_moves)) {
+        for (int left = rng_.below(tuning::most_restored); left > 0; --left) {
+            const auto owners =
+                layout().owners(link, rng_.below(problem_.optics().link_fibres[link]));
+            if (const int other = owners[rng_.below(static_cast<int>(owners.size()))];
+                other >= 0 && is_restored(other))
+                editor_.lift_restoration(other, problem_.cuts().of(link));
+        }
+        place_waiting(open_, editor_.has_exposed() ? tuning::most_forced : 0);
+    }
     end();
 }
 
@@ -264,10 +352,11 @@ void LayoutSearch::change_sites() {
         const bool must_move = std::any_of(circuit.begin(), circuit.end(), stops_at_closed);
         if (!must_move && !opens)
             continue;
-        const double least = editor_.least_energy(service, trial_);
+        const double least = placer_.least_energy(service, trial_);
         work_ += 4;
-        if (must_move || least < editor_.least_energy(service, open_) * (1 - 1e-4)) {
+        if (must_move || least < placer_.least_energy(service, open_) * (1 - 1e-4)) {
             moved.push_back(service);
+            saving += problem_.protects() || problem_.has_stock() ? infinity : 0;
             saving +=
                 layout().circuit(service).empty() ? infinity : editor_.energy_of(service) - least;
         }
@@ -284,9 +373,9 @@ void LayoutSearch::change_sites() {
 double LayoutSearch::regret() {
     double sum = 0;
     for (const int service : services_) {
-        if (!editor_.is_complete(service) || problem_.protects())
+        if (!editor_.is_complete(service) || problem_.protects() || problem_.has_stock())
             return infinity;
-        sum += editor_.energy_of(service) - editor_.least_energy(service, open_);
+        sum += editor_.energy_of(service) - placer_.least_energy(service, open_);
     }
     return sum;
 }
@@ -295,7 +384,7 @@ void LayoutSearch::improve(std::int64_t work, double heat, Control& control) {
     temperature_ = heat * problem_.unit_cost();
     unplaced_ = services_;
     std::erase_if(unplaced_, [&](int service) { return editor_.is_complete(service); });
-    if (opens_for_spectrum_ && !problem_.candidates().empty())
+    if (opens_for_spectrum_ && !problem_.candidates().empty() && editor_.softness().sites == 0)
         site_work_ += std::llround(tuning::site_work * static_cast<double>(work));
     const std::int64_t first = this->work();
     while (this->work() < first + work && !control.stopped()) {
@@ -304,10 +393,16 @@ void LayoutSearch::improve(std::int64_t work, double heat, Control& control) {
         if (site_work_ > 0 && rng_.chance(0.1)) {
             change_sites();
             site_work_ -= this->work() - start;
-        } else if (rng_.chance(0.5)) {
-            shuffle();
+        } else if (restoring_work_ > 0) {
+            restore_again();
+            restoring_work_ -= static_cast<double>(this->work() - start);
         } else {
-            promote();
+            if (rng_.chance(tuning::shuffling))
+                shuffle();
+            else
+                promote();
+            if (problem_.restores())
+                restoring_work_ += tuning::restoring * static_cast<double>(this->work() - start);
         }
     }
     site_work_ = std::min<std::int64_t>(site_work_, 0);

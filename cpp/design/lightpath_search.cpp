@@ -8,7 +8,7 @@
 namespace waveplace::design {
 
 Stops::Stops(const Problem& problem, const ReachGraph& graph)
-    : problem_(problem), graph_(graph), tolls_(problem.nodes(), infinity),
+    : problem_(problem), graph_(graph), cut_distances_(problem), tolls_(problem.nodes(), infinity),
       towards_(problem.nodes() * problem.tiers()) {}
 
 void Stops::set_tolls(std::span<const double> tolls) {
@@ -19,19 +19,23 @@ void Stops::set_tolls(std::span<const double> tolls) {
     end_prices_ = graph_.end_prices();
     slot_share_ = 1;
     has_own_prices_ = false;
+    cut_ = intact;
+    cut_distances_.trim();
 }
 
-void Stops::set_prices(std::span<const double> end_prices, double slot_share) {
+void Stops::set_prices(std::span<const double> end_prices, double slot_share, int cut) {
+    cut_ = cut;
     end_prices_ = end_prices;
     slot_share_ = slot_share;
     has_own_prices_ = true;
 }
 
 // No segment between the nodes costs less.
-double Stops::arc(int tier, int from, int to) const {
+double Stops::arc(int tier, int from, const Stop& stop) const {
+    const int to = stop.node;
     if (!has_own_prices_)
         return graph_.arcs_from(tier, from)[to];
-    const ReachGraph::Gap gap = graph_.gaps_from(from)[to];
+    const ReachGraph::Gap gap = this->gap(from, stop);
     double least = infinity;
     if (gap.price < infinity)
         for (const int each : problem_.modes_of(tier))
@@ -58,13 +62,15 @@ const std::vector<Stops::Stop>& Stops::towards(int target, int tier) {
             stops.erase(next, stops.end());
             break;
         }
+        if (cut_ != intact)
+            next->distances = cut_distances_.to(next->node, cut_);
         for (auto stop = next + 1; stop != stops.end(); ++stop) {
             // An arc is slow to look up, and the toll alone often rules it out.
             if (tolls_[stop->node] + next->ahead >= stop->ahead)
                 continue;
             const double beyond = tolls_[stop->node] + next->ahead;
             if (beyond < stop->ahead)
-                stop->ahead = std::min(stop->ahead, beyond + arc(tier, stop->node, next->node));
+                stop->ahead = std::min(stop->ahead, beyond + arc(tier, stop->node, *next));
         }
     }
     work_ += std::ssize(stops) * std::ssize(stops) / 16;
@@ -124,7 +130,7 @@ double LightpathSearch::ahead(const Stops& stops, const std::vector<Stops::Stop>
     for (const Stops::Stop& stop : towards) {
         if (least_end + stop.ahead >= least)
             break;
-        const ReachGraph::Gap gap = graph_.gaps_from(node)[stop.node];
+        const ReachGraph::Gap gap = stops.gap(node, stop);
         if (used.reaches(length + gap.length))
             least = std::min(least,
                              (width * gap.price) + stops.end_price(stop.node, mode) + stop.ahead);

@@ -1,7 +1,9 @@
 #pragma once
 
+#include "design/cut_distances.h"
 #include "design/layout.h"
 #include "design/reach_graph.h"
+#include "design/tuning.h"
 #include "support/min_heap.h"
 
 #include <cstdint>
@@ -18,6 +20,7 @@ public:
     struct Stop {
         int node;
         double ahead; // the least cost from there to the target, with its toll
+        const std::int64_t* distances = nullptr; // to it by node, during a cut
     };
 
     // The problem and the graph must outlive it. New prices in the graph need new tolls here.
@@ -27,7 +30,9 @@ public:
     void set_tolls(std::span<const double> tolls);
     // Until the next tolls, transceivers have these prices, by node and mode, and slots this share
     // of the graph's. Only those at the stops and the ends are read. They must stay in place.
-    void set_prices(std::span<const double> end_prices, double slot_share);
+    // With a cut, which searches must close themselves, they head for the target by the shortest
+    // way round it. That is much quicker, and may miss the cheapest slots.
+    void set_prices(std::span<const double> end_prices, double slot_share, int cut = intact);
     // The same, with the prices of other stops in the same graph.
     void copy_prices(const Stops& other) {
         if (other.has_own_prices_)
@@ -43,18 +48,30 @@ public:
     }
     [[nodiscard]] double slot_share() const { return slot_share_; }
     [[nodiscard]] const std::vector<double>& tolls() const { return tolls_; }
+    // The graph's, or during a cut a likelier one.
+    [[nodiscard]] ReachGraph::Gap gap(int from, const Stop& to) const {
+        const ReachGraph::Gap gap = graph_.gaps_from(from)[to.node];
+        if (to.distances == nullptr)
+            return gap;
+        const std::int64_t length = to.distances[from];
+        const double likely =
+            tuning::greed * graph_.price_by_length() * static_cast<double>(length);
+        return {length, length == unlimited ? infinity : std::max(gap.price, likely)};
+    }
     // The target, and the stops from which it can be reached, the cheapest first.
     const std::vector<Stop>& towards(int target, int tier);
-    [[nodiscard]] std::int64_t work() const { return work_; }
+    [[nodiscard]] std::int64_t work() const { return work_ + cut_distances_.work(); }
 
 private:
-    [[nodiscard]] double arc(int tier, int from, int to) const;
+    [[nodiscard]] double arc(int tier, int from, const Stop& to) const;
 
     const Problem& problem_;
     const ReachGraph& graph_;
     std::span<const double> end_prices_;
     double slot_share_ = 1;
     bool has_own_prices_ = false;
+    int cut_ = intact;
+    CutDistances cut_distances_;
     std::vector<double> tolls_;
     std::vector<std::vector<Stop>> towards_; // by target and tier; empty until it is asked for
     std::vector<int> asked_;                 // for those

@@ -35,12 +35,6 @@ std::vector<double> traffic_of(int nodes, const std::vector<Service>& services) 
     return traffic;
 }
 
-std::vector<Service> without_protection(std::vector<Service> services, std::span<const int> which) {
-    for (const int service : which)
-        services[service].protection = Protection::none;
-    return services;
-}
-
 bool is_no_worse(const Mode& a, const Mode& b) {
     return a.slots <= b.slots && a.reach >= b.reach && a.price <= b.price;
 }
@@ -58,23 +52,18 @@ double common_divisor(const std::vector<double>& costs) {
     return static_cast<double>(divisor) / scale;
 }
 
-// The least sum of `lengths`, which are by link, over any route. It is `unlimited` without one.
-PairTable<std::int64_t> distance_table(const Network& network,
-                                       std::span<const std::int64_t> lengths, Control& control) {
-    PairTable<std::int64_t> table(network.nodes(), unlimited);
-    parallel_for(network.nodes(), control, [&](std::size_t index, int) {
-        const auto to = static_cast<int>(index);
-        const Directions directions = least_length(network, lengths, to);
-        for (const int node : directions.order) {
-            const int link = directions.link[node];
-            table[node][to] =
-                link < 0 ? 0 : lengths[link] + table[network.links()[link].target][to];
-        }
-    });
-    return table;
-}
-
 } // namespace
+
+std::vector<std::int64_t> distances_to(const Network& network,
+                                       std::span<const std::int64_t> lengths, int target) {
+    std::vector<std::int64_t> distances(network.nodes(), unlimited);
+    const Directions directions = least_length(network, lengths, target);
+    for (const int node : directions.order) {
+        const int link = directions.link[node];
+        distances[node] = link < 0 ? 0 : lengths[link] + distances[network.links()[link].target];
+    }
+    return distances;
+}
 
 Problem::Problem(int nodes, std::vector<Link> links, Optics optics, std::vector<Mode> modes,
                  std::vector<Service> services, std::vector<double> site_costs, Installed installed,
@@ -108,14 +97,12 @@ Problem::Problem(int nodes, std::vector<Link> links, Optics optics, std::vector<
     sort_into_tiers();
     find_candidates();
     find_units();
-    distances_ = distance_table(network_, optics_.length, control);
+    distances_.resize(nodes);
+    parallel_for(nodes, control, [&](std::size_t target, int) {
+        distances_[target] = distances_to(network_, optics_.length, static_cast<int>(target));
+    });
     control.throw_if_stopped();
 }
-
-Problem::Problem(const Problem& problem, std::span<const int> unprotected, Control& control)
-    : Problem(problem.nodes(), problem.network_.links(), problem.optics_, problem.modes_,
-              without_protection(problem.services_, unprotected), problem.site_costs_,
-              problem.installed_, control) {}
 
 // Only what could lead the core astray. The caller answers for the rules of a design.
 void Problem::check_installed() {

@@ -59,6 +59,11 @@ private:
     std::vector<Value> values_;
 };
 
+// By source: the least sum of `lengths`, which are by link and -1 for one that is closed, over any
+// route to the target. It is `unlimited` without one.
+std::vector<std::int64_t> distances_to(const Network& network,
+                                       std::span<const std::int64_t> lengths, int target);
+
 // Permanent services, and the network and equipment that may carry them. Immutable.
 class Problem {
 public:
@@ -67,8 +72,6 @@ public:
     Problem(int nodes, std::vector<Link> links, Optics optics, std::vector<Mode> modes,
             std::vector<Service> services, std::vector<double> site_costs, Installed installed,
             Control& control);
-    // The same, but these services are unprotected.
-    Problem(const Problem& problem, std::span<const int> unprotected, Control& control);
     Problem(const Problem&) = delete;
     Problem& operator=(const Problem&) = delete;
 
@@ -80,7 +83,7 @@ public:
     [[nodiscard]] int source(int link) const { return network_.links()[link].source; }
     [[nodiscard]] int target(int link) const { return network_.links()[link].target; }
     [[nodiscard]] std::int64_t length(int link) const { return optics_.length[link]; }
-    [[nodiscard]] std::int64_t distance(int from, int to) const { return distances_[from][to]; }
+    [[nodiscard]] std::int64_t distance(int from, int to) const { return distances_[to][from]; }
     // The link that stands for all that share this one's slots.
     [[nodiscard]] int spectrum_of(int link) const { return optics_.spectrum_of[link]; }
     // The slots on all of a link's fibres.
@@ -147,7 +150,7 @@ private:
     Cuts cuts_;
     Installed installed_;
     bool protects_ = false, restores_ = false, has_stock_ = false;
-    PairTable<std::int64_t> distances_{0, 0};
+    std::vector<std::vector<std::int64_t>> distances_; // by target and source
     std::vector<std::vector<int>> tiers_;
     std::vector<int> tier_of_;
     std::vector<std::int64_t> weights_;

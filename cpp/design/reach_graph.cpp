@@ -24,10 +24,14 @@ void ReachGraph::set_prices(const std::vector<double>& prices, Control& control,
         return;
     prices_ = prices;
     end_prices_ = end_prices;
-    double sum = problem_.unit_cost();
-    for (const double price : prices)
-        sum += price < infinity ? price : 0;
-    tie_ = 0.5 / sum;
+    double sum = 0, length = 0;
+    for (int link = 0; link < problem_.links(); ++link)
+        if (prices[link] < infinity) {
+            sum += prices[link];
+            length += static_cast<double>(problem_.length(link));
+        }
+    price_by_length_ = length > 0 ? sum / length : 0;
+    tie_ = 0.5 / (sum + problem_.unit_cost());
     parallel_for(spans_.size(), control,
                  [&](std::size_t source, int) { find_spans(static_cast<int>(source)); });
     for (const auto& spans : spans_)

@@ -25,6 +25,8 @@ public:
     void set_prices(const std::vector<double>& prices, Control& control,
                     const std::vector<double>& end_prices = {});
     [[nodiscard]] const std::vector<double>& prices() const { return prices_; }
+    // The prices of all open links over their lengths.
+    [[nodiscard]] double price_by_length() const { return price_by_length_; }
     [[nodiscard]] const std::vector<double>& end_prices() const { return end_prices_; }
     [[nodiscard]] double end_price(int node, int mode) const {
         return end_prices_.empty() ? problem_.modes()[mode].price
@@ -60,6 +62,7 @@ private:
     std::int64_t plateau_ = 0; // from this length on, the same modes reach
     std::vector<double> prices_;
     std::vector<double> end_prices_;
+    double price_by_length_ = 0;
     double tie_ = 0;                       // scales any route's price to below 1
     std::vector<std::vector<Span>> spans_; // by source
     PairTable<int> longest_span_;

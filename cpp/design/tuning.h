@@ -18,6 +18,7 @@ inline constexpr std::int64_t most_round_work = 6'000'000;
 inline constexpr int growth = 16;
 inline constexpr double least_share = 0.15; // of a round's work, for a task that gains nothing
 inline constexpr double gain = 0.03;        // the part of the gap that counts as one
+inline constexpr double widest_gap = 0.05;  // as a part of the cost, for that purpose
 inline constexpr int patience = 32;         // rounds without a gain, before the search ends
 inline constexpr int rounds_after_proof = 2;
 inline constexpr int rounds_to_fit =
@@ -99,6 +100,7 @@ inline constexpr double site_work = 0.1; // the part of the work that goes to ch
 inline constexpr double unplaced_share = 0.3;
 inline constexpr double opening_share = 0.02; // of the services that are promoted, may open a site
 inline constexpr double wandering = 0.3; // of the services that are placed in hope of carrying more
+inline constexpr double shuffling = 0.5; // of the moves, and the others promote
 inline constexpr int picks = 30;
 inline constexpr double regret = 0.05; // above its least, from which a lightpath counts as dear
 inline constexpr int most_forced = 3;
@@ -109,15 +111,42 @@ inline constexpr double wild_share = 0.1;
 inline constexpr std::size_t most_ways = 3000; // for one lightpath
 inline constexpr std::size_t hurried_ways = 500;
 
-// Restoration.
+// Protection.
+inline constexpr int pair_branches = 3;          // in a move
+inline constexpr int trap_branches = 12;         // where any pair will do
 inline constexpr double restoration_slots = 0.1; // their price, against that of working ones
+inline constexpr double greed = 1.5;             // of the search for a restoration lightpath
 inline constexpr double gambling =
-    0.3; // of the working lightpaths, see their modes' prices by chance
+    0.1; // of the working lightpaths see their modes' prices by chance
 inline constexpr double spare_trifle = 0.002; // of a transceiver's price, if one is free
-inline constexpr double leeway = 0.02;
+inline constexpr double sticking = 4;         // a working lightpath's toll, against a restoration's
+inline constexpr double keeping = 0.8;        // of the services that move keep their restorations
+inline constexpr double leeway = 0.02;        // for a restoration beyond its limit
+inline constexpr double restoring = 0.33;     // the work on single cuts, against that on services
+inline constexpr double idle_moves = 0.3; // of the restorations that cost nothing are moved anyway
+inline constexpr int most_restored = 4;
+inline constexpr double few_soft_spares = 0.3; // where few services are restored
+
+// The cycles where many services are restored. Softness and heat are those of their first round.
+inline constexpr double many_restored = 0.15;  // of all services
+inline constexpr std::size_t extra_sites = 20; // at first, besides twice those without restoration
+inline constexpr int restoration_cycle = 4;
+inline constexpr int restoration_work = 6; // against that of other rounds
+inline constexpr double restoration_heat = 0.1;
+inline constexpr double soft_spares = 2;
+inline constexpr double soft_sites = 8;
+inline constexpr double site_worth = 1;   // what a site saves for each lightpath, roughly
+inline constexpr double inviting = 0.5;   // of the cycles have a guest site
+inline constexpr double straying = 0.005; // above the best, from which a cycle goes back to it
+inline constexpr double most_fill = 0.85;
+inline constexpr double fill_step = 0.1;
+inline constexpr double least_slot_price = 0.001;
+inline constexpr int trace = 0;
 
 // The choice of slots.
 inline constexpr int gap_ends = 16;
+inline constexpr int low_gap_ends = 4;      // where restorations need the highest slots
+inline constexpr double booking_harm = 0.5; // for each slot of a restoration
 inline constexpr int eviction_slots = 4; // what an eviction harms, besides the slots that it takes
 inline constexpr double grudge = 10;
 inline constexpr double grudge_rate = 0.2;
