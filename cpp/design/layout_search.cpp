@@ -256,7 +256,7 @@ Bias LayoutSearch::noise(int service) {
 void LayoutSearch::promote() {
     const int service = pick_service();
     const bool is_unplaced = layout().circuit(service).empty();
-    const bool is_needy = is_unplaced || problem_.restores() || !editor_.is_complete(service);
+    const bool is_needy = !editor_.is_complete(service);
     const bool may_open = (opens_for_spectrum_ || !is_needy) && rng_.chance(tuning::opening_share);
     Stops& stops =
         may_open || (!editor_.is_complete(service) && !placer_.fits_alone(service, open_)) ? any_

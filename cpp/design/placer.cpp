@@ -10,7 +10,8 @@
 namespace waveplace::design {
 
 Placer::Placer(const Problem& problem, LayoutEditor& editor, Rng rng)
-    : problem_(problem), editor_(editor), rng_(rng), empty_(problem),
+    : problem_(problem), editor_(editor), rng_(rng),
+      is_small_(std::ssize(problem.services()) <= tuning::few_services), empty_(problem),
       search_(problem, editor.graph()), pairs_(problem, editor.graph()),
       marginal_(problem, editor.graph()), end_prices_(problem.nodes() * problem.modes().size()),
       grudges_(problem.services().size()) {}
@@ -33,6 +34,7 @@ std::vector<int> Placer::open_cuts(int service) const {
 LightpathSearch::Query Placer::query(int service, FreeSlots slots, double limit, Bias bias) const {
     LightpathSearch::Query query{service, slots, limit, bias};
     query.most_ways = hurries_ ? tuning::hurried_ways : tuning::most_ways;
+    query.retries = problem_.restores() && !is_small_ ? tuning::restored_retries : query.retries;
     return query;
 }
 
@@ -78,10 +80,7 @@ std::optional<Lightpath> Placer::find_restoration(LightpathSearch::Query query, 
     for (const int link : problem_.cuts().links(cut))
         surcharges_[link] = infinity;
     query.bias.surcharges = surcharges_;
-    if (std::ssize(problem_.services()) > tuning::few_services) {
-        query.bias.barred_modes = 0;
-        query.retries = query.slots.spectrum == nullptr ? query.retries : 0;
-    }
+    query.bias.barred_modes = is_small_ ? query.bias.barred_modes : 0;
     auto found = search_.find(query, at_the_margin(query.service, cut, stops));
     if (!found)
         return found;
@@ -90,8 +89,9 @@ std::optional<Lightpath> Placer::find_restoration(LightpathSearch::Query query, 
 
 bool Placer::fits_alone(int service, Stops& stops) {
     const Circuit& circuit = layout().circuit(service);
-    const auto alone =
+    auto alone =
         query(service, circuit.empty() ? empty_.free_slots(intact) : FreeSlots(), infinity, {});
+    alone.retries = LightpathSearch::Query().retries;
     if (circuit.empty())
         return search_.find(alone, stops).has_value();
     if (problem_.services()[service].protection == Protection::dedicated)
@@ -174,7 +174,8 @@ void Placer::keep_restorations(int service, const Stops& stops) {
         return circuit.front().segments.front().mode;
     };
     const Circuit& now = layout().circuit(service);
-    if (old.empty() || now.size() > 1 || !rng_.chance(tuning::keeping))
+    if (old.size() <= 2 || now.size() > 1 || !problem_.live(service).empty() ||
+        !rng_.chance(tuning::keeping))
         return;
     const std::vector<int> cuts = open_cuts(service);
     for (const Lightpath& lightpath : old) {
@@ -204,8 +205,7 @@ bool Placer::place(int service, Stops& stops, double limit, Bias bias) {
     if (protection == Protection::none)
         return place_working(service, stops, limit, bias);
     const double most = editor_.energy() + limit;
-    const bool was_unplaced = layout().circuit(service).empty();
-    if (protection == Protection::dedicated && was_unplaced) {
+    if (protection == Protection::dedicated && layout().circuit(service).empty()) {
         place_pair(service, stops, limit, bias);
         // Under a limit, a service without its backup is of no use to the move.
         if (limit < infinity && layout().circuit(service).empty())
@@ -213,7 +213,7 @@ bool Placer::place(int service, Stops& stops, double limit, Bias bias) {
     }
     if (!place_working(service, stops, limit, bias))
         return false;
-    if (protection == Protection::restore && was_unplaced && limit < infinity)
+    if (protection == Protection::restore && limit < infinity)
         keep_restorations(service, stops);
     if (protection == Protection::restore)
         place_restorations(service, stops, most - editor_.energy(), bias);

@@ -54,6 +54,7 @@ private:
     const Problem& problem_;
     LayoutEditor& editor_;
     Rng rng_;
+    bool is_small_;      // so that every search can be thorough
     const Layout empty_; // but for the live lightpaths
     LightpathSearch search_;
     PairSearch pairs_;

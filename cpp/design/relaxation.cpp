@@ -231,6 +231,7 @@ void Relaxation::balance(int node) {
 }
 
 void Relaxation::balance() {
+    work_ += 1 + (std::ssize(demands_) / 8);
     for (Demand& demand : demands_)
         balance(demand);
     for (const int node : problem_->candidates())

@@ -3,8 +3,6 @@
 #include "design/tuning.h"
 
 #include <algorithm>
-#include <cstdio>
-#include <ctime>
 #include <tuple>
 
 namespace waveplace::design {
@@ -89,11 +87,6 @@ void RestorationCycles::advance(std::int64_t work, bool is_short, Control& contr
         start_cycle(control);
     search_.improve(tuning::restoration_work * work, between(0.1, 1) * tuning::restoration_heat,
                     control);
-    const Score s = search_.layout().score();
-    if (tuning::trace > 0)
-        printf("%.2f r%d best %.0f now %.0f sites %d short %g %g\n", clock() / 1e6, round_,
-               search_.best_score().cost, s.cost, s.sites, s.shortfall.unplaced / 1e9,
-               s.shortfall.exposed / 1e9);
 }
 
 } // namespace waveplace::design

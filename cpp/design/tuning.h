@@ -130,8 +130,8 @@ inline constexpr double few_soft_spares = 0.3; // where few services are restore
 // The cycles where many services are restored. Softness and heat are those of their first round.
 inline constexpr double many_restored = 0.15;  // of all services
 inline constexpr std::size_t extra_sites = 20; // at first, besides twice those without restoration
-inline constexpr int restoration_cycle = 4;
-inline constexpr int restoration_work = 6; // against that of other rounds
+inline constexpr int restoration_cycle = 5;
+inline constexpr int restoration_work = 8; // against that of other rounds
 inline constexpr double restoration_heat = 0.1;
 inline constexpr double soft_spares = 2;
 inline constexpr double soft_sites = 8;
@@ -141,7 +141,7 @@ inline constexpr double straying = 0.005; // above the best, from which a cycle 
 inline constexpr double most_fill = 0.85;
 inline constexpr double fill_step = 0.1;
 inline constexpr double least_slot_price = 0.001;
-inline constexpr int trace = 0;
+inline constexpr int restored_retries = 0;
 
 // The choice of slots.
 inline constexpr int gap_ends = 16;
