@@ -146,6 +146,8 @@ bool DesignSearch::advance(Control& control) {
     // Pairs are slow to move, so their layout gets most of the time once the prices have settled.
     const bool moves_pairs = problem_.protects() && !problem_.restores() && bound_.has_branched();
     const std::int64_t layout_work = round_work() * (moves_pairs ? tuning::pair_layout_work : 1);
+    const std::int64_t bound_work =
+        round_work() * (layouts_.finds_sites() ? tuning::cut_bound_work : 1);
     // A bound that is nearly high enough may be so at any moment, though it seldom rises.
     const bool is_close =
         layouts_.carries_all() && cost - bound < tuning::close_gap * cost && !bound_.is_final();
@@ -153,7 +155,7 @@ bool DesignSearch::advance(Control& control) {
     parallel_for(has_only_layout_ ? 1 : 3, control, [&](std::size_t task, int) {
         if (task == 0)
             layouts_.advance(advice, layout_work, control);
-        else if (task == 1 && bound_budget_.draw(round_work()))
+        else if (task == 1 && bound_budget_.draw(bound_work))
             work_on_bound(services, cost, control);
         else if (task == 2 && !layouts_.finds_sites() &&
                  (site_budget_.draw(round_work()) || has_leaf))

@@ -246,6 +246,8 @@ Bias LayoutSearch::noise(int service) {
         const double draw = rng_.uniform();
         surcharge = most * draw * draw * draw;
     }
+    if (problem_.protects() && rng_.chance(wildness_ / 2))
+        surcharges_[rng_.below(problem_.links())] = tuning::shunning * problem_.unit_cost();
     work_ += problem_.links() / 30;
     const int kept_mode = rng_.pick(problem_.modes_of(problem_.tier_of(service)));
     const Word barred = rng_.bits() & ~(Word{1} << (kept_mode % word_bits));
