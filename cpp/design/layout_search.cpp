@@ -246,7 +246,7 @@ Bias LayoutSearch::noise(int service) {
         const double draw = rng_.uniform();
         surcharge = most * draw * draw * draw;
     }
-    if (problem_.protects() && rng_.chance(wildness_ / 2))
+    if (problem_.protects() && std::ssize(services_) <= tuning::few_services && rng_.chance(0.25))
         surcharges_[rng_.below(problem_.links())] = tuning::shunning * problem_.unit_cost();
     work_ += problem_.links() / 30;
     const int kept_mode = rng_.pick(problem_.modes_of(problem_.tier_of(service)));
@@ -358,9 +358,8 @@ void LayoutSearch::change_sites() {
         work_ += 4;
         if (must_move || least < placer_.least_energy(service, open_) * (1 - 1e-4)) {
             moved.push_back(service);
-            saving += problem_.protects() || problem_.has_stock() ? infinity : 0;
-            saving +=
-                layout().circuit(service).empty() ? infinity : editor_.energy_of(service) - least;
+            const bool is_plain = !circuit.empty() && !problem_.protects() && !problem_.has_stock();
+            saving += is_plain ? editor_.energy_of(service) - least : infinity;
         }
     }
     begin();

@@ -35,6 +35,10 @@ LightpathSearch::Query Placer::query(int service, FreeSlots slots, double limit,
     LightpathSearch::Query query{service, slots, limit, bias};
     query.most_ways = hurries_ ? tuning::hurried_ways : tuning::most_ways;
     query.retries = problem_.restores() && !is_small_ ? tuning::restored_retries : query.retries;
+    if (problem_.services()[service].protection == Protection::dedicated && !is_small_) {
+        query.risks_loops = true;
+        query.retries = tuning::placed_pair_retries;
+    }
     return query;
 }
 
@@ -91,7 +95,7 @@ bool Placer::fits_alone(int service, Stops& stops) {
     const Circuit& circuit = layout().circuit(service);
     auto alone =
         query(service, circuit.empty() ? empty_.free_slots(intact) : FreeSlots(), infinity, {});
-    alone.retries = LightpathSearch::Query().retries;
+    alone.retries = std::max(alone.retries, LightpathSearch::Query().retries);
     if (circuit.empty())
         return search_.find(alone, stops).has_value();
     if (problem_.services()[service].protection == Protection::dedicated)

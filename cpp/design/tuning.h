@@ -113,7 +113,8 @@ inline constexpr std::size_t most_ways = 3000; // for one lightpath
 inline constexpr std::size_t hurried_ways = 500;
 
 // Protection.
-inline constexpr int pair_branches = 3;          // in a move
+inline constexpr int pair_branches = 3; // in a move
+inline constexpr int placed_pair_retries = 8;
 inline constexpr int trap_branches = 12;         // where any pair will do
 inline constexpr double restoration_slots = 0.1; // their price, against that of working ones
 inline constexpr double greed = 1.5;             // of the search for a restoration lightpath
