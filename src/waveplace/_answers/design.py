@@ -292,13 +292,14 @@ def design(
         (22.0, 1, True)
     """
     with running(threads, AUTO_TIME_LIMIT if time_limit is None else time_limit, progress):
+        earlier = installed_design(installed)
         request = design_request(
             network,
             wavelengths,
             services,
             modes=modes,
             protection=protection,
-            installed=installed,
+            installed=earlier,
             reach=reach,
             duplex=duplex,
             site_cost=site_cost,
@@ -308,23 +309,28 @@ def design(
             as_built=as_built,
             year=year,
         )
-        return best_design(request, checked_seed(seed))
+        return best_design(request, checked_seed(seed), earlier)
 
 
-def design_request(*asked: Any, installed: Design | FilePath | None, **options: Any) -> Request:
-    """Check the arguments of `design`."""
-    if installed is None:
-        return checked_request(*asked, **options)
-    if not isinstance(installed, Design | str | os.PathLike):
+def installed_design(installed: Design | FilePath | None) -> Design | None:
+    if installed is None or isinstance(installed, Design):
+        return installed
+    if not isinstance(installed, str | os.PathLike):
         raise WaveplaceError(
             f"installed must be a Design or its file, not {type(installed).__name__}."
         )
-    design = installed if isinstance(installed, Design) else Design.load(installed)
-    carried = [service for service, _ in design._lightpaths.working()]
-    return built_on(checked_request(*asked, earlier=carried, **options), design)
+    return Design.load(installed)
 
 
-def best_design(request: Request, seed: int) -> Design:
+def design_request(*asked: Any, installed: Design | None, **options: Any) -> Request:
+    """Check the arguments of `design`."""
+    if installed is None:
+        return checked_request(*asked, **options)
+    carried = [service for service, _ in installed._lightpaths.working()]
+    return built_on(checked_request(*asked, earlier=carried, **options), installed)
+
+
+def best_design(request: Request, seed: int, earlier: Design | None = None) -> Design:
     """Search within the current run context."""
     searches, unprotected = [], None
     if request.has_protection:
@@ -340,9 +346,37 @@ def best_design(request: Request, seed: int) -> Design:
     with within(0 if any(x.is_interrupted for x in searches) else math.inf):
         searches.append(find_design(request, seed))
     best = _design_of(request, seed, searches, unprotected)
+    if earlier is not None:
+        best = _or_as_installed(best, earlier)
     if any(x.is_interrupted for x in searches):
         raise Interrupted(best)
     return best
+
+
+def _or_as_installed(best: Design, earlier: Design) -> Design:
+    """Return the installed lightpaths instead, if they still do all that the best does, for less.
+
+    The search plans restoration again, and may not find a plan that fits the spares as well.
+    """
+    request = best._request
+    order = {service.name: at for at, service in enumerate(request.services)}
+    restored = {x.name for x in request.services if x.protection == "restore"}
+    restored &= {x.service for x in request.live}
+    spare = [x for x in earlier.segments if x.role == "restoration" and x.service in restored]
+    if not spare or any(x.mode in request.retired for x in spare):
+        return best
+    segments = tuple(sorted([*request.live, *spare], key=lambda x: order[x.service]))
+    had, found = Lightpaths(request, segments).keys(), best._lightpaths.keys()
+    if not had >= found:
+        return best
+    try:
+        kept = replace(best, segments=segments, optimal=False)
+        check_design(kept)
+    except WaveplaceError:  # the modes, the network or a service no longer allow them
+        return best
+    if had == found and kept.cost >= best.cost:
+        return best
+    return replace(kept, optimal=kept.cost == 0 and not kept.unplaced and not kept.exposed)
 
 
 def _design_of(

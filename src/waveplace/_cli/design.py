@@ -92,18 +92,19 @@ def design(
     sites to buy, proves a lower bound on their cost, and says what each fibre cut does. For the
     whole of it, use --output with .xlsx or .html. Ctrl-C prints the best so far.
     """
-    from waveplace._answers.design import best_design, design_request
+    from waveplace._answers.design import best_design, design_request, installed_design
 
     network = read_topology(source, given)
     asked |= read_options(given, network) | read_search(given, network)
     asked["site_cost"] = read_site_cost(network, asked["site_cost"])
-    request = design_request(network, **asked)
+    earlier = installed_design(asked.pop("installed"))
+    request = design_request(network, installed=earlier, **asked)
     formats = [format_of(path, DESIGN_FORMATS) for path in given["files"].get("output", ())]
     lightpaths = sum(_USUAL_LIGHTPATHS[service.protection] for service in request.services)
     seconds = lightpaths * sum(_SECONDS_A_LIGHTPATH[x] for x in formats)
     seconds += len(request.services) * _SECONDS_A_SERVICE
     with ending_sooner(1 / 2, seconds), running(threads, time_limit, progress=True):
-        found = best_so_far(best_design, request, checked_seed(seed))
+        found = best_so_far(best_design, request, checked_seed(seed), earlier)
     pictures = {
         "plot": lambda: wp.plot.network(found),
         "plot_spectrum": lambda: wp.plot.spectrum(found),
