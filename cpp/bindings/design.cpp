@@ -38,14 +38,19 @@ make_design_problem(const Ends& ends, const Optics& optics, const ModeRows& mode
         services.push_back(
             {source, target, rate, max_length, static_cast<design::Protection>(protection)});
     }
-    design::Installed installed{std::vector<design::Circuit>(services.size()), stock};
+    const std::vector<design::Circuit> none(services.size());
+    design::Installed installed{none, none, stock};
     for (const auto& [service, role, cut, mode, first_slot, links, fibres] : live) {
-        require(service >= 0 && service < std::ssize(services) && (role == 0 || role == 1) &&
-                    cut < 0,
-                "a live segment must be a service's working or backup one");
-        design::Circuit& circuit = installed.live[service];
-        circuit.resize(std::max<std::size_t>(circuit.size(), role + 1));
-        circuit[role].segments.push_back({links, mode, first_slot, fibres});
+        require(service >= 0 && service < std::ssize(services) && role >= 0 && role <= 2 &&
+                    (cut >= 0) == (role == 2),
+                "an installed segment needs a service and a role, and only a restoration a cut");
+        design::Circuit& circuit = (cut < 0 ? installed.live : installed.restorations)[service];
+        if (cut < 0)
+            circuit.resize(std::max<std::size_t>(circuit.size(), role + 1));
+        else if (circuit.empty() || circuit.back().cut != cut)
+            circuit.emplace_back().cut = cut;
+        design::Lightpath& lightpath = cut < 0 ? circuit[role] : circuit.back();
+        lightpath.segments.push_back({links, mode, first_slot, fibres});
     }
     return std::make_unique<design::Problem>(
         static_cast<int>(site_costs.size()), links_between(ends), optics, std::move(modes),

@@ -67,6 +67,7 @@ int Layout::load(int link) const {
 
 std::vector<Channel> Layout::channels(const Segment& segment) const {
     std::vector<Channel> channels;
+    channels.reserve(segment.links.size());
     for (std::size_t hop = 0; hop < segment.links.size(); ++hop)
         channels.push_back(spectrum_.channel(segment.links[hop],
                                              {segment.fibres[hop], segment.first_slot},
@@ -111,6 +112,15 @@ FreeSlots Layout::free_slots(int cut) const {
     return {&spectrum_, {freed_in_[cut].data(), taken_in_[cut].data()}};
 }
 
+bool Layout::has_room_for(const Lightpath& lightpath) const {
+    const Spectrum::Overlay overlay = free_slots(lightpath.cut).overlay;
+    for (const Segment& segment : lightpath.segments)
+        for (const Channel channel : channels(segment))
+            if (!spectrum_.is_free(channel, overlay))
+                return false;
+    return true;
+}
+
 void Layout::tune(Segment& segment, int first_slot, int cut) const {
     const int width = problem_.modes()[segment.mode].slots;
     segment.first_slot = first_slot;
@@ -142,7 +152,8 @@ void Layout::count_shortfall(int service, int sign) {
         shortfall_.unplaced += weight;
     } else if (const int count = lacking(problem_, service, circuits_[service]); count > 0) {
         shortfall_.exposed += weight;
-        shortfall_.lacking += static_cast<double>(count * (weight / (1 << 16)));
+        const std::int64_t coarse_weight = weight / (1 << 16); // so that the sum stays exact
+        shortfall_.lacking += static_cast<double>(count * coarse_weight);
     }
 }
 
@@ -180,9 +191,11 @@ void Layout::count_slots(int service, int link, Channel channel, int cut, int si
     if (cut != intact) {
         more_load_[(cut * loads_.size()) + spectrum] += sign * channel.width;
         flip_bits(taken_in_[cut], channel);
-        for (std::uint32_t bit = channel.first; bit < channel.first + channel.width; ++bit)
-            if ((bookings_[bit] += sign) == (sign > 0 ? 1 : 0))
+        for (std::uint32_t bit = channel.first; bit < channel.first + channel.width; ++bit) {
+            bookings_[bit] += sign;
+            if (bookings_[bit] == (sign > 0 ? 1 : 0))
                 booked_[bit / word_bits] ^= Word{1} << (bit % word_bits);
+        }
         return;
     }
     loads_[spectrum] += sign * channel.width;

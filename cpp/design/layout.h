@@ -63,6 +63,8 @@ public:
     [[nodiscard]] std::vector<std::pair<int, int>> bookers(const Segment& segment) const;
     // Those during a cut, or with `intact` those that are free at all times.
     [[nodiscard]] FreeSlots free_slots(int cut) const;
+    // Whether the very slots and fibres that it has are free.
+    [[nodiscard]] bool has_room_for(const Lightpath& lightpath) const;
     // By slot of a fibre: the service that holds it while no link is cut, or -1.
     [[nodiscard]] std::span<const int> owners(int link, int fibre) const {
         return on_fibre(owners_, link, fibre);

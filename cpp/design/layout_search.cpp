@@ -80,6 +80,8 @@ void LayoutSearch::build(std::vector<int> sites, const std::vector<int>& last, C
         order.emplace_back(is_last ? length / each.rate : -length * each.rate, service);
     }
     std::sort(order.begin(), order.end());
+    for (const int service : services_)
+        placer_.resume_restorations(service);
     std::set<Problem::Kind> without_room; // with these sites, and the spectrum only fills up
     // No site is opened for the sake of spectrum until all that can do without one are placed.
     // Restorations come later still, since they book slots that no working lightpath can then have.

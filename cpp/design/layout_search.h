@@ -31,9 +31,9 @@ public:
     // The weight of the services that lack protection which they could not have even alone.
     std::int64_t hopeless_weight();
 
-    // Places all services afresh, with no other sites than these unless a service needs them. Those
-    // in `last`, which is in rising order, get the room that is left. It hurries once `soon` has
-    // stopped, and ends once `control` has.
+    // Places all services afresh around what is installed, with no other sites than these unless a
+    // service needs them. Those in `last`, which is in rising order, get the room that is left. It
+    // hurries once `soon` has stopped, and ends once `control` has.
     void build(std::vector<int> sites, const std::vector<int>& last, Control& soon,
                Control& control);
     // Gives all lightpaths new slots, and new routes if they find none or need another site.

@@ -190,6 +190,15 @@ void Placer::keep_restorations(int service, const Stops& stops) {
     }
 }
 
+void Placer::resume_restorations(int service) {
+    for (const Lightpath& lightpath : problem_.earlier_restorations(service)) {
+        const std::vector<int> cuts = open_cuts(service);
+        if (std::find(cuts.begin(), cuts.end(), lightpath.cut) != cuts.end() &&
+            layout().has_room_for(lightpath))
+            editor_.add(service, lightpath);
+    }
+}
+
 void Placer::place_restorations(int service, Stops& stops, double limit, Bias bias) {
     const double most = editor_.energy() + limit + (tuning::leeway * problem_.unit_cost());
     std::vector<int> cuts = open_cuts(service);

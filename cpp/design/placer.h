@@ -32,6 +32,8 @@ public:
     bool place_working(int service, Stops& stops, double limit, Bias bias = {});
     bool place(int service, Stops& stops, double limit, Bias bias = {});
     bool force(int service, Stops& stops, double limit, Bias bias);
+    // Gives a live service those of its earlier restorations that still have room.
+    void resume_restorations(int service);
     // Gives all that was lifted new slots on its old routes, the longest and widest first. A
     // working lightpath that cannot have them is routed again, and any other is left out.
     void repack(Stops& stops);

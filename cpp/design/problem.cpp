@@ -106,12 +106,14 @@ Problem::Problem(int nodes, std::vector<Link> links, Optics optics, std::vector<
 
 // Only what could lead the core astray. The caller answers for the rules of a design.
 void Problem::check_installed() {
-    auto& [live, stock] = installed_;
+    auto& [live, restorations, stock] = installed_;
     const std::size_t pools = nodes() * modes_.size();
     require((live.empty() || live.size() == services_.size()) &&
+                (restorations.empty() || restorations.size() == services_.size()) &&
                 (stock.empty() || stock.size() == pools),
             "what is installed must be given by service, and by node and mode");
     live.resize(services_.size());
+    restorations.resize(services_.size());
     stock.resize(pools);
     for (const int count : stock) {
         require(is_within(count, 0, 1 << 30), "a stock is out of range");
@@ -124,6 +126,12 @@ void Problem::check_installed() {
         for (Lightpath& lightpath : live[service]) {
             lightpath.role = &lightpath == live[service].data() ? Role::working : Role::backup;
             lightpath.cut = intact;
+            check_live(services_[service], lightpath);
+        }
+        for (Lightpath& lightpath : restorations[service]) {
+            require(is_within(lightpath.cut, 0, links() - 1), "a restoration needs a link to cut");
+            lightpath.role = Role::restoration;
+            lightpath.cut = cuts_.of(lightpath.cut);
             check_live(services_[service], lightpath);
         }
     }
@@ -196,6 +204,7 @@ void Problem::find_candidates() {
 
 void Problem::find_units() {
     std::vector<double> costs;
+    costs.reserve(modes_.size() + candidates_.size());
     for (const Mode& mode : modes_)
         costs.push_back(mode.cost(0));
     const std::size_t of_modes = costs.size();

@@ -38,10 +38,13 @@ struct Service {
     Protection protection = Protection::none;
 };
 
-// What an earlier design has left. Either may be empty.
+// What an earlier design has left. Any of it may be empty.
 struct Installed {
     // By service: its working lightpath and perhaps its backup, which must stay as they are.
     std::vector<Circuit> live;
+    // By service: lightpaths that the first layout takes if their slots are free, since they suit
+    // the stock. Each `cut` is given as one of its links.
+    std::vector<Circuit> restorations;
     std::vector<int> stock; // by node and mode: the transceivers that are owned, in use or not
 };
 
@@ -99,6 +102,9 @@ public:
     [[nodiscard]] bool protects() const { return protects_; }
     [[nodiscard]] bool restores() const { return restores_; }
     [[nodiscard]] const Circuit& live(int service) const { return installed_.live[service]; }
+    [[nodiscard]] const Circuit& earlier_restorations(int service) const {
+        return installed_.restorations[service];
+    }
     [[nodiscard]] int stock(int node, int mode) const {
         return installed_.stock[(node * modes_.size()) + mode];
     }

@@ -45,6 +45,7 @@ public:
     int choose(Path segment, int width) { return find(segment, width, assignment_); }
     // Leaves of `starts` the slots from which `width` are free on some fibre of the link.
     void keep_starts(int link, int width, Overlay overlay, std::span<Word> starts) const;
+    [[nodiscard]] bool is_free(Channel channel, Overlay overlay) const;
     // The link's first fibre that has these slots free. One must.
     [[nodiscard]] int first_fibre(int link, int slot, int width, Overlay overlay) const;
     // Takes the slots on that fibre.
@@ -85,7 +86,6 @@ private:
         const Word free = free_[word] | (overlay.freed != nullptr ? overlay.freed[word] : 0);
         return free & ~(overlay.taken != nullptr ? overlay.taken[word] : 0);
     }
-    [[nodiscard]] bool is_free(Channel channel, Overlay overlay) const;
 
     int words_;               // of each fibre
     std::vector<int> fibres_; // by link: those with bits of their own

@@ -17,7 +17,7 @@ from waveplace._base.paths import FilePath
 from waveplace._base.plain import Document
 from waveplace._base.progress import Progress, ProgressOption
 from waveplace._base.run import current, running, showing, within, within_share
-from waveplace._design.installed import built_on
+from waveplace._design.installed import built_on, valid_restorations
 from waveplace._design.lightpaths import Lightpaths, LinkUse, regenerators_of, transceivers_of
 from waveplace._design.modes import ModeSource
 from waveplace._design.parts import CutEffect, Mode, Obstacle, Protection, Segment, Service, Totals
@@ -341,42 +341,15 @@ def best_design(request: Request, seed: int, earlier: Design | None = None) -> D
         )
         rounds = min(_UNPROTECTED_ROUNDS, _UNPROTECTED_WORK / len(plain.services))
         with within_share(_UNPROTECTED_SHARE), showing(Progress("Designing without protection")):
-            searches.append(find_design(plain, seed, rounds))
+            searches.append(find_design(plain, seed, most_rounds=rounds))
         unprotected = _design_of(plain, seed, searches, None)._totals
+    restorations = valid_restorations(request, earlier._lightpaths) if earlier else []
     with within(0 if any(x.is_interrupted for x in searches) else math.inf):
-        searches.append(find_design(request, seed))
+        searches.append(find_design(request, seed, restorations))
     best = _design_of(request, seed, searches, unprotected)
-    if earlier is not None:
-        best = _or_as_installed(best, earlier)
     if any(x.is_interrupted for x in searches):
         raise Interrupted(best)
     return best
-
-
-def _or_as_installed(best: Design, earlier: Design) -> Design:
-    """Return the installed lightpaths instead, if they still do all that the best does, for less.
-
-    The search plans restoration again, and may not find a plan that fits the spares as well.
-    """
-    request = best._request
-    order = {service.name: at for at, service in enumerate(request.services)}
-    restored = {x.name for x in request.services if x.protection == "restore"}
-    restored &= {x.service for x in request.live}
-    spare = [x for x in earlier.segments if x.role == "restoration" and x.service in restored]
-    if not spare or any(x.mode in request.retired for x in spare):
-        return best
-    segments = tuple(sorted([*request.live, *spare], key=lambda x: order[x.service]))
-    had, found = Lightpaths(request, segments).keys(), best._lightpaths.keys()
-    if not had >= found:
-        return best
-    try:
-        kept = replace(best, segments=segments, optimal=False)
-        check_design(kept)
-    except WaveplaceError:  # the modes, the network or a service no longer allow them
-        return best
-    if had == found and kept.cost >= best.cost:
-        return best
-    return replace(kept, optimal=kept.cost == 0 and not kept.unplaced and not kept.exposed)
 
 
 def _design_of(

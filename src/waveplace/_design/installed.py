@@ -9,8 +9,9 @@ from typing import Protocol
 
 from waveplace._base.errors import WaveplaceError, list_some
 from waveplace._design.lightpaths import Lightpath, Lightpaths, cables_of, links_of
-from waveplace._design.parts import Change, Segment, Service
+from waveplace._design.parts import Change, Mode, Segment, Service
 from waveplace._design.request import Request
+from waveplace._network import Pair
 
 
 class Earlier(Protocol):
@@ -50,6 +51,29 @@ def built_on(request: Request, earlier: Earlier) -> Request:
     _require_room(request)
     _require_modes(request)
     return request
+
+
+def valid_restorations(request: Request, earlier: Lightpaths) -> list[Segment]:
+    """Return the live services' earlier restorations that the request still allows."""
+    modes = {mode.name: mode for mode in request.modes if mode.name not in request.retired}
+    live = {segment.service for segment in request.live}
+    services = {x.name: x for x in request.services if x.protection == "restore" and x.name in live}
+
+    def is_allowed(service: Service, segment: Segment) -> bool:
+        if segment.mode not in modes or _lost_link(request, segment):
+            return False
+        return not _unmet_need(segment, modes[segment.mode], service.rate)
+
+    segments = []
+    for (name, role, _), lightpath in earlier.items():
+        if role != "restoration" or name not in services:
+            continue
+        service = services[name]
+        adapted = _adapted(request, service, lightpath)
+        is_too_long = _exceeds(_km(request, adapted), service.max_length)
+        if not is_too_long and all(is_allowed(service, segment) for segment in adapted):
+            segments += adapted
+    return segments
 
 
 def _require_same_network(now: Request, before: Request) -> None:
@@ -142,33 +166,47 @@ def _exceeds(length: float | None, limit: float | None) -> bool:
     return bool(length and limit and length > limit * (1 + 1e-9))
 
 
+def _lost_link(request: Request, segment: Segment) -> tuple[Pair, int] | None:
+    """Return a link that no longer has the segment's slots or fibre, and that fibre."""
+    for link, fibre in zip(pairwise(segment.nodes), segment.fibres, strict=True):
+        at = request.network._index_of[link]
+        if segment.first_slot + segment.slots > request.slots[at] or fibre >= request.fibres[at]:
+            return link, fibre
+    return None
+
+
+def _unmet_need(segment: Segment, mode: Mode, rate: float | None) -> str | None:
+    if mode.slots != segment.slots:
+        return f"a width of {segment.slots} slots"
+    if _exceeds(rate, mode.rate):
+        return f"a rate of {rate:g} Gbps"
+    if _exceeds(segment.length, mode.reach):
+        return f"a reach of {segment.length:,g} km"
+    return None
+
+
 def _require_room(request: Request) -> None:
     for segment in request.live:
-        for (a, b), fibre in zip(pairwise(segment.nodes), segment.fibres, strict=True):
-            at, needed = request.network._index_of[a, b], segment.first_slot + segment.slots
-            if needed > request.slots[at] or fibre >= request.fibres[at]:
-                raise WaveplaceError(
-                    f"The live service {segment.service!r} takes {request.unit} {needed - 1} of "
-                    f"fibre {fibre} on the link {a} – {b}, which no longer has it. Give at least "
-                    f"the {request.unit}s (-F) and fibres that the installed design had."
-                )
+        lost = _lost_link(request, segment)
+        if lost:
+            (a, b), fibre = lost
+            last = segment.first_slot + segment.slots - 1
+            raise WaveplaceError(
+                f"The live service {segment.service!r} takes {request.unit} {last} of "
+                f"fibre {fibre} on the link {a} – {b}, which no longer has it. Give at least "
+                f"the {request.unit}s (-F) and fibres that the installed design had."
+            )
 
 
 def _require_modes(request: Request) -> None:
     modes = {mode.name: mode for mode in request.modes}
     rates = {service.name: service.rate for service in request.services}
+    cure = "Restore the mode and any --reach, or give the changed mode a new name"
     for segment in request.live:
-        mode, rate = modes[segment.mode], rates[segment.service]
-        if mode.slots != segment.slots:
-            need = f"a width of {segment.slots} slots"
-        elif _exceeds(rate, mode.rate):
-            need = f"a rate of {rate:g} Gbps"
-        elif _exceeds(segment.length, mode.reach):
-            need = f"a reach of {segment.length:,g} km"
-        else:
-            continue
-        cure = "Restore the mode and any --reach, or give the changed mode a new name"
-        raise WaveplaceError(
-            f"The live service {segment.service!r} needs {need}, which the mode {mode.name!r} no "
-            f"longer has. {'Raise the reach (--reach)' if request.is_fixed_grid else cure}."
-        )
+        need = _unmet_need(segment, modes[segment.mode], rates[segment.service])
+        if need:
+            raise WaveplaceError(
+                f"The live service {segment.service!r} needs {need}, which the mode "
+                f"{segment.mode!r} no longer has. "
+                f"{'Raise the reach (--reach)' if request.is_fixed_grid else cure}."
+            )

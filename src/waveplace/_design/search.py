@@ -1,7 +1,7 @@
 """Hands a request to the core, and puts its answer in the user's terms."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple, get_args
 
@@ -36,10 +36,15 @@ class Found(NamedTuple):
     is_interrupted: bool
 
 
-def find_design(request: Request, seed: int, most_rounds: float = math.inf) -> Found:
-    """Search within the current run context. The first design is made whatever the deadline."""
+def find_design(
+    request: Request, seed: int, restorations: Sequence[Segment] = (), most_rounds: float = math.inf
+) -> Found:
+    """Search within the current run context.
+
+    The first design is made whatever the deadline, and takes those `restorations` that have room.
+    """
     _require_memory(request)
-    problem = _core_problem(request, current().without_deadline().control())
+    problem = _core_problem(request, restorations, current().without_deadline().control())
     control = current().control()
     search = _core.DesignSearch(problem, seed, control)
     is_wanted, is_interrupted, started_late = True, False, control.cut_short
@@ -73,7 +78,9 @@ def _require_memory(request: Request) -> None:
     )
 
 
-def _core_problem(request: Request, control: _core.Control) -> _core.DesignProblem:
+def _core_problem(
+    request: Request, restorations: Sequence[Segment], control: _core.Control
+) -> _core.DesignProblem:
     network, position = request.network, request.network._position_of
     lengths, whole = _whole_lengths(request)
     optics = _core.Optics(
@@ -99,17 +106,17 @@ def _core_problem(request: Request, control: _core.Control) -> _core.DesignProbl
     links = [(position[a], position[b]) for a, b in network.links]
     costs = [request.site_costs.get(node, math.inf) for node in network.nodes]
     stock = [request.stock.get(node, {}).get(mode, 0) for node in network.nodes for mode in rates]
-    live = list(_live_rows(request))
+    live = list(_rows(request, [*request.live, *restorations]))
     return _core.DesignProblem(links, optics, modes, services, costs, live, stock, control)
 
 
-def _live_rows(request: Request) -> Iterator["_core._SegmentRow"]:
+def _rows(request: Request, segments: list[Segment]) -> Iterator["_core._SegmentRow"]:
     services = {service.name: at for at, service in enumerate(request.services)}
     modes = {mode.name: at for at, mode in enumerate(request.modes)}
-    for x in request.live:
+    for x in segments:
         links = [request.network._index_of[link] for link in pairwise(x.nodes)]
-        role = _ROLES.index(x.role)
-        yield services[x.service], role, -1, modes[x.mode], x.first_slot, links, list(x.fibres)
+        role, cut = _ROLES.index(x.role), request.network._index_of[x.cut] if x.cut else -1
+        yield services[x.service], role, cut, modes[x.mode], x.first_slot, links, list(x.fibres)
 
 
 def _rate(request: Request, rate: float | None) -> float:
