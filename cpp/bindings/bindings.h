@@ -51,6 +51,9 @@ auto without_gil(const Work& work) {
 using Unlocked = py::call_guard<py::gil_scoped_release>;
 
 class Network;
+struct Link;
+using Ends = std::vector<std::pair<int, int>>;
+std::vector<Link> links_between(const Ends& ends);
 Network make_network(const Array<int>& ends, const Array<double>& traffic);
 
 void bind_routes(py::module_& module);
@@ -62,6 +65,7 @@ void bind_proof(py::module_& module);
 void bind_forecast(py::module_& module);
 void bind_simulation(py::module_& module);
 void bind_planning(py::module_& module);
+void bind_signal(py::module_& module);
 void bind_design(py::module_& module);
 
 } // namespace waveplace

@@ -10,19 +10,11 @@
 namespace waveplace {
 namespace {
 
-using Ends = std::vector<std::pair<int, int>>;
 using ModeRows = std::vector<std::tuple<double, int, std::int64_t, double>>;
 using ServiceRows = std::vector<std::tuple<int, int, double, std::int64_t, int>>;
 // Each is (service, role, a link of its cut or -1, mode, first slot, links, fibres).
 using SegmentRows =
     std::vector<std::tuple<int, int, int, int, int, std::vector<int>, std::vector<int>>>;
-
-std::vector<Link> links_between(const Ends& ends) {
-    std::vector<Link> links;
-    for (const auto& [source, target] : ends)
-        links.push_back({source, target});
-    return links;
-}
 
 std::unique_ptr<design::Problem>
 make_design_problem(const Ends& ends, const Optics& optics, const ModeRows& mode_rows,

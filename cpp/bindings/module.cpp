@@ -43,6 +43,7 @@ PYBIND11_MODULE(_core, module) {
              "listener"_a = py::none())
         .def_property_readonly("cut_short", [](const Control& self) { return self.cut_short(); })
         .def("rethrow", [](Control& control) { control.rethrow(); });
+    bind_signal(module);
     bind_routes(module);
     bind_model(module);
     bind_searches(module);

@@ -99,6 +99,19 @@ def restoration_bound(
     problem: DesignProblem, services: Sequence[int], control: Control
 ) -> float: ...
 
+class Signal:
+    def __init__(
+        self,
+        links: Sequence[tuple[int, int]],
+        lines: Sequence[Sequence[float]],
+        roadms: Sequence[Sequence[Sequence[float]]],
+        baud: float,
+        tx_osnr: float,
+        least_gsnr: float,
+        penalties: Sequence[Sequence[tuple[float, float]]],
+    ) -> None: ...
+    def margins(self, links: Sequence[int], ends: Sequence[int]) -> NDArray[np.float64]: ...
+
 class DesignProblem:
     def __init__(
         self,

@@ -2,10 +2,11 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated, Any, Self, TypeAlias
 
+from waveplace._base.checks import one_of
 from waveplace._base.errors import WaveplaceError, public
 from waveplace._base.paths import FilePath, as_path
 from waveplace._design.parts import Mode
@@ -17,6 +18,7 @@ from waveplace._readers.syntax.files import read_bytes
 from waveplace._records.declared import Form
 from waveplace._report import Report, Row, Table
 from waveplace._report.phrases import money, number
+from waveplace._signal.signal import Signal
 
 ModeSource: TypeAlias = "Source | Elastic | Modes"
 
@@ -28,7 +30,18 @@ def _checked(_: str, given: Any) -> tuple[Mode, ...]:
         return given.modes
     if isinstance(given, Elastic):
         return tuple(_of_elastic(given))
-    return tuple(map(Mode._make, reader.read(given)))
+    if isinstance(given, list | tuple) and any(isinstance(x, Mode) for x in given):
+        return _with_signals(given)
+    return tuple(Mode(*row) for row in reader.read(given))
+
+
+def _with_signals(given: Sequence[Any]) -> tuple[Mode, ...]:
+    """A table has no column for a signal, so it is read without them."""
+    rows = [
+        dict(zip(Mode._fields[:-1], x, strict=False)) if isinstance(x, Mode) else x for x in given
+    ]
+    signals = [getattr(x, "signal", None) for x in given]
+    return tuple(Mode(*row, x) for row, x in zip(reader.read(rows), signals, strict=True))
 
 
 @public
@@ -50,7 +63,7 @@ class Modes(Record, kw_only=False):
     Example:
         >>> import waveplace as wp
         >>> wp.Modes([{"name": "ZR", "rate": "400G", "slots": 6, "reach": 120}]).modes
-        (Mode(name='ZR', rate=400.0, slots=6, reach=120.0, price=1.0),)
+        (Mode(name='ZR', rate=400.0, slots=6, reach=120.0, price=1.0, signal=None),)
     """
 
     modes: Annotated[tuple[Mode, ...], Form(_checked)]
@@ -68,8 +81,34 @@ class Modes(Record, kw_only=False):
         """
         return super().load(path) if _is_saved(path) else cls(path)
 
+    def margin(self, route: Iterable[Hashable], mode: str) -> float:
+        """Return by how many dB a mode from GNPy exceeds what it needs, over a route.
+
+        That is the worst channel's generalised SNR at full load, less the mode's required OSNR, its
+        penalties and the system margin. It is -inf where an impairment is beyond the mode's limit.
+
+        Args:
+            route: Every node that the light passes, in its direction, with no regenerator.
+            mode: The mode's name.
+
+        Raises:
+            WaveplaceError: The mode is unknown or not from GNPy, or the network has no such route.
+        """
+        nodes = route if isinstance(route, str) else list(route)
+        return signal_of(self.modes, mode).margins([nodes])[0]
+
     def _report(self) -> Report:
         return Report(parts=[modes_table(self.modes)])
+
+
+def signal_of(modes: Iterable[Mode], name: str) -> Signal:
+    signals = {mode.name: mode.signal for mode in modes}
+    signal = signals[one_of("mode", name, tuple(signals))]
+    if signal is None:
+        raise WaveplaceError(
+            f"The mode {name!r} has a reach in km, and no margin. Use Modes.from_gnpy."
+        )
+    return signal
 
 
 def modes_table(modes: Iterable[Mode]) -> Table:

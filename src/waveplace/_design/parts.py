@@ -3,6 +3,8 @@
 from collections.abc import Hashable
 from typing import Literal, NamedTuple, TypeAlias
 
+from waveplace._signal.signal import Signal
+
 Protection: TypeAlias = Literal["none", "1+1", "restore"]
 Role: TypeAlias = Literal["working", "backup", "restoration"]
 Obstacle: TypeAlias = Literal["route", "reach", "length", "spectrum"]
@@ -21,13 +23,17 @@ class Service(NamedTuple):
 
 
 class Mode(NamedTuple):
-    """A way to run a transceiver. A rate or a reach of None sets no limit."""
+    """A way to run a transceiver. A rate or a reach of None sets no limit.
+
+    A mode from GNPy has a `signal`, by which it reaches only where it has a margin.
+    """
 
     name: str
     rate: float | None
     slots: int
     reach: float | None
     price: float
+    signal: Signal | None = None
 
 
 class Segment(NamedTuple):
@@ -42,6 +48,7 @@ class Segment(NamedTuple):
         mode: The name of its mode.
         first_slot, slots: It takes so many adjacent slots, counted from 0.
         fibres: The fibre that it takes on each of its links, counted from 0.
+        margin: In dB and in the worse direction that it uses, if its mode is from GNPy.
     """
 
     service: str
@@ -53,6 +60,7 @@ class Segment(NamedTuple):
     first_slot: int
     slots: int
     fibres: tuple[int, ...]
+    margin: float | None = None
 
 
 class CutEffect(NamedTuple):
