@@ -10,7 +10,8 @@
 namespace waveplace {
 namespace {
 
-using ModeRows = std::vector<std::tuple<double, int, std::int64_t, double>>;
+using ModeRows =
+    std::vector<std::tuple<double, int, std::int64_t, double, std::shared_ptr<Signal>, double>>;
 using ServiceRows = std::vector<std::tuple<int, int, double, std::int64_t, int>>;
 // Each is (service, role, a link of its cut or -1, mode, first slot, links, fibres).
 using SegmentRows =
@@ -22,8 +23,8 @@ make_design_problem(const Ends& ends, const Optics& optics, const ModeRows& mode
                     const SegmentRows& live, const std::vector<int>& stock, Control& control) {
     const py::gil_scoped_release released;
     std::vector<design::Mode> modes;
-    for (const auto& [rate, slots, reach, price] : mode_rows)
-        modes.push_back({rate, slots, reach, price});
+    for (const auto& [rate, slots, reach, price, signal, margin] : mode_rows)
+        modes.push_back({rate, slots, reach, price, signal, margin});
     std::vector<design::Service> services;
     for (const auto& [source, target, rate, max_length, protection] : service_rows) {
         require(protection >= 0 && protection <= 2, "a protection is unknown");

@@ -39,7 +39,8 @@ double Stops::arc(int tier, int from, const Stop& stop) const {
     double least = infinity;
     if (gap.price < infinity)
         for (const int each : problem_.modes_of(tier))
-            if (const Mode& mode = problem_.modes()[each]; mode.reaches(gap.length))
+            if (const Mode& mode = problem_.modes()[each];
+                mode.reaches(gap.length) && problem_.may_get_to(each, 0, from, to))
                 least = std::min(least, end_price(from, each) + end_price(to, each) +
                                             (mode.slots * slot_share_ * gap.price));
     return least;
@@ -117,13 +118,13 @@ double LightpathSearch::least(int service, Stops& stops) const {
     double least = infinity;
     for (const int mode : problem_.modes_of(problem_.tier_of(service)))
         least = std::min(least, stops.end_price(ends.source, mode) +
-                                    ahead(stops, towards, ends.source, mode, 0));
+                                    ahead(stops, towards, ends.source, mode, 0, 0));
     return least;
 }
 
-// The least that the rest can cost, from an open segment of this length.
+// The least that the rest can cost, from an open segment of this length and level of wear.
 double LightpathSearch::ahead(const Stops& stops, const std::vector<Stops::Stop>& towards, int node,
-                              int mode, std::int64_t length) const {
+                              int mode, std::int64_t length, double level) const {
     const Mode& used = problem_.modes()[mode];
     const double width = used.slots * stops.slot_share(), least_end = stops.least_price(mode);
     double least = infinity;
@@ -131,7 +132,7 @@ double LightpathSearch::ahead(const Stops& stops, const std::vector<Stops::Stop>
         if (least_end + stop.ahead >= least)
             break;
         const ReachGraph::Gap gap = stops.gap(node, stop);
-        if (used.reaches(length + gap.length))
+        if (used.reaches(length + gap.length) && problem_.may_get_to(mode, level, node, stop.node))
             least = std::min(least,
                              (width * gap.price) + stops.end_price(stop.node, mode) + stop.ahead);
     }
@@ -143,6 +144,7 @@ int LightpathSearch::run(const Query& query) {
     for (const Way& way : ways_)
         last_settled_[(way.node * problem_.modes().size()) + way.mode] = -1;
     ways_.clear();
+    wears_.clear();
     starts_.clear();
     heap_.clear();
     looped_at_ = -1;
@@ -153,11 +155,14 @@ int LightpathSearch::run(const Query& query) {
         if (!settle(index, query))
             continue;
         Way way = ways_[index];
-        if (way.node == service_.target)
-            return index;
+        if (way.node == service_.target) {
+            if (may_end(index))
+                return index;
+            continue;
+        }
         for (const int link : problem_.network().leaving(way.node))
             extend(index, link, query);
-        if (way.link >= 0 && stops_->tolls()[way.node] < infinity) {
+        if (way.link >= 0 && stops_->tolls()[way.node] < infinity && may_end(index)) {
             way.cost += stops_->tolls()[way.node] + stops_->end_price(way.node, way.mode);
             way.before = index;
             start_segments(way, query);
@@ -167,14 +172,23 @@ int LightpathSearch::run(const Query& query) {
     return -1;
 }
 
-void LightpathSearch::offer(const Way& way, double limit) {
+bool LightpathSearch::may_end(int index) const {
+    const SignalReach* signal = problem_.signal(ways_[index].mode);
+    return signal == nullptr || signal->may_end(wears_[index], ways_[index].node);
+}
+
+// The wear is null for a mode with no signal.
+void LightpathSearch::offer(const Way& way, const Wear* wear, double limit) {
     ++work_;
-    const double rest = ahead(*stops_, *towards_, way.node, way.mode, way.length);
+    const double level = wear != nullptr ? wear->level() : 0;
+    const double rest = ahead(*stops_, *towards_, way.node, way.mode, way.length, level);
     if (way.cost + rest >= limit)
         return;
     // Of ways that tie, the one with the least ahead goes first.
     heap_.push(way.cost + (rest * (1 + 1e-13)), static_cast<int>(ways_.size()));
     ways_.push_back(way);
+    if (problem_.has_signals())
+        wears_.push_back(wear != nullptr ? *wear : Wear());
 }
 
 void LightpathSearch::start_segments(Way way, const Query& query) {
@@ -184,8 +198,9 @@ void LightpathSearch::start_segments(Way way, const Query& query) {
     for (const int mode : problem_.modes_of(problem_.tier_of(query.service))) {
         way.mode = mode;
         way.cost = so_far + stops_->end_price(way.node, mode);
+        const SignalReach* signal = problem_.signal(mode);
         if (((query.bias.barred_modes >> (mode % word_bits)) & 1) == 0)
-            offer(way, query.limit);
+            offer(way, signal != nullptr ? &signal->start(way.node) : nullptr, query.limit);
     }
 }
 
@@ -211,7 +226,11 @@ void LightpathSearch::extend(int from, int link, const Query& query) {
     way.before = from;
     way.passed |= node_bit(way.node);
     way.watched |= watch_bit_[way.node];
-    offer(way, query.limit);
+    const SignalReach* signal = problem_.signal(way.mode);
+    if (signal == nullptr)
+        offer(way, nullptr, query.limit);
+    else if (const Wear wear = wears_[from] + signal->over(link); signal->may_go_on(wear))
+        offer(way, &wear, query.limit);
 }
 
 // Works out the slots that are left to a way, and returns whether it is worth going on with.
@@ -237,7 +256,8 @@ bool LightpathSearch::settle(int index, const Query& query) {
     for (int other = last; other >= 0 && is_alive; other = ways_[other].rival) {
         const Way& rival = ways_[other];
         if (rival.cost > way.cost * (1 + 1e-13) || rival.length > way.length ||
-            rival.total > way.total || (rival.watched & ~way.watched) != 0)
+            rival.total > way.total || (rival.watched & ~way.watched) != 0 ||
+            (problem_.has_signals() && !wears_[other].is_no_worse(wears_[index])))
             continue;
         for (std::size_t at = 0; at < words; ++at)
             starts[at] &= ~starts_[rival.starts + at];

@@ -135,12 +135,13 @@ private:
     };
 
     [[nodiscard]] double ahead(const Stops& stops, const std::vector<Stops::Stop>& towards,
-                               int node, int mode, std::int64_t length) const;
+                               int node, int mode, std::int64_t length, double level) const;
     int run(const Query& query);
-    void offer(const Way& way, double limit);
+    void offer(const Way& way, const Wear* wear, double limit);
     void start_segments(Way way, const Query& query);
     void extend(int from, int link, const Query& query);
     bool settle(int index, const Query& query);
+    [[nodiscard]] bool may_end(int index) const;
     [[nodiscard]] bool is_loop(const Way& way) const;
     [[nodiscard]] Lightpath traced(int last) const;
 
@@ -150,6 +151,7 @@ private:
     const Stops* stops_ = nullptr;
     const std::vector<Stops::Stop>* towards_ = nullptr;
     std::vector<Way> ways_;
+    std::vector<Wear> wears_; // of their open segments, if any mode has a signal
     std::vector<Word> starts_;
     std::vector<int> last_settled_; // by node and mode
     MinHeap heap_;

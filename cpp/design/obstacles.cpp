@@ -93,7 +93,8 @@ Obstacles find_obstacles(const Problem& problem, Control& control) {
         const auto& modes = problem.modes_of(problem.tier_of(service));
         return !problem.live(service).empty() ||
                std::any_of(modes.begin(), modes.end(), [&](int mode) {
-                   return has_plain_lightpath(problem, service, problem.modes()[mode]);
+                   return !problem.signal(mode) &&
+                          has_plain_lightpath(problem, service, problem.modes()[mode]);
                });
     });
     Control whole = Control::without_limit(control);

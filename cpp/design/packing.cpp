@@ -57,7 +57,7 @@ bool is_real_gain(Score score, const Score& before) {
 
 bool Packing::suits(const Problem& problem) {
     return problem.modes().size() == 1 && problem.modes().front().slots == 1 &&
-           !problem.protects() && !problem.has_stock();
+           !problem.protects() && !problem.has_stock() && !problem.has_signals();
 }
 
 Packing::Packing(const Problem& problem, Rng rng, Control& control)

@@ -60,6 +60,26 @@ void KnownRoutes::add(const Problem& problem, const Circuit& circuit) {
     }
 }
 
+void PairChoice::add_up_wear(std::span<const int> links) {
+    const std::size_t modes = problem_.modes().size();
+    wears_.resize((links.size() + 1) * modes);
+    for (const int mode : modes_)
+        if (const SignalReach* signal = problem_.signal(mode))
+            for (std::size_t hop = 0; hop < links.size(); ++hop)
+                wears_[((hop + 1) * modes) + mode] =
+                    wears_[(hop * modes) + mode] + signal->over(links[hop]);
+}
+
+bool PairChoice::has_margin(int mode, const Place& from, const Place& to) const {
+    const SignalReach* signal = problem_.signal(mode);
+    if (signal == nullptr)
+        return true;
+    const std::size_t modes = problem_.modes().size();
+    const Wear between = wears_[(to.hops * modes) + mode] - wears_[(from.hops * modes) + mode];
+    return signal->may_get_to(between.level(), to.node, to.node) &&
+           signal->may_end(signal->start(from.node) + between, to.node);
+}
+
 // The cheapest segment between two places.
 PairChoice::Step PairChoice::step(const Place& from, const Place& to) {
     Step best;
@@ -69,7 +89,7 @@ PairChoice::Step PairChoice::step(const Place& from, const Place& to) {
             continue;
         const double cost = graph_.end_price(from.node, each) + graph_.end_price(to.node, each) +
                             (mode.slots * (to.price - from.price));
-        if (cost < best.cost)
+        if (cost < best.cost && has_margin(each, from, to))
             best = {cost, each};
     }
     steps_ += 2;
@@ -79,6 +99,8 @@ PairChoice::Step PairChoice::step(const Place& from, const Place& to) {
 // Makes this the route in hand, and returns its least cost.
 double PairChoice::regenerate(std::span<const int> links, std::span<const double> tolls) {
     places_.assign(1, {links.empty() ? -1 : problem_.source(links.front()), 0, 0, 0, 0, 0});
+    if (problem_.has_signals())
+        add_up_wear(links);
     Place place = places_.front();
     for (const int link : links) {
         place = {problem_.target(link), place.hops + 1, place.length + problem_.length(link),

@@ -62,6 +62,8 @@ private:
     };
 
     [[nodiscard]] Step step(const Place& from, const Place& to);
+    [[nodiscard]] bool has_margin(int mode, const Place& from, const Place& to) const;
+    void add_up_wear(std::span<const int> links);
     double regenerate(std::span<const int> links, std::span<const double> tolls);
     void lower_to_costs_through(std::span<const int> links, float* costs);
 
@@ -69,6 +71,7 @@ private:
     const ReachGraph& graph_;
     std::span<const int> modes_;
     std::vector<Place> places_; // the ends, and those between at which it may stop
+    std::vector<Wear> wears_;   // of its links from the source, by hops and mode
     std::vector<float> by_route_, by_node_;
     std::int64_t steps_ = 0;
 };

@@ -72,8 +72,10 @@ Problem::Problem(int nodes, std::vector<Link> links, Optics optics, std::vector<
       traffic_(traffic_of(nodes, services_)), network_(nodes, std::move(links), traffic_),
       optics_(std::move(optics)), cuts_(network_), installed_(std::move(installed)) {
     optics_.check(network_.links().size());
+    bool is_duplex = false;
     for (int link = 0; link < this->links(); ++link) {
         const int owner = spectrum_of(link);
+        is_duplex |= owner != link;
         const bool is_reverse = source(owner) == target(link) && target(owner) == source(link);
         require(owner == link ||
                     (is_reverse && spectrum_of(owner) == owner &&
@@ -93,6 +95,8 @@ Problem::Problem(int nodes, std::vector<Link> links, Optics optics, std::vector<
         protects_ |= service.protection != Protection::none;
         restores_ |= service.protection == Protection::restore;
     }
+    for (const Mode& mode : modes_)
+        has_signals_ |= mode.signal != nullptr;
     check_installed();
     sort_into_tiers();
     find_candidates();
@@ -100,6 +104,12 @@ Problem::Problem(int nodes, std::vector<Link> links, Optics optics, std::vector<
     distances_.resize(nodes);
     parallel_for(nodes, control, [&](std::size_t target, int) {
         distances_[target] = distances_to(network_, optics_.length, static_cast<int>(target));
+    });
+    signals_.resize(modes_.size());
+    parallel_for(modes_.size(), control, [&](std::size_t at, int) {
+        if (const Mode& mode = modes_[at]; mode.signal)
+            signals_[at] =
+                std::make_unique<SignalReach>(network_, *mode.signal, is_duplex, mode.margin);
     });
     control.throw_if_stopped();
 }
@@ -160,7 +170,7 @@ void Problem::check_live(const Service& service, const Lightpath& lightpath) con
 }
 
 void Problem::sort_into_tiers() {
-    const bool keeps_all = restores_ || has_stock_;
+    const bool keeps_all = restores_ || has_stock_ || has_signals_;
     const auto outdoes = [&](int a, int b) {
         return !keeps_all && is_no_worse(modes_[a], modes_[b]);
     };

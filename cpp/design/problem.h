@@ -4,10 +4,12 @@
 #include "design/lightpath.h"
 #include "network/network.h"
 #include "network/optics.h"
+#include "signal/signal_reach.h"
 #include "support/control.h"
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <tuple>
 #include <vector>
@@ -22,6 +24,9 @@ struct Mode {
     int slots;
     std::int64_t reach;
     double price; // of one transceiver
+    // With a signal, it reaches only where it also has this margin in dB: see Problem::signal.
+    std::shared_ptr<const Signal> signal = nullptr;
+    double margin = 0;
 
     [[nodiscard]] bool reaches(std::int64_t length) const { return length <= reach; }
     // What a segment costs if one slot on all its links has this price.
@@ -97,6 +102,14 @@ public:
     [[nodiscard]] const Cuts& cuts() const { return cuts_; }
 
     [[nodiscard]] const std::vector<Mode>& modes() const { return modes_; }
+    // Null for a mode that has only a reach.
+    [[nodiscard]] const SignalReach* signal(int mode) const { return signals_[mode].get(); }
+    [[nodiscard]] bool has_signals() const { return has_signals_; }
+    // False only if no segment of the mode that has come to one node at this level can end at the
+    // other, whatever its length.
+    [[nodiscard]] bool may_get_to(int mode, double level, int from, int to) const {
+        return signal(mode) == nullptr || signal(mode)->may_get_to(level, from, to);
+    }
     [[nodiscard]] const std::vector<Service>& services() const { return services_; }
     // Whether any service has protection of any class, and whether any is restored.
     [[nodiscard]] bool protects() const { return protects_; }
@@ -112,8 +125,9 @@ public:
     // Services that can use the same modes are of one tier.
     [[nodiscard]] int tiers() const { return static_cast<int>(tiers_.size()); }
     [[nodiscard]] int tier_of(int service) const { return tier_of_[service]; }
-    // Those that no other of the tier beats in width, reach and price alike. Where
-    // transceivers are owned or shared, a dearer one may be free, so all count.
+    // Those that no other of the tier beats in width, reach and price alike. All count where
+    // a dearer one may be free, since transceivers are owned or shared, and where they have
+    // signals.
     [[nodiscard]] const std::vector<int>& modes_of(int tier) const { return tiers_[tier]; }
     // Services of one kind can have the same lightpaths.
     using Kind = std::tuple<int, int, int, std::int64_t, Protection, int>;
@@ -155,8 +169,9 @@ private:
     Optics optics_;
     Cuts cuts_;
     Installed installed_;
-    bool protects_ = false, restores_ = false, has_stock_ = false;
-    std::vector<std::vector<std::int64_t>> distances_; // by target and source
+    bool protects_ = false, restores_ = false, has_stock_ = false, has_signals_ = false;
+    std::vector<std::unique_ptr<SignalReach>> signals_; // by mode
+    std::vector<std::vector<std::int64_t>> distances_;  // by target and source
     std::vector<std::vector<int>> tiers_;
     std::vector<int> tier_of_;
     std::vector<std::int64_t> weights_;

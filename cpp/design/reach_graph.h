@@ -1,6 +1,7 @@
 #pragma once
 
 #include "design/problem.h"
+#include "signal/signal_spans.h"
 
 #include <cstdint>
 #include <vector>
@@ -51,11 +52,11 @@ private:
         double price;
     };
 
-    [[nodiscard]] double cost(int from, int to, int mode, const Span& span) const {
-        return end_price(from, mode) + end_price(to, mode) +
-               (problem_.modes()[mode].slots * span.price);
+    [[nodiscard]] double cost(int from, int to, int mode, double price) const {
+        return end_price(from, mode) + end_price(to, mode) + (problem_.modes()[mode].slots * price);
     }
     void find_spans(int source);
+    void find_signal_spans(int source);
 
     const Problem& problem_;
     std::int64_t longest_reach_ = 0;
@@ -63,8 +64,9 @@ private:
     std::vector<double> prices_;
     std::vector<double> end_prices_;
     double price_by_length_ = 0;
-    double tie_ = 0;                       // scales any route's price to below 1
-    std::vector<std::vector<Span>> spans_; // by source
+    double tie_ = 0;                                     // scales any route's price to below 1
+    std::vector<std::vector<Span>> spans_;               // by source
+    std::vector<std::vector<SignalSpans>> signal_spans_; // by source and mode
     PairTable<int> longest_span_;
     PairTable<Gap> gaps_;
     std::vector<PairTable<double>> arcs_; // by tier

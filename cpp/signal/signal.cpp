@@ -23,7 +23,7 @@ double interpolated(const Signal::Penalty& rows, double value) {
     for (std::size_t at = 1; at < rows.size(); ++at) {
         const auto [from, low] = rows[at - 1];
         const auto [to, high] = rows[at];
-        if (value <= to && from < to)
+        if (value <= to * (1 + 1e-12) && from < to)
             return low + ((high - low) * (value - from) / (to - from));
     }
     return std::numeric_limits<double>::infinity();
@@ -75,7 +75,7 @@ Impairments Signal::impairments_of(const Figures& figures) const {
 }
 
 double Signal::penalty(const Impairments& sum) const {
-    return interpolated(penalties_[0], sum.cd) +
+    return interpolated(penalties_[0], std::max(sum.cd, 0.0)) +
            interpolated(penalties_[1], std::sqrt(std::max(sum.pmd_squared, 0.0))) +
            interpolated(penalties_[2], std::sqrt(std::max(sum.pdl_squared, 0.0)));
 }

@@ -45,7 +45,7 @@ public:
 
 private:
     [[nodiscard]] bool fits(const Wear& whole) const;
-    void find_most_levels(const Network& network, const Impairments& best_start);
+    void find_most_levels(const Network& network);
 
     const Signal& signal_;
     bool is_duplex_;
@@ -53,7 +53,6 @@ private:
     std::vector<Wear> starts_, ends_; // by node
     std::vector<Wear> links_;         // each with the ROADM that it leaves
     Wear best_end_;
-    double most_line_ = 0;            // of any segment
     std::vector<double> most_levels_; // by both nodes
 };
 

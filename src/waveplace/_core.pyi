@@ -117,7 +117,7 @@ class DesignProblem:
         self,
         links: Sequence[tuple[int, int]],
         optics: Optics,
-        modes: Sequence[tuple[float, int, int, float]],
+        modes: Sequence[tuple[float, int, int, float, Signal | None, float]],
         services: Sequence[tuple[int, int, float, int, int]],
         site_costs: Sequence[float],
         live: Sequence[_SegmentRow],

@@ -43,6 +43,7 @@ def valid_calls(problem):
     )
     traffic, lengths = Or(compiled(problem).shares, "99x(14,14)"), Or([1] * 66, "99x66")
     some, seed, threads = Or([1], "[]"), Or(0, "0 99"), Or(1, "99")
+    decibels = Or(1, "-1 0 99")
     most_bytes = Or(1e9, f"99 {HUGE}")
     alternates = Or(None, "None")
     kinds = _core.Encoding.number, _core.Selection.ranking, _core.Crossover.two_point
@@ -91,7 +92,7 @@ def valid_calls(problem):
         goal = _core.Goal(0.01, 1e4, 1e4, 0, FITTED)
         _core.Planner(config, cost_model, goal, covers, starts, router).search(control)
 
-    links, modes, services = ends.tolist(), [(1, 1, 5, 1)], [(1, 2, 1, 9, 0)]
+    links, modes, services = ends.tolist(), [(1, 1, 5, 1, None, 0)], [(1, 2, 1, 9, 0)]
     stock, live_link = [0] * 14, links.index([1, 2])
 
     def design_problem(modes=modes, services=services, live=()):
@@ -102,7 +103,14 @@ def valid_calls(problem):
     to_design = design_problem()
 
     def design_for(*mode):
-        design_problem(modes=[mode])
+        design_problem(modes=[(*mode, None, 0)])
+
+    figures = (0.001, 1, 1, 1)
+    lines, roadms, penalties = [figures] * 66, [[figures] * 3] * 14, [[(0, 0), (9, 1)]] * 3
+    signal = _core.Signal(links, lines, roadms, 32, 40, 12, penalties)
+
+    def design_by_margin(*mode):
+        design_problem(modes=[(1, 1, 5, 1, *mode)])
 
     def design_for_service(*service):
         design_problem(services=[service])
@@ -241,6 +249,9 @@ def valid_calls(problem):
         (_core.DesignSearch, to_design, seed, control),
         (_core.DesignSearch.advance, _core.DesignSearch(to_design, 0, control), control),
         (design_for, Or(1, f"99 {HUGE}"), 1, Or(1, "0 99"), Or(1, "0 99")),
+        (_core.Signal, links, lines, roadms, Or(32, "99"), decibels, decibels, penalties),
+        (_core.Signal.margins, signal, Or([live_link], "0 [1,1]"), Or([1], "[]")),
+        (design_by_margin, Or(signal, "None"), decibels),
         (design_for_service, Or(2, "0"), Or(1, "0"), 1, Or(9, "0 99"), Or(0, "0")),
         (
             design_around,

@@ -1,6 +1,6 @@
 """The exact best design of a tiny case, from every route, regenerator, mode and slot.
 
-It reads the case's own data, so it shares nothing with the package, not even the request.
+It reads the case's own data, so it shares nothing with the core, not even the request.
 """
 
 import math
@@ -9,6 +9,8 @@ from itertools import chain, combinations, groupby, pairwise, product
 from typing import NamedTuple
 
 import networkx as nx
+
+from waveplace._reference.signal import SignalSum
 
 
 class Score(NamedTuple):
@@ -53,16 +55,27 @@ class CaseRules:
         """Return the true reason, if this service is unplaced."""
         service = self.services[name]
         routes = self._routes(service)
-        reach = max(mode["reach"] for mode in self._modes_of(service))
-        within_reach = [
-            route
-            for route in routes
-            if all(self._km(part) <= reach for part in divided(route, self.candidates))
-        ]
+        within_reach = [route for route in routes if self._is_within_reach(service, route)]
         if not within_reach:
             return "reach" if routes else "route"
         is_too_far = min(map(self._km, within_reach)) > service.get("max_length", math.inf)
         return "length" if is_too_far else "spectrum"
+
+    def _is_within_reach(self, service, route):
+        modes = self._modes_of(service)
+        return any(
+            all(any(self._reaches(x, part) for x in modes) for part in divided(route, sites))
+            for sites in subsets([node for node in route[1:-1] if node in self.candidates])
+        )
+
+    def _reaches(self, mode, nodes):
+        routes = [nodes, nodes[::-1]] if self.case.duplex else [nodes]
+        if (
+            mode.get("signal")
+            and min(map(SignalSum(mode["signal"]).margin, routes)) < self.case.margin
+        ):
+            return False
+        return self._km(nodes) <= mode["reach"]
 
     def _by_link(self, given, default, worse):
         """A value holds both ways unless the reverse has its own. Duplex takes the worse."""
@@ -153,8 +166,9 @@ class BruteForce(CaseRules):
 
     def _useful_modes(self, service, nodes):
         """(price, width) of the modes that reach, but for any that another beats in both."""
-        km = self._km(nodes)
-        modes = {(x["price"], x["slots"]) for x in self._modes_of(service) if km <= x["reach"]}
+        modes = {
+            (x["price"], x["slots"]) for x in self._modes_of(service) if self._reaches(x, nodes)
+        }
         return [
             x for x in modes if not any(y != x and y[0] <= x[0] and y[1] <= x[1] for y in modes)
         ]

@@ -168,7 +168,7 @@ class ExactProgram(CaseRules):
             return
         grid = min(self.slots[link] for link in pairwise(nodes))
         for mode in self._modes_of(self.services[name]):
-            if self._km(nodes) <= mode["reach"]:
+            if self._reaches(mode, nodes):
                 for first in [0] if self.is_ample else range(grid - mode["slots"] + 1):
                     yield mode["name"], range(first, first + mode["slots"])
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 from brute_force import IMPOSSIBLE, BruteForce
-from tiny_cases import Case, both_ways, services_between, tiny_case
+from tiny_cases import Case, both_ways, services_between, tiny_case, with_signals
 
 import waveplace as wp
 
@@ -28,7 +28,15 @@ def tally():
 
 @pytest.mark.parametrize("seed", range(CASES))
 def test_a_tiny_design_equals_brute_force(seed, tally):
-    case = tiny_case(seed)
+    assert_equals_brute_force(tiny_case(seed), tally)
+
+
+@pytest.mark.parametrize("seed", [x for x in range(CASES // 2) if tiny_case(x).modes])
+def test_a_tiny_design_by_margins_equals_brute_force(seed, tally):
+    assert_equals_brute_force(with_signals(tiny_case(seed), seed), tally)
+
+
+def assert_equals_brute_force(case, tally):
     design, truth = case.design(threads=1), BruteForce(case)
     carried = [name for name in truth.services if name not in design.unplaced]
     most, best = truth.best()

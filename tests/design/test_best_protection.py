@@ -48,10 +48,10 @@ def assert_is_best(design, truth):
     assert design.cost == pytest.approx(cost, abs=ROUNDING), "another design is cheaper"
 
 
-@pytest.mark.parametrize("seed", range(CASES))
+@pytest.mark.parametrize("seed", range(CASES + CASES // 4))
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_tiny_design_equals_the_exact_program(kind, seed, tally):
-    case = protected_case(kind, seed)
+    case = protected_case(kind, seed, has_signals=seed >= CASES)
     design = case.design(threads=1)
     truth = ExactProgram(case)
     assert_is_best(design, truth)

@@ -10,7 +10,7 @@ import pytest
 
 import waveplace as wp
 
-CLEAN = (("plug", 400, 6, 120, 22.5), ("card", 1200, 12, None, 1500))
+CLEAN = (("plug", 400, 6, 120, 22.5, None), ("card", 1200, 12, None, 1500, None))
 DICTS = [
     {"name": "plug", "rate": "400G", "slots": 6, "reach": 120, "price": 22.5},
     {"name": "card", "rate": 1200, "slots": 12, "price": 1500},
@@ -74,7 +74,7 @@ def test_they_print_as_a_table():
 
 
 def test_only_the_rate_and_the_slots_are_needed(load):
-    assert load("rate,slots\n100,4\n") == (("mode 1", 100, 4, None, 1),)
+    assert load("rate,slots\n100,4\n") == (("mode 1", 100, 4, None, 1, None),)
 
 
 def test_an_empty_cell_among_filled_ones_gets_a_notice(load, caplog):
@@ -91,10 +91,10 @@ def test_a_modulation_of_several_rates_is_named_with_each(load):
 def test_an_elastic_gives_each_rate_in_each_useful_modulation():
     elastic = wp.Elastic([50, 100], {"QPSK": (2, 2000), "16QAM": (4, 500)}, guard=2)
     assert set(wp.Modes(elastic).modes) == {  # a slot carries 25 or 50 Gbps
-        ("50G QPSK", 50, 4, 2000, 1),
-        ("50G 16QAM", 50, 3, 500, 1),
-        ("100G QPSK", 100, 6, 2000, 1),
-        ("100G 16QAM", 100, 4, 500, 1),
+        ("50G QPSK", 50, 4, 2000, 1, None),
+        ("50G 16QAM", 50, 3, 500, 1, None),
+        ("100G QPSK", 100, 6, 2000, 1, None),
+        ("100G 16QAM", 100, 4, 500, 1, None),
     }
 
 

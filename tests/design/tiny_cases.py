@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from itertools import combinations, pairwise
 
 import waveplace as wp
+from waveplace._design.parts import Mode
+from waveplace._signal.signal import Impairments, Line, Roadm, Signal
 
 PRICES = (0, 0.1, 0.35, 1, 1, 1.5, 2, 2.7, 4, 7.33)
 SITE_COSTS = (0, 0, 0.3, 1, 2.5, 6, 20, 1000)
@@ -22,6 +24,7 @@ class Case:
     services: list
     modes: list | None = None
     reach: float | None = None
+    margin: float = 0
     duplex: bool = True
     candidates: list | None = None
     site_cost: float | dict = 0
@@ -36,6 +39,8 @@ class Case:
     def design(self, **keywords):
         options = vars(self) | keywords
         lengths = options.pop("lengths")
+        if any("signal" in mode for mode in options["modes"] or ()):
+            options["modes"] = [Mode(**mode) for mode in options["modes"]]
         network = wp.Network(nodes=self.nodes, links=list(lengths), lengths=lengths)
         return wp.design(network, options.pop("slots"), options.pop("services"), **options)
 
@@ -62,7 +67,7 @@ def tiny_case(seed):
     return case
 
 
-def protected_case(kind, seed):
+def protected_case(kind, seed, has_signals=False):
     """One of KINDS. If it is "installed", its first year is designed here."""
     rng = random.Random(f"{kind} {seed}")
     lengths, ends = rng.choice([_trap, _ring, _ring, _bridged, _chords, _chords])(rng)
@@ -72,7 +77,50 @@ def protected_case(kind, seed):
     _choose_spare_modes(rng, case)
     _choose_sites(rng, case)
     case.services = [_dressed(rng, case, x, KINDS[kind]) for x in case.services]
+    if has_signals:
+        case = with_signals(case, seed)
     return _next_year(rng, case) if kind == "installed" else case
+
+
+def with_signals(case, seed):
+    """Most modes then reach by their margin, about as far as they did, and a few by both."""
+    rng = random.Random(f"signals {seed}")
+    modes = []
+    for at, mode in enumerate(case.modes or []):
+        if at == 0 or rng.random() < 0.8:
+            reach = rng.choice([10_000, 10_000, 10_000, 1.5 * mode["reach"]])
+            mode = mode | {"reach": reach, "signal": random_signal(rng, case, mode["reach"])}
+        modes.append(mode)
+    return replace(case, modes=modes, margin=rng.choice([0, 0, 0.5])) if modes else case
+
+
+def random_signal(rng, case, km):
+    """Directions and ROADMs differ, so that a part of a good segment may be no good segment."""
+
+    def impairments(noise, scale):
+        figures = noise * rng.uniform(0.5, 1.2), *(scale * rng.random() for _ in range(3))
+        return Impairments(*figures)
+
+    def of_roadm():
+        return impairments(rng.choice([0, 0, 0, 5e-4, 3e-3]), rng.choice([0, 0.3]))
+
+    def penalty():
+        return rng.choice([(), (), ((0, 0), (0.5, 0.2), (rng.uniform(1, 3), 2))])
+
+    return Signal(
+        baud=rng.choice([32, 66]),
+        tx_osnr=36,
+        required_osnr=17,
+        system_margin=2,
+        cd_penalty=penalty(),
+        pmd_penalty=penalty(),
+        pdl_penalty=penalty(),
+        roadms=tuple(Roadm(node, of_roadm(), of_roadm(), of_roadm()) for node in case.nodes),
+        lines=tuple(
+            Line(a, b, length, impairments(0.01 * length / km, length / km))
+            for (a, b), length in case.lengths.items()
+        ),
+    )
 
 
 def _trap(rng):

@@ -67,8 +67,9 @@ class Design(Record):
             `cost`, `lower_bound` and `optimal`, and its numbers of `sites`, `transceivers`, `slots`
             over all links, and `unplaced` services. Otherwise None.
         segments: Each lightpath's, in order from its service's source. A segment has `service`,
-            `role`, `cut`, `nodes`, `length` in km, `mode`, `first_slot`, `slots`, and the `fibres`
-            that it takes on its links. Slots and fibres are counted from 0.
+            `role`, `cut`, `nodes`, `length` in km, `mode`, `first_slot`, `slots`, the `fibres`
+            that it takes on its links, and its `margin` in dB if its mode is from GNPy. Slots and
+            fibres are counted from 0.
         services, modes, network, seed: What was asked. A row with a count is that many services.
         cut_short: Whether a time limit or Ctrl-C ended the search, or that for `unprotected`.
         runtime: How many seconds the search took.
@@ -235,6 +236,7 @@ def design(
     protection: Protection = "none",
     installed: Design | FilePath | None = None,
     reach: float | None = None,
+    margin: float = 0,
     duplex: bool = True,
     site_cost: SiteCost = None,
     candidates: Iterable[Hashable] | None = None,
@@ -267,6 +269,8 @@ def design(
         installed: An earlier design, or its .json file. Its equipment is free, and the services
             that are still listed keep their working and backup lightpaths.
         reach: The greatest length of a segment, in km. It also caps the reach of every mode.
+        margin: For modes from `Modes.from_gnpy`, the dB that each segment must have left
+            beyond the equipment's own system margin.
         duplex: Whether each service holds its slots in both directions.
         site_cost: The cost of each node where anything is regenerated: one number, or
             {site: cost} for every candidate. By default, nothing.
@@ -301,6 +305,7 @@ def design(
             protection=protection,
             installed=earlier,
             reach=reach,
+            margin=margin,
             duplex=duplex,
             site_cost=site_cost,
             candidates=candidates,

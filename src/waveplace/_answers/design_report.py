@@ -136,6 +136,13 @@ def _facts(design: wp.Design) -> Facts:
             f"{len(design.services) - kept:,} added",
             f"{removed:,} removed",
         ]
+    least = tables.least_margin(design.segments)
+    if least:
+        asked_for = f" ({request.margin:g} dB was asked for)" if request.margin else ""
+        facts["Margin"] = (
+            f"By GNPy's figures at full load, each segment has at least {least.text} dB beyond "
+            f"the system margin{asked_for}."
+        )
     facts |= {
         "Verdict": _verdict(design),
         "Proof": _proof(design),

@@ -85,6 +85,7 @@ def lightpaths(design: wp.Design) -> Table:
             "km": _km(sum(lengths)) if lengths else None,
             f"{design._request.device.capitalize()}s at": [str(x.nodes[0]) for x in segments[1:]],
             "Modes": None if is_fixed else [each.mode for each in segments],
+            "Least margin, dB": least_margin(segments),
             f"{design._request.unit.capitalize()}s": list(map(_slots, segments)),
         }
         rows.append(row)
@@ -200,6 +201,7 @@ def segments(design: wp.Design, listed: Iterable[Segment]) -> Table:
             "Route": _route(each.nodes),
             "km": each.length and _km(each.length),
             "Mode": None if is_fixed else each.mode,
+            "Margin, dB": least_margin([each]),
             "Wavelength" if is_fixed else "First slot": each.first_slot,
             "Slots": None if is_fixed else each.slots,
             "Fibres": _fibres(each) if has_fibres else None,
@@ -232,6 +234,11 @@ def csv_rows(design: wp.Design) -> list[dict[str, Any]]:
 
 def cable(link: Pair) -> str:
     return f"{link[0]} – {link[1]}"
+
+
+def least_margin(segments: Iterable[Segment]) -> Figure | None:
+    least = min((each.margin for each in segments if each.margin is not None), default=None)
+    return None if least is None else Figure(round(least, 6), f"{max(least, 0):.2f}")
 
 
 def _purpose(design: wp.Design, segment: Segment) -> Row:

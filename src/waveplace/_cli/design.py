@@ -58,6 +58,7 @@ _USUAL_LIGHTPATHS = {"none": 1, "1+1": 2, "restore": 8}
         "Let light travel at most this many km between transceivers, even in a mode that reaches "
         "further.",
     ),
+    flags.MARGIN,
     Flag(
         "--duplex/--no-duplex",
         bool,

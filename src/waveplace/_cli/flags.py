@@ -146,6 +146,12 @@ TIME_LIMIT = Flag(
 PAIRS = Flag("--pairs", click.IntRange(0), "List this many of the worst pairs.", default=5)
 CONVERTERS = nodes("-c --converters", "Put converters at these nodes.", "equipment")
 CANDIDATES = nodes("--candidates", "Choose only among these nodes.", "sites")
+MARGIN = Flag(
+    "--margin",
+    float,
+    "With modes from GNPy, leave each segment this many dB beyond the equipment's system margin.",
+    default=0,
+)
 SITE_COST = Flag(
     "--site-cost",
     "COST",

@@ -45,9 +45,9 @@ def built_on(request: Request, earlier: Earlier) -> Request:
         site_costs={node: costs[node] for node in nodes if node in costs},
         built=tuple(built),
         stock={node: dict(counts) for node, counts in stock.items() if counts},
-        live=tuple(live),
         changes=changes,
     )
+    request = replace(request, live=tuple(request.with_margins(live)))
     _require_room(request)
     _require_modes(request)
     return request
@@ -62,14 +62,14 @@ def valid_restorations(request: Request, earlier: Lightpaths) -> list[Segment]:
     def is_allowed(service: Service, segment: Segment) -> bool:
         if segment.mode not in modes or _lost_link(request, segment):
             return False
-        return not _unmet_need(segment, modes[segment.mode], service.rate)
+        return not _unmet_need(segment, modes[segment.mode], service.rate, request.margin)
 
     segments = []
     for (name, role, _), lightpath in earlier.items():
         if role != "restoration" or name not in services:
             continue
         service = services[name]
-        adapted = _adapted(request, service, lightpath)
+        adapted = request.with_margins(_adapted(request, service, lightpath))
         is_too_long = _exceeds(_km(request, adapted), service.max_length)
         if not is_too_long and all(is_allowed(service, segment) for segment in adapted):
             segments += adapted
@@ -175,13 +175,15 @@ def _lost_link(request: Request, segment: Segment) -> tuple[Pair, int] | None:
     return None
 
 
-def _unmet_need(segment: Segment, mode: Mode, rate: float | None) -> str | None:
+def _unmet_need(segment: Segment, mode: Mode, rate: float | None, margin: float) -> str | None:
     if mode.slots != segment.slots:
         return f"a width of {segment.slots} slots"
     if _exceeds(rate, mode.rate):
         return f"a rate of {rate:g} Gbps"
     if _exceeds(segment.length, mode.reach):
         return f"a reach of {segment.length:,g} km"
+    if segment.margin is not None and segment.margin < margin - 1e-9:
+        return f"a margin of {margin:g} dB ({margin - segment.margin:.2g} more than it gets)"
     return None
 
 
@@ -201,9 +203,9 @@ def _require_room(request: Request) -> None:
 def _require_modes(request: Request) -> None:
     modes = {mode.name: mode for mode in request.modes}
     rates = {service.name: service.rate for service in request.services}
-    cure = "Restore the mode and any --reach, or give the changed mode a new name"
+    cure = "Restore the mode and any --reach or --margin, or give the changed mode a new name"
     for segment in request.live:
-        need = _unmet_need(segment, modes[segment.mode], rates[segment.service])
+        need = _unmet_need(segment, modes[segment.mode], rates[segment.service], request.margin)
         if need:
             raise WaveplaceError(
                 f"The live service {segment.service!r} needs {need}, which the mode "

@@ -1,11 +1,12 @@
 """What a design is asked to carry, and with what."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import field
+from itertools import repeat
 from typing import Annotated, get_args
 
 from waveplace import _core
-from waveplace._base.checks import one_of
+from waveplace._base.checks import one_of, real_number
 from waveplace._base.errors import WaveplaceError, counted
 from waveplace._base.lazy import lazy
 from waveplace._base.limits import MAX_WAVELENGTHS
@@ -34,6 +35,7 @@ class Request(Declared):
             smaller count and the greater length. The lengths are None if some are not known.
         site_costs: {node: cost} for the nodes that may be sites, in node order. A site that is
             installed is among them, and costs 0.
+        margin: The dB that each segment must have left, if its mode is from GNPy.
         live: The working and backup segments that must stay as they are.
         stock: {node: {mode: count}} for the transceivers that are owned, in use or not.
         retired: The modes that only live segments may have.
@@ -48,6 +50,7 @@ class Request(Declared):
     fibres: tuple[int, ...]
     lengths: tuple[Amount, ...] | None
     site_costs: Annotated[Mapping[Hashable, Amount], BY_NODE]
+    margin: Amount = 0.0
     live: tuple[Segment, ...] = ()
     stock: Annotated[Mapping[Hashable, Mapping[str, Count]], BY_NODE] = field(default_factory=dict)
     retired: tuple[str, ...] = ()
@@ -62,6 +65,17 @@ class Request(Declared):
         ends = [(position[a], position[b]) for a, b in links]
         return {links[at] for at in _core.bridges(len(self.network.nodes), ends)}
 
+    def with_margins(self, segments: Iterable[Segment]) -> list[Segment]:
+        """Give each segment the margin of its mode, or None if that has no signal."""
+        listed = list(segments)
+        margins: dict[str, Iterator[float]] = {}
+        for mode in self.modes:
+            if mode.signal:
+                routes = [segment.nodes for segment in listed if segment.mode == mode.name]
+                margins[mode.name] = iter(mode.signal.margins(routes, self.duplex))
+        none = repeat(None)
+        return [x._replace(margin=next(margins.get(x.mode, none))) for x in listed]
+
     @property
     def is_fixed_grid(self) -> bool:
         return self.modes[0].rate is None
@@ -69,6 +83,10 @@ class Request(Declared):
     @lazy
     def has_protection(self) -> bool:
         return any(service.protection != "none" for service in self.services)
+
+    @lazy
+    def has_signals(self) -> bool:
+        return any(mode.signal for mode in self.modes)
 
     @property
     def unit(self) -> str:
@@ -89,6 +107,7 @@ def checked_request(
     modes: "ModeSource | None" = None,
     protection: Protection = "none",
     reach: float | None = None,
+    margin: float = 0,
     duplex: bool = True,
     site_cost: SiteCost = None,
     candidates: Iterable[Hashable] | None = None,
@@ -115,6 +134,7 @@ def checked_request(
     slots, fibres = options.link_counts(network, spectrum_of)
     options.check_wavelengths(network)
     usable = _checked_modes(modes, options.reach, max(slots.tolist(), default=MAX_WAVELENGTHS))
+    _require_their_network(usable, network, options)
     one_of("protection", protection, get_args(Protection))
     listed = checked_services(services, network, usable, options.duplex, year, protection, earlier)
     return Request(
@@ -125,8 +145,27 @@ def checked_request(
         fibres=tuple(fibres.tolist()),
         lengths=_lengths(network, options, usable, listed),
         site_costs=_site_costs(network, site_cost, candidates),
+        margin=checked_margin(margin, usable),
         network=network,
     )
+
+
+def checked_margin(margin: float, modes: Iterable[Mode]) -> float:
+    margin = real_number("margin", margin, 0, 100)
+    if margin and not any(mode.signal for mode in modes):
+        raise WaveplaceError(
+            "A margin in dB needs modes from GNPy (--equipment). For modes with a reach in km, "
+            "leave out margin (--margin) and shorten the reach."
+        )
+    return margin
+
+
+def _require_their_network(modes: tuple[Mode, ...], network: Network, options: Options) -> None:
+    signals = [mode.signal for mode in modes if mode.signal]
+    if signals:
+        km = lengths_in_km(network, options, "A mode from GNPy", "give modes with no signal")
+        for signal in signals:
+            signal.require_network(network, km.tolist())
 
 
 def _checked_modes(given: "ModeSource | None", reach: float | None, grid: int) -> tuple[Mode, ...]:

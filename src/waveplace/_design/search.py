@@ -59,8 +59,9 @@ def find_design(
                 control.rethrow()
     except KeyboardInterrupt:
         is_interrupted = True
+    segments = _segments(request, search)
     return Found(
-        segments=tuple(_segments(request, search)),
+        segments=tuple(request.with_margins(segments) if request.has_signals else segments),
         unplaced={request.services[at].name: obstacle for at, obstacle in search.unplaced()},
         lower_bound=search.lower_bound,
         is_proved=search.is_proved,
@@ -71,7 +72,8 @@ def find_design(
 
 def _require_memory(request: Request) -> None:
     nodes, rates = len(request.network.nodes), len({mode.rate for mode in request.modes})
-    tables = nodes**2 * (_BYTES_A_PAIR + rates * _BYTES_A_PAIR_AND_RATE)
+    signals = sum(mode.signal is not None for mode in request.modes)
+    tables = nodes**2 * (_BYTES_A_PAIR + (rates + signals) * _BYTES_A_PAIR_AND_RATE)
     spectrum = _BYTES_A_SLOT * max(request.slots, default=0) * sum(request.fibres)
     require_memory(
         tables + spectrum, f"A design for {nodes:,} nodes", "Design one region at a time."
@@ -92,7 +94,15 @@ def _core_problem(
         request.fibres,
     )
     rates = {x.name: 0 if x.name in request.retired else x.rate or 1 for x in request.modes}
-    modes = [(rates[x.name], x.slots, whole[x.reach], x.price) for x in request.modes]
+    signals = {
+        x.name: x.signal.core(network.nodes, network.links)
+        for x in request.modes
+        if x.signal and x.name not in request.retired
+    }
+    modes = [
+        (rates[x.name], x.slots, whole[x.reach], x.price, signals.get(x.name), request.margin)
+        for x in request.modes
+    ]
     services = [
         (
             position[x.source],

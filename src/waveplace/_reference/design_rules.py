@@ -10,8 +10,10 @@ from typing import Any, NamedTuple, NoReturn
 
 from waveplace._base.errors import WaveplaceError
 from waveplace._base.limits import MAX_FIBRES, MAX_WAVELENGTHS
+from waveplace._reference.signal import SignalSum
 
 LENGTH_TOLERANCE = 1e-7  # relative
+MARGIN_TOLERANCE = 1e-7  # dB
 _ROLES = {
     "none": ("working",),
     "1+1": ("working", "backup"),
@@ -46,6 +48,8 @@ class Rules:
                 if (b, a) in self.link_of
             }
         self.routes: dict[tuple[Hashable, ...], _Route] = {}
+        self.signals = {x.name: SignalSum(x.signal) for x in request.modes if x.signal}
+        self.margins: dict[tuple[str, tuple[Hashable, ...]], float] = {}
 
     def check_services(self, lightpaths: Lightpaths, unplaced: Mapping[str, str]) -> None:
         """Each service has lightpaths in the roles that fit its protection, or else a reason."""
@@ -119,7 +123,24 @@ class Rules:
         length = route.length or 0.0
         if _exceeds(length, mode.reach):
             fail(name, f"has a segment of {length:g} km, beyond the reach of {mode.name!r}")
+        if mode.signal:
+            self.check_margin(name, segment, mode)
+        elif segment.margin is not None:
+            fail(name, f"states a margin, which the mode {mode.name!r} does not have")
         return length
+
+    def check_margin(self, name: str, segment: Any, mode: Any) -> None:
+        key = mode.name, segment.nodes
+        if key not in self.margins:
+            routes = (
+                [segment.nodes, segment.nodes[::-1]] if self.request.duplex else [segment.nodes]
+            )
+            self.margins[key] = min(map(self.signals[mode.name].margin, routes))
+        margin, wanted = self.margins[key], self.request.margin
+        if not margin >= wanted - MARGIN_TOLERANCE:
+            fail(name, f"has a segment with a margin of {margin:.2f} dB, less than {wanted:g}")
+        if segment.margin is None or not abs(segment.margin - margin) <= MARGIN_TOLERANCE:
+            fail(name, f"states a margin of {reprlib.repr(segment.margin)} dB, not {margin}")
 
     def new_route(self, name: str, nodes: tuple[Hashable, ...]) -> _Route:
         try:
