@@ -303,6 +303,9 @@ void SiteSearch::anneal(std::int64_t work, Control& control) {
         if (!paired_.empty() && !control.stopped())
             explore(std::llround(tuning::exploring * static_cast<double>(this->work() - before)),
                     control);
+        // If this sweep found no use for any site, a colder one will not either.
+        if (sites_.empty() && best_.empty() && paired_.empty())
+            break;
     }
 }
 

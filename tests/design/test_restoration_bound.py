@@ -20,8 +20,8 @@ def problems(monkeypatch):
     """Each request that goes to the core, with the problem that it became."""
     made, make = [], search._core_problem
 
-    def note(request, control):
-        made.append((request, make(request, control)))
+    def note(request, *others):
+        made.append((request, make(request, *others)))
         return made[-1][1]
 
     monkeypatch.setattr(search, "_core_problem", note)
