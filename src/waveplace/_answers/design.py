@@ -5,6 +5,7 @@ import os
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import field, replace
+from pathlib import Path
 from typing import Any
 
 from waveplace._answers import design_report, design_tables
@@ -21,6 +22,7 @@ from waveplace._design.installed import built_on, valid_restorations
 from waveplace._design.lightpaths import Lightpaths, LinkUse, regenerators_of, transceivers_of
 from waveplace._design.modes import ModeSource
 from waveplace._design.parts import CutEffect, Mode, Obstacle, Protection, Segment, Service, Totals
+from waveplace._design.path_requests import save_path_requests
 from waveplace._design.request import Request, checked_request
 from waveplace._design.search import Found, find_design
 from waveplace._network import Network, Pair
@@ -137,6 +139,22 @@ class Design(Record):
     def rows(self) -> list[dict[str, Any]]:
         """Return its CSV file's row for each segment, and then for each unplaced service."""
         return design_tables.csv_rows(self)
+
+    def save_path_requests(self, path: FilePath) -> list[Path]:
+        """Write a GNPy path request for each segment, with its route, mode and slots.
+
+        Args:
+            path: A .json file, such as check.json, for the working and backup segments. Beside it
+                go check.cut-1.json and so on, with the restoration segments of each cut, and
+                check.topology.json, the network as GNPy was given it.
+
+        Returns:
+            The files that were written, with the topology last.
+
+        Raises:
+            WaveplaceError: A mode is not from GNPy, or a file cannot be written.
+        """
+        return save_path_requests(self._request, self.segments, path)
 
     def __repr__(self) -> str:
         return (

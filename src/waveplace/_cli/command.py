@@ -46,6 +46,7 @@ class Answer:
         report: Returns what is printed otherwise.
         save: Writes a file of `--output`.
         pictures: Each draws the picture of one flag, such as "plot".
+        writers: Each writes the files of one flag, such as "path_requests".
         failure: An error to end with, once all is printed and written.
     """
 
@@ -54,6 +55,7 @@ class Answer:
     save: Callable[[str], None] | None = None
     pictures: Mapping[str, Callable[[], "Axes"]] = field(default_factory=dict)
     failure: Exception | None = None
+    writers: Mapping[str, Callable[[str], object]] = field(default_factory=dict)
 
 
 def command(
@@ -132,7 +134,7 @@ class _Command(click.Command):
         for name in files:
             for path in files[name]:
                 if paths.setdefault(path, name) != name:
-                    raise WaveplaceError(f"{path} is named twice. Give each picture its own file.")
+                    raise WaveplaceError(f"{path} is named twice. Give each output its own file.")
                 if format_of(path, formats[name]) in PICTURE_FORMATS:
                     import_extra("matplotlib", "plot")
                 elif format_of(path, formats[name]) == "xlsx":
@@ -181,7 +183,9 @@ def _write(answer: Answer, paths: Mapping[str, str]) -> None:
                 from waveplace._pictures.canvas import save_picture
 
                 save_picture(pictures[paths[path]](), path)
-            elif answer.save:
+            elif paths[path] in answer.writers:
+                answer.writers[paths[path]](path)
+            elif answer.save and paths[path] != "save_modes":  # which is written early
                 answer.save(path)
             else:
                 continue

@@ -3,12 +3,20 @@ from typing import Any
 import waveplace as wp
 from waveplace._base.checks import checked_seed
 from waveplace._base.choices import AUTO_TIME_LIMIT, DESIGN_FORMATS
+from waveplace._base.errors import list_some
 from waveplace._base.paths import format_of
 from waveplace._base.run import ending_sooner, running
 from waveplace._cli import flags
 from waveplace._cli.command import Answer, Given, best_so_far, command, typed_limit
 from waveplace._cli.flags import Flag
-from waveplace._cli.reading import read_options, read_search, read_site_cost, read_topology
+from waveplace._cli.reading import (
+    read_modes,
+    read_options,
+    read_search,
+    read_site_cost,
+    read_topology,
+)
+from waveplace._cli.terminal import say
 
 # The seconds that a service takes to be printed, and a lightpath to be written. The search must
 # leave them.
@@ -37,7 +45,8 @@ _USUAL_LIGHTPATHS = {"none": 1, "1+1": 2, "restore": 8}
         "--modes",
         "FILE",
         "Choose among the transceiver modes of this table. Its columns are name, rate, slots, "
-        "reach and price. [default: a fixed grid, with one wavelength for each service]",
+        "reach and price. Or name the file of --save-modes. "
+        "[default: a fixed grid, with one wavelength for each service]",
     ),
     Flag(
         "--protection",
@@ -58,6 +67,7 @@ _USUAL_LIGHTPATHS = {"none": 1, "1+1": 2, "restore": 8}
         "Let light travel at most this many km between transceivers, even in a mode that reaches "
         "further.",
     ),
+    *flags.GNPY,
     flags.MARGIN,
     Flag(
         "--duplex/--no-duplex",
@@ -72,6 +82,9 @@ _USUAL_LIGHTPATHS = {"none": 1, "1+1": 2, "restore": 8}
     flags.SEED,
     flags.THREADS,
     flags.output(DESIGN_FORMATS),
+    flags.FileFlag(
+        "--path-requests", "With modes from GNPy, write a request for each segment", ("json",)
+    ),
     flags.plot("a map"),
     flags.plot("the spectrum of each link", "--plot-spectrum"),
     flags.plot("a map of what each cut does", "--plot-cuts"),
@@ -94,12 +107,16 @@ def design(
     whole of it, use --output with .xlsx or .html. Ctrl-C prints the best so far.
     """
     from waveplace._answers.design import best_design, design_request, installed_design
+    from waveplace._design.path_requests import gnpy_signals
 
     network = read_topology(source, given)
     asked |= read_options(given, network) | read_search(given, network)
     asked["site_cost"] = read_site_cost(network, asked["site_cost"])
     earlier = installed_design(asked.pop("installed"))
+    asked["modes"] = read_modes(given, network, asked["modes"])
     request = design_request(network, installed=earlier, **asked)
+    if given["files"].get("path_requests"):
+        gnpy_signals(request.modes)  # refuse other modes before the search
     formats = [format_of(path, DESIGN_FORMATS) for path in given["files"].get("output", ())]
     lightpaths = sum(_USUAL_LIGHTPATHS[service.protection] for service in request.services)
     seconds = lightpaths * sum(_SECONDS_A_LIGHTPATH[x] for x in formats)
@@ -111,4 +128,9 @@ def design(
         "plot_spectrum": lambda: wp.plot.spectrum(found),
         "plot_cuts": lambda: wp.plot.cuts(found),
     }
-    return Answer(found._printed, found._report, found.save, pictures)
+
+    def save_requests(path: str) -> None:
+        say(f"Wrote {list_some(found.save_path_requests(path)[:0:-1], 2)}")
+
+    writers = {"path_requests": save_requests}
+    return Answer(found._printed, found._report, found.save, pictures, writers=writers)

@@ -146,6 +146,29 @@ TIME_LIMIT = Flag(
 PAIRS = Flag("--pairs", click.IntRange(0), "List this many of the worst pairs.", default=5)
 CONVERTERS = nodes("-c --converters", "Put converters at these nodes.", "equipment")
 CANDIDATES = nodes("--candidates", "Choose only among these nodes.", "sites")
+GNPY = (  # `reading.read_modes` reads them
+    Flag(
+        "--equipment",
+        "FILE",
+        "Take the modes from this equipment library of GNPy's, and let GNPy judge how far they "
+        "reach. Repeat it for files that add to the library.",
+        "gnpy",
+        multiple=True,
+    ),
+    Flag(
+        "--transceiver",
+        "NAME",
+        "With --equipment, use the modes of this transceiver. [required if there are several]",
+        "gnpy",
+    ),
+    Flag(
+        "--sim-params",
+        "FILE",
+        "With --equipment, give GNPy these simulation parameters, as Raman fibres need.",
+        "gnpy",
+    ),
+    FileFlag("--save-modes", "With --equipment, save the modes for a later --modes", ("json",)),
+)
 MARGIN = Flag(
     "--margin",
     float,

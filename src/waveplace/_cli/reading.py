@@ -9,6 +9,7 @@ from typing import Any
 import waveplace as wp
 from waveplace._base.errors import WaveplaceError
 from waveplace._cli.command import Given
+from waveplace._cli.terminal import say
 from waveplace._problem.amending import BY_LINK, LEVELS
 
 TRAFFIC = {"load", "traffic", *LEVELS}  # the flags of which any gives a problem its traffic
@@ -50,6 +51,25 @@ def read_search(given: Given, network: wp.Network) -> dict[str, Any]:
     """Return the keywords of a search that name nodes, and any for the genetic algorithm."""
     sites = {name: named_nodes(network, texts) for name, texts in given["sites"].items()}
     return sites | {"ga": wp.GAParams(**given["ga"])} if given["ga"] else sites
+
+
+def read_modes(given: Given, network: wp.Network, file: str | None) -> "wp.Modes | str | None":
+    """Return the modes that the flags of `GNPY` ask for, or else the `file` of --modes."""
+    asked, paths = given["gnpy"], given["files"].get("save_modes", ())
+    if "equipment" not in asked:
+        if asked or paths:
+            raise WaveplaceError(
+                "--transceiver, --sim-params and --save-modes are for modes from GNPy. Add "
+                "--equipment FILE."
+            )
+        return file
+    if file is not None:
+        raise WaveplaceError("--modes and --equipment both give the modes. Give one of them.")
+    modes = wp.Modes.from_gnpy(network, **asked, progress=True)
+    for path in paths:  # now, so that no later error costs GNPy's work
+        modes.save(path)
+        say(f"Wrote {path}")
+    return modes
 
 
 def read_site_cost(network: wp.Network, text: str | None) -> object:

@@ -9,7 +9,10 @@ from typing import TYPE_CHECKING, Annotated, Any, Self, TypeAlias
 from waveplace._base.checks import one_of
 from waveplace._base.errors import WaveplaceError, public
 from waveplace._base.paths import FilePath, as_path
+from waveplace._base.progress import ProgressOption
+from waveplace._base.run import running
 from waveplace._design.parts import Mode
+from waveplace._network import Network, checked_network
 from waveplace._output.record import Record
 from waveplace._problem.elastic import Elastic
 from waveplace._readers import modes as reader
@@ -30,17 +33,23 @@ def _checked(_: str, given: Any) -> tuple[Mode, ...]:
         return given.modes
     if isinstance(given, Elastic):
         return tuple(_of_elastic(given))
-    if isinstance(given, list | tuple) and any(isinstance(x, Mode) for x in given):
-        return _with_signals(given)
+    if isinstance(given, list | tuple) and any(map(_has_a_signal_field, given)):
+        return _with_signals([x._asdict() if isinstance(x, Mode) else x for x in given])
     return tuple(Mode(*row) for row in reader.read(given))
+
+
+def _has_a_signal_field(row: object) -> bool:
+    """A saved file has each mode as a dict."""
+    return isinstance(row, Mode) or (
+        isinstance(row, dict) and isinstance(row.get("signal", ""), Signal | dict | None)
+    )
 
 
 def _with_signals(given: Sequence[Any]) -> tuple[Mode, ...]:
     """A table has no column for a signal, so it is read without them."""
-    rows = [
-        dict(zip(Mode._fields[:-1], x, strict=False)) if isinstance(x, Mode) else x for x in given
-    ]
-    signals = [getattr(x, "signal", None) for x in given]
+    rows = [dict(x) if isinstance(x, dict) else x for x in given]
+    held = [x.pop("signal") if _has_a_signal_field(x) else None for x in rows]
+    signals = [Signal._from_members(x) if isinstance(x, dict) else x for x in held]
     return tuple(Mode(*row, x) for row, x in zip(reader.read(rows), signals, strict=True))
 
 
@@ -55,7 +64,8 @@ class Modes(Record, kw_only=False):
             default. An `Elastic` gives a mode for each of its rates and modulations.
 
     Attributes:
-        modes: Named tuples of name, rate, slots, reach and price.
+        modes: Named tuples of name, rate, slots, reach, price and signal. The last is what GNPy
+            said of the mode, or None.
 
     Raises:
         WaveplaceError: A figure is missing or out of range, or a name is repeated.
@@ -81,6 +91,45 @@ class Modes(Record, kw_only=False):
         """
         return super().load(path) if _is_saved(path) else cls(path)
 
+    @classmethod
+    def from_gnpy(
+        cls,
+        network: Network | FilePath,
+        equipment: FilePath | Sequence[FilePath],
+        transceiver: str | None = None,
+        *,
+        sim_params: FilePath | None = None,
+        progress: ProgressOption = None,
+    ) -> Self:
+        """Let GNPy judge a transceiver's modes on every link of a network.
+
+        Such a mode has no reach in km: it reaches wherever its `margin` is at least 0 dB. This
+        needs the extra `gnpy`. The result saves as JSON, which loads and designs without it.
+
+        Args:
+            network: A GNPy topology, as JSON or a workbook, or the network that `load` read from
+                one. For any other network, GNPy designs spans and amplifiers from its km.
+            equipment: GNPy's equipment library, or a list of it and the files that add to it.
+            transceiver: Its `type_variety`. It may be left out if the library has only one.
+            sim_params: GNPy's file of simulation parameters, which Raman fibres need.
+            progress: As for `solve`.
+
+        Raises:
+            WaveplaceError: GNPy is missing or refuses a file, the transceiver is unknown, or the
+                figures of single links do not add up to GNPy's for whole routes.
+        """
+        from waveplace._readers.loading import read_network
+        from waveplace._signal.from_gnpy import measured_modes
+
+        if isinstance(network, str | os.PathLike):
+            network = read_network(network, uses_demands=False)
+        network = checked_network(network, "from_gnpy")
+        files = equipment if isinstance(equipment, list | tuple) else [equipment]
+        settings = None if sim_params is None else as_path(sim_params)
+        with running(progress=progress):
+            rows = measured_modes(network, list(map(as_path, files)), transceiver, settings)
+        return cls([Mode(*row) for row in rows])
+
     def margin(self, route: Iterable[Hashable], mode: str) -> float:
         """Return by how many dB a mode from GNPy exceeds what it needs, over a route.
 
@@ -97,6 +146,14 @@ class Modes(Record, kw_only=False):
         nodes = route if isinstance(route, str) else list(route)
         return signal_of(self.modes, mode).margins([nodes])[0]
 
+    def rows(self) -> list[dict[str, Any]]:
+        """Return a row for each mode. Those from GNPy say so in place of a reach."""
+        return [
+            dict(zip(Mode._fields[:-1], mode, strict=False))
+            | ({"reach": _reach(mode)} if mode.signal else {})
+            for mode in self.modes
+        ]
+
     def _report(self) -> Report:
         return Report(parts=[modes_table(self.modes)])
 
@@ -111,18 +168,29 @@ def signal_of(modes: Iterable[Mode], name: str) -> Signal:
     return signal
 
 
-def modes_table(modes: Iterable[Mode]) -> Table:
+def modes_table(modes: Sequence[Mode]) -> Table:
     rows: list[Row] = [
         {
             "Mode": mode.name,
             "Gbps": mode.rate and number(mode.rate),
             "Slots": mode.slots,
-            "Reach in km": number(mode.reach) if mode.reach else "no limit",
+            "Reach in km": _reach(mode),
             "Price": money(mode.price),
         }
         for mode in modes
     ]
+    signals = [mode.signal for mode in modes]
+    if any(signals):
+        for row, signal in zip(rows, signals, strict=True):
+            row["GBd"] = signal and number(signal.baud)
+            row["Required OSNR in dB"] = signal and number(signal.required_osnr)
     return Table("Modes", rows)
+
+
+def _reach(mode: Mode) -> Any:
+    if mode.signal:
+        return reader.BY_MARGIN + (f", up to {mode.reach:g}" if mode.reach else "")
+    return number(mode.reach) if mode.reach else "no limit"
 
 
 def _is_saved(path: FilePath) -> bool:

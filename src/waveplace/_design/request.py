@@ -135,6 +135,8 @@ def checked_request(
     options.check_wavelengths(network)
     usable = _checked_modes(modes, options.reach, max(slots.tolist(), default=MAX_WAVELENGTHS))
     _require_their_network(usable, network, options)
+    for signal in filter(None, (mode.signal for mode in usable)):
+        signal.require_grid(int(slots.max()))
     one_of("protection", protection, get_args(Protection))
     listed = checked_services(services, network, usable, options.duplex, year, protection, earlier)
     return Request(

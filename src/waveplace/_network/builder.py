@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Hashable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -65,6 +65,7 @@ class NetworkBuilder:
     length_unit: str | None = None
     plane_unit: str | None = None
     faults: dict[Fault, str] = field(default_factory=dict)
+    gnpy_topology: dict[str, Any] | Literal["workbook"] | None = None  # if that is the source
     idle: set[Hashable] = field(default_factory=set)
     unlisted: set[Hashable] = field(default_factory=set)  # the nodes that only links name
 

@@ -2,9 +2,12 @@
 
 import math
 import re
+from pathlib import Path
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from waveplace._base.errors import WaveplaceError, counted, list_some, suggest
+from waveplace._network import Network
 from waveplace._network.builder import NetworkBuilder, amount
 from waveplace._network.graphs import add_attributed_node
 from waveplace._network.vocabulary import KM_IN, is_missing, length_unit
@@ -12,6 +15,10 @@ from waveplace._readers.attributed import text_of
 from waveplace._readers.reading import Reading, at
 from waveplace._readers.requests import add_demands
 from waveplace._readers.syntax.json_tree import member
+
+# The document or workbook that a network was loaded from, with its fibres and amplifiers. It is no
+# field of the network, since every saved result would then hold it.
+TOPOLOGIES: WeakKeyDictionary[Network, dict[str, Any] | Path] = WeakKeyDictionary()
 
 _TYPES = ("roadm", "transceiver", "fiber", "ramanfiber", "edfa", "multiband_amplifier", "fused")
 
@@ -33,6 +40,7 @@ def read(document: Any, reading: Reading) -> NetworkBuilder:
     builder = NetworkBuilder(
         name=text_of(topology.get("network_name")), directed=True, length_unit="km"
     )
+    builder.gnpy_topology = document
     _add_roadms(builder, {uid: each for uid, each in elements.items() if _type(each) == "roadm"})
     line = {uid for uid, each in elements.items() if _type(each) not in ("roadm", "transceiver")}
     unused = dict.fromkeys(uid for uid in elements if uid in line and _is_fibre(elements[uid]))

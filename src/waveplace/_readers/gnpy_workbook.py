@@ -26,7 +26,7 @@ def read(book: Workbook, reading: Reading) -> NetworkBuilder | None:
     nodes = links and _sheet_of_sites(book, reading)
     if not (links and nodes):
         return None
-    builder = NetworkBuilder(directed=True)
+    builder = NetworkBuilder(directed=True, gnpy_topology="workbook")
     sites = _sites(nodes)
     spans = _spans(links, list(sites), builder)
     # GNPy's rule: a site that is not typed ROADM amplifies or splices, if it has two neighbours.

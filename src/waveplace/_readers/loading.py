@@ -15,7 +15,7 @@ from waveplace._network.lengths import checked_unit
 from waveplace._network.vocabulary import length_unit
 from waveplace._past.demands import keep_as_first_read
 from waveplace._past.links import note_what_a_study_ignores
-from waveplace._readers import catalogue, formats, frames
+from waveplace._readers import catalogue, formats, frames, gnpy
 from waveplace._readers.frames import DataFrame
 from waveplace._readers.reading import Reading, at, check_switch
 from waveplace._readers.syntax.files import neighbours
@@ -98,7 +98,12 @@ def read_network(
             note_what_a_study_ignores(builder)
             keep_as_first_read(builder)
         network = Network(**builder.fields(unit, verbatim, uses_demands))
-        return network.largest_component() if largest_component else network
+        network = network.largest_component() if largest_component else network
+        if isinstance(builder.gnpy_topology, dict):
+            gnpy.TOPOLOGIES[network] = builder.gnpy_topology
+        elif builder.gnpy_topology:
+            gnpy.TOPOLOGIES[network] = as_path(source).absolute()
+        return network
 
     if frames.is_frame(source):
         with at("The DataFrame"):

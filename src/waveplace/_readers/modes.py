@@ -15,6 +15,8 @@ from waveplace._readers.syntax.json_tree import member
 from waveplace._readers.syntax.numbers import BLANKS, is_number, read_cells
 from waveplace._readers.syntax.table import Table
 
+BY_MARGIN = "by GNPy's margin"  # what a table gives as the reach of a mode from GNPy
+
 _CURRENCY = re.compile(r"(?i) ?(?:(?:US)?\$|[€£¥]|USD|EUR|GBP|JPY|CHF) ?")
 _USUAL_HEADINGS = ("rate", "slots", "reach", "price", "cost", "guard")
 _SHAPE = "Give each mode its rate and its slots (or GHz), and perhaps a name, a reach and a price."
@@ -33,6 +35,7 @@ def read(source: listing.Source) -> list[tuple[str, float, int, float | None, fl
         columns = ModeColumns(table, _SHAPE)
         if len(columns.rows) > MAX_MODES:
             raise WaveplaceError(f"There are more than {MAX_MODES:,} modes. Keep fewer.")
+        _refuse_signals(columns)
         _refuse_misspelt(columns)
         rates, slots = _rates_and_slots(columns)
         names = _names(columns, rates)
@@ -51,6 +54,15 @@ def _from_json(document: Any, reading: Reading) -> Table:
     if not document:
         return listing.of_list(document, "modes", reading)
     return modulations.from_json(member(document, "modes") or document, None, reading)
+
+
+def _refuse_signals(columns: ModeColumns) -> None:
+    for row in columns.rows:
+        if any(cell.startswith((BY_MARGIN, "<Signal:")) for cell in row.cells):
+            raise WaveplaceError(
+                f"{row.place}: This mode is from GNPy, and a table cannot hold its margins. Give "
+                "the .json file that modes.save (--save-modes) writes."
+            )
 
 
 def _refuse_misspelt(columns: ModeColumns) -> None:
