@@ -234,7 +234,7 @@ def test_other_columns_are_named_in_a_notice(read, caplog):
         ("from,to,New 2027\nBern,Basel,3\n", "year alone"),
         ("from,to,qty,2027\nBern,Basel,3,2\n", "'qty' and .*2027.* could each be the count"),
         ("from,to,rate,speed\nBern,Basel,100,400\n", "could each be the rate"),
-        ('{"path-request": [{"source": "Bern", "destination": "Basel"}]}', "path requests"),
+        ('{"path-request": [{"source": "Bern", "target": "Basel"}]}', 'a "destination"'),
         ('// orders\n[{"source": "Bern", "target": "Basel"}]', "line 1: The JSON is broken"),
         ([], "no services"),
         (None, "a file, a DataFrame or a list of dicts"),

@@ -1,5 +1,6 @@
 """The services of a design, one by one, each with a name of its own."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -7,6 +8,7 @@ from itertools import product
 from typing import get_args
 
 from waveplace._base.errors import WaveplaceError, list_some
+from waveplace._base.limits import MAX_SERVICES
 from waveplace._design.parts import Mode, Protection, Service
 from waveplace._network import Network
 from waveplace._readers import services as reader
@@ -31,6 +33,7 @@ def checked_services(
         rows = [x if x.protection else x._replace(protection=protection) for x in rows]
         rates = [mode.rate for mode in modes if mode.rate]
         lowest, highest = _lowest_rate(rows, rates, notices), max(rates, default=None)
+        rows = _in_channels(rows, highest, notices)
         had, services = {service.name: service.rate for service in earlier}, []
         for x, name in _named(rows, _inherited(rows, earlier, duplex)):
             rate = x.rate or had.get(name) or lowest
@@ -41,6 +44,34 @@ def checked_services(
                 )
             services.append(Service(name, x.source, x.target, rate, x.protection, x.max_length))
         return tuple(services)
+
+
+def _in_channels(rows: list[Entry], highest: float | None, notices: list[str]) -> list[Entry]:
+    """Divide a path request that no one channel carries into the fewest equal services."""
+    if highest is None:
+        if any(row.is_divisible and row.rate for row in rows):
+            notices.append("Without modes, each request takes one wavelength, whatever its rate.")
+        return rows
+    divided, told, total = [], [], 0
+    for row in rows:
+        if row.is_divisible and row.rate and row.rate > highest:
+            parts = math.ceil(min(row.rate / highest, MAX_SERVICES + 1))
+            told.append(f"{row.name or row.place} into {parts} of {row.rate / parts:g} Gbps")
+            divided.append(row._replace(rate=row.rate / parts, number=row.number * parts))
+        else:
+            divided.append(row)
+        total += divided[-1].number
+        if total > MAX_SERVICES:
+            raise WaveplaceError(
+                f"{row.place}: With this request there are more than {MAX_SERVICES:,} channels, "
+                "which is the limit. Give bandwidths in Gbps in a sheet, and in bit/s in JSON."
+            )
+    if told:
+        notices.append(
+            f"The fastest mode has {highest:g} Gbps, so faster requests are divided into services, "
+            f"which may take different routes: {list_some(told)}."
+        )
+    return divided
 
 
 def _lowest_rate(rows: list[Entry], rates: list[float], notices: list[str]) -> float | None:

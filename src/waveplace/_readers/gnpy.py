@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Hashable
 from pathlib import Path
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -29,6 +30,20 @@ def topology_in(document: Any) -> dict[str, Any] | None:
         if all(isinstance(member(candidate, key), list) for key in ("elements", "connections")):
             return dict(candidate)
     return None
+
+
+def transceiver_nodes(network: Network) -> dict[str, Hashable]:
+    """Return the node of each transceiver, by uid, if the network was loaded from GNPy's JSON."""
+    topology = topology_in(TOPOLOGIES.get(network))
+    if topology is None:
+        return {}
+    elements = _by_uid(topology["elements"])
+    return {
+        uid: network.ids[after]
+        for uid, following in _following(topology["connections"], elements).items()
+        for after in following
+        if _type(elements[uid]) == "transceiver" and after in network.ids
+    }
 
 
 def read(document: Any, reading: Reading) -> NetworkBuilder:

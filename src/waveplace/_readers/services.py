@@ -13,7 +13,7 @@ from waveplace._base.errors import WaveplaceError, list_some
 from waveplace._base.limits import MAX_SERVICES
 from waveplace._network import Network
 from waveplace._network.vocabulary import NO, are_equally, is_missing, loosely, named
-from waveplace._readers import listing, matching, sheets
+from waveplace._readers import listing, matching, path_requests, sheets
 from waveplace._readers.columns import Columns, under
 from waveplace._readers.header import Header, find_ends, find_header
 from waveplace._readers.loads import holds_amounts, leave_out_cancelled
@@ -27,7 +27,6 @@ from waveplace._readers.measures import (
 )
 from waveplace._readers.reading import Reading, TableReading
 from waveplace._readers.requests import DEMANDS
-from waveplace._readers.syntax import json_tree
 from waveplace._readers.syntax.numbers import BLANKS, is_number
 from waveplace._readers.syntax.table import Row, Table, calculated, is_total
 from waveplace._readers.years import keep_one_year, year_in
@@ -49,7 +48,10 @@ _USUAL_HEADINGS = {
 
 
 class Entry(NamedTuple):
-    """A row, which stands for `number` services. Its name and protection may be empty."""
+    """A row, which stands for `number` services. Its name and protection may be empty.
+
+    The rate of a path request of GNPy's is that of all its channels, so it `is_divisible`.
+    """
 
     place: str
     name: str
@@ -59,6 +61,7 @@ class Entry(NamedTuple):
     protection: Any
     max_length: float | None
     number: int
+    is_divisible: bool
 
 
 @contextmanager
@@ -79,10 +82,9 @@ def opened(
 
 def _from_json(document: Any, reading: Reading) -> Table:
     """The list may stand under a name such as "services"."""
-    if json_tree.member(document, "path-request"):
-        raise WaveplaceError(
-            "GNPy's path requests are not read as services. List their ends and rates instead."
-        )
+    requests = path_requests.from_json(document, reading)
+    if requests:
+        return requests
     names = list(filter(DEMANDS.fullmatch, document)) if isinstance(document, dict) else []
     listed = document[names[0]] if len(names) == 1 else document
     if not isinstance(listed, list):
@@ -123,6 +125,9 @@ def _is_subtotal(row: Row, header: Header) -> bool:
 
 
 def _entries(columns: Columns, network: Network, duplex: bool) -> list[Entry]:
+    are_requests = path_requests.are_in(columns)
+    if are_requests:
+        path_requests.restate(columns, network, duplex)
     leave_out_cancelled(columns)
     keep_one_year(columns)
     _stack_rates(columns)
@@ -135,7 +140,7 @@ def _entries(columns: Columns, network: Network, duplex: bool) -> list[Entry]:
     _refuse_unknown(columns)
     columns.note_unread()
     rows = zip(columns.places, names, sources, targets, rates, classes, limits, counts, strict=True)
-    return list(map(Entry._make, rows))
+    return [Entry._make((*row, are_requests)) for row in rows]
 
 
 def _column(columns: Columns, role: str, fits: Callable[[int], bool] | None = None) -> int | None:
