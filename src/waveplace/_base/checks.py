@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from waveplace._base.errors import WaveplaceError, suggest
+from waveplace._base.km_only import GNPY_KEYS, KM_ONLY
 
 LARGEST_SEED = 2**64 - 1
 _PER_CENT = re.compile(r"\s*([+-]?(?:\d+\.?\d*|\.\d+))(?:[eE]([+-]?\d{1,4}))?\s*%\s*")
@@ -83,6 +84,8 @@ def table_of(name: str, value: object, keys: Collection[str]) -> dict[str, Any]:
     if not isinstance(value, Mapping):
         raise WaveplaceError(f"{name} must be a table of settings, not {value!r:.60}.")
     for key in value:
+        if key not in keys and key in GNPY_KEYS:
+            raise WaveplaceError(f"A study has no key {key!r}. {KM_ONLY}")
         if key not in keys:
             misplaced = " In TOML, the study's own keys go above any [table]."
             misplaced = "" if name == "study" else misplaced

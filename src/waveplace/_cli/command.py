@@ -19,6 +19,7 @@ import waveplace as wp
 from waveplace._base.checks import checked_time_limit
 from waveplace._base.choices import AUTO_TIME_LIMIT, PAGE_SECONDS, PICTURE_FORMATS
 from waveplace._base.errors import WaveplaceError, import_extra
+from waveplace._base.km_only import GNPY_KEYS, KM_ONLY
 from waveplace._base.paths import format_of, require_writable
 from waveplace._base.plain import Document
 from waveplace._base.run import SET_UP, ending_at, ending_sooner, in_overtime, within
@@ -96,7 +97,15 @@ class _Command(click.Command):
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         with checked_output():  # for --help
-            return super().parse_args(ctx, args)
+            try:
+                return super().parse_args(ctx, args)
+            except click.NoSuchOption as error:
+                has_calls = any(flag.name == "elastic" for flag in self.params)
+                if has_calls and error.option_name.removeprefix("--") in GNPY_KEYS:
+                    raise WaveplaceError(
+                        f"{self.name} has no option {error.option_name}. {KM_ONLY}"
+                    ) from error
+                raise
 
     def invoke(self, ctx: click.Context) -> None:
         end = time.perf_counter() + SET_UP + self._limit(ctx.params)

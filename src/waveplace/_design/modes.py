@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Self, TypeAlias
 
 from waveplace._base.checks import one_of
 from waveplace._base.errors import WaveplaceError, public
+from waveplace._base.km_only import BY_MARGIN
 from waveplace._base.paths import FilePath, as_path
 from waveplace._base.progress import ProgressOption
 from waveplace._base.run import running
@@ -189,7 +190,7 @@ def modes_table(modes: Sequence[Mode]) -> Table:
 
 def _reach(mode: Mode) -> Any:
     if mode.signal:
-        return reader.BY_MARGIN + (f", up to {mode.reach:g}" if mode.reach else "")
+        return BY_MARGIN + (f", up to {mode.reach:g}" if mode.reach else "")
     return number(mode.reach) if mode.reach else "no limit"
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 from waveplace._base.checks import positive_number, whole_number
 from waveplace._base.errors import WaveplaceError, list_some, public
+from waveplace._base.km_only import refuse_gnpy_modes
 from waveplace._base.limits import MAX_WAVELENGTHS
 from waveplace._base.paths import FilePath, as_path
 from waveplace._problem.modulations import (
@@ -162,6 +163,7 @@ def _elastic_or_none(name: str, given: object) -> Elastic | None:
     if given is None or isinstance(given, bool):
         return Elastic() if given else None
     if not isinstance(given, Elastic):
+        refuse_gnpy_modes(given)
         raise WaveplaceError(
             f"{name} must be a wp.Elastic, not {reprlib.repr(given)}. Make one with "
             "Elastic(rates, modulations), or read a table with Elastic.load(path)."

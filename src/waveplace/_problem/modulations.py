@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 
 from waveplace._base.checks import is_list, real_number, whole_number
 from waveplace._base.errors import WaveplaceError
+from waveplace._base.km_only import refuse_gnpy_modes
 from waveplace._base.limits import MAX_WAVELENGTHS
 from waveplace._network.vocabulary import to_number
 from waveplace._records.declared import Form
@@ -37,6 +38,7 @@ def _rate(name: str, key: object) -> float:
 
 
 def _checked_rates(_: str, given: Any) -> Mapping[float, float]:
+    refuse_gnpy_modes(given)
     given = _USUAL_RATES if given is None else given
     if isinstance(given, str):
         listed = _rates_in(given)
@@ -72,6 +74,7 @@ def _rates_in(text: str) -> Iterator[tuple[float, float]]:
 
 
 def checked_modulations(_: str, given: object) -> Mapping[str, Modulation]:
+    refuse_gnpy_modes(given)
     given = _USUAL if given is None else given
     if not isinstance(given, Mapping) or not 0 < len(given) <= _MOST:
         raise WaveplaceError(

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from waveplace._base.checks import positive_number, switch
 from waveplace._base.choices import ROUTINGS
 from waveplace._base.errors import WaveplaceError, counted
+from waveplace._base.km_only import refuse_gnpy_modes
 from waveplace._network import Network, Pair
 from waveplace._problem.elastic import ELASTIC, Elastic
 from waveplace._problem.links import (
@@ -92,6 +93,11 @@ def _by_link(things: str, gift: str) -> Any:
     )
 
 
+def _reach(name: str, given: object) -> float:
+    refuse_gnpy_modes(given)
+    return positive_number(name, given)
+
+
 def _alternates(given: object) -> str:
     return f"up to {counted(given, 'alternate')} a pair" if isinstance(given, int) else "alternates"
 
@@ -161,7 +167,7 @@ class Options(Declared):
         label="duplex".format,
         title="duplex".format,
     )
-    reach: Amount = option(
+    reach: Annotated[float | None, Form(optional(_reach))] = option(
         "equipment",
         flag=float,
         help="Let light travel at most this many km between converters.",

@@ -6,6 +6,7 @@ from collections import Counter
 from typing import Any
 
 from waveplace._base.errors import WaveplaceError, list_some
+from waveplace._base.km_only import BY_MARGIN
 from waveplace._base.limits import MAX_COST, MAX_MODES, MAX_WAVELENGTHS
 from waveplace._readers import listing, modulations, sheets
 from waveplace._readers.measures import Numbers
@@ -14,8 +15,6 @@ from waveplace._readers.reading import Reading, TableReading
 from waveplace._readers.syntax.json_tree import member
 from waveplace._readers.syntax.numbers import BLANKS, is_number, read_cells
 from waveplace._readers.syntax.table import Table
-
-BY_MARGIN = "by GNPy's margin"  # what a table gives as the reach of a mode from GNPy
 
 _CURRENCY = re.compile(r"(?i) ?(?:(?:US)?\$|[€£¥]|USD|EUR|GBP|JPY|CHF) ?")
 _USUAL_HEADINGS = ("rate", "slots", "reach", "price", "cost", "guard")

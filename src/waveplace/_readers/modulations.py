@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from waveplace._base.errors import WaveplaceError, list_some, suggest
+from waveplace._base.km_only import BY_MARGIN, KM_ONLY, refuse_gnpy_modes
 from waveplace._network.vocabulary import loosely
 from waveplace._readers import listing
 from waveplace._readers.header import refuse_withdrawn
@@ -64,13 +65,18 @@ def read(path: Path, name: str | None, guard: int | None, slot_width: float | No
         sheets = [x for x in book.visible if any(_is_header(row) for row in book.scan(x))]
         return _chosen(sheets or book.visible, name)
 
+    def in_km(document: Any) -> Table:
+        refuse_gnpy_modes(document)
+        return from_json(document, name, reading)
+
     reading = TableReading()
-    with listing.opened(
-        path, "modulations", reading, choose_sheet, lambda tree: from_json(tree, name, reading)
-    ) as table:
+    with listing.opened(path, "modulations", reading, choose_sheet, in_km) as table:
         if table.delimiter:
             _chosen([""], name)
         columns = ModeColumns(table, _SHAPES)
+        for row in columns.rows:
+            if any(cell.startswith(BY_MARGIN) for cell in row.cells):
+                raise WaveplaceError(f"{row.place}: {row.cell(0)!r} has no reach in km. {KM_ONLY}")
         rates, sizes, guard, slot_width = sized(columns, guard, slot_width)
         by_name = _by_name(columns, rates, sizes, columns.numbers("reach"))
         return Modulations(by_name, guard, slot_width)

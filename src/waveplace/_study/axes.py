@@ -20,6 +20,7 @@ from waveplace._base.checks import (
 )
 from waveplace._base.choices import ASSIGNMENTS, CONVERSIONS, DEFAULT_CALLS, METHODS
 from waveplace._base.errors import WaveplaceError
+from waveplace._base.km_only import refuse_gnpy_modes
 from waveplace._base.limits import MAX_CASES
 from waveplace._problem import Elastic
 from waveplace._problem.options import OPTIONS, Options
@@ -77,6 +78,7 @@ def option(name: str, respell: Callable[[Any], Any] = _same) -> Axis:
 
 def items(name: str, given: Any) -> list[Any]:
     """Return the items of a list, or the one value that stands for a list."""
+    refuse_gnpy_modes(given)  # a mode is a tuple, which would be taken apart
     if isinstance(given, Mapping) or not is_list(given):
         return [given]
     listed = list(itertools.islice(given, MAX_CASES + 1))
