@@ -12,6 +12,12 @@ using Positions = const std::vector<int>&;
 using Costs = const std::vector<double>&;
 using SharedTransport = const std::shared_ptr<Transport>&;
 
+// A reach refers to its signal, which must live as long.
+struct HeldSignal {
+    std::shared_ptr<const Signal> signal;
+    SignalReach reach;
+};
+
 NodeMask sites_in(const Coverage& coverage, Positions nodes) {
     NodeMask sites = coverage.installed();
     for (const int node : nodes) {
@@ -47,10 +53,21 @@ void bind_coverage(py::module_& module) {
         .def_static(
             "of_network",
             [](SharedTransport net, Positions installed, Positions candidates, Control& control) {
-                return coverage_of_network(net, net->mask(installed), net->mask(candidates),
-                                           control);
+                return coverage_of_network(net, nullptr, net->mask(installed),
+                                           net->mask(candidates), control);
             },
             "transport"_a.none(false), "installed"_a, "candidates"_a, "control"_a, Unlocked())
+        .def_static(
+            "of_signal",
+            [](SharedTransport net, const std::shared_ptr<Signal>& signal, bool is_duplex,
+               double margin, Positions installed, Positions candidates, Control& control) {
+                const auto held = std::make_shared<HeldSignal>(
+                    HeldSignal{signal, {net->network(), *signal, is_duplex, margin}});
+                return coverage_of_network(net, {held, &held->reach}, net->mask(installed),
+                                           net->mask(candidates), control);
+            },
+            "transport"_a.none(false), "signal"_a.none(false), "is_duplex"_a.noconvert(),
+            "margin"_a, "installed"_a, "candidates"_a, "control"_a, Unlocked())
         .def_property_readonly("is_exact", [](const Coverage& self) { return self.is_exact(); })
         .def_property_readonly("unservable_pair",
                                [](const Coverage& self) {

@@ -2,6 +2,7 @@
 
 #include "network/alternates.h"
 #include "network/transport.h"
+#include "signal/signal_reach.h"
 #include "support/control.h"
 
 #include <cstdint>
@@ -83,8 +84,10 @@ std::unique_ptr<Coverage> coverage_of_routes(std::shared_ptr<const Transport> tr
                                              std::shared_ptr<const Alternates> alternates,
                                              const NodeMask& installed, const NodeMask& candidates);
 
-// A pair is served if any loop-free route is within reach. Throws Stopped.
+// A pair is served if any loop-free route is within reach, and leaves each segment its margin if
+// there is a signal. Throws Stopped.
 std::unique_ptr<Coverage> coverage_of_network(std::shared_ptr<const Transport> transport,
+                                              std::shared_ptr<const SignalReach> signal,
                                               const NodeMask& installed, const NodeMask& candidates,
                                               Control& control);
 

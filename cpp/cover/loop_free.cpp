@@ -1,7 +1,5 @@
 #include "cover/loop_free.h"
 
-#include <algorithm>
-#include <functional>
 #include <set>
 #include <tuple>
 
@@ -20,9 +18,8 @@ bool has_equal_ways_back(const Transport& net) {
 
 } // namespace
 
-LoopFreeRoutes::LoopFreeRoutes(const Transport& transport)
-    : transport_(transport), search_(transport), is_two_way_(has_equal_ways_back(transport)),
-      lit_(transport.nodes()) {}
+LoopFreeRoutes::LoopFreeRoutes(const Transport& transport, bool is_all_else_two_way)
+    : is_two_way_(is_all_else_two_way && has_equal_ways_back(transport)), lit_(transport.nodes()) {}
 
 void LoopFreeRoutes::set_sites(const NodeMask& converts) {
     converts_ = converts;
@@ -35,8 +32,7 @@ const NodeMask& LoopFreeRoutes::quickly_lit(int from) {
     if (lit.empty()) {
         lit.resize(lit_.size());
         lit[from] = 1;
-        ways_.assign(1, {.node = from, .before = -1});
-        light_onwards(lit);
+        light_beyond({from}, converts_, lit);
     }
     return lit;
 }
@@ -44,59 +40,11 @@ const NodeMask& LoopFreeRoutes::quickly_lit(int from) {
 bool LoopFreeRoutes::serves(int from, int to) {
     if (quickly_lit(from)[to] != 0 || (is_two_way_ && quickly_lit(to)[from] != 0))
         return true;
-    const std::vector<int> route = search_.find_any(from, to, converts_);
-    if (route.empty())
+    if (!has_route(from, to, converts_))
         return false;
     // The way to its last site mostly leads on to the other nodes that were missed.
-    ways_.assign(1, {.node = from, .before = -1});
-    for (const int link : route)
-        ways_.push_back(
-            {.node = transport_.target(link), .before = static_cast<int>(ways_.size()) - 1});
-    while (ways_.size() > 1 && converts_[ways_.back().node] == 0)
-        ways_.pop_back();
-    light_onwards(lit_[from]);
+    light_beyond(last_way(), converts_, lit_[from]);
     return true;
-}
-
-// Goes on from the last way, site by site. Each site is left by the first way that came to it.
-void LoopFreeRoutes::light_onwards(NodeMask& lit) {
-    least_.assign(lit.size(), transport_.reach() + 1);
-    passed_by_.assign(lit.size(), -1);
-    starts_.assign(1, static_cast<int>(ways_.size()) - 1);
-    for (std::size_t next = 0; next < starts_.size(); ++next) // NOLINT(*-loop-convert): it grows
-        light_segments(starts_[next], lit);
-}
-
-// Dijkstra's search up to the reach, round the nodes that the way to the start has passed.
-void LoopFreeRoutes::light_segments(int start, NodeMask& lit) {
-    for (int way = start; way >= 0; way = ways_[way].before)
-        passed_by_[ways_[way].node] = start;
-    least_[ways_[start].node] = 0;
-    heap_.assign(1, {0, start});
-    while (!heap_.empty()) {
-        std::pop_heap(heap_.begin(), heap_.end(), std::greater<>());
-        const auto [so_far, way] = heap_.back();
-        heap_.pop_back();
-        const int node = ways_[way].node;
-        if (so_far > least_[node])
-            continue;
-        lit[node] = 1;
-        if (way != start && converts_[node] != 0) {
-            least_[node] = 0;
-            starts_.push_back(way);
-            continue;
-        }
-        for (const int link : transport_.network().leaving(node)) {
-            const int next = transport_.target(link);
-            const std::int64_t length = so_far + transport_.length(link);
-            if (length < least_[next] && passed_by_[next] != start) {
-                least_[next] = length;
-                heap_.emplace_back(length, static_cast<int>(ways_.size()));
-                std::push_heap(heap_.begin(), heap_.end(), std::greater<>());
-                ways_.push_back({.node = next, .before = way});
-            }
-        }
-    }
 }
 
 } // namespace waveplace

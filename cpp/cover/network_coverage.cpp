@@ -1,7 +1,5 @@
 #include "cover/coverage.h"
 #include "cover/loop_free.h"
-#include "paths/segment_search.h"
-#include "paths/shortest.h"
 
 #include <algorithm>
 #include <array>
@@ -15,38 +13,34 @@ namespace {
 constexpr std::size_t most_looping_pairs = 16;
 
 // Most constraints show even if routes may have loops, and are then quick to find: light goes from
-// a node to all that are near it, that is, within reach by the shortest route. Only sites that pass
+// a node to all that are near it, that is, within one segment. Only sites that pass
 // that test are searched for routes without loops.
 class NetworkCoverage : public Coverage {
 public:
-    NetworkCoverage(std::shared_ptr<const Transport> transport, const NodeMask& owned,
+    NetworkCoverage(std::shared_ptr<const Transport> transport,
+                    std::shared_ptr<const SignalReach> signal, const NodeMask& owned,
                     const NodeMask& candidates, Control& control)
-        : Coverage(owned, candidates), transport_(std::move(transport)), routes_(*transport_),
-          search_(*transport_), near_from_(owned.size()), near_to_(owned.size()),
-          wanted_(owned.size()) {
+        : Coverage(owned, candidates), transport_(std::move(transport)), signal_(std::move(signal)),
+          routes_(new_routes()), search_(new_routes()), near_from_(owned.size()),
+          near_to_(owned.size()), wanted_(owned.size()) {
         const Transport& net = *transport_;
-        std::vector<std::int64_t> left;
         for (int to = 0; to < net.nodes() && !control.stopped(); ++to) {
-            const Directions way = least_length(net.network(), net.usable_lengths(), to);
-            left.assign(net.nodes(), net.reach() + 1);
-            left[to] = 0;
-            for (const int from : std::span(way.order).subspan(1))
-                left[from] = net.length(way.link[from]) + left[net.target(way.link[from])];
+            const NodeMask is_near = routes_->near_to(to);
             for (int from = 0; from < net.nodes(); ++from)
-                if (from != to && left[from] <= net.reach()) {
+                if (from != to && is_near[from] != 0) {
                     near_from_[from].push_back(to);
                     near_to_[to].push_back(from);
                 } else if (net.network().traffic(from, to) > 0) {
                     wanted_[from].push_back(to);
                 }
         }
-        routes_.set_sites(allowed());
+        routes_->set_sites(allowed());
         for (int from = 0; from < net.nodes() && !control.stopped(); ++from) {
-            const NodeMask& surely = routes_.quickly_lit(from);
+            const NodeMask& surely = routes_->quickly_lit(from);
             const bool is_all = std::find(surely.begin(), surely.end(), 0) == surely.end();
             const NodeMask lit = is_all ? surely : spread(from, near_from_, allowed());
             std::erase_if(wanted_[from], [&](int to) {
-                const bool is_hopeless = lit[to] == 0 || !routes_.serves(from, to);
+                const bool is_hopeless = lit[to] == 0 || !routes_->serves(from, to);
                 if (is_hopeless)
                     give_up_on({.source = from, .target = to}, net.network().traffic(from, to));
                 return is_hopeless;
@@ -56,7 +50,7 @@ public:
                            near_to_[from].end(), std::back_inserter(near));
             set_neighbours(from, std::move(near));
         }
-        is_exact_ = !routes_.ever_gave_up();
+        is_exact_ = !routes_->ever_gave_up();
     }
 
     double lost(const NodeMask& converts, double limit, Control& control) override {
@@ -67,7 +61,7 @@ public:
             for (const int to : wanted_[from])
                 sum += lit[to] != 0 ? 0 : network.traffic(from, to);
         }
-        routes_.set_sites(converts);
+        routes_->set_sites(converts);
         for (int from = 0; from < network.nodes() && sum <= limit; ++from) {
             const NodeMask lit = spread(from, near_from_, converts);
             for (const int to : wanted_[from])
@@ -87,9 +81,13 @@ public:
         return control.stopped() ? std::nullopt : std::optional(std::move(found));
     }
 
-    [[nodiscard]] bool is_exact() const override { return is_exact_ && !search_.ever_gave_up(); }
+    [[nodiscard]] bool is_exact() const override { return is_exact_ && !search_->ever_gave_up(); }
 
 private:
+    [[nodiscard]] std::unique_ptr<LoopFreeRoutes> new_routes() const {
+        return signal_ ? routes_by_margin(*transport_, *signal_) : routes_by_length(*transport_);
+    }
+
     // The nodes that light gets to, if it may loop, and these nodes regenerate it.
     static NodeMask spread(int start, const Neighbours& near, const NodeMask& relays) {
         NodeMask lit(near.size());
@@ -105,8 +103,8 @@ private:
     }
 
     bool is_looping(int from, int to, Control& control) {
-        return routes_.quickly_lit(from)[to] == 0 && !control.stopped() &&
-               !routes_.serves(from, to);
+        return routes_->quickly_lit(from)[to] == 0 && !control.stopped() &&
+               !routes_->serves(from, to);
     }
 
     CoverConstraints against_loops(const NodeMask& converts, Certainty certainty,
@@ -115,7 +113,7 @@ private:
         CoverConstraints found;
         if (certainty == Certainty::likely)
             for (const auto [from, to] : pairs)
-                add_barriers(from, std::array{to}, routes_.quickly_lit(from), converts, found);
+                add_barriers(from, std::array{to}, routes_->quickly_lit(from), converts, found);
         for (auto& guess : found)
             guess.second.certainty = Certainty::likely;
         if (found.empty() && !pairs.empty())
@@ -126,9 +124,9 @@ private:
     // Some pairs that only a way with a loop serves, with no end in common. Those of the last
     // answer are tried first, since to try all takes long.
     const std::vector<Link>& looping_pairs(const NodeMask& converts, Control& control) {
-        routes_.set_sites(converts);
+        routes_->set_sites(converts);
         std::erase_if(looping_,
-                      [&](Link pair) { return routes_.serves(pair.source, pair.target); });
+                      [&](Link pair) { return routes_->serves(pair.source, pair.target); });
         if (!looping_.empty())
             return looping_;
         NodeMask is_named(converts.size());
@@ -176,7 +174,7 @@ private:
         if (failing == allowed()) // all of them do serve it, so the search gave up
             failing = converts;
         // With no site added in vain, only `routes_` has found the pair unserved.
-        if (failing == converts && routes_.ever_gave_up())
+        if (failing == converts && routes_->ever_gave_up())
             is_exact_ = false;
         std::erase_if(nodes, [&](int node) { return failing[node] != 0; });
         if (!nodes.empty()) // as it is unless the search gave up
@@ -190,7 +188,7 @@ private:
             more[node] = 1;
         if (control.stopped())
             return;
-        if (search_.find_any(pair.source, pair.target, more).empty()) {
+        if (!search_->has_route(pair.source, pair.target, more)) {
             failing = more;
         } else if (nodes.size() > 1) {
             add_useless(pair, nodes.first(nodes.size() / 2), failing, control);
@@ -199,8 +197,9 @@ private:
     }
 
     std::shared_ptr<const Transport> transport_;
-    LoopFreeRoutes routes_;
-    SegmentSearch search_; // for the constraints that must be certain
+    std::shared_ptr<const SignalReach> signal_;
+    std::unique_ptr<LoopFreeRoutes> routes_;
+    std::unique_ptr<LoopFreeRoutes> search_; // for the constraints that must be certain
     bool is_exact_ = true;
     std::vector<Link> looping_;
     Neighbours near_from_;
@@ -211,10 +210,11 @@ private:
 } // namespace
 
 std::unique_ptr<Coverage> coverage_of_network(std::shared_ptr<const Transport> transport,
+                                              std::shared_ptr<const SignalReach> signal,
                                               const NodeMask& installed, const NodeMask& candidates,
                                               Control& control) {
-    auto made =
-        std::make_unique<NetworkCoverage>(std::move(transport), installed, candidates, control);
+    auto made = std::make_unique<NetworkCoverage>(std::move(transport), std::move(signal),
+                                                  installed, candidates, control);
     control.throw_if_stopped();
     return made;
 }

@@ -28,6 +28,8 @@ public:
     // The signal must be for the network's links, and both must outlive it. `margin` is in dB.
     SignalReach(const Network& network, const Signal& signal, bool is_duplex, double margin);
 
+    [[nodiscard]] bool is_duplex() const { return is_duplex_; }
+
     // A segment's wear is that of its start, plus that of each link.
     [[nodiscard]] const Wear& start(int node) const { return starts_[node]; }
     [[nodiscard]] const Wear& over(int link) const { return links_[link]; }

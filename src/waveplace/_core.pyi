@@ -149,6 +149,16 @@ class Coverage:
     def of_network(
         transport: Transport, installed: _Ints, candidates: _Ints, control: Control
     ) -> Coverage: ...
+    @staticmethod
+    def of_signal(
+        transport: Transport,
+        signal: Signal,
+        is_duplex: bool,
+        margin: float,
+        installed: _Ints,
+        candidates: _Ints,
+        control: Control,
+    ) -> Coverage: ...
     def lost(self, sites: _Ints, control: Control) -> float: ...
     def unmet(self, sites: _Ints, control: Control) -> list[list[int]]: ...
     def partial(self, count: int, costs: Sequence[float], control: Control) -> list[int]: ...

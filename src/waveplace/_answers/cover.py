@@ -6,15 +6,18 @@ from dataclasses import field
 from typing import Annotated, Any
 
 from waveplace._answers.solve import Interrupted
-from waveplace._base.checks import positive_number
+from waveplace._base.checks import one_of, positive_number
 from waveplace._base.choices import AUTO_TIME_LIMIT
-from waveplace._base.errors import counted, public
+from waveplace._base.errors import WaveplaceError, counted, list_some, public
 from waveplace._base.plain import Document
 from waveplace._base.progress import ProgressOption
 from waveplace._base.run import running
+from waveplace._design.modes import Modes
+from waveplace._design.parts import Mode
+from waveplace._design.request import checked_margin
 from waveplace._network import Network, checked_network
 from waveplace._output.record import Record
-from waveplace._planning.all_pairs import AllPairs
+from waveplace._planning.all_pairs import AllPairs, Margin, km_of
 from waveplace._planning.prices import SiteCost, checked_prices
 from waveplace._planning.set_cover import CoverSearch, SetCover
 from waveplace._records.forms import BY_NODE, Amount, Sites
@@ -32,7 +35,9 @@ class Cover(Record):
         cost: The cost of the new sites. Without `site_cost`, each costs 1.
         lower_bound: It is proved that no such sites cost less.
         optimal: Whether the cost equals that bound.
-        reach, network: What was asked.
+        reach, network: What was asked. The reach is in km, and None for a mode from GNPy.
+        mode, margin: The name of the mode, if one was given, and the dB that one from GNPy had to
+            have to spare.
         added: {site: cost} for the sites that are not installed.
         is_priced: Whether `site_cost` was given.
         cut_short: Whether a time limit or Ctrl-C ended the search or its proof.
@@ -43,7 +48,9 @@ class Cover(Record):
     cost: Amount
     lower_bound: Amount
     optimal: bool
-    reach: Amount
+    reach: Amount | None
+    mode: str | None = None
+    margin: Amount | None = None
     added: Annotated[Mapping[Hashable, Amount], BY_NODE]
     is_priced: bool
     cut_short: bool
@@ -71,8 +78,10 @@ class Cover(Record):
         least, limit = "fewest", f"at least {bound} are needed"
         if self.is_priced:
             least, limit = "cheapest", f"none can cost less than {bound}"
+        spare = "" if self.margin is None else f", with a margin of at least {self.margin:g} dB"
         facts = {
-            "Network": f"{size.removeprefix(': ')}, reach {self.reach:g}",
+            "Network": size.removeprefix(": ") + (f", reach {self.reach:g}" if self.reach else ""),
+            "Mode": self.mode and self.mode + spare,
             "Installed": [str(site) for site in self.sites if site not in self.added],
             "New sites": len(self.added),
             "They are": named_sites(tuple(self.added)) if self.added else None,
@@ -85,8 +94,10 @@ class Cover(Record):
 
 def cover(
     network: Network,
-    reach: float,
+    reach: float | Mode | Modes,
     *,
+    mode: str | None = None,
+    margin: float = 0,
     site_cost: SiteCost = None,
     candidates: Iterable[Hashable] | None = None,
     installed: Iterable[Hashable] | None = None,
@@ -103,7 +114,11 @@ def cover(
 
     Args:
         network: From `load`, with lengths or coordinates for its links.
-        reach: The greatest length of a segment, in km.
+        reach: The greatest length of a segment, in km; or a mode, as a `Modes` or one of its
+            `modes`. A mode from GNPy reaches over a segment if it has a margin there, both ways
+            unless the network has one-way links. Any other gives its reach.
+        mode: The name of the mode to use, if `reach` is a `Modes` that has several.
+        margin: The dB that each segment must have to spare, for a mode from GNPy.
         site_cost: The cost of a new site: one number, or {site: cost} for every candidate. By
             default each costs 1, so the answer has the fewest sites.
         candidates, installed, seed, threads, progress: As for `solve`.
@@ -123,7 +138,9 @@ def cover(
         >>> len(found.sites), found.optimal
         (2, True)
     """
-    network, reach = checked_network(network, "cover"), positive_number("reach", reach)
+    network, chosen = checked_network(network, "cover"), _chosen_mode(reach, mode)
+    needed, km = _needed_margin(network, chosen, margin), chosen.reach if chosen else reach
+    km = None if needed and km is None else positive_number("reach", km)
     settings = checked_settings(network, seed=seed, candidates=candidates, installed=installed)
     prices = checked_prices(network, settings, 1 if site_cost is None else site_cost, None, None)
     costs = list(map(prices.of_site, network.nodes))
@@ -132,7 +149,7 @@ def cover(
     is_interrupted = False
     seconds = AUTO_TIME_LIMIT if time_limit is None else time_limit
     with running(threads, seconds, progress) as context:
-        pairs = AllPairs(network, reach, choice)
+        pairs = AllPairs(network, km, needed, choice)
         search = CoverSearch(choice, pairs.coverage, settings.seed)
         try:
             search.seek()
@@ -148,7 +165,9 @@ def cover(
         cost=cost,
         lower_bound=min(search.lower_bound, cost),
         optimal=cost <= search.lower_bound,
-        reach=reach,
+        reach=km,
+        mode=chosen.name if chosen else None,
+        margin=needed.db if needed else None,
         added=added,
         is_priced=site_cost is not None,
         cut_short=is_interrupted or (is_late and cost > search.lower_bound),
@@ -158,3 +177,33 @@ def cover(
     if is_interrupted:
         raise Interrupted(found)
     return found
+
+
+def _chosen_mode(given: object, name: str | None) -> Mode | None:
+    if not isinstance(given, Mode | Modes):
+        if name is not None:
+            raise WaveplaceError(
+                "mode (--mode) names one of several modes. Give those in place of the reach, as a "
+                "wp.Modes (--modes, or --equipment)."
+            )
+        return None
+    modes = {x.name: x for x in ([given] if isinstance(given, Mode) else given.modes)}
+    if name is None and len(modes) > 1:
+        raise WaveplaceError(
+            f"A cover is for one mode. Choose from {list_some(map(repr, modes), 10)}, with "
+            "mode= (--mode)."
+        )
+    mode = modes[next(iter(modes)) if name is None else one_of("mode", name, tuple(modes))]
+    if mode.reach is None and mode.signal is None:
+        raise WaveplaceError(
+            f"The mode {mode.name!r} has no limit on its reach, so it needs no sites. Give it one."
+        )
+    return mode
+
+
+def _needed_margin(network: Network, mode: Mode | None, db: float) -> Margin | None:
+    db = checked_margin(db, [mode] if mode else [])
+    if not (mode and mode.signal):
+        return None
+    mode.signal.require_network(network, km_of(network).tolist())
+    return Margin(mode.name, mode.signal.core(network.nodes, network.links), db)
