@@ -85,6 +85,9 @@ def test_a_notice_names_what_is_not_kept(read, caplog):
         request("b", "Bern", "Chur", 1e11, **fixed),
         request("c", "Bern", "Chur", 1e11) | route,
         request("d", "Bern", "Chur", 1e11),
+        request(
+            "e", "Bern", "Chur", 1e11, trx_mode=[None], **{"effective-freq-slot": [{"N": [None]}]}
+        ),
     ]
     read({"path-request": requests, "synchronization": [{"svec": {"request-id-number": ["d"]}}]})
     assert (

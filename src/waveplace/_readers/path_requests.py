@@ -51,10 +51,15 @@ def _listed(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [value] if value else []
 
 
+def _stated(members: Any) -> dict[str, Any]:
+    """Leave out the members that are null, which the YANG form writes as [null]."""
+    return {key: x for key, x in lowered(members).items() if x not in (None, [None])}
+
+
 def _row(request: dict[str, Any], apart: set[str]) -> dict[str, Any]:
     if not all(text_of(request.get(end)) for end in ("source", "destination")):
         raise WaveplaceError('A path request needs a "source" and a "destination". Give both.')
-    wanted = lowered(lowered(request.get("path-constraints")).get("te-bandwidth"))
+    wanted = _stated(lowered(request.get("path-constraints")).get("te-bandwidth"))
     stated = wanted.get("path_bandwidth", wanted.get("path-bandwidth"))
     bits = 0 if stated is None else amount(stated, "The path_bandwidth")
     if 0 < bits < _LEAST_BITS:
@@ -62,12 +67,12 @@ def _row(request: dict[str, Any], apart: set[str]) -> dict[str, Any]:
             f"The path_bandwidth is {bits:g}, but it is in bit/s. For Gbps, write {bits:g}e9."
         )
     name = text_of(request.get("request-id"))
-    slots = [lowered(slot) for slot in _listed(wanted.get("effective-freq-slot"))]
+    slots = [_stated(slot) for slot in _listed(wanted.get("effective-freq-slot"))]
     asks = {
         "trx type": wanted.get("trx_type") or wanted.get("trx_mode"),
         "routing: path": any(lowered(request.get("explicit-route-objects")).values()),
         "routing: disjoint from": name in apart,
-        "effective-freq-slot": any(x.get(key) is not None for x in slots for key in "nm"),
+        "effective-freq-slot": any(key in slot for slot in slots for key in "nm"),
         "system": any(map(wanted.get, _SETTINGS)),
     }
     return {
