@@ -24,9 +24,9 @@ Extent extent_of(const Problem& problem, int mode) {
 
 std::vector<int> cheapest_cover(const Problem& problem, std::span<const int> services,
                                 Control& control) {
-    std::vector<Extent> extents;
+    std::vector<Extent> extents(problem.modes().size());
     for (int mode = 0; mode < std::ssize(problem.modes()); ++mode)
-        extents.push_back(extent_of(problem, mode));
+        extents[mode] = extent_of(problem, mode);
     const auto is_shorter = [&](int a, int b) { return extents[a] < extents[b]; };
     const auto furthest_of = [&](int service) {
         const std::vector<int>& modes = problem.modes_of(problem.tier_of(service));
