@@ -6,6 +6,7 @@ import re
 import runpy
 import shlex
 import shutil
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -27,6 +28,8 @@ def text(path):
     "page", [page for page in PAGES if BLOCK.search(text(page))], ids=lambda page: page.name
 )
 def test_its_code_runs(page, tmp_path, monkeypatch):
+    if page.name == "signal.md" and not find_spec("gnpy"):
+        pytest.skip("GNPy is not installed")
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     names = {}

@@ -20,7 +20,7 @@ from waveplace._readers import modes as reader
 from waveplace._readers.listing import Source
 from waveplace._readers.syntax.files import read_bytes
 from waveplace._records.declared import Form
-from waveplace._report import Report, Row, Table
+from waveplace._report import Report, Table
 from waveplace._report.phrases import money, number
 from waveplace._signal.signal import Signal
 
@@ -170,7 +170,7 @@ def signal_of(modes: Iterable[Mode], name: str) -> Signal:
 
 
 def modes_table(modes: Sequence[Mode]) -> Table:
-    rows: list[Row] = [
+    rows: list[dict[str, object]] = [
         {
             "Mode": mode.name,
             "Gbps": mode.rate and number(mode.rate),

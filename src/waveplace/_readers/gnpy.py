@@ -1,5 +1,7 @@
 """GNPy topologies: ROADMs are the nodes, and a chain of fibres and amplifiers is one link."""
 
+import hashlib
+import json
 import math
 import re
 from collections.abc import Hashable
@@ -44,6 +46,16 @@ def transceiver_nodes(network: Network) -> dict[str, Hashable]:
         for after in following
         if _type(elements[uid]) == "transceiver" and after in network.ids
     }
+
+
+def fingerprint(network: Network) -> str:
+    """Return what tells apart the fibres and amplifiers of plain JSON topologies, or else ""."""
+    source = TOPOLOGIES.get(network)
+    if not isinstance(source, dict) or "elements" not in source:
+        return ""
+    elements = json.loads(json.dumps(source["elements"]), parse_int=float)
+    texts = sorted(json.dumps(each | {"metadata": None}, sort_keys=True) for each in elements)
+    return hashlib.sha256("".join(texts).encode()).hexdigest()[:16]
 
 
 def read(document: Any, reading: Reading) -> NetworkBuilder:

@@ -9,6 +9,7 @@ from waveplace._base.errors import WaveplaceError, list_some, log
 from waveplace._base.progress import Progress
 from waveplace._base.run import current
 from waveplace._network import Network
+from waveplace._readers.gnpy import fingerprint
 from waveplace._signal.agreement import TOLERANCE, checked_errors
 from waveplace._signal.comb import Comb
 from waveplace._signal.equipment import (
@@ -45,6 +46,7 @@ def measured_modes(
             "band": _band(topology, equipment, requests[0]),
             "system_margin": _system_margin(topology),
             "topology": packed(topology.document),
+            "fingerprint": fingerprint(network),
         }
         combs = {Comb.key(x): Comb(topology, equipment, x) for x in reversed(requests)}
         chains = [chain for parallel in topology.lines.values() for chain in parallel]

@@ -21,6 +21,7 @@ from waveplace._readers.syntax.files import read_bytes
 from waveplace._readers.syntax.text import decode
 
 _WITHOUT_GNPY = (3, 13)  # the first Python that it does not run on; pyproject.toml says so too
+_KEYS = ("uid", "from_node", "to_node", "type_variety", "format", "roadm-path-impairments-id")
 _LOCK = threading.RLock()  # its settings are global
 
 
@@ -81,7 +82,14 @@ def read_json(path: Path) -> dict[str, Any]:
 
 def in_plain_form(document: dict[str, Any]) -> dict[str, Any]:
     """Let GNPy validate a document, and turn it from the YANG form if it is in that."""
-    return dict(gnpy("tools.convert_legacy_yang").yang_to_legacy(document))
+    return dict(gnpy("tools.convert_legacy_yang").yang_to_legacy(_keys_first(document)))
+
+
+def _keys_first(value: Any) -> Any:
+    """GNPy's validator wants an entry's name before the rest, though JSON keeps no order."""
+    if isinstance(value, dict):
+        return {x: _keys_first(value[x]) for x in dict.fromkeys([*_KEYS, *value]) if x in value}
+    return list(map(_keys_first, value)) if isinstance(value, list) else value
 
 
 def _require_gnpy() -> None:

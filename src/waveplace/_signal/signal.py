@@ -12,6 +12,7 @@ from waveplace import _core
 from waveplace._base.errors import WaveplaceError, list_some, suggest
 from waveplace._base.lazy import lazy
 from waveplace._network import Network, Pair
+from waveplace._readers.gnpy import fingerprint
 from waveplace._records.declared import Declared, reading
 
 # (impairment, dB), both rising and from an impairment of 0 or less. Beyond its end no signal
@@ -106,6 +107,7 @@ class Signal(Declared):
         tx_osnr, required_osnr, system_margin: In dB, and the first two in 0.1 nm.
         transceiver, format, spacing: GNPy's names for it, and its channels' spacing in GHz.
         topology: What GNPy was given, as `packed` returns it.
+        fingerprint: That of the topology file, if it has one.
     """
 
     baud: float
@@ -122,6 +124,7 @@ class Signal(Declared):
     spacing: float = 0.0
     band: Band | None = None
     topology: str = ""
+    fingerprint: str = ""
 
     def __repr__(self) -> str:
         return f"<Signal: {self.baud:g} GBd, {len(self.lines)} lines>"
@@ -152,6 +155,12 @@ class Signal(Declared):
     def require_network(self, network: Network, km: Sequence[float]) -> None:
         """Refuse any network but its own, or a part of that with all the links inside it."""
         differences = list(self._differences(network, dict(zip(network.links, km, strict=True))))
+        if (
+            not differences
+            and self.fingerprint
+            and fingerprint(network) not in ("", self.fingerprint)
+        ):
+            differences = ["its fibres, amplifiers or ROADMs were not the same"]
         if differences:
             raise WaveplaceError(
                 f"The modes were computed for another network: {list_some(differences, 3)}. "

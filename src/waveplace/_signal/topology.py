@@ -20,6 +20,7 @@ Document: TypeAlias = dict[str, Any]
 
 _LOSS = 0.2  # dB/km, as GNPy assumes for a workbook that gives none
 _LEAST_KM = 0.001  # GNPy divides by a fibre's length
+_MEMBERS = {"network_name", "elements", "connections"}
 _YANG = "gnpy-network-topology:topology"
 
 
@@ -56,7 +57,7 @@ def designed(network: Network, equipment: Equipment, has_sim_params: bool) -> To
     kinds = gnpy("core.elements")
     roadms = {labels[x.uid]: x for x in graph if x.uid in labels}
     lines: dict[Pair, list[Chain]] = {link: [] for link in km}
-    transceivers = {}
+    transceivers: dict[Element, Element] = {}
     for node, roadm in roadms.items():
         for first in graph[roadm]:
             chain = [roadm, first]
@@ -78,8 +79,8 @@ def _as_read(network: Network) -> tuple[Document, dict[str, Hashable]]:
             document, prefix = gnpy("tools.convert").xls_to_json_data(source), "roadm "
     else:
         # GNPy refuses any other key, even the "metadata" of its own examples.
-        whole = deepcopy(topology_in(source) or {})
-        known = {x: whole[x] for x in ("network_name", "elements", "connections") if x in whole}
+        whole = topology_in(source) or {}
+        known = {key: x for key, x in whole.items() if key in _MEMBERS}
         with explained("read the topology"):
             document = in_plain_form({_YANG: known} if _YANG in source else known)
     uids = [x["uid"] for x in document["elements"] if x["type"] == "Roadm"]
