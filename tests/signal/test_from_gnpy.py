@@ -89,7 +89,7 @@ def test_each_roadm_has_its_own_add_express_and_drop(tmp_path):
     paths = [path(0, "express", 33, 1.2), path(1, "add", 30, 0.2), path(2, "drop", 35, 0.7)]
     del paths[0]["roadm-express-path"][0]["roadm-osnr"]
     detailed = {"type_variety": "detailed", "roadm-path-impairments": paths}
-    library["Roadm"] = [library["Roadm"][0] | x for x in ({"type_variety": "default"}, detailed)]
+    library["Roadm"] = [x | library["Roadm"][0] for x in ({"type_variety": "default"}, detailed)]
     for node in "AC":
         element(network, f"roadm {node}")["type_variety"] = "detailed"
     assert_agrees(written(tmp_path, network, library))

@@ -112,6 +112,8 @@ def _require_gnpy() -> None:
 def _reason(error: Exception) -> str:
     if isinstance(error, KeyError):
         return f"{error} is missing or unknown"
+    if isinstance(error, TypeError):
+        return f"a figure is missing, or is text in place of a number ({_one_line(str(error))})"
     faults = error.args[-1] if error.args else None
     if isinstance(faults, list) and all(hasattr(fault, "where") for fault in faults):
         places = [str(x.where or "").partition(", line number")[0] for x in faults]
