@@ -212,16 +212,23 @@ def test_a_file_of_a_later_version_opens_whole(name, expected):
     assert_same(description(opened(name)), original, name)
 
 
+def as_far_as(found, written):
+    """Leave out the fields that a request, a mode or a segment has gained since."""
+    if isinstance(written, dict) and written.keys() & {"services", "slots"}:
+        return {name: as_far_as(found[name], each) for name, each in written.items()}
+    if isinstance(written, list):
+        return [as_far_as(*pair) for pair in zip(found, written, strict=True)]
+    return found
+
+
 @pytest.mark.parametrize("name", NEW)
 def test_what_version_5_added_opens_as_it_was_written(name, tmp_path):
     opened(name).save(tmp_path / "again.json")
     again = json.loads((tmp_path / "again.json").read_bytes())
     written = json.loads((STORED / name).with_suffix(".json").read_bytes())
     may_change = {"format_version", "waveplace_version", "digest", "problem", "unplaced"}
-    if "request" in written:  # which may gain members
-        again["request"] = {name: again["request"][name] for name in written["request"]}
     for member in written.keys() - may_change:
-        assert_same(again[member], written[member], member)
+        assert_same(as_far_as(again[member], written[member]), written[member], member)
 
 
 def test_stored_links_and_packed_loads_keep_their_meaning():

@@ -185,7 +185,7 @@ def modes_table(modes: Sequence[Mode]) -> Table:
         for row, signal in zip(rows, signals, strict=True):
             row["GBd"] = signal and number(signal.baud)
             row["Required OSNR in dB"] = signal and number(signal.required_osnr)
-    return Table("Modes", rows)
+    return Table("Modes", list(rows))
 
 
 def _reach(mode: Mode) -> Any:
