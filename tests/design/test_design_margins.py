@@ -45,6 +45,35 @@ def test_more_margin_needs_more_regenerators(margin, expected):
     assert design._obstacles == ({} if expected else {"s0": "reach"})
 
 
+@pytest.mark.parametrize(
+    ("changes", "cures"),
+    [
+        ({"back_noise": 0.1}, set()),
+        ({"margin": 6}, {"--margin"}),
+        ({"reach": 50}, {"reach in km"}),
+    ],
+)
+def test_a_service_that_lacks_margin_gets_the_cures_that_apply(changes, cures):
+    why = line_case(**changes).design().unplaced["s0"]
+    assert "has the margin to reach" in why
+    assert {x for x in ("--margin", "reach in km", "candidate") if x in why} == cures
+
+
+def test_too_few_candidates_are_named_as_a_cause():
+    first = line_case(0.02).design()
+    design = wp.design(first.network, 4, first.services, modes=first.modes, candidates=["B"])
+    assert "Allow more candidate sites" in design.unplaced["s0"]
+
+
+def test_a_way_round_that_lacks_margin_is_said_to():
+    ring = both_ways({"AB": 100, "BC": 100, "AC": 100})
+    case = line_case(lengths=ring, services=services_between(["AB"], rate=100, protection="1+1"))
+    lines = [Line(a, b, 100, Impairments(1 if "C" in (a, b) else 0.01)) for a, b in ring]
+    (mode,) = case.modes
+    design = replace(case, modes=[mode | {"signal": replace(mode["signal"], lines=lines)}]).design()
+    assert "a mode with more margin" in " ".join(str(design).split())
+
+
 def test_a_segment_keeps_the_margin_that_was_reported():
     (segment,) = line_case().design().segments
     assert line_case(margin=segment.margin).design().segments == (segment,)

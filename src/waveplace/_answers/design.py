@@ -126,7 +126,10 @@ class Design(Record):
 
     @lazy
     def unplaced(self) -> dict[str, str]:
-        return {service: _WHY[obstacle] for service, obstacle in self._obstacles.items()}
+        why = _WHY | (
+            {"reach": _lack_of_margin(self._request)} if self._request.has_signals else {}
+        )
+        return {service: why[obstacle] for service, obstacle in self._obstacles.items()}
 
     @lazy
     def exposed(self) -> dict[str, list[Pair]]:
@@ -333,6 +336,21 @@ def design(
             year=year,
         )
         return best_design(request, checked_seed(seed), earlier)
+
+
+def _lack_of_margin(request: Request) -> str:
+    """Name only the cures that can apply."""
+    cures = {
+        "allow more candidate sites": len(request.site_costs) < len(request.network.nodes),
+        "ask for less margin (--margin)": request.margin,
+        "allow a longer reach in km": any(mode.reach for mode in request.modes),
+        "add a node along the noisiest links": True,
+    }
+    listed = ", ".join(cure for cure, applies in cures.items() if applies)
+    return (
+        "No route was found on which a mode of this rate has the margin to reach from each site to "
+        f"the next. {listed.capitalize()}, or use a mode that needs less OSNR, as slower ones do."
+    )
 
 
 def installed_design(installed: Design | FilePath | None) -> Design | None:

@@ -221,9 +221,12 @@ def _exposures(design: wp.Design) -> Iterator[str]:
                 "way round. Add a link that gives one."
             )
         elif pairs:
+            further = (
+                "a mode with more margin, a longer" if request.has_signals else "a longer reach or"
+            )
             yield (
                 f"No protection was found for {names} against a cut of {cables}. A way round needs "
-                f"more {request.unit}s or fibres, more candidate sites, a longer reach or "
+                f"more {request.unit}s or fibres, more candidate sites, {further} "
                 "max_length, or more time (--time-limit)."
             )
 
