@@ -94,6 +94,24 @@ def test_with_every_slot_taken(tmp_path, options, parts):
     assert len(assert_accepted(design, tmp_path, EQUIPMENT, -288)) == parts
 
 
+def test_with_a_retired_mode_on_a_network_that_grew(tmp_path):
+    networks = []
+    for links in ("B,C,300\n", "A,B,100\nB,C,300\n"):
+        (tmp_path / "links.csv").write_text(f"source,target,length\n{links}")
+        networks.append(wp.load(tmp_path / "links.csv"))
+    before, now = (wp.Modes.from_gnpy(network, EQUIPMENT).modes for network in networks)
+    asked = [{"name": "old", "source": "B", "target": "C", "rate": 200}]
+    first = wp.design(networks[0], 384, asked, modes=before)
+    grown = wp.design(networks[1], 384, asked, modes=now[1:], installed=first)
+    assert [x.mode for x in grown.segments] == ["200G"]
+    assert_accepted(grown, tmp_path, EQUIPMENT, -288)
+
+    by_km = wp.design(networks[0], 384, asked, modes=[{"name": "km", "rate": 200, "slots": 4}])
+    grown = wp.design(networks[1], 384, asked, modes=now, installed=by_km)
+    with pytest.raises(wp.WaveplaceError, match=r"unlike 'km'\. Only live services"):
+        grown.save_path_requests(tmp_path / "check.json")
+
+
 def test_the_command_saves_modes_and_requests(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     written(tmp_path, topology(RING))

@@ -107,7 +107,7 @@ def design(
     whole of it, use --output with .xlsx or .html. Ctrl-C prints the best so far.
     """
     from waveplace._answers.design import best_design, design_request, installed_design
-    from waveplace._design.path_requests import gnpy_signals
+    from waveplace._design.path_requests import gnpy_signal
 
     network = read_topology(source, given)
     asked |= read_options(given, network) | read_search(given, network)
@@ -116,7 +116,7 @@ def design(
     asked["modes"] = read_modes(given, network, asked["modes"])
     request = design_request(network, installed=earlier, **asked)
     if given["files"].get("path_requests"):
-        gnpy_signals(request.modes)  # refuse other modes before the search
+        gnpy_signal(request)  # refuse other modes before the search
     formats = [format_of(path, DESIGN_FORMATS) for path in given["files"].get("output", ())]
     lightpaths = sum(_USUAL_LIGHTPATHS[service.protection] for service in request.services)
     seconds = lightpaths * sum(_SECONDS_A_LIGHTPATH[x] for x in formats)

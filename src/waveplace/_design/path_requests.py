@@ -7,7 +7,7 @@ from itertools import count, pairwise
 from pathlib import Path
 from typing import Any
 
-from waveplace._base.errors import WaveplaceError
+from waveplace._base.errors import WaveplaceError, list_some
 from waveplace._base.paths import FilePath, as_path, format_of, write_atomically
 from waveplace._design.parts import Mode, Segment
 from waveplace._design.request import Request
@@ -19,13 +19,13 @@ _Numbered = list[tuple[int, Segment]]
 
 def save_path_requests(request: Request, segments: Sequence[Segment], path: FilePath) -> list[Path]:
     format_of(path, ("json",))
-    signal = gnpy_signals(request.modes)[0]
+    signal = gnpy_signal(request)
     assert signal.band
     start, modes = signal.band.start(max(request.slots)), {x.name: x for x in request.modes}
     documents = {
         suffix: {
             "path-request": [
-                _path_request(number, x, modes[x.mode], start, request.duplex)
+                _path_request(number, x, modes[x.mode], signal, start, request.duplex)
                 for number, x in group
             ]
         }
@@ -39,14 +39,22 @@ def save_path_requests(request: Request, segments: Sequence[Segment], path: File
     return paths
 
 
-def gnpy_signals(modes: Sequence[Mode]) -> list[Signal]:
-    signals = [mode.signal for mode in modes if mode.signal and mode.signal.band]
-    if not signals or len(signals) < len(modes):
-        raise WaveplaceError(
-            "Path requests name GNPy's transceivers, so every mode must be from GNPy. Design with "
-            "Modes.from_gnpy (--equipment)."
+def gnpy_signal(request: Request) -> Signal:
+    """Return a signal that has the present topology, which that of a retired mode may not."""
+    others = [x.name for x in request.modes if not (x.signal and x.signal.band)]
+    if others:
+        cure = (
+            "Only live services have those: give them new names, so that they are planned again"
+            if set(others) <= set(request.retired)
+            else "Design with Modes.from_gnpy (--equipment)"
         )
-    return signals
+        raise WaveplaceError(
+            "Path requests name GNPy's transceivers, so every mode must be from GNPy, unlike "
+            f"{list_some(map(repr, others))}. {cure}."
+        )
+    signal = request.modes[0].signal
+    assert signal
+    return signal
 
 
 def _groups(segments: Sequence[Segment]) -> Iterator[tuple[str, _Numbered]]:
@@ -78,15 +86,15 @@ def _without_clashes(numbered: _Numbered) -> list[_Numbered]:
 
 
 def _path_request(
-    number: int, segment: Segment, mode: Mode, start: int, duplex: bool
+    number: int, segment: Segment, mode: Mode, present: Signal, start: int, duplex: bool
 ) -> dict[str, Any]:
     signal = mode.signal
     assert signal
-    roadms = [signal.roadm_at[node] for node in segment.nodes]
+    roadms = [present.roadm_at[node] for node in segment.nodes]
     # With a fibre of each line GNPy takes this very route. With ROADMs alone it would search.
     hops = [roadms[0].uid]
     for link, fibre, roadm in zip(pairwise(segment.nodes), segment.fibres, roadms[1:], strict=True):
-        uids = signal.line_of(link).uids
+        uids = present.line_of(link).uids
         hops += [uids[fibre % len(uids)], roadm.uid]
     cut = f" for the cut of {segment.cut[0]} - {segment.cut[1]}" if segment.cut else ""
     return {
