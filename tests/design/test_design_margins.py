@@ -130,8 +130,12 @@ def test_modes_for_another_network_are_refused(lengths, difference):
 def test_a_live_segment_must_keep_the_margin():
     first = line_case().design()
     assert line_case(installed=first).design().segments == first.segments
-    with pytest.raises(wp.WaveplaceError, match=r"'s0' needs a margin of 1 dB .*--margin"):
+    with pytest.raises(wp.WaveplaceError, match=r"of 1 dB .* 's0' .* 0\.185 dB\. .*--margin"):
         line_case(installed=first, margin=1).design()
+    with pytest.raises(wp.WaveplaceError, match=r"Restore the lines .* service a new name"):
+        line_case(0.02, installed=first).design()
+    renamed = [service | {"name": "new"} for service in line_case().services]
+    assert margins(line_case(0.02, installed=first, services=renamed).design()) == [1.99] * 3
 
 
 def test_a_margin_is_refused_for_modes_in_km():

@@ -50,6 +50,7 @@ def built_on(request: Request, earlier: Earlier) -> Request:
     request = replace(request, live=tuple(request.with_margins(live)))
     _require_room(request)
     _require_modes(request)
+    _require_margins(request)
     return request
 
 
@@ -60,9 +61,13 @@ def valid_restorations(request: Request, earlier: Lightpaths) -> list[Segment]:
     services = {x.name: x for x in request.services if x.protection == "restore" and x.name in live}
 
     def is_allowed(service: Service, segment: Segment) -> bool:
-        if segment.mode not in modes or _lost_link(request, segment):
+        if (
+            segment.mode not in modes
+            or _lost_link(request, segment)
+            or _lacks_margin(request, segment)
+        ):
             return False
-        return not _unmet_need(segment, modes[segment.mode], service.rate, request.margin)
+        return not _unmet_need(segment, modes[segment.mode], service.rate)
 
     segments = []
     for (name, role, _), lightpath in earlier.items():
@@ -175,16 +180,18 @@ def _lost_link(request: Request, segment: Segment) -> tuple[Pair, int] | None:
     return None
 
 
-def _unmet_need(segment: Segment, mode: Mode, rate: float | None, margin: float) -> str | None:
+def _unmet_need(segment: Segment, mode: Mode, rate: float | None) -> str | None:
     if mode.slots != segment.slots:
         return f"a width of {segment.slots} slots"
     if _exceeds(rate, mode.rate):
         return f"a rate of {rate:g} Gbps"
     if _exceeds(segment.length, mode.reach):
         return f"a reach of {segment.length:,g} km"
-    if segment.margin is not None and segment.margin < margin - 1e-9:
-        return f"a margin of {margin:g} dB ({margin - segment.margin:.2g} more than it gets)"
     return None
+
+
+def _lacks_margin(request: Request, segment: Segment) -> bool:
+    return segment.margin is not None and segment.margin < request.margin - 1e-9
 
 
 def _require_room(request: Request) -> None:
@@ -203,12 +210,25 @@ def _require_room(request: Request) -> None:
 def _require_modes(request: Request) -> None:
     modes = {mode.name: mode for mode in request.modes}
     rates = {service.name: service.rate for service in request.services}
-    cure = "Restore the mode and any --reach or --margin, or give the changed mode a new name"
+    cure = "Restore the mode and any --reach, or give the changed mode a new name"
     for segment in request.live:
-        need = _unmet_need(segment, modes[segment.mode], rates[segment.service], request.margin)
+        need = _unmet_need(segment, modes[segment.mode], rates[segment.service])
         if need:
             raise WaveplaceError(
                 f"The live service {segment.service!r} needs {need}, which the mode "
                 f"{segment.mode!r} no longer has. "
                 f"{'Raise the reach (--reach)' if request.is_fixed_grid else cure}."
             )
+
+
+def _require_margins(request: Request) -> None:
+    short = [segment for segment in request.live if _lacks_margin(request, segment)]
+    if short:
+        least = min(segment.margin or 0 for segment in short)
+        cure = "Ask for less (--margin)" if least >= 0 else "Restore the lines and the equipment"
+        raise WaveplaceError(
+            f"Live segments need a margin of {request.margin:g} dB too, but those of "
+            f"{list_some(dict.fromkeys(repr(x.service) for x in short))} have as little as "
+            f"{least:.3g} dB. {cure}, or give each such service a new name, so that it is planned "
+            "again."
+        )
