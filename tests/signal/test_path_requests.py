@@ -139,3 +139,14 @@ def test_the_command_saves_modes_and_requests(tmp_path, monkeypatch):
     ):
         refused = run(flags)
         assert (refused.exit_code, "--equipment" in refused.stderr) == (2, True)
+
+
+@pytest.mark.parametrize(("seconds", "is_spent"), [(0.001, True), (600, False)])
+def test_the_command_says_when_gnpy_took_all_its_time(tmp_path, monkeypatch, seconds, is_spent):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("waveplace._cli.command.SET_UP", 0)
+    written(tmp_path)
+    Path("services.csv").write_text("source,target,rate\nA,C,400\n")
+    flags = f"-F 384 --services services.csv --equipment equipment.json --time-limit {seconds}"
+    result = CliRunner().invoke(main, f"design network.json {flags}")
+    assert (result.exit_code, "GNPy took the whole time" in result.stderr) == (0, is_spent)

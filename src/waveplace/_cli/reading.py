@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 import waveplace as wp
-from waveplace._base.errors import WaveplaceError
+from waveplace._base.errors import WaveplaceError, log
+from waveplace._base.run import current
 from waveplace._cli.command import Given
 from waveplace._cli.terminal import say
 from waveplace._problem.amending import BY_LINK, LEVELS
@@ -69,6 +70,11 @@ def read_modes(given: Given, network: wp.Network, file: str | None) -> "wp.Modes
     for path in paths:  # now, so that no later error costs GNPy's work
         modes.save(path)
         say(f"Wrote {path}")
+    if current().seconds_left <= 0:
+        log.warning(
+            "GNPy took the whole time limit, so the search has none. Raise --time-limit, or save "
+            "the modes (--save-modes) and give that file as --modes."
+        )
     return modes
 
 
