@@ -149,3 +149,9 @@ def test_the_core_adds_up_as_the_reference_does(seed):
     signal, graph = random_signal(random.Random(seed), case, 400), nx.DiGraph(list(case.lengths))
     routes = [x for node in graph for x in nx.all_simple_paths(graph, node, set(graph) - {node})]
     assert signal.margins(routes) == pytest.approx(list(map(SignalSum(signal).margin, routes)))
+
+
+@pytest.mark.parametrize("route", [None, 3, "AB", ["A"], [["A", "B"], ["B", "C"]]], ids=str)
+def test_a_margin_needs_a_list_of_nodes(route):
+    with pytest.raises(wp.WaveplaceError, match="list of at least two nodes"):
+        wp.Modes(line_case().modes).margin(route, "m")

@@ -144,7 +144,7 @@ class Modes(Record, kw_only=False):
         Raises:
             WaveplaceError: The mode is unknown or not from GNPy, or the network has no such route.
         """
-        nodes = route if isinstance(route, str) else list(route)
+        nodes = list(route) if isinstance(route, Iterable) and not isinstance(route, str) else []
         return signal_of(self.modes, mode).margins([nodes])[0]
 
     def rows(self) -> list[dict[str, Any]]:

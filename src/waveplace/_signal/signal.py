@@ -204,7 +204,7 @@ class Signal(Declared):
         return self.core([roadm.node for roadm in self.roadms], list(self._index_of))
 
     def _links_of(self, route: Route) -> list[int]:
-        if isinstance(route, str) or len(route) < 2:
+        if len(route) < 2 or not all(isinstance(node, Hashable) for node in route):
             raise WaveplaceError("A route needs a list of at least two nodes.")
         try:
             return [self._index_of[link] for link in pairwise(route)]
