@@ -80,6 +80,15 @@ def test_on_lengths_alone_with_openroadm(tmp_path):
     assert_accepted(design, tmp_path, library, -280)  # the transceiver's 191.35 THz
 
 
+def test_on_lengths_alone_with_a_library_of_several_bands(tmp_path):
+    network, library = wp.load("ibaraki"), EXAMPLES / "eqpt_config_multiband.json"
+    modes = wp.Modes.from_gnpy(network, library, "vendorA_trx-type1")
+    ends = {"source": network.nodes[0], "target": network.nodes[-1], "rate": 100}
+    design = wp.design(network, 96, [ends], modes=modes)
+    assert design.segments
+    assert_accepted(design, tmp_path, library, -280)
+
+
 @pytest.mark.parametrize(
     ("options", "parts"),
     [({}, 1), ({"duplex": False}, 2), ({"link_fibres": {("A", "B"): 2, ("B", "A"): 2}}, 2)],

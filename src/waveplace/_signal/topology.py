@@ -145,7 +145,10 @@ def _complete(document: Document, equipment: Equipment, has_sim_params: bool) ->
 
 
 def _design_band(equipment: Equipment) -> Document | None:
-    """GNPy chooses only amplifiers that span the reference band, so narrow it if none does."""
+    """GNPy chooses only amplifiers that span the reference band, so narrow it if none does.
+
+    With several reference bands it must be told one, or it fails.
+    """
     si = equipment["SI"]["default"]
     bands = [
         (max(x.f_min, si.f_min), min(x.f_max, si.f_max))
@@ -153,7 +156,7 @@ def _design_band(equipment: Equipment) -> Document | None:
         if x.allowed_for_design and x.type_def != "multi_band"
     ]
     low, high = max(bands, key=lambda band: band[1] - band[0], default=(0, 0))
-    if low >= high or (low, high) == (si.f_min, si.f_max):
+    if low >= high or ((low, high) == (si.f_min, si.f_max) and len(equipment["SI"]) == 1):
         return None
     return {"f_min": low, "f_max": high, "spacing": si.spacing}
 
