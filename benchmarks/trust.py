@@ -1,136 +1,130 @@
-"""Print the cases behind docs/trust.md on how well Γ chooses sites, judged by simulated calls.
+"""Print how well Γ chooses sites, beside two rules of thumb and `plan`, judged by simulated calls.
 
-It needs TopoHub, and about a minute of processor time. A rule's column gives its blocking relative
-to the optimum's. Bold means that the optimum loses, brackets that the difference is within the
-noise, and "same" that the nodes are the same.
+    python benchmarks/trust.py [NETWORK ...]
+
+It needs TopoHub, and about ten minutes of processor time. A method's column gives its blocking
+relative to that of Γ's optimum. Bold means that the optimum loses, brackets that the difference is
+within the noise, and "same" that the nodes are the same.
 """
 
 import logging
 import statistics
+import sys
 from collections import Counter
 from dataclasses import dataclass
 
-from scipy import optimize, stats
+from markdown_tables import print_table
 
 import waveplace as wp
 
 SNDLIB = ("polska", "nobel-us", "geant", "janos-us", "nobel-eu", "cost266", "germany50")
-NETWORKS = (*(f"sndlib/{name}" for name in SNDLIB), "topozoo/Surfnet", "kanto")
-WAVELENGTHS = (3, 16, 80)
-RULES = ("traffic", "degree")
-BUSIEST_LINK_LOSS = 0.02
-CALLS = 3_000_000
-FEW_CALLS = 1000  # With fewer blocked, the table gives only the upper limit.
-COLUMNS = ("Network", "F", "K", "None: Γ", "simulated", "Optimum: Γ", "simulated", *RULES)
+NETWORKS = (
+    *(f"sndlib/{name}" for name in SNDLIB),
+    *("topozoo/Surfnet", "kanto", "gabriel/100/0", "topozoo/TataNld"),
+    *("gabriel/200/0", "gabriel/300/0", "gabriel/500/0"),
+)
+# For each F, about the load at which a link on its own loses 2% of its calls, by Erlang B.
+PEAK_LOADS = {3: 0.2, 16: 0.6, 80: 0.86}
+LARGE = 100  # nodes
+RIVALS = ("traffic", "degree", "plan")
+CALLS, SEED = 3_000_000, 1  # `plan` chooses its sites on other calls
 
 
 @dataclass
 class Case:
-    """One row. The comparison holds the optimum, no converters, and then each rule."""
+    """The comparison holds the optimum, no converters and each rival."""
 
-    name: str
     optimum: wp.Result
     comparison: wp.Comparison
     balanced: wp.Simulation
 
-    def verdict(self, rule: str) -> str:
-        index = 2 + RULES.index(rule)
-        if self.comparison.runs[index].converters == self.optimum.converters:
-            return "same"
-        low, high = self.comparison.difference(index, 0).interval
-        return "wins" if low > 0 else "loses" if high < 0 else "ties"
-
-    def excess(self, rule: str) -> float:
-        return self.comparison.runs[2 + RULES.index(rule)].blocking / self.simulated - 1
-
     @property
-    def simulated(self) -> float:
-        return self.comparison.runs[0].blocking
+    def is_large(self):
+        return len(self.optimum.problem.network.nodes) >= LARGE
 
-    def cells(self) -> list[object]:
-        problem, none = self.optimum.problem, self.comparison.runs[1]
-        styles = {"same": "same", "wins": "{:+.1%}", "ties": "({:+.1%})", "loses": "**{:+.1%}**"}
+    def blocking(self, name):
+        return self.comparison.runs[["optimum", "none", *RIVALS].index(name)].blocking
+
+    def excess(self, rival):
+        return self.blocking(rival) / self.blocking("optimum") - 1
+
+    def verdict(self, rival):
+        if self.comparison.runs[2 + RIVALS.index(rival)].converters == self.optimum.converters:
+            return "same"
+        low, high = self.comparison.difference(rival, "optimum").interval
+        return "worse" if low > 0 else "better" if high < 0 else "level"
+
+    def cells(self):
+        problem = self.optimum.problem
+        styles = {"same": "same", "worse": "{:+.1%}", "level": "({:+.1%})", "better": "**{:+.1%}**"}
         return [
-            self.name,
+            f"{problem.network.name} ({len(problem.network.nodes)})",
             problem.wavelengths,
             self.optimum.k,
             f"{problem.blocking():#.3g}",
-            simulated(none),
+            f"{self.blocking('none'):#.3g}",
             f"{self.optimum.blocking:#.3g}" + ("" if self.optimum.optimal else " (not proved)"),
-            simulated(self.comparison.runs[0]),
-            *(styles[self.verdict(rule)].format(self.excess(rule)) for rule in RULES),
-            simulated(self.balanced),
+            f"{self.blocking('optimum'):#.3g}",
+            *(styles[self.verdict(rival)].format(self.excess(rival)) for rival in RIVALS),
+            f"{self.balanced.blocking:#.3g}",
         ]
 
 
-def simulated(run: wp.Simulation) -> str:
-    return f"{run.blocking:#.3g}" if run.blocked >= FEW_CALLS else f"< {run.interval[1]:.1e}"
-
-
-def peak_load(wavelengths: int) -> float:
-    """Return the ρ at which a link on its own loses BUSIEST_LINK_LOSS, by Erlang B."""
-
-    def excess_loss(load: float) -> float:
-        calls = stats.poisson(load * wavelengths)
-        return float(calls.pmf(wavelengths) / calls.cdf(wavelengths)) - BUSIEST_LINK_LOSS
-
-    return round(float(optimize.brentq(excess_loss, 0.01, 1)), 2)
-
-
-def measure(name: str, wavelengths: int) -> Case:
-    network = wp.load(name)
-    problem = wp.Problem(network, wavelengths, 1, peak_load=peak_load(wavelengths))
-    k = max(2, round(len(network.nodes) / 10))
-    optimum = wp.solve(problem, k, "exact")
-    rivals = [wp.solve(problem, k, rule).converters for rule in RULES]
+def measure(network, wavelengths, k):
+    problem = wp.Problem(network, wavelengths, 1, peak_load=PEAK_LOADS[wavelengths])
+    optimum = wp.solve(problem, k)
+    placements = {"optimum": optimum.converters, "none": []}
+    for rival in RIVALS:
+        found = wp.plan(problem, k=k) if rival == "plan" else wp.solve(problem, k, rival)
+        placements[rival] = found.converters
     balanced = wp.Problem(network, wavelengths, problem.traffic, routing="balanced")
-    return Case(
-        f"{name.rpartition('/')[2]} ({len(network.nodes)})",
-        optimum,
-        wp.compare(problem, [optimum.converters, [], *rivals], calls=CALLS),
-        wp.simulate(balanced, calls=CALLS),
-    )
+    comparison = wp.compare(problem, placements, calls=CALLS, seed=SEED)
+    return Case(optimum, comparison, wp.simulate(balanced, calls=CALLS // 3, seed=SEED))
 
 
-def print_row(cells: list[object]) -> None:
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
+def by_case(names, cases):
+    figures = "None: Γ", "simulated", "Optimum: Γ", "simulated"
+    yield "Network", "F", "K", *figures, *RIVALS, "Balanced, none"
+    for network in map(wp.load, names):
+        for wavelengths in PEAK_LOADS:
+            for k in (5, 10) if len(network.nodes) >= LARGE else (2, 5):
+                cases.append(measure(network, wavelengths, k))
+                yield cases[-1].cells()
 
 
-def print_summary(cases: list[Case]) -> None:
-    runs = [run for case in cases for run in case.comparison.runs]
-    widest = max((run.interval[1] - run.interval[0]) / 2 / run.blocking for run in runs)
-    print(f"\nPeak loads: { {size: peak_load(size) for size in WAVELENGTHS} }")
-    print(f"Widest 95% interval on default routes: ±{widest:.1%}")
-    print(f"Optima not proved: {sum(not case.optimum.optimal for case in cases)}")
-    for size in WAVELENGTHS:
+def by_rival(cases):
+    yield "Nodes", "Sites by", "Better", "Same or level", "Worse", "Least", "Median", "Most"
+    for size, is_large in ((f"Under {LARGE}", False), (f"{LARGE} or more", True)):
+        chosen = [case for case in cases if case.is_large == is_large]
+        for rival in RIVALS if chosen else ():
+            verdicts = Counter(case.verdict(rival) for case in chosen)
+            counts = verdicts["better"], verdicts["same"] + verdicts["level"], verdicts["worse"]
+            excess = [case.excess(rival) for case in chosen]
+            spread = min(excess), statistics.median(excess), max(excess)
+            yield size, rival, *counts, *(f"{share:+.1%}" for share in spread)
+
+
+def print_notes(cases):
+    print(f"\nOptima not proved: {sum(not case.optimum.optimal for case in cases)}")
+    for size in PEAK_LOADS:
         chosen = [case for case in cases if case.optimum.problem.wavelengths == size]
-        none = [c.optimum.problem.blocking() / c.comparison.runs[1].blocking for c in chosen]
-        best = [c.optimum.blocking / c.simulated for c in chosen]
+        none = [case.optimum.problem.blocking() / case.blocking("none") for case in chosen]
+        best = [case.optimum.blocking / case.blocking("optimum") for case in chosen]
         print(
             f"F={size}, Γ over simulated: {min(none):.2g} to {max(none):.2g} with none, "
             f"{min(best):.2g} to {max(best):.2g} at the optimum"
-        )
-    for rule in RULES:
-        verdicts = Counter(case.verdict(rule) for case in cases)
-        excess = [case.excess(rule) for case in cases]
-        print(
-            f"The optimum against {rule}: {dict(verdicts)}; the rule blocks {min(excess):+.1%} to "
-            f"{max(excess):+.1%}, median {statistics.median(excess):+.1%}"
         )
     better = sum(case.balanced.interval[1] < case.comparison.runs[0].interval[0] for case in cases)
     print(f"Balanced routes alone beat the optimum's converters in {better} of {len(cases)}")
 
 
-def main() -> None:
+def main():
     logging.disable(logging.WARNING)  # The notices are about demands, which are not used here.
-    print_row([*COLUMNS, "Balanced, none"])
-    print_row(["---", *["--:"] * len(COLUMNS)])
     cases = []
-    for wavelengths in WAVELENGTHS:
-        for name in NETWORKS:
-            cases.append(measure(name, wavelengths))
-            print_row(cases[-1].cells())
-    print_summary(cases)
+    print_table(by_case(sys.argv[1:] or NETWORKS, cases))
+    print()
+    print_table(by_rival(cases))
+    print_notes(cases)
 
 
 if __name__ == "__main__":

@@ -25,7 +25,7 @@ def from_text(tmp_path, text):
 
 def test_the_defaults():
     found = request(BARE)
-    assert found.modes == (("fixed", None, 1, None, 1),)
+    assert found.modes == (("fixed", None, 1, None, 1, None),)
     assert (found.duplex, found.lengths) == (True, None)
     assert (found.slots, found.fibres) == ((8,) * 4, (1,) * 4)
     assert found.site_costs == {"A": 0, "B": 0, "C": 0}

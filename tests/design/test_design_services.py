@@ -98,7 +98,7 @@ def test_one_workbook_holds_links_services_and_modes(read, tmp_path):
     )
     request = checked_request(wp.load(path), None, path, modes=path)
     assert brief(request.services) == CLEAN
-    assert request.modes == (("big", 1200, 12, 500, 9.5),)
+    assert request.modes == (("big", 1200, 12, 500, 9.5, None),)
     assert set(request.lengths) == {80}
 
 
