@@ -2,7 +2,7 @@
 
 Nothing here uses the C++ core or NumPy, and little is checked: it is a baseline, not a tool.
 
-    model = reference.Model(network, wavelengths=3, traffic=0.01)
+    model = reference.Model(problem)
     converters, blocking = reference.exhaustive(model, 2)
 
 `check_design` is the exception: it verifies a design for permanent services, however damaged.

@@ -5,12 +5,15 @@ import pytest
 from helpers import close, run
 
 from waveplace import reference
-from waveplace._views import timing
+from waveplace._views import timing, twin_timing
 
 
 @pytest.fixture(autouse=True)
 def briefly(monkeypatch):
-    monkeypatch.setattr(timing, "LONG_ENOUGH", 0.01)
+    monkeypatch.setattr(timing, "LONG_ENOUGH", 0.002)
+    monkeypatch.setattr(timing, "SECONDS_EACH", 0.1)
+    monkeypatch.setattr(timing, "REPEATS", 2)
+    monkeypatch.setattr(twin_timing, "CORE_CALLS", 20_000)
 
 
 def document(arguments):
@@ -22,7 +25,14 @@ def document(arguments):
 def test_it_takes_the_papers_problem_by_default():
     result = run("benchmark")
     assert result.exit_code == 0
-    for words in ("kanto, 82 nodes", "3 wavelengths", "the same", "genetic", "extrapolated"):
+    for words in (
+        "kanto, 82 nodes",
+        "3 wavelengths",
+        "the same",
+        "genetic",
+        "simulation",
+        "Spread",
+    ):
         assert words in result.stdout
 
 
@@ -33,6 +43,10 @@ def test_it_counts_the_work_that_it_timed():
     assert (scoring["threads"], enumeration["threads"], genetic["threads"]) == (1, 2, 1)
     assert enumeration["placements"] == math.comb(14, enumeration["k"])
     assert genetic["placements"] == 40 * 201
+    assert math.prod(found["enumeration_gain"].values()) == close(enumeration["speedup"])
+    for each in (*found["timings"], found["simulation"]):
+        assert each["least_speedup"] <= each["speedup"] <= each["most_speedup"]
+    assert found["checked_calls"] > found["differing_calls"] == 0
 
 
 def test_a_large_problem_is_sampled_and_says_so(monkeypatch):
@@ -49,3 +63,8 @@ def test_a_disagreement_fails(monkeypatch):
     result = run("benchmark ibaraki")
     assert result.exit_code == 1
     assert "DIFFERENT" in result.stdout
+
+
+def test_so_does_a_call_that_the_twin_carries_in_another_way(monkeypatch):
+    monkeypatch.setattr(reference.Simulator, "offer", lambda *_: None)
+    assert run("benchmark ibaraki").exit_code == 1

@@ -173,3 +173,19 @@ def test_the_worked_example_in_the_manual():
     for converters, column in zip([[], [1]], columns, strict=True):
         by_pair = problem.pair_blocking(converters)
         assert [*(by_pair[pair] for pair in pairs), problem.blocking(converters)] == close(column)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"routing": "optimised"},
+        {"duplex": True, "reach": 120, "routing": "length"},
+        {"link_wavelengths": {("Mito", "Ishioka"): 5}, "link_fibres": {("Mito", "Ishioka"): 2}},
+    ],
+)
+def test_the_reference_takes_a_problem(options):
+    problem = wp.Problem(wp.load("ibaraki"), 3, peak_load=0.5, **options)
+    sites = ["Ishioka", "Tsuchiura"]
+    assert wp.reference.Model(problem).blocking(sites) == close(problem.blocking(sites))
+    with pytest.raises(wp.WaveplaceError, match="Give a Problem alone"):
+        wp.reference.Model(problem, peak_load=0.1)

@@ -30,7 +30,8 @@ def remarks(results: Sequence[wp.Result], *, has_forecasts: bool = True) -> list
     ties = [_TIES] if chose and _node_order_matters(results[0].problem) else []
     forecasts = (result._timely_forecast for result in results if has_forecasts)
     doubts = dict.fromkeys(found.doubt for found in forecasts if found)
-    return [*filter(None, doubts), *ties, *on_encoding(results)]
+    advice = (result._advice for result in results if result._is_timely("_advice"))
+    return [*filter(None, [*doubts, *advice]), *ties, *on_encoding(results)]
 
 
 def on_encoding(results: Sequence[wp.Result]) -> list[str]:

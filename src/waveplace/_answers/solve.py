@@ -7,7 +7,7 @@ from dataclasses import field
 from typing import TYPE_CHECKING, Annotated, Any
 
 from waveplace._answers.remarks import remarks
-from waveplace._base.choices import RESULT_FORMATS
+from waveplace._base.choices import BASELINES, RESULT_FORMATS
 from waveplace._base.errors import WaveplaceError, counted, public
 from waveplace._base.lazy import lazy
 from waveplace._base.plain import Document
@@ -134,6 +134,15 @@ class Result(Record):
     def _is_counted(self) -> bool:
         """Whether a simulated figure stands in its report, in place of the forecast."""
         return self._shown_run is not None and self.simulated is not None
+
+    @lazy
+    def _advice(self) -> str | None:
+        """A pointer to `plan`, if a rule of thumb beats these sites in simulation."""
+        if self.settings.method in BASELINES or not (self.k and self._is_counted):
+            return None
+        from waveplace._answers.rule_of_thumb import advice_on_the_busiest  # it needs SciPy
+
+        return advice_on_the_busiest(self, self._short_run.calls)
 
     @property
     def _has_forecast(self) -> bool:
@@ -315,7 +324,8 @@ def solve(
 
     Returns:
         The best placement found, with a lower bound and whether that proves it optimal. Like Γ,
-        the search uses each pair's first route only.
+        the search uses each pair's first route only. The optimum of Γ need not be the best for
+        real calls, above all on large networks: `plan` with `k` chooses sites by simulation.
 
     Raises:
         WaveplaceError: An argument cannot be used, or a link is overloaded.

@@ -1,6 +1,7 @@
 """Names and defaults that the CLI shows, kept apart from the code, which may be slow to import."""
 
-METHODS = ("auto", "exact", "exhaustive", "ga", "local", "greedy", "traffic", "degree", "random")
+BASELINES = ("traffic", "degree", "random")  # the methods that do without Γ
+METHODS = ("auto", "exact", "exhaustive", "ga", "local", "greedy", *BASELINES)
 ROUTINGS = ("hops", "length", "balanced", "optimised")
 ROUTING_SPELLINGS = {"optimized": "optimised"}
 ASSIGNMENTS = ("first-fit", "random")

@@ -4,7 +4,8 @@ import waveplace as wp
 from waveplace._cli import flags
 from waveplace._cli.command import Answer, Given, command
 from waveplace._cli.reading import TRAFFIC, read_problem
-from waveplace._views.timing import time_core, timing_report
+from waveplace._views.timing import time_core
+from waveplace._views.timing_report import timing_report
 
 
 @command(
@@ -16,9 +17,10 @@ from waveplace._views.timing import time_core, timing_report
 def benchmark(source: str | None, given: Given, threads: int | None) -> Answer:
     """Time the C++ core beside plain Python, on your own problem.
 
-    In about ten seconds it times scoring, enumeration and the genetic algorithm, and checks that
-    the core and the pure-Python reference give the same blocking. If they do not, it exits with
-    status 1. Only enumeration uses more than one thread.
+    In about ten seconds it times scoring, enumeration, the genetic algorithm and the simulator,
+    five times each. It checks that the core and the pure-Python reference give the same blocking,
+    and carry each call alike. If they do not, it exits with status 1. Only enumeration uses more
+    than one thread.
 
     Without NETWORK it takes the paper's Kanto problem. With one, the defaults are 16 wavelengths
     and a peak load of 0.6.

@@ -248,7 +248,8 @@ SEARCH = (
     Flag(
         "--method",
         choices.METHODS,
-        "Search by this method; ga is the genetic algorithm.",
+        "Search by this method; ga is the genetic algorithm. All but traffic, degree and random "
+        "seek the least Γ, which on a large network may not be the best for real calls.",
         default="auto",
     ),
     CANDIDATES,

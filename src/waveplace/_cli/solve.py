@@ -29,8 +29,9 @@ def solve(source: str, given: Given, k: int, simulate: bool, pairs: int, **searc
     """Find the best nodes for K converters.
 
     The best nodes are those with the lowest Γ, which is the blocking in the paper's model. Beside
-    it stands the blocking in a short simulation, or a forecast where that cannot count it. Ctrl-C
-    prints the best so far.
+    it stands the blocking in a short simulation, or a forecast where that cannot count it. Real
+    calls may prefer other nodes, above all on large networks: `waveplace plan -k` chooses by
+    simulation. Ctrl-C prints the best so far.
     """
     problem = read_problem(source, given)
     search |= read_search(given, problem.network) | {"progress": True}

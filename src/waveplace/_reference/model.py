@@ -11,20 +11,22 @@ from itertools import pairwise, product
 from typing import TYPE_CHECKING, Any
 
 from waveplace._base.errors import WaveplaceError
+from waveplace._network import Network, Pair
 from waveplace._network.demands import Demands
 from waveplace._network.geometry import EARTH_RADIUS_KM
 from waveplace._network.load_units import ERLANGS, GBPS_IN
 
 if TYPE_CHECKING:
-    from waveplace._network import Network, Pair
+    from waveplace import Problem
 
 
 class Model:
     """Routes, link loads and blocking, as in section 2 of the paper.
 
-    The arguments are those of `Problem`, except that `routing` must be "hops", "length" or the
-    routes themselves, such as `problem.routes`. Γ uses first routes only, so `alternates` has no
-    effect. Given Fractions, the model computes in exact arithmetic.
+    Give it a `Problem` alone, whose Erlangs and routes it takes as they are. Or give the arguments
+    of `Problem`, except that `routing` must be "hops", "length" or the routes themselves. Γ uses
+    first routes only, so `alternates` has no effect. Given Fractions, the model computes in exact
+    arithmetic.
 
     Raises:
         WaveplaceError: A pair has traffic and no route, or a link has a load ρ ≥ 1.
@@ -34,7 +36,15 @@ class Model:
     reach: float | None = None  # the default also serves pickles that hold no reach
     _sizes: Mapping[Pair, Mapping[Hashable, int]] | None = None  # F after each node of each route
 
-    def __init__(
+    def __init__(self, network: Network | Problem, *arguments: Any, **options: Any) -> None:
+        if isinstance(network, Network):
+            self._build(network, *arguments, **options)
+        elif arguments or options:
+            raise WaveplaceError("Give a Problem alone. To change it, use problem.replace(...).")
+        else:
+            self._build(**_arguments_of(network))
+
+    def _build(
         self,
         network: Network,
         wavelengths: int,
@@ -136,6 +146,19 @@ class Model:
                     wavelengths = min(wavelengths, sizes[node])
             lost += load * (blocked + busy**wavelengths * (1 - blocked))
         return lost / sum(self.traffic.values())
+
+
+def _arguments_of(problem: Problem) -> dict[str, Any]:
+    if problem.elastic:
+        raise WaveplaceError("The model is for a fixed grid. Leave out elastic.")
+    names = "network", "wavelengths", "traffic", "duplex", "reach"
+    sizes = dict(problem.link_wavelengths)
+    return {name: getattr(problem, name) for name in names} | {
+        "routing": dict(problem.routes),
+        "link_wavelengths": None if set(sizes.values()) == {problem.wavelengths} else sizes,
+        "link_fibres": dict(problem.link_fibres),
+        "as_built": False,
+    }
 
 
 def _as_built(
