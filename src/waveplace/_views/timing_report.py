@@ -22,9 +22,9 @@ def timing_report(found: Document) -> Report:
     notes = [
         f"Each time is the median of {found['repeats']} runs. The spread sets the slowest run of "
         "one side against the fastest of the other.",
-        f"Enumeration's gain is the product of three: {gain['scoring']} from scoring each placement in C++, "
-        f"{gain['algorithm']} from an algorithm that shares work between placements, and "
-        f"{gain['threads']} from threads.",
+        f"Enumeration's gain is the product of three: {gain['scoring']} from scoring each "
+        f"placement in C++, {gain['algorithm']} from an algorithm that shares work between "
+        f"placements, and {gain['threads']} from threads.",
         found["extrapolated"],
     ]
     return Report(facts, [Table("Speed", rows), *notes])
