@@ -31,7 +31,7 @@ def by_link(found):
 
 
 def cut_with(problem, link, sites=(), pools=None):
-    case = one_equipment(problem.network, sites, pools).case
+    case = one_equipment(problem, sites, pools).case
     return Cutter(problem, Sizing(problem).config(), case).cut(link)
 
 

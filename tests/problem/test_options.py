@@ -38,6 +38,9 @@ EXAMPLES = {
     "as_built": False,
     "elastic": wp.Elastic({50: 2, 100: 1}, {"A": (2, 500), "B": {100: (1, 60.5)}}),
     "gbps": True,
+    "assignment": "random",
+    "route_choice": "least-loaded",
+    "conversion_range": 1,
 }
 NEEDS = {"gbps": {"elastic": wp.Elastic([25, 50])}}  # what an option cannot do without
 each_option = pytest.mark.parametrize("name", OPTIONS)
@@ -53,7 +56,7 @@ def with_example(name):
 
 def behaviour(problem):
     figures = problem.wavelengths, problem.link_loads
-    if problem.elastic:
+    if not compiled(problem).has_forecast:
         figures += (wp.simulate(problem, calls=500, threads=1),)
     else:
         figures += problem.blocking(), problem.forecast()

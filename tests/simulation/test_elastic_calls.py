@@ -82,7 +82,7 @@ def test_a_time_limit_stops_slow_calls_within_a_batch():
     """Each weighs millions of segments, so that 256 of them take seconds."""
     chain = network(*((node, node + 1, 100) for node in range(2000)))
     problem = wp.Problem(chain, 320, {(0, 2000): 0.01}, elastic=True)
-    case = one_equipment(chain, chain.nodes, 99, "narrowest").case
+    case = one_equipment(problem, chain.nodes, 99, "narrowest").case
     parts = compiled(problem)
     config = _core.SimulationConfig(parts.route_table, parts.optics, parts.rates, 0.01, False, 0, 0)
     simulator = _core.Simulator(config, [case], 0, False)

@@ -57,7 +57,7 @@ def replay(problem, sites, pools, conversion, seed):
     """Feed the core's calls to the twin, compare what each gets, and count what happened."""
     nodes, links = problem.network.nodes, problem.network.links
     twin = wp.reference.Simulator(problem, sites, pools, conversion)
-    case = one_equipment(problem.network, sites, pools, conversion).case
+    case = one_equipment(problem, sites, pools, conversion).case
     calls = 200 + int(1.5 * problem.total_load)
     held, seen = {}, Counter()
     rates = list(problem.elastic.rates) if problem.elastic else [0]

@@ -20,6 +20,13 @@ _ROUTINGS = {
     "balanced": "a route with the fewest hops, chosen to spread the load",
     "optimised": "a route that is optimised to lose few calls",
 }
+_ASSIGNMENTS = {
+    "first-fit": "the lowest free part of the spectrum",
+    "random": "a free part of the spectrum at random",
+    "last-fit": "the highest free part of the spectrum",
+    "most-used": "the free part of the spectrum that most other fibres have in use",
+    "best-fit": "the smallest gap in the spectrum that fits it",
+}
 _CONVERSIONS = {
     "sparing": "A call uses one only if no route is free without that.",
     "narrowest": "A call uses one wherever that saves slots.",
@@ -41,6 +48,8 @@ def assumptions(plan: wp.Plan) -> dict[str, str]:
     if rates:
         calls += f" and of {rates}"
     converters = "A converter, or regenerator, lets a call change wavelength at its site."
+    if problem.conversion_range is not None:
+        converters += f" It shifts it by at most {counted(problem.conversion_range, 'wavelength')}."
     if plan.pools:
         converters += f" A site's units are shared by its calls. {_CONVERSIONS[plan.conversion]}"
     elif plan.converters:
@@ -67,8 +76,8 @@ def assumptions(plan: wp.Plan) -> dict[str, str]:
         "Traffic": f"{traffic(problem, problem.total_load)} between "
         f"{counted(len(problem.routes), 'ordered pair')} of nodes. An Erlang is one call under "
         "way, on average. When traffic grows, every pair's grows by the same share.",
-        "Calls": f"They are {calls}, arrive at random, and last a random time. Each takes the "
-        "lowest free part of the spectrum, and one that is refused is lost.",
+        "Calls": f"They are {calls}, arrive at random, and last a random time. Each takes "
+        f"{_ASSIGNMENTS[problem.assignment]}, and one that is refused is lost.",
         "Routes": _routes(problem),
         "Reach": _reach(problem),
         "Converters": converters,
@@ -105,6 +114,9 @@ def _routes(problem: Problem) -> str:
     routing, more = options.routing, options.alternates
     route = _ROUTINGS[routing] if isinstance(routing, str) else "the route that was supplied"
     others = f"up to {counted(more, 'other route')}" if isinstance(more, int) else "other routes"
+    if more and problem.route_choice == "least-loaded":
+        order = "A call first tries the one with most room on its fullest link."
+        return f"Each pair has {route}, and {others}. {order}"
     return f"Each pair has {route}, and then tries {others}." if more else f"Each pair has {route}."
 
 

@@ -6,8 +6,7 @@ from dataclasses import field
 from typing import Annotated, Any
 
 from waveplace._answers.solve import Interrupted
-from waveplace._base.checks import one_of, positive_number
-from waveplace._base.choices import AUTO_TIME_LIMIT
+from waveplace._base.checks import one_of, positive_number, time_limit_or
 from waveplace._base.errors import WaveplaceError, counted, list_some, public
 from waveplace._base.plain import Document
 from waveplace._base.progress import ProgressOption
@@ -147,7 +146,7 @@ def cover(
     owned = network._positions(settings.installed, "installed")
     choice = SetCover(settings.choosable(network), owned, costs, None)
     is_interrupted = False
-    seconds = AUTO_TIME_LIMIT if time_limit is None else time_limit
+    seconds = time_limit_or(time_limit)
     with running(threads, seconds, progress) as context:
         pairs = AllPairs(network, km, needed, choice)
         search = CoverSearch(choice, pairs.coverage, settings.seed)

@@ -11,7 +11,7 @@ import numpy as np
 
 from waveplace._answers.plan import plan
 from waveplace._answers.solve import solve
-from waveplace._base.checks import checked_seed, is_list, positive_number
+from waveplace._base.checks import checked_seed, is_list, positive_number, time_limit_or
 from waveplace._base.errors import WaveplaceError, counted, list_some, log, public
 from waveplace._base.plain import Document
 from waveplace._base.progress import Progress, ProgressOption
@@ -19,7 +19,6 @@ from waveplace._base.run import GRACE, OutOfTimeError, current, running, showing
 from waveplace._base.tables import joined
 from waveplace._output.record import ItsProblem, Record
 from waveplace._planning.bracket import Bracket
-from waveplace._planning.capacity import checked_limit
 from waveplace._planning.starts import within_model
 from waveplace._problem import Problem, checked_problem, compiled
 from waveplace._problem.forecast import marked
@@ -28,10 +27,11 @@ from waveplace._records.declared import Form
 from waveplace._records.forms import Count, by_node, node_rows
 from waveplace._report import Part, Report, Row, Table
 from waveplace._report.phrases import FORECAST, fraction, named_sites, setting, span
-from waveplace._simulation.equipment import Equipment, PoolsOption, by_name, checked_equipment
+from waveplace._simulation.equipment import Equipment, PoolsOfEach, by_name, checked_equipment
 from waveplace._simulation.intervals import Estimate
+from waveplace._simulation.results import bandwidth_blocking
 from waveplace._simulation.run import checked_precision
-from waveplace._simulation.trials import Trial, note_two_states, timely_forecast
+from waveplace._simulation.trials import Trial, note_two_states
 
 SPAN = 1e-4, 1e-1  # the blocking at the lowest and the highest of the default loads
 LOADS = 8
@@ -41,7 +41,8 @@ MOST_CALLS = 10**8  # for one point: enough for ±10% at a blocking of about 1e-
 IDLE_CALLS = 10**7  # for a marked load that is too light to lose a call
 OWN_LOAD = "Your traffic"
 _NOTE = "forecast_note"
-_NANS = {"forecast": "nan"}  # in any other column, NaN is stored as null
+_BANDWIDTH = "bandwidth_blocking", "bandwidth_low", "bandwidth_high"
+_NANS = dict.fromkeys(["forecast", *_BANDWIDTH], "nan")  # elsewhere, NaN is stored as null
 _POOLS = Form(
     write=lambda named: {name: node_rows(pools) for name, pools in named.items()},
     read=lambda stored: {name: by_node(rows) for name, rows in stored.items()},
@@ -58,8 +59,12 @@ class CurvePoint(NamedTuple):
         blocking: The share of simulated calls that were blocked.
         low: The low end of its 95% interval.
         high: The high end.
-        forecast: The forecast of it. None with pools or elastic calls, or if time ran out.
+        forecast: The forecast of it. None with pools, elastic calls or a rule that is not the
+            default, or if time ran out.
         calls: How many calls were simulated.
+        bandwidth_blocking: For elastic calls, the share of the offered Gbps that was lost. It is
+            None on a fixed grid, and in the curves of earlier releases.
+        bandwidth_low, bandwidth_high: The ends of its 95% interval.
     """
 
     placement: str
@@ -69,6 +74,9 @@ class CurvePoint(NamedTuple):
     high: float
     forecast: float | None
     calls: int
+    bandwidth_blocking: float | None = None
+    bandwidth_low: float | None = None
+    bandwidth_high: float | None = None
 
 
 @public
@@ -116,8 +124,9 @@ class Curve(Record):
         for point, note in self._noted_points():
             sites, pools = self.placements[point.placement], self.pools[point.placement]
             units = "unlimited" if pools is None else joined(pools.values(), ", ")
-            cells = *point, joined(sites, ", "), units if sites else None
-            rows.append(dict(zip(header, cells, strict=True)) | note)
+            cells = *point[: -len(_BANDWIDTH)], joined(sites, ", "), units if sites else None
+            bandwidth = {name: getattr(point, name) for name in _BANDWIDTH if self.problem.elastic}
+            rows.append(dict(zip(header, cells, strict=True)) | note | bandwidth)
         return rows
 
     def _report(self) -> Report:
@@ -131,6 +140,7 @@ class Curve(Record):
                 "Gbps": amount(point.total_load * rate) if rate else None,
                 "Simulated blocking": fraction(point.blocking),
                 "95% interval": span((point.low, point.high), fraction),
+                **_bandwidth_cells(point),
                 FORECAST: None if forecast is None else marked(forecast, doubts.get(point, "")),
                 "Note": [*marks, "imprecise"] if point in imprecise else marks,
             }
@@ -171,7 +181,7 @@ class Curve(Record):
     def _from_members(cls, members: Document) -> Self:
         rows = members["points"]
         points = [
-            [math.nan if row[x] == _NANS.get(x) else row[x] for x in CurvePoint._fields]
+            [math.nan if row.get(x) == _NANS.get(x) else row.get(x) for x in CurvePoint._fields]
             for row in rows
         ]
         notes = [row[_NOTE] for row in rows if _NOTE in row]
@@ -184,8 +194,15 @@ class Curve(Record):
         return {x: note for x, note in noted if note and self._has_forecast(x.placement)}
 
     def _has_forecast(self, placement: str) -> bool:
-        """The forecast is for a fixed grid and unlimited converters."""
-        return not (self.pools[placement] or self.problem.elastic)
+        """The forecast is for unlimited converters."""
+        return not self.pools[placement] and compiled(self.problem).has_forecast
+
+
+def _bandwidth_cells(point: CurvePoint) -> Row:
+    blocking, low, high = point.bandwidth_blocking, point.bandwidth_low, point.bandwidth_high
+    if blocking is None or low is None or high is None:
+        return {}
+    return {"Bandwidth blocking": f"{fraction(blocking)} ({span((low, high), fraction)})"}
 
 
 def curve(
@@ -195,9 +212,9 @@ def curve(
     k: int | None = None,
     loads: Iterable[float] | None = None,
     marks: Mapping[str, float] | None = None,
-    pools: PoolsOption | Sequence[PoolsOption] = None,
+    pools: PoolsOfEach = None,
     conversion: str = "sparing",
-    precision: float = 0.1,
+    precision: float | str = 0.1,
     seed: int | None = 0,
     threads: int | None = None,
     time_limit: float | None = None,
@@ -206,7 +223,7 @@ def curve(
     """Simulate and forecast the blocking of some placements over a range of total loads.
 
     Args:
-        problem: The network, wavelengths, routes, and the proportions of the traffic.
+        problem: The network, wavelengths, routes and rules, and the proportions of the traffic.
         placements: A list of lists of nodes, or {name: nodes}. By default there are three: no
             converters, the best k in the paper's model, and converters at all nodes.
         k: The size of that default placement; by default, a tenth of the nodes.
@@ -215,7 +232,7 @@ def curve(
         marks: {name: total load} to point out, as a plan's capacity. By default, the problem's
             own, unless that is a network file's unscaled demands, far from the other loads.
         pools, conversion: The converter units at each site and their use, as for `compare`.
-        precision: Simulate each point until it is known to this fraction, as 0.1 for ±10%, or
+        precision: Simulate each point until it is known to this fraction, as 0.1 or "10%", or
             rests on 100 million calls. A notice and `Curve.imprecise` tell of those that miss it.
         seed: One seed gives one curve on any number of threads, unless time runs out.
         threads: By default, the cores that this process may use.
@@ -236,7 +253,7 @@ def curve(
         >>> [point.total_load for point in curve.points]
         [80.0, 100.0]
     """
-    network, seconds = checked_problem(problem).network, checked_limit(time_limit)
+    network, seconds = checked_problem(problem).network, time_limit_or(time_limit)
     seed, precision = checked_seed(seed), checked_precision(precision)
     if not isinstance(marks, Mapping | None):
         raise WaveplaceError('marks must name each total load, as in {"Next year": 900}.')
@@ -260,7 +277,9 @@ def curve(
     for (name, at), trial in trials.items():
         blocking, low, high, calls = trial.estimate()
         forecast = forecasts[name, at][0]
-        points.append(CurvePoint(name, at.total_load, blocking, low, high, forecast, calls))
+        bandwidth = bandwidth_blocking(trial, 0)[:3] if problem.elastic else ()
+        figures = blocking, low, high, forecast, calls, *bandwidth
+        points.append(CurvePoint(name, at.total_load, *figures))
     notes = tuple(note for _, note in forecasts.values())
     found = Curve(
         points=tuple(points),
@@ -299,7 +318,7 @@ def _named_cases(
     if placements is not None and k is not None:
         raise WaveplaceError("k chooses a placement, and you gave your own. Leave one of them out.")
     chosen = _default_placements(problem, k) if placements is None else placements
-    cases = checked_equipment(problem.network, chosen, pools, conversion)
+    cases = checked_equipment(problem, chosen, pools, conversion)
     if isinstance(placements, Mapping):
         return dict(zip(map(str, placements), cases, strict=True))
     names = chosen if placements is None else _names(cases)
@@ -311,7 +330,7 @@ def _named_cases(
 
 def _forecast(problem: Problem, case: Equipment) -> tuple[float | None, str]:
     """Return the figure and its note. Once one has come too late, the rest are not tried."""
-    found = timely_forecast(problem, case) if current().seconds_left > -GRACE else None
+    found = case.forecast(problem) if current().seconds_left > -GRACE else None
     return (found.blocking, found.doubt) if found else (None, "")
 
 

@@ -67,7 +67,7 @@ class Cuts(Equipped):
 
     def _check(self, members: Document) -> None:
         network = self.problem.network
-        one_equipment(network, **self._equipment)
+        one_equipment(self.problem, **self._equipment)
         if not self.cuts:
             raise WaveplaceError('"cuts" must have at least one cut.')
         links = set(map(frozenset, network.links))
@@ -164,7 +164,7 @@ def cuts(
         True
     """
     network = checked_problem(problem).network
-    equipment = one_equipment(network, converters, pools, conversion)
+    equipment = one_equipment(problem, converters, pools, conversion)
     calls, seed = whole_number("calls", calls, 2, MAX_CALLS), checked_seed(seed)
     with running(threads, time_limit, progress):
         intact, measured, is_interrupted = simulate_cuts(problem, equipment, calls, seed)

@@ -10,8 +10,8 @@ from typing import Any
 
 from waveplace._answers import design_report, design_tables
 from waveplace._answers.solve import Interrupted
-from waveplace._base.checks import checked_seed
-from waveplace._base.choices import AUTO_TIME_LIMIT, DESIGN_FORMATS
+from waveplace._base.checks import checked_seed, time_limit_or
+from waveplace._base.choices import DESIGN_FORMATS
 from waveplace._base.errors import WaveplaceError, public
 from waveplace._base.lazy import lazy
 from waveplace._base.paths import FilePath
@@ -316,7 +316,7 @@ def design(
         >>> found.cost, len(found.sites), found.optimal
         (22.0, 1, True)
     """
-    with running(threads, AUTO_TIME_LIMIT if time_limit is None else time_limit, progress):
+    with running(threads, time_limit_or(time_limit), progress):
         earlier = installed_design(installed)
         request = design_request(
             network,

@@ -9,7 +9,7 @@ from waveplace import _core
 from waveplace._answers.plan_page import plan_page
 from waveplace._answers.plan_report import plan_report
 from waveplace._answers.solve import Interrupted
-from waveplace._base.checks import whole_number
+from waveplace._base.checks import time_limit_or, whole_number
 from waveplace._base.choices import PLAN_FORMATS
 from waveplace._base.errors import WaveplaceError, public
 from waveplace._base.lazy import lazy
@@ -19,7 +19,7 @@ from waveplace._base.progress import ProgressOption
 from waveplace._base.run import running
 from waveplace._network import Pair
 from waveplace._output.record import ItsProblem, restored_problem
-from waveplace._planning.capacity import Capacity, checked_limit, checked_target
+from waveplace._planning.capacity import Capacity, checked_target
 from waveplace._planning.earlier import built_on
 from waveplace._planning.outlooks import Outlook
 from waveplace._planning.planner import Planner
@@ -80,8 +80,8 @@ class Plan(Equipped):
         interval: Its 95% (low, high).
         calls: How many such calls were simulated.
         rate_blocking: For elastic calls, the blocking of each rate among them, by its Gbps.
-        forecast: The forecast of the blocking. None with pools, to which it does not apply, for
-            elastic calls, or if a large network left no time for it.
+        forecast: The forecast of the blocking. None with pools, elastic calls or a rule that is
+            not the default, to which it does not apply, or if time ran out.
         capacity: The total load at which this plan's blocking would be the target.
         with_none: An `Outlook` with nothing added. An earlier plan keeps its routes and rule.
         with_all: An `Outlook` with unlimited converters at every candidate.
@@ -178,7 +178,7 @@ class Plan(Equipped):
 
     @lazy
     def _stranded(self) -> _core.Stranded:
-        case = one_equipment(self.problem.network, self.converters, self.pools or None).case
+        case = one_equipment(self.problem, self.converters, self.pools or None).case
         return _core.find_stranded(Sizing(self.upgraded).config(), case)
 
     @property
@@ -269,7 +269,7 @@ class Plan(Equipped):
         return {name: getattr(self, name) for name in names} | {"to_buy": node_rows(self.to_buy)}
 
     def _check(self, members: Document) -> None:
-        one_equipment(self.problem.network, **self._equipment)
+        one_equipment(self.problem, **self._equipment)
         self.settings.choosable(self.problem.network)
         low, high = self.interval
         met = "pools" if self.pools else "unlimited" if self.converters else "none_needed"
@@ -308,7 +308,7 @@ def plan(
     simulation, so its answer is checked but not proved to be the best.
 
     Args:
-        problem: The network, wavelengths, traffic and routes. It may be overloaded.
+        problem: The network, wavelengths, traffic, routes and rules. It may be overloaded.
         target: The share of calls that may be blocked, such as 0.001 or "0.1%".
         k: Add this many sites. Without a target, they are the k that block least when unlimited.
         candidates: The only nodes that may be chosen. By default, all but junctions.
@@ -370,7 +370,7 @@ def plan(
 
 def _planned(asked: dict[str, Any], progress: ProgressOption) -> Plan:
     request = Request(**{name.lstrip("_"): asked[name] for name in asked.keys() & _REQUESTED})
-    threads, seconds = request.settings.threads, checked_limit(request.settings.time_limit)
+    threads, seconds = request.settings.threads, time_limit_or(request.settings.time_limit)
     with running(threads, seconds, progress), enough_memory("This plan", FEWER_PAIRS):
         planner = Planner(request, seconds)
         found = Plan(**asked, **planner.fields())

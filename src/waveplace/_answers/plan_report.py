@@ -47,7 +47,9 @@ def verdict(plan: wp.Plan, share: Share) -> Verdict:
         text = f"With {these}, calls meet {target}."
         if plan.installed and not _buys(plan):
             text += " Nothing needs to be bought."
-    if plan.verdict == "unlimited" and not (plan.by_forecast or plan.cut_short or plan.prices):
+    if plan.verdict == "unlimited" and plan.problem.conversion_range is not None:
+        text += " No pools are sized under a conversion range."
+    elif plan.verdict == "unlimited" and not (plan.by_forecast or plan.cut_short or plan.prices):
         text += " No pools were found that do."
     if plan._is_infeasible:
         text += " The plan buys nothing."
@@ -148,7 +150,7 @@ def findings(plan: wp.Plan, share: Share) -> Iterator[Part]:
         yield "The first row is for the earlier plan as it is, on its own routes."
     if plan.with_all:
         yield "The last row takes converters to be unlimited."
-    if plan.pools and not plan.problem.elastic:
+    if plan.pools and compiled(plan.problem).has_forecast:
         yield "Pools have no forecast."
         if plan.by_forecast and plan.verdict == "pools":
             yield "The forecast meets the target even without them."

@@ -7,14 +7,14 @@ import numpy as np
 
 from waveplace._answers.remarks import remarks
 from waveplace._answers.solve import Interrupted, Result, answer
-from waveplace._base.checks import real_number
+from waveplace._base.checks import share
 from waveplace._base.errors import WaveplaceError, counted, public
 from waveplace._base.plain import Document
 from waveplace._base.progress import Progress, ProgressOption
 from waveplace._base.run import changed, current, running
 from waveplace._base.tables import joined
 from waveplace._output.record import Record, restored_problem
-from waveplace._problem import Problem
+from waveplace._problem import Problem, compiled
 from waveplace._problem.forecast import marked
 from waveplace._records.forms import Count, Probability
 from waveplace._report import Figure, Report, Row, Table
@@ -44,8 +44,11 @@ class Sweep(Record, kw_only=False):
     def _report(self) -> Report:
         facts = setting(self.results[0].problem) if self.results else {}
         facts |= {"None added": f"Γ {self.ceiling:.6g}", "Every candidate": f"Γ {self.floor:.6g}"}
+        title = "Blocking against K: Γ in the paper's model"
+        if all(compiled(result.problem).has_forecast for result in self.results):
+            title += ", and the forecast for real calls"
         table = Table(
-            "Blocking against K: Γ in the paper's model, and the forecast for real calls",
+            title,
             list(map(_shown, self.results, [(), *(result.added for result in self.results)])),
         )
         return Report(facts, [table, *remarks(self.results)])
@@ -208,7 +211,7 @@ def sweep(
 
 def fewest_converters(
     problem: Problem,
-    target: float,
+    target: float | str,
     method: Method = "auto",
     *,
     seed: int | None = 0,
@@ -225,7 +228,7 @@ def fewest_converters(
 
     Args:
         problem: The network, wavelengths, traffic and routes.
-        target: The highest Γ to accept.
+        target: The highest Γ to accept, such as 0.04 or "4%".
         method, seed, threads, time_limit, candidates, installed, progress, ga: As for `sweep`.
 
     Returns:
@@ -248,7 +251,7 @@ def fewest_converters(
         installed=installed,
         ga=ga,
     )
-    target = real_number("target", target, SMALLEST_BLOCKING, 1)
+    target = share("target", target, SMALLEST_BLOCKING, 1)
     if choice.floor > target:
         return Fewest(target, None, None, choice.floor)
     with running(threads, progress=progress):

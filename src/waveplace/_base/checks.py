@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from waveplace._base.choices import AUTO_TIME_LIMIT
 from waveplace._base.errors import WaveplaceError, suggest
 from waveplace._base.km_only import GNPY_KEYS, KM_ONLY
 
@@ -52,6 +53,21 @@ def from_per_cent(value: Any) -> Any:
     """Return text such as "0.1%" as the very number that 0.001 is, and all else as it was."""
     found = isinstance(value, str) and _PER_CENT.fullmatch(value)
     return float(f"{found[1]}e{int(found[2] or 0) - 2}") if found else value
+
+
+def share(name: str, value: object, low: float = 0, high: float = math.inf) -> float:
+    """Every share is read here, so that each may be a number or a per cent."""
+    number = from_per_cent(value)
+    if isinstance(number, str):
+        raise WaveplaceError(
+            f'{name} must be a number such as 0.02, or a per cent such as "2%", not '
+            f"{reprlib.repr(value)}."
+        )
+    return real_number(name, number, low, high)
+
+
+def positive_share(name: str, value: object) -> float:
+    return positive_number(name, share(name, value))
 
 
 def switch(name: str, value: object) -> bool:
@@ -104,3 +120,8 @@ def checked_seed(seed: int | None) -> int:
 def checked_time_limit(seconds: float) -> float:
     is_endless = isinstance(seconds, float) and seconds == math.inf
     return math.inf if is_endless else real_number("time_limit", seconds)
+
+
+def time_limit_or(seconds: float | None, default: float = AUTO_TIME_LIMIT) -> float:
+    """Return the time limit that was given, or else the default."""
+    return default if seconds is None else checked_time_limit(seconds)

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, cast
 import click
 
 import waveplace as wp
-from waveplace._base.checks import checked_time_limit
+from waveplace._base.checks import time_limit_or
 from waveplace._base.choices import AUTO_TIME_LIMIT, PAGE_SECONDS, PICTURE_FORMATS
 from waveplace._base.errors import WaveplaceError, import_extra
 from waveplace._base.km_only import GNPY_KEYS, KM_ONLY
@@ -82,8 +82,7 @@ def best_so_far(work: Callable[..., _Found], *arguments: Any, **keywords: Any) -
 
 
 def typed_limit(typed: Mapping[str, Any], default: float = math.inf) -> float:
-    seconds = typed.get("time_limit")
-    return default if seconds is None else checked_time_limit(seconds)
+    return time_limit_or(typed.get("time_limit"), default)
 
 
 def search_limit(typed: Mapping[str, Any]) -> float:

@@ -1,6 +1,6 @@
 from typing import Any
 
-from waveplace._base.choices import ASSIGNMENTS, DEFAULT_CALLS
+from waveplace._base.choices import DEFAULT_CALLS
 from waveplace._cli import flags
 from waveplace._cli.command import Answer, Given, command
 from waveplace._cli.flags import SHARE, Flag
@@ -10,7 +10,6 @@ from waveplace._cli.flags import SHARE, Flag
     flags.SOURCE,
     Flag("--calls", int, "Count this many calls.", default=DEFAULT_CALLS),
     Flag("--precision", SHARE, "Go on until the interval is this narrow, as 1% for ±1%."),
-    Flag("--assignment", ASSIGNMENTS, "Assign wavelengths this way.", default="first-fit"),
     Flag("--time-limit", float, "Stop after this many seconds, with the estimate so far."),
     flags.SEED,
     flags.THREADS,
@@ -22,7 +21,8 @@ def simulate(source: str, given: Given, pairs: int, **asked: Any) -> Answer:
     """Measure the blocking of a placement by simulating calls.
 
     The count stands beside Γ, the blocking in the paper's model, and beside the forecast, an
-    estimate that needs no simulation. Elastic calls have neither.
+    estimate that needs no simulation. Elastic calls have neither. Γ ignores --assignment,
+    --route-choice and --conversion-range, and the forecast is only for their defaults.
     """
     from waveplace._cli.installation import read_installation
     from waveplace._views.side_by_side import SideBySide

@@ -29,16 +29,8 @@ class Bracket:
         trials: The simulations, by their step on the grid of loads.
     """
 
-    def __init__(
-        self,
-        problem: Problem,
-        equipment: Equipment,
-        target: float,
-        seed: int,
-        *,
-        at_random: bool = False,
-    ) -> None:
-        self.target, self._at_random = target, at_random
+    def __init__(self, problem: Problem, equipment: Equipment, target: float, seed: int) -> None:
+        self.target = target
         self.problem, self.equipment, self._seed = problem, equipment, seed
         idle = Sizing(problem.replace(total_load=1))
         self._floor = _core.find_stranded(idle.config(), equipment.case).share
@@ -108,9 +100,7 @@ class Bracket:
             return
         if step not in self.trials:
             problem = self.problem.replace(total_load=self._load_at(step))
-            self.trials[step] = Trial(
-                problem, [self.equipment], self._seed, at_random=self._at_random
-            )
+            self.trials[step] = Trial(problem, [self.equipment], self._seed)
         self.trials[step].until(is_significant, calls)
 
     def _estimates(self, state: int) -> dict[int, Estimate]:

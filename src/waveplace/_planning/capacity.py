@@ -5,25 +5,19 @@ from collections.abc import Hashable, Iterable
 from contextlib import suppress
 from typing import Annotated
 
-from waveplace._base.checks import (
-    checked_seed,
-    checked_time_limit,
-    from_per_cent,
-    one_of,
-    real_number,
-)
-from waveplace._base.choices import ASSIGNMENTS, AUTO_TIME_LIMIT
+from waveplace._base.checks import checked_seed, share, time_limit_or
 from waveplace._base.errors import WaveplaceError, log, public
 from waveplace._base.progress import Progress, ProgressOption
 from waveplace._base.run import OutOfTimeError, running, showing
 from waveplace._output.record import Record
 from waveplace._planning.bracket import Bracket, load_where
-from waveplace._problem import Problem, checked_problem
+from waveplace._problem import Problem
 from waveplace._records.declared import Form
 from waveplace._records.forms import ENDS, Amount, Probability
 from waveplace._report import Report
-from waveplace._report.phrases import span
+from waveplace._report.phrases import span, without_forecast
 from waveplace._simulation.equipment import PoolsOption, one_equipment
+from waveplace._simulation.run import with_assignment
 from waveplace._simulation.trials import forecast_blocking
 
 PRECISION = 0.01
@@ -66,7 +60,7 @@ def capacity(
     *,
     pools: PoolsOption = None,
     conversion: str = "sparing",
-    assignment: str = "first-fit",
+    assignment: str | None = None,
     seed: int | None = 0,
     threads: int | None = None,
     time_limit: float | None = None,
@@ -77,11 +71,11 @@ def capacity(
     The routes and the proportions of the traffic stay as they are. Its level does not matter.
 
     Args:
-        problem: The network, wavelengths, traffic and routes.
+        problem: The network, wavelengths, traffic, routes and rules.
         converters: The nodes that convert.
         target: The share of calls that may be blocked, such as 0.001 or "0.1%".
         pools, conversion: The units at each site and how calls use them, as for `simulate`.
-        assignment: Which of a segment's free wavelengths to take, as for `simulate`.
+        assignment: A rule of assignment to use in place of the problem's own.
         seed: One seed gives one result on any number of threads, unless time runs out.
         threads: By default, the cores that this process may use.
         time_limit: Seconds after which to return the estimate so far; by default 60. If that is
@@ -93,7 +87,7 @@ def capacity(
 
     Raises:
         WaveplaceError: The input cannot be used, or the target is too rare to count and there
-            is no forecast, as with pools, random assignment or elastic calls.
+            is no forecast, as with pools, elastic calls or a rule that is not the default.
 
     Example:
         >>> import waveplace as wp
@@ -102,11 +96,11 @@ def capacity(
         >>> found.interval[0] < found.total_load < found.interval[1]
         True
     """
-    equipment = one_equipment(checked_problem(problem).network, converters, pools, conversion)
-    target, seconds = checked_target(target), checked_limit(time_limit)
-    at_random = one_of("assignment", assignment, ASSIGNMENTS) == "random"
+    problem = with_assignment(problem, assignment)
+    equipment = one_equipment(problem, converters, pools, conversion)
+    target, seconds = checked_target(target), time_limit_or(time_limit)
     with running(threads, seconds, progress), showing(Progress("Finding the capacity")):
-        bracket = Bracket(problem, equipment, target, checked_seed(seed), at_random=at_random)
+        bracket = Bracket(problem, equipment, target, checked_seed(seed))
         with suppress(OutOfTimeError):
             found = simulated_capacity(bracket)
             if bracket.has_two_states:
@@ -115,10 +109,10 @@ def capacity(
                     "capacity is that of the congested one, and its interval covers both."
                 )
             return found
-        if not equipment.has_forecast(problem, assignment):
+        if not equipment.has_forecast(problem):
             raise WaveplaceError(
                 f"A blocking of {target:g} is too rare to count in {seconds:g} s, and there is no "
-                "forecast for pools, random assignment or elastic calls. Raise the target, or "
+                f"forecast for {without_forecast(problem) or 'pools'}. Raise the target, or "
                 "time_limit (--time-limit)."
             )
         log.warning(
@@ -129,17 +123,13 @@ def capacity(
 
 
 def checked_target(target: float | str) -> float:
-    share = real_number("target", from_per_cent(target))
-    if not 1e-100 <= share <= 0.9:
+    blocking = share("target", target)
+    if not 1e-100 <= blocking <= 0.9:
         raise WaveplaceError(
-            f"target is the share of calls that may be blocked, from 1e-100 to 0.9, not {share:g}. "
-            "Write 0.001 for 0.1%."
+            f"target is the share of calls that may be blocked, from 1e-100 to 0.9, not "
+            f"{blocking:g}. Write 0.001 for 0.1%."
         )
-    return share
-
-
-def checked_limit(time_limit: float | None) -> float:
-    return AUTO_TIME_LIMIT if time_limit is None else checked_time_limit(time_limit)
+    return blocking
 
 
 def forecast_capacity(bracket: Bracket) -> Capacity:

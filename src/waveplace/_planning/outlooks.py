@@ -33,7 +33,8 @@ class Outlook(NamedTuple):
     Attributes:
         blocking: The share of simulated calls that were blocked, at the problem's load.
         interval: Its 95% (low, high).
-        forecast: The forecast of it. None with pools or elastic calls, or if time ran out.
+        forecast: The forecast of it. None with pools, elastic calls or a rule that is not the
+            default, or if time ran out.
         capacity: The total load at which blocking would be the target. None if time ran out, if
             there is no target, or if pools meet one that is too rare to count.
     """

@@ -20,6 +20,7 @@ from waveplace._planning.stages import CHECK, COVER, OUTLOOKS, POOLS, SEARCH, St
 from waveplace._planning.starts import Starts
 from waveplace._problem import compiled
 from waveplace._problem.forecast import FITTED
+from waveplace._report.phrases import without_forecast
 from waveplace._simulation.equipment import Equipment
 from waveplace._simulation.results import rate_blocking
 from waveplace._simulation.sizing import Sizing
@@ -58,6 +59,12 @@ class Planner:
         whole, found = current(), self._covers()
         self._starts.build_on(found[-1])
         is_rare = not self._is_countable()
+        if is_rare and not compiled(problem).has_forecast:
+            raise WaveplaceError(
+                f"A target of {request.target:g} is too rare to simulate in the time given, and "
+                f"there is no forecast for {without_forecast(problem)}. Raise the target "
+                "(--target) or time_limit (--time-limit), or plan under the default rules."
+            )
         search = self._choose(found, is_rare)
         fibres, plan = self._best_checked()
         verdict = self._verdict(plan, is_rare)

@@ -27,7 +27,7 @@ from waveplace._problem.optics import (
     spectrum_owners,
     whole_reach,
 )
-from waveplace._problem.options import OPTIONS, Options
+from waveplace._problem.options import OPTIONS, Options, named_rules
 from waveplace._problem.overload import overload_error
 from waveplace._problem.paths import (
     ChosenAlternates,
@@ -140,6 +140,11 @@ class CompiledProblem:
         return not self.elastic and bool(self.loads.max() < 1)
 
     @property
+    def has_forecast(self) -> bool:
+        """Whether the forecast is defined: on a fixed grid, under the default rules."""
+        return not self.elastic and not self.options.in_use("rule")
+
+    @property
     def capacities(self) -> NDArray[np.int64]:
         """The wavelengths, or slots, on all the fibres of each link."""
         return self.link_wavelengths * self.link_fibres
@@ -173,6 +178,13 @@ class CompiledProblem:
     def offered(self) -> tuple[_core.Routes, _core.Alternates | None, _core.Optics, float]:
         """What the forecast is made from."""
         self.require_fixed_grid("The forecast")
+        if not self.has_forecast:
+            rules = self.options.in_use("rule")
+            defaults = ", ".join(f"{name}={OPTIONS[name].default!r}" for name in rules)
+            raise WaveplaceError(
+                f"There is no forecast for {' and '.join(named_rules(rules))}. Use simulate, or "
+                f"for the default rules' forecast use problem.replace({defaults})."
+            )
         return self.routes, self.alternates, self.optics, self.erlangs_a_share
 
     @lazy

@@ -7,7 +7,7 @@ from itertools import islice
 from types import MappingProxyType
 from typing import Any, TypeAlias
 
-from waveplace._base.checks import is_list, real_number, whole_number
+from waveplace._base.checks import is_list, real_number, share, whole_number
 from waveplace._base.errors import WaveplaceError
 from waveplace._base.km_only import refuse_gnpy_modes
 from waveplace._base.limits import MAX_WAVELENGTHS
@@ -48,11 +48,12 @@ def _checked_rates(_: str, given: Any) -> Mapping[float, float]:
         listed = ((rate, 1) for rate in (given if is_list(given) else [given]))
     rates: dict[float, float] = {}
     entries = list(islice(listed, _MOST + 1))
-    for key, share in entries:
+    for key, weight in entries:
         rate = _rate("A rate, in Gbps,", key)
         name = f"The share of {rate:g} Gbps"
-        if real_number(name, share):
-            rates[rate] = rates.get(rate, 0) + amount(name, share)
+        part = share(name, weight)
+        if part:
+            rates[rate] = rates.get(rate, 0) + amount(name, part)
     if not rates or len(entries) > _MOST:
         raise WaveplaceError(f"Give from 1 to {_MOST:,} rates a share above 0, as in 100=3,400=1.")
     return MappingProxyType(dict(sorted(rates.items())))

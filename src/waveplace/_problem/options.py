@@ -10,8 +10,8 @@ from typing import Annotated, Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from waveplace._base.checks import positive_number, switch
-from waveplace._base.choices import ROUTINGS
+from waveplace._base.checks import positive_number, positive_share, switch, whole_number
+from waveplace._base.choices import ASSIGNMENTS, ROUTE_CHOICES, ROUTINGS
 from waveplace._base.errors import WaveplaceError, counted
 from waveplace._base.km_only import refuse_gnpy_modes
 from waveplace._network import Network, Pair
@@ -34,9 +34,9 @@ from waveplace._problem.paths import (
 )
 from waveplace._problem.traffic import TRAFFIC, PlainTraffic, plain_traffic
 from waveplace._records.declared import Declared, Form
-from waveplace._records.forms import optional
+from waveplace._records.forms import choice, optional
 
-Role = Literal["traffic", "level", "size", "equipment", "routes"]
+Role = Literal["traffic", "level", "size", "equipment", "routes", "rule"]
 Amount = Annotated[float | None, Form(optional(positive_number))]
 Switch = Annotated[bool, Form(switch)]
 LinkCounts = Annotated[dict[Pair, int] | None, LINK_COUNTS]
@@ -47,7 +47,8 @@ class Option(NamedTuple):
 
     Attributes:
         role: What it bears on. A "level" only scales the traffic. Balanced and optimised routes
-            depend on the "equipment", but not on a "size" that all links share.
+            depend on the "equipment", but not on a "size" that all links share. A "rule" says
+            how calls are carried: Γ ignores it, and the forecast is only for its default.
         default: Its value when it is not in use.
         on_network: Takes the network, the option's name and a value that may name nodes, and
             returns a checked copy.
@@ -98,6 +99,10 @@ def _reach(name: str, given: object) -> float:
     return positive_number(name, given)
 
 
+def _conversion_range(name: str, given: object) -> int:
+    return whole_number(name, given, 0)
+
+
 def _alternates(given: object) -> str:
     return f"up to {counted(given, 'alternate')} a pair" if isinstance(given, int) else "alternates"
 
@@ -117,7 +122,7 @@ class Options(Declared):
         title="F = {}".format,
     )
     traffic: Annotated[PlainTraffic, TRAFFIC] = option("traffic", on_network=plain_traffic)
-    peak_load: Amount = option(
+    peak_load: Annotated[float | None, Form(optional(positive_share))] = option(
         "level",
         flag="SHARE",
         help="Scale the busiest link to this many Erlangs per wavelength.",
@@ -204,11 +209,47 @@ class Options(Declared):
         axis="gbps",
         label="traffic in Gbps".format,
     )
+    assignment: Annotated[str, choice(ASSIGNMENTS)] = option(
+        "rule",
+        default="first-fit",
+        flag=ASSIGNMENTS,
+        help="Of a segment's free wavelengths, let a call take the lowest, any, the highest, the "
+        "one that most fibres use, or the start of the smallest gap.",
+        axis="assignment",
+        line="Rules",
+        label="{} assignment".format,
+        title="{} assignment".format,
+    )
+    route_choice: Annotated[str, choice(ROUTE_CHOICES)] = option(
+        "rule",
+        default="in-order",
+        flag=ROUTE_CHOICES,
+        help="With --alternates, let a call try its routes as they are listed, or first the one "
+        "with most room on its fullest link.",
+        axis="route_choice",
+        line="Rules",
+        label="{} routing".format,
+        title="{} routing".format,
+    )
+    conversion_range: Annotated[int | None, Form(optional(_conversion_range))] = option(
+        "rule",
+        flag=int,
+        help="Let a converter shift a call by at most this many wavelengths. [default: any number]",
+        axis="conversion_range",
+        line="Rules",
+        label="conversion range {}".format,
+        title="conversion range {}".format,
+    )
 
     @property
     def is_scaled(self) -> bool:
         """Whether a level sets the Erlangs, so that the traffic gives only their proportions."""
         return self.peak_load is not None or self.total_load is not None
+
+    @property
+    def rules(self) -> dict[str, Any]:
+        """How calls are carried, by the names of the options."""
+        return {name: getattr(self, name) for name in RULES}
 
     def in_use(self, role: str | None = None) -> dict[str, Any]:
         """Return the options that are not at their default: all of them, or those of one role."""
@@ -237,6 +278,11 @@ class Options(Declared):
         }
         options = dataclasses.replace(self, **checked) if checked else self
         options._check_level(network)
+        if options.elastic and options.conversion_range is not None:
+            raise WaveplaceError(
+                "conversion_range (--conversion-range) is for a fixed grid, and these calls are "
+                "elastic: their regenerators can take any slots. Leave out one of the two."
+            )
         return options
 
     def link_counts(self, network: Network, spectrum_of: list[int]) -> list[NDArray[np.int64]]:
@@ -281,3 +327,10 @@ class Options(Declared):
 OPTIONS: dict[str, Option] = {
     field.name: field.metadata["option"] for field in dataclasses.fields(Options)
 }
+RULES = tuple(name for name, option in OPTIONS.items() if option.role == "rule")
+
+
+def named_rules(rules: Mapping[str, Any]) -> list[str]:
+    """Return the labels of those rules that are not at their default."""
+    labels = ((OPTIONS[x].label, rule) for x, rule in rules.items() if rule != OPTIONS[x].default)
+    return [label(rule) for label, rule in labels if label]

@@ -59,7 +59,8 @@ class Problem(Stored):
         traffic: Erlangs per ordered pair: a number, an N×N array in node order, or
             {(source, target): erlangs}. By default the network's own demands; if it has none,
             uniform traffic, which needs `peak_load` or `total_load`.
-        peak_load: Scale the traffic so that the busiest link has this load per wavelength.
+        peak_load: Scale the traffic so that the busiest link has this load per wavelength, such as
+            0.6 or "60%".
         total_load: Scale the traffic so that all pairs together offer these Erlangs.
         line_rate: The Gbps that one wavelength carries. The traffic is then in Gbps, unless its
             file says that it is in Erlangs. Bit rates need this, a level or elastic calls.
@@ -81,6 +82,15 @@ class Problem(Stored):
             count slots, and converters are regenerators. Such calls have no Γ and no forecast.
         gbps: The traffic of elastic calls is in Gbps, and is divided by their mean rate. That also
             holds if its file declares a bit rate.
+        assignment: Which of a segment's free slots a call takes. "first-fit" takes the lowest,
+            "last-fit" the highest and "random" any. "most-used" takes those in use on the most
+            fibres of the network, and "best-fit" the start of the smallest gap that fits.
+        route_choice: The order in which a call tries its first route and its alternates.
+            "in-order" is as listed. "least-loaded" goes by the free slots on each route's fullest
+            link, the most first.
+        conversion_range: The most wavelengths by which a converter can shift a call. By default
+            there is no limit. It is for unlimited converters on a fixed grid. Γ ignores these
+            last three options, and the forecast is only for their defaults.
 
     Raises:
         WaveplaceError: An argument is invalid, or a pair has traffic and no route. The methods
@@ -99,7 +109,7 @@ class Problem(Stored):
         wavelengths: int | None = None,
         traffic: Traffic = None,
         *,
-        peak_load: float | None = None,
+        peak_load: float | str | None = None,
         total_load: float | None = None,
         line_rate: float | None = None,
         routing: Routing = "hops",
@@ -111,6 +121,9 @@ class Problem(Stored):
         as_built: bool | None = None,
         elastic: Elastic | bool | None = None,
         gbps: bool = False,
+        assignment: str = "first-fit",
+        route_choice: str = "in-order",
+        conversion_range: int | None = None,
     ) -> None:
         arguments = locals()
         given = pickles.problem_options(network, {name: arguments[name] for name in OPTIONS})
@@ -207,6 +220,21 @@ class Problem(Stored):
         """The rates and modulations of elastic calls, or None on a fixed grid."""
         return self._compiled.elastic
 
+    @property
+    def assignment(self) -> str:
+        """The rule by which a call chooses among a segment's free slots."""
+        return self._compiled.options.assignment
+
+    @property
+    def route_choice(self) -> str:
+        """The rule for the order in which a call tries its routes."""
+        return self._compiled.options.route_choice
+
+    @property
+    def conversion_range(self) -> int | None:
+        """The most wavelengths by which a converter can shift a call, or None for no limit."""
+        return self._compiled.options.conversion_range
+
     def out_of_reach(self, converters: Iterable[Hashable] = ()) -> list[Pair]:
         """Return the pairs whose first route these converters leave with too long a segment."""
         return self._compiled.out_of_reach(self.network._positions(converters, "converters"))
@@ -242,6 +270,10 @@ class Problem(Stored):
         Unlike Γ, it is meant to match a first-fit simulation, and it takes overloads and
         alternates. Each site has unlimited converters. A notice says if it does not settle, or
         if alternates can tip the network from a quiet state into a congested one.
+
+        Raises:
+            WaveplaceError: The calls are elastic, or `assignment`, `route_choice` or
+                `conversion_range` is not at its default.
         """
         return forecast_of(self, converters).announced().blocking
 
@@ -347,8 +379,10 @@ def forecast_of(
 
 
 def forecast_in_time(problem: Problem, converters: Iterable[Hashable]) -> Forecast | None:
-    """Return the forecast for a report, or None if the command's time limit does not allow it."""
-    with in_overtime(current().end), suppress(OutOfTimeError):
+    """Return the forecast, or None if the problem has none or the time limit does not allow it."""
+    if not problem._compiled.has_forecast:
+        return None
+    with in_overtime(min(current().deadline, current().end)), suppress(OutOfTimeError):
         return run_forecast(problem._compiled, problem.network._positions(converters, "converters"))
     return None
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, TypeAlias
 
 from annotated_types import Ge, Le, Lt
 
-from waveplace._base.checks import one_of, real_number, whole_number
+from waveplace._base.checks import one_of, share, whole_number
 from waveplace._base.plain import restored_array, restored_label
 from waveplace._base.tables import joined
 from waveplace._records.declared import Form
@@ -14,10 +14,6 @@ from waveplace._records.declared import Form
 
 def whole(low: int, high: int = 2**31 - 1) -> Form:
     return Form(lambda name, value: whole_number(name, value, low, high))
-
-
-def real(low: float, high: float) -> Form:
-    return Form(lambda name, value: real_number(name, value, low, high))
 
 
 def choice(choices: tuple[str, ...]) -> Form:
@@ -57,6 +53,7 @@ def _units(_: str, pools: Mapping[Hashable, int] | None) -> dict[str, object]:
     return {"units": "unlimited" if pools is None else joined(pools.values(), ", ")}
 
 
+CHANCE = Form(lambda name, value: share(name, value, 0, 1))
 BY_NODE = Form(write=node_rows, read=by_node)
 BY_PAIR = Form(write=pair_rows, read=by_pair)
 

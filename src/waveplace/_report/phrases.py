@@ -1,13 +1,13 @@
 """The words that many reports share. Each figure is named: Γ, forecast or simulated."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from waveplace._base.errors import counted, list_some
 from waveplace._network import Pair
 from waveplace._problem import Problem, compiled
 from waveplace._problem.forecast import Forecast, marked
-from waveplace._problem.options import OPTIONS
+from waveplace._problem.options import OPTIONS, named_rules
 from waveplace._problem.units import traffic
 from waveplace._report.report import Figure, Report, Table, written
 
@@ -95,7 +95,24 @@ def setting(problem: Problem, has_load: bool = True, has_model: bool = True) -> 
         lines["Routes"][0] += " as far as the time limit allowed"
     if has_model and not elastic and problem.alternates:
         lines["Routes"][-1] += " (Γ uses first routes only)"
-    return {line: ", ".join(labels) for line, labels in lines.items()}
+    facts: Facts = {line: ", ".join(labels) for line, labels in lines.items()}
+    if "Rules" in facts:
+        facts["Rules"] = ". ".join([str(facts["Rules"]), *_on_rules(problem, has_model)])
+    return facts
+
+
+def _on_rules(problem: Problem, has_model: bool) -> Iterator[str]:
+    if problem.route_choice != "in-order" and not problem.alternates:
+        yield "A call has no choice of route without alternates (--alternates)"
+    if has_model and not problem.elastic:
+        yield "Γ ignores these rules, and there is no forecast for them"
+
+
+def without_forecast(problem: Problem) -> str:
+    """Name what leaves the problem without a forecast, or return "" if it has one."""
+    if problem.elastic:
+        return "elastic calls"
+    return " and ".join(named_rules(compiled(problem).options.rules))
 
 
 def out_of_reach(problem: Problem, converters: Sequence[Hashable]) -> Facts:

@@ -11,7 +11,7 @@ from waveplace._base.plain import Document
 from waveplace._base.run import checked_threads
 from waveplace._network import Network
 from waveplace._records.declared import Declared, Form
-from waveplace._records.forms import choice, optional, real, whole
+from waveplace._records.forms import CHANCE, choice, optional, whole
 from waveplace._search.own_method import Method, OwnMethod
 
 
@@ -22,7 +22,7 @@ class GAParams(Declared):
     Args:
         population: The number of individuals in each generation. Each stands for a placement.
         generations: The number of generations that follow the initial one.
-        crossover_rate: The chance that a pair of parents exchanges bits.
+        crossover_rate: The chance that a pair of parents exchanges bits, as 0.6 or "60%".
         mutation_rate: The chance that each bit of a child flips.
         encoding: What the bits mean: "bits" has one for each node, and "number" spells the
             placement's number in the paper's order. "auto" follows the paper's advice, which is
@@ -37,8 +37,8 @@ class GAParams(Declared):
 
     population: Annotated[int, whole(2, 1_000_000)] = 40
     generations: Annotated[int, whole(0, 10_000_000)] = 200
-    crossover_rate: Annotated[float, real(0, 1)] = 0.6
-    mutation_rate: Annotated[float, real(0, 1)] = 0.00333
+    crossover_rate: Annotated[float, CHANCE] = 0.6
+    mutation_rate: Annotated[float, CHANCE] = 0.00333
     encoding: Annotated[str, choice(ENCODINGS)] = "bits"
     selection: Annotated[str, choice(SELECTIONS)] = "tournament"
     crossover: Annotated[str, choice(CROSSOVERS)] = "uniform"

@@ -6,14 +6,16 @@ from typing import Annotated, Any, NamedTuple, TypeAlias
 from waveplace import _core
 from waveplace._base.checks import is_list, one_of, whole_number
 from waveplace._base.choices import CONVERSIONS
-from waveplace._base.errors import WaveplaceError, list_some
+from waveplace._base.errors import WaveplaceError, list_some, suggest
 from waveplace._base.plain import Document
 from waveplace._network import Network
 from waveplace._output.record import Record
-from waveplace._problem import Problem
+from waveplace._problem import Problem, compiled, forecast_in_time
+from waveplace._problem.forecast import Forecast
 from waveplace._records.forms import Pools, Sites, choice
 
 PoolsOption: TypeAlias = int | Mapping[Any, int] | None
+PoolsOfEach: TypeAlias = PoolsOption | Sequence[PoolsOption] | Mapping[str, PoolsOption]
 
 
 class Equipment(NamedTuple):
@@ -28,9 +30,15 @@ class Equipment(NamedTuple):
         rule = "unlimited" if self.units is None else self.conversion
         return _core.Case(self.sites, self.units or (), _core.Conversion.__members__[rule])
 
-    def has_forecast(self, problem: Problem, assignment: str = "first-fit") -> bool:
-        """The forecast is for unlimited converters, and first-fit calls on a fixed grid."""
-        return not self.units and not problem.elastic and assignment == "first-fit"
+    def has_forecast(self, problem: Problem) -> bool:
+        """The forecast is for unlimited converters."""
+        return not self.units and compiled(problem).has_forecast
+
+    def forecast(self, problem: Problem) -> Forecast | None:
+        """Return the forecast, or None if it does not apply or cannot be had in time."""
+        return (
+            None if self.units else forecast_in_time(problem, problem.network._labels(self.sites))
+        )
 
     def by_label(self, network: Network) -> dict[str, Any]:
         """Return the fields of `Equipped`."""
@@ -65,12 +73,13 @@ def by_name(units: Mapping[Hashable, int] | None) -> dict[str, int] | None:
 
 
 def checked_equipment(
-    network: Network,
+    problem: Problem,
     placements: Iterable[Iterable[Hashable]] | Mapping[str, Iterable[Hashable]],
-    pools: PoolsOption | Sequence[PoolsOption],
+    pools: PoolsOfEach,
     conversion: str = "sparing",
 ) -> list[Equipment]:
     one_of("conversion", conversion, CONVERSIONS)
+    network = problem.network
     given = placements.values() if isinstance(placements, Mapping) else placements
     listed = list(given) if is_list(given) else []
     if not listed or not all(map(is_list, listed)):
@@ -79,34 +88,59 @@ def checked_equipment(
             'or name each list, as in {"None": [], "Best": result.converters}.'
         )
     cases = [tuple(network._positions(nodes, "converters")) for nodes in listed]
-    if pools is None:
-        pools = [None] * len(cases)
-    if isinstance(pools, str) or not isinstance(pools, Sequence):
-        _require_converters(network, pools, {site for sites in cases for site in sites})
-        return [Equipment(sites, _units(network, sites, pools), conversion) for sites in cases]
-    if len(pools) != len(cases):
+    each: Any = [None] * len(cases) if pools is None else pools
+    if isinstance(placements, Mapping) and isinstance(pools, Mapping):
+        sites = network._labels(sorted({site for case in cases for site in case}))
+        each = _by_placement(network, sites, list(placements), pools)
+    if isinstance(each, str) or not isinstance(each, Sequence):
+        _require_converters(network, each, {site for sites in cases for site in sites})
+        return [Equipment(sites, _units(problem, sites, each), conversion) for sites in cases]
+    if len(each) != len(cases):
         raise WaveplaceError(
-            f"pools has {len(pools)} entries for {len(cases)} placements. Give one for each "
+            f"pools has {len(each)} entries for {len(cases)} placements. Give one for each "
             "placement, or one number or {site: units} for them all."
         )
-    units = [_own_pools(nodes) if x is None else x for nodes, x in zip(listed, pools, strict=True)]
+    units = [_own_pools(nodes) if x is None else x for nodes, x in zip(listed, each, strict=True)]
     return [
-        one_equipment(network, network._labels(sites), each, conversion)
-        for sites, each in zip(cases, units, strict=True)
+        one_equipment(problem, network._labels(sites), its_units, conversion)
+        for sites, its_units in zip(cases, units, strict=True)
     ]
 
 
+def _by_placement(
+    network: Network, sites: Sequence[Hashable], names: list[str], pools: Mapping[Any, Any]
+) -> Mapping[Any, Any] | list[PoolsOption]:
+    """Turn {placement: pools} into a list, and leave {site: units} as it is.
+
+    A name may also be a node's. A number for every site, and for nothing else, is by site.
+    """
+    are_numbers = not any(isinstance(units, Mapping | None) for units in pools.values())
+    if are_numbers and pools.keys() == set(sites):
+        return pools
+    if pools and pools.keys() <= set(names):
+        return list(map(pools.get, names))
+    strays = [key for key in pools if key not in network._position_of]
+    if are_numbers and not strays:
+        return pools
+    stray = next(key for key in (*strays, *pools) if key not in names)
+    raise WaveplaceError(
+        f"pools has the key {stray!r}, which names no placement.{suggest(stray, map(str, names))} Its keys "
+        f"must all be sites, or all be among the placements: {list_some(names)}."
+    )
+
+
 def one_equipment(
-    network: Network,
+    problem: Problem,
     converters: Iterable[Hashable],
     pools: PoolsOption,
     conversion: str = "sparing",
 ) -> Equipment:
+    network = problem.network
     sites = tuple(network._positions(converters, "converters"))
     pools = _own_pools(converters) if pools is None else pools
     _require_converters(network, pools, set(sites))
     return Equipment(
-        sites, _units(network, sites, pools), one_of("conversion", conversion, CONVERSIONS)
+        sites, _units(problem, sites, pools), one_of("conversion", conversion, CONVERSIONS)
     )
 
 
@@ -125,14 +159,19 @@ def _require_converters(network: Network, pools: PoolsOption, sites: set[int]) -
         )
 
 
-def _units(network: Network, sites: Sequence[int], pools: PoolsOption) -> tuple[int, ...] | None:
-    if pools is None:
+def _units(problem: Problem, sites: Sequence[int], pools: PoolsOption) -> tuple[int, ...] | None:
+    if pools is None or (not sites and problem.conversion_range is not None):
         return None
+    if problem.conversion_range is not None:
+        raise WaveplaceError(
+            "conversion_range (--conversion-range) is for unlimited converters, and these have "
+            "pools. Leave out the range, or give the sites (--converters) without pools (--pools)."
+        )
     if not isinstance(pools, Mapping):
         if isinstance(pools, Iterable):
             raise WaveplaceError("pools must be one number for all sites, or {site: units}.")
         return (whole_number("pools", pools, 0),) * len(sites)
-    nodes = network._labels(sites)
+    nodes = problem.network._labels(sites)
     missing = [node for node in nodes if node not in pools]
     if missing:
         raise WaveplaceError(

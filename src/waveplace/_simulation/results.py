@@ -14,6 +14,7 @@ from waveplace._base.errors import list_some, public
 from waveplace._network import Pair
 from waveplace._output.record import Record
 from waveplace._problem import Elastic, Problem, compiled
+from waveplace._problem.options import RULES, named_rules
 from waveplace._records.declared import Form, plain
 from waveplace._records.forms import (
     BY_NODE,
@@ -85,7 +86,8 @@ class Simulation(Equipped):
         interval: Its 95% (low, high). With no call blocked, (0, an upper limit).
         calls: How many calls were counted, after the warm-up.
         blocked: How many of them were blocked.
-        assignment: "first-fit" or "random".
+        assignment: The problem's rule of assignment, such as "first-fit".
+        route_choice, conversion_range: Its other rules.
         seed: The seed that repeats the run.
         cut_short: Whether it ended before the calls or the precision asked for.
         runtime: Its seconds, by the clock; in a comparison, for all placements together.
@@ -124,6 +126,8 @@ class Simulation(Equipped):
     full_links: Annotated[Mapping[Pair, int], BY_PAIR] = field(default_factory=dict)
     rate_blocking: Annotated[Mapping[int | float, float], BY_NODE] = field(default_factory=dict)
     modulations: Mapping[str, float] = field(default_factory=dict)
+    route_choice: str = "in-order"
+    conversion_range: Count | None = None
     _replications: Replications = field(compare=False)
     _blocked_in_each: Annotated[Counts, VECTOR] = field(compare=False)
     _pairs: Pairs = field(compare=False)
@@ -138,7 +142,8 @@ class Simulation(Equipped):
 
     @property
     def _extent(self) -> str:
-        extent = f"{self.calls:,} simulated calls, {self.assignment}"
+        others = named_rules({x: getattr(self, x) for x in RULES if x != "assignment"})
+        extent = ", ".join([f"{self.calls:,} simulated calls", self.assignment, *others])
         return f"{extent}, cut short" if self.cut_short else extent
 
     def _report(self) -> Report:
@@ -227,7 +232,7 @@ class Difference(NamedTuple):
 
 @public
 class Comparison(Record):
-    """Several placements, simulated on the same calls.
+    """Several placements, simulated on the same calls. `comparison[name]` gives one run.
 
     Attributes:
         runs: A `Simulation` for each placement, in the order given.
@@ -236,6 +241,15 @@ class Comparison(Record):
 
     runs: tuple[Simulation, ...]
     names: tuple[str, ...] = ()
+
+    def __getitem__(self, placement: int | str) -> Simulation:
+        """Return the run of this name, or at this index of `runs`."""
+        if isinstance(placement, str) and self.names:
+            return self.runs[self.names.index(one_of("placement", placement, self.names))]
+        count = len(self.runs)
+        return self.runs[whole_number("A run's index", placement, -count, count - 1)]
+
+    __iter__ = None  # or Python would loop by index until an error. `runs` and `names` do loop.
 
     def rows(self) -> list[dict[str, Any]]:
         """Return a row for each placement, with its `difference` from the first."""
@@ -259,13 +273,7 @@ class Comparison(Record):
         Raises:
             WaveplaceError: There is no such run.
         """
-        count = len(self.runs)
-        a, b = (
-            self.runs[self.names.index(one_of("placement", index, self.names))]
-            if isinstance(index, str) and self.names
-            else self.runs[whole_number("A run's index", index, -count, count - 1)]
-            for index in (first, second)
-        )
+        a, b = self[first], self[second]
         return Difference(*a._replications.difference(a._blocked_in_each, b._blocked_in_each))
 
     def _report(self) -> Report:
@@ -286,7 +294,7 @@ def simulation_of(trial: Trial, case: int, **how: Any) -> Simulation:
     """Return what one case's calls met and used. `how` has the fields that say how it was run."""
     problem, equipment, account = trial.problem, trial.cases[case], trial.simulator.statistics(case)
     blocking, low, high, calls = trial.estimate(case)
-    states, bandwidth = trial.states(case), _bandwidth(trial, case)
+    states, bandwidth = trial.states(case), bandwidth_blocking(trial, case)
     on_first = calls - sum(account.losses) - sum(account.choices)
     losses = dict(zip(CAUSES, account.losses, strict=True))
     if not problem.elastic:
@@ -295,6 +303,7 @@ def simulation_of(trial: Trial, case: int, **how: Any) -> Simulation:
     levels, pools = account.levels, equipment.pools(problem.network) or {}
     return Simulation(
         **how,
+        **compiled(problem).options.rules,
         **equipment.by_label(problem.network),
         blocking=blocking,
         interval=(low, high),
@@ -331,10 +340,10 @@ def _modulations(elastic: Elastic, account: _core.CallStatistics) -> dict[Any, f
     return {name: count / segments for name, count in by_name}
 
 
-def _bandwidth(trial: Trial, case: int) -> Estimate:
+def bandwidth_blocking(trial: Trial, case: int) -> Estimate:
     """Return the share of the offered Gbps that was lost."""
     rates = list(trial.problem.elastic.rates) if trial.problem.elastic else []
-    if len(rates) < 2:
+    if len(rates) < 2 or not trial.has_estimate:
         return trial.estimate(case)
     # A call counts as so many calls of the mean rate, and a burst may be of the widest.
     mean = float(np.average(rates, weights=trial.simulator.statistics(case).offered_by_rate))

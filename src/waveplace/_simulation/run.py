@@ -1,16 +1,21 @@
 """The two ways to run a simulation: one placement, or several on the same calls."""
 
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping
 from contextlib import suppress
 
-from waveplace._base.checks import checked_seed, one_of, real_number, whole_number
-from waveplace._base.choices import ASSIGNMENTS, DEFAULT_CALLS
+from waveplace._base.checks import checked_seed, share, whole_number
+from waveplace._base.choices import DEFAULT_CALLS
 from waveplace._base.errors import WaveplaceError, log
 from waveplace._base.progress import Progress, ProgressOption
 from waveplace._base.run import OutOfTimeError, changed, current, running
 from waveplace._problem import Problem, checked_problem, compiled
-from waveplace._simulation.equipment import PoolsOption, checked_equipment, one_equipment
+from waveplace._simulation.equipment import (
+    PoolsOfEach,
+    PoolsOption,
+    checked_equipment,
+    one_equipment,
+)
 from waveplace._simulation.intervals import Estimate
 from waveplace._simulation.results import Comparison, Simulation, simulation_of
 from waveplace._simulation.sizing import MAX_CALLS
@@ -30,8 +35,8 @@ def simulate(
     conversion: str = "sparing",
     calls: int = DEFAULT_CALLS,
     seed: int | None = 0,
-    assignment: str = "first-fit",
-    precision: float | None = None,
+    assignment: str | None = None,
+    precision: float | str | None = None,
     threads: int | None = None,
     time_limit: float | None = None,
     progress: ProgressOption = None,
@@ -39,7 +44,7 @@ def simulate(
     """Measure a placement's blocking with Poisson calls and exponential holding times.
 
     Args:
-        problem: The network, wavelengths, traffic and routes. It may be overloaded.
+        problem: The network, wavelengths, traffic, routes and rules. It may be overloaded.
         converters: The nodes that convert.
         pools: The converter units at each of those nodes: one number, or {site: units}. By
             default, converters are unlimited.
@@ -49,9 +54,9 @@ def simulate(
         calls: How many calls to count, after a warm-up that suits the load.
         seed: One seed gives one result on any number of threads, unless time runs out.
             None draws a fresh seed, which the result records.
-        assignment: Which of a segment's free wavelengths to take: "first-fit" or "random".
+        assignment: A rule of assignment to use in place of the problem's own.
         precision: Go on past `calls` until half the interval is at most this fraction of the
-            blocking, as 0.01 for ±1%. It gives up at 1,000 times `calls`.
+            blocking, as 0.01 or "1%" for ±1%. It gives up at 1,000 times `calls`.
         threads: By default, the cores that this process may use.
         time_limit: Seconds after which to return the estimate so far.
         progress: True for a progress bar, or a function to call with each `Progress`.
@@ -70,7 +75,7 @@ def simulate(
         2
     """
     network = checked_problem(problem).network
-    equipment = one_equipment(network, converters, pools)
+    equipment = one_equipment(problem, converters, pools)
     return compare(
         problem,
         [network._labels(equipment.sites)],
@@ -90,12 +95,12 @@ def compare(
     problem: Problem,
     placements: Iterable[Iterable[Hashable]] | Mapping[str, Iterable[Hashable]],
     *,
-    pools: PoolsOption | Sequence[PoolsOption] = None,
+    pools: PoolsOfEach = None,
     conversion: str = "sparing",
     calls: int = DEFAULT_CALLS,
     seed: int | None = 0,
-    assignment: str = "first-fit",
-    precision: float | None = None,
+    assignment: str | None = None,
+    precision: float | str | None = None,
     threads: int | None = None,
     time_limit: float | None = None,
     progress: ProgressOption = None,
@@ -103,10 +108,10 @@ def compare(
     """Simulate several placements on the same calls, so that small differences show.
 
     Args:
-        problem: The network, wavelengths, traffic and routes. It may be overloaded.
+        problem: The network, wavelengths, traffic, routes and rules. It may be overloaded.
         placements: A list of lists of nodes, or {name: nodes}.
-        pools: One number or {site: units} for all placements, or a list with one of those, or
-            None, for each placement.
+        pools: One number or {site: units} for all placements. Or one of those, or None, for
+            each placement: in a list, or as {name: pools}, where those left out are unlimited.
         conversion, calls, seed, assignment, threads, time_limit, progress: As for `simulate`.
         precision: As for `simulate`. It applies to the first placement.
 
@@ -116,15 +121,14 @@ def compare(
     Raises:
         WaveplaceError: The input cannot be used, or time ran out before there was an estimate.
     """
-    network = checked_problem(problem).network
-    cases = checked_equipment(network, placements, pools, conversion)
+    problem = with_assignment(problem, assignment)
+    cases = checked_equipment(problem, placements, pools, conversion)
     calls = whole_number("calls", calls, 2, MAX_CALLS)
     precision = None if precision is None else checked_precision(precision)
     most_calls = calls if precision is None else min(_PATIENCE * calls, MAX_CALLS)
     seed = checked_seed(seed)
-    at_random = one_of("assignment", assignment, ASSIGNMENTS) == "random"
     with running(threads, time_limit, progress) as context:
-        trial = Trial(problem, cases, seed, calls_by_pair=most_calls, at_random=at_random)
+        trial = Trial(problem, cases, seed, calls_by_pair=most_calls)
         trial.sizing.note_long_warm_up(calls, trial.sizing.replications(calls, REPLICATIONS))
         cut_short = not _run(trial, calls, most_calls, precision) or compiled(problem).cut_short
         runtime = context.seconds_spent
@@ -134,10 +138,15 @@ def compare(
             f"a warm-up of {trial.sizing.warm_up:,} calls. Raise time_limit (--time-limit)."
         )
     note_two_states(trial)
-    how = {"assignment": assignment, "seed": seed, "cut_short": cut_short, "runtime": runtime}
+    how = {"seed": seed, "cut_short": cut_short, "runtime": runtime}
     runs = tuple(simulation_of(trial, case, **how) for case in range(len(cases)))
     names = tuple(map(str, placements)) if isinstance(placements, Mapping) else ()
     return Comparison(runs=runs, names=names)
+
+
+def with_assignment(problem: Problem, assignment: str | None) -> Problem:
+    checked_problem(problem)
+    return problem if assignment is None else problem.replace(assignment=assignment)
 
 
 def _run(trial: Trial, calls: int, most_calls: int, precision: float | None) -> bool:
@@ -145,15 +154,15 @@ def _run(trial: Trial, calls: int, most_calls: int, precision: float | None) -> 
     wanted, listener, done = calls, current().listener, 0.0
 
     def report(step: Progress) -> None:
-        listener(Progress(_STAGE, done + share * (step.fraction or 0)))
+        listener(Progress(_STAGE, done + part * (step.fraction or 0)))
 
     with changed(listener=report), suppress(OutOfTimeError):
         # Between two states, more calls would not narrow the interval.
         while trial.calls < min(wanted, most_calls) and not trial.states():
             # How many rounds a precision takes is not known, so each fills some of what is left.
-            share = (1 - done) / (4 if wanted < most_calls else 1)
+            part = (1 - done) / (4 if wanted < most_calls else 1)
             trial.extend(min(wanted, most_calls) - trial.calls, REPLICATIONS)
-            done += share
+            done += part
             wanted = _calls_wanted(trial.estimate(), precision)
         listener(Progress(_STAGE, 1.0))
         if trial.calls == most_calls < wanted:
@@ -164,8 +173,8 @@ def _run(trial: Trial, calls: int, most_calls: int, precision: float | None) -> 
     return trial.calls >= wanted
 
 
-def checked_precision(precision: float) -> float:
-    fraction = real_number("precision", precision)
+def checked_precision(precision: float | str) -> float:
+    fraction = share("precision", precision)
     if not 0 < fraction < 1:
         raise WaveplaceError(
             f"precision must be above 0 and below 1, not {fraction:g}. Write 0.05 for ±5%."

@@ -60,7 +60,7 @@ class ShortRun(NamedTuple):
 
 
 def short_run(problem: Problem, converters: Iterable[Hashable], seed: int) -> ShortRun:
-    """Simulate first-fit calls and unlimited converters."""
+    """Simulate unlimited converters, under the problem's rules."""
     with in_overtime(current().end), suppress(OutOfTimeError):
         return _short_run(problem, converters, seed)
     return ShortRun(is_late=True)

@@ -41,8 +41,8 @@ class Sizing:
         # Long enough to dwarf the warm-up, and short enough for threads to share the work.
         self.longest = min(max(2**16, 16 * self.warm_up), 2**22)
 
-    def config(self, at_random: bool = False) -> _core.SimulationConfig:
-        calls = self.erlangs, at_random, self.warm_up, self.flood
+    def config(self) -> _core.SimulationConfig:
+        calls = self.erlangs, self._own.options.assignment == "random", self.warm_up, self.flood
         return _core.SimulationConfig(self._table, self._own.optics, self._own.rates, *calls)
 
     def note_long_warm_up(self, calls: int, replications: int) -> None:

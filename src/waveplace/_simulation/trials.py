@@ -3,17 +3,15 @@
 import math
 import time
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 
 import numpy as np
 
 from waveplace import _core
 from waveplace._base.errors import log
 from waveplace._base.progress import Progress
-from waveplace._base.run import OutOfTimeError, current, in_overtime
-from waveplace._problem import Problem, compiled
+from waveplace._base.run import OutOfTimeError, current
+from waveplace._problem import Problem
 from waveplace._problem.fibre_cut import Remainder
-from waveplace._problem.forecast import Forecast, run_forecast
 from waveplace._simulation.equipment import Equipment
 from waveplace._simulation.intervals import Estimate, Replications, States
 from waveplace._simulation.sizing import Sizing
@@ -24,17 +22,8 @@ FEWEST_REPLICATIONS = 6
 STRICTNESS = 1.25
 
 
-def timely_forecast(problem: Problem, equipment: Equipment) -> Forecast | None:
-    """Return the forecast, or None if it does not apply or cannot be had in time."""
-    if not equipment.has_forecast(problem):
-        return None
-    with in_overtime(current().deadline), suppress(OutOfTimeError):
-        return run_forecast(compiled(problem), equipment.sites)
-    return None
-
-
 def forecast_blocking(problem: Problem, equipment: Equipment) -> float | None:
-    found = timely_forecast(problem, equipment)
+    found = equipment.forecast(problem)
     return found.blocking if found else None
 
 
@@ -56,12 +45,11 @@ class Trial:
         seed: int,
         *,
         calls_by_pair: int = 0,
-        at_random: bool = False,
         after_cut: Remainder | None = None,
     ) -> None:
         self.problem, self.cases, self.sizing = problem, cases, Sizing(problem, after_cut)
         self._threads = self.sizing.threads_that_fit(current().threads, len(cases), calls_by_pair)
-        config = self.sizing.config(at_random)
+        config = self.sizing.config()
         self.simulator = _core.Simulator(config, [x.case for x in cases], seed, calls_by_pair > 0)
         self.replications = Replications(np.zeros(0, np.int64), self.sizing.burst)
         self.blocked = np.zeros((len(cases), 0), np.int64)

@@ -68,7 +68,7 @@ class Job:
             found = self._plan(problem)
         else:
             found = self._by_rule_of_thumb(problem) if problem.elastic else self._solve(problem)
-            if _has_forecast(self._settings, found) and not problem.elastic:
+            if _has_forecast(self._settings, found) and compiled(problem).has_forecast:
                 found |= _forecast(problem, found["converters"])
             if self._has_calls:
                 self._add_calls(problem, found)
@@ -123,7 +123,8 @@ class Job:
             )
         equipment = {name: (given | found)[name] for name in ("converters", "pools", "conversion")}
         if given["simulate"]:
-            run = simulate(problem, **equipment, seed=given["seed"], **given["simulate"])
+            how = given["simulate"] | {"assignment": _assignment(given)}
+            run = simulate(problem, **equipment, seed=given["seed"], **how)
             found |= _estimate("simulated", run.blocking, run.interval)
             found["bandwidth_blocking"] = run.bandwidth_blocking if problem.elastic else None
         if "with_capacity" in given:
@@ -182,7 +183,8 @@ def add_forecast(outcome: Outcome, problem: SharedProblem) -> None:
 
 
 def _assignment(settings: Settings) -> str:
-    return str(settings["simulate"]["assignment"]) if settings["simulate"] else "first-fit"
+    own = settings["simulate"]["assignment"] if settings["simulate"] else "first-fit"
+    return str(settings["assignment"] if own == "first-fit" else own)
 
 
 def _has_forecast(settings: Settings, outcome: Outcome) -> bool:

@@ -65,6 +65,7 @@ class Study(Declared):
         elastic: Elastic calls: an `Elastic`, True for its defaults, a file of modulations, or a
             dict of its arguments, in which "modulations" may be such a file.
         gbps: Whether their traffic is in Gbps.
+        assignment, route_choice, conversion_range: How calls are carried, as for `Problem`.
         methods: Names of methods or your own functions, as for `solve`, or "plan" to let `plan`
             choose the sites.
         seeds: Seeds, each for the search and for the simulation.
@@ -104,6 +105,11 @@ class Study(Declared):
     as_built: Annotated[Some[bool], option("as_built")] = True
     elastic: Annotated[Calls, option("elastic")] = None
     gbps: Annotated[Some[bool], option("gbps")] = False
+    assignment: Annotated[Some[str], option("assignment")] = "first-fit"
+    route_choice: Annotated[Some[str], option("route_choice")] = "in-order"
+    conversion_range: Annotated[
+        Some[float | str | None], option("conversion_range", axes.none_if_unlimited)
+    ] = None
     methods: Annotated[Some[Method], axes.METHOD] = "auto"
     seeds: Annotated[Counts, axes.SEED] = 0
     time_limit: Annotated[float | None, axes.TIME_LIMIT] = None

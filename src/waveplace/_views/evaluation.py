@@ -59,15 +59,16 @@ class Details:
                 self._runs[name] = short_run(self.problem, nodes, seed)
             self._forecasts[name] = forecast_in_time(self.problem, nodes)
 
-    def measure_placement(self, seed: int) -> tuple["ShortRun", Forecast]:
+    def measure_placement(self, seed: int) -> tuple["ShortRun", Forecast | None]:
         """Return what real calls meet, after `measure_extremes`, which may have found it."""
         from waveplace._simulation.short_run import short_run  # here, as it needs SciPy
 
         problem, sites = self.problem, self.converters
-        for name, nodes in self._extremes.items():
-            if sites == nodes:
-                return self._runs[name], self._forecasts[name] or forecast_of(problem, sites)
-        return short_run(problem, sites, seed), forecast_of(problem, sites)
+        name = next((name for name, nodes in self._extremes.items() if nodes == sites), "")
+        run = self._runs.get(name) or short_run(problem, sites, seed)
+        if not compiled(problem).has_forecast:
+            return run, None
+        return run, self._forecasts.get(name) or forecast_of(problem, sites)
 
     def gains_nothing(self, node: Hashable) -> bool:
         """Whether Γ is the same without this converter."""
@@ -142,11 +143,11 @@ class Evaluation:
         return {
             "converters": self.converters,
             "blocking": self._details.blocking,
-            "forecast": forecast.blocking,
+            "forecast": forecast.blocking if forecast else None,
             **self._run.figures(),
             **self._details.document(),
             "busiest_links": [{"source": a, "target": b, "load": x} for (a, b), x in self._busiest],
-            "remarks": [forecast.doubt] if forecast.doubt else [],
+            "remarks": [forecast.doubt] if forecast and forecast.doubt else [],
         }
 
     def report(self) -> Report:

@@ -4,8 +4,9 @@ from collections.abc import Hashable, Iterator, Sequence
 from typing import Any
 
 from waveplace._base.plain import Document
-from waveplace._problem import Problem, compiled, forecast_in_time
+from waveplace._problem import Problem, compiled
 from waveplace._problem.forecast import Forecast, marked
+from waveplace._problem.options import RULES
 from waveplace._report import Part, Report, Row, Table
 from waveplace._report.phrases import (
     FORECAST,
@@ -15,6 +16,7 @@ from waveplace._report.phrases import (
     out_of_reach,
     setting,
     simulated,
+    without_forecast,
 )
 from waveplace._simulation import compare
 from waveplace._simulation.equipment import PoolsOption, by_name, one_equipment
@@ -47,15 +49,14 @@ class SideBySide:
         self.run = self._comparison.runs[0]
         self._forecasts: dict[int, Forecast] = {}
         for index, (nodes, its_pools) in enumerate(distinct):
-            equipment = one_equipment(problem.network, nodes, its_pools)
-            if equipment.has_forecast(problem, self.run.assignment):
-                found = forecast_in_time(problem, nodes)
-                self._forecasts |= {index: found.announced()} if found else {}
+            found = one_equipment(problem, nodes, its_pools).forecast(problem)
+            if found:
+                self._forecasts[index] = found.announced()
 
     def document(self, pairs: int | None = None) -> Document:
         """With a number of `pairs`, add so many of the worst, and all that are out of reach."""
         run, problem = self.run, self._problem
-        names = ("calls", "assignment", "seed", "runtime", "cut_short")
+        names = ("calls", *RULES, "seed", "runtime", "cut_short")
         document = {
             "converters": run.converters,
             **self._case("placement"),
@@ -101,7 +102,10 @@ class SideBySide:
         shown = [x for x in ("none", "placement", "unlimited", "all") if x in named.values()]
         yield Table(f"Blocking in {run._extent}", list(map(self._row, shown)))
         if not problem.elastic:
-            yield "Γ is the paper's model, and the forecast is an estimate for first-fit calls."
+            if compiled(problem).has_forecast:
+                yield "Γ is the paper's model, and the forecast is an estimate for first-fit calls."
+            else:
+                yield f"Γ is the paper's model, which ignores {without_forecast(problem)}."
             yield from (forecast.doubt for forecast in self._forecasts.values())
             if not compiled(problem).has_model:
                 yield "The paper's model does not apply: it needs a load below 1 on every link."
@@ -124,7 +128,8 @@ class SideBySide:
         if not self._problem.elastic:
             forecast, has_pools = self._forecasts.get(self._index[name]), run.pools is not None
             row[MODEL] = "n/a" if has_pools or case["model"] is None else f"{case['model']:.4g}"
-            row[FORECAST] = marked(forecast.blocking, forecast.doubt) if forecast else "n/a"
+            if compiled(self._problem).has_forecast:
+                row[FORECAST] = marked(forecast.blocking, forecast.doubt) if forecast else "n/a"
         row |= simulated(run.blocking, run.interval)
         if case["change"]:
             change, (low, high) = case["change"].values()
