@@ -123,12 +123,14 @@ void run(const Scenario& scenario) {
                                 erlangs_a_share, converters,       fitted};
     std::printf("forecast: %.6g\n", forecast::estimate(calls, 500, {}, control).blocking);
 
-    for (const Assignment assignment : {Assignment::first_fit, Assignment::random}) {
+    for (const Rules& rules : {Rules{}, Rules{Assignment::random, RouteChoice::in_order, {}},
+                               Rules{Assignment::most_used, RouteChoice::least_loaded, {}},
+                               Rules{Assignment::best_fit, RouteChoice::in_order, {}}}) {
         const double erlangs = erlangs_a_share * routes->total_traffic();
         const auto table = std::make_shared<RouteTable>(routes, alternates);
         const Case pools{sites, {2, 1, 3}, Conversion::sparing};
         const Case unlimited{sites, {}, Conversion::unlimited};
-        Simulator simulator(SimulationConfig(table, optics, {}, erlangs, assignment, {2000, 500}),
+        Simulator simulator(SimulationConfig(table, optics, {}, erlangs, rules, {2000, 500}),
                             {{{}, {}, Conversion::unlimited}, unlimited, pools}, 1, false);
         simulator.run(60'000, 3, control);
         for (const auto& [replication, row] : simulator.rows())

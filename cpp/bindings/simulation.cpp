@@ -4,8 +4,10 @@
 #include "simulation/stranded.h"
 #include "support/require.h"
 
+#include <algorithm>
 #include <memory>
 #include <numeric>
+#include <optional>
 #include <utility>
 
 namespace waveplace {
@@ -57,6 +59,31 @@ Gbps gbps(const Simulator& simulator, std::size_t index, const std::vector<doubl
     return {to_array(offered), to_array(lost)};
 }
 
+// By replication, and the calls then by the hops of their first route.
+struct Usage {
+    Array<double> utilisation;
+    Array<std::int64_t> offered;
+    Array<std::int64_t> lost;
+};
+
+Usage usage(const Simulator& simulator, std::size_t index) {
+    require(index < simulator.cases(), "no such case");
+    const py::ssize_t count = std::ssize(simulator.rows());
+    const py::ssize_t columns = simulator.most_hops() + 1;
+    Usage table{Array<double>(count), Array<std::int64_t>({count, columns}),
+                Array<std::int64_t>({count, columns})};
+    std::fill_n(table.lost.mutable_data(), count * columns, 0);
+    py::ssize_t at = 0;
+    for (const auto& [number, row] : simulator.rows()) {
+        const Counts& lost = row.lost_by_hops[index];
+        table.utilisation.mutable_data()[at] = row.utilisation[index];
+        std::copy_n(row.offered_by_hops.begin(), columns, table.offered.mutable_data(at));
+        std::copy(lost.begin(), lost.end(), table.lost.mutable_data(at));
+        ++at;
+    }
+    return table;
+}
+
 // By pair that was offered a call.
 struct PairTable {
     Array<std::int64_t> cells;
@@ -105,15 +132,27 @@ void bind_config(py::module_& module) {
     py::class_<Case>(module, "Case")
         .def(py::init<std::vector<int>, std::vector<int>, Conversion>(), "sites"_a, "units"_a,
              "conversion"_a);
+    py::enum_<Assignment>(module, "Assignment")
+        .value("first_fit", Assignment::first_fit)
+        .value("random", Assignment::random)
+        .value("last_fit", Assignment::last_fit)
+        .value("most_used", Assignment::most_used)
+        .value("best_fit", Assignment::best_fit);
+    py::enum_<RouteChoice>(module, "RouteChoice")
+        .value("in_order", RouteChoice::in_order)
+        .value("least_loaded", RouteChoice::least_loaded);
+    py::class_<Rules>(module, "Rules")
+        .def(py::init<Assignment, RouteChoice, std::optional<int>>(),
+             "assignment"_a = Assignment::first_fit, "route_choice"_a = RouteChoice::in_order,
+             "conversion_range"_a = py::none());
     py::class_<SimulationConfig>(module, "SimulationConfig")
         .def(py::init([](std::shared_ptr<RouteTable> table, const Optics& optics,
-                         const std::vector<Rate>& rates, double erlangs, bool at_random,
+                         const std::vector<Rate>& rates, double erlangs, const Rules& rules,
                          std::int64_t warm_up, std::int64_t flood) {
-                 const auto assignment = at_random ? Assignment::random : Assignment::first_fit;
-                 return SimulationConfig(std::move(table), optics, rates, erlangs, assignment,
+                 return SimulationConfig(std::move(table), optics, rates, erlangs, rules,
                                          {.calls = warm_up, .flood = flood});
              }),
-             "table"_a, "optics"_a, "rates"_a, "erlangs"_a, "at_random"_a, "warm_up"_a, "flood"_a);
+             "table"_a, "optics"_a, "rates"_a, "erlangs"_a, "rules"_a, "warm_up"_a, "flood"_a);
 }
 
 void bind_simulator(py::module_& module) {
@@ -132,6 +171,10 @@ void bind_simulator(py::module_& module) {
     py::class_<Gbps>(module, "Gbps")
         .def_readonly("offered", &Gbps::offered)
         .def_readonly("lost", &Gbps::lost);
+    py::class_<Usage>(module, "Usage")
+        .def_readonly("utilisation", &Usage::utilisation)
+        .def_readonly("offered", &Usage::offered)
+        .def_readonly("lost", &Usage::lost);
     py::class_<PairTable>(module, "PairTable")
         .def_readonly("cells", &PairTable::cells)
         .def_readonly("calls", &PairTable::calls)
@@ -149,6 +192,7 @@ void bind_simulator(py::module_& module) {
             "calls"_a, "replications"_a, "control"_a, Unlocked())
         .def("rows", rows)
         .def("gbps", gbps, "case"_a, "rates"_a)
+        .def("usage", usage, "case"_a)
         .def("pairs", pairs, "case"_a)
         .def(
             "statistics",

@@ -33,8 +33,7 @@ int lacking(const Problem& problem, int service, const Circuit& circuit) {
 
 Layout::Layout(const Problem& problem)
     : problem_(problem), circuits_(problem.services().size()),
-      spectrum_(problem.optics(), problem.optics().link_fibres, true, Assignment::first_fit,
-                Rng(0)),
+      spectrum_(problem.optics(), problem.optics().link_fibres, true, Rules{}, Rng(0)),
       owners_(spectrum_.bits(), -1), bookings_(spectrum_.bits()), loads_(problem.links()),
       transceivers_(problem), regenerated_(problem.nodes()) {
     if (problem.restores()) {

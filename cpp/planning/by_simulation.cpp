@@ -16,7 +16,8 @@ class Placements {
 public:
     Placements(const SearchContext& context, Trials& trials, const Candidate& first, double calls)
         : context_(context), trials_(trials), first_(first), calls_(calls),
-          demand_(demand_under(first.under(Conversion::sparing))) {}
+          demand_(demand_under(trials.config().allows_pools() ? first.under(Conversion::sparing)
+                                                              : first)) {}
 
     // The best of the proposals for k sites. Those that leave fewest pairs out of reach come first.
     Candidate proposed(int k, const Sites& near) {

@@ -36,8 +36,7 @@ ConversionDemand::ConversionDemand(const SimulationConfig& config, const CostMod
         return;
     const Equipment everywhere =
         cost_model.equipment(config, candidate.at(cost_model.everywhere()));
-    Spectrum idle(config.optics, everywhere.fibres, config.is_elastic, Assignment::first_fit,
-                  Rng(0));
+    Spectrum idle(config.optics, everywhere.fibres, config.is_elastic, Rules{}, Rng(0));
     const Pools pools(everywhere.units);
     SegmentAssigner assigner(config, everywhere, idle, pools);
     const RouteTable& table = *candidate.routes;

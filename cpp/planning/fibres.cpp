@@ -80,7 +80,7 @@ FibreSample FibreSearch::judged(const Candidate& candidate) const {
     const SimulationConfig& config = trials.config();
     const Routes& routes = *candidate.routes->routes();
     double blocking = 0;
-    if (config.is_elastic) {
+    if (!config.has_forecast()) {
         const double seen = std::max(trials.score(candidate, 0).blocking, context_.target);
         const Score score = trials.score(candidate, tuning::losses_to_judge / seen);
         blocking = std::max(score.blocking, 1 / score.calls);
@@ -108,7 +108,7 @@ FibreSample FibreSearch::judged(const Candidate& candidate) const {
 void FibreSearch::sample(const std::vector<Fibres>& batch) {
     const SimulationConfig& config = context_.trials.config();
     Control& control = context_.trials.control();
-    if (config.is_elastic) {
+    if (!config.has_forecast()) {
         for (const Fibres& fibres : batch)
             samples_.push_back(judged(context_.rerouted(like_.with_fibres(fibres))));
         return;
@@ -129,7 +129,7 @@ double FibreSearch::affordable_rounds() const {
     const double forecast = tuning::forecast_work * table.pairs() *
                             (1 + (tuning::alternate_work * table.most_alternates()));
     const double simulation = tuning::elastic_work * tuning::losses_to_judge / context_.target;
-    const double judging = context_.trials.config().is_elastic ? simulation : forecast;
+    const double judging = context_.trials.config().has_forecast() ? forecast : simulation;
     return tuning::fibre_work / (judging + context_.router.work()) / tuning::fibre_batch;
 }
 

@@ -13,7 +13,7 @@ namespace waveplace {
 
 // The search for fibres, while a candidate's converters stay as they are. A LinkModel proposes
 // them, the forecast judges them on their own routes, and simulation confirms the best. Elastic
-// calls have no forecast, so a short simulation judges.
+// calls and other rules than the default have no forecast, so a short simulation judges.
 class FibreSearch {
 public:
     // `context` and `fitted` must outlive this.

@@ -36,7 +36,8 @@ Planner::Planner(SimulationConfig config, CostModel cost_model, Goal goal,
     require(router_ && router_->own_routes() == config_.table,
             "the router must be for these routes");
     for (Candidate& cover : covers_) {
-        cover = checked(cover).at(cover.sites);
+        cover =
+            checked(cover).under(config_.allows_pools() ? cover.conversion : Conversion::unlimited);
         require(cost_model_.k < 0 || cost_model_.added(cover.sites) <= cost_model_.k,
                 "a cover exceeds k");
     }
@@ -107,8 +108,10 @@ Shortlist Planner::shortlist() const {
     return ranked(std::move(all));
 }
 
-// The rule under which ample pools save the most calls.
+// The rule under which ample pools save the most calls, if there may be pools.
 Conversion Planner::strongest_rule() const {
+    if (!config_.allows_pools())
+        return Conversion::unlimited;
     return config_.is_elastic ? Conversion::narrowest : Conversion::sparing;
 }
 
@@ -121,7 +124,8 @@ void Planner::size_pools(Control& control) {
     const Candidate best = found.empty() ? nearest_ : found.front();
     const bool lacks_pools = best.conversion == Conversion::unlimited;
     const bool may_pay = !found.empty() && lacks_pools && cost(best).units > 0;
-    if (goal_.target == 0 || !cost_model_.allows(best.sites) || !(was_stopped_ || may_pay))
+    if (goal_.target == 0 || !config_.allows_pools() || !cost_model_.allows(best.sites) ||
+        !(was_stopped_ || may_pay))
         return;
     if (rising_)
         take({*rising_});
@@ -170,12 +174,13 @@ void Planner::plan(const SearchContext& context) {
         return;
     if (!router_->follows_sites() && !config_.is_elastic && !cost_model_.sells_fibre()) {
         take(search_family(context, cover, 1, {}));
-        if (is_unlimited_an_option(cover))
+        if (config_.allows_pools() && is_unlimited_an_option(cover))
             take(search_family(context, cover.under(Conversion::unlimited), 1,
                                found_.empty() ? Cost{} : cost(shortlist().front())));
     } else {
         // Between the covers lie further sites, with routes of their own.
-        if (router_->follows_sites() && !config_.is_elastic && cost_model_.k < 0)
+        if (router_->follows_sites() && !config_.is_elastic && config_.allows_pools() &&
+            cost_model_.k < 0)
             add_design(context, cover.under(Conversion::sparing), true);
         for (auto each = covers_.rbegin(); each != covers_.rend(); ++each)
             add_families(context, *each);
@@ -244,6 +249,12 @@ Shortlist Planner::search_k_sites(const SearchContext& context, const Candidate&
                                   double effort) {
     const Candidate best =
         best_sites(context, first.under(Conversion::unlimited), cost_model_.k, effort);
+    const auto is_enough = [&] {
+        return context.trials.passes(best, context.target,
+                                     effort * tuning::standby_test * context.calls);
+    };
+    if (!config_.allows_pools())
+        return is_enough() ? Shortlist{best} : Shortlist{};
     CostModel only_those = cost_model_;
     std::erase_if(only_those.candidate_sites, [&](int node) {
         return !std::binary_search(best.sites.begin(), best.sites.end(), node);
@@ -261,7 +272,7 @@ Shortlist Planner::search_k_sites(const SearchContext& context, const Candidate&
         add(size_by_simulation(context, best.under(Conversion::narrowest), effort));
     if (found.empty() && !may_move)
         add(search_by_traces(context, pools, effort, {}));
-    if (context.trials.passes(best, context.target, effort * tuning::standby_test * context.calls))
+    if (is_enough())
         add({best});
     return ranked(std::move(found));
 }
@@ -308,8 +319,9 @@ void Planner::add_families(const SearchContext& context, const Candidate& first,
         for (const Conversion rule : {Conversion::narrowest, Conversion::sparing})
             add_design(context, first.under(rule), reroutes);
     }
-    add(first.under(Conversion::sparing));
-    if (tries_unlimited && is_unlimited_an_option(first))
+    if (config_.allows_pools())
+        add(first.under(Conversion::sparing));
+    if (!config_.allows_pools() || (tries_unlimited && is_unlimited_an_option(first)))
         add(first.under(Conversion::unlimited));
 }
 
@@ -409,6 +421,8 @@ void Planner::probe_feasibility(const SearchContext& context) {
         take({least});
     may_be_feasible_ |=
         context.trials.passes(everywhere.under(Conversion::unlimited), context.target, calls);
+    if (!config_.allows_pools())
+        return;
     for (const Candidate& candidate : {nearest_, everywhere}) {
         const Shortlist sized =
             size_by_simulation(context, candidate.under(strongest_rule()), tuning::quick);

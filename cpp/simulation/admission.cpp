@@ -1,6 +1,7 @@
 #include "simulation/admission.h"
 
 #include <algorithm>
+#include <functional>
 #include <type_traits>
 #include <utility>
 
@@ -9,32 +10,45 @@ namespace waveplace {
 Admission::Admission(const SimulationConfig& config, const Equipment& equipment, Rng rng,
                      bool records_trace)
     : config_(config), equipment_(equipment),
-      spectrum_(config.optics, equipment.fibres, config.is_elastic, config.assignment, rng),
+      spectrum_(config.optics, equipment.fibres, config.is_elastic, config.rules, rng),
       pools_(equipment.units), assigner_(config, equipment, spectrum_, pools_),
-      splits_first_routes_(equipment.conversion == Conversion::unlimited &&
-                           std::count(equipment.converts.begin(), equipment.converts.end(), 1) > 0),
+      ranks_routes_(config.rules.route_choice == RouteChoice::least_loaded &&
+                    config.table->most_alternates() > 0),
       spare_hops_(config.table->most_hops() + 1), records_trace_(records_trace) {
-    // A trace must also see the calls that unlimited converters carry.
-    if (config.is_elastic || config.assignment != Assignment::first_fit ||
-        (records_trace && splits_first_routes_))
+    if (config.is_elastic)
         return;
-    const auto segment_ends = splits_first_routes_
+    const auto segment_ends = equipment.conversion == Conversion::unlimited
                                   ? equipment.converts
                                   : std::vector<std::uint8_t>(equipment.converts.size());
+    const bool splits = std::count(segment_ends.begin(), segment_ends.end(), 1) > 0;
+    // FirstFit would hide from a trace the calls that unlimited converters carry.
+    has_first_fit_ = config.rules.assignment == Assignment::first_fit && !ranks_routes_ &&
+                     !(splits && (records_trace || config.rules.conversion_range)) &&
+                     spectrum_.words() <= 8;
+    if (has_first_fit_)
+        use_loops<FirstFit>(segment_ends);
+    else if (spectrum_.words() <= 8)
+        use_loops<AnyFit>(segment_ends);
+    else
+        loops_.emplace<AnyFit<0>>(spectrum_, config, segment_ends);
+}
+
+template <template <int> class Loops>
+void Admission::use_loops(const std::vector<std::uint8_t>& segment_ends) {
     if (spectrum_.words() == 1)
-        first_fit_.emplace<FirstFit<1>>(spectrum_, config, segment_ends);
+        loops_.emplace<Loops<1>>(spectrum_, config_, segment_ends);
     else if (spectrum_.words() == 2)
-        first_fit_.emplace<FirstFit<2>>(spectrum_, config, segment_ends);
+        loops_.emplace<Loops<2>>(spectrum_, config_, segment_ends);
     else if (spectrum_.words() == 4)
-        first_fit_.emplace<FirstFit<4>>(spectrum_, config, segment_ends);
-    else if (spectrum_.words() == 8)
-        first_fit_.emplace<FirstFit<8>>(spectrum_, config, segment_ends);
+        loops_.emplace<Loops<4>>(spectrum_, config_, segment_ends);
+    else
+        loops_.emplace<Loops<8>>(spectrum_, config_, segment_ends);
 }
 
 void Admission::offer(const Batch& batch) {
     connections_.resize(batch.calls);
     batch_ = batch;
-    std::visit([&](auto& first_fit) { offer(batch, first_fit); }, first_fit_);
+    std::visit([&](auto& loops) { offer(batch, loops); }, loops_);
     if (is_counting_)
         counted_ += std::ssize(batch.pairs);
     if (config_.is_elastic)
@@ -44,60 +58,102 @@ void Admission::offer(const Batch& batch) {
 
 template <int Words>
 void Admission::offer(const Batch& batch, FirstFit<Words>& first_fit) {
-    first_fit.carry(batch, [this](const Event& event) { handle(event, true); });
+    first_fit.carry(batch, [this](const Event& event) {
+        if (event.arrives())
+            admit(event, true);
+        else
+            release(event);
+    });
+}
+
+template <int Words>
+void Admission::offer(const Batch& batch, AnyFit<Words>& any_fit) {
+    any_fit.reserve(batch.calls);
+    for (const Event& event : batch.events) {
+        if (event.arrives())
+            admit(event, false, [&](Path path) {
+                const bool fits = any_fit.connect(event.call, path);
+                statistics_.slots_taken += fits ? std::ssize(path) : 0;
+                return fits;
+            });
+        else if (!any_fit.release(event.call) || records_trace_)
+            release(event);
+    }
 }
 
 void Admission::offer(const Batch& batch, std::monostate& /*none*/) {
     for (const Event& event : batch.events)
-        handle(event, false);
-}
-
-void Admission::handle(const Event& event, bool first_route_failed) {
-    if (event.arrives())
-        admit(event, first_route_failed);
-    else
-        release(event);
+        if (event.arrives())
+            admit(event, false);
+        else
+            release(event);
 }
 
 void Admission::admit(const Event& event, bool first_route_failed) {
-    const int rate = batch_.rates[event.before];
-    const int choice = find_route(event, config_.rates[rate], first_route_failed);
-    if (choice < 0) {
-        record_loss(event, rate);
-    } else if (choice == 0) {
-        connect(event, config_.table->route(event.route));
-    } else {
-        count_one(statistics_.choices, choice - 1);
-        connect(event, paths_[choice]);
-    }
+    // stop_counting() takes FirstFit to have carried every call on its first route.
+    statistics_.slots_taken -= first_route_failed ? static_cast<int>(event.route.hops()) : 0;
+    const Rate& rate = config_.rates[batch_.rates[event.before]];
+    admit(event, first_route_failed, [&](Path path) {
+        if (equipment_.conversion == Conversion::unlimited)
+            return assigner_.at_every_site(path, rate) && connect(event, path);
+        return equipment_.conversion == Conversion::sparing && assigner_.unbroken(path, rate) &&
+               connect(event, path);
+    });
 }
 
-// Returns the number of the route whose segments were just assigned, or -1. Most calls take their
-// first route, and never list the others.
-int Admission::find_route(const Event& event, const Rate& rate, bool first_route_failed) {
-    bool is_listed = false;
-    const auto first_that = [&](auto rule, bool skips_first) {
-        if (!skips_first && (assigner_.*rule)(config_.table->route(event.route), rate))
-            return 0;
-        if (!std::exchange(is_listed, true))
-            config_.table->list_routes(batch_.pairs[event.before], paths_);
-        for (int choice = 1; choice < std::ssize(paths_); ++choice)
-            if ((assigner_.*rule)(paths_[choice], rate))
+// plain(route) carries the call if the rule of conversion lets it go without a pool's units.
+template <class Plain>
+void Admission::admit(const Event& event, bool skips_first, Plain plain) {
+    const auto rate = [&]() -> const Rate& { return config_.rates[batch_.rates[event.before]]; };
+    is_listed_ = false;
+    if (records_trace_)
+        record_in_trace(event, rate());
+    const bool is_narrowest = equipment_.conversion == Conversion::narrowest;
+    int choice = first_route_that(event, skips_first && !is_narrowest, [&](Path path) {
+        return plain(path) ||
+               (is_narrowest && assigner_.narrowest(path, rate()) && connect(event, path));
+    });
+    // Sparing calls convert only if no route is free without that.
+    if (choice < 0 && equipment_.conversion == Conversion::sparing)
+        choice = first_route_that(event, false, [&](Path path) {
+            return assigner_.furthest(path, rate()) && connect(event, path);
+        });
+    if (choice < 0)
+        record_loss(event, batch_.rates[event.before]);
+    else if (choice > 0)
+        count_one(statistics_.choices, choice - 1);
+}
+
+// Returns the place in the pair's list of the first route on which the attempt succeeds, or -1.
+// In order, most calls take their first route and never list the others.
+template <class Attempt>
+int Admission::first_route_that(const Event& event, bool skips_first, Attempt attempt) {
+    if (!ranks_routes_ && !skips_first && attempt(config_.table->route(event.route)))
+        return 0;
+    if (!std::exchange(is_listed_, true))
+        config_.table->list_routes(batch_.pairs[event.before], paths_);
+    const auto routes = static_cast<int>(paths_.size());
+    if (!ranks_routes_) {
+        for (int choice = 1; choice < routes; ++choice)
+            if (attempt(paths_[choice]))
                 return choice;
         return -1;
-    };
-    if (records_trace_)
-        record_in_trace(event, rate);
-    if (equipment_.conversion == Conversion::unlimited)
-        return first_that(&SegmentAssigner::at_every_site, first_route_failed);
-    if (equipment_.conversion == Conversion::narrowest)
-        return first_that(&SegmentAssigner::narrowest, false);
-    // Sparing calls convert only if no route is free without that.
-    const int choice = first_that(&SegmentAssigner::unbroken, first_route_failed);
-    return choice >= 0 ? choice : first_that(&SegmentAssigner::furthest, false);
+    }
+    rooms_.resize(std::max(rooms_.size(), paths_.size()));
+    for (int choice = 0; choice < routes; ++choice)
+        rooms_[choice] = spectrum_.occupancy().least_room(paths_[choice]);
+    for (int left = routes; left > 0; --left) {
+        const auto most = std::max_element(rooms_.begin(), rooms_.begin() + routes);
+        const auto choice = static_cast<int>(most - rooms_.begin());
+        if (attempt(paths_[choice]))
+            return choice;
+        *most = -1;
+    }
+    return -1;
 }
 
-void Admission::connect(const Event& event, Path path) {
+// Takes the segments that were just assigned, and returns true.
+bool Admission::connect(const Event& event, Path path) {
     Connection& connection = connections_[event.call];
     connection.hops = path.size();
     if (std::vector<int>& spare = spare_hops_[path.size()]; !spare.empty()) {
@@ -110,14 +166,21 @@ void Admission::connect(const Event& event, Path path) {
     Hop* const hops = &hops_[connection.first_hop];
     int at = 0;
     for (const auto [end, format, slot] : assigner_.segments()) {
+        statistics_.slots_taken += std::int64_t{end - at} * format->slots;
         for (; at < end; ++at)
-            hops[at] = {spectrum_.take(path[at], slot, format->slots), path[at], -1};
+            hops[at] = {spectrum_.take(path[at], slot, format->slots), path[at], -1,
+                        static_cast<std::uint16_t>(slot)};
         if (end < std::ssize(path) && equipment_.conversion != Conversion::unlimited)
-            pools_.take(hops[end - 1].unit = config_.table->links()[path[end]].source,
+            pools_.take(hops[end - 1].unit =
+                            static_cast<std::int16_t>(config_.table->links()[path[end]].source),
                         clock(event));
         if (config_.is_elastic)
             count_one(statistics_.modulations, format->modulation);
     }
+    if (spectrum_.occupancy().is_kept())
+        for (const Hop& hop : std::span(hops, path.size()))
+            spectrum_.occupancy().count<1>(hop.link, hop.slot, hop.channel.width);
+    return true;
 }
 
 void Admission::release(const Event& event) {
@@ -126,7 +189,11 @@ void Admission::release(const Event& event) {
         trace_.entries.push_back({.call = event.call, .stops = 0});
     if (connection.hops == 0)
         return;
-    for (const Hop& hop : std::span(hops_).subspan(connection.first_hop, connection.hops)) {
+    const auto hops = std::span(hops_).subspan(connection.first_hop, connection.hops);
+    if (spectrum_.occupancy().is_kept())
+        for (const Hop& hop : hops)
+            spectrum_.occupancy().count<-1>(hop.link, hop.slot, hop.channel.width);
+    for (const Hop& hop : hops) {
         spectrum_.release(hop.channel);
         if (hop.unit >= 0)
             pools_.release(hop.unit, clock(event));
@@ -145,6 +212,7 @@ void Admission::record_loss(const Event& event, int rate) {
             nearest = failure;
     count_one(statistics_.losses, static_cast<int>(nearest.cause));
     count_one(statistics_.lost_by_rate, rate);
+    count_one(statistics_.lost_by_hops, event.route.hops());
     if (nearest.link >= 0)
         count_one(statistics_.tightest_links, nearest.link);
     if (nearest.cause == Loss::full_link)
@@ -159,6 +227,9 @@ void Admission::record_in_trace(const Event& event, const Rate& rate) {
     const auto fits = [&](Path path) { return assigner_.fits(path, rate); };
     if (std::any_of(paths_.begin() + 1, paths_.end(), fits))
         return;
+    if (ranks_routes_)
+        std::ranges::stable_sort(paths_, std::greater(),
+                                 [&](Path path) { return spectrum_.occupancy().least_room(path); });
     const std::size_t before = trace_.stops.size();
     for (const Path path : paths_)
         assigner_.list_stops(path, rate, trace_.stops);
@@ -182,16 +253,14 @@ std::vector<Hold> Admission::holds(const Event& arrival) const {
         const auto [fibre, slot] = spectrum_.place(hop.link, hop.channel);
         found.push_back({hop.link, fibre, slot, hop.channel.width, hop.unit >= 0});
     }
-    const auto add_from = [&](const auto* first_fit) {
-        for (int hop = 0; first_fit != nullptr && hop < static_cast<int>(arrival.route.hops());
-             ++hop)
-            if (const int slot = first_fit->wavelength(arrival.call, hop); slot >= 0)
-                found.push_back({config_.table->route(arrival.route)[hop], 0, slot, 1, false});
+    const auto add_from = [&]<class Loops>(const Loops& loops) {
+        if constexpr (!std::is_same_v<Loops, std::monostate>) {
+            const Path path = loops.route(arrival);
+            for (int hop = 0; hop < std::ssize(path); ++hop)
+                found.push_back({path[hop], 0, loops.wavelength(arrival.call, hop), 1, false});
+        }
     };
-    add_from(std::get_if<FirstFit<1>>(&first_fit_));
-    add_from(std::get_if<FirstFit<2>>(&first_fit_));
-    add_from(std::get_if<FirstFit<4>>(&first_fit_));
-    add_from(std::get_if<FirstFit<8>>(&first_fit_));
+    std::visit(add_from, loops_);
     return found;
 }
 
@@ -202,7 +271,9 @@ void Admission::start_counting() {
     trace_.unservable = 0;
 }
 
-CallStatistics Admission::stop_counting() {
+CallStatistics Admission::stop_counting(const Counts& offered_by_hops) {
+    for (int hops = 0; has_first_fit_ && hops < std::ssize(offered_by_hops); ++hops)
+        statistics_.slots_taken += hops * offered_by_hops[hops];
     statistics_.levels = pools_.levels(counted_);
     trace_.calls_at_once = static_cast<int>(connections_.size());
     trace_.offered = counted_;

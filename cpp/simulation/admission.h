@@ -1,5 +1,6 @@
 #pragma once
 
+#include "simulation/any_fit.h"
 #include "simulation/call_statistics.h"
 #include "simulation/config.h"
 #include "simulation/events.h"
@@ -39,13 +40,13 @@ public:
 
     // Ends the warm-up, and counts the calls that follow.
     void start_counting();
-    CallStatistics stop_counting();
+    CallStatistics stop_counting(const Counts& offered_by_hops);
     // The pair of each lost call.
     std::vector<int>& lost_pairs() { return lost_pairs_; }
     Trace& trace() { return trace_; }
 
 private:
-    // A call that FirstFit did not carry.
+    // A call that neither FirstFit nor AnyFit carried.
     struct Connection {
         int first_hop = 0; // in hops_
         std::uint16_t hops = 0;
@@ -54,16 +55,23 @@ private:
     struct Hop {
         Channel channel;
         int link;
-        int unit; // the node at which it holds one, or -1
+        std::int16_t unit; // the node at which it holds one, or -1
+        std::uint16_t slot;
     };
 
+    template <template <int> class Loops>
+    void use_loops(const std::vector<std::uint8_t>& segment_ends);
     template <int Words>
     void offer(const Batch& batch, FirstFit<Words>& first_fit);
+    template <int Words>
+    void offer(const Batch& batch, AnyFit<Words>& any_fit);
     void offer(const Batch& batch, std::monostate& none);
-    void handle(const Event& event, bool first_route_failed);
+    template <class Plain>
+    void admit(const Event& event, bool skips_first, Plain plain);
+    template <class Attempt>
+    int first_route_that(const Event& event, bool skips_first, Attempt attempt);
     void admit(const Event& event, bool first_route_failed);
-    int find_route(const Event& event, const Rate& rate, bool first_route_failed);
-    void connect(const Event& event, Path path);
+    bool connect(const Event& event, Path path);
     void release(const Event& event);
     void record_loss(const Event& event, int rate);
     void record_in_trace(const Event& event, const Rate& rate);
@@ -74,11 +82,16 @@ private:
     Spectrum spectrum_;
     Pools pools_;
     SegmentAssigner assigner_;
-    std::variant<std::monostate, FirstFit<1>, FirstFit<2>, FirstFit<4>, FirstFit<8>> first_fit_;
-    bool splits_first_routes_; // whether unlimited converters stand anywhere
+    std::variant<std::monostate, FirstFit<1>, FirstFit<2>, FirstFit<4>, FirstFit<8>, AnyFit<0>,
+                 AnyFit<1>, AnyFit<2>, AnyFit<4>, AnyFit<8>>
+        loops_;
+    bool has_first_fit_ = false;
+    bool ranks_routes_; // whether the order of trial depends on the load
 
     Batch batch_{};
     std::vector<Path> paths_; // of the call in hand
+    std::vector<int> rooms_;  // by route: the free slots on its fullest link, or -1 once tried
+    bool is_listed_ = false;  // whether paths_ are those of the call in hand
     std::vector<Connection> connections_;
     std::vector<Hop> hops_;
     std::vector<std::vector<int>> spare_hops_; // by length: where such runs of hops_ begin

@@ -19,11 +19,12 @@ void add_counts(std::vector<Entry>& sums, const std::vector<Entry>& more) {
 } // namespace
 
 void CallStatistics::add(const CallStatistics& other) {
-    for (const auto counts :
-         {&CallStatistics::choices, &CallStatistics::losses, &CallStatistics::full_links,
-          &CallStatistics::tightest_links, &CallStatistics::offered_by_rate,
-          &CallStatistics::lost_by_rate, &CallStatistics::modulations})
+    for (const auto counts : {&CallStatistics::choices, &CallStatistics::losses,
+                              &CallStatistics::full_links, &CallStatistics::tightest_links,
+                              &CallStatistics::offered_by_rate, &CallStatistics::lost_by_rate,
+                              &CallStatistics::modulations, &CallStatistics::lost_by_hops})
         add_counts(this->*counts, other.*counts);
+    slots_taken += other.slots_taken;
     add_counts(levels, other.levels);
 }
 

@@ -27,7 +27,9 @@ struct CallStatistics {
     std::vector<Counts> levels; // as from Pools::levels()
     Counts offered_by_rate;     // these three are for elastic calls
     Counts lost_by_rate;
-    Counts modulations; // the segments that used each
+    Counts modulations;           // the segments that used each
+    Counts lost_by_hops;          // of the pair's first route
+    std::int64_t slots_taken = 0; // by the carried calls, over all their links
 
     void add(const CallStatistics& other);
 };

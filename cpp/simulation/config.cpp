@@ -9,15 +9,20 @@
 namespace waveplace {
 
 SimulationConfig::SimulationConfig(std::shared_ptr<const RouteTable> routes, Optics links,
-                                   std::vector<Rate> elastic, double load, Assignment rule,
+                                   std::vector<Rate> elastic, double load, Rules operation,
                                    WarmUp start)
     : table(std::move(routes)), optics(std::move(links)), is_elastic(!elastic.empty()),
-      rates(std::move(elastic)), erlangs(load), assignment(rule), warm_up(start) {
+      rates(std::move(elastic)), erlangs(load), rules(operation), warm_up(start) {
     require(table != nullptr, "there must be routes");
     optics.check(table->links().size());
     require(erlangs >= 0 && erlangs <= 1e8, "traffic out of range");
     require(warm_up.calls >= 0 && warm_up.flood >= 0, "the warm-up must not be negative");
     require(std::ssize(rates) <= Rate::most, "too many rates");
+    require(rules.assignment <= Assignment::best_fit &&
+                rules.route_choice <= RouteChoice::least_loaded,
+            "no such rule");
+    require(rules.conversion_range.value_or(0) >= 0, "the conversion range must not be negative");
+    require(!rules.conversion_range || !is_elastic, "a conversion range needs a fixed grid");
     if (!is_elastic)
         rates = {{.share = 1, .formats = {{.reach = optics.reach, .slots = 1, .modulation = 0}}}};
     std::vector<double> shares;
@@ -33,6 +38,8 @@ SimulationConfig::SimulationConfig(std::shared_ptr<const RouteTable> routes, Opt
 Equipment SimulationConfig::equipment(const Case& given) const {
     const auto& [sites, units, conversion] = given;
     require(conversion <= Conversion::narrowest, "no such conversion");
+    require(allows_pools() || conversion == Conversion::unlimited,
+            "a conversion range needs unlimited converters");
     require(units.size() == (conversion == Conversion::unlimited ? 0 : sites.size()),
             "each site needs a number of units, unless they are unlimited");
     Equipment made{.conversion = conversion,

@@ -4,6 +4,7 @@
 #include "network/rates.h"
 #include "simulation/equipment.h"
 #include "simulation/route_table.h"
+#include "simulation/rules.h"
 #include "simulation/spectrum.h"
 #include "support/alias_table.h"
 
@@ -25,7 +26,10 @@ struct WarmUp {
 struct SimulationConfig {
     // `elastic` is empty on a fixed grid.
     SimulationConfig(std::shared_ptr<const RouteTable> routes, Optics links,
-                     std::vector<Rate> elastic, double load, Assignment rule, WarmUp start);
+                     std::vector<Rate> elastic, double load, Rules operation, WarmUp start);
+
+    [[nodiscard]] bool allows_pools() const { return !rules.conversion_range; }
+    [[nodiscard]] bool has_forecast() const { return !is_elastic && rules == Rules{}; }
 
     // Checks a case, and gives it the fibres of the optics.
     [[nodiscard]] Equipment equipment(const Case& given) const;
@@ -36,7 +40,7 @@ struct SimulationConfig {
     std::vector<Rate> rates; // no format goes beyond Optics::reach
     AliasTable by_share;
     double erlangs; // offered by all pairs together
-    Assignment assignment;
+    Rules rules;
     WarmUp warm_up;
 };
 

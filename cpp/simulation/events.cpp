@@ -84,6 +84,7 @@ Batch Events::next(double erlangs, std::int64_t most_arrivals) {
     return {.events = events,
             .pairs = std::span(drawn_pairs_).subspan(first, arrived),
             .rates = std::span(drawn_rates_).subspan(first, arrived),
+            .routes = std::span(drawn_routes_).subspan(first, arrived),
             .calls = static_cast<int>(calls_.size())};
 }
 

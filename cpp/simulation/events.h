@@ -25,9 +25,10 @@ struct Event {
 // misses overlap.
 struct Batch {
     std::span<const Event> events;
-    std::span<const int> pairs; // by arrival
-    std::span<const int> rates; // likewise
-    int calls;                  // no call's number is as high
+    std::span<const int> pairs;                // by arrival
+    std::span<const int> rates;                // likewise
+    std::span<const RouteTable::Start> routes; // likewise: its first
+    int calls;                                 // no call's number is as high
 };
 
 // The order in which Poisson calls arrive and end. Holding times are exponential, so no clock or

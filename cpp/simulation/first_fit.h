@@ -45,10 +45,10 @@ public:
                 if (!has_splits_)
                     return carry_unbroken(batch, words_of, otherwise);
             if (spectrum_.copies() == nullptr)
-                carry_split(batch, words_of, Single{}, otherwise);
+                carry_split(batch, words_of, SingleFibres<Words>{}, otherwise);
             else
-                carry_split(batch, words_of, Parallel{spectrum_.free(), spectrum_.copies()},
-                            otherwise);
+                carry_split(batch, words_of,
+                            ParallelFibres<Words>{spectrum_.free(), spectrum_.copies()}, otherwise);
         };
         Word* const free = spectrum_.free();
         if (shares_spectra_)
@@ -57,6 +57,10 @@ public:
             with([free](int link) { return free + (std::ptrdiff_t{link} * Words); });
     }
 
+    // The route that these loops gave a call, which is empty if they did not carry it.
+    [[nodiscard]] Path route(const Event& arrival) const {
+        return wavelength(arrival.call, 0) >= 0 ? table_.route(arrival.route) : Path{};
+    }
     // The wavelength that these loops gave a call on a hop of its first route, or -1.
     [[nodiscard]] int wavelength(int call, int hop) const {
         if constexpr (!is_wide)
@@ -73,23 +77,6 @@ private:
     static constexpr bool is_wide = Words > 2;
     using Place = std::conditional_t<is_wide, std::uint16_t, std::uint8_t>;
     static constexpr Place none = std::numeric_limits<Place>::max();
-
-    // How a call takes and frees a wavelength, on single fibres and on parallel ones.
-    struct Single {
-        static void take(Word* words, Word place) { Set::flip(words, place, 1); }
-        static void free(Word* words, Word place) { Set::flip(words, place, 1); }
-    };
-    struct Parallel {
-        const Word* first;
-        std::uint8_t* copies;
-
-        void take(Word* words, Word place) const {
-            Set::flip(words, place, --copies[((words - first) * word_bits) + place] == 0 ? 1 : 0);
-        }
-        void free(Word* words, Word place) const {
-            Set::flip(words, place, copies[((words - first) * word_bits) + place]++ == 0 ? 1 : 0);
-        }
-    };
 
     [[nodiscard]] int spare_link() const { return static_cast<int>(table_.links().size()); }
 

@@ -26,6 +26,11 @@ private:
     int calls_ = 4;
 };
 
+void count_by_hops(const Batch& batch, std::int64_t* counts) {
+    for (const RouteTable::Start route : batch.routes)
+        ++counts[route.hops()];
+}
+
 } // namespace
 
 ReplicationResult replicate(const SimulationConfig& config, std::span<const Equipment> cases,
@@ -39,7 +44,7 @@ ReplicationResult replicate(const SimulationConfig& config, std::span<const Equi
     ReplicationResult found;
     BatchSizer pace;
     // Returns how many of the calls came before the control stopped them.
-    const auto offer = [&](std::int64_t calls, double erlangs, bool lists_pairs) {
+    const auto offer = [&](std::int64_t calls, double erlangs, bool is_counted) {
         std::int64_t done = 0;
         for (std::int64_t look = 0; done < calls;) {
             if (done == look) {
@@ -50,7 +55,9 @@ ReplicationResult replicate(const SimulationConfig& config, std::span<const Equi
             const Batch batch = events.next(erlangs, look - done);
             for (Admission& network : networks)
                 network.offer(batch);
-            if (lists_pairs)
+            if (is_counted)
+                count_by_hops(batch, found.offered_by_hops.data());
+            if (is_counted && detail == Detail::pairs)
                 found.pairs.insert(found.pairs.end(), batch.pairs.begin(), batch.pairs.end());
             done += std::ssize(batch.pairs);
         }
@@ -61,9 +68,10 @@ ReplicationResult replicate(const SimulationConfig& config, std::span<const Equi
     for (Admission& network : networks)
         network.start_counting();
     found.pairs.reserve(detail == Detail::pairs ? replication.calls : 0);
-    found.calls = offer(replication.calls, config.erlangs, detail == Detail::pairs);
+    found.offered_by_hops.resize(config.table->most_hops() + 1);
+    found.calls = offer(replication.calls, config.erlangs, true);
     for (Admission& network : networks) {
-        CallStatistics statistics = network.stop_counting();
+        CallStatistics statistics = network.stop_counting(found.offered_by_hops);
         found.cases.push_back(
             {std::move(statistics), std::move(network.lost_pairs()), std::move(network.trace())});
     }

@@ -35,6 +35,7 @@ struct ReplicationResult {
 
     std::int64_t calls = 0; // fewer than asked for if the control stopped it
     std::vector<int> pairs; // of each call
+    Counts offered_by_hops; // of the first route
     std::vector<OfCase> cases;
 };
 

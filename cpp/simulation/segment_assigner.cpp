@@ -132,7 +132,8 @@ SegmentAssigner::Failure SegmentAssigner::diagnose(Path path, const Rate& rate, 
         const Format* format = format_for(segment, rate);
         if (format == nullptr)
             return {.cause = Loss::reach, .link = -1};
-        if (segment.size() < path.size() && spectrum_.fits(segment, format->slots))
+        // Under a conversion range, segments that each fit may still not join.
+        if (!has_range_ && segment.size() < path.size() && spectrum_.fits(segment, format->slots))
             continue;
         if (to_beat >= Loss::no_common_wavelength)
             return {.cause = Loss::no_common_wavelength, .link = -1};

@@ -30,8 +30,9 @@ public:
     SegmentAssigner(const SimulationConfig& config, const Equipment& equipment, Spectrum& spectrum,
                     const Pools& pools)
         : links_(config.table->links()), lengths_(config.optics.length),
-          has_reach_(config.optics.reach > 0), converts_(equipment.converts), spectrum_(spectrum),
-          pools_(pools) {}
+          has_reach_(config.optics.reach > 0),
+          has_range_(config.rules.conversion_range.has_value()), converts_(equipment.converts),
+          spectrum_(spectrum), pools_(pools) {}
 
     bool unbroken(Path path, const Rate& rate);
     bool at_every_site(Path path, const Rate& rate);
@@ -67,6 +68,7 @@ private:
     const std::vector<Link>& links_;
     const std::vector<std::int64_t>& lengths_;
     bool has_reach_;
+    bool has_range_;
     const std::vector<std::uint8_t>& converts_;
     Spectrum& spectrum_;
     const Pools& pools_;

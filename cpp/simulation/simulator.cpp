@@ -13,6 +13,10 @@ Simulator::Simulator(SimulationConfig config, const std::vector<Case>& cases, st
       pairs_(by_pair ? config_.table->pairs() : 0, cases.size()), statistics_(cases.size()) {
     for (const Case& given : cases)
         cases_.push_back(config_.equipment(given));
+    const Optics& optics = config_.optics;
+    for (int link = 0; link < std::ssize(optics.spectrum_of); ++link)
+        if (optics.spectrum_of[link] == link)
+            slots_ += optics.link_fibres[link] * optics.link_wavelengths[link];
     for (CallStatistics& statistics : statistics_) {
         statistics.choices.resize(config_.table->most_alternates());
         statistics.losses.resize(loss_causes);
@@ -52,12 +56,17 @@ PairCounts::Table Simulator::pairs(std::size_t index) const {
 void Simulator::record(std::int64_t number, const ReplicationResult& found) {
     Row& row = rows_[number];
     row.calls = found.calls;
+    row.offered_by_hops = found.offered_by_hops;
     for (std::size_t index = 0; index < cases(); ++index) {
         const CallStatistics& statistics = found.cases[index].statistics;
         row.blocked.push_back(std::ssize(found.cases[index].lost_pairs));
         row.offered_by_rate = statistics.offered_by_rate;
         if (config_.is_elastic)
             row.lost_by_rate.push_back(statistics.lost_by_rate);
+        row.lost_by_hops.push_back(statistics.lost_by_hops);
+        // By Little's law, the slots in use are the Erlangs times the slots that a call takes.
+        row.utilisation.push_back(config_.erlangs * static_cast<double>(statistics.slots_taken) /
+                                  (static_cast<double>(found.calls) * slots_));
         statistics_[index].add(statistics);
     }
     if (by_pair_)

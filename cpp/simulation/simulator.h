@@ -21,6 +21,9 @@ public:
         std::vector<std::int64_t> blocked; // by case
         Counts offered_by_rate;            // these two are for elastic calls
         std::vector<Counts> lost_by_rate;  // by case
+        Counts offered_by_hops;            // of the first route
+        std::vector<Counts> lost_by_hops;  // by case
+        std::vector<double> utilisation;   // by case: the mean share of the slots in use
     };
 
     Simulator(SimulationConfig config, const std::vector<Case>& cases, std::uint64_t seed,
@@ -32,6 +35,7 @@ public:
     // were counted by then are kept.
     void run(std::int64_t calls, std::int64_t replications, Control& control);
 
+    [[nodiscard]] int most_hops() const { return config_.table->most_hops(); }
     [[nodiscard]] std::size_t cases() const { return cases_.size(); }
     [[nodiscard]] const std::map<std::int64_t, Row>& rows() const { return rows_; }
     [[nodiscard]] PairCounts::Table pairs(std::size_t index) const;
@@ -44,6 +48,7 @@ private:
 
     SimulationConfig config_;
     std::vector<Equipment> cases_;
+    double slots_ = 0; // of all fibres
     std::uint64_t seed_;
     bool by_pair_;
     std::int64_t next_number_ = 0;

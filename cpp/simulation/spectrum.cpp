@@ -21,15 +21,6 @@ void keep_starts_of_runs(Words& bits, int width) {
     }
 }
 
-// A known number of words can stay in registers. With 0 they lie in the scratch space.
-template <int Words>
-auto make_words(std::span<Word> scratch) {
-    if constexpr (Words == 0)
-        return scratch;
-    else
-        return std::array<Word, Words>{};
-}
-
 // FirstFit knows sets of 1, 2, 4 and 8 words.
 int words_for(int slots, bool is_elastic) {
     const unsigned words = (slots + word_bits - 1) / word_bits;
@@ -39,9 +30,10 @@ int words_for(int slots, bool is_elastic) {
 } // namespace
 
 Spectrum::Spectrum(const Optics& optics, std::vector<int> fibres, bool is_elastic,
-                   Assignment assignment, Rng rng)
+                   const Rules& rules, Rng rng)
     : words_(words_for(optics.wavelengths, is_elastic)), fibres_(std::move(fibres)),
-      assignment_(assignment), rng_(rng), scratch_(3 * words_) {
+      picks_(rules.assignment != Assignment::first_fit), picker_(rules.assignment, rng),
+      occupancy_(optics, fibres_, is_elastic, rules, words_), scratch_(3 * words_) {
     const std::vector<int> parallel = fibres_;
     const bool counts_copies =
         !is_elastic && std::count(fibres_.begin(), fibres_.end(), 1) < std::ssize(fibres_);
@@ -74,14 +66,13 @@ Spectrum::Spectrum(const Optics& optics, std::vector<int> fibres, bool is_elasti
     copies_.resize(counts_copies ? free_.size() * word_bits : 0);
 }
 
-int Spectrum::find(Path segment, int width, Assignment assignment) {
-    using Find = int (Spectrum::*)(Path, int, Assignment);
+int Spectrum::find(Path segment, int width, bool picks) {
+    using Find = int (Spectrum::*)(Path, int, bool);
     static constexpr std::array<Find, 9> by_words{
         &Spectrum::find<0>, &Spectrum::find<1>, &Spectrum::find<2>,
         &Spectrum::find<3>, &Spectrum::find<4>, &Spectrum::find<5>,
         &Spectrum::find<6>, &Spectrum::find<7>, &Spectrum::find<8>};
-    return (this->*by_words[words_ < std::ssize(by_words) ? words_ : 0])(segment, width,
-                                                                         assignment);
+    return (this->*by_words[words_ < std::ssize(by_words) ? words_ : 0])(segment, width, picks);
 }
 
 template <int Words>
@@ -106,7 +97,7 @@ void Spectrum::keep_starts(int link, int width, Overlay overlay, std::span<Word>
 }
 
 template <int Words>
-int Spectrum::find(Path segment, int width, Assignment assignment) {
+int Spectrum::find(Path segment, int width, bool picks) {
     auto starts = make_words<Words>(scratch(0));
     const std::size_t words = starts.size();
     std::fill(starts.begin(), starts.end(), all_bits);
@@ -120,7 +111,7 @@ int Spectrum::find(Path segment, int width, Assignment assignment) {
             narrow<Words>(link, width, {}, starts);
     }
     const int lowest = lowest_bit(starts);
-    return lowest < 0 || assignment == Assignment::first_fit ? lowest : random_bit(starts, rng_);
+    return lowest < 0 || !picks ? lowest : pick(starts, starts, width);
 }
 
 bool Spectrum::is_free(Channel channel, Overlay overlay) const {

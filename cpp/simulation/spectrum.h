@@ -1,7 +1,10 @@
 #pragma once
 
 #include "network/optics.h"
+#include "simulation/occupancy.h"
 #include "simulation/route_table.h"
+#include "simulation/rules.h"
+#include "simulation/slot_picker.h"
 #include "support/bits.h"
 #include "support/rng.h"
 
@@ -10,8 +13,6 @@
 #include <vector>
 
 namespace waveplace {
-
-enum class Assignment : std::uint8_t { first_fit, random };
 
 // Adjacent slots on one fibre.
 struct Channel {
@@ -36,13 +37,13 @@ public:
     };
 
     // `fibres` is by link, and replaces Optics::link_fibres. `rng` serves random assignment.
-    Spectrum(const Optics& optics, std::vector<int> fibres, bool is_elastic, Assignment assignment,
+    Spectrum(const Optics& optics, std::vector<int> fibres, bool is_elastic, const Rules& rules,
              Rng rng);
 
     // Whether the same `width` adjacent slots are free on some fibre of each link.
-    bool fits(Path segment, int width) { return find(segment, width, Assignment::first_fit) >= 0; }
+    bool fits(Path segment, int width) { return find(segment, width, false) >= 0; }
     // The first of such slots, as the assignment picks them, or -1.
-    int choose(Path segment, int width) { return find(segment, width, assignment_); }
+    int choose(Path segment, int width) { return find(segment, width, picks_); }
     // Leaves of `starts` the slots from which `width` are free on some fibre of the link.
     void keep_starts(int link, int width, Overlay overlay, std::span<Word> starts) const;
     [[nodiscard]] bool is_free(Channel channel, Overlay overlay) const;
@@ -67,16 +68,24 @@ public:
     // On an elastic grid, takes a free channel or frees a taken one.
     void flip(Channel channel);
 
-    // For FirstFit, which needs a fixed grid. The spare links follow the real ones.
+    // Whoever takes or frees slots tells this, if it is kept.
+    [[nodiscard]] Occupancy& occupancy() { return occupancy_; }
+    // The first of the `allowed` starts in the assignment's order, as from SlotPicker.
+    template <class Words>
+    int pick(const Words& fitting, const Words& allowed, int width) {
+        return picker_.pick(fitting, allowed, width, occupancy_);
+    }
+
+    // For FirstFit and AnyFit, which need a fixed grid. The spare links follow the real ones.
     [[nodiscard]] std::uint8_t* copies() { return copies_.empty() ? nullptr : copies_.data(); }
     [[nodiscard]] int words() const { return words_; }
     [[nodiscard]] Word* free() { return free_.data(); }
     [[nodiscard]] const std::uint32_t* first_words() const { return first_word_.data(); }
 
 private:
-    int find(Path segment, int width, Assignment assignment);
+    int find(Path segment, int width, bool picks);
     template <int Words>
-    int find(Path segment, int width, Assignment assignment);
+    int find(Path segment, int width, bool picks);
     template <int Words>
     void narrow(int link, int width, Overlay overlay, std::span<Word> starts) const;
     [[nodiscard]] std::span<Word> scratch(int part) const {
@@ -90,23 +99,40 @@ private:
     int words_;               // of each fibre
     std::vector<int> fibres_; // by link: those with bits of their own
     bool single_fibres_ = true;
-    Assignment assignment_;
-    Rng rng_;
+    bool picks_; // whether the assignment may pass over the lowest slots
+    SlotPicker picker_;
+    Occupancy occupancy_;
     std::vector<std::uint32_t> first_word_; // by link; its fibres follow each other
     std::vector<Word> free_;
     std::vector<std::uint8_t> copies_; // by bit: the fibres that have it free, if any link has two
     mutable std::vector<Word> scratch_;
 };
 
+// How a call takes and frees a wavelength of a fixed grid, on single fibres and on parallel ones.
+template <int Words>
+struct SingleFibres {
+    static void take(Word* words, Word place) { BitSet<Words>::flip(words, place, 1); }
+    static void free(Word* words, Word place) { BitSet<Words>::flip(words, place, 1); }
+};
+template <int Words>
+struct ParallelFibres {
+    const Word* first;
+    std::uint8_t* copies;
+
+    void take(Word* words, Word place) const {
+        BitSet<Words>::flip(words, place,
+                            --copies[((words - first) * word_bits) + place] == 0 ? 1 : 0);
+    }
+    void free(Word* words, Word place) const {
+        BitSet<Words>::flip(words, place,
+                            copies[((words - first) * word_bits) + place]++ == 0 ? 1 : 0);
+    }
+};
+
 // Calls visit(word, mask) for each word that a channel touches.
 template <class Visit>
 void for_each_word(Channel channel, Visit visit) {
-    std::uint32_t word = channel.first / word_bits;
-    int from = static_cast<int>(channel.first % word_bits);
-    int end = from + channel.width;
-    for (; end > word_bits; end -= word_bits, from = 0)
-        visit(word++, all_bits << from);
-    visit(word, (all_bits << from) & (all_bits >> (word_bits - end)));
+    for_each_word(channel.first, channel.width, visit);
 }
 
 inline void Spectrum::flip(Channel channel) {

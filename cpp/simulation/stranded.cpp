@@ -13,7 +13,7 @@ Stranded find_stranded(const SimulationConfig& config, const Equipment& equipmen
     Equipment usable = equipment;
     for (int node = 0; node < config.table->nodes(); ++node)
         usable.converts[node] = equipment.serves(node) ? 1 : 0;
-    Spectrum idle(config.optics, usable.fibres, config.is_elastic, Assignment::first_fit, Rng(0));
+    Spectrum idle(config.optics, usable.fibres, config.is_elastic, Rules{}, Rng(0));
     const Pools pools(usable.units);
     SegmentAssigner assigner(config, usable, idle, pools);
     double all = 0;

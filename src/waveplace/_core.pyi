@@ -208,6 +208,20 @@ class Conversion:
 class Case:
     def __init__(self, sites: _Ints, units: _Ints, conversion: Conversion) -> None: ...
 
+class Assignment:
+    __members__: ClassVar[dict[str, Assignment]]
+
+class RouteChoice:
+    __members__: ClassVar[dict[str, RouteChoice]]
+
+class Rules:
+    def __init__(
+        self,
+        assignment: Assignment = ...,
+        route_choice: RouteChoice = ...,
+        conversion_range: int | None = None,
+    ) -> None: ...
+
 class SimulationConfig:
     def __init__(
         self,
@@ -215,7 +229,7 @@ class SimulationConfig:
         optics: Optics,
         rates: Sequence[Rate],
         erlangs: float,
-        at_random: bool,
+        rules: Rules,
         warm_up: int,
         flood: int,
     ) -> None: ...
@@ -238,6 +252,11 @@ class Gbps:
     offered: _Floats
     lost: _Floats
 
+class Usage:
+    utilisation: _Floats
+    offered: NDArray[np.int64]
+    lost: NDArray[np.int64]
+
 class PairTable:
     cells: NDArray[np.int64]
     calls: NDArray[np.int64]
@@ -251,6 +270,7 @@ class Simulator:
     def run(self, calls: int, replications: int, control: Control) -> None: ...
     def rows(self) -> Rows: ...
     def gbps(self, case: int, rates: Sequence[float]) -> Gbps: ...
+    def usage(self, case: int) -> Usage: ...
     def pairs(self, case: int) -> PairTable: ...
     def statistics(self, case: int) -> CallStatistics: ...
 

@@ -51,7 +51,7 @@ def valid_calls(problem):
     part = _core.Subproblem(model, range(14), [])
     table, sparing = _core.RouteTable(routes, None, 1e9), _core.Conversion.sparing
     config, case = (
-        _core.SimulationConfig(table, optics, [], 1.0, False, 10, 0),
+        _core.SimulationConfig(table, optics, [], 1.0, _core.Rules(), 10, 0),
         _core.Case([1], [2], sparing),
     )
     simulator = _core.Simulator(config, [case], 0, True)
@@ -70,11 +70,11 @@ def valid_calls(problem):
 
     def simulate(sites, units, share, formats):
         rates = [_core.Rate(share, formats)]
-        elastic = _core.SimulationConfig(table, optics, rates, 1.0, False, 10, 0)
+        elastic = _core.SimulationConfig(table, optics, rates, 1.0, _core.Rules(), 10, 0)
         _core.Simulator(elastic, [_core.Case(sites, units, sparing)], 0, True).run(50, 2, control)
 
     rated = _core.SimulationConfig(
-        table, optics, [_core.Rate(1, [_core.Format(0, 1, 0)])], 1.0, False, 10, 0
+        table, optics, [_core.Rate(1, [_core.Format(0, 1, 0)])], 1.0, _core.Rules(), 10, 0
     )
     with_rates = _core.Simulator(rated, [case], 0, False)
     with_rates.run(50, 2, control)
@@ -192,7 +192,16 @@ def valid_calls(problem):
         ),
         (_core.Relaxation.cut, part.relax_by_route(0.01, 2, 1e9, control), np.zeros(14), control),
         (_core.RouteTable, routes, alternates, most_bytes),
-        (_core.SimulationConfig, table, optics, Or([], "[]"), Or(1.0, "0 99"), False, seed, seed),
+        (
+            _core.SimulationConfig,
+            table,
+            optics,
+            Or([], "[]"),
+            Or(1.0, "0 99"),
+            _core.Rules(),
+            seed,
+            seed,
+        ),
         (_core.Simulator, config, Or([case], "[]"), seed, False),
         (simulate, [1], Or([2], "[99]"), 0.5, [_core.Format(0, 1, 0)]),
         (send, Or(0, "0 99"), Or(1, "99"), Or(0, "0 99")),
@@ -207,6 +216,7 @@ def valid_calls(problem):
             Or(1.0, f"0 99 {HUGE}"),
         ),
         (_core.Simulator.run, simulator, Or(50, "99"), 2, control),
+        (_core.Simulator.usage, simulator, Or(0, "0")),
         (_core.Simulator.pairs, simulator, Or(0, "0")),
         (_core.Simulator.gbps, with_rates, Or(0, "0"), Or([100.0], "[-1] [99]")),
         (_core.Simulator.statistics, simulator, Or(0, "0")),
@@ -324,6 +334,8 @@ def test_optics_that_do_not_fit_are_refused_wherever_they_are_used(ibaraki, opti
 def test_links_that_all_share_one_spectrum_do_not_take_slots_beyond_it(ibaraki):
     optics = _core.Optics(1, [0] * 66, [0] * 66, 0, [1] * 66, [2] * 66)
     rates = [_core.Rate(1, [_core.Format(0, 1, 0)])]
-    config = _core.SimulationConfig(compiled(ibaraki).route_table, optics, rates, 1.0, False, 0, 0)
+    config = _core.SimulationConfig(
+        compiled(ibaraki).route_table, optics, rates, 1.0, _core.Rules(), 0, 0
+    )
     log = _core.log_calls(config, _core.Case([], [], _core.Conversion.unlimited), 0, 99)
     assert {hold.fibre for entry in log for hold in entry.holds} == {0, 1}

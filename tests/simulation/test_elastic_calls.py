@@ -84,7 +84,8 @@ def test_a_time_limit_stops_slow_calls_within_a_batch():
     problem = wp.Problem(chain, 320, {(0, 2000): 0.01}, elastic=True)
     case = one_equipment(problem, chain.nodes, 99, "narrowest").case
     parts = compiled(problem)
-    config = _core.SimulationConfig(parts.route_table, parts.optics, parts.rates, 0.01, False, 0, 0)
+    rules = _core.Rules()
+    config = _core.SimulationConfig(parts.route_table, parts.optics, parts.rates, 0.01, rules, 0, 0)
     simulator = _core.Simulator(config, [case], 0, False)
     simulator.run(256, 1, _core.Control(1, 0.05))
     assert simulator.rows().calls.sum() < 256

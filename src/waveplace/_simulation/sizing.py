@@ -11,6 +11,7 @@ from waveplace._simulation.intervals import burst_size
 
 MAX_CALLS = 10**12
 MAX_ERLANGS = 1e7
+MAX_SHIFT = 2**16  # spans any grid
 LONG_WARM_UP = 10**8
 
 
@@ -42,7 +43,13 @@ class Sizing:
         self.longest = min(max(2**16, 16 * self.warm_up), 2**22)
 
     def config(self) -> _core.SimulationConfig:
-        calls = self.erlangs, self._own.options.assignment == "random", self.warm_up, self.flood
+        options = self._own.options
+        rules = _core.Rules(
+            _core.Assignment.__members__[options.assignment.replace("-", "_")],
+            _core.RouteChoice.__members__[options.route_choice.replace("-", "_")],
+            options.conversion_range and min(options.conversion_range, MAX_SHIFT),
+        )
+        calls = self.erlangs, rules, self.warm_up, self.flood
         return _core.SimulationConfig(self._table, self._own.optics, self._own.rates, *calls)
 
     def note_long_warm_up(self, calls: int, replications: int) -> None:
