@@ -5,6 +5,7 @@ import json
 import pytest
 from helpers import run
 
+import waveplace as wp
 from waveplace._base.checks import from_per_cent
 
 
@@ -23,6 +24,31 @@ def test_options_take_per_cent():
     ]
     assert answers[0]["floor"] == answers[1]["floor"]
     assert answers[1]["fewest"]["target"] == 0.07
+
+
+PROBLEM = wp.Problem(wp.load("ibaraki"), 3, 0.1)
+ARGUMENTS = {
+    "peak_load": lambda x: PROBLEM.replace(peak_load=x).total_load,
+    "precision": lambda x: wp.simulate(PROBLEM, calls=100, precision=x),
+    "a curve's precision": lambda x: wp.curve(PROBLEM, [[]], loads=[30], precision=x),
+    "a capacity's target": lambda x: wp.capacity(PROBLEM, target=x),
+    "a target for Γ": lambda x: wp.fewest_converters(PROBLEM, x).target,
+    "the genetic rates": lambda x: wp.GAParams(crossover_rate=x, mutation_rate=x),
+    "the share of a rate": lambda x: wp.Elastic({100: x, 400: 0.93}),
+}
+
+
+@pytest.mark.parametrize("name", ARGUMENTS)
+def test_arguments_take_per_cent(name):
+    assert ARGUMENTS[name]("7%") == ARGUMENTS[name](0.07) != ARGUMENTS[name]("20%")
+    with pytest.raises(wp.WaveplaceError, match="or a per cent such as \"2%\", not 'seven'"):
+        ARGUMENTS[name]("seven")
+
+
+def test_typed_rates_are_all_per_cent_or_none():
+    assert wp.Elastic("100=75%,400=25%").mean_rate == 175
+    with pytest.raises(wp.WaveplaceError, match="as per cent, or none"):
+        wp.Elastic("100=75%,400=0.25")
 
 
 @pytest.mark.parametrize("text", ["%", "1%%", "0,1%", "one"])

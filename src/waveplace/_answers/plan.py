@@ -305,7 +305,8 @@ def plan(
     """Find the cheapest equipment with which calls meet a target.
 
     Without costs, that is the fewest sites, and then the fewest units. The search is by
-    simulation, so its answer is checked but not proved to be the best.
+    simulation, under the problem's rules, so its answer is checked but not proved to be the best.
+    Under a conversion range, converters are unlimited and no pools are sized.
 
     Args:
         problem: The network, wavelengths, traffic, routes and rules. It may be overloaded.

@@ -1,7 +1,9 @@
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from itertools import chain
 from typing import Any
+
+import click
 
 import waveplace as wp
 from waveplace._answers.sweep import DEFAULT_LARGEST_K
@@ -17,6 +19,16 @@ from waveplace._views.survey import Survey
 _SEARCHES_FOR_A_TARGET = 30  # at most, as it doubles K and then halves the range
 
 
+def _read_ks(_: click.Context, __: click.Parameter, text: str | None) -> list[range] | None:
+    if text is None:
+        return None
+    spans = [re.fullmatch(r"\s*(\d{1,9})(?:-(\d{1,9}))?\s*", part) for part in text.split(",")]
+    ends = [(int(span[1]), int(span[2] or span[1])) for span in spans if span]
+    if len(ends) < len(spans) or any(low > high for low, high in ends):
+        raise WaveplaceError(f"Cannot read -k {text!r}. Write it as 10, as 2,5,10 or as 5-20.")
+    return [range(0 if text.strip().isdigit() else low, high + 1) for low, high in ends]
+
+
 @command(
     flags.SOURCE,
     Flag(
@@ -24,6 +36,7 @@ _SEARCHES_FOR_A_TARGET = 30  # at most, as it doubles K and then halves the rang
         "LIST",
         "Solve for these numbers of converters, such as 2,5,10-20. A single number N stands for "
         "every number from 0 to N. [default: 20]",
+        callback=_read_ks,
     ),
     Flag("--target", SHARE, "Find the fewest converters that bring Γ down to this value."),
     flags.output(TABLE_FORMATS),
@@ -33,7 +46,9 @@ _SEARCHES_FOR_A_TARGET = 30  # at most, as it doubles K and then halves the rang
     epilog=flags.NETWORK_HELP,
     limit=lambda typed: search_limit(typed) * _most_searches(typed),
 )
-def sweep(source: str, given: Given, ks: str | None, target: float | None, **search: Any) -> Answer:
+def sweep(
+    source: str, given: Given, ks: list[range] | None, target: float | None, **search: Any
+) -> Answer:
     """Show blocking against K, or the fewest converters for a target.
 
     K is the number of converters added. Placements and targets are judged by Γ, the blocking in
@@ -42,7 +57,7 @@ def sweep(source: str, given: Given, ks: str | None, target: float | None, **sea
     """
     problem = read_problem(source, given)
     search |= read_search(given, problem.network) | {"progress": True}
-    numbers = None if ks is None else _numbers(ks)
+    numbers = None if ks is None else chain.from_iterable(ks)
     found = best_so_far(Survey, problem, numbers, target, "plot" in given["files"], **search)
     save = found.table.save if found.table.results else None
     if "output" in given["files"] and not save:
@@ -51,22 +66,7 @@ def sweep(source: str, given: Given, ks: str | None, target: float | None, **sea
     return Answer(found.document, found.report, save, pictures)
 
 
-def _spans(text: str) -> list[range]:
-    spans = [re.fullmatch(r"\s*(\d{1,9})(?:-(\d{1,9}))?\s*", part) for part in text.split(",")]
-    ends = [(int(span[1]), int(span[2] or span[1])) for span in spans if span]
-    if len(ends) < len(spans) or any(low > high for low, high in ends):
-        raise WaveplaceError(f"Cannot read -k {text!r}. Write it as 10, as 2,5,10 or as 5-20.")
-    return [range(low, high + 1) for low, high in ends]
-
-
-def _numbers(text: str) -> int | Iterator[int]:
-    spans = _spans(text)
-    return int(text) if text.strip().isdigit() else chain.from_iterable(spans)
-
-
 def _most_searches(typed: Mapping[str, Any]) -> int:
     """The time limit is for each K."""
-    text = typed["ks"] or str(DEFAULT_LARGEST_K)
-    spans = _spans(text)
-    listed = int(text) + 1 if text.strip().isdigit() else sum(map(len, spans))
+    listed = sum(map(len, typed["ks"])) if typed["ks"] else DEFAULT_LARGEST_K + 1
     return listed if typed["target"] is None else listed + _SEARCHES_FOR_A_TARGET

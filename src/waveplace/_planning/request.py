@@ -4,6 +4,7 @@ import math
 from collections.abc import Hashable, Mapping
 
 from waveplace import _core
+from waveplace._base.errors import WaveplaceError
 from waveplace._planning.prices import Prices
 from waveplace._planning.routes import at_fixed_load
 from waveplace._planning.set_cover import SetCover
@@ -44,6 +45,8 @@ class Request:
         self.equipment = Equipment(sites)
         if owned and conversion_before != "unlimited":
             self.equipment = Equipment(sites, tuple(owned.values()), conversion_before or "sparing")
+        if problem.conversion_range is not None:
+            self._refuse_pools()
         # Routes that the options fix are not the plan's to choose.
         options = compiled(problem).options
         is_free = options.routing in ("balanced", "optimised")
@@ -51,6 +54,19 @@ class Request:
             is_free and options.alternates == compiled(before).options.alternates
         )
         self.may_stay, self.has_earlier = not k and fits, conversion_before is not None
+
+    def _refuse_pools(self) -> None:
+        if self.equipment.units:
+            why, cure = "installed gives pools", "list the installed sites without their units"
+        elif self.prices.unit_cost is not None:
+            why = "unit_cost (--unit-cost) is for sizing pools"
+            cure = "count a site's converters in its site_cost (--site-cost)"
+        else:
+            return
+        raise WaveplaceError(
+            f"conversion_range (--conversion-range) is for unlimited converters, and {why}. Leave "
+            f"out the range, or {cure}."
+        )
 
     def set_cover(self) -> SetCover:
         prices, nodes = self.prices, self.problem.network.nodes

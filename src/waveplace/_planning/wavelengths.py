@@ -84,10 +84,17 @@ def _meets(problem: Problem, equipment: Equipment, target: float, seed: int) -> 
 def _calls_at_risk(problem: Problem, equipment: Equipment, target: float) -> Remainder | None:
     """Return the calls that cross a link that may be full, if the others make no difference.
 
-    That is so if every node converts and no call has another route: only a full link loses calls.
+    That is so if every node converts fully and no call has another route, since only a full link
+    then loses calls.
     """
     own = compiled(problem)
-    if problem.elastic or own.alternates or len(equipment.sites) < len(problem.network.nodes):
+    is_everywhere = len(equipment.sites) == len(problem.network.nodes)
+    if (
+        problem.elastic
+        or own.alternates
+        or not is_everywhere
+        or problem.conversion_range is not None
+    ):
         return None
     losses = _erlang_losses(problem)
     order = losses.argsort(kind="stable")

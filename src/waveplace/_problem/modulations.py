@@ -61,6 +61,8 @@ def _checked_rates(_: str, given: Any) -> Mapping[float, float]:
 
 def _rates_in(text: str) -> Iterator[tuple[float, float]]:
     number = r"\s*(\d{1,9}(?:\.\d+)?|\.\d+)\s*"
+    if 0 < text.count("%") <= text.count(","):
+        raise WaveplaceError(f"Write all the shares in {text!r:.60} as per cent, or none of them.")
     for word in text.split(","):
         found = re.fullmatch(
             rf"(?:\s*(\d{{1,9}})[-–](\d{{1,9}})\s*|{number})(?:[=:]{number}%?)?", word

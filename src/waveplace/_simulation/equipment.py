@@ -124,7 +124,7 @@ def _by_placement(
         return pools
     stray = next(key for key in (*strays, *pools) if key not in names)
     raise WaveplaceError(
-        f"pools has the key {stray!r}, which names no placement.{suggest(stray, map(str, names))} Its keys "
+        f"pools has the key {stray!r}, which names no placement.{suggest(stray, names)} Its keys "
         f"must all be sites, or all be among the placements: {list_some(names)}."
     )
 

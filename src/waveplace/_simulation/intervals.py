@@ -93,6 +93,32 @@ class Replications(Declared, kw_only=False):
             interval = min(low for low, _ in ends), max(high for _, high in ends)
         return mean, interval
 
+    def mean(self, values: Floats, has_states: bool) -> tuple[float, tuple[float, float]]:
+        """Return the mean of a share that each replication gives, and Student's interval of it."""
+        ends: list[float] = []
+        for part, among in self._by_state(has_states):
+            totals = values[among] * part.calls
+            half = -special.ndtri(TAIL) * math.sqrt(part._scatter(totals) * part._widening)
+            ends += ((totals.sum() + side * half) / part.calls.sum() for side in (-1, 1))
+        figures = np.average(values, weights=self.calls), min(ends), max(ends)
+        mean, low, high = np.clip(figures, 0, 1).tolist()
+        return mean, (low, high)
+
+    def of_some(
+        self, offered: Counts, blocked: Counts, has_states: bool
+    ) -> tuple[float, tuple[float, float]]:
+        """Return the blocking of some of the calls, from their counts in each replication."""
+        ends: list[float] = []
+        for part, among in self._by_state(has_states):
+            calls, lost = offered[among].sum(keepdims=True), blocked[among].sum(keepdims=True)
+            if calls:
+                scatter = float(np.square(blocked[among] - lost / calls * offered[among]).sum())
+                ends += (end.item() for end in part.limits(calls, lost, scatter))
+        return int(blocked.sum()) / int(offered.sum()), (min(ends), max(ends))
+
+    def _by_state(self, has_states: bool) -> list[tuple["Replications", NDArray[np.bool_]]]:
+        return self._halves() if has_states else [(self, np.ones(len(self.calls), np.bool_))]
+
     def _halves(self) -> list[tuple["Replications", NDArray[np.bool_]]]:
         full = self.started_full
         if full is None or min(full.sum(), (~full).sum()) < 2:

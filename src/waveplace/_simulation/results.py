@@ -1,16 +1,16 @@
 """What a simulation found."""
 
-import math
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import field, replace
 from itertools import zip_longest
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from waveplace import _core
 from waveplace._base.checks import one_of, whole_number
-from waveplace._base.errors import list_some, public
+from waveplace._base.errors import WaveplaceError, list_some, public
+from waveplace._base.plain import Document
 from waveplace._network import Pair
 from waveplace._output.record import Record
 from waveplace._problem import Elastic, Problem, compiled
@@ -19,6 +19,7 @@ from waveplace._records.declared import Form, plain
 from waveplace._records.forms import (
     BY_NODE,
     BY_PAIR,
+    ENDS,
     VECTOR,
     Amount,
     Count,
@@ -47,7 +48,8 @@ _ELASTIC_CURES = _CURES | {
     "fragmented_link": ("A link's free slots were not adjacent", "more slots, routes or sites"),
     "no_common_wavelength": ("No common slots were free", "more converter sites"),
 }
-_LINKS_TO_SHOW, _RATES_TO_SHOW = 5, 10
+_LINKS_TO_SHOW, _ROWS_TO_SHOW = 5, 10
+_Key = TypeVar("_Key")
 
 
 @public
@@ -107,6 +109,12 @@ class Simulation(Equipped):
         bandwidth_interval: Its 95% (low, high).
         rate_blocking: For elastic calls, the blocking of each rate that was offered, by its Gbps.
         modulations: For elastic calls, the share of the carried segments that used each.
+        utilisation: The mean share of the slots of all fibres that was in use. On a fixed grid, a
+            slot is a wavelength. It is None in the simulations of earlier releases.
+        utilisation_interval: Its 95% (low, high).
+        hop_blocking: The blocking of the calls whose pair's first route has so many hops, for each
+            number of hops that was offered a call. It is empty in those of earlier releases.
+        hop_intervals: The 95% (low, high) of each.
     """
 
     blocking: Probability
@@ -128,6 +136,10 @@ class Simulation(Equipped):
     modulations: Mapping[str, float] = field(default_factory=dict)
     route_choice: str = "in-order"
     conversion_range: Count | None = None
+    utilisation: Probability | None = None
+    utilisation_interval: Annotated[tuple[Probability, Probability] | None, ENDS] = None
+    hop_blocking: Annotated[Mapping[int, Probability], BY_NODE] = field(default_factory=dict)
+    hop_intervals: Annotated[Mapping[int, Interval], BY_NODE] = field(default_factory=dict)
     _replications: Replications = field(compare=False)
     _blocked_in_each: Annotated[Counts, VECTOR] = field(compare=False)
     _pairs: Pairs = field(compare=False)
@@ -139,6 +151,17 @@ class Simulation(Equipped):
     def pair_intervals(self) -> tuple[Floats, Floats]:
         """Return the low and the high ends of each pair's 95% interval, as two such arrays."""
         return self._pairs.intervals(self._replications)
+
+    def _row(self) -> dict[str, Any]:
+        row = super()._row()
+        for hops, blocking in self.hop_blocking.items():
+            columns = (f"hop_{name}_{hops}" for name in ("blocking", "low", "high"))
+            row.update(zip(columns, (blocking, *self.hop_intervals[hops]), strict=True))
+        return row
+
+    def _check(self, members: Document) -> None:
+        if self.hop_blocking.keys() != self.hop_intervals.keys():
+            raise WaveplaceError('"hop_blocking" and "hop_intervals" must list the same hops.')
 
     @property
     def _extent(self) -> str:
@@ -155,17 +178,23 @@ class Simulation(Equipped):
         if len(self.rate_blocking) > 1:
             bandwidth = _with_interval(self.bandwidth_blocking, self.bandwidth_interval)
             facts["Bandwidth blocking"] = f"{bandwidth}, simulated"
+        if self.utilisation is not None and self.utilisation_interval:
+            used = _with_interval(self.utilisation, self.utilisation_interval)
+            facts["Utilisation"] = f"{used} is the mean share of the spectrum in use"
         return Report(facts, self._tables())
 
     def _tables(self) -> Iterator[Table]:
         """Yield what the calls used, and why they were lost."""
-        rates = list(self.rate_blocking.items())
-        some = rates[:: math.ceil(len(rates) / _RATES_TO_SHOW) or 1]
+        rates, by_hops = self.rate_blocking, self.hop_blocking
         yield Table(
             "Blocking by rate"
-            if some == rates
+            if len(rates) <= _ROWS_TO_SHOW
             else "Blocking of some rates; rate_blocking has all",
-            [{"Gbps": f"{rate:g}", "Simulated": f"{blocking:.4g}"} for rate, blocking in some],
+            [{"Gbps": f"{rate:g}", "Simulated": f"{rates[rate]:.4g}"} for rate in _some(rates)],
+        )
+        yield Table(
+            _hops_title(by_hops),
+            [{"Hops": x} | simulated(by_hops[x], self.hop_intervals[x]) for x in _some(by_hops)],
         )
         yield Table(
             "Modulations that the carried calls used",
@@ -287,7 +316,38 @@ class Comparison(Record):
             }
             for index, (name, run) in enumerate(zip(names, self.runs, strict=True))
         ]
-        return Report(parts=[Table(f"Blocking in the same {self.runs[0]._extent}", rows)])
+        named, by_hops = list(zip(names, self.runs, strict=True)), self.runs[0].hop_blocking
+        hops: list[Row] = [
+            {"Hops": x, "Placement": name} | simulated(run.hop_blocking[x], run.hop_intervals[x])
+            for x in _some(by_hops)
+            for name, run in named
+        ]
+        blocking = Table(f"Blocking in the same {self.runs[0]._extent}", rows)
+        used = utilisation_table("Placement", named)
+        return Report(parts=[blocking, used, Table(_hops_title(by_hops), hops)])
+
+
+def utilisation_table(heading: str, runs: Iterable[tuple[str, Simulation]]) -> Table:
+    return Table(
+        "Utilisation: the mean share of the spectrum in use",
+        [
+            {heading: name} | simulated(run.utilisation, run.utilisation_interval)
+            for name, run in runs
+            if run.utilisation is not None and run.utilisation_interval
+        ],
+    )
+
+
+def _some(keys: Iterable[_Key]) -> list[_Key]:
+    """Return as many as a table can show, evenly spread from the first to the last."""
+    listed = list(keys)
+    places = np.linspace(0, len(listed) - 1, min(len(listed), _ROWS_TO_SHOW))
+    return [listed[round(place)] for place in places]
+
+
+def _hops_title(by_hops: Mapping[int, float]) -> str:
+    title = "Blocking by the hops of the first route"
+    return title if len(by_hops) <= _ROWS_TO_SHOW else f"{title}; hop_blocking has more"
 
 
 def simulation_of(trial: Trial, case: int, **how: Any) -> Simulation:
@@ -321,10 +381,28 @@ def simulation_of(trial: Trial, case: int, **how: Any) -> Simulation:
         full_links=full_links(problem, account),
         rate_blocking=rate_blocking(problem, account),
         modulations=_modulations(problem.elastic, account) if problem.elastic else {},
+        **_usage(trial, case),
         _replications=trial.replications,
         _blocked_in_each=trial.blocked[case],
         _pairs=Pairs.counted(problem, trial.simulator.pairs(case)),
     )
+
+
+def _usage(trial: Trial, case: int) -> dict[str, Any]:
+    """Return the fields for utilisation and for blocking by hops."""
+    usage, replications = trial.simulator.usage(case), trial.replications
+    offered, lost, has_states = usage.offered, usage.lost, bool(trial.states(case))
+    mean, interval = replications.mean(usage.utilisation, has_states)
+    by_hops = {
+        hops: replications.of_some(offered[:, hops], lost[:, hops], has_states)
+        for hops in np.flatnonzero(offered.sum(axis=0)).tolist()
+    }
+    return {
+        "utilisation": mean,
+        "utilisation_interval": interval,
+        "hop_blocking": {hops: blocking for hops, (blocking, _) in by_hops.items()},
+        "hop_intervals": {hops: ends for hops, (_, ends) in by_hops.items()},
+    }
 
 
 def rate_blocking(problem: Problem, account: _core.CallStatistics) -> dict[int | float, float]:

@@ -174,6 +174,11 @@ class Solution:
     ) -> None:
         self._pairs, self._simulation = pairs, simulation
         self._findings = Report()
+        if simulation and k:
+            from waveplace._simulation.equipment import one_equipment  # here, as it needs SciPy
+
+            # Pools that cannot be simulated are refused now, so that no search is lost.
+            one_equipment(problem, problem.network.nodes, simulation["pools"])
         is_interrupted = False
         try:
             with ending_sooner(SIMULATION_SHARE if simulation else 0):

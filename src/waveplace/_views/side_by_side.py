@@ -20,6 +20,7 @@ from waveplace._report.phrases import (
 )
 from waveplace._simulation import compare
 from waveplace._simulation.equipment import PoolsOption, by_name, one_equipment
+from waveplace._simulation.results import utilisation_table
 
 _ELASTIC = ("bandwidth_blocking", "bandwidth_interval", "rate_blocking", "modulations")
 
@@ -111,8 +112,8 @@ class SideBySide:
                 yield "The paper's model does not apply: it needs a load below 1 on every link."
         if run.pools is not None:
             yield "Only the placement has pools. In the rows below it, units never run out."
+        runs = {name: self._comparison[index[name]] for name in shown}
         if problem.elastic:
-            runs = {name: self._comparison.runs[index[name]] for name in shown}
             yield Table(
                 "Bandwidth blocking: the share of the Gbps that was lost",
                 [
@@ -120,6 +121,7 @@ class SideBySide:
                     for name, x in runs.items()
                 ],
             )
+        yield utilisation_table("Converters", runs.items())
         yield from run._tables()
 
     def _row(self, name: str) -> Row:
@@ -149,6 +151,10 @@ class SideBySide:
             "states": run.states,
             "choices": run.choices,
             "losses": dict(run.losses),
+            "utilisation": run.utilisation,
+            "utilisation_interval": run.utilisation_interval,
+            "hop_blocking": {str(hops): x for hops, x in run.hop_blocking.items()},
+            "hop_intervals": {str(hops): x for hops, x in run.hop_intervals.items()},
             **{name: getattr(run, name) for name in _ELASTIC if problem.elastic},
         }
 
