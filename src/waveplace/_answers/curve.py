@@ -277,9 +277,8 @@ def curve(
     for (name, at), trial in trials.items():
         blocking, low, high, calls = trial.estimate()
         forecast = forecasts[name, at][0]
-        bandwidth = bandwidth_blocking(trial, 0)[:3] if problem.elastic else ()
-        figures = blocking, low, high, forecast, calls, *bandwidth
-        points.append(CurvePoint(name, at.total_load, *figures))
+        lost = bandwidth_blocking(trial, 0)[:3] if problem.elastic else (None, None, None)
+        points.append(CurvePoint(name, at.total_load, blocking, low, high, forecast, calls, *lost))
     notes = tuple(note for _, note in forecasts.values())
     found = Curve(
         points=tuple(points),

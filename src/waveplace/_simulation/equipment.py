@@ -92,7 +92,7 @@ def checked_equipment(
     if isinstance(placements, Mapping) and isinstance(pools, Mapping):
         sites = network._labels(sorted({site for case in cases for site in case}))
         each = _by_placement(network, sites, list(placements), pools)
-    if isinstance(each, str) or not isinstance(each, Sequence):
+    if not (isinstance(each, Sequence) and is_list(each)):
         _require_converters(network, each, {site for sites in cases for site in sites})
         return [Equipment(sites, _units(problem, sites, each), conversion) for sites in cases]
     if len(each) != len(cases):
