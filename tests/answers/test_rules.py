@@ -86,8 +86,8 @@ def test_there_is_no_forecast(rule):
     "rule", [*RULES, {"assignment": "last-fit"}, {"assignment": "best-fit"}], ids=str
 )
 def test_a_plan_meets_its_target_under_its_rule(rule):
-    ring = wp.Network.from_networkx(nx.cycle_graph(7))
-    problem = wp.Problem(ring, 6, total_load=32, alternates=1, **rule)
+    ring = wp.Network.from_networkx(nx.cycle_graph(10))
+    problem = wp.Problem(ring, 6, total_load=22, alternates=1, **rule)
     none, every = (x.blocking for x in wp.compare(problem, [[], ring.nodes], calls=200_000).runs)
     target = (none + every) / 2
     plan = wp.plan(problem, target)
