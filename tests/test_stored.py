@@ -213,8 +213,8 @@ def test_a_file_of_a_later_version_opens_whole(name, expected):
 
 
 def as_far_as(found, written):
-    """Leave out the fields that a request, a mode or a segment has gained since."""
-    if isinstance(written, dict) and written.keys() & {"services", "slots"}:
+    """Leave out the fields that a request, a mode, a segment or a problem has gained since."""
+    if isinstance(written, dict) and written.keys() & {"services", "slots", "routing"}:
         return {name: as_far_as(found[name], each) for name, each in written.items()}
     if isinstance(written, list):
         return [as_far_as(*pair) for pair in zip(found, written, strict=True)]

@@ -102,21 +102,31 @@ def test_a_plan_meets_its_target_under_its_rule(rule):
 
 def test_a_saved_plan_keeps_its_rules_until_a_flag_changes_them(tmp_path):
     rules = {"assignment": "most-used", "route_choice": "least-loaded", "conversion_range": 1}
-    plan, path = wp.plan(BASE.replace(**rules), k=1), tmp_path / "plan.json"
+    ring = wp.Network.from_networkx(nx.cycle_graph(5))
+    base = wp.Problem(ring, 4, total_load=16, alternates=1)
+    plan, path = wp.plan(base.replace(**rules), k=1), tmp_path / "plan.json"
     plan.save(path)
     command = f"simulate {shlex.quote(str(path))} --calls 3000"
     for changes in ({}, {"assignment": "first-fit"}):
         found = printed(f"{command} {flags(changes)}")
         assert found.items() >= (rules | changes).items()
-        problem = BASE.replace(**rules | changes)
+        problem = base.replace(**rules | changes)
         assert found["blocking"] == wp.simulate(problem, plan.converters, calls=3000).blocking
     assert pickle.loads(pickle.dumps(plan)).problem.conversion_range == 1
     assert "most-used assignment, least-loaded routing, conversion range 1" in str(plan)
     words = " ".join(assumptions(plan).values())
     assert all(x in words for x in ("most other fibres", "most room", "at most 1 wavelength"))
-    scope = {"wp": wp, "network": BASE.network}
+    scope = {"wp": wp, "network": ring}
     exec(python_call(plan), scope)
     assert scope["plan"].blocking == plan.blocking
+
+
+def test_a_saved_plan_with_no_sites_gives_a_curve_under_another_rule(tmp_path):
+    wp.plan(BASE, 0.5).save(tmp_path / "plan.json")
+    path = shlex.quote(str(tmp_path / "plan.json"))
+    found = printed(f"curve {path} --assignment random --loads 45")
+    expected = wp.curve(BASE.replace(assignment="random"), loads=[45])
+    assert [x["blocking"] for x in found["points"]] == [x.blocking for x in expected.points]
 
 
 @pytest.mark.parametrize(

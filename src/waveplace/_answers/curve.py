@@ -125,7 +125,8 @@ class Curve(Record):
             sites, pools = self.placements[point.placement], self.pools[point.placement]
             units = "unlimited" if pools is None else joined(pools.values(), ", ")
             cells = *point[: -len(_BANDWIDTH)], joined(sites, ", "), units if sites else None
-            bandwidth = {name: getattr(point, name) for name in _BANDWIDTH if self.problem.elastic}
+            has_bandwidth = point.bandwidth_blocking is not None
+            bandwidth = {name: getattr(point, name) for name in _BANDWIDTH if has_bandwidth}
             rows.append(dict(zip(header, cells, strict=True)) | note | bandwidth)
         return rows
 

@@ -38,7 +38,10 @@ class Installation(NamedTuple):
             owned, rule = saved.owned or None, saved.conversion  # it buys nothing
             return cls(saved.upgraded, saved.installed, owned, rule, saved.target, saved)
         if isinstance(saved, Plan):
-            return cls(saved.upgraded, **saved._equipment, target=saved.target, plan=saved)
+            pools = saved.pools or None  # with no sites it has none, and sets no limit on others
+            return cls(
+                saved.upgraded, saved.converters, pools, saved.conversion, saved.target, saved
+            )
         units = (saved.simulation or {}).get("pools")  # from `solve --simulate --pools`
         pools = units and {site: units.get(str(site), 0) for site in saved.converters}
         return cls(saved.problem, saved.converters, pools or None)
