@@ -16,7 +16,8 @@ def run(command, status=0):
 
 
 def table_rows(text):
-    rows = [line.split() for line in text.splitlines()]
+    """Return the rows of the table of blocking, which goes before that of utilisation."""
+    rows = [line.split() for line in text.partition("Utilisation")[0].splitlines()]
     return {row[0]: row[1:] for row in rows if row and row[0] in ("none", "placement", "all")}
 
 

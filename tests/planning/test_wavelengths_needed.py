@@ -9,7 +9,7 @@ import waveplace as wp
 from waveplace._base.run import OutOfTimeError
 from waveplace._planning.wavelengths import _first_passing
 from waveplace._problem import compiled
-from waveplace._simulation import trials
+from waveplace._problem.forecast import run_forecast
 
 
 @pytest.mark.parametrize("duplex", [False, True])
@@ -36,7 +36,7 @@ def test_routes_through_some_links_keep_the_traffic_of_just_those(routing):
 
 
 def test_a_forecast_without_time_vouches_for_no_wavelengths(monkeypatch):
-    problem, run_forecast = line(2, 8, {(0, 1): 6}), trials.run_forecast
+    problem = line(2, 8, {(0, 1): 6})
     needed = min(count for count in range(8, 99) if erlang_b(count, 6) <= 1e-12)
     assert wp.plan(problem, 1e-12).wavelengths_needed == needed
 
@@ -45,7 +45,7 @@ def test_a_forecast_without_time_vouches_for_no_wavelengths(monkeypatch):
             raise OutOfTimeError
         return run_forecast(own, sites)
 
-    monkeypatch.setattr(trials, "run_forecast", late_if_wider)
+    monkeypatch.setattr("waveplace._problem.problem.run_forecast", late_if_wider)
     plan = wp.plan(problem, 1e-12)
     assert (plan.verdict, plan.wavelengths_needed, plan.cut_short) == ("impossible", None, True)
 

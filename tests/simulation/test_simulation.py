@@ -308,7 +308,7 @@ def test_results_are_frozen_picklable_and_readable(ibaraki):
     assert copy.difference(0, 1) == comparison.difference(0, 1)
     assert np.array_equal(copy.runs[0].pair_blocking(), run.pair_blocking(), equal_nan=True)
     assert f"{run.blocked} of 2,000 simulated calls, first-fit" in str(run)
-    assert f"Converters  {first}, {second}" in str(run)
+    assert f"Converters   {first}, {second}" in str(run)
     assert "Minus run 0" in str(comparison)
     assert f" {comparison.difference(1, 0).blocking:.4g} (95%" in str(comparison)
     with pytest.raises(dataclasses.FrozenInstanceError):
