@@ -1,6 +1,7 @@
 #include "bindings/bindings.h"
 #include "paths/shortest.h"
 #include "support/lanes.h"
+#include "support/workers.h"
 
 #include <memory>
 #include <utility>
@@ -38,6 +39,7 @@ PYBIND11_MODULE(_core, module) {
     using namespace waveplace;
     py::register_local_exception_translator(translate);
     module.def("simd", simd_name);
+    module.def("worker_seconds", Workers::seconds_spent);
     py::class_<Control>(module, "Control")
         .def(py::init(&make_control), "threads"_a, "seconds"_a = infinity,
              "listener"_a = py::none())

@@ -4,10 +4,34 @@
 #include <system_error>
 #include <utility>
 
+#ifdef _WIN32
+// Declared here, since the macros of windows.h would reach the rest of a build in one unit.
+struct _FILETIME;
+extern "C" __declspec(dllimport) void* __stdcall GetCurrentThread();
+extern "C" __declspec(dllimport) int __stdcall GetThreadTimes(void*, _FILETIME*, _FILETIME*,
+                                                              _FILETIME*, _FILETIME*);
+#else
+#include <ctime>
+#endif
+
 namespace waveplace {
 namespace {
 
 thread_local Workers* latest_workers = nullptr;
+thread_local double seconds_of_workers = 0;
+
+double seconds_of_this_thread() {
+#ifdef _WIN32
+    unsigned long long ticks[4] = {}; // of 100 ns: created, ended, in the kernel, in the program
+    const auto at = [&](int index) { return reinterpret_cast<_FILETIME*>(ticks + index); };
+    GetThreadTimes(GetCurrentThread(), at(0), at(1), at(2), at(3));
+    return 1e-7 * static_cast<double>(ticks[2] + ticks[3]);
+#else
+    timespec spent{};
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &spent);
+    return static_cast<double>(spent.tv_sec) + 1e-9 * static_cast<double>(spent.tv_nsec);
+#endif
+}
 
 // Waking a thread takes about as long as a brief loop, so it stays awake this long before it
 // sleeps.
@@ -31,6 +55,11 @@ Workers::~Workers() {
     posted_.notify_all();
     for (std::thread& thread : threads_)
         thread.join();
+    seconds_of_workers += seconds_;
+}
+
+double Workers::seconds_spent() {
+    return seconds_of_workers;
 }
 
 Workers* Workers::current() {
@@ -54,6 +83,8 @@ void Workers::serve(int worker) {
         --busy_;
         finished_.notify_one();
     }
+    const std::scoped_lock lock(mutex_);
+    seconds_ += seconds_of_this_thread();
 }
 
 void Workers::run(int count, const std::function<void(int)>& work,

@@ -20,6 +20,8 @@ public:
 
     // Those that this thread made last, or null.
     static Workers* current();
+    // The processor time of all the Workers that this thread has made and destroyed.
+    static double seconds_spent();
 
     // Calls work(0), and work(worker) on each worker below `count` that is ready before that ends.
     // `work` must not throw. While the others finish, it calls `meanwhile` now and then.
@@ -37,6 +39,7 @@ private:
     int count_ = 0;
     std::atomic<long> turn_ = 0; // counts the work that was posted; -1 tells the workers to end
     std::atomic<int> busy_ = 0;
+    double seconds_ = 0; // of the threads that have ended
 };
 
 } // namespace waveplace

@@ -11,6 +11,7 @@ _Links: TypeAlias = NDArray[np.int32]
 _Ints: TypeAlias = Sequence[int]
 
 def simd() -> str: ...
+def worker_seconds() -> float: ...
 
 class Control:
     cut_short: bool

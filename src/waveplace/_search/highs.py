@@ -11,6 +11,8 @@ from typing import Self
 
 import highspy
 
+from waveplace._base.processor_time import add_processor_time, processor_time
+
 
 class Solver:
     """A silent HiGHS on one thread, for use in a `with` block.
@@ -36,7 +38,9 @@ class Solver:
         self.highs.setOptionValue("time_limit", 0.0)
         # On Windows, a thread that ends with a live scheduler can hang.
         self._thread.submit(highspy.Highs.resetGlobalScheduler, False)
+        spent = self._thread.submit(processor_time)
         self._thread.shutdown()
+        add_processor_time(spent.result())
 
     def run(self, seconds: float) -> bool:
         """Solve for at most so many seconds, and return whether the optimum was reached."""
