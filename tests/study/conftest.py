@@ -31,5 +31,5 @@ def solved(monkeypatch):
 
 @pytest.fixture
 def untimed():
-    """Drop the one column that differs between equal runs."""
-    return lambda rows: [{**row, "runtime": None} for row in rows]
+    """Drop the columns that differ between equal runs."""
+    return lambda rows: [{**row, "runtime": None, "cpu_time": None} for row in rows]

@@ -3,7 +3,6 @@
 import json
 import random
 import shutil
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -166,10 +165,9 @@ def test_the_stored_version_1_study_finds_its_stored_journal_complete(tmp_path, 
     assert journal.read_bytes() == before
     stored = {record["case"]: record for record in map(json.loads, before.splitlines())}
     assert len(rows) == len(stored) == 8
-    fresh = replace(wp.Study.load("copy/study.toml"), simulate=False).run()  # so, first-fit
-    for row, again in zip(json.loads(json.dumps(rows)), fresh, strict=True):
+    for row in json.loads(json.dumps(rows)):
         assert dict(list(row.items())[:21]).items() <= stored[row["case"]].items()
-        assert 0 < row["forecast"] == again["forecast"]
+        assert (row["assignment"], row["forecast"]) == ("random", None)
 
 
 def test_the_stored_version_1_study_still_computes_what_it_stored(tmp_path):

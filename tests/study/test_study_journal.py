@@ -72,7 +72,6 @@ def test_zeros_after_a_power_cut_are_removed(written):
         {"routings": "balanced"},
         {"methods": "greedy"},
         {"seeds": 1},
-        {"time_limit": 100},
         {"ga": {"generations": 5}},
         {"simulate": {"calls": 100}},
         {"networks": {"source": "line.csv", "candidates": ["A"]}},

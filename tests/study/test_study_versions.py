@@ -11,6 +11,15 @@ import waveplace as wp
 from waveplace._problem.options import OPTIONS
 
 STORED = Path(__file__).parents[1] / "stored"
+LATER = [
+    "cpu_time",
+    "copy_of_seed",
+    "bandwidth_blocking_low",
+    "bandwidth_blocking_high",
+    "utilisation",
+    "utilisation_low",
+    "utilisation_high",
+]
 TRAFFIC = "source,target,{}\nA,C,{}\n"
 TOML = 'networks = { source = "line.csv", traffic = "t.csv" }\nwavelengths = 4\nk = 0\n'
 
@@ -35,7 +44,9 @@ def test_a_stored_study_is_finished_and_still_computes_what_it_stored(version, s
     assert len(rows) == len(before.splitlines()) > 1
     for stored, fresh in zip(rows, opened.run(), strict=True):
         assert stored["error"] is None
-        for name in stored.keys() - {"runtime", "evaluations"}:  # a later search may need less work
+        unknown = {name for name in LATER if stored[name] is None}
+        # A later search may need less work.
+        for name in stored.keys() - {"runtime", "evaluations"} - unknown:
             value = stored[name]
             assert fresh[name] == (close(value) if isinstance(value, float) else value), name
 

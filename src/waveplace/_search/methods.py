@@ -11,7 +11,7 @@ from waveplace._base.errors import WaveplaceError, counted, list_some
 from waveplace._base.run import running, within
 from waveplace._search import heuristics
 from waveplace._search.exhaustive import exhaustive
-from waveplace._search.own_method import OwnMethod
+from waveplace._search.own_method import Method, OwnMethod
 from waveplace._search.proof.exact import exact
 from waveplace._search.state import Search
 
@@ -26,6 +26,14 @@ _METHODS: dict[str, Callable[[Search], None]] = {
     "degree": heuristics.by_degree,
     "random": heuristics.at_random,
 }
+# Even a proof takes the seed, since it starts from a local search.
+_WITHOUT_SEED = ("exhaustive", "greedy", "traffic", "degree")
+
+
+def takes_seed(method: Method) -> bool:
+    if callable(method):
+        return bool(OwnMethod.of(method).wanted({"seed": None}))
+    return method not in _WITHOUT_SEED
 
 
 def _own(search: Search) -> None:

@@ -24,8 +24,17 @@ from waveplace._study.shared_problem import SharedProblem
 
 
 class Case(NamedTuple):
+    """`problem` is a digest, and `search` has those of the settings that it does not cover."""
+
     id: str
     settings: Settings
+    problem: str
+    search: Settings
+
+    def replace(self, **changes: object) -> "Case":
+        """Return the case with other settings of its search."""
+        search = self.search | changes
+        return Case(digest([self.problem, search]), self.settings | changes, self.problem, search)
 
 
 def cases_of(
@@ -39,8 +48,10 @@ def cases_of(
         problems = _problems(loaded, grid)
     for content, settings, problem in problems:
         key, named = digest([content, settings]), {"network": name, **settings}
+        if isinstance(loaded, LoadedNetwork):
+            named["nodes"] = len(loaded.network.nodes)
         for search in searches:
-            yield Case(digest([key, search]), named | search), problem
+            yield Case(digest([key, search]), named | search, key, search), problem
 
 
 def _problems(loaded: LoadedNetwork, grid: Grid) -> Iterator[tuple[str, Settings, SharedProblem]]:

@@ -11,7 +11,14 @@ from waveplace._past.studies import is_before_version_5
 from waveplace._search.own_method import Method, OwnMethod
 from waveplace._search.settings import GAParams
 from waveplace._study.axes import check_case_count
-from waveplace._study.rows import OPTIONAL_SETTINGS, PRICES, PROBLEM_SETTINGS, Settings
+from waveplace._study.rows import (
+    OPTIONAL_SETTINGS,
+    PRICES,
+    PROBLEM_SETTINGS,
+    RULES,
+    Settings,
+    assignment_of,
+)
 
 
 class Grid:
@@ -24,6 +31,8 @@ class Grid:
         self.folder = arguments["_folder"]
         self.migrations = arguments["_migrations"]
         self.usual_ga = GAParams(**ga_defaults(self.migrations))._members()
+        stated = assignment_of({"simulate": arguments["simulate"]})
+        self._stated = None if stated == "first-fit" else stated
         self.methods = _named(lists["method"])
         searches = sum(self._count(["k", *self._varied_by(name)]) for name in self.methods)
         self.size = len(self.entries) * self._count(PROBLEM_SETTINGS) * searches
@@ -38,6 +47,8 @@ class Grid:
             search = {"k": k, "method": method, "time_limit": given["time_limit"], "ga": None}
             # A plan has its own simulation and capacity.
             search["simulate"] = None if method == "plan" else given["simulate"]
+            if method == "plan" and self._stated and not is_before_version_5(self.migrations):
+                search["assignment"] = self._stated  # earlier files' plans stay first-fit
             if given["capacity"] and method != "plan":
                 search["with_capacity"] = True
             if method in fingerprints:
@@ -51,6 +62,7 @@ class Grid:
         self._check_level()
         self._check_goals()
         self._check_equipment()
+        self._check_rules()
         check_case_count(self.size)
         if self._uses("ga") and "ga" not in self.methods:
             log.warning(
@@ -128,16 +140,23 @@ class Grid:
                 'pools limit the converters that simulated calls meet, and method "plan" sizes its '
                 "own. Use them with another method and simulate = true or capacity = true."
             )
-        at_random = (self._arguments["simulate"] or {}).get("assignment") == "random"
-        if at_random and "plan" in self.methods and not is_before_version_5(self.migrations):
-            raise WaveplaceError(
-                'Method "plan" is for first-fit calls, and simulate asks for random assignment. '
-                "Leave out the assignment, or put the plans in a study of their own."
-            )
         if self._lists["conversion"] != ("sparing",) and not any(self._lists["pools"]):
             raise WaveplaceError(
                 "conversion is the rule by which calls use pools, and a plan chooses its own. Give "
                 "pools too, as in pools = [12], or leave it out."
+            )
+
+    def _check_rules(self) -> None:
+        used = [name for name in RULES if self._lists[name] != (OPTIONAL_SETTINGS[name],)]
+        if self._stated and "assignment" in used:
+            raise WaveplaceError(
+                "Both the study and its simulate table give assignment. Keep only the study's."
+            )
+        has_calls = self._arguments["simulate"] or self._arguments["capacity"]
+        if used and not (has_calls or "plan" in self.methods):
+            raise WaveplaceError(
+                f"{used[0]} is a rule for simulated calls, and the paper's model has none. Add "
+                'simulate = true, capacity = true or method "plan", or leave it out.'
             )
 
 

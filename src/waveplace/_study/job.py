@@ -1,5 +1,6 @@
 """The work of one case, wherever it runs."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
@@ -7,6 +8,7 @@ from waveplace._answers.remarks import on_encoding
 from waveplace._answers.solve import solve
 from waveplace._base.errors import WaveplaceError, log
 from waveplace._base.plain import plain_label, restored_label
+from waveplace._base.processor_time import processor_time
 from waveplace._base.run import changed
 from waveplace._problem import Problem, compiled, forecast_of, with_routes
 from waveplace._search.own_method import Method, OwnMethod
@@ -19,6 +21,7 @@ from waveplace._study.rows import (
     PRICES,
     Outcome,
     Settings,
+    assignment_of,
     failure,
     outcome_among,
 )
@@ -39,9 +42,10 @@ class Job:
 
     def __init__(self, case: Case, problem: SharedProblem, function: Function | None) -> None:
         self.case = case
+        self.search: Outcome | None = None  # another seed's, if that saves it its own
         self.is_stopped = False  # set it to end the job soon, if that runs in this process
         self._settings = OPTIONAL_SETTINGS | case.settings
-        self._has_calls = self._settings["simulate"] or "with_capacity" in self._settings
+        self.has_calls = self._settings["simulate"] or "with_capacity" in self._settings
         self._shared = problem
         self._function = function
         self._release = __version__
@@ -67,30 +71,38 @@ class Job:
         if self._settings["method"] == "plan":
             found = self._plan(problem)
         else:
-            found = self._by_rule_of_thumb(problem) if problem.elastic else self._solve(problem)
-            if _has_forecast(self._settings, found) and compiled(problem).has_forecast:
-                found |= _forecast(problem, found["converters"])
-            if self._has_calls:
+            found = self._placement(problem)
+            if self.has_calls:
                 self._add_calls(problem, found)
-            if problem.reach or problem.elastic:
-                found["out_of_reach"] = len(problem.out_of_reach(found["converters"]))
         if problem.elastic and found.get("capacity") is not None:
             found["capacity_gbps"] = found["capacity"] * problem.elastic.mean_rate
         found["busiest_link_load"] = problem.peak_load
+        found["total_load"] = self._settings["total_load"] or problem.total_load
         return found | {"converters": plain_label(found["converters"])}
+
+    def _placement(self, problem: Problem) -> Outcome:
+        if self.search:
+            return self.search | {"converters": restored_label(self.search["converters"])}
+        found = self._by_rule_of_thumb(problem) if problem.elastic else self._solve(problem)
+        if _has_forecast(self._settings, found) and compiled(problem).has_forecast:
+            found |= _forecast(problem, found["converters"])
+        if problem.reach or problem.elastic:
+            found["out_of_reach"] = len(problem.out_of_reach(found["converters"]))
+        return found
 
     def _solve(self, problem: Problem) -> Outcome:
         searched = problem
-        if self._has_calls and problem.peak_load >= 1:  # Γ refuses it, but calls can be simulated
+        if self.has_calls and problem.peak_load >= 1:  # Γ refuses it, but calls can be simulated
             from waveplace._planning.starts import within_model
 
             searched = within_model(problem)
             log.warning(_OVERLOADED, searched.peak_load)
         ga = self._settings["ga"] and GAParams(**self._settings["ga"])
-        result = solve(searched, self._k(), self._method(problem), ga=ga, **self._search_options())
+        method, options = self._method(problem), self._search_options()
+        result, times = _timed(solve, searched, self._k(), method, ga=ga, **options)
         for remark in on_encoding([result]):
             log.warning(remark)
-        found = _columns(result, "converters", "evaluations", "runtime", "cut_short")
+        found = _columns(result, "converters", "evaluations", "cut_short") | times
         if searched is problem:
             found |= _columns(result, "blocking", "lower_bound", "optimal")
         return found
@@ -99,7 +111,7 @@ class Job:
         """Choose sites for elastic calls, if that needs no Γ."""
         method = self._method(problem)
         is_rule = self._function or method in _RULES_OF_THUMB
-        if not self._has_calls or not (is_rule or self._settings["k"] in (0, "all")):
+        if not self.has_calls or not (is_rule or self._settings["k"] in (0, "all")):
             raise WaveplaceError(
                 'Γ belongs to the fixed grid. For elastic calls, use method "plan" with k; or, '
                 f"with simulate or capacity, the methods {', '.join(_RULES_OF_THUMB)}, "
@@ -107,8 +119,8 @@ class Job:
             )
         method = method if is_rule else "degree"  # there is no choice to make
         same_routes = with_routes(problem, elastic=None, gbps=False, peak_load=0.5)
-        result = solve(same_routes, self._k(), method, **self._search_options())
-        return {"converters": result.converters, "runtime": result.runtime, "cut_short": False}
+        result, times = _timed(solve, same_routes, self._k(), method, **self._search_options())
+        return {"converters": result.converters, "cut_short": False} | times
 
     def _add_calls(self, problem: Problem, found: Outcome) -> None:
         # These import SciPy, which other studies need not wait for.
@@ -122,14 +134,18 @@ class Job:
                 "list the installed sites without units, and give pools."
             )
         equipment = {name: (given | found)[name] for name in ("converters", "pools", "conversion")}
+        how = {"seed": given["seed"], "assignment": assignment_of(given)}
         if given["simulate"]:
-            how = given["simulate"] | {"assignment": _assignment(given)}
-            run = simulate(problem, **equipment, seed=given["seed"], **how)
+            run = simulate(problem, **equipment, **given["simulate"] | how)
             found |= _estimate("simulated", run.blocking, run.interval)
-            found["bandwidth_blocking"] = run.bandwidth_blocking if problem.elastic else None
+            found |= _estimate("utilisation", run.utilisation, run.utilisation_interval)
+            if problem.elastic:
+                found |= _estimate(
+                    "bandwidth_blocking", run.bandwidth_blocking, run.bandwidth_interval
+                )
         if "with_capacity" in given:
-            asked = {name: given[name] for name in ("target", "seed", "time_limit")}
-            most = capacity(problem, **equipment, **asked, assignment=_assignment(given))
+            asked = {name: given[name] for name in ("target", "time_limit")}
+            most = capacity(problem, **equipment, **asked | how)
             found |= _estimate("capacity", most.total_load, most.interval)
             found["cut_short"] |= most.cut_short
 
@@ -139,12 +155,15 @@ class Job:
         asked = {name: self._settings[name] for name in ("target", *PRICES)}
         asked["site_cost"] = self._shared.loaded.site_cost or asked["site_cost"]
         asked["installed"] = self._shared.loaded.installed  # with any units
-        found = plan(problem, k=self._k(), **self._search_options() | asked)
+        if problem.assignment != self._settings["assignment"]:  # the table `simulate` stated it
+            problem = problem.replace(assignment=self._settings["assignment"])
+        found, times = _timed(plan, problem, k=self._k(), **self._search_options() | asked)
         most, pools, built = found.capacity, found.pools, found.upgraded
         has_forecast = found.forecast is not None and not found.cut_short
         return {
             **(_forecast(built, found.converters) if has_forecast else {}),
-            **_columns(found, *_PLAN_COLUMNS, "runtime", "cut_short"),
+            **_columns(found, *_PLAN_COLUMNS, "cut_short"),
+            **times,
             "blocking": built.blocking(found.converters) if compiled(built).has_model else None,
             "out_of_reach": len(found.out_of_reach) if problem.reach or problem.elastic else None,
             "units_to_buy": sum(found.to_buy.values()),
@@ -175,21 +194,25 @@ class Job:
         return sites | {name: self._settings[name] for name in ("seed", "time_limit")}
 
 
-def add_forecast(outcome: Outcome, problem: SharedProblem) -> None:
-    """Give a finished case its forecast, if the journal has no such column."""
-    if "forecast" not in outcome:
-        with suppress(WaveplaceError):
+def complete(outcome: Outcome, settings: Settings, problem: SharedProblem) -> None:
+    """Give a finished case the figures that its journal lacks, if they need no search or calls."""
+    with suppress(WaveplaceError):
+        if "forecast" not in outcome and _has_forecast(settings, outcome):
             outcome |= _forecast(problem.get(), restored_label(outcome["converters"]))
+    with suppress(WaveplaceError):
+        outcome["total_load"] = outcome.get("total_load") or problem.total_load
 
 
-def _assignment(settings: Settings) -> str:
-    own = settings["simulate"]["assignment"] if settings["simulate"] else "first-fit"
-    return str(settings["assignment"] if own == "first-fit" else own)
+def _timed(work: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[Any, Outcome]:
+    """Return a search's or a plan's result, and its times by the clock and on the processor."""
+    started = processor_time()
+    found = work(*arguments, **options)
+    return found, {"runtime": found.runtime, "cpu_time": processor_time() - started}
 
 
 def _has_forecast(settings: Settings, outcome: Outcome) -> bool:
     has_pools = settings.get("pools") is not None and outcome["converters"]
-    return not has_pools and _assignment(settings) == "first-fit"
+    return not has_pools and assignment_of(settings) == "first-fit"
 
 
 def _columns(value: object, *names: str) -> Outcome:
@@ -203,6 +226,6 @@ def _forecast(problem: Problem, converters: Any) -> Outcome:
     return {"forecast": found.blocking, "forecast_unsure": bool(found.doubt)}
 
 
-def _estimate(column: str, value: float, interval: tuple[float, float] | None) -> Outcome:
+def _estimate(column: str, value: float | None, interval: tuple[float, float] | None) -> Outcome:
     low, high = interval or (None, None)
     return {column: value, f"{column}_low": low, f"{column}_high": high}

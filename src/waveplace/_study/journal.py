@@ -21,6 +21,7 @@ from waveplace._past import studies
 from waveplace._readers.reading import at
 from waveplace._study.cases import Case
 from waveplace._study.rows import Outcome, outcome_among
+from waveplace._study.time_limits import still_holds
 from waveplace._version import __version__
 
 _FORMAT = studies.JOURNAL_HEADING["format"]
@@ -34,15 +35,31 @@ class Journal:
     """The last outcome of each case by its id. Without a file, it lives in memory alone."""
 
     def __init__(self, file: FileIO | None = None) -> None:
-        self.outcomes = dict(_recover(file)) if file else {}
+        self.outcomes: dict[str, Outcome] = {}
+        self._time_limits: dict[float | None, None] = {}  # in the order of their first use
+        for record in _recover(file) if file else ():
+            self.outcomes[record["case"]] = outcome_among(record)
+            self._time_limits[record.get("time_limit")] = None
         self._file = file
         self._next_sync = 0.0
 
-    def is_finished(self, case: Case) -> bool:
+    def finished(self, case: Case) -> Case | None:
+        """Return the case if it is finished, or else its like under a time limit that serves."""
+        if self._has(case):
+            return case
+        for limit in reversed(self._time_limits):
+            other = case.replace(time_limit=limit)
+            if self._has(other) and still_holds(self.outcomes[other.id], case.settings, limit):
+                return other
+        return None
+
+    def _has(self, case: Case) -> bool:
         return case.id in self.outcomes and self.outcomes[case.id]["error"] is None
 
     def append(self, case: Case, outcome: Outcome) -> None:
-        if self._file and self.outcomes.get(case.id) != outcome:  # a failure may recur
+        # A failure may recur, and Ctrl-C may have a case recorded twice.
+        is_known = outcome.items() <= self.outcomes.get(case.id, {}).items()
+        if self._file and not is_known:
             record = studies.JOURNAL_HEADING | case.settings | outcome
             record |= {"case": case.id, "waveplace": __version__}
             # Plain ASCII, which no editor's code page can spoil.
@@ -100,7 +117,7 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_close_inherited)
 
 
-def _recover(file: FileIO) -> Iterator[tuple[str, Outcome]]:
+def _recover(file: FileIO) -> Iterator[dict[str, Any]]:
     """Yield the intact records. Then, if the file is a journal, make it end on a whole line."""
     damaged, is_journal, is_torn, line = [], False, False, b"\n"
     file.seek(0)
@@ -117,7 +134,7 @@ def _recover(file: FileIO) -> Iterator[tuple[str, Outcome]]:
                 raise _foreign(line)
             is_torn = begins_a_record and not record and not line.endswith(b"\n")
             if record and record.pop("check", None) == digest(record):
-                yield record["case"], outcome_among(record)
+                yield record
             elif not is_torn:
                 damaged.append(number)
     if damaged:

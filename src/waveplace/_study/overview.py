@@ -25,10 +25,12 @@ _VERDICTS = {"too_close": "too close to call", "missed": "missed", "impossible":
 def overview(rows: Sequence[Row]) -> Report:
     """Settings that all rows share go above the table, to keep it narrow."""
     first, shown = rows[0], rows[:_ROWS_TO_SHOW]
-    varied = [name for name in SETTINGS if any(row[name] != first[name] for row in rows)]
+    has_other_level = first["load"] or first["peak_load"]
+    settings = [name for name in SETTINGS if not (name == "total_load" and has_other_level)]
+    varied = [name for name in settings if any(row[name] != first[name] for row in rows)]
     facts = {
         heading(name): first[name]
-        for name in SETTINGS
+        for name in settings
         if name not in varied and first[name] != OPTIONAL_SETTINGS.get(name)
     }
     failed = sum(row["error"] is not None for row in rows)

@@ -19,6 +19,7 @@ Row: TypeAlias = dict[str, Any]
 
 _OPTIONS = [name for name, option in OPTIONS.items() if option.axis]
 _MAIN_SETTINGS = ("network", "wavelengths", "load", "peak_load", "routing", "k", "method", "seed")
+RULES = tuple(name for name in _OPTIONS if OPTIONS[name].role == "rule")
 PRICES = ("site_cost", "unit_cost", "fibre_cost")
 # In the order in which rows run through them.
 PROBLEM_SETTINGS = tuple(dict.fromkeys(["wavelengths", "load", *_OPTIONS]))
@@ -39,9 +40,18 @@ _ORDER = (
     *("pool_sizes", "total_load", "line_rate", "alternates", "duplex", "reach", "pools", "target"),
     *("as_built", "elastic", "gbps", "conversion", *PRICES, "ga", "bandwidth_blocking"),
     *("capacity_gbps", "by_forecast", "cost", "units_to_buy", "fibres_added", "forecast_unsure"),
+    *("nodes", "gap", "cpu_time", "time_limit", "copy_of_seed", "bandwidth_blocking_low"),
+    *("bandwidth_blocking_high", "utilisation", "utilisation_low", "utilisation_high"),
 )
 COLUMNS = tuple(dict.fromkeys([*_ORDER, *SETTINGS]))
-NO_OUTCOME: Outcome = {name: None for name in COLUMNS if name not in (*SETTINGS, "case")}
+_NOT_OUTCOMES = (*SETTINGS, "case", "nodes", "time_limit", "gap")
+NO_OUTCOME: Outcome = {name: None for name in COLUMNS if name not in _NOT_OUTCOMES}
+# What follows from a search and its sites. Any other figure comes from simulated calls.
+OF_THE_SEARCH = (
+    *("converters", "blocking", "lower_bound", "optimal", "evaluations", "runtime", "cpu_time"),
+    *("cut_short", "forecast", "forecast_unsure", "out_of_reach", "busiest_link_load"),
+    "total_load",
+)
 _LISTS = ("converters", "pool_sizes")
 _HEADINGS = {
     "wavelengths": "F",
@@ -52,6 +62,8 @@ _HEADINGS = {
     "gbps": "In Gbps",
     "out_of_reach": "Pairs out of reach",
     "runtime": "Runtime (s)",
+    "cpu_time": "Processor time (s)",
+    "gap": "Gap to the bound",
 }
 
 
@@ -60,8 +72,15 @@ def heading(column: str) -> str:
 
 
 def outcome_among(values: Mapping[str, Any]) -> Outcome:
-    """A plan chooses its own rule of conversion, so that can be an outcome too."""
-    return {name: values[name] for name in (*NO_OUTCOME, "conversion") if name in values}
+    """Two settings can be outcomes too: a plan's rule of conversion, and the total load."""
+    names = (*NO_OUTCOME, "conversion", "total_load")
+    return {name: values[name] for name in names if name in values}
+
+
+def assignment_of(settings: Mapping[str, Any]) -> str:
+    """The table `simulate` may state it, in place of the axis."""
+    stated = (settings.get("simulate") or {}).get("assignment", "first-fit")
+    return str(settings.get("assignment", stated) if stated == "first-fit" else stated)
 
 
 def failure(error: BaseException, place: str = "") -> Outcome:
@@ -72,6 +91,9 @@ def failure(error: BaseException, place: str = "") -> Outcome:
 def row_of(values: Mapping[str, Any], usual_ga: Settings) -> Row:
     """Make a row of a case's settings and outcome, as a journal holds them."""
     row = {column: values.get(column, OPTIONAL_SETTINGS.get(column)) for column in COLUMNS}
+    row["assignment"] = assignment_of(values)
+    if row["lower_bound"] is not None:
+        row["gap"] = 1 - row["lower_bound"] / row["blocking"] if row["blocking"] else 0.0
     if row["elastic"]:
         row["elastic"] = _elastic_in_words(row["elastic"])
     if row["ga"]:

@@ -12,9 +12,10 @@ from waveplace._study.dispatch import run_jobs
 from waveplace._study.entries import LoadedNetwork, read
 from waveplace._study.functions import Function
 from waveplace._study.grid import Grid
-from waveplace._study.job import Job, add_forecast
+from waveplace._study.job import Job, complete
 from waveplace._study.journal import Journal
-from waveplace._study.rows import Outcome, Row, failure, row_of
+from waveplace._study.rows import NO_OUTCOME, Outcome, Row, failure, row_of
+from waveplace._study.shared_searches import SharedSearches
 
 _FAILURES_TO_SHOW = 5
 
@@ -27,6 +28,7 @@ class Run:
         self._journal = journal
         self._listener = current().listener
         self._cases: list[Case] = []
+        self._searches = SharedSearches(grid.methods)
         self._started: set[str] = set()
         self._waiting: set[str] = set()
         self._reused = 0
@@ -43,6 +45,9 @@ class Run:
         try:
             with changed(listener=lambda _: None):  # progress counts cases, and nothing in them
                 run_jobs(self._jobs(functions), executor, threads_each, self._record)
+                last = list(self._ready())  # which waited for the last searches
+                if last:
+                    run_jobs(iter(last), executor, threads_each, self._record)
         finally:
             for function in functions.values():
                 function.end_run()
@@ -69,22 +74,35 @@ class Run:
             except Exception as error:  # whatever it is, the other networks go on
                 loaded = error
             for case, problem in cases_of(entry["name"], loaded, self._grid, searches):
-                self._cases.append(case)
+                finished = self._journal.finished(case)
+                self._cases.append(finished or case)
                 if case.id in self._started:  # one network under two names
                     continue
                 if isinstance(problem, Exception):
                     self._record(case, failure(problem), [])
-                elif self._journal.is_finished(case):
+                elif finished:
                     self._reused += 1
+                    outcome = self._journal.outcomes[finished.id]
                     with noticing():
-                        add_forecast(self._journal.outcomes[case.id], problem)
+                        complete(outcome, case.settings, problem)
+                    self._searches.note(case, outcome)
                 else:
                     self._started.add(case.id)
                     self._waiting.add(case.id)
-                    yield Job(case, problem, functions.get(case.settings["method"]))
+                    self._searches.add(Job(case, problem, functions.get(case.settings["method"])))
+                yield from self._ready()
+
+    def _ready(self) -> Iterator[Job]:
+        """Yield the jobs that can start. A copy with no calls to simulate is recorded at once."""
+        for job in self._searches.ready():
+            if job.search and not job.has_calls:
+                self._record(job.case, NO_OUTCOME | job.search, [])
+            else:
+                yield job
 
     def _record(self, case: Case, outcome: Outcome, notices: list[str]) -> None:
         self._journal.append(case, outcome)
+        self._searches.note(case, outcome)
         self._waiting.discard(case.id)
         network, error = case.settings["network"], outcome["error"]
         for notice in notices:

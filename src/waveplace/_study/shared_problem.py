@@ -34,6 +34,11 @@ class SharedProblem:
             return self._problem
 
     @cached_property
+    def total_load(self) -> float:
+        """The Erlangs offered, which need neither Γ nor the alternates."""
+        return (self._problem or Problem(self.loaded.network, **self._options)).total_load
+
+    @cached_property
     def _packed_options(self) -> bytes:
         return pickle.dumps(self._options)
 

@@ -66,13 +66,16 @@ class Study(Declared):
             dict of its arguments, in which "modulations" may be such a file.
         gbps: Whether their traffic is in Gbps.
         assignment, route_choice, conversion_range: How calls are carried, as for `Problem`.
+            They are for `simulate`, `capacity` and plans. A range of None or `inf` is no limit.
         methods: Names of methods or your own functions, as for `solve`, or "plan" to let `plan`
             choose the sites.
-        seeds: Seeds, each for the search and for the simulation.
-        time_limit: Seconds for each search, each plan and each capacity.
+        seeds: Seeds, each for the search and for the simulation. A method that takes no seed
+            searches once. Every seed still gets its row, and its own simulated calls.
+        time_limit: Seconds for each search, each plan and each capacity. When it changes, a
+            journal keeps the cases that ended within it and would gain nothing from more time.
         ga: Settings for method "ga": a GAParams, or a dict of its arguments, or a list of them.
-        simulate: True to simulate each placement, or a dict of the "calls", "assignment" and
-            "precision" to do it with.
+        simulate: True to simulate each placement, or a dict of the "calls" and "precision" to
+            do it with. It may also hold one "assignment", in place of that argument.
         pools: Converter units at each site, for `simulate` and `capacity`. None or `inf` means
             no limit.
         conversion: The rules by which calls use those pools.
