@@ -19,12 +19,12 @@ from waveplace._answers.design import Design
 from waveplace._answers.plan import Plan
 from waveplace._answers.solve import Result
 from waveplace._answers.sweep import Sweep
-from waveplace._base.checks import positive_number
+from waveplace._base.checks import one_of, positive_share
 from waveplace._base.errors import WaveplaceError, import_extra
 from waveplace._network import Network
 from waveplace._problem import Problem
 from waveplace._simulation.short_run import short_run
-from waveplace._study.rows import COLUMNS, SETTINGS, heading
+from waveplace._study.rows import COLUMNS, OF_THE_SEARCH, SETTINGS, heading
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -180,7 +180,11 @@ def landscape(values: ArrayLike, *, ax: Axes | None = None) -> Axes:
 
 
 def sweep(
-    sweep: Sweep, *, target: float | None = None, label: str | None = None, ax: Axes | None = None
+    sweep: Sweep,
+    *,
+    target: float | str | None = None,
+    label: str | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
     """Draw blocking against K: Γ, which the search lowers, and the forecast for real calls.
 
@@ -199,55 +203,80 @@ def sweep(
     _require(sweep, ax, Sweep)
     from waveplace._pictures.sweeps import draw_sweep
 
-    target = None if target is None else positive_number("target", target)
+    target = None if target is None else positive_share("target", target)
     return _whole(draw_sweep(sweep, target, label, ax))
 
 
 def study(
-    rows: Iterable[Mapping[str, Any]], x: str = "k", y: str = "blocking", *, ax: Axes | None = None
+    rows: Iterable[Mapping[str, Any]],
+    x: str = "k",
+    y: str = "blocking",
+    *,
+    panels: str | Iterable[str] | None = "auto",
+    ax: Axes | None = None,
 ) -> Axes:
-    """Draw one column of a study against another, with a line for each method.
+    """Draw one column of a study against another, with a colour for each method.
 
-    Any other setting that varies gets its own lines too. A point is the mean over the seeds, with
-    its 95% interval. Failed cases are left out. Against another figure, points are not joined.
+    Any other setting that varies gets its own panels, or its own marks and dashes. A point is the
+    mean over the seeds, with its 95% interval; a search that several seeds share counts once.
+    Failed cases are left out. Against another figure, points are not joined.
 
     Args:
         rows: From `Study.run`, or a pandas DataFrame of them.
         x: A setting, such as "k", "wavelengths" or "network"; or a figure.
         y: A figure, such as "blocking" (which is Γ), "simulated", "capacity" or "runtime".
-        ax: The Matplotlib Axes to draw on. By default, those of a new figure.
+        panels: The column, or the columns, each of whose values gets a panel; None for no panels.
+            By default a new figure compares methods network by network, and splits by further
+            settings while a panel would have over eight lines. A given `ax` stays whole.
+        ax: The Matplotlib Axes to draw on. By default, those of a new figure. With `panels` it
+            becomes the first panel, and must be alone in its figure.
 
     Returns:
-        The Axes that were drawn on.
+        The Axes that were drawn on, or the first panel. Its `figure.axes` has them all.
 
     Raises:
         WaveplaceError: Matplotlib is not installed, or no row has these columns.
     """
     _require(rows, ax, object)
-    from waveplace._pictures.studies import Columns, draw_study
+    from waveplace._pictures.series import Columns
+    from waveplace._pictures.studies import draw_study
 
-    return _whole(draw_study(rows, x, y, Columns(COLUMNS, SETTINGS, heading), ax))
+    columns = Columns(COLUMNS, SETTINGS, (*OF_THE_SEARCH, "gap"), heading)
+    return _whole(draw_study(rows, x, y, panels, columns, ax))
 
 
-def curve(curve: Curve, *, ax: Axes | None = None) -> Axes:
+def curve(
+    curve: Curve, y: str = "blocking", *, target: float | str | None = None, ax: Axes | None = None
+) -> Axes:
     """Draw blocking against total load: simulated points with their intervals, and forecast lines.
 
+    Where there is no forecast, as for elastic calls, thin lines join the points.
     A new figure is 3.5 inches wide, as a journal's column is, and can be printed in grey.
 
     Args:
         curve: From `waveplace.curve`.
+        y: "blocking", the share of calls lost; or for elastic calls "bandwidth_blocking", the
+            share of the offered Gbps.
+        target: A blocking at which to draw a line, such as a plan's `target`.
         ax: The Matplotlib Axes to draw on. By default, those of a new figure.
 
     Returns:
         The Axes that were drawn on.
 
     Raises:
-        WaveplaceError: Matplotlib is not installed, or `curve` is something else.
+        WaveplaceError: Matplotlib is not installed, `curve` is something else, or it lacks `y`.
     """
     _require(curve, ax, Curve)
     from waveplace._pictures.charts import draw_curve
 
-    return _whole(draw_curve(curve, ax))
+    by_bandwidth = one_of("y", y, ("blocking", "bandwidth_blocking")) != "blocking"
+    if by_bandwidth and any(point.bandwidth_blocking is None for point in curve.points):
+        raise WaveplaceError(
+            "This curve has no bandwidth blocking, which is for elastic calls. If its calls are "
+            "elastic, an earlier release saved it: run curve again."
+        )
+    target = None if target is None else positive_share("target", target)
+    return _whole(draw_curve(curve, by_bandwidth, target, ax))
 
 
 def _require(subject: object, ax: object, *kinds: type) -> None:

@@ -27,6 +27,7 @@ from waveplace._cli.flags import SHARE, Flag
     flags.THREADS,
     flags.output(TABLE_FORMATS),
     flags.plot("the curves"),
+    flags.plot("the bandwidth blocking of elastic calls", "--plot-bandwidth"),
     *flags.INSTALLATION,
     epilog=flags.INSTALLATION_HELP,
     limit=lambda typed: typed_limit(typed, AUTO_TIME_LIMIT),
@@ -39,9 +40,18 @@ def curve(source: str, given: Given, loads: str | None, **asked: Any) -> Answer:
     from waveplace._cli.installation import read_installation
 
     installed = read_installation(source, given, for_a_curve=True)
+    if given["files"].get("plot_bandwidth") and not installed.problem.elastic:
+        raise WaveplaceError(
+            "--plot-bandwidth is for elastic calls. On a fixed grid all calls are alike, so use "
+            "--plot."
+        )
     asked |= installed.for_a_curve()
     found = wp.curve(installed.problem, loads=_loads(loads), progress=True, **asked)
-    return Answer(found._printed, found._report, found.save, {"plot": lambda: wp.plot.curve(found)})
+    pictures = {
+        "plot": lambda: wp.plot.curve(found, target=installed.target),
+        "plot_bandwidth": lambda: wp.plot.curve(found, "bandwidth_blocking"),
+    }
+    return Answer(found._printed, found._report, found.save, pictures)
 
 
 def _loads(text: str | None) -> list[float] | None:

@@ -12,7 +12,6 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine, TightLayoutEngine
-from matplotlib.legend import Legend
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import ScaledTranslation
 
@@ -34,14 +33,14 @@ class _Figure(Figure):
     """A figure that fits its legends again when it is resized, and embeds TrueType fonts."""
 
     def __init__(self, **options: Any) -> None:
-        self.refits: dict[Legend | None, Callable[[], None]] = {}
+        self.refits: dict[Axes, Callable[[], None]] = {}
         super().__init__(**options)
 
     def set_size_inches(self, *size: Any, **options: Any) -> None:
         super().set_size_inches(*size, **options)
         for ax in self.axes:
-            if ax.get_legend() in self.refits:
-                self.refits.pop(ax.get_legend())()
+            if ax in self.refits:
+                self.refits.pop(ax)()
 
     def savefig(self, fname: Any, **options: Any) -> None:
         # Journals refuse Matplotlib's usual Type 3. PdfPages writes its fonts when it closes, so
@@ -135,8 +134,17 @@ def legend_below(ax: Axes, keys: Keys | None = None, columns: int = 4) -> None:
         )
         if legend.get_window_extent().width <= 1.05 * ax.bbox.width:  # the margins give some room
             break
+    on_resize(ax, partial(_refit_legend, ax, legend, keys, columns))
+
+
+def _refit_legend(ax: Axes, legend: object, keys: Keys, columns: int) -> None:
+    if ax.get_legend() is legend:  # or the user has replaced it
+        legend_below(ax, keys, columns)
+
+
+def on_resize(ax: Axes, refit: Callable[[], None]) -> None:
     if isinstance(ax.figure, _Figure):
-        ax.figure.refits[legend] = partial(legend_below, ax, keys, columns)
+        ax.figure.refits[ax] = refit
 
 
 def _fit_labels(ax: Axes) -> None:

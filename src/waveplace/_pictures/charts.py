@@ -21,6 +21,7 @@ from waveplace._pictures.canvas import (
     PALETTE,
     RED,
     SKY,
+    is_small,
     legend_below,
     new_axes,
     set_title,
@@ -78,37 +79,47 @@ def draw_landscape(values: NDArray[np.float64], ax: Axes | None) -> Axes:
     return ax
 
 
-def draw_curve(curve: wp.Curve, ax: Axes | None) -> Axes:
+def draw_curve(curve: wp.Curve, by_bandwidth: bool, target: float | None, ax: Axes | None) -> Axes:
     rate = call_rate(curve.problem)
     ax = ax or new_axes(3.5, 3.9 if rate else 3.5, dpi=300)  # a journal's column
     keys, limits = [], []
     styles = zip(cycle(_COLOURS), cycle(MARKERS), cycle(DASHES))
     for name, (colour, marker, dashes) in zip(curve.placements, styles, strict=False):
         own = [point for point in curve.points if point.placement == name]
-        figures = [(x.total_load, x.blocking, x.low, x.high, x.forecast) for x in own]
+        figures = [(x.total_load, *_measured(x, by_bandwidth), x.forecast) for x in own]
         loads, blocking, low, high, forecast = np.array(figures, float).T
         seen = blocking > 0
         look: dict[str, Any] = {"color": colour, "ms": 4, "mfc": "none", "mew": 0.9, "lw": 1}
-        has_line = curve._has_forecast(name)
-        if has_line:
+        if curve._has_forecast(name):
             ax.plot(loads, forecast, linestyle=dashes, label=f"Forecast: {name}", **look)
+        else:
+            look["lw"] = 0.6  # to tell it from a forecast
+            ax.plot(loads[seen], blocking[seen], linestyle=dashes, label=f"Joined: {name}", **look)
         spread = np.abs([low, high] - blocking)[:, seen]
         label = f"Simulated: {name}"
         ax.errorbar(loads[seen], blocking[seen], spread, fmt=marker, capsize=2, label=label, **look)
         ax.plot(loads[~seen], high[~seen], "v", color=colour, ms=4, label=f"Upper limit: {name}")
-        keys.append((Line2D([], [], marker=marker, ls=dashes if has_line else "", **look), name))
+        keys.append((Line2D([], [], marker=marker, ls=dashes, **look), name))
         limits += [*high, *np.maximum(low, blocking / 4)[seen]]
     for (name, load), colour in zip(curve.marks.items(), cycle(PALETTE[2:]), strict=False):
         line = ax.axvline(load, color=colour, lw=1.2, alpha=0.6, zorder=1, label=f"Mark: {name}")
         keys.append((line, f"{name}: {amount(load)}"))
+    if target:
+        label = f"Target: {target:g}"
+        keys.append((ax.axhline(target, color=GREY, lw=1.2, zorder=1, label=label), label))
+        limits.append(target)
     # The forecast may run on for decades below anything that calls can show.
     ax.set(yscale="log", ylim=(min(limits) / 2, min(2 * max(limits), 1.2)))
-    ax.set(xlabel="Total load (Erlangs)", ylabel="Blocking")
+    ax.set(
+        xlabel="Total load (Erlangs)", ylabel="Bandwidth blocking" if by_bandwidth else "Blocking"
+    )
     if curve.marks and (loads[1:] > _WIDEST_STEP * loads[:-1]).any():
         ax.set_xscale("log", subs=[])
         ax.xaxis.set(
             major_locator=LogLocator(subs=(1, 2, 5)), major_formatter=StrMethodFormatter("{x:g}")
         )
+    if is_small(ax):  # within one decade these get numbers, which would overlap
+        ax.yaxis.set_minor_locator(LogLocator(subs=(2, 5)))
     tidy(ax)
     set_title(ax, [setting(curve.problem), _curve_key(curve)])
     if rate:
@@ -121,13 +132,19 @@ def draw_curve(curve: wp.Curve, ax: Axes | None) -> Axes:
     return ax
 
 
+def _measured(point: wp.CurvePoint, by_bandwidth: bool) -> tuple[float | None, ...]:
+    if by_bandwidth:
+        return point.bandwidth_blocking, point.bandwidth_low, point.bandwidth_high
+    return point.blocking, point.low, point.high
+
+
 def _curve_key(curve: wp.Curve) -> list[str]:
     lines = [curve._has_forecast(name) for name in curve.placements]
     applies = {
         "Points: simulated (95%).": True,
         "Lines: forecast.": any(lines),
         "It is unsure at some loads.": bool(curve._doubts),
-        "Pools have no forecast.": not all(lines) and not curve.problem.elastic,
+        "With pools, they only join the points.": any(lines) and not all(lines),
         "▼ Upper limit: no call was lost.": any(point.blocking == 0 for point in curve.points),
     }
     return [sentence for sentence in applies if applies[sentence]]
