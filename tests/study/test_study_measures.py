@@ -11,6 +11,8 @@ from helpers import close
 
 import waveplace as wp
 from waveplace._base.plain import digest
+from waveplace._base.processor_time import processor_time
+from waveplace._search.highs import Solver
 
 BASE = {"networks": "ibaraki", "wavelengths": 3, "loads": 0.1, "k": 2}
 CALLS = {"calls": 2000}
@@ -61,9 +63,17 @@ def test_processor_time_leaves_out_waiting_and_other_cases():
     assert waited["cpu_time"] < 0.1 < 0.2 <= worked["cpu_time"] < 0.3
 
 
-@pytest.mark.parametrize(("method", "k"), [("exhaustive", 20), ("exact", 25)])
-def test_processor_time_counts_the_threads_of_the_core_and_the_solver(method, k):
-    lists = {"networks": "kanto", "loads": 0.01, "k": k, "methods": method, "time_limit": 0.5}
+def test_processor_time_counts_the_thread_of_the_solver():
+    with Solver() as solver:
+        solver.highs.addVar(0, 1)
+        solver.run(10)
+        # Only this thread's own time could be counted so far.
+        delegated = processor_time() - time.thread_time()
+    assert processor_time() - time.thread_time() > delegated + 2e-5
+
+
+def test_processor_time_counts_the_threads_of_the_core():
+    lists = {"networks": "kanto", "loads": 0.01, "k": 20, "methods": "exhaustive", "time_limit": 1}
     study = wp.Study(**BASE | lists)
     wp.Study(**BASE).run()  # imports are no part of either time
     started = time.process_time()
