@@ -12,6 +12,7 @@ import pytest
 from helpers import close, erlang_b, line, run
 
 import waveplace as wp
+from waveplace._simulation.intervals import Replications
 
 RUNS = 150
 FEWEST_HITS = 133  # a true 95% falls short of this about once in a thousand
@@ -80,6 +81,15 @@ def test_a_call_counts_by_its_first_route():
     ring = wp.Network.from_networkx(nx.cycle_graph(5))
     found = wp.simulate(wp.Problem(ring, 2, {(0, 1): 3}, alternates=1), calls=400_000)
     assert found.hop_blocking == {1: close(erlang_b(4, 3), 0.02)}
+
+
+def test_the_intervals_cover_both_of_two_states():
+    full = np.arange(32) % 2 == 1
+    replications = Replications(np.full(32, 1000), 1.0, full)
+    _, (low, high) = replications.mean(np.where(full, 0.9, 0.6), has_states=True)
+    assert low < 0.6 < 0.9 < high
+    _, (low, high) = replications.of_some(np.full(32, 100), np.where(full, 30, 1), has_states=True)
+    assert low < 0.01 < 0.3 < high
 
 
 def test_they_reach_reports_rows_and_files(tmp_path):

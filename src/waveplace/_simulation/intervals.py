@@ -98,8 +98,8 @@ class Replications(Declared, kw_only=False):
         ends: list[float] = []
         for part, among in self._by_state(has_states):
             totals = values[among] * part.calls
-            half = -special.ndtri(TAIL) * math.sqrt(part._scatter(totals) * part._widening)
-            half = max(half, 1)  # a few calls may agree by chance
+            spread = -special.ndtri(TAIL) * math.sqrt(part._scatter(totals) * part._widening)
+            half = max(float(spread), 1)  # a few calls may agree by chance
             ends += ((totals.sum() + side * half) / part.calls.sum() for side in (-1, 1))
         figures = np.average(values, weights=self.calls), min(ends), max(ends)
         mean, low, high = np.clip(figures, 0, 1).tolist()
