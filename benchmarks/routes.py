@@ -1,4 +1,4 @@
-"""Print the tables of docs/routing.md: what each routing carries, and its processor time.
+"""Print what each routing carries, and its processor time.
 
     python benchmarks/routes.py [capacity] [sndlib] [times]
 

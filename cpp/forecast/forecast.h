@@ -18,7 +18,7 @@ struct Estimate {
 };
 
 // Estimates the share of first-fit calls that are lost, by a reduced-load fixed point: the links'
-// hazards thin the traffic, and the thinned traffic sets the hazards. docs/trust.md has the
+// hazards thin the traffic, and the thinned traffic sets the hazards. docs/algorithms.md has the
 // method. Unless `pairs` is empty, each pair with traffic has its blocking written into that
 // row-major N x N array.
 Estimate estimate(const Calls& calls, int most_rounds, std::span<double> pairs, Control& control);

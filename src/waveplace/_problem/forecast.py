@@ -1,4 +1,4 @@
-"""The forecast of the blocking that first-fit calls meet. The method is in docs/trust.md."""
+"""The forecast of the blocking that first-fit calls meet. See docs/algorithms.md."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""The forecast, one route at a time. docs/trust.md explains its terms."""
+"""The forecast, one route at a time. docs/algorithms.md explains its terms."""
 
 import math
 from collections.abc import Hashable, Iterable, Sequence

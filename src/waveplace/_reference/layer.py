@@ -1,4 +1,4 @@
-"""One layer of the forecast: the hazards that its links' flows cause. See docs/trust.md."""
+"""One layer of the forecast: the hazards that its links' flows cause. See docs/algorithms.md."""
 
 import math
 from collections import defaultdict
