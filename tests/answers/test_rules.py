@@ -157,3 +157,15 @@ def test_solve_refuses_pools_under_a_range():
 def test_a_choice_of_route_without_alternates_is_pointed_out():
     text = run("evaluate ibaraki -F 6 --total-load 45 --route-choice least-loaded").stdout
     assert "no choice of route without alternates" in text
+
+
+def test_nothing_about_the_papers_model_shows_a_forecast_under_another_rule():
+    problem = wp.Problem(wp.load("ibaraki"), 40, total_load=40, assignment="random")
+    axes = wp.plot.sweep(wp.sweep(problem, 2))
+    assert not any("Forecast" in line.get_label() for line in axes.lines)
+    assert "random" in axes.get_title()
+    result = wp.solve(problem, 2)
+    assert result.simulated is None
+    assert "time ran out" not in str(result)
+    with pytest.raises(wp.WaveplaceError, match="default rules"):
+        wp.reference.forecast(problem)

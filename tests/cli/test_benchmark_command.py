@@ -68,3 +68,10 @@ def test_a_disagreement_fails(monkeypatch):
 def test_so_does_a_call_that_the_twin_carries_in_another_way(monkeypatch):
     monkeypatch.setattr(reference.Simulator, "offer", lambda *_: None)
     assert run("benchmark ibaraki").exit_code == 1
+
+
+@pytest.mark.parametrize("rule", ["random", "most-used"])
+def test_it_times_the_simulator_under_the_problems_rules(rule):
+    found = document(f"ibaraki --assignment {rule} --alternates 1 --route-choice least-loaded")
+    assert found["agree"]
+    assert (found["checked_calls"] > 0) == (rule != "random")

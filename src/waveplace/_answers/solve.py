@@ -209,7 +209,7 @@ class Result(Record):
 
     def _call_facts(self) -> Facts:
         facts = call_facts(self._shown_run, None if self._is_counted else self._forecast)
-        if not (self._is_counted or self._forecast):
+        if compiled(self.problem).has_forecast and not (self._is_counted or self._forecast):
             facts[FORECAST] = "none, as time ran out. Raise the time limit (--time-limit)"
         if self.simulation and self.simulation.get("pools"):
             facts["Simulated"] = [facts["Simulated"], "with pools"]

@@ -4,7 +4,6 @@ import waveplace as wp
 from waveplace._cli import flags
 from waveplace._cli.command import Answer, Given, command
 from waveplace._cli.reading import TRAFFIC, read_problem
-from waveplace._views.timing import time_core
 from waveplace._views.timing_report import timing_report
 
 
@@ -25,6 +24,8 @@ def benchmark(source: str | None, given: Given, threads: int | None) -> Answer:
     Without NETWORK it takes the paper's Kanto problem. With one, the defaults are 16 wavelengths
     and a peak load of 0.6.
     """
+    from waveplace._views.timing import time_core  # here, as it needs SciPy
+
     options = given["problem"]
     network = wp.load(source or "kanto", **given["network"])
     if len(network.link_wavelengths) < len(network.links) or options.get("as_built") is False:

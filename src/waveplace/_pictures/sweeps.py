@@ -18,6 +18,8 @@ from waveplace._pictures.canvas import (
     set_title,
 )
 from waveplace._pictures.charts import blocking_axes, is_off_scale, mark_zeros
+from waveplace._problem import compiled
+from waveplace._problem.options import named_rules
 
 if TYPE_CHECKING:
     import waveplace as wp
@@ -35,17 +37,19 @@ _BRIEFLY = {  # for a legend that has little room, or names to show
 
 def draw_sweep(sweep: wp.Sweep, target: float | None, name: str | None, ax: Axes | None) -> Axes:
     results = sweep.results
-    ks, blocking, bounds, forecasts, proved = (
+    ks, blocking, bounds, proved = (
         np.array([getattr(result, figure) for result in results])
-        for figure in ("k", "blocking", "lower_bound", "forecast", "optimal")
+        for figure in ("k", "blocking", "lower_bound", "optimal")
     )
+    forecasts = np.array([result.forecast for result in results], dtype=float)
     levels = [sweep.ceiling, sweep.floor, target or np.nan]
     ax = blocking_axes(ax, "Converters added, K", [*blocking, *forecasts, *levels], "Blocking")
     drawn = [line for line in ax.lines if str(line.get_gid()).startswith(_MARK)]
     colour, size = PALETTE[len(drawn) % len(PALETTE)], 5.5 if len(ks) <= 40 else 3
     look: dict[str, Any] = {"color": colour, "linewidth": 1.2, "ms": size}
-    label = "Forecast for real calls"
-    ax.plot(ks, forecasts, "s--", color=colour, alpha=0.55, lw=1.2, ms=0.7 * size, label=label)
+    if not np.isnan(forecasts).all():
+        label = "Forecast for real calls"
+        ax.plot(ks, forecasts, "s--", color=colour, alpha=0.55, lw=1.2, ms=0.7 * size, label=label)
     label = f"Sweep {len(drawn) + 1}" if name is None else name
     drawn += ax.plot(ks, blocking, gid=f"{_MARK}-{len(drawn)}", label=label, **look)
     for shown, face, verdict in (
@@ -64,8 +68,11 @@ def draw_sweep(sweep: wp.Sweep, target: float | None, name: str | None, ax: Axes
         ax.axhline(sweep.floor, linestyle=":", label="Γ with every candidate", **level)
     if target:
         ax.axhline(target, color=INK, linestyle="-.", linewidth=1.2, label=f"Target: {target:g}")
-    if any(result.problem.alternates for result in results):
-        set_title(ax, [["Γ leaves out", "the alternate routes"]])
+    problem = results[0].problem
+    ignored = ["the alternate routes"] if problem.alternates else []
+    ignored += named_rules(compiled(problem).options.rules)
+    if ignored:
+        set_title(ax, [["Γ leaves out", " and ".join(ignored)]])
     mark_zeros(ax, ks, blocking)
     _legend(ax, drawn, is_named=name is not None or len(drawn) > 1)
     return ax

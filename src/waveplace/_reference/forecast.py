@@ -27,8 +27,12 @@ def forecast(problem: Any, converters: Iterable[Hashable] = ()) -> tuple[float, 
         The overall blocking, and the blocking of each pair that has traffic.
 
     Raises:
-        WaveplaceError: The iteration did not settle.
+        WaveplaceError: The problem has other rules than the default, or the iteration did not
+            settle.
     """
+    rules = problem.assignment, problem.route_choice, problem.conversion_range
+    if rules != ("first-fit", "in-order", None):
+        raise WaveplaceError("The forecast is for the default rules. Simulate these calls instead.")
     calls = _Calls(problem, converters)
     quiet = calls.settle(0)
     congested = calls.settle(CONGESTED) if problem.alternates else quiet

@@ -6,6 +6,7 @@ from typing import Any
 
 from waveplace._answers.remarks import on_encoding
 from waveplace._answers.solve import solve
+from waveplace._base.choices import BASELINES
 from waveplace._base.errors import WaveplaceError, log
 from waveplace._base.plain import plain_label, restored_label
 from waveplace._base.processor_time import processor_time
@@ -29,7 +30,6 @@ from waveplace._study.shared_problem import SharedProblem
 from waveplace._version import __version__
 
 _PLAN_COLUMNS = ("converters", "conversion", "cost", "meets", "verdict", "by_forecast", "forecast")
-_RULES_OF_THUMB = ("traffic", "degree", "random")
 _OVERLOADED = (
     "Some cases overload a link, so the paper's model gives them no Γ. Their converters were "
     "placed with the traffic scaled down to a peak load of %.2g, and their other "
@@ -110,11 +110,11 @@ class Job:
     def _by_rule_of_thumb(self, problem: Problem) -> Outcome:
         """Choose sites for elastic calls, if that needs no Γ."""
         method = self._method(problem)
-        is_rule = self._function or method in _RULES_OF_THUMB
+        is_rule = self._function or method in BASELINES
         if not self.has_calls or not (is_rule or self._settings["k"] in (0, "all")):
             raise WaveplaceError(
                 'Γ belongs to the fixed grid. For elastic calls, use method "plan" with k; or, '
-                f"with simulate or capacity, the methods {', '.join(_RULES_OF_THUMB)}, "
+                f"with simulate or capacity, the methods {', '.join(BASELINES)}, "
                 'a function of your own, or k = 0 or "all".'
             )
         method = method if is_rule else "degree"  # there is no choice to make

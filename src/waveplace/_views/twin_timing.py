@@ -17,8 +17,8 @@ class TwinRace:
     """Each run returns how many calls it offered, and in how many seconds.
 
     Attributes:
-        checked, differing: The calls of the twin's last run, and those that the core carried
-            in another way.
+        checked, differing: The calls of the twin's last run that could be compared, and those that
+            the core carried in another way. Under random assignment each draws for itself.
     """
 
     def __init__(self, problem: Problem, sites: Sequence[Hashable], most_seconds: float) -> None:
@@ -39,7 +39,7 @@ class TwinRace:
         network, twin = self._problem.network, Simulator(self._problem, self._sites)
         held: dict[int, Call] = {}
         self.checked = self.differing = 0
-        seconds = 0.0
+        calls, seconds = 0, 0.0
         for event in self._events:
             if seconds > self._most_seconds:
                 break
@@ -51,7 +51,9 @@ class TwinRace:
             source, target = (network.nodes[at] for at in divmod(event.cell, len(network.nodes)))
             held[event.call] = twin.offer(source, target) or ()
             seconds += time.perf_counter() - started
-            by_core = [(network.links[hop.link], hop.slot) for hop in event.holds]
-            self.checked += 1
-            self.differing += by_core != [(hop.link, hop.slots[0]) for hop in held[event.call]]
-        return self.checked, seconds
+            calls += 1
+            if self._problem.assignment != "random":
+                by_core = [(network.links[hop.link], hop.slot) for hop in event.holds]
+                self.checked += 1
+                self.differing += by_core != [(x.link, x.slots[0]) for x in held[event.call]]
+        return calls, seconds
