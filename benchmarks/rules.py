@@ -18,8 +18,8 @@ from waveplace import _core
 from waveplace._simulation.equipment import one_equipment
 from waveplace._simulation.trials import Trial
 
-ROUNDS, CALLS = 2, 50_000
-NETWORKS = ("sndlib/nobel-us", "gabriel/100/0")
+ROUNDS, CALLS = 2, 100_000
+NETWORKS = ("sndlib/nobel-us", "gabriel/100/0", "gabriel/300/0")
 GRIDS = (8, 80, 400, "320 slots")
 # Alternates, the share of the nodes that are sites, and the units at each.
 EQUIPMENT = {

@@ -1,7 +1,6 @@
 #include "simulation/admission.h"
 
 #include <algorithm>
-#include <functional>
 #include <type_traits>
 #include <utility>
 
@@ -48,6 +47,8 @@ void Admission::use_loops(const std::vector<std::uint8_t>& segment_ends) {
 void Admission::offer(const Batch& batch) {
     connections_.resize(batch.calls);
     batch_ = batch;
+    if (ranks_routes_)
+        list_ahead();
     std::visit([&](auto& loops) { offer(batch, loops); }, loops_);
     if (is_counting_)
         counted_ += std::ssize(batch.pairs);
@@ -105,7 +106,6 @@ void Admission::admit(const Event& event, bool first_route_failed) {
 template <class Plain>
 void Admission::admit(const Event& event, bool skips_first, Plain plain) {
     const auto rate = [&]() -> const Rate& { return config_.rates[batch_.rates[event.before]]; };
-    is_listed_ = false;
     if (records_trace_)
         record_in_trace(event, rate());
     const bool is_narrowest = equipment_.conversion == Conversion::narrowest;
@@ -130,26 +130,53 @@ template <class Attempt>
 int Admission::first_route_that(const Event& event, bool skips_first, Attempt attempt) {
     if (!ranks_routes_ && !skips_first && attempt(config_.table->route(event.route)))
         return 0;
-    if (!std::exchange(is_listed_, true))
-        config_.table->list_routes(batch_.pairs[event.before], paths_);
-    const auto routes = static_cast<int>(paths_.size());
+    const std::span<const Path> paths = routes_of(event);
+    const auto routes = static_cast<int>(paths.size());
     if (!ranks_routes_) {
         for (int choice = 1; choice < routes; ++choice)
-            if (attempt(paths_[choice]))
+            if (attempt(paths[choice]))
                 return choice;
         return -1;
     }
-    rooms_.resize(std::max(rooms_.size(), paths_.size()));
+    // A rank is the room, and below that the place in the list counted down.
+    ranks_.resize(std::max(ranks_.size(), paths.size()));
     for (int choice = 0; choice < routes; ++choice)
-        rooms_[choice] = spectrum_.occupancy().least_room(paths_[choice]);
+        ranks_[choice] = (std::int64_t{spectrum_.occupancy().least_room(paths[choice])} << 32) |
+                         (routes - choice);
     for (int left = routes; left > 0; --left) {
-        const auto most = std::max_element(rooms_.begin(), rooms_.begin() + routes);
-        const auto choice = static_cast<int>(most - rooms_.begin());
-        if (attempt(paths_[choice]))
+        std::int64_t best = 0;
+        for (int choice = 0; choice < routes; ++choice)
+            best = std::max(best, ranks_[choice]);
+        const int choice = routes - static_cast<int>(best & 0xffffffff);
+        if (attempt(paths[choice]))
             return choice;
-        *most = -1;
+        ranks_[choice] = 0;
     }
     return -1;
+}
+
+// Ranking reads every route of every call. Listed together, their cache misses overlap.
+void Admission::list_ahead() {
+    paths_.clear();
+    first_paths_.assign(1, 0);
+    for (const int pair : batch_.pairs) {
+        config_.table->append_routes(pair, paths_);
+        first_paths_.push_back(paths_.size());
+    }
+    for (const Path path : paths_) {
+        prefetch(&path.front());
+        prefetch(&path.back());
+    }
+}
+
+// As the pair lists them.
+std::span<const Path> Admission::routes_of(const Event& event) {
+    if (ranks_routes_)
+        return {paths_.data() + first_paths_[event.before],
+                paths_.data() + first_paths_[event.before + 1]};
+    if (const int pair = batch_.pairs[event.before]; std::exchange(listed_, pair) != pair)
+        config_.table->list_routes(pair, paths_);
+    return paths_;
 }
 
 // Takes the segments that were just assigned, and returns true.
@@ -168,18 +195,15 @@ bool Admission::connect(const Event& event, Path path) {
     for (const auto [end, format, slot] : assigner_.segments()) {
         statistics_.slots_taken += std::int64_t{end - at} * format->slots;
         for (; at < end; ++at)
-            hops[at] = {spectrum_.take(path[at], slot, format->slots), path[at], -1,
-                        static_cast<std::uint16_t>(slot)};
+            hops[at] = {spectrum_.take(path[at], slot, format->slots), path[at], -1};
         if (end < std::ssize(path) && equipment_.conversion != Conversion::unlimited)
-            pools_.take(hops[end - 1].unit =
-                            static_cast<std::int16_t>(config_.table->links()[path[end]].source),
+            pools_.take(hops[end - 1].unit = config_.table->links()[path[end]].source,
                         clock(event));
         if (config_.is_elastic)
             count_one(statistics_.modulations, format->modulation);
     }
     if (spectrum_.occupancy().is_kept())
-        for (const Hop& hop : std::span(hops, path.size()))
-            spectrum_.occupancy().count<1>(hop.link, hop.slot, hop.channel.width);
+        update_occupancy({hops, path.size()}, 1);
     return true;
 }
 
@@ -191,8 +215,7 @@ void Admission::release(const Event& event) {
         return;
     const auto hops = std::span(hops_).subspan(connection.first_hop, connection.hops);
     if (spectrum_.occupancy().is_kept())
-        for (const Hop& hop : hops)
-            spectrum_.occupancy().count<-1>(hop.link, hop.slot, hop.channel.width);
+        update_occupancy(hops, -1);
     for (const Hop& hop : hops) {
         spectrum_.release(hop.channel);
         if (hop.unit >= 0)
@@ -201,12 +224,29 @@ void Admission::release(const Event& event) {
     spare_hops_[connection.hops].push_back(connection.first_hop);
 }
 
+// Hops in a row that hold the same slots are counted at once.
+void Admission::update_occupancy(std::span<const Hop> hops, int change) {
+    Occupancy& occupancy = spectrum_.occupancy();
+    for (const Hop& hop : hops)
+        occupancy.count_on_link(hop.link, change * hop.channel.width);
+    const auto slots_of = [&](const Hop& hop) {
+        return std::pair<int, int>(spectrum_.place(hop.link, hop.channel).slot, hop.channel.width);
+    };
+    for (auto hop = hops.begin(); occupancy.counts_slots() && hop != hops.end();) {
+        const auto slots = slots_of(*hop);
+        const auto next =
+            std::find_if(hop + 1, hops.end(), [&](const Hop& x) { return slots_of(x) != slots; });
+        occupancy.count_on_slots(slots.first, slots.second, change * static_cast<int>(next - hop));
+        hop = next;
+    }
+}
+
 // The call's cause is that of the route which came nearest to carrying it, the earliest of them.
 void Admission::record_loss(const Event& event, int rate) {
     if (!is_counting_)
         return;
     SegmentAssigner::Failure nearest{.cause = Loss::reach, .link = -1};
-    for (const Path path : paths_)
+    for (const Path path : routes_of(event))
         if (const auto failure = assigner_.diagnose(path, config_.rates[rate], nearest.cause);
             failure.cause > nearest.cause)
             nearest = failure;
@@ -223,15 +263,20 @@ void Admission::record_loss(const Event& event, int rate) {
 void Admission::record_in_trace(const Event& event, const Rate& rate) {
     if (assigner_.fits(config_.table->route(event.route), rate))
         return;
-    config_.table->list_routes(batch_.pairs[event.before], paths_);
+    std::span<const Path> paths = routes_of(event);
     const auto fits = [&](Path path) { return assigner_.fits(path, rate); };
-    if (std::any_of(paths_.begin() + 1, paths_.end(), fits))
+    if (std::any_of(paths.begin() + 1, paths.end(), fits))
         return;
-    if (ranks_routes_)
-        std::ranges::stable_sort(paths_, std::greater(),
-                                 [&](Path path) { return spectrum_.occupancy().least_room(path); });
+    std::vector<Path> ranked;
+    if (ranks_routes_) {
+        ranked.assign(paths.begin(), paths.end());
+        std::stable_sort(ranked.begin(), ranked.end(), [&](Path a, Path b) {
+            return spectrum_.occupancy().least_room(a) > spectrum_.occupancy().least_room(b);
+        });
+        paths = ranked;
+    }
     const std::size_t before = trace_.stops.size();
-    for (const Path path : paths_)
+    for (const Path path : paths)
         assigner_.list_stops(path, rate, trace_.stops);
     if (const std::uint32_t stops = trace_.stops.size() - before; stops > 0) {
         trace_.entries.push_back({.call = event.call, .stops = stops});

@@ -11,6 +11,7 @@
 #include "simulation/trace.h"
 
 #include <cstdint>
+#include <span>
 #include <variant>
 #include <vector>
 
@@ -55,8 +56,7 @@ private:
     struct Hop {
         Channel channel;
         int link;
-        std::int16_t unit; // the node at which it holds one, or -1
-        std::uint16_t slot;
+        int unit; // the node at which it holds one, or -1
     };
 
     template <template <int> class Loops>
@@ -73,6 +73,9 @@ private:
     void admit(const Event& event, bool first_route_failed);
     bool connect(const Event& event, Path path);
     void release(const Event& event);
+    void update_occupancy(std::span<const Hop> hops, int change);
+    void list_ahead();
+    std::span<const Path> routes_of(const Event& event);
     void record_loss(const Event& event, int rate);
     void record_in_trace(const Event& event, const Rate& rate);
     [[nodiscard]] std::int64_t clock(const Event& event) const;
@@ -89,9 +92,11 @@ private:
     bool ranks_routes_; // whether the order of trial depends on the load
 
     Batch batch_{};
-    std::vector<Path> paths_; // of the call in hand
-    std::vector<int> rooms_;  // by route: the free slots on its fullest link, or -1 once tried
-    bool is_listed_ = false;  // whether paths_ are those of the call in hand
+    // The routes of the call in hand, or if routes are ranked, those of the whole batch.
+    std::vector<Path> paths_;
+    std::vector<std::size_t> first_paths_; // by arrival, and one past the end
+    int listed_ = -1;                      // the pair whose routes paths_ holds
+    std::vector<std::int64_t> ranks_;      // by route of the call in hand
     std::vector<Connection> connections_;
     std::vector<Hop> hops_;
     std::vector<std::vector<int>> spare_hops_; // by length: where such runs of hops_ begin

@@ -138,7 +138,8 @@ private:
                     fibres.take(links_[path[hop]].free, taken[hop]);
                 else
                     fibres.free(links_[path[hop]].free, taken[hop]);
-                occupancy.count<Change>(path[hop], taken[hop], 1);
+                occupancy.count_on_link(path[hop], Change);
+                occupancy.count_on_wavelength(taken[hop], Change);
             }
         };
         if (spectrum_.copies() == nullptr)

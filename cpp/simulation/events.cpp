@@ -10,7 +10,7 @@ namespace waveplace {
 Events::Events(const RouteTable& table, const AliasTable& rates, std::uint64_t seed,
                std::uint64_t stream)
     : table_(table), rates_(rates), order_rng_(seed, stream), pair_rng_(seed, stream + 1),
-      rate_rng_(seed, stream + 2) {}
+      rate_rng_(seed, stream + 2), drawn_by_hops_(table.most_hops() + 1) {}
 
 void Events::draw_arrivals() {
     Rng rng = pair_rng_;
@@ -19,9 +19,12 @@ void Events::draw_arrivals() {
     pair_rng_ = rng;
     for (int at = 0; at < ahead; ++at)
         drawn_routes_[at] = table_.start(drawn_pairs_[at]);
+    const int* const written = table_.written();
+    std::int64_t* const by_hops = drawn_by_hops_.data();
     for (const RouteTable::Start start : drawn_routes_) {
-        prefetch(table_.written() + start.link());
-        prefetch(table_.written() + start.link() + start.hops());
+        prefetch(written + start.link());
+        prefetch(written + start.link() + start.hops());
+        ++by_hops[start.hops()];
     }
     if (rates_.size() > 1)
         for (int& rate : drawn_rates_)
@@ -72,9 +75,10 @@ Batch Events::next(double erlangs, std::int64_t most_arrivals) {
         count += ends | 1;
     }
     const std::span events = std::span(events_).first(size);
+    const RouteTable::Start* const drawn_routes = &drawn_routes_[first];
     for (Event& event : events) {
         const auto ends = static_cast<Word>(std::int64_t{event.ends});
-        const Word drawn = drawn_routes_[first + event.before].bits;
+        const Word drawn = drawn_routes[event.before].bits;
         Word& own = routes_[event.call].bits;
         event.route.bits = own = drawn ^ ((drawn ^ own) & ends);
     }
@@ -84,8 +88,14 @@ Batch Events::next(double erlangs, std::int64_t most_arrivals) {
     return {.events = events,
             .pairs = std::span(drawn_pairs_).subspan(first, arrived),
             .rates = std::span(drawn_rates_).subspan(first, arrived),
-            .routes = std::span(drawn_routes_).subspan(first, arrived),
             .calls = static_cast<int>(calls_.size())};
+}
+
+std::vector<std::int64_t> Events::arrivals_by_hops() const {
+    std::vector<std::int64_t> counts = drawn_by_hops_;
+    for (const RouteTable::Start yet_to_come : std::span(drawn_routes_).subspan(arrived_))
+        --counts[yet_to_come.hops()];
+    return counts;
 }
 
 } // namespace waveplace

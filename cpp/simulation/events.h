@@ -25,10 +25,9 @@ struct Event {
 // misses overlap.
 struct Batch {
     std::span<const Event> events;
-    std::span<const int> pairs;                // by arrival
-    std::span<const int> rates;                // likewise
-    std::span<const RouteTable::Start> routes; // likewise: its first
-    int calls;                                 // no call's number is as high
+    std::span<const int> pairs; // by arrival
+    std::span<const int> rates; // likewise
+    int calls;                  // no call's number is as high
 };
 
 // The order in which Poisson calls arrive and end. Holding times are exponential, so no clock or
@@ -43,6 +42,8 @@ public:
 
     // Ends on the last of `most_arrivals`, or before it. The batch is valid until the next call.
     Batch next(double erlangs, std::int64_t most_arrivals);
+    // The arrivals so far, by the hops of their first route.
+    [[nodiscard]] std::vector<std::int64_t> arrivals_by_hops() const;
 
 private:
     static constexpr int ahead = 256;
@@ -57,6 +58,7 @@ private:
     Rng rate_rng_;
     std::vector<int> calls_; // the numbers of those in progress, and then the spare numbers
     std::vector<RouteTable::Start> routes_; // by number
+    std::vector<std::int64_t> drawn_by_hops_;
     int in_progress_ = 0;
     int arrived_ = ahead; // of those that were drawn ahead
     std::array<int, ahead> drawn_pairs_{};

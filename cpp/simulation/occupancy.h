@@ -10,6 +10,7 @@
 #include <cstdint>
 #include <limits>
 #include <numeric>
+#include <span>
 #include <vector>
 
 namespace waveplace {
@@ -22,20 +23,23 @@ public:
     Occupancy(const Optics& optics, const std::vector<int>& fibres, bool is_elastic,
               const Rules& rules, int words);
 
-    [[nodiscard]] bool is_kept() const { return !room_.empty() || !use_.empty(); }
+    [[nodiscard]] bool is_kept() const { return is_kept_; }
+    [[nodiscard]] bool counts_slots() const { return !use_.empty(); }
 
-    // A call takes these slots on a fibre of the link if `Change` is 1, and frees them if it is -1.
-    template <int Change>
-    void count(int link, int slot, int width) {
+    // Calls take so many more slots of the link, or free them if that is negative.
+    void count_on_link(int link, int slots) {
         if (!room_.empty())
-            room_[spectrum_of_[link]] -= Change * width;
-        if (use_.empty())
+            room_[spectrum_of_[link]] -= slots;
+    }
+    // These slots come into use on so many more fibres. Only if counts_slots().
+    void count_on_slots(int slot, int width, int fibres);
+    // The same on a fixed grid, where `change` is 1 or -1.
+    void count_on_wavelength(int slot, int change) {
+        if (!counts_slots())
             return;
-        int* const use = &use_[slot];
-        for (int at = 0; at < width; ++at)
-            use[at] += Change;
+        const int level = (use_[slot] += change) + (change < 0 ? 1 : 0);
         if (!levels_.empty())
-            BitSet<0>::flip(&levels_[(*use + (Change < 0 ? 1 : 0)) * words_], slot, 1);
+            BitSet<0>::flip(&levels_[level * words_], slot, 1);
     }
 
     // The free slots, over all its fibres, of the route's fullest link.
@@ -49,9 +53,16 @@ public:
     // Of these starts, the lowest whose `width` slots are in use on the most fibres, in sum.
     template <class Words>
     [[nodiscard]] int most_used(const Words& starts, int width) const {
-        return levels_.empty() ? most_used_by_scan(starts, width) : most_used_by_level(starts);
+        if (!levels_.empty())
+            return most_used_by_level(starts);
+        if (width <= widest_summed_)
+            return most_used_by_sums(starts, width);
+        return most_used_by_scan(starts, width);
     }
-    // The same, and quicker if the starts are few.
+
+private:
+    [[nodiscard]] int most_used_by_sums(std::span<const Word> starts, int width) const;
+
     template <class Words>
     [[nodiscard]] int most_used_by_scan(const Words& starts, int width) const {
         const int* const use = use_.data();
@@ -71,7 +82,6 @@ public:
         return 0xffff - static_cast<int>(best & 0xffff);
     }
 
-private:
     // Bisects for the highest level that has one of the wavelengths.
     template <class Words>
     [[nodiscard]] int most_used_by_level(const Words& free) const {
@@ -82,18 +92,28 @@ private:
                 any |= free[at] & level[step + at];
             level += step & -static_cast<std::size_t>(any != 0);
         }
-        std::size_t at = 0;
-        while ((free[at] & level[at]) == 0)
-            ++at;
-        return static_cast<int>(at * word_bits) + std::countr_zero(free[at] & level[at]);
+        int lowest = 0;
+        for (std::size_t at = free.size(); at-- > 0;) {
+            const Word word = free[at] & level[at];
+            const int place =
+                static_cast<int>(at * word_bits) + std::countr_zero(word | ~(all_bits >> 1));
+            lowest ^= (lowest ^ place) & -static_cast<int>(word != 0);
+        }
+        return lowest;
     }
 
     std::size_t words_;
+    bool is_kept_;
     std::vector<int> spectrum_of_;
     std::vector<int> room_; // by spectrum: its free slots
     std::vector<int> use_;  // by slot: the fibres on which it is in use
     // On a fixed grid, for n below a power of two: the wavelengths in use on at least n fibres.
     std::vector<Word> levels_;
+    // On an elastic grid, by slot: the use of all the slots below it, modulo 2^16. Differences are
+    // exact up to the width that is noted, and the processor handles many of them at once.
+    std::vector<std::uint16_t> sums_;
+    int widest_summed_ = 0;
+    mutable std::vector<std::int16_t> scores_; // by start
 };
 
 } // namespace waveplace

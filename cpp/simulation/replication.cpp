@@ -26,11 +26,6 @@ private:
     int calls_ = 4;
 };
 
-void count_by_hops(const Batch& batch, std::int64_t* counts) {
-    for (const RouteTable::Start route : batch.routes)
-        ++counts[route.hops()];
-}
-
 } // namespace
 
 ReplicationResult replicate(const SimulationConfig& config, std::span<const Equipment> cases,
@@ -44,7 +39,7 @@ ReplicationResult replicate(const SimulationConfig& config, std::span<const Equi
     ReplicationResult found;
     BatchSizer pace;
     // Returns how many of the calls came before the control stopped them.
-    const auto offer = [&](std::int64_t calls, double erlangs, bool is_counted) {
+    const auto offer = [&](std::int64_t calls, double erlangs, bool lists_pairs) {
         std::int64_t done = 0;
         for (std::int64_t look = 0; done < calls;) {
             if (done == look) {
@@ -55,9 +50,7 @@ ReplicationResult replicate(const SimulationConfig& config, std::span<const Equi
             const Batch batch = events.next(erlangs, look - done);
             for (Admission& network : networks)
                 network.offer(batch);
-            if (is_counted)
-                count_by_hops(batch, found.offered_by_hops.data());
-            if (is_counted && detail == Detail::pairs)
+            if (lists_pairs)
                 found.pairs.insert(found.pairs.end(), batch.pairs.begin(), batch.pairs.end());
             done += std::ssize(batch.pairs);
         }
@@ -68,8 +61,11 @@ ReplicationResult replicate(const SimulationConfig& config, std::span<const Equi
     for (Admission& network : networks)
         network.start_counting();
     found.pairs.reserve(detail == Detail::pairs ? replication.calls : 0);
-    found.offered_by_hops.resize(config.table->most_hops() + 1);
-    found.calls = offer(replication.calls, config.erlangs, true);
+    const Counts uncounted = events.arrivals_by_hops();
+    found.calls = offer(replication.calls, config.erlangs, detail == Detail::pairs);
+    found.offered_by_hops = events.arrivals_by_hops();
+    for (std::size_t hops = 0; hops < uncounted.size(); ++hops)
+        found.offered_by_hops[hops] -= uncounted[hops];
     for (Admission& network : networks) {
         CallStatistics statistics = network.stop_counting(found.offered_by_hops);
         found.cases.push_back(

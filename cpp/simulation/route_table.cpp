@@ -127,8 +127,8 @@ void RouteTable::write(const Tree& tree) {
     }
 }
 
-void RouteTable::list_routes(int pair, std::vector<Path>& paths) const {
-    paths.assign(1, route(start(pair)));
+void RouteTable::append_routes(int pair, std::vector<Path>& paths) const {
+    paths.push_back(route(start(pair)));
     if (!alternates_)
         return;
     const auto ends_of = [&](Start start) {
@@ -142,8 +142,9 @@ void RouteTable::list_routes(int pair, std::vector<Path>& paths) const {
             paths.push_back(route(*next));
         return;
     }
-    for (int choice = 0; choice < alternates_->count(ends); ++choice)
-        paths.push_back(alternates_->route(ends, choice));
+    const AlternatesTo& alternates = alternates_->to(ends.target);
+    for (int choice = 0, count = alternates.count(ends.source); choice < count; ++choice)
+        paths.push_back(alternates.route(ends.source, choice));
 }
 
 } // namespace waveplace

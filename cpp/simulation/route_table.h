@@ -72,7 +72,11 @@ public:
         return (starts_[pair].source() * nodes()) + (next - first_pair_.begin() - 1);
     }
     // Makes `paths` the pair's routes, in the order of trial.
-    void list_routes(int pair, std::vector<Path>& paths) const;
+    void list_routes(int pair, std::vector<Path>& paths) const {
+        paths.clear();
+        append_routes(pair, paths);
+    }
+    void append_routes(int pair, std::vector<Path>& paths) const;
 
 private:
     [[nodiscard]] std::size_t links_to_write() const;

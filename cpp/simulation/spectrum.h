@@ -136,7 +136,11 @@ void for_each_word(Channel channel, Visit visit) {
 }
 
 inline void Spectrum::flip(Channel channel) {
-    for_each_word(channel, [&](std::uint32_t word, Word mask) { free_[word] ^= mask; });
+    const int from = static_cast<int>(channel.first % word_bits);
+    if (from + channel.width <= word_bits) [[likely]]
+        free_[channel.first / word_bits] ^= (all_bits >> (word_bits - channel.width)) << from;
+    else
+        for_each_word(channel, [&](std::uint32_t word, Word mask) { free_[word] ^= mask; });
 }
 
 inline int Spectrum::first_fibre(int link, int slot, int width, Overlay overlay) const {
@@ -147,7 +151,9 @@ inline int Spectrum::first_fibre(int link, int slot, int width, Overlay overlay)
 }
 
 inline Channel Spectrum::take(int link, int slot, int width) {
-    const Channel channel = this->channel(link, {first_fibre(link, slot, width, {}), slot}, width);
+    Channel channel = this->channel(link, {0, slot}, width);
+    if (!single_fibres_)
+        channel = this->channel(link, {first_fibre(link, slot, width, {}), slot}, width);
     if (copies_.empty() || --copies_[channel.first] == 0)
         flip(channel);
     return channel;

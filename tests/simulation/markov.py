@@ -1,7 +1,7 @@
 """The rules of docs/simulation.md and docs/elastic.md on sets, solved as a Markov chain."""
 
 from collections import Counter
-from itertools import combinations, pairwise, product
+from itertools import combinations, count, pairwise, product
 
 import numpy as np
 from scipy import sparse
@@ -19,10 +19,10 @@ class Chain:
     """
 
     def __init__(
-        self, problem, converters, pools, conversion="sparing", assignment="first-fit", widths=None
+        self, problem, converters, pools, conversion="sparing", assignment=None, widths=None
     ):
         self.problem, self.converters, self.pools = problem, set(converters), pools
-        self.conversion, self.assignment = conversion, assignment
+        self.conversion, self.assignment = conversion, assignment or problem.assignment
         self.widths = widths or {None: [(np.inf, 1)]}
         self.sizes, self.fibres = problem.link_wavelengths, problem.link_fibres
         shares = problem.elastic.rates if widths else {None: 1}
@@ -60,13 +60,16 @@ class Chain:
             [x for n in range(size) if (x := (min(ways), m, n)) not in busy] for m in range(fibres)
         ]
 
+    def room(self, state, path):
+        return min(sum(map(len, self.idle(state, link))) for link in pairwise(path))
+
     def width(self, nodes, rate):
         length = sum(self.problem.network.lengths[link] for link in pairwise(nodes))
         fitting = [slots for reach, slots in self.widths[rate] if length <= reach]
         return fitting[0] if fitting and length <= (self.problem.reach or length) else None
 
     def free(self, state, nodes, width):
-        """The sets of slots that a segment over these nodes might be given."""
+        """The sets of slots that a segment over these nodes might be given, the best first."""
         found = None
         for link in pairwise(nodes) if width else ():
             runs = {}
@@ -75,8 +78,18 @@ class Chain:
                     if run[-1][2] - run[0][2] == width - 1:
                         runs.setdefault(run[0][2], run)
             found = runs if found is None else {n: found[n] + runs[n] for n in found if n in runs}
-        ways = [found[first] for first in sorted(found or ())]
-        return ways if self.assignment == "random" else ways[:1]
+        busy = Counter(slot[2] for slots, _ in state for slot in slots)
+
+        def gap(first):
+            above = next(n for n in count(first) if n not in found)
+            return above - next(n for n in count(first, -1) if n not in found)
+
+        rank = {
+            "last-fit": lambda first: -first,
+            "most-used": lambda first: -sum(busy[first + at] for at in range(width)),
+            "best-fit": gap,
+        }.get(self.assignment)
+        return [found[first] for first in sorted(sorted(found or ()), key=rank)]
 
     def segments(self, path, cuts, rate):
         ends = [0, *(at for at in range(1, len(path) - 1) if path[at] in cuts), len(path) - 1]
@@ -86,14 +99,21 @@ class Chain:
         """The equally likely calls that these cuts give."""
         ways = (self.free(state, *segment) for segment in self.segments(path, cuts, rate))
         held = frozenset(cuts if self.pools else ())
-        return [(frozenset().union(*slots), held) for slots in product(*ways)]
+        shift = self.problem.conversion_range
+        calls = [
+            (frozenset().union(*slots), held)
+            for slots in product(*ways)
+            if shift is None or all(abs(a[0][2] - b[0][2]) <= shift for a, b in pairwise(slots))
+        ]
+        assert shift is None or self.assignment != "random", "those calls are not equally likely"
+        return calls if self.assignment == "random" else calls[:1]
 
     def with_units(self, state, path, rate):
         """Of all ways to cut a route at sites with a free unit, the one that the rule prefers."""
         used = Counter(node for _, cuts in state for node in cuts)
         sites = [node for node in path[1:-1] if used[node] < self.pools.get(node, 0)]
         ways = []
-        for cuts in (x for count in range(len(sites) + 1) for x in combinations(sites, count)):
+        for cuts in (x for size in range(len(sites) + 1) for x in combinations(sites, size)):
             if calls := self.connect(state, path, cuts, rate):
                 longest = [-len(nodes) for nodes, _ in self.segments(path, cuts, rate)]
                 fewest = [len(calls[0][0]), len(cuts)] * (self.conversion == "narrowest")
@@ -102,7 +122,9 @@ class Chain:
 
     def offer(self, state, pair, rate):
         """Return the equally likely calls and the number of their route, or why it is lost."""
-        routes = self.routes[pair]
+        routes = listed = self.routes[pair]
+        if self.problem.route_choice == "least-loaded":
+            routes = sorted(listed, key=lambda path: -self.room(state, path))
         if not self.pools:
             trials = [self.connect(state, path, self.converters, rate) for path in routes]
         else:
@@ -111,7 +133,7 @@ class Chain:
             trials += [self.with_units(state, path, rate) for path in routes]
         for index, calls in enumerate(trials):
             if calls:
-                return calls, index % len(routes)
+                return calls, listed.index(routes[index % len(routes)])
         return [], max((self.cause(state, path, rate) for path in routes), key=CAUSES.index)
 
     def cause(self, state, path, rate):
@@ -134,6 +156,21 @@ class Chain:
             for kind, load in traffic.items()
             if met[kind] in outcomes
         ) / sum(traffic.values())
+
+    def utilisation(self):
+        links = self.problem.network.links
+        slots = {slot for link in links for fibre in self.idle((), link) for slot in fibre}
+        in_use = [sum(len(held) for held, _ in state) for state in self.states]
+        return self.chances @ in_use / len(slots)
+
+    def blocking_by_hops(self):
+        offered, lost = Counter(), Counter()
+        for chance, met in zip(self.chances, self.outcomes, strict=True):
+            for kind, load in self.traffic.items():
+                hops = len(self.routes[kind[0]][0]) - 1
+                offered[hops] += chance * load
+                lost[hops] += chance * load * (met[kind] in CAUSES)
+        return {hops: lost[hops] / offered[hops] for hops in offered}
 
     def levels(self, site):
         used = [sum(site in cuts for _, cuts in state) for state in self.states]
