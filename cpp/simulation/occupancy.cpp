@@ -1,7 +1,6 @@
 #include "simulation/occupancy.h"
 
 #include <array>
-#include <bit>
 #include <cstdlib>
 
 namespace waveplace {
@@ -38,8 +37,7 @@ Occupancy::Occupancy(const Optics& optics, const std::vector<int>& fibres, bool 
         sums_.resize((words_ + 1) * word_bits);
         scores_.resize(words_ * word_bits);
     } else if (optics.wavelengths > few) {
-        levels_.resize(std::bit_ceil(all_fibres + 1) * words_);
-        std::fill_n(levels_.begin(), words_, all_bits);
+        levels_.resize((all_fibres + 2) * words_);
     }
 }
 

@@ -6,6 +6,7 @@
 #include "support/bits.h"
 
 #include <algorithm>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
@@ -82,24 +83,19 @@ private:
         return 0xffff - static_cast<int>(best & 0xffff);
     }
 
-    // Bisects for the highest level that has one of the wavelengths.
+    // Climbs to the lowest wavelength that is used more than the last, until there is none. Ties
+    // favour low wavelengths, so those tend to be the most used and the climb is short.
     template <class Words>
     [[nodiscard]] int most_used_by_level(const Words& free) const {
-        const Word* level = levels_.data();
-        for (std::size_t step = levels_.size() / 2; step >= free.size(); step /= 2) {
-            Word any = 0;
-            for (std::size_t at = 0; at < free.size(); ++at)
-                any |= free[at] & level[step + at];
-            level += step & -static_cast<std::size_t>(any != 0);
+        for (int best = lowest_bit(free);;) {
+            const Word* const above = &levels_[(use_[best] + 1) * words_];
+            std::size_t at = best / word_bits;
+            while (at < free.size() && (free[at] & above[at]) == 0)
+                ++at;
+            if (at == free.size())
+                return best;
+            best = static_cast<int>(at * word_bits) + std::countr_zero(free[at] & above[at]);
         }
-        int lowest = 0;
-        for (std::size_t at = free.size(); at-- > 0;) {
-            const Word word = free[at] & level[at];
-            const int place =
-                static_cast<int>(at * word_bits) + std::countr_zero(word | ~(all_bits >> 1));
-            lowest ^= (lowest ^ place) & -static_cast<int>(word != 0);
-        }
-        return lowest;
     }
 
     std::size_t words_;
@@ -107,7 +103,7 @@ private:
     std::vector<int> spectrum_of_;
     std::vector<int> room_; // by spectrum: its free slots
     std::vector<int> use_;  // by slot: the fibres on which it is in use
-    // On a fixed grid, for n below a power of two: the wavelengths in use on at least n fibres.
+    // On a fixed grid, for each n from 1: the wavelengths in use on at least n fibres.
     std::vector<Word> levels_;
     // On an elastic grid, by slot: the use of all the slots below it, modulo 2^16. Differences are
     // exact up to the width that is noted, and the processor handles many of them at once.

@@ -26,18 +26,13 @@ inline void prefetch([[maybe_unused]] const void* address) {
 #endif
 }
 
-// The bits that are set in each value of a byte.
-struct SetBits {
-    std::uint8_t count;
-    std::array<std::uint8_t, 8> places;
-};
-
+// The places of the bits that are set in each value of a byte.
 inline constexpr auto set_bits = [] {
-    std::array<SetBits, 256> table{};
+    std::array<std::array<std::uint8_t, 8>, 256> table{};
     for (unsigned byte = 0; byte < table.size(); ++byte)
-        for (std::uint8_t place = 0; place < 8; ++place)
+        for (std::uint8_t place = 0, count = 0; place < 8; ++place)
             if (((byte >> place) & 1) != 0)
-                table[byte].places[table[byte].count++] = place;
+                table[byte][count++] = place;
     return table;
 }();
 
@@ -152,7 +147,7 @@ int random_bit(const Words& words, Rng& rng) {
     const int shift = static_cast<int>((passed * ones) >> 56) * 8;
     skip -= static_cast<int>(((through << 8) >> shift) & 0xff);
     return static_cast<int>(word * word_bits) + shift +
-           set_bits[(words[word] >> shift) & 0xff].places[skip];
+           set_bits[(words[word] >> shift) & 0xff][skip];
 }
 
 // A few words as a set, with operations that take no branch.

@@ -151,7 +151,8 @@ def test_calls_and_their_use_of_slots_follow_their_markov_chain(name):
 @pytest.mark.parametrize("assignment", ["first-fit", "most-used"])
 def test_one_link_carries_the_load_that_erlang_b_leaves(assignment, wavelengths, fibres):
     servers, options = wavelengths * fibres, {"assignment": assignment, "duplex": True}
-    problem = line(2, wavelengths, {(0, 1): 0.99 * servers}, link_fibres=fibres, **options)
+    both_ways = {(0, 1): fibres, (1, 0): fibres}
+    problem = line(2, wavelengths, {(0, 1): 0.99 * servers}, link_fibres=both_ways, **options)
     assert_mean(usage(problem).utilisation, 0.99 * (1 - erlang_b(servers, 0.99 * servers)))
 
 
