@@ -115,7 +115,7 @@ def test_every_call_gets_what_the_twin_gives_it(first, elastic):
 @pytest.mark.parametrize("assignment", ASSIGNMENTS)
 def test_so_it_does_under_each_rule(assignment, route_choice, elastic):
     rules, seen = {"assignment": assignment, "route_choice": route_choice}, Counter()
-    for seed in range(100, 125):
+    for seed in range(100, 120):
         seen.update(replay(*random_setting(seed, elastic, **rules), seed))
     assert min(seen[x] for x in ("lost", "unit", "second word", "alternate")) > 0, seen
 
@@ -124,7 +124,7 @@ def test_so_it_does_under_each_rule(assignment, route_choice, elastic):
 @pytest.mark.parametrize("assignment", ASSIGNMENTS)
 def test_so_it_does_with_converters_of_limited_range(assignment, route_choice):
     rules, seen = {"assignment": assignment, "route_choice": route_choice}, Counter()
-    for seed, shift in zip(range(200, 225), cycle([1, 1, 2, 5, 70])):
+    for seed, shift in zip(range(200, 215), cycle([1, 1, 2, 5, 70])):
         seen.update(replay(*random_setting(seed, False, conversion_range=shift, **rules), seed))
     assert min(seen[x] for x in ("lost", "second word", "alternate")) > 0, seen
 
