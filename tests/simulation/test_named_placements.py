@@ -57,3 +57,11 @@ def test_a_number_for_each_site_is_by_site_even_if_placements_have_their_names()
 def test_other_keys_are_refused(pools, message):
     with pytest.raises(wp.WaveplaceError, match=message):
         pools_of(NAMED, pools)
+
+
+def test_a_number_that_names_one_run_never_gives_another():
+    by_k = wp.compare(IBARAKI, {1: NAMED["one"], 2: NAMED["two"]}, calls=1000)
+    with pytest.raises(wp.WaveplaceError, match=r'Write \["1"\] for the name'):
+        by_k[1]
+    assert by_k["1"] is by_k[0] is by_k.runs[0]
+    assert by_k.difference(1, 0) == by_k.difference("2", "1")

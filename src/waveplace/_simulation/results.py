@@ -273,6 +273,15 @@ class Comparison(Record):
 
     def __getitem__(self, placement: int | str) -> Simulation:
         """Return the run of this name, or at this index of `runs`."""
+        run = self._run(placement)
+        if str(placement) in self.names and run is not self._run(str(placement)):
+            raise WaveplaceError(
+                f"{placement} is both a placement's name and another's index. Write "
+                f'["{placement}"] for the name, or .runs[{placement}] for the index.'
+            )
+        return run
+
+    def _run(self, placement: int | str) -> Simulation:
         if isinstance(placement, str) and self.names:
             return self.runs[self.names.index(one_of("placement", placement, self.names))]
         count = len(self.runs)
@@ -302,7 +311,7 @@ class Comparison(Record):
         Raises:
             WaveplaceError: There is no such run.
         """
-        a, b = self[first], self[second]
+        a, b = self._run(first), self._run(second)
         return Difference(*a._replications.difference(a._blocked_in_each, b._blocked_in_each))
 
     def _report(self) -> Report:
