@@ -189,3 +189,11 @@ def test_the_reference_takes_a_problem(options):
     assert wp.reference.Model(problem).blocking(sites) == close(problem.blocking(sites))
     with pytest.raises(wp.WaveplaceError, match="Give a Problem alone"):
         wp.reference.Model(problem, peak_load=0.1)
+
+
+def test_the_reference_takes_a_per_cent_but_no_name_of_a_network():
+    network = wp.load("ibaraki")
+    expected = wp.Problem(network, 3, peak_load=0.6).blocking([])
+    assert wp.reference.Model(network, 3, peak_load="60%").blocking() == close(expected)
+    with pytest.raises(wp.WaveplaceError, match="Give a Problem, or a Network"):
+        wp.reference.Model("ibaraki")

@@ -10,6 +10,7 @@ from fractions import Fraction
 from itertools import pairwise, product
 from typing import TYPE_CHECKING, Any
 
+from waveplace._base.checks import share
 from waveplace._base.errors import WaveplaceError
 from waveplace._network import Network, Pair
 from waveplace._network.demands import Demands
@@ -39,6 +40,8 @@ class Model:
     def __init__(self, network: Network | Problem, *arguments: Any, **options: Any) -> None:
         if isinstance(network, Network):
             self._build(network, *arguments, **options)
+        elif not hasattr(network, "routes"):
+            raise WaveplaceError("Give a Problem, or a Network such as waveplace.load returns.")
         elif arguments or options:
             raise WaveplaceError("Give a Problem alone. To change it, use problem.replace(...).")
         else:
@@ -50,7 +53,7 @@ class Model:
         wavelengths: int,
         traffic: Any = None,
         *,
-        peak_load: float | None = None,
+        peak_load: float | str | None = None,
         total_load: float | None = None,
         line_rate: float | None = None,
         routing: str | Mapping[Pair, Sequence[Hashable]] = "hops",
@@ -91,6 +94,8 @@ class Model:
         sizes = {link: _count_on(link_wavelengths, link, wavelengths, duplex) for link in carried}
         fibres = {link: _count_on(link_fibres, link, 1, duplex) for link in carried}
         room = {link: sizes[link] * fibres[link] for link in carried}
+        if isinstance(peak_load, str):  # a Fraction must stay exact
+            peak_load = share("peak_load", peak_load)
         if peak_load is not None:
             scale = min(peak_load * room[link] / load for link, load in carried.items())
         elif total_load is not None:
