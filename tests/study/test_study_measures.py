@@ -94,6 +94,17 @@ def test_simulated_measures_have_their_intervals():
         assert (row[name], row[f"{name}_low"], row[f"{name}_high"]) == figures
 
 
+def test_a_plans_row_has_the_measures_of_its_calls():
+    lists = {"networks": "sndlib/nobel-us", "wavelengths": 40, "total_loads": 200, "k": 0}
+    rows = wp.Study(**lists, elastic=True, methods=["degree", "plan"], simulate=True).run()
+    simulated, planned = rows
+    for name in ("bandwidth_blocking", "utilisation"):
+        low, high = (planned[f"{name}_{end}"] for end in ("low", "high"))
+        assert low < planned[name] < high
+        assert low < simulated[f"{name}_high"]
+        assert high > simulated[f"{name}_low"]
+
+
 def test_each_rule_is_an_axis_and_only_the_defaults_have_a_forecast(ibaraki):
     rules = {"assignment": ["first-fit", "most-used"], "route_choice": ["in-order", "least-loaded"]}
     rules["conversion_range"] = [None, 1]

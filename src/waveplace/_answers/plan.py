@@ -31,6 +31,7 @@ from waveplace._records.declared import Form
 from waveplace._records.forms import (
     BY_NODE,
     BY_PAIR,
+    ENDS,
     Amount,
     Count,
     Interval,
@@ -58,6 +59,8 @@ _REQUESTED = (
     "_before",
     "_conversion_before",
 )
+_Measure = Annotated[Probability | None, Form(omits_none=True)]
+_Ends = Annotated[tuple[Probability, Probability] | None, replace(ENDS, omits_none=True)]
 _Variant: TypeAlias = Annotated[Problem | None, Form(omits_none=True)]
 
 
@@ -80,6 +83,10 @@ class Plan(Equipped):
         interval: Its 95% (low, high).
         calls: How many such calls were simulated.
         rate_blocking: For elastic calls, the blocking of each rate among them, by its Gbps.
+        bandwidth_blocking: For elastic calls, the share of their Gbps that was lost.
+        utilisation: The mean share of the slots of all fibres that they had in use. Both are None
+            in the plans of earlier releases.
+        bandwidth_interval, utilisation_interval: The 95% (low, high) of each.
         forecast: The forecast of the blocking. None with pools, elastic calls or a rule that is
             not the default, to which it does not apply, or if time ran out.
         capacity: The total load at which this plan's blocking would be the target.
@@ -114,6 +121,10 @@ class Plan(Equipped):
     rate_blocking: Annotated[Mapping[int | float, Probability], BY_NODE] = field(
         default_factory=dict
     )
+    bandwidth_blocking: _Measure = field(default=None, compare=False)
+    bandwidth_interval: _Ends = field(default=None, compare=False)
+    utilisation: _Measure = field(default=None, compare=False)
+    utilisation_interval: _Ends = field(default=None, compare=False)
     fibres: Annotated[Mapping[Pair, Count], BY_PAIR] = field(default_factory=dict)
     forecast: Probability | None
     capacity: Capacity | None

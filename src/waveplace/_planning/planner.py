@@ -22,7 +22,7 @@ from waveplace._problem import compiled
 from waveplace._problem.forecast import FITTED
 from waveplace._report.phrases import without_forecast
 from waveplace._simulation.equipment import Equipment
-from waveplace._simulation.results import rate_blocking
+from waveplace._simulation.results import bandwidth_blocking, rate_blocking, utilisation
 from waveplace._simulation.sizing import Sizing
 from waveplace._simulation.trials import Trial, stream
 
@@ -97,6 +97,7 @@ class Planner:
             "interval": (estimate.low, estimate.high),
             "calls": estimate.calls,
             "rate_blocking": rate_blocking(problem, plan.trial.simulator.statistics(0)),
+            **_measures(plan.trial),
             "forecast": plan.forecast,
             "capacity": plan.capacity,
             **outlooks.fields(),
@@ -309,3 +310,14 @@ def _equipment(candidate: _core.Candidate) -> Equipment:
     if rule == "unlimited" or len(candidate.units) < len(sites) or not sites:
         return Equipment(sites)
     return Equipment(sites, tuple(candidate.units), rule)
+
+
+def _measures(trial: Trial) -> dict[str, Any]:
+    """Return the plan's fields for utilisation and bandwidth blocking, if its check counted any."""
+    if not trial.has_estimate:
+        return {}
+    found = utilisation(trial, 0)
+    if trial.problem.elastic:
+        lost = bandwidth_blocking(trial, 0)
+        found |= {"bandwidth_blocking": lost.blocking, "bandwidth_interval": (lost.low, lost.high)}
+    return found

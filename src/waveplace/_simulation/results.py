@@ -390,25 +390,30 @@ def simulation_of(trial: Trial, case: int, **how: Any) -> Simulation:
         full_links=full_links(problem, account),
         rate_blocking=rate_blocking(problem, account),
         modulations=_modulations(problem.elastic, account) if problem.elastic else {},
-        **_usage(trial, case),
+        **utilisation(trial, case),
+        **_by_hops(trial, case),
         _replications=trial.replications,
         _blocked_in_each=trial.blocked[case],
         _pairs=Pairs.counted(problem, trial.simulator.pairs(case)),
     )
 
 
-def _usage(trial: Trial, case: int) -> dict[str, Any]:
-    """Return the fields for utilisation and for blocking by hops."""
+def utilisation(trial: Trial, case: int) -> dict[str, Any]:
+    """Return the fields for utilisation."""
+    in_each = trial.simulator.usage(case).utilisation
+    mean, interval = trial.replications.mean(in_each, bool(trial.states(case)))
+    return {"utilisation": mean, "utilisation_interval": interval}
+
+
+def _by_hops(trial: Trial, case: int) -> dict[str, Any]:
+    """Return the fields for blocking by hops."""
     usage, replications = trial.simulator.usage(case), trial.replications
     offered, lost, has_states = usage.offered, usage.lost, bool(trial.states(case))
-    mean, interval = replications.mean(usage.utilisation, has_states)
     by_hops = {
         hops: replications.of_some(offered[:, hops], lost[:, hops], has_states)
         for hops in np.flatnonzero(offered.sum(axis=0)).tolist()
     }
     return {
-        "utilisation": mean,
-        "utilisation_interval": interval,
         "hop_blocking": {hops: blocking for hops, (blocking, _) in by_hops.items()},
         "hop_intervals": {hops: ends for hops, (_, ends) in by_hops.items()},
     }

@@ -137,12 +137,7 @@ class Job:
         how = {"seed": given["seed"], "assignment": assignment_of(given)}
         if given["simulate"]:
             run = simulate(problem, **equipment, **given["simulate"] | how)
-            found |= _estimate("simulated", run.blocking, run.interval)
-            found |= _estimate("utilisation", run.utilisation, run.utilisation_interval)
-            if problem.elastic:
-                found |= _estimate(
-                    "bandwidth_blocking", run.bandwidth_blocking, run.bandwidth_interval
-                )
+            found |= _simulated(run, problem)
         if "with_capacity" in given:
             asked = {name: given[name] for name in ("target", "time_limit")}
             most = capacity(problem, **equipment, **asked | how)
@@ -169,7 +164,7 @@ class Job:
             "units_to_buy": sum(found.to_buy.values()),
             "fibres_added": sum(found.fibres.values()),
             "pool_sizes": None if pools is None else [pools[site] for site in found.converters],
-            **_estimate("simulated", found.blocking, found.interval),
+            **_simulated(found, problem),
             **(_estimate("capacity", most.total_load, most.interval) if most else {}),
         }
 
@@ -224,6 +219,15 @@ def _forecast(problem: Problem, converters: Any) -> Outcome:
     if found.doubt:
         log.warning(found.doubt)
     return {"forecast": found.blocking, "forecast_unsure": bool(found.doubt)}
+
+
+def _simulated(run: Any, problem: Problem) -> Outcome:
+    """Return what a simulation, or a plan's check, measured."""
+    found = _estimate("simulated", run.blocking, run.interval)
+    found |= _estimate("utilisation", run.utilisation, run.utilisation_interval)
+    if problem.elastic:
+        found |= _estimate("bandwidth_blocking", run.bandwidth_blocking, run.bandwidth_interval)
+    return found
 
 
 def _estimate(column: str, value: float | None, interval: tuple[float, float] | None) -> Outcome:
