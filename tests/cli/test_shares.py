@@ -56,3 +56,9 @@ def test_other_text_is_refused(text):
     result = run(f"sweep ibaraki -F 3 --load 0.1 --target {text}")
     assert result.exit_code == 2
     assert "Write it as 0.02 or as 2%" in result.stderr
+
+
+def test_a_sweep_past_the_last_node_names_the_k_that_was_typed():
+    result = run("sweep ibaraki -F 3 --load 0.1 -k 100")
+    assert result.exit_code == 2
+    assert "not 100." in result.stderr

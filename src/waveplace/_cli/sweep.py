@@ -57,7 +57,8 @@ def sweep(
     """
     problem = read_problem(source, given)
     search |= read_search(given, problem.network) | {"progress": True}
-    numbers = None if ks is None else chain.from_iterable(ks)
+    # From the top down, so that an error names a number that was typed.
+    numbers = None if ks is None else chain.from_iterable(map(reversed, ks))
     found = best_so_far(Survey, problem, numbers, target, "plot" in given["files"], **search)
     save = found.table.save if found.table.results else None
     if "output" in given["files"] and not save:
