@@ -108,6 +108,21 @@ def test_an_interval_covers_a_quiet_and_a_congested_state(caplog):
     assert wp.simulate(tipping(3000, 8), range(10)).states is None
 
 
+def test_one_state_is_not_taken_for_two_by_chance(caplog):
+    """At this seed, a first look finds the two halves just apart. Long runs show one state."""
+    problem = wp.Problem(wp.load("ibaraki"), 8, total_load=153, routing="optimised", alternates=2)
+    wp.curve(problem, [problem.network.nodes], loads=[153], precision=0.2)
+    assert wp.simulate(problem, problem.network.nodes).states is None
+    assert "two states" not in caplog.text
+
+
+def test_a_plan_with_pools_says_that_its_other_forecasts_are_unsure():
+    problem = wp.Problem(wp.load("ibaraki"), 8, total_load=110, routing="optimised", alternates=2)
+    plan = wp.plan(problem, 0.001)
+    assert plan.pools
+    assert "unsure" in str(plan)
+
+
 def test_a_pool_can_be_what_limits_the_load():
     found = wp.capacity(regenerated(), [1], 0.01, pools=5)
     assert found.total_load == close(erlangs_at(5, 0.01), 0.02)

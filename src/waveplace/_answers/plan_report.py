@@ -154,9 +154,7 @@ def findings(plan: wp.Plan, share: Share) -> Iterator[Part]:
         yield "Pools have no forecast."
         if plan.by_forecast and plan.verdict == "pools":
             yield "The forecast meets the target even without them."
-    elif plan.forecast is not None and not plan.cut_short:
-        forecast = forecast_in_time(plan.upgraded, plan.converters)
-        yield forecast.doubt if forecast else ""
+    yield _doubt(plan)
     if plan.fibres:
         yield "Only this plan's row has the added fibre."
     if len(plan.rate_blocking) > 1 and not plan._is_infeasible:
@@ -166,6 +164,19 @@ def findings(plan: wp.Plan, share: Share) -> Iterator[Part]:
         yield from _cures(plan)
     if plan.with_optimised_routes:
         yield _on_optimised_routes(plan, plan.with_optimised_routes)
+
+
+def _doubt(plan: wp.Plan) -> str:
+    """Say why a forecast in the table is unsure. It is computed again, so only one row's is."""
+    if plan.cut_short:
+        return ""
+    forecast = None
+    if plan.forecast is not None:
+        forecast = forecast_in_time(plan.upgraded, plan.converters)
+    elif plan.with_all and plan.with_all.forecast is not None:
+        candidates = plan.settings.candidates or plan.problem.network.nodes
+        forecast = forecast_in_time(plan.problem, {*candidates, *plan.installed})
+    return forecast.doubt if forecast else ""
 
 
 def _row(plan: wp.Plan, name: str, outlook: wp.Outlook, share: Share) -> Row:

@@ -143,8 +143,8 @@ def _curve_key(curve: wp.Curve) -> list[str]:
     applies = {
         "Points: simulated (95%).": True,
         "Lines: forecast.": any(lines),
-        "It is unsure at some loads.": bool(curve._doubts),
-        "With pools, they only join the points.": any(lines) and not all(lines),
+        "The forecast is unsure at some loads.": bool(curve._doubts),
+        "Pools have no forecast, so their line joins the points.": any(lines) and not all(lines),
         "▼ Upper limit: no call was lost.": any(point.blocking == 0 for point in curve.points),
     }
     return [sentence for sentence in applies if applies[sentence]]

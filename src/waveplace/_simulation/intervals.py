@@ -17,6 +17,9 @@ Counts: TypeAlias = NDArray[np.int64]
 TAIL = 0.025
 # Two states are worth a notice if the congested one blocks this many times as much.
 DISTINCT = 1.1
+# Their intervals must stay apart even if they were this many times as wide. A run looks for two
+# states after each step, and ends if it finds them, so it has many chances to be wrong.
+STATES_STRICTNESS = 1.5
 
 
 class Estimate(NamedTuple):
@@ -83,7 +86,8 @@ class Replications(Declared, kw_only=False):
         if not halves or DISTINCT * shares[0] >= shares[1]:
             return None
         quiet, congested = (half.estimate(blocked[among]) for half, among in halves)
-        return (quiet, congested) if quiet.high < congested.low else None
+        most_if_quiet = quiet.blocking + STATES_STRICTNESS * (quiet.high - quiet.blocking)
+        return (quiet, congested) if congested.is_above(most_if_quiet, STATES_STRICTNESS) else None
 
     def difference(self, first: Counts, second: Counts) -> tuple[float, tuple[float, float]]:
         """Return how much more one case blocked than another, and the interval of that."""
