@@ -164,20 +164,20 @@ void SlotLoadSearch::shake() {
     const std::size_t sites = designs_.front().pools.ample().sites.size();
     const std::size_t shakes = std::clamp(shakes_times_sites / (sites + 1), fewest_shakes, most);
     const RouteMenus& sketch = designer_.sketch();
-    std::set<NodeMask> seen;
+    std::set<std::vector<int>> seen;
     for (std::size_t number = 0; number < shakes; ++number) {
-        seen.insert(resume().converts());
+        seen.insert(marked_nodes(resume().converts()));
         designer_.set_measure(static_cast<int>(number));
         // Every third tries to do without a site, and comes closer to the target for that.
         const bool drops = number % 3 == 2;
         const double load = load_for(drops ? 0.75 : usual_share);
         const double to_beat = tuning::near_miss * equipment_at(sketch, load);
         designer_.shake(load, drops ? std::optional(count_sites(sketch) - 1) : std::nullopt);
-        if (equipment_at(sketch, load) > to_beat || seen.contains(sketch.converts()))
+        if (equipment_at(sketch, load) > to_beat || seen.contains(marked_nodes(sketch.converts())))
             continue;
         if (std::abs((sketch.load() / load) - 1) > 0.02)
             designer_.redesign(load, count_sites(sketch));
-        if (sketch.load() < 1.04 * load && seen.insert(sketch.converts()).second)
+        if (sketch.load() < 1.04 * load && seen.insert(marked_nodes(sketch.converts())).second)
             judge(drafted());
     }
 }

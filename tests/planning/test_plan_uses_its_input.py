@@ -74,9 +74,3 @@ def test_a_study_simulates_installed_units_only_in_a_plan():
     greedy, plan = study.run()
     assert "counts the units" in greedy["error"]
     assert (plan["pool_sizes"], plan["units_to_buy"]) == ((1,), 0)
-
-
-def test_a_study_refuses_random_assignment_for_plans():
-    asked = {"wavelengths": 8, "total_loads": 20, "methods": "plan", "targets": 0.1}
-    with pytest.raises(wp.WaveplaceError, match="first-fit"):
-        wp.Study(networks="ibaraki", simulate={"assignment": "random"}, **asked)

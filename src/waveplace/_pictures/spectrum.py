@@ -5,8 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping
-from itertools import pairwise
-from os.path import commonprefix
+from itertools import pairwise, takewhile
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -116,7 +115,8 @@ def _short_names(nodes: Iterable[Hashable]) -> dict[Hashable, str]:
         alike[plain(node, _MOST_LETTERS)].append(node)
     names = {}
     for name, group in alike.items():
-        shared = commonprefix(list(map(str, group)))  # noqa: RUF071 - these are no paths
+        letters = zip(*map(str, group), strict=False)
+        shared = list(takewhile(lambda each: len(set(each)) == 1, letters))
         start = max(len(shared) - _MOST_LETTERS // 2, 0)
         for node in group:
             names[node] = plain(f"…{str(node)[start:]}", _MOST_LETTERS) if group[1:] else name
