@@ -88,7 +88,8 @@ def test_the_intervals_cover_both_of_two_states():
     replications = Replications(np.full(32, 1000), 1.0, full)
     _, (low, high) = replications.mean(np.where(full, 0.9, 0.6), has_states=True)
     assert low < 0.6 < 0.9 < high
-    _, (low, high) = replications.of_some(np.full(32, 100), np.where(full, 30, 1), has_states=True)
+    offered, lost = np.full((32, 1), 100), np.where(full, 30, 1)[:, None]
+    _, (low,), (high,) = replications.of_groups(offered, lost, has_states=True)
     assert low < 0.01 < 0.3 < high
 
 

@@ -109,17 +109,17 @@ class Replications(Declared, kw_only=False):
         mean, low, high = np.clip(figures, 0, 1).tolist()
         return mean, (low, high)
 
-    def of_some(
-        self, offered: Counts, blocked: Counts, has_states: bool
-    ) -> tuple[float, tuple[float, float]]:
-        """Return the blocking of some of the calls, from their counts in each replication."""
-        ends: list[float] = []
+    def of_groups(self, offered: Counts, blocked: Counts, has_states: bool) -> tuple[Floats, ...]:
+        """Return each group's blocking, low and high. Rows are replications, and columns groups."""
+        least, most = np.ones(offered.shape[1]), np.zeros(offered.shape[1])
         for part, among in self._by_state(has_states):
-            calls, lost = offered[among].sum(keepdims=True), blocked[among].sum(keepdims=True)
-            if calls:
-                scatter = float(np.square(blocked[among] - lost / calls * offered[among]).sum())
-                ends += (end.item() for end in part.limits(calls, lost, scatter))
-        return int(blocked.sum()) / int(offered.sum()), (min(ends), max(ends))
+            seen = offered[among].any(axis=0)
+            each, each_lost = offered[among][:, seen], blocked[among][:, seen]
+            calls, lost = each.sum(axis=0), each_lost.sum(axis=0)
+            scatter = np.square(each_lost - lost / calls * each).sum(axis=0)
+            low, high = part.limits(calls, lost, scatter)
+            least[seen], most[seen] = np.minimum(least[seen], low), np.maximum(most[seen], high)
+        return blocked.sum(axis=0) / offered.sum(axis=0), least, most
 
     def _by_state(self, has_states: bool) -> list[tuple["Replications", NDArray[np.bool_]]]:
         return self._halves() if has_states else [(self, np.ones(len(self.calls), np.bool_))]

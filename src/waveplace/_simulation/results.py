@@ -407,15 +407,14 @@ def utilisation(trial: Trial, case: int) -> dict[str, Any]:
 
 def _by_hops(trial: Trial, case: int) -> dict[str, Any]:
     """Return the fields for blocking by hops."""
-    usage, replications = trial.simulator.usage(case), trial.replications
-    offered, lost, has_states = usage.offered, usage.lost, bool(trial.states(case))
-    by_hops = {
-        hops: replications.of_some(offered[:, hops], lost[:, hops], has_states)
-        for hops in np.flatnonzero(offered.sum(axis=0)).tolist()
-    }
+    usage = trial.simulator.usage(case)
+    offered, has_states = usage.offered, bool(trial.states(case))
+    hops = np.flatnonzero(offered.any(axis=0)).tolist()
+    figures = trial.replications.of_groups(offered[:, hops], usage.lost[:, hops], has_states)
+    blocking, low, high = (each.tolist() for each in figures)
     return {
-        "hop_blocking": {hops: blocking for hops, (blocking, _) in by_hops.items()},
-        "hop_intervals": {hops: ends for hops, (_, ends) in by_hops.items()},
+        "hop_blocking": dict(zip(hops, blocking, strict=True)),
+        "hop_intervals": dict(zip(hops, zip(low, high, strict=True), strict=True)),
     }
 
 
