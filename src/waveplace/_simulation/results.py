@@ -326,14 +326,15 @@ class Comparison(Record):
             for index, (name, run) in enumerate(zip(names, self.runs, strict=True))
         ]
         named, by_hops = list(zip(names, self.runs, strict=True)), self.runs[0].hop_blocking
+        most = min(max(2 * _ROWS_TO_SHOW // len(named), 2), _ROWS_TO_SHOW)
         hops: list[Row] = [
             {"Hops": x, "Placement": name} | simulated(run.hop_blocking[x], run.hop_intervals[x])
-            for x in _some(by_hops)
+            for x in _some(by_hops, most)
             for name, run in named
         ]
         blocking = Table(f"Blocking in the same {self.runs[0]._extent}", rows)
         used = utilisation_table("Placement", named)
-        return Report(parts=[blocking, used, Table(_hops_title(by_hops), hops)])
+        return Report(parts=[blocking, used, Table(_hops_title(by_hops, most), hops)])
 
 
 def utilisation_table(heading: str, runs: Iterable[tuple[str, Simulation]]) -> Table:
@@ -347,16 +348,16 @@ def utilisation_table(heading: str, runs: Iterable[tuple[str, Simulation]]) -> T
     )
 
 
-def _some(keys: Iterable[_Key]) -> list[_Key]:
+def _some(keys: Iterable[_Key], most: int = _ROWS_TO_SHOW) -> list[_Key]:
     """Return as many as a table can show, evenly spread from the first to the last."""
     listed = list(keys)
-    places = np.linspace(0, len(listed) - 1, min(len(listed), _ROWS_TO_SHOW))
+    places = np.linspace(0, len(listed) - 1, min(len(listed), most))
     return [listed[round(place)] for place in places]
 
 
-def _hops_title(by_hops: Mapping[int, float]) -> str:
+def _hops_title(by_hops: Mapping[int, float], most: int = _ROWS_TO_SHOW) -> str:
     title = "Blocking by the hops of the first route"
-    return title if len(by_hops) <= _ROWS_TO_SHOW else f"{title}; hop_blocking has more"
+    return title if len(by_hops) <= most else f"{title}; hop_blocking has more"
 
 
 def simulation_of(trial: Trial, case: int, **how: Any) -> Simulation:
