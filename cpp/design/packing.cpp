@@ -283,7 +283,7 @@ void Packing::redraw_corridor(int service) {
             converters_ < allowance_ ? problem_.unit_cost() / converter_price_ : scale;
         for (int link = 0; link < problem_.links(); ++link)
             surcharges_[link] = 0.5 * rate * rng_.uniform() * link_price(link);
-        if (auto guide = router_.find({service, {}, infinity, surcharges_}, stops_))
+        if (auto guide = router_.find({service, {}, infinity, {surcharges_}}, stops_))
             tenant.guide = std::move(*guide);
     }
     // Most corridors are narrow, but any detour has its chance.

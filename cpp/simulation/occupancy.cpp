@@ -31,12 +31,12 @@ Occupancy::Occupancy(const Optics& optics, const std::vector<int>& fibres, bool 
     use_.resize(optics.wavelengths);
     const std::size_t all_fibres = std::accumulate(fibres.begin(), fibres.end(), std::size_t{0});
     // A few wavelengths are scanned more quickly than the levels are searched.
-    constexpr int few = 16;
+    constexpr int most_scanned = 16;
     if (is_elastic) {
         widest_summed_ = std::min<int>(word_bits, 0x7ffe / all_fibres);
         sums_.resize((words_ + 1) * word_bits);
         scores_.resize(words_ * word_bits);
-    } else if (optics.wavelengths > few) {
+    } else if (optics.wavelengths > most_scanned) {
         levels_.resize((all_fibres + 2) * words_);
     }
 }
