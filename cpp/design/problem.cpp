@@ -14,7 +14,7 @@
 namespace waveplace::design {
 namespace {
 
-constexpr double most_cost = 1e18;
+constexpr double highest_cost = 1e18;
 
 bool is_within(double value, double least, double most) {
     return value >= least && value <= most;
@@ -86,11 +86,12 @@ Problem::Problem(int nodes, std::vector<Link> links, Optics optics, std::vector<
     require(!services_.empty(), "a design needs a service");
     for (const Mode& mode : modes_)
         require(is_within(mode.slots, 1, optics_.wavelengths) && mode.reach >= 0 &&
-                    mode.reach <= unlimited && is_within(mode.price, 0, most_cost),
+                    mode.reach <= unlimited && is_within(mode.price, 0, highest_cost),
                 "a mode needs a width within the grid, a reach and a price");
     require(std::ssize(site_costs_) == nodes, "each node needs a site cost");
     for (const double cost : site_costs_)
-        require(is_within(cost, 0, most_cost) || cost == infinity, "a site cost is out of range");
+        require(is_within(cost, 0, highest_cost) || cost == infinity,
+                "a site cost is out of range");
     for (const Service& service : services_) {
         protects_ |= service.protection != Protection::none;
         restores_ |= service.protection == Protection::restore;
