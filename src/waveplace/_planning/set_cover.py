@@ -166,7 +166,7 @@ class CoverSearch:
                 return
             yield least
 
-    def _ration(self, event: highspy.HighsCallbackEvent) -> None:
+    def _ration(self, event: highspy.highs.HighsCallbackEvent) -> None:
         self._work_left -= self._size
         if self._work_left <= 0:
             event.interrupt()
