@@ -21,6 +21,7 @@ import pytest
 import waveplace as wp
 from waveplace import _core
 from waveplace._base.run import changed
+from waveplace._study import shared_problem
 from waveplace._study.processes import Processes
 
 SPAWN = multiprocessing.get_context("spawn")
@@ -54,6 +55,7 @@ def study(**changes):
 @pytest.fixture
 def alive_at_each_build(monkeypatch):
     """For each Problem that is built, how many exist at that moment."""
+    shared_problem._received.cache_clear()  # an earlier test may have left a problem there
     alive, counts = weakref.WeakSet(), []
 
     def build(*arguments, **options):
