@@ -17,13 +17,10 @@ public:
 
     NodeMask near_to(int to) override {
         const Transport& net = transport_;
-        const Directions way = least_length(net.network(), net.usable_lengths(), to);
-        std::vector<std::int64_t> left(net.nodes());
+        const auto left = distances_to(net.network(), net.usable_lengths(), to, net.reach() + 1);
         NodeMask is_near(left.size());
-        for (const int from : std::span(way.order).subspan(1)) {
-            left[from] = net.length(way.link[from]) + left[net.target(way.link[from])];
-            is_near[from] = left[from] <= net.reach() ? 1 : 0;
-        }
+        for (int from = 0; from < net.nodes(); ++from)
+            is_near[from] = from != to && left[from] <= net.reach() ? 1 : 0;
         return is_near;
     }
 

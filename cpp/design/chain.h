@@ -50,13 +50,9 @@ struct Chain {
     }
 };
 
-inline bool is_paired(const Problem& problem, int service) {
-    return problem.services()[service].protection == Protection::dedicated;
-}
-
 // How many lightpaths its chain has.
 inline int chain_size(const Problem& problem, int service) {
-    return (is_paired(problem, service) ? 2 : 1) - static_cast<int>(problem.live(service).size());
+    return (problem.is_paired(service) ? 2 : 1) - static_cast<int>(problem.live(service).size());
 }
 
 } // namespace waveplace::design

@@ -12,7 +12,7 @@ const std::int64_t* CutDistances::to(int target, int cut) {
         std::vector<std::int64_t> lengths = problem_.optics().length;
         for (const int link : problem_.cuts().links(cut))
             lengths[link] = -1;
-        distances = distances_to(problem_.network(), lengths, target);
+        distances = distances_to(problem_.network(), lengths, target, unlimited);
         bytes_ += std::ssize(distances) * std::int64_t{sizeof(std::int64_t)};
         work_ += problem_.nodes();
     }

@@ -23,9 +23,8 @@ bool Score::beats(const Score& other) const {
 }
 
 int lacking(const Problem& problem, int service, const Circuit& circuit) {
-    const Protection protection = problem.services()[service].protection;
-    int wanted = protection == Protection::dedicated ? 2 : 1;
-    if (protection == Protection::restore)
+    int wanted = problem.is_paired(service) ? 2 : 1;
+    if (problem.is_restored(service))
         circuit.front().for_each_link(
             [&](int link) { wanted += problem.cuts().is_bridge(link) ? 0 : 1; });
     return wanted - static_cast<int>(circuit.size());
@@ -162,8 +161,7 @@ void Layout::count(int service, const Lightpath& lightpath, int sign) {
     else if (lightpath.cut != intact)
         std::erase(restored_in_[lightpath.cut], service);
     hit_by_.clear();
-    if (lightpath.role == Role::working &&
-        problem_.services()[service].protection == Protection::restore)
+    if (lightpath.role == Role::working && problem_.is_restored(service))
         lightpath.for_each_link([&](int link) { hit_by_.push_back(problem_.cuts().of(link)); });
     for (const Segment& segment : lightpath.segments) {
         const int width = problem_.modes()[segment.mode].slots;

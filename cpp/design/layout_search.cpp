@@ -91,7 +91,7 @@ void LayoutSearch::build(std::vector<int> sites, const std::vector<int>& last, C
             break;
         placer_.set_hurry(soon.stopped());
         const bool has_no_room = without_room.contains(problem_.kind_of(service));
-        const bool is_restored = problem_.services()[service].protection == Protection::restore;
+        const bool is_restored = problem_.is_restored(service);
         if (!has_no_room && (is_restored ? placer_.place_working(service, open_, infinity)
                                          : placer_.place(service, open_, infinity)))
             continue;
@@ -301,10 +301,7 @@ void LayoutSearch::shuffle() {
 void LayoutSearch::restore_again() {
     const int service = pick_service();
     const Circuit& circuit = layout().circuit(service);
-    const auto is_restored = [&](int each) {
-        return problem_.services()[each].protection == Protection::restore;
-    };
-    if (circuit.empty() || !is_restored(service))
+    if (circuit.empty() || !problem_.is_restored(service))
         return;
     const int link = rng_.pick(rng_.pick(circuit.front().segments).links);
     begin();
@@ -317,7 +314,7 @@ void LayoutSearch::restore_again() {
             const auto owners =
                 layout().owners(link, rng_.below(problem_.optics().link_fibres[link]));
             if (const int other = owners[rng_.below(static_cast<int>(owners.size()))];
-                other >= 0 && is_restored(other))
+                other >= 0 && problem_.is_restored(other))
                 editor_.lift_restoration(other, problem_.cuts().of(link));
         }
         place_waiting(open_, editor_.has_exposed() ? tuning::most_forced : 0);

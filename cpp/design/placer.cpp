@@ -20,7 +20,7 @@ Placer::Placer(const Problem& problem, LayoutEditor& editor, Rng rng)
 std::vector<int> Placer::open_cuts(int service) const {
     const Circuit& circuit = layout().circuit(service);
     std::vector<int> cuts;
-    if (circuit.empty() || problem_.services()[service].protection != Protection::restore)
+    if (circuit.empty() || !problem_.is_restored(service))
         return cuts;
     circuit.front().for_each_link([&](int link) {
         if (!problem_.cuts().is_bridge(link))
@@ -35,7 +35,7 @@ LightpathSearch::Query Placer::query(int service, FreeSlots slots, double limit,
     LightpathSearch::Query query{service, slots, limit, bias};
     query.most_ways = hurries_ ? tuning::hurried_ways : tuning::most_ways;
     query.retries = problem_.restores() && !is_small_ ? tuning::restored_retries : query.retries;
-    if (problem_.services()[service].protection == Protection::dedicated && !is_small_) {
+    if (problem_.is_paired(service) && !is_small_) {
         query.risks_loops = true;
         query.retries = tuning::placed_pair_retries;
     }
@@ -49,7 +49,7 @@ Stops& Placer::at_the_margin(int service, int cut, Stops& stops) {
     const Service& ends = problem_.services()[service];
     // A dearer mode may spare the service its spares, which only a trial shows.
     const bool gambles =
-        cut == intact && ends.protection == Protection::restore && rng_.chance(tuning::gambling);
+        cut == intact && problem_.is_restored(service) && rng_.chance(tuning::gambling);
     const auto price_ends = [&](int node) {
         for (const int mode : problem_.modes_of(problem_.tier_of(service))) {
             const double price = layout().transceivers().marginal(cut, node, mode);
@@ -98,7 +98,7 @@ bool Placer::fits_alone(int service, Stops& stops) {
     alone.retries = std::max(alone.retries, LightpathSearch::Query().retries);
     if (circuit.empty())
         return search_.find(alone, stops).has_value();
-    if (problem_.services()[service].protection == Protection::dedicated)
+    if (problem_.is_paired(service))
         return problem_.live(service).empty()
                    ? pairs_.find(alone, stops, tuning::trap_branches).has_value()
                    : pairs_.find_beside(circuit.front(), alone, stops).has_value();
@@ -239,7 +239,7 @@ bool Placer::force(int service, Stops& stops, double limit, Bias bias) {
     const Circuit& circuit = layout().circuit(service);
     const LightpathSearch::Query alone{service, empty_.free_slots(intact), limit, bias};
     const std::vector<int> cuts = open_cuts(service);
-    const bool is_paired = problem_.services()[service].protection == Protection::dedicated;
+    const bool is_paired = problem_.is_paired(service);
     Circuit wanted;
     const auto want = [&](std::optional<Lightpath> found) {
         if (found)

@@ -54,17 +54,6 @@ double common_divisor(const std::vector<double>& costs) {
 
 } // namespace
 
-std::vector<std::int64_t> distances_to(const Network& network,
-                                       std::span<const std::int64_t> lengths, int target) {
-    std::vector<std::int64_t> distances(network.nodes(), unlimited);
-    const Directions directions = least_length(network, lengths, target);
-    for (const int node : directions.order) {
-        const int link = directions.link[node];
-        distances[node] = link < 0 ? 0 : lengths[link] + distances[network.links()[link].target];
-    }
-    return distances;
-}
-
 Problem::Problem(int nodes, std::vector<Link> links, Optics optics, std::vector<Mode> modes,
                  std::vector<Service> services, std::vector<double> site_costs, Installed installed,
                  Control& control)
@@ -104,7 +93,8 @@ Problem::Problem(int nodes, std::vector<Link> links, Optics optics, std::vector<
     find_units();
     distances_.resize(nodes);
     parallel_for(nodes, control, [&](std::size_t target, int) {
-        distances_[target] = distances_to(network_, optics_.length, static_cast<int>(target));
+        distances_[target] =
+            distances_to(network_, optics_.length, static_cast<int>(target), unlimited);
     });
     signals_.resize(modes_.size());
     parallel_for(modes_.size(), control, [&](std::size_t at, int) {
@@ -131,8 +121,7 @@ void Problem::check_installed() {
         has_stock_ |= count > 0;
     }
     for (std::size_t service = 0; service < live.size(); ++service) {
-        require(live[service].size() <=
-                    (services_[service].protection == Protection::dedicated ? 2 : 1),
+        require(live[service].size() <= (is_paired(service) ? 2 : 1),
                 "only a 1+1 service can have a live backup");
         for (Lightpath& lightpath : live[service]) {
             lightpath.role = &lightpath == live[service].data() ? Role::working : Role::backup;

@@ -67,11 +67,6 @@ private:
     std::vector<Value> values_;
 };
 
-// By source: the least sum of `lengths`, which are by link and -1 for one that is closed, over any
-// route to the target. It is `unlimited` without one.
-std::vector<std::int64_t> distances_to(const Network& network,
-                                       std::span<const std::int64_t> lengths, int target);
-
 // Permanent services, and the network and equipment that may carry them. Immutable.
 class Problem {
 public:
@@ -111,6 +106,12 @@ public:
         return signal(mode) == nullptr || signal(mode)->may_get_to(level, from, to);
     }
     [[nodiscard]] const std::vector<Service>& services() const { return services_; }
+    [[nodiscard]] bool is_paired(int service) const {
+        return services_[service].protection == Protection::dedicated;
+    }
+    [[nodiscard]] bool is_restored(int service) const {
+        return services_[service].protection == Protection::restore;
+    }
     // Whether any service has protection of any class, and whether any is restored.
     [[nodiscard]] bool protects() const { return protects_; }
     [[nodiscard]] bool restores() const { return restores_; }

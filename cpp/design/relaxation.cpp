@@ -59,7 +59,7 @@ Relaxation::Relaxation(const Problem& problem, std::span<const int> services,
             chains[index].emplace();
             return;
         }
-        if (is_paired(problem, service)) {
+        if (problem.is_paired(service)) {
             KnownRoutes& known = pairs_->routes[index];
             search.find_pair(service, problem.candidates(), tolls, infinity, tuning::quick_branches,
                              known);
@@ -275,7 +275,7 @@ double Relaxation::find_chains(const ReachGraph& graph, const LeastCosts& least,
         double known = infinity;
         for (const Share& chain : demand.chains)
             known = std::min(known, price_of(chain, tolls));
-        if (is_paired(*problem_, demand.service)) {
+        if (problem_->is_paired(demand.service)) {
             KnownRoutes& routes = pairs_->routes[index];
             demand.worth = known = search.choose_pair(demand.service, tolls, known, routes);
             found[index] = search.take();

@@ -76,7 +76,7 @@ void RestorationBound::add_resources() {
 void RestorationBound::add_demands(Scenario& scenario, bool are_restored) {
     for (int kind = 0; kind < std::ssize(kinds_); ++kind) {
         const int service = kinds_[kind].service;
-        if ((problem_.services()[service].protection == Protection::restore) != are_restored)
+        if (problem_.is_restored(service) != are_restored)
             continue;
         Chain live;
         for (const Lightpath& lightpath : problem_.live(service))
@@ -228,7 +228,7 @@ double RestorationBound::find_option(const Scenario& scenario, Demand& demand) {
     const double known = program_.least(demand.number) / kind.count;
     KnownRoutes routes;
     const double least =
-        is_paired(problem_, kind.service)
+        problem_.is_paired(kind.service)
             ? search_.find_pair(kind.service, problem_.candidates(), tolls, known,
                                 tuning::quick_branches, routes)
             : search_.find(kind.service, problem_.candidates(), tolls, known, true);

@@ -8,9 +8,8 @@
 namespace waveplace::design {
 
 bool RestorationCycles::suit(const Problem& problem, std::span<const int> services) {
-    const auto restored = std::count_if(services.begin(), services.end(), [&](int service) {
-        return problem.services()[service].protection == Protection::restore;
-    });
+    const auto restored = std::count_if(services.begin(), services.end(),
+                                        [&](int service) { return problem.is_restored(service); });
     return std::ssize(services) > tuning::few_services &&
            restored > tuning::many_restored * std::ssize(services);
 }

@@ -24,7 +24,7 @@ SiteSearch::SiteSearch(const Problem& problem, std::span<const int> services, st
     for (const auto& [service, count] : problem.grouped(services)) {
         if (chain_size(problem, service) == 0)
             continue;
-        if (is_paired(problem, service))
+        if (problem.is_paired(service))
             paired_.push_back(static_cast<int>(demands_.size()));
         demands_.push_back({service, static_cast<double>(count), {}, {}});
     }
@@ -49,7 +49,7 @@ void SiteSearch::set_prices(const std::vector<double>& prices, Control& control,
         const double least =
             by_candidates_.from(problem_.tier_of(demand.service), ends.source)[ends.target];
         dearest_service =
-            std::max(dearest_service, is_paired(problem_, demand.service) ? 3 * least : least);
+            std::max(dearest_service, problem_.is_paired(demand.service) ? 3 * least : least);
     }
     for (const int node : problem_.candidates())
         dearest_site = std::max(dearest_site, problem_.site_price(node));
@@ -72,7 +72,7 @@ void SiteSearch::open_needed_sites(Demand& demand) {
     std::vector<double> tolls(problem_.nodes());
     for (const int node : problem_.candidates())
         tolls[node] = std::min(tolls_[node], problem_.site_price(node));
-    if (is_paired(problem_, demand.service))
+    if (problem_.is_paired(demand.service))
         among_candidates_.find_pair(demand.service, problem_.candidates(), tolls, infinity,
                                     tuning::quick_branches, demand.known);
     else
@@ -134,7 +134,7 @@ void SiteSearch::swap_route(int index, Route& route) {
 // stranded, it is stranded.
 bool SiteSearch::reroute(int index, ChainSearch& search, double limit) {
     Demand& demand = demands_[index];
-    const double cost = is_paired(problem_, demand.service)
+    const double cost = problem_.is_paired(demand.service)
                             ? search.choose_pair(demand.service, tolls_, limit, demand.known)
                             : search.find(demand.service, sites_, tolls_, limit, true);
     auto chain = search.take();
@@ -168,7 +168,7 @@ void SiteSearch::close(int node) {
     for (const int index : std::vector(users_[node])) {
         // Most find a way that is hardly dearer, and a low limit makes that search much shorter.
         const double near = std::min(1.15 * demands_[index].route.cost, stranded_cost_);
-        if (is_paired(problem_, demands_[index].service) || !reroute(index, among_sites_, near))
+        if (problem_.is_paired(demands_[index].service) || !reroute(index, among_sites_, near))
             reroute(index, among_sites_, stranded_cost_);
     }
 }
@@ -206,7 +206,7 @@ void SiteSearch::add_gains(const Demand& demand, double from, double to,
         for (std::size_t node = 0; node < gains.size(); ++node)
             gains[node] += count * (most - std::min(std::max(cost_through(node), least), most));
     };
-    if (is_paired(problem_, demand.service)) {
+    if (problem_.is_paired(demand.service)) {
         const auto costs = pair_choice_.costs_with_each(demand.service, demand.known, tolls_);
         add([&](std::size_t node) { return costs[node]; });
     } else {

@@ -34,8 +34,10 @@ Network::Network(int nodes, std::vector<Link> links, std::span<const double> tra
 }
 
 int Network::link(int from, int to) const {
-    return *std::find_if(leaving_[from].begin(), leaving_[from].end(),
-                         [&](int link) { return links_[link].target == to; });
+    const auto found = std::find_if(leaving_[from].begin(), leaving_[from].end(),
+                                    [&](int link) { return links_[link].target == to; });
+    require(found != leaving_[from].end(), "no link leads from the one node to the other");
+    return *found;
 }
 
 void Network::check(const Paths& paths) const {

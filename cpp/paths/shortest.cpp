@@ -88,6 +88,18 @@ Directions least_length(const Network& network, std::span<const std::int64_t> le
     return found;
 }
 
+std::vector<std::int64_t> distances_to(const Network& network,
+                                       std::span<const std::int64_t> lengths, int destination,
+                                       std::int64_t without_route) {
+    std::vector<std::int64_t> distances(network.nodes(), without_route);
+    const Directions directions = least_length(network, lengths, destination);
+    for (const int node : directions.order) {
+        const int link = directions.link[node];
+        distances[node] = link < 0 ? 0 : lengths[link] + distances[network.links()[link].target];
+    }
+    return distances;
+}
+
 std::vector<Tree> trees_along(const Network& network, Control& control,
                               const std::function<Directions(int)>& directions_to) {
     std::vector<Tree> trees(network.nodes());

@@ -30,6 +30,11 @@ Directions fewest_hops(const Network& network, int destination);
 Directions least_length(const Network& network, std::span<const std::int64_t> lengths,
                         int destination);
 
+// By source: the length of that route, or `without_route`.
+std::vector<std::int64_t> distances_to(const Network& network,
+                                       std::span<const std::int64_t> lengths, int destination,
+                                       std::int64_t without_route);
+
 // These throw NoRoute, or whatever stopped the control.
 std::vector<Tree> trees_along(const Network& network, Control& control,
                               const std::function<Directions(int destination)>& directions_to);

@@ -41,14 +41,6 @@ std::vector<double> least_sums(const Network& network, std::span<const double> w
     return sums;
 }
 
-int reverse_in(const Network& network, const Link& link) {
-    for (const int back : network.leaving(link.target))
-        if (network.links()[back].target == link.source)
-            return back;
-    require(false, "a two-way segment needs two-way links");
-    return -1;
-}
-
 } // namespace
 
 SignalReach::SignalReach(const Network& network, const Signal& signal, bool is_duplex,
@@ -72,7 +64,7 @@ SignalReach::SignalReach(const Network& network, const Signal& signal, bool is_d
     for (int link = 0; link < std::ssize(network.links()); ++link) {
         const Link& ends = network.links()[link];
         const Impairments& express = signal.roadms()[ends.source].express;
-        const int back = is_duplex ? reverse_in(network, ends) : link;
+        const int back = is_duplex ? network.link(ends.target, ends.source) : link;
         links_.push_back(both_ways(express + signal.line(link), express + signal.line(back)));
     }
     best_end_ = ends_.front();

@@ -19,13 +19,6 @@ CASES = int(os.environ.get("WAVEPLACE_DESIGN_CASES", 400))
 ROUNDING = 1e-6
 
 
-@pytest.fixture(scope="module")
-def tally():
-    counts = Counter()
-    yield counts
-    print(f"\nTiny cases: {dict(counts)}")
-
-
 @pytest.mark.parametrize("seed", range(CASES))
 def test_a_tiny_design_equals_brute_force(seed, tally):
     assert_equals_brute_force(tiny_case(seed), tally)

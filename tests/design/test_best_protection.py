@@ -7,7 +7,6 @@ WAVEPLACE_PROTECTED_CASES=1000 tries more of each kind, and -s shows what they h
 import math
 import os
 import random
-from collections import Counter
 from dataclasses import replace
 
 import pytest
@@ -19,13 +18,6 @@ import waveplace as wp
 
 CASES = int(os.environ.get("WAVEPLACE_PROTECTED_CASES", 100))
 ROUNDING = 1e-6
-
-
-@pytest.fixture(scope="module")
-def tally():
-    counts = Counter()
-    yield counts
-    print(f"\nProtected cases: {dict(counts)}")
 
 
 def cheapest_like(design, truth):

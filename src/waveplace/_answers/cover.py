@@ -146,8 +146,7 @@ def cover(
     owned = network._positions(settings.installed, "installed")
     choice = SetCover(settings.choosable(network), owned, costs, None)
     is_interrupted = False
-    seconds = time_limit_or(time_limit)
-    with running(threads, seconds, progress) as context:
+    with running(threads, time_limit_or(time_limit), progress) as context:
         pairs = AllPairs(network, km, needed, choice)
         search = CoverSearch(choice, pairs.coverage, settings.seed)
         try:

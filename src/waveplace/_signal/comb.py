@@ -1,11 +1,13 @@
 """What GNPy says of one comb: a band full of channels with one baud rate, spacing and power."""
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from copy import copy, deepcopy
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from waveplace._base.lazy import lazy
+from waveplace._network import Pair
 from waveplace._signal.equipment import Equipment, PathRequest
 from waveplace._signal.gnpy_calls import explained, gnpy
 from waveplace._signal.signal import Impairments, Line, Roadm
@@ -67,29 +69,14 @@ class Comb:
         """Return the worst channel's GSNR over these lines, in dB."""
         return float(self._propagated(chains)[0][-1].snr_01nm.min())
 
-    def lines(self) -> Iterator[Line]:
-        """Of parallel lines, a link has the worst of each impairment."""
-        fibre = gnpy("core.elements").Fiber
-        for (a, b), chains in self.topology.lines.items():
-            worst = _worst(self.heard[chain].line for chain in chains)
-            uids = [next((x for x in c if isinstance(x, fibre)), c[1]).uid for c in chains]
-            yield Line(a, b, self.topology.km[a, b], worst, tuple(uids))
+    @lazy
+    def lines(self) -> tuple[Line, ...]:
+        """Read this and `roadms` only once all lines have been asked about."""
+        return tuple(self._line(link, chains) for link, chains in self.topology.lines.items())
 
-    def roadms(self) -> Iterator[Roadm]:
-        """A ROADM has the worst impairments of its degrees."""
-        for node, roadm in self.topology.roadms.items():
-            leaving, entering = self.leaving(roadm), self.entering(roadm)
-            yield Roadm(
-                node,
-                add=_worst(self.heard[x].add for x in leaving),
-                express=_worst(
-                    _of_roadm(roadm, a[-2], b[1], self.heard[a].spectrum)
-                    for a, b in self.turns(roadm)
-                ),
-                drop=_worst(self.heard[x].drop for x in entering),
-                uid=roadm.uid,
-                transceiver=self.topology.transceivers[roadm].uid,
-            )
+    @lazy
+    def roadms(self) -> tuple[Roadm, ...]:
+        return tuple(self._roadm(node, roadm) for node, roadm in self.topology.roadms.items())
 
     def leaving(self, roadm: Element) -> list[Chain]:
         return [chain for chain in self.heard if chain[0] is roadm]
@@ -113,6 +100,26 @@ class Comb:
             copy(after[0])(spectrum, degree=after[1].uid, from_degree=before[-2].uid)
         launched = np.interp(spectrum.frequency, added.spectrum.frequency, added.launched)
         return float(np.abs(spectrum.pch_dbm - launched).max())
+
+    def _line(self, link: Pair, chains: Sequence[Chain]) -> Line:
+        """Of parallel lines, a link has the worst of each impairment."""
+        fibre = gnpy("core.elements").Fiber
+        worst = _worst(self.heard[chain].line for chain in chains)
+        uids = [next((x for x in c if isinstance(x, fibre)), c[1]).uid for c in chains]
+        return Line(*link, self.topology.km[link], worst, tuple(uids))
+
+    def _roadm(self, node: Hashable, roadm: Element) -> Roadm:
+        """A ROADM has the worst impairments of its degrees."""
+        return Roadm(
+            node,
+            add=_worst(self.heard[x].add for x in self.leaving(roadm)),
+            express=_worst(
+                _of_roadm(roadm, a[-2], b[1], self.heard[a].spectrum) for a, b in self.turns(roadm)
+            ),
+            drop=_worst(self.heard[x].drop for x in self.entering(roadm)),
+            uid=roadm.uid,
+            transceiver=self.topology.transceivers[roadm].uid,
+        )
 
     def _propagated(self, chains: Sequence[Chain]) -> tuple[list[Element], Any]:
         first, last = chains[0][0], chains[-1][-1]

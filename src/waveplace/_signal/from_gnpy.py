@@ -56,7 +56,7 @@ def measured_modes(
                 report(Progress("GNPy judges each link", at / (len(chains) * len(combs))))
                 comb.ask(chain)
         for number, comb in enumerate(combs.values()):
-            signal = _signal(comb, comb.request, tuple(comb.roadms()), shared)
+            signal = _signal(comb, comb.request, comb.roadms, shared)
             for error in checked_errors(comb, signal):
                 report(Progress("GNPy checks whole routes", number / len(combs)))
                 errors.append(error)
@@ -78,8 +78,7 @@ def _mode(
             "outside its receiver's limits."
         )
     roadms = tuple(
-        x._replace(drop=x.drop._replace(noise=_DEAF)) if x.node in deaf else x
-        for x in comb.roadms()
+        x._replace(drop=x.drop._replace(noise=_DEAF)) if x.node in deaf else x for x in comb.roadms
     )
     slots = math.ceil(request.spacing / (SLOT_GHZ * 1e9))
     price = 1.0 if request.cost is None else request.cost
@@ -106,7 +105,7 @@ def _signal(
         pmd_penalty=penalty(request, "pmd"),
         pdl_penalty=penalty(request, "pdl"),
         roadms=roadms,
-        lines=tuple(comb.lines()),
+        lines=comb.lines,
         transceiver=request.tsp,
         format=request.format,
         spacing=request.spacing / 1e9,

@@ -141,11 +141,10 @@ class Signal(Declared):
     def core(self, nodes: Sequence[Hashable], links: Sequence[Pair]) -> _core.Signal:
         """Return it for a network whose nodes and links are in this order."""
         position = {node: at for at, node in enumerate(nodes)}
-        roadms = {roadm.node: roadm[1:4] for roadm in self.roadms}
         return _core.Signal(
             links=[(position[a], position[b]) for a, b in links],
             lines=[self.line_of(link).impairments for link in links],
-            roadms=[roadms[node] for node in nodes],
+            roadms=[self.roadm_at[node][1:4] for node in nodes],
             baud=self.baud,
             tx_osnr=self.tx_osnr,
             least_gsnr=self.required_osnr + self.system_margin,
@@ -177,7 +176,7 @@ class Signal(Declared):
             )
 
     def _differences(self, network: Network, km: Mapping[Pair, float]) -> Iterator[str]:
-        known = {roadm.node for roadm in self.roadms}
+        known = self.roadm_at
         yield from (f"that one lacks the node {x!r}" for x in network.nodes if x not in known)
         for a, b in km:
             if (a, b) not in self._index_of:

@@ -8,6 +8,7 @@ from typing import Any
 from waveplace._base.errors import WaveplaceError, log
 from waveplace._past.genetic import ga_defaults
 from waveplace._past.studies import is_before_version_5
+from waveplace._problem.options import RULES
 from waveplace._search.own_method import Method, OwnMethod
 from waveplace._search.settings import GAParams
 from waveplace._study.axes import check_case_count
@@ -15,7 +16,6 @@ from waveplace._study.rows import (
     OPTIONAL_SETTINGS,
     PRICES,
     PROBLEM_SETTINGS,
-    RULES,
     Settings,
     assignment_of,
 )

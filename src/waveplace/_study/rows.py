@@ -19,7 +19,6 @@ Row: TypeAlias = dict[str, Any]
 
 _OPTIONS = [name for name, option in OPTIONS.items() if option.axis]
 _MAIN_SETTINGS = ("network", "wavelengths", "load", "peak_load", "routing", "k", "method", "seed")
-RULES = tuple(name for name in _OPTIONS if OPTIONS[name].role == "rule")
 PRICES = ("site_cost", "unit_cost", "fibre_cost")
 # In the order in which rows run through them.
 PROBLEM_SETTINGS = tuple(dict.fromkeys(["wavelengths", "load", *_OPTIONS]))
